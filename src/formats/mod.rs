@@ -1,0 +1,4 @@
+//! File formats, one a file. Nothing here knows of the solver.
+
+pub(crate) mod csv;
+pub(crate) mod plot;

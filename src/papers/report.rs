@@ -1,0 +1,130 @@
+//! What a paper's experiments leave behind: tables, figures and a page of verdicts.
+
+use crate::error::{Error, Result};
+use crate::formats::csv::CsvWriter;
+use crate::formats::plot::Figure;
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+
+/// How our result stands to a claim.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Verdict {
+    Holds,
+    /// An accuracy claim that we could not reproduce. Only this fails the command.
+    Fails,
+    /// The paper is wrong as printed, and the result shows it.
+    Misprint,
+    /// A timing, which depends on the machine and decides nothing.
+    Timing,
+}
+
+impl Verdict {
+    pub fn of(holds: bool) -> Self {
+        if holds { Self::Holds } else { Self::Fails }
+    }
+
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Holds => "holds",
+            Self::Fails => "FAILS",
+            Self::Misprint => "the paper is wrong",
+            Self::Timing => "timing",
+        }
+    }
+}
+
+/// A statement of a paper, beside what we computed.
+pub(crate) struct Claim {
+    /// Where the paper makes it: "Table 1".
+    pub source: String,
+    pub claim: String,
+    pub result: String,
+    pub verdict: Verdict,
+}
+
+/// The folder of one paper's results.
+pub(crate) struct Report {
+    folder: PathBuf,
+    /// Whether to run the paper's own sizes rather than quick ones.
+    pub full: bool,
+    pub claims: Vec<Claim>,
+    /// The page's Markdown below the verdicts.
+    body: String,
+}
+
+/// A table whose rows are saved as they end, so that a long run that is cut short keeps them.
+pub(crate) struct Table {
+    label: Option<String>,
+    header: Vec<String>,
+    file: CsvWriter,
+}
+
+impl Table {
+    pub fn row(&mut self, values: &[f64]) -> Result<()> {
+        if let Some(label) = &self.label {
+            let cell = |(name, value): (&String, &f64)| match value.fract() {
+                0.0 => format!("{name} {value}"),
+                _ => format!("{name} {value:.3e}"),
+            };
+            log::info!("{label}: {}", self.header.iter().zip(values).map(cell).collect::<Vec<_>>().join(", "));
+        }
+        self.file.row(values)?;
+        self.file.flush()
+    }
+}
+
+impl Report {
+    pub fn create(folder: &Path, full: bool) -> Result<Self> {
+        std::fs::create_dir_all(folder).map_err(|cause| Error::writing(folder, cause))?;
+        Ok(Self { folder: folder.to_owned(), full, claims: Vec::new(), body: String::new() })
+    }
+
+    /// Starts `name.csv`, and links it from the page. A full run logs each row as progress.
+    pub fn table(&mut self, name: &str, header: &[&str]) -> Result<Table> {
+        self.text(&format!("Data: [{name}.csv]({name}.csv)"));
+        let file = CsvWriter::create(&self.folder.join(format!("{name}.csv")), header)?;
+        Ok(Table {
+            label: self.full.then(|| name.to_owned()),
+            header: header.iter().map(|&name| name.into()).collect(),
+            file,
+        })
+    }
+
+    /// Saves `name.png`, and shows it on the page.
+    pub fn figure(&mut self, name: &str, figure: &Figure) -> Result<()> {
+        self.text(&format!("![{}]({name}.png)", figure.title));
+        figure.save(&self.folder.join(format!("{name}.png")))
+    }
+
+    /// Adds a paragraph of Markdown to the page.
+    pub fn text(&mut self, markdown: &str) {
+        self.body.push_str(markdown);
+        self.body.push_str("\n\n");
+    }
+
+    pub fn claim(&mut self, source: &str, claim: impl Into<String>, result: impl Into<String>, verdict: Verdict) {
+        self.claims.push(Claim { source: source.into(), claim: claim.into(), result: result.into(), verdict });
+    }
+
+    /// Writes `README.md`.
+    pub fn write_page(&self, citation: &str) -> Result<()> {
+        let mut page =
+            format!("# {citation}\n\n| Where | The claim | Our result | Verdict |\n| --- | --- | --- | --- |\n");
+        for Claim { source, claim, result, verdict } in &self.claims {
+            let [claim, result] = [claim, result].map(|text| text.replace('|', "\\|"));
+            _ = writeln!(page, "| {source} | {claim} | {result} | {} |", verdict.word());
+        }
+        let path = self.folder.join("README.md");
+        std::fs::write(&path, format!("{page}\n{}\n", self.body.trim_end()))
+            .map_err(|cause| Error::writing(&path, cause))
+    }
+}
+
+/// The least-squares slope of ln y against ln x.
+pub(crate) fn log_slope(points: &[(f64, f64)]) -> f64 {
+    let mean = |part: &dyn Fn(f64, f64) -> f64| {
+        points.iter().map(|(x, y)| part(x.ln(), y.ln())).sum::<f64>() / points.len() as f64
+    };
+    let (x0, y0) = (mean(&|x, _| x), mean(&|_, y| y));
+    mean(&|x, y| (x - x0) * (y - y0)) / mean(&|x, _| (x - x0).powi(2))
+}

@@ -1,0 +1,157 @@
+//! The forward DFT, Xₖ = Σ xₘ exp(−2πi km/n), of a batch of lines: one line per vector lane.
+//!
+//! `rustfft` is the general path. Short lengths take our own passes, which vectorise across the
+//! lines and so use the widest instructions. Inputs go to permuted slots, which costs the caller
+//! nothing as it gathers them anyway; outputs are in natural order.
+
+mod complex;
+mod prime;
+mod radix;
+
+pub(crate) use complex::{Complexes, Pair, root_of_unity};
+
+use crate::simd::Simd;
+use num_complex::Complex64;
+use prime::PrimePass;
+use radix::{Pass, RADICES};
+use rustfft::{Fft, FftPlanner};
+use std::sync::Arc;
+
+/// A longer batch no longer fits in the second-level cache.
+const LONGEST_BATCHED: usize = 4096;
+
+/// A planned transform of `len` [`Pair`]s.
+pub(crate) struct BatchFft(Plan);
+
+enum Plan {
+    Batched(MixedRadix),
+    General { fft: Arc<dyn Fft<f64>>, width: usize },
+}
+
+impl BatchFft {
+    pub fn new(simd: Simd, len: usize) -> Self {
+        let short = len <= LONGEST_BATCHED && !matches!(simd, Simd::Plain(_));
+        Self(match short.then(|| MixedRadix::new(simd, len)).flatten() {
+            Some(passes) => Plan::Batched(passes),
+            None => Plan::General { fft: FftPlanner::new().plan_fft_forward(len), width: simd.width() },
+        })
+    }
+
+    /// Where input `index` goes.
+    pub fn slot(&self, index: usize) -> usize {
+        match &self.0 {
+            Plan::Batched(passes) => passes.slots[index],
+            Plan::General { .. } => index,
+        }
+    }
+
+    pub fn scratch_len(&self) -> usize {
+        match &self.0 {
+            Plan::Batched(passes) => passes.prime.as_ref().map_or(0, |prime| prime.len * 2 * passes.simd.width()),
+            Plan::General { fft, width } => 2 * (width * fft.len() + fft.get_inplace_scratch_len()),
+        }
+    }
+
+    /// Transforms each run of `len` pairs in `data`.
+    pub fn run(&self, data: &mut [f64], scratch: &mut [f64]) {
+        match &self.0 {
+            Plan::Batched(passes) => passes.run(data, scratch),
+            Plan::General { fft, width } => {
+                for batch in data.chunks_exact_mut(2 * width * fft.len()) {
+                    line_by_line(fft.as_ref(), *width, batch, scratch);
+                }
+            }
+        }
+    }
+}
+
+fn line_by_line(fft: &dyn Fft<f64>, width: usize, batch: &mut [f64], scratch: &mut [f64]) {
+    let len = fft.len();
+    let scratch: &mut [Complex64] = bytemuck::cast_slice_mut(scratch);
+    let (lines, scratch) = scratch.split_at_mut(width * len);
+    for (m, pair) in batch.chunks_exact(2 * width).enumerate() {
+        for lane in 0..width {
+            lines[lane * len + m] = Complex64::new(pair[lane], pair[width + lane]);
+        }
+    }
+    fft.process_with_scratch(lines, scratch);
+    for (m, pair) in batch.chunks_exact_mut(2 * width).enumerate() {
+        for lane in 0..width {
+            Complex64 { re: pair[lane], im: pair[width + lane] } = lines[lane * len + m];
+        }
+    }
+}
+
+/// Our own passes: at most one of a large prime, then the small radices.
+struct MixedRadix {
+    simd: Simd,
+    slots: Vec<usize>,
+    prime: Option<PrimePass>,
+    passes: Vec<Pass>,
+}
+
+impl MixedRadix {
+    fn new(simd: Simd, len: usize) -> Option<Self> {
+        let (radices, rest) = factorise(len);
+        let prime = if rest == 1 { None } else { Some(PrimePass::new(simd, rest)?) };
+        let mut slots = prime.as_ref().map_or(vec![0], |prime| prime.slots.clone());
+        let mut passes = Vec::new();
+        for radix in radices {
+            let span = slots.len();
+            passes.push(Pass::new(radix, span));
+            slots = (0..span * radix).map(|m| m % radix * span + slots[m / radix]).collect();
+        }
+        Some(Self { simd, slots, prime, passes })
+    }
+
+    fn run(&self, data: &mut [f64], scratch: &mut [f64]) {
+        if let Some(prime) = &self.prime {
+            prime.run(self.simd, data, scratch);
+        }
+        for pass in &self.passes {
+            pass.run(self.simd, data);
+        }
+    }
+}
+
+/// The small radices of `len`, and the factor that remains.
+fn factorise(mut len: usize) -> (Vec<usize>, usize) {
+    let mut radices = Vec::new();
+    for radix in RADICES {
+        // 4 × 4 is cheaper than 8 × 2.
+        while len.is_multiple_of(radix) && !(radix == 8 && len.trailing_zeros() == 4) {
+            radices.push(radix);
+            len /= radix;
+        }
+    }
+    (radices, len)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_length_matches_the_sum() {
+        for simd in Simd::available() {
+            let width = simd.width();
+            let input =
+                |m: usize, lane: usize| Complex64::new(((m * m + lane) as f64).sin(), ((m * lane) as f64).cos());
+            for len in (1..=130).chain([166, 194, 263, 289, 512, 641]) {
+                let fft = BatchFft::new(simd, len);
+                let mut data = vec![0.0; 2 * width * len];
+                for (m, lane) in (0..len).flat_map(|m| (0..width).map(move |lane| (m, lane))) {
+                    let at = fft.slot(m) * 2 * width + lane;
+                    Complex64 { re: data[at], im: data[at + width] } = input(m, lane);
+                }
+                fft.run(&mut data, &mut vec![f64::NAN; fft.scratch_len()]);
+                for (k, lane) in (0..len).map(|k| (k, k % width)) {
+                    let phase = |m: usize| Complex64::cis(-std::f64::consts::TAU * (k * m % len) as f64 / len as f64);
+                    let exact: Complex64 = (0..len).map(|m| input(m, lane) * phase(m)).sum();
+                    let found = Complex64::new(data[2 * width * k + lane], data[2 * width * k + width + lane]);
+                    assert!((found - exact).norm() < 1e-11, "{} length {len}, output {k}", simd.name());
+                }
+            }
+        }
+    }
+}

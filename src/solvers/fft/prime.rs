@@ -1,0 +1,134 @@
+//! The first pass of a length that has one prime factor beyond the small radices.
+
+use super::complex::{Complexes, Pair, root_of_unity};
+use super::{MixedRadix, factorise};
+use crate::simd::{Isa, Simd, dispatch};
+use num_complex::Complex64;
+use rustfft::FftPlanner;
+
+/// Output pairs that the direct sum keeps in registers.
+const TILE: usize = 4;
+/// Up to this length the direct sum beats Rader's two transforms.
+const DIRECT_IS_FASTER: usize = 53;
+/// Beyond this length it loses to `rustfft` too.
+const LONGEST_DIRECT: usize = 257;
+
+/// Transforms each run of `len` entries, where `len` is prime.
+pub(super) struct PrimePass {
+    pub len: usize,
+    /// Where each input of a run goes.
+    pub slots: Vec<usize>,
+    method: Method,
+}
+
+enum Method {
+    /// The sum itself, folded by symmetry. The roots are listed in the order of use.
+    Direct(Vec<[Complex64; TILE]>),
+    /// Rader's cyclic convolution of length `len` − 1, in the powers of a generator.
+    Rader { inner: Box<MixedRadix>, spectrum: Vec<Complex64>, powers: Vec<usize> },
+}
+
+impl PrimePass {
+    /// `None` where `len` is not prime, or where neither method pays.
+    pub fn new(simd: Simd, len: usize) -> Option<Self> {
+        if (2..len).any(|d| len.is_multiple_of(d)) {
+            None
+        } else if len > DIRECT_IS_FASTER && factorise(len - 1).1 == 1 {
+            Self::rader(simd, len)
+        } else {
+            (len <= LONGEST_DIRECT).then(|| Self::direct(len))
+        }
+    }
+
+    fn direct(len: usize) -> Self {
+        let tile = |k: usize| (1..=len / 2).map(move |q| std::array::from_fn(|t| root_of_unity((k + t) * q, len)));
+        let roots = (1..=len / 2).step_by(TILE).flat_map(tile).collect();
+        Self { len, slots: (0..len).collect(), method: Method::Direct(roots) }
+    }
+
+    fn rader(simd: Simd, len: usize) -> Option<Self> {
+        let cycle = len - 1;
+        let powers_of = |g: usize| std::iter::successors(Some(1), move |p| Some(p * g % len)).take(cycle);
+        let generator = (2..len).find(|&g| powers_of(g).skip(1).all(|power| power != 1))?;
+        let powers: Vec<usize> = powers_of(generator).collect();
+        let inner = Box::new(MixedRadix::new(simd, cycle)?);
+        let mut slots = vec![0; len];
+        for (q, &power) in powers.iter().enumerate() {
+            slots[power] = 1 + inner.slots[q];
+        }
+        // X[gᵐ] − x[0] = Σ x[gᑫ] ω^(gᑫ⁺ᵐ) is a correlation, so both transforms are forward ones.
+        let mut spectrum: Vec<_> = powers.iter().map(|&power| root_of_unity(power, len) / cycle as f64).collect();
+        FftPlanner::new().plan_fft_inverse(cycle).process(&mut spectrum);
+        Some(Self { len, slots, method: Method::Rader { inner, spectrum, powers } })
+    }
+
+    /// `scratch` holds one run.
+    pub fn run(&self, simd: Simd, data: &mut [f64], scratch: &mut [f64]) {
+        let entry = 2 * simd.width();
+        for run in data.chunks_exact_mut(self.len * entry) {
+            match &self.method {
+                Method::Direct(roots) => dispatch!(simd, isa => direct(isa, roots, run, scratch)),
+                Method::Rader { inner, spectrum, powers } => {
+                    let product = &mut scratch[..powers.len() * entry];
+                    inner.run(&mut run[entry..], &mut []);
+                    dispatch!(simd, isa => multiply(isa, spectrum, &inner.slots, run, product));
+                    inner.run(product, &mut []);
+                    dispatch!(simd, isa => permute(isa, powers, product, run));
+                }
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn direct<I: Isa>(isa: I, roots: &[[Complex64; TILE]], run: &mut [f64], scratch: &mut [f64]) {
+    let run = isa.groups_mut::<Pair<I>>(run);
+    let (len, half) = (run.len(), run.len() / 2);
+    let folded = &mut isa.groups_mut::<[Pair<I>; 2]>(scratch)[..half];
+    let first = Complexes::load(isa, &run[0]);
+    let mut total = first;
+    for q in 0..half {
+        let (a, b) = (Complexes::load(isa, &run[q + 1]), Complexes::load(isa, &run[len - 1 - q]));
+        folded[q] = [(a + b).pair(isa), (a - b).pair(isa)];
+        total = total + (a + b);
+    }
+    run[0] = total.pair(isa);
+    for tile in 0..half.div_ceil(TILE) {
+        let roots = &roots[tile * half..][..half];
+        let (mut cosines, mut sines) = ([first; TILE], [Complexes::zero(isa); TILE]);
+        for q in 0..half {
+            let (sum, difference) = (Complexes::load(isa, &folded[q][0]), Complexes::load(isa, &folded[q][1]));
+            for t in 0..TILE {
+                cosines[t] = cosines[t].add_scaled(roots[q][t].re, sum);
+                sines[t] = sines[t].add_scaled(roots[q][t].im, difference);
+            }
+        }
+        for t in 0..TILE {
+            let k = 1 + tile * TILE + t;
+            if k <= half {
+                run[k] = cosines[t].add_i(sines[t]).pair(isa);
+                run[len - k] = cosines[t].sub_i(sines[t]).pair(isa);
+            }
+        }
+    }
+}
+
+/// Multiplies the transformed run by the kernel's spectrum, and finishes X[0].
+#[inline(always)]
+fn multiply<I: Isa>(isa: I, spectrum: &[Complex64], slots: &[usize], run: &mut [f64], product: &mut [f64]) {
+    let (run, product) = (isa.groups_mut::<Pair<I>>(run), isa.groups_mut::<Pair<I>>(product));
+    let (first, sum) = (Complexes::load(isa, &run[0]), Complexes::load(isa, &run[1]));
+    run[0] = (first + sum).pair(isa);
+    product[slots[0]] = (first + sum.times(spectrum[0])).pair(isa);
+    for k in 1..spectrum.len() {
+        product[slots[k]] = Complexes::load(isa, &run[k + 1]).times(spectrum[k]).pair(isa);
+    }
+}
+
+#[inline(always)]
+fn permute<I: Isa>(isa: I, powers: &[usize], product: &[f64], run: &mut [f64]) {
+    let (run, product) = (isa.groups_mut::<Pair<I>>(run), isa.groups::<Pair<I>>(product));
+    for m in 0..powers.len() {
+        run[powers[m]] = product[m];
+    }
+}
