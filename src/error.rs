@@ -79,8 +79,8 @@ impl Error {
     }
 
     /// Adds a place, unless the error already has a more exact one.
-    pub(crate) fn at(mut self, place: &Place) -> Self {
-        self.0.place.get_or_insert_with(|| place.clone());
+    pub(crate) fn at<'a>(mut self, place: impl Into<Option<&'a Place>>) -> Self {
+        self.0.place = self.0.place.take().or_else(|| place.into().cloned());
         self
     }
 

@@ -1,10 +1,23 @@
-//! Shear waves in soft, incompressible tissue.
+//! Shear waves in soft, incompressible tissue, and the fast elliptic solvers behind them.
+//!
+//! - Read a [`Case`], step it as a [`Simulation`], and read its fields as [`ndarray`] arrays.
+//! - Plan and solve a Poisson problem with [`solvers::Hofft`], on a [`sem::Grid`].
 
+mod case;
+#[doc(hidden)]
+pub mod cli;
+mod elasticity;
 mod error;
 mod formats;
 mod papers;
+mod readable;
 pub mod sem;
 mod simd;
+mod simulation;
 pub mod solvers;
+mod stepping;
 
+pub use case::Case;
 pub use error::{Error, ErrorKind, Result};
+pub use ndarray;
+pub use simulation::Simulation;

@@ -1,4 +1,6 @@
 //! File formats, one a file. Nothing here knows of the solver.
 
 pub(crate) mod csv;
+pub(crate) mod json;
 pub(crate) mod plot;
+pub(crate) mod vtk;

@@ -1,7 +1,9 @@
 //! Fast direct solvers of elliptic problems. Nothing here knows of elasticity.
 
+pub(crate) mod axis_transform;
 pub(crate) mod bloch;
 mod boundary;
+pub(crate) mod dense_axis;
 pub(crate) mod fft;
 pub(crate) mod fourier_axis;
 mod hofft;

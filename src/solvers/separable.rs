@@ -4,8 +4,8 @@
 //! three times: the leading axes go forward a plane at a time, the last axis goes forward and back
 //! around the division, and the leading axes go back.
 
+use super::axis_transform::AxisTransform;
 use super::fft::Pair;
-use super::fourier_axis::FourierAxis;
 use super::lines::{along_columns, along_rows};
 use crate::simd::{Buffer, Isa, Select, Simd, SimdBase, dispatch};
 use ndarray::{ArrayViewMut2, Axis};
@@ -32,7 +32,7 @@ pub(crate) enum Direction {
 /// The per-axis transforms of an array, x first and fastest.
 pub(crate) struct Separable {
     simd: Simd,
-    axes: Vec<FourierAxis>,
+    axes: Vec<AxisTransform>,
     /// The entries along each axis.
     lens: Vec<usize>,
     /// Σ λ over the leading axes, for each column of the last one; infinite where there is no mode.
@@ -40,7 +40,8 @@ pub(crate) struct Separable {
 }
 
 impl Separable {
-    pub fn new(simd: Simd, axes: Vec<FourierAxis>, lens: Vec<usize>) -> Self {
+    pub fn new(simd: Simd, axes: Vec<impl Into<AxisTransform>>, lens: Vec<usize>) -> Self {
+        let axes: Vec<AxisTransform> = axes.into_iter().map(Into::into).collect();
         let mut sums = vec![0.0];
         for (axis, &len) in axes.iter().zip(&lens).take(axes.len() - 1) {
             let eigenvalue = |i: usize| axis.eigenvalues().get(i).copied().unwrap_or(f64::INFINITY);
@@ -66,7 +67,7 @@ impl Separable {
     }
 
     fn worker_len(&self) -> usize {
-        self.batch_len() + self.axes.iter().map(FourierAxis::scratch_len).max().unwrap_or(0)
+        self.batch_len() + self.axes.iter().map(AxisTransform::scratch_len).max().unwrap_or(0)
     }
 
     fn workers<'a>(&self, scratch: &'a mut Scratch) -> &'a mut [Buffer] {

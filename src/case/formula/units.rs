@@ -1,0 +1,120 @@
+//! The units that may follow a number.
+
+/// What a key or a unit measures.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Dimension {
+    Number,
+    Length,
+    Time,
+    Frequency,
+    Pressure,
+    Viscosity,
+    Density,
+    Force,
+    ForceDensity,
+    Speed,
+    Intensity,
+    Attenuation,
+    Angle,
+    /// For a key that takes any unit.
+    Any,
+}
+
+use Dimension::*;
+
+const UNITS: [(&str, f64, Dimension); 30] = [
+    ("m", 1.0, Length),
+    ("cm", 1e-2, Length),
+    ("mm", 1e-3, Length),
+    ("um", 1e-6, Length),
+    ("s", 1.0, Time),
+    ("ms", 1e-3, Time),
+    ("us", 1e-6, Time),
+    ("min", 60.0, Time),
+    ("h", 3600.0, Time),
+    ("Hz", 1.0, Frequency),
+    ("kHz", 1e3, Frequency),
+    ("MHz", 1e6, Frequency),
+    ("Pa", 1.0, Pressure),
+    ("kPa", 1e3, Pressure),
+    ("MPa", 1e6, Pressure),
+    ("Pa.s", 1.0, Viscosity),
+    ("kg/m3", 1.0, Density),
+    ("g/cm3", 1e3, Density),
+    ("N", 1.0, Force),
+    ("mN", 1e-3, Force),
+    ("N/m3", 1.0, ForceDensity),
+    ("N/cm3", 1e6, ForceDensity),
+    ("m/s", 1.0, Speed),
+    ("mm/ms", 1.0, Speed),
+    ("cm/s", 1e-2, Speed),
+    ("mm/s", 1e-3, Speed),
+    ("W/cm2", 1e4, Intensity),
+    ("W/m2", 1.0, Intensity),
+    // 1 Np = 20 / ln 10 dB.
+    ("dB/cm/MHz", 100.0 / 1e6 * std::f64::consts::LN_10 / 20.0, Attenuation),
+    ("deg", std::f64::consts::PI / 180.0, Angle),
+];
+
+impl Dimension {
+    /// "a length".
+    pub fn name(self) -> &'static str {
+        match self {
+            Number | Any => "a plain number",
+            Length => "a length",
+            Time => "a time",
+            Frequency => "a frequency",
+            Pressure => "a modulus or pressure",
+            Viscosity => "a viscosity",
+            Density => "a density",
+            Force => "a force",
+            ForceDensity => "a force density",
+            Speed => "a speed",
+            Intensity => "an intensity",
+            Attenuation => "an attenuation",
+            Angle => "an angle",
+        }
+    }
+
+    /// The units that measure it.
+    pub fn units(self) -> Vec<&'static str> {
+        UNITS.iter().filter(|unit| self == Any || unit.2 == self).map(|unit| unit.0).collect()
+    }
+}
+
+/// A unit at the start of some text.
+pub(super) struct Unit {
+    pub bytes: usize,
+    pub factor: f64,
+    pub dimension: Dimension,
+}
+
+/// The longest unit that starts `text` and ends at the end of a word.
+pub(super) fn leading_unit(text: &str) -> Option<Unit> {
+    let fit = |&(name, factor, dimension): &(&str, f64, Dimension)| {
+        Some(Unit { bytes: spelt(name, text)?, factor, dimension })
+    };
+    UNITS.iter().filter_map(fit).max_by_key(|unit| unit.bytes)
+}
+
+/// The bytes of `text` that spell `name`, in any of the ways that have only one reading.
+fn spelt(name: &str, text: &str) -> Option<usize> {
+    let mut rest = text;
+    for (at, wanted) in name.char_indices() {
+        if wanted.is_ascii_digit() {
+            rest = rest.strip_prefix('^').unwrap_or(rest);
+        }
+        let found = rest.chars().next()?;
+        // Milli and mega differ only by their case.
+        let is_prefix = at == 0 && matches!(name, "MHz" | "MPa" | "mN");
+        let fits = match (wanted, found) {
+            ('u', 'µ' | 'μ') | ('3', '³') | ('2', '²') | ('.', '·' | '⋅' | '*' | ' ') => true,
+            _ => wanted == found || (!is_prefix && name.len() > 1 && wanted.eq_ignore_ascii_case(&found)),
+        };
+        if !fits {
+            return None;
+        }
+        rest = &rest[found.len_utf8()..];
+    }
+    (!rest.starts_with(|next: char| next.is_alphanumeric() || next == '_')).then_some(text.len() - rest.len())
+}

@@ -1,0 +1,151 @@
+//! Cases: the RON schema, its units and formulas, and the problem that a case describes.
+
+mod advice;
+mod builtin;
+mod document;
+mod formula;
+mod geometry;
+mod prepare;
+mod requests;
+mod schema;
+mod scope;
+mod sources;
+mod timing;
+mod tissue;
+
+pub(crate) use advice::Assessment;
+pub(crate) use builtin::EXAMPLES;
+pub(crate) use prepare::{Prepared, sample};
+pub(crate) use requests::{FrameField, Probe, Requests};
+pub(crate) use timing::limit;
+
+use crate::elasticity::material::Medium;
+use crate::elasticity::{Domain, Field};
+use crate::error::{Place, Result};
+use document::Document;
+use formula::Dimension;
+use scope::{Formula, Scope, Uses};
+use std::path::Path;
+
+/// A simulation as a case file describes it, with every key and unit checked.
+///
+/// ```
+/// let text = r#"(
+///     parameters: {"G": "2 kPa"},
+///     domain: (x: (to: "20 mm", elements: 8), y: (to: "20 mm", elements: 8)),
+///     material: (shear_modulus: "G"),
+///     time: (end: "5 ms"),
+/// )"#;
+/// let case = elastofft::Case::parse(text, &[("G", "5 kPa")])?;
+/// assert!(case.text().contains("5 kPa"));
+///
+/// let error = elastofft::Case::parse(text, &[("G", "5 mm")]).err().unwrap();
+/// assert!(error.to_string().starts_with("case.ron:4:31: `shear_modulus` is a modulus"));
+/// # Ok::<(), elastofft::Error>(())
+/// ```
+pub struct Case {
+    document: Document,
+    has_overrides: bool,
+    pub(crate) domain: Domain,
+    pub(crate) medium: Medium,
+    pub(crate) timing: timing::Timing,
+    pub(crate) requests: Requests,
+    pub(crate) exact: Option<[Field; 3]>,
+    pub(crate) domain_place: Place,
+    sources: Vec<sources::Source>,
+    drives: Vec<geometry::Drive>,
+    /// The displacement and the velocity at t = 0.
+    initial: Option<[[Field; 3]; 2]>,
+}
+
+impl Case {
+    /// Reads a case file. Each override is a parameter's name and its new value, as in `--set`.
+    pub fn load(path: impl AsRef<Path>, overrides: &[(&str, &str)]) -> Result<Self> {
+        Self::read(&Document::load(path.as_ref())?, overrides)
+    }
+
+    /// Reads a case from its text, as if from `case.ron` in the working directory.
+    pub fn parse(text: &str, overrides: &[(&str, &str)]) -> Result<Self> {
+        Self::read(&Document::new(Path::new("case.ron"), text), overrides)
+    }
+
+    /// The case's text, with the overrides applied.
+    pub fn text(&self) -> &str {
+        &self.document.text
+    }
+
+    /// The file's name without its ending.
+    pub(crate) fn name(&self) -> String {
+        self.document.path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    pub(crate) fn path(&self) -> &Path {
+        &self.document.path
+    }
+
+    pub(crate) fn has_overrides(&self) -> bool {
+        self.has_overrides
+    }
+
+    pub(crate) fn starts_at_rest(&self) -> bool {
+        self.initial.is_none()
+    }
+
+    /// About how many vector fields the initial state and the loads add to the solver's own.
+    pub(crate) fn extra_fields(&self) -> usize {
+        let is_stored = |source: &sources::Source| source.bell.is_none() || self.domain.map.is_some();
+        3 * usize::from(self.initial.is_some())
+            + usize::from(self.exact.is_some())
+            + self.sources.iter().filter(|source| is_stored(source)).count()
+    }
+
+    /// Where the first localised source is centred.
+    pub(crate) fn focus(&self) -> Option<crate::sem::Point> {
+        self.sources.iter().find_map(|source| source.bell).map(|bell| bell.centre)
+    }
+
+    fn read(original: &Document, overrides: &[(&str, &str)]) -> Result<Self> {
+        let document =
+            scope::overridden(original, &original.read(original.root::<schema::Case>())?.parameters, overrides)?;
+        let keys = document.read(document.root::<schema::Case>())?;
+        let shape = document.read(keys.domain)?;
+        let scope = Scope::new(&document, shape.axes().len(), &keys.parameters)?;
+        let (domain, drives) = geometry::read_domain(&scope, &shape, keys.walls)?;
+        let medium = tissue::read_medium(&scope, keys.material, &keys.regions)?;
+        let timing = timing::Timing::read(&scope, keys.time, keys.penalty, &domain, &medium)?;
+        let fields = |node, key: &str, dimension: Dimension| match node {
+            Some(node) => Ok(scope.vector(node, key, dimension, Uses::SpaceAndTime)?.each_ref().map(Formula::field)),
+            None => Ok([0.0; 3].map(Field::constant)),
+        };
+        let initial = keys.initial.map(|node| {
+            let initial = document.read(node)?;
+            Ok([
+                fields(initial.displacement, "displacement", Dimension::Length)?,
+                fields(initial.velocity, "velocity", Dimension::Speed)?,
+            ])
+        });
+        Ok(Self {
+            sources: keys.sources.iter().map(|&node| sources::read_source(&scope, node)).collect::<Result<_>>()?,
+            initial: initial.transpose()?,
+            exact: keys.exact.map(|node| fields(Some(node), "exact", Dimension::Length)).transpose()?,
+            requests: Requests::read(&scope, keys.output, &domain, timing.end)?,
+            domain_place: shape.map.map_or(document.place(keys.domain), |map| document.place(map)),
+            domain,
+            medium,
+            timing,
+            drives,
+            has_overrides: document.text != original.text,
+            document,
+        })
+    }
+}
+
+/// The known word that `word` is most likely a slip for.
+pub(crate) fn nearest<'a>(word: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    let word = word.to_lowercase();
+    let scored = known.map(|known| (strsim::normalized_damerau_levenshtein(&word, &known.to_lowercase()), known));
+    scored
+        .filter(|&(likeness, _)| likeness >= 0.5)
+        .max_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(a.1)))
+        .map(|(_, known)| known)
+}

@@ -1,0 +1,126 @@
+//! `output`: what a case asks to have recorded, and when.
+
+use super::document::Node;
+use super::formula::Dimension;
+use super::geometry::describe_extent;
+use super::schema;
+use super::scope::{Scope, Value};
+use crate::elasticity::{Domain, Sign};
+use crate::error::Result;
+use crate::readable;
+use crate::sem::Point;
+
+const DEFAULT_INTERVALS: f64 = 40.0;
+const MOST_FRAMES: usize = 100_000;
+const MOST_PROBES: usize = 10_000;
+const MOST_ROWS: usize = 100_000_000;
+
+/// An array that frames may hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
+pub(crate) enum FrameField {
+    Displacement,
+    Velocity,
+    Pressure,
+    Curl,
+}
+
+/// A named point.
+pub(crate) struct Probe {
+    pub name: String,
+    pub position: Point,
+    /// The point of the box that maps to it.
+    pub reference: Point,
+}
+
+/// The outputs of a case.
+pub(crate) struct Requests {
+    pub frame_interval: f64,
+    pub frame_fields: Vec<FrameField>,
+    pub probes: Vec<Probe>,
+    /// `None` for every step.
+    pub probe_interval: Option<f64>,
+    pub probe_velocity: bool,
+    pub spectrum_interval: Option<f64>,
+    pub has_grids: bool,
+}
+
+impl Requests {
+    pub(super) fn read(scope: &Scope, node: Option<Node<schema::Output>>, domain: &Domain, end: f64) -> Result<Self> {
+        let document = scope.document;
+        let output = node.map_or(Ok(schema::Output::default()), |node| document.read(node))?;
+        let interval = |value: Option<Value>, most: usize| match scope
+            .optional(value, "every", Dimension::Time, Sign::Positive)?
+            .zip(value)
+        {
+            Some((every, value)) if end / every > most as f64 => {
+                let cause = format!(
+                    "every {} until {} makes more than {} outputs",
+                    readable::quantity(every, "s"),
+                    readable::quantity(end, "s"),
+                    readable::count(most)
+                );
+                Err(document.refuse(value, cause, "use a longer interval"))
+            }
+            every => Ok(every.map(|every| every.0)),
+        };
+        let frames = output.frames.map_or(Ok(schema::Frames::default()), |node| document.read(node))?;
+        let mut requests = Self {
+            frame_interval: interval(frames.every, MOST_FRAMES)?.unwrap_or(end / DEFAULT_INTERVALS),
+            frame_fields: Vec::new(),
+            probes: Vec::new(),
+            probe_interval: None,
+            probe_velocity: false,
+            spectrum_interval: None,
+            has_grids: output.grids.is_some(),
+        };
+        for field in frames.fields.unwrap_or(vec![FrameField::Displacement, FrameField::Pressure]) {
+            if !requests.frame_fields.contains(&field) {
+                requests.frame_fields.push(field);
+            }
+        }
+        if let Some(node) = output.spectrum {
+            if domain.map.is_some() {
+                return Err(document.refuse(
+                    node,
+                    "a mapped domain has no exact Fourier coefficients",
+                    "remove `spectrum`, or the map",
+                ));
+            }
+            requests.spectrum_interval =
+                Some(interval(document.read(node)?.every, MOST_FRAMES)?.unwrap_or(end / DEFAULT_INTERVALS));
+        }
+        let Some(probes) = output.probes.map(|node| document.read(node)).transpose()? else { return Ok(requests) };
+        (requests.probe_interval, requests.probe_velocity) = (interval(probes.every, MOST_ROWS)?, probes.velocity);
+        if let Some((extra, _)) = probes.at.0.get(MOST_PROBES) {
+            return Err(document.refuse(
+                *extra,
+                format!("there are more than {} probes", readable::count(MOST_PROBES)),
+                "use fewer, and frames",
+            ));
+        }
+        for (name, key, point) in document.named(&probes.at)? {
+            if name.trim().is_empty() || name.contains(char::is_control) || name.starts_with(['=', '+', '-', '@']) {
+                let cause = format!("{name:?} would not stay text in a spreadsheet");
+                return Err(document.refuse(
+                    key,
+                    cause,
+                    "start the probe's name with a letter or a digit, and keep it on one line",
+                ));
+            }
+            let position = scope.point(point, &name, Dimension::Length)?;
+            let Some(reference) = domain.locate(position) else {
+                let cause = format!(
+                    "probe `{name}` at {} is outside the domain",
+                    readable::point(&position[..domain.dimension()])
+                );
+                return Err(document.refuse(
+                    point,
+                    cause,
+                    format!("the domain has {}: check the signs and the units", describe_extent(domain)),
+                ));
+            };
+            requests.probes.push(Probe { name, position, reference });
+        }
+        Ok(requests)
+    }
+}

@@ -1,0 +1,270 @@
+//! Turns a document's values into numbers and fields, given its parameters.
+
+use super::document::{Document, Entries, Node};
+use super::formula::{self, Dimension, Expr, Fault, Names, Quantity, Variable};
+use crate::elasticity::{Field, Sign};
+use crate::error::{Error, Result};
+use crate::readable;
+use crate::sem::Point;
+use serde::Deserialize;
+use std::collections::HashMap;
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+const MOST_PARAMETERS: usize = 1000;
+
+/// A number, or a string that holds a formula.
+pub(crate) type Value = Node<ron::Value>;
+
+/// A point or a vector.
+#[derive(Clone, Copy, Default, Deserialize)]
+#[serde(deny_unknown_fields, rename = "Point")]
+pub(crate) struct Components {
+    pub x: Option<Value>,
+    pub y: Option<Value>,
+    pub z: Option<Value>,
+}
+
+/// What a value may depend on.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Uses {
+    Nothing,
+    Space,
+    Time,
+    SpaceAndTime,
+}
+
+/// A formula with its key and place.
+#[derive(Clone)]
+pub(crate) struct Formula {
+    pub expr: Expr,
+    key: String,
+    place: Option<crate::error::Place>,
+}
+
+impl Formula {
+    pub fn number(value: f64) -> Self {
+        Self { expr: Expr::Number(value), key: "a default".into(), place: None }
+    }
+
+    /// Another formula that answers to this one's key and place.
+    pub fn with(&self, expr: Expr) -> Self {
+        Self { expr, ..self.clone() }
+    }
+
+    pub fn field(&self) -> Field {
+        let expr = self.expr.clone();
+        let function = Arc::new(move |point: Point, time| expr.evaluate(&point, time));
+        Field { function, constant: self.expr.constant(), key: self.key.clone(), place: self.place.clone() }
+    }
+}
+
+/// A document with its parameters worked out.
+pub(crate) struct Scope<'a> {
+    pub document: &'a Document,
+    /// The number of coordinates.
+    pub dimension: usize,
+    parameters: HashMap<String, Quantity>,
+}
+
+/// `document` with the values of some parameters replaced. Each override is a name and a formula.
+pub(crate) fn overridden(
+    document: &Document,
+    parameters: &Entries<Value>,
+    overrides: &[(&str, &str)],
+) -> Result<Document> {
+    let parameters = document.named(parameters)?;
+    let names = || parameters.iter().map(|(name, ..)| name.as_str());
+    if let Some((unknown, _)) = overrides.iter().find(|(name, _)| !names().any(|known| known == *name)) {
+        let remedy = match super::nearest(unknown, names()) {
+            Some(known) => format!("did you mean `{known}`?"),
+            None if parameters.is_empty() => "it has no `parameters`: add one, and use it where the value is".into(),
+            None => format!("its parameters are: {}", names().collect::<Vec<_>>().join(", ")),
+        };
+        return Err(Error::input(
+            format!("cannot set `{unknown}`: {} has no such parameter", document.path.display()),
+            remedy,
+        ));
+    }
+    let mut text = document.text.clone();
+    for (name, _, value) in parameters.iter().rev() {
+        if let Some((_, formula)) = overrides.iter().rfind(|(set, _)| set == name) {
+            text.replace_range(document.span(*value), &format!("{:?}", formula.trim()));
+        }
+    }
+    Ok(Document::new(&document.path, &text))
+}
+
+impl<'a> Scope<'a> {
+    pub fn new(document: &'a Document, dimension: usize, parameters: &Entries<Value>) -> Result<Self> {
+        let mut scope = Self { document, dimension, parameters: HashMap::new() };
+        let mut pending = document.named(parameters)?;
+        for (number, (name, key, _)) in pending.iter().enumerate() {
+            let is_word = name.starts_with(|c: char| c.is_alphabetic() || c == '_')
+                && name.chars().all(|c| c.is_alphanumeric() || c == '_');
+            if formula::is_reserved(name) {
+                return Err(document.refuse(
+                    *key,
+                    format!("`{name}` already has a meaning in formulas"),
+                    "choose another name",
+                ));
+            } else if !is_word {
+                return Err(document.refuse(
+                    *key,
+                    format!("`{name}` cannot be a name"),
+                    "use letters, digits and `_`, and start with a letter",
+                ));
+            } else if number == MOST_PARAMETERS {
+                return Err(document.refuse(
+                    *key,
+                    format!("there are more than {MOST_PARAMETERS} parameters"),
+                    "use fewer",
+                ));
+            }
+        }
+        // Each round settles the parameters whose own are settled. A round that settles none has a cycle.
+        while !pending.is_empty() {
+            let mut waiting = Vec::new();
+            for entry @ (name, _, value) in &pending {
+                match scope.parse(*value, &[])? {
+                    Ok(quantity) => _ = scope.parameters.insert(name.clone(), quantity),
+                    Err(Fault { unknown: Some(other), .. }) if pending.iter().any(|entry| entry.0 == other) => {
+                        waiting.push(entry.clone())
+                    }
+                    Err(fault) => return Err(scope.locate(*value, fault)),
+                }
+            }
+            if waiting.len() == pending.len() {
+                let names: Vec<_> = waiting.iter().map(|entry| entry.0.as_str()).collect();
+                let cause = format!("these parameters form a cycle, or depend on one: {}", names.join(", "));
+                return Err(document.refuse(
+                    waiting[0].2,
+                    cause,
+                    "give one of them a value that does not lead back to itself",
+                ));
+            }
+            pending = waiting;
+        }
+        Ok(scope)
+    }
+
+    /// This scope with three coordinates.
+    pub fn in_3d(&self) -> Self {
+        Self { document: self.document, dimension: 3, parameters: self.parameters.clone() }
+    }
+
+    fn parse(&self, value: Value, variables: &[(&str, Variable)]) -> Result<std::result::Result<Quantity, Fault>> {
+        match self.document.read(value)? {
+            ron::Value::String(text) => Ok(formula::parse(&text, Names { variables, parameters: &self.parameters })),
+            // ron would round a decimal that fits an f32.
+            ron::Value::Number(number) => {
+                let text = self.document.text[self.document.span(value)].replace('_', "");
+                Ok(Ok(Expr::Number(text.parse().unwrap_or(number.into_f64())).into()))
+            }
+            _ => Err(self.document.refuse(
+                value,
+                "expected a number, or a formula in quotes",
+                "write 2000, \"2 kPa\" or \"2 * G\"",
+            )),
+        }
+    }
+
+    fn locate(&self, value: Value, fault: Fault) -> Error {
+        let span = self.document.span(value);
+        let text = &self.document.text[span.clone()];
+        let within = if text.starts_with('"') && !text.contains('\\') { 1 + fault.offset } else { 0 };
+        Error::input(fault.cause, fault.remedy).at(&self.document.place_at(span.start + within))
+    }
+
+    /// A formula of these variables, whose unit must suit `dimension`.
+    pub fn formula_of(
+        &self,
+        value: Value,
+        key: &str,
+        dimension: Dimension,
+        variables: &[(&str, Variable)],
+    ) -> Result<Formula> {
+        let quantity = self.parse(value, variables)?.map_err(|fault| self.locate(value, fault))?;
+        if let Some(found) = quantity.dimension.filter(|&found| found != dimension && dimension != Dimension::Any) {
+            let units = dimension.units().join(", ");
+            let remedy = if units.is_empty() {
+                "remove the unit".into()
+            } else {
+                format!("use {units}, or a plain number in SI units")
+            };
+            return Err(self.document.refuse(
+                value,
+                format!("`{key}` is {}, but this is {}", dimension.name(), found.name()),
+                remedy,
+            ));
+        }
+        let formula = Formula { expr: quantity.expr, key: key.into(), place: Some(self.document.place(value)) };
+        if formula.expr.constant().is_some() {
+            formula.field().checked([0.0; 3], 0.0, Sign::Any)?;
+        }
+        Ok(formula)
+    }
+
+    pub fn formula(&self, value: Value, key: &str, dimension: Dimension, uses: Uses) -> Result<Formula> {
+        let space = ["x", "y", "z"].into_iter().zip((0..self.dimension).map(Variable::Space));
+        let mut variables: Vec<_> = space.filter(|_| matches!(uses, Uses::Space | Uses::SpaceAndTime)).collect();
+        variables.extend(matches!(uses, Uses::Time | Uses::SpaceAndTime).then_some(("t", Variable::Time)));
+        self.formula_of(value, key, dimension, &variables)
+    }
+
+    /// A constant.
+    pub fn number(&self, value: Value, key: &str, dimension: Dimension, sign: Sign) -> Result<f64> {
+        self.formula(value, key, dimension, Uses::Nothing)?.field().checked([0.0; 3], 0.0, sign)
+    }
+
+    pub fn optional(&self, value: Option<Value>, key: &str, dimension: Dimension, sign: Sign) -> Result<Option<f64>> {
+        value.map(|value| self.number(value, key, dimension, sign)).transpose()
+    }
+
+    /// A whole number within `range`.
+    pub fn whole(&self, value: Value, key: &str, range: RangeInclusive<usize>) -> Result<usize> {
+        let number = self.number(value, key, Dimension::Number, Sign::Any)?;
+        if (number - number.round()).abs() <= 1e-9
+            && number.round() >= 0.0
+            && range.contains(&(number.round() as usize))
+        {
+            return Ok(number.round() as usize);
+        }
+        let remedy = format!("it must be a whole number from {} to {}", range.start(), readable::count(*range.end()));
+        Err(self.document.refuse(value, format!("`{key}` is {number}"), remedy))
+    }
+
+    /// The components that are given. Beyond the dimension, only zero is.
+    pub fn components(
+        &self,
+        node: Node<Components>,
+        key: &str,
+        dimension: Dimension,
+        uses: Uses,
+    ) -> Result<[Option<Formula>; 3]> {
+        let Components { x, y, z } = self.document.read(node)?;
+        let mut formulas = [const { None }; 3];
+        for (a, (name, value)) in [("x", x), ("y", y), ("z", z)].into_iter().enumerate() {
+            let Some(value) = value else { continue };
+            let formula = self.formula(value, &format!("{key}.{name}"), dimension, uses)?;
+            if a < self.dimension {
+                formulas[a] = Some(formula);
+            } else if formula.expr.constant() != Some(0.0) {
+                let cause = format!("`{key}` has a {name} component, but the domain has no {name} axis");
+                return Err(self.document.refuse(value, cause, format!("remove it, or add `{name}` to `domain`")));
+            }
+        }
+        Ok(formulas)
+    }
+
+    /// A vector of formulas, whose omitted components are zero.
+    pub fn vector(&self, node: Node<Components>, key: &str, dimension: Dimension, uses: Uses) -> Result<[Formula; 3]> {
+        let zero = || Formula { place: Some(self.document.place(node)), ..Formula::number(0.0) };
+        Ok(self.components(node, key, dimension, uses)?.map(|formula| formula.unwrap_or_else(zero)))
+    }
+
+    /// A constant point or vector.
+    pub fn point(&self, node: Node<Components>, key: &str, dimension: Dimension) -> Result<Point> {
+        Ok(self.vector(node, key, dimension, Uses::Nothing)?.map(|formula| formula.expr.evaluate(&[0.0; 3], 0.0)))
+    }
+}

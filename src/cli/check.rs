@@ -1,0 +1,87 @@
+//! `elastofft check`.
+
+use super::options::{Overrides, Threads};
+use crate::case::Case;
+use crate::error::{Error, Result};
+use crate::readable::{count, number, quantity};
+use crate::simulation::{Plan, Summary};
+use std::path::PathBuf;
+
+/// Validate a case and report what it will take, without running it
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  elastofft check push-3d.ron --set refine=4")]
+pub(super) struct Check {
+    /// The case, a RON file
+    case: PathBuf,
+    /// Print the report as JSON, in SI units
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    overrides: Overrides,
+    #[command(flatten)]
+    threads: Threads,
+}
+
+impl Check {
+    pub fn execute(&self) -> Result<()> {
+        let summary =
+            self.threads.install(|| Ok(Plan::new(&Case::load(&self.case, &self.overrides.pairs())?, true)?.summary))?;
+        if self.json {
+            return super::print(
+                &serde_json::to_string_pretty(&summary)
+                    .map_err(|cause| Error::failed(cause.to_string(), "try without --json"))?,
+            );
+        }
+        let warnings: String = summary.warnings.iter().map(|warning| format!("warning: {warning}\n")).collect();
+        super::print(&(describe(&summary) + &warnings))
+    }
+}
+
+/// A summary in readable units.
+pub(super) fn describe(summary: &Summary) -> String {
+    let product = |factors: Vec<String>| factors.join(" × ");
+    let size = product(summary.size.iter().map(|&length| quantity(length, "m")).collect());
+    let elements = product(summary.elements.iter().map(usize::to_string).collect());
+    let layers = if summary.layer_nodes > 0 {
+        format!(", and {} in absorbing layers", count(summary.layer_nodes))
+    } else {
+        String::new()
+    };
+    let [slowest, fastest] = summary.shear_speed.map(number);
+    let force = summary.total_force.iter().map(|force| force * force).sum::<f64>().sqrt();
+    let rows = [
+        ("domain", format!("{size}, in {elements} elements of order {}", summary.order)),
+        ("nodes", format!("{}{layers}", count(summary.nodes))),
+        (
+            "shear speed",
+            if slowest == fastest { format!("{slowest} m/s") } else { format!("{slowest} to {fastest} m/s") },
+        ),
+        ("resolves", format!("up to {}", quantity(summary.highest_frequency, "Hz"))),
+        (
+            "total force",
+            if force > 0.0 { quantity(force, if summary.dimension == 3 { "N" } else { "N/m" }) } else { String::new() },
+        ),
+        (
+            "steps",
+            format!(
+                "{} of {} to {}, of order {}",
+                count(summary.steps),
+                quantity(summary.time_step, "s"),
+                quantity(summary.end, "s"),
+                summary.time_order
+            ),
+        ),
+        ("stable step", format!("{}, {}", quantity(summary.stable_step, "s"), summary.step_limit)),
+        ("penalty", format!("{}, c · max ρ = {}", summary.penalty_form, number(summary.penalty_number))),
+        (
+            "needs",
+            format!(
+                "about {} of memory and {} of disk",
+                quantity(summary.memory as f64, "B"),
+                quantity(summary.disk as f64, "B")
+            ),
+        ),
+        ("threads", format!("{}, with {} instructions", summary.threads, summary.simd)),
+    ];
+    rows.iter().filter(|row| !row.1.is_empty()).map(|(name, text)| format!("{name:<13}{text}\n")).collect()
+}

@@ -1,0 +1,51 @@
+//! The command line, a file a command. Results go to stdout; progress and messages go to stderr.
+
+mod check;
+mod example;
+mod logger;
+mod options;
+mod run;
+
+use crate::error::{Error, ErrorKind, Result};
+use clap::{Parser, Subcommand};
+use std::io::Write;
+use std::process::ExitCode;
+
+/// Shear waves in soft, incompressible tissue.
+#[derive(Parser)]
+#[command(version, after_help = "A first run:\n  elastofft example push-3d > push-3d.ron\n  elastofft run push-3d.ron")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Run(run::Run),
+    Check(check::Check),
+    Example(example::Example),
+}
+
+/// Runs the program. The status is 0 when done, 2 for bad usage or input, and 1 for a failure on the way.
+pub fn main() -> ExitCode {
+    let command = Cli::parse().command;
+    logger::install();
+    let outcome = match command {
+        Command::Run(command) => command.execute(),
+        Command::Check(command) => command.execute(),
+        Command::Example(command) => command.execute(),
+    };
+    let Err(error) = outcome else { return ExitCode::SUCCESS };
+    log::error!("{error}");
+    ExitCode::from(if error.kind() == ErrorKind::Input { 2 } else { 1 })
+}
+
+/// Writes a result to stdout. A reader that has gone, such as `head`, is no failure.
+fn print(text: &str) -> Result<()> {
+    match writeln!(std::io::stdout(), "{}", text.trim_end()) {
+        Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(Error::failed(format!("cannot print the result: {cause}"), "check where the output is sent"))
+        }
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,54 @@
+//! The flags that several commands share.
+
+use crate::error::{Error, Result};
+use clap::Args;
+use std::path::{Path, PathBuf};
+
+#[derive(Args)]
+pub(super) struct Overrides {
+    /// Give one of the file's parameters another value; may be repeated
+    #[arg(long = "set", value_name = "NAME=VALUE", value_parser = assignment)]
+    assignments: Vec<(String, String)>,
+}
+
+impl Overrides {
+    pub fn pairs(&self) -> Vec<(&str, &str)> {
+        self.assignments.iter().map(|(name, value)| (name.as_str(), value.as_str())).collect()
+    }
+}
+
+fn assignment(text: &str) -> std::result::Result<(String, String), &'static str> {
+    text.split_once('=').map(|(name, value)| (name.trim().into(), value.into())).ok_or("write NAME=VALUE, as in G=3kPa")
+}
+
+#[derive(Args)]
+pub(super) struct Threads {
+    /// The number of threads [default: one a core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+}
+
+impl Threads {
+    /// Does `work` on a pool of these threads.
+    pub fn install<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(self.threads.map_or(0, usize::from))
+            .stack_size(8 << 20)
+            .build();
+        pool.map_err(|cause| Error::failed(format!("cannot start the threads: {cause}"), "use fewer, with --threads"))?
+            .install(work)
+    }
+}
+
+#[derive(Args)]
+pub(super) struct Destination {
+    /// The folder for the results [default: output/<the file's name>]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+}
+
+impl Destination {
+    pub fn folder(&self, input: &Path) -> PathBuf {
+        self.out.clone().unwrap_or_else(|| Path::new("output").join(input.file_stem().unwrap_or_default()))
+    }
+}

@@ -1,0 +1,112 @@
+//! Absorbing layers: ever longer elements outside the domain, damped along the stretched axis.
+//!
+//! Pressure reaches a wall at once, so no sponge near the domain can work: the wall has to be far
+//! away. The viscosity removes each wave before the elements grow too long to carry it.
+
+use super::Wall;
+use crate::error::Result;
+use crate::sem::map::{Map, Matrix};
+use crate::sem::{Axis, Grid, Point, indices};
+use std::sync::Arc;
+
+/// The length of a layer's element over that of the one before it.
+const GROWTH: f64 = 1.6;
+const FEWEST_ELEMENTS: usize = 8;
+/// A layer's least thickness over the domain's longest side.
+const REACH: f64 = 3.0;
+/// η / (ρ cₛ (h − h_interior)) at order 4.
+const DAMPING: f64 = 0.1;
+
+/// η / (ρ cₛ) in an element that is longer than the interior ones by `excess`.
+pub(super) fn damping_length(order: usize, excess: f64) -> f64 {
+    // It follows the closest nodes' spacing, so that no order's time step suffers from it.
+    DAMPING * 20.0 / (order * (order + 1)) as f64 * excess
+}
+
+/// `inner` with a layer outside each absorbing wall, and the elements added before it on each axis.
+pub(super) fn add_layers(inner: &Grid, walls: &[[Wall; 2]]) -> Result<(Grid, [usize; 3])> {
+    let longest = inner.axes().iter().map(Axis::length).fold(0.0, f64::max);
+    let mut margin = [0; 3];
+    let mut axes = Vec::new();
+    for (a, axis) in inner.axes().iter().enumerate() {
+        let mut depths = vec![GROWTH * axis.size(0)];
+        while depths.len() < FEWEST_ELEMENTS || depths[depths.len() - 1] < REACH * longest {
+            depths.push(depths[depths.len() - 1] + GROWTH.powi(depths.len() as i32 + 1) * axis.size(0));
+        }
+        let [low, high] = walls[a].map(|wall| if wall == Wall::Absorbing { &depths[..] } else { &[] });
+        margin[a] = low.len();
+        let before = low.iter().rev().map(|depth| axis.start() - depth);
+        let edges = before.chain(axis.edges().iter().copied()).chain(high.iter().map(|depth| axis.end() + depth));
+        axes.push(Axis::with_edges(edges.collect(), axis.order())?);
+    }
+    Ok((Grid::new(axes)?, margin))
+}
+
+/// A map continued into the layers, where the user's formula might fold.
+///
+/// Each layer leaves its wall along the map's own derivative, and within an element turns to that
+/// derivative's mean over the wall.
+pub(super) struct Continued {
+    map: Arc<dyn Map>,
+    /// The interval of each axis outside which it is continued.
+    limits: [[f64; 2]; 3],
+    sizes: Point,
+    directions: [[Point; 2]; 3],
+}
+
+impl Continued {
+    pub fn new(map: Arc<dyn Map>, inner: &Grid, walls: &[[Wall; 2]]) -> Self {
+        let mut limits = [[f64::NEG_INFINITY, f64::INFINITY]; 3];
+        let mut directions = [[[0.0; 3]; 2]; 3];
+        let edges = inner.per_axis(vec![0.0], |axis| axis.edges().to_vec());
+        for face in super::Face::all(inner.dimension()).filter(|face| walls[face.axis][face.side] == Wall::Absorbing) {
+            let (axis, mut edges) = (&inner.axes()[face.axis], edges.clone());
+            limits[face.axis][face.side] = [axis.start(), axis.end()][face.side];
+            edges[face.axis] = vec![limits[face.axis][face.side]];
+            let shape = edges.each_ref().map(Vec::len);
+            for index in indices(shape) {
+                let jacobian = map.jacobian(std::array::from_fn(|a| edges[a][index[a]]));
+                for a in 0..3 {
+                    directions[face.axis][face.side][a] +=
+                        jacobian[a][face.axis] / shape.iter().product::<usize>() as f64;
+                }
+            }
+        }
+        Self { map, limits, sizes: inner.per_axis(1.0, |axis| axis.size(0)), directions }
+    }
+
+    fn on_wall(&self, reference: Point) -> Point {
+        std::array::from_fn(|a| reference[a].clamp(self.limits[a][0], self.limits[a][1]))
+    }
+}
+
+impl Map for Continued {
+    fn position(&self, reference: Point) -> Point {
+        let on_wall = self.on_wall(reference);
+        let mut position = self.map.position(on_wall);
+        for b in (0..3).filter(|&b| reference[b] != on_wall[b]) {
+            let depth = reference[b] - on_wall[b];
+            let (mean, jacobian) = (self.directions[b][usize::from(depth > 0.0)], self.map.jacobian(on_wall));
+            let turning = self.sizes[b] * (depth / self.sizes[b]).tanh();
+            (0..3).for_each(|a| position[a] += depth * mean[a] + turning * (jacobian[a][b] - mean[a]));
+        }
+        position
+    }
+
+    fn jacobian(&self, reference: Point) -> Matrix {
+        if self.on_wall(reference) == reference {
+            return self.map.jacobian(reference);
+        }
+        let mut jacobian = [[0.0; 3]; 3];
+        for b in 0..3 {
+            let step = 1e-5 * self.sizes[b];
+            let [behind, ahead] = [-step, step].map(|step| {
+                let mut moved = reference;
+                moved[b] += step;
+                self.position(moved)
+            });
+            (0..3).for_each(|a| jacobian[a][b] = (ahead[a] - behind[a]) / (2.0 * step));
+        }
+        jacobian
+    }
+}

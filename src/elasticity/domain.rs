@@ -1,0 +1,114 @@
+//! The shape of the problem: the user's box, its map, its walls, and the layers outside it.
+
+use super::absorbing::{self, Continued};
+use super::{Face, Wall};
+use crate::error::Result;
+use crate::sem::map::{self, Map};
+use crate::sem::{Grid, Point};
+use std::ops::Range;
+use std::sync::Arc;
+
+/// A 2D or 3D box of elements, with walls and perhaps a map.
+#[derive(Clone)]
+pub(crate) struct Domain {
+    /// The box that the user gave.
+    pub inner: Grid,
+    /// The box that is computed on: `inner` and its absorbing layers.
+    pub grid: Grid,
+    /// The elements of `grid` that come before `inner` on each axis.
+    pub margin: [usize; 3],
+    /// The low and the high wall of each axis.
+    pub walls: Vec<[Wall; 2]>,
+    pub map: Option<Arc<dyn Map>>,
+}
+
+impl Domain {
+    pub fn new(inner: Grid, walls: Vec<[Wall; 2]>, map: Option<Arc<dyn Map>>) -> Result<Self> {
+        let (grid, margin) = absorbing::add_layers(&inner, &walls)?;
+        let map = match map {
+            Some(map) if grid != inner => Some(Arc::new(Continued::new(map, &inner, &walls)) as Arc<dyn Map>),
+            map => map,
+        };
+        Ok(Self { inner, grid, margin, walls, map })
+    }
+
+    pub fn dimension(&self) -> usize {
+        self.grid.dimension()
+    }
+
+    /// The order of the displacement.
+    pub fn order(&self) -> usize {
+        self.grid.axes()[0].order()
+    }
+
+    pub fn faces(&self) -> impl Iterator<Item = (Face, Wall)> + Clone {
+        Face::all(self.dimension()).map(|face| (face, self.walls[face.axis][face.side]))
+    }
+
+    pub fn has(&self, wall: Wall) -> bool {
+        self.walls.as_flattened().contains(&wall)
+    }
+
+    pub fn periodic(&self) -> [bool; 3] {
+        std::array::from_fn(|a| self.walls.get(a).is_some_and(|ends| ends[0] == Wall::Periodic))
+    }
+
+    /// The first copy of a node that a periodic axis stores twice.
+    pub fn original(&self, node: [usize; 3]) -> [usize; 3] {
+        let repeats = |a: usize| self.walls[a][0] == Wall::Periodic && node[a] + 1 == self.grid.axes()[a].node_count();
+        std::array::from_fn(|a| if a < self.dimension() && repeats(a) { 0 } else { node[a] })
+    }
+
+    /// The nodes of `grid` that belong to `inner`.
+    pub fn inner_nodes(&self) -> [Range<usize>; 3] {
+        let shape = self.inner.shape();
+        std::array::from_fn(|a| self.margin[a] * self.order()..self.margin[a] * self.order() + shape[a])
+    }
+
+    /// The physical position of a point of the box.
+    pub fn position(&self, reference: Point) -> Point {
+        self.map.as_ref().map_or(reference, |map| map.position(reference))
+    }
+
+    /// The physical volume per volume of the box.
+    pub fn volume_ratio(&self, reference: Point) -> f64 {
+        self.map.as_ref().map_or(1.0, |map| map::adjugate(&map.jacobian(reference)).1)
+    }
+
+    /// The point of `inner` at a physical position, if the domain holds it.
+    pub fn locate(&self, point: Point) -> Option<Point> {
+        match &self.map {
+            Some(map) => map.inverse(&self.inner, point),
+            None => self.inner.contains(point).then_some(point),
+        }
+    }
+
+    /// The point of `inner` nearest to a point of the box, moved `inset` of an element off its walls.
+    pub fn nearest_inner(&self, mut reference: Point, inset: f64) -> Point {
+        for (x, axis) in reference.iter_mut().zip(self.inner.axes()) {
+            *x = x.clamp(axis.start() + inset * axis.size(0), axis.end() - inset * axis.size(0));
+        }
+        reference
+    }
+
+    /// The least and the greatest physical coordinates, judged from the elements' corners.
+    pub fn extent(&self) -> [Point; 2] {
+        let edges = self.inner.per_axis(vec![0.0], |axis| axis.edges().to_vec());
+        let shape = edges.each_ref().map(Vec::len);
+        let mut extent = [[f64::INFINITY; 3], [f64::NEG_INFINITY; 3]];
+        for index in Face::all(self.dimension()).flat_map(|face| face.nodes(shape)) {
+            let position = self.position(std::array::from_fn(|a| edges[a][index[a]]));
+            for a in 0..3 {
+                (extent[0][a], extent[1][a]) = (extent[0][a].min(position[a]), extent[1][a].max(position[a]));
+            }
+        }
+        extent
+    }
+
+    /// The physical lengths of the element at a point of `inner`.
+    pub fn element_lengths(&self, reference: Point) -> Vec<f64> {
+        let jacobian = self.map.as_ref().map(|map| map.jacobian(reference));
+        let stretch = |b: usize| jacobian.map_or(1.0, |f| map::norm(f.map(|row| row[b])));
+        self.inner.axes().iter().enumerate().map(|(b, axis)| stretch(b) * axis.size(0)).collect()
+    }
+}

@@ -1,0 +1,14 @@
+//! The element operators K, B and Bᵀ, sum-factorised, on a vector of elements along x at a time.
+//!
+//! Each fills the lines of one pencil, summed along x; `sweep` sums the pencils.
+
+mod basis;
+mod divergence;
+mod folded;
+mod stiffness;
+mod window;
+
+pub(crate) use basis::Basis;
+pub(crate) use divergence::{divergence, gradient};
+pub(crate) use stiffness::Stiffness;
+pub(crate) use window::Lines;

@@ -1,0 +1,209 @@
+//! K y = ∫ σ(y) : ∇v: differentiate, apply the law, and differentiate back.
+//!
+//! The z direction goes first and last, over the whole element. In between, each z plane goes through
+//! x, y and the law while it is in the first-level cache. A 2D element is one such plane.
+
+use super::Basis;
+use super::window::{Ends, column, gather, scatter, unrolled, window, windows};
+use crate::elasticity::material::{History, Law, Site};
+use crate::elasticity::metric::Metric;
+use crate::sem::{Layout, Pencil};
+use crate::simd::{Isa, Vector, dispatch, with_constant};
+
+/// The stiffness of one law, acting on one displacement.
+pub(crate) struct Stiffness<'a> {
+    pub layout: &'a Layout,
+    pub basis: &'a Basis,
+    pub metric: Option<&'a Metric>,
+    pub law: &'a Law,
+    pub history: History,
+    pub displacement: &'a [f64],
+}
+
+/// Values at an element's nodes, indexed [z][y][x][component].
+type Nodal<T, const N: usize, const D: usize> = [[[[T; D]; N]; N]];
+/// The x and y directions of one plane, indexed [y][x][direction][component].
+type Plane<T, const N: usize, const D: usize> = [[[[T; D]; 2]; N]; N];
+
+#[inline(always)]
+fn nodal<I: Isa, const N: usize, const D: usize>(isa: I, values: &mut [f64]) -> &mut Nodal<I::Cell, N, D> {
+    let planes = isa.cells_mut(values).as_chunks_mut().0.as_chunks_mut().0.as_chunks_mut().0;
+    &mut planes[..if D == 3 { N } else { 1 }]
+}
+
+#[inline(always)]
+fn plane<I: Isa, const N: usize, const D: usize>(isa: I, values: &mut [f64]) -> &mut Plane<I::Cell, N, D> {
+    &mut isa.cells_mut(values).as_chunks_mut().0.as_chunks_mut().0.as_chunks_mut().0.as_chunks_mut().0[0]
+}
+
+impl Stiffness<'_> {
+    /// Fills `out` with the forces of one pencil. `memory` is the law's, for this pencil alone.
+    pub fn apply(&self, pencil: Pencil, out: &mut [f64], scratch: &mut [f64], memory: &mut [f64]) {
+        with_constant!(D = self.layout.dimension, [2, 3], {
+            with_constant!(N = self.layout.order + 1, [3, 4, 5, 6, 7, 8, 9], {
+                dispatch!(self.layout.simd, isa => self.kernel::<_, N, D>(isa, pencil, out, scratch, memory))
+            })
+        });
+    }
+
+    #[inline(always)]
+    fn kernel<I: Isa, const N: usize, const D: usize>(
+        &self,
+        isa: I,
+        pencil: Pencil,
+        out: &mut [f64],
+        scratch: &mut [f64],
+        memory: &mut [f64],
+    ) {
+        let (layout, basis) = (self.layout, self.basis);
+        let planes = if D == 3 { N } else { 1 };
+        let plane_len = N * N * D * I::WIDTH;
+        let (across, scratch) = scratch.split_at_mut(2 * plane_len);
+        let (depth, forces) = scratch.split_at_mut(planes * plane_len);
+        let (row, line) = (layout.row_len / I::WIDTH, layout.line_len / I::WIDTH);
+        let first_line = layout.first_line(pencil);
+        let input = &isa.cells(self.displacement)[first_line * line..];
+        let out = isa.cells_mut(out);
+        let [half_y, half_z] = basis.half_sizes(pencil);
+        let remembered = memory.len() / (layout.batches * planes);
+
+        for batch in 0..layout.batches {
+            let (start, first_element) = (batch * (N - 1), batch * I::WIDTH);
+            let per_x = isa.read(&basis.inverse_half_size[first_element..]);
+            let ends = Ends { first: batch == 0, last: batch + 1 == layout.batches };
+            if D == 3 {
+                let along_z = basis.derivative.plain.times::<I, N, N, true>(isa.splat(1.0 / half_z));
+                let depth = nodal::<I, N, D>(isa, depth);
+                for y in 0..N {
+                    for c in 0..D {
+                        let rows = windows::<_, N>(input, y * line + c * row + start, layout.shape[1] * line);
+                        unrolled!(x < N, {
+                            let slopes = along_z.apply(&column(isa, &rows, x));
+                            for z in 0..N {
+                                depth[z][y][x][c] = isa.cell(slopes[z]);
+                            }
+                        });
+                    }
+                }
+            }
+            let damping = basis.damping(first_element, I::WIDTH, pencil);
+            for z in 0..planes {
+                let plane_line = z * layout.shape[1];
+                self.slopes::<I, N, D>(
+                    isa,
+                    &input[plane_line * line + start..],
+                    [per_x, isa.splat(1.0 / half_y)],
+                    plane(isa, across),
+                );
+                let site = Site {
+                    first: ((layout.number(pencil) * layout.batches + batch) * planes + z) * N * N,
+                    weights: &basis.weights[z * N * N..][..N * N],
+                    volume: (&basis.half_size[first_element..], half_y * half_z),
+                    metric: match self.metric {
+                        Some(Metric { layout, values }) => {
+                            Some((&values[(first_line + plane_line) * layout.line_len + start * I::WIDTH..], layout))
+                        }
+                        None => None,
+                    },
+                    damping,
+                    history: self.history,
+                };
+                let memory = &mut memory[(batch * planes + z) * remembered..][..remembered];
+                self.law.apply(layout, &site, across, &mut depth[z * plane_len..], memory);
+                let forces = &mut nodal::<I, N, D>(isa, forces)[z];
+                self.forces::<I, N, D>(isa, plane(isa, across), [per_x, isa.splat(1.0 / half_y)], forces);
+            }
+
+            let back_z = basis.derivative.transposed.times::<I, N, N, true>(isa.splat(1.0 / half_z));
+            let (depth, forces) = (nodal::<I, N, D>(isa, depth), nodal::<I, N, D>(isa, forces));
+            for y in 0..N {
+                for c in 0..D {
+                    let mut sums = [[isa.zero(); N]; N];
+                    unrolled!(x < N, {
+                        let mut fluxes = [isa.zero(); N];
+                        if D == 3 {
+                            for z in 0..planes {
+                                fluxes[z] = isa.load(&depth[z][y][x][c]);
+                            }
+                            fluxes = back_z.apply(&fluxes);
+                        }
+                        for z in 0..planes {
+                            let force = isa.load(&forces[z][y][x][c]);
+                            sums[z][x] = if D == 3 { force + fluxes[z] } else { force };
+                        }
+                    });
+                    for z in 0..planes {
+                        scatter(isa, out, (z * N + y) * line + c * row + start, ends, &sums[z]);
+                    }
+                }
+            }
+        }
+    }
+
+    /// The x and y derivatives of the plane whose first window starts `input`.
+    #[inline(always)]
+    fn slopes<I: Isa, const N: usize, const D: usize>(
+        &self,
+        isa: I,
+        input: &[I::Cell],
+        [per_x, per_y]: [Vector<I>; 2],
+        plane: &mut Plane<I::Cell, N, D>,
+    ) {
+        let (row, line) = (self.layout.row_len / I::WIDTH, self.layout.line_len / I::WIDTH);
+        let along_x = self.basis.derivative.plain.times::<I, N, N, true>(per_x);
+        for c in 0..D {
+            for y in 0..N {
+                let slopes = along_x.apply(&gather::<I, N>(isa, window(input, y * line + c * row)));
+                for x in 0..N {
+                    plane[y][x][0][c] = isa.cell(slopes[x]);
+                }
+            }
+        }
+        let along_y = self.basis.derivative.plain.times::<I, N, N, true>(per_y);
+        for c in 0..D {
+            let rows = windows::<_, N>(input, c * row, line);
+            unrolled!(x < N, {
+                let slopes = along_y.apply(&column(isa, &rows, x));
+                for y in 0..N {
+                    plane[y][x][1][c] = isa.cell(slopes[y]);
+                }
+            });
+        }
+    }
+
+    /// The forces of a plane's x and y fluxes.
+    #[inline(always)]
+    fn forces<I: Isa, const N: usize, const D: usize>(
+        &self,
+        isa: I,
+        plane: &Plane<I::Cell, N, D>,
+        [per_x, per_y]: [Vector<I>; 2],
+        forces: &mut [[[I::Cell; D]; N]; N],
+    ) {
+        let mut fluxes = [isa.zero(); N];
+        let back_x = self.basis.derivative.transposed.times::<I, N, N, true>(per_x);
+        for y in 0..N {
+            for c in 0..D {
+                for x in 0..N {
+                    fluxes[x] = isa.load(&plane[y][x][0][c]);
+                }
+                let line = back_x.apply(&fluxes);
+                for x in 0..N {
+                    forces[y][x][c] = isa.cell(line[x]);
+                }
+            }
+        }
+        let back_y = self.basis.derivative.transposed.times::<I, N, N, true>(per_y);
+        for x in 0..N {
+            for c in 0..D {
+                for y in 0..N {
+                    fluxes[y] = isa.load(&plane[y][x][1][c]);
+                }
+                let line = back_y.apply(&fluxes);
+                for y in 0..N {
+                    forces[y][x][c] = isa.cell(isa.load(&forces[y][x][c]) + line[y]);
+                }
+            }
+        }
+    }
+}

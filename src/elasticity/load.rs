@@ -1,0 +1,114 @@
+//! A force density in weak form, ∫ f · v, stored by the rows that it touches.
+
+use super::{Face, Model};
+use crate::sem::{Layout, Point};
+use crate::simd::{Buffer, Isa, SimdFloat, dispatch};
+
+/// A row smaller than this share of the largest is dropped.
+const NEGLIGIBLE: f64 = 1e-17;
+
+/// `scale` × row number `row`, along one component.
+#[derive(Clone, Copy)]
+struct Entry {
+    component: usize,
+    row: usize,
+    scale: f64,
+}
+
+/// The spatial pattern of a load. It is zero in the absorbing layers.
+pub(crate) struct Load {
+    layout: Layout,
+    /// Where each line's entries start, and where the last one's end.
+    starts: Vec<usize>,
+    entries: Vec<Entry>,
+    rows: Buffer,
+    /// The resultant force.
+    pub total: Point,
+}
+
+impl Load {
+    /// `direction` times a product of weak 1D loads on the nodes of the user's box.
+    pub fn separable(model: &Model, direction: Point, factors: [Vec<f64>; 3]) -> Self {
+        let (layout, inner, periodic) = (&model.layout, model.domain.inner_nodes(), model.domain.periodic());
+        let total =
+            direction.map(|force| force * factors.iter().map(|factor| factor.iter().sum::<f64>()).product::<f64>());
+        let [x, y, z] = [0, 1, 2].map(|a| {
+            let mut factor = vec![0.0; layout.shape[a]];
+            factor[inner[a].clone()].copy_from_slice(&factors[a]);
+            if periodic[a] {
+                factor[0] += factor[layout.shape[a] - 1];
+                factor[layout.shape[a] - 1] = factor[0];
+            }
+            factor
+        });
+        let least = NEGLIGIBLE * largest(&y) * largest(&z);
+        let (mut starts, mut entries) = (vec![0], Vec::new());
+        for [_, j, k] in (0..layout.lines()).map(|line| layout.node(0, line)) {
+            let acts = |&c: &usize| direction[c] != 0.0 && (y[j] * z[k]).abs() > least;
+            entries.extend((0..layout.components).filter(acts).map(|c| Entry {
+                component: c,
+                row: 0,
+                scale: direction[c] * y[j] * z[k],
+            }));
+            starts.push(entries.len());
+        }
+        Self { layout: layout.clone(), starts, entries, rows: layout.row(|i| x[i]), total }
+    }
+
+    /// `direction` times a weak load on the nodes of the user's box.
+    pub fn nodal(model: &Model, direction: Point, mut values: Vec<f64>) -> Self {
+        let (domain, layout, inner) = (&model.domain, &model.layout, model.domain.inner_nodes());
+        let shape = domain.inner.shape();
+        let number = |[i, j, k]: [usize; 3]| (k * shape[1] + j) * shape[0] + i;
+        let total = direction.map(|force| force * values.iter().sum::<f64>());
+        for axis in (0..3).filter(|&axis| domain.periodic()[axis]) {
+            for (first, last) in (Face { axis, side: 0 }).nodes(shape).zip(Face { axis, side: 1 }.nodes(shape)) {
+                values[number(first)] += values[number(last)];
+                values[number(last)] = values[number(first)];
+            }
+        }
+
+        let least = NEGLIGIBLE * largest(&values);
+        let (mut starts, mut entries, mut sources) = (vec![0], Vec::new(), Vec::new());
+        for [_, j, k] in (0..layout.lines()).map(|line| layout.node(0, line)) {
+            if inner[1].contains(&j) && inner[2].contains(&k) {
+                let row = &values[number([0, j - inner[1].start, k - inner[2].start])..][..shape[0]];
+                if largest(row) > least {
+                    let components = (0..layout.components).filter(|&c| direction[c] != 0.0);
+                    entries.extend(components.map(|c| Entry { component: c, row: sources.len(), scale: direction[c] }));
+                    sources.push(row);
+                }
+            }
+            starts.push(entries.len());
+        }
+        let mut rows = Buffer::zeros(sources.len() * layout.row_len);
+        let positions = &layout.positions()[inner[0].clone()];
+        for (row, source) in rows.chunks_exact_mut(layout.row_len).zip(sources) {
+            positions.iter().zip(source).for_each(|(&position, &value)| row[position] = value);
+        }
+        Self { layout: layout.clone(), starts, entries, rows, total }
+    }
+
+    /// Subtracts `amplitude` × the load from one line of a field.
+    pub fn subtract_from(&self, line: usize, amplitude: f64, values: &mut [f64]) {
+        let row_len = self.layout.row_len;
+        for entry in &self.entries[self.starts[line]..self.starts[line + 1]] {
+            let (from, to) =
+                (&self.rows[entry.row * row_len..][..row_len], &mut values[entry.component * row_len..][..row_len]);
+            dispatch!(self.layout.simd, isa => add_scaled(isa, -amplitude * entry.scale, from, to));
+        }
+    }
+}
+
+fn largest(values: &[f64]) -> f64 {
+    values.iter().fold(0.0, |largest, value| value.abs().max(largest))
+}
+
+#[inline(always)]
+fn add_scaled<I: Isa>(isa: I, scale: f64, from: &[f64], to: &mut [f64]) {
+    let to = isa.cells_mut(to);
+    let from = &isa.cells(from)[..to.len()];
+    for i in 0..to.len() {
+        to[i] = isa.cell(isa.load(&from[i]).mul_add(scale, isa.load(&to[i])));
+    }
+}

@@ -1,0 +1,188 @@
+//! The diagonal mass M, and its inverse with the walls' constraints.
+
+use super::material::Coefficient;
+use super::metric::Metric;
+use super::{Domain, Face, Wall};
+use crate::sem::map::{self, Matrix};
+use crate::sem::{Layout, Point};
+use crate::simd::Buffer;
+
+/// M as a product of 1D weights, times a factor per node where ρ J varies.
+pub(crate) struct Mass {
+    layout: Layout,
+    /// For each component, a row of 1 / weight along x; zero where a wall holds it.
+    inverse_along: Buffer,
+    /// The same across x, for each line. It includes a constant 1 / ρ.
+    inverse_across: Vec<Point>,
+    /// The weights themselves, zero at the second copy of a periodic node.
+    along: Buffer,
+    across: Vec<f64>,
+    /// A row that is 1 at each node that counts in a sum.
+    counted: Buffer,
+    /// 1 / (ρ J), a row for each line; 1 in unused lanes.
+    lightness: Option<Buffer>,
+    /// For each line, the nodes on curved slip walls with their projections onto the wall.
+    curved: Vec<Vec<(usize, Matrix)>>,
+}
+
+/// The mass on one line.
+pub(crate) struct MassLine<'a> {
+    pub components: usize,
+    pub inverse_along: &'a [f64],
+    pub inverse_across: Point,
+    pub along: &'a [f64],
+    pub across: f64,
+    pub counted: &'a [f64],
+    pub lightness: Option<&'a [f64]>,
+}
+
+impl Mass {
+    pub fn new(domain: &Domain, layout: &Layout, density: &Coefficient, metric: Option<&Metric>) -> Self {
+        let (mut weights, periodic) = (domain.grid.weights(), domain.periodic());
+        for a in (0..3).filter(|&a| periodic[a]) {
+            let last = weights[a].len() - 1;
+            weights[a][0] += weights[a][last];
+            weights[a][last] = weights[a][0];
+        }
+        let counts = |a: usize, i: usize| f64::from(!periodic[a] || i + 1 < layout.shape[a]);
+        let is_flat = |face: Face| {
+            let normal = |node| metric.map_or([0.0; 3], |metric| metric.at(node).0[face.axis]);
+            metric.is_none()
+                || face
+                    .nodes(layout.shape)
+                    .map(normal)
+                    .all(|n| (0..3).all(|a| a == face.axis || n[a].abs() <= 1e-13 * map::norm(n)))
+        };
+        let slips = |wall: Wall| wall.holds_normal() && !wall.holds_all();
+        let curved_faces: Vec<Face> =
+            domain.faces().filter(|&(face, wall)| slips(wall) && !is_flat(face)).map(|(face, _)| face).collect();
+        let moves = |a: usize, i: usize, component: usize| {
+            let holds = |face: Face, wall: Wall| {
+                wall.holds_all() || (slips(wall) && component == a && !curved_faces.contains(&face))
+            };
+            f64::from(
+                !domain
+                    .faces()
+                    .any(|(face, wall)| face.axis == a && face.has([i; 3], layout.shape) && holds(face, wall)),
+            )
+        };
+
+        let lightness = (metric.is_some() || density.constant().is_none()).then(|| {
+            let mut lightness = Buffer::zeros(layout.lines() * layout.row_len);
+            lightness.fill(1.0);
+            let positions = layout.positions();
+            for (line, densities) in density.at_nodes(domain, layout).chunks(layout.shape[0]).enumerate() {
+                for (i, density) in densities.iter().enumerate() {
+                    let volume = metric.map_or(1.0, |metric| metric.at(layout.node(i, line)).1);
+                    lightness[line * layout.row_len + positions[i]] = 1.0 / (density * volume);
+                }
+            }
+            lightness
+        });
+        let constant = if lightness.is_some() { 1.0 } else { density.range().0 };
+        let lines = || (0..layout.lines()).map(|line| layout.node(0, line));
+        let inverse_row = |c: usize| layout.row(|i| moves(0, i, c) / weights[0][i]).to_vec();
+        let inverse_line = |[_, j, k]: [usize; 3]| {
+            [0, 1, 2].map(|c| moves(1, j, c) * moves(2, k, c) / (constant * weights[1][j] * weights[2][k]))
+        };
+
+        let mut curved = vec![Vec::new(); if curved_faces.is_empty() { 0 } else { layout.lines() }];
+        for (number, face) in curved_faces.iter().enumerate() {
+            let is_new = |node: &[usize; 3]| !curved_faces[..number].iter().any(|other| other.has(*node, layout.shape));
+            for node in face.nodes(layout.shape).filter(is_new) {
+                curved[layout.line_of(node)].push((layout.position(node[0]), along_slip_walls(domain, metric, node)));
+            }
+        }
+        Self {
+            layout: layout.clone(),
+            inverse_along: Buffer::from(&(0..layout.components).flat_map(inverse_row).collect::<Vec<_>>()[..]),
+            inverse_across: lines().map(inverse_line).collect(),
+            along: layout.row(|i| counts(0, i) * weights[0][i]),
+            across: lines()
+                .map(|[_, j, k]| constant * counts(1, j) * counts(2, k) * weights[1][j] * weights[2][k])
+                .collect(),
+            counted: layout.row(|i| counts(0, i)),
+            lightness,
+            curved,
+        }
+    }
+
+    /// M⁻¹ on a line is these factors, after [`Self::follow_curved_walls`].
+    #[inline(always)]
+    pub fn line(&self, line: usize) -> MassLine<'_> {
+        let row_len = self.layout.row_len;
+        MassLine {
+            components: self.layout.components,
+            inverse_along: &self.inverse_along,
+            inverse_across: self.inverse_across[line],
+            along: &self.along,
+            across: self.across[line],
+            counted: &self.counted,
+            lightness: self.lightness.as_ref().map(|lightness| &lightness[line * row_len..][..row_len]),
+        }
+    }
+
+    /// Removes the components of one line that are normal to a curved slip wall.
+    #[inline]
+    pub fn follow_curved_walls(&self, line: usize, values: &mut [f64]) {
+        for &(position, projection) in self.curved.get(line).into_iter().flatten() {
+            let vector = self.layout.vector(values, position);
+            self.layout.set_vector(values, position, projection.map(|row| map::dot(row, vector)));
+        }
+    }
+
+    /// Removes from a field whatever the walls forbid.
+    pub fn constrain(&self, field: &mut [f64]) {
+        for (line, values) in field.chunks_exact_mut(self.layout.line_len).enumerate() {
+            self.follow_curved_walls(line, values);
+            for (at, value) in values.iter_mut().enumerate() {
+                if self.inverse_along[at] * self.inverse_across[line][at / self.layout.row_len] == 0.0 {
+                    *value = 0.0;
+                }
+            }
+        }
+    }
+
+    /// The mass of a node; zero for the second copy of a periodic one.
+    pub fn at(&self, node: [usize; 3]) -> f64 {
+        let (line, position) = (self.line(self.layout.line_of(node)), self.layout.position(node[0]));
+        line.across * line.along[position] / line.lightness.map_or(1.0, |lightness| lightness[position])
+    }
+
+    /// 1 / (ρ J) at a node, where it varies.
+    pub fn lightness(&self, node: [usize; 3]) -> Option<f64> {
+        Some(self.line(self.layout.line_of(node)).lightness?[self.layout.position(node[0])])
+    }
+
+    /// yᵀ M y for one line of y.
+    pub fn square(&self, line: usize, values: &[f64]) -> f64 {
+        let mass = self.line(line);
+        let mut sums = [0.0; 2];
+        for row in values.chunks_exact(self.layout.row_len) {
+            for (i, pair) in row.as_chunks::<2>().0.iter().enumerate() {
+                for lane in 0..2 {
+                    let at = 2 * i + lane;
+                    sums[lane] += mass.along[at] * pair[lane] * pair[lane]
+                        / mass.lightness.map_or(1.0, |lightness| lightness[at]);
+                }
+            }
+        }
+        mass.across * (sums[0] + sums[1])
+    }
+}
+
+/// The projection that removes the normals of all the slip walls that meet at a node.
+pub(super) fn along_slip_walls(domain: &Domain, metric: Option<&Metric>, node: [usize; 3]) -> Matrix {
+    let identity: Matrix = std::array::from_fn(|a| std::array::from_fn(|b| f64::from(a == b)));
+    let normals = metric.map_or(identity, |metric| metric.at(node).0);
+    let mut projection = identity;
+    for (face, wall) in domain.faces() {
+        if wall.holds_normal() && !wall.holds_all() && face.has(node, domain.grid.shape()) {
+            let normal = projection.map(|row| map::dot(row, normals[face.axis]));
+            let square = map::dot(normal, normal);
+            projection =
+                std::array::from_fn(|a| std::array::from_fn(|b| projection[a][b] - normal[a] * normal[b] / square));
+        }
+    }
+    projection
+}

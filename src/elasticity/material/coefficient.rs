@@ -1,0 +1,97 @@
+//! A property at the nodes of every element, so that it may jump across their faces.
+
+use crate::elasticity::Domain;
+use crate::sem::{Layout, indices};
+use crate::simd::{Buffer, Isa, MAX_WIDTH, Vector};
+use std::sync::Arc;
+
+/// Values by pencil, batch, node of the element and lane; or one value for all.
+///
+/// Lanes beyond the last element repeat it, so that every stored value is a real one.
+#[derive(Clone)]
+pub(crate) struct Coefficient {
+    values: Arc<Buffer>,
+    /// 1, or 0 if there is one value for all.
+    stride: usize,
+}
+
+impl Coefficient {
+    pub fn uniform(value: f64) -> Self {
+        Self { values: Arc::new(Buffer::from(&[value; MAX_WIDTH][..])), stride: 0 }
+    }
+
+    pub fn varying(values: Buffer) -> Self {
+        Self { values: Arc::new(values), stride: 1 }
+    }
+
+    /// The value, if there is only one.
+    pub fn constant(&self) -> Option<f64> {
+        (self.stride == 0).then(|| self.values[0])
+    }
+
+    /// The least and the greatest value.
+    pub fn range(&self) -> (f64, f64) {
+        self.values.iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), &x| (low.min(x), high.max(x)))
+    }
+
+    /// `function` of this and `other`, node by node.
+    pub fn zip(&self, other: &Self, function: impl Fn(f64, f64) -> f64) -> Self {
+        let mut values = Buffer::zeros(self.values.len().max(other.values.len()));
+        for (i, value) in values.iter_mut().enumerate() {
+            *value = function(self.values[i * self.stride], other.values[i * other.stride]);
+        }
+        Self { values: Arc::new(values), stride: self.stride.max(other.stride) }
+    }
+
+    pub fn map(&self, function: impl Fn(f64) -> f64) -> Self {
+        self.zip(self, |value, _| function(value))
+    }
+
+    /// The value at node number `local` of an element.
+    pub fn at(&self, layout: &Layout, [x, y, z]: [usize; 3], local: usize) -> f64 {
+        let width = layout.simd.width();
+        let batch = (z * layout.elements[1] + y) * layout.batches + x / width;
+        self.values[((batch * layout.element_nodes() + local) * width + x % width) * self.stride]
+    }
+
+    /// The vectors from number `first` on.
+    #[inline(always)]
+    pub fn from<I: Isa>(&self, isa: I, first: usize) -> Run<'_, I> {
+        Run { cells: &isa.cells(&self.values)[first * self.stride..], stride: self.stride }
+    }
+
+    /// The mean at each node of the grid, x fastest, in which the elements count by their mass.
+    pub fn at_nodes(&self, domain: &Domain, layout: &Layout) -> Vec<f64> {
+        let count = domain.grid.node_count();
+        if let Some(value) = self.constant() {
+            return vec![value; count];
+        }
+        let number = |node: [usize; 3]| layout.line_of(node) * layout.shape[0] + node[0];
+        let sizes = domain.grid.per_axis(vec![1.0], |axis| (0..axis.elements()).map(|e| axis.size(e)).collect());
+        let mut sums = vec![[0.0; 2]; count];
+        for element in indices(layout.elements) {
+            let volume: f64 = (0..3).map(|a| sizes[a][element[a]]).product();
+            for (local, offset) in indices(layout.element_shape()).enumerate() {
+                let node = domain.original(std::array::from_fn(|a| element[a] * layout.order + offset[a]));
+                let [sum, total] = &mut sums[number(node)];
+                *sum += volume * self.at(layout, element, local);
+                *total += volume;
+            }
+        }
+        indices(layout.shape).map(|node| sums[number(domain.original(node))]).map(|[sum, total]| sum / total).collect()
+    }
+}
+
+/// Successive vectors of a [`Coefficient`].
+#[derive(Clone, Copy)]
+pub(crate) struct Run<'a, I: Isa> {
+    cells: &'a [I::Cell],
+    stride: usize,
+}
+
+impl<I: Isa> Run<'_, I> {
+    #[inline(always)]
+    pub fn at(self, isa: I, point: usize) -> Vector<I> {
+        isa.load(&self.cells[point * self.stride])
+    }
+}

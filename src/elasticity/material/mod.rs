@@ -1,0 +1,11 @@
+//! What the tissue is made of: as given, as sampled at the elements' nodes, and as a stress law.
+
+mod coefficient;
+mod law;
+mod medium;
+mod sampled;
+
+pub(crate) use coefficient::Coefficient;
+pub(crate) use law::{History, Law, Site};
+pub(crate) use medium::{Fibres, Material, Medium, Region, Relaxation};
+pub(crate) use sampled::Properties;

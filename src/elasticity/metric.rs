@@ -1,0 +1,110 @@
+//! A map's derivatives at the nodes: A = J F⁻¹ and 1 / J.
+
+use super::{Domain, Wall};
+use crate::error::{Error, Result};
+use crate::readable;
+use crate::sem::map::{self, Map, Matrix};
+use crate::sem::{Layout, Point};
+use crate::simd::{Buffer, Isa, Simd, SimdFloat, dispatch, with_constant};
+use rayon::prelude::*;
+
+/// The metric terms, as a field whose components are A by rows and then 1 / J.
+pub(crate) struct Metric {
+    pub layout: Layout,
+    pub values: Buffer,
+}
+
+impl Metric {
+    /// Refuses a map that folds, or that does not repeat across periodic walls.
+    pub fn new(simd: Simd, domain: &Domain, map: &dyn Map) -> Result<Self> {
+        let dimension = domain.dimension();
+        let layout = Layout::new(simd, &domain.grid, dimension * dimension + 1);
+        let (nodes, positions) = (domain.grid.nodes(), layout.positions());
+        let reference = |node: [usize; 3]| -> Point { std::array::from_fn(|a| nodes[a][node[a]]) };
+        let mut values = layout.zeros();
+        let fault = values.par_chunks_mut(layout.line_len).enumerate().find_map_first(|(line, values)| {
+            positions.iter().enumerate().find_map(|(i, position)| {
+                let at = reference(domain.original(layout.node(i, line)));
+                let (adjugate, determinant) = map::adjugate(&map.jacobian(at));
+                for (b, a) in (0..dimension).flat_map(|b| (0..dimension).map(move |a| (b, a))) {
+                    values[(b * dimension + a) * layout.row_len + position] = adjugate[b][a];
+                }
+                values[dimension * dimension * layout.row_len + position] = 1.0 / determinant;
+                let sound = determinant > 0.0 && determinant.is_finite() && map::norm(map.position(at)).is_finite();
+                (!sound).then_some((at, determinant))
+            })
+        });
+        if let Some((at, determinant)) = fault {
+            let (place, determinant) = (readable::point(&at[..dimension]), readable::number(determinant));
+            let remedy = match domain.inner.contains(at) {
+                true => {
+                    "det F must be positive and the map finite everywhere: weaken the map, or swap two components if it mirrors"
+                }
+                false => "this is in an absorbing layer: that wall curves too far to be continued",
+            };
+            return Err(Error::input(
+                format!("the map folds or is undefined at the box's point {place}: det F = {determinant}"),
+                remedy,
+            ));
+        }
+        for (face, _) in domain.faces().filter(|&(face, wall)| wall == Wall::Periodic && face.side == 1) {
+            for node in face.nodes(layout.shape) {
+                let [here, there] = [node, domain.original(node)].map(|node| map.jacobian(reference(node)));
+                let size: f64 = here.iter().map(|&row| map::norm(row)).sum();
+                if (0..3).any(|a| map::distance(here[a], there[a]) > 1e-6 * size) {
+                    let place = readable::point(&reference(node)[..dimension]);
+                    let cause =
+                        format!("the map's derivative at the box's point {place} differs across the periodic walls");
+                    return Err(Error::input(cause, "make the map repeat along that axis, or use other walls"));
+                }
+            }
+        }
+        Ok(Self { layout, values })
+    }
+
+    /// A and J at a node. In 2D the last row and column of A are zero.
+    pub fn at(&self, node: [usize; 3]) -> (Matrix, f64) {
+        let (index, dimension) = (self.layout.index(node), self.layout.dimension);
+        let component = |c: usize| self.values[index + c * self.layout.row_len];
+        let entry =
+            |b: usize, a: usize| if a < dimension && b < dimension { component(b * dimension + a) } else { 0.0 };
+        (std::array::from_fn(|b| std::array::from_fn(|a| entry(b, a))), 1.0 / component(dimension * dimension))
+    }
+
+    /// Writes A y for one line of y.
+    pub fn pull_back(&self, line: usize, from: &[f64], to: &mut [f64]) {
+        let terms = &self.values[self.layout.line(line)];
+        with_constant!(D = self.layout.dimension, [2, 3], {
+            dispatch!(self.layout.simd, isa => multiply::<_, D, false>(isa, terms, from, to))
+        });
+    }
+
+    /// Writes Aᵀ f for one line of f.
+    pub fn push_forward(&self, line: usize, from: &[f64], to: &mut [f64]) {
+        let terms = &self.values[self.layout.line(line)];
+        with_constant!(D = self.layout.dimension, [2, 3], {
+            dispatch!(self.layout.simd, isa => multiply::<_, D, true>(isa, terms, from, to))
+        });
+    }
+}
+
+#[inline(always)]
+fn multiply<I: Isa, const D: usize, const TRANSPOSED: bool>(isa: I, terms: &[f64], from: &[f64], to: &mut [f64]) {
+    let (terms, from, to) = (isa.cells(terms), isa.cells(from), isa.cells_mut(to));
+    let row = from.len() / D;
+    for b in 0..D {
+        let to = &mut to[b * row..][..row];
+        let (mut factors, mut inputs) = ([&terms[..row]; D], [&from[..row]; D]);
+        for a in 0..D {
+            factors[a] = &terms[if TRANSPOSED { a * D + b } else { b * D + a } * row..][..row];
+            inputs[a] = &from[a * row..][..row];
+        }
+        for i in 0..row {
+            let mut sum = isa.load(&factors[0][i]) * isa.load(&inputs[0][i]);
+            for a in 1..D {
+                sum = isa.load(&factors[a][i]).mul_add(isa.load(&inputs[a][i]), sum);
+            }
+            to[i] = isa.cell(sum);
+        }
+    }
+}

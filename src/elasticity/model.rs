@@ -1,0 +1,205 @@
+//! The discrete operators of one problem: M, K, B and L.
+
+use super::kernels::{self, Basis, Lines, Stiffness};
+use super::material::{History, Law, Medium, Properties};
+use super::metric::Metric;
+use super::sweep::{Sink, Sweep, Targets, Worker};
+use super::{Domain, Mass, laplacian};
+use crate::error::Result;
+use crate::sem::map::{self, Matrix};
+use crate::sem::{Layout, Pencil, Point};
+use crate::simd::{Buffer, Simd};
+use crate::solvers::Scratch;
+use crate::solvers::separable::Separable;
+use rayon::prelude::*;
+
+/// A domain and its tissue, discretised. It is immutable; a [`Workspace`] holds what changes.
+pub(crate) struct Model {
+    pub domain: Domain,
+    /// The layouts of the displacement and of the pressure.
+    pub layout: Layout,
+    pub pressure_layout: Layout,
+    pub properties: Properties,
+    pub mass: Mass,
+    /// The least c with B M⁻¹ Bᵀ ≤ c L.
+    pub penalty_bound: f64,
+    metric: Option<Metric>,
+    basis: Basis,
+    laplacian: Separable,
+}
+
+/// The working memory of a [`Model`]'s operators.
+pub(crate) struct Workspace {
+    workers: Vec<Worker>,
+    poisson: Scratch,
+}
+
+impl Model {
+    /// With `exact_at_clamps`, the penalty is a true projection at clamped walls too, at a higher cost.
+    pub fn new(simd: Simd, domain: Domain, medium: &Medium, exact_at_clamps: bool) -> Result<Self> {
+        let layout = Layout::new(simd, &domain.grid, domain.dimension());
+        let metric = domain.map.as_ref().map(|map| Metric::new(simd, &domain, map.as_ref())).transpose()?;
+        let properties = Properties::new(&domain, &layout, medium)?;
+        Self::assemble(domain, layout, metric, properties, exact_at_clamps)
+    }
+
+    /// This model's material on another box. The material must be the same everywhere.
+    pub fn on(&self, domain: Domain) -> Result<Self> {
+        let layout = Layout::new(self.layout.simd, &domain.grid, domain.dimension());
+        Self::assemble(domain, layout, None, self.properties.clone(), false)
+    }
+
+    fn assemble(
+        domain: Domain,
+        layout: Layout,
+        metric: Option<Metric>,
+        properties: Properties,
+        exact_at_clamps: bool,
+    ) -> Result<Self> {
+        let pressure_layout = Layout::new(layout.simd, &domain.grid.with_order(layout.order - 1), 1);
+        let mut model = Self {
+            mass: Mass::new(&domain, &layout, &properties.density, metric.as_ref()),
+            basis: Basis::new(&domain, &layout),
+            laplacian: laplacian::plan(&domain, &pressure_layout, exact_at_clamps)?,
+            penalty_bound: 0.0,
+            domain,
+            layout,
+            pressure_layout,
+            properties,
+            metric,
+        };
+        model.penalty_bound = match model.mass.lightness([0; 3]) {
+            None => model.local_penalty_bound([0; 3]),
+            Some(_) => {
+                let of_line = |line| {
+                    (0..model.layout.shape[0])
+                        .map(|i| model.local_penalty_bound(model.layout.node(i, line)))
+                        .fold(0.0, f64::max)
+                };
+                (0..model.layout.lines()).into_par_iter().map(of_line).reduce(|| 0.0, f64::max)
+            }
+        };
+        Ok(model)
+    }
+
+    /// J / (ρ σmin(F)²) at a node.
+    pub fn local_penalty_bound(&self, node: [usize; 3]) -> f64 {
+        let lightness = self.mass.lightness(node).unwrap_or_else(|| 1.0 / self.properties.density.range().0);
+        lightness * self.metric.as_ref().map_or(1.0, |metric| map::largest_stretch_squared(&metric.at(node).0))
+    }
+
+    /// J F⁻¹ and J at a node of a mapped domain.
+    pub fn metric_at(&self, node: [usize; 3]) -> Option<(Matrix, f64)> {
+        self.metric.as_ref().map(|metric| metric.at(node))
+    }
+
+    /// `vector` without its components normal to the slip walls that meet at `node`.
+    pub fn along_slip_walls(&self, node: [usize; 3], vector: Point) -> Point {
+        super::mass::along_slip_walls(&self.domain, self.metric.as_ref(), node).map(|row| map::dot(row, vector))
+    }
+
+    /// Working memory for up to `threads` threads.
+    pub fn workspace(&self, threads: usize) -> Workspace {
+        let workers = Worker::team(&self.layout, threads);
+        Workspace { poisson: self.laplacian.scratch(workers.len()), workers }
+    }
+
+    /// The memory of `law`, for tissue that has always been at rest.
+    pub fn memory(&self, law: &Law) -> Buffer {
+        let layout = &self.layout;
+        let nodes = layout.pencils() * layout.batches * layout.simd.width() * layout.element_nodes();
+        Buffer::zeros(nodes * law.memory_per_node(layout.dimension))
+    }
+
+    /// Hands each line of K y to `sink`, and moves the law's memory on by one step.
+    pub fn stiffness(
+        &self,
+        (law, history, memory): (&Law, History, &mut [f64]),
+        displacement: &[f64],
+        workspace: &mut Workspace,
+        targets: Targets,
+        sink: &Sink,
+    ) {
+        let stiffness = Stiffness {
+            layout: &self.layout,
+            basis: &self.basis,
+            metric: self.metric.as_ref(),
+            law,
+            history,
+            displacement,
+        };
+        let operator = |pencil, out: &mut [f64], scratch: &mut [f64], memory: &mut [f64]| {
+            stiffness.apply(pencil, out, scratch, memory)
+        };
+        Sweep { layout: &self.layout, periodic: self.domain.periodic(), operator: &operator, sink }.run(
+            &mut workspace.workers,
+            targets,
+            memory,
+        );
+    }
+
+    /// Writes B y. The two copies of a periodic node each get their own side's share.
+    pub fn divergence(&self, displacement: &[f64], workspace: &mut Workspace, result: &mut [f64]) {
+        let layout = &self.layout;
+        let operator = |pencil: Pencil, out: &mut [f64], scratch: &mut [f64], _: &mut [f64]| {
+            let first = layout.first_line(pencil);
+            let (pulled_back, scratch) = scratch.split_at_mut(layout.pencil_lines() * layout.line_len);
+            let lines = match &self.metric {
+                None => Lines { values: &displacement[first * layout.line_len..], per_plane: layout.shape[1] },
+                Some(metric) => {
+                    let per_plane = layout.order + 1;
+                    for (local, values) in pulled_back.chunks_exact_mut(layout.line_len).enumerate() {
+                        let line = first + local / per_plane * layout.shape[1] + local % per_plane;
+                        metric.pull_back(line, &displacement[layout.line(line)], values);
+                    }
+                    Lines { values: pulled_back, per_plane }
+                }
+            };
+            kernels::divergence(layout, &self.basis, pencil, lines, out, scratch);
+        };
+        let sink = |_, values: &mut [f64], [target, ..]: Targets, _: &mut [f64]| target.copy_from_slice(values);
+        let sweep = Sweep { layout: &self.pressure_layout, periodic: [false; 3], operator: &operator, sink: &sink };
+        sweep.run(&mut workspace.workers, [result, &mut [], &mut []], &mut []);
+    }
+
+    /// Hands each line of Bᵀ p to `sink`, with one line of scratch.
+    pub fn gradient(&self, pressure: &[f64], workspace: &mut Workspace, targets: Targets, sink: &Sink) {
+        let operator = |pencil: Pencil, out: &mut [f64], scratch: &mut [f64], _: &mut [f64]| {
+            let values = &pressure[self.pressure_layout.first_line(pencil) * self.pressure_layout.line_len..];
+            let lines = Lines { values, per_plane: self.pressure_layout.shape[1] };
+            kernels::gradient(&self.layout, &self.basis, pencil, lines, out, scratch);
+        };
+        let sink = |line, values: &mut [f64], targets: Targets, spare: &mut [f64]| match &self.metric {
+            None => sink(line, values, targets, spare),
+            Some(metric) => {
+                let (pushed, spare) = spare.split_at_mut(values.len());
+                metric.push_forward(line, values, pushed);
+                sink(line, pushed, targets, spare);
+            }
+        };
+        let sweep = Sweep { layout: &self.layout, periodic: self.domain.periodic(), operator: &operator, sink: &sink };
+        sweep.run(&mut workspace.workers, targets, &mut []);
+    }
+
+    /// Replaces a weak right-hand side b by L⁺ b.
+    pub fn solve_poisson(&self, values: &mut [f64], workspace: &mut Workspace) {
+        self.laplacian.solve(0.0, values, &mut workspace.poisson);
+    }
+
+    /// A vector field from its value at each physical position. Periodic copies are equal.
+    pub fn sample(&self, value: impl Fn(Point, bool) -> Result<Point> + Sync) -> Result<Buffer> {
+        let (layout, nodes, inner) = (&self.layout, self.domain.grid.nodes(), self.domain.inner_nodes());
+        let mut field = layout.zeros();
+        let fault = field.par_chunks_mut(layout.line_len).enumerate().find_map_first(|(line, values)| {
+            let fill = |i: usize| {
+                let node = self.domain.original(layout.node(i, line));
+                let is_inner = (0..3).all(|a| inner[a].contains(&node[a]));
+                let vector = value(self.domain.position(std::array::from_fn(|a| nodes[a][node[a]])), is_inner)?;
+                layout.set_vector(values, layout.position(i), vector);
+                Ok(())
+            };
+            (0..layout.shape[0]).try_for_each(fill).err()
+        });
+        fault.map_or(Ok(field), Err)
+    }
+}

@@ -1,0 +1,226 @@
+//! Sums an element operator over the grid, and hands over each line as soon as it is whole.
+//!
+//! Each thread takes a slab: some layers of elements along the slowest axis. A plane between two
+//! layers is always (the sum from below) + (the sum from above), whether or not a slab ends there, so
+//! the result does not depend on the number of threads.
+
+use crate::sem::{Layout, Pencil};
+use crate::simd::{Buffer, Isa, Simd, dispatch};
+
+/// Below this many values a thread costs more to wake than it saves.
+const VALUES_PER_THREAD: usize = 24_000;
+
+/// Fields that a sweep writes, each with the same number of values on every line. Unused ones are empty.
+pub(crate) type Targets<'a> = [&'a mut [f64]; 3];
+
+/// Fills a pencil's lines, given scratch and the pencil's share of the memory.
+pub(super) type Operator<'a> = dyn Fn(Pencil, &mut [f64], &mut [f64], &mut [f64]) + Sync + 'a;
+
+/// Takes a whole line: its number, its values, its part of the targets, and two lines of scratch.
+pub(crate) type Sink<'a> = dyn Fn(usize, &mut [f64], Targets, &mut [f64]) + Sync + 'a;
+
+/// The working memory of one slab.
+pub(super) struct Worker {
+    pencil: Buffer,
+    element: Buffer,
+    spare: Buffer,
+    /// For each plane of a layer, the last pencil's last line, and a periodic layer's first line.
+    kept: Buffer,
+    wrapped: Buffer,
+    /// The slab's sums on its first plane, and on the top plane of its latest layer.
+    head: Buffer,
+    tail: Buffer,
+}
+
+impl Worker {
+    /// Workers for up to `threads` threads, for fields no larger than `layout`'s.
+    pub fn team(layout: &Layout, threads: usize) -> Vec<Self> {
+        let lines = |count: usize| Buffer::zeros(count * layout.line_len);
+        // Four elements of values for a kernel, and a pencil for a map's pulled-back displacement.
+        let element = 4 * layout.element_nodes() * layout.components * layout.simd.width();
+        let worker = |_| Self {
+            pencil: lines(layout.pencil_lines()),
+            element: Buffer::zeros(element + layout.pencil_lines() * layout.line_len),
+            spare: lines(2),
+            kept: lines(layout.order + 1),
+            wrapped: lines(layout.order + 1),
+            head: lines(lines_per_plane(layout)),
+            tail: lines(lines_per_plane(layout)),
+        };
+        (0..threads.min(layers(layout)).min(layout.len() / VALUES_PER_THREAD).max(1)).map(worker).collect()
+    }
+}
+
+fn layers(layout: &Layout) -> usize {
+    layout.elements[layout.dimension - 1]
+}
+
+fn lines_per_plane(layout: &Layout) -> usize {
+    if layout.dimension == 3 { layout.shape[1] } else { 1 }
+}
+
+/// One pass over the grid.
+pub(super) struct Sweep<'a> {
+    /// The layout of the result.
+    pub layout: &'a Layout,
+    /// The axes whose two ends are summed.
+    pub periodic: [bool; 3],
+    pub operator: &'a Operator<'a>,
+    pub sink: &'a Sink<'a>,
+}
+
+/// The part of the targets from some line on.
+struct Output<'a> {
+    targets: Targets<'a>,
+    /// Each target's values on a line.
+    widths: [usize; 3],
+    first_line: usize,
+    /// The place of the last x node in a row.
+    last_position: usize,
+}
+
+impl<'a> Output<'a> {
+    fn split_at(self, line: usize) -> (Self, Self) {
+        let [a, b, c] = self.targets;
+        let cut =
+            |values: &'a mut [f64], which: usize| values.split_at_mut((line - self.first_line) * self.widths[which]);
+        let (a, b, c) = (cut(a, 0), cut(b, 1), cut(c, 2));
+        (Self { targets: [a.0, b.0, c.0], ..self }, Self { targets: [a.1, b.1, c.1], first_line: line, ..self })
+    }
+}
+
+impl Sweep<'_> {
+    /// `memory` has the same number of values for every pencil.
+    pub fn run(&self, workers: &mut [Worker], targets: Targets, memory: &mut [f64]) {
+        let layout = self.layout;
+        let [a, b, c] = targets;
+        let widths = [a.len(), b.len(), c.len()].map(|len| len / layout.lines());
+        let last_position = layout.position(layout.shape[0] - 1);
+        let output = Output { targets: [&mut *a, &mut *b, &mut *c], widths, first_line: 0, last_position };
+        self.share(workers, 0, workers.len(), output, memory);
+        self.join(workers, Output { targets: [a, b, c], widths, first_line: 0, last_position });
+    }
+
+    /// The first layer of slab number `slab`.
+    fn boundary(&self, slab: usize, slabs: usize) -> usize {
+        layers(self.layout) * slab / slabs
+    }
+
+    fn first_line(&self, layer: usize) -> usize {
+        layer * self.layout.order * lines_per_plane(self.layout)
+    }
+
+    /// Runs the slabs from number `first` on, one for each worker.
+    fn share(&self, workers: &mut [Worker], first: usize, slabs: usize, output: Output, memory: &mut [f64]) {
+        let (start, end) = (self.boundary(first, slabs), self.boundary(first + workers.len(), slabs));
+        if let [worker] = workers {
+            return self.slab(worker, start..end, output, memory);
+        }
+        let half = workers.len() / 2;
+        let middle = self.boundary(first + half, slabs);
+        let (low, high) = workers.split_at_mut(half);
+        let (low_output, high_output) = output.split_at(self.first_line(middle));
+        let (low_memory, high_memory) = memory.split_at_mut(memory.len() / (end - start) * (middle - start));
+        rayon::join(
+            || self.share(low, first, slabs, low_output, low_memory),
+            || self.share(high, first + half, slabs, high_output, high_memory),
+        );
+    }
+
+    fn slab(&self, worker: &mut Worker, layers: std::ops::Range<usize>, mut output: Output, memory: &mut [f64]) {
+        let Layout { simd, order, line_len, .. } = *self.layout;
+        let Worker { pencil: sums, element, spare, kept, wrapped, head, tail } = worker;
+        // A 2D layer is one pencil, whose planes are single lines.
+        let (pencils, span) = if self.layout.dimension == 3 { (self.layout.elements[1], order) } else { (1, 0) };
+        let wraps = span > 0 && self.periodic[1];
+        let remembered = memory.len() / (layers.len() * pencils);
+        let at = |line: usize| line * line_len..(line + 1) * line_len;
+
+        for (layer, y) in layers.clone().flat_map(|layer| (0..pencils).map(move |y| (layer, y))) {
+            let pencil = self.layout.pencil(layer * pencils + y);
+            let memory = &mut memory[((layer - layers.start) * pencils + y) * remembered..][..remembered];
+            (self.operator)(pencil, sums, element, memory);
+
+            for plane in 0..=order {
+                // Takes a line that is whole within its layer.
+                let mut finish = |row: usize, values: &mut [f64]| match plane {
+                    0 if layer == layers.start => head[at(row)].copy_from_slice(values),
+                    _ if plane == order => tail[at(row)].copy_from_slice(values),
+                    _ => {
+                        if plane == 0 {
+                            add(simd, values, &tail[at(row)]);
+                        }
+                        let line = self.first_line(layer) + plane * lines_per_plane(self.layout) + row;
+                        self.emit(line, values, &mut output, spare);
+                    }
+                };
+                for j in 0..=span {
+                    let values = &mut sums[at(plane * (span + 1) + j)];
+                    if j == 0 && y > 0 {
+                        add(simd, values, &kept[at(plane)]);
+                    }
+                    if j == 0 && y == 0 && wraps {
+                        wrapped[at(plane)].copy_from_slice(values);
+                    } else if j == span && y + 1 < pencils {
+                        kept[at(plane)].copy_from_slice(values);
+                    } else {
+                        if j == span && wraps {
+                            add(simd, &mut wrapped[at(plane)], values);
+                            values.copy_from_slice(&wrapped[at(plane)]);
+                            finish(0, &mut wrapped[at(plane)]);
+                        }
+                        finish(y * span + j, values);
+                    }
+                }
+            }
+        }
+    }
+
+    /// Finishes the planes at the slabs' ends.
+    fn join(&self, workers: &mut [Worker], mut output: Output) {
+        let (simd, line_len, slabs) = (self.layout.simd, self.layout.line_len, workers.len());
+        let plane = ..lines_per_plane(self.layout) * line_len;
+        let wraps = self.periodic[self.layout.dimension - 1];
+        for slab in usize::from(!wraps)..slabs {
+            let below = (slab + slabs - 1) % slabs;
+            let mut tail = std::mem::take(&mut workers[below].tail);
+            add(simd, &mut workers[slab].head[plane], &tail[plane]);
+            if slab == 0 {
+                tail[plane].copy_from_slice(&workers[0].head[plane]);
+            }
+            workers[below].tail = tail;
+        }
+        for slab in 0..=slabs {
+            let Worker { head, tail, spare, .. } = &mut workers[slab.min(slabs - 1)];
+            let values = if slab < slabs { head } else { tail };
+            for (row, values) in values[plane].chunks_exact_mut(line_len).enumerate() {
+                self.emit(self.first_line(self.boundary(slab, slabs)) + row, values, &mut output, spare);
+            }
+        }
+    }
+
+    fn emit(&self, line: usize, values: &mut [f64], output: &mut Output, spare: &mut [f64]) {
+        if self.periodic[0] {
+            for row in values.chunks_exact_mut(self.layout.row_len) {
+                row[0] += row[output.last_position];
+                row[output.last_position] = row[0];
+            }
+        }
+        let ([a, b, c], [wa, wb, wc]) = (&mut output.targets, output.widths);
+        let at = line - output.first_line;
+        (self.sink)(line, values, [&mut a[at * wa..][..wa], &mut b[at * wb..][..wb], &mut c[at * wc..][..wc]], spare);
+    }
+}
+
+fn add(simd: Simd, sum: &mut [f64], other: &[f64]) {
+    dispatch!(simd, isa => add_cells(isa, sum, other));
+}
+
+#[inline(always)]
+fn add_cells<I: Isa>(isa: I, sum: &mut [f64], other: &[f64]) {
+    let sum = isa.cells_mut(sum);
+    let other = &isa.cells(other)[..sum.len()];
+    for i in 0..sum.len() {
+        sum[i] = isa.cell(isa.load(&sum[i]) + isa.load(&other[i]));
+    }
+}

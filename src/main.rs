@@ -1,0 +1,5 @@
+//! The `elastofft` program.
+
+fn main() -> std::process::ExitCode {
+    elastofft::cli::main()
+}

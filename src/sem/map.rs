@@ -1,0 +1,88 @@
+//! Smooth maps x = φ(ξ) from a box to a curved domain.
+
+use super::{Grid, Point, indices};
+
+/// A 3 × 3 matrix, by rows. In 2D, its last row and column are the identity's.
+pub(crate) type Matrix = [[f64; 3]; 3];
+
+/// A map and its exact derivative.
+pub(crate) trait Map: Send + Sync {
+    fn position(&self, reference: Point) -> Point;
+
+    /// F = ∂x/∂ξ: row a holds the derivatives of xₐ.
+    fn jacobian(&self, reference: Point) -> Matrix;
+
+    /// The point of `grid`'s box that maps to `point`, if there is one.
+    fn inverse(&self, grid: &Grid, point: Point) -> Option<Point> {
+        const STARTS: usize = 9;
+        let miss = |reference: Point| distance(self.position(reference), point);
+        let (start, length) = (grid.per_axis(0.0, |axis| axis.start()), grid.per_axis(0.0, |axis| axis.length()));
+        let lattice = indices(grid.per_axis(1, |_| STARTS))
+            .map(|index| std::array::from_fn(|a| start[a] + length[a] * (index[a] as f64 + 0.5) / STARTS as f64));
+        let mut starts: Vec<(f64, Point)> = lattice.map(|reference| (miss(reference), reference)).collect();
+        starts.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let tolerance = 1e-9 * starts[starts.len() - 1].0;
+        starts.iter().take(8).find_map(|&(_, mut reference)| {
+            for _ in 0..40 {
+                let (adjugate, determinant) = adjugate(&self.jacobian(reference));
+                let position = self.position(reference);
+                let error = std::array::from_fn(|a| position[a] - point[a]);
+                for a in 0..grid.dimension() {
+                    reference[a] =
+                        (reference[a] - dot(adjugate[a], error) / determinant).clamp(start[a], start[a] + length[a]);
+                }
+            }
+            (miss(reference) <= tolerance).then_some(reference)
+        })
+    }
+}
+
+pub(crate) fn dot(a: Point, b: Point) -> f64 {
+    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+}
+
+pub(crate) fn norm(a: Point) -> f64 {
+    dot(a, a).sqrt()
+}
+
+pub(crate) fn distance(a: Point, b: Point) -> f64 {
+    norm(std::array::from_fn(|i| a[i] - b[i]))
+}
+
+/// J F⁻¹ and J = det F.
+pub(crate) fn adjugate(f: &Matrix) -> (Matrix, f64) {
+    let entry = |i: usize, j: usize| {
+        let ([a, b], [c, d]) = ([(j + 1) % 3, (j + 2) % 3], [(i + 1) % 3, (i + 2) % 3]);
+        f[a][c] * f[b][d] - f[a][d] * f[b][c]
+    };
+    let adjugate: Matrix = std::array::from_fn(|i| std::array::from_fn(|j| entry(i, j)));
+    (adjugate, dot(f[0], adjugate.map(|row| row[0])))
+}
+
+/// The square of the largest singular value, from the closed form for the eigenvalues of A Aᵀ.
+pub(crate) fn largest_stretch_squared(a: &Matrix) -> f64 {
+    let mut gram: Matrix = a.map(|row| a.map(|other| dot(row, other)));
+    let mean = (gram[0][0] + gram[1][1] + gram[2][2]) / 3.0;
+    (0..3).for_each(|i| gram[i][i] -= mean);
+    let spread = (gram.iter().map(|&row| dot(row, row)).sum::<f64>() / 6.0).sqrt();
+    if spread <= 1e-14 * mean {
+        return mean;
+    }
+    let cosine = adjugate(&gram.map(|row| row.map(|entry| entry / spread))).1 / 2.0;
+    mean + 2.0 * spread * (cosine.clamp(-1.0, 1.0).acos() / 3.0).cos()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn matrix_helpers_agree_with_faer() {
+        let f = [[1.2, 0.3, -0.4], [0.1, 0.8, 0.5], [-0.7, 0.2, 1.9]];
+        let dense = faer::Mat::from_fn(3, 3, |i, j| f[i][j]);
+        let (adjugate, determinant) = adjugate(&f);
+        let product = faer::Mat::from_fn(3, 3, |i, j| adjugate[i][j] / determinant) * &dense;
+        assert!((product - faer::Mat::<f64>::identity(3, 3)).norm_max() < 1e-14);
+        assert!((largest_stretch_squared(&f).sqrt() - dense.singular_values().unwrap()[0]).abs() < 1e-13);
+    }
+}

@@ -1,0 +1,18 @@
+//! Running a case: the loop, the schedules of its outputs, and their writers.
+
+mod folder;
+mod frame_file;
+mod frames;
+mod nodal;
+mod probes;
+mod resources;
+mod run;
+mod schedule;
+mod snapshots;
+mod state;
+mod summary;
+
+pub(crate) use resources::available_memory;
+pub(crate) use run::Plan;
+pub use state::Simulation;
+pub(crate) use summary::Summary;

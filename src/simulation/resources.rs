@@ -1,0 +1,84 @@
+//! The memory and the disk that a run will take, worked out before anything is allocated.
+
+use super::schedule;
+use crate::case::{Case, FrameField};
+use crate::elasticity::Wall;
+use crate::error::{Error, Result};
+use crate::readable::{count, quantity};
+use crate::sem::Layout;
+use crate::simd::Simd;
+use crate::stepping::Scheme;
+
+/// The program itself, its plans and its pictures.
+const BASE_BYTES: f64 = 16e6;
+
+/// The bytes of a displacement and of a pressure field.
+fn field_bytes(case: &Case, simd: Simd) -> [f64; 2] {
+    let grid = &case.domain.grid;
+    let layouts =
+        [Layout::new(simd, grid, grid.dimension()), Layout::new(simd, &grid.with_order(case.domain.order() - 1), 1)];
+    layouts.map(|layout| 8.0 * layout.lines() as f64 * layout.line_len as f64)
+}
+
+/// The memory of the model and the stepper.
+pub(super) fn solver_bytes(case: &Case, simd: Simd) -> f64 {
+    let (medium, layout, [vector, pressure]) =
+        (&case.medium, Layout::new(simd, &case.domain.grid, 1), field_bytes(case, simd));
+    let dimension = layout.dimension as f64;
+    let coefficient = 8.0 * layout.pencils() as f64 * (layout.batches * simd.width() * layout.element_nodes()) as f64;
+    let when = |condition: bool, amount: f64| if condition { amount } else { 0.0 };
+    let strains = medium.relaxation_terms() as f64 + when(medium.is_viscous(), 2.0);
+    let varies = !medium.is_uniform(|m| Some(&m.shear_modulus)) || !medium.regions.is_empty();
+    let per_element_node = strains * (2.0 * dimension - 1.0)
+        + when(case.domain.has(Wall::Absorbing), dimension * dimension / 2.0)
+        + when(varies, 1.0 + strains + when(medium.has_fibres(), 5.0))
+        + when(!medium.is_uniform(|m| Some(&m.density)), 1.5);
+    let vectors = 2.0 + when(case.timing.scheme == Scheme::FourthOrder, 1.0) + case.extra_fields() as f64;
+    let metric = when(case.domain.map.is_some(), (dimension * dimension + 3.0) / dimension);
+    BASE_BYTES + (vectors + metric) * vector + 2.0 * pressure + per_element_node * coefficient
+}
+
+/// The memory of one frame while it is summed or written.
+pub(super) fn frame_bytes(case: &Case, simd: Simd) -> f64 {
+    let [vector, pressure] = field_bytes(case, simd);
+    let has = |field| f64::from(case.requests.frame_fields.contains(&field));
+    vector * (has(FrameField::Displacement).max(has(FrameField::Curl)) + has(FrameField::Velocity))
+        + pressure * has(FrameField::Pressure)
+}
+
+/// The bytes that the run's folder will hold.
+pub(super) fn disk_bytes(case: &Case, steps: usize, with_frames: bool) -> f64 {
+    const CELL: f64 = 23.0;
+    let (requests, end) = (&case.requests, case.timing.end);
+    let arrays: f64 =
+        requests.frame_fields.iter().map(|&field| if field == FrameField::Pressure { 4.0 } else { 12.0 }).sum();
+    let per_node = arrays + 4.0 + if case.domain.map.is_some() { 24.0 } else { 0.0 };
+    let frames = if with_frames { schedule::count(requests.frame_interval, end) } else { 0 };
+    let rows = requests.probe_interval.map_or(steps + 1, |every| schedule::count(every, end));
+    let columns = requests.probes.len() * (case.domain.dimension() * (1 + usize::from(requests.probe_velocity)) + 1);
+    3e5 + frames as f64 * per_node * case.domain.inner.node_count() as f64
+        + CELL * (rows as f64 * columns as f64 + 4.0 * steps as f64)
+}
+
+/// The memory that this process may still take, where the system says.
+pub(crate) fn available_memory() -> Option<f64> {
+    let read = |path: &str| std::fs::read_to_string(path).ok();
+    let kibibytes = read("/proc/meminfo")?
+        .lines()
+        .find_map(|line| line.strip_prefix("MemAvailable:")?.split_whitespace().next()?.parse::<f64>().ok())?;
+    let limit = read("/sys/fs/cgroup/memory.max").and_then(|text| text.trim().parse().ok()).unwrap_or(f64::INFINITY);
+    Some((1024.0 * kibibytes).min(limit))
+}
+
+pub(super) fn check_memory(case: &Case, bytes: f64) -> Result<()> {
+    match available_memory() {
+        Some(available) if bytes > available => {
+            let (nodes, [bytes, available]) =
+                (count(case.domain.grid.node_count()), [bytes, available].map(|size| quantity(size, "B")));
+            let cause = format!("{nodes} nodes need about {bytes} of memory, but {available} is available");
+            Err(Error::input(cause, "use fewer elements, or `Slip` walls as mirror planes to model a part")
+                .at(&case.domain_place))
+        }
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,170 @@
+//! A simulation in memory, for programs that step a case themselves.
+
+use super::nodal::{NodalReader, PointReader};
+use super::resources;
+use crate::case::{Case, Prepared, sample};
+use crate::elasticity::Field;
+use crate::error::{Error, Result};
+use crate::readable::quantity;
+use crate::sem::{Point, map};
+use crate::simd::Simd;
+use crate::stepping::Stepper;
+use ndarray::{Array2, Array3, Array4, ShapeBuilder};
+
+/// A case being stepped. It writes nothing, and uses the threads of the current `rayon` pool.
+///
+/// ```
+/// use elastofft::{Case, Simulation};
+///
+/// // A standing shear wave, with ω = π.
+/// let case = Case::parse(
+///     r#"(
+///         domain: (x: (to: 2, elements: 8), y: (to: 1, elements: 1)),
+///         walls: (all: Periodic),
+///         material: (shear_modulus: 1, density: 1),
+///         initial: (displacement: (y: "sin(pi * x)")),
+///         time: (end: 1),
+///     )"#,
+///     &[],
+/// )?;
+/// let mut simulation = Simulation::new(&case)?;
+/// while !simulation.is_finished() {
+///     simulation.step()?;
+/// }
+/// let [_, y, _] = simulation.displacement_at([0.5, 0.3, 0.0]).unwrap();
+/// assert!((y + 1.0).abs() < 1e-5);
+/// assert_eq!(simulation.displacement().dim(), (33, 5, 1, 3));
+/// # Ok::<(), elastofft::Error>(())
+/// ```
+pub struct Simulation {
+    pub(super) stepper: Stepper,
+    exact: Option<[Field; 3]>,
+    warnings: Vec<String>,
+    /// The kinetic energy beyond which the run has blown up.
+    absurd_energy: f64,
+}
+
+impl Simulation {
+    /// Builds the operators, chooses the time step, and stands at t = 0.
+    pub fn new(case: &Case) -> Result<Self> {
+        Self::with_simd(case, Simd::detect())
+    }
+
+    pub(crate) fn with_simd(case: &Case, simd: Simd) -> Result<Self> {
+        resources::check_memory(case, resources::solver_bytes(case, simd))?;
+        let mut simulation = Self::before_start(case, case.prepare(simd)?);
+        simulation.step()?;
+        Ok(simulation)
+    }
+
+    /// One step short of t = 0: the pressure of a level is known only when the next one is.
+    pub(super) fn before_start(case: &Case, Prepared { problem, assessment }: Prepared) -> Self {
+        // All the tissue crossing the domain a million times in one step.
+        let [low, high] = case.domain.extent();
+        let size = map::distance(low, high);
+        let mass = problem.model.properties.density.range().1 * size.powi(case.domain.dimension() as i32);
+        let absurd_energy = mass * (1e6 * size / problem.step).powi(2);
+        let stepper = Stepper::new(problem, rayon::current_num_threads());
+        Self { stepper, exact: case.exact.clone(), warnings: assessment.warnings, absurd_energy }
+    }
+
+    /// Advances by one time step, also beyond the case's `end`. Fails if the solution has blown up.
+    pub fn step(&mut self) -> Result<()> {
+        self.stepper.advance();
+        if self.stepper.energy.kinetic < self.absurd_energy && self.stepper.energy.total().is_finite() {
+            return Ok(());
+        }
+        let cause =
+            format!("the solution blew up at t = {}, in step {}", quantity(self.time(), "s"), self.stepper.taken - 1);
+        Err(Error::failed(
+            cause,
+            "check that the sources stay finite and of a sensible size; if they do, use a smaller `courant`",
+        ))
+    }
+
+    /// The time of the present fields, in seconds.
+    pub fn time(&self) -> f64 {
+        (self.stepper.taken - 1) as f64 * self.stepper.step
+    }
+
+    /// The length of a step, in seconds.
+    pub fn time_step(&self) -> f64 {
+        self.stepper.step
+    }
+
+    /// The number of steps from 0 to the case's `end`.
+    pub fn steps(&self) -> usize {
+        self.stepper.steps
+    }
+
+    /// Whether the case's `end` is reached.
+    pub fn is_finished(&self) -> bool {
+        self.stepper.taken > self.stepper.steps
+    }
+
+    /// What `check` would warn of.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The physical position of each node, indexed [x, y, z, component]. In 2D there is one z node.
+    pub fn positions(&self) -> Array4<f64> {
+        self.vector_array(NodalReader::new(&self.stepper.model).points())
+    }
+
+    /// The displacement at each node, indexed like [`Self::positions`].
+    pub fn displacement(&self) -> Array4<f64> {
+        let reader = NodalReader::new(&self.stepper.model);
+        self.vector_array(reader.lines().flat_map(|line| reader.vectors(&self.stepper.previous, line)).collect())
+    }
+
+    /// The pressure at each node, indexed [x, y, z].
+    pub fn pressure(&self) -> Array3<f64> {
+        let mut values = Vec::new();
+        let Ok(()) = NodalReader::new(&self.stepper.model).pressure_lines(&self.stepper.potential, |line| {
+            values.extend(line.iter().map(|value| value * self.stepper.pressure_scale()));
+            Ok::<_, std::convert::Infallible>(())
+        });
+        Array3::from_shape_vec(self.stepper.model.domain.inner.shape().f(), values).expect("a value for each node")
+    }
+
+    /// The displacement at a physical position, or `None` outside the domain.
+    pub fn displacement_at(&self, point: Point) -> Option<Point> {
+        let model = &self.stepper.model;
+        let reader = PointReader::new(&model.domain.grid, &model.layout, model.domain.locate(point)?);
+        Some(reader.read(&model.layout, &self.stepper.previous))
+    }
+
+    /// The energy half a step ago, in J (J/m in 2D). The conservative form keeps it exactly.
+    pub fn energy(&self) -> f64 {
+        self.stepper.energy.total()
+    }
+
+    /// The displacement's relative error in the norm of the mass, if the case has an `exact` one.
+    ///
+    /// Where the exact displacement is zero, this is the root mean square of the computed one.
+    pub fn error(&self) -> Option<f64> {
+        let model = &self.stepper.model;
+        let exact = sample(model, self.exact.as_ref()?, self.time()).ok()?;
+        let [mut error, mut size, mut total] = [0.0; 3];
+        for node in NodalReader::new(model).nodes() {
+            let [found, exact] =
+                [&self.stepper.previous, &exact].map(|field| model.layout.vector(field, model.layout.index(node)));
+            let mass = model.mass.at(node);
+            [error, size, total] = [
+                error + mass * map::distance(found, exact).powi(2),
+                size + mass * map::dot(exact, exact),
+                total + mass,
+            ];
+        }
+        Some((error / if size > 0.0 { size } else { total }).sqrt())
+    }
+
+    fn vector_array(&self, vectors: Vec<Point>) -> Array4<f64> {
+        let [nx, ny, nz] = self.stepper.model.domain.inner.shape();
+        Array2::from(vectors)
+            .into_shape_with_order((nz, ny, nx, 3))
+            .expect("a vector for each node")
+            .permuted_axes([2, 1, 0, 3])
+    }
+}

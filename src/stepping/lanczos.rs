@@ -1,0 +1,100 @@
+//! λmax(M⁻¹K), by Lanczos iteration in the inner product of M.
+
+use super::update;
+use crate::elasticity::material::{History, Law};
+use crate::elasticity::{Model, Targets};
+use rayon::prelude::*;
+
+const FEWEST_ITERATIONS: usize = 16;
+const MOST_ITERATIONS: usize = 200;
+
+/// An estimate from above, to about `tolerance`, for a law without memory. Zero if nothing can move.
+pub(super) fn largest_eigenvalue(model: &Model, law: &Law, tolerance: f64) -> f64 {
+    let (layout, simd) = (&model.layout, model.layout.simd);
+    let mut workspace = model.workspace(rayon::current_num_threads());
+    let (mut vector, mut other, mut sums) = (layout.zeros(), layout.zeros(), vec![0.0; layout.lines()]);
+    // Equal shares of every mode need amplitudes of 1 / √mass.
+    vector.par_chunks_mut(layout.line_len).enumerate().for_each(|(line, values)| {
+        for i in 0..layout.shape[0] {
+            let node = model.domain.original(layout.node(i, line));
+            let seed = 3 * (layout.line_of(node) * layout.shape[0] + node[0]) as u64;
+            let size = model.mass.at(node).sqrt().recip();
+            layout.set_vector(values, layout.position(i), [0, 1, 2].map(|c| size * noise(seed + c)));
+        }
+    });
+    model.mass.constrain(&mut vector);
+
+    // `vector` has the length `length`, and `other` is the unit vector before it, times `other_length`.
+    let orthogonalise = |new: &mut [f64], along: &[f64], share: f64, sums: &mut [f64]| {
+        let lines = new.par_chunks_mut(layout.line_len).zip(along.par_chunks(layout.line_len)).zip(&mut *sums);
+        lines.enumerate().with_min_len(1 + 20_000 / layout.line_len).for_each(|(line, ((new, along), sum))| {
+            new.iter_mut().zip(along).for_each(|(new, along)| *new -= share * along);
+            *sum = model.mass.square(line, new);
+        });
+        sums.iter().sum::<f64>().sqrt()
+    };
+    let (mut length, mut other_length) = (orthogonalise(&mut vector, &other, 0.0, &mut sums), 1.0);
+    if length == 0.0 {
+        return 0.0;
+    }
+    let (mut diagonal, mut beside, mut estimates) = (Vec::new(), Vec::new(), Vec::new());
+    loop {
+        let keep = if diagonal.is_empty() { 0.0 } else { -length / other_length };
+        let sink = |line: usize, force: &mut [f64], [target, _, sum]: Targets, _: &mut [f64]| {
+            let (mass, values) = (model.mass.line(line), &vector[layout.line(line)]);
+            sum[0] = update::products(simd, &mass, force, values, values)[1];
+            model.mass.follow_curved_walls(line, force);
+            update::combine(simd, &mass, keep, 1.0 / length, force, target);
+        };
+        model.stiffness(
+            (law, History::Kept, &mut []),
+            &vector,
+            &mut workspace,
+            [&mut other, &mut [], &mut sums],
+            &sink,
+        );
+        let rayleigh = sums.iter().sum::<f64>() / (length * length);
+        (length, other_length) = (orthogonalise(&mut other, &vector, rayleigh / length, &mut sums), length);
+        std::mem::swap(&mut vector, &mut other);
+        diagonal.push(rayleigh);
+
+        let estimate = largest_of_tridiagonal(&diagonal, &beside, estimates.last().copied().unwrap_or(rayleigh));
+        estimates.push(estimate);
+        // The error falls as 1 / k² or faster, so what is left is less than the last half's gain.
+        let gain = estimate - estimates[(estimates.len() - 1) / 2];
+        if length <= 1e-10 * estimate || !length.is_finite() {
+            return estimate;
+        } else if estimates.len() >= MOST_ITERATIONS
+            || (estimates.len() >= FEWEST_ITERATIONS && gain <= tolerance * estimate)
+        {
+            return estimate + gain;
+        }
+        beside.push(length);
+    }
+}
+
+/// A fixed pseudo-random number in [−½, ½), by the SplitMix64 finaliser.
+fn noise(seed: u64) -> f64 {
+    let mut bits = (seed + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    ((bits ^ (bits >> 31)) >> 11) as f64 / (1u64 << 53) as f64 - 0.5
+}
+
+/// Bisects upwards from `low`. A number is above the spectrum if every pivot of T less it is negative.
+fn largest_of_tridiagonal(diagonal: &[f64], beside: &[f64], mut low: f64) -> f64 {
+    let is_above = |shift: f64| {
+        let mut pivot = diagonal[0] - shift;
+        pivot < 0.0
+            && diagonal[1..].iter().zip(beside).all(|(entry, off)| {
+                pivot = entry - shift - off * off / pivot;
+                pivot < 0.0
+            })
+    };
+    let mut high = low.max(diagonal[diagonal.len() - 1]) + beside.last().unwrap_or(&0.0);
+    while high - low > 1e-6 * high {
+        let middle = (low + high) / 2.0;
+        (low, high) = if is_above(middle) { (low, middle) } else { (middle, high) };
+    }
+    high
+}

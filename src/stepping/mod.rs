@@ -1,0 +1,19 @@
+//! Time: the schemes, their state, what drives them, and the stable step. Nothing here knows of files.
+
+mod driver;
+mod forcing;
+mod lanczos;
+mod pulse;
+mod scheme;
+mod stable;
+mod start;
+mod stepper;
+mod update;
+
+pub(crate) use driver::Driver;
+pub(crate) use forcing::{Forcing, MovingForce, SteadyForce};
+pub(crate) use pulse::{Pulse, Signal};
+pub(crate) use scheme::Scheme;
+pub(crate) use stable::StableStep;
+pub(crate) use start::Initial;
+pub(crate) use stepper::{Problem, Stepper};

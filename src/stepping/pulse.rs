@@ -1,0 +1,171 @@
+//! Functions of time, and their means over a step.
+
+use crate::elasticity::Field;
+use std::f64::consts::{PI, TAU};
+
+/// The shape of a source in time.
+#[derive(Clone)]
+pub(crate) enum Pulse {
+    Rect { start: f64, duration: f64, count: usize, period: f64 },
+    Sine { frequency: f64, ramp: f64, end: f64 },
+    Ricker { frequency: f64, delay: f64 },
+    Formula(Field),
+}
+
+impl Pulse {
+    fn value(&self, t: f64) -> f64 {
+        match *self {
+            Self::Formula(ref formula) => formula.at([0.0; 3], t),
+            _ if t < 0.0 => 0.0,
+            Self::Rect { start, duration, count, period } => {
+                let latest = ((t - start) / period).floor().min((count - 1) as f64);
+                f64::from(t >= start && t - start - latest * period < duration)
+            }
+            Self::Sine { end, .. } if t >= end => 0.0,
+            Self::Sine { frequency, ramp, .. } => {
+                (TAU * frequency * t).sin() * if t < ramp { (1.0 - (PI * t / ramp).cos()) / 2.0 } else { 1.0 }
+            }
+            Self::Ricker { frequency, delay } => {
+                let square = (PI * frequency * (t - delay)).powi(2);
+                (1.0 - 2.0 * square) * (-square).exp()
+            }
+        }
+    }
+
+    /// The first known jump or kink after `t`.
+    fn next_break(&self, t: f64) -> f64 {
+        let first_after = |times: &[f64]| times.iter().copied().filter(|&time| time > t).fold(f64::INFINITY, f64::min);
+        match *self {
+            Self::Rect { start, duration, count, period } => {
+                let latest = ((t - start) / period).floor().clamp(0.0, (count - 1) as f64);
+                let [on, next] = [latest, (latest + 1.0).min((count - 1) as f64)].map(|number| start + number * period);
+                first_after(&[on, on + duration, next, next + duration])
+            }
+            Self::Sine { ramp, end, .. } => first_after(&[ramp, end]),
+            Self::Ricker { delay, .. } => first_after(&[delay]),
+            Self::Formula(_) => f64::INFINITY,
+        }
+    }
+
+    /// The highest frequency that matters, where the pulse has one.
+    pub fn frequency(&self) -> Option<f64> {
+        match *self {
+            Self::Sine { frequency, .. } => Some(frequency),
+            // At twice its peak frequency, the spectrum is down to a fifth.
+            Self::Ricker { frequency, .. } => Some(2.0 * frequency),
+            _ => None,
+        }
+    }
+}
+
+/// A product of pulses; 1 if there are none.
+#[derive(Clone, Default)]
+pub(crate) struct Signal(pub Vec<Pulse>);
+
+impl Signal {
+    pub fn value(&self, t: f64) -> f64 {
+        self.0.iter().map(|pulse| pulse.value(t)).product()
+    }
+
+    /// The formulas among the factors.
+    pub fn formulas(&self) -> impl Iterator<Item = &Field> {
+        self.0.iter().filter_map(|pulse| if let Pulse::Formula(formula) = pulse { Some(formula) } else { None })
+    }
+
+    /// The mean over [t − step, t + step] with a hat weight, the signal being zero before t = 0.
+    ///
+    /// This keeps the impulse of a push that is shorter than a step.
+    pub fn hat_mean(&self, t: f64, step: f64) -> f64 {
+        let weighted = |time: f64| self.value(time) * (1.0 - (time - t).abs() / step) / step;
+        // A formula's jumps are not known, so they are searched for.
+        let pieces = if self.formulas().next().is_some() { 8 } else { 1 };
+        let (mut sum, mut from) = (0.0, (t - step).max(0.0));
+        while from < t + step {
+            let end = if from < t { t } else { t + step };
+            let to = self.0.iter().map(|pulse| pulse.next_break(from)).fold(end, f64::min);
+            let edge = |piece: usize| from + (to - from) * piece as f64 / pieces as f64;
+            sum += (0..pieces).map(|piece| integrate(&weighted, edge(piece), edge(piece + 1))).sum::<f64>();
+            from = to;
+        }
+        sum
+    }
+
+    /// Whether this is a formula that the steps resolve, so that its samples keep its impulse.
+    pub fn is_resolved(&self, step: f64, steps: usize) -> bool {
+        const MOST_SCANNED: usize = 100_000;
+        if self.formulas().count() < self.0.len() || steps > MOST_SCANNED {
+            return false;
+        }
+        let (mut peak, mut worst) = (0.0f64, 0.0f64);
+        for t in (1..steps).map(|n| n as f64 * step) {
+            let predicted = (self.value(t - step) + 10.0 * self.value(t) + self.value(t + step)) / 12.0;
+            let mean = self.hat_mean(t, step);
+            (peak, worst) = (peak.max(mean.abs()), worst.max((mean - predicted).abs()));
+        }
+        worst < 1e-3 * peak
+    }
+}
+
+/// Adaptive Simpson integration. The ends are sampled just inside, as the function may jump there.
+fn integrate(function: &dyn Fn(f64) -> f64, from: f64, to: f64) -> f64 {
+    const MOST_SPLITS: usize = 400;
+    let inset = (1e-12 * (to - from)).max(4.0 * f64::EPSILON * to).min((to - from) / 2.0);
+    let values = [from + inset, (from + to) / 2.0, to - inset].map(function);
+    let mut splits = MOST_SPLITS;
+    refine(function, (from, to), values, 1e-10 * (to - from), &mut splits)
+}
+
+fn refine(
+    function: &dyn Fn(f64) -> f64,
+    (from, to): (f64, f64),
+    [a, c, e]: [f64; 3],
+    tolerance: f64,
+    splits: &mut usize,
+) -> f64 {
+    let (middle, length) = ((from + to) / 2.0, to - from);
+    let (b, d) = (function((from + middle) / 2.0), function((middle + to) / 2.0));
+    let (coarse, fine) = (length * (a + 4.0 * c + e) / 6.0, length * (a + 4.0 * b + 2.0 * c + 4.0 * d + e) / 12.0);
+    let size = [a, b, c, d, e].iter().fold(0.0, |size, value| value.abs().max(size));
+    if *splits > 0 && (fine - coarse).abs() > 1e2 * tolerance * size {
+        *splits -= 1;
+        refine(function, (from, middle), [a, b, c], tolerance, splits)
+            + refine(function, (middle, to), [c, d, e], tolerance, splits)
+    } else {
+        fine + (fine - coarse) / 15.0
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::sync::Arc;
+
+    fn formula(function: fn(f64) -> f64) -> Signal {
+        Signal(vec![Pulse::Formula(Field {
+            function: Arc::new(move |_, t| function(t)),
+            constant: None,
+            ..Field::constant(0.0)
+        })])
+    }
+
+    fn impulse(signal: &Signal) -> f64 {
+        (0..100).map(|n| 0.1 * signal.hat_mean(0.1 * f64::from(n), 0.1)).sum()
+    }
+
+    #[test]
+    fn short_pushes_keep_their_impulse() {
+        let train = Signal(vec![Pulse::Rect { start: 0.013, duration: 0.007, count: 9, period: 0.031 }]);
+        assert!((impulse(&train) - 9.0 * 0.007).abs() < 1e-12);
+        let jump = formula(|t| f64::from(t < 0.0123));
+        assert!((impulse(&jump) - 0.0123).abs() < 1e-8);
+        assert!(!jump.is_resolved(0.1, 100));
+    }
+
+    #[test]
+    fn the_hat_mean_of_a_sine_is_known() {
+        let sine = Signal(vec![Pulse::Sine { frequency: 1.0, ramp: 0.0, end: f64::INFINITY }]);
+        let half = PI * 0.1;
+        assert!((sine.hat_mean(0.3, 0.1) - (TAU * 0.3).sin() * (half.sin() / half).powi(2)).abs() < 1e-9);
+        assert!(formula(f64::sin).is_resolved(0.1, 100));
+    }
+}

@@ -1,0 +1,92 @@
+//! The longest stable time step, and what sets it.
+//!
+//! The scheme first fails in a mode that changes sign every step. Viscosity stiffens that mode by
+//! 4η / Δt, so the condition is Δt² λmax(Δt) ≤ 4 reach², and Δt² λmax grows at least linearly in Δt.
+
+use super::Scheme;
+use super::lanczos::largest_eigenvalue;
+use crate::elasticity::material::Law;
+use crate::elasticity::{Domain, Model, Wall};
+use crate::error::{Error, Result};
+use crate::sem::{Axis, Grid, Point, indices};
+
+/// The limit on the time step.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct StableStep {
+    pub step: f64,
+    /// Whether viscosity, more than stiffness, sets it.
+    pub is_viscous: bool,
+    /// The centre of the element that sets it; `None` if all are alike.
+    pub element: Option<Point>,
+}
+
+impl StableStep {
+    pub fn of(model: &Model, scheme: Scheme) -> Result<Self> {
+        let (domain, properties) = (&model.domain, &model.properties);
+        let absorbs = domain.has(Wall::Absorbing);
+        let is_plain = properties.is_plain() && domain.map.is_none();
+        let sample = if is_plain && !absorbs { Some(model.on(sample_of(domain)?)?) } else { None };
+        let eigenvalue = |rate: f64| match &sample {
+            Some(sample) => largest_eigenvalue(sample, &Law::stiffest(properties, rate, false), 1e-3),
+            None => largest_eigenvalue(model, &Law::stiffest(properties, rate, absorbs), 5e-3),
+        };
+        let bound = 4.0 * scheme.reach(domain.has(Wall::Free)).powi(2);
+        let elastic = eigenvalue(0.0);
+        let mut step = (bound / elastic).sqrt();
+        let mut is_viscous = false;
+        if (absorbs || properties.viscosity.is_some()) && step.is_normal() {
+            // Model λmax as elastic + viscous / Δt, solve for Δt, and check it.
+            for round in 0.. {
+                let stiffest = eigenvalue(1.0 / step);
+                let excess = step * step * stiffest / bound;
+                if excess <= 1.02 || round == 3 {
+                    step /= excess.max(1.0);
+                    is_viscous = properties.viscosity.is_some() && stiffest > 2.0 * elastic;
+                    break;
+                }
+                let viscous = (stiffest - elastic) * step;
+                step = 2.0 * bound / (viscous + (viscous * viscous + 4.0 * elastic * bound).sqrt());
+            }
+        }
+        if !step.is_normal() {
+            let remedy =
+                "check the units of the lengths, the moduli and the density, and that the walls leave some node free";
+            return Err(Error::input("no time step suits this mesh and material", remedy));
+        }
+        Ok(Self { step, is_viscous, element: (!is_plain).then(|| limiting_element(model, step)) })
+    }
+}
+
+/// A few elements that have the highest mode of a uniform box.
+///
+/// Two periodic elements carry the phases 0 and π, at which that mode lies. Other walls only remove
+/// modes, but a free one adds a higher mode near itself.
+fn sample_of(domain: &Domain) -> Result<Domain> {
+    let (mut axes, mut walls) = (Vec::new(), Vec::new());
+    for (axis, &ends) in domain.inner.axes().iter().zip(&domain.walls) {
+        let (elements, ends) =
+            if ends.contains(&Wall::Free) { (axis.elements().min(4), ends) } else { (2, [Wall::Periodic; 2]) };
+        axes.push(Axis::new(0.0, axis.size(0) * elements as f64, elements, axis.order())?);
+        walls.push(ends);
+    }
+    Domain::new(Grid::new(axes)?, walls, None)
+}
+
+/// The centre of the element with the greatest stiffness over mass, judged from its size and material.
+fn limiting_element(model: &Model, step: f64) -> Point {
+    let (domain, layout, properties) = (&model.domain, &model.layout, &model.properties);
+    let mut modulus = properties.fastest_modulus();
+    if let Some(viscosity) = &properties.viscosity {
+        modulus = modulus.zip(viscosity, |modulus, viscosity| modulus + 4.0 * viscosity / step);
+    }
+    let speed_squared = modulus.zip(&properties.density, |modulus, density| modulus / density);
+    let edges = domain.inner.per_axis(vec![0.0; 2], |axis| axis.edges().to_vec());
+    let candidates = indices(domain.inner.per_axis(1, Axis::elements)).map(|element| {
+        let centre: Point = std::array::from_fn(|a| (edges[a][element[a]] + edges[a][element[a] + 1]) / 2.0);
+        let element = std::array::from_fn(|a| element[a] + domain.margin[a]);
+        let fastest =
+            (0..layout.element_nodes()).map(|local| speed_squared.at(layout, element, local)).fold(0.0, f64::max);
+        (fastest * domain.element_lengths(centre).iter().map(|length| length.powi(-2)).sum::<f64>(), centre)
+    });
+    domain.position(candidates.max_by(|a, b| a.0.total_cmp(&b.0)).map_or([0.0; 3], |(_, centre)| centre))
+}
