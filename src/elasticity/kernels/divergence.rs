@@ -2,7 +2,7 @@
 //!
 //! With I = ∫ q v and S = ∫ q v′ in 1D, B y = Sx Iy Iz y₁ + Ix (Sy Iz y₂ + Iy Sz y₃).
 
-use super::window::{Ends, column, gather, scatter, unrolled, window, windows};
+use super::window::{Ends, column, gather, scatter, scatter_column, window, windows};
 use super::{Basis, Lines};
 use crate::sem::{Layout, Pencil};
 use crate::simd::{Isa, dispatch, with_constant};
@@ -67,12 +67,12 @@ fn reduce<I: Isa, const N: usize, const Q: usize, const D: usize>(
                     for y in 0..N {
                         let rows =
                             windows::<_, N>(input, y * line + c * row + batch * Q, displacement.per_plane * line);
-                        unrolled!(x < N, {
+                        for x in 0..N {
                             let reduced = operator.apply(&column(isa, &rows, x));
                             for z in 0..Q {
                                 halfway[z][c][y][x] = isa.cell(reduced[z]);
                             }
-                        });
+                        }
                     }
                 }
             };
@@ -188,19 +188,13 @@ fn expand<I: Isa, const N: usize, const Q: usize, const D: usize>(
                 let operator = $operator;
                 for c in $components {
                     for y in 0..N {
-                        let mut results = [[isa.zero(); N]; N];
-                        unrolled!(x < N, {
+                        let out = &mut out[y * line + c * row + batch * Q..];
+                        for x in (0..N).rev() {
                             let mut nodes = [isa.zero(); Q];
                             for z in 0..Q {
                                 nodes[z] = isa.load(&halfway[z][c][y][x]);
                             }
-                            let expanded = operator.apply(&nodes);
-                            for z in 0..N {
-                                results[z][x] = expanded[z];
-                            }
-                        });
-                        for z in 0..N {
-                            scatter(isa, out, (z * N + y) * line + c * row + batch * Q, ends, &results[z]);
+                            scatter_column(isa, out, N * line, x, ends, &operator.apply(&nodes));
                         }
                     }
                 }

@@ -4,7 +4,7 @@
 //! x, y and the law while it is in the first-level cache. A 2D element is one such plane.
 
 use super::Basis;
-use super::window::{Ends, column, gather, scatter, unrolled, window, windows};
+use super::window::{Ends, column, gather, scatter, scatter_column, window, windows};
 use crate::elasticity::material::{History, Law, Site};
 use crate::elasticity::metric::Metric;
 use crate::sem::{Layout, Pencil};
@@ -77,12 +77,12 @@ impl Stiffness<'_> {
                 for y in 0..N {
                     for c in 0..D {
                         let rows = windows::<_, N>(input, y * line + c * row + start, layout.shape[1] * line);
-                        unrolled!(x < N, {
+                        for x in 0..N {
                             let slopes = along_z.apply(&column(isa, &rows, x));
                             for z in 0..N {
                                 depth[z][y][x][c] = isa.cell(slopes[z]);
                             }
-                        });
+                        }
                     }
                 }
             }
@@ -114,26 +114,28 @@ impl Stiffness<'_> {
                 self.forces::<I, N, D>(isa, plane(isa, across), [per_x, isa.splat(1.0 / half_y)], forces);
             }
 
-            let back_z = basis.derivative.transposed.times::<I, N, N, true>(isa.splat(1.0 / half_z));
             let (depth, forces) = (nodal::<I, N, D>(isa, depth), nodal::<I, N, D>(isa, forces));
+            let back_z = basis.derivative.transposed.times::<I, N, N, true>(isa.splat(1.0 / half_z));
+            let mut sums = [isa.zero(); N];
             for y in 0..N {
                 for c in 0..D {
-                    let mut sums = [[isa.zero(); N]; N];
-                    unrolled!(x < N, {
-                        let mut fluxes = [isa.zero(); N];
-                        if D == 3 {
-                            for z in 0..planes {
-                                fluxes[z] = isa.load(&depth[z][y][x][c]);
-                            }
-                            fluxes = back_z.apply(&fluxes);
+                    let out = &mut out[y * line + c * row + start..];
+                    if D == 2 {
+                        for x in 0..N {
+                            sums[x] = isa.load(&forces[0][y][x][c]);
                         }
+                        scatter(isa, out, 0, ends, &sums);
+                        continue;
+                    }
+                    for x in (0..N).rev() {
                         for z in 0..planes {
-                            let force = isa.load(&forces[z][y][x][c]);
-                            sums[z][x] = if D == 3 { force + fluxes[z] } else { force };
+                            sums[z] = isa.load(&depth[z][y][x][c]);
                         }
-                    });
-                    for z in 0..planes {
-                        scatter(isa, out, (z * N + y) * line + c * row + start, ends, &sums[z]);
+                        sums = back_z.apply(&sums);
+                        for z in 0..planes {
+                            sums[z] += isa.load(&forces[z][y][x][c]);
+                        }
+                        scatter_column(isa, out, N * line, x, ends, &sums);
                     }
                 }
             }
@@ -162,12 +164,12 @@ impl Stiffness<'_> {
         let along_y = self.basis.derivative.plain.times::<I, N, N, true>(per_y);
         for c in 0..D {
             let rows = windows::<_, N>(input, c * row, line);
-            unrolled!(x < N, {
+            for x in 0..N {
                 let slopes = along_y.apply(&column(isa, &rows, x));
                 for y in 0..N {
                     plane[y][x][1][c] = isa.cell(slopes[y]);
                 }
-            });
+            }
         }
     }
 

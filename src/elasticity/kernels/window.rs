@@ -15,13 +15,6 @@ pub(super) fn window<T, const N: usize>(cells: &[T], start: usize) -> &[T; N] {
     cells[start..].first_chunk().expect("a row holds whole batches")
 }
 
-/// Node `x` of each element. The last node is the next element's first.
-#[inline(always)]
-pub(super) fn node<I: Isa, const N: usize>(isa: I, window: &[I::Cell; N], x: usize) -> Vector<I> {
-    let value = isa.load(&window[x]);
-    if x + 1 < N { value } else { isa.shift_down(isa.load(&window[0]), value) }
-}
-
 /// The `N` windows that start `stride` apart.
 #[inline(always)]
 pub(super) fn windows<T, const N: usize>(cells: &[T], start: usize, stride: usize) -> [&[T; N]; N] {
@@ -32,12 +25,17 @@ pub(super) fn windows<T, const N: usize>(cells: &[T], start: usize, stride: usiz
     windows
 }
 
-/// Node `x` of each of these windows.
+/// Node `x` of each of these windows. An element's last node is the next one's first.
 #[inline(always)]
 pub(super) fn column<I: Isa, const N: usize>(isa: I, windows: &[&[I::Cell; N]; N], x: usize) -> [Vector<I>; N] {
     let mut line = [isa.zero(); N];
     for i in 0..N {
-        line[i] = node(isa, windows[i], x);
+        line[i] = isa.load(&windows[i][x]);
+    }
+    if x + 1 == N {
+        for i in 0..N {
+            line[i] = isa.shift_down(isa.load(&windows[i][0]), line[i]);
+        }
     }
     line
 }
@@ -47,8 +45,9 @@ pub(super) fn column<I: Isa, const N: usize>(isa: I, windows: &[&[I::Cell; N]; N
 pub(super) fn gather<I: Isa, const N: usize>(isa: I, window: &[I::Cell; N]) -> [Vector<I>; N] {
     let mut line = [isa.zero(); N];
     for x in 0..N {
-        line[x] = node(isa, window, x);
+        line[x] = isa.load(&window[x]);
     }
+    line[N - 1] = isa.shift_down(line[0], line[N - 1]);
     line
 }
 
@@ -71,26 +70,40 @@ pub(super) fn scatter<I: Isa, const N: usize>(
     line: &[Vector<I>; N],
 ) {
     let window: &mut [I::Cell; N] = cells[start..].first_chunk_mut().expect("a row holds whole batches");
-    let carried = if ends.first { isa.zero() } else { isa.load(&window[0]) };
-    window[0] = isa.cell(line[0] + isa.shift_up(carried, line[N - 1]));
-    for x in 1..N - 1 {
+    for x in 1..N {
         window[x] = isa.cell(line[x]);
     }
-    window[N - 1] = isa.cell(if ends.last { isa.shift_up(line[N - 1], isa.zero()) } else { line[N - 1] });
+    join(isa, window, ends, line[0], line[N - 1]);
 }
 
-/// `$body` for each `$index` below `$count`, which is at most 9, without a loop.
-///
-/// The last node of a window takes a shuffle, which must not be a branch.
-macro_rules! unrolled {
-    ($index:ident < $count:expr, $body:block) => {
-        unrolled!(@each $index, $count, $body, 0 1 2 3 4 5 6 7 8)
-    };
-    (@each $index:ident, $count:expr, $body:block, $($number:literal)*) => {{
-        $(if const { $number < $count } {
-            let $index = std::convert::identity::<usize>($number);
-            $body
-        })*
-    }};
+/// [`scatter`] for node `x` of `N` windows that start `stride` apart. Node 0 must come last.
+#[inline(always)]
+pub(super) fn scatter_column<I: Isa, const N: usize>(
+    isa: I,
+    cells: &mut [I::Cell],
+    stride: usize,
+    x: usize,
+    ends: Ends,
+    line: &[Vector<I>; N],
+) {
+    if x > 0 {
+        for i in 0..N {
+            cells[i * stride + x] = isa.cell(line[i]);
+        }
+        return;
+    }
+    for i in 0..N {
+        let window: &mut [I::Cell; N] = cells[i * stride..].first_chunk_mut().expect("a row holds whole batches");
+        join(isa, window, ends, line[i], isa.load(&window[N - 1]));
+    }
 }
-pub(super) use unrolled;
+
+/// Stores a batch's first nodes, summed with its own last ones and those that the batch before left.
+#[inline(always)]
+fn join<I: Isa, const N: usize>(isa: I, window: &mut [I::Cell; N], ends: Ends, first: Vector<I>, last: Vector<I>) {
+    let carried = if ends.first { isa.zero() } else { isa.load(&window[0]) };
+    window[0] = isa.cell(first + isa.shift_up(carried, last));
+    if ends.last {
+        window[N - 1] = isa.cell(isa.shift_up(last, isa.zero()));
+    }
+}
