@@ -24,6 +24,11 @@ impl Element {
         Self { nodes: mass.points.clone(), mass }
     }
 
+    /// The finite element whose mass is integrated exactly. Its nodes are the spectral element's.
+    pub fn consistent(order: usize) -> Self {
+        Self { nodes: Rule::lobatto(order).points, mass: Rule::gauss(order + 1) }
+    }
+
     pub fn order(&self) -> usize {
         self.nodes.len() - 1
     }
@@ -51,7 +56,6 @@ pub(super) fn modes(element: &Element, (cos, sin): (f64, f64), parts: Parts) -> 
     // Each basis function has unit stiffness. Number 1 is the vertex's, and the rest are bubbles.
     let has_vertex = sin != 0.0 && has(1);
     let degrees: Vec<usize> = (1..=element.order()).filter(|&n| if n == 1 { has_vertex } else { has(n % 2) }).collect();
-    let bubble = |n: usize, x: f64| (legendre(n, x).0 - legendre(n - 2, x).0) / (4.0 * n as f64 - 2.0).sqrt();
     let basis = |n: usize, x: f64| match n {
         1 => [cos / sin / 2f64.sqrt(), -x / 2f64.sqrt()],
         // Only this bubble has a mean; without it, it is orthogonal to the constant mode.
@@ -83,8 +87,13 @@ pub(super) fn modes(element: &Element, (cos, sin): (f64, f64), parts: Parts) -> 
     flat.into_iter().chain((0..degrees.len()).map(mode)).collect()
 }
 
+/// The integrated Legendre polynomial of degree `n` ≥ 2. It vanishes at ±1, and its slope has unit norm.
+pub(super) fn bubble(n: usize, x: f64) -> f64 {
+    (legendre(n, x).0 - legendre(n - 2, x).0) / (4.0 * n as f64 - 2.0).sqrt()
+}
+
 /// Diagonalises a positive definite matrix in place, and returns its eigenvectors as columns.
-fn jacobi(matrix: &mut Array2<f64>) -> Array2<f64> {
+pub(super) fn jacobi(matrix: &mut Array2<f64>) -> Array2<f64> {
     let n = matrix.nrows();
     let mut vectors = Array2::eye(n);
     for _ in 0..30 {

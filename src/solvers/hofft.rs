@@ -1,12 +1,12 @@
 //! The high-order FFT Poisson solver of Caforio and Imperiale.
 
 use super::bloch::Element;
-use super::fourier_axis::FourierAxis;
-use super::separable::Separable;
-use super::{Boundary, Scratch};
-use crate::error::{Error, Result};
-use crate::sem::Grid;
+use super::diagonalised::Diagonalised;
+use super::{Boundary, Scratch, load};
+use crate::error::Result;
+use crate::sem::{Grid, Point};
 use crate::simd::Simd;
+use num_complex::Complex64;
 
 /// shift · u − Δu = f on a box of spectral elements, solved exactly in O(n log n).
 ///
@@ -30,9 +30,7 @@ use crate::simd::Simd;
 /// assert!((grid.interpolate(&field, point).unwrap() - exact(point)).abs() < 1e-9);
 /// # Ok::<(), elastofft::Error>(())
 /// ```
-pub struct Hofft {
-    transforms: Separable,
-}
+pub struct Hofft(Diagonalised);
 
 impl Hofft {
     /// Plans for `grid`, with the conditions at the low and high end of each axis.
@@ -41,52 +39,53 @@ impl Hofft {
     }
 
     pub(crate) fn with_simd(simd: Simd, grid: &Grid, walls: &[[Boundary; 2]]) -> Result<Self> {
-        if walls.len() != grid.dimension() {
-            let cause = format!("the grid has {} axes, but there are walls for {}", grid.dimension(), walls.len());
-            return Err(Error::input(cause, "give a pair of walls for each axis"));
-        }
-        let mut axes = Vec::new();
-        for ((axis, &ends), name) in grid.axes().iter().zip(walls).zip(["x", "y", "z"]) {
-            if (ends[0] == Boundary::Periodic) != (ends[1] == Boundary::Periodic) {
-                return Err(Error::input(
-                    format!("only one {name} wall is periodic"),
-                    "make both periodic, or neither",
-                ));
-            }
-            if !axis.is_uniform() {
-                return Err(Error::input(
-                    format!("the elements along {name} are unequal"),
-                    "HOFFT needs equal elements",
-                ));
-            }
-            let positions: Vec<usize> = (0..axis.node_count()).collect();
-            let size = axis.length() / axis.elements() as f64;
-            axes.push(FourierAxis::new(simd, &Element::lumped(axis.order()), size, ends, &positions, positions.len()));
-        }
-        Ok(Self { transforms: Separable::new(simd, axes, grid.shape()[..grid.dimension()].to_vec()) })
+        Diagonalised::new(simd, grid, walls, Element::lumped).map(Self)
     }
 
     /// Working memory for the threads of the current `rayon` pool.
     pub fn scratch(&self) -> Scratch {
-        self.transforms.scratch(rayon::current_num_threads())
+        self.0.scratch()
     }
 
-    /// Replaces the weak load in `field`, as [`Grid::load`] gives it, by the solution at the nodes.
+    /// [`Grid::load`], for a problem that has a solution with this real or complex shift.
+    ///
+    /// It refuses a source that is not finite. With no shift and no Dirichlet wall, it also refuses
+    /// one whose mean is further from zero than the error of quadrature explains.
+    pub fn load(&self, shift: impl Into<Complex64>, source: impl Fn(Point) -> f64 + Sync) -> Result<Vec<f64>> {
+        let load = load::of_finite(&self.0.grid, &source, |source| self.0.grid.load(source))?;
+        self.0.admit(shift.into(), &source, load)
+    }
+
+    /// Replaces the weak load in `field`, as [`load`](Self::load) gives it, by the solution at the nodes.
     ///
     /// The two ends of a periodic axis each bring their share of the load, and get the same value.
     /// With no shift and no Dirichlet wall, the load's mean is dropped and the solution has none.
+    /// A negative shift that cancels an eigenvalue of the box, exact or discrete, is an error.
     /// Nothing is allocated, and the result does not depend on the number of threads.
     pub fn solve(&self, shift: f64, field: &mut [f64], scratch: &mut Scratch) -> Result<()> {
-        if field.len() != self.transforms.len() {
-            let cause =
-                format!("the field has {} values, but the grid has {} nodes", field.len(), self.transforms.len());
-            return Err(Error::input(cause, "make the field with the grid that the plan was made for"));
-        }
-        if !shift.is_finite() {
-            return Err(Error::input(format!("the shift is {shift}"), "give a finite shift"));
-        }
-        self.transforms.solve(shift, field, scratch);
-        Ok(())
+        self.0.solve(shift, field, scratch)
+    }
+
+    /// [`solve`](Self::solve) for a complex shift, on the real and the imaginary part of a field.
+    ///
+    /// The scratch grows on the first call.
+    ///
+    /// ```
+    /// use elastofft::sem::{Axis, Grid};
+    /// use elastofft::solvers::{Boundary, Complex64, Hofft};
+    ///
+    /// let grid = Grid::new([Axis::new(0.0, 1.0, 4, 3)?])?;
+    /// let plan = Hofft::new(&grid, &[[Boundary::Neumann; 2]])?;
+    ///
+    /// // 2i u − u″ = 1 has the solution −i / 2.
+    /// let shift = Complex64::new(0.0, 2.0);
+    /// let (mut re, mut im) = (plan.load(shift, |_| 1.0)?, vec![0.0; grid.node_count()]);
+    /// plan.solve_complex(shift, &mut re, &mut im, &mut plan.scratch())?;
+    /// assert!(re[5].abs() < 1e-14 && (im[5] + 0.5).abs() < 1e-14);
+    /// # Ok::<(), elastofft::Error>(())
+    /// ```
+    pub fn solve_complex(&self, shift: Complex64, re: &mut [f64], im: &mut [f64], scratch: &mut Scratch) -> Result<()> {
+        self.0.solve_complex(shift, re, im, scratch)
     }
 }
 

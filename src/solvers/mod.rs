@@ -1,13 +1,24 @@
 //! Fast direct solvers of elliptic problems. Nothing here knows of elasticity.
 
+pub(crate) mod assembled;
 pub(crate) mod bloch;
 mod boundary;
+mod checks;
+mod diagonalised;
 pub(crate) mod fft;
 pub(crate) mod fourier_axis;
+mod helmholtz;
 mod hofft;
 pub(crate) mod lines;
+mod load;
+mod resonance;
 pub(crate) mod separable;
+mod sweeps;
+mod zlotnik;
 
 pub use boundary::Boundary;
+pub use helmholtz::{Helmholtz, HelmholtzWall};
 pub use hofft::Hofft;
+pub use num_complex::Complex64;
 pub use separable::Scratch;
+pub use zlotnik::{FnTransform, ZlotnikA, ZlotnikB};

@@ -7,8 +7,10 @@
 use super::fft::Pair;
 use super::fourier_axis::FourierAxis;
 use super::lines::{along_columns, along_rows};
-use crate::simd::{Buffer, Isa, Select, Simd, SimdBase, dispatch};
+use super::sweeps::{self, Split, Workers};
+use crate::simd::{Buffer, Isa, MAX_WIDTH, Select, Simd, SimdBase, dispatch};
 use ndarray::{ArrayViewMut2, Axis};
+use num_complex::Complex64;
 use rayon::prelude::*;
 
 /// Below this many entries a thread costs more to wake than it saves.
@@ -20,6 +22,33 @@ const ENTRIES_PER_THREAD: usize = 4096;
 #[derive(Debug, Default)]
 pub struct Scratch {
     workers: Vec<Buffer>,
+    block: Buffer,
+}
+
+impl Scratch {
+    /// The threads of the current pool that an array of this many entries keeps busy.
+    pub(super) fn threads_for(entries: usize) -> usize {
+        rayon::current_num_threads().min(entries / ENTRIES_PER_THREAD).max(1)
+    }
+
+    /// Scratch whose [`block`](Self::block) already has `len` values.
+    pub(super) fn with_block(len: usize) -> Self {
+        Self { workers: Vec::new(), block: Buffer::zeros(len) }
+    }
+
+    /// One piece of `len` values, for a solver that divides it itself.
+    pub(super) fn block(&mut self, len: usize) -> &mut [f64] {
+        if self.block.len() < len {
+            self.block = Buffer::zeros(len);
+        }
+        &mut self.block[..len]
+    }
+
+    /// `len` values for each thread that shares an array of this many entries.
+    pub(super) fn shared_out(&mut self, entries: usize, len: usize) -> Workers<'_> {
+        let len = len.next_multiple_of(MAX_WIDTH);
+        Workers { memory: self.block(Self::threads_for(entries) * len), len }
+    }
 }
 
 /// Towards the modes, or back to the nodes.
@@ -58,7 +87,7 @@ impl Separable {
     /// Scratch for up to `threads` threads.
     pub fn scratch(&self, threads: usize) -> Scratch {
         let workers = threads.min(self.len() / ENTRIES_PER_THREAD).max(1);
-        Scratch { workers: (0..workers).map(|_| Buffer::zeros(self.worker_len())).collect() }
+        Scratch { workers: (0..workers).map(|_| Buffer::zeros(self.worker_len())).collect(), ..Scratch::default() }
     }
 
     fn batch_len(&self) -> usize {
@@ -71,7 +100,7 @@ impl Separable {
 
     fn workers<'a>(&self, scratch: &'a mut Scratch) -> &'a mut [Buffer] {
         if scratch.workers.first().is_none_or(|worker| worker.len() < self.worker_len()) {
-            *scratch = self.scratch(rayon::current_num_threads());
+            scratch.workers = self.scratch(rayon::current_num_threads()).workers;
         }
         &mut scratch.workers
     }
@@ -87,6 +116,25 @@ impl Separable {
             last.backward(batch, scratch);
         });
         self.transform_leading(Direction::Backward, data, scratch);
+    }
+
+    /// The same for a complex shift. The transforms are real, so the parts meet only in the division.
+    pub(super) fn solve_complex(&self, shift: Complex64, [re, im]: Split, scratch: &mut Scratch) {
+        let last = &self.axes[self.axes.len() - 1];
+        self.transform_leading(Direction::Forward, re, scratch);
+        self.transform_leading(Direction::Forward, im, scratch);
+        let columns = self.len() / self.lens[self.lens.len() - 1];
+        let workers = &mut scratch.shared_out(self.len(), self.batch_len() + self.worker_len());
+        sweeps::along_complex_columns(self.simd, [re, im], columns, workers, &|first, [re, im], scratch| {
+            last.forward(re, scratch);
+            last.forward(im, scratch);
+            let across = &self.leading_eigenvalues[first..];
+            dispatch!(self.simd, isa => divide_complex(isa, shift, across, last.eigenvalues(), [re, im]));
+            last.backward(re, scratch);
+            last.backward(im, scratch);
+        });
+        self.transform_leading(Direction::Backward, re, scratch);
+        self.transform_leading(Direction::Backward, im, scratch);
     }
 
     /// Transforms along every axis but the last.
@@ -165,11 +213,31 @@ fn divide<I: Isa>(isa: I, shift: f64, across: &[f64], along: &[f64], batch: &mut
     }
 }
 
+#[inline(always)]
+fn divide_complex<I: Isa>(isa: I, shift: Complex64, across: &[f64], along: &[f64], [re, im]: Split) {
+    let across = [isa.read(across) + shift.re, isa.read(&across[I::WIDTH..]) + shift.re];
+    let (re, im) = (isa.groups_mut::<Pair<I>>(re), isa.groups_mut::<Pair<I>>(im));
+    for mode in 0..along.len() {
+        for half in 0..2 {
+            // A column without a mode has an infinite symbol, and ∞ × 0 would be NaN.
+            let symbol = across[half] + along[mode];
+            let symbol = symbol.simd_eq(f64::INFINITY).select(isa.splat(1.0), symbol);
+            let square = symbol * symbol + shift.im * shift.im;
+            let scale = square.simd_eq(0.0).select(isa.zero(), isa.splat(1.0) / square);
+            let (cos, sin) = (symbol * scale, scale * shift.im);
+            let (a, b) = (isa.load(&re[mode][half]), isa.load(&im[mode][half]));
+            re[mode][half] = isa.cell(a * cos + b * sin);
+            im[mode][half] = isa.cell(b * cos - a * sin);
+        }
+    }
+}
+
 #[cfg(test)]
 impl Scratch {
     /// Fills the scratch with NaN.
     pub(crate) fn soiled(mut self) -> Self {
         self.workers.iter_mut().for_each(|worker| worker.fill(f64::NAN));
+        self.block.fill(f64::NAN);
         self
     }
 }

@@ -1,8 +1,11 @@
 use super::*;
+use crate::sem::quadrature::Rule;
 use crate::sem::{Axis, indices, lagrange};
+use crate::solvers::assembled::{Assembled, relative_difference, rough_load, uneven_box};
 use Boundary::{Dirichlet, Neumann, Periodic};
 use faer::Mat;
 use faer::linalg::solvers::Solve;
+use std::f64::consts::PI;
 
 const PAIRS: [[Boundary; 2]; 5] =
     [[Neumann; 2], [Dirichlet; 2], [Periodic; 2], [Dirichlet, Neumann], [Neumann, Dirichlet]];
@@ -107,7 +110,7 @@ fn threads_do_not_change_a_bit() {
         let plan = Hofft::new(&grid, &PAIRS[..elements.len()]).unwrap();
         let solve = |threads| {
             let mut field = grid.load(|[x, y, z]| (9.0 * x * y + z).sin());
-            plan.solve(0.0, &mut field, &mut plan.transforms.scratch(threads)).unwrap();
+            plan.solve(0.0, &mut field, &mut plan.0.transforms.scratch(threads)).unwrap();
             field
         };
         assert!(solve(1) == solve(2) && solve(1) == solve(3));
@@ -122,4 +125,74 @@ fn mismatched_input_is_refused() {
     let plan = Hofft::new(&grid, &[[Neumann; 2]]).unwrap();
     assert!(plan.solve(1.0, &mut [0.0; 4], &mut plan.scratch()).is_err());
     assert!(plan.solve(1.0, &mut [0.0; 5], &mut Scratch::default()).is_ok());
+}
+
+#[test]
+fn complex_and_negative_shifts_equal_an_assembled_solve() {
+    for [x, y, _] in indices([5, 5, 1]) {
+        for (elements, order) in [(&[7][..], 5), (&[9, 4], 2), (&[2, 3, 1], 3)] {
+            let (grid, walls) = (uneven_box(elements, order), [PAIRS[x], PAIRS[y], PAIRS[(x + y) % 5]]);
+            let (walls, [load_re, load_im]) = (&walls[..elements.len()], rough_load(&grid));
+            for shift in [Complex64::new(-30.0, 2.0), Complex64::I, Complex64::from(-17.0)] {
+                let system = Assembled::new(&grid, walls, Rule::lobatto, |_, v, u| {
+                    shift * u.value * v.value + u.gradient_dot(v)
+                });
+                let exact = system.finish().unwrap().solve(&load_re, &load_im).unwrap();
+                for simd in Simd::available() {
+                    let plan = Hofft::with_simd(simd, &grid, walls).unwrap();
+                    let (mut re, mut im) = (load_re.clone(), load_im.clone());
+                    plan.solve_complex(shift, &mut re, &mut im, &mut plan.scratch().soiled()).unwrap();
+                    assert!(relative_difference(&re, &im, &exact) < 1e-11, "{elements:?} {walls:?} {shift}");
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn a_shift_on_an_eigenvalue_is_refused() {
+    let grid = Grid::new(vec![Axis::new(0.0, 1.0, 4, 1).unwrap(); 2]).unwrap();
+    let plan = Hofft::new(&grid, &[[Dirichlet, Neumann], [Periodic; 2]]).unwrap();
+    let solve = |shift: Complex64| plan.solve_complex(shift, &mut [1.0; 25], &mut [0.0; 25], &mut plan.scratch());
+    let exact = (1.5 * PI).powi(2) + (2.0 * PI).powi(2);
+    let discrete = (8.0 * (1.5 * PI / 8.0).sin()).powi(2) + (8.0 * (PI / 4.0).sin()).powi(2);
+    for eigenvalue in [exact, discrete] {
+        let refusal = plan.solve(-eigenvalue, &mut [1.0; 25], &mut plan.scratch()).unwrap_err();
+        assert!(refusal.to_string().contains("eigenvalue"));
+        assert!(solve((-eigenvalue).into()).is_err());
+        assert!(solve((-eigenvalue * 1.000001).into()).is_ok() && solve(Complex64::new(-eigenvalue, 1e-3)).is_ok());
+    }
+    assert!(solve(Complex64::new(1.0, f64::NAN)).is_err());
+}
+
+#[test]
+fn a_mean_is_refused_only_beyond_the_error_of_quadrature() {
+    let plan = |elements, order| {
+        let grid = Grid::new(vec![Axis::new(0.0, 1.0, elements, order).unwrap(); 2]).unwrap();
+        Hofft::new(&grid, &[[Neumann; 2], [Periodic; 2]]).unwrap()
+    };
+    let smooth = |[x, y, _]: Point| (3.0 * x).exp() - 3f64.exp_m1() / 3.0 + (2.0 * PI * y).sin();
+    for (elements, order) in [(1, 1), (3, 1), (7, 2), (5, 6)] {
+        let plan = plan(elements, order);
+        assert!(plan.load(0.0, smooth).is_ok());
+        assert!(plan.load(0.0, |[x, ..]| f64::from(x < 0.37) - 0.37).is_ok());
+        assert!(plan.load(0.0, |_| 1.0).unwrap_err().to_string().contains("mean of 1.0"));
+        assert!(plan.load(0.5, |_| 1.0).is_ok() && plan.load(Complex64::I, |_| 1.0).is_ok());
+    }
+    assert!(plan(5, 6).load(0.0, |point| smooth(point) + 1e-6).is_err());
+}
+
+#[test]
+fn values_that_are_not_finite_are_refused() {
+    let grid = uneven_box(&[4, 2, 3], 2);
+    for pair in PAIRS {
+        let plan = Hofft::new(&grid, &[pair; 3]).unwrap();
+        assert!(plan.load(1.0, |[x, ..]| x.sqrt()).unwrap_err().to_string().contains("NaN at [-0.2, -0.2, -0.2]"));
+        for node in 0..grid.node_count() {
+            let mut field = vec![0.0; grid.node_count()];
+            field[node] = f64::INFINITY;
+            let result = plan.solve(0.0, &mut field, &mut plan.scratch());
+            assert!(result.is_err() || field.iter().all(|value| value.is_finite()));
+        }
+    }
 }
