@@ -7,7 +7,7 @@
 use super::fft::Pair;
 use super::fourier_axis::FourierAxis;
 use super::lines::{along_columns, along_rows};
-use super::sweeps::{self, Split, Workers};
+use super::sweeps::{self, OnBatch, Split, Workers};
 use crate::simd::{Buffer, Isa, MAX_WIDTH, Select, Simd, SimdBase, dispatch};
 use ndarray::{ArrayViewMut2, Axis};
 use num_complex::Complex64;
@@ -177,12 +177,7 @@ impl Separable {
     }
 
     /// Calls `apply(first column, batch, scratch)` on the lines of the last axis.
-    pub fn along_last(
-        &self,
-        data: &mut [f64],
-        scratch: &mut Scratch,
-        apply: &(dyn Fn(usize, &mut [f64], &mut [f64]) + Sync),
-    ) {
+    pub fn along_last(&self, data: &mut [f64], scratch: &mut Scratch, apply: OnBatch) {
         let columns = data.len() / self.lens[self.lens.len() - 1];
         let lines = 2 * self.simd.width();
         let workers = self.workers(scratch);

@@ -8,6 +8,9 @@ use rayon::prelude::*;
 /// The real and the imaginary part of a complex array.
 pub(super) type Split<'a> = [&'a mut [f64]; 2];
 
+/// Work on a batch of lines, given an index, the batch and scratch.
+pub(crate) type OnBatch<'a> = &'a (dyn Fn(usize, &mut [f64], &mut [f64]) + Sync);
+
 /// Memory that is cut into `len` values for each thread.
 pub(super) struct Workers<'a> {
     pub memory: &'a mut [f64],
@@ -43,7 +46,7 @@ pub(super) fn along_axis(
     a: usize,
     data: &mut [f64],
     workers: &mut Workers,
-    apply: &(dyn Fn(usize, &mut [f64], &mut [f64]) + Sync),
+    apply: OnBatch,
 ) {
     let (len, columns, lines) = (shape[a], shape[..a].iter().product::<usize>(), 2 * simd.width());
     let plane = len * columns;

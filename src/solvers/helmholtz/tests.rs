@@ -114,7 +114,7 @@ fn resonance_is_refused() {
         assert!(refusal.to_string().contains("resonates"), "{refusal}");
         assert!(Helmholtz::new(&grid, &[[Neumann; 2], [Neumann, Absorbing]], k).is_ok());
     }
-    assert!(Helmholtz::new(&grid, &[[Neumann; 2]; 2], 3.14158).is_ok());
+    assert!(Helmholtz::new(&grid, &[[Neumann; 2]; 2], PI * 0.99999).is_ok());
 }
 
 #[test]

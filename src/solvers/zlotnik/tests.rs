@@ -117,12 +117,19 @@ fn a_flux_crosses_two_layers_in_3d() {
 }
 
 #[test]
-fn rounding_does_not_grow_along_a_fine_line() {
-    let grid = Grid::new([Axis::new(0.0, 1.0, 4000, 7).unwrap()]).unwrap();
-    let plan = ZlotnikB::new(&grid, &[[Dirichlet; 2]], 1.0).unwrap();
-    let mut field = plan.load(|[x, ..]| (1.0 + PI * PI) * (PI * x).sin()).unwrap();
-    plan.solve(&mut field, &mut plan.scratch()).unwrap();
-    assert!(worst_difference(&field, &grid.sample(|[x, ..]| (PI * x).sin())) < 1e-12);
+fn rounding_does_not_grow_along_a_fine_axis() {
+    let exact = |[x, y, _]: Point| (PI * x).sin() * (PI * y).sin();
+    for elements in [[1024, 4], [4, 1024]] {
+        let grid = Grid::new(elements.map(|n| Axis::new(0.0, 1.0, n, 9).unwrap())).unwrap();
+        let walls = [[Dirichlet; 2]; 2];
+        let (a, b) = (ZlotnikA::new(&grid, &walls).unwrap(), ZlotnikB::new(&grid, &walls, 1.0).unwrap());
+        let mut first = b.load(|point| (1.0 + 2.0 * PI * PI) * exact(point)).unwrap();
+        let mut second = first.clone();
+        a.solve(1.0, &mut first, &mut a.scratch()).unwrap();
+        b.solve(&mut second, &mut b.scratch()).unwrap();
+        let errors = [first, second].map(|field| worst_difference(&field, &grid.sample(exact)));
+        assert!(errors.iter().all(|&error| error < 1e-13), "{elements:?}: {errors:?}");
+    }
 }
 
 #[test]

@@ -7,7 +7,7 @@ use crate::solvers::bloch::Element;
 use crate::solvers::diagonalised::fourier_axis;
 use crate::solvers::fft::Pair;
 use crate::solvers::fourier_axis::FourierAxis;
-use crate::solvers::sweeps::{along_axis, batch_len};
+use crate::solvers::sweeps::{OnBatch, along_axis, batch_len};
 use crate::solvers::{Boundary, Scratch, checks};
 use ndarray::Array2;
 
@@ -85,12 +85,7 @@ impl FnTransform {
         needs.map(|(axis, len)| batch_len(self.simd, len) + axis.scratch_len()).max().unwrap_or(0)
     }
 
-    fn along_every_axis(
-        &self,
-        field: &mut [f64],
-        scratch: &mut Scratch,
-        apply: &(dyn Fn(usize, &mut [f64], &mut [f64]) + Sync),
-    ) -> Result<()> {
+    fn along_every_axis(&self, field: &mut [f64], scratch: &mut Scratch, apply: OnBatch) -> Result<()> {
         checks::field_fits(&self.grid, field)?;
         let workers = &mut scratch.shared_out(field.len(), self.worker_len());
         for a in 0..self.axes.len() {
