@@ -1,0 +1,47 @@
+//! The experiments of Caforio and Imperiale on HOFFT.
+
+mod convergence;
+mod cost;
+mod mapped;
+mod misprints;
+mod problem;
+
+use super::report::Report;
+use crate::error::Result;
+
+pub(crate) const CITATION: &str = "F. Caforio and S. Imperiale, A high-order spectral element fast Fourier transform \
+    for the Poisson equation, SIAM J. Sci. Comput. 41 (2019) A2747";
+
+pub(crate) fn run(report: &mut Report) -> Result<()> {
+    convergence::figures(report)?;
+    convergence::reference_table(report)?;
+    cost::figure_8(report)?;
+    cost::threaded_run(report)?;
+    mapped::run(report)?;
+    misprints::run(report)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::papers::report::Verdict::{self, Holds, Misprint};
+
+    fn assert_verdicts(experiment: fn(&mut Report) -> Result<()>, expected: &[Verdict]) {
+        let folder = tempfile::tempdir().unwrap();
+        let mut report = Report::create(folder.path(), false).unwrap();
+        experiment(&mut report).unwrap();
+        let (verdicts, results): (Vec<_>, Vec<_>) =
+            report.claims.iter().map(|claim| (claim.verdict, &claim.result)).unzip();
+        assert_eq!(verdicts, expected, "{results:?}");
+    }
+
+    #[test]
+    fn the_errors_in_l2_and_h1_are_the_reference_values() {
+        assert_verdicts(convergence::reference_table, &[Holds]);
+    }
+
+    #[test]
+    fn the_mapped_laplacian_is_the_boxs() {
+        assert_verdicts(mapped::run, &[Holds, Misprint]);
+    }
+}
