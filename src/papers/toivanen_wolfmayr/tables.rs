@@ -68,11 +68,15 @@ struct Column {
     difference: Option<f64>,
 }
 
-/// Whether to try the sparse LU, whose work is about the unknowns times the smallest cut that halves the box.
+/// Whether to try the sparse LU. It takes about a second at the quick limits, and half a minute at the full ones.
 fn sparse_lu_fits(nodes: &[usize], full: bool) -> bool {
-    let unknowns: usize = nodes.iter().product();
-    let cut = unknowns / nodes.iter().max().unwrap_or(&1);
-    unknowns * cut <= if full { 1025usize.pow(3) } else { 81 * 81 * 513 } && cut <= 33 * 33
+    let most_unknowns = match (nodes.len(), full) {
+        (2, false) => 65 * 2049,
+        (2, true) => 1025 * 1025,
+        (_, false) => 17 * 17 * 17,
+        (_, true) => 9 * 9 * 513,
+    };
+    nodes.iter().product::<usize>() <= most_unknowns
 }
 
 impl Column {
