@@ -5,6 +5,7 @@ mod builtin;
 mod document;
 mod formula;
 mod geometry;
+mod output_schema;
 mod prepare;
 mod requests;
 mod schema;

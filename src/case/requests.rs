@@ -3,7 +3,7 @@
 use super::document::Node;
 use super::formula::Dimension;
 use super::geometry::describe_extent;
-use super::schema;
+use super::output_schema as schema;
 use super::scope::{Scope, Value};
 use crate::elasticity::{Domain, Sign};
 use crate::error::Result;

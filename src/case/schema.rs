@@ -1,6 +1,7 @@
 //! The keys of a case file, as they are written. `docs/case-format.md` describes them.
 
 use super::document::{Entries, Node};
+use super::output_schema::Output;
 use super::scope::{Components, Value};
 use serde::Deserialize;
 
@@ -177,35 +178,4 @@ pub(super) struct Penalty {
 pub(super) enum Form {
     Predictor,
     Conservative,
-}
-
-#[derive(Default, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct Output {
-    pub frames: Option<Node<Frames>>,
-    pub probes: Option<Node<Probes>>,
-    pub grids: Option<Node<ron::Value>>,
-    pub spectrum: Option<Node<Spectrum>>,
-}
-
-#[derive(Default, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct Frames {
-    pub every: Option<Value>,
-    pub fields: Option<Vec<super::FrameField>>,
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct Probes {
-    pub every: Option<Value>,
-    pub at: Entries<Vector>,
-    #[serde(default)]
-    pub velocity: bool,
-}
-
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct Spectrum {
-    pub every: Option<Value>,
 }

@@ -29,8 +29,8 @@ impl Axis {
         Self::with_edges((0..=elements).map(edge).collect(), order)
     }
 
-    /// Elements between successive `edges`, which must increase.
-    pub(crate) fn with_edges(edges: Vec<f64>, order: usize) -> Result<Self> {
+    /// Elements between successive `edges`, which must increase. Only some solvers take unequal ones.
+    pub fn with_edges(edges: Vec<f64>, order: usize) -> Result<Self> {
         if !(1..=Self::MAX_ORDER).contains(&order) {
             let remedy = format!("use an order from 1 to {}", Self::MAX_ORDER);
             return Err(Error::input(format!("there are no elements of order {order}"), remedy));

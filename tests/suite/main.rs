@@ -1,0 +1,3 @@
+//! Tests of the program and the library from outside. They share one binary, so that they link once.
+
+mod support;

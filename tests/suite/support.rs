@@ -1,0 +1,107 @@
+//! Running the program and reading what it writes.
+
+use elastofft::{Case, Simulation};
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+/// A file of the project.
+pub fn project(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+/// What the program did.
+pub struct Outcome {
+    pub status: i32,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Outcome {
+    #[track_caller]
+    pub fn succeeded(self) -> Self {
+        assert_eq!(self.status, 0, "{}", self.stderr);
+        self
+    }
+}
+
+/// An empty working directory for the program.
+pub struct Sandbox(tempfile::TempDir);
+
+impl Sandbox {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    /// A sandbox that holds `case.ron`.
+    pub fn with_case(text: &str) -> Self {
+        let sandbox = Self::new();
+        sandbox.write("case.ron", text);
+        sandbox
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        std::fs::write(self.path(name), content).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub fn json(&self, name: &str) -> serde_json::Value {
+        serde_json::from_str(&self.read(name)).unwrap()
+    }
+
+    pub fn table(&self, name: &str) -> Table {
+        Table::parse(&self.read(name))
+    }
+
+    /// Runs the program with these arguments, which spaces separate.
+    pub fn run(&self, arguments: &str) -> Outcome {
+        let output = Command::new(env!("CARGO_BIN_EXE_elastofft"))
+            .args(arguments.split_whitespace())
+            .current_dir(self.0.path())
+            .output()
+            .unwrap();
+        let text = |bytes: Vec<u8>| String::from_utf8(bytes).unwrap();
+        Outcome { status: output.status.code().unwrap(), stdout: text(output.stdout), stderr: text(output.stderr) }
+    }
+}
+
+/// A CSV file of numbers.
+pub struct Table {
+    pub header: Vec<String>,
+    pub rows: Vec<Vec<f64>>,
+}
+
+impl Table {
+    pub fn parse(text: &str) -> Self {
+        let mut lines = text.lines().map(|line| line.split(','));
+        let header = lines.next().unwrap().map(str::to_owned).collect();
+        Self { header, rows: lines.map(|cells| cells.map(|cell| cell.parse().unwrap()).collect()).collect() }
+    }
+
+    pub fn column(&self, name: &str) -> Vec<f64> {
+        let index = self.header.iter().position(|column| column == name).unwrap_or_else(|| panic!("no column {name}"));
+        self.rows.iter().map(|row| row[index]).collect()
+    }
+}
+
+/// ‖found − exact‖ / ‖exact‖.
+pub fn relative_error(found: &[f64], exact: &[f64]) -> f64 {
+    assert_eq!(found.len(), exact.len());
+    let difference: f64 = found.iter().zip(exact).map(|(a, b)| (a - b).powi(2)).sum();
+    (difference / exact.iter().map(|b| b * b).sum::<f64>()).sqrt()
+}
+
+/// A case, stepped to its end.
+pub fn finished(text: &str, overrides: &[(&str, &str)]) -> Simulation {
+    let mut simulation = Simulation::new(&Case::parse(text, overrides).unwrap()).unwrap();
+    while !simulation.is_finished() {
+        simulation.step().unwrap();
+    }
+    simulation
+}
