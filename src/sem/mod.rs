@@ -1,10 +1,14 @@
 //! Spectral elements: quadrature, axes, grids and maps. Nothing here knows of physics or files.
 
 mod axis;
+mod fourier;
 mod grid;
 pub(crate) mod lagrange;
+pub(crate) mod legendre;
 pub(crate) mod quadrature;
 
 pub use axis::Axis;
+pub(crate) use fourier::spectrum;
+pub use fourier::{Cell, Mesh};
 pub(crate) use grid::indices;
 pub use grid::{Grid, Point};

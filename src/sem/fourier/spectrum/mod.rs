@@ -1,0 +1,100 @@
+//! ½ ∫ |v|² of a vector field on a grid, shared out by wave number.
+//!
+//! Each component is expanded in real modes that are orthonormal on the box, with exact coefficients. By Parseval the
+//! shells add up to ½ ∫ |v|², less what lies beyond the nodes' mean Nyquist wave number on some axis.
+//!
+//! An axis between walls is not periodic: joining its ends would make a jump, whose k⁻² tail would bury the true
+//! spectrum. So it is mirrored in each wall, which gives cosines or sines whose wave numbers are π / L apart.
+
+mod line;
+
+use crate::sem::Grid;
+use line::LineTransform;
+
+/// How a component continues beyond the ends of an axis.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Extension {
+    Periodic,
+    /// Mirrored in the low and the high wall, changing sign where `odd`.
+    ///
+    /// Odd suits a component that vanishes on the wall: any on a clamped wall, and the normal one on a slip wall.
+    /// Even suits every other, since it never makes a jump.
+    Mirrored {
+        odd: [bool; 2],
+    },
+}
+
+/// The plan for one grid.
+pub(crate) struct Spectrum {
+    /// The distinct transforms, each with its axis and extension.
+    transforms: Vec<((usize, Extension), LineTransform)>,
+    /// For each component, an index into `transforms` per axis.
+    components: Vec<Vec<usize>>,
+    node_count: usize,
+    shell_width: f64,
+    shells: usize,
+}
+
+impl Spectrum {
+    /// Plans for as many components as `extensions` has entries; each entry is for x, y and z.
+    pub fn new(grid: &Grid, extensions: &[[Extension; 3]]) -> Self {
+        let mut transforms: Vec<((usize, Extension), LineTransform)> = Vec::new();
+        let mut index = |key: (usize, Extension)| {
+            transforms.iter().position(|(known, _)| *known == key).unwrap_or_else(|| {
+                transforms.push((key, LineTransform::new(&grid.axes()[key.0], key.1)));
+                transforms.len() - 1
+            })
+        };
+        let components: Vec<Vec<usize>> =
+            extensions.iter().map(|along| (0..grid.dimension()).map(|a| index((a, along[a]))).collect()).collect();
+
+        // The finest spacing of any axis: narrower shells would leave some empty.
+        let shell_width = transforms.iter().map(|(_, line)| line.spacing).fold(f64::INFINITY, f64::min);
+        let highest = |&index: &usize| transforms[index].1.wave_numbers.last().map_or(0.0, |k| k * k);
+        let reach = components.iter().map(|axes| axes.iter().map(highest).sum::<f64>().sqrt()).fold(0.0, f64::max);
+        let shells = shell(reach / shell_width) + 1;
+        Self { transforms, components, node_count: grid.node_count(), shell_width, shells }
+    }
+
+    /// The |k| in the middle of each shell, in radians per unit length: equally spaced, from 0.
+    pub fn wave_numbers(&self) -> Vec<f64> {
+        (0..self.shells).map(|shell| shell as f64 * self.shell_width).collect()
+    }
+
+    /// The part of ½ ∫ |v|² in each shell. For kinetic energy, pass √ρ v, or scale by a constant ρ.
+    ///
+    /// There is one nodal field per planned component. The result does not depend on the number of threads.
+    pub fn energies(&self, components: &[&[f64]]) -> Vec<f64> {
+        assert!(components.len() == self.components.len() && components.iter().all(|v| v.len() == self.node_count));
+        let mut energies = vec![0.0; self.shells];
+        let (mut coefficients, mut spare) = (Vec::new(), Vec::new());
+        for (field, axes) in components.iter().zip(&self.components) {
+            let lines: Vec<_> = axes.iter().map(|&index| &self.transforms[index].1).collect();
+            // Each pass turns the slowest axis into the fastest, so after the last they are in order again.
+            for (pass, line) in lines.iter().rev().enumerate() {
+                line.apply(if pass == 0 { field } else { &coefficients }, &mut spare);
+                std::mem::swap(&mut coefficients, &mut spare);
+            }
+            let [x, y, z] = [0, 1, 2].map(|a| {
+                let squares =
+                    |line: &&LineTransform| line.wave_numbers.iter().map(|k| (k / self.shell_width).powi(2)).collect();
+                lines.get(a).map_or(vec![0.0], squares)
+            });
+            for (row, values) in coefficients.chunks(x.len()).enumerate() {
+                let across = y[row % y.len()] + z[row / y.len()];
+                for (value, along) in values.iter().zip(&x) {
+                    energies[shell((along + across).sqrt()).min(self.shells - 1)] += 0.5 * value * value;
+                }
+            }
+        }
+        energies
+    }
+}
+
+/// The nearest whole number. Quarter waves lie halfway, and go up whatever their rounding.
+fn shell(widths: f64) -> usize {
+    (widths + (0.5 + 1e-9)) as usize
+}
+
+#[cfg(test)]
+mod tests;
