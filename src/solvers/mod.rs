@@ -2,6 +2,7 @@
 
 pub(crate) mod bloch;
 mod boundary;
+pub(crate) mod embedded;
 pub(crate) mod fft;
 pub(crate) mod fourier_axis;
 mod hofft;
@@ -9,5 +10,6 @@ pub(crate) mod lines;
 pub(crate) mod separable;
 
 pub use boundary::Boundary;
+pub use embedded::{Embedded, EmbeddedMethod, EmbeddedSolution, Shape};
 pub use hofft::Hofft;
 pub use separable::Scratch;
