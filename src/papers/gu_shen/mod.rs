@@ -1,0 +1,27 @@
+//! Gu and Shen's five examples, each with the paper's settings and with the library's.
+
+mod corners;
+mod example;
+mod smooth;
+mod timing;
+
+use super::report::Report;
+use crate::error::Result;
+
+pub(crate) const CITATION: &str =
+    "Y. Gu and J. Shen, Accurate and efficient spectral methods for elliptic PDEs in complex domains";
+
+pub(crate) fn run(report: &mut Report) -> Result<()> {
+    report.text(
+        "Errors are in L² over the shape. The paper's settings are the frame (−1, 1)², 2N + 2 or 4N equally spaced \
+         boundary nodes, and its rule for stopping. The library's are a tight frame, 12 (N + 1) nodes, a penalty on \
+         the two highest degrees, and a stop at κ = 10¹³. The paper does not say which basis of null(A) it takes, so \
+         our condition numbers cannot equal its own.",
+    );
+    smooth::star(report)?;
+    smooth::pentagon(report)?;
+    corners::square(report)?;
+    corners::l_shape(report)?;
+    smooth::triangle(report)?;
+    timing::growth(report)
+}

@@ -1,0 +1,207 @@
+//! The star, the pentagon and the triangle, whose solutions are given by formulas.
+
+use super::example::{Curve, Example, chart, errors_panel, save_figure, span, tabulate, third_of_the_columns};
+use crate::error::Result;
+use crate::formats::plot::{Panel, Scale};
+use crate::papers::report::{Report, Verdict, log_slope};
+use crate::solvers::EmbeddedMethod::{First, Second};
+use crate::solvers::embedded::Stop;
+use crate::solvers::{Embedded, EmbeddedMethod, EmbeddedSolution, Shape};
+
+pub(super) const PENTAGON: [[f64; 2]; 5] = [[0.0, 0.9], [-0.9, 0.2], [-0.7, -0.8], [0.7, -0.8], [0.9, 0.2]];
+
+/// The solution (5.4).
+fn gaussian([x, y]: [f64; 2]) -> f64 {
+    (-(x * x + y * y) / 2.0).exp()
+}
+
+/// shift · u − Δu = f for the solution (5.4).
+pub(super) fn gaussian_problem(shape: &Shape, method: EmbeddedMethod, degree: usize, shift: f64) -> Embedded<'_> {
+    let source = move |[x, y]: [f64; 2]| (shift + 2.0 - x * x - y * y) * gaussian([x, y]);
+    Embedded::new(shape, degree).method(method).shift(move |_| shift).source(source).boundary(gaussian)
+}
+
+/// The second method's 1 / ε = 10^(1 + N / 10).
+fn growing_condition(degree: usize) -> Stop {
+    Stop::Condition(10f64.powf(1.0 + degree as f64 / 10.0))
+}
+
+/// Whether the error ends below 10⁻¹⁰, and exp(−cN) fits it better than a power of N does.
+fn is_exponential(curve: &Curve) -> bool {
+    let above_rounding = curve.iter().take_while(|point| point.1 > 1e-14);
+    let misfit = |scale: fn(f64) -> f64| {
+        let points: Curve = above_rounding.clone().map(|&(degree, error)| (scale(degree), error)).collect();
+        let slope = log_slope(&points);
+        let offsets: Vec<f64> = points.iter().map(|(x, error)| error.ln() - slope * x.ln()).collect();
+        let mean = offsets.iter().sum::<f64>() / offsets.len() as f64;
+        offsets.iter().map(|offset| (offset - mean).powi(2)).sum::<f64>()
+    };
+    curve[curve.len() - 1].1 < 1e-10 && misfit(f64::exp) < misfit(|degree| degree)
+}
+
+/// Whether the error ends below 10⁻¹⁰, stays under [`growing_condition`]'s ε, and gains its digit per 10 degrees.
+///
+/// That rule sets the rate, and makes the error too ragged to judge by its curvature.
+fn follows_the_stop(curve: &Curve) -> bool {
+    let against_power: Curve = curve.iter().map(|&(degree, error)| (10f64.powf(degree / 10.0), error)).collect();
+    curve[curve.len() - 1].1 < 1e-10
+        && against_power.iter().all(|&(power, error)| error < 0.1 / power)
+        && log_slope(&against_power) <= -1.0
+}
+
+/// Saves κ₁(Rₖ) against k, checks that it grows rapidly, and returns its picture.
+fn conditions(report: &mut Report, figure: usize, solution: &EmbeddedSolution) -> Result<Panel> {
+    let curve: Curve =
+        solution.conditions.iter().enumerate().map(|(k, &condition)| (k as f64 + 1.0, condition)).collect();
+    let mut table = report.table(&format!("figure-{figure}-conditions"), &["k", "condition"])?;
+    curve.iter().try_for_each(|&(k, condition)| table.row(&[k, condition]))?;
+    let (count, last) = curve[curve.len() - 1];
+    let passed = curve.iter().take_while(|point| point.1 < 1e6).count() + 1;
+    let result = format!("it passes 10⁶ at k = {passed}, and is {last:.0e} at k = M = {count}");
+    let claim = "κ₁(Rₖ) grows so fast with k that the whole system is very ill-conditioned";
+    report.claim(&format!("Figure {figure}b"), claim, result, Verdict::of(last > 1e10));
+    Ok(chart("The condition of the fit", [Scale::linear("k"), Scale::log("κ₁(Rₖ)")], &[""], &[curve]))
+}
+
+pub(super) fn star(report: &mut Report) -> Result<()> {
+    const SHIFTS: [f64; 4] = [0.0, 1.0, 100.0, 1e4];
+    const NAMES: [&str; 4] = ["α = 0", "α = 1", "α = 100", "α = 10⁴"];
+    report.text(
+        "## Figures 4 and 5: the star, first method\n\nThe solution (5.3) holds r³, so its source holds r, which has a \
+         cone at the origin. No polynomial can then converge exponentially, and the paper's Theorem 2.9 promises only \
+         a power of N. With the smooth solution (5.4) the same method does converge exponentially.\n\nThe paper finds \
+         that a shift α slows the convergence. Here it does not.",
+    );
+    let star = Example::polar(|theta| 0.65 + 0.25 * (3.0 * theta).sin())?;
+    let exact = |[x, y]: [f64; 2]| 0.65 * x.hypot(y).powi(3) + 0.25 * y * (3.0 * x * x - y * y) - x.hypot(y).powi(4);
+    let problem = |degree: usize, shift: f64| {
+        let source = move |[x, y]: [f64; 2]| 16.0 * (x * x + y * y) - 9.0 * 0.65 * x.hypot(y) + shift * exact([x, y]);
+        Embedded::new(&star.shape, degree).method(First).shift(move |_| shift).source(source)
+    };
+    let settings = |degree| star.settings(First, degree, third_of_the_columns(degree));
+
+    let every_column = star.settings(First, 51, Stop::Columns(usize::MAX))?;
+    let panels = vec![
+        star.nodes_panel(&every_column),
+        conditions(report, 4, &problem(51, 0.0).solve_with(&every_column)?)?,
+        star.solution_panel(&problem(51, 0.0).solve_with(&settings(51)?)?),
+    ];
+    save_figure(report, "figure-4", "Figure 4: the star by the first method, N = 51", panels)?;
+
+    let (cone, smooth) = (star.sample(exact), star.sample(gaussian));
+    let columns = ["alpha_0", "alpha_1", "alpha_100", "alpha_10000", "smooth"];
+    let degrees = (11..=if report.full { 131 } else { 59 }).step_by(12);
+    let curves = tabulate(report, "figure-5", columns, degrees, |degree, column| {
+        Ok(match SHIFTS.get(column) {
+            Some(&shift) => star.error(&problem(degree, shift).solve_with(&settings(degree)?)?, &cone),
+            None => {
+                star.error(&gaussian_problem(&star.shape, First, degree, 0.0).solve_with(&settings(degree)?)?, &smooth)
+            }
+        })
+    })?;
+    let orders = [0, 1, 2, 3].map(|column| -log_slope(&curves[column][1..]));
+    let verdict = if (2.0..5.0).contains(&orders[0]) { Verdict::Misprint } else { Verdict::Fails };
+    let result = format!("order {:.1}, from {}: (5.3) is not smooth", orders[0], span(&curves[0]));
+    report.claim("Figure 5a", "For (5.3) the error falls exponentially", result, verdict);
+    let claim = "For a smooth solution the first method converges exponentially";
+    report.claim(
+        "Theorem 2.9",
+        claim,
+        format!("for (5.4), {}", span(&curves[4])),
+        Verdict::of(is_exponential(&curves[4])),
+    );
+    let result = format!("orders {:.1?} for α = 1, 100 and 10⁴; the paper's slowing does not appear", &orders[1..]);
+    let holds = orders[1..].iter().all(|&order| order > 2.0);
+    report.claim("Figure 5b", "With α > 0 it still converges, at worst more slowly", result, Verdict::of(holds));
+
+    let panels = vec![
+        errors_panel(
+            "α = 0",
+            Scale::linear("N"),
+            &["u of (5.3)", "u of (5.4)"],
+            &[curves[0].clone(), curves[4].clone()],
+        ),
+        errors_panel("u of (5.3), on log-log axes", Scale::log("N"), &NAMES, &curves[..4]),
+    ];
+    save_figure(report, "figure-5", "Figure 5: the error on the star, with K = ⌊M / 3⌋", panels)
+}
+
+pub(super) fn pentagon(report: &mut Report) -> Result<()> {
+    const SHIFTS: [f64; 4] = [0.0, 10.0, 100.0, 1000.0];
+    /// The root-mean-square errors of an independent dense solve with α = 10, to two digits.
+    const DENSE_ERRORS: [(usize, f64); 3] = [(7, 1.8e-5), (11, 1.1e-8), (15, 3.4e-12)];
+    report.text(
+        "## Figure 6: the pentagon, second method\n\nThe paper stops at κ = 1 / ε = 10^(1 + N / 10). We check \
+         that the error stays under ε, and falls as fast.",
+    );
+    let pentagon = Example::polygon(&PENTAGON)?;
+    let exact = pentagon.sample(gaussian);
+    let problem = |degree, shift| gaussian_problem(&pentagon.shape, Second, degree, shift);
+    let solve = |degree, shift, stop| problem(degree, shift).solve_with(&pentagon.settings(Second, degree, stop)?);
+
+    let every_column = Stop::Columns(usize::MAX);
+    let conditions = conditions(report, 6, &solve(35, 10.0, every_column)?)?;
+    let columns = ["alpha_0", "alpha_10", "alpha_100", "alpha_1000", "library_alpha_10"];
+    let degrees = (7..=79).step_by(if report.full { 4 } else { 12 });
+    let curves = tabulate(report, "figure-6", columns, degrees, |degree, column| {
+        let papers = SHIFTS.get(column).map(|&shift| solve(degree, shift, growing_condition(degree)));
+        Ok(pentagon.error(&papers.unwrap_or_else(|| problem(degree, 10.0).solve())?, &exact))
+    })?;
+    let last = curves[..4].iter().map(|curve| curve[curve.len() - 1].1).fold(0.0, f64::max);
+    let result = format!("for α = 10, {}; for α from 0 to 1000 it ends at {last:.0e} or less", span(&curves[1]));
+    let holds = curves[..4].iter().all(follows_the_stop);
+    report.claim("Figure 6c", "The error falls exponentially for every α", result, Verdict::of(holds));
+
+    let [means] = tabulate(report, "pentagon-rms", ["rms_error"], DENSE_ERRORS.map(|row| row.0), |degree, _| {
+        Ok(pentagon.error(&solve(degree, 10.0, Stop::Condition(1e13))?, &exact) / pentagon.area().sqrt())
+    })?;
+    let claim =
+        "With α = 10 and no early stop, a dense solve has RMS errors of 1.8e-5, 1.1e-8 and 3.4e-12 at N = 7, 11, 15";
+    let result = means.iter().map(|mean| format!("{:.1e}", mean.1)).collect::<Vec<_>>().join(", ");
+    let holds = means.iter().zip(DENSE_ERRORS).all(|(mean, dense)| (mean.1 / dense.1 - 1.0).abs() < 0.25);
+    report.claim("Not in the paper", claim, result, Verdict::of(holds));
+
+    let names = ["α = 0", "α = 10", "α = 100", "α = 1000", "library, α = 10"];
+    let panels = vec![
+        pentagon.nodes_panel(&pentagon.settings(Second, 35, every_column)?),
+        pentagon.solution_panel(&solve(35, 10.0, growing_condition(35))?),
+        conditions,
+        errors_panel("The error", Scale::linear("N"), &names, &curves),
+    ];
+    save_figure(report, "figure-6", "Figure 6: the pentagon by the second method, N = 35 and α = 10", panels)
+}
+
+pub(super) fn triangle(report: &mut Report) -> Result<()> {
+    report.text(
+        "## Figure 9: the triangle, with variable coefficients\n\nβ = exp(x + y), and α is 0 or (sin x + 1)(cos y + 1). \
+         The paper names no rule for stopping here; we take the pentagon's.",
+    );
+    let triangle = Example::polygon(&[[0.0, 0.9], [0.6, -0.9], [-0.6, -0.9]])?;
+    let exact = triangle.sample(gaussian);
+    let problem = |degree: usize, strength: f64| {
+        let shift = move |[x, y]: [f64; 2]| strength * (x.sin() + 1.0) * (y.cos() + 1.0);
+        let diffusion = |[x, y]: [f64; 2]| (x + y).exp();
+        let source =
+            move |p @ [x, y]: [f64; 2]| (shift(p) + diffusion(p) * (2.0 + x + y - x * x - y * y)) * gaussian(p);
+        Embedded::new(&triangle.shape, degree).shift(shift).diffusion(diffusion).source(source).boundary(gaussian)
+    };
+    let settings = |degree| triangle.settings(Second, degree, growing_condition(degree));
+    let degrees = if report.full { vec![7, 15, 23, 31, 39, 47, 55, 63] } else { vec![7, 15, 23, 31, 39, 55] };
+    let curves = tabulate(report, "figure-9", ["alpha_0", "alpha_varying"], degrees, |degree, column| {
+        Ok(triangle.error(&problem(degree, column as f64).solve_with(&settings(degree)?)?, &exact))
+    })?;
+    let [library] = tabulate(report, "figure-9-library", ["alpha_varying"], (5..=21).step_by(2), |degree, _| {
+        Ok(triangle.error(&problem(degree, 1.0).solve()?, &exact))
+    })?;
+    let result = format!("{}; with the library's settings, {}", span(&curves[1]), span(&library));
+    let holds = curves.iter().all(follows_the_stop) && is_exponential(&library);
+    report.claim("Figure 9", "The error falls exponentially with variable coefficients", result, Verdict::of(holds));
+
+    let [without, with] = curves;
+    let panels = vec![
+        triangle.nodes_panel(&settings(15)?),
+        triangle.solution_panel(&problem(15, 1.0).solve_with(&settings(15)?)?),
+        errors_panel("The error", Scale::linear("N"), &["α = 0", "α varying", "library"], &[without, with, library]),
+    ];
+    save_figure(report, "figure-9", "Figure 9: the triangle by the second method, with β = exp(x + y)", panels)
+}
