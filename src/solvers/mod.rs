@@ -7,6 +7,7 @@ mod boundary;
 mod checks;
 pub(crate) mod dense_axis;
 mod diagonalised;
+pub(crate) mod embedded;
 pub(crate) mod fft;
 pub(crate) mod fourier_axis;
 mod helmholtz;
@@ -19,6 +20,7 @@ mod sweeps;
 mod zlotnik;
 
 pub use boundary::Boundary;
+pub use embedded::{Embedded, EmbeddedMethod, EmbeddedSolution, Shape};
 pub use helmholtz::{Helmholtz, HelmholtzWall};
 pub use hofft::Hofft;
 pub use num_complex::Complex64;
