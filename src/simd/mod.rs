@@ -51,10 +51,17 @@ macro_rules! dispatch {
                 #[inline(always)]
                 || $body,
             ),
-            $crate::simd::Simd::Plain($isa) => $crate::simd::apart(
-                #[inline(always)]
-                || $body,
-            ),
+            $crate::simd::Simd::Plain($isa) => {
+                // Out of line, or every instruction set would pay for its stack frame.
+                #[inline(never)]
+                fn plain<R>(kernel: impl FnOnce() -> R) -> R {
+                    kernel()
+                }
+                plain(
+                    #[inline(always)]
+                    || $body,
+                )
+            }
         }
     };
 }
@@ -73,12 +80,6 @@ macro_rules! with_constant {
     };
 }
 pub(crate) use with_constant;
-
-/// Keeps a plain kernel out of its dispatcher, whose stack frame every instruction set pays for.
-#[inline(never)]
-pub(crate) fn apart<R>(kernel: impl FnOnce() -> R) -> R {
-    kernel()
-}
 
 impl Simd {
     /// Every instruction set of this processor, the widest first and the plain one last.
