@@ -22,3 +22,6 @@ pub(crate) use mass::{Mass, MassLine};
 pub(crate) use model::{Model, Workspace};
 pub(crate) use sweep::Targets;
 pub(crate) use walls::{Face, Wall};
+
+#[cfg(test)]
+mod tests;

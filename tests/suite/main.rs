@@ -1,3 +1,8 @@
 //! Tests of the program and the library from outside. They share one binary, so that they link once.
 
+mod accuracy;
+mod allocation;
+mod bad_input;
+mod determinism;
+mod output;
 mod support;

@@ -59,13 +59,15 @@ impl Sandbox {
         Table::parse(&self.read(name))
     }
 
-    /// Runs the program with these arguments, which spaces separate.
+    /// The program with these arguments, which spaces separate.
+    pub fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_elastofft"));
+        command.args(arguments.split_whitespace()).current_dir(self.0.path());
+        command
+    }
+
     pub fn run(&self, arguments: &str) -> Outcome {
-        let output = Command::new(env!("CARGO_BIN_EXE_elastofft"))
-            .args(arguments.split_whitespace())
-            .current_dir(self.0.path())
-            .output()
-            .unwrap();
+        let output = self.command(arguments).output().unwrap();
         let text = |bytes: Vec<u8>| String::from_utf8(bytes).unwrap();
         Outcome { status: output.status.code().unwrap(), stdout: text(output.stdout), stderr: text(output.stderr) }
     }

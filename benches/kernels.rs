@@ -1,0 +1,67 @@
+//! The measurements of `benches/run.py` that need the library. Each prints one number.
+//!
+//! - `hofft ORDER ELEMENTS`: nanoseconds per unknown of a 3D Neumann solve, on one thread.
+//! - `bandwidth`: bytes a second that one core reads and writes, updating arrays far larger than the caches.
+//! - `peak`: operations a second of one core's fused multiply-adds.
+
+use elastofft::sem::{Axis, Grid};
+use elastofft::solvers::{Boundary, Hofft};
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch};
+use std::hint::black_box;
+use std::time::Instant;
+
+fn least_seconds(mut work: impl FnMut()) -> f64 {
+    let seconds = (0..7).map(|_| {
+        let started = Instant::now();
+        work();
+        started.elapsed().as_secs_f64()
+    });
+    seconds.fold(f64::INFINITY, f64::min)
+}
+
+fn hofft(order: usize, elements: usize) -> elastofft::Result<f64> {
+    let grid = Grid::new(vec![Axis::new(0.0, 1.0, elements, order)?; 3])?;
+    let plan = Hofft::new(&grid, &[[Boundary::Neumann; 2]; 3])?;
+    let (mut field, mut scratch) = (grid.load(|[x, y, z]| (9.0 * x * y + z).sin()), plan.scratch());
+    let seconds = least_seconds(|| plan.solve(1.0, &mut field, &mut scratch).expect("the field fits the plan"));
+    Ok(1e9 * seconds / field.len() as f64)
+}
+
+/// Two arrays are read, and one is written back.
+fn bandwidth() -> f64 {
+    let (mut sums, terms) = (vec![1.0; 1 << 26], vec![2.0f64; 1 << 26]);
+    let seconds = least_seconds(|| black_box(&mut sums).iter_mut().zip(&terms).for_each(|(sum, term)| *sum += term));
+    3.0 * size_of_val(&terms[..]) as f64 / seconds
+}
+
+#[inline(always)]
+fn multiply_add<S: Simd>(simd: S, rounds: usize) -> usize {
+    const CHAINS: usize = 12;
+    let (factor, term) = (S::f64s::splat(simd, black_box(0.5)), S::f64s::splat(simd, black_box(0.25)));
+    let mut chains = black_box([factor; CHAINS]);
+    for _ in 0..rounds {
+        for chain in &mut chains {
+            *chain = chain.mul_add(factor, term);
+        }
+    }
+    2 * rounds * CHAINS * black_box(chains)[0].as_slice().len()
+}
+
+fn peak() -> f64 {
+    let mut operations = 0;
+    let seconds = least_seconds(|| operations = dispatch!(Level::new(), simd => multiply_add(simd, 20_000_000)));
+    operations as f64 / seconds
+}
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global()?;
+    let words: Vec<String> = std::env::args().skip(1).filter(|word| word != "--bench").collect();
+    match words.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+        ["hofft", order, elements] => println!("{}", hofft(order.parse()?, elements.parse()?)?),
+        ["bandwidth"] => println!("{}", bandwidth()),
+        ["peak"] => println!("{}", peak()),
+        _ => eprintln!("run the benchmark with: python3 benches/run.py"),
+    }
+    Ok(())
+}

@@ -1,0 +1,52 @@
+//! What must not change a result: threads, frames and vector instructions.
+
+use crate::support::{Sandbox, project, relative_error};
+
+const WARPED: &str = r#"(
+    domain: (
+        x: (to: 1, elements: 11), y: (to: 1, elements: 5), z: (to: 1, elements: 7),
+        map: (x: "x + 0.05 * sin(2 * pi * z)", y: "y + 0.1 * x * y"),
+    ),
+    walls: (x: Clamped, y_min: Slip, y_max: Free, z: Periodic),
+    material: (shear_modulus: "1 + x", density: "1 + y / 2", relaxation: [(modulus: 1, time: 0.1)]),
+    sources: [Gaussian(centre: (x: 0.5, y: 0.5, z: 0.5), width: (x: 0.2, y: 0.2, z: 0.2), force: (y: 1, z: 1))],
+    time: (end: 0.1),
+    output: (frames: (every: 0.03), probes: (at: {"x4": (x: 0.4, y: 0.6, z: 0.45)})),
+)"#;
+
+fn cases() -> [String; 2] {
+    [std::fs::read_to_string(project("cases/push-3d.ron")).unwrap(), WARPED.into()]
+}
+
+#[test]
+fn threads_and_frames_change_no_bit() {
+    for text in cases() {
+        let sandbox = Sandbox::with_case(&text);
+        let outputs = |flags: &str| {
+            sandbox.run(&format!("run case.ron {flags}")).succeeded();
+            ["probes", "energy"].map(|name| sandbox.read(&format!("output/case/{name}.csv")))
+        };
+        let single = outputs("--threads 1");
+        for flags in ["--threads 2", "--threads 3", "--threads 1 --no-frames"] {
+            assert!(outputs(flags) == single, "{flags}");
+        }
+    }
+}
+
+#[test]
+fn every_instruction_set_agrees_with_the_plain_one() {
+    for text in cases() {
+        let sandbox = Sandbox::with_case(&text);
+        let trace = |simd: &str| {
+            let status =
+                sandbox.command("run case.ron --no-frames").env("ELASTOFFT_SIMD", simd).output().unwrap().status;
+            assert!(status.success());
+            (sandbox.json("output/case/summary.json")["simd"] == simd)
+                .then(|| sandbox.table("output/case/probes.csv").column("x4.uz"))
+        };
+        let plain = trace("plain").unwrap();
+        for found in ["avx512", "avx2", "neon"].into_iter().filter_map(trace) {
+            assert!(relative_error(&found, &plain) < 1e-11);
+        }
+    }
+}
