@@ -1,13 +1,13 @@
 //! The discrete operators of one problem: M, K, B and L.
 
-use super::kernels::{self, Basis, Lines, Stiffness};
+use super::kernels::{self, Ahead, Basis, Lines, Stiffness, Task};
 use super::material::{History, Law, Medium, Properties};
 use super::metric::Metric;
 use super::sweep::{Sink, Sweep, Targets, Worker};
 use super::{Domain, Mass, laplacian};
 use crate::error::Result;
 use crate::sem::map::{self, Matrix};
-use crate::sem::{Layout, Pencil, Point};
+use crate::sem::{Layout, Point};
 use crate::simd::{Buffer, Simd};
 use crate::solvers::Scratch;
 use crate::solvers::separable::Separable;
@@ -128,9 +128,7 @@ impl Model {
             history,
             displacement,
         };
-        let operator = |pencil, out: &mut [f64], scratch: &mut [f64], memory: &mut [f64]| {
-            stiffness.apply(pencil, out, scratch, memory)
-        };
+        let operator = |task: Task| stiffness.apply(task);
         Sweep { layout: &self.layout, periodic: self.domain.periodic(), operator: &operator, sink }.run(
             &mut workspace.workers,
             targets,
@@ -141,9 +139,9 @@ impl Model {
     /// Writes B y. The two copies of a periodic node each get their own side's share.
     pub fn divergence(&self, displacement: &[f64], workspace: &mut Workspace, result: &mut [f64]) {
         let layout = &self.layout;
-        let operator = |pencil: Pencil, out: &mut [f64], scratch: &mut [f64], _: &mut [f64]| {
-            let first = layout.first_line(pencil);
-            let (pulled_back, scratch) = scratch.split_at_mut(layout.pencil_lines() * layout.line_len);
+        let operator = |task: Task| {
+            let (first, ahead) = (layout.first_line(task.pencil), Ahead::after(layout, displacement, task.pencil));
+            let (pulled_back, scratch) = task.scratch.split_at_mut(layout.pencil_lines() * layout.line_len);
             let lines = match &self.metric {
                 None => Lines { values: &displacement[first * layout.line_len..], per_plane: layout.shape[1] },
                 Some(metric) => {
@@ -155,7 +153,7 @@ impl Model {
                     Lines { values: pulled_back, per_plane }
                 }
             };
-            kernels::divergence(layout, &self.basis, pencil, lines, out, scratch);
+            kernels::divergence(layout, &self.basis, lines, ahead, Task { scratch, ..task });
         };
         let sink = |_, values: &mut [f64], [target, ..]: Targets, _: &mut [f64]| target.copy_from_slice(values);
         let sweep = Sweep { layout: &self.pressure_layout, periodic: [false; 3], operator: &operator, sink: &sink };
@@ -164,10 +162,10 @@ impl Model {
 
     /// Hands each line of Bᵀ p to `sink`, with one line of scratch.
     pub fn gradient(&self, pressure: &[f64], workspace: &mut Workspace, targets: Targets, sink: &Sink) {
-        let operator = |pencil: Pencil, out: &mut [f64], scratch: &mut [f64], _: &mut [f64]| {
-            let values = &pressure[self.pressure_layout.first_line(pencil) * self.pressure_layout.line_len..];
+        let operator = |task: Task| {
+            let values = &pressure[self.pressure_layout.first_line(task.pencil) * self.pressure_layout.line_len..];
             let lines = Lines { values, per_plane: self.pressure_layout.shape[1] };
-            kernels::gradient(&self.layout, &self.basis, pencil, lines, out, scratch);
+            kernels::gradient(&self.layout, &self.basis, lines, task);
         };
         let sink = |line, values: &mut [f64], targets: Targets, spare: &mut [f64]| match &self.metric {
             None => sink(line, values, targets, spare),

@@ -4,8 +4,9 @@
 //! layers is always (the sum from below) + (the sum from above), whether or not a slab ends there, so
 //! the result does not depend on the number of threads.
 
-use crate::sem::{Layout, Pencil};
-use crate::simd::{Buffer, Isa, Simd, dispatch};
+use super::kernels::{Ahead, Task};
+use crate::sem::Layout;
+use crate::simd::{Buffer, Isa, Simd, Upcoming, dispatch};
 
 /// Below this many values a thread costs more to wake than it saves.
 const VALUES_PER_THREAD: usize = 24_000;
@@ -13,8 +14,8 @@ const VALUES_PER_THREAD: usize = 24_000;
 /// Fields that a sweep writes, each with the same number of values on every line. Unused ones are empty.
 pub(crate) type Targets<'a> = [&'a mut [f64]; 3];
 
-/// Fills a pencil's lines, given scratch and the pencil's share of the memory.
-pub(super) type Operator<'a> = dyn Fn(Pencil, &mut [f64], &mut [f64], &mut [f64]) + Sync + 'a;
+/// Fills a pencil's lines.
+pub(super) type Operator<'a> = dyn Fn(Task) + Sync + 'a;
 
 /// Takes a whole line: its number, its values, its part of the targets, and two lines of scratch.
 pub(crate) type Sink<'a> = dyn Fn(usize, &mut [f64], Targets, &mut [f64]) + Sync + 'a;
@@ -139,7 +140,10 @@ impl Sweep<'_> {
         for (layer, y) in layers.clone().flat_map(|layer| (0..pencils).map(move |y| (layer, y))) {
             let pencil = self.layout.pencil(layer * pencils + y);
             let memory = &mut memory[((layer - layers.start) * pencils + y) * remembered..][..remembered];
-            (self.operator)(pencil, sums, element, memory);
+            let first_line = self.layout.first_line(pencil) - output.first_line;
+            let mut targets = Ahead::within(self.layout, Upcoming::at(output.targets[0], 0), first_line);
+            targets.planes[order] = Upcoming::at(tail, y * span * line_len);
+            (self.operator)(Task { pencil, out: sums, scratch: element, memory, targets });
 
             for plane in 0..=order {
                 // Takes a line that is whole within its layer.

@@ -118,16 +118,3 @@ implement!(fearless_simd::Avx2, 4);
 #[cfg(target_arch = "aarch64")]
 implement!(fearless_simd::Neon, 2);
 implement!(fearless_simd::Fallback, 2);
-
-/// Asks for the cache line of `values[index]`. An index past the end is harmless.
-#[inline(always)]
-pub(crate) fn prefetch(values: &[f64], index: usize) {
-    let address = values.as_ptr().wrapping_add(index);
-    #[cfg(target_arch = "x86_64")]
-    #[allow(unsafe_code)]
-    // SAFETY: every x86-64 processor has SSE, and a prefetch never faults, whatever its address.
-    unsafe {
-        std::arch::x86_64::_mm_prefetch(address.cast(), std::arch::x86_64::_MM_HINT_T1);
-    }
-    let _ = address;
-}

@@ -6,10 +6,12 @@
 
 mod buffer;
 mod isa;
+mod prefetch;
 
 pub(crate) use buffer::Buffer;
 pub(crate) use fearless_simd::prelude::{Select, SimdBase, SimdFloat};
-pub(crate) use isa::{Isa, Vector, prefetch};
+pub(crate) use isa::{Isa, Vector};
+pub(crate) use prefetch::{Upcoming, prefetch};
 
 use fearless_simd::{Fallback, Level};
 

@@ -143,11 +143,11 @@ fn the_clamped_square_has_the_stokes_eigenvalue() {
 #[test]
 fn the_quarter_annulus_slips_along_its_curved_walls() {
     let text = r#"(
-        domain: (x: (from: 1, to: 2, elements: 4), y: (to: "90 deg", elements: 8), order: 6, map: (x: "x*cos(y)", y: "x*sin(y)")),
+        domain: (x: (from: 1, to: 2, elements: 4), y: (to: "pi / 2", elements: 8), order: 6, map: (x: "x*cos(y)", y: "x*sin(y)")),
         walls: (all: Slip),
         material: (shear_modulus: 1, density: 1),
         initial: (velocity: (x: "-y * x * y * (x^2 + y^2 - 2.3)", y: "x * x * y * (x^2 + y^2 - 2.3)")),
-        time: (end: 60, courant: 0.3),
+        time: (end: 60, courant: 0.1),
     )"#;
     let found = frequency(text, [1.5, 0.1, 0.0], 3.3);
     assert!((found / 3.4147899 - 1.0).abs() < 1e-5, "ω = {found}");

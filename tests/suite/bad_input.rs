@@ -112,7 +112,7 @@ fn an_unstable_step_is_refused_with_its_limit() {
     let text = CASE.replace("    time: (end: \"8 ms\"),\n", "").replace("shear_modulus: \"G\"),", stiff_corner);
     let outcome = Sandbox::with_case(&text).run("run case.ron");
     assert_eq!(outcome.status, 2);
-    assert_says(&outcome.stderr, &["case.ron:6:", "above the stable one", "µs", "(18.8 mm, 18.8 mm)"]);
+    assert_says(&outcome.stderr, &["case.ron:6:", "above the stable one", "µs", "(x: 18.8 mm, y: 18.8 mm)"]);
 }
 
 #[test]

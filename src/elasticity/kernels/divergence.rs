@@ -3,31 +3,24 @@
 //! With I = ∫ q v and S = ∫ q v′ in 1D, B y = Sx Iy Iz y₁ + Ix (Sy Iz y₂ + Iy Sz y₃).
 
 use super::window::{Ends, column, gather, scatter, scatter_column, window, windows};
-use super::{Basis, Lines};
-use crate::sem::{Layout, Pencil};
+use super::{Ahead, Basis, Lines, Task};
+use crate::sem::Layout;
 use crate::simd::{Isa, dispatch, with_constant};
 
 /// Fills `out` with one pencil of B y, on the pressure's nodes. `layout` is the displacement's.
-pub(crate) fn divergence(
-    layout: &Layout,
-    basis: &Basis,
-    pencil: Pencil,
-    y: Lines,
-    out: &mut [f64],
-    scratch: &mut [f64],
-) {
+pub(crate) fn divergence(layout: &Layout, basis: &Basis, y: Lines, ahead: Ahead, task: Task) {
     with_constant!(D = layout.dimension, [2, 3], {
         with_constant!(R = layout.order, [2, 3, 4, 5, 6, 7, 8], {
-            dispatch!(layout.simd, isa => reduce::<_, { R + 1 }, R, D>(isa, layout, basis, pencil, y, out, scratch))
+            dispatch!(layout.simd, isa => reduce::<_, { R + 1 }, R, D>(isa, layout, basis, y, ahead, task))
         })
     });
 }
 
 /// Fills `out` with one pencil of Bᵀ p. `layout` is the displacement's.
-pub(crate) fn gradient(layout: &Layout, basis: &Basis, pencil: Pencil, p: Lines, out: &mut [f64], scratch: &mut [f64]) {
+pub(crate) fn gradient(layout: &Layout, basis: &Basis, p: Lines, task: Task) {
     with_constant!(D = layout.dimension, [2, 3], {
         with_constant!(R = layout.order, [2, 3, 4, 5, 6, 7, 8], {
-            dispatch!(layout.simd, isa => expand::<_, { R + 1 }, R, D>(isa, layout, basis, pencil, p, out, scratch))
+            dispatch!(layout.simd, isa => expand::<_, { R + 1 }, R, D>(isa, layout, basis, p, task))
         })
     });
 }
@@ -48,10 +41,9 @@ fn reduce<I: Isa, const N: usize, const Q: usize, const D: usize>(
     isa: I,
     layout: &Layout,
     basis: &Basis,
-    pencil: Pencil,
     displacement: Lines,
-    out: &mut [f64],
-    scratch: &mut [f64],
+    ahead: Ahead,
+    Task { pencil, out, scratch, .. }: Task,
 ) {
     let (row, line) = (layout.row_len / I::WIDTH, layout.line_len / I::WIDTH);
     let (input, out) = (isa.cells(displacement.values), isa.cells_mut(out));
@@ -67,7 +59,9 @@ fn reduce<I: Isa, const N: usize, const Q: usize, const D: usize>(
                     for y in 0..N {
                         let rows =
                             windows::<_, N>(input, y * line + c * row + batch * Q, displacement.per_plane * line);
+                        let mut upcoming = ahead.share(y, batch).skip(c * N * Q * I::WIDTH);
                         for x in 0..N {
+                            upcoming.fetch(Q * I::WIDTH);
                             let reduced = operator.apply(&column(isa, &rows, x));
                             for z in 0..Q {
                                 halfway[z][c][y][x] = isa.cell(reduced[z]);
@@ -138,10 +132,8 @@ fn expand<I: Isa, const N: usize, const Q: usize, const D: usize>(
     isa: I,
     layout: &Layout,
     basis: &Basis,
-    pencil: Pencil,
     pressure: Lines,
-    out: &mut [f64],
-    scratch: &mut [f64],
+    Task { pencil, out, scratch, targets, .. }: Task,
 ) {
     let (row, line) = (layout.row_len / I::WIDTH, layout.line_len / I::WIDTH);
     let (input, out) = (isa.cells(pressure.values), isa.cells_mut(out));
@@ -189,7 +181,9 @@ fn expand<I: Isa, const N: usize, const Q: usize, const D: usize>(
                 for c in $components {
                     for y in 0..N {
                         let out = &mut out[y * line + c * row + batch * Q..];
+                        let mut upcoming = targets.share(y, batch).skip(c * N * Q * I::WIDTH);
                         for x in (0..N).rev() {
+                            upcoming.fetch(Q * I::WIDTH);
                             let mut nodes = [isa.zero(); Q];
                             for z in 0..Q {
                                 nodes[z] = isa.load(&halfway[z][c][y][x]);

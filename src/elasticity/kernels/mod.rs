@@ -6,9 +6,11 @@ mod basis;
 mod divergence;
 mod folded;
 mod stiffness;
+mod task;
 mod window;
 
 pub(crate) use basis::Basis;
 pub(crate) use divergence::{divergence, gradient};
 pub(crate) use stiffness::Stiffness;
+pub(crate) use task::{Ahead, Task};
 pub(crate) use window::Lines;

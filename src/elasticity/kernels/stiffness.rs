@@ -3,12 +3,12 @@
 //! The z direction goes first and last, over the whole element. In between, each z plane goes through
 //! x, y and the law while it is in the first-level cache. A 2D element is one such plane.
 
-use super::Basis;
 use super::window::{Ends, column, gather, scatter, scatter_column, window, windows};
+use super::{Ahead, Basis, Task};
 use crate::elasticity::material::{History, Law, Site};
 use crate::elasticity::metric::Metric;
-use crate::sem::{Layout, Pencil};
-use crate::simd::{Isa, Vector, dispatch, with_constant};
+use crate::sem::Layout;
+use crate::simd::{Isa, Upcoming, Vector, dispatch, with_constant};
 
 /// The stiffness of one law, acting on one displacement.
 pub(crate) struct Stiffness<'a> {
@@ -37,24 +37,19 @@ fn plane<I: Isa, const N: usize, const D: usize>(isa: I, values: &mut [f64]) -> 
 }
 
 impl Stiffness<'_> {
-    /// Fills `out` with the forces of one pencil. `memory` is the law's, for this pencil alone.
-    pub fn apply(&self, pencil: Pencil, out: &mut [f64], scratch: &mut [f64], memory: &mut [f64]) {
+    /// Finds the forces of one pencil.
+    pub fn apply(&self, task: Task) {
         with_constant!(D = self.layout.dimension, [2, 3], {
             with_constant!(N = self.layout.order + 1, [3, 4, 5, 6, 7, 8, 9], {
-                dispatch!(self.layout.simd, isa => self.kernel::<_, N, D>(isa, pencil, out, scratch, memory))
+                dispatch!(self.layout.simd, isa => self.kernel::<_, N, D>(isa, task))
             })
         });
     }
 
     #[inline(always)]
-    fn kernel<I: Isa, const N: usize, const D: usize>(
-        &self,
-        isa: I,
-        pencil: Pencil,
-        out: &mut [f64],
-        scratch: &mut [f64],
-        memory: &mut [f64],
-    ) {
+    fn kernel<I: Isa, const N: usize, const D: usize>(&self, isa: I, task: Task) {
+        let Task { pencil, out, scratch, memory, targets } = task;
+        let ahead = Ahead::after(self.layout, self.displacement, pencil);
         let (layout, basis) = (self.layout, self.basis);
         let planes = if D == 3 { N } else { 1 };
         let plane_len = N * N * D * I::WIDTH;
@@ -94,6 +89,7 @@ impl Stiffness<'_> {
                     &input[plane_line * line + start..],
                     [per_x, isa.splat(1.0 / half_y)],
                     plane(isa, across),
+                    ahead.share(z, batch),
                 );
                 let site = Site {
                     first: ((layout.number(pencil) * layout.batches + batch) * planes + z) * N * N,
@@ -111,7 +107,13 @@ impl Stiffness<'_> {
                 let memory = &mut memory[(batch * planes + z) * remembered..][..remembered];
                 self.law.apply(layout, &site, across, &mut depth[z * plane_len..], memory);
                 let forces = &mut nodal::<I, N, D>(isa, forces)[z];
-                self.forces::<I, N, D>(isa, plane(isa, across), [per_x, isa.splat(1.0 / half_y)], forces);
+                self.forces::<I, N, D>(
+                    isa,
+                    plane(isa, across),
+                    [per_x, isa.splat(1.0 / half_y)],
+                    forces,
+                    targets.share(z, batch),
+                );
             }
 
             let (depth, forces) = (nodal::<I, N, D>(isa, depth), nodal::<I, N, D>(isa, forces));
@@ -150,11 +152,13 @@ impl Stiffness<'_> {
         input: &[I::Cell],
         [per_x, per_y]: [Vector<I>; 2],
         plane: &mut Plane<I::Cell, N, D>,
+        mut upcoming: Upcoming,
     ) {
         let (row, line) = (self.layout.row_len / I::WIDTH, self.layout.line_len / I::WIDTH);
         let along_x = self.basis.derivative.plain.times::<I, N, N, true>(per_x);
         for c in 0..D {
             for y in 0..N {
+                upcoming.fetch(N / 2 * I::WIDTH);
                 let slopes = along_x.apply(&gather::<I, N>(isa, window(input, y * line + c * row)));
                 for x in 0..N {
                     plane[y][x][0][c] = isa.cell(slopes[x]);
@@ -165,6 +169,7 @@ impl Stiffness<'_> {
         for c in 0..D {
             let rows = windows::<_, N>(input, c * row, line);
             for x in 0..N {
+                upcoming.fetch(N / 2 * I::WIDTH);
                 let slopes = along_y.apply(&column(isa, &rows, x));
                 for y in 0..N {
                     plane[y][x][1][c] = isa.cell(slopes[y]);
@@ -181,6 +186,7 @@ impl Stiffness<'_> {
         plane: &Plane<I::Cell, N, D>,
         [per_x, per_y]: [Vector<I>; 2],
         forces: &mut [[[I::Cell; D]; N]; N],
+        mut upcoming: Upcoming,
     ) {
         let mut fluxes = [isa.zero(); N];
         let back_x = self.basis.derivative.transposed.times::<I, N, N, true>(per_x);
@@ -189,6 +195,7 @@ impl Stiffness<'_> {
                 for x in 0..N {
                     fluxes[x] = isa.load(&plane[y][x][0][c]);
                 }
+                upcoming.fetch(N / 2 * I::WIDTH);
                 let line = back_x.apply(&fluxes);
                 for x in 0..N {
                     forces[y][x][c] = isa.cell(line[x]);
@@ -201,6 +208,7 @@ impl Stiffness<'_> {
                 for y in 0..N {
                     fluxes[y] = isa.load(&plane[y][x][1][c]);
                 }
+                upcoming.fetch(N / 2 * I::WIDTH);
                 let line = back_y.apply(&fluxes);
                 for y in 0..N {
                     forces[y][x][c] = isa.cell(isa.load(&forces[y][x][c]) + line[y]);
