@@ -7,6 +7,7 @@ mod formula;
 mod geometry;
 mod output_schema;
 mod prepare;
+pub(crate) mod problem;
 mod requests;
 mod schema;
 mod scope;
@@ -62,7 +63,9 @@ pub struct Case {
 impl Case {
     /// Reads a case file. Each override is a parameter's name and its new value, as in `--set`.
     pub fn load(path: impl AsRef<Path>, overrides: &[(&str, &str)]) -> Result<Self> {
-        Self::read(&Document::load(path.as_ref())?, overrides)
+        let document = Document::load(path.as_ref())?;
+        problem::refuse_as_case(&document)?;
+        Self::read(&document, overrides)
     }
 
     /// Reads a case from its text, as if from `case.ron` in the working directory.

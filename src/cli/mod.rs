@@ -4,7 +4,9 @@ mod check;
 mod example;
 mod logger;
 mod options;
+mod reproduce;
 mod run;
+mod solve;
 
 use crate::error::{Error, ErrorKind, Result};
 use clap::{Parser, Subcommand};
@@ -24,6 +26,8 @@ enum Command {
     Run(run::Run),
     Check(check::Check),
     Example(example::Example),
+    Solve(solve::Solve),
+    Reproduce(reproduce::Reproduce),
 }
 
 /// Runs the program. The status is 0 when done, 2 for bad usage or input, and 1 for a failure on the way.
@@ -34,6 +38,8 @@ pub fn main() -> ExitCode {
         Command::Run(command) => command.execute(),
         Command::Check(command) => command.execute(),
         Command::Example(command) => command.execute(),
+        Command::Solve(command) => command.execute(),
+        Command::Reproduce(command) => command.execute(),
     };
     let Err(error) = outcome else { return ExitCode::SUCCESS };
     log::error!("{error}");

@@ -9,8 +9,8 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 use vtkio::model::{
-    Attribute, Attributes, ByteOrder, Coordinates, DataSet, Extent, IOBuffer, Piece, RectilinearGridPiece,
-    StructuredGridPiece, Version, Vtk,
+    Attribute, Attributes, ByteOrder, CellType, Cells, Coordinates, DataSet, Extent, IOBuffer, Piece,
+    RectilinearGridPiece, StructuredGridPiece, UnstructuredGridPiece, Version, VertexNumbers, Vtk,
 };
 
 /// Where the points are. x varies fastest.
@@ -103,9 +103,7 @@ fn head(
             DataSet::StructuredGrid { extent, meta: None, pieces: vec![Piece::Inline(Box::new(piece))] }
         }
     };
-    let version = Version::XML { major: 1, minor: 0 };
-    let vtk = Vtk { version, title: String::new(), byte_order: ByteOrder::native(), file_path: None, data };
-    let xml = vtk.try_into_xml_format(vtkio::xml::Compressor::None, 0).map_err(|cause| cause.to_string())?.to_string();
+    let xml = xml(data)?;
 
     let unexpected = || "vtkio's XML has an unexpected form".to_owned();
     let (mut head, mut rest, mut offset) = ("<?xml version=\"1.0\"?>\n".to_owned(), xml.as_str(), 0);
@@ -116,6 +114,33 @@ fn head(
         offset += size_of::<u64>() + size;
     }
     Ok(head + rest.strip_suffix("</VTKFile>").ok_or_else(unexpected)?)
+}
+
+fn xml(data: DataSet) -> std::result::Result<String, String> {
+    let version = Version::XML { major: 1, minor: 0 };
+    let vtk = Vtk { version, title: String::new(), byte_order: ByteOrder::native(), file_path: None, data };
+    Ok(vtk.try_into_xml_format(vtkio::xml::Compressor::None, 0).map_err(|cause| cause.to_string())?.to_string())
+}
+
+/// A `.vtu` file of triangles in the plane, with named values at their points. It is small, so it stays in base64.
+pub(crate) fn write_triangles<'a>(
+    path: &Path,
+    points: &[[f64; 2]],
+    corners: &[[usize; 3]],
+    arrays: impl Iterator<Item = (&'a str, &'a [f64])>,
+) -> Result<()> {
+    let cell_verts = VertexNumbers::XML {
+        connectivity: corners.as_flattened().iter().map(|&index| index as u64).collect(),
+        offsets: (1..=corners.len() as u64).map(|cell| 3 * cell).collect(),
+    };
+    let point = arrays.map(|(name, values)| Attribute::scalars(name, 1).with_data(values.to_vec())).collect();
+    let piece = UnstructuredGridPiece {
+        points: IOBuffer::F64(points.iter().flat_map(|&[x, y]| [x, y, 0.0]).collect()),
+        cells: Cells { cell_verts, types: vec![CellType::Triangle; corners.len()] },
+        data: Attributes { point, cell: Vec::new() },
+    };
+    let text = xml(DataSet::inline(piece)).map_err(|cause| Error::writing(path, cause))?;
+    std::fs::write(path, format!("<?xml version=\"1.0\"?>\n{text}\n")).map_err(|cause| Error::writing(path, cause))
 }
 
 /// Replaces `path` at once by a list of these times and files, so that a reader never sees half of it.

@@ -22,6 +22,13 @@ pub(super) fn log_chart(title: &str, x: &str, y: &str, series: Vec<Series>) -> P
     Panel::Chart(Chart { title: title.into(), x: Scale::log(x), y: Scale::log(y), series })
 }
 
+/// Named curves in successive colours.
+pub(super) fn chart(title: &str, [x, y]: [Scale; 2], names: &[impl AsRef<str>], curves: &[Vec<(f64, f64)>]) -> Panel {
+    let named = names.iter().zip(curves).enumerate();
+    let series = named.map(|(colour, (name, points))| curve(name.as_ref(), colour, points.clone())).collect();
+    Panel::Chart(Chart { title: title.into(), x, y, series })
+}
+
 pub(super) fn side_by_side(title: &str, panels: Vec<Panel>) -> Figure {
     Figure { title: title.into(), columns: panels.len(), panel_size: (680, 440), panels }
 }

@@ -10,6 +10,10 @@ use std::path::{Path, PathBuf};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Verdict {
     Holds,
+    /// What we checked holds, but it is less than the paper says, or needs other settings. The result says which.
+    InPart,
+    /// The paper reports a weakness that our implementation does not show.
+    NotSeen,
     /// An accuracy claim that we could not reproduce. Only this fails the command.
     Fails,
     /// The paper is wrong as printed, and the result shows it.
@@ -26,6 +30,8 @@ impl Verdict {
     pub fn word(self) -> &'static str {
         match self {
             Self::Holds => "holds",
+            Self::InPart => "holds in part",
+            Self::NotSeen => "not seen",
             Self::Fails => "FAILS",
             Self::Misprint => "the paper is wrong",
             Self::Timing => "timing",
@@ -76,6 +82,10 @@ impl Table {
 impl Report {
     pub fn create(folder: &Path, full: bool) -> Result<Self> {
         std::fs::create_dir_all(folder).map_err(|cause| Error::writing(folder, cause))?;
+        // An earlier run's verdicts must not stand beside this one's tables.
+        let page = folder.join("README.md");
+        std::fs::write(&page, format!("{HEADLINE}none, as the run has not ended\n"))
+            .map_err(|cause| Error::writing(&page, cause))?;
         Ok(Self { folder: folder.to_owned(), full, claims: Vec::new(), body: String::new() })
     }
 
@@ -103,13 +113,15 @@ impl Report {
     }
 
     pub fn claim(&mut self, source: &str, claim: impl Into<String>, result: impl Into<String>, verdict: Verdict) {
+        log::info!("  {source}: {}", verdict.word());
         self.claims.push(Claim { source: source.into(), claim: claim.into(), result: result.into(), verdict });
     }
 
     /// Writes `README.md`.
     pub fn write_page(&self, citation: &str) -> Result<()> {
-        let mut page =
-            format!("# {citation}\n\n| Where | The claim | Our result | Verdict |\n| --- | --- | --- | --- |\n");
+        let sizes = if self.full { "full" } else { "quick" };
+        let mut page = format!("# {citation}\n\n{HEADLINE}{} ({sizes} sizes)\n\n", tally(&self.claims));
+        page += "| Where | The claim | Our result | Verdict |\n| --- | --- | --- | --- |\n";
         for Claim { source, claim, result, verdict } in &self.claims {
             let [claim, result] = [claim, result].map(|text| text.replace('|', "\\|"));
             _ = writeln!(page, "| {source} | {claim} | {result} | {} |", verdict.word());
@@ -118,6 +130,24 @@ impl Report {
         std::fs::write(&path, format!("{page}\n{}\n", self.body.trim_end()))
             .map_err(|cause| Error::writing(&path, cause))
     }
+}
+
+const HEADLINE: &str = "Verdicts: ";
+
+/// The line that sums up a written page.
+pub(super) fn headline(page: &str) -> Option<&str> {
+    page.lines().find_map(|line| line.strip_prefix(HEADLINE))
+}
+
+/// "holds: 9, FAILS: 1, timing: 2".
+pub(crate) fn tally(claims: &[Claim]) -> String {
+    let part = |verdict: Verdict| {
+        let count = claims.iter().filter(|claim| claim.verdict == verdict).count();
+        (count > 0).then(|| format!("{}: {count}", verdict.word()))
+    };
+    let verdicts =
+        [Verdict::Holds, Verdict::InPart, Verdict::NotSeen, Verdict::Fails, Verdict::Misprint, Verdict::Timing];
+    verdicts.into_iter().filter_map(part).collect::<Vec<_>>().join(", ")
 }
 
 /// The least-squares slope of ln y against ln x.

@@ -1,6 +1,6 @@
 //! Series in the orthonormal Legendre polynomials ℓₚ = √(p + ½) Pₚ.
 
-use super::quadrature::{Rule, legendre};
+use super::quadrature::{Rule, legendre, legendre_sequence};
 use faer::Mat;
 
 /// ℓₚ / Pₚ.
@@ -10,11 +10,7 @@ pub(crate) fn normaliser(degree: usize) -> f64 {
 
 /// ℓ₀(x), ℓ₁(x) and so on without end, at one step of the recurrence each.
 pub(crate) fn sequence(x: f64) -> impl Iterator<Item = f64> {
-    (0..).scan((0.0, 1.0), move |(before, value), degree| {
-        let (n, current) = (degree as f64, *value);
-        (*before, *value) = (current, ((2.0 * n + 1.0) * x * current - n * *before) / (n + 1.0));
-        Some(normaliser(degree) * current)
-    })
+    legendre_sequence(x).enumerate().map(|(degree, (value, _))| normaliser(degree) * value)
 }
 
 /// The matrix that takes coefficients up to `degree` to values at `points`.

@@ -2,15 +2,18 @@
 
 use std::f64::consts::PI;
 
+/// Pₙ(x) and Pₙ′(x) for n = 0, 1 and so on without end, at one step of the recurrence each.
+pub(crate) fn legendre_sequence(x: f64) -> impl Iterator<Item = (f64, f64)> {
+    (0..).scan((0.0, 1.0, 0.0), move |state, degree: u32| {
+        let (n, (before, value, slope)) = (f64::from(degree), *state);
+        *state = (value, ((2.0 * n + 1.0) * x * value - n * before) / (n + 1.0), x * slope + (n + 1.0) * value);
+        Some((value, slope))
+    })
+}
+
 /// Pₙ(x) and Pₙ′(x).
 pub(crate) fn legendre(degree: usize, x: f64) -> (f64, f64) {
-    let (mut before, mut value, mut slope) = (0.0, 1.0, 0.0);
-    for n in 0..degree {
-        let n = n as f64;
-        slope = x * slope + (n + 1.0) * value;
-        (before, value) = (value, ((2.0 * n + 1.0) * x * value - n * before) / (n + 1.0));
-    }
-    (value, slope)
+    legendre_sequence(x).nth(degree).expect("the sequence has no end")
 }
 
 /// Points in increasing order, and their weights.

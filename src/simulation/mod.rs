@@ -9,10 +9,12 @@ mod resources;
 mod run;
 mod schedule;
 mod snapshots;
+mod solve;
 mod state;
 mod summary;
 
 pub(crate) use resources::available_memory;
 pub(crate) use run::Plan;
+pub(crate) use solve::solve;
 pub use state::Simulation;
 pub(crate) use summary::Summary;

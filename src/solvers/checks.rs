@@ -34,7 +34,7 @@ pub(super) fn equal_elements(axis: &Axis, name: &str) -> Result<()> {
     Err(Error::input(format!("the elements along {name} are unequal"), "a Fourier transform needs equal elements"))
 }
 
-pub(super) fn periodic_in_pairs(ends: [Boundary; 2], name: &str) -> Result<()> {
+pub(crate) fn periodic_in_pairs(ends: [Boundary; 2], name: &str) -> Result<()> {
     if (ends[0] == Boundary::Periodic) == (ends[1] == Boundary::Periodic) {
         return Ok(());
     }

@@ -20,6 +20,7 @@ mod sweeps;
 mod zlotnik;
 
 pub use boundary::Boundary;
+pub(crate) use checks::periodic_in_pairs;
 pub use embedded::{Embedded, EmbeddedMethod, EmbeddedSolution, Shape};
 pub use helmholtz::{Helmholtz, HelmholtzWall};
 pub use hofft::Hofft;

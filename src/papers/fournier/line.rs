@@ -1,7 +1,8 @@
 //! The tests in one dimension.
 
 use crate::error::Result;
-use crate::formats::plot::{Chart, Colours, Figure, Heatmap, Panel, Scale, Series, Stroke};
+use crate::formats::plot::{Colours, Figure, Heatmap, Panel, Scale};
+use crate::papers::presentation::{chart, worst};
 use crate::papers::report::{Report, Verdict, log_slope};
 use crate::sem::quadrature::{Rule, legendre};
 use crate::sem::{Cell, Mesh, Point};
@@ -37,20 +38,20 @@ pub(super) fn legendre_polynomials(report: &mut Report) -> Result<()> {
     let (vectors, rule) = (wave_vectors(32), Rule::gauss(20).repeated(16));
     let mut digits = Vec::new();
     for order in 1..=HIGHEST_ORDER {
-        let (mesh, mut worst) = (uniform(0, order)?, 0.0);
+        let (mesh, mut error) = (uniform(0, order)?, 0.0);
         for degree in 0..=order {
             let term = |q: f64, (x, weight): (f64, f64)| Complex64::cis(-PI * q * x) * (weight * legendre(degree, x).0);
             let exact = |q: f64| rule.on(-1.0, 1.0).map(|node| term(q, node)).sum::<Complex64>() / 2.0;
             let field = mesh.sample(|[x, _, _]| legendre(degree, x / PI).0);
-            worst = relative_error(&mesh, &field, &vectors, exact)?.max(worst);
+            error = worst([error, relative_error(&mesh, &field, &vectors, exact)?]);
         }
-        table.row(&[order as f64, worst, -worst.log10()])?;
-        digits.push(-worst.log10());
+        table.row(&[order as f64, error, -error.log10()])?;
+        digits.push(-error.log10());
     }
     let [least, most] = [f64::min, f64::max].map(|pick| digits.iter().copied().fold(digits[0], pick));
     let (claim, result) =
         ("12 to 16 digits for Legendre polynomials up to P = 18", format!("{least:.1} to {most:.1} digits"));
-    report.claim("Section 3", claim, result, Verdict::of(least >= 12.0));
+    report.claim("Section 3", claim, result, Verdict::of(digits.iter().all(|&digits| digits >= 12.0)));
     Ok(())
 }
 
@@ -93,11 +94,7 @@ pub(super) fn sine(report: &mut Report) -> Result<()> {
     let result = format!("with K = 4, successive steps of 2 in P divide it by {gains:.0?}");
     report.claim("Figure 1", "The error falls exponentially with P", result, Verdict::of(holds));
 
-    let chart = |title: &str, x: Scale, curves: Vec<(String, Vec<(f64, f64)>)>| {
-        let series = |(colour, (name, points))| Series { name, points, stroke: Stroke::LineAndDots, colour };
-        let series = curves.into_iter().enumerate().map(series).collect();
-        Panel::Chart(Chart { title: title.into(), x, y: Scale::log("relative error"), series })
-    };
+    let (orders, shown_levels, y) = ([1, 2, 4, 6], [0, 2, 4], Scale::log("relative error"));
     let panels = vec![
         Panel::Heatmap(Heatmap {
             title: "log₁₀ of the relative error".into(),
@@ -107,11 +104,17 @@ pub(super) fn sine(report: &mut Report) -> Result<()> {
             colours: Colours::Sequential,
             to_scale: false,
         }),
-        chart("Algebraic in K", Scale::log("K"), [1, 2, 4, 6].map(|p| (format!("P = {p}"), against_count(p))).into()),
+        chart(
+            "Algebraic in K",
+            [Scale::log("K"), y.clone()],
+            &orders.map(|p| format!("P = {p}")),
+            &orders.map(against_count),
+        ),
         chart(
             "Exponential in P",
-            Scale::linear("P"),
-            [0, 2, 4].map(|l| (format!("K = {}", 1 << l), against_order(l))).into(),
+            [Scale::linear("P"), y],
+            &shown_levels.map(|level| format!("K = {}", 1 << level)),
+            &shown_levels.map(against_order),
         ),
     ];
     let title = "Figure 1: the Fourier coefficients of sin x on K elements of order P".into();

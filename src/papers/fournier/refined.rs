@@ -2,6 +2,7 @@
 
 use crate::error::Result;
 use crate::formats::plot::{Chart, Colours, Figure, Heatmap, Panel, Scale, Series, Stroke};
+use crate::papers::presentation::worst;
 use crate::papers::report::Report;
 use crate::sem::quadrature::Rule;
 use crate::sem::{Cell, Mesh, Point, lagrange};
@@ -62,12 +63,12 @@ impl<'a> Refined<'a> {
 
     /// The greatest |û − exact| over every wave vector.
     pub fn error(&self, exact: &dyn Fn([i32; 2]) -> Complex64) -> f64 {
-        self.half_plane.iter().chain(&self.ray).map(|&(q, value)| (value - exact(q)).norm()).fold(0.0, f64::max)
+        worst(self.half_plane.iter().chain(&self.ray).map(|&(q, value)| (value - exact(q)).norm()))
     }
 
     /// The greatest |û| at the wave vectors that are `chosen`.
     pub fn greatest(&self, chosen: impl Fn([i32; 2]) -> bool) -> f64 {
-        self.half_plane.iter().filter(|(q, _)| chosen(*q)).map(|(_, value)| value.norm()).fold(0.0, f64::max)
+        worst(self.half_plane.iter().filter(|(q, _)| chosen(*q)).map(|(_, value)| value.norm()))
     }
 
     /// |q| and |û| for q = l, 2l and so on.

@@ -31,8 +31,8 @@ fn square_solution([x, y]: [f64; 2]) -> f64 {
 
 pub(super) fn square(report: &mut Report) -> Result<()> {
     report.text(
-        "## Figure 7: the square, first method\n\nThe paper names no rule for stopping here, so the verdict rests on \
-         the library's. With the star's K = ⌊M / 3⌋, the order reaches 4 only near N = 100. Only every eighth harmonic \
+        "## Figure 7: the square, first method\n\nThe paper names no rule for stopping here. We try the star's, \
+         K = ⌊M / 3⌋; if only the library's settings give the order, the claim holds in part. Only every eighth harmonic \
          polynomial has the square's symmetry, so the error falls in steps; N rises by 12, which adds eight columns.",
     );
     let square = Example::polygon(&[[T, T], [T, -T], [-T, -T], [-T, T]])?;
@@ -46,8 +46,14 @@ pub(super) fn square(report: &mut Report) -> Result<()> {
         Ok(square.error(&solution?, &exact))
     })?;
     let [third, order] = [0, 1].map(|column| -log_slope(&curves[column]));
-    let result = format!("order {order:.2}, from {}; with K = ⌊M / 3⌋ it is {third:.2}", span(&curves[1]));
-    report.claim("Figure 7", "The order is between 4 and 5", result, Verdict::of((4.0..=5.0).contains(&order)));
+    let result =
+        format!("order {third:.2} with K = ⌊M / 3⌋, from {}; {order:.2} with the library's settings", span(&curves[0]));
+    let verdict = match [third, order].map(|order| (4.0..=5.0).contains(&order)) {
+        [true, _] => Verdict::Holds,
+        [false, true] => Verdict::InPart,
+        [false, false] => Verdict::Fails,
+    };
+    report.claim("Figure 7", "The order is between 4 and 5", result, verdict);
     let panels = vec![
         square.nodes_panel(&settings(27)?),
         square.solution_panel(&problem(51).solve_with(&settings(51)?)?),
@@ -137,7 +143,7 @@ pub(super) fn l_shape(report: &mut Report) -> Result<()> {
         0.3.. if is_trusted && best < 2.0 => Verdict::Misprint,
         _ => Verdict::Fails,
     };
-    report.claim("Figure 8", "The order is between 2 and 3", result, verdict);
+    report.claim("Figure 8", "The order is between 2 and 3, measured against N = 255", result, verdict);
     let panels = vec![
         shape.nodes_panel(&settings(15)?),
         shape.solution_panel(&problem(63).solve()?),

@@ -2,6 +2,7 @@
 
 use crate::error::Result;
 use crate::formats::plot::{Chart, Colours, Figure, Heatmap, Panel, Scale, Series, Stroke};
+use crate::papers::presentation::chart;
 use crate::papers::report::Report;
 use crate::sem::quadrature::Rule;
 use crate::solvers::embedded::shape::turn;
@@ -133,21 +134,6 @@ pub(super) fn tabulate<const COLUMNS: usize>(
         table.row(&row)?;
     }
     Ok(curves)
-}
-
-pub(super) fn chart(title: &str, [x, y]: [Scale; 2], names: &[&str], curves: &[Curve]) -> Panel {
-    let series = |(colour, (name, points)): (usize, (&&str, &Curve))| Series {
-        name: name.to_string(),
-        points: points.clone(),
-        stroke: Stroke::LineAndDots,
-        colour,
-    };
-    Panel::Chart(Chart {
-        title: title.into(),
-        x,
-        y,
-        series: names.iter().zip(curves).enumerate().map(series).collect(),
-    })
 }
 
 pub(super) fn errors_panel(title: &str, degree: Scale, names: &[&str], curves: &[Curve]) -> Panel {

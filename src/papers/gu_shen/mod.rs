@@ -2,6 +2,7 @@
 
 mod corners;
 mod example;
+mod rates;
 mod smooth;
 mod timing;
 
@@ -16,7 +17,7 @@ pub(crate) fn run(report: &mut Report) -> Result<()> {
         "Errors are in L² over the shape. The paper's settings are the frame (−1, 1)², 2N + 2 or 4N equally spaced \
          boundary nodes, and its rule for stopping. The library's are a tight frame, 12 (N + 1) nodes, a penalty on \
          the two highest degrees, and a stop at κ = 10¹³. The paper does not say which basis of null(A) it takes, so \
-         our condition numbers cannot equal its own.",
+         our condition numbers cannot equal its own, and a rule for stopping leaves other errors here than there.",
     );
     smooth::star(report)?;
     smooth::pentagon(report)?;

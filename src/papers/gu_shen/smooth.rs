@@ -1,8 +1,10 @@
 //! The star, the pentagon and the triangle, whose solutions are given by formulas.
 
-use super::example::{Curve, Example, chart, errors_panel, save_figure, span, tabulate, third_of_the_columns};
+use super::example::{Curve, Example, errors_panel, save_figure, span, tabulate, third_of_the_columns};
+use super::rates::{STOPPED_TEST, is_exponential, judge_stopped};
 use crate::error::Result;
 use crate::formats::plot::{Panel, Scale};
+use crate::papers::presentation::{chart, worst};
 use crate::papers::report::{Report, Verdict, log_slope};
 use crate::solvers::EmbeddedMethod::{First, Second};
 use crate::solvers::embedded::Stop;
@@ -26,29 +28,6 @@ fn growing_condition(degree: usize) -> Stop {
     Stop::Condition(10f64.powf(1.0 + degree as f64 / 10.0))
 }
 
-/// Whether the error ends below 10⁻¹⁰, and exp(−cN) fits it better than a power of N does.
-fn is_exponential(curve: &Curve) -> bool {
-    let above_rounding = curve.iter().take_while(|point| point.1 > 1e-14);
-    let misfit = |scale: fn(f64) -> f64| {
-        let points: Curve = above_rounding.clone().map(|&(degree, error)| (scale(degree), error)).collect();
-        let slope = log_slope(&points);
-        let offsets: Vec<f64> = points.iter().map(|(x, error)| error.ln() - slope * x.ln()).collect();
-        let mean = offsets.iter().sum::<f64>() / offsets.len() as f64;
-        offsets.iter().map(|offset| (offset - mean).powi(2)).sum::<f64>()
-    };
-    curve[curve.len() - 1].1 < 1e-10 && misfit(f64::exp) < misfit(|degree| degree)
-}
-
-/// Whether the error ends below 10⁻¹⁰, stays under [`growing_condition`]'s ε, and gains its digit per 10 degrees.
-///
-/// That rule sets the rate, and makes the error too ragged to judge by its curvature.
-fn follows_the_stop(curve: &Curve) -> bool {
-    let against_power: Curve = curve.iter().map(|&(degree, error)| (10f64.powf(degree / 10.0), error)).collect();
-    curve[curve.len() - 1].1 < 1e-10
-        && against_power.iter().all(|&(power, error)| error < 0.1 / power)
-        && log_slope(&against_power) <= -1.0
-}
-
 /// Saves κ₁(Rₖ) against k, checks that it grows rapidly, and returns its picture.
 fn conditions(report: &mut Report, figure: usize, solution: &EmbeddedSolution) -> Result<Panel> {
     let curve: Curve =
@@ -57,9 +36,15 @@ fn conditions(report: &mut Report, figure: usize, solution: &EmbeddedSolution) -
     curve.iter().try_for_each(|&(k, condition)| table.row(&[k, condition]))?;
     let (count, last) = curve[curve.len() - 1];
     let passed = curve.iter().take_while(|point| point.1 < 1e6).count() + 1;
-    let result = format!("it passes 10⁶ at k = {passed}, and is {last:.0e} at k = M = {count}");
-    let claim = "κ₁(Rₖ) grows so fast with k that the whole system is very ill-conditioned";
-    report.claim(&format!("Figure {figure}b"), claim, result, Verdict::of(last > 1e10));
+    let result = format!("it is {last:.0e} at k = M = {count}, and passes 10⁶ at k = {:.2} M", passed as f64 / count);
+    let claim = if figure == 4 {
+        "κ₁(Rₖ) grows rapidly, and reaches 10⁶ near k = M / 3"
+    } else {
+        "κ₁(Rₖ) behaves as with the first method"
+    };
+    let is_near_a_third = (0.25..0.42).contains(&(passed as f64 / count));
+    let verdict = if last > 1e10 && !is_near_a_third { Verdict::InPart } else { Verdict::of(last > 1e10) };
+    report.claim(&format!("Figure {figure}b"), claim, result, verdict);
     Ok(chart("The condition of the fit", [Scale::linear("k"), Scale::log("κ₁(Rₖ)")], &[""], &[curve]))
 }
 
@@ -69,8 +54,7 @@ pub(super) fn star(report: &mut Report) -> Result<()> {
     report.text(
         "## Figures 4 and 5: the star, first method\n\nThe solution (5.3) holds r³, so its source holds r, which has a \
          cone at the origin. No polynomial can then converge exponentially, and the paper's Theorem 2.9 promises only \
-         a power of N. With the smooth solution (5.4) the same method does converge exponentially.\n\nThe paper finds \
-         that a shift α slows the convergence. Here it does not.",
+         a power of N. We add the smooth solution (5.4), for which it does promise more than any power.",
     );
     let star = Example::polar(|theta| 0.65 + 0.25 * (3.0 * theta).sin())?;
     let exact = |[x, y]: [f64; 2]| 0.65 * x.hypot(y).powi(3) + 0.25 * y * (3.0 * x * x - y * y) - x.hypot(y).powi(4);
@@ -110,9 +94,13 @@ pub(super) fn star(report: &mut Report) -> Result<()> {
         format!("for (5.4), {}", span(&curves[4])),
         Verdict::of(is_exponential(&curves[4])),
     );
-    let result = format!("orders {:.1?} for α = 1, 100 and 10⁴; the paper's slowing does not appear", &orders[1..]);
-    let holds = orders[1..].iter().all(|&order| order > 2.0);
-    report.claim("Figure 5b", "With α > 0 it still converges, at worst more slowly", result, Verdict::of(holds));
+    let verdict = match orders[3] - orders[0] {
+        _ if !orders.iter().all(|&order| order > 2.0) => Verdict::Fails,
+        ..-0.5 => Verdict::Holds,
+        _ => Verdict::NotSeen,
+    };
+    let result = format!("orders {orders:.1?} for α = 0, 1, 100 and 10⁴");
+    report.claim("Figure 5b", "The rate of convergence deteriorates as α grows", result, verdict);
 
     let panels = vec![
         errors_panel(
@@ -130,10 +118,9 @@ pub(super) fn pentagon(report: &mut Report) -> Result<()> {
     const SHIFTS: [f64; 4] = [0.0, 10.0, 100.0, 1000.0];
     /// The root-mean-square errors of an independent dense solve with α = 10, to two digits.
     const DENSE_ERRORS: [(usize, f64); 3] = [(7, 1.8e-5), (11, 1.1e-8), (15, 3.4e-12)];
-    report.text(
-        "## Figure 6: the pentagon, second method\n\nThe paper stops at κ = 1 / ε = 10^(1 + N / 10). We check \
-         that the error stays under ε, and falls as fast.",
-    );
+    report.text(&format!(
+        "## Figure 6: the pentagon, second method\n\nThe paper stops at κ = 1 / ε = 10^(1 + N / 10). {STOPPED_TEST}"
+    ));
     let pentagon = Example::polygon(&PENTAGON)?;
     let exact = pentagon.sample(gaussian);
     let problem = |degree, shift| gaussian_problem(&pentagon.shape, Second, degree, shift);
@@ -147,10 +134,11 @@ pub(super) fn pentagon(report: &mut Report) -> Result<()> {
         let papers = SHIFTS.get(column).map(|&shift| solve(degree, shift, growing_condition(degree)));
         Ok(pentagon.error(&papers.unwrap_or_else(|| problem(degree, 10.0).solve())?, &exact))
     })?;
-    let last = curves[..4].iter().map(|curve| curve[curve.len() - 1].1).fold(0.0, f64::max);
-    let result = format!("for α = 10, {}; for α from 0 to 1000 it ends at {last:.0e} or less", span(&curves[1]));
-    let holds = curves[..4].iter().all(follows_the_stop);
-    report.claim("Figure 6c", "The error falls exponentially for every α", result, Verdict::of(holds));
+    let last = worst(curves[..4].iter().map(|curve| curve[curve.len() - 1].1));
+    let (tests, verdict) = judge_stopped(&curves[..4]);
+    let result =
+        format!("for α = 10, {}; for α from 0 to 1000 it ends at {last:.0e} or less. {tests}", span(&curves[1]));
+    report.claim("Figure 6c", "The error falls exponentially for every α", result, verdict);
 
     let [means] = tabulate(report, "pentagon-rms", ["rms_error"], DENSE_ERRORS.map(|row| row.0), |degree, _| {
         Ok(pentagon.error(&solve(degree, 10.0, Stop::Condition(1e13))?, &exact) / pentagon.area().sqrt())
@@ -174,7 +162,8 @@ pub(super) fn pentagon(report: &mut Report) -> Result<()> {
 pub(super) fn triangle(report: &mut Report) -> Result<()> {
     report.text(
         "## Figure 9: the triangle, with variable coefficients\n\nβ = exp(x + y), and α is 0 or (sin x + 1)(cos y + 1). \
-         The paper names no rule for stopping here; we take the pentagon's.",
+         The paper plots the error for the second α, and its text states neither a rate nor a rule for stopping. We \
+         take the pentagon's rule and its two tests.",
     );
     let triangle = Example::polygon(&[[0.0, 0.9], [0.6, -0.9], [-0.6, -0.9]])?;
     let exact = triangle.sample(gaussian);
@@ -193,9 +182,11 @@ pub(super) fn triangle(report: &mut Report) -> Result<()> {
     let [library] = tabulate(report, "figure-9-library", ["alpha_varying"], (5..=21).step_by(2), |degree, _| {
         Ok(triangle.error(&problem(degree, 1.0).solve()?, &exact))
     })?;
-    let result = format!("{}; with the library's settings, {}", span(&curves[1]), span(&library));
-    let holds = curves.iter().all(follows_the_stop) && is_exponential(&library);
-    report.claim("Figure 9", "The error falls exponentially with variable coefficients", result, Verdict::of(holds));
+    let (tests, verdict) = judge_stopped(&curves);
+    let claim = "The method takes variable coefficients (no rate is stated; we ask for an exponential one)";
+    report.claim("Figure 9", claim, format!("{}. {tests}", span(&curves[1])), verdict);
+    let claim = "With the library's settings, the error on the triangle falls exponentially";
+    report.claim("Not in the paper", claim, span(&library), Verdict::of(is_exponential(&library)));
 
     let [without, with] = curves;
     let panels = vec![

@@ -1,9 +1,10 @@
 //! The time of a whole solve against N.
 
-use super::example::{Example, chart, tabulate, third_of_the_columns};
+use super::example::{Example, tabulate, third_of_the_columns};
 use super::smooth::{PENTAGON, gaussian_problem};
 use crate::error::Result;
-use crate::formats::plot::{Figure, Scale};
+use crate::formats::plot::Scale;
+use crate::papers::presentation::{chart, side_by_side};
 use crate::papers::report::{Report, Verdict, log_slope};
 use crate::solvers::EmbeddedMethod::{First, Second};
 use crate::solvers::embedded::Stop;
@@ -36,7 +37,5 @@ pub(super) fn growth(report: &mut Report) -> Result<()> {
         second.iter().map(|&(degree, _)| (degree, 0.3 * second[0].1 * (degree / second[0].0).powi(3))).collect();
     let scales = [Scale::log("N"), Scale::log("seconds")];
     let panel = chart("", scales, &["first method", "second method", "N³"], &[first, second, cubic]);
-    let figure =
-        Figure { title: "The time of a solve".into(), columns: 1, panel_size: (680, 440), panels: vec![panel] };
-    report.figure("timing", &figure)
+    report.figure("timing", &side_by_side("The time of a solve", vec![panel]))
 }

@@ -13,10 +13,12 @@ mod operator;
 mod second;
 pub(crate) mod shape;
 mod solution;
+mod triangles;
 
 pub(crate) use fit::Stop;
 pub use shape::Shape;
 pub use solution::EmbeddedSolution;
+pub(crate) use triangles::Triangles;
 
 use crate::error::{Error, Result};
 use crate::sem::legendre;

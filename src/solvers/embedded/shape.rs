@@ -42,7 +42,10 @@ impl Polar {
         let radius = (self.radius)(theta);
         if !(radius.is_finite() && radius > 0.0) {
             let cause = format!("the radius is {radius} at theta = {theta:.4}");
-            return Err(Error::input(cause, "give a radius that is positive for every theta from 0 to 2 pi"));
+            return Err(Error::input(
+                cause,
+                "keep it positive from 0 to 2 pi, or the curve meets its centre and may cross itself",
+            ));
         }
         Ok([self.centre[0] + radius * theta.cos(), self.centre[1] + radius * theta.sin()])
     }
@@ -120,6 +123,10 @@ impl Shape {
         self.sides().filter(passes_to_the_right).count() % 2 == 1 || self.sides().any(|side| gap(side, point) <= slack)
     }
 
+    pub(super) fn polar_centre(&self) -> Option<[f64; 2]> {
+        self.polar.as_ref().map(|polar| polar.centre)
+    }
+
     pub(crate) fn sides(&self) -> impl Iterator<Item = [[f64; 2]; 2]> {
         (0..self.vertices.len()).map(|i| self.side(i))
     }
@@ -190,7 +197,7 @@ fn distance(a: [f64; 2], b: [f64; 2]) -> f64 {
     (b[0] - a[0]).hypot(b[1] - a[1])
 }
 
-fn between(a: [f64; 2], b: [f64; 2], share: f64) -> [f64; 2] {
+pub(super) fn between(a: [f64; 2], b: [f64; 2], share: f64) -> [f64; 2] {
     [0, 1].map(|axis| a[axis] + share * (b[axis] - a[axis]))
 }
 
