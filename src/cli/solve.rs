@@ -33,7 +33,7 @@ impl Solve {
 
         let mut text = format!("{}, solved in {}\n", summary.title(), quantity(summary.seconds.solve, "s"));
         text.extend(summary.error.zip(summary.max_error).map(|(relative, greatest)| {
-            format!("error against `exact`: {relative:.3e} (relative, in L²), {greatest:.3e} at most\n")
+            format!("error against `exact` at the nodes: {relative:.3e} (relative, in L²), {greatest:.3e} at most\n")
         }));
         text.extend(summary.boundary_error.map(|error| format!("error on the boundary: {error:.3e} at most\n")));
         text.extend(summary.probes.iter().map(|(name, &[re, im])| match im {

@@ -60,8 +60,13 @@ pub(crate) fn write_index(root: &Path) -> Result<()> {
     let header = ["Page", "Paper", "Verdicts"].map(String::from).to_vec();
     let table = presentation::markdown_table(&[vec![header], PAPERS.iter().filter_map(row).collect()].concat());
     let path = root.join("README.md");
-    std::fs::write(&path, format!("{INDEX_TITLE}\n\n{table}\n")).map_err(|cause| Error::writing(&path, cause))
+    std::fs::write(&path, format!("{INDEX_TITLE}\n\n{table}\n\n{LEGEND}\n"))
+        .map_err(|cause| Error::writing(&path, cause))
 }
+
+const LEGEND: &str = "A claim *holds in part* if we meet less of it, or need other settings than the paper's. A weakness \
+    that the paper reports and our implementation lacks is *not seen*. A *timing* depends on the machine, and decides \
+    nothing. Only *FAILS* makes the command fail.";
 
 const INDEX_TITLE: &str = "# The papers' results, computed afresh";
 

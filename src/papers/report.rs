@@ -74,7 +74,11 @@ impl Table {
             };
             log::info!("{label}: {}", self.header.iter().zip(values).map(cell).collect::<Vec<_>>().join(", "));
         }
-        self.file.row(values)?;
+        // Counts read as 1024, not 1.024e3.
+        let exact = |&value: &f64| {
+            if value.fract() == 0.0 && value.abs() < 1e15 { value.to_string() } else { format!("{value:e}") }
+        };
+        self.file.text_row(&values.iter().map(exact).collect::<Vec<_>>())?;
         self.file.flush()
     }
 }

@@ -101,7 +101,10 @@ fn uniform_error(grid: &Grid, field: &[f64]) -> f64 {
 
 pub(crate) fn run(report: &mut Report) -> Result<()> {
     report.text(
-        "## Table 1\n\nThe greatest error at the equally spaced nodes, by algorithm (a), and the paper's in brackets.",
+        "The problem is u − Δu = f on the unit square with Dirichlet walls and u = sin πx sin πy (x + y − 1), on \
+         K × K elements of order n.\n\n## Table 1\n\nThe greatest error at the equally spaced nodes, by algorithm (a), \
+         and the paper's in brackets. Below 1e-12 rounding takes over, whose digits no two programs share: there we \
+         check only that bound.",
     );
     let header =
         ["K", "n", "unknowns", "paper_error", "error_a", "error_b", "setup_a_s", "setup_b_s", "solve_a_s", "solve_b_s"];
@@ -139,7 +142,7 @@ fn judge_errors(report: &mut Report, entries: &[Entry]) -> Result<()> {
             [worst(below.iter().map(|at| at.errors[algorithm])), worst(below.iter().map(|at| at.printed))];
         report.claim(
             "Table 1",
-            format!("Rounding hardly grows with K and n: the other errors are at most {theirs:.1e}"),
+            format!("The other errors stay below 1e-12 as K and n grow; the paper's greatest is {theirs:.1e}"),
             format!("{name}: at most {ours:.1e}, in {} entries", below.len()),
             Verdict::of(below.iter().all(|entry| entry.agrees(algorithm))),
         );

@@ -156,6 +156,7 @@ fn bad_input_is_refused_at_its_place() {
     assert_refused(&poisson(r#"probes: {"a": (x: 2)}"#), "(x: 2", "outside");
     let coarse = "Helmholtz(domain: (x: (to: 1, elements: 8)), walls: (all: Absorbing), wave_number: 50)";
     assert_refused(coarse, "50", "32 elements");
+    assert_refused("Helmholtz(domain: (x: (to: 1, elements: 8), order: 3), wave_number: 1)", "3", "order 1 only");
     let disc = |keys: &str| format!("Embedded(shape: Polar(1), {keys})");
     assert_refused(&disc(r#"degree: 8, diffusion: "x""#), r#""x""#, "the diffusion is -1");
     assert_refused(&disc(r#"degree: 8, boundary: "sqrt(x)""#), r#""sqrt"#, "the boundary value is NaN");

@@ -112,13 +112,24 @@ pub(super) fn read_field(scope: &Scope, value: Option<Value>, key: &str, default
     })
 }
 
-fn read_box(scope: &Scope, node: Node<Domain>, highest_order: usize) -> Result<Grid> {
+/// A solver whose default order is 1 has no other.
+fn read_box(scope: &Scope, node: Node<Domain>, default_order: usize) -> Result<Grid> {
     let domain = scope.document.read(node)?;
     if let Some(map) = domain.map {
         let remedy = "remove `map`; for a curved domain in 2D, use `Embedded`";
         return Err(scope.document.refuse(map, "the fast solvers need a plain box", remedy));
     }
-    read_grid(scope, &domain, 1..=highest_order, highest_order.min(4))
+    if let Some(order) = domain.order
+        && default_order == 1
+        && scope.whole(order, "order", 1..=Axis::MAX_ORDER)? > 1
+    {
+        return Err(scope.document.refuse(
+            order,
+            "this solver has elements of order 1 only",
+            "remove `order`, and use more elements",
+        ));
+    }
+    read_grid(scope, &domain, 1..=Axis::MAX_ORDER, default_order)
 }
 
 fn read_walls<Written: DeserializeOwned, Wall>(
@@ -138,7 +149,7 @@ fn read_poisson(
     method_node: Option<Node<PoissonMethod>>,
 ) -> Result<PoissonEquation> {
     let document = scope.document;
-    let grid = read_box(scope, domain, Axis::MAX_ORDER)?;
+    let grid = read_box(scope, domain, 4)?;
     let walls = read_walls(scope, wall_node, |wall| match wall {
         Some(schema::PoissonWall::Dirichlet) | None => Boundary::Dirichlet,
         Some(schema::PoissonWall::Neumann) => Boundary::Neumann,

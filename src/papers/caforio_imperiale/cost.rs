@@ -5,6 +5,7 @@ use crate::error::Result;
 use crate::papers::presentation::{curve, guide, log_chart, side_by_side, through_last};
 use crate::papers::report::{Report, Verdict, log_slope};
 use crate::papers::stopwatch::{fastest, on_threads};
+use crate::readable::count;
 use crate::solvers::Boundary::Dirichlet;
 
 /// Leaves the solution in `field`, and returns the time of a solve on this many threads.
@@ -57,7 +58,7 @@ pub(super) fn threaded_run(report: &mut Report) -> Result<()> {
     let (problem, most) = (Problem::new(3, 64, 6, [Dirichlet; 2])?, rayon::current_num_threads());
     report.text(&format!(
         "## Threads\n\nSection 5.1's problem in 3D at N = 64, R = 6: {} nodes.",
-        problem.grid.node_count()
+        count(problem.grid.node_count())
     ));
     let mut table = report.table("threads", &["threads", "seconds", "nodal_error"])?;
     let (mut runs, mut field) = (Vec::new(), Vec::new());

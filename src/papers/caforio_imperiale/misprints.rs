@@ -43,7 +43,7 @@ fn missing_shift(report: &mut Report) -> Result<()> {
     report.claim(
         "(3.8) to (3.12)",
         "The discrete system, whose mass term has no ρ",
-        format!("At ρ = {SHIFT}, N = 64, its relative error is {:.1e}; with ρ put back, {:.1e}", errors[1], errors[0]),
+        format!("At ρ = {SHIFT}, N = 64, its relative error is {:.2}; with ρ put back, {:.1e}", errors[1], errors[0]),
         if errors[1] > 1e3 * errors[0] { Verdict::Misprint } else { Verdict::Holds },
     );
     Ok(())

@@ -13,6 +13,11 @@ pub(crate) const CITATION: &str = "F. Caforio and S. Imperiale, A high-order spe
     for the Poisson equation, SIAM J. Sci. Comput. 41 (2019) A2747";
 
 pub(crate) fn run(report: &mut Report) -> Result<()> {
+    report.text(
+        "Section 5.1's problem is ρu − Δu = f on the unit box, with u = Π (1 − xᵢ)³ xᵢ³ cos 10xᵢ, on N elements of \
+         order R along each side. Errors are relative, and integrated by Gauss's rule of R + 4 points. The paper \
+         says that the rates correspond to the order R, and prints none: we read that as R + 1 in L², and R in H¹.",
+    );
     convergence::figures(report)?;
     convergence::reference_table(report)?;
     cost::figure_8(report)?;

@@ -108,7 +108,10 @@ pub(super) fn l_shape(report: &mut Report) -> Result<()> {
          at N = 255. That hides whatever error the two share. We also measure against a series of r^(2k/3) terms, \
          whose misfit on the boundary bounds its error. The method's solutions are smooth across the re-entrant \
          corner, where u grows as r^(2/3), so they converge slowly. Whatever the method, the best polynomial \
-         of degree N on the lower half of the L bounds the error from below, and its order is under 2.",
+         of degree N on the lower half of the L bounds the error from below, and its order is under 2.\n\nSo no \
+         method keeps an order of 2 to 3 as N grows. The bound lies far below our errors, though, and does not rule out \
+         a steeper stretch at these N. We did not find the paper's, even against N = 255. The picture of the solution \
+         has the library's settings.",
     );
     let shape = Example::polygon(&[[0.0, 0.0], [T, 0.0], [T, -T], [-T, -T], [-T, T], [0.0, T]])?;
     let series = l_solution(&shape.shape.crowded_points(600)?);
@@ -143,7 +146,7 @@ pub(super) fn l_shape(report: &mut Report) -> Result<()> {
         0.3.. if is_trusted && best < 2.0 => Verdict::Misprint,
         _ => Verdict::Fails,
     };
-    report.claim("Figure 8", "The order is between 2 and 3, measured against N = 255", result, verdict);
+    report.claim("Figure 8", "The order is between 2 and 3 (measured against N = 255)", result, verdict);
     let panels = vec![
         shape.nodes_panel(&settings(15)?),
         shape.solution_panel(&problem(63).solve()?),

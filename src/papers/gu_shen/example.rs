@@ -146,7 +146,7 @@ pub(super) fn save_figure(report: &mut Report, name: &str, title: &str, panels: 
 }
 
 /// "3.1e-3 at N = 7 to 4.7e-13 at N = 51".
-pub(super) fn span(curve: &Curve) -> String {
+pub(super) fn span(curve: &[(f64, f64)]) -> String {
     let [first, last] =
         [curve[0], curve[curve.len() - 1]].map(|(degree, error)| format!("{error:.1e} at N = {degree}"));
     format!("{first} to {last}")

@@ -40,7 +40,7 @@ fn conditions(report: &mut Report, figure: usize, solution: &EmbeddedSolution) -
     let claim = if figure == 4 {
         "κ₁(Rₖ) grows rapidly, and reaches 10⁶ near k = M / 3"
     } else {
-        "κ₁(Rₖ) behaves as with the first method"
+        "κ₁(Rₖ) behaves as in Figure 4b: it grows rapidly, and reaches 10⁶ near k = M / 3"
     };
     let is_near_a_third = (0.25..0.42).contains(&(passed as f64 / count));
     let verdict = if last > 1e10 && !is_near_a_third { Verdict::InPart } else { Verdict::of(last > 1e10) };
@@ -85,7 +85,7 @@ pub(super) fn star(report: &mut Report) -> Result<()> {
     })?;
     let orders = [0, 1, 2, 3].map(|column| -log_slope(&curves[column][1..]));
     let verdict = if (2.0..5.0).contains(&orders[0]) { Verdict::Misprint } else { Verdict::Fails };
-    let result = format!("order {:.1}, from {}: (5.3) is not smooth", orders[0], span(&curves[0]));
+    let result = format!("order {:.1}, from {}: (5.3) is not smooth", orders[0], span(&curves[0][1..]));
     report.claim("Figure 5a", "For (5.3) the error falls exponentially", result, verdict);
     let claim = "For a smooth solution the first method converges exponentially";
     report.claim(

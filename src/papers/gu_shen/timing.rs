@@ -3,8 +3,7 @@
 use super::example::{Example, tabulate, third_of_the_columns};
 use super::smooth::{PENTAGON, gaussian_problem};
 use crate::error::Result;
-use crate::formats::plot::Scale;
-use crate::papers::presentation::{chart, side_by_side};
+use crate::papers::presentation::{curve, guide, log_chart, side_by_side, through_last};
 use crate::papers::report::{Report, Verdict, log_slope};
 use crate::solvers::EmbeddedMethod::{First, Second};
 use crate::solvers::embedded::Stop;
@@ -33,9 +32,8 @@ pub(super) fn growth(report: &mut Report) -> Result<()> {
         report.claim("Section 4", format!("The {name} method costs O(N³)"), result, Verdict::Timing);
     }
     let [first, second] = curves;
-    let cubic =
-        second.iter().map(|&(degree, _)| (degree, 0.3 * second[0].1 * (degree / second[0].0).powi(3))).collect();
-    let scales = [Scale::log("N"), Scale::log("seconds")];
-    let panel = chart("", scales, &["first method", "second method", "N³"], &[first, second, cubic]);
+    let cubic = guide("N³", 7, through_last(&second, |degree| degree.powi(3)));
+    let series = vec![curve("first method", 0, first), curve("second method", 1, second), cubic];
+    let panel = log_chart("", "degree N", "time (s)", series);
     report.figure("timing", &side_by_side("The time of a solve", vec![panel]))
 }

@@ -39,7 +39,7 @@ fn resonant_ring(report: &mut Report) -> Result<()> {
         "## The auxiliary problem can resonate\n\nTake {NODES} × {NODES} nodes, absorbing walls along x₁ and Neumann \
          walls along x₂. The problem is well posed at every ω, but the periodic matrix B is singular at \
          ω = {resonant:.6}, among others. Our solver then lets a wave gain a phase on its way round the period. The \
-         table gives both methods' differences from a sparse LU as ω nears that value."
+         data give both methods' differences from a sparse LU as ω nears that value."
     ));
     let mut table = report.table("resonant-ring", &["relative_distance", "periodic_difference", "our_difference"])?;
     let (grid, walls) = (unit_box(&[NODES; 2])?, [[HelmholtzWall::Neumann; 2], [HelmholtzWall::Absorbing; 2]]);

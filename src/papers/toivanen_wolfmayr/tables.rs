@@ -5,6 +5,7 @@ use crate::error::Result;
 use crate::papers::presentation::{curve, guide, log_chart, markdown_table, side_by_side, worst};
 use crate::papers::report::{Report, Verdict, log_slope};
 use crate::papers::stopwatch::{fastest, timed};
+use crate::readable::number;
 use crate::solvers::assembled::{Assembled, relative_difference};
 use crate::solvers::{Helmholtz, HelmholtzWall};
 use rayon::prelude::*;
@@ -126,7 +127,9 @@ fn residual(plan: &Helmholtz, slabs: usize, field: [&[f64]; 2], load: impl Fn(us
 
 pub(super) fn run(report: &mut Report) -> Result<()> {
     report.text(&format!(
-        "Every wall absorbs, as in the paper's form (8). Times are in seconds, with the paper's in brackets; it used \
+        "The problem is −Δu − ω²u = f on the unit box, with ω = 2π, on linear elements with N = n₁ × n₂ (× n₃) nodes. \
+         Every wall absorbs, as in the paper's form (8). The load is 0.01 in its first n₁ entries, and 1 in the \
+         rest.\n\nTimes are in seconds, with the paper's in brackets; it used \
          MATLAB on a laptop. The fast solver runs on {} threads, and `faer`'s sparse LU, which stands in for \
          backslash, on one. The residual is ‖Au − f‖ / ‖f‖. What was not run is NaN in the CSV files.{}",
         rayon::current_num_threads(),
@@ -175,12 +178,14 @@ fn measure_table(report: &mut Report, number: usize, printed: &[Printed], earlie
 
 fn judge_table(report: &mut Report, source: &str, columns: &[Column]) {
     let cell = |value: f64, text: String| if value.is_nan() { "–".into() } else { text };
-    let mut rows =
-        vec![["Nodes", "Set-up", "Sparse LU", "Fast solver", "Residual", "From the LU"].map(String::from).to_vec()];
+    let mut rows = vec![
+        ["Nodes", "Set-up", "Sparse LU", "Fast solver", "Residual", "Difference from the LU"]
+            .map(String::from)
+            .to_vec(),
+    ];
     for column in columns {
-        let time = |(ours, theirs): (f64, f64)| {
-            format!("{} ({})", cell(ours, format!("{ours:.2e}")), cell(theirs, theirs.to_string()))
-        };
+        let time =
+            |(ours, theirs): (f64, f64)| format!("{} ({})", cell(ours, number(ours)), cell(theirs, theirs.to_string()));
         let checks =
             [column.residual, column.difference.unwrap_or(NONE)].map(|value| cell(value, format!("{value:.1e}")));
         let times = column.seconds.into_iter().zip(column.printed).map(time);
