@@ -5,4 +5,6 @@ mod allocation;
 mod bad_input;
 mod determinism;
 mod output;
+mod reproduce;
+mod solve;
 mod support;

@@ -2,6 +2,7 @@
 
 use crate::error::Result;
 use crate::formats::plot::{Chart, Colours, Figure, Heatmap, Panel, Scale, Series, Stroke};
+use crate::papers::presentation::chart;
 use crate::papers::report::Report;
 use crate::sem::quadrature::Rule;
 use crate::solvers::embedded::shape::turn;
@@ -135,21 +136,6 @@ pub(super) fn tabulate<const COLUMNS: usize>(
     Ok(curves)
 }
 
-pub(super) fn chart(title: &str, [x, y]: [Scale; 2], names: &[&str], curves: &[Curve]) -> Panel {
-    let series = |(colour, (name, points)): (usize, (&&str, &Curve))| Series {
-        name: name.to_string(),
-        points: points.clone(),
-        stroke: Stroke::LineAndDots,
-        colour,
-    };
-    Panel::Chart(Chart {
-        title: title.into(),
-        x,
-        y,
-        series: names.iter().zip(curves).enumerate().map(series).collect(),
-    })
-}
-
 pub(super) fn errors_panel(title: &str, degree: Scale, names: &[&str], curves: &[Curve]) -> Panel {
     chart(title, [degree, Scale::log("L² error")], names, curves)
 }
@@ -160,7 +146,7 @@ pub(super) fn save_figure(report: &mut Report, name: &str, title: &str, panels: 
 }
 
 /// "3.1e-3 at N = 7 to 4.7e-13 at N = 51".
-pub(super) fn span(curve: &Curve) -> String {
+pub(super) fn span(curve: &[(f64, f64)]) -> String {
     let [first, last] =
         [curve[0], curve[curve.len() - 1]].map(|(degree, error)| format!("{error:.1e} at N = {degree}"));
     format!("{first} to {last}")
