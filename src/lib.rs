@@ -3,6 +3,7 @@
 //! - Read a [`Case`], step it as a [`Simulation`], and read its fields as [`ndarray`] arrays.
 //! - Plan and solve a Poisson problem with [`solvers::Hofft`], on a [`sem::Grid`].
 
+mod analysis;
 mod case;
 #[doc(hidden)]
 pub mod cli;

@@ -60,9 +60,6 @@ impl Assessment {
         if case.sources.is_empty() && case.drives.is_empty() && case.initial.is_none() {
             assessment.warn("nothing will move: the case has no `sources`, no `Driven` wall and no `initial`".into());
         }
-        if case.requests.has_grids {
-            assessment.warn("this version does not write `output.grids`: use probes or frames".into());
-        }
         assessment
     }
 

@@ -27,6 +27,13 @@ impl<T> Clone for Node<T> {
 
 impl<T> Copy for Node<T> {}
 
+impl<T> Node<T> {
+    /// The same text, to be read as another type.
+    pub fn cast<U>(self) -> Node<U> {
+        Node { address: self.address, len: self.len, content: PhantomData }
+    }
+}
+
 impl<'de, T> Deserialize<'de> for Node<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> std::result::Result<Self, D::Error> {
         let text = <&RawValue>::deserialize(deserializer)?.trim().get_ron();

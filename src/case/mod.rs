@@ -5,6 +5,7 @@ mod builtin;
 mod document;
 mod formula;
 mod geometry;
+mod grids;
 mod output_schema;
 mod prepare;
 mod requests;
@@ -16,6 +17,8 @@ mod tissue;
 
 pub(crate) use advice::Assessment;
 pub(crate) use builtin::EXAMPLES;
+pub(crate) use formula::{Dimension, constant};
+pub(crate) use grids::{GridRequest, is_grid_name};
 pub(crate) use prepare::{Prepared, sample};
 pub(crate) use requests::{FrameField, Probe, Requests};
 pub(crate) use timing::limit;
@@ -24,7 +27,6 @@ use crate::elasticity::material::Medium;
 use crate::elasticity::{Domain, Field};
 use crate::error::{Place, Result};
 use document::Document;
-use formula::Dimension;
 use scope::{Formula, Scope, Uses};
 use std::path::Path;
 

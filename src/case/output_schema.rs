@@ -9,7 +9,8 @@ use serde::Deserialize;
 pub(super) struct Output {
     pub frames: Option<Node<Frames>>,
     pub probes: Option<Node<Probes>>,
-    pub grids: Option<Node<ron::Value>>,
+    #[serde(default)]
+    pub grids: Entries<Node<Grid>>,
     pub spectrum: Option<Node<Spectrum>>,
 }
 
@@ -33,4 +34,25 @@ pub(super) struct Probes {
 #[serde(deny_unknown_fields)]
 pub(super) struct Spectrum {
     pub every: Option<Value>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Grid {
+    /// Each a value or a [`Range`].
+    pub x: Option<Value>,
+    pub y: Option<Value>,
+    pub z: Option<Value>,
+    pub every: Option<Value>,
+    #[serde(default)]
+    pub velocity: bool,
+    pub harmonic: Option<Value>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Range {
+    pub from: Option<Value>,
+    pub to: Value,
+    pub step: Value,
 }

@@ -3,6 +3,7 @@
 use super::document::Node;
 use super::formula::Dimension;
 use super::geometry::describe_extent;
+use super::grids::GridRequest;
 use super::output_schema as schema;
 use super::scope::{Scope, Value};
 use crate::elasticity::{Domain, Sign};
@@ -10,7 +11,7 @@ use crate::error::Result;
 use crate::readable;
 use crate::sem::Point;
 
-const DEFAULT_INTERVALS: f64 = 40.0;
+pub(super) const DEFAULT_INTERVALS: f64 = 40.0;
 const MOST_FRAMES: usize = 100_000;
 const MOST_PROBES: usize = 10_000;
 const MOST_ROWS: usize = 100_000_000;
@@ -41,28 +42,26 @@ pub(crate) struct Requests {
     pub probe_interval: Option<f64>,
     pub probe_velocity: bool,
     pub spectrum_interval: Option<f64>,
-    pub has_grids: bool,
+    pub grids: Vec<GridRequest>,
+}
+
+/// An `every`, which may make at most `most` outputs.
+pub(super) fn read_interval(scope: &Scope, value: Option<Value>, end: f64, most: usize) -> Result<Option<f64>> {
+    match scope.optional(value, "every", Dimension::Time, Sign::Positive)?.zip(value) {
+        Some((every, value)) if end / every > most as f64 => {
+            let [every, end] = [every, end].map(|time| readable::quantity(time, "s"));
+            let cause = format!("every {every} until {end} makes more than {} outputs", readable::count(most));
+            Err(scope.document.refuse(value, cause, "use a longer interval"))
+        }
+        every => Ok(every.map(|every| every.0)),
+    }
 }
 
 impl Requests {
     pub(super) fn read(scope: &Scope, node: Option<Node<schema::Output>>, domain: &Domain, end: f64) -> Result<Self> {
         let document = scope.document;
         let output = node.map_or(Ok(schema::Output::default()), |node| document.read(node))?;
-        let interval = |value: Option<Value>, most: usize| match scope
-            .optional(value, "every", Dimension::Time, Sign::Positive)?
-            .zip(value)
-        {
-            Some((every, value)) if end / every > most as f64 => {
-                let cause = format!(
-                    "every {} until {} makes more than {} outputs",
-                    readable::quantity(every, "s"),
-                    readable::quantity(end, "s"),
-                    readable::count(most)
-                );
-                Err(document.refuse(value, cause, "use a longer interval"))
-            }
-            every => Ok(every.map(|every| every.0)),
-        };
+        let interval = |value, most| read_interval(scope, value, end, most);
         let frames = output.frames.map_or(Ok(schema::Frames::default()), |node| document.read(node))?;
         let mut requests = Self {
             frame_interval: interval(frames.every, MOST_FRAMES)?.unwrap_or(end / DEFAULT_INTERVALS),
@@ -71,7 +70,7 @@ impl Requests {
             probe_interval: None,
             probe_velocity: false,
             spectrum_interval: None,
-            has_grids: output.grids.is_some(),
+            grids: GridRequest::read_all(scope, &output.grids, domain, end)?,
         };
         for field in frames.fields.unwrap_or(vec![FrameField::Displacement, FrameField::Pressure]) {
             if !requests.frame_fields.contains(&field) {
@@ -95,7 +94,7 @@ impl Requests {
             return Err(document.refuse(
                 *extra,
                 format!("there are more than {} probes", readable::count(MOST_PROBES)),
-                "use fewer, and frames",
+                "use fewer, and `grids`",
             ));
         }
         for (name, key, point) in document.named(&probes.at)? {

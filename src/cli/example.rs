@@ -15,7 +15,7 @@ impl Example {
     pub fn execute(&self) -> Result<()> {
         let Some(name) = &self.name else {
             let describe = |(name, text): &(&str, &str)| {
-                format!("{name:<16}{}\n", text.lines().next().unwrap_or_default().trim_start_matches("// "))
+                format!("{name:<19}{}\n", text.lines().next().unwrap_or_default().trim_start_matches("// "))
             };
             return super::print(&EXAMPLES.iter().map(describe).collect::<String>());
         };

@@ -1,5 +1,6 @@
 //! The command line, a file a command. Results go to stdout; progress and messages go to stderr.
 
+mod analyse;
 mod check;
 mod example;
 mod logger;
@@ -24,6 +25,7 @@ enum Command {
     Run(run::Run),
     Check(check::Check),
     Example(example::Example),
+    Analyse(analyse::Analyse),
 }
 
 /// Runs the program. The status is 0 when done, 2 for bad usage or input, and 1 for a failure on the way.
@@ -34,6 +36,7 @@ pub fn main() -> ExitCode {
         Command::Run(command) => command.execute(),
         Command::Check(command) => command.execute(),
         Command::Example(command) => command.execute(),
+        Command::Analyse(command) => command.execute(),
     };
     let Err(error) = outcome else { return ExitCode::SUCCESS };
     log::error!("{error}");

@@ -3,12 +3,14 @@
 mod folder;
 mod frame_file;
 mod frames;
+mod grids;
 mod nodal;
 mod probes;
 mod resources;
 mod run;
 mod schedule;
 mod snapshots;
+mod spectrum;
 mod state;
 mod summary;
 

@@ -1,6 +1,6 @@
 //! The memory and the disk that a run will take, worked out before anything is allocated.
 
-use super::schedule;
+use super::{grids, schedule};
 use crate::case::{Case, FrameField};
 use crate::elasticity::Wall;
 use crate::error::{Error, Result};
@@ -46,6 +46,13 @@ pub(super) fn frame_bytes(case: &Case, simd: Simd) -> f64 {
         + pressure * has(FrameField::Pressure)
 }
 
+/// The memory of the spectrum's open frames and of its transforms.
+pub(super) fn spectrum_bytes(case: &Case, simd: Simd, step: f64) -> f64 {
+    case.requests
+        .spectrum_interval
+        .map_or(0.0, |every| ((3.0 * step / every).ceil() + 3.5) * field_bytes(case, simd)[0])
+}
+
 /// The bytes that the run's folder will hold.
 pub(super) fn disk_bytes(case: &Case, steps: usize, with_frames: bool) -> f64 {
     const CELL: f64 = 23.0;
@@ -56,7 +63,15 @@ pub(super) fn disk_bytes(case: &Case, steps: usize, with_frames: bool) -> f64 {
     let frames = if with_frames { schedule::count(requests.frame_interval, end) } else { 0 };
     let rows = requests.probe_interval.map_or(steps + 1, |every| schedule::count(every, end));
     let columns = requests.probes.len() * (case.domain.dimension() * (1 + usize::from(requests.probe_velocity)) + 1);
-    3e5 + frames as f64 * per_node * case.domain.inner.node_count() as f64
+    // The shells are π / L apart on the longest axis, and reach the corner of the nodes' wave numbers.
+    let axes = case.domain.inner.axes();
+    let longest = axes.iter().map(|axis| axis.length()).fold(0.0, f64::max);
+    let shells =
+        axes.iter().map(|axis| (axis.node_count() as f64 * longest / axis.length()).powi(2)).sum::<f64>().sqrt();
+    let spectra = requests.spectrum_interval.map_or(0, |every| schedule::count(every, end));
+    3e5 + grids::disk_bytes(case)
+        + 2.5 * CELL * shells * spectra as f64
+        + frames as f64 * per_node * case.domain.inner.node_count() as f64
         + CELL * (rows as f64 * columns as f64 + 4.0 * steps as f64)
 }
 
@@ -75,7 +90,8 @@ pub(super) fn check_memory(case: &Case, bytes: f64) -> Result<()> {
         Some(available) if bytes > available => {
             let (nodes, [bytes, available]) =
                 (count(case.domain.grid.node_count()), [bytes, available].map(|size| quantity(size, "B")));
-            let cause = format!("{nodes} nodes need about {bytes} of memory, but {available} is available");
+            let grids = if case.requests.grids.is_empty() { "" } else { " and the `grids`" };
+            let cause = format!("{nodes} nodes{grids} need about {bytes} of memory, but {available} is available");
             Err(Error::input(cause, "use fewer elements, or `Slip` walls as mirror planes to model a part")
                 .at(&case.domain_place))
         }

@@ -2,9 +2,11 @@
 
 use super::frame_file::FrameFiles;
 use super::frames::Frames;
+use super::grids::{self, GridRecorder};
 use super::probes::Probes;
 use super::schedule::Schedule;
 use super::snapshots::Snapshots;
+use super::spectrum::SpectrumFile;
 use super::summary::{Seconds, Summary};
 use super::{Simulation, folder, resources};
 use crate::case::{self, Case, Prepared};
@@ -42,7 +44,10 @@ impl<'a> Plan<'a> {
         let backlog = ((BACKLOG_BYTES / frame_bytes) as usize).min(4);
         // A frame stays open for three states of the stepper, and one more is being written.
         let in_flight = (3.0 * problem.step / case.requests.frame_interval).ceil() + 1.0 + backlog as f64;
-        let memory = solver_bytes + in_flight * frame_bytes;
+        let memory = solver_bytes
+            + in_flight * frame_bytes
+            + resources::spectrum_bytes(case, simd, problem.step)
+            + grids::memory_bytes(case, problem.step);
         resources::check_memory(case, memory)?;
 
         let (dimension, [low, high]) = (domain.dimension(), domain.extent());
@@ -70,7 +75,7 @@ impl<'a> Plan<'a> {
             disk: resources::disk_bytes(case, problem.steps, with_frames) as u64,
             threads: rayon::current_num_threads(),
             simd: simd.name(),
-            warnings: assessment.warnings.clone(),
+            warnings: assessment.warnings.iter().cloned().chain(grids::warnings(case)).collect(),
             error: None,
             message: None,
             seconds: None,
@@ -122,6 +127,9 @@ fn record(
     let mut energy = CsvWriter::create(&folder.join("energy.csv"), &["t", "kinetic", "strain", "penalty", "total"])?;
     let mut probes =
         (!requests.probes.is_empty()).then(|| Probes::create(folder, case, &simulation.stepper)).transpose()?;
+    let recorder = |request| GridRecorder::create(folder, case, request, &simulation.stepper);
+    let mut grids = requests.grids.iter().map(recorder).collect::<Result<Vec<_>>>()?;
+    let spectrum = requests.spectrum_interval.map(|_| SpectrumFile::create(folder, &model)).transpose()?;
     let mut snapshots = Snapshots::new(case);
     std::thread::scope(|scope| {
         let schedule = |every: f64| Schedule::new(every, case.timing.end, case.starts_at_rest());
@@ -130,12 +138,16 @@ fn record(
             let files = FrameFiles::new(folder, &model, &requests.frame_fields);
             series.push(Frames::start(scope, schedule(requests.frame_interval), files.content(), backlog, files));
         }
+        if let Some((every, file)) = requests.spectrum_interval.zip(spectrum) {
+            series.push(Frames::start(scope, schedule(every), SpectrumFile::CONTENT, 0, file));
+        }
 
         let mut flushed = Instant::now();
         let mut advance = || loop {
             let stepper = &simulation.stepper;
             snapshots.observe(stepper);
             probes.iter_mut().try_for_each(|probes| probes.observe(stepper))?;
+            grids.iter_mut().try_for_each(|grid| grid.observe(stepper))?;
             if stepper.taken >= 2 {
                 let (time, parts) = ((stepper.taken as f64 - 1.5) * stepper.step, stepper.energy);
                 energy.row(&[time, parts.kinetic, parts.strain, parts.penalty, parts.total()])?;
@@ -153,6 +165,7 @@ fn record(
         let stepped = advance().and(energy.flush()).and(probes.iter_mut().try_for_each(Probes::flush));
         // The pictures are drawn while the last frames are written.
         let drawn = rayon::join(|| snapshots.draw(folder), || probes.iter().try_for_each(|probes| probes.draw(folder)));
-        series.into_iter().map(Frames::finish).fold(stepped, Result::and).and(drawn.0).and(drawn.1)
+        let assembled = grids.into_iter().map(GridRecorder::finish).fold(stepped, Result::and);
+        series.into_iter().map(Frames::finish).fold(assembled, Result::and).and(drawn.0).and(drawn.1)
     })
 }

@@ -26,6 +26,7 @@ pub(super) fn count(every: f64, end: f64) -> usize {
 
 /// Regular outputs, each summed up in a `T`.
 pub(super) struct Schedule<T> {
+    start: f64,
     every: f64,
     numbers: std::ops::Range<usize>,
     /// Whether the tissue starts at rest, so that the velocity at t = 0 is known.
@@ -36,7 +37,12 @@ pub(super) struct Schedule<T> {
 
 impl<T> Schedule<T> {
     pub fn new(every: f64, end: f64, from_rest: bool) -> Self {
-        Self { every, numbers: 0..count(every, end), from_rest, open: VecDeque::new() }
+        Self { start: 0.0, every, numbers: 0..count(every, end), from_rest, open: VecDeque::new() }
+    }
+
+    /// `count` outputs from `start` on, which is after t = 0.
+    pub fn starting_at(start: f64, every: f64, count: usize) -> Self {
+        Self { start, every, numbers: 0..count, from_rest: false, open: VecDeque::new() }
     }
 
     /// Leaves out t = 0.
@@ -49,7 +55,7 @@ impl<T> Schedule<T> {
     pub fn observe(&mut self, stepper: &Stepper, mut new: impl FnMut() -> T, mut add: impl FnMut(&mut T, Weights)) {
         const LEVELS: [f64; 4] = [-1.0, 0.0, 1.0, 2.0];
         while !self.numbers.is_empty() {
-            let time = self.numbers.start as f64 * self.every;
+            let time = self.start + self.numbers.start as f64 * self.every;
             let steps = time / stepper.step;
             let steps = if (steps - steps.round()).abs() < 1e-9 * (1.0 + steps) { steps.round() } else { steps };
             let level = (steps as usize).min(stepper.steps - 1);

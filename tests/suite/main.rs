@@ -1,3 +1,5 @@
 //! Tests of the program and the library from outside. They share one binary, so that they link once.
 
+mod analyse;
+mod grids;
 mod support;

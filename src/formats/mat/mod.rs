@@ -4,6 +4,9 @@
 
 mod read5;
 mod read73;
+mod write5;
+
+pub(crate) use write5::{MOST_VARIABLE_BYTES, MatWriter};
 
 use super::binary::{self, Array, Endian, Parsed, unreadable};
 use crate::error::{Error, Result};

@@ -11,6 +11,8 @@ pub(crate) enum Colours {
     Diverging,
     /// Dark to light, from the least value to the greatest.
     Sequential,
+    /// Dark to light, from zero to this value.
+    UpTo(f64),
 }
 
 /// A field sampled on a regular grid that includes the rectangle's edges.
@@ -38,7 +40,7 @@ impl Heatmap {
         (width as u32 + LEFT + BAR, (width * aspect).clamp(90.0, 460.0) as u32 + TOP + BOTTOM)
     }
 
-    pub(super) fn draw(&self, area: &Area) -> Drawn {
+    pub(super) fn draw(&self, area: &Area, line: &[(f64, f64)]) -> Drawn {
         let (panel_width, panel_height) = area.dim_in_pixel();
         let (mut width, mut height) = (panel_width - LEFT - BAR, panel_height - TOP - BOTTOM);
         if self.to_scale {
@@ -53,6 +55,7 @@ impl Heatmap {
         let (scale, gradient) = match self.colours {
             Colours::Diverging => (Scale::linear("").spanning(finite.flat_map(|v| [v, -v]), 0.0), colorous::RED_BLUE),
             Colours::Sequential => (Scale::linear("").spanning(finite, 0.0), colorous::VIRIDIS),
+            Colours::UpTo(top) => (Scale::linear("").spanning([0.0, top].into_iter(), 0.0), colorous::VIRIDIS),
         };
         let reversed = matches!(self.colours, Colours::Diverging);
         let palette: Vec<_> =
@@ -65,6 +68,14 @@ impl Heatmap {
         let share = |x: f64, y: f64| (self.value_at(x, y) - limits.start) / (limits.end - limits.start);
         paint(area, LEFT, (width, height), |x, y| ink(share(x, y)))?;
         paint(area, LEFT + width + 14, (12, height), |_, y| ink(y))?;
+        for (right, down) in [(0, 0), (1, 0), (0, 1)] {
+            let pixel = |&(x, y): &(f64, f64)| {
+                let across = (x - self.x.1) / (self.x.2 - self.x.1) * f64::from(width);
+                let below = (self.y.2 - y) / (self.y.2 - self.y.1) * f64::from(height);
+                (LEFT as i32 + across as i32 + right, TOP as i32 + below as i32 + down)
+            };
+            area.draw(&PathElement::new(line.iter().map(pixel).collect::<Vec<_>>(), BLACK))?;
+        }
 
         let ruler = |(_, from, to): &(String, f64, f64)| Scale::linear("").spanning([*from, *to].into_iter(), 0.0);
         let y = if self.y.2 < self.y.1 { ruler(&self.y).reversed() } else { ruler(&self.y) };

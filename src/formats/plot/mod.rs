@@ -23,6 +23,8 @@ type Drawn = std::result::Result<(), Box<dyn std::error::Error>>;
 pub(crate) enum Panel {
     Chart(Chart),
     Heatmap(Heatmap),
+    /// A heat map with a line over it, through these points in the units of its axes.
+    Traced(Heatmap, Vec<(f64, f64)>),
 }
 
 /// Panels in rows, under a title.
@@ -56,7 +58,8 @@ impl Figure {
             for (panel, area) in self.panels.iter().zip(body.split_evenly((rows, self.columns))) {
                 match panel {
                     Panel::Chart(chart) => chart.draw(&area)?,
-                    Panel::Heatmap(map) => map.draw(&area)?,
+                    Panel::Heatmap(map) => map.draw(&area, &[])?,
+                    Panel::Traced(map, line) => map.draw(&area, line)?,
                 }
             }
         }

@@ -1,0 +1,74 @@
+//! When a wave passes a point: at the peak of the particle velocity, smoothed as little as the noise allows.
+
+use super::recording::spacing;
+use super::statistics::{median, peak};
+use ndarray::ArrayView1;
+
+/// Smoothing grows until the typical peak is this far above the noise. A peak below the second ratio is not used.
+const WANTED_RATIO: f64 = 30.0;
+const LEAST_RATIO: f64 = 5.0;
+
+/// A wave's passage.
+#[derive(Clone, Copy)]
+pub(super) struct Arrival {
+    pub time: f64,
+    pub velocity: f64,
+}
+
+/// Differentiates traces with the derivative of a Gaussian, and finds their peaks.
+pub(super) struct Picker<'a> {
+    times: &'a [f64],
+    /// The weight of u(t + j Δt) − u(t − j Δt), from j = 1 on.
+    taps: Vec<f64>,
+    /// The standard deviation of the noise in the velocity.
+    noise: f64,
+}
+
+impl<'a> Picker<'a> {
+    /// Suits the smoothing to these traces, for a wave whose displacement has this sign.
+    pub fn new(times: &'a [f64], traces: &[ArrayView1<f64>], polarity: f64) -> Self {
+        // Fourth differences leave little of a resolved wave, and multiply the variance of white noise by 70.
+        let difference = |u: ArrayView1<f64>| (u[0] - 4.0 * u[1] + 6.0 * u[2] - 4.0 * u[3] + u[4]).abs();
+        let differences = traces.iter().flat_map(|trace| trace.windows(5)).map(difference);
+        let noise = median(differences).unwrap_or(0.0) / (0.6745 * 70f64.sqrt());
+        let with_width = |width: f64| {
+            let bell: Vec<_> = (1..=(3.0 * width).ceil() as usize)
+                .map(|j| j as f64 * (-0.5 * (j as f64 / width).powi(2)).exp())
+                .collect();
+            let ramp: f64 = bell.iter().zip(1..).map(|(tap, j)| 2.0 * tap * f64::from(j) * spacing(times)).sum();
+            let taps: Vec<_> = bell.iter().map(|tap| polarity * tap / ramp).collect();
+            Self { times, noise: noise * taps.iter().map(|tap| 2.0 * tap * tap).sum::<f64>().sqrt(), taps }
+        };
+        let mut width = 0.6;
+        loop {
+            let picker = with_width(width);
+            let typical = median(traces.iter().map(|&trace| peak(&picker.velocity(trace)))).unwrap_or(0.0);
+            width *= 1.3;
+            if typical >= WANTED_RATIO * picker.noise || width > times.len() as f64 / 25.0 {
+                return picker;
+            }
+        }
+    }
+
+    /// The smoothed velocity along the push.
+    pub fn velocity(&self, trace: ArrayView1<f64>) -> Vec<f64> {
+        let last = trace.len() - 1;
+        let term = |n: usize, j: usize| trace[(n + j).min(last)] - trace[n.saturating_sub(j)];
+        (0..=last).map(|n| self.taps.iter().zip(1..).map(|(tap, j)| tap * term(n, j)).sum()).collect()
+    }
+
+    /// The first strong peak, so not an echo's, if it stands above the noise and is over before the record is.
+    pub fn pick(&self, trace: ArrayView1<f64>) -> Option<Arrival> {
+        let velocity = self.velocity(trace);
+        let highest = velocity.iter().fold(0.0, |highest, &value| value.max(highest));
+        let rise = velocity.iter().position(|&value| value >= 0.7 * highest)?;
+        let fall = rise + velocity[rise..].iter().position(|&value| value < 0.4 * highest)?;
+        let top = (rise..fall).max_by(|&a, &b| velocity[a].total_cmp(&velocity[b]))?;
+        if top == 0 || velocity[top] <= LEAST_RATIO * self.noise || top + self.taps.len() >= velocity.len() {
+            return None;
+        }
+        let [before, at, after] = [top - 1, top, top + 1].map(|n| velocity[n]);
+        let time = self.times[top] + spacing(self.times) * 0.5 * (before - after) / (before - 2.0 * at + after);
+        time.is_finite().then_some(Arrival { time, velocity: at })
+    }
+}

@@ -1,0 +1,157 @@
+//! The pictures that elastography reads: the wave against position and time, its dispersion, and maps of stiffness.
+
+use super::dispersion::Mode;
+use super::group::Group;
+use super::inversion::Inversion;
+use super::recording::Recording;
+use super::section::Section;
+use super::statistics::{peak, quantile};
+use super::{AXES, Amplitudes, Report};
+use crate::formats::plot::{Chart, Colours, Figure, Heatmap, Panel, Scale, Series, Stroke};
+use crate::readable::{number, prefix, quantity};
+use ndarray::{Array2, Array3, ArrayView2, Axis};
+
+/// An axis's label and ends in the unit that suits it, and that unit.
+fn ruler(name: &str, values: &[f64], unit: &str) -> ((String, f64, f64), f64) {
+    let (prefix, factor) = prefix(peak(values));
+    ((format!("{name} ({prefix}{unit})"), values[0] / factor, values[values.len() - 1] / factor), factor)
+}
+
+/// The displacement and, with a fit, the velocity. The colours suit the window, so the push itself saturates.
+pub(super) fn wave(section: &Section, group: Option<&Group>) -> Figure {
+    let (x, length_unit) = ruler(AXES[section.lateral], section.positions(), "m");
+    let (t, time_unit) = ruler("time", &section.recording.times, "s");
+    let line: Vec<_> = group
+        .iter()
+        .flat_map(|group| group.columns.map(|i| (group.line.at(section.distance(i)), section.positions()[i])))
+        .map(|(time, position)| (time / time_unit, position / length_unit))
+        .collect();
+    let panel = |name: &str, unit: &str, values: Array2<f64>| {
+        let within = peak(&values.select(Axis(0), &section.columns()));
+        let limit = if group.is_some() { 1.2 * within } else { peak(&values) };
+        let (prefix, factor) = prefix(limit);
+        let map = Heatmap {
+            title: format!("{name} ({prefix}{unit})"),
+            x: t.clone(),
+            y: x.clone(),
+            values: values.map(|value| value.clamp(-limit, limit) / factor),
+            colours: Colours::Diverging,
+            to_scale: false,
+        };
+        Panel::Traced(map, line.clone())
+    };
+    let mut panels = vec![panel("axial displacement", "m", section.traces.clone())];
+    let mut title = format!("{} at depth {}", section.recording.name, quantity(section.depths()[section.row], "m"));
+    if let Some(group) = group {
+        let mut velocity = section.traces.clone();
+        for mut trace in velocity.rows_mut() {
+            let values = ndarray::Array1::from(group.picker.velocity(trace.view())) * section.polarity;
+            trace.assign(&values);
+        }
+        panels.push(panel("axial velocity", "m/s", velocity));
+        title += &format!(": the fitted line has {} m/s", number(group.speed));
+    }
+    Figure { title, columns: panels.len(), panel_size: (520, 380), panels }
+}
+
+pub(super) fn dispersion(curve: &[Mode], report: &Report) -> Figure {
+    let fitted: Vec<_> = report
+        .kelvin_voigt
+        .iter()
+        .flat_map(|fit| curve.iter().map(|mode| fit.mode(mode.frequency, report.density)))
+        .collect();
+    let panel = |label: &str, value: fn(&Mode) -> f64| {
+        let series = |name: &str, modes: &[Mode], stroke, colour| Series {
+            name: name.into(),
+            points: modes.iter().map(|mode| (mode.frequency, value(mode))).collect(),
+            stroke,
+            colour,
+        };
+        let mut all = vec![series("measured", curve, Stroke::Dots, 0)];
+        all.extend((!fitted.is_empty()).then(|| series("Kelvin–Voigt", &fitted, Stroke::Line, 1)));
+        // An axis that reaches zero keeps a flat curve flat.
+        let origin = vec![(curve[0].frequency, 0.0)];
+        all.push(Series { name: String::new(), points: origin, stroke: Stroke::Dashed, colour: 0 });
+        Panel::Chart(Chart {
+            title: String::new(),
+            x: Scale::linear("frequency (Hz)"),
+            y: Scale::linear(label),
+            series: all,
+        })
+    };
+    Figure {
+        title: "Dispersion".into(),
+        columns: 2,
+        panel_size: (560, 340),
+        panels: vec![
+            panel("phase speed (m/s)", |mode| mode.phase_speed),
+            panel("attenuation (Np/m)", |mode| mode.attenuation),
+        ],
+    }
+}
+
+/// A plane of the grid, with depth downwards.
+struct Canvas<'a> {
+    recording: &'a Recording,
+    /// The horizontal and the vertical axis.
+    axes: [usize; 2],
+}
+
+impl Canvas<'_> {
+    /// `values` is indexed [horizontal, vertical]. A map that is not signed runs from 0 to a little over nearly all of it.
+    fn panel(&self, name: &str, unit: &str, values: ArrayView2<f64>, is_signed: bool) -> Panel {
+        let [across, up] = self.axes.map(|a| &self.recording.axes[a]);
+        let top =
+            if is_signed { peak(values) } else { 1.1 * quantile(values.iter().copied(), 0.99).unwrap_or(0.0).abs() };
+        let (prefix, factor) = if unit == "m/s" { ("", 1.0) } else { prefix(top) };
+        let ((x, x_unit), (mut y, y_unit)) =
+            (ruler(AXES[self.axes[0]], across, "m"), ruler(AXES[self.axes[1]], up, "m"));
+        let (title, mut values) = (format!("{name} ({prefix}{unit})"), &values.t() / factor);
+        if up.len() == 1 {
+            let points = across.iter().zip(&values).map(|(x, &value)| (x / x_unit, value)).collect();
+            let series = vec![Series { name: String::new(), points, stroke: Stroke::Dots, colour: 0 }];
+            return Panel::Chart(Chart { title, x: Scale::linear(x.0), y: Scale::linear(""), series });
+        }
+        if self.axes[1] == 2 {
+            values.invert_axis(Axis(0));
+            y = (y.0, y.2, y.1);
+        }
+        let colours = if is_signed { Colours::Diverging } else { Colours::UpTo(top / factor) };
+        Panel::Heatmap(Heatmap { title, x, y, values, colours, to_scale: x_unit == y_unit })
+    }
+
+    fn figure(&self, title: String, panels: Vec<Panel>) -> Figure {
+        let [width, height] = self.axes.map(|a| &self.recording.axes[a]).map(|axis| axis[axis.len() - 1] - axis[0]);
+        let (wide, high) = if height > 0.0 { Heatmap::panel_size(height / width) } else { (440, 300) };
+        Figure { title, columns: panels.len(), panel_size: (wide.max(360), high), panels }
+    }
+}
+
+pub(super) fn speed_map(section: &Section, speeds: &Array2<f64>, moduli: &Array2<f64>) -> Figure {
+    let canvas = Canvas { recording: section.recording, axes: [section.lateral, section.recording.axial] };
+    let panels = vec![
+        canvas.panel("local speed", "m/s", speeds.view(), false),
+        canvas.panel("shear modulus", "Pa", moduli.view(), false),
+    ];
+    canvas.figure(format!("{}: blank where there is no estimate", section.recording.name), panels)
+}
+
+/// The wave and the moduli; of a volume, on its middle lateral–axial plane.
+pub(super) fn elastogram(recording: &Recording, amplitudes: &Amplitudes, inversion: &Inversion) -> Figure {
+    let shape = recording.shape();
+    let mut order = [0, 2, 1];
+    order.sort_by_key(|&a| shape[a] == 1);
+    let (canvas, layer) = (Canvas { recording, axes: [order[0], order[1]] }, shape[order[2]] / 2);
+    let panel = |name: &str, unit: &str, values: &Array3<f64>, is_signed| {
+        canvas.panel(name, unit, values.view().permuted_axes(order).index_axis(Axis(2), layer), is_signed)
+    };
+    let waves = amplitudes.iter().zip(AXES).filter_map(|(values, axis)| Some((values.as_ref()?.map(|u| u.re), axis)));
+    let strongest = waves.max_by(|a, b| peak(&a.0).total_cmp(&peak(&b.0)));
+    let mut panels =
+        Vec::from_iter(strongest.map(|(wave, axis)| panel(&format!("u{axis} at phase 0"), "m", &wave, true)));
+    panels.push(panel("storage modulus", "Pa", &inversion.moduli.map(|modulus| modulus.re), false));
+    panels.push(panel("loss modulus", "Pa", &inversion.moduli.map(|modulus| modulus.im), false));
+    let cut = format!(", {} = {}", AXES[order[2]], quantity(recording.axes[order[2]][layer], "m"));
+    let (frequency, cut) = (quantity(inversion.frequency, "Hz"), if layer > 0 { &cut } else { "" });
+    canvas.figure(format!("{} at {frequency}{cut}: blank where there is no estimate", recording.name), panels)
+}

@@ -1,0 +1,124 @@
+//! What `analyse` prints and `analysis.json` holds, in SI units. What the data do not support is null or empty.
+
+use super::dispersion::Mode;
+use super::group::Group;
+use super::inversion::Moduli;
+use super::section::Section;
+use super::statistics::Spread;
+use super::voigt::KelvinVoigt;
+use super::{AXES, Estimate};
+use crate::readable::{count, number, quantity};
+use serde::Serialize;
+
+/// The frequency at which phantoms are usually compared.
+const QUOTED_FREQUENCY: f64 = 200.0;
+
+#[derive(Default, Serialize)]
+pub(crate) struct Report {
+    pub(super) group_speed: Option<f64>,
+    group_speed_uncertainty: Option<f64>,
+    /// ρc² and 3ρc², as if the tissue were elastic.
+    shear_modulus: Option<f64>,
+    young_modulus: Option<f64>,
+    pub(super) density: f64,
+    window: Option<Window>,
+    pub(super) kelvin_voigt: Option<KelvinVoigt>,
+    pub(super) local_speed: Option<Spread>,
+    pub(super) inversion: Option<Moduli>,
+    /// Why each missing estimate is missing.
+    notes: Vec<String>,
+    pub(super) dispersion: Vec<Mode>,
+    /// The names of the files that were written.
+    #[serde(skip)]
+    pub files: Vec<&'static str>,
+}
+
+/// Where the wave was followed.
+#[derive(Serialize)]
+struct Window {
+    axis: &'static str,
+    push: f64,
+    from: f64,
+    to: f64,
+    depth: f64,
+    thickness: f64,
+    spreading: &'static str,
+}
+
+impl Report {
+    pub(super) fn new(density: f64) -> Self {
+        Self { density, ..Self::default() }
+    }
+
+    /// The estimate, if there is one; otherwise its reason is noted.
+    pub(super) fn keep<T>(&mut self, what: &str, estimate: Estimate<T>) -> Option<T> {
+        estimate.map_err(|reason| self.notes.push(format!("no {what}: {reason}"))).ok()
+    }
+
+    pub(super) fn set_section(&mut self, section: &Section) {
+        self.window = Some(Window {
+            axis: AXES[section.lateral],
+            push: section.push,
+            from: section.window[0],
+            to: section.window[1],
+            depth: section.depths()[section.row],
+            thickness: section.thickness,
+            spreading: if section.spreads { "cylindrical" } else { "plane" },
+        });
+    }
+
+    pub(super) fn set_group(&mut self, section: &Section, group: &Group) {
+        let (modulus, [a, b]) = (self.density * group.speed.powi(2), group.columns.map(|i| section.positions()[i]));
+        (self.group_speed, self.group_speed_uncertainty) = (Some(group.speed), Some(group.uncertainty));
+        (self.shear_modulus, self.young_modulus) = (Some(modulus), Some(3.0 * modulus));
+        if let Some(window) = &mut self.window {
+            (window.from, window.to) = (a.min(b), a.max(b));
+        }
+    }
+
+    /// The answer in a few lines.
+    pub fn describe(&self) -> String {
+        let mut rows = Vec::new();
+        if let Some(Window { axis, push, from, to, depth, thickness, .. }) = self.window {
+            let [push, from, to, depth, half] = [push, from, to, depth, thickness / 2.0].map(|x| quantity(x, "m"));
+            let slab = if thickness > 0.0 { format!(" ± {half}") } else { String::new() };
+            rows.push(("window", format!("{axis} from {from} to {to}, at depth {depth}{slab}; the push is at {push}")));
+        }
+        if let (Some(speed), Some(uncertainty), Some(modulus)) =
+            (self.group_speed, self.group_speed_uncertainty, self.shear_modulus)
+        {
+            let digits = (3.0 - speed.log10().floor()).max(0.0) as usize;
+            let shown = uncertainty.max(10f64.powi(-(digits as i32)));
+            rows.push(("group speed", format!("{speed:.digits$} ± {shown:.digits$} m/s")));
+            let [shear, young] = [modulus, 3.0 * modulus].map(|modulus| quantity(modulus, "Pa"));
+            rows.push((
+                "modulus",
+                format!("shear {shear}, Young's {young}, if elastic and of {} kg/m3", number(self.density)),
+            ));
+        }
+        if let [first, .., last] = &self.dispersion[..] {
+            let usual = self.dispersion.iter().find(|mode| mode.frequency == QUOTED_FREQUENCY);
+            let mode = usual.unwrap_or(&self.dispersion[self.dispersion.len() / 2]);
+            let [at, low, high] = [mode, first, last].map(|mode| quantity(mode.frequency, "Hz"));
+            let (speed, loss) = (number(mode.phase_speed), number(mode.attenuation));
+            rows.push(("phase speed", format!("{speed} m/s and {loss} Np/m at {at}; measured from {low} to {high}")));
+        }
+        if let Some(KelvinVoigt { shear_modulus, viscosity, misfit }) = self.kelvin_voigt {
+            let (modulus, viscosity) = (quantity(shear_modulus, "Pa"), number(viscosity));
+            rows.push(("Kelvin–Voigt", format!("{modulus} and {viscosity} Pa.s, off by {:.1}%", 100.0 * misfit)));
+        }
+        let spread = |spread: &Spread, show: &dyn Fn(f64) -> String| {
+            format!("median {}; 90% lie from {} to {}", show(spread.median), show(spread.low), show(spread.high))
+        };
+        rows.extend(self.local_speed.map(|speeds| ("local speed", spread(&speeds, &|speed| number(speed) + " m/s"))));
+        if let Some(moduli) = &self.inversion {
+            let field = if moduli.uses_curl { "the curl" } else { "the displacement, as if there were no pressure" };
+            let (frequency, points) = (quantity(moduli.frequency, "Hz"), count(moduli.points));
+            rows.push(("inversion", format!("{points} points at {frequency}, from {field}")));
+            rows.push(("storage", spread(&moduli.storage_modulus, &|modulus| quantity(modulus, "Pa"))));
+            rows.push(("loss", spread(&moduli.loss_modulus, &|modulus| quantity(modulus, "Pa"))));
+        }
+        let lines = rows.into_iter().map(|(name, text)| format!("{name:<14}{text}")).chain(self.notes.iter().cloned());
+        lines.map(|line| line + "\n").collect()
+    }
+}

@@ -1,0 +1,124 @@
+//! Where a push's wave is followed: the plane through the push, a slab of depths and a lateral window.
+
+use super::recording::{Recording, nearest, spacing};
+use super::statistics::peak;
+use super::{DEFAULT_THICKNESS, Estimate, Options};
+use ndarray::{Array2, ArrayView1, ArrayView3, Axis};
+
+/// The default window, as shares of the distance from the push to the grid's far edge.
+const WINDOW: [f64; 2] = [0.2, 0.7];
+
+/// The axial displacement around a push.
+pub(super) struct Section<'a> {
+    pub recording: &'a Recording,
+    pub lateral: usize,
+    /// Indexed [lateral, depth, t].
+    pub plane: ArrayView3<'a, f64>,
+    /// The mean over the slab, indexed [lateral, t].
+    pub traces: Array2<f64>,
+    /// The slab's middle, as an index, and the distance between its first and last rows.
+    pub row: usize,
+    pub thickness: f64,
+    /// The push's lateral position, and the sign of its displacement.
+    pub push: f64,
+    pub polarity: f64,
+    pub window: [f64; 2],
+    /// Whether the wave spreads as a cylinder.
+    pub spreads: bool,
+}
+
+impl<'a> Section<'a> {
+    pub fn new(recording: &'a Recording, options: &Options) -> Estimate<Self> {
+        let (lateral, axial) = (recording.lateral(), recording.axial);
+        let (positions, depths) = (&recording.axes[lateral], &recording.axes[axial]);
+        let motion = recording.motion[axial].as_ref().ok_or("the file has no axial displacement")?;
+        if positions.len() == 1 {
+            return Err("the grid has a single lateral position".into());
+        }
+        // The push is where the tissue first moves by half as much as it ever does.
+        let (motion, largest) = (motion.view().permuted_axes([3 - lateral - axial, lateral, axial, 3]), peak(motion));
+        let frame = motion.axis_iter(Axis(3)).find(|frame| largest > 0.0 && peak(frame) >= 0.5 * largest);
+        let frame = frame.ok_or("nothing moves along the axial direction")?;
+        let strongest = peak(frame);
+        let ((layer, i, k), &value) =
+            frame.indexed_iter().find(|(_, value)| value.abs() == strongest).ok_or("nothing moves")?;
+        let frame = frame.index_axis(Axis(0), layer);
+        let (i, k) = (centre(frame.column(k), i), centre(frame.row(i), k));
+
+        // A grid that starts beside the push sees it at its edge, and the push is then taken to be at 0.
+        let (first, last) = (positions[0], positions[positions.len() - 1]);
+        let is_beside = (i == 0 && first > 0.0) || (i + 1 == positions.len() && last < 0.0);
+        let push = if is_beside { 0.0 } else { positions[i] };
+        let is_rightwards = match (options.from, options.to) {
+            (Some(from), Some(to)) => from + to >= 2.0 * push,
+            (Some(edge), None) | (None, Some(edge)) if edge != push => edge > push,
+            _ => last - push >= 0.9 * (push - first),
+        };
+        let (start, far) = (positions[i], if is_rightwards { last } else { first });
+        let [near, far] = WINDOW.map(|share| start + share * (far - start));
+        let window = match (options.from, options.to) {
+            (Some(from), None) if from >= near.max(far) - 0.2 * (far - near).abs() => [from, last],
+            (None, Some(to)) if to <= near.min(far) + 0.2 * (far - near).abs() => [first.max(push.min(to)), to],
+            (from, to) => [from.unwrap_or(near.min(far)), to.unwrap_or(near.max(far))],
+        };
+
+        let row = options.depth.map_or(k, |depth| nearest(depths, depth));
+        let half = 0.5 * options.thickness.unwrap_or(DEFAULT_THICKNESS) / spacing(depths);
+        let half = ((half + 1e-3) as usize).min(depths.len());
+        let rows = row.saturating_sub(half)..(row + half + 1).min(depths.len());
+        let plane = motion.index_axis_move(Axis(0), layer);
+        let mut traces = Array2::zeros((positions.len(), recording.times.len()));
+        for (mut mean, column) in traces.rows_mut().into_iter().zip(plane.outer_iter()) {
+            let known: Vec<_> = rows.clone().map(|k| column.row(k)).filter(|trace| trace.sum().is_finite()).collect();
+            known.iter().for_each(|trace| mean += trace);
+            mean /= known.len() as f64;
+        }
+        Ok(Self {
+            recording,
+            lateral,
+            plane,
+            traces,
+            row,
+            thickness: depths[rows.end - 1] - depths[rows.start],
+            push,
+            polarity: value.signum(),
+            window,
+            spreads: axial == 2 && !options.plane_wave,
+        })
+    }
+
+    pub fn positions(&self) -> &'a [f64] {
+        &self.recording.axes[self.lateral]
+    }
+
+    pub fn depths(&self) -> &'a [f64] {
+        &self.recording.axes[self.recording.axial]
+    }
+
+    /// The distance of a lateral position from the push.
+    pub fn distance(&self, i: usize) -> f64 {
+        (self.positions()[i] - self.push).abs()
+    }
+
+    /// The lateral positions in the window that have data, from the nearest to the push on.
+    pub fn columns(&self) -> Vec<usize> {
+        let slack = 0.01 * spacing(self.positions());
+        let is_inside = |&i: &usize| (self.window[0] - slack..=self.window[1] + slack).contains(&self.positions()[i]);
+        let mut columns: Vec<_> =
+            (0..self.positions().len()).filter(is_inside).filter(|&i| self.traces[(i, 0)].is_finite()).collect();
+        columns.sort_by(|&a, &b| self.distance(a).total_cmp(&self.distance(b)));
+        columns
+    }
+}
+
+/// The middle of the hump around `top`, which noise moves less than its top. Half a hump has it at the edge.
+fn centre(profile: ArrayView1<f64>, top: usize) -> usize {
+    let (last, height) = (profile.len() - 1, |i: usize| profile[i] / profile[top]);
+    let low = (0..=top).rev().take_while(|&i| height(i) >= 0.7).last().unwrap_or(top);
+    let high = (top..=last).take_while(|&i| height(i) >= 0.7).last().unwrap_or(top);
+    match (low == 0 && height(0) >= 0.9, high == last && height(last) >= 0.9) {
+        (true, false) => 0,
+        (false, true) => last,
+        _ => (low + high) / 2,
+    }
+}

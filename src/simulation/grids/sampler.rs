@@ -1,0 +1,129 @@
+//! Evaluates a field's polynomials at the points of a regular grid.
+
+use crate::case::GridRequest;
+use crate::elasticity::{Domain, Model};
+use crate::sem::{Axis, Layout, Point, lagrange, map};
+use rayon::prelude::*;
+
+/// The basis functions of one axis at one coordinate.
+#[derive(Clone, Copy)]
+pub(super) struct Stencil {
+    first: usize,
+    len: usize,
+    weights: [f64; Axis::MAX_ORDER + 1],
+}
+
+impl Stencil {
+    /// An absent axis has one node.
+    fn new(axis: Option<&Axis>, x: f64) -> Self {
+        let Some(axis) = axis else { return Self { first: 0, len: 1, weights: [1.0; Axis::MAX_ORDER + 1] } };
+        let ((element, local), len) = (axis.locate(x), axis.order() + 1);
+        let weight = |j: usize| if j < len { lagrange::value(&axis.rule().points, j, local) } else { 0.0 };
+        Self { first: element * axis.order(), len, weights: std::array::from_fn(weight) }
+    }
+
+    fn terms(&self) -> impl Iterator<Item = (usize, f64)> {
+        (self.first..).zip(self.weights[..self.len].iter().copied()).filter(|&(_, weight)| weight != 0.0)
+    }
+}
+
+/// The interpolation from the solver's layout to one grid.
+pub(super) struct Sampler {
+    /// The place of each x node in its row.
+    positions: Vec<usize>,
+    stencils: Stencils,
+}
+
+enum Stencils {
+    /// On a box the grid is a product, and is interpolated an axis at a time.
+    Product([Vec<Stencil>; 3]),
+    /// On a mapped domain each point has its own, or none if it is outside.
+    Scattered(Vec<Option<[Stencil; 3]>>),
+}
+
+impl Sampler {
+    /// The memory of one point on a mapped domain.
+    pub const MAPPED_BYTES: usize = size_of::<Option<[Stencil; 3]>>();
+
+    pub fn new(model: &Model, request: &GridRequest) -> Self {
+        let (domain, [nx, ny, _]) = (&model.domain, request.shape());
+        let stencil = |a: usize, x: f64| Stencil::new(domain.grid.axes().get(a), x);
+        let stencils = if domain.map.is_none() {
+            Stencils::Product(std::array::from_fn(|a| request.axes[a].iter().map(|&x| stencil(a, x)).collect()))
+        } else {
+            let mut points = vec![None; request.points()];
+            points.par_chunks_mut(nx).enumerate().for_each(|(row, points)| {
+                let mut found = None;
+                for (i, point) in points.iter_mut().enumerate() {
+                    let position = request.position([i, row % ny, row / ny]);
+                    found = found.and_then(|near| refine(domain, near, position)).or_else(|| domain.locate(position));
+                    *point = found.map(|reference| std::array::from_fn(|a| stencil(a, reference[a])));
+                }
+            });
+            Stencils::Scattered(points)
+        };
+        Self { positions: model.layout.positions(), stencils }
+    }
+
+    /// Fills `sample`, indexed [component, z, y, x]. Points outside the domain get NaN.
+    pub fn sample(&self, layout: &Layout, field: &[f64], sample: &mut [f64]) {
+        let along_x =
+            |x: &Stencil, row: &[f64]| x.terms().map(|(i, weight)| weight * row[self.positions[i]]).sum::<f64>();
+        sample.par_chunks_mut(sample.len() / layout.components).enumerate().for_each(|(c, sample)| {
+            let row =
+                |j, k| &field[layout.line_of([0, j, k]) * layout.line_len + c * layout.row_len..][..layout.row_len];
+            match &self.stencils {
+                Stencils::Product([xs, ys, zs]) => {
+                    let (nx, mut line) = (xs.len(), vec![0.0; layout.row_len]);
+                    // The z nodes of the present element, interpolated in y and x. Node k has slot k mod (P + 1).
+                    let mut slots = vec![(None, vec![0.0; nx]); layout.order + 1];
+                    for (j, y) in ys.iter().enumerate() {
+                        for (k, z) in zs.iter().enumerate() {
+                            let values = &mut sample[(k * ys.len() + j) * nx..][..nx];
+                            values.fill(0.0);
+                            for (layer, weight) in z.terms() {
+                                let (held, slot) = &mut slots[layer % (layout.order + 1)];
+                                if held.replace((j, layer)) != Some((j, layer)) {
+                                    line.fill(0.0);
+                                    y.terms().for_each(|(node, weight)| add(&mut line, weight, row(node, layer)));
+                                    slot.iter_mut().zip(xs).for_each(|(value, x)| *value = along_x(x, &line));
+                                }
+                                add(values, weight, slot);
+                            }
+                        }
+                    }
+                }
+                Stencils::Scattered(points) => sample.par_iter_mut().zip(points).for_each(|(value, point)| {
+                    *value = point.as_ref().map_or(f64::NAN, |[x, y, z]| {
+                        let plane = |k| y.terms().map(|(j, weight)| weight * along_x(x, row(j, k))).sum::<f64>();
+                        z.terms().map(|(k, weight)| weight * plane(k)).sum()
+                    });
+                }),
+            }
+        });
+    }
+}
+
+fn add(sum: &mut [f64], weight: f64, values: &[f64]) {
+    sum.iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * value);
+}
+
+/// Newton's method for the point of the box that maps to `position`, from a neighbour's: far cheaper than a search.
+fn refine(domain: &Domain, mut reference: Point, position: Point) -> Option<Point> {
+    let mapping = domain.map.as_ref()?;
+    for _ in 0..8 {
+        let ((adjugate, determinant), reached) =
+            (map::adjugate(&mapping.jacobian(reference)), mapping.position(reference));
+        let miss = std::array::from_fn(|a| reached[a] - position[a]);
+        let mut is_settled = true;
+        for (a, axis) in domain.inner.axes().iter().enumerate() {
+            let change = map::dot(adjugate[a], miss) / determinant;
+            reference[a] = (reference[a] - change).clamp(axis.start(), axis.end());
+            is_settled &= change.abs() < 1e-10 * axis.length();
+        }
+        if is_settled {
+            return Some(reference);
+        }
+    }
+    None
+}

@@ -1,0 +1,68 @@
+//! `spectrum.csv`: the kinetic energy in each shell of wave numbers, a row per time and shell.
+
+use super::frames::{Content, Frame, FrameSink};
+use super::nodal::NodalReader;
+use crate::elasticity::{Model, Wall};
+use crate::error::{Error, Result};
+use crate::formats::csv::CsvWriter;
+use crate::sem::spectrum::{Extension, Spectrum};
+use rayon::{ThreadPool, ThreadPoolBuilder};
+use std::path::Path;
+
+/// Turns frames of velocity into spectra.
+pub(super) struct SpectrumFile<'a> {
+    model: &'a Model,
+    plan: Spectrum,
+    /// √ρ at the inner nodes, and √ρ v by component.
+    root_density: Vec<f64>,
+    components: Vec<Vec<f64>>,
+    /// One thread, as the others are stepping.
+    pool: ThreadPool,
+    file: CsvWriter,
+}
+
+impl<'a> SpectrumFile<'a> {
+    pub const CONTENT: Content = Content { displacement: false, velocity: true, pressure: false };
+
+    pub fn create(folder: &Path, model: &'a Model) -> Result<Self> {
+        let (Model { domain, layout, properties, .. }, path) = (model, folder.join("spectrum.csv"));
+        let extension = |component: usize, axis: usize| match domain.walls.get(axis) {
+            None | Some([Wall::Periodic, _]) => Extension::Periodic,
+            Some(walls) => Extension::Mirrored {
+                odd: walls.map(|wall| wall == Wall::Clamped || (wall == Wall::Slip && component == axis)),
+            },
+        };
+        let extensions: Vec<_> = (0..domain.dimension()).map(|c| [0, 1, 2].map(|axis| extension(c, axis))).collect();
+        let density = properties.density.at_nodes(domain, layout);
+        let root = |node: [usize; 3]| density[layout.line_of(node) * layout.shape[0] + node[0]].sqrt();
+        Ok(Self {
+            model,
+            plan: Spectrum::new(&domain.inner, &extensions),
+            root_density: NodalReader::new(model).nodes().map(root).collect(),
+            components: vec![vec![0.0; domain.inner.node_count()]; domain.dimension()],
+            pool: ThreadPoolBuilder::new().num_threads(1).build().map_err(|cause| Error::writing(&path, cause))?,
+            file: CsvWriter::create(&path, &["t", "wave_number", "energy"])?,
+        })
+    }
+}
+
+impl FrameSink for SpectrumFile<'_> {
+    fn write(&mut self, time: f64, frame: &Frame) -> Result<()> {
+        let reader = NodalReader::new(self.model);
+        for (node, velocity) in reader.lines().flat_map(|line| reader.vectors(&frame.velocity, line)).enumerate() {
+            for (component, value) in self.components.iter_mut().zip(velocity) {
+                component[node] = self.root_density[node] * value;
+            }
+        }
+        let components: Vec<_> = self.components.iter().map(Vec::as_slice).collect();
+        let energies = self.pool.install(|| self.plan.energies(&components));
+        for (wave_number, energy) in self.plan.wave_numbers().into_iter().zip(energies) {
+            self.file.row(&[time, wave_number, energy])?;
+        }
+        self.file.flush()
+    }
+
+    fn close(&mut self) -> Result<()> {
+        self.file.flush()
+    }
+}

@@ -1,0 +1,131 @@
+//! `analyse` on simulated waves whose theory is known. Noisy and foreign files are in tests/python/test_analyse.py.
+
+use crate::support::{Sandbox, project};
+use num_complex::Complex64;
+use serde_json::Value;
+use std::f64::consts::TAU;
+
+fn analysed(sandbox: &Sandbox, flags: &str) -> Value {
+    sandbox.run(&format!("analyse run --out found --threads 1 {flags}")).succeeded();
+    sandbox.json("found/analysis.json")
+}
+
+fn simulated(case: &str, flags: &str) -> Sandbox {
+    let sandbox = Sandbox::with_case(case);
+    sandbox.run(&format!("run case.ron --out run --no-frames {flags}")).succeeded();
+    sandbox
+}
+
+#[track_caller]
+fn assert_near(found: &Value, exact: f64, share: f64) {
+    assert!((found.as_f64().unwrap() / exact - 1.0).abs() < share, "{found} against {exact}");
+}
+
+/// The phase speed and the attenuation of a plane wave at 200 Hz.
+fn theory(modulus: Complex64) -> [f64; 2] {
+    let slowness = (1000.0 / modulus).sqrt();
+    [1.0 / slowness.re, -TAU * 200.0 * slowness.im]
+}
+
+fn at_200_hz(report: &Value) -> &Value {
+    report["dispersion"].as_array().unwrap().iter().find(|mode| mode["frequency"] == 200.0).unwrap()
+}
+
+/// A plane push at x = 0 in a strip.
+fn strip(tissue: &str, end: &str) -> String {
+    format!(
+        r#"(
+        domain: (x: (from: "-40 mm", to: "40 mm", elements: 64), y: (to: "4 mm", elements: 1)),
+        walls: (x: Slip, y: Periodic),
+        {tissue},
+        sources: [Gaussian(centre: (x: 0), width: (x: "1 mm"), force: (y: -1e6), pulse: Rect(duration: "200 us"))],
+        time: (end: "{end}"),
+        output: (grids: {{"g": (x: (from: "-20 mm", to: "20 mm", step: "0.25 mm"), y: (to: "4 mm", step: "0.5 mm"), every: "0.1 ms")}}),
+    )"#
+    )
+}
+
+#[test]
+fn an_elastic_phantom_gives_its_speed() {
+    let sandbox = simulated(&std::fs::read_to_string(project("cases/qiba-elastic.ron")).unwrap(), "--set G=5kPa");
+    let report = analysed(&sandbox, "");
+    assert_near(&report["group_speed"], 5f64.sqrt(), 0.02);
+    assert_near(&report["shear_modulus"], 5e3, 0.04);
+    assert_near(&report["local_speed"]["median"], 5f64.sqrt(), 0.02);
+    assert_near(&report["window"]["depth"], 0.03, 1e-9);
+    assert!(
+        ["wave.png", "dispersion.png", "stiffness.png"].iter().all(|name| sandbox.path("found").join(name).exists())
+    );
+}
+
+#[test]
+fn a_viscoelastic_phantom_gives_its_phase_speed() {
+    let sandbox = simulated(&std::fs::read_to_string(project("cases/qiba-viscoelastic.ron")).unwrap(), "");
+    let relaxing = Complex64::new(0.0, TAU * 200.0 / 6666.7);
+    let ([speed, attenuation], report) = (theory(2e3 + 8e3 * relaxing / (1.0 + relaxing)), analysed(&sandbox, ""));
+    assert_near(&at_200_hz(&report)["phase_speed"], speed, 0.05);
+    assert_near(&at_200_hz(&report)["attenuation"], attenuation, 0.1);
+}
+
+#[test]
+fn a_kelvin_voigt_solid_is_recovered() {
+    let report = analysed(&simulated(&strip("material: (shear_modulus: 3000, viscosity: 1)", "20 ms"), ""), "");
+    let [speed, attenuation] = theory(Complex64::new(3e3, TAU * 200.0));
+    assert_near(&at_200_hz(&report)["phase_speed"], speed, 0.01);
+    assert_near(&at_200_hz(&report)["attenuation"], attenuation, 0.03);
+    assert_near(&report["kelvin_voigt"]["shear_modulus"], 3e3, 0.02);
+    assert_near(&report["kelvin_voigt"]["viscosity"], 1.0, 0.05);
+}
+
+#[test]
+fn each_side_of_a_push_has_its_own_speed() {
+    let sandbox = simulated(&strip(r#"material: (shear_speed: "2 + (x < -2.5 mm)")"#, "12 ms"), "");
+    assert_near(&analysed(&sandbox, "--from 4mm --to 14mm")["group_speed"], 2.0, 0.01);
+    assert_near(&analysed(&sandbox, "--from -14mm --to -4mm")["group_speed"], 3.0, 0.01);
+    let map = sandbox.table("found/stiffness.csv");
+    for (range, speed) in [(-0.015..-0.008, 3.0), (0.008..0.015, 2.0)] {
+        let speeds: Vec<_> = map.rows.iter().filter(|row| range.contains(&row[0])).map(|row| row[2]).collect();
+        assert!(speeds.len() > 20 && speeds.iter().all(|found| (found / speed - 1.0).abs() < 0.02), "{speeds:?}");
+    }
+    let straddling = analysed(&sandbox, "--from -8mm --to 8mm");
+    assert!(straddling["group_speed"].is_null() && straddling["notes"][0].as_str().unwrap().contains("holds the push"));
+    assert!(!sandbox.path("found/stiffness.png").exists(), "the earlier analysis's picture is left");
+}
+
+#[test]
+fn a_window_that_the_wave_has_not_reached_gives_no_number() {
+    let sandbox = simulated(&strip("material: (shear_speed: 1)", "4 ms"), "");
+    for flags in ["--from 8mm --to 18mm", "--frequency 500Hz"] {
+        let report = analysed(&sandbox, flags);
+        assert!(report["group_speed"].is_null() && report["inversion"].is_null(), "{report}");
+        assert_eq!((report["dispersion"].as_array().unwrap().len(), report["notes"].as_array().unwrap().len()), (0, 1));
+    }
+    for flags in ["--depth 30", "--depth 3ms", "--from 9mm --to 3mm", "--from 1m", "--frequency 0"] {
+        assert_eq!(sandbox.run(&format!("analyse run --out refused {flags}")).status, 2, "{flags}");
+        assert!(!sandbox.path("refused").exists());
+    }
+}
+
+#[test]
+fn a_vibration_gives_storage_and_loss_moduli() {
+    let case = r#"(
+        domain: (x: (to: "40 mm", elements: 8), y: (to: "60 mm", elements: 12)),
+        walls: (y_min: Driven(displacement: (x: "20 um"), pulse: Sine(frequency: 60, ramp: "20 ms")), y_max: Free),
+        material: (shear_modulus: 3000, density: 1100, relaxation: [(modulus: 3000, time: "1 ms")]),
+        time: (end: "200 ms"),
+        output: (grids: {
+            "fitted": (x: (to: "40 mm", step: "1.5 mm"), y: (to: "60 mm", step: "1.5 mm"), every: "2 ms"),
+            "stored": (x: (to: "40 mm", step: "1.5 mm"), y: (to: "60 mm", step: "1.5 mm"), every: "50 ms", harmonic: 60),
+        }),
+    )"#;
+    let (sandbox, relaxing) = (simulated(case, ""), Complex64::new(0.0, TAU * 60.0 * 1e-3));
+    let modulus = 3e3 + 3e3 * relaxing / (1.0 + relaxing);
+    for grid in ["fitted", "stored"] {
+        sandbox.run(&format!("analyse run/{grid}.mat --frequency 60Hz --out found")).succeeded();
+        let found = &sandbox.json("found/analysis.json")["inversion"];
+        assert_near(&found["storage_modulus"]["median"], modulus.re, 0.02);
+        assert_near(&found["loss_modulus"]["median"], modulus.im, 0.03);
+    }
+    let mistaken = sandbox.run("analyse run/fitted.mat --frequency 55Hz").succeeded().stdout;
+    assert!(mistaken.starts_with("no modulus: at the record's end the motion is nearer to"), "{mistaken}");
+}
