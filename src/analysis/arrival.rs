@@ -61,14 +61,15 @@ impl<'a> Picker<'a> {
     pub fn pick(&self, trace: ArrayView1<f64>) -> Option<Arrival> {
         let velocity = self.velocity(trace);
         let highest = velocity.iter().fold(0.0, |highest, &value| value.max(highest));
-        let rise = velocity.iter().position(|&value| value >= 0.7 * highest)?;
-        let fall = rise + velocity[rise..].iter().position(|&value| value < 0.4 * highest)?;
-        let top = (rise..fall).max_by(|&a, &b| velocity[a].total_cmp(&velocity[b]))?;
-        if top == 0 || velocity[top] <= LEAST_RATIO * self.noise || top + self.taps.len() >= velocity.len() {
+        let (top, foot) = (velocity.iter().position(|&value| value >= 0.7 * highest)?, 0.4 * highest);
+        let rise = velocity[..top].iter().rposition(|&value| value < foot)? + 1;
+        let fall = top + velocity[top..].iter().position(|&value| value < foot)?;
+        if highest <= LEAST_RATIO * self.noise || fall + self.taps.len() / 2 >= velocity.len() {
             return None;
         }
-        let [before, at, after] = [top - 1, top, top + 1].map(|n| velocity[n]);
-        let time = self.times[top] + spacing(self.times) * 0.5 * (before - after) / (before - 2.0 * at + after);
-        time.is_finite().then_some(Arrival { time, velocity: at })
+        // The peak's centroid, unlike its top, does not jump when dispersion gives it two humps.
+        let weight = |n: usize| (velocity[n] - foot).powi(2);
+        let time = (rise..fall).map(|n| weight(n) * self.times[n]).sum::<f64>() / (rise..fall).map(weight).sum::<f64>();
+        time.is_finite().then_some(Arrival { time, velocity: highest })
     }
 }

@@ -61,7 +61,9 @@ pub(super) fn fit<'a>(section: &Section<'a>) -> Estimate<Group<'a>> {
     let line = Line::through(&points);
     let is_straight = points.len() >= LEAST_POSITIONS && line.explained >= LEAST_EXPLAINED && line.slope > 0.0;
     if !is_straight {
-        return Err(format!("no wave travels {window}: the arrival times do not rise along a line"));
+        return Err(format!(
+            "no wave travels {window}: the arrival times do not rise along a line (a steady vibration needs --frequency)"
+        ));
     } else if line.slope * (points[points.len() - 1].0 - points[0].0) < 3.0 * spacing(times) {
         return Err(format!("too few samples: the motion crosses {window} in less than 3 of them"));
     }

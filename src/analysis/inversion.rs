@@ -4,8 +4,9 @@
 //! Smoothing and differences commute with that equation, so they blur the map but do not bias it.
 
 use super::recording::{Recording, nearest, spacing};
-use super::statistics::{Spread, peak, quantile};
+use super::statistics::{Spread, median, peak, quantile};
 use super::{Amplitudes, DEFAULT_THICKNESS, Estimate, Options};
+use crate::sem::Point;
 use ndarray::{Array3, Axis, Zip};
 use num_complex::Complex64;
 use serde::Serialize;
@@ -40,9 +41,18 @@ pub(super) struct Moduli {
     pub storage_modulus: Spread,
     pub loss_modulus: Spread,
     pub points: usize,
+    /// The stiffest patch that has a modulus throughout.
+    pub stiffest: Option<Patch>,
     /// Without the curl, any pressure gradient is read as stiffness.
     pub uses_curl: bool,
     pub smoothing_passes: usize,
+}
+
+/// The centre of three points along each axis, and their median storage modulus.
+#[derive(Clone, Copy, Serialize)]
+pub(super) struct Patch {
+    pub position: Point,
+    pub storage_modulus: f64,
 }
 
 pub(super) fn invert(
@@ -147,7 +157,7 @@ impl Inversion {
         let (depths, slack) = (&recording.axes[axial], 0.01 * spacing(&recording.axes[lateral]));
         let middle = options.depth.map(|depth| depths[nearest(depths, depth)]);
         let half = 0.5 * options.thickness.unwrap_or(DEFAULT_THICKNESS) + 0.01 * spacing(depths);
-        let is_inside = |point: [f64; 3]| {
+        let is_inside = |point: Point| {
             options.from.is_none_or(|from| point[lateral] >= from - slack)
                 && options.to.is_none_or(|to| point[lateral] <= to + slack)
                 && middle.is_none_or(|middle| (point[axial] - middle).abs() <= half)
@@ -156,7 +166,15 @@ impl Inversion {
         let moduli: Vec<_> = inside.map(|(_, modulus)| *modulus).filter(|modulus| modulus.is_finite()).collect();
         let spreads = Spread::of(moduli.iter().map(|g| g.re)).zip(Spread::of(moduli.iter().map(|g| g.im)));
         let (storage_modulus, loss_modulus) = spreads.ok_or("no point of the window has one")?;
+        let size = recording.shape().map(|len| len.min(3));
+        let corners = ndarray::indices([0, 1, 2].map(|a| recording.shape()[a] + 1 - size[a]));
+        let patches = corners.into_iter().zip(self.moduli.windows(size)).filter_map(|((i, j, k), patch)| {
+            let position = recording.position([i + size[0] / 2, j + size[1] / 2, k + size[2] / 2]);
+            let is_known = is_inside(position) && patch.sum().is_finite();
+            Some(Patch { position, storage_modulus: is_known.then(|| median(patch.iter().map(|g| g.re)))?? })
+        });
         Ok(Moduli {
+            stiffest: patches.max_by(|a, b| a.storage_modulus.total_cmp(&b.storage_modulus)),
             frequency: self.frequency,
             storage_modulus,
             loss_modulus,

@@ -60,7 +60,7 @@ pub(super) fn dispersion(curve: &[Mode], report: &Report) -> Figure {
         .iter()
         .flat_map(|fit| curve.iter().map(|mode| fit.mode(mode.frequency, report.density)))
         .collect();
-    let panel = |label: &str, value: fn(&Mode) -> f64| {
+    let panel = |label: &str, value: fn(&Mode) -> f64, least_top: f64| {
         let series = |name: &str, modes: &[Mode], stroke, colour| Series {
             name: name.into(),
             points: modes.iter().map(|mode| (mode.frequency, value(mode))).collect(),
@@ -69,9 +69,13 @@ pub(super) fn dispersion(curve: &[Mode], report: &Report) -> Figure {
         };
         let mut all = vec![series("measured", curve, Stroke::Dots, 0)];
         all.extend((!fitted.is_empty()).then(|| series("Kelvin–Voigt", &fitted, Stroke::Line, 1)));
-        // An axis that reaches zero keeps a flat curve flat.
-        let origin = vec![(curve[0].frequency, 0.0)];
-        all.push(Series { name: String::new(), points: origin, stroke: Stroke::Dashed, colour: 0 });
+        // Lines of one point draw nothing, but widen the axis, so that a flat curve looks flat.
+        all.extend([0.0, least_top].map(|level| Series {
+            name: String::new(),
+            points: vec![(curve[0].frequency, level)],
+            stroke: Stroke::Dashed,
+            colour: 0,
+        }));
         Panel::Chart(Chart {
             title: String::new(),
             x: Scale::linear("frequency (Hz)"),
@@ -84,8 +88,8 @@ pub(super) fn dispersion(curve: &[Mode], report: &Report) -> Figure {
         columns: 2,
         panel_size: (560, 340),
         panels: vec![
-            panel("phase speed (m/s)", |mode| mode.phase_speed),
-            panel("attenuation (Np/m)", |mode| mode.attenuation),
+            panel("phase speed (m/s)", |mode| mode.phase_speed, 1.2 * curve[0].phase_speed),
+            panel("attenuation (Np/m)", |mode| mode.attenuation, curve[0].frequency / curve[0].phase_speed),
         ],
     }
 }
@@ -102,7 +106,7 @@ impl Canvas<'_> {
     fn panel(&self, name: &str, unit: &str, values: ArrayView2<f64>, is_signed: bool) -> Panel {
         let [across, up] = self.axes.map(|a| &self.recording.axes[a]);
         let top =
-            if is_signed { peak(values) } else { 1.1 * quantile(values.iter().copied(), 0.99).unwrap_or(0.0).abs() };
+            if is_signed { peak(values) } else { 1.1 * quantile(values.iter().copied(), 0.998).unwrap_or(0.0).abs() };
         let (prefix, factor) = if unit == "m/s" { ("", 1.0) } else { prefix(top) };
         let ((x, x_unit), (mut y, y_unit)) =
             (ruler(AXES[self.axes[0]], across, "m"), ruler(AXES[self.axes[1]], up, "m"));

@@ -2,12 +2,12 @@
 
 use super::dispersion::Mode;
 use super::group::Group;
-use super::inversion::Moduli;
+use super::inversion::{Moduli, Patch};
 use super::section::Section;
 use super::statistics::Spread;
 use super::voigt::KelvinVoigt;
 use super::{AXES, Estimate};
-use crate::readable::{count, number, quantity};
+use crate::readable::{count, number, point, quantity};
 use serde::Serialize;
 
 /// The frequency at which phantoms are usually compared.
@@ -117,6 +117,10 @@ impl Report {
             rows.push(("inversion", format!("{points} points at {frequency}, from {field}")));
             rows.push(("storage", spread(&moduli.storage_modulus, &|modulus| quantity(modulus, "Pa"))));
             rows.push(("loss", spread(&moduli.loss_modulus, &|modulus| quantity(modulus, "Pa"))));
+            if let Some(Patch { position, storage_modulus }) = moduli.stiffest {
+                let place = point(&position[..if position[2] == 0.0 { 2 } else { 3 }]);
+                rows.push(("stiffest", format!("{} around {place}", quantity(storage_modulus, "Pa"))));
+            }
         }
         let lines = rows.into_iter().map(|(name, text)| format!("{name:<14}{text}")).chain(self.notes.iter().cloned());
         lines.map(|line| line + "\n").collect()
