@@ -1,5 +1,10 @@
 //! Tests of the program and the library from outside. They share one binary, so that they link once.
 
+mod accuracy;
+mod allocation;
 mod analyse;
+mod bad_input;
+mod determinism;
 mod grids;
+mod output;
 mod support;
