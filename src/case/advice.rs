@@ -48,7 +48,7 @@ impl Assessment {
                 / (nodes_per_wavelength(domain.order()) * longest_of_all),
             penalty_number: problem.penalty * properties.density.range().1,
             total_force: problem.forcing.total(),
-            warnings: Vec::new(),
+            warnings: case.warnings.clone(),
         };
         let reach = speed(&properties.fastest_modulus()).1 * case.timing.end;
         assessment.check_reach(case, reach, longest.iter().copied().fold(f64::INFINITY, f64::min));
@@ -84,12 +84,12 @@ impl Assessment {
         let (domain, [low, high]) = (&case.domain, case.domain.extent());
         for probe in &case.requests.probes {
             let from_sources = case.sources.iter().map(|source| {
-                let Some(bell) = source.bell else { return 0.0 };
+                let Some([from, to]) = source.footprint.map(|footprint| footprint.core) else { return 0.0 };
                 let gap = |a: usize| {
-                    let distance = (probe.position[a] - bell.centre[a]).abs();
+                    let distance = (probe.position[a] - (from[a] + to[a]) / 2.0).abs();
                     let distance =
                         if domain.periodic()[a] { distance.min((high[a] - low[a] - distance).abs()) } else { distance };
-                    bell.widths[a].map_or(0.0, |width| (distance - width).max(0.0))
+                    if to[a].is_finite() { (distance - (to[a] - from[a]) / 2.0).max(0.0) } else { 0.0 }
                 };
                 map::norm(std::array::from_fn(gap))
             });
@@ -122,8 +122,9 @@ impl Assessment {
                 self.warnings.push(format!("the mesh is too coarse for {what}: use {}", needs.join(" and ")));
             }
         };
-        for (index, bell) in case.sources.iter().enumerate().filter_map(|(index, source)| Some((index, source.bell?))) {
-            demand(format!("the width of source {}", index + 1), &|a| Some(SPACING_PER_WIDTH * bell.widths[a]?));
+        for (index, source) in case.sources.iter().enumerate() {
+            let spacing = |a: usize| Some(SPACING_PER_WIDTH * source.footprint?.widths[a]?);
+            demand(format!("the width of source {}", index + 1), &spacing);
         }
         let signals =
             case.sources.iter().map(|source| &source.signal).chain(case.drives.iter().map(|drive| &drive.signal));

@@ -1,6 +1,7 @@
 //! A RON file whose values remember their place in it.
 
 use crate::error::{Error, Place, Result};
+use crate::formats::text;
 use ron::extensions::Extensions;
 use ron::value::RawValue;
 use serde::de::{Deserialize, DeserializeOwned, Deserializer, MapAccess, Visitor};
@@ -72,10 +73,7 @@ pub(crate) struct Document {
 
 impl Document {
     pub fn new(path: &Path, text: &str) -> Self {
-        Self {
-            path: path.to_owned(),
-            text: text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n"),
-        }
+        Self { path: path.to_owned(), text: plain_spaces(&text::tidy(text)) }
     }
 
     pub fn load(path: &Path) -> Result<Self> {
@@ -90,14 +88,7 @@ impl Document {
         if bytes.len() as u64 > LARGEST {
             return Err(refuse(format!("it is larger than {} MiB", LARGEST >> 20), "give a RON text file"));
         }
-        let text = String::from_utf8(bytes).map_err(|cause| {
-            let valid = String::from_utf8_lossy(cause.as_bytes());
-            Error::input("the file is not UTF-8 text", "save it as UTF-8").at(&Place::new(
-                path,
-                &valid,
-                cause.utf8_error().valid_up_to(),
-            ))
-        })?;
+        let text = text::decode(&bytes).map_err(|cause| refuse(cause, "give a RON text file"))?;
         Ok(Self::new(path, &text))
     }
 
@@ -159,6 +150,20 @@ impl Document {
     }
 }
 
+/// `text` with ordinary spaces for the non-breaking ones between its values, which RON does not take.
+fn plain_spaces(text: &str) -> String {
+    let plain_line = |line: &str| {
+        let (mut is_quoted, mut is_escaped) = (false, false);
+        let plain = move |c: char| {
+            is_quoted ^= c == '"' && !is_escaped;
+            is_escaped = c == '\\' && !is_escaped;
+            if !is_quoted && matches!(c, '\u{a0}' | '\u{202f}') { ' ' } else { c }
+        };
+        line.chars().map(plain).collect::<String>()
+    };
+    text.split_inclusive('\n').map(plain_line).collect()
+}
+
 fn explain(error: ron::Error) -> Error {
     let choose = |found: &str, expected: &[&str]| match super::nearest(found, expected.iter().copied()) {
         Some(known) => format!("did you mean `{known}`?"),
@@ -177,6 +182,7 @@ fn explain(error: ron::Error) -> Error {
         ron::Error::DuplicateStructField { field, .. } => {
             Error::input(format!("the key `{field}` is given twice"), "remove one")
         }
+        ron::Error::InvalidEscape(_) => Error::input("a `\\` in quotes starts an escape", "write a path with `/`"),
         other => Error::input(
             other.to_string().replacen("Expected", "expected", 1),
             "write `(key: value, …)` with commas between entries, and put any value with a unit or a formula in quotes: \"2 kPa\"",

@@ -2,9 +2,9 @@
 
 use super::document::Node;
 use super::formula::{Dimension, Expr, Variable};
+use super::pulses::read_signal;
 use super::schema;
 use super::scope::{Formula, Scope, Uses};
-use super::sources::read_signal;
 use crate::elasticity::{Domain, Face, Sign, Wall};
 use crate::error::{Place, Result};
 use crate::readable;
@@ -155,8 +155,13 @@ pub(super) fn read_domain(
 
 /// "x from 0 m to 25 mm, y from …".
 pub(super) fn describe_extent(domain: &Domain) -> String {
-    let [low, high] = domain.extent().map(|corner| corner.map(|x| readable::quantity(x, "m")));
+    describe_bounds(domain.extent(), domain.dimension())
+}
+
+/// The same for any box, given by two corners.
+pub(super) fn describe_bounds(corners: [Point; 2], dimension: usize) -> String {
+    let [low, high] = corners.map(|corner| corner.map(|x| readable::quantity(x, "m")));
     let axes: Vec<_> =
-        (0..domain.dimension()).map(|a| format!("{} from {} to {}", ["x", "y", "z"][a], low[a], high[a])).collect();
+        (0..dimension).map(|a| format!("{} from {} to {}", ["x", "y", "z"][a], low[a], high[a])).collect();
     axes.join(", ")
 }

@@ -3,16 +3,20 @@
 mod advice;
 mod builtin;
 mod document;
+mod files;
 mod formula;
 mod geometry;
+mod images;
 mod output_schema;
 mod prepare;
+mod pulses;
 mod requests;
 mod schema;
 mod scope;
 mod sources;
 mod timing;
 mod tissue;
+mod voxels;
 
 pub(crate) use advice::Assessment;
 pub(crate) use builtin::EXAMPLES;
@@ -26,7 +30,7 @@ use crate::error::{Place, Result};
 use document::Document;
 use formula::Dimension;
 use scope::{Formula, Scope, Uses};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// A simulation as a case file describes it, with every key and unit checked.
 ///
@@ -46,6 +50,9 @@ use std::path::Path;
 /// ```
 pub struct Case {
     document: Document,
+    text: String,
+    files: Vec<PathBuf>,
+    warnings: Vec<String>,
     has_overrides: bool,
     pub(crate) domain: Domain,
     pub(crate) medium: Medium,
@@ -70,9 +77,15 @@ impl Case {
         Self::read(&Document::new(Path::new("case.ron"), text), overrides)
     }
 
-    /// The case's text, with the overrides applied.
+    /// The case's text, with the overrides applied and the paths of its files made absolute, so that it runs
+    /// from any folder.
     pub fn text(&self) -> &str {
-        &self.document.text
+        &self.text
+    }
+
+    /// The absolute path of every file that was read besides the case, each once and in a fixed order.
+    pub(crate) fn files(&self) -> &[PathBuf] {
+        &self.files
     }
 
     /// The file's name without its ending.
@@ -94,15 +107,14 @@ impl Case {
 
     /// About how many vector fields the initial state and the loads add to the solver's own.
     pub(crate) fn extra_fields(&self) -> usize {
-        let is_stored = |source: &sources::Source| source.bell.is_none() || self.domain.map.is_some();
         3 * usize::from(self.initial.is_some())
             + usize::from(self.exact.is_some())
-            + self.sources.iter().filter(|source| is_stored(source)).count()
+            + self.sources.iter().filter(|source| source.is_stored(&self.domain)).count()
     }
 
     /// Where the first localised source is centred.
     pub(crate) fn focus(&self) -> Option<crate::sem::Point> {
-        self.sources.iter().find_map(|source| source.bell).map(|bell| bell.centre)
+        self.sources.iter().find_map(|source| source.footprint).map(|footprint| footprint.centre)
     }
 
     fn read(original: &Document, overrides: &[(&str, &str)]) -> Result<Self> {
@@ -110,8 +122,10 @@ impl Case {
             scope::overridden(original, &original.read(original.root::<schema::Case>())?.parameters, overrides)?;
         let keys = document.read(document.root::<schema::Case>())?;
         let shape = document.read(keys.domain)?;
-        let scope = Scope::new(&document, shape.axes().len(), &keys.parameters)?;
+        let mut scope = Scope::new(&document, shape.axes().len(), &keys.parameters)?;
+        let images = images::read(&mut scope, &keys.images)?;
         let (domain, drives) = geometry::read_domain(&scope, &shape, keys.walls)?;
+        images::check_domain(&scope, &images, &domain, shape.map)?;
         let medium = tissue::read_medium(&scope, keys.material, &keys.regions)?;
         let timing = timing::Timing::read(&scope, keys.time, keys.penalty, &domain, &medium)?;
         let fields = |node, key: &str, dimension: Dimension| match node {
@@ -126,7 +140,11 @@ impl Case {
             ])
         });
         Ok(Self {
-            sources: keys.sources.iter().map(|&node| sources::read_source(&scope, node)).collect::<Result<_>>()?,
+            sources: keys
+                .sources
+                .iter()
+                .map(|&node| sources::read_source(&scope, &domain, node))
+                .collect::<Result<_>>()?,
             initial: initial.transpose()?,
             exact: keys.exact.map(|node| fields(Some(node), "exact", Dimension::Length)).transpose()?,
             requests: Requests::read(&scope, keys.output, &domain, timing.end)?,
@@ -135,6 +153,9 @@ impl Case {
             medium,
             timing,
             drives,
+            text: scope.files.portable(&document),
+            files: scope.files.paths(),
+            warnings: scope.warnings.take(),
             has_overrides: document.text != original.text,
             document,
         })

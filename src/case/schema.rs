@@ -3,6 +3,7 @@
 use super::document::{Entries, Node};
 use super::output_schema::Output;
 use super::scope::{Components, Value};
+use super::voxels::Sampling;
 use serde::Deserialize;
 
 type Vector = Node<Components>;
@@ -17,6 +18,8 @@ pub(super) struct Case {
     pub material: Node<Material>,
     #[serde(default)]
     pub regions: Vec<Node<Region>>,
+    #[serde(default)]
+    pub images: Entries<Node<Image>>,
     #[serde(default)]
     pub sources: Vec<Node<Source>>,
     pub initial: Option<Node<Initial>>,
@@ -128,6 +131,16 @@ pub(super) enum Shape {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
+pub(super) struct Image {
+    pub file: Node<String>,
+    pub sampling: Option<Sampling>,
+    pub origin: Option<Vector>,
+    pub spacing: Option<Vector>,
+    pub variable: Option<String>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
 pub(super) enum Source {
     Force {
         force: Vector,
@@ -140,6 +153,21 @@ pub(super) enum Source {
         force: Vector,
         pulse: Option<Node<Pulse>>,
     },
+    Intensity {
+        file: Node<String>,
+        peak: Value,
+        attenuation: Option<Value>,
+        frequency: Option<Value>,
+        sound_speed: Option<Value>,
+        mirror: Option<bool>,
+        pulse: Option<Node<Pulse>>,
+    },
+    PointLoads {
+        nodes: Node<String>,
+        loads: Node<String>,
+        mirror: Option<bool>,
+        pulse: Option<Node<Pulse>>,
+    },
 }
 
 #[derive(Deserialize)]
@@ -149,6 +177,7 @@ pub(super) enum Pulse {
     Sine { frequency: Value, ramp: Option<Value>, cycles: Option<Value> },
     Ricker { frequency: Value, delay: Option<Value> },
     Formula(Value),
+    Table(Node<String>),
 }
 
 #[derive(Deserialize)]

@@ -1,12 +1,14 @@
 //! Turns a document's values into numbers and fields, given its parameters.
 
 use super::document::{Document, Entries, Node};
+use super::files::Files;
 use super::formula::{self, Dimension, Expr, Fault, Names, Quantity, Variable};
 use crate::elasticity::{Field, Sign};
 use crate::error::{Error, Result};
 use crate::readable;
 use crate::sem::Point;
 use serde::Deserialize;
+use std::cell::RefCell;
 use std::collections::HashMap;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
@@ -64,7 +66,12 @@ pub(crate) struct Scope<'a> {
     pub document: &'a Document,
     /// The number of coordinates.
     pub dimension: usize,
+    /// The parameters, and the images once they are read.
     parameters: HashMap<String, Quantity>,
+    /// The files that have been named so far.
+    pub(super) files: Files,
+    /// What has been read so far that is allowed, but looks like a slip.
+    pub(super) warnings: RefCell<Vec<String>>,
 }
 
 /// `document` with the values of some parameters replaced. Each override is a name and a formula.
@@ -97,24 +104,17 @@ pub(crate) fn overridden(
 
 impl<'a> Scope<'a> {
     pub fn new(document: &'a Document, dimension: usize, parameters: &Entries<Value>) -> Result<Self> {
-        let mut scope = Self { document, dimension, parameters: HashMap::new() };
+        let mut scope = Self {
+            document,
+            dimension,
+            parameters: HashMap::new(),
+            files: Files::default(),
+            warnings: RefCell::default(),
+        };
         let mut pending = document.named(parameters)?;
         for (number, (name, key, _)) in pending.iter().enumerate() {
-            let is_word = name.starts_with(|c: char| c.is_alphabetic() || c == '_')
-                && name.chars().all(|c| c.is_alphanumeric() || c == '_');
-            if formula::is_reserved(name) {
-                return Err(document.refuse(
-                    *key,
-                    format!("`{name}` already has a meaning in formulas"),
-                    "choose another name",
-                ));
-            } else if !is_word {
-                return Err(document.refuse(
-                    *key,
-                    format!("`{name}` cannot be a name"),
-                    "use letters, digits and `_`, and start with a letter",
-                ));
-            } else if number == MOST_PARAMETERS {
+            scope.check_name(name, *key)?;
+            if number == MOST_PARAMETERS {
                 return Err(document.refuse(
                     *key,
                     format!("there are more than {MOST_PARAMETERS} parameters"),
@@ -150,7 +150,39 @@ impl<'a> Scope<'a> {
 
     /// This scope with three coordinates.
     pub fn in_3d(&self) -> Self {
-        Self { document: self.document, dimension: 3, parameters: self.parameters.clone() }
+        let parameters = self.parameters.clone();
+        Self {
+            document: self.document,
+            dimension: 3,
+            parameters,
+            files: Files::default(),
+            warnings: RefCell::default(),
+        }
+    }
+
+    /// Gives an image its name in formulas.
+    pub(super) fn define(&mut self, name: String, image: Expr) {
+        self.parameters.insert(name, image.into());
+    }
+
+    /// Refuses a name that formulas could not use.
+    pub(super) fn check_name(&self, name: &str, key: Node<String>) -> Result<()> {
+        let is_word = name.starts_with(|c: char| c.is_alphabetic() || c == '_')
+            && name.chars().all(|c| c.is_alphanumeric() || c == '_');
+        if formula::is_reserved(name) || self.parameters.contains_key(name) {
+            Err(self.document.refuse(key, format!("`{name}` already has a meaning in formulas"), "choose another name"))
+        } else if !is_word {
+            let remedy = "use letters, digits and `_`, and start with a letter";
+            Err(self.document.refuse(key, format!("`{name}` cannot be a name"), remedy))
+        } else {
+            Ok(())
+        }
+    }
+
+    pub(super) fn warn(&self, warning: String) {
+        if !self.warnings.borrow().contains(&warning) {
+            self.warnings.borrow_mut().push(warning);
+        }
     }
 
     fn parse(&self, value: Value, variables: &[(&str, Variable)]) -> Result<std::result::Result<Quantity, Fault>> {
@@ -198,6 +230,8 @@ impl<'a> Scope<'a> {
                 remedy,
             ));
         }
+        let is_field = variables.iter().any(|&(_, variable)| variable != Variable::Time);
+        super::images::check_use(self, value, key, &quantity.expr, is_field)?;
         let formula = Formula { expr: quantity.expr, key: key.into(), place: Some(self.document.place(value)) };
         if formula.expr.constant().is_some() {
             formula.field().checked([0.0; 3], 0.0, Sign::Any)?;

@@ -3,7 +3,7 @@
 use super::{Domain, Field, Sign};
 use crate::error::Result;
 use crate::sem::quadrature::Rule;
-use crate::sem::{Axis, Point, indices, lagrange};
+use crate::sem::{Axis, Grid, Point, indices, lagrange, map};
 use ndarray::Array2;
 use rayon::prelude::*;
 
@@ -32,6 +32,69 @@ pub(crate) fn gaussian(axis: &Axis, centre: f64, width: Option<f64>) -> Vec<f64>
     load
 }
 
+/// ∫ f v at the nodes of a box, for an f that is linear between the points of a rectilinear grid and zero
+/// outside it. This is exact.
+///
+/// Each axis of the grid lists its increasing coordinates, each with its index into `values`, x fastest.
+pub(crate) fn tabulated(grid: &Grid, table: &[Vec<(f64, usize)>; 3], values: &[f64]) -> Vec<f64> {
+    let mut values = values.to_vec();
+    // Each turn contracts the fastest index, and makes the result the slowest.
+    for (axis, knots) in grid.axes().iter().zip(table) {
+        let (rule, len) = (Rule::gauss(axis.order() / 2 + 2), knots.iter().fold(0, |len, knot| len.max(knot.1 + 1)));
+        let mut overlaps = std::collections::BTreeMap::<(usize, usize), f64>::new();
+        for pair in knots.windows(2) {
+            let ((start, first), (end, second)) = (pair[0], pair[1]);
+            for edges in axis.edges()[axis.locate(start).0..=axis.locate(end).0 + 1].windows(2) {
+                let (from, to) = (start.max(edges[0]), end.min(edges[1]));
+                for (x, weight) in rule.on(from, to).filter(|_| from < to) {
+                    let share = (x - start) / (end - start);
+                    for (node, basis) in axis.basis_at(x) {
+                        *overlaps.entry((node, first)).or_default() += weight * basis * (1.0 - share);
+                        *overlaps.entry((node, second)).or_default() += weight * basis * share;
+                    }
+                }
+            }
+        }
+        let (overlaps, lines) = (Vec::from_iter(overlaps), values.len() / len);
+        let mut turned = vec![0.0; axis.node_count() * lines];
+        for (number, line) in values.chunks_exact(len).enumerate() {
+            overlaps.iter().for_each(|&((node, knot), overlap)| turned[node * lines + number] += overlap * line[knot]);
+        }
+        values = turned;
+    }
+    values
+}
+
+/// Σ size × v(point) at the nodes of a box. The basis sums to 1, so the total is kept on any mesh.
+pub(crate) fn concentrated(grid: &Grid, forces: impl Iterator<Item = (Point, f64)>) -> Vec<f64> {
+    let ([nx, ny, _], mut load) = (grid.shape(), vec![0.0; grid.node_count()]);
+    for (point, size) in forces {
+        grid.basis_at(point).into_iter().for_each(|([i, j, k], basis)| load[(k * ny + j) * nx + i] += size * basis);
+    }
+    load
+}
+
+/// Detail that a rule must not step over.
+#[derive(Clone, Copy)]
+pub(crate) struct Feature {
+    /// It lies within `radius` of this physical point.
+    pub centre: Point,
+    pub radius: f64,
+    /// The size of its finest part.
+    pub width: f64,
+}
+
+impl Feature {
+    /// Detail throughout the box with these corners.
+    pub fn within([low, high]: [Point; 2], width: f64) -> Self {
+        Self {
+            centre: std::array::from_fn(|a| (low[a] + high[a]) / 2.0),
+            radius: map::distance(low, high) / 2.0,
+            width,
+        }
+    }
+}
+
 /// A rule on [−1, 1] with the basis at its points.
 struct Level {
     rule: Rule,
@@ -47,9 +110,7 @@ struct Local {
 }
 
 /// ∫ f v at the nodes of the user's box, x fastest.
-///
-/// `feature` is a physical point and a width that the rule must not step over.
-pub(crate) fn weak_load(domain: &Domain, field: &Field, feature: Option<(Point, f64)>) -> Result<Vec<f64>> {
+pub(crate) fn weak_load(domain: &Domain, field: &Field, feature: Option<Feature>) -> Result<Vec<f64>> {
     let (grid, order) = (&domain.inner, domain.order());
     let nodes = grid.axes()[0].rule();
     let level = |rule: Rule| Level { basis: lagrange::values(&nodes.points, &rule.points), rule };
@@ -65,11 +126,10 @@ pub(crate) fn weak_load(domain: &Domain, field: &Field, feature: Option<(Point, 
 
     // The Gauss points lie between the nodes, so the two totals differ if f is not resolved.
     let first_level = |element: [usize; 3]| {
-        let Some((point, width)) = feature else { return 1 };
+        let Some(Feature { centre: point, radius, width }) = feature else { return 1 };
         let centre = reference(domain, element, [0.0; 3]);
         let lengths = domain.element_lengths(centre);
-        let near =
-            crate::sem::map::distance(domain.position(centre), point) < lengths.iter().sum::<f64>() + 3.0 * width;
+        let near = map::distance(domain.position(centre), point) < lengths.iter().sum::<f64>() + radius;
         let pieces = lengths.iter().fold(0.0, |longest: f64, length| longest.max(*length)) / (order as f64 * width);
         if near { (1 + pieces.log2().ceil().max(0.0) as usize).min(levels.len() - 1) } else { 1 }
     };

@@ -135,6 +135,14 @@ pub(super) fn unpack(decoder: &mut impl Read, packed: usize, len: usize) -> Pars
     if bytes.len() < len { Err(truncated(len, bytes.len())) } else { Ok(bytes) }
 }
 
+/// `len` bytes of a gzip file's content, from `skip` on.
+pub(super) fn gunzip(packed: &[u8], skip: usize, len: usize) -> Parsed<Vec<u8>> {
+    let mut decoder = flate2::bufread::MultiGzDecoder::new(packed);
+    unpack(&mut decoder, packed.len(), skip)?;
+    let bytes = unpack(&mut decoder, packed.len(), len)?;
+    finish(decoder).map(|()| bytes)
+}
+
 /// Reads on to a decoder's checksum. What lies before it is not kept, and may not be much.
 pub(super) fn finish(decoder: impl Read) -> Parsed<()> {
     const SLACK: u64 = 1 << 16;
@@ -155,13 +163,22 @@ pub(crate) fn unreadable(path: &Path, cause: impl std::fmt::Display, remedy: imp
 
 /// The content of a file.
 pub(super) fn read_file(path: &Path) -> Result<Vec<u8>> {
-    let refuse =
-        |cause: std::io::Error| unreadable(path, cause, "check the path; in a case, it starts at the case's folder");
-    let metadata = std::fs::metadata(path).map_err(refuse)?;
+    read_at_most(path, MOST_BYTES)
+}
+
+pub(super) fn read_at_most(path: &Path, largest: usize) -> Result<Vec<u8>> {
+    content(path, largest).map_err(|cause| {
+        unreadable(path, cause, "check that it is the right file; a path in a case starts at the case's folder")
+    })
+}
+
+pub(super) fn content(path: &Path, largest: usize) -> Parsed<Vec<u8>> {
+    // To open a pipe could wait for ever, and a device has no end.
+    let metadata = std::fs::metadata(path).map_err(|cause| cause.to_string())?;
     if !metadata.is_file() {
-        return Err(unreadable(path, "it is not a file", "give a file's name"));
-    } else if metadata.len() > MOST_BYTES as u64 {
-        return Err(unreadable(path, format!("it is larger than {} GiB", MOST_BYTES >> 30), "crop or coarsen it"));
+        return Err("it is not a file".into());
+    } else if metadata.len() > largest as u64 {
+        return Err(format!("it is larger than {} MiB", count(largest >> 20)));
     }
-    std::fs::read(path).map_err(refuse)
+    std::fs::read(path).map_err(|cause| cause.to_string())
 }

@@ -2,7 +2,12 @@
 
 pub(crate) mod binary;
 pub(crate) mod csv;
+pub(crate) mod dyna;
+pub(crate) mod field_ii;
+pub(crate) mod image;
 pub(crate) mod json;
 pub(crate) mod mat;
 pub(crate) mod plot;
+pub(crate) mod series;
+pub(crate) mod text;
 pub(crate) mod vtk;

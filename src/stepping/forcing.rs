@@ -121,7 +121,8 @@ impl Moving {
         for force in &self.forces {
             // Each sample carries its own share of the signal's mean.
             let mean = force.signal.hat_mean(t, step);
-            let is_smooth = force.signal.0.iter().all(|pulse| !matches!(pulse, super::Pulse::Rect { .. }));
+            let is_smooth =
+                force.signal.0.iter().all(|pulse| !matches!(pulse, super::Pulse::Rect { .. } | super::Pulse::Table(_)));
             let estimate: f64 = samples.iter().map(|&(time, weight)| weight * force.signal.value(time)).sum();
             let half_at_start = if t == 0.0 { 0.5 } else { 1.0 };
             let follows = is_smooth && (half_at_start * estimate - mean).abs() <= 0.05 * mean.abs();

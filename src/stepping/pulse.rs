@@ -2,14 +2,29 @@
 
 use crate::elasticity::Field;
 use std::f64::consts::{PI, TAU};
+use std::sync::Arc;
 
 /// The shape of a source in time.
 #[derive(Clone)]
 pub(crate) enum Pulse {
-    Rect { start: f64, duration: f64, count: usize, period: f64 },
-    Sine { frequency: f64, ramp: f64, end: f64 },
-    Ricker { frequency: f64, delay: f64 },
+    Rect {
+        start: f64,
+        duration: f64,
+        count: usize,
+        period: f64,
+    },
+    Sine {
+        frequency: f64,
+        ramp: f64,
+        end: f64,
+    },
+    Ricker {
+        frequency: f64,
+        delay: f64,
+    },
     Formula(Field),
+    /// Rows of time and value, whose times do not decrease. It is linear between them, and zero outside.
+    Table(Arc<[[f64; 2]]>),
 }
 
 impl Pulse {
@@ -29,6 +44,11 @@ impl Pulse {
                 let square = (PI * frequency * (t - delay)).powi(2);
                 (1.0 - 2.0 * square) * (-square).exp()
             }
+            Self::Table(ref rows) => match rows.split_at(rows.partition_point(|row| row[0] <= t)) {
+                (&[.., [from, first]], &[[to, second], ..]) => first + (second - first) * (t - from) / (to - from),
+                (&[.., [end, last]], []) if t == end => last,
+                _ => 0.0,
+            },
         }
     }
 
@@ -44,6 +64,9 @@ impl Pulse {
             Self::Sine { ramp, end, .. } => first_after(&[ramp, end]),
             Self::Ricker { delay, .. } => first_after(&[delay]),
             Self::Formula(_) => f64::INFINITY,
+            Self::Table(ref rows) => {
+                rows.get(rows.partition_point(|row| row[0] <= t)).map_or(f64::INFINITY, |row| row[0])
+            }
         }
     }
 
@@ -138,7 +161,6 @@ fn refine(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use std::sync::Arc;
 
     fn formula(function: fn(f64) -> f64) -> Signal {
         Signal(vec![Pulse::Formula(Field {

@@ -7,10 +7,10 @@ use super::{Binary, Expr, Unary, Variable};
 const MOST_TERMS: usize = 16;
 
 impl Expr {
-    /// The derivative, wherever there is one. Comparisons count as constant.
+    /// The derivative, wherever there is one. Comparisons and images count as constant.
     pub fn derivative(&self, by: Variable) -> Expr {
         match self {
-            Number(_) => Number(0.0),
+            Number(_) | Self::Image(_) => Number(0.0),
             Self::Variable(variable) => Number(f64::from(*variable == by)),
             Self::Unary(function, argument) => {
                 let (a, this) = (Expr::clone(argument), self.clone());

@@ -1,5 +1,6 @@
 //! A parsed formula, simplified as it is built.
 
+use crate::case::voxels::Voxels;
 use crate::sem::Point;
 use std::sync::Arc;
 
@@ -51,6 +52,8 @@ pub(crate) enum Binary {
 pub(crate) enum Expr {
     Number(f64),
     Variable(Variable),
+    /// An image's value at the point.
+    Image(Arc<Voxels>),
     Unary(Unary, Arc<Expr>),
     Binary(Binary, Arc<[Expr; 2]>),
 }
@@ -123,6 +126,7 @@ impl Expr {
             Self::Number(value) => *value,
             Self::Variable(Variable::Space(axis)) => point[*axis],
             Self::Variable(Variable::Time) => time,
+            Self::Image(image) => image.at(*point),
             Self::Unary(function, argument) => function.apply(argument.evaluate(point, time)),
             Self::Binary(operator, sides) => {
                 operator.apply(sides[0].evaluate(point, time), sides[1].evaluate(point, time))
@@ -139,9 +143,25 @@ impl Expr {
         match self {
             Self::Number(_) => false,
             Self::Variable(variable) => test(*variable),
+            Self::Image(_) => test(Variable::Space(0)),
             Self::Unary(_, argument) => argument.uses(test),
             Self::Binary(_, sides) => sides.iter().any(|side| side.uses(test)),
         }
+    }
+
+    /// This formula and every part of it.
+    pub fn parts(&self) -> Vec<&Expr> {
+        let children = match self {
+            Self::Unary(_, argument) => std::slice::from_ref(&**argument),
+            Self::Binary(_, sides) => &sides[..],
+            _ => &[],
+        };
+        [self].into_iter().chain(children.iter().flat_map(Self::parts)).collect()
+    }
+
+    /// The images that it uses.
+    pub fn images(&self) -> impl Iterator<Item = &Voxels> {
+        self.parts().into_iter().filter_map(|part| if let Self::Image(image) = part { Some(&**image) } else { None })
     }
 
     pub fn uses_time(&self) -> bool {

@@ -36,6 +36,13 @@ impl MatFile {
         Self::from_bytes(path, binary::read_file(path)?)
     }
 
+    /// Whether these are the first bytes of a file from MATLAB or Octave.
+    pub(super) fn recognises(bytes: &[u8]) -> bool {
+        let has_version =
+            matches!(bytes.get(HEADER - 4..HEADER), Some([0, 1 | 2, b'I', b'M'] | [1 | 2, 0, b'M', b'I']));
+        bytes.starts_with(b"MATLAB") || bytes.starts_with(b"# Created by Octave") || has_version
+    }
+
     pub(super) fn from_bytes(path: &Path, bytes: Vec<u8>) -> Result<Self> {
         let version = match bytes.get(HEADER - 4..HEADER) {
             Some(b"\x00\x01IM") => read5::Variables::new(bytes, Endian::Little).map(Version::Five),
@@ -70,6 +77,12 @@ impl MatFile {
             Some(Content::Other(kind)) => kind,
         };
         Err(self.refuse(format!("`{name}` is {kind}, not a numeric array")))
+    }
+
+    /// A numeric or logical array, if the name is there and is one.
+    pub(super) fn numbers(&self, name: &str) -> Result<Option<Array>> {
+        let Some(Content::Numbers { array, is_text: false }) = self.content(name)? else { return Ok(None) };
+        Ok(Some(array))
     }
 
     /// A row of characters, if the name is there and is one.

@@ -1,0 +1,163 @@
+//! `Force` and `Gaussian`: force densities given by formulas.
+
+use super::{Footprint, check_inside};
+use crate::case::document::Node;
+use crate::case::formula::{Binary, Dimension, Expr, Unary, Variable};
+use crate::case::geometry::describe_bounds;
+use crate::case::scope::{Components, Formula, Scope, Uses};
+use crate::case::voxels::bounds;
+use crate::elasticity::integration::{self, Feature};
+use crate::elasticity::{Domain, Load, Model, Sign};
+use crate::error::Result;
+use crate::readable;
+use crate::sem::Point;
+use crate::stepping::{MovingForce, Pulse, Signal, SteadyForce};
+
+/// The most voxels at which a force is sampled to find where it acts.
+const MOST_SURVEYED: usize = 2_000_000;
+
+type Vector = Node<Components>;
+
+/// exp(−Σ (distance / width)²) over the axes that have a width.
+#[derive(Clone, Copy)]
+struct Bell {
+    centre: Point,
+    widths: [Option<f64>; 3],
+}
+
+/// A force density, perhaps times a [`Bell`].
+pub(super) struct Density {
+    force: [Formula; 3],
+    bell: Option<Bell>,
+}
+
+impl Bell {
+    fn read(scope: &Scope, centre: Option<Vector>, width: Vector) -> Result<Self> {
+        let centre = centre.map_or(Ok([0.0; 3]), |centre| scope.point(centre, "centre", Dimension::Length))?;
+        let widths = scope.components(width, "width", Dimension::Length, Uses::Nothing)?;
+        let [x, y, z] =
+            widths.map(|width| width.map(|width| width.field().checked([0.0; 3], 0.0, Sign::Positive)).transpose());
+        Ok(Self { centre, widths: [x?, y?, z?] })
+    }
+
+    fn expr(&self) -> Expr {
+        let square = |a: usize| {
+            let distance = Expr::Variable(Variable::Space(a)) - Expr::Number(self.centre[a]);
+            Some(Binary::Power.of(distance / Expr::Number(self.widths[a]?), Expr::Number(2.0)))
+        };
+        Unary::Exp.of((0..3).filter_map(square).fold(Expr::Number(0.0), |sum, square| sum - square))
+    }
+
+    fn feature(&self) -> Option<Feature> {
+        let width = self.widths.into_iter().flatten().reduce(f64::min)?;
+        Some(Feature { centre: self.centre, radius: 3.0 * width, width })
+    }
+
+    /// Refuses a bell whose integral over the domain, `inside`, is almost nothing.
+    fn check(&self, domain: &Domain, inside: f64) -> Result<()> {
+        let ([low, high], dimension) = (domain.extent(), domain.dimension());
+        let span = |a: usize| {
+            (high[a] - low[a]).min(self.widths[a].map_or(f64::INFINITY, |width| width * std::f64::consts::PI.sqrt()))
+        };
+        let whereabouts = || format!("at {}", readable::point(&self.centre[..dimension]));
+        check_inside(domain, inside, (0..dimension).map(span).product(), whereabouts)
+    }
+}
+
+impl Density {
+    /// `bell` is a Gaussian's centre and width.
+    pub fn read(scope: &Scope, force: Vector, bell: Option<(Option<Vector>, Vector)>) -> Result<Self> {
+        let bell = bell.map(|(centre, width)| Bell::read(scope, centre, width)).transpose()?;
+        Ok(Self { force: scope.vector(force, "force", Dimension::ForceDensity, Uses::SpaceAndTime)?, bell })
+    }
+
+    pub fn footprint(&self) -> Option<Footprint> {
+        let Bell { centre, widths } = self.bell?;
+        let corner = |side: f64| std::array::from_fn(|a| centre[a] + side * widths[a].unwrap_or(f64::INFINITY));
+        Some(Footprint { centre, widths, core: [-1.0, 1.0].map(corner) })
+    }
+
+    /// Adds the loads. Each term of the form f(x) g(t) is integrated once.
+    pub fn add_to(
+        &self,
+        model: &Model,
+        signal: &Signal,
+        steady: &mut Vec<SteadyForce>,
+        moving: &mut Vec<MovingForce>,
+    ) -> Result<()> {
+        let domain = &model.domain;
+        let shape = self.bell.map_or(Expr::Number(1.0), |bell| bell.expr());
+        let weak = |formula: &Formula| {
+            let voxels = formula.expr.images().map(|image| Feature::within(image.extent(), image.finest()));
+            let features = voxels.chain(self.bell.and_then(|bell| bell.feature()));
+            integration::weak_load(domain, &formula.field(), features.min_by(|a, b| a.width.total_cmp(&b.width)))
+        };
+        let constant = self.force.each_ref().map(|formula| formula.expr.constant());
+        if let Some(bell) = self.bell {
+            let direction = constant.map(|component| component.unwrap_or(0.0));
+            let (inside, load) = if domain.map.is_none() {
+                let axes = domain.inner.axes();
+                let factors = [0, 1, 2].map(|a| {
+                    axes.get(a).map_or(vec![1.0], |axis| integration::gaussian(axis, bell.centre[a], bell.widths[a]))
+                });
+                (
+                    factors.iter().map(|factor| factor.iter().sum::<f64>()).product(),
+                    Load::separable(model, direction, factors),
+                )
+            } else {
+                let values = weak(&self.force[0].with(shape.clone()))?;
+                (values.iter().sum(), Load::nodal(model, direction, values))
+            };
+            bell.check(domain, inside)?;
+            steady.push(SteadyForce { load, signal: signal.clone() });
+        }
+        let (mut imaged, mut inside) = (Vec::new(), 0.0);
+        for (component, formula) in self.force.iter().enumerate() {
+            if constant[component].is_some_and(|value| value == 0.0 || self.bell.is_some()) {
+                continue;
+            }
+            let Some(terms) = formula.expr.separate() else {
+                let density = formula.with(formula.expr.clone() * shape.clone()).field();
+                model.sample(|point, is_inner| {
+                    if is_inner { density.checked(point, 0.0, Sign::Any).map(|_| point) } else { Ok(point) }
+                })?;
+                moving.push(MovingForce { component, density, signal: signal.clone() });
+                continue;
+            };
+            for (space, time) in terms {
+                let mut signal = signal.clone();
+                signal.0.extend((time != Expr::Number(1.0)).then(|| Pulse::Formula(formula.with(time).field())));
+                let pattern = formula.with(space * shape.clone());
+                let values = weak(&pattern)?;
+                inside += values.iter().map(|value| value.abs()).sum::<f64>();
+                if pattern.expr.images().next().is_some() {
+                    imaged.push(pattern.expr);
+                }
+                let direction = std::array::from_fn(|a| f64::from(a == component));
+                steady.push(SteadyForce { load: Load::nodal(model, direction, values), signal });
+            }
+        }
+        imaged.iter().try_for_each(|pattern| check_imaged(domain, pattern, inside))
+    }
+}
+
+/// Refuses a force from an image if its integral over the domain, `inside`, is almost nothing of that
+/// over the image.
+fn check_imaged(domain: &Domain, pattern: &Expr, inside: f64) -> Result<()> {
+    let Some(image) = pattern.images().next() else { return Ok(()) };
+    let ([low, high], dimension) = (domain.extent(), domain.dimension());
+    let (centres, volume) = image.survey(MOST_SURVEYED);
+    let (mut sum, mut peak) = (0.0, 0.0f64);
+    let acting = centres.filter(|centre| {
+        let size = pattern.evaluate(centre, 0.0).abs();
+        if size.is_normal() {
+            (sum, peak) = (sum + size, peak.max(size));
+        }
+        size.is_normal()
+    });
+    let span = bounds(acting);
+    // In 2D, the force is shared out over the slices in which it acts.
+    let depth = if dimension == 2 { (span[1][2] - span[0][2]).max(0.0) + image.finest() } else { 1.0 };
+    let most = (sum * volume / depth).min(peak * (0..dimension).map(|a| high[a] - low[a]).product::<f64>());
+    check_inside(domain, inside, most, || format!("with {}", describe_bounds(span, dimension)))
+}
