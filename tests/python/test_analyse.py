@@ -1,6 +1,7 @@
 """`analyse` on files that SciPy writes in Duke's layout: with noise, with too little in them, and malformed."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -58,6 +59,18 @@ def test_noisy_viscoelastic_phantoms(analyse, noisy_phantom, medium):
     speed = 1 / np.sqrt(1000 / (lasting + relaxing * i_omega / (rate + i_omega))).real
     speeds = {mode["frequency"]: mode["phase_speed"] for mode in found["dispersion"]}
     assert speeds[200] == pytest.approx(speed, rel=0.05)
+
+
+def test_the_inclusion_phantom(elastofft, tmp_path):
+    elastofft("run", Path(__file__).parents[2] / "cases/mre-inclusion.ron", "--out", "out", "--no-frames")
+    elastofft("analyse", "out/mre.mat", "--frequency", "60Hz", "--out", "found")
+    x, y, _, storage, loss = np.loadtxt(tmp_path / "found/stiffness.csv", delimiter=",", skiprows=1).T
+    in_disc, relaxing = np.hypot(x - 0.05, y - 0.04) < 0.01, 2j * np.pi * 60 * 0.25e-3
+    added = 4e3 * relaxing / (1 + relaxing)
+    assert in_disc.sum() > 50
+    assert np.median(storage[~in_disc]) == pytest.approx(3e3 + added.real, rel=0.05)
+    assert np.median(storage[in_disc]) == pytest.approx(10e3 + added.real, rel=0.15)
+    assert np.median(loss) == pytest.approx(added.imag, rel=0.05)
 
 
 def test_a_pulse_of_known_speed(analyse):

@@ -141,10 +141,11 @@ fn a_grid_too_large_for_a_mat_file_is_known_before_the_run() {
 
 #[test]
 fn the_spectrum_has_a_standing_waves_energy_at_its_wave_number() {
-    let periodic = standing_wave("spectrum: (every: 0.9)");
-    // The same mode with half its wavelength between clamped walls, where the scheme is of second order.
+    // Short steps, since the last time is near a zero of the velocity.
+    let periodic = standing_wave("spectrum: (every: 0.9)").replace("end: 2.7", "end: 2.7, courant: 0.03");
+    // The same mode with half its wavelength between clamped walls.
     let clamped = periodic.replace("to: 2, elements: 8", "to: 1, elements: 4").replace("all: Periodic", "y: Periodic");
-    for (case, area) in [(periodic, 2.0), (clamped.replace("end: 2.7", "end: 2.7, courant: 0.1"), 1.0)] {
+    for (case, area) in [(periodic, 2.0), (clamped, 1.0)] {
         let sandbox = Sandbox::with_case(&case);
         sandbox.run(RUN).succeeded();
         let table = sandbox.table("out/spectrum.csv");
