@@ -1,5 +1,6 @@
 //! The command line, a file a command. Results go to stdout; progress and messages go to stderr.
 
+mod analyse;
 mod check;
 mod example;
 mod logger;
@@ -28,6 +29,7 @@ enum Command {
     Example(example::Example),
     Solve(solve::Solve),
     Reproduce(reproduce::Reproduce),
+    Analyse(analyse::Analyse),
 }
 
 /// Runs the program. The status is 0 when done, 2 for bad usage or input, and 1 for a failure on the way.
@@ -40,6 +42,7 @@ pub fn main() -> ExitCode {
         Command::Example(command) => command.execute(),
         Command::Solve(command) => command.execute(),
         Command::Reproduce(command) => command.execute(),
+        Command::Analyse(command) => command.execute(),
     };
     let Err(error) = outcome else { return ExitCode::SUCCESS };
     log::error!("{error}");

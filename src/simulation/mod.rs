@@ -3,6 +3,7 @@
 mod folder;
 mod frame_file;
 mod frames;
+mod grids;
 mod nodal;
 mod probes;
 mod resources;
@@ -10,6 +11,7 @@ mod run;
 mod schedule;
 mod snapshots;
 mod solve;
+mod spectrum;
 mod state;
 mod summary;
 

@@ -2,8 +2,10 @@
 
 mod accuracy;
 mod allocation;
+mod analyse;
 mod bad_input;
 mod determinism;
+mod grids;
 mod output;
 mod reproduce;
 mod solve;
