@@ -5,7 +5,7 @@ use crate::error::{Error, Result};
 use crate::readable;
 use crate::sem::map::{self, Map, Matrix};
 use crate::sem::{Layout, Point};
-use crate::simd::{Buffer, Isa, Simd, SimdFloat, dispatch, with_constant};
+use crate::simd::{Buffer, Isa, Simd, SimdFloat, Upcoming, dispatch, with_constant};
 use rayon::prelude::*;
 
 /// The metric terms, as a field whose components are A by rows and then 1 / J.
@@ -90,6 +90,7 @@ impl Metric {
 
 #[inline(always)]
 fn multiply<I: Isa, const D: usize, const TRANSPOSED: bool>(isa: I, terms: &[f64], from: &[f64], to: &mut [f64]) {
+    let mut next_line = Upcoming::at(terms, terms.len());
     let (terms, from, to) = (isa.cells(terms), isa.cells(from), isa.cells_mut(to));
     let row = from.len() / D;
     for b in 0..D {
@@ -100,6 +101,7 @@ fn multiply<I: Isa, const D: usize, const TRANSPOSED: bool>(isa: I, terms: &[f64
             inputs[a] = &from[a * row..][..row];
         }
         for i in 0..row {
+            next_line.fetch(D * I::WIDTH);
             let mut sum = isa.load(&factors[0][i]) * isa.load(&inputs[0][i]);
             for a in 1..D {
                 sum = isa.load(&factors[a][i]).mul_add(isa.load(&inputs[a][i]), sum);

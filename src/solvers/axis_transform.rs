@@ -5,13 +5,13 @@ use super::fourier_axis::FourierAxis;
 
 /// Takes a batch of lines to an axis's modes, and back.
 pub(crate) enum AxisTransform {
-    Fourier(FourierAxis),
+    Fourier(Box<FourierAxis>),
     Dense(DenseAxis),
 }
 
 impl From<FourierAxis> for AxisTransform {
     fn from(axis: FourierAxis) -> Self {
-        Self::Fourier(axis)
+        Self::Fourier(Box::new(axis))
     }
 }
 

@@ -6,7 +6,7 @@
 use super::sampled::SampledFibres;
 use super::{Coefficient, Properties};
 use crate::sem::Layout;
-use crate::simd::{Isa, SimdFloat, Vector, dispatch, with_constant};
+use crate::simd::{Isa, SimdFloat, Vector, dispatch, prefetch, with_constant};
 
 /// A tensor at a vector of points. A gradient is indexed [direction][component].
 type Tensor<I, const D: usize> = [[Vector<I>; D]; D];
@@ -404,6 +404,8 @@ impl<'a, I: Isa> MetricWalk<'a, I> {
     fn component(&self, isa: I, component: usize) -> Vector<I> {
         let first = self.line + component * self.row;
         let value = isa.load(&self.cells[first + self.x]);
+        // The same node of the next batch.
+        prefetch(bytemuck::cast_slice(self.cells), (first + self.x + self.order) * I::WIDTH);
         if self.x < self.order { value } else { isa.shift_down(isa.load(&self.cells[first]), value) }
     }
 }
