@@ -57,6 +57,11 @@ impl Assessment {
         for region in (1..properties.present.len()).filter(|&region| !properties.present[region]) {
             assessment.warn(format!("region {region} covers no node: it is outside the domain, hidden by a later region, or too small for the mesh"));
         }
+        if pulses(case).any(|pulse| matches!(pulse, Pulse::Table(rows) if rows[1][0] > case.timing.end)) {
+            assessment.warn(
+                "the run ends before the second row of a pulse's table: check that its times are in seconds".into(),
+            );
+        }
         if case.sources.is_empty() && case.drives.is_empty() && case.initial.is_none() {
             assessment.warn("nothing will move: the case has no `sources`, no `Driven` wall and no `initial`".into());
         }
@@ -126,9 +131,7 @@ impl Assessment {
             let spacing = |a: usize| Some(SPACING_PER_WIDTH * source.footprint?.widths[a]?);
             demand(format!("the width of source {}", index + 1), &spacing);
         }
-        let signals =
-            case.sources.iter().map(|source| &source.signal).chain(case.drives.iter().map(|drive| &drive.signal));
-        if let Some(frequency) = signals.flat_map(|signal| &signal.0).filter_map(Pulse::frequency).reduce(f64::max) {
+        if let Some(frequency) = pulses(case).filter_map(Pulse::frequency).reduce(f64::max) {
             let spacing = self.speeds.0 / frequency / nodes_per_wavelength(order);
             demand(format!("waves of {}", quantity(frequency, "Hz")), &|_| Some(spacing));
         }
@@ -163,6 +166,12 @@ impl Assessment {
             }
         }
     }
+}
+
+/// The pulses of the sources and of the driven walls.
+fn pulses(case: &Case) -> impl Iterator<Item = &Pulse> {
+    let signals = case.sources.iter().map(|source| &source.signal).chain(case.drives.iter().map(|drive| &drive.signal));
+    signals.flat_map(|signal| &signal.0)
 }
 
 /// The greatest physical length of an element along each axis, judged at a lattice of points.

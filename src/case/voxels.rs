@@ -78,6 +78,15 @@ impl Voxels {
         bounds(indices([2; 3]).map(corner))
     }
 
+    /// The coordinates along `axis` at which it jumps or bends, if its voxels are aligned with that axis.
+    pub fn planes(&self, axis: usize) -> Option<Vec<f64>> {
+        let mut moving = (0..3).filter(|&index| self.geometry.steps[index][axis] != 0.0);
+        let (Some(index), None) = (moving.next(), moving.next()) else { return None };
+        let (size, shift) = (self.shape[index], if self.sampling == Sampling::Nearest { 0.5 } else { 0.0 });
+        let cuts = (0..size).map(|i| i as f64 + shift).chain([-0.5, size as f64 - 0.5]);
+        Some(cuts.map(|cut| self.geometry.origin[axis] + cut * self.geometry.steps[index][axis]).collect())
+    }
+
     /// The shortest side of a voxel.
     pub fn finest(&self) -> f64 {
         self.geometry.steps.map(map::norm).into_iter().fold(f64::INFINITY, f64::min)

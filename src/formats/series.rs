@@ -15,7 +15,6 @@ pub(crate) fn read(path: &Path) -> Result<Vec<[f64; 2]>> {
     let file = TextFile::open(path, LARGEST, "a table saved as CSV")?;
     let is_blank = |line: &str| line.chars().all(|c| c.is_whitespace() || c == '"' || SEPARATORS.contains(&c));
     let lines: Vec<_> = file.text.lines().filter(|line| !is_blank(line)).collect();
-    let is_comment = |line: &str| line.trim_start().starts_with(['#', '%']);
     let separator_of = |line: &str| {
         let fits = |cells: Vec<&str>| cells.len() >= 2 && cells.iter().all(|cell| number(cell).is_some());
         SEPARATORS.into_iter().find(|&separator| fits(cells(line, separator)))
@@ -27,14 +26,17 @@ pub(crate) fn read(path: &Path) -> Result<Vec<[f64; 2]>> {
 
     // What stands above the rows is a title or a header, unless it is a first row with a slip in it.
     let header = lines[..first].last().map_or(Vec::new(), |line| cells(line, separator));
-    let is_row = header.len() == 2 && !is_comment(header[0]) && header.iter().any(|cell| number(cell).is_some());
-    let per_second = header.iter().find(|cell| !["#", "%"].contains(cell)).map_or(1.0, |cell| units_per_second(cell));
+    let is_row =
+        (1..=2).contains(&header.len()) && !is_comment(header[0]) && header.iter().any(|cell| number(cell).is_some());
+    let headings: Vec<_> = header.into_iter().filter(|cell| !["#", "%"].contains(cell)).collect();
+    let time_column = usize::from(matches!(headings[..], [first, second] if names_time(second) && !names_time(first)));
+    let per_second = headings.get(time_column).map_or(1.0, |heading| units_per_second(heading));
     let (mut rows, mut all_cells) = (Vec::<[f64; 2]>::new(), Vec::new());
     for line in lines[first - usize::from(is_row)..].iter().filter(|line| !is_comment(line)) {
         let pair = <[&str; 2]>::try_from(cells(line, separator)).map_err(|cells| {
             file.refuse(line, format!("this row should have 2 cells, but has {}", cells.len()), TWO_COLUMNS)
         })?;
-        let [time, value] = pair.map(|cell| {
+        let [time, value] = [pair[time_column], pair[1 - time_column]].map(|cell| {
             number(cell).ok_or_else(|| file.refuse(cell, format!("`{cell}` is not a number"), TWO_COLUMNS))
         });
         let time = time? / per_second;
@@ -49,6 +51,18 @@ pub(crate) fn read(path: &Path) -> Result<Vec<[f64; 2]>> {
         return Err(unreadable(path, "its rows span no time", "give at least two rows, at different times"));
     }
     Ok(rows)
+}
+
+/// A spreadsheet's errors also start with `#`, and stand for a number that is lost.
+fn is_comment(line: &str) -> bool {
+    const ERRORS: [&str; 7] = ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];
+    let line = line.trim_start();
+    line.starts_with(['#', '%']) && !ERRORS.iter().any(|error| line.starts_with(error))
+}
+
+fn names_time(heading: &str) -> bool {
+    let word = heading.split(|c: char| !c.is_alphanumeric()).next().unwrap_or_default();
+    word.eq_ignore_ascii_case("t") || word.eq_ignore_ascii_case("time")
 }
 
 /// The cells of a line that are not empty, without their quotes.

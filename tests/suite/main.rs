@@ -1,3 +1,4 @@
 //! Tests of the program and the library from outside. They share one binary, so that they link once.
 
+mod inputs;
 mod support;

@@ -88,6 +88,10 @@ impl Density {
         let domain = &model.domain;
         let shape = self.bell.map_or(Expr::Number(1.0), |bell| bell.expr());
         let weak = |formula: &Formula| {
+            let planes = voxel_planes(&formula.expr).filter(|_| domain.map.is_none());
+            if let Some(load) = planes.and_then(|planes| integration::piecewise(domain, &formula.field(), &planes)) {
+                return load;
+            }
             let voxels = formula.expr.images().map(|image| Feature::within(image.extent(), image.finest()));
             let features = voxels.chain(self.bell.and_then(|bell| bell.feature()));
             integration::weak_load(domain, &formula.field(), features.min_by(|a, b| a.width.total_cmp(&b.width)))
@@ -141,6 +145,20 @@ impl Density {
     }
 }
 
+/// The planes between which a formula of aligned images, and of nothing else, is smooth.
+fn voxel_planes(expr: &Expr) -> Option<[Vec<f64>; 3]> {
+    if expr.images().next().is_none() || expr.parts().iter().any(|part| matches!(part, Expr::Variable(_))) {
+        return None;
+    }
+    let [x, y, z] = [0, 1, 2].map(|axis| {
+        let mut planes = expr.images().map(|image| image.planes(axis)).collect::<Option<Vec<_>>>()?.concat();
+        planes.sort_by(f64::total_cmp);
+        planes.dedup();
+        Some(planes)
+    });
+    Some([x?, y?, z?])
+}
+
 /// Refuses a force from an image if its integral over the domain, `inside`, is almost nothing of that
 /// over the image.
 fn check_imaged(domain: &Domain, pattern: &Expr, inside: f64) -> Result<()> {
@@ -156,6 +174,9 @@ fn check_imaged(domain: &Domain, pattern: &Expr, inside: f64) -> Result<()> {
         size.is_normal()
     });
     let span = bounds(acting);
+    if (0..3).all(|a| low[a] <= span[0][a] && span[1][a] <= high[a]) {
+        return Ok(());
+    }
     // In 2D, the force is shared out over the slices in which it acts.
     let depth = if dimension == 2 { (span[1][2] - span[0][2]).max(0.0) + image.finest() } else { 1.0 };
     let most = (sum * volume / depth).min(peak * (0..dimension).map(|a| high[a] - low[a]).product::<f64>());

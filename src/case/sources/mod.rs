@@ -85,7 +85,7 @@ pub(super) fn read_source(scope: &Scope, domain: &Domain, node: Node<schema::Sou
     let footprint = match &pattern {
         Pattern::Density(density) => density.footprint(),
         Pattern::Beam(beam) => beam.footprint(),
-        Pattern::Points(points) => points.footprint(),
+        Pattern::Points(points) => points.footprint(domain),
     };
     Ok(Source { pattern, footprint, signal: read_signal(scope, pulse)?, place })
 }

@@ -3,7 +3,7 @@
 use super::{Footprint, check_inside};
 use crate::case::geometry::describe_bounds;
 use crate::case::voxels::bounds;
-use crate::elasticity::{Domain, Load, Model, Wall, integration};
+use crate::elasticity::{Domain, Face, Load, Model, Wall, integration};
 use crate::error::{Error, Result};
 use crate::formats::dyna::{Deck, PointLoad};
 use crate::readable::{count, number};
@@ -60,8 +60,14 @@ impl Points {
         Ok(Self(inside))
     }
 
-    pub fn footprint(&self) -> Option<Footprint> {
-        Footprint::of(self.0.iter().map(|(_, load)| (load.position, map::norm(load.force))))
+    pub fn footprint(&self, domain: &Domain) -> Option<Footprint> {
+        // A load on a mirror plane is half of one.
+        let extent = domain.extent();
+        let copies = |position: Point| {
+            let is_on = |face: Face| (position[face.axis] - extent[face.side][face.axis]).abs() < ON_PLANE;
+            f64::from(1 << domain.faces().filter(|&(face, wall)| wall == Wall::Slip && is_on(face)).count())
+        };
+        Footprint::of(self.0.iter().map(|(_, load)| (load.position, copies(load.position) * map::norm(load.force))))
     }
 
     /// A load for each component that any force has.

@@ -1,9 +1,13 @@
 //! Weak loads ∫ f v on the user's box, with a finer rule wherever the nodes would miss f's total.
 
+mod sampled;
+
+pub(crate) use sampled::{concentrated, piecewise, tabulated};
+
 use super::{Domain, Field, Sign};
 use crate::error::Result;
 use crate::sem::quadrature::Rule;
-use crate::sem::{Axis, Grid, Point, indices, lagrange, map};
+use crate::sem::{Axis, Point, indices, lagrange, map};
 use ndarray::Array2;
 use rayon::prelude::*;
 
@@ -28,48 +32,6 @@ pub(crate) fn gaussian(axis: &Axis, centre: f64, width: Option<f64>) -> Vec<f64>
                     .for_each(|j| load[element * order + j] += value * lagrange::value(&axis.rule().points, j, local));
             }
         }
-    }
-    load
-}
-
-/// ∫ f v at the nodes of a box, for an f that is linear between the points of a rectilinear grid and zero
-/// outside it. This is exact.
-///
-/// Each axis of the grid lists its increasing coordinates, each with its index into `values`, x fastest.
-pub(crate) fn tabulated(grid: &Grid, table: &[Vec<(f64, usize)>; 3], values: &[f64]) -> Vec<f64> {
-    let mut values = values.to_vec();
-    // Each turn contracts the fastest index, and makes the result the slowest.
-    for (axis, knots) in grid.axes().iter().zip(table) {
-        let (rule, len) = (Rule::gauss(axis.order() / 2 + 2), knots.iter().fold(0, |len, knot| len.max(knot.1 + 1)));
-        let mut overlaps = std::collections::BTreeMap::<(usize, usize), f64>::new();
-        for pair in knots.windows(2) {
-            let ((start, first), (end, second)) = (pair[0], pair[1]);
-            for edges in axis.edges()[axis.locate(start).0..=axis.locate(end).0 + 1].windows(2) {
-                let (from, to) = (start.max(edges[0]), end.min(edges[1]));
-                for (x, weight) in rule.on(from, to).filter(|_| from < to) {
-                    let share = (x - start) / (end - start);
-                    for (node, basis) in axis.basis_at(x) {
-                        *overlaps.entry((node, first)).or_default() += weight * basis * (1.0 - share);
-                        *overlaps.entry((node, second)).or_default() += weight * basis * share;
-                    }
-                }
-            }
-        }
-        let (overlaps, lines) = (Vec::from_iter(overlaps), values.len() / len);
-        let mut turned = vec![0.0; axis.node_count() * lines];
-        for (number, line) in values.chunks_exact(len).enumerate() {
-            overlaps.iter().for_each(|&((node, knot), overlap)| turned[node * lines + number] += overlap * line[knot]);
-        }
-        values = turned;
-    }
-    values
-}
-
-/// Σ size × v(point) at the nodes of a box. The basis sums to 1, so the total is kept on any mesh.
-pub(crate) fn concentrated(grid: &Grid, forces: impl Iterator<Item = (Point, f64)>) -> Vec<f64> {
-    let ([nx, ny, _], mut load) = (grid.shape(), vec![0.0; grid.node_count()]);
-    for (point, size) in forces {
-        grid.basis_at(point).into_iter().for_each(|([i, j, k], basis)| load[(k * ny + j) * nx + i] += size * basis);
     }
     load
 }
@@ -101,6 +63,12 @@ struct Level {
     basis: Array2<f64>,
 }
 
+impl Level {
+    fn new(axis: &Axis, rule: Rule) -> Self {
+        Self { basis: lagrange::values(&axis.rule().points, &rule.points), rule }
+    }
+}
+
 /// One element's part of a load.
 struct Local {
     values: Vec<f64>,
@@ -113,7 +81,7 @@ struct Local {
 pub(crate) fn weak_load(domain: &Domain, field: &Field, feature: Option<Feature>) -> Result<Vec<f64>> {
     let (grid, order) = (&domain.inner, domain.order());
     let nodes = grid.axes()[0].rule();
-    let level = |rule: Rule| Level { basis: lagrange::values(&nodes.points, &rule.points), rule };
+    let level = |rule: Rule| Level::new(&grid.axes()[0], rule);
     let pieces = (0..)
         .map(|doublings| 1 << doublings)
         .take_while(|pieces| (pieces * (order + 1)).pow(grid.dimension() as u32) <= MOST_SAMPLES);
@@ -134,7 +102,8 @@ pub(crate) fn weak_load(domain: &Domain, field: &Field, feature: Option<Feature>
         if near { (1 + pieces.log2().ceil().max(0.0) as usize).min(levels.len() - 1) } else { 1 }
     };
     let survey = |&element: &[usize; 3]| {
-        let [coarse, fine] = [0, first_level(element)].map(|level| integrate(domain, field, element, &levels[level]));
+        let [coarse, fine] =
+            [0, first_level(element)].map(|level| integrate(domain, field, element, [&levels[level]; 3]));
         let (coarse, fine) = (coarse?, fine?);
         Ok(((coarse.total - fine.total).abs(), fine.magnitude.max(coarse.magnitude), coarse.values))
     };
@@ -147,9 +116,9 @@ pub(crate) fn weak_load(domain: &Domain, field: &Field, feature: Option<Feature>
         if resolved || size <= 1e-12 * magnitude {
             return Ok(coarse);
         }
-        let mut best = integrate(domain, field, element, &levels[first_level(element)])?;
+        let mut best = integrate(domain, field, element, [&levels[first_level(element)]; 3])?;
         for level in &levels[first_level(element) + 1..] {
-            let finer = integrate(domain, field, element, level)?;
+            let finer = integrate(domain, field, element, [level; 3])?;
             let change: f64 = finer.values.iter().zip(&best.values).map(|(a, b)| (a - b).abs()).sum();
             best = finer;
             if change <= 1e-5 * magnitude + 1e-4 * best.magnitude {
@@ -158,7 +127,12 @@ pub(crate) fn weak_load(domain: &Domain, field: &Field, feature: Option<Feature>
         }
         Ok(best.values)
     };
-    let locals: Vec<Result<_>> = elements.par_iter().zip(surveyed).map(refine).collect();
+    assemble(domain, &elements, elements.par_iter().zip(surveyed).map(refine).collect())
+}
+
+/// Sums the elements' parts at the nodes that they share.
+fn assemble(domain: &Domain, elements: &[[usize; 3]], locals: Vec<Result<Vec<f64>>>) -> Result<Vec<f64>> {
+    let (grid, order) = (&domain.inner, domain.order());
     let ([nx, ny, _], element_shape) = (grid.shape(), grid.per_axis(1, |_| order + 1));
     let mut load = vec![0.0; grid.node_count()];
     for (element, values) in elements.iter().zip(locals) {
@@ -178,20 +152,21 @@ fn reference(domain: &Domain, element: [usize; 3], local: Point) -> Point {
     point
 }
 
-fn integrate(domain: &Domain, field: &Field, element: [usize; 3], Level { rule, basis }: &Level) -> Result<Local> {
+fn integrate(domain: &Domain, field: &Field, element: [usize; 3], levels: [&Level; 3]) -> Result<Local> {
     let axes = domain.inner.axes();
     let volume: f64 = axes.iter().zip(element).map(|(axis, e)| axis.size(e) / 2.0).product();
     let sample = |index: [usize; 3]| {
-        let point = reference(domain, element, index.map(|i| rule.points[i]));
-        let weight: f64 = index[..axes.len()].iter().map(|&i| rule.weights[i]).product();
+        let point = reference(domain, element, [0, 1, 2].map(|a| levels[a].rule.points[index[a]]));
+        let weight: f64 = (0..axes.len()).map(|a| levels[a].rule.weights[index[a]]).product();
         let value = field.checked(domain.position(point), 0.0, Sign::Any)?;
         Ok(if value == 0.0 { 0.0 } else { volume * weight * domain.volume_ratio(point) * value })
     };
-    let mut values: Vec<f64> =
-        indices(domain.inner.per_axis(1, |_| rule.points.len())).map(sample).collect::<Result<_>>()?;
+    let mut values: Vec<f64> = indices([0, 1, 2].map(|a| if a < axes.len() { levels[a].rule.points.len() } else { 1 }))
+        .map(sample)
+        .collect::<Result<_>>()?;
     let (total, magnitude) = (values.iter().sum(), values.iter().map(|value| value.abs()).sum());
     // Each turn contracts the fastest index with the basis, and makes the result the slowest.
-    for _ in axes {
+    for Level { rule, basis } in &levels[..axes.len()] {
         let lines = values.chunks_exact(rule.points.len());
         let contract = |j: usize| {
             lines.clone().map(move |line| line.iter().zip(basis.column(j)).map(|(value, basis)| value * basis).sum())
