@@ -6,6 +6,7 @@ mod document;
 mod files;
 mod formula;
 mod geometry;
+mod grids;
 mod images;
 mod output_schema;
 mod prepare;
@@ -20,6 +21,8 @@ mod voxels;
 
 pub(crate) use advice::Assessment;
 pub(crate) use builtin::EXAMPLES;
+pub(crate) use formula::{Dimension, constant};
+pub(crate) use grids::{GridRequest, is_grid_name};
 pub(crate) use prepare::{Prepared, sample};
 pub(crate) use requests::{FrameField, Probe, Requests};
 pub(crate) use timing::limit;
@@ -28,7 +31,6 @@ use crate::elasticity::material::Medium;
 use crate::elasticity::{Domain, Field};
 use crate::error::{Place, Result};
 use document::Document;
-use formula::Dimension;
 use scope::{Formula, Scope, Uses};
 use std::path::{Path, PathBuf};
 

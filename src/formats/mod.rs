@@ -7,6 +7,7 @@ pub(crate) mod field_ii;
 pub(crate) mod image;
 pub(crate) mod json;
 pub(crate) mod mat;
+pub(crate) mod npz;
 pub(crate) mod plot;
 pub(crate) mod series;
 pub(crate) mod text;

@@ -1,4 +1,11 @@
 //! Tests of the program and the library from outside. They share one binary, so that they link once.
 
+mod accuracy;
+mod allocation;
+mod analyse;
+mod bad_input;
+mod determinism;
+mod grids;
 mod inputs;
+mod output;
 mod support;
