@@ -158,7 +158,9 @@ def test_slices_serve_a_2d_domain(tmp_path, assert_image):
     nibabel.save(nibabel.Nifti1Image(values[..., None], RAS @ affine((0, 0, 30))), tmp_path / "a.nii")
     assert_image("a.nii", values, affine((0, 0, 30)))
     nrrd.write(
-        str(tmp_path / "a.nrrd"), values, {"spacings": SPACING[:2], "axis mins": ORIGIN[:2], "centers": ["node", "node"]}
+        str(tmp_path / "a.nrrd"),
+        values,
+        {"spacings": SPACING[:2], "axis mins": ORIGIN[:2], "centers": ["node", "node"]},
     )
     assert_image("a.nrrd", values)
 
