@@ -160,7 +160,7 @@ def test_slices_serve_a_2d_domain(tmp_path, assert_image):
     nrrd.write(
         str(tmp_path / "a.nrrd"),
         values,
-        {"spacings": SPACING[:2], "axis mins": ORIGIN[:2], "centers": ["node", "node"]},
+        {"spacings": SPACING[:2], "axis mins": ORIGIN[:2], "centerings": ["node", "node"]},
     )
     assert_image("a.nrrd", values)
 
