@@ -6,6 +6,7 @@ mod analyse;
 mod bad_input;
 mod determinism;
 mod grids;
+mod inputs;
 mod output;
 mod reproduce;
 mod solve;
