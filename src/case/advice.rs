@@ -36,7 +36,7 @@ impl Assessment {
     pub(super) fn new(case: &Case, problem: &Problem, stable: StableStep) -> Self {
         let (domain, properties) = (&case.domain, &problem.model.properties);
         let speed = |modulus: &crate::elasticity::material::Coefficient| {
-            modulus.zip(&properties.density, |modulus, density| (modulus / density).sqrt()).range()
+            problem.model.team().span(modulus.zip(&properties.density, |modulus, density| (modulus / density).sqrt()).range())
         };
         let speeds = speed(&properties.shear_modulus);
         let longest = longest_elements(case);
@@ -46,7 +46,7 @@ impl Assessment {
             speeds,
             highest_frequency: speeds.0 * domain.order() as f64
                 / (nodes_per_wavelength(domain.order()) * longest_of_all),
-            penalty_number: problem.penalty * properties.density.range().1,
+            penalty_number: problem.penalty * problem.model.team().max(properties.density.range().1),
             total_force: problem.forcing.total(),
             warnings: case.warnings.clone(),
         };
@@ -136,7 +136,7 @@ impl Assessment {
 
     fn check_penalty(&mut self, case: &Case, problem: &Problem) {
         let model: &Model = &problem.model;
-        let (lightest, heaviest) = model.properties.density.range();
+        let (lightest, heaviest) = model.team().span(model.properties.density.range());
         if self.penalty_number > WEAK_PENALTY {
             let remedy = if heaviest / lightest > WEAK_PENALTY.sqrt() {
                 format!(
@@ -153,7 +153,7 @@ impl Assessment {
         }
         for (face, _) in case.domain.faces().filter(|&(_, wall)| wall == Wall::Free) {
             let is_weak = |node| model.local_penalty_bound(node) < 0.99 * problem.penalty;
-            if problem.scheme == Scheme::Conservative || face.nodes(model.layout.shape).any(is_weak) {
+            if problem.scheme == Scheme::Conservative || model.team().any(face.held(&model.layout).any(is_weak)) {
                 let cause = if problem.scheme == Scheme::Conservative {
                     "the conservative form"
                 } else {

@@ -6,6 +6,7 @@ use crate::error::{Error, Result};
 use crate::readable::quantity;
 use crate::simd::{Buffer, Simd};
 use crate::stepping::{Driver, Forcing, Initial, Problem, Scheme, Signal, StableStep};
+use crate::team::Team;
 use std::sync::Arc;
 
 /// The most times at which a formula of time is tried before the run.
@@ -19,11 +20,12 @@ pub(crate) struct Prepared {
 
 impl Case {
     /// Builds the operators and the loads, and finds the step. This finds the remaining bad input.
-    pub(crate) fn prepare(&self, simd: Simd) -> Result<Prepared> {
+    pub(crate) fn prepare(&self, simd: Simd, team: &Team) -> Result<Prepared> {
+        self.check_ranks(team.size())?;
         let (scheme, end) = (self.timing.scheme, self.timing.end);
         let at_domain = |error: Error| error.at(&self.domain_place);
         let model =
-            Model::new(simd, self.domain.clone(), &self.medium, scheme == Scheme::FourthOrder).map_err(at_domain)?;
+            Model::new(simd, team, self.domain.clone(), &self.medium, scheme == Scheme::FourthOrder).map_err(at_domain)?;
         let stable = StableStep::of(&model, scheme).map_err(at_domain)?;
         let steps = self.timing.steps(&stable, self.domain.dimension())?;
         let step = end / steps as f64;
@@ -64,6 +66,17 @@ impl Case {
             initial,
         };
         Ok(Prepared { assessment: Assessment::new(self, &problem, stable), problem })
+    }
+
+    fn check_ranks(&self, ranks: usize) -> Result<()> {
+        let last = self.domain.dimension() - 1;
+        let (slabs, axis) = (self.domain.grid.axes()[last].elements(), ["x", "y", "z"][last]);
+        if ranks <= slabs {
+            return Ok(());
+        }
+        let cause = format!("{ranks} ranks are too many: the slabs are the layers of elements along {axis}, and there are {slabs}");
+        let remedy = format!("use at most {slabs}, with more --threads in each, or make {axis} the axis with the most elements");
+        Err(Error::input(cause, remedy).at(&self.domain_place))
     }
 
     /// Refuses walls that would change the volume of a closed box.

@@ -55,20 +55,22 @@ impl Load {
         Self { layout: layout.clone(), starts, entries, rows: layout.row(|i| x[i]), total }
     }
 
-    /// `direction` times a weak load on the nodes of the user's box.
+    /// `direction` times a weak load, of which `values` is the part from this rank's [`Model::inner_slab`].
     pub fn nodal(model: &Model, direction: Point, mut values: Vec<f64>) -> Self {
-        let (domain, layout, inner) = (&model.domain, &model.layout, model.domain.inner_nodes());
-        let shape = domain.inner.shape();
+        let (domain, layout, inner) = (&model.domain, &model.layout, model.inner_nodes().0);
+        let (shape, last) = (model.inner_nodes().shape(), layout.last_axis());
         let number = |[i, j, k]: [usize; 3]| (k * shape[1] + j) * shape[0] + i;
-        let total = direction.map(|force| force * values.iter().sum::<f64>());
-        for axis in (0..3).filter(|&axis| domain.periodic()[axis]) {
+        let [sum] = layout.team.sum([values.iter().sum()]);
+        let total = direction.map(|force| force * sum);
+        for axis in (0..last).filter(|&axis| domain.periodic()[axis]) {
             for (first, last) in (Face { axis, side: 0 }).nodes(shape).zip(Face { axis, side: 1 }.nodes(shape)) {
                 values[number(first)] += values[number(last)];
                 values[number(last)] = values[number(first)];
             }
         }
+        layout.sum_faces(&mut values, inner[last].clone(), domain.periodic()[last]);
 
-        let least = NEGLIGIBLE * largest(&values);
+        let least = NEGLIGIBLE * layout.team.max(largest(&values));
         let (mut starts, mut entries, mut sources) = (vec![0], Vec::new(), Vec::new());
         for [_, j, k] in (0..layout.lines()).map(|line| layout.node(0, line)) {
             if inner[1].contains(&j) && inner[2].contains(&k) {

@@ -14,7 +14,7 @@ pub(crate) struct Mass {
     inverse_along: Buffer,
     /// The same across x, for each line. It includes a constant 1 / ρ.
     inverse_across: Vec<Point>,
-    /// The weights themselves, zero at the second copy of a periodic node.
+    /// The weights themselves, zero at the second copy of a periodic node, and on a plane of another rank's.
     along: Buffer,
     across: Vec<f64>,
     /// A row that is 1 at each node that counts in a sum.
@@ -47,11 +47,8 @@ impl Mass {
         let counts = |a: usize, i: usize| f64::from(!periodic[a] || i + 1 < layout.shape[a]);
         let is_flat = |face: Face| {
             let normal = |node| metric.map_or([0.0; 3], |metric| metric.at(node).0[face.axis]);
-            metric.is_none()
-                || face
-                    .nodes(layout.shape)
-                    .map(normal)
-                    .all(|n| (0..3).all(|a| a == face.axis || n[a].abs() <= 1e-13 * map::norm(n)))
+            let is_straight = |n: Point| (0..3).all(|a| a == face.axis || n[a].abs() <= 1e-13 * map::norm(n));
+            metric.is_none() || !layout.team.any(!face.held(layout).map(normal).all(is_straight))
         };
         let slips = |wall: Wall| wall.holds_normal() && !wall.holds_all();
         let curved_faces: Vec<Face> =
@@ -86,10 +83,12 @@ impl Mass {
             [0, 1, 2].map(|c| moves(1, j, c) * moves(2, k, c) / (constant * weights[1][j] * weights[2][k]))
         };
 
+        let counted_across = |[_, j, k]: [usize; 3]| f64::from(layout.owns([0, j, k])) * counts(1, j) * counts(2, k);
+
         let mut curved = vec![Vec::new(); if curved_faces.is_empty() { 0 } else { layout.lines() }];
         for (number, face) in curved_faces.iter().enumerate() {
             let is_new = |node: &[usize; 3]| !curved_faces[..number].iter().any(|other| other.has(*node, layout.shape));
-            for node in face.nodes(layout.shape).filter(is_new) {
+            for node in face.held(layout).filter(is_new) {
                 curved[layout.line_of(node)].push((layout.position(node[0]), along_slip_walls(domain, metric, node)));
             }
         }
@@ -99,7 +98,7 @@ impl Mass {
             inverse_across: lines().map(inverse_line).collect(),
             along: layout.row(|i| counts(0, i) * weights[0][i]),
             across: lines()
-                .map(|[_, j, k]| constant * counts(1, j) * counts(2, k) * weights[1][j] * weights[2][k])
+                .map(|[_, j, k]| constant * counted_across([0, j, k]) * weights[1][j] * weights[2][k])
                 .collect(),
             counted: layout.row(|i| counts(0, i)),
             lightness,
@@ -143,7 +142,7 @@ impl Mass {
         }
     }
 
-    /// The mass of a node; zero for the second copy of a periodic one.
+    /// The mass of a node; zero for the second copy of a periodic one, and for one that another rank owns.
     pub fn at(&self, node: [usize; 3]) -> f64 {
         let (line, position) = (self.line(self.layout.line_of(node)), self.layout.position(node[0]));
         line.across * line.along[position] / line.lightness.map_or(1.0, |lightness| lightness[position])

@@ -6,6 +6,7 @@ use crate::readable;
 use crate::sem::map::{self, Map, Matrix};
 use crate::sem::{Layout, Point};
 use crate::simd::{Buffer, Isa, Simd, SimdFloat, Upcoming, dispatch, with_constant};
+use crate::team::Team;
 use rayon::prelude::*;
 
 /// The metric terms, as a field whose components are A by rows and then 1 / J.
@@ -16,9 +17,9 @@ pub(crate) struct Metric {
 
 impl Metric {
     /// Refuses a map that folds, or that does not repeat across periodic walls.
-    pub fn new(simd: Simd, domain: &Domain, map: &dyn Map) -> Result<Self> {
+    pub fn new(simd: Simd, team: &Team, domain: &Domain, map: &dyn Map) -> Result<Self> {
         let dimension = domain.dimension();
-        let layout = Layout::new(simd, &domain.grid, dimension * dimension + 1);
+        let layout = Layout::new(simd, team, &domain.grid, dimension * dimension + 1);
         let (nodes, positions) = (domain.grid.nodes(), layout.positions());
         let reference = |node: [usize; 3]| -> Point { std::array::from_fn(|a| nodes[a][node[a]]) };
         let mut values = layout.zeros();

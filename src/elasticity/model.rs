@@ -7,7 +7,8 @@ use super::sweep::{Sink, Sweep, Targets, Worker};
 use super::{Domain, Mass, laplacian};
 use crate::error::Result;
 use crate::sem::map::{self, Matrix};
-use crate::sem::{Layout, Point};
+use crate::team::{Team, Transpose};
+use crate::sem::{Block, Layout, Point};
 use crate::simd::{Buffer, Simd};
 use crate::solvers::Scratch;
 use crate::solvers::separable::Separable;
@@ -26,26 +27,29 @@ pub(crate) struct Model {
     metric: Option<Metric>,
     basis: Basis,
     laplacian: Separable,
+    /// How the ranks turn the pressure round; `None` for a single one.
+    transpose: Option<Transpose>,
 }
 
 /// The working memory of a [`Model`]'s operators.
 pub(crate) struct Workspace {
     workers: Vec<Worker>,
     poisson: Scratch,
+    transposed: Buffer,
 }
 
 impl Model {
     /// With `exact_at_clamps`, the penalty is a true projection at clamped walls too, at a higher cost.
-    pub fn new(simd: Simd, domain: Domain, medium: &Medium, exact_at_clamps: bool) -> Result<Self> {
-        let layout = Layout::new(simd, &domain.grid, domain.dimension());
-        let metric = domain.map.as_ref().map(|map| Metric::new(simd, &domain, map.as_ref())).transpose()?;
+    pub fn new(simd: Simd, team: &Team, domain: Domain, medium: &Medium, exact_at_clamps: bool) -> Result<Self> {
+        let layout = Layout::new(simd, team, &domain.grid, domain.dimension());
+        let metric = domain.map.as_ref().map(|map| Metric::new(simd, team, &domain, map.as_ref())).transpose()?;
         let properties = Properties::new(&domain, &layout, medium)?;
         Self::assemble(domain, layout, metric, properties, exact_at_clamps)
     }
 
-    /// This model's material on another box. The material must be the same everywhere.
+    /// This model's material on another box, which this rank has to itself. The material must be the same everywhere.
     pub fn on(&self, domain: Domain) -> Result<Self> {
-        let layout = Layout::new(self.layout.simd, &domain.grid, domain.dimension());
+        let layout = Layout::new(self.layout.simd, &Team::default(), &domain.grid, domain.dimension());
         Self::assemble(domain, layout, None, self.properties.clone(), false)
     }
 
@@ -56,11 +60,12 @@ impl Model {
         properties: Properties,
         exact_at_clamps: bool,
     ) -> Result<Self> {
-        let pressure_layout = Layout::new(layout.simd, &domain.grid.with_order(layout.order - 1), 1);
+        let pressure_layout = Layout::new(layout.simd, &layout.team, &domain.grid.with_order(layout.order - 1), 1);
         let mut model = Self {
             mass: Mass::new(&domain, &layout, &properties.density, metric.as_ref()),
             basis: Basis::new(&domain, &layout),
             laplacian: laplacian::plan(&domain, &pressure_layout, exact_at_clamps)?,
+            transpose: (layout.team.size() > 1).then(|| pressure_layout.transpose(2 * layout.simd.width())),
             penalty_bound: 0.0,
             domain,
             layout,
@@ -68,8 +73,9 @@ impl Model {
             properties,
             metric,
         };
-        model.penalty_bound = match model.mass.lightness([0; 3]) {
-            None => model.local_penalty_bound([0; 3]),
+        let first = model.layout.node(0, 0);
+        let bound = match model.mass.lightness(first) {
+            None => model.local_penalty_bound(first),
             Some(_) => {
                 let of_line = |line| {
                     (0..model.layout.shape[0])
@@ -79,7 +85,27 @@ impl Model {
                 (0..model.layout.lines()).into_par_iter().map(of_line).reduce(|| 0.0, f64::max)
             }
         };
+        model.penalty_bound = model.team().max(bound);
         Ok(model)
+    }
+
+    pub fn team(&self) -> &Team {
+        &self.layout.team
+    }
+
+    /// The nodes of the user's box that this rank holds.
+    pub fn inner_nodes(&self) -> Block {
+        Block(self.domain.inner_nodes()).cut(self.layout.last_axis(), self.layout.planes())
+    }
+
+    /// This rank's elements and nodes of the user's box, by their places in that box.
+    pub fn inner_slab(&self) -> [Block; 2] {
+        let (margin, counts) = (self.domain.margin, self.domain.inner.per_axis(1, |axis| axis.elements()));
+        let elements = Block(std::array::from_fn(|a| margin[a]..margin[a] + counts[a]));
+        [
+            elements.cut(self.layout.last_axis(), self.layout.layers.clone()).counted_from(margin),
+            self.inner_nodes().counted_from(margin.map(|elements| elements * self.layout.order)),
+        ]
     }
 
     /// J / (ρ σmin(F)²) at a node.
@@ -101,7 +127,8 @@ impl Model {
     /// Working memory for up to `threads` threads.
     pub fn workspace(&self, threads: usize) -> Workspace {
         let workers = Worker::team(&self.layout, threads);
-        Workspace { poisson: self.laplacian.scratch(workers.len()), workers }
+        let transposed = self.transpose.as_ref().map_or(0, |transpose| transpose.len() + transpose.parcel_len());
+        Workspace { poisson: self.laplacian.scratch(workers.len()), transposed: Buffer::zeros(transposed), workers }
     }
 
     /// The memory of `law`, for tissue that has always been at rest.
@@ -181,7 +208,11 @@ impl Model {
 
     /// Replaces a weak right-hand side b by L⁺ b.
     pub fn solve_poisson(&self, values: &mut [f64], workspace: &mut Workspace) {
-        self.laplacian.solve(0.0, values, &mut workspace.poisson);
+        let Some(transpose) = &self.transpose else { return self.laplacian.solve(0.0, values, &mut workspace.poisson) };
+        let layout = &self.pressure_layout;
+        let owned = &mut values[..layout.owned_lines() * layout.line_len];
+        self.laplacian.solve_shared(transpose, owned, &mut workspace.transposed, &mut workspace.poisson);
+        layout.fill_top(values, false);
     }
 
     /// A vector field from its value at each physical position. Periodic copies are equal.

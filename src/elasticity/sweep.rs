@@ -2,7 +2,7 @@
 //!
 //! Each thread takes a slab: some layers of elements along the slowest axis. A plane between two
 //! layers is always (the sum from below) + (the sum from above), whether or not a slab ends there, so
-//! the result does not depend on the number of threads.
+//! the result does not depend on the number of threads, or of ranks.
 
 use super::kernels::{Ahead, Task};
 use crate::sem::Layout;
@@ -31,6 +31,8 @@ pub(super) struct Worker {
     /// The slab's sums on its first plane, and on the top plane of its latest layer.
     head: Buffer,
     tail: Buffer,
+    /// The first worker's copy of the sums from the rank below.
+    border: Buffer,
 }
 
 impl Worker {
@@ -39,25 +41,18 @@ impl Worker {
         let lines = |count: usize| Buffer::zeros(count * layout.line_len);
         // Four elements of values for a kernel, and a pencil for a map's pulled-back displacement.
         let element = 4 * layout.element_nodes() * layout.components * layout.simd.width();
-        let worker = |_| Self {
+        let worker = |number: usize| Self {
             pencil: lines(layout.pencil_lines()),
             element: Buffer::zeros(element + layout.pencil_lines() * layout.line_len),
             spare: lines(2),
             kept: lines(layout.order + 1),
             wrapped: lines(layout.order + 1),
-            head: lines(lines_per_plane(layout)),
-            tail: lines(lines_per_plane(layout)),
+            head: lines(layout.lines_per_plane()),
+            tail: lines(layout.lines_per_plane()),
+            border: lines(if number == 0 { layout.lines_per_plane() } else { 0 }),
         };
-        (0..threads.min(layers(layout)).min(layout.len() / VALUES_PER_THREAD).max(1)).map(worker).collect()
+        (0..threads.min(layout.layers.len()).min(layout.len() / VALUES_PER_THREAD).max(1)).map(worker).collect()
     }
-}
-
-fn layers(layout: &Layout) -> usize {
-    layout.elements[layout.dimension - 1]
-}
-
-fn lines_per_plane(layout: &Layout) -> usize {
-    if layout.dimension == 3 { layout.shape[1] } else { 1 }
 }
 
 /// One pass over the grid.
@@ -104,11 +99,11 @@ impl Sweep<'_> {
 
     /// The first layer of slab number `slab`.
     fn boundary(&self, slab: usize, slabs: usize) -> usize {
-        layers(self.layout) * slab / slabs
+        self.layout.layers.len() * slab / slabs
     }
 
     fn first_line(&self, layer: usize) -> usize {
-        layer * self.layout.order * lines_per_plane(self.layout)
+        layer * self.layout.order * self.layout.lines_per_plane()
     }
 
     /// Runs the slabs from number `first` on, one for each worker.
@@ -154,7 +149,7 @@ impl Sweep<'_> {
                         if plane == 0 {
                             add(simd, values, &tail[at(row)]);
                         }
-                        let line = self.first_line(layer) + plane * lines_per_plane(self.layout) + row;
+                        let line = self.first_line(layer) + plane * self.layout.lines_per_plane() + row;
                         self.emit(line, values, &mut output, spare);
                     }
                 };
@@ -183,17 +178,15 @@ impl Sweep<'_> {
     /// Finishes the planes at the slabs' ends.
     fn join(&self, workers: &mut [Worker], mut output: Output) {
         let (simd, line_len, slabs) = (self.layout.simd, self.layout.line_len, workers.len());
-        let plane = ..lines_per_plane(self.layout) * line_len;
-        let wraps = self.periodic[self.layout.dimension - 1];
-        for slab in usize::from(!wraps)..slabs {
-            let below = (slab + slabs - 1) % slabs;
-            let mut tail = std::mem::take(&mut workers[below].tail);
-            add(simd, &mut workers[slab].head[plane], &tail[plane]);
-            if slab == 0 {
-                tail[plane].copy_from_slice(&workers[0].head[plane]);
-            }
-            workers[below].tail = tail;
+        let plane = ..self.layout.lines_per_plane() * line_len;
+        for slab in 1..slabs {
+            let (below, above) = workers.split_at_mut(slab);
+            add(simd, &mut above[0].head[plane], &below[slab - 1].tail[plane]);
         }
+        let mut top = std::mem::take(&mut workers[slabs - 1].tail);
+        let (Worker { head, border, .. }, wraps) = (&mut workers[0], self.periodic[self.layout.last_axis()]);
+        self.layout.team.sum_faces([&mut head[plane], &mut top[plane]], &mut border[plane], wraps);
+        workers[slabs - 1].tail = top;
         for slab in 0..=slabs {
             let Worker { head, tail, spare, .. } = &mut workers[slab.min(slabs - 1)];
             let values = if slab < slabs { head } else { tail };

@@ -102,7 +102,7 @@ fn the_operators_equal_their_definitions() {
         for (simd, mapped) in Simd::available().into_iter().flat_map(|simd| [(simd, false), (simd, true)]) {
             let what = format!("{dimension}D, order {order}, {}, mapped: {mapped}", simd.name());
             let case = case(dimension, order, mapped);
-            let model = Model::new(simd, case.domain.clone(), &case.medium, false).unwrap();
+            let model = Model::new(simd, &Default::default(), case.domain.clone(), &case.medium, false).unwrap();
             let (y, p, mut workspace) = (noise(&model.layout), noise(&model.pressure_layout), model.workspace(2));
             let [force, divergence] = assembled(&model, &y);
 

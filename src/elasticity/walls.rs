@@ -1,5 +1,7 @@
 //! The conditions on the faces of the box.
 
+use crate::sem::Layout;
+
 /// What holds on one face.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Wall {
@@ -49,6 +51,11 @@ impl Face {
 
     pub fn has(self, node: [usize; 3], shape: [usize; 3]) -> bool {
         node[self.axis] == self.side * (shape[self.axis] - 1)
+    }
+
+    /// Those of its nodes that this rank holds.
+    pub fn held(self, layout: &Layout) -> impl Iterator<Item = [usize; 3]> + Clone {
+        self.nodes(layout.shape).filter(|&node| layout.holds(node))
     }
 
     /// Its nodes, in a grid of this shape.

@@ -5,13 +5,17 @@
 //! node 0 of each of its elements, then node 1 of each, and so on up to node `order` − 1. One more
 //! vector ends the row. An element's last node is thus the next lane of node 0, and unused lanes are
 //! zero. Both copies of a periodic end node are stored.
+//!
+//! A rank stores one slab (`slab.rs`). Nodes and pencils are named by their place in the whole grid, but lines
+//! and pencils are numbered from the slab's first.
 
 use super::{Grid, Point};
 use crate::simd::{Buffer, Simd};
+use crate::team::Team;
 use std::ops::Range;
 
 /// The layout of a field on a 2D or 3D grid.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(crate) struct Layout {
     pub simd: Simd,
     pub order: usize,
@@ -23,6 +27,12 @@ pub(crate) struct Layout {
     pub batches: usize,
     pub row_len: usize,
     pub line_len: usize,
+    pub team: Team,
+    /// This rank's layers of elements along the slowest axis.
+    pub layers: Range<usize>,
+    /// The lines and the pencils of the ranks below.
+    lines_below: usize,
+    pencils_below: usize,
 }
 
 /// A row of elements along x.
@@ -33,17 +43,33 @@ pub(crate) struct Pencil {
 }
 
 impl Layout {
-    pub fn new(simd: Simd, grid: &Grid, components: usize) -> Self {
+    pub fn new(simd: Simd, team: &Team, grid: &Grid, components: usize) -> Self {
         let order = grid.axes()[0].order();
         let elements = grid.per_axis(1, |axis| axis.elements());
         let batches = elements[0].div_ceil(simd.width());
         let row_len = (batches * order + 1) * simd.width();
         let (dimension, shape) = (grid.dimension(), grid.shape());
-        Self { simd, order, components, dimension, elements, shape, batches, row_len, line_len: components * row_len }
+        let layers = team.share(team.rank(), elements[dimension - 1]);
+        let [lines, pencils] = if dimension == 3 { [shape[1], elements[1]] } else { [1, 1] };
+        Self {
+            simd,
+            order,
+            components,
+            dimension,
+            elements,
+            shape,
+            batches,
+            row_len,
+            line_len: components * row_len,
+            team: team.clone(),
+            lines_below: layers.start * order * lines,
+            pencils_below: layers.start * pencils,
+            layers,
+        }
     }
 
     pub fn lines(&self) -> usize {
-        self.shape[1] * self.shape[2]
+        self.planes().len() * self.lines_per_plane()
     }
 
     pub fn len(&self) -> usize {
@@ -73,11 +99,12 @@ impl Layout {
     }
 
     pub fn line_of(&self, [_, j, k]: [usize; 3]) -> usize {
-        k * self.shape[1] + j
+        k * self.shape[1] + j - self.lines_below
     }
 
     /// The node `i` of a line.
     pub fn node(&self, i: usize, line: usize) -> [usize; 3] {
+        let line = line + self.lines_below;
         [i, line % self.shape[1], line / self.shape[1]]
     }
 
@@ -101,21 +128,22 @@ impl Layout {
     }
 
     pub fn pencils(&self) -> usize {
-        self.elements[1] * self.elements[2]
+        self.slab().len() / self.elements[0]
     }
 
     pub fn pencil(&self, number: usize) -> Pencil {
+        let number = number + self.pencils_below;
         Pencil { y: number % self.elements[1], z: number / self.elements[1] }
     }
 
     #[inline(always)]
     pub fn number(&self, pencil: Pencil) -> usize {
-        pencil.z * self.elements[1] + pencil.y
+        pencil.z * self.elements[1] + pencil.y - self.pencils_below
     }
 
     #[inline(always)]
     pub fn first_line(&self, pencil: Pencil) -> usize {
-        (pencil.z * self.shape[1] + pencil.y) * self.order
+        (pencil.z * self.shape[1] + pencil.y) * self.order - self.lines_below
     }
 
     /// The nodes of an element along x, y and z.

@@ -9,6 +9,7 @@ use super::fft::Pair;
 use super::lines::{along_columns, along_rows};
 use super::sweeps::{self, OnBatch, Split, Workers};
 use crate::simd::{Buffer, Isa, MAX_WIDTH, Select, Simd, SimdBase, dispatch};
+use crate::team::Transpose;
 use ndarray::{ArrayViewMut2, Axis};
 use num_complex::Complex64;
 use rayon::prelude::*;
@@ -108,15 +109,34 @@ impl Separable {
 
     /// Replaces the weak load by the solution. A mode with shift + Σ λ = 0 is dropped.
     pub fn solve(&self, shift: f64, data: &mut [f64], scratch: &mut Scratch) {
-        let last = &self.axes[self.axes.len() - 1];
         self.transform_leading(Direction::Forward, data, scratch);
+        self.solve_columns(shift, 0, data, scratch);
+        self.transform_leading(Direction::Backward, data, scratch);
+    }
+
+    /// The same with no shift, for an array whose planes are shared among ranks. `data` has this rank's.
+    ///
+    /// `spare` has room for the transpose's columns and its parcel.
+    pub fn solve_shared(&self, transpose: &Transpose, data: &mut [f64], spare: &mut [f64], scratch: &mut Scratch) {
+        let (columns, parcel) = spare.split_at_mut(transpose.len());
+        self.transform_leading(Direction::Forward, data, scratch);
+        transpose.forward(data, columns, parcel);
+        if !columns.is_empty() {
+            self.solve_columns(0.0, transpose.columns().start, columns, scratch);
+        }
+        transpose.backward(columns, data, parcel);
+        self.transform_leading(Direction::Backward, data, scratch);
+    }
+
+    /// Solves along the last axis, for the columns from number `start` on.
+    fn solve_columns(&self, shift: f64, start: usize, data: &mut [f64], scratch: &mut Scratch) {
+        let last = &self.axes[self.axes.len() - 1];
         self.along_last(data, scratch, &|first, batch, scratch| {
             last.forward(batch, scratch);
-            let across = &self.leading_eigenvalues[first..];
+            let across = &self.leading_eigenvalues[start + first..];
             dispatch!(self.simd, isa => divide(isa, shift, across, last.eigenvalues(), batch));
             last.backward(batch, scratch);
         });
-        self.transform_leading(Direction::Backward, data, scratch);
     }
 
     /// The same for a complex shift. The transforms are real, so the parts meet only in the division.

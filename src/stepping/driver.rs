@@ -15,7 +15,10 @@ struct WallNode {
 /// The nodes of one driven wall. Where it meets a clamped or a slip wall, that wall's constraint holds.
 pub(crate) struct Driver {
     face: Face,
+    /// Those that this rank holds.
     nodes: Vec<WallNode>,
+    /// The position at which every rank sees whether the displacement is defined.
+    witness: Option<Point>,
     /// The displacement, if it depends on the time.
     changing: Option<[Field; 3]>,
     signal: Signal,
@@ -32,15 +35,18 @@ impl Driver {
         let (domain, shape, coordinates) = (&model.domain, model.layout.shape, model.domain.grid.nodes());
         let is_free =
             |node: &[usize; 3]| !domain.faces().any(|(other, wall)| wall == Wall::Clamped && other.has(*node, shape));
-        let describe = |node: [usize; 3]| {
+        let locate = |node: [usize; 3]| {
             let original = domain.original(node);
-            let position =
-                domain.position(domain.nearest_inner(std::array::from_fn(|a| coordinates[a][original[a]]), 0.0));
+            domain.position(domain.nearest_inner(std::array::from_fn(|a| coordinates[a][original[a]]), 0.0))
+        };
+        let describe = |node: [usize; 3]| {
+            let position = locate(node);
             let [x, y, z] = displacement.each_ref().map(|field| field.checked(position, 0.0, Sign::Any));
             Ok(WallNode { node, position, displacement: model.along_slip_walls(node, [x?, y?, z?]) })
         };
-        let nodes = face.nodes(shape).filter(is_free).map(describe).collect::<Result<_>>()?;
-        Ok(Self { face, nodes, changing: depends_on_time.then(|| displacement.clone()), signal })
+        let nodes = face.held(&model.layout).filter(is_free).map(describe).collect::<Result<_>>()?;
+        let witness = face.nodes(shape).find(is_free).map(locate);
+        Ok(Self { face, nodes, witness, changing: depends_on_time.then(|| displacement.clone()), signal })
     }
 
     fn displacement(&self, model: &Model, node: &WallNode, time: f64) -> Point {
@@ -57,7 +63,7 @@ impl Driver {
         self.nodes.iter().for_each(|node| model.layout.set_vector(field, model.layout.index(node.node), [0.0; 3]));
         for &(time, weight) in terms {
             let is_defined = self.signal.value(time).is_finite()
-                && self.nodes.first().is_none_or(|node| map::norm(self.displacement(model, node, time)).is_finite());
+                && self.changing.iter().flatten().all(|field| self.witness.is_none_or(|at| field.at(at, time).is_finite()));
             let time = if is_defined { time } else { time.clamp(span[0], span[1]) };
             let amplitude = weight * self.signal.value(time);
             for node in &self.nodes {
@@ -72,7 +78,8 @@ impl Driver {
     pub fn swept_volume(&self, model: &Model, time: f64) -> [f64; 2] {
         let (weights, Face { axis, side }) = (model.domain.grid.weights(), self.face);
         let amplitude = self.signal.value(time);
-        self.nodes.iter().fold([0.0; 2], |[net, gross], node| {
+        let owned = self.nodes.iter().filter(|node| model.layout.owns(node.node));
+        model.team().sum(owned.fold([0.0; 2], |[net, gross], node| {
             let area: f64 = (0..3).filter(|&a| a != axis).map(|a| weights[a][node.node[a]]).product();
             let normal = model
                 .metric_at(node.node)
@@ -82,6 +89,6 @@ impl Driver {
                 net + outwards * amplitude * area * map::dot(normal, displacement),
                 gross + amplitude.abs() * area * map::norm(normal) * map::norm(displacement),
             ]
-        })
+        }))
     }
 }

@@ -110,7 +110,7 @@ impl Moving {
         let volume = |node: [usize; 3]| {
             (0..3).map(|a| weight(a, node[a])).product::<f64>() * model.metric_at(node).map_or(1.0, |metric| metric.1)
         };
-        let volumes = crate::sem::indices(layout.shape).map(volume).collect();
+        let volumes = layout.nodes().map(volume).collect();
         Ok(Self { forces, positions: model.sample(|position, _| Ok(position))?, volumes, values: layout.zeros() })
     }
 

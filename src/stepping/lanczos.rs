@@ -17,11 +17,13 @@ pub(super) fn largest_eigenvalue(model: &Model, law: &Law, tolerance: f64) -> f6
     vector.par_chunks_mut(layout.line_len).enumerate().for_each(|(line, values)| {
         for i in 0..layout.shape[0] {
             let node = model.domain.original(layout.node(i, line));
-            let seed = 3 * (layout.line_of(node) * layout.shape[0] + node[0]) as u64;
-            let size = model.mass.at(node).sqrt().recip();
+            let seed = 3 * ((node[2] * layout.shape[1] + node[1]) * layout.shape[0] + node[0]) as u64;
+            let size = if layout.owns(node) { model.mass.at(node).sqrt().recip() } else { 0.0 };
             layout.set_vector(values, layout.position(i), [0, 1, 2].map(|c| size * noise(seed + c)));
         }
     });
+    model.team().roll_call();
+    layout.fill_top(&mut vector, model.domain.periodic()[layout.last_axis()]);
     model.mass.constrain(&mut vector);
 
     // `vector` has the length `length`, and `other` is the unit vector before it, times `other_length`.
@@ -31,7 +33,7 @@ pub(super) fn largest_eigenvalue(model: &Model, law: &Law, tolerance: f64) -> f6
             new.iter_mut().zip(along).for_each(|(new, along)| *new -= share * along);
             *sum = model.mass.square(line, new);
         });
-        sums.iter().sum::<f64>().sqrt()
+        model.team().sum([sums.iter().sum()])[0].sqrt()
     };
     let (mut length, mut other_length) = (orthogonalise(&mut vector, &other, 0.0, &mut sums), 1.0);
     if length == 0.0 {
@@ -53,7 +55,7 @@ pub(super) fn largest_eigenvalue(model: &Model, law: &Law, tolerance: f64) -> f6
             [&mut other, &mut [], &mut sums],
             &sink,
         );
-        let rayleigh = sums.iter().sum::<f64>() / (length * length);
+        let rayleigh = model.team().sum([sums.iter().sum()])[0] / (length * length);
         (length, other_length) = (orthogonalise(&mut other, &vector, rayleigh / length, &mut sums), length);
         std::mem::swap(&mut vector, &mut other);
         diagonal.push(rayleigh);

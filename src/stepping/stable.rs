@@ -8,7 +8,7 @@ use super::lanczos::largest_eigenvalue;
 use crate::elasticity::material::Law;
 use crate::elasticity::{Domain, Model, Wall};
 use crate::error::{Error, Result};
-use crate::sem::{Axis, Grid, Point, indices};
+use crate::sem::{Axis, Grid, Point};
 
 /// The limit on the time step.
 #[derive(Clone, Copy, Debug)]
@@ -81,12 +81,14 @@ fn limiting_element(model: &Model, step: f64) -> Point {
     }
     let speed_squared = modulus.zip(&properties.density, |modulus, density| modulus / density);
     let edges = domain.inner.per_axis(vec![0.0; 2], |axis| axis.edges().to_vec());
-    let candidates = indices(domain.inner.per_axis(1, Axis::elements)).map(|element| {
+    let candidates = model.inner_slab()[0].indices().map(|element| {
         let centre: Point = std::array::from_fn(|a| (edges[a][element[a]] + edges[a][element[a] + 1]) / 2.0);
         let element = std::array::from_fn(|a| element[a] + domain.margin[a]);
         let fastest =
             (0..layout.element_nodes()).map(|local| speed_squared.at(layout, element, local)).fold(0.0, f64::max);
         (fastest * domain.element_lengths(centre).iter().map(|length| length.powi(-2)).sum::<f64>(), centre)
     });
-    domain.position(candidates.max_by(|a, b| a.0.total_cmp(&b.0)).map_or([0.0; 3], |(_, centre)| centre))
+    let (stiffest, [x, y, z]) = candidates.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
+    let [_, centre @ ..] = model.team().fold([stiffest, x, y, z], |a, b| if b[0] >= a[0] { b } else { a });
+    domain.position(centre)
 }

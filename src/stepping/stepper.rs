@@ -134,13 +134,16 @@ impl Stepper {
             timed(&mut self.clock.divergence, || {
                 self.model.divergence(&self.current, &mut self.workspace, &mut self.spare)
             });
-            let product: f64 = self.spare.iter().zip(self.potential.iter()).map(|(a, b)| a * b).sum();
+            let owned = self.model.pressure_layout.owned_lines() * self.model.pressure_layout.line_len;
+            let product: f64 = self.spare[..owned].iter().zip(self.potential.iter()).map(|(a, b)| a * b).sum();
             self.energy.penalty = -self.pressure_scale() * product / 2.0;
             swap(&mut self.spare, &mut self.potential);
             self.correct(self.scheme.penalty_factor(), &mut next);
         } else {
             self.project(&mut next);
         }
+        let [kinetic, strain, penalty] = self.model.team().sum([self.energy.kinetic, self.energy.strain, self.energy.penalty]);
+        self.energy = Energy { kinetic, strain, penalty };
         self.previous = std::mem::replace(&mut self.current, next);
         self.taken += 1;
     }

@@ -75,19 +75,20 @@ impl Beam {
     pub fn load(&self, model: &Model) -> Result<Load> {
         let (domain, [low, high]) = (&model.domain, self.extent());
         let values = if domain.map.is_none() {
-            integration::tabulated(&domain.inner, &self.knots, &self.values)
+            integration::tabulated(model, &self.knots, &self.values)
         } else {
             let beam = self.clone();
             let function = Arc::new(move |point, _| beam.at(point));
             let field = Field { function, constant: None, key: "peak".into(), place: None };
             let steps = self.knots.iter().flat_map(|knots| knots.windows(2).map(|pair| pair[1].0 - pair[0].0));
             let feature = Feature::within([low, high], steps.fold(f64::INFINITY, f64::min));
-            integration::weak_load(domain, &field, Some(feature))?
+            integration::weak_load(model, &field, Some(feature))?
         };
         // A small domain around the focus holds little of the beam, but as much as it can.
         let [from, to] = domain.extent();
         let most = self.total().min(self.peak * (0..3).map(|a| to[a] - from[a]).product::<f64>());
-        check_inside(domain, values.iter().sum(), most, || format!("with {}", describe_bounds([low, high], 3)))?;
+        let [inside] = model.team().sum([values.iter().sum()]);
+        check_inside(domain, inside, most, || format!("with {}", describe_bounds([low, high], 3)))?;
         Ok(Load::nodal(model, [0.0, 0.0, 1.0], values))
     }
 }

@@ -89,12 +89,12 @@ impl Density {
         let shape = self.bell.map_or(Expr::Number(1.0), |bell| bell.expr());
         let weak = |formula: &Formula| {
             let planes = voxel_planes(&formula.expr).filter(|_| domain.map.is_none());
-            if let Some(load) = planes.and_then(|planes| integration::piecewise(domain, &formula.field(), &planes)) {
+            if let Some(load) = planes.and_then(|planes| integration::piecewise(model, &formula.field(), &planes)) {
                 return load;
             }
             let voxels = formula.expr.images().map(|image| Feature::within(image.extent(), image.finest()));
             let features = voxels.chain(self.bell.and_then(|bell| bell.feature()));
-            integration::weak_load(domain, &formula.field(), features.min_by(|a, b| a.width.total_cmp(&b.width)))
+            integration::weak_load(model, &formula.field(), features.min_by(|a, b| a.width.total_cmp(&b.width)))
         };
         let constant = self.force.each_ref().map(|formula| formula.expr.constant());
         if let Some(bell) = self.bell {
@@ -110,7 +110,7 @@ impl Density {
                 )
             } else {
                 let values = weak(&self.force[0].with(shape.clone()))?;
-                (values.iter().sum(), Load::nodal(model, direction, values))
+                (model.team().sum([values.iter().sum()])[0], Load::nodal(model, direction, values))
             };
             bell.check(domain, inside)?;
             steady.push(SteadyForce { load, signal: signal.clone() });
@@ -141,6 +141,7 @@ impl Density {
                 steady.push(SteadyForce { load: Load::nodal(model, direction, values), signal });
             }
         }
+        let [inside] = model.team().sum([inside]);
         imaged.iter().try_for_each(|pattern| check_imaged(domain, pattern, inside))
     }
 }

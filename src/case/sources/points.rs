@@ -77,7 +77,7 @@ impl Points {
             Load::nodal(
                 model,
                 [0, 1, 2].map(|a| f64::from(a == c)),
-                integration::concentrated(&model.domain.inner, forces),
+                integration::concentrated(model, forces),
             )
         })
     }

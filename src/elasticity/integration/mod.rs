@@ -1,10 +1,12 @@
 //! Weak loads ∫ f v on the user's box, with a finer rule wherever the nodes would miss f's total.
+//!
+//! A rank integrates over its own elements, into the nodes of its `Model::inner_slab`.
 
 mod sampled;
 
 pub(crate) use sampled::{concentrated, piecewise, tabulated};
 
-use super::{Domain, Field, Sign};
+use super::{Domain, Field, Model, Sign};
 use crate::error::Result;
 use crate::sem::quadrature::Rule;
 use crate::sem::{Axis, Point, indices, lagrange, map};
@@ -78,7 +80,8 @@ struct Local {
 }
 
 /// ∫ f v at the nodes of the user's box, x fastest.
-pub(crate) fn weak_load(domain: &Domain, field: &Field, feature: Option<Feature>) -> Result<Vec<f64>> {
+pub(crate) fn weak_load(model: &Model, field: &Field, feature: Option<Feature>) -> Result<Vec<f64>> {
+    let domain = &model.domain;
     let (grid, order) = (&domain.inner, domain.order());
     let nodes = grid.axes()[0].rule();
     let level = |rule: Rule| Level::new(&grid.axes()[0], rule);
@@ -90,7 +93,7 @@ pub(crate) fn weak_load(domain: &Domain, field: &Field, feature: Option<Feature>
         .chain(pieces.map(|pieces| Rule::gauss(order + 1).repeated(pieces)))
         .map(level)
         .collect();
-    let elements: Vec<_> = indices(grid.per_axis(1, Axis::elements)).collect();
+    let elements: Vec<_> = model.inner_slab()[0].indices().collect();
 
     // The Gauss points lie between the nodes, so the two totals differ if f is not resolved.
     let first_level = |element: [usize; 3]| {
@@ -109,8 +112,9 @@ pub(crate) fn weak_load(domain: &Domain, field: &Field, feature: Option<Feature>
     };
     let surveyed: Vec<_> =
         elements.par_iter().map(survey).collect::<Vec<Result<_>>>().into_iter().collect::<Result<_>>()?;
-    let magnitude: f64 = surveyed.iter().map(|element| element.1).sum();
-    let resolved = surveyed.iter().map(|element| element.0).sum::<f64>() <= TOLERANCE * magnitude;
+    let sums = surveyed.iter().fold([0.0; 2], |[missed, size], element| [missed + element.0, size + element.1]);
+    let [missed, magnitude] = model.team().sum(sums);
+    let resolved = missed <= TOLERANCE * magnitude;
 
     let refine = |(&element, (_, size, coarse)): (&[usize; 3], (f64, f64, Vec<f64>))| {
         if resolved || size <= 1e-12 * magnitude {
@@ -127,18 +131,16 @@ pub(crate) fn weak_load(domain: &Domain, field: &Field, feature: Option<Feature>
         }
         Ok(best.values)
     };
-    assemble(domain, &elements, elements.par_iter().zip(surveyed).map(refine).collect())
+    assemble(model, &elements, elements.par_iter().zip(surveyed).map(refine).collect())
 }
 
 /// Sums the elements' parts at the nodes that they share.
-fn assemble(domain: &Domain, elements: &[[usize; 3]], locals: Vec<Result<Vec<f64>>>) -> Result<Vec<f64>> {
-    let (grid, order) = (&domain.inner, domain.order());
-    let ([nx, ny, _], element_shape) = (grid.shape(), grid.per_axis(1, |_| order + 1));
-    let mut load = vec![0.0; grid.node_count()];
+fn assemble(model: &Model, elements: &[[usize; 3]], locals: Vec<Result<Vec<f64>>>) -> Result<Vec<f64>> {
+    let ([_, nodes], order, element_shape) = (model.inner_slab(), model.layout.order, model.layout.element_shape());
+    let mut load = vec![0.0; nodes.len()];
     for (element, values) in elements.iter().zip(locals) {
         for (offset, value) in indices(element_shape).zip(values?) {
-            let [i, j, k] = std::array::from_fn(|a| element[a] * order + offset[a]);
-            load[(k * ny + j) * nx + i] += value;
+            load[nodes.number(std::array::from_fn(|a| element[a] * order + offset[a]))] += value;
         }
     }
     Ok(load)

@@ -1,10 +1,10 @@
 //! Weak loads of forces that come from files: tables, voxels and points.
 
 use super::{Level, assemble, integrate};
-use crate::elasticity::{Domain, Field};
+use crate::elasticity::{Field, Model};
 use crate::error::Result;
 use crate::sem::quadrature::Rule;
-use crate::sem::{Axis, Grid, Point, indices};
+use crate::sem::{Axis, Point};
 use rayon::prelude::*;
 
 /// The most samples in one element that is cut into voxels.
@@ -14,19 +14,20 @@ const MOST_SAMPLES: f64 = 1e7;
 /// outside it. This is exact.
 ///
 /// Each axis of the grid lists its increasing coordinates, each with its index into `values`, x fastest.
-pub(crate) fn tabulated(grid: &Grid, table: &[Vec<(f64, usize)>; 3], values: &[f64]) -> Vec<f64> {
-    let mut values = values.to_vec();
+pub(crate) fn tabulated(model: &Model, table: &[Vec<(f64, usize)>; 3], values: &[f64]) -> Vec<f64> {
+    let (mut values, [elements, nodes]) = (values.to_vec(), model.inner_slab());
     // Each turn contracts the fastest index, and makes the result the slowest.
-    for (axis, knots) in grid.axes().iter().zip(table) {
+    for (a, (axis, knots)) in model.domain.inner.axes().iter().zip(table).enumerate() {
         let (rule, len) = (Rule::gauss(axis.order() / 2 + 2), knots.iter().fold(0, |len, knot| len.max(knot.1 + 1)));
         let mut overlaps = std::collections::BTreeMap::<(usize, usize), f64>::new();
         for pair in knots.windows(2) {
             let ((start, first), (end, second)) = (pair[0], pair[1]);
-            for edges in axis.edges()[axis.locate(start).0..=axis.locate(end).0 + 1].windows(2) {
-                let (from, to) = (start.max(edges[0]), end.min(edges[1]));
+            for element in (axis.locate(start).0..=axis.locate(end).0).filter(|e| elements.0[a].contains(e)) {
+                let (from, to) = (start.max(axis.edges()[element]), end.min(axis.edges()[element + 1]));
                 for (x, weight) in rule.on(from, to).filter(|_| from < to) {
                     let share = (x - start) / (end - start);
-                    for (node, basis) in axis.basis_at(x) {
+                    for (node, basis) in axis.basis_at(x).into_iter().filter(|term| nodes.0[a].contains(&term.0)) {
+                        let node = node - nodes.0[a].start;
                         *overlaps.entry((node, first)).or_default() += weight * basis * (1.0 - share);
                         *overlaps.entry((node, second)).or_default() += weight * basis * share;
                     }
@@ -34,7 +35,7 @@ pub(crate) fn tabulated(grid: &Grid, table: &[Vec<(f64, usize)>; 3], values: &[f
             }
         }
         let (overlaps, lines) = (Vec::from_iter(overlaps), values.len() / len);
-        let mut turned = vec![0.0; axis.node_count() * lines];
+        let mut turned = vec![0.0; nodes.0[a].len() * lines];
         for (number, line) in values.chunks_exact(len).enumerate() {
             overlaps.iter().for_each(|&((node, knot), overlap)| turned[node * lines + number] += overlap * line[knot]);
         }
@@ -44,17 +45,19 @@ pub(crate) fn tabulated(grid: &Grid, table: &[Vec<(f64, usize)>; 3], values: &[f
 }
 
 /// Σ size × v(point) at the nodes of a box. The basis sums to 1, so the total is kept on any mesh.
-pub(crate) fn concentrated(grid: &Grid, forces: impl Iterator<Item = (Point, f64)>) -> Vec<f64> {
-    let ([nx, ny, _], mut load) = (grid.shape(), vec![0.0; grid.node_count()]);
-    for (point, size) in forces {
-        grid.basis_at(point).into_iter().for_each(|([i, j, k], basis)| load[(k * ny + j) * nx + i] += size * basis);
+pub(crate) fn concentrated(model: &Model, forces: impl Iterator<Item = (Point, f64)>) -> Vec<f64> {
+    let (grid, last, [elements, nodes]) = (&model.domain.inner, model.layout.last_axis(), model.inner_slab());
+    let mut load = vec![0.0; nodes.len()];
+    for (point, size) in forces.filter(|(point, _)| elements.0[last].contains(&grid.axes()[last].locate(point[last]).0)) {
+        grid.basis_at(point).into_iter().for_each(|(node, basis)| load[nodes.number(node)] += size * basis);
     }
     load
 }
 
 /// ∫ f v at the nodes of the user's box, for an f that is smooth but for some planes across each axis,
 /// whose coordinates increase. `None` if they are too many.
-pub(crate) fn piecewise(domain: &Domain, field: &Field, planes: &[Vec<f64>; 3]) -> Option<Result<Vec<f64>>> {
+pub(crate) fn piecewise(model: &Model, field: &Field, planes: &[Vec<f64>; 3]) -> Option<Result<Vec<f64>>> {
+    let domain = &model.domain;
     let rules: Vec<_> = (0..=domain.order() / 2 + 2).map(|points| Rule::gauss(points.max(2))).collect();
     let level = |axis: &Axis, planes: &[f64], element: usize| {
         let local = planes.iter().map(|x| 2.0 * (x - axis.edges()[element]) / axis.size(element) - 1.0);
@@ -71,10 +74,10 @@ pub(crate) fn piecewise(domain: &Domain, field: &Field, planes: &[Vec<f64>; 3]) 
     if levels.iter().map(most).product::<f64>() > MOST_SAMPLES {
         return None;
     }
-    let elements: Vec<_> = indices(domain.inner.per_axis(1, Axis::elements)).collect();
+    let elements: Vec<_> = model.inner_slab()[0].indices().collect();
     let local = |&element: &[usize; 3]| {
         let levels = [0, 1, 2].map(|a| levels.get(a).map_or(&levels[0][0], |levels| &levels[element[a]]));
         Ok(integrate(domain, field, element, levels)?.values)
     };
-    Some(assemble(domain, &elements, elements.par_iter().map(local).collect()))
+    Some(assemble(model, &elements, elements.par_iter().map(local).collect()))
 }

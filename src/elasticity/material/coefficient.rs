@@ -1,7 +1,7 @@
 //! A property at the nodes of every element, so that it may jump across their faces.
 
 use crate::elasticity::Domain;
-use crate::sem::{Layout, indices};
+use crate::sem::{Layout, Pencil, indices};
 use crate::simd::{Buffer, Isa, MAX_WIDTH, Vector};
 use std::sync::Arc;
 
@@ -29,7 +29,7 @@ impl Coefficient {
         (self.stride == 0).then(|| self.values[0])
     }
 
-    /// The least and the greatest value.
+    /// The least and the greatest value on this rank.
     pub fn range(&self) -> (f64, f64) {
         self.values.iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), &x| (low.min(x), high.max(x)))
     }
@@ -50,7 +50,7 @@ impl Coefficient {
     /// The value at node number `local` of an element.
     pub fn at(&self, layout: &Layout, [x, y, z]: [usize; 3], local: usize) -> f64 {
         let width = layout.simd.width();
-        let batch = (z * layout.elements[1] + y) * layout.batches + x / width;
+        let batch = layout.number(Pencil { y, z }) * layout.batches + x / width;
         self.values[((batch * layout.element_nodes() + local) * width + x % width) * self.stride]
     }
 
@@ -60,25 +60,35 @@ impl Coefficient {
         Run { cells: &isa.cells(&self.values)[first * self.stride..], stride: self.stride }
     }
 
-    /// The mean at each node of the grid, x fastest, in which the elements count by their mass.
+    /// The mean at each of this rank's nodes, x fastest, in which the elements count by their mass.
+    ///
+    /// All the ranks must call it together.
     pub fn at_nodes(&self, domain: &Domain, layout: &Layout) -> Vec<f64> {
-        let count = domain.grid.node_count();
+        let count = layout.lines() * layout.shape[0];
         if let Some(value) = self.constant() {
             return vec![value; count];
         }
         let number = |node: [usize; 3]| layout.line_of(node) * layout.shape[0] + node[0];
         let sizes = domain.grid.per_axis(vec![1.0], |axis| (0..axis.elements()).map(|e| axis.size(e)).collect());
+        let last = layout.last_axis();
+        // The copies along the last axis may be on two ranks, so they are summed as faces.
+        let original = |node: [usize; 3]| {
+            let mut original = domain.original(node);
+            original[last] = node[last];
+            original
+        };
         let mut sums = vec![[0.0; 2]; count];
-        for element in indices(layout.elements) {
+        for element in layout.slab().indices() {
             let volume: f64 = (0..3).map(|a| sizes[a][element[a]]).product();
             for (local, offset) in indices(layout.element_shape()).enumerate() {
-                let node = domain.original(std::array::from_fn(|a| element[a] * layout.order + offset[a]));
+                let node = original(std::array::from_fn(|a| element[a] * layout.order + offset[a]));
                 let [sum, total] = &mut sums[number(node)];
                 *sum += volume * self.at(layout, element, local);
                 *total += volume;
             }
         }
-        indices(layout.shape).map(|node| sums[number(domain.original(node))]).map(|[sum, total]| sum / total).collect()
+        layout.sum_faces(sums.as_flattened_mut(), layout.planes(), domain.periodic()[last]);
+        layout.nodes().map(|node| sums[number(original(node))]).map(|[sum, total]| sum / total).collect()
     }
 }
 

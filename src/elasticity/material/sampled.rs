@@ -132,7 +132,7 @@ struct Sampler<'a> {
 impl<'a> Sampler<'a> {
     /// Which materials were met. If no property varies, none can be missed.
     fn finish(self) -> Vec<bool> {
-        let present: Vec<bool> = self.present.into_iter().map(AtomicBool::into_inner).collect();
+        let present: Vec<bool> = self.present.into_iter().map(|met| self.layout.team.any(met.into_inner())).collect();
         if present.contains(&true) { present } else { vec![true; present.len()] }
     }
 

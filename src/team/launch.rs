@@ -1,0 +1,20 @@
+//! Whether an MPI launcher started this process.
+
+/// The variables that give the rank and the number of ranks: Open MPI's, MPICH's, and those of `srun --mpi=pmix`.
+const LAUNCHERS: [[&str; 2]; 3] =
+    [["OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"], ["PMI_RANK", "PMI_SIZE"], ["PMIX_RANK", "SLURM_STEP_NUM_TASKS"]];
+
+/// What the launcher says, which is known without starting MPI.
+#[derive(Clone, Copy)]
+pub(crate) struct Launch {
+    pub rank: usize,
+}
+
+impl Launch {
+    /// `None` for a process on its own, even if a launcher started it.
+    pub fn detect() -> Option<Self> {
+        let number = |name: &str| std::env::var(name).ok()?.parse::<usize>().ok();
+        let (rank, size) = LAUNCHERS.iter().find_map(|[rank, size]| number(rank).zip(number(size)))?;
+        (size > 1).then_some(Self { rank })
+    }
+}
