@@ -1,0 +1,91 @@
+"""Builds elastofft without target flags, and runs variants of cases/push-3d.ron."""
+
+import json
+import os
+import subprocess
+import tempfile
+import time
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from reference import PROJECT, worst_error
+
+Edits = dict[str, str]
+
+SECOND_ORDER: Edits = {"order: 4)": "order: 2)"}
+VARYING: Edits = {'shear_modulus: "G"': 'shear_modulus: "G * (1 + 0.2 * sin(x / 5 mm + y / 7 mm + z / 9 mm))"'}
+PRONY: Edits = {'shear_modulus: "G"': 'shear_modulus: "G", relaxation: [(modulus: "G / 4", time: "0.15 ms")]'}
+MAPPED: Edits = {
+    "order: 4,": """order: 4, map: (
+        x: "x + 0.3 mm * sin(pi * x / 25 mm) * cos(y / 10 mm + z / 20 mm)",
+        y: "y + 0.3 mm * sin(pi * y / 10 mm) * cos(x / 10 mm + z / 20 mm)",
+        z: "z + 0.3 mm * sin(pi * z / 55 mm) * cos(x / 10 mm + y / 20 mm)"),"""
+}
+
+
+def mesh(x: int, y: int, z: int) -> Edits:
+    return {f'"{old} * refine"': str(new) for old, new in ((16, x), (4, y), (6, z))}
+
+
+@cache
+def executable(name: str, *arguments: str) -> str:
+    """Builds, and returns the path of the program of this name."""
+    command = ["cargo", "build", "--release", "--message-format=json-render-diagnostics", *arguments]
+    built = subprocess.run(command, cwd=PROJECT, stdout=subprocess.PIPE, text=True, check=True).stdout
+    messages = [json.loads(line) for line in built.splitlines()]
+    return str(next(m["executable"] for m in messages if m.get("executable") and m["target"]["name"] == name))
+
+
+def program() -> str:
+    return executable("elastofft", "--bin", "elastofft")
+
+
+def number(program: str, *arguments: object) -> float:
+    """The one number that a program prints, on one thread."""
+    environment = os.environ | {"RAYON_NUM_THREADS": "1"}
+    return float(subprocess.check_output([program, *map(str, arguments)], env=environment))
+
+
+@dataclass(frozen=True)
+class Run:
+    summary: dict[str, Any]
+    wall: float
+    peak_bytes: int
+    traces: Any
+
+    def per_node(self, part: str = "stepping") -> float:
+        """Nanoseconds a node and step. A run takes one step beyond its end."""
+        return float(1e9 * self.summary["seconds"][part] / self.summary["nodes"] / (self.summary["steps"] + 1))
+
+    @property
+    def computing(self) -> float:
+        return float(self.summary["seconds"]["setup"] + self.summary["seconds"]["stepping"])
+
+    @property
+    def error(self) -> float:
+        return worst_error([self.traces[f"x{at}.uz"] for at in (4, 8, 12)])
+
+
+def run(edits: Edits, threads: int = 1, frames: bool = False, launcher: tuple[str, ...] = (), **values: object) -> Run:
+    """Runs the push with these replacements in its text, and these values of its parameters."""
+    text = (PROJECT / "cases/push-3d.ron").read_text()
+    for old, new in edits.items():
+        if old not in text:
+            raise ValueError(f"the case no longer has {old}")
+        text = text.replace(old, new)
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "case.ron").write_text(text)
+        command = [*(launcher or [program()]), "run", "case.ron", "--quiet", "--out=out", f"--threads={threads}"]
+        command += [f"--set={name}={value}" for name, value in values.items()] + ["--no-frames"] * (not frames)
+        started = time.perf_counter()
+        with (folder / "log").open("w") as log:
+            _, status, usage = os.wait4(subprocess.Popen(command, cwd=folder, stderr=log).pid, 0)
+        wall = time.perf_counter() - started
+        if status != 0:
+            raise RuntimeError((folder / "log").read_text())
+        traces = np.genfromtxt(folder / "out/probes.csv", delimiter=",", names=True, deletechars="")
+        return Run(json.loads((folder / "out/summary.json").read_text()), wall, 1024 * usage.ru_maxrss, traces)
