@@ -7,4 +7,15 @@ macro_rules! examples {
 }
 
 /// Each example's name and text. The text's first line is a comment that describes it.
-pub(crate) const EXAMPLES: &[(&str, &str)] = &examples!["push-3d", "manufactured", "poisson", "helmholtz", "embedded"];
+pub(crate) const EXAMPLES: &[(&str, &str)] = &examples![
+    "push-3d",
+    "manufactured",
+    "mre-inclusion",
+    "liver-lesion",
+    "muscle",
+    "surface-wave",
+    "curved-wall",
+    "poisson",
+    "helmholtz",
+    "embedded"
+];

@@ -9,13 +9,28 @@ use crate::sem::map::{Map, Matrix};
 use crate::sem::{Axis, Grid, Point, indices};
 use std::sync::Arc;
 
-/// The length of a layer's element over that of the one before it.
-const GROWTH: f64 = 1.6;
-const FEWEST_ELEMENTS: usize = 8;
-/// A layer's least thickness over the domain's longest side.
-const REACH: f64 = 3.0;
-/// η / (ρ cₛ (h − h_interior)) at order 4.
-const DAMPING: f64 = 0.1;
+/// By how much the elements grow over four nodes, near the domain, where waves are absorbed.
+const GENTLE_GROWTH: f64 = 1.4;
+/// The same further out, where only the pressure and the longest waves arrive.
+const FAST_GROWTH: f64 = 2.5;
+/// η / (ρ cₛ (h − h_interior)) at order 4. More reflects short waves, and less lets long ones return.
+const DAMPING: f64 = 0.06;
+
+/// The distance from the domain to the far end of each element of a layer on `axis`.
+///
+/// A layer is counted in nodes, so that it works and costs about the same at every order. The pressure's pull
+/// falls as 1 / r² in 2D and as 1 / r³ in 3D, so 3D, where a layer costs most, needs less of it.
+fn depths(axis: &Axis, longest_side: f64, dimension: usize) -> Vec<f64> {
+    let (gentle_nodes, fewest_nodes, reach) = if dimension == 2 { (40, 52, 20.0) } else { (20, 32, 5.0) };
+    let (mut depths, mut size, mut depth) = (Vec::new(), axis.size(0), 0.0);
+    while depths.len() * axis.order() < fewest_nodes || depth < reach * longest_side {
+        let growth = if depths.len() * axis.order() < gentle_nodes { GENTLE_GROWTH } else { FAST_GROWTH };
+        size *= growth.powf(axis.order() as f64 / 4.0);
+        depth += size;
+        depths.push(depth);
+    }
+    depths
+}
 
 /// η / (ρ cₛ) in an element that is longer than the interior ones by `excess`.
 pub(super) fn damping_length(order: usize, excess: f64) -> f64 {
@@ -29,10 +44,7 @@ pub(super) fn add_layers(inner: &Grid, walls: &[[Wall; 2]]) -> Result<(Grid, [us
     let mut margin = [0; 3];
     let mut axes = Vec::new();
     for (a, axis) in inner.axes().iter().enumerate() {
-        let mut depths = vec![GROWTH * axis.size(0)];
-        while depths.len() < FEWEST_ELEMENTS || depths[depths.len() - 1] < REACH * longest {
-            depths.push(depths[depths.len() - 1] + GROWTH.powi(depths.len() as i32 + 1) * axis.size(0));
-        }
+        let depths = depths(axis, longest, inner.dimension());
         let [low, high] = walls[a].map(|wall| if wall == Wall::Absorbing { &depths[..] } else { &[] });
         margin[a] = low.len();
         let before = low.iter().rev().map(|depth| axis.start() - depth);

@@ -1,6 +1,7 @@
 //! The papers' experiments, computed afresh. Each paper's module has `CITATION` and `run(&mut Report)`.
 
 mod caforio_imperiale;
+mod elastodynamics;
 mod fournier;
 mod gu_shen;
 mod presentation;
@@ -27,7 +28,8 @@ macro_rules! papers {
     };
 }
 
-pub(crate) const PAPERS: &[Paper] = &papers![caforio_imperiale, zlotnik, toivanen_wolfmayr, fournier, gu_shen];
+pub(crate) const PAPERS: &[Paper] =
+    &papers![caforio_imperiale, zlotnik, toivanen_wolfmayr, fournier, gu_shen, elastodynamics];
 
 impl Paper {
     /// Its name on the command line, and its folder's.

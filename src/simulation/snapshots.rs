@@ -1,4 +1,4 @@
-//! `snapshots.png`: the largest component of the displacement on one plane, at six times.
+//! `snapshots.png`: the largest component of the displacement on one plane, at six times, with the regions' outlines.
 
 use super::schedule::Schedule;
 use crate::case::Case;
@@ -80,6 +80,7 @@ impl<'a> Snapshots<'a> {
         };
         let component = (0..domain.dimension()).max_by(|&a, &b| peak(a).total_cmp(&peak(b))).unwrap_or(0);
         let raster = Raster::new(domain, self.axes, self.level);
+        let outlines = raster.outlines(self.case, self.axes, self.level);
         let [width, height] = raster.ranges.map(|[from, to]| to - from);
         let ((length_prefix, length_unit), (value_prefix, value_unit)) =
             (prefix(width.max(height)), prefix(peak(component)));
@@ -89,6 +90,7 @@ impl<'a> Snapshots<'a> {
         let panel = |(time, slice): &(f64, Array3<f64>)| {
             let (mut values, mut y) =
                 (raster.paint(slice.index_axis(ndarray::Axis(0), component)) / value_unit, range(up, raster.ranges[1]));
+            outlines.iter().for_each(|&pixel| values[pixel] = f64::INFINITY);
             // Depth runs downwards, as in an ultrasound image.
             if up == 2 {
                 values.invert_axis(ndarray::Axis(0));
@@ -134,8 +136,7 @@ impl Raster {
 
     fn new(domain: &Domain, [across, up, normal]: [usize; 3], level: f64) -> Self {
         let axes = [across, up].map(|a| &domain.inner.axes()[a]);
-        let lattice = |axis: &Axis, i: usize| axis.start() + axis.length() * i as f64 / (Self::SIDE - 1) as f64;
-        let bases = axes.map(|axis| (0..Self::SIDE).map(|i| axis.basis_at(lattice(axis, i))).collect());
+        let bases = axes.map(|axis| (0..Self::SIDE).map(|i| axis.basis_at(Self::lattice(axis, i))).collect());
         let mut raster = Self { ranges: axes.map(|axis| [axis.start(), axis.end()]), bases, sources: None };
         if domain.map.is_none() {
             return raster;
@@ -164,6 +165,29 @@ impl Raster {
             rows.for_each(|row| columns.clone().for_each(|column| sources[(row, column)] = Some((v, u))));
         }
         Self { sources: Some(sources), ..raster }
+    }
+
+    /// The pixels whose material is not that of the next pixel along either axis.
+    fn outlines(&self, case: &Case, [across, up, normal]: [usize; 3], level: f64) -> Vec<(usize, usize)> {
+        if case.medium.regions.is_empty() {
+            return Vec::new();
+        }
+        let material = |pixel: (usize, usize)| {
+            let (v, u) = self.sources.as_ref().map_or(Some(pixel), |sources| sources[pixel])?;
+            let mut reference: Point = [0.0; 3];
+            let axes = case.domain.inner.axes();
+            (reference[across], reference[up], reference[normal]) =
+                (Self::lattice(&axes[across], u), Self::lattice(&axes[up], v), level);
+            case.medium.number_at(case.domain.position(case.domain.nearest_inner(reference, 1e-6))).ok()
+        };
+        let materials = Array2::from_shape_fn((Self::SIDE, Self::SIDE), material);
+        let differs = |here, there| matches!((materials[here], materials[there]), (Some(a), Some(b)) if a != b);
+        let pixels = ndarray::indices((Self::SIDE - 1, Self::SIDE - 1)).into_iter();
+        pixels.filter(|&(v, u)| differs((v, u), (v + 1, u)) || differs((v, u), (v, u + 1))).collect()
+    }
+
+    fn lattice(axis: &Axis, i: usize) -> f64 {
+        axis.start() + axis.length() * i as f64 / (Self::SIDE - 1) as f64
     }
 
     fn paint(&self, slice: ArrayView2<f64>) -> Array2<f64> {

@@ -24,8 +24,9 @@ impl StableStep {
     pub fn of(model: &Model, scheme: Scheme) -> Result<Self> {
         let (domain, properties) = (&model.domain, &model.properties);
         let absorbs = domain.has(Wall::Absorbing);
-        let is_plain = properties.is_plain() && domain.map.is_none();
-        let sample = if is_plain && !absorbs { Some(model.on(sample_of(domain)?)?) } else { None };
+        let is_uniform = properties.is_uniform() && domain.map.is_none();
+        let has_sample = is_uniform && properties.fibres.is_none() && !absorbs && !domain.has(Wall::Free);
+        let sample = if has_sample { Some(model.on(sample_of(domain)?)?) } else { None };
         let eigenvalue = |rate: f64| match &sample {
             Some(sample) => largest_eigenvalue(sample, &Law::stiffest(properties, rate, false), 1e-3),
             None => largest_eigenvalue(model, &Law::stiffest(properties, rate, absorbs), 5e-3),
@@ -53,23 +54,17 @@ impl StableStep {
                 "check the units of the lengths, the moduli and the density, and that the walls leave some node free";
             return Err(Error::input("no time step suits this mesh and material", remedy));
         }
-        Ok(Self { step, is_viscous, element: (!is_plain).then(|| limiting_element(model, step)) })
+        Ok(Self { step, is_viscous, element: (!is_uniform).then(|| limiting_element(model, step)) })
     }
 }
 
 /// A few elements that have the highest mode of a uniform box.
 ///
-/// Two periodic elements carry the phases 0 and π, at which that mode lies. Other walls only remove
-/// modes, but a free one adds a higher mode near itself.
+/// Two periodic elements carry the phases 0 and π, at which that mode lies, and walls that hold only remove
+/// modes. A free wall has no such sample: it adds a higher mode, at a phase in between.
 fn sample_of(domain: &Domain) -> Result<Domain> {
-    let (mut axes, mut walls) = (Vec::new(), Vec::new());
-    for (axis, &ends) in domain.inner.axes().iter().zip(&domain.walls) {
-        let (elements, ends) =
-            if ends.contains(&Wall::Free) { (axis.elements().min(4), ends) } else { (2, [Wall::Periodic; 2]) };
-        axes.push(Axis::new(0.0, axis.size(0) * elements as f64, elements, axis.order())?);
-        walls.push(ends);
-    }
-    Domain::new(Grid::new(axes)?, walls, None)
+    let axes = domain.inner.axes().iter().map(|axis| Axis::new(0.0, 2.0 * axis.size(0), 2, axis.order()));
+    Domain::new(Grid::new(axes.collect::<Result<Vec<_>>>()?)?, vec![[Wall::Periodic; 2]; domain.dimension()], None)
 }
 
 /// The centre of the element with the greatest stiffness over mass, judged from its size and material.

@@ -2,4 +2,6 @@
 
 mod reproduce;
 mod solve;
+mod stability;
 mod support;
+mod tissue;

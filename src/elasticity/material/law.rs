@@ -76,7 +76,7 @@ impl Law {
                 .viscosity
                 .as_ref()
                 .map(|viscosity| viscosity.map(|viscosity| viscosity / (2.0 * step))),
-            damping: absorbs.then(|| Damping { impedance: impedance(properties, 1.0 / step), remembers: true }),
+            damping: absorbs.then(|| Damping { impedance: impedance(properties, 1.0 / step, 1.0), remembers: true }),
         }
     }
 
@@ -87,7 +87,7 @@ impl Law {
             shear_modulus = shear_modulus.zip(viscosity, |modulus, viscosity| modulus + 4.0 * rate * viscosity);
         }
         let damping =
-            (absorbs && rate > 0.0).then(|| Damping { impedance: impedance(properties, 2.0 * rate), remembers: false });
+            (absorbs && rate > 0.0).then(|| Damping { impedance: impedance(properties, rate, 2.0), remembers: false });
         Self { shear_modulus, fibres: properties.fibres.clone(), terms: Vec::new(), viscosity: None, damping }
     }
 
@@ -233,8 +233,10 @@ impl Law {
     }
 }
 
-fn impedance(properties: &Properties, rate: f64) -> Coefficient {
-    properties.shear_modulus.zip(&properties.density, |modulus, density| rate * (modulus * density).sqrt())
+/// `factor` × `rate` × ρ cₛ. A relaxing medium's cₛ is that of a wave with a hundred steps a period.
+fn impedance(properties: &Properties, rate: f64, factor: f64) -> Coefficient {
+    let modulus = properties.storage_modulus(std::f64::consts::TAU * rate / 100.0);
+    modulus.zip(&properties.density, |modulus, density| factor * rate * (modulus * density).sqrt())
 }
 
 /// The independent entries of a deviatoric tensor; in 2D, the first three.

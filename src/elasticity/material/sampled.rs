@@ -13,8 +13,21 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 /// How far a node moves inwards, as a share of its element.
 const HAIR: f64 = 1e-8;
-/// The samples along each side of a node's cell.
-const CELL_SAMPLES: usize = 6;
+/// A lattice's number of points and its generator. Unlike a grid's, its points differ in every coordinate,
+/// so that it places an interface that is parallel to the mesh as finely as any other.
+const LATTICE: (usize, [usize; 3]) = (35, [1, 6, 16]);
+
+/// Equally weighted points of the unit cell: the lattice in one corner, and its mirror images.
+fn cell_samples(dimension: usize) -> Vec<Point> {
+    let (count, generator) = LATTICE;
+    let sample = |i: usize, corner: usize| {
+        std::array::from_fn(|a| {
+            let offset = ((i * generator[a] % count) as f64 + 0.5) / (2 * count) as f64;
+            if corner >> a & 1 == 0 { offset } else { 1.0 - offset }
+        })
+    };
+    (0..1 << dimension).flat_map(|corner| (0..count).map(move |i| sample(i, corner))).collect()
+}
 
 /// A medium at the nodes of the elements.
 #[derive(Clone)]
@@ -79,7 +92,7 @@ fn dominant(shares: &[Share], absent: f64, value: impl Fn(&Share) -> Option<Resu
 impl Properties {
     pub fn new(domain: &Domain, layout: &Layout, medium: &Medium) -> Result<Self> {
         let present = medium.materials().map(|_| AtomicBool::new(false)).collect();
-        let sampler = Sampler { domain, layout, medium, present };
+        let sampler = Sampler { domain, layout, medium, present, cell_samples: cell_samples(layout.dimension) };
         let density = sampler.sample(medium.is_uniform(|m| Some(&m.density)), |shares| {
             shares.iter().map(|share| Ok(share.fraction * share.value(&share.material.density, Sign::Positive)?)).sum()
         })?;
@@ -112,13 +125,19 @@ impl Properties {
         self.instant_modulus().zip(&addition, |modulus, addition| modulus + addition)
     }
 
-    /// Whether the medium is isotropic and the same everywhere.
-    pub fn is_plain(&self) -> bool {
-        let all = [&self.shear_modulus, &self.density]
-            .into_iter()
-            .chain(&self.viscosity)
-            .chain(self.relaxation.as_flattened());
-        self.fibres.is_none() && all.into_iter().all(|coefficient| coefficient.constant().is_some())
+    /// The stiffness that a wave of this angular frequency meets: the real part of G.
+    pub fn storage_modulus(&self, omega: f64) -> Coefficient {
+        self.relaxation.iter().fold(self.shear_modulus.clone(), |sum, [modulus, time]| {
+            sum.zip(&modulus.zip(time, |modulus, time| modulus / (1.0 + (omega * time).powi(-2))), |a, b| a + b)
+        })
+    }
+
+    /// Whether the medium is the same everywhere.
+    pub fn is_uniform(&self) -> bool {
+        let fibres =
+            self.fibres.iter().flat_map(|fibres| fibres.direction.iter().chain([&fibres.shear, &fibres.stretch]));
+        let all = [&self.shear_modulus, &self.density].into_iter().chain(&self.viscosity).chain(fibres);
+        all.chain(self.relaxation.as_flattened()).all(|coefficient| coefficient.constant().is_some())
     }
 }
 
@@ -127,6 +146,7 @@ struct Sampler<'a> {
     layout: &'a Layout,
     medium: &'a Medium,
     present: Vec<AtomicBool>,
+    cell_samples: Vec<Point>,
 }
 
 impl<'a> Sampler<'a> {
@@ -229,18 +249,11 @@ impl<'a> Sampler<'a> {
         for (local, offset) in offsets().enumerate() {
             shares.clear();
             if is_cut {
-                let samples = self.domain.grid.per_axis(1, |_| CELL_SAMPLES);
                 let starts = offset.map(|i| rule.weights[..i].iter().sum::<f64>() - 1.0);
-                for sample in indices(samples) {
-                    let within =
-                        |a: usize| starts[a] + rule.weights[offset[a]] * (sample[a] as f64 + 0.5) / CELL_SAMPLES as f64;
+                for sample in &self.cell_samples {
+                    let within = |a: usize| starts[a] + rule.weights[offset[a]] * sample[a];
                     let point = self.position(element, std::array::from_fn(within));
-                    self.add(
-                        &mut shares,
-                        self.medium.number_at(point)?,
-                        point,
-                        1.0 / samples.iter().product::<usize>() as f64,
-                    );
+                    self.add(&mut shares, self.medium.number_at(point)?, point, 1.0 / self.cell_samples.len() as f64);
                 }
             } else {
                 self.add(&mut shares, first, points[local], 1.0);

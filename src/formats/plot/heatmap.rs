@@ -19,7 +19,7 @@ pub(crate) struct Heatmap {
     /// Each axis's label, start and end. The vertical one runs downwards if its end is the lesser.
     pub x: (String, f64, f64),
     pub y: (String, f64, f64),
-    /// Indexed [y, x] from the starts. NaN is left blank.
+    /// Indexed [y, x] from the starts. NaN is left blank, and +∞ is dark grey, for outlines.
     pub values: Array2<f64>,
     pub colours: Colours,
     /// Whether both axes have the same unit, and so keep their proportions.
@@ -59,6 +59,7 @@ impl Heatmap {
             (0..=254).map(|i| gradient.eval_rational(if reversed { 254 - i } else { i }, 255)).collect();
         let ink = |share: f64| match palette.get((share.clamp(0.0, 1.0) * 254.0).round() as usize) {
             Some(colour) if share.is_finite() => [colour.r, colour.g, colour.b],
+            _ if share == f64::INFINITY => [60; 3],
             _ => [255; 3],
         };
         let limits = scale.range();

@@ -1,0 +1,74 @@
+//! The wave solver against exact solutions: its schemes, its materials and its walls.
+
+mod absorption;
+mod bessel;
+mod convergence;
+mod endurance;
+mod guided;
+mod interfaces;
+mod penalty;
+mod plane_waves;
+mod push;
+mod scattering;
+mod trial;
+
+use super::report::Report;
+use crate::error::Result;
+
+pub(crate) const CITATION: &str = "Incompressible elastodynamics by Caforio and Imperiale's penalty";
+
+pub(crate) fn run(report: &mut Report) -> Result<()> {
+    report.text(
+        "The paper gives the penalty but no time scheme and no tissue, so these claims are the project's own. \
+         Each experiment is an ordinary case, compared with an exact solution where there is one.",
+    );
+    convergence::run(report)?;
+    penalty::divergence(report)?;
+    penalty::energy(report)?;
+    push::run(report)?;
+    plane_waves::viscoelastic(report)?;
+    plane_waves::order_in_time(report)?;
+    plane_waves::fibres(report)?;
+    guided::run(report)?;
+    interfaces::run(report)?;
+    scattering::run(report)?;
+    absorption::run(report)?;
+    endurance::run(report)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::papers::report::Verdict;
+
+    /// A test for each experiment, at its quick size.
+    macro_rules! claims_hold {
+        ($($name:ident: $experiment:path,)*) => {$(
+            #[test]
+            fn $name() {
+                let folder = tempfile::tempdir().unwrap();
+                let mut report = Report::create(folder.path(), false).unwrap();
+                $experiment(&mut report).unwrap();
+                assert!(!report.claims.is_empty());
+                for claim in &report.claims {
+                    assert_eq!(claim.verdict, Verdict::Holds, "{}: {}", claim.claim, claim.result);
+                }
+            }
+        )*};
+    }
+
+    claims_hold! {
+        every_scheme_converges: convergence::run,
+        the_divergence_follows_alpha: penalty::divergence,
+        energy_is_kept_or_lost: penalty::energy,
+        a_push_follows_its_series: push::run,
+        viscoelastic_waves_have_their_wave_number: plane_waves::viscoelastic,
+        viscoelasticity_is_second_order: plane_waves::order_in_time,
+        fibres_give_two_speeds: plane_waves::fibres,
+        free_walls_guide_waves: guided::run,
+        an_interface_reflects_and_transmits: interfaces::run,
+        a_cylinder_scatters: scattering::run,
+        absorbing_walls_absorb: absorption::run,
+        long_runs_do_not_grow: endurance::run,
+    }
+}

@@ -1,0 +1,104 @@
+//! A plane pulse, polarised along a stiff cylinder of radius 1, against the Bessel series.
+//!
+//! Outside, exp(ikx) becomes Σ εₙ iⁿ (Jₙ(kr) + aₙ Hₙ(kr)) cos nθ, and inside Σ εₙ iⁿ bₙ Jₙ(kr / 2) cos nθ.
+//! The displacement and μ ∂u/∂r are continuous. The pulse is a sum of such waves.
+
+use super::bessel::{first_kind, hankel};
+use super::trial::{chart, claim_within, line, probe, record, relative_error, start};
+use crate::error::Result;
+use crate::papers::presentation::{curve, guide, log_chart, side_by_side};
+use crate::papers::report::Report;
+use num_complex::Complex64;
+use std::f64::consts::PI;
+
+/// Half of the plane. No wall's echo reaches a probe before the end.
+const CYLINDER: &str = r#"(
+    parameters: {"N": 2},
+    domain: (x: (from: -8, to: 6, elements: "14 * N"), y: (to: 6, elements: "6 * N"), z: (to: 10, elements: 1)),
+    walls: (all: Slip, z: Periodic),
+    material: (shear_modulus: 1, density: 1),
+    regions: [(shape: Cylinder(centre: (x: 0), axis: (z: 1), radius: 1), material: (shear_modulus: 4))],
+    initial: (
+        displacement: (z: "(1 - 2 * (x + 4.5)^2) * exp(-(x + 4.5)^2)"),
+        velocity: (z: "(6 * (x + 4.5) - 4 * (x + 4.5)^3) * exp(-(x + 4.5)^2)"),
+    ),
+    time: (end: 8.5),
+)"#;
+/// When the pulse's centre would reach the axis.
+const DELAY: f64 = 4.5;
+/// The cylinder's speed, and also its impedance.
+const SPEED: f64 = 2.0;
+const TERMS: usize = 24;
+/// Each probe's r and θ in degrees.
+const PROBES: [(f64, f64); 6] = [(2.0, 0.0), (2.0, 90.0), (2.0, 180.0), (2.0, 45.0), (2.0, 135.0), (0.5, 60.0)];
+
+fn incident(x: f64, time: f64) -> f64 {
+    let square = (x + DELAY - time).powi(2);
+    (1.0 - 2.0 * square) * (-square).exp()
+}
+
+/// The whole field of the wave exp(ikx), less that wave.
+fn scattered(k: f64, radius: f64, angle: f64) -> Complex64 {
+    let (outer, inner) = (hankel(TERMS, k), first_kind(TERMS, k / SPEED));
+    let (outside, inside) = (hankel(TERMS, k * radius), first_kind(TERMS, k * radius / SPEED));
+    let term = |n: usize| {
+        let (outer_slope, inner_slope) =
+            (outer[n] * (n as f64 / k) - outer[n + 1], inner[n] * (n as f64 * SPEED / k) - inner[n + 1]);
+        let mismatch = SPEED * inner_slope * outer[n] - inner[n] * outer_slope;
+        let radial = if radius > 1.0 {
+            -mismatch.re / mismatch * outside[n]
+        } else {
+            // The Wronskian of J and H is 2i / πk.
+            Complex64::new(0.0, -2.0 / (PI * k)) / mismatch * inside[n] - outside[n].re
+        };
+        Complex64::I.powu(n as u32) * radial * (n as f64 * angle).cos() * if n == 0 { 1.0 } else { 2.0 }
+    };
+    (0..TERMS).map(term).sum()
+}
+
+/// The scattered pulse at a point, as a function of time. The incident one's spectrum is k² exp(−k² / 4) / 2√π.
+fn scattered_pulse(radius: f64, angle: f64) -> impl Fn(f64) -> f64 {
+    const SPACING: f64 = 0.04;
+    let weight = |k: f64| SPACING * k * k * (-k * k / 4.0).exp() / (2.0 * PI.sqrt());
+    let waves: Vec<_> =
+        (1..=220).map(|i| SPACING * f64::from(i)).map(|k| (k, weight(k) * scattered(k, radius, angle))).collect();
+    move |time| waves.iter().map(|(k, wave)| (wave * Complex64::cis(k * (DELAY - time))).re).sum()
+}
+
+pub(super) fn run(report: &mut Report) -> Result<()> {
+    report.text(
+        "## A stiff cylinder\n\nA Ricker pulse, whose main wavelength is π radii, meets a cylinder of four times the \
+         modulus that cuts the elements. Five probes stand at two radii and one inside. The error is in L² over them and \
+         over time, relative to the scattered wave alone.",
+    );
+    let mut table = report.table("cylinder", &["elements_per_radius", "error"])?;
+    let meshes: &[f64] = if report.full { &[1.0, 1.5, 2.0, 3.0, 4.0, 6.0] } else { &[1.0, 2.0] };
+    let points = PROBES.map(|(r, degrees)| [r * degrees.to_radians().cos(), r * degrees.to_radians().sin(), 0.0]);
+    let exact = PROBES.map(|(radius, degrees)| scattered_pulse(radius, degrees.to_radians()));
+    let (mut errors, mut series) = (Vec::new(), Vec::new());
+    for &elements in meshes {
+        let levels = record(&mut start(CYLINDER, &[("N", elements)])?, |simulation| {
+            points.map(|point| probe(simulation, point)[2] - incident(point[0], simulation.time()))
+        })?;
+        let pairs =
+            levels.iter().flat_map(|(time, found)| found.iter().zip(&exact).map(|(&y, exact)| (y, exact(*time))));
+        let error = relative_error(pairs);
+        table.row(&[elements, error])?;
+        errors.push((elements, error));
+        if elements == 2.0 {
+            let claim = "The scattered wave follows the Bessel series, with two elements a radius";
+            claim_within(report, "Interfaces", claim, error, 0.03);
+            for p in 0..3 {
+                let ours = levels.iter().map(|(time, found)| (*time, found[p])).collect();
+                series.push(line(format!("θ = {}°", PROBES[p].1), p, ours));
+                let theory = levels.iter().step_by(3).map(|(time, _)| (*time, exact[p](*time))).collect();
+                series.push(guide(if p == 2 { "series" } else { "" }, 7, theory));
+            }
+        }
+    }
+    let panels = vec![
+        chart("Two elements a radius", "t", "scattered uz", series),
+        log_chart("Convergence", "elements a radius", "relative error", vec![curve("", 0, errors)]),
+    ];
+    report.figure("cylinder", &side_by_side("Scattering by a stiff cylinder", panels))
+}
