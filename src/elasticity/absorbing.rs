@@ -5,7 +5,7 @@
 
 use super::Wall;
 use crate::error::Result;
-use crate::sem::map::{Map, Matrix};
+use crate::sem::map::{self, Map, Matrix};
 use crate::sem::{Axis, Grid, Point, indices};
 use std::sync::Arc;
 
@@ -57,7 +57,7 @@ pub(super) fn add_layers(inner: &Grid, walls: &[[Wall; 2]]) -> Result<(Grid, [us
 /// A map continued into the layers, where the user's formula might fold.
 ///
 /// Each layer leaves its wall along the map's own derivative, and within an element turns to that
-/// derivative's mean over the wall.
+/// derivative's mean over the wall. A mirror plane beside the layer stays a plane.
 pub(super) struct Continued {
     map: Arc<dyn Map>,
     /// The interval of each axis outside which it is continued.
@@ -81,6 +81,22 @@ impl Continued {
                 for a in 0..3 {
                     directions[face.axis][face.side][a] +=
                         jacobian[a][face.axis] / shape.iter().product::<usize>() as f64;
+                }
+            }
+            let direction = &mut directions[face.axis][face.side];
+            for b in (0..inner.dimension()).filter(|&b| b != face.axis) {
+                let normal = |side: usize| {
+                    let mut point = edges.each_ref().map(|edges| edges[edges.len() / 2]);
+                    point[b] = edges[b][side * (shape[b] - 1)];
+                    let normal = map::adjugate(&map.jacobian(point)).0[b];
+                    normal.map(|component| component / map::norm(normal))
+                };
+                let mirrors: Vec<Point> = (0..2).filter(|&side| walls[b][side] == Wall::Slip).map(normal).collect();
+                // No direction lies in both mirrors of a wedge.
+                if let Some(&first) = mirrors.first()
+                    && mirrors.iter().all(|&other| map::dot(first, other) > 1.0 - 1e-9)
+                {
+                    *direction = std::array::from_fn(|a| direction[a] - map::dot(*direction, first) * first[a]);
                 }
             }
         }

@@ -5,7 +5,8 @@ use crate::elasticity::material::{History, Law};
 use crate::elasticity::{Model, Targets};
 use rayon::prelude::*;
 
-const FEWEST_ITERATIONS: usize = 16;
+/// With fewer, the estimate can rest on the second eigenvalue long enough to look converged.
+const FEWEST_ITERATIONS: usize = 32;
 const MOST_ITERATIONS: usize = 200;
 
 /// An estimate from above, to about `tolerance`, for a law without memory. Zero if nothing can move.

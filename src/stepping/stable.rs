@@ -10,6 +10,9 @@ use crate::elasticity::{Domain, Model, Wall};
 use crate::error::{Error, Result};
 use crate::sem::{Axis, Grid, Point, indices};
 
+/// Covers a local mode just above the others, which Lanczos iteration is slow to find in a whole model.
+const MARGIN: f64 = 1.01;
+
 /// The limit on the time step.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct StableStep {
@@ -29,7 +32,7 @@ impl StableStep {
         let sample = if has_sample { Some(model.on(sample_of(domain)?)?) } else { None };
         let eigenvalue = |rate: f64| match &sample {
             Some(sample) => largest_eigenvalue(sample, &Law::stiffest(properties, rate, false), 1e-3),
-            None => largest_eigenvalue(model, &Law::stiffest(properties, rate, absorbs), 5e-3),
+            None => MARGIN * largest_eigenvalue(model, &Law::stiffest(properties, rate, absorbs), 5e-3),
         };
         let bound = 4.0 * scheme.reach(domain.has(Wall::Free)).powi(2);
         let elastic = eigenvalue(0.0);

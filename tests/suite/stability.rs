@@ -114,17 +114,23 @@ proptest! {
     }
 }
 
-/// The highest mode of a free wall has neither of the phases 0 and π from one element to the next.
+/// Highest modes that are easy to miss: a free wall's, whose phase from one element to the next is neither 0
+/// nor π, and one that lies just above another.
 #[test]
-fn the_mode_of_a_free_wall_limits_the_step() {
-    let text = r#"(
-        domain: (x: (to: 12, elements: 12), y: (to: 4, elements: 4), order: 3),
-        walls: (x: Periodic, y: Free),
-        material: (shear_modulus: 1, density: 1),
-        initial: (displacement: (x: "sin(7000 * (x + 3) * (y + 2))")),
-        time: (end: 500, courant: 1),
-    )"#;
-    let mut simulation = Simulation::new(&Case::parse(text, &[]).unwrap()).unwrap();
-    let early = fastest_motion(&mut simulation, 20).unwrap();
-    assert!(fastest_motion(&mut simulation, STEPS).unwrap() < 2.0 * early);
+fn elusive_modes_limit_the_step() {
+    let wall = r#"domain: (x: (to: 12, elements: 12), y: (to: 4, elements: 4), order: 3),
+        walls: (x: Periodic, y: Free), material: (shear_modulus: 1, density: 1)"#;
+    let close = r#"domain: (x: (to: 1.52693, elements: 4), y: (to: 1.05252, elements: 3), order: 2),
+        walls: (x: Periodic, y_min: Free),
+        material: (
+            shear_modulus: 1, density: 1, relaxation: [(modulus: 4.7422, time: 1)],
+            fibres: (direction: (x: 1, y: "0.84687 * (1 + x)"), shear_modulus: 1.795, young_modulus: 18.5116),
+        )"#;
+    for keys in [wall, close] {
+        let rough = r#"initial: (displacement: (x: "sin(7000 * (x + 3) * (y + 2))"))"#;
+        let case = Case::parse(&format!("({keys}, {rough}, time: (end: 500, courant: 1))"), &[]).unwrap();
+        let mut simulation = Simulation::new(&case).unwrap();
+        let early = fastest_motion(&mut simulation, 20).unwrap();
+        assert!(fastest_motion(&mut simulation, STEPS).unwrap() < 2.0 * early, "{keys}");
+    }
 }

@@ -66,7 +66,7 @@ impl Medium {
 
     /// Whether `field` is one constant in all the materials that have it.
     pub fn is_uniform(&self, field: impl Fn(&Material) -> Option<&Field>) -> bool {
-        let mut constants = self.materials().filter_map(|material| field(material)).map(|field| field.constant);
+        let mut constants = self.materials().filter_map(field).map(|field| field.constant);
         constants.next().is_none_or(|first| first.is_some() && constants.all(|other| other == first))
     }
 

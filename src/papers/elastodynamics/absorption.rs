@@ -16,12 +16,12 @@ use std::f64::consts::PI;
 
 /// Lengths are in widths of the push, and μ = ρ = 1. The low walls across the force are mirrors.
 const BOX: &str = r#"(
-    parameters: {"end": 1, "length": 1, "half": 1, "size": 1, "courant": 1},
+    parameters: {"end": 1, "length": 1, "half": 1, "size": 1},
     domain: (x: (to: "length", elements: "length / size"), AXES, MAP),
     walls: (all: Absorbing, x_min: Slip, MIRROR),
     material: (shear_modulus: 1, density: 1),
     sources: [Gaussian(width: (x: 1, y: 1, WIDTH), force: (FORCE: 1), pulse: Rect(duration: 1))],
-    time: (end: "end", courant: "courant"),
+    time: (end: "end"),
 )"#;
 const DURATION: f64 = 1.0;
 /// The box's extent on each side of the push.
@@ -93,7 +93,7 @@ impl Trial {
 pub(super) fn run(report: &mut Report) -> Result<()> {
     report.text(
         "## Absorbing walls\n\nA Gaussian push of width 1 in a box that ends 3 widths from it, or 15 along the thin \
-         box, which runs at a `courant` of 0.5. The shear speed is 1. The reference is the exact solution in unbounded tissue, so the error includes the \
+         box. The shear speed is 1. The reference is the exact solution in unbounded tissue, so the error includes the \
          mesh's own. It is the greatest over time at the centre, on two walls and in the far corner, and each probe's \
          is divided by that probe's own peak.",
     );
@@ -112,10 +112,7 @@ pub(super) fn run(report: &mut Report) -> Result<()> {
     let mut table = report.table("absorbing", &["dimension", "length", "probe", "peak", "error"])?;
     let mut panels = Vec::new();
     for trial in trials {
-        // The thin box's far probes would otherwise show the step's own dispersion.
-        let courant = if trial.length > HALF { 0.5 } else { 0.9 };
-        let parameters =
-            [("end", trial.end), ("length", trial.length), ("half", HALF), ("size", trial.size), ("courant", courant)];
+        let parameters = [("end", trial.end), ("length", trial.length), ("half", HALF), ("size", trial.size)];
         let probes = trial.probes();
         let levels = record(&mut start(&trial.text(), &parameters)?, |simulation| {
             probes.map(|(_, point)| probe(simulation, point)[trial.dimension - 1])

@@ -6,15 +6,16 @@ use crate::papers::presentation::{curve, guide, log_chart, side_by_side, worst};
 use crate::papers::report::{Report, Verdict, log_slope};
 
 /// The impedances are 1 and 2, so the pulse is reflected by −1/3 and transmitted by 2/3.
+/// It starts and ends five widths from everything, where its tail is below the finest mesh's error.
 const LAYER: &str = r#"(
     parameters: {"N": 1, "face": 0},
-    domain: (x: (from: -8, to: 16, elements: "24 * N"), y: (to: "1 / N", elements: 1)),
+    domain: (x: (from: -10, to: 20, elements: "30 * N"), y: (to: "1 / N", elements: 1)),
     walls: (x: Slip, y: Periodic),
     material: (shear_modulus: 1, density: 1),
     regions: [(shape: Where("x > face"), material: (shear_modulus: 4))],
-    initial: (displacement: (y: "exp(-(x - face + 4)^2)"), velocity: (y: "2 * (x - face + 4) * exp(-(x - face + 4)^2)")),
-    exact: (y: "-exp(-(x - face + 4)^2) / 3 + 2 / 3 * exp(-((x - face) / 2 - 4)^2)"),
-    time: (end: 8),
+    initial: (displacement: (y: "exp(-(x - face + 5)^2)"), velocity: (y: "2 * (x - face + 5) * exp(-(x - face + 5)^2)")),
+    exact: (y: "-exp(-(x - face + 5)^2) / 3 + 2 / 3 * exp(-((x - face) / 2 - 5)^2)"),
+    time: (end: 10),
 )"#;
 
 /// Where the interface cuts its element.
@@ -39,13 +40,13 @@ pub(super) fn run(report: &mut Report) -> Result<()> {
                 let simulation = finish(LAYER, &[("N", elements), ("face", face)])?;
                 let at = |x: f64| probe(&simulation, [face + x, 0.0, 0.0])[1];
                 let error = simulation.error().unwrap_or(f64::NAN);
-                table.row(&[elements, cut, at(-4.0), at(8.0), error])?;
+                table.row(&[elements, cut, at(-5.0), at(10.0), error])?;
                 errors.push(error);
                 if elements == judged {
-                    misses.extend([at(-4.0) * -3.0 - 1.0, at(8.0) * 1.5 - 1.0]);
+                    misses.extend([at(-5.0) * -3.0 - 1.0, at(10.0) * 1.5 - 1.0]);
                 }
                 if elements == judged && cut == cuts[0] {
-                    let profile = (-80..=150).map(|i| f64::from(i) / 10.0).map(|x| (x, at(x))).collect();
+                    let profile = (-90..=180).map(|i| f64::from(i) / 10.0).map(|x| (x, at(x))).collect();
                     profiles.push(if cut == 0.0 { line(name, 0, profile) } else { guide(name, 1, profile) });
                 }
             }
