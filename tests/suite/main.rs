@@ -10,4 +10,6 @@ mod inputs;
 mod output;
 mod reproduce;
 mod solve;
+mod stability;
 mod support;
+mod tissue;
