@@ -36,7 +36,10 @@ impl Assessment {
     pub(super) fn new(case: &Case, problem: &Problem, stable: StableStep) -> Self {
         let (domain, properties) = (&case.domain, &problem.model.properties);
         let speed = |modulus: &crate::elasticity::material::Coefficient| {
-            problem.model.team().span(modulus.zip(&properties.density, |modulus, density| (modulus / density).sqrt()).range())
+            problem
+                .model
+                .team()
+                .span(modulus.zip(&properties.density, |modulus, density| (modulus / density).sqrt()).range())
         };
         let speeds = speed(&properties.shear_modulus);
         let longest = longest_elements(case);

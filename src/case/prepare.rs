@@ -21,11 +21,10 @@ pub(crate) struct Prepared {
 impl Case {
     /// Builds the operators and the loads, and finds the step. This finds the remaining bad input.
     pub(crate) fn prepare(&self, simd: Simd, team: &Team) -> Result<Prepared> {
-        self.check_ranks(team.size())?;
         let (scheme, end) = (self.timing.scheme, self.timing.end);
         let at_domain = |error: Error| error.at(&self.domain_place);
-        let model =
-            Model::new(simd, team, self.domain.clone(), &self.medium, scheme == Scheme::FourthOrder).map_err(at_domain)?;
+        let model = Model::new(simd, team, self.domain.clone(), &self.medium, scheme == Scheme::FourthOrder);
+        let model = team.agree(model.map_err(at_domain))?;
         let stable = StableStep::of(&model, scheme).map_err(at_domain)?;
         let steps = self.timing.steps(&stable, self.domain.dimension())?;
         let step = end / steps as f64;
@@ -68,14 +67,18 @@ impl Case {
         Ok(Prepared { assessment: Assessment::new(self, &problem, stable), problem })
     }
 
-    fn check_ranks(&self, ranks: usize) -> Result<()> {
+    /// Refuses more ranks than slabs.
+    pub(crate) fn check_ranks(&self, ranks: usize) -> Result<()> {
         let last = self.domain.dimension() - 1;
         let (slabs, axis) = (self.domain.grid.axes()[last].elements(), ["x", "y", "z"][last]);
         if ranks <= slabs {
             return Ok(());
         }
-        let cause = format!("{ranks} ranks are too many: the slabs are the layers of elements along {axis}, and there are {slabs}");
-        let remedy = format!("use at most {slabs}, with more --threads in each, or make {axis} the axis with the most elements");
+        let cause = format!(
+            "{ranks} ranks are too many: the slabs are the layers of elements along {axis}, and there are {slabs}"
+        );
+        let remedy =
+            format!("use at most {slabs}, with more --threads in each, or make {axis} the axis with the most elements");
         Err(Error::input(cause, remedy).at(&self.domain_place))
     }
 

@@ -7,11 +7,11 @@ use super::sweep::{Sink, Sweep, Targets, Worker};
 use super::{Domain, Mass, laplacian};
 use crate::error::Result;
 use crate::sem::map::{self, Matrix};
-use crate::team::{Team, Transpose};
 use crate::sem::{Block, Layout, Point};
 use crate::simd::{Buffer, Simd};
 use crate::solvers::Scratch;
 use crate::solvers::separable::Separable;
+use crate::team::{Team, Transpose};
 use rayon::prelude::*;
 
 /// A domain and its tissue, discretised. It is immutable; a [`Workspace`] holds what changes.

@@ -125,7 +125,7 @@ impl Sweep<'_> {
 
     fn slab(&self, worker: &mut Worker, layers: std::ops::Range<usize>, mut output: Output, memory: &mut [f64]) {
         let Layout { simd, order, line_len, .. } = *self.layout;
-        let Worker { pencil: sums, element, spare, kept, wrapped, head, tail } = worker;
+        let Worker { pencil: sums, element, spare, kept, wrapped, head, tail, .. } = worker;
         // A 2D layer is one pencil, whose planes are single lines.
         let (pencils, span) = if self.layout.dimension == 3 { (self.layout.elements[1], order) } else { (1, 0) };
         let wraps = span > 0 && self.periodic[1];

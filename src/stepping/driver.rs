@@ -63,7 +63,11 @@ impl Driver {
         self.nodes.iter().for_each(|node| model.layout.set_vector(field, model.layout.index(node.node), [0.0; 3]));
         for &(time, weight) in terms {
             let is_defined = self.signal.value(time).is_finite()
-                && self.changing.iter().flatten().all(|field| self.witness.is_none_or(|at| field.at(at, time).is_finite()));
+                && self
+                    .changing
+                    .iter()
+                    .flatten()
+                    .all(|field| self.witness.is_none_or(|at| field.at(at, time).is_finite()));
             let time = if is_defined { time } else { time.clamp(span[0], span[1]) };
             let amplitude = weight * self.signal.value(time);
             for node in &self.nodes {

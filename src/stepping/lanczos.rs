@@ -16,10 +16,11 @@ pub(super) fn largest_eigenvalue(model: &Model, law: &Law, tolerance: f64) -> f6
     let (mut vector, mut other, mut sums) = (layout.zeros(), layout.zeros(), vec![0.0; layout.lines()]);
     // Equal shares of every mode need amplitudes of 1 / √mass.
     vector.par_chunks_mut(layout.line_len).enumerate().for_each(|(line, values)| {
-        for i in 0..layout.shape[0] {
+        let is_owned = layout.owns(model.domain.original(layout.node(0, line)));
+        for i in (0..layout.shape[0]).filter(|_| is_owned) {
             let node = model.domain.original(layout.node(i, line));
             let seed = 3 * ((node[2] * layout.shape[1] + node[1]) * layout.shape[0] + node[0]) as u64;
-            let size = if layout.owns(node) { model.mass.at(node).sqrt().recip() } else { 0.0 };
+            let size = model.mass.at(node).sqrt().recip();
             layout.set_vector(values, layout.position(i), [0, 1, 2].map(|c| size * noise(seed + c)));
         }
     });

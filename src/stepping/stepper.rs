@@ -142,7 +142,8 @@ impl Stepper {
         } else {
             self.project(&mut next);
         }
-        let [kinetic, strain, penalty] = self.model.team().sum([self.energy.kinetic, self.energy.strain, self.energy.penalty]);
+        let [kinetic, strain, penalty] =
+            self.model.team().sum([self.energy.kinetic, self.energy.strain, self.energy.penalty]);
         self.energy = Energy { kinetic, strain, penalty };
         self.previous = std::mem::replace(&mut self.current, next);
         self.taken += 1;

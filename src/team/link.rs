@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 use mpi::Threading;
 use mpi::point_to_point::send_receive_into;
-use mpi::topology::SimpleCommunicator;
+use mpi::topology::{Color, SimpleCommunicator};
 use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Root, Source};
 use std::mem::ManuallyDrop;
 
@@ -15,22 +15,29 @@ pub(super) struct Link {
     rank: usize,
     size: usize,
     housemates: usize,
+    core_mates: usize,
 }
 
 impl Link {
     /// Starts MPI, does `work`, and ends MPI.
-    pub fn with(work: impl FnOnce(Self) -> Result<()>) -> Result<()> {
+    pub fn with<T>(work: impl FnOnce(Self) -> T) -> Result<T> {
         // The calls come from a thread of the pool, not from the one that starts MPI.
         let (universe, _) = mpi::initialize_with_threading(Threading::Serialized)
             .filter(|(_, threading)| *threading >= Threading::Serialized)
-            .ok_or_else(|| Error::input("this MPI library does not allow threads", "use one that does, such as Open MPI"))?;
+            .ok_or_else(|| {
+                Error::input("this MPI library does not allow threads", "use one that does, such as Open MPI")
+            })?;
         // Ending MPI waits for the other ranks. After a panic, the launcher must end them instead.
         let universe = ManuallyDrop::new(universe);
         let world = universe.world();
-        let housemates = world.split_shared(0).size() as usize;
-        let outcome = work(Self { rank: world.rank() as usize, size: world.size() as usize, housemates });
+        let [housemates, core_mates] = {
+            let machine = world.split_shared(0);
+            let cores = machine.split_by_color(Color::with_value(allowed_cores()));
+            [machine.size(), cores.map_or(1, |cores| cores.size())].map(|count| count as usize)
+        };
+        let outcome = work(Self { rank: world.rank() as usize, size: world.size() as usize, housemates, core_mates });
         drop(ManuallyDrop::into_inner(universe));
-        outcome
+        Ok(outcome)
     }
 
     pub fn rank(&self) -> usize {
@@ -43,6 +50,10 @@ impl Link {
 
     pub fn housemates(&self) -> usize {
         self.housemates
+    }
+
+    pub fn core_mates(&self) -> usize {
+        self.core_mates
     }
 
     /// Sends and receives at once. An empty side is no message.
@@ -68,4 +79,11 @@ impl Link {
     pub fn broadcast(&self, from: usize, message: &mut [u8]) {
         SimpleCommunicator::world().process_at_rank(from as i32).broadcast_into(message);
     }
+}
+
+/// A number that stands for the set of cores to which the launcher bound this process.
+fn allowed_cores() -> i32 {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let mask = status.lines().find(|line| line.starts_with("Cpus_allowed:")).unwrap_or_default();
+    (crc32fast::hash(mask.as_bytes()) >> 1) as i32
 }

@@ -44,13 +44,12 @@ pub(crate) struct Traffic {
 }
 
 impl Team {
-    /// Does `work` as one of the launched ranks. All of them return the same error, if any has one.
-    pub fn join(work: impl FnOnce(&Self) -> Result<()>) -> Result<()> {
+    /// Does `work` as one of the launched ranks. None returns before all have done it.
+    pub fn join<T>(work: impl FnOnce(&Self) -> T) -> Result<T> {
         Link::with(|link| {
             let answers = Mutex::new(vec![Answer::default(); link.size()]);
             let ranks = Ranks { link, answers, failure: OnceLock::new(), nanoseconds: 0.into(), bytes: 0.into() };
-            let team = Self(Some(Arc::new(ranks)));
-            team.agree(work(&team))
+            work(&Self(Some(Arc::new(ranks))))
         })
     }
 
@@ -65,6 +64,12 @@ impl Team {
     /// The ranks that share this machine's memory.
     pub fn housemates(&self) -> usize {
         self.0.as_ref().map_or(1, |ranks| ranks.link.housemates())
+    }
+
+    /// This rank's share of the cores that it may run on; `None` if it is alone.
+    pub fn cores(&self) -> Option<usize> {
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        self.0.as_ref().map(|ranks| (cores() / ranks.link.core_mates()).max(1))
     }
 
     /// Whether this is the rank that speaks, and writes the files of which there is only one.
@@ -111,7 +116,8 @@ impl Team {
         let Some(ranks) = self.sound() else { return values };
         let mut answer = Answer::default();
         answer[1..1 + N].copy_from_slice(&values);
-        let fold = |answers: &[Answer]| answers.iter().map(|answer| std::array::from_fn(|i| answer[1 + i])).reduce(combine);
+        let fold =
+            |answers: &[Answer]| answers.iter().map(|answer| std::array::from_fn(|i| answer[1 + i])).reduce(combine);
         self.hear_all(ranks, answer, Vec::new(), fold).flatten().unwrap_or(values)
     }
 
@@ -132,14 +138,26 @@ impl Team {
         self.max(f64::from(condition)) > 0.0
     }
 
+    /// Whether every rank has the same `value`.
+    pub fn is_alike(&self, value: u32) -> bool {
+        let (least, greatest) = self.span((value.into(), value.into()));
+        least == greatest
+    }
+
+    /// Does `work` on the leader alone. All get its error.
+    pub fn by_leader(&self, work: impl FnOnce() -> Result<()>) -> Result<()> {
+        self.agree(Ok(()))?;
+        self.agree(if self.leads() { work() } else { Ok(()) })
+    }
+
     /// The least of the ranks' least values, and the greatest of their greatest.
     pub fn span(&self, range: (f64, f64)) -> (f64, f64) {
         self.fold(range.into(), |a, b| [a[0].min(b[0]), a[1].max(b[1])]).into()
     }
 
     /// Adds every other rank's `values` to the leader's, up a binary tree. The others' are spoilt.
-    pub fn collect(&self, values: &mut [f64]) -> Result<()> {
-        self.agree(Ok(()))?;
+    pub fn collect(&self, values: &mut [f64]) {
+        self.roll_call();
         let (rank, mut theirs) = (self.rank(), Vec::new());
         for gap in (0..).map(|level| 1 << level).take_while(|&gap| gap < self.size()) {
             if rank & gap != 0 {
@@ -151,7 +169,6 @@ impl Team {
                 values.iter_mut().zip(&theirs).for_each(|(sum, value)| *sum += value);
             }
         }
-        Ok(())
     }
 
     /// `outcome`, unless any rank has failed: then the error of the first that has.
@@ -203,11 +220,15 @@ impl Ranks {
 }
 
 fn encode(error: &Error) -> Vec<u8> {
-    [&[u8::from(error.kind() == ErrorKind::Input)], error.to_string().as_bytes()].concat()
+    [&[error.kind() as u8], error.to_string().as_bytes()].concat()
 }
 
 fn decode(message: &[u8]) -> Error {
     let text = String::from_utf8_lossy(&message[1..]);
     let (cause, remedy) = text.rsplit_once("\n  help: ").unwrap_or((&text, ""));
-    if message[0] == 1 { Error::input(cause, remedy) } else { Error::failed(cause, remedy) }
+    match message[0] {
+        kind if kind == ErrorKind::Input as u8 => Error::input(cause, remedy),
+        kind if kind == ErrorKind::Stopped as u8 => Error::stopped(cause, remedy),
+        _ => Error::failed(cause, remedy),
+    }
 }

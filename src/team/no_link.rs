@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 pub(super) enum Link {}
 
 impl Link {
-    pub fn with(_: impl FnOnce(Self) -> Result<()>) -> Result<()> {
+    pub fn with<T>(_: impl FnOnce(Self) -> T) -> Result<T> {
         Err(Error::input(
             "this elastofft was built without MPI, so each rank would repeat the whole run",
             "start it without mpirun, or build it with `cargo build --release --features mpi`",
@@ -22,6 +22,10 @@ impl Link {
     }
 
     pub fn housemates(&self) -> usize {
+        match *self {}
+    }
+
+    pub fn core_mates(&self) -> usize {
         match *self {}
     }
 

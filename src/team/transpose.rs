@@ -51,6 +51,14 @@ impl Transpose {
         }
     }
 
+    /// [`Self::forward`] into a new array.
+    pub fn columns_from(&self, by_rows: &[f64]) -> Vec<f64> {
+        let (mut by_columns, mut parcel) = (vec![0.0; self.len()], vec![0.0; self.parcel_len()]);
+        self.team.roll_call();
+        self.forward(by_rows, &mut by_columns, &mut parcel);
+        by_columns
+    }
+
     /// Fills `by_rows` from every rank's `by_columns`.
     pub fn backward(&self, by_columns: &[f64], by_rows: &mut [f64], parcel: &mut [f64]) {
         let height = by_rows.len() / self.width();

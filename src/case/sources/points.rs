@@ -74,11 +74,7 @@ impl Points {
     pub fn loads(&self, model: &Model) -> impl Iterator<Item = Load> {
         (0..3).filter(|&c| self.0.iter().any(|(_, load)| load.force[c] != 0.0)).map(|c| {
             let forces = self.0.iter().map(|(reference, load)| (*reference, load.force[c]));
-            Load::nodal(
-                model,
-                [0, 1, 2].map(|a| f64::from(a == c)),
-                integration::concentrated(model, forces),
-            )
+            Load::nodal(model, [0, 1, 2].map(|a| f64::from(a == c)), integration::concentrated(model, forces))
         })
     }
 }

@@ -6,6 +6,8 @@ use crate::error::Result;
 use crate::sem::quadrature::Rule;
 use crate::sem::{Axis, Point};
 use rayon::prelude::*;
+use std::collections::BTreeMap;
+use std::ops::Range;
 
 /// The most samples in one element that is cut into voxels.
 const MOST_SAMPLES: f64 = 1e7;
@@ -15,40 +17,54 @@ const MOST_SAMPLES: f64 = 1e7;
 ///
 /// Each axis of the grid lists its increasing coordinates, each with its index into `values`, x fastest.
 pub(crate) fn tabulated(model: &Model, table: &[Vec<(f64, usize)>; 3], values: &[f64]) -> Vec<f64> {
-    let (mut values, [elements, nodes]) = (values.to_vec(), model.inner_slab());
+    let [elements, nodes] = model.inner_slab();
+    let overlaps = [0, 1, 2].map(|a| overlaps(&model.domain.inner.axes()[a], &table[a], &elements.0[a]));
+    let mut lens = table.each_ref().map(|knots| knots.iter().fold(0, |len, knot| len.max(knot.1 + 1)));
+    // Only the table's planes that reach this rank's slab.
+    let used = || overlaps[2].keys().map(|&(_, knot)| knot);
+    let (Some(low), Some(high)) = (used().min(), used().max()) else { return vec![0.0; nodes.len()] };
+    let mut values = values[low * lens[0] * lens[1]..(high + 1) * lens[0] * lens[1]].to_vec();
+    lens[2] = high + 1 - low;
     // Each turn contracts the fastest index, and makes the result the slowest.
-    for (a, (axis, knots)) in model.domain.inner.axes().iter().zip(table).enumerate() {
-        let (rule, len) = (Rule::gauss(axis.order() / 2 + 2), knots.iter().fold(0, |len, knot| len.max(knot.1 + 1)));
-        let mut overlaps = std::collections::BTreeMap::<(usize, usize), f64>::new();
-        for pair in knots.windows(2) {
-            let ((start, first), (end, second)) = (pair[0], pair[1]);
-            for element in (axis.locate(start).0..=axis.locate(end).0).filter(|e| elements.0[a].contains(e)) {
-                let (from, to) = (start.max(axis.edges()[element]), end.min(axis.edges()[element + 1]));
-                for (x, weight) in rule.on(from, to).filter(|_| from < to) {
-                    let share = (x - start) / (end - start);
-                    for (node, basis) in axis.basis_at(x).into_iter().filter(|term| nodes.0[a].contains(&term.0)) {
-                        let node = node - nodes.0[a].start;
-                        *overlaps.entry((node, first)).or_default() += weight * basis * (1.0 - share);
-                        *overlaps.entry((node, second)).or_default() += weight * basis * share;
-                    }
-                }
-            }
-        }
-        let (overlaps, lines) = (Vec::from_iter(overlaps), values.len() / len);
+    for (a, (overlaps, first_knot)) in overlaps.into_iter().zip([0, 0, low]).enumerate() {
+        let (overlaps, lines) = (Vec::from_iter(overlaps), values.len() / lens[a]);
         let mut turned = vec![0.0; nodes.0[a].len() * lines];
-        for (number, line) in values.chunks_exact(len).enumerate() {
-            overlaps.iter().for_each(|&((node, knot), overlap)| turned[node * lines + number] += overlap * line[knot]);
+        for (number, line) in values.chunks_exact(lens[a]).enumerate() {
+            for &((node, knot), overlap) in &overlaps {
+                turned[(node - nodes.0[a].start) * lines + number] += overlap * line[knot - first_knot];
+            }
         }
         values = turned;
     }
     values
 }
 
+/// ∫ (a node's basis function) × (a knot's hat function) over these elements, by node and knot.
+fn overlaps(axis: &Axis, knots: &[(f64, usize)], elements: &Range<usize>) -> BTreeMap<(usize, usize), f64> {
+    let (rule, mut overlaps) = (Rule::gauss(axis.order() / 2 + 2), BTreeMap::new());
+    let nodes = elements.start * axis.order()..=elements.end * axis.order();
+    for pair in knots.windows(2) {
+        let ((start, first), (end, second)) = (pair[0], pair[1]);
+        for element in (axis.locate(start).0..=axis.locate(end).0).filter(|element| elements.contains(element)) {
+            let (from, to) = (start.max(axis.edges()[element]), end.min(axis.edges()[element + 1]));
+            for (x, weight) in rule.on(from, to).filter(|_| from < to) {
+                let share = (x - start) / (end - start);
+                for (node, basis) in axis.basis_at(x).into_iter().filter(|term| nodes.contains(&term.0)) {
+                    *overlaps.entry((node, first)).or_default() += weight * basis * (1.0 - share);
+                    *overlaps.entry((node, second)).or_default() += weight * basis * share;
+                }
+            }
+        }
+    }
+    overlaps
+}
+
 /// Σ size × v(point) at the nodes of a box. The basis sums to 1, so the total is kept on any mesh.
 pub(crate) fn concentrated(model: &Model, forces: impl Iterator<Item = (Point, f64)>) -> Vec<f64> {
     let (grid, last, [elements, nodes]) = (&model.domain.inner, model.layout.last_axis(), model.inner_slab());
     let mut load = vec![0.0; nodes.len()];
-    for (point, size) in forces.filter(|(point, _)| elements.0[last].contains(&grid.axes()[last].locate(point[last]).0)) {
+    for (point, size) in forces.filter(|(point, _)| elements.0[last].contains(&grid.axes()[last].locate(point[last]).0))
+    {
         grid.basis_at(point).into_iter().for_each(|(node, basis)| load[nodes.number(node)] += size * basis);
     }
     load

@@ -9,7 +9,9 @@
 mod line;
 
 use crate::sem::Grid;
+use crate::team::{Team, Transpose};
 use line::LineTransform;
+use std::ops::Range;
 
 /// How a component continues beyond the ends of an axis.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,7 +32,10 @@ pub(crate) struct Spectrum {
     transforms: Vec<((usize, Extension), LineTransform)>,
     /// For each component, an index into `transforms` per axis.
     components: Vec<Vec<usize>>,
-    node_count: usize,
+    /// The nodes in a plane across the last axis, and each rank's planes.
+    plane: usize,
+    planes: Vec<Range<usize>>,
+    team: Team,
     shell_width: f64,
     shells: usize,
 }
@@ -53,7 +58,14 @@ impl Spectrum {
         let highest = |&index: &usize| transforms[index].1.wave_numbers.last().map_or(0.0, |k| k * k);
         let reach = components.iter().map(|axes| axes.iter().map(highest).sum::<f64>().sqrt()).fold(0.0, f64::max);
         let shells = shell(reach / shell_width) + 1;
-        Self { transforms, components, node_count: grid.node_count(), shell_width, shells }
+        let depth = grid.axes()[grid.dimension() - 1].node_count();
+        let (plane, planes) = (grid.node_count() / depth, std::iter::once(0..depth).collect());
+        Self { transforms, components, plane, planes, team: Team::default(), shell_width, shells }
+    }
+
+    /// The plan for fields of which each rank has these `planes`. The ranks' energies then add up to the whole.
+    pub fn shared(self, team: &Team, planes: impl Fn(usize) -> Range<usize>) -> Self {
+        Self { planes: (0..team.size()).map(planes).collect(), team: team.clone(), ..self }
     }
 
     /// The |k| in the middle of each shell, in radians per unit length: equally spaced, from 0.
@@ -65,22 +77,27 @@ impl Spectrum {
     ///
     /// There is one nodal field per planned component. The result does not depend on the number of threads.
     pub fn energies(&self, components: &[&[f64]]) -> Vec<f64> {
-        assert!(components.len() == self.components.len() && components.iter().all(|v| v.len() == self.node_count));
+        let len = self.plane * self.planes[self.team.rank()].len();
+        assert!(components.len() == self.components.len() && components.iter().all(|v| v.len() == len));
         let mut energies = vec![0.0; self.shells];
         let (mut coefficients, mut spare) = (Vec::new(), Vec::new());
         for (field, axes) in components.iter().zip(&self.components) {
             let lines: Vec<_> = axes.iter().map(|&index| &self.transforms[index].1).collect();
             // Each pass turns the slowest axis into the fastest, so after the last they are in order again.
-            for (pass, line) in lines.iter().rev().enumerate() {
-                line.apply(if pass == 0 { field } else { &coefficients }, &mut spare);
+            let last = lines.len() - 1;
+            let modes = self.along_last(lines[last], field, &mut coefficients);
+            for line in lines[..last].iter().rev() {
+                line.apply(&coefficients, &mut spare);
                 std::mem::swap(&mut coefficients, &mut spare);
             }
             let [x, y, z] = [0, 1, 2].map(|a| {
-                let squares =
-                    |line: &&LineTransform| line.wave_numbers.iter().map(|k| (k / self.shell_width).powi(2)).collect();
+                let squares = |line: &&LineTransform| {
+                    let held = if a == last { &line.wave_numbers[modes.clone()] } else { &line.wave_numbers };
+                    held.iter().map(|k| (k / self.shell_width).powi(2)).collect()
+                };
                 lines.get(a).map_or(vec![0.0], squares)
             });
-            for (row, values) in coefficients.chunks(x.len()).enumerate() {
+            for (row, values) in coefficients.chunks(x.len().max(1)).enumerate() {
                 let across = y[row % y.len()] + z[row / y.len()];
                 for (value, along) in values.iter().zip(&x) {
                     energies[shell((along + across).sqrt()).min(self.shells - 1)] += 0.5 * value * value;
@@ -88,6 +105,20 @@ impl Spectrum {
             }
         }
         energies
+    }
+
+    /// Transforms along the last axis, and gives the modes of it that this rank is left with.
+    fn along_last(&self, line: &LineTransform, field: &[f64], coefficients: &mut Vec<f64>) -> Range<usize> {
+        let (team, modes) = (&self.team, line.wave_numbers.len());
+        if team.size() == 1 {
+            line.apply(field, coefficients);
+            return 0..modes;
+        }
+        let lines = |rank: usize| team.share(rank, self.plane);
+        line.apply(&Transpose::new(team, |rank| self.planes[rank].clone(), lines).columns_from(field), coefficients);
+        let by_modes = Transpose::new(team, lines, |rank| team.share(rank, modes));
+        *coefficients = by_modes.columns_from(coefficients);
+        by_modes.columns()
     }
 }
 

@@ -1,0 +1,43 @@
+//! `.pvtr` and `.pvts`: the index of a grid whose pieces are files of their own.
+
+use crate::error::{Error, Result};
+use std::fmt::Write;
+use std::ops::Range;
+use std::path::Path;
+
+/// A file beside the index, and its points along each axis. Neighbours both have the points between them.
+pub(crate) struct Piece {
+    pub file: String,
+    pub points: [Range<usize>; 3],
+}
+
+/// Lists the pieces of a grid of `shape` points, which have these named arrays of so many `f32` components.
+pub(crate) fn write_index(
+    path: &Path,
+    shape: [usize; 3],
+    is_structured: bool,
+    arrays: &[(&str, usize)],
+    pieces: &[Piece],
+) -> Result<()> {
+    let extent = |points: &[Range<usize>; 3]| points.each_ref().map(|a| format!("{} {}", a.start, a.end - 1)).join(" ");
+    let array = |components: usize| format!("<PDataArray type=\"Float64\" NumberOfComponents=\"{components}\"/>");
+    let (kind, geometry) = match is_structured {
+        true => ("PStructuredGrid", format!("<PPoints>{}</PPoints>", array(3))),
+        false => ("PRectilinearGrid", format!("<PCoordinates>{}</PCoordinates>", array(1).repeat(3))),
+    };
+    let mut text = format!("<?xml version=\"1.0\"?>\n<VTKFile type=\"{kind}\" version=\"1.0\">\n");
+    _ = writeln!(text, "  <{kind} WholeExtent=\"{}\" GhostLevel=\"0\">", extent(&shape.map(|count| 0..count)));
+    text += "    <PPointData";
+    for (role, wanted) in [("Scalars", 1), ("Vectors", 3)] {
+        text.extend(arrays.iter().find(|array| array.1 == wanted).map(|(name, _)| format!(" {role}=\"{name}\"")));
+    }
+    text += ">\n";
+    for (name, components) in arrays {
+        _ = writeln!(text, "      <PDataArray type=\"Float32\" Name=\"{name}\" NumberOfComponents=\"{components}\"/>");
+    }
+    _ = writeln!(text, "    </PPointData>\n    {geometry}");
+    for Piece { file, points } in pieces {
+        _ = writeln!(text, "    <Piece Extent=\"{}\" Source=\"{file}\"/>", extent(points));
+    }
+    std::fs::write(path, format!("{text}  </{kind}>\n</VTKFile>\n")).map_err(|cause| Error::writing(path, cause))
+}
