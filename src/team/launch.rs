@@ -7,7 +7,7 @@ const LAUNCHERS: [[&str; 2]; 3] =
 /// What the launcher says, which is known without starting MPI.
 #[derive(Clone, Copy)]
 pub(crate) struct Launch {
-    pub rank: usize,
+    rank: usize,
 }
 
 impl Launch {
@@ -16,5 +16,9 @@ impl Launch {
         let number = |name: &str| std::env::var(name).ok()?.parse::<usize>().ok();
         let (rank, size) = LAUNCHERS.iter().find_map(|[rank, size]| number(rank).zip(number(size)))?;
         (size > 1).then_some(Self { rank })
+    }
+
+    pub fn leads(self) -> bool {
+        self.rank == 0
     }
 }

@@ -1,0 +1,271 @@
+//! Ranks give what one process gives, and fail as one.
+
+use crate::inputs::samples::{beam, deck, indices, npy};
+use crate::support::{Outcome, Sandbox};
+use elastofft::ndarray::ArrayD;
+use ndarray_npy::ReadNpyExt;
+use num_complex::Complex64;
+use std::process::Command;
+
+/// Shared memory and the loopback only. A run that hangs is ended.
+const MPIRUN: &str = "--mca btl self,vader --mca pml ob1 --mca oob_tcp_if_include lo --mca mpi_yield_when_idle 1 \
+    --mca odls_base_sigkill_timeout 0 --oversubscribe --allow-run-as-root --timeout 120";
+
+/// On 4 ranks, the first has only elements of the absorbing layer.
+const TISSUE: &str = r#"
+    domain: (x: (to: 1, elements: 9), y: (to: 1, elements: 13), order: 3),
+    walls: (x_min: Driven(displacement: (y: "0.1 * y * (1 + t)"), pulse: Sine(frequency: 4)), x_max: Free, y_min: Absorbing),
+    material: (
+        shear_modulus: 1, density: 1, viscosity: 0.002, relaxation: [(modulus: 1, time: 0.1)],
+        fibres: (direction: (x: 1, y: "y"), shear_modulus: 2, young_modulus: 5),
+    ),
+    regions: [(shape: Sphere(centre: (x: 0.5, y: 0.8), radius: 0.15), material: (shear_modulus: 3, density: 1.2))],
+    sources: [Force(force: (y: "sin(5 * x - 30 * t * y)"))],
+    time: (end: 0.06),"#;
+const PERIODIC: &str = r#"
+    domain: (x: (to: 1, elements: 3), y: (to: 1, elements: 2), z: (to: 1, elements: 5)),
+    walls: (all: Periodic, y: Slip),
+    material: (shear_modulus: "1 + 0.3 * sin(2 * pi * z)", density: 1),
+    sources: [
+        Gaussian(centre: (x: 0.5, z: 0.2), width: (x: 0.4, z: 0.4), force: (z: 9), pulse: Ricker(frequency: 5, delay: 0.1)),
+        Force(force: (y: "x * z")),
+    ],
+    initial: (displacement: (z: "sin(2 * pi * x)"), velocity: (x: "cos(pi * y) * cos(2 * pi * z)")),
+    exact: (z: "sin(2 * pi * x)"),
+    time: (end: 0.1, order: 4),"#;
+const MAPPED: &str = r#"
+    domain: (
+        x: (to: 1, elements: 9), y: (to: 1, elements: 2), z: (to: 1, elements: 7), order: 2,
+        map: (x: "x + 0.3 * max(0, z - 0.6)^3", z: "z + 0.05 * sin(pi * z) * y"),
+    ),
+    walls: (x: Slip, y_max: Free, z_max: Slip),
+    material: (shear_modulus: "1 + x", density: "1 + z"),
+    sources: [Gaussian(centre: (x: 0.5, y: 0.5, z: 0.6), width: (x: 0.3, y: 0.3, z: 0.3), force: (x: 1, z: 2))],
+    penalty: (form: Conservative),
+    time: (end: 0.15),"#;
+/// On 4 ranks each has one layer of elements, and one has no lines of the pressure to solve.
+const THIN: &str = r#"
+    domain: (x: (to: 1, elements: 2), y: (to: 1, elements: 4), order: 2),
+    walls: (x: Slip, y: Periodic),
+    material: (shear_modulus: 1, density: "2 + cos(2 * pi * y)"),
+    sources: [Force(force: (x: "y^2", y: "x * y"))],
+    time: (end: 0.5),"#;
+const FROM_FILES: &str = r#"
+    domain: (x: (to: 1, elements: 2), y: (to: 1, elements: 2), z: (to: 1, elements: 5), order: 3),
+    walls: (x_min: Slip, y_min: Slip, z_min: Driven(displacement: (x: "x"), pulse: Sine(frequency: 2)), z_max: Free),
+    images: {"scan": (file: "scan.npy", origin: (x: 0.1), spacing: (x: 0.3, y: 0.4, z: 0.3))},
+    material: (shear_modulus: "1 + scan", density: 1),
+    sources: [
+        Intensity(file: "beam.mat", peak: 300, pulse: Rect(duration: 0.1)),
+        PointLoads(nodes: "nodes.dyn", loads: "loads.dyn", pulse: Rect(duration: 0.1)),
+        Force(force: (y: "20 * scan")),
+    ],
+    time: (end: 0.15, order: 4),"#;
+
+/// A sandbox with this model, all the outputs that it can have, and the files of [`FROM_FILES`].
+fn sandbox(model: &str) -> Sandbox {
+    // Probe `b` lies between two slabs of several of the models.
+    let (depth, range) = match model.contains("z: (to") {
+        true => (", z: 0.4", "z: (to: 1, step: 0.1),"),
+        false => ("", ""),
+    };
+    let spectrum = if model == MAPPED { "" } else { "spectrum: (every: 0.025)," };
+    let sandbox = Sandbox::with_case(&format!(
+        r#"({model}
+        output: (
+            frames: (every: 0.02, fields: [Displacement, Pressure, Curl]),
+            probes: (velocity: true, at: {{"a": (x: 0.3, y: 0.9), "b": (x: 0.8, y: 0.5{depth})}}),
+            grids: {{"g": (x: (to: 1, step: 0.25), y: (to: 1, step: 0.125), {range} every: 0.013, velocity: true, harmonic: 25)}},
+            {spectrum}
+        ))"#
+    ));
+    let points: Vec<_> = indices([3, 3, 6]).map(|at| [0, 1, 2].map(|a| [300.0, 250.0, 150.0][a] * at[a] as f64)).collect();
+    sandbox.write("beam.mat", beam(&points, |[x, y, z]| 2e3 - x - y + z, false));
+    let [nodes, loads] = deck(&[([-30.0, 20.0, -40.0], 3, 5e4), ([-10.0, 60.0, -93.0], 1, 2e4)]);
+    sandbox.write("nodes.dyn", nodes);
+    sandbox.write("loads.dyn", loads);
+    sandbox.write("scan.npy", npy([3, 3, 4], &Vec::from_iter((0..36).map(|i| f64::from(i * 7 % 5) / 4.0))));
+    sandbox
+}
+
+/// Runs `mpirun` with these arguments, in which `PROGRAM` stands for ours.
+fn mpirun(sandbox: &Sandbox, arguments: &str) -> Outcome {
+    let words = MPIRUN.split_whitespace().chain(arguments.split_whitespace());
+    let words = words.map(|word| if word == "PROGRAM" { env!("CARGO_BIN_EXE_elastofft") } else { word });
+    // Launchers that start together must not share their session's folder.
+    let session = tempfile::tempdir().unwrap();
+    let output = Command::new("mpirun").args(words).env("TMPDIR", session.path()).current_dir(sandbox.path("")).output();
+    let (output, text) = (output.expect("mpirun is installed"), |bytes: Vec<u8>| String::from_utf8(bytes).unwrap());
+    Outcome { status: output.status.code().unwrap(), stdout: text(output.stdout), stderr: text(output.stderr) }
+}
+
+fn run(sandbox: &Sandbox, ranks: usize, flags: &str) -> Outcome {
+    let arguments = format!("run case.ron --out out {flags}");
+    if ranks == 1 { sandbox.run(&arguments) } else { mpirun(sandbox, &format!("-n {ranks} PROGRAM {arguments}")) }
+}
+
+/// Every column of the tables and every array of the grid, by name.
+fn results(sandbox: &Sandbox, folder: &str) -> Vec<(String, Vec<f64>)> {
+    let mut results = Vec::new();
+    for name in ["probes", "energy", "spectrum"].map(|name| format!("{folder}/{name}.csv")) {
+        if sandbox.path(&name).exists() {
+            let table = sandbox.table(&name);
+            results.extend(table.header.iter().map(|column| (column.clone(), table.column(column))));
+        }
+    }
+    let file = std::fs::File::open(sandbox.path(&format!("{folder}/g.npz"))).unwrap();
+    let mut archive = zip::ZipArchive::new(file).unwrap();
+    for name in ["ux", "uy", "vx"] {
+        let values = ArrayD::<f64>::read_npy(archive.by_name(&format!("{name}.npy")).unwrap()).unwrap();
+        results.push((name.into(), values.into_iter().collect()));
+    }
+    let amplitudes = ArrayD::<Complex64>::read_npy(archive.by_name("uy_harmonic.npy").unwrap()).unwrap();
+    results.push(("uy_harmonic".into(), amplitudes.iter().flat_map(|value| [value.re, value.im]).collect()));
+    let summary = sandbox.json(&format!("{folder}/summary.json"));
+    for key in ["stable_step", "penalty_number", "error", "shear_speed", "total_force"] {
+        let values = summary[key].as_array().cloned().unwrap_or(vec![summary[key].clone()]);
+        results.push((key.into(), values.iter().filter_map(serde_json::Value::as_f64).collect()));
+    }
+    results
+}
+
+/// Asserts that `out` has the results of `alone`, to 1e-10 of each one's peak.
+#[track_caller]
+fn assert_as_alone(sandbox: &Sandbox, what: &str) {
+    let [found, wanted] = ["out", "alone"].map(|folder| results(sandbox, folder));
+    assert_eq!(found.len(), wanted.len());
+    for ((name, found), (_, wanted)) in found.iter().zip(&wanted) {
+        let peak = wanted.iter().fold(0.0, |peak, value| value.abs().max(peak));
+        assert!(peak > 0.0 || !name.starts_with("b."), "{name} does not move");
+        assert_eq!(found.len(), wanted.len(), "{what}: {name}");
+        for (a, b) in found.iter().zip(wanted) {
+            assert!((a - b).abs() <= 1e-10 * peak || (a.is_nan() && b.is_nan()), "{what}: {name} is {a:e}, not {b:e}");
+        }
+    }
+    let [found, wanted] = ["out", "alone"].map(|folder| sandbox.json(&format!("{folder}/summary.json")));
+    assert_eq!(found["warnings"], wanted["warnings"], "{what}");
+    let [found, wanted] = ["out", "alone"].map(|folder| pixels(sandbox, folder));
+    let differing = found.iter().zip(&wanted).filter(|(a, b)| a != b).count();
+    assert!(differing <= wanted.len() / 1000, "{what}: {differing} bytes of the snapshots differ");
+}
+
+fn pixels(sandbox: &Sandbox, folder: &str) -> Vec<u8> {
+    let bytes = std::fs::read(sandbox.path(&format!("{folder}/snapshots.png"))).unwrap();
+    let mut reader = png::Decoder::new(std::io::Cursor::new(bytes)).read_info().unwrap();
+    let mut pixels = vec![0; reader.output_buffer_size().unwrap()];
+    reader.next_frame(&mut pixels).unwrap();
+    pixels
+}
+
+fn assert_any_ranks_agree(model: &str) {
+    let sandbox = sandbox(model);
+    sandbox.run("run case.ron --out alone --threads 1").succeeded();
+    for ranks in 2..=4 {
+        let outcome = run(&sandbox, ranks, if ranks == 2 { "--threads 2" } else { "" }).succeeded();
+        assert_eq!(outcome.stdout.matches("results are in").count(), 1);
+        assert_eq!(sandbox.json("out/summary.json")["ranks"], ranks);
+        assert_as_alone(&sandbox, &format!("{ranks} ranks"));
+    }
+}
+
+/// Asserts that the ranks ended with this status, and that one of them said these words.
+#[track_caller]
+fn assert_says_once(outcome: Outcome, status: i32, words: &str) {
+    let counts = [words, "  help: "].map(|words| outcome.stderr.matches(words).count());
+    assert_eq!((outcome.status, counts), (status, [1, 1]), "{}", outcome.stderr);
+}
+
+#[test]
+fn ranks_agree_on_tissue_between_driven_free_and_absorbing_walls() {
+    assert_any_ranks_agree(TISSUE);
+}
+
+#[test]
+fn ranks_agree_on_a_periodic_box_at_fourth_order() {
+    assert_any_ranks_agree(PERIODIC);
+}
+
+#[test]
+fn ranks_agree_on_a_map_with_the_conservative_penalty() {
+    assert_any_ranks_agree(MAPPED);
+}
+
+#[test]
+fn ranks_agree_on_the_thinnest_slabs() {
+    assert_any_ranks_agree(THIN);
+}
+
+#[test]
+fn ranks_agree_on_sources_from_files() {
+    assert_any_ranks_agree(FROM_FILES);
+}
+
+#[test]
+fn a_checkpoint_resumes_on_another_number_of_ranks() {
+    let sandbox = sandbox(TISSUE);
+    sandbox.run("run case.ron --out alone").succeeded();
+    for ranks in [1, 3, 2, 1, 4] {
+        assert_says_once(run(&sandbox, ranks, "--resume --wall-time 1us"), 3, "stopped after step");
+    }
+    run(&sandbox, 3, "--resume").succeeded();
+    assert_as_alone(&sandbox, "resumed");
+    let list = sandbox.read("out/frames.pvd");
+    let files: Vec<_> = list.lines().filter_map(|line| line.split('"').nth(5)).collect();
+    assert_eq!(files.len(), 4);
+    assert!(files.iter().all(|file| sandbox.path("out").join(file).exists()), "{list}");
+
+    run(&sandbox, 1, "").succeeded();
+    assert_eq!(std::fs::read_dir(sandbox.path("out/frames")).unwrap().count(), 4, "pieces are left over");
+}
+
+#[test]
+fn a_damaged_slab_of_a_checkpoint_stops_all_ranks() {
+    let sandbox = sandbox(PERIODIC);
+    assert_eq!(run(&sandbox, 1, "--wall-time 1us").status, 3);
+    // Within the last of the 21 planes of the first field, which only the last rank reads.
+    let mut bytes = std::fs::read(sandbox.path("out/checkpoint.bin")).unwrap();
+    let header = u32::from_le_bytes(bytes[12..16].try_into().unwrap()) as usize;
+    bytes[20 + header + 20 * (13 * 9 * 3 * 8 + 4) + 100] ^= 1;
+    sandbox.write("out/checkpoint.bin", bytes);
+    assert_says_once(run(&sandbox, 2, "--resume"), 2, "fails its checksum");
+    assert_eq!(sandbox.json("out/summary.json")["status"], "stopped");
+}
+
+#[test]
+fn bad_input_is_refused_once_and_writes_nothing() {
+    let thin = sandbox(THIN);
+    assert_says_once(run(&thin, 5, ""), 2, "5 ranks are too many");
+    assert_says_once(mpirun(&thin, "-n 2 PROGRAM example"), 2, "only `run` and `check`");
+    // Only the last rank meets this.
+    let soft = sandbox(&THIN.replace("shear_modulus: 1", r#"shear_modulus: "0.9 - y""#));
+    assert_says_once(run(&soft, 3, ""), 2, "case.ron:4:");
+    assert!(!thin.path("out").exists() && !soft.path("out").exists());
+}
+
+#[test]
+fn ranks_that_differ_are_refused() {
+    let sandbox = sandbox(THIN);
+    let beside = |other: &str| mpirun(&sandbox, &format!("-n 1 PROGRAM run case.ron --out out : -n 1 {other}"));
+    sandbox.write("other.ron", sandbox.read("case.ron").replace("end: 0.5", "end: 0.6"));
+    assert_says_once(beside("PROGRAM run other.ron --out out"), 2, "different cases");
+    assert_says_once(beside("PROGRAM run case.ron --out elsewhere"), 2, "do not all see the same folder");
+}
+
+#[test]
+fn a_rank_that_cannot_write_ends_all_and_its_frame_is_not_listed() {
+    let sandbox = sandbox(THIN);
+    sandbox.write("limited.sh", "ulimit -f 0; exec \"$@\"");
+    let outcome = mpirun(&sandbox, "-n 1 PROGRAM run case.ron --out out : -n 1 sh limited.sh PROGRAM run case.ron --out out");
+    assert_says_once(outcome, 1, "frame_00000.rank1.vtr");
+    assert_eq!(sandbox.json("out/summary.json")["status"], "failed");
+    assert!(!sandbox.read("out/frames.pvd").contains("frame_"));
+}
+
+#[test]
+fn a_blow_up_on_one_rank_ends_all_and_keeps_the_frames() {
+    let sandbox = sandbox(&THIN.replace("x * y", "(y > 0.9) * (t > 0.2) * x * 1e200"));
+    assert_says_once(run(&sandbox, 2, ""), 1, "blew up");
+    assert_eq!(sandbox.json("out/summary.json")["status"], "failed");
+    let indices = std::fs::read_dir(sandbox.path("out/frames")).unwrap().count() / 3;
+    assert!(indices > 2 && sandbox.read("out/frames.pvd").matches(".pvtr").count() == indices);
+}
