@@ -14,6 +14,8 @@ pub enum ErrorKind {
     Input,
     /// The work started and could not be finished.
     Failed,
+    /// The run was asked to stop, and left a checkpoint.
+    Stopped,
 }
 
 /// A position in a text file, with the line that holds it.
@@ -69,6 +71,10 @@ impl Error {
 
     pub(crate) fn failed(cause: impl Into<String>, remedy: impl Into<String>) -> Self {
         Self::new(ErrorKind::Failed, cause.into(), remedy.into())
+    }
+
+    pub(crate) fn stopped(cause: impl Into<String>, remedy: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Stopped, cause.into(), remedy.into())
     }
 
     pub(crate) fn writing(path: &Path, cause: impl fmt::Display) -> Self {

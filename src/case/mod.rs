@@ -15,6 +15,7 @@ mod pulses;
 mod requests;
 mod schema;
 mod scope;
+mod settings;
 mod sources;
 mod timing;
 mod tissue;
@@ -26,6 +27,7 @@ pub(crate) use formula::{Dimension, constant};
 pub(crate) use grids::{GridRequest, is_grid_name};
 pub(crate) use prepare::{Prepared, sample};
 pub(crate) use requests::{FrameField, Probe, Requests};
+pub(crate) use settings::Settings;
 pub(crate) use timing::limit;
 
 use crate::elasticity::material::Medium;

@@ -11,7 +11,8 @@ pub(super) struct Output {
     pub probes: Option<Node<Probes>>,
     #[serde(default)]
     pub grids: Entries<Node<Grid>>,
-    pub spectrum: Option<Node<Spectrum>>,
+    pub spectrum: Option<Node<Periodic>>,
+    pub checkpoint: Option<Node<Periodic>>,
 }
 
 #[derive(Default, Deserialize)]
@@ -32,7 +33,7 @@ pub(super) struct Probes {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Spectrum {
+pub(super) struct Periodic {
     pub every: Option<Value>,
 }
 

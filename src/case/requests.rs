@@ -43,6 +43,8 @@ pub(crate) struct Requests {
     pub probe_velocity: bool,
     pub spectrum_interval: Option<f64>,
     pub grids: Vec<GridRequest>,
+    /// Whether the case has `checkpoint`, and its `every`, in wall time.
+    pub checkpoint: Option<Option<f64>>,
 }
 
 /// An `every`, which may make at most `most` outputs.
@@ -58,11 +60,27 @@ pub(super) fn read_interval(scope: &Scope, value: Option<Value>, end: f64, most:
 }
 
 impl Requests {
+    /// The intervals whose defaults depend on `end`: those of the frames, the spectrum and each grid.
+    pub fn intervals(&self) -> Vec<f64> {
+        let grids = self.grids.iter().map(|grid| grid.interval);
+        [self.frame_interval].into_iter().chain(self.spectrum_interval).chain(grids).collect()
+    }
+
+    /// Replaces the [`Self::intervals`].
+    pub fn set_intervals(&mut self, intervals: &[f64]) {
+        let grids = self.grids.iter_mut().map(|grid| &mut grid.interval);
+        let own = [&mut self.frame_interval].into_iter().chain(&mut self.spectrum_interval).chain(grids);
+        own.zip(intervals).for_each(|(own, interval)| *own = *interval);
+    }
+
     pub(super) fn read(scope: &Scope, node: Option<Node<schema::Output>>, domain: &Domain, end: f64) -> Result<Self> {
         let document = scope.document;
         let output = node.map_or(Ok(schema::Output::default()), |node| document.read(node))?;
         let interval = |value, most| read_interval(scope, value, end, most);
         let frames = output.frames.map_or(Ok(schema::Frames::default()), |node| document.read(node))?;
+        let wall_time = |node: Node<schema::Periodic>| {
+            scope.optional(document.read(node)?.every, "every", Dimension::Time, Sign::Positive)
+        };
         let mut requests = Self {
             frame_interval: interval(frames.every, MOST_FRAMES)?.unwrap_or(end / DEFAULT_INTERVALS),
             frame_fields: Vec::new(),
@@ -70,6 +88,7 @@ impl Requests {
             probe_interval: None,
             probe_velocity: false,
             spectrum_interval: None,
+            checkpoint: output.checkpoint.map(wall_time).transpose()?,
             grids: GridRequest::read_all(scope, &output.grids, domain, end)?,
         };
         for field in frames.fields.unwrap_or(vec![FrameField::Displacement, FrameField::Pressure]) {

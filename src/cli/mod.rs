@@ -32,7 +32,8 @@ enum Command {
     Analyse(analyse::Analyse),
 }
 
-/// Runs the program. The status is 0 when done, 2 for bad usage or input, and 1 for a failure on the way.
+/// Runs the program. The status is 0 when done, 2 for bad usage or input, 1 for a failure on the way, and 3
+/// for a run that stopped early with a checkpoint.
 pub fn main() -> ExitCode {
     let command = Cli::parse().command;
     logger::install();
@@ -45,8 +46,13 @@ pub fn main() -> ExitCode {
         Command::Analyse(command) => command.execute(),
     };
     let Err(error) = outcome else { return ExitCode::SUCCESS };
-    log::error!("{error}");
-    ExitCode::from(if error.kind() == ErrorKind::Input { 2 } else { 1 })
+    let (level, status) = match error.kind() {
+        ErrorKind::Failed => (log::Level::Error, 1),
+        ErrorKind::Input => (log::Level::Error, 2),
+        ErrorKind::Stopped => (log::Level::Warn, 3),
+    };
+    log::log!(level, "{error}");
+    ExitCode::from(status)
 }
 
 /// Writes a result to stdout. A reader that has gone, such as `head`, is no failure.

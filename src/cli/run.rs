@@ -1,12 +1,15 @@
 //! `elastofft run`.
 
 use super::options::{Destination, Overrides, Threads};
-use crate::case::Case;
-use crate::error::Result;
+use crate::case::{self, Case, Dimension};
+use crate::error::{Error, Result};
 use crate::readable::quantity;
-use crate::simulation::Plan;
+use crate::simulation::{Claim, Plan, Start, Status, Summary};
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
-use std::path::PathBuf;
+use signal_hook::consts::{SIGINT, SIGTERM};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 /// Without a terminal, as in a batch job, progress is a line this often.
@@ -14,7 +17,9 @@ const LOG_INTERVAL: Duration = Duration::from_secs(30);
 
 /// Simulate a case, and write frames for ParaView, traces and pictures
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  elastofft run push-3d.ron --set G=5kPa --out output/stiff")]
+#[command(
+    after_help = "Examples:\n  elastofft run push-3d.ron --set G=5kPa --out output/stiff\n  elastofft run push-3d.ron --resume --wall-time 2h"
+)]
 pub(super) struct Run {
     /// The case, a RON file
     case: PathBuf,
@@ -27,9 +32,33 @@ pub(super) struct Run {
     /// Write no VTK frames
     #[arg(long)]
     no_frames: bool,
+    /// Go on from the folder's checkpoint; with none, start; if the run is finished, do nothing
+    #[arg(long, conflicts_with = "fresh")]
+    resume: bool,
+    /// Start from the beginning, even if the folder holds an unfinished run
+    #[arg(long)]
+    fresh: bool,
+    /// Stop with a checkpoint and exit status 3 after this long, such as 2h or 90min
+    #[arg(long, value_name = "TIME", value_parser = wall_time)]
+    wall_time: Option<f64>,
     /// Print only warnings and errors
     #[arg(long, short)]
     quiet: bool,
+}
+
+fn wall_time(text: &str) -> std::result::Result<f64, String> {
+    let seconds = case::constant(text, Dimension::Time)?;
+    if seconds > 0.0 { Ok(seconds) } else { Err("it must be positive".into()) }
+}
+
+/// A flag that Ctrl-C and SIGTERM raise, in place of ending the process.
+fn catch_signals() -> Result<Arc<AtomicBool>> {
+    let flag = Arc::new(AtomicBool::new(false));
+    for signal in [SIGINT, SIGTERM] {
+        signal_hook::flag::register(signal, Arc::clone(&flag))
+            .map_err(|cause| Error::failed(format!("cannot catch signal {signal}: {cause}"), "try again"))?;
+    }
+    Ok(flag)
 }
 
 impl Run {
@@ -38,29 +67,15 @@ impl Run {
             log::set_max_level(log::LevelFilter::Warn);
         }
         let folder = self.destination.folder(&self.case);
-        let summary = self.threads.install(|| {
-            let case = Case::load(&self.case, &self.overrides.pairs())?;
-            let plan = Plan::new(&case, !self.no_frames)?;
-            log::info!("{}", super::check::describe(&plan.summary).trim_end());
-            plan.summary.warnings.iter().for_each(|warning| log::warn!("{warning}"));
-
-            let steps = plan.summary.steps;
-            let bar = if self.quiet { ProgressBar::hidden() } else { ProgressBar::new(steps as u64) };
-            bar.set_style(
-                ProgressStyle::with_template("{wide_bar} step {pos}/{len}, {eta} left")
-                    .unwrap_or(ProgressStyle::default_bar()),
-            );
-            let mut logged = Instant::now();
-            let summary = plan.run(&folder, &mut |taken| {
-                bar.set_position(taken as u64);
-                if logged.elapsed() > LOG_INTERVAL && bar.is_hidden() {
-                    log::info!("step {taken}/{steps}, {} left", HumanDuration(bar.eta()));
-                    logged = Instant::now();
-                }
-            });
-            bar.finish_and_clear();
-            summary
-        })?;
+        let Some(summary) = self.threads.install(|| self.simulate(&folder))? else {
+            let text = format!("the run in {} is already finished", folder.display());
+            return if self.quiet { Ok(()) } else { super::print(&text) };
+        };
+        if summary.status == Some(Status::Stopped) {
+            let (done, steps) = (summary.steps_done.unwrap_or(0), summary.steps);
+            let cause = format!("stopped after step {done} of {steps}, with a checkpoint in {}", folder.display());
+            return Err(Error::stopped(cause, "go on by running the same command with --resume"));
+        }
         if self.quiet {
             return Ok(());
         }
@@ -69,5 +84,45 @@ impl Run {
         text += &format!("results are in {}\n", folder.display());
         text.extend((!self.no_frames).then(|| format!("open {} in ParaView\n", folder.join("frames.pvd").display())));
         super::print(&text)
+    }
+
+    /// `None` if there is nothing left to do.
+    fn simulate(&self, folder: &Path) -> Result<Option<Summary>> {
+        let started = Instant::now();
+        let start = match (self.resume, self.fresh) {
+            (true, _) => Start::Resume,
+            (_, true) => Start::Fresh,
+            _ => Start::New,
+        };
+        let mut case = Case::load(&self.case, &self.overrides.pairs())?;
+        let Some(claim) = Claim::new(folder, &mut case, !self.no_frames, start)? else { return Ok(None) };
+        let plan = Plan::new(&case, !self.no_frames)?;
+        log::info!("{}", super::check::describe(&plan.summary).trim_end());
+        plan.summary.warnings.iter().for_each(|warning| log::warn!("{warning}"));
+
+        let steps = plan.summary.steps;
+        let bar = if self.quiet { ProgressBar::hidden() } else { ProgressBar::new(steps as u64) };
+        bar.set_style(
+            ProgressStyle::with_template("{wide_bar} step {pos}/{len}, {eta} left")
+                .unwrap_or(ProgressStyle::default_bar()),
+        );
+        // Up to here a signal just ends the process, which leaves the folder as it was.
+        let interrupted = catch_signals()?;
+        let (mut logged, mut is_first) = (Instant::now(), true);
+        let summary = plan.run(claim, &mut |done| {
+            bar.set_position(done as u64);
+            // The steps before a checkpoint say nothing of the pace.
+            if std::mem::take(&mut is_first) {
+                bar.reset_eta();
+            }
+            if logged.elapsed() > LOG_INTERVAL && bar.is_hidden() {
+                log::info!("step {done}/{steps}, {} left", HumanDuration(bar.eta()));
+                logged = Instant::now();
+            }
+            !interrupted.load(Ordering::Relaxed)
+                && self.wall_time.is_none_or(|most| started.elapsed().as_secs_f64() < most)
+        });
+        bar.finish_and_clear();
+        summary.map(Some)
     }
 }

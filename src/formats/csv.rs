@@ -21,6 +21,18 @@ impl CsvWriter {
         Ok(writer)
     }
 
+    /// Opens the file to add rows to it. One that is new or empty gets the header.
+    pub fn extend(path: &Path, header: &[impl AsRef<str>]) -> Result<Self> {
+        let file = File::options().append(true).create(true).open(path).and_then(|file| Ok((file.metadata()?, file)));
+        let (metadata, file) = file.map_err(|cause| Error::writing(path, cause))?;
+        let mut writer = Self { path: path.to_owned(), file: BufWriter::new(file) };
+        if metadata.len() == 0 {
+            writer.text_row(header)?;
+            writer.flush()?;
+        }
+        Ok(writer)
+    }
+
     /// A row of numbers, each with the fewest digits that read back exactly.
     pub fn row(&mut self, values: &[f64]) -> Result<()> {
         self.cells(values.iter().map(|value| Exact(*value)))

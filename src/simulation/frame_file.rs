@@ -19,16 +19,19 @@ pub(super) struct FrameFiles<'a> {
     /// The points of a mapped domain, and a shear modulus that varies; made for the first frame.
     points: Vec<Point>,
     modulus: Vec<f32>,
-    written: Vec<(f64, String)>,
+    has_begun: bool,
+    /// The times of the frames that are written.
+    written: Vec<f64>,
 }
 
 impl<'a> FrameFiles<'a> {
-    pub fn new(folder: &'a Path, model: &'a Model, fields: &'a [FrameField]) -> Self {
-        Self { folder, model, fields, points: Vec::new(), modulus: Vec::new(), written: Vec::new() }
+    /// Goes on after the frames of these times.
+    pub fn new(folder: &'a Path, model: &'a Model, fields: &'a [FrameField], written: Vec<f64>) -> Self {
+        Self { folder, model, fields, points: Vec::new(), modulus: Vec::new(), has_begun: false, written }
     }
 
-    pub fn content(&self) -> Content {
-        let has = |field| self.fields.contains(&field);
+    pub fn content(fields: &[FrameField]) -> Content {
+        let has = |field| fields.contains(&field);
         Content {
             displacement: has(FrameField::Displacement) || has(FrameField::Curl),
             velocity: has(FrameField::Velocity),
@@ -92,7 +95,7 @@ fn write_lines<const N: usize>(
 impl FrameSink for FrameFiles<'_> {
     fn write(&mut self, time: f64, frame: &Frame) -> Result<()> {
         let (model, reader) = (self.model, NodalReader::new(self.model));
-        if self.written.is_empty() {
+        if !std::mem::replace(&mut self.has_begun, true) {
             self.begin(&reader)?;
         }
         let (axes, shape) = (model.domain.inner.nodes(), model.domain.inner.shape());
@@ -110,14 +113,20 @@ impl FrameSink for FrameFiles<'_> {
         };
         let mut arrays: Vec<_> = self.fields.iter().map(|&field| self.array(&reader, frame, field)).collect();
         arrays.push(PointArray { name: "shear_modulus", components: 1, double: false, fill: Box::new(modulus) });
-        let name = frame_name(self.written.len(), geometry.extension());
+        let name = frame_name(self.written.len(), model.domain.map.is_some());
         vtk::write_grid(&self.folder.join(&name), &geometry, arrays)?;
-        self.written.push((time, name));
+        self.written.push(time);
         // Rewriting a long list after every frame would take quadratic time.
         if self.written.len().is_multiple_of(1 + self.written.len() / 500) { self.close() } else { Ok(()) }
     }
 
     fn close(&mut self) -> Result<()> {
-        vtk::write_collection(&self.folder.join("frames.pvd"), &self.written)
+        write_list(self.folder, self.model, &self.written)
     }
+}
+
+/// Replaces `frames.pvd` by the list of the first frames, which have these times.
+pub(super) fn write_list(folder: &Path, model: &Model, times: &[f64]) -> Result<()> {
+    let entry = |(number, &time)| (time, frame_name(number, model.domain.map.is_some()));
+    vtk::write_collection(&folder.join("frames.pvd"), &times.iter().enumerate().map(entry).collect::<Vec<_>>())
 }

@@ -1,9 +1,11 @@
 //! Sums whole fields at their times, and hands them to a thread that writes while the run goes on.
 
+use super::checkpoint::Archive;
 use super::schedule::{Schedule, Weights};
+use crate::elasticity::Model;
 use crate::error::Result;
 use crate::simd::Buffer;
-use crate::stepping::Stepper;
+use crate::stepping::{Slices, Stepper};
 use rayon::prelude::*;
 use std::sync::mpsc::{Receiver, SyncSender, channel, sync_channel};
 use std::thread::{Scope, ScopedJoinHandle};
@@ -24,6 +26,17 @@ pub(super) struct Content {
     pub pressure: bool,
 }
 
+impl Content {
+    fn frame(self, model: &Model) -> Frame {
+        let allocate = |wanted: bool, len: usize| Buffer::zeros(if wanted { len } else { 0 });
+        Frame {
+            displacement: allocate(self.displacement, model.layout.len()),
+            velocity: allocate(self.velocity, model.layout.len()),
+            pressure: allocate(self.pressure, model.pressure_layout.len()),
+        }
+    }
+}
+
 /// What becomes of the frames, on the writing thread.
 pub(super) trait FrameSink: Send {
     fn write(&mut self, time: f64, frame: &Frame) -> Result<()>;
@@ -36,41 +49,46 @@ pub(super) trait FrameSink: Send {
 pub(super) struct Frames<'scope> {
     schedule: Schedule<Frame>,
     content: Content,
+    writer: Option<Writer<'scope>>,
+    /// Written frames, to be used again.
+    spare: Vec<Frame>,
+}
+
+struct Writer<'scope> {
     queue: SyncSender<(f64, Frame)>,
-    /// Written frames come back, to be used again.
+    /// Each frame comes back once it is written. `pending` are still away.
     spent: Receiver<Frame>,
-    writer: ScopedJoinHandle<'scope, Result<()>>,
+    pending: usize,
+    thread: ScopedJoinHandle<'scope, Result<()>>,
 }
 
 impl<'scope> Frames<'scope> {
+    pub fn new(schedule: Schedule<Frame>, content: Content) -> Self {
+        Self { schedule, content, writer: None, spare: Vec::new() }
+    }
+
     /// Starts the thread. Stepping waits for it only when more than `backlog` frames would queue.
-    pub fn start(
-        scope: &'scope Scope<'scope, '_>,
-        schedule: Schedule<Frame>,
-        content: Content,
-        backlog: usize,
-        mut sink: impl FrameSink + 'scope,
-    ) -> Self {
+    pub fn start(&mut self, scope: &'scope Scope<'scope, '_>, backlog: usize, mut sink: impl FrameSink + 'scope) {
         let ((queue, waiting), (done, spent)) = (sync_channel::<(f64, Frame)>(backlog), channel());
-        let writer = scope.spawn(move || {
+        let thread = scope.spawn(move || {
             let written = waiting
                 .into_iter()
                 .try_for_each(|(time, frame)| sink.write(time, &frame).map(|()| _ = done.send(frame)));
             written.and(sink.close())
         });
-        Self { schedule, content, queue, spent, writer }
+        self.writer = Some(Writer { queue, spent, pending: 0, thread });
     }
 
-    /// Returns false if the writer has failed; [`Self::finish`] then tells why.
-    pub fn observe(&mut self, stepper: &Stepper) -> bool {
-        let (model, content) = (&stepper.model, self.content);
-        let allocate = |wanted: bool, len: usize| Buffer::zeros(if wanted { len } else { 0 });
+    /// The times of the frames that have gone to the writer.
+    pub fn times(&self) -> Vec<f64> {
+        self.schedule.past_times()
+    }
+
+    pub fn observe(&mut self, stepper: &Stepper) -> Result<()> {
+        let writer = self.writer.as_mut().expect("the writer is started before the first step");
         let new = || {
-            self.spent.try_recv().unwrap_or_else(|_| Frame {
-                displacement: allocate(content.displacement, model.layout.len()),
-                velocity: allocate(content.velocity, model.layout.len()),
-                pressure: allocate(content.pressure, model.pressure_layout.len()),
-            })
+            let spare = self.spare.pop().or_else(|| writer.spent.try_recv().ok().inspect(|_| writer.pending -= 1));
+            spare.unwrap_or_else(|| self.content.frame(&stepper.model))
         };
         self.schedule.observe(stepper, new, |frame, Weights { displacement, velocity, pressure, stage }| {
             let levels = [&stepper.previous[..], &stepper.current[..]];
@@ -82,13 +100,41 @@ impl<'scope> Frames<'scope> {
                 blend(&mut frame.pressure, stage == 1, [pressure, 0.0], [&stepper.potential; 2]);
             }
         });
-        std::iter::from_fn(|| self.schedule.finished(stepper)).all(|frame| self.queue.send(frame).is_ok())
+        while let Some(frame) = self.schedule.finished(stepper) {
+            if writer.queue.send(frame).is_err() {
+                return self.finish();
+            }
+            writer.pending += 1;
+        }
+        Ok(())
     }
 
     /// Waits until every whole frame is written.
-    pub fn finish(self) -> Result<()> {
-        drop(self.queue);
-        self.writer.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    pub fn drain(&mut self) -> Result<()> {
+        let Some(writer) = &mut self.writer else { return Ok(()) };
+        while writer.pending > 0 {
+            let Ok(frame) = writer.spent.recv() else { return self.finish() };
+            self.spare.push(frame);
+            writer.pending -= 1;
+        }
+        Ok(())
+    }
+
+    /// Saves or loads the frames that are still being summed.
+    pub fn exchange(&mut self, archive: &mut Archive, model: &Model) -> Result<()> {
+        let new = || self.content.frame(model);
+        self.schedule.exchange(archive, new, |archive, frame| {
+            archive.slices(Slices::of_field(&model.layout, &mut frame.displacement))?;
+            archive.slices(Slices::of_field(&model.layout, &mut frame.velocity))?;
+            archive.slices(Slices::of_field(&model.pressure_layout, &mut frame.pressure))
+        })
+    }
+
+    /// Ends the thread once every whole frame is written. A thread that has ended by itself tells why.
+    pub fn finish(&mut self) -> Result<()> {
+        let Some(Writer { queue, thread, .. }) = self.writer.take() else { return Ok(()) };
+        drop(queue);
+        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     }
 }
 

@@ -1,11 +1,15 @@
 //! Running a case: the loop, the schedules of its outputs, and their writers.
 
+mod checkpoint;
+mod claim;
 mod folder;
 mod frame_file;
 mod frames;
 mod grids;
 mod nodal;
+mod plan;
 mod probes;
+mod recorders;
 mod resources;
 mod run;
 mod schedule;
@@ -15,8 +19,9 @@ mod spectrum;
 mod state;
 mod summary;
 
+pub(crate) use claim::{Claim, Start};
+pub(crate) use plan::Plan;
 pub(crate) use resources::available_memory;
-pub(crate) use run::Plan;
 pub(crate) use solve::solve;
 pub use state::Simulation;
-pub(crate) use summary::Summary;
+pub(crate) use summary::{Status, Summary};

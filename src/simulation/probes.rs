@@ -1,5 +1,6 @@
 //! `probes.csv` and `probes.png`.
 
+use super::checkpoint::Archive;
 use super::nodal::PointReader;
 use super::schedule::{self, Schedule};
 use crate::case::Case;
@@ -56,7 +57,7 @@ impl<'a> Probes<'a> {
             case,
             readers: requests.probes.iter().map(|probe| readers(probe.reference)).collect(),
             schedule: Schedule::new(every, case.timing.end, case.starts_at_rest()),
-            file: CsvWriter::create(&folder.join("probes.csv"), &header)?,
+            file: CsvWriter::extend(&folder.join(super::folder::PROBES), &header)?,
             rows: 0,
             thinning: schedule::count(every, case.timing.end).div_ceil(MOST_POINTS),
             traces: Vec::new(),
@@ -111,8 +112,31 @@ impl<'a> Probes<'a> {
         self.file.flush()
     }
 
+    /// Saves or loads the open rows, and the picture's traces.
+    pub fn exchange(&mut self, archive: &mut Archive) -> Result<()> {
+        let probes = self.readers.len();
+        let new = || vec![Reading::default(); probes];
+        self.schedule.exchange(archive, new, |archive, readings| {
+            readings.iter_mut().try_for_each(
+                |Reading { displacement: [ux, uy, uz], velocity: [vx, vy, vz], pressure }| {
+                    archive.scalars([ux, uy, uz, vx, vy, vz, pressure], [])
+                },
+            )
+        })?;
+        let mut traces = self.traces.len();
+        archive.scalars([], [&mut self.rows, &mut traces])?;
+        self.traces.resize(traces, (0.0, vec![[0.0; 3]; probes.min(MOST_DRAWN)]));
+        self.traces.iter_mut().try_for_each(|(time, points)| {
+            archive.scalars([time], [])?;
+            archive.numbers(points.as_flattened_mut())
+        })
+    }
+
     /// Draws a panel for each component that moves.
     pub fn draw(&self, folder: &Path) -> Result<()> {
+        if self.traces.is_empty() {
+            return Ok(());
+        }
         let probes = &self.case.requests.probes;
         let peaks = [0, 1, 2].map(|c| {
             self.traces.iter().flat_map(|(_, points)| points).fold(0.0, |peak, point| point[c].abs().max(peak))

@@ -1,6 +1,6 @@
 //! The memory and the disk that a run will take, worked out before anything is allocated.
 
-use super::{grids, schedule};
+use super::{folder, grids, schedule};
 use crate::case::{Case, FrameField};
 use crate::elasticity::Wall;
 use crate::error::{Error, Result};
@@ -8,6 +8,7 @@ use crate::readable::{count, quantity};
 use crate::sem::Layout;
 use crate::simd::Simd;
 use crate::stepping::Scheme;
+use std::path::Path;
 
 /// The program itself, its plans and its pictures.
 const BASE_BYTES: f64 = 16e6;
@@ -69,7 +70,12 @@ pub(super) fn disk_bytes(case: &Case, steps: usize, with_frames: bool) -> f64 {
     let shells =
         axes.iter().map(|axis| (axis.node_count() as f64 * longest / axis.length()).powi(2)).sum::<f64>().sqrt();
     let spectra = requests.spectrum_interval.map_or(0, |every| schedule::count(every, end));
-    3e5 + grids::disk_bytes(case)
+    // The old checkpoint stands until the new one is whole. Each is at most the solver's arrays and an open frame.
+    let simd = Simd::detect();
+    let state = solver_bytes(case, simd) - BASE_BYTES + if with_frames { frame_bytes(case, simd) } else { 0.0 };
+    let checkpoints = if requests.checkpoint.is_some() { 2.0 * state } else { 0.0 };
+    3e5 + checkpoints
+        + grids::disk_bytes(case)
         + 2.5 * CELL * shells * spectra as f64
         + frames as f64 * per_node * case.domain.inner.node_count() as f64
         + CELL * (rows as f64 * columns as f64 + 4.0 * steps as f64)
@@ -83,6 +89,28 @@ pub(crate) fn available_memory() -> Option<f64> {
         .find_map(|line| line.strip_prefix("MemAvailable:")?.split_whitespace().next()?.parse::<f64>().ok())?;
     let limit = read("/sys/fs/cgroup/memory.max").and_then(|text| text.trim().parse().ok()).unwrap_or(f64::INFINITY);
     Some((1024.0 * kibibytes).min(limit))
+}
+
+/// Refuses a run that cannot fit whatever its step, before the work of finding the step.
+pub(super) fn check_at_once(case: &Case, with_frames: bool, folder: &Path) -> Result<()> {
+    check_memory(case, solver_bytes(case, Simd::detect()) + grids::memory_bytes(case, f64::MIN_POSITIVE))?;
+    check_disk(case, disk_bytes(case, 0, with_frames), folder)
+}
+
+/// Refuses a run of `bytes` that does not fit. The files of the run in `folder` count as room: they go, or are its own.
+pub(super) fn check_disk(case: &Case, bytes: f64, folder: &Path) -> Result<()> {
+    let absolute = std::path::absolute(folder).unwrap_or_default();
+    let Some(free) = absolute.ancestors().find_map(|path| fs4::available_space(path).ok()) else { return Ok(()) };
+    let room = if bytes <= free as f64 { free } else { free + folder::used_bytes(folder) } as f64;
+    if bytes <= room {
+        return Ok(());
+    }
+    let [bytes, room] = [bytes, room].map(|size| quantity(size, "B"));
+    let grids = if case.requests.grids.is_empty() { "" } else { ", smaller `grids`" };
+    Err(Error::input(
+        format!("the run needs about {bytes} of disk, but {} has room for {room}", folder.display()),
+        format!("use a longer `every`{grids} or --no-frames, or choose another disk with --out"),
+    ))
 }
 
 pub(super) fn check_memory(case: &Case, bytes: f64) -> Result<()> {

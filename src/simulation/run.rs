@@ -1,104 +1,51 @@
-//! A whole run: plan it, step it, and fill its folder.
+//! A whole run: step it, fill its folder, and take its checkpoints.
 
-use super::frame_file::FrameFiles;
-use super::frames::Frames;
-use super::grids::{self, GridRecorder};
-use super::probes::Probes;
-use super::schedule::Schedule;
-use super::snapshots::Snapshots;
-use super::spectrum::SpectrumFile;
-use super::summary::{Seconds, Summary};
-use super::{Simulation, folder, resources};
-use crate::case::{self, Case, Prepared};
-use crate::error::Result;
-use crate::formats::csv::CsvWriter;
+use super::checkpoint::{self, Checkpoint};
+use super::claim::{Claim, Stage};
+use super::recorders::{Recorders, Spools};
+use super::summary::{Seconds, Status, Summary};
+use super::{Plan, Simulation, folder, frame_file, resources};
+use crate::case::Case;
+use crate::error::{ErrorKind, Result};
 use crate::formats::json;
-use crate::simd::Simd;
-use crate::stepping::Scheme;
-use std::path::Path;
 use std::time::{Duration, Instant};
 
-/// Small frames may queue up to this many bytes; a large one only waits for the one before it.
-const BACKLOG_BYTES: f64 = 32e6;
 const FLUSH_INTERVAL: Duration = Duration::from_secs(1);
+/// The seconds of wall time between checkpoints, unless the case gives them.
+const CHECKPOINT_INTERVAL: f64 = 600.0;
 
-/// A case that has passed every check. Nothing is written yet.
-pub(crate) struct Plan<'a> {
-    pub summary: Summary,
-    case: &'a Case,
-    prepared: Prepared,
-    /// The frames that may queue, if there are frames.
-    backlog: Option<usize>,
-    started: Instant,
-}
-
-impl<'a> Plan<'a> {
-    pub fn new(case: &'a Case, with_frames: bool) -> Result<Self> {
-        let (started, simd, domain) = (Instant::now(), Simd::detect(), &case.domain);
-        let solver_bytes = resources::solver_bytes(case, simd);
-        resources::check_memory(case, solver_bytes)?;
-        let prepared = case.prepare(simd)?;
-        let Prepared { problem, assessment } = &prepared;
-
-        let frame_bytes = if with_frames { resources::frame_bytes(case, simd) } else { 0.0 };
-        let backlog = ((BACKLOG_BYTES / frame_bytes) as usize).min(4);
-        // A frame stays open for three states of the stepper, and one more is being written.
-        let in_flight = (3.0 * problem.step / case.requests.frame_interval).ceil() + 1.0 + backlog as f64;
-        let memory = solver_bytes
-            + in_flight * frame_bytes
-            + resources::spectrum_bytes(case, simd, problem.step)
-            + grids::memory_bytes(case, problem.step);
-        resources::check_memory(case, memory)?;
-
-        let (dimension, [low, high]) = (domain.dimension(), domain.extent());
-        let summary = Summary {
-            status: None,
-            version: env!("CARGO_PKG_VERSION"),
-            dimension,
-            size: (0..dimension).map(|a| high[a] - low[a]).collect(),
-            elements: domain.inner.axes().iter().map(|axis| axis.elements()).collect(),
-            order: domain.order(),
-            nodes: domain.inner.node_count(),
-            layer_nodes: domain.grid.node_count() - domain.inner.node_count(),
-            shear_speed: assessment.speeds.into(),
-            highest_frequency: assessment.highest_frequency,
-            total_force: assessment.total_force[..dimension].to_vec(),
-            end: case.timing.end,
-            steps: problem.steps,
-            time_step: problem.step,
-            stable_step: assessment.stable.step,
-            step_limit: case::limit(&assessment.stable, dimension),
-            time_order: problem.scheme.order(),
-            penalty_form: if problem.scheme == Scheme::Conservative { "Conservative" } else { "Predictor" },
-            penalty_number: assessment.penalty_number,
-            memory: memory as u64,
-            disk: resources::disk_bytes(case, problem.steps, with_frames) as u64,
-            threads: rayon::current_num_threads(),
-            simd: simd.name(),
-            warnings: assessment.warnings.iter().cloned().chain(grids::warnings(case)).collect(),
-            error: None,
-            message: None,
-            seconds: None,
-        };
-        Ok(Self { summary, case, prepared, backlog: with_frames.then_some(backlog), started })
-    }
-
-    /// Runs to the end, and calls `progress` with the steps taken. A run that fails keeps what it wrote.
-    pub fn run(self, folder: &Path, progress: &mut dyn FnMut(usize)) -> Result<Summary> {
+impl Plan<'_> {
+    /// Runs to the end, or stops with a checkpoint once `go_on`, which gets the steps done, says no.
+    /// A run that fails keeps what it wrote.
+    pub fn run(self, mut claim: Claim, go_on: &mut dyn FnMut(usize) -> bool) -> Result<Summary> {
         let Self { mut summary, case, prepared, backlog, started } = self;
-        let mut simulation = Simulation::before_start(case, prepared);
-        let (setup, mut stepping) = (started.elapsed(), Duration::ZERO);
-        folder::prepare(folder, case)?;
-        let outcome = record(case, &mut simulation, folder, backlog, &mut |simulation| {
-            let started = Instant::now();
-            let outcome = simulation.step();
-            stepping += started.elapsed();
-            progress(simulation.stepper.taken - 1);
-            outcome
-        });
+        claim.checkpoint.iter().try_for_each(|checkpoint| checkpoint.check_step(summary.time_step))?;
+        resources::check_disk(case, summary.disk as f64, &claim.folder)?;
+        let simulation = Simulation::before_start(case, prepared);
+        let setup = started.elapsed();
+        claim.occupy(case)?;
+        let checkpoint = claim.checkpoint.take();
+        let mut run = Run {
+            case,
+            claim: &claim,
+            simulation,
+            keeps_checkpoint: checkpoint.is_some() || case.requests.checkpoint.is_some(),
+            stage: Stage::Unfinished,
+            stepping: Duration::ZERO,
+        };
+        let outcome = match run.record(checkpoint, backlog, go_on) {
+            Err(refusal) if refusal.kind() == ErrorKind::Input => return Err(refusal),
+            outcome => outcome,
+        };
 
-        summary.status = Some(if outcome.is_ok() { "finished" } else { "failed" });
-        summary.error = outcome.as_ref().ok().and_then(|()| simulation.error());
+        let Run { simulation, stage, stepping, .. } = run;
+        summary.status = Some(match (&outcome, stage) {
+            (Err(_), _) => Status::Failed,
+            (Ok(()), Stage::Finished) => Status::Finished,
+            (Ok(()), _) => Status::Stopped,
+        });
+        summary.steps_done = Some(simulation.stepper.taken.saturating_sub(1));
+        summary.error = (summary.status == Some(Status::Finished)).then(|| simulation.error()).flatten();
         summary.message = outcome.as_ref().err().map(ToString::to_string);
         let (clock, total) = (simulation.stepper.clock, started.elapsed());
         summary.seconds = Some(Seconds {
@@ -111,61 +58,100 @@ impl<'a> Plan<'a> {
             output: (total - setup - stepping).as_secs_f64(),
             total: total.as_secs_f64(),
         });
-        outcome.and(json::write(&folder.join("summary.json"), &summary)).map(|()| summary)
+        let summarised = json::write(&claim.folder.join(folder::SUMMARY), &summary);
+        outcome.and(summarised.and_then(|()| claim.mark(stage))).map(|()| summary)
     }
 }
 
-/// Calls `step` until the end, and writes every output on the way.
-fn record(
-    case: &Case,
-    simulation: &mut Simulation,
-    folder: &Path,
-    backlog: Option<usize>,
-    step: &mut dyn FnMut(&mut Simulation) -> Result<()>,
-) -> Result<()> {
-    let (model, requests) = (simulation.stepper.model.clone(), &case.requests);
-    let mut energy = CsvWriter::create(&folder.join("energy.csv"), &["t", "kinetic", "strain", "penalty", "total"])?;
-    let mut probes =
-        (!requests.probes.is_empty()).then(|| Probes::create(folder, case, &simulation.stepper)).transpose()?;
-    let recorder = |request| GridRecorder::create(folder, case, request, &simulation.stepper);
-    let mut grids = requests.grids.iter().map(recorder).collect::<Result<Vec<_>>>()?;
-    let spectrum = requests.spectrum_interval.map(|_| SpectrumFile::create(folder, &model)).transpose()?;
-    let mut snapshots = Snapshots::new(case);
-    std::thread::scope(|scope| {
-        let schedule = |every: f64| Schedule::new(every, case.timing.end, case.starts_at_rest());
-        let mut series = Vec::new();
-        if let Some(backlog) = backlog {
-            let files = FrameFiles::new(folder, &model, &requests.frame_fields);
-            series.push(Frames::start(scope, schedule(requests.frame_interval), files.content(), backlog, files));
-        }
-        if let Some((every, file)) = requests.spectrum_interval.zip(spectrum) {
-            series.push(Frames::start(scope, schedule(every), SpectrumFile::CONTENT, 0, file));
-        }
+/// A run under way.
+struct Run<'a> {
+    case: &'a Case,
+    claim: &'a Claim,
+    simulation: Simulation,
+    /// Whether the case asks for checkpoints, or the run has had one. It then leaves one for a later `end`.
+    keeps_checkpoint: bool,
+    stage: Stage,
+    stepping: Duration,
+}
 
-        let mut flushed = Instant::now();
-        let mut advance = || loop {
-            let stepper = &simulation.stepper;
-            snapshots.observe(stepper);
-            probes.iter_mut().try_for_each(|probes| probes.observe(stepper))?;
-            grids.iter_mut().try_for_each(|grid| grid.observe(stepper))?;
-            if stepper.taken >= 2 {
-                let (time, parts) = ((stepper.taken as f64 - 1.5) * stepper.step, stepper.energy);
-                energy.row(&[time, parts.kinetic, parts.strain, parts.penalty, parts.total()])?;
+impl Run<'_> {
+    /// Brings the folder to the start or to the checkpoint, and writes every output from there on.
+    fn record(
+        &mut self,
+        checkpoint: Option<Checkpoint>,
+        backlog: Option<usize>,
+        go_on: &mut dyn FnMut(usize) -> bool,
+    ) -> Result<()> {
+        let (case, claim, model) = (self.case, self.claim, self.simulation.stepper.model.clone());
+        let folder = &claim.folder;
+        if checkpoint.is_none() {
+            // In this order, a kill at any point leaves nothing that seems resumable or finished and is not.
+            folder::remove(&folder.join(checkpoint::NAME))?;
+            claim.mark(Stage::Unfinished)?;
+            folder::clear(folder, case)?;
+        }
+        std::thread::scope(|scope| {
+            let stepper = &mut self.simulation.stepper;
+            let mut recorders = Recorders::new(folder, case, stepper, backlog.is_some())?;
+            if let Some(checkpoint) = checkpoint {
+                let lengths = checkpoint.load(stepper, &mut recorders)?;
+                log::info!("resuming after step {}", stepper.taken.saturating_sub(1));
+                claim.mark(Stage::Unfinished)?;
+                let times = recorders.frame_times();
+                if backlog.is_some() {
+                    frame_file::write_list(folder, &model, &times)?;
+                }
+                folder::rewind(folder, case, times.len(), &lengths)?;
             }
-            if !series.iter_mut().all(|frames| frames.observe(stepper)) || simulation.is_finished() {
+            recorders.start(scope, &model, backlog.unwrap_or(0))?;
+            let stepped = self.advance(&mut recorders, go_on);
+            let spools = match self.stage {
+                Stage::Unfinished => Spools::Leave,
+                Stage::Finished if self.keeps_checkpoint => Spools::ConvertAndKeep,
+                Stage::Finished => Spools::Convert,
+                Stage::BlownUp => {
+                    _ = folder::remove(&folder.join(checkpoint::NAME));
+                    Spools::Convert
+                }
+            };
+            let finished = recorders.finish(spools);
+            if finished.is_err() && self.stage == Stage::Finished {
+                self.stage = Stage::Unfinished;
+            }
+            stepped.and(finished)
+        })
+    }
+
+    /// Steps until the end, a stop or a failure.
+    fn advance(&mut self, recorders: &mut Recorders, go_on: &mut dyn FnMut(usize) -> bool) -> Result<()> {
+        let interval = self.case.requests.checkpoint.flatten().unwrap_or(CHECKPOINT_INTERVAL);
+        let (mut flushed, mut saved) = (Instant::now(), Instant::now());
+        loop {
+            recorders.observe(&self.simulation.stepper)?;
+            if self.simulation.is_finished() {
+                self.stage = Stage::Finished;
                 return Ok(());
             }
             if flushed.elapsed() > FLUSH_INTERVAL {
-                energy.flush()?;
-                probes.iter_mut().try_for_each(Probes::flush)?;
+                recorders.flush()?;
                 flushed = Instant::now();
             }
-            step(simulation)?;
-        };
-        let stepped = advance().and(energy.flush()).and(probes.iter_mut().try_for_each(Probes::flush));
-        // The pictures are drawn while the last frames are written.
-        let drawn = rayon::join(|| snapshots.draw(folder), || probes.iter().try_for_each(|probes| probes.draw(folder)));
-        let assembled = grids.into_iter().map(GridRecorder::finish).fold(stepped, Result::and);
-        series.into_iter().map(Frames::finish).fold(assembled, Result::and).and(drawn.0).and(drawn.1)
-    })
+            let started = Instant::now();
+            let stepped = self.simulation.step();
+            self.stepping += started.elapsed();
+            stepped.inspect_err(|_| self.stage = Stage::BlownUp)?;
+
+            let stepper = &mut self.simulation.stepper;
+            let stops = !go_on(stepper.taken - 1);
+            // From the last level but one on, the outputs and the load depend on `end`. No checkpoint is later.
+            let is_last_chance = stepper.taken + 1 == stepper.steps && self.keeps_checkpoint;
+            if stepper.taken < stepper.steps && (stops || is_last_chance || saved.elapsed().as_secs_f64() > interval) {
+                checkpoint::save(&self.claim.folder, self.case, &self.claim.identity, stepper, recorders)?;
+                (saved, self.keeps_checkpoint) = (Instant::now(), true);
+                if stops {
+                    return Ok(());
+                }
+            }
+        }
+    }
 }

@@ -3,6 +3,8 @@
 //! An output between levels n and n + 1 takes the cubic through levels n − 1 to n + 2, and the line
 //! through the two pressures. It is summed up as the stepper passes, which therefore keeps no history.
 
+use super::checkpoint::Archive;
+use crate::error::Result;
 use crate::sem::lagrange;
 use crate::stepping::Stepper;
 use std::collections::VecDeque;
@@ -22,6 +24,11 @@ pub(super) struct Weights {
 /// The number of the times 0, `every`, 2 `every` and so on, up to `end`.
 pub(super) fn count(every: f64, end: f64) -> usize {
     (end / every + 1e-9).floor() as usize + 1
+}
+
+/// 3 × 0.1 ms is written as 0.3 ms.
+fn rounded(time: f64) -> f64 {
+    format!("{time:.14e}").parse().unwrap_or(time)
 }
 
 /// Regular outputs, each summed up in a `T`.
@@ -55,15 +62,14 @@ impl<T> Schedule<T> {
     pub fn observe(&mut self, stepper: &Stepper, mut new: impl FnMut() -> T, mut add: impl FnMut(&mut T, Weights)) {
         const LEVELS: [f64; 4] = [-1.0, 0.0, 1.0, 2.0];
         while !self.numbers.is_empty() {
-            let time = self.start + self.numbers.start as f64 * self.every;
+            let time = self.time(self.numbers.start);
             let steps = time / stepper.step;
             let steps = if (steps - steps.round()).abs() < 1e-9 * (1.0 + steps) { steps.round() } else { steps };
             let level = (steps as usize).min(stepper.steps - 1);
             if level > stepper.taken {
                 break;
             }
-            // 3 × 0.1 ms is written as 0.3 ms.
-            self.open.push_back((format!("{time:.14e}").parse().unwrap_or(time), level, steps - level as f64, new()));
+            self.open.push_back((rounded(time), level, steps - level as f64, new()));
             self.numbers.next();
         }
         for (time, level, share, sum) in &mut self.open {
@@ -80,6 +86,31 @@ impl<T> Schedule<T> {
             }
             add(sum, weights);
         }
+    }
+
+    fn time(&self, number: usize) -> f64 {
+        self.start + number as f64 * self.every
+    }
+
+    /// The times of the outputs that have been taken from [`Self::finished`].
+    pub fn past_times(&self) -> Vec<f64> {
+        (0..self.numbers.start - self.open.len()).map(|number| rounded(self.time(number))).collect()
+    }
+
+    /// Saves or loads the place in the series, and the open outputs. The number of outputs stays this run's.
+    pub fn exchange(
+        &mut self,
+        archive: &mut Archive,
+        mut new: impl FnMut() -> T,
+        mut exchange_sum: impl FnMut(&mut Archive, &mut T) -> Result<()>,
+    ) -> Result<()> {
+        let mut open = self.open.len();
+        archive.scalars([&mut self.start, &mut self.every], [&mut self.numbers.start, &mut open])?;
+        self.open.resize_with(open, || (0.0, 0, 0.0, new()));
+        self.open.iter_mut().try_for_each(|(time, level, share, sum)| {
+            archive.scalars([time, share], [level])?;
+            exchange_sum(archive, sum)
+        })
     }
 
     /// The next output that is whole, with its time. Each must be taken before the next step.

@@ -1,5 +1,6 @@
 //! `snapshots.png`: the largest component of the displacement on one plane, at six times.
 
+use super::checkpoint::Archive;
 use super::schedule::Schedule;
 use crate::case::Case;
 use crate::elasticity::Domain;
@@ -70,7 +71,33 @@ impl<'a> Snapshots<'a> {
         self.slices.extend(std::iter::from_fn(|| self.schedule.finished(stepper)));
     }
 
+    /// Saves or loads the slices, open and whole.
+    pub fn exchange(&mut self, archive: &mut Archive) -> Result<()> {
+        let (domain, [across, up, _]) = (&self.case.domain, self.axes);
+        let new = || Array3::zeros((domain.dimension(), domain.inner.shape()[up], domain.inner.shape()[across]));
+        let values = |archive: &mut Archive, slice: &mut Array3<f64>| {
+            archive.numbers(slice.as_slice_mut().expect("a slice is contiguous"))
+        };
+        self.schedule.exchange(archive, new, values)?;
+        let mut whole = self.slices.len();
+        archive.scalars([], [&mut whole])?;
+        self.slices.resize_with(whole, || (0.0, new()));
+        self.slices
+            .iter_mut()
+            .try_for_each(|(time, slice)| archive.scalars([time], []).and_then(|()| values(archive, slice)))
+    }
+
+    /// Forgets the slices, and spreads new ones from `now` to the end.
+    pub fn restart(&mut self, now: f64) {
+        self.schedule =
+            Schedule::starting_at(now, (self.case.timing.end - now) / COUNT as f64, COUNT + 1).after_start();
+        self.slices.clear();
+    }
+
     pub fn draw(&self, folder: &Path) -> Result<()> {
+        if self.slices.is_empty() {
+            return Ok(());
+        }
         let (domain, [across, up, normal]) = (&self.case.domain, self.axes);
         let peak = |c: usize| {
             self.slices

@@ -25,7 +25,7 @@ impl<'a> SpectrumFile<'a> {
     pub const CONTENT: Content = Content { displacement: false, velocity: true, pressure: false };
 
     pub fn create(folder: &Path, model: &'a Model) -> Result<Self> {
-        let (Model { domain, layout, properties, .. }, path) = (model, folder.join("spectrum.csv"));
+        let (Model { domain, layout, properties, .. }, path) = (model, folder.join(super::folder::SPECTRUM));
         let extension = |component: usize, axis: usize| match domain.walls.get(axis) {
             None | Some([Wall::Periodic, _]) => Extension::Periodic,
             Some(walls) => Extension::Mirrored {
@@ -41,7 +41,7 @@ impl<'a> SpectrumFile<'a> {
             root_density: NodalReader::new(model).nodes().map(root).collect(),
             components: vec![vec![0.0; domain.inner.node_count()]; domain.dimension()],
             pool: ThreadPoolBuilder::new().num_threads(1).build().map_err(|cause| Error::writing(&path, cause))?,
-            file: CsvWriter::create(&path, &["t", "wave_number", "energy"])?,
+            file: CsvWriter::extend(&path, &["t", "wave_number", "energy"])?,
         })
     }
 }

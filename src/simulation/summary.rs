@@ -2,11 +2,21 @@
 
 use serde::Serialize;
 
+/// How a run ended.
+#[derive(Clone, Copy, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Status {
+    Finished,
+    /// Early, with a checkpoint.
+    Stopped,
+    Failed,
+}
+
 /// The facts of a run. Those that only running gives are left out before it.
 #[derive(Clone, Serialize)]
 pub(crate) struct Summary {
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub status: Option<&'static str>,
+    pub status: Option<Status>,
     pub version: &'static str,
     pub dimension: usize,
     /// The physical extent along each axis.
@@ -22,6 +32,8 @@ pub(crate) struct Summary {
     pub total_force: Vec<f64>,
     pub end: f64,
     pub steps: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub steps_done: Option<usize>,
     pub time_step: f64,
     pub stable_step: f64,
     /// What sets the stable step, in words.

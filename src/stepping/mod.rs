@@ -7,6 +7,7 @@ mod pulse;
 mod scheme;
 mod stable;
 mod start;
+mod state;
 mod stepper;
 mod update;
 
@@ -16,4 +17,5 @@ pub(crate) use pulse::{Pulse, Signal};
 pub(crate) use scheme::Scheme;
 pub(crate) use stable::StableStep;
 pub(crate) use start::Initial;
+pub(crate) use state::Slices;
 pub(crate) use stepper::{Problem, Stepper};

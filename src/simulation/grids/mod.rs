@@ -4,6 +4,7 @@ mod files;
 mod sampler;
 mod spool;
 
+use super::checkpoint::Archive;
 use super::schedule::{self, Schedule};
 use crate::case::{Case, GridRequest};
 use crate::error::{Error, Result};
@@ -19,7 +20,7 @@ use std::path::Path;
 pub(super) const ENDINGS: [&str; 4] = [NPZ, MAT, SPOOL, PART];
 const NPZ: &str = ".npz";
 const MAT: &str = ".mat";
-const SPOOL: &str = ".spool";
+pub(super) const SPOOL: &str = ".spool";
 const PART: &str = ".part";
 
 /// The samples of the last period. Only overtones from the 31st on alias to the amplitudes.
@@ -49,14 +50,18 @@ struct Harmonic {
     phases: usize,
 }
 
+impl Harmonic {
+    fn new(frequency: f64, end: f64, len: usize) -> Self {
+        let every = 1.0 / (frequency * PHASES as f64);
+        let schedule = Schedule::starting_at(end - (PHASES as f64 - 0.5) * every, every, PHASES);
+        Self { frequency, schedule, sums: [vec![0.0; len], vec![0.0; len]], phases: 0 }
+    }
+}
+
 impl<'a> GridRecorder<'a> {
     pub fn create(folder: &'a Path, case: &'a Case, request: &'a GridRequest, stepper: &Stepper) -> Result<Self> {
         let (end, len) = (case.timing.end, request.points() * case.domain.dimension());
-        let harmonic = request.harmonic.map(|frequency| {
-            let every = 1.0 / (frequency * PHASES as f64);
-            let schedule = Schedule::starting_at(end - (PHASES as f64 - 0.5) * every, every, PHASES);
-            Harmonic { frequency, schedule, sums: [vec![0.0; len], vec![0.0; len]], phases: 0 }
-        });
+        let harmonic = request.harmonic.map(|frequency| Harmonic::new(frequency, end, len));
         let path = folder.join(request.name.clone() + SPOOL);
         let arrays = case.domain.dimension() * (1 + usize::from(request.velocity));
         Ok(Self {
@@ -66,7 +71,7 @@ impl<'a> GridRecorder<'a> {
             sampler: Sampler::new(&stepper.model, request),
             levels: [vec![0.0; len], vec![0.0; len]],
             schedule: Schedule::new(request.interval, end, case.starts_at_rest()),
-            spool: Spool::create(&path, arrays, request.points()).map_err(|cause| Error::writing(&path, cause))?,
+            spool: Spool::open(&path, arrays, request.points()).map_err(|cause| Error::writing(&path, cause))?,
             harmonic,
             density: stepper.model.properties.density.constant(),
         })
@@ -105,8 +110,26 @@ impl<'a> GridRecorder<'a> {
         Ok(())
     }
 
-    /// Writes the files from the times recorded so far, and removes the spool.
-    pub fn finish(self) -> Result<()> {
+    /// Saves or loads the open samples and the amplitudes' sums.
+    pub fn exchange(&mut self, archive: &mut Archive) -> Result<()> {
+        let (len, fields) = (self.levels[0].len(), 1 + usize::from(self.request.velocity));
+        let values =
+            |archive: &mut Archive, sum: &mut Vec<f64>| sum.chunks_mut(len).try_for_each(|part| archive.numbers(part));
+        self.schedule.exchange(archive, || vec![0.0; fields * len], values)?;
+        let Some(Harmonic { schedule, sums, phases, .. }) = &mut self.harmonic else { return Ok(()) };
+        schedule.exchange(archive, || vec![0.0; len], values)?;
+        archive.scalars([], [phases])?;
+        sums.iter_mut().try_for_each(|sum| archive.numbers(sum))
+    }
+
+    /// Forgets the sums over an earlier `end`'s last period.
+    pub fn restart_harmonic(&mut self) {
+        let (end, len) = (self.case.timing.end, self.levels[0].len());
+        self.harmonic = self.request.harmonic.map(|frequency| Harmonic::new(frequency, end, len));
+    }
+
+    /// Writes the files from the times recorded so far. A run with a checkpoint syncs them and keeps the spool.
+    pub fn finish(self, has_checkpoint: bool) -> Result<()> {
         let Self { case, request, folder, mut spool, harmonic, density, .. } = self;
         let path = |ending: &str| folder.join(request.name.clone() + ending);
         let harmonic = harmonic.filter(|harmonic| harmonic.phases == PHASES);
@@ -119,14 +142,16 @@ impl<'a> GridRecorder<'a> {
         };
         let publish = |written: std::io::Result<()>, ending: &str| {
             let renamed = written.and_then(|()| std::fs::rename(path(PART), path(ending)));
-            renamed.map_err(|cause| Error::writing(&path(ending), cause))
+            let renamed = renamed.inspect_err(|_| _ = std::fs::remove_file(path(PART)));
+            renamed.map_err(|cause| Error::writing(&path(ending), cause))?;
+            if has_checkpoint { super::folder::sync(&path(ending)).map(drop) } else { Ok(()) }
         };
         publish(contents.write_npz(&path(PART), &mut spool), NPZ)?;
         if fits_mat(case, request) {
             publish(contents.write_mat(&path(PART), &mut spool), MAT)?;
         }
         drop(spool);
-        std::fs::remove_file(path(SPOOL)).map_err(|cause| Error::writing(&path(SPOOL), cause))
+        if has_checkpoint { Ok(()) } else { super::folder::remove(&path(SPOOL)) }
     }
 }
 

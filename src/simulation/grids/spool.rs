@@ -14,8 +14,9 @@ pub(super) struct Spool {
 }
 
 impl Spool {
-    pub fn create(path: &Path, arrays: usize, points: usize) -> io::Result<Self> {
-        let file = File::options().read(true).write(true).create_new(true).open(path)?;
+    /// Opens the file to add to it, or makes it.
+    pub fn open(path: &Path, arrays: usize, points: usize) -> io::Result<Self> {
+        let file = File::options().read(true).append(true).create(true).open(path)?;
         Ok(Self { path: path.to_owned(), file, arrays, points })
     }
 

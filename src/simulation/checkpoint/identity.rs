@@ -1,0 +1,54 @@
+//! What makes two runs the same run.
+
+use crate::case::{Case, Settings};
+use crate::error::{Error, Result};
+use crate::readable::quantity;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeSet;
+use std::path::Path;
+
+const MOST_NAMED: usize = 8;
+
+/// The case that a run was started with.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub(in crate::simulation) struct Identity {
+    settings: Settings,
+    pub end: f64,
+}
+
+impl Identity {
+    pub fn new(case: &Case, with_frames: bool) -> Result<Self> {
+        let mut settings = case.settings()?;
+        settings.extend((!with_frames).then(|| ("--no-frames".into(), "given".into())));
+        Ok(Self { settings, end: case.timing.end })
+    }
+
+    /// Whether this run goes on beyond the `earlier` one's end. Any other difference is refused.
+    pub fn extends(&self, earlier: &Self, folder: &Path) -> Result<bool> {
+        let paths: BTreeSet<_> = earlier.settings.keys().chain(self.settings.keys()).collect();
+        let describe = |path: &String| {
+            let [then, now] = [earlier, self].map(|run| run.settings.get(path).map_or("absent", String::as_str));
+            (then != now).then(|| format!("`{path}` was {then}, and is now {now}"))
+        };
+        let mut changes: Vec<_> = paths.into_iter().filter_map(describe).collect();
+        let gain = self.end / earlier.end - 1.0;
+        if gain < -super::ROUNDING {
+            let [then, now] = [earlier.end, self.end].map(|end| quantity(end, "s"));
+            changes.push(format!("`time.end` was {then}, and is now earlier, at {now}"));
+        }
+        if changes.is_empty() {
+            return Ok(gain > super::ROUNDING);
+        } else if changes.len() > MOST_NAMED {
+            let more = changes.split_off(MOST_NAMED).len();
+            changes.push(format!("and {more} more"));
+        }
+        Err(Error::input(
+            format!(
+                "cannot resume the run in {}, as the case has changed:\n  {}",
+                folder.display(),
+                changes.join("\n  ")
+            ),
+            "undo the change, choose another folder with --out, or start again with --fresh",
+        ))
+    }
+}

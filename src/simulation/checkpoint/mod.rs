@@ -1,0 +1,147 @@
+//! `checkpoint.bin`: all that a run needs to go on bit for bit. `docs/long-runs.md` gives the format.
+//!
+//! It is taken after a step and before the outputs see that step. Files that grow are not copied: it notes their lengths.
+
+mod archive;
+mod identity;
+
+pub(super) use archive::Archive;
+pub(super) use identity::Identity;
+
+use super::folder;
+use super::recorders::Recorders;
+use crate::case::Case;
+use crate::error::{Error, Result};
+use crate::readable::quantity;
+use crate::stepping::Stepper;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+pub(super) const NAME: &str = "checkpoint.bin";
+pub(super) const DRAFT: &str = "checkpoint.bin.part";
+/// Times that differ by this share are the same.
+const ROUNDING: f64 = 1e-12;
+
+#[derive(Serialize, Deserialize)]
+struct Header {
+    program: String,
+    case: Identity,
+    step: f64,
+    taken: usize,
+    /// Those of the outputs. The default ones depend on `end`, and must outlast a change of it.
+    intervals: Vec<f64>,
+    /// The slices of each of the stepper's arrays, and the values in a slice.
+    shapes: [[usize; 2]; 4],
+    /// The bytes of each file that grows.
+    lengths: BTreeMap<String, u64>,
+}
+
+/// Replaces the checkpoint. Until the new one and all that it counts on are on the disk, the old one stands.
+pub(super) fn save(
+    folder: &Path,
+    case: &Case,
+    identity: &Identity,
+    stepper: &mut Stepper,
+    recorders: &mut Recorders,
+) -> Result<()> {
+    recorders.settle()?;
+    let measure = |name: String| folder::sync(&folder.join(&name)).map(|len| (name, len));
+    let header = Header {
+        program: env!("CARGO_PKG_VERSION").into(),
+        case: identity.clone(),
+        step: stepper.step,
+        taken: stepper.taken,
+        intervals: case.requests.intervals(),
+        shapes: stepper.arrays().map(|array| array.shape()),
+        lengths: folder::growing_files(case).map(measure).collect::<Result<_>>()?,
+    };
+    let (draft, path) = (folder.join(DRAFT), folder.join(NAME));
+    let mut write = || {
+        let header = serde_json::to_vec(&header).map_err(|cause| Error::writing(&draft, cause))?;
+        let mut archive = Archive::create(&draft, header)?;
+        exchange(&mut archive, stepper, recorders)?;
+        archive.close()?;
+        fs::rename(&draft, &path).map_err(|cause| Error::writing(&path, cause))
+    };
+    write().inspect_err(|_| _ = fs::remove_file(&draft))?;
+    folder::sync_names(folder);
+    Ok(())
+}
+
+fn exchange(archive: &mut Archive, stepper: &mut Stepper, recorders: &mut Recorders) -> Result<()> {
+    stepper.arrays().into_iter().try_for_each(|array| archive.slices(array))?;
+    archive.scalars(stepper.energy_parts(), [])?;
+    recorders.exchange(archive, &stepper.model)
+}
+
+/// A checkpoint that fits the case, of which only the header has been read.
+pub(super) struct Checkpoint {
+    folder: PathBuf,
+    header: Header,
+    archive: Archive,
+    has_later_end: bool,
+}
+
+impl Checkpoint {
+    /// Gives `case` the intervals that the run began with.
+    pub fn open(folder: &Path, case: &mut Case, identity: &Identity) -> Result<Self> {
+        let path = folder.join(NAME);
+        let (archive, header) = Archive::open(&path)?;
+        let header: Header =
+            serde_json::from_slice(&header).map_err(|cause| archive::damaged(&path, &cause.to_string()))?;
+        let has_later_end = identity.extends(&header.case, folder)?;
+        case.requests.set_intervals(&header.intervals);
+
+        for name in folder::growing_files(case) {
+            let (file, needed) = (folder.join(&name), header.lengths.get(&name).copied());
+            let needed = needed.ok_or_else(|| archive::damaged(&path, &format!("it has no length for {name}")))?;
+            if !fs::metadata(&file).is_ok_and(|file| file.len() >= needed) {
+                let cause = format!("cannot resume: {} had {needed} bytes, and is now shorter or gone", file.display());
+                return Err(Error::input(cause, "put it back, or start again with --fresh"));
+            }
+        }
+        let time = header.taken as f64 * header.step;
+        for grid in case.requests.grids.iter().filter(|_| has_later_end) {
+            if let Some(least) = grid.harmonic.map(|frequency| time + 1.0 / frequency).filter(|&end| end > identity.end)
+            {
+                let cause =
+                    format!("cannot resume: the last period of grid `{}` would start before the checkpoint", grid.name);
+                return Err(Error::input(cause, format!("use an `end` after {}", quantity(least, "s"))));
+            }
+        }
+        Ok(Self { folder: folder.to_owned(), header, archive, has_later_end })
+    }
+
+    /// Refuses another step.
+    pub fn check_step(&self, step: f64) -> Result<()> {
+        let earlier = self.header.step;
+        if (step / earlier - 1.0).abs() <= ROUNDING {
+            return Ok(());
+        }
+        Err(Error::input(
+            format!(
+                "cannot resume the run in {}: its step was {earlier:e} s, and is now {step:e} s",
+                self.folder.display()
+            ),
+            format!("put `step: {earlier:e}` in `time`, with an `end` that is a whole number of steps; or use --fresh"),
+        ))
+    }
+
+    /// Reads and checks the whole state, and writes nothing. Gives the lengths that the growing files had.
+    pub fn load(mut self, stepper: &mut Stepper, recorders: &mut Recorders) -> Result<BTreeMap<String, u64>> {
+        if stepper.arrays().map(|array| array.shape()) != self.header.shapes {
+            let cause =
+                format!("the checkpoint is from version {}, which meshed this case otherwise", self.header.program);
+            return Err(Error::input(cause, "resume with that version, or start again with --fresh"));
+        }
+        exchange(&mut self.archive, stepper, recorders)?;
+        self.archive.close()?;
+        stepper.taken = self.header.taken;
+        if self.has_later_end {
+            recorders.move_end(stepper);
+        }
+        Ok(self.header.lengths)
+    }
+}

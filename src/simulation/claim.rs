@@ -1,0 +1,133 @@
+//! One run's hold on a folder, and what it may do with the run that is there.
+
+use super::checkpoint::{self, Checkpoint, Identity};
+use super::{folder, resources};
+use crate::case::Case;
+use crate::error::{Error, Result};
+use crate::formats::json;
+use serde::{Deserialize, Serialize};
+use std::fs::{self, File, TryLockError};
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+
+/// The system frees this file's lock when the process ends, however it ends.
+const LOCK: &str = ".lock";
+const RECORD: &str = ".run";
+const RECORD_DRAFT: &str = ".run.part";
+
+/// What to do with an earlier run in the folder.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Start {
+    /// Replace it, unless it is unfinished.
+    New,
+    Resume,
+    /// Replace it in any case.
+    Fresh,
+}
+
+/// How far a run has come. One that was stopped, killed or could not write is unfinished.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(super) enum Stage {
+    Unfinished,
+    Finished,
+    BlownUp,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Record {
+    stage: Stage,
+    case: Identity,
+}
+
+/// The right to run a case in a folder. Nothing is written yet.
+pub(crate) struct Claim {
+    pub(super) folder: PathBuf,
+    pub(super) identity: Identity,
+    pub(super) checkpoint: Option<Checkpoint>,
+    lock: Option<File>,
+}
+
+impl Claim {
+    /// `None` if the run is to be resumed, and is finished. A resumed `case` gets the intervals that it began with.
+    pub fn new(folder: &Path, case: &mut Case, with_frames: bool, start: Start) -> Result<Option<Self>> {
+        let lock = match File::options().write(true).open(folder.join(LOCK)) {
+            Ok(file) => Some(lock(file, folder)?),
+            Err(_) => None,
+        };
+        let identity = Identity::new(case, with_frames)?;
+        let (text, has_checkpoint) = (fs::read(folder.join(RECORD)).ok(), folder.join(checkpoint::NAME).exists());
+        let record = text.as_ref().and_then(|text| serde_json::from_slice::<Record>(text).ok());
+        let ended = record.filter(|record| record.stage != Stage::Unfinished);
+        let resumes = match (start, ended) {
+            (Start::New, None) if text.is_some() || has_checkpoint => {
+                let cause = format!("{} holds an unfinished run", folder.display());
+                return Err(Error::input(cause, "go on with --resume, replace it with --fresh, or use another --out"));
+            }
+            (Start::New | Start::Fresh, _) => false,
+            (Start::Resume, None) => has_checkpoint,
+            (Start::Resume, Some(Record { stage: Stage::Finished, case })) => match identity.extends(&case, folder)? {
+                true => has_checkpoint,
+                false => return Ok(None),
+            },
+            (Start::Resume, Some(Record { case, .. })) if case == identity => {
+                let cause = format!("the run in {} blew up, so there is nothing to resume", folder.display());
+                return Err(Error::input(cause, "see `message` in its summary.json, and run again without --resume"));
+            }
+            (Start::Resume, Some(_)) => false,
+        };
+        let checkpoint = resumes.then(|| Checkpoint::open(folder, case, &identity)).transpose()?;
+        resources::check_at_once(case, with_frames, folder)?;
+        Ok(Some(Self { folder: folder.to_owned(), identity, checkpoint, lock }))
+    }
+
+    /// Makes the folder and its lock, if they are new.
+    pub(super) fn occupy(&mut self, case: &Case) -> Result<()> {
+        folder::check_overwrites(&self.folder, case, self.checkpoint.is_some())?;
+        if self.lock.is_some() {
+            return Ok(());
+        }
+        let refuse = |what: &str, cause: std::io::Error| {
+            Error::input(
+                format!("cannot {what} the folder {}: {cause}", self.folder.display()),
+                "choose another with --out",
+            )
+        };
+        fs::create_dir_all(&self.folder).map_err(|cause| refuse("create", cause))?;
+        let path = self.folder.join(LOCK);
+        let file = File::create_new(&path).map_err(|cause| match cause.kind() {
+            ErrorKind::AlreadyExists => File::options()
+                .write(true)
+                .open(&path)
+                .map_or_else(|cause| refuse("write to", cause), |_| busy(&self.folder)),
+            _ => refuse("write to", cause),
+        })?;
+        self.lock = Some(lock(file, &self.folder)?);
+        Ok(())
+    }
+
+    /// Notes the run's stage for the next one.
+    pub(super) fn mark(&self, stage: Stage) -> Result<()> {
+        let (draft, path) = (self.folder.join(RECORD_DRAFT), self.folder.join(RECORD));
+        json::write(&draft, &Record { stage, case: self.identity.clone() })?;
+        fs::rename(&draft, &path).map_err(|cause| Error::writing(&path, cause))
+    }
+}
+
+fn lock(file: File, folder: &Path) -> Result<File> {
+    match file.try_lock() {
+        Err(TryLockError::WouldBlock) => return Err(busy(folder)),
+        // Some clusters' file systems have no locks.
+        Err(TryLockError::Error(cause)) => {
+            log::warn!("cannot lock {}: {cause}; start no other run in it", folder.display())
+        }
+        Ok(()) => {}
+    }
+    Ok(file)
+}
+
+fn busy(folder: &Path) -> Error {
+    Error::input(
+        format!("another run is using {}", folder.display()),
+        "wait for it, or choose another folder with --out",
+    )
+}
