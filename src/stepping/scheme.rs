@@ -1,4 +1,4 @@
-//! The time schemes. Each solves −α Δp = div y, with α proportional to c Δt².
+//! The time schemes. Each solves α Δp = div y, with α proportional to c Δt².
 
 /// How the penalty enters a step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
