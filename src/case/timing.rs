@@ -107,6 +107,11 @@ impl Timing {
         })
     }
 
+    /// How the step is chosen, as in `courant: 0.9`.
+    pub fn pace(&self) -> String {
+        self.step.as_ref().map_or(format!("courant: {}", self.courant), |(step, _)| format!("step: {step:e}"))
+    }
+
     /// The number of steps, which divide `end`.
     pub(super) fn steps(&self, stable: &StableStep, dimension: usize) -> Result<usize> {
         let wanted = self.step.as_ref().map_or(self.courant * stable.step, |step| step.0);

@@ -46,18 +46,21 @@ pub(super) struct Run {
     quiet: bool,
 }
 
-fn wall_time(text: &str) -> std::result::Result<f64, String> {
+pub(super) fn wall_time(text: &str) -> std::result::Result<f64, String> {
     let seconds = case::constant(text, Dimension::Time)?;
     if seconds > 0.0 { Ok(seconds) } else { Err("it must be positive".into()) }
 }
 
 /// A flag that Ctrl-C and SIGTERM raise, in place of ending the process.
-fn catch_signals() -> Result<Arc<AtomicBool>> {
+pub(super) fn catch_signals() -> Result<Arc<AtomicBool>> {
     let flag = Arc::new(AtomicBool::new(false));
     for signal in [SIGINT, SIGTERM] {
         signal_hook::flag::register(signal, Arc::clone(&flag))
             .map_err(|cause| Error::failed(format!("cannot catch signal {signal}: {cause}"), "try again"))?;
     }
+    // Once this signal is caught, a write past `ulimit -f` fails like one to a full disk.
+    #[cfg(unix)]
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
     Ok(flag)
 }
 
@@ -97,6 +100,8 @@ impl Run {
         let mut case = Case::load(&self.case, &self.overrides.pairs())?;
         let Some(claim) = Claim::new(folder, &mut case, !self.no_frames, start)? else { return Ok(None) };
         let plan = Plan::new(&case, !self.no_frames)?;
+        // Up to here a signal just ends the process, which leaves the folder as it was.
+        let interrupted = catch_signals()?;
         log::info!("{}", super::check::describe(&plan.summary).trim_end());
         plan.summary.warnings.iter().for_each(|warning| log::warn!("{warning}"));
 
@@ -106,8 +111,6 @@ impl Run {
             ProgressStyle::with_template("{wide_bar} step {pos}/{len}, {eta} left")
                 .unwrap_or(ProgressStyle::default_bar()),
         );
-        // Up to here a signal just ends the process, which leaves the folder as it was.
-        let interrupted = catch_signals()?;
         let (mut logged, mut is_first) = (Instant::now(), true);
         let summary = plan.run(claim, &mut |done| {
             bar.set_position(done as u64);

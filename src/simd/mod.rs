@@ -126,7 +126,9 @@ impl Simd {
         };
         sets.iter().copied().find(|set| set.name().eq_ignore_ascii_case(&wanted)).unwrap_or_else(|| {
             let names: Vec<_> = sets.iter().map(|set| set.name()).collect();
-            log::warn!("ignoring ELASTOFFT_SIMD={wanted}: this processor has {}", names.join(", "));
+            static WARNED: std::sync::Once = std::sync::Once::new();
+            WARNED
+                .call_once(|| log::warn!("ignoring ELASTOFFT_SIMD={wanted}: this processor has {}", names.join(", ")));
             sets[0]
         })
     }

@@ -4,7 +4,6 @@ use super::checkpoint::{self, Checkpoint, Identity};
 use super::{folder, resources};
 use crate::case::Case;
 use crate::error::{Error, Result};
-use crate::formats::json;
 use serde::{Deserialize, Serialize};
 use std::fs::{self, File, TryLockError};
 use std::io::ErrorKind;
@@ -13,7 +12,7 @@ use std::path::{Path, PathBuf};
 /// The system frees this file's lock when the process ends, however it ends.
 const LOCK: &str = ".lock";
 const RECORD: &str = ".run";
-const RECORD_DRAFT: &str = ".run.part";
+const RECORD_VERSION: u32 = 1;
 
 /// What to do with an earlier run in the folder.
 #[derive(Clone, Copy, PartialEq)]
@@ -35,6 +34,7 @@ pub(super) enum Stage {
 
 #[derive(Serialize, Deserialize)]
 struct Record {
+    version: u32,
     stage: Stage,
     case: Identity,
 }
@@ -44,6 +44,7 @@ pub(crate) struct Claim {
     pub(super) folder: PathBuf,
     pub(super) identity: Identity,
     pub(super) checkpoint: Option<Checkpoint>,
+    with_frames: bool,
     lock: Option<File>,
 }
 
@@ -55,9 +56,11 @@ impl Claim {
             Err(_) => None,
         };
         let identity = Identity::new(case, with_frames)?;
-        let (text, has_checkpoint) = (fs::read(folder.join(RECORD)).ok(), folder.join(checkpoint::NAME).exists());
+        let text = fs::read(folder.join(RECORD)).ok().filter(|_| folder::holds_a_run(folder));
+        let has_checkpoint = folder.join(checkpoint::NAME).exists();
+        // A record that cannot be read counts as that of an unfinished run.
         let record = text.as_ref().and_then(|text| serde_json::from_slice::<Record>(text).ok());
-        let ended = record.filter(|record| record.stage != Stage::Unfinished);
+        let ended = record.filter(|record| record.version == RECORD_VERSION && record.stage != Stage::Unfinished);
         let resumes = match (start, ended) {
             (Start::New, None) if text.is_some() || has_checkpoint => {
                 let cause = format!("{} holds an unfinished run", folder.display());
@@ -65,10 +68,14 @@ impl Claim {
             }
             (Start::New | Start::Fresh, _) => false,
             (Start::Resume, None) => has_checkpoint,
-            (Start::Resume, Some(Record { stage: Stage::Finished, case })) => match identity.extends(&case, folder)? {
-                true => has_checkpoint,
-                false => return Ok(None),
-            },
+            (Start::Resume, Some(Record { stage: Stage::Finished, case, .. })) => {
+                if !identity.extends(&case, folder)? {
+                    return identity.check_pace(&case, folder).map(|()| None);
+                } else if !has_checkpoint {
+                    log::warn!("the finished run in {} kept no checkpoint: starting again from 0", folder.display());
+                }
+                has_checkpoint
+            }
             (Start::Resume, Some(Record { case, .. })) if case == identity => {
                 let cause = format!("the run in {} blew up, so there is nothing to resume", folder.display());
                 return Err(Error::input(cause, "see `message` in its summary.json, and run again without --resume"));
@@ -77,12 +84,12 @@ impl Claim {
         };
         let checkpoint = resumes.then(|| Checkpoint::open(folder, case, &identity)).transpose()?;
         resources::check_at_once(case, with_frames, folder)?;
-        Ok(Some(Self { folder: folder.to_owned(), identity, checkpoint, lock }))
+        Ok(Some(Self { folder: folder.to_owned(), identity, checkpoint, with_frames, lock }))
     }
 
     /// Makes the folder and its lock, if they are new.
     pub(super) fn occupy(&mut self, case: &Case) -> Result<()> {
-        folder::check_overwrites(&self.folder, case, self.checkpoint.is_some())?;
+        folder::check_overwrites(&self.folder, case, self.with_frames, self.checkpoint.is_some())?;
         if self.lock.is_some() {
             return Ok(());
         }
@@ -107,9 +114,8 @@ impl Claim {
 
     /// Notes the run's stage for the next one.
     pub(super) fn mark(&self, stage: Stage) -> Result<()> {
-        let (draft, path) = (self.folder.join(RECORD_DRAFT), self.folder.join(RECORD));
-        json::write(&draft, &Record { stage, case: self.identity.clone() })?;
-        fs::rename(&draft, &path).map_err(|cause| Error::writing(&path, cause))
+        let record = Record { version: RECORD_VERSION, stage, case: self.identity.clone() };
+        folder::replace_json(&self.folder, RECORD, &record)
     }
 }
 

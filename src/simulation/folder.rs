@@ -3,7 +3,7 @@
 use super::{checkpoint, grids};
 use crate::case::{Case, is_grid_name};
 use crate::error::{Error, Result};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
@@ -13,13 +13,18 @@ pub(super) const PROBES: &str = "probes.csv";
 pub(super) const SPECTRUM: &str = "spectrum.csv";
 const CASE: &str = "case.ron";
 const FRAMES: &str = "frames";
+const FRAME_LIST: &str = "frames.pvd";
+const FRAME_LIST_DRAFT: &str = "frames.pvd.part";
+const PROBES_PICTURE: &str = "probes.png";
+const SNAPSHOTS: &str = "snapshots.png";
 
-/// The files that a resumed run goes on with, in the order in which a new run removes them, and those that it makes anew.
-const KEPT: [&str; 5] = [checkpoint::NAME, "frames.pvd", ENERGY, PROBES, SPECTRUM];
-const REMADE: [&str; 5] = [SUMMARY, "probes.png", "snapshots.png", "frames.pvd.part", checkpoint::DRAFT];
+/// The files that a resumed run goes on with, and those that it makes anew. A new run removes them in this order.
+const KEPT: [&str; 6] = [checkpoint::NAME, FRAME_LIST, ENERGY, PROBES, SPECTRUM, CASE];
+const REMADE: [&str; 5] = [SUMMARY, PROBES_PICTURE, SNAPSHOTS, FRAME_LIST_DRAFT, checkpoint::DRAFT];
 
-/// The names of the run's grids, one a line. It tells the next run which `.mat` and `.npz` files are not the user's.
-const GRID_LIST: &str = ".grids";
+/// The names that the run may write, one a line. It tells the next run which files are not the user's.
+const INVENTORY: &str = ".files";
+const DRAFT: &str = ".draft";
 
 /// The path of a frame within the folder.
 pub(super) fn frame_name(number: usize, is_mapped: bool) -> String {
@@ -42,24 +47,54 @@ fn grid_names(case: &Case) -> impl Iterator<Item = &str> {
     case.requests.grids.iter().map(|grid| grid.name.as_str())
 }
 
-fn grid_files<'a>(folder: &Path, names: impl Iterator<Item = &'a str>) -> Vec<PathBuf> {
-    names.flat_map(|name| grids::ENDINGS.map(|ending| folder.join(format!("{name}{ending}")))).collect()
+fn grid_files(case: &Case) -> impl Iterator<Item = String> {
+    grid_names(case).flat_map(|name| grids::ENDINGS.map(|ending| format!("{name}{ending}")))
 }
 
-fn old_grid_files(folder: &Path) -> Vec<PathBuf> {
-    let names = fs::read_to_string(folder.join(GRID_LIST)).unwrap_or_default();
-    grid_files(folder, names.lines().filter(|name| is_grid_name(name)))
+/// The names that a run of `case` may write. `frames.pvd` stands for the frames too.
+fn inventory(folder: &Path, case: &Case, with_frames: bool) -> Vec<String> {
+    let is_written = |name: &&str| match *name {
+        FRAME_LIST | FRAME_LIST_DRAFT => with_frames,
+        PROBES | PROBES_PICTURE => !case.requests.probes.is_empty(),
+        SPECTRUM => case.requests.spectrum_interval.is_some(),
+        CASE => !holds_the_input(folder, case),
+        _ => true,
+    };
+    KEPT.into_iter().chain(REMADE).filter(is_written).map(String::from).chain(grid_files(case)).collect()
 }
 
-/// Every file that the run in `folder` may have written.
-fn old_files(folder: &Path) -> impl Iterator<Item = PathBuf> {
-    let named = KEPT.iter().chain(&REMADE).map(|name| folder.join(name));
-    named.chain(frames_from(folder, 0)).chain(old_grid_files(folder)).chain([folder.join(GRID_LIST)])
+/// The inventory of the run that is in `folder`. A copy without the hidden files is known by its summary or checkpoint.
+fn old_inventory(folder: &Path) -> Vec<String> {
+    let fixed = || KEPT.into_iter().chain(REMADE);
+    let Ok(list) = fs::read_to_string(folder.join(INVENTORY)) else {
+        let is_a_run = folder.join(checkpoint::NAME).exists()
+            || fs::read_to_string(folder.join(SUMMARY)).is_ok_and(|text| text.contains("\"penalty_number\""));
+        return fixed().filter(|_| is_a_run).map(String::from).collect();
+    };
+    let is_a_grid =
+        |name: &str| grids::ENDINGS.iter().any(|ending| name.strip_suffix(ending).is_some_and(is_grid_name));
+    list.lines().filter(|name| is_a_grid(name) || fixed().any(|known| known == *name)).map(String::from).collect()
+}
+
+/// The files of an inventory that exist.
+fn present(folder: &Path, inventory: &[String]) -> Vec<PathBuf> {
+    let frames = inventory.iter().any(|name| name == FRAME_LIST).then(|| frames_from(folder, 0));
+    let named = inventory.iter().map(|name| folder.join(name)).filter(|path| path.symlink_metadata().is_ok());
+    named.chain(frames.into_iter().flatten()).collect()
+}
+
+fn old_files(folder: &Path) -> Vec<PathBuf> {
+    present(folder, &old_inventory(folder))
+}
+
+/// Whether any file of a run is left. `rm folder/*` spares the hidden ones, which then mean nothing.
+pub(super) fn holds_a_run(folder: &Path) -> bool {
+    !old_files(folder).is_empty()
 }
 
 /// The bytes of the run that is in `folder`.
 pub(super) fn used_bytes(folder: &Path) -> u64 {
-    old_files(folder).filter_map(|path| fs::metadata(path).ok()).map(|file| file.len()).sum()
+    old_files(folder).iter().filter_map(|path| fs::metadata(path).ok()).map(|file| file.len()).sum()
 }
 
 /// The names of the files that a run of `case` appends to.
@@ -71,70 +106,95 @@ pub(super) fn growing_files(case: &Case) -> impl Iterator<Item = String> {
     tables.chain(grid_names(case).map(|name| name.to_owned() + grids::SPOOL))
 }
 
-fn holds_the_input(folder: &Path, case: &Case) -> bool {
-    fs::canonicalize(folder.join(CASE)).is_ok_and(|copy| fs::canonicalize(case.path()).is_ok_and(|input| input == copy))
+fn is_same_file(first: &Path, second: &Path) -> bool {
+    fs::canonicalize(first).is_ok_and(|first| fs::canonicalize(second).is_ok_and(|second| first == second))
 }
 
-/// Refuses a run that would overwrite a file of the user's.
-pub(super) fn check_overwrites(folder: &Path, case: &Case, resumes: bool) -> Result<()> {
+fn holds_the_input(folder: &Path, case: &Case) -> bool {
+    is_same_file(&folder.join(CASE), case.path())
+}
+
+/// Refuses a run that would overwrite its own input or, unless it resumes, a file of the user's.
+pub(super) fn check_overwrites(folder: &Path, case: &Case, with_frames: bool, resumes: bool) -> Result<()> {
     if holds_the_input(folder, case) && case.has_overrides() {
         let copy = folder.join(CASE);
         let cause = format!("the run would overwrite its own input, {}, with the overrides applied", copy.display());
         return Err(Error::input(cause, "choose another folder with --out"));
     }
-    let old_grids = old_grid_files(folder);
-    match grid_files(folder, grid_names(case))
-        .iter()
-        .find(|path| !resumes && path.exists() && !old_grids.contains(path))
-    {
+    let is_old = |input: &&PathBuf| old_inventory(folder).iter().any(|name| is_same_file(&folder.join(name), input));
+    if let Some(input) = case.files().iter().find(is_old) {
+        let cause = format!("the run would replace its own input, {}", input.display());
+        return Err(Error::input(cause, "copy the file elsewhere, or choose another folder with --out"));
+    }
+    let old: BTreeSet<_> = old_files(folder).into_iter().collect();
+    match present(folder, &inventory(folder, case, with_frames)).iter().find(|path| !resumes && !old.contains(*path)) {
         Some(path) => {
-            let cause = format!("a grid would overwrite {}, which no run in that folder wrote", path.display());
-            Err(Error::input(cause, "move the file, rename the grid, or choose another folder with --out"))
+            let cause = format!("the run would overwrite {}, which no run in that folder wrote", path.display());
+            Err(Error::input(cause, "move the file, or choose another folder with --out"))
         }
         None => Ok(()),
     }
 }
 
+/// Writes down which files are the earlier run's, before those by which it is known go.
+pub(super) fn adopt(folder: &Path) -> Result<()> {
+    write_inventory(folder, &old_inventory(folder))
+}
+
+fn write_inventory(folder: &Path, names: &[String]) -> Result<()> {
+    replace(folder, INVENTORY, &names.iter().flat_map(|name| [name.as_str(), "\n"]).collect::<String>())
+}
+
 /// Removes an earlier run's files, and puts the case in their place.
-pub(super) fn clear(folder: &Path, case: &Case) -> Result<()> {
-    old_files(folder).try_for_each(|path| remove(&path))?;
+pub(super) fn clear(folder: &Path, case: &Case, with_frames: bool) -> Result<()> {
+    let input = holds_the_input(folder, case).then(|| folder.join(CASE));
+    old_files(folder).iter().filter(|&path| Some(path) != input.as_ref()).try_for_each(|path| remove(path))?;
     // This fails, as it should, if the user keeps anything there.
     _ = fs::remove_dir(folder.join(FRAMES));
-    describe(folder, case)
+    describe(folder, case, with_frames)
 }
 
-/// Takes the files back to a checkpoint, which had `frames` frames and growing files of these `lengths`.
-pub(super) fn rewind(folder: &Path, case: &Case, frames: usize, lengths: &BTreeMap<String, u64>) -> Result<()> {
-    let mut made = grid_files(folder, grid_names(case));
-    for (name, len) in growing_files(case).filter_map(|name| lengths.get_key_value(&name)) {
-        let path = folder.join(name);
-        let cut = File::options().write(true).open(&path).and_then(|file| file.set_len(*len));
-        cut.map_err(|cause| Error::writing(&path, cause))?;
-        made.retain(|file| *file != path);
+/// Takes the files back to a checkpoint, which had this many `frames`, if any, and growing files of these `lengths`.
+pub(super) fn rewind(folder: &Path, case: &Case, frames: Option<usize>, lengths: &BTreeMap<String, u64>) -> Result<()> {
+    for name in inventory(folder, case, frames.is_some()) {
+        let path = folder.join(&name);
+        if let Some(&len) = lengths.get(&name) {
+            let cut = File::options().write(true).open(&path).and_then(|file| file.set_len(len));
+            cut.map_err(|cause| Error::writing(&path, cause))?;
+        } else if !KEPT.contains(&name.as_str()) {
+            remove(&path)?;
+        }
     }
-    let remade = REMADE.iter().map(|name| folder.join(name));
-    remade.chain(made).chain(frames_from(folder, frames)).try_for_each(|path| remove(&path))?;
-    let missing = frames.saturating_sub(frames_from(folder, 0).count());
-    if missing > 0 {
-        log::warn!(
-            "{missing} earlier frames are gone from {}; frames.pvd still lists them",
-            folder.join(FRAMES).display()
-        );
+    if let Some(frames) = frames {
+        frames_from(folder, frames).try_for_each(|path| remove(&path))?;
+        let (missing, place) = (frames.saturating_sub(frames_from(folder, 0).count()), folder.join(FRAMES));
+        if missing > 0 {
+            log::warn!("{missing} earlier frames are gone from {}; frames.pvd still lists them", place.display());
+        }
     }
-    describe(folder, case)
+    describe(folder, case, frames.is_some())
 }
 
-/// Writes the list of grids and the copy of the case.
-fn describe(folder: &Path, case: &Case) -> Result<()> {
-    let write = |name: &str, text: &str| {
-        let path = folder.join(name);
-        let is_there = fs::read(&path).is_ok_and(|old| old == text.as_bytes());
-        if is_there { Ok(()) } else { fs::write(&path, text).map_err(|cause| Error::writing(&path, cause)) }
-    };
-    if !case.requests.grids.is_empty() {
-        write(GRID_LIST, &grid_names(case).flat_map(|name| [name, "\n"]).collect::<String>())?;
+/// Writes the inventory and the copy of the case.
+fn describe(folder: &Path, case: &Case, with_frames: bool) -> Result<()> {
+    write_inventory(folder, &inventory(folder, case, with_frames))?;
+    if holds_the_input(folder, case) { Ok(()) } else { replace(folder, CASE, case.text()) }
+}
+
+/// Replaces a small file in one move, so that neither a kill nor a full disk leaves a part of it.
+fn replace(folder: &Path, name: &str, text: &str) -> Result<()> {
+    let (draft, path) = (folder.join(DRAFT), folder.join(name));
+    if fs::read(&path).is_ok_and(|old| old == text.as_bytes()) {
+        return Ok(());
     }
-    if holds_the_input(folder, case) { Ok(()) } else { write(CASE, case.text()) }
+    let replaced = fs::write(&draft, text).and_then(|()| fs::rename(&draft, &path));
+    replaced.inspect_err(|_| _ = fs::remove_file(&draft)).map_err(|cause| Error::writing(&path, cause))
+}
+
+/// Replaces a JSON file in one move.
+pub(super) fn replace_json(folder: &Path, name: &str, value: &impl serde::Serialize) -> Result<()> {
+    let text = serde_json::to_string_pretty(value).map_err(|cause| Error::writing(&folder.join(name), cause))?;
+    replace(folder, name, &(text + "\n"))
 }
 
 /// Removes a file, if it is there.

@@ -113,8 +113,8 @@ impl FrameSink for FrameFiles<'_> {
         };
         let mut arrays: Vec<_> = self.fields.iter().map(|&field| self.array(&reader, frame, field)).collect();
         arrays.push(PointArray { name: "shear_modulus", components: 1, double: false, fill: Box::new(modulus) });
-        let name = frame_name(self.written.len(), model.domain.map.is_some());
-        vtk::write_grid(&self.folder.join(&name), &geometry, arrays)?;
+        let path = self.folder.join(frame_name(self.written.len(), model.domain.map.is_some()));
+        vtk::write_grid(&path, &geometry, arrays).inspect_err(|_| _ = std::fs::remove_file(&path))?;
         self.written.push(time);
         // Rewriting a long list after every frame would take quadratic time.
         if self.written.len().is_multiple_of(1 + self.written.len() / 500) { self.close() } else { Ok(()) }

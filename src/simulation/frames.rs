@@ -71,9 +71,13 @@ impl<'scope> Frames<'scope> {
     pub fn start(&mut self, scope: &'scope Scope<'scope, '_>, backlog: usize, mut sink: impl FrameSink + 'scope) {
         let ((queue, waiting), (done, spent)) = (sync_channel::<(f64, Frame)>(backlog), channel());
         let thread = scope.spawn(move || {
-            let written = waiting
-                .into_iter()
-                .try_for_each(|(time, frame)| sink.write(time, &frame).map(|()| _ = done.send(frame)));
+            let written = waiting.into_iter().try_for_each(|(time, mut frame)| {
+                sink.write(time, &frame)?;
+                // A checkpoint may store the frame again before its pressure is begun.
+                frame.pressure.fill(0.0);
+                _ = done.send(frame);
+                Ok(())
+            });
             written.and(sink.close())
         });
         self.writer = Some(Writer { queue, spent, pending: 0, thread });

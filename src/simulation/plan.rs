@@ -8,9 +8,6 @@ use crate::simd::Simd;
 use crate::stepping::Scheme;
 use std::time::Instant;
 
-/// Small frames may queue up to this many bytes; a large one only waits for the one before it.
-const BACKLOG_BYTES: f64 = 32e6;
-
 /// A case that has passed every check. Nothing is written yet.
 pub(crate) struct Plan<'a> {
     pub summary: Summary,
@@ -24,19 +21,10 @@ pub(crate) struct Plan<'a> {
 impl<'a> Plan<'a> {
     pub fn new(case: &'a Case, with_frames: bool) -> Result<Self> {
         let (started, simd, domain) = (Instant::now(), Simd::detect(), &case.domain);
-        let solver_bytes = resources::solver_bytes(case, simd);
-        resources::check_memory(case, solver_bytes)?;
+        resources::check_memory(case, resources::least_memory_bytes(case, with_frames))?;
         let prepared = case.prepare(simd)?;
         let Prepared { problem, assessment } = &prepared;
-
-        let frame_bytes = if with_frames { resources::frame_bytes(case, simd) } else { 0.0 };
-        let backlog = ((BACKLOG_BYTES / frame_bytes) as usize).min(4);
-        // A frame stays open for three states of the stepper, and one more is being written.
-        let in_flight = (3.0 * problem.step / case.requests.frame_interval).ceil() + 1.0 + backlog as f64;
-        let memory = solver_bytes
-            + in_flight * frame_bytes
-            + resources::spectrum_bytes(case, simd, problem.step)
-            + grids::memory_bytes(case, problem.step);
+        let memory = resources::memory_bytes(case, with_frames, problem.step);
         resources::check_memory(case, memory)?;
 
         let (dimension, [low, high]) = (domain.dimension(), domain.extent());
@@ -70,6 +58,6 @@ impl<'a> Plan<'a> {
             message: None,
             seconds: None,
         };
-        Ok(Self { summary, case, prepared, backlog: with_frames.then_some(backlog), started })
+        Ok(Self { summary, case, prepared, backlog: with_frames.then(|| resources::backlog(case)), started })
     }
 }

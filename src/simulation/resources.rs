@@ -12,6 +12,8 @@ use std::path::Path;
 
 /// The program itself, its plans and its pictures.
 const BASE_BYTES: f64 = 16e6;
+/// Small frames may queue up to this many bytes; a large one only waits for the one before it.
+const BACKLOG_BYTES: f64 = 32e6;
 
 /// The bytes of a displacement and of a pressure field.
 fn field_bytes(case: &Case, simd: Simd) -> [f64; 2] {
@@ -40,7 +42,7 @@ pub(super) fn solver_bytes(case: &Case, simd: Simd) -> f64 {
 }
 
 /// The memory of one frame while it is summed or written.
-pub(super) fn frame_bytes(case: &Case, simd: Simd) -> f64 {
+fn frame_bytes(case: &Case, simd: Simd) -> f64 {
     let [vector, pressure] = field_bytes(case, simd);
     let has = |field| f64::from(case.requests.frame_fields.contains(&field));
     vector * (has(FrameField::Displacement).max(has(FrameField::Curl)) + has(FrameField::Velocity))
@@ -48,10 +50,35 @@ pub(super) fn frame_bytes(case: &Case, simd: Simd) -> f64 {
 }
 
 /// The memory of the spectrum's open frames and of its transforms.
-pub(super) fn spectrum_bytes(case: &Case, simd: Simd, step: f64) -> f64 {
+fn spectrum_bytes(case: &Case, simd: Simd, step: f64) -> f64 {
     case.requests
         .spectrum_interval
         .map_or(0.0, |every| ((3.0 * step / every).ceil() + 3.5) * field_bytes(case, simd)[0])
+}
+
+/// The frames that may wait to be written.
+pub(super) fn backlog(case: &Case) -> usize {
+    ((BACKLOG_BYTES / frame_bytes(case, Simd::detect())) as usize).min(4)
+}
+
+/// The memory of a whole run with this step.
+pub(super) fn memory_bytes(case: &Case, with_frames: bool, step: f64) -> f64 {
+    let simd = Simd::detect();
+    // A frame stays open for three states of the stepper, and one more is being written.
+    let in_flight = (3.0 * step / case.requests.frame_interval).ceil() + 1.0 + backlog(case) as f64;
+    let frames = if with_frames { in_flight * frame_bytes(case, simd) } else { 0.0 };
+    solver_bytes(case, simd) + frames + spectrum_bytes(case, simd, step) + grids::memory_bytes(case, step)
+}
+
+/// The memory of a run whose outputs are at least three steps apart. It is known before the step is.
+pub(super) fn least_memory_bytes(case: &Case, with_frames: bool) -> f64 {
+    memory_bytes(case, with_frames, f64::MIN_POSITIVE)
+}
+
+/// The old checkpoint stands until the new one is whole. Each is at most the solver's arrays and an open frame.
+fn checkpoint_bytes(case: &Case, with_frames: bool) -> f64 {
+    let simd = Simd::detect();
+    2.0 * (solver_bytes(case, simd) - BASE_BYTES + if with_frames { frame_bytes(case, simd) } else { 0.0 })
 }
 
 /// The bytes that the run's folder will hold.
@@ -70,10 +97,7 @@ pub(super) fn disk_bytes(case: &Case, steps: usize, with_frames: bool) -> f64 {
     let shells =
         axes.iter().map(|axis| (axis.node_count() as f64 * longest / axis.length()).powi(2)).sum::<f64>().sqrt();
     let spectra = requests.spectrum_interval.map_or(0, |every| schedule::count(every, end));
-    // The old checkpoint stands until the new one is whole. Each is at most the solver's arrays and an open frame.
-    let simd = Simd::detect();
-    let state = solver_bytes(case, simd) - BASE_BYTES + if with_frames { frame_bytes(case, simd) } else { 0.0 };
-    let checkpoints = if requests.checkpoint.is_some() { 2.0 * state } else { 0.0 };
+    let checkpoints = if requests.checkpoint.is_some() { checkpoint_bytes(case, with_frames) } else { 0.0 };
     3e5 + checkpoints
         + grids::disk_bytes(case)
         + 2.5 * CELL * shells * spectra as f64
@@ -83,28 +107,53 @@ pub(super) fn disk_bytes(case: &Case, steps: usize, with_frames: bool) -> f64 {
 
 /// The memory that this process may still take, where the system says.
 pub(crate) fn available_memory() -> Option<f64> {
-    let read = |path: &str| std::fs::read_to_string(path).ok();
-    let kibibytes = read("/proc/meminfo")?
-        .lines()
-        .find_map(|line| line.strip_prefix("MemAvailable:")?.split_whitespace().next()?.parse::<f64>().ok())?;
-    let limit = read("/sys/fs/cgroup/memory.max").and_then(|text| text.trim().parse().ok()).unwrap_or(f64::INFINITY);
-    Some((1024.0 * kibibytes).min(limit))
+    let figure = |path: &str, label: &str| {
+        let text = std::fs::read_to_string(path).ok()?;
+        text.lines().find_map(|line| line.strip_prefix(label)?.split_whitespace().next()?.parse::<f64>().ok())
+    };
+    let addresses = figure("/proc/self/limits", "Max address space")
+        .map(|limit| (limit - 1024.0 * figure("/proc/self/status", "VmSize:").unwrap_or(0.0)).max(0.0));
+    let groups = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
+    let limits = limit_files(&groups).filter_map(|path| figure(&path, ""));
+    Some(limits.chain(addresses).fold(1024.0 * figure("/proc/meminfo", "MemAvailable:")?, f64::min))
+}
+
+/// The files that may limit the memory of these control groups. A cluster's scheduler sets one on an ancestor.
+fn limit_files(groups: &str) -> impl Iterator<Item = String> {
+    let memory_groups = groups.lines().filter_map(|line| match line.split_once(':')?.1.split_once(':')? {
+        ("", group) => Some(("/sys/fs/cgroup", group, "memory.max")),
+        ("memory", group) => Some(("/sys/fs/cgroup/memory", group, "memory.limit_in_bytes")),
+        _ => None,
+    });
+    memory_groups.flat_map(|(root, group, file)| {
+        Path::new(group).ancestors().map(move |group| format!("{root}{}/{file}", group.display()))
+    })
 }
 
 /// Refuses a run that cannot fit whatever its step, before the work of finding the step.
 pub(super) fn check_at_once(case: &Case, with_frames: bool, folder: &Path) -> Result<()> {
-    check_memory(case, solver_bytes(case, Simd::detect()) + grids::memory_bytes(case, f64::MIN_POSITIVE))?;
+    check_memory(case, least_memory_bytes(case, with_frames))?;
     check_disk(case, disk_bytes(case, 0, with_frames), folder)
 }
 
-/// Refuses a run of `bytes` that does not fit. The files of the run in `folder` count as room: they go, or are its own.
-pub(super) fn check_disk(case: &Case, bytes: f64, folder: &Path) -> Result<()> {
-    let absolute = std::path::absolute(folder).unwrap_or_default();
-    let Some(free) = absolute.ancestors().find_map(|path| fs4::available_space(path).ok()) else { return Ok(()) };
-    let room = if bytes <= free as f64 { free } else { free + folder::used_bytes(folder) } as f64;
-    if bytes <= room {
-        return Ok(());
+/// The room in `folder`, if it is less than `bytes`. The files of the run there count as room: they go, or are its own.
+fn lack_of_room(bytes: f64, folder: &Path) -> Option<f64> {
+    let free = std::path::absolute(folder).ok()?.ancestors().find_map(|path| fs4::available_space(path).ok())?;
+    (bytes > free as f64).then(|| (free + folder::used_bytes(folder)) as f64).filter(|&room| bytes > room)
+}
+
+/// Warns if a run of `bytes` fits only as long as it takes no checkpoint, which its case does not ask for.
+pub(super) fn warn_of_checkpoints(case: &Case, with_frames: bool, bytes: f64, folder: &Path) {
+    let checkpoints = checkpoint_bytes(case, with_frames);
+    if case.requests.checkpoint.is_none() && lack_of_room(bytes + checkpoints, folder).is_some() {
+        let (folder, size) = (folder.display(), quantity(checkpoints, "B"));
+        log::warn!("{folder} has room for the results, but perhaps not for checkpoints, which take up to {size} more");
     }
+}
+
+/// Refuses a run of `bytes` that does not fit.
+pub(super) fn check_disk(case: &Case, bytes: f64, folder: &Path) -> Result<()> {
+    let Some(room) = lack_of_room(bytes, folder) else { return Ok(()) };
     let [bytes, room] = [bytes, room].map(|size| quantity(size, "B"));
     let grids = if case.requests.grids.is_empty() { "" } else { ", smaller `grids`" };
     Err(Error::input(

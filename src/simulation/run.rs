@@ -7,7 +7,6 @@ use super::summary::{Seconds, Status, Summary};
 use super::{Plan, Simulation, folder, frame_file, resources};
 use crate::case::Case;
 use crate::error::{ErrorKind, Result};
-use crate::formats::json;
 use std::time::{Duration, Instant};
 
 const FLUSH_INTERVAL: Duration = Duration::from_secs(1);
@@ -19,8 +18,9 @@ impl Plan<'_> {
     /// A run that fails keeps what it wrote.
     pub fn run(self, mut claim: Claim, go_on: &mut dyn FnMut(usize) -> bool) -> Result<Summary> {
         let Self { mut summary, case, prepared, backlog, started } = self;
-        claim.checkpoint.iter().try_for_each(|checkpoint| checkpoint.check_step(summary.time_step))?;
+        claim.checkpoint.iter().try_for_each(|checkpoint| checkpoint.check_step(summary.time_step, summary.end))?;
         resources::check_disk(case, summary.disk as f64, &claim.folder)?;
+        resources::warn_of_checkpoints(case, backlog.is_some(), summary.disk as f64, &claim.folder);
         let simulation = Simulation::before_start(case, prepared);
         let setup = started.elapsed();
         claim.occupy(case)?;
@@ -58,7 +58,10 @@ impl Plan<'_> {
             output: (total - setup - stepping).as_secs_f64(),
             total: total.as_secs_f64(),
         });
-        let summarised = json::write(&claim.folder.join(folder::SUMMARY), &summary);
+        let summarised = folder::replace_json(&claim.folder, folder::SUMMARY, &summary);
+        if outcome.is_err() && stage == Stage::Unfinished {
+            log::warn!("the run is unfinished: mend the error below, and go on with --resume");
+        }
         outcome.and(summarised.and_then(|()| claim.mark(stage))).map(|()| summary)
     }
 }
@@ -86,9 +89,10 @@ impl Run<'_> {
         let folder = &claim.folder;
         if checkpoint.is_none() {
             // In this order, a kill at any point leaves nothing that seems resumable or finished and is not.
+            folder::adopt(folder)?;
             folder::remove(&folder.join(checkpoint::NAME))?;
             claim.mark(Stage::Unfinished)?;
-            folder::clear(folder, case)?;
+            folder::clear(folder, case, backlog.is_some())?;
         }
         std::thread::scope(|scope| {
             let stepper = &mut self.simulation.stepper;
@@ -101,7 +105,7 @@ impl Run<'_> {
                 if backlog.is_some() {
                     frame_file::write_list(folder, &model, &times)?;
                 }
-                folder::rewind(folder, case, times.len(), &lengths)?;
+                folder::rewind(folder, case, backlog.map(|_| times.len()), &lengths)?;
             }
             recorders.start(scope, &model, backlog.unwrap_or(0))?;
             let stepped = self.advance(&mut recorders, go_on);

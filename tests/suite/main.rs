@@ -7,6 +7,7 @@ mod bad_input;
 mod determinism;
 mod grids;
 mod inputs;
+mod long_runs;
 mod output;
 mod reproduce;
 mod solve;

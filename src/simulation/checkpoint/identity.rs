@@ -14,16 +14,18 @@ const MOST_NAMED: usize = 8;
 pub(in crate::simulation) struct Identity {
     settings: Settings,
     pub end: f64,
+    /// `time.step` or `time.courant`, as the case gives it.
+    pace: String,
 }
 
 impl Identity {
     pub fn new(case: &Case, with_frames: bool) -> Result<Self> {
         let mut settings = case.settings()?;
         settings.extend((!with_frames).then(|| ("--no-frames".into(), "given".into())));
-        Ok(Self { settings, end: case.timing.end })
+        Ok(Self { settings, end: case.timing.end, pace: case.timing.pace() })
     }
 
-    /// Whether this run goes on beyond the `earlier` one's end. Any other difference is refused.
+    /// Whether this run goes on beyond the `earlier` one's end. Any other difference, but for the pace, is refused.
     pub fn extends(&self, earlier: &Self, folder: &Path) -> Result<bool> {
         let paths: BTreeSet<_> = earlier.settings.keys().chain(self.settings.keys()).collect();
         let describe = |path: &String| {
@@ -42,13 +44,19 @@ impl Identity {
             let more = changes.split_off(MOST_NAMED).len();
             changes.push(format!("and {more} more"));
         }
-        Err(Error::input(
-            format!(
-                "cannot resume the run in {}, as the case has changed:\n  {}",
-                folder.display(),
-                changes.join("\n  ")
-            ),
-            "undo the change, choose another folder with --out, or start again with --fresh",
-        ))
+        Err(refuse(folder, &changes))
     }
+
+    /// Refuses another way to choose the step. An unfinished run compares the step itself, once it is known.
+    pub fn check_pace(&self, earlier: &Self, folder: &Path) -> Result<()> {
+        let change = || [format!("`time` had `{}`, and now has `{}`", earlier.pace, self.pace)];
+        if self.pace == earlier.pace { Ok(()) } else { Err(refuse(folder, &change())) }
+    }
+}
+
+fn refuse(folder: &Path, changes: &[String]) -> Error {
+    Error::input(
+        format!("cannot resume the run in {}, as the case has changed:\n  {}", folder.display(), changes.join("\n  ")),
+        "undo the change, choose another folder with --out, or start again with --fresh",
+    )
 }

@@ -16,13 +16,15 @@ use crate::readable::quantity;
 use crate::stepping::Stepper;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
-use std::fs;
+use std::fs::{self, File};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
 pub(super) const NAME: &str = "checkpoint.bin";
 pub(super) const DRAFT: &str = "checkpoint.bin.part";
 /// Times that differ by this share are the same.
 const ROUNDING: f64 = 1e-12;
+const TAIL_BYTES: u64 = 4096;
 
 #[derive(Serialize, Deserialize)]
 struct Header {
@@ -34,8 +36,24 @@ struct Header {
     intervals: Vec<f64>,
     /// The slices of each of the stepper's arrays, and the values in a slice.
     shapes: [[usize; 2]; 4],
-    /// The bytes of each file that grows.
-    lengths: BTreeMap<String, u64>,
+    /// The files that grow, by name.
+    files: BTreeMap<String, Mark>,
+}
+
+/// How far a file has been written.
+#[derive(PartialEq, Serialize, Deserialize)]
+struct Mark {
+    bytes: u64,
+    /// The CRC-32 of the last [`TAIL_BYTES`], which tells if another program has rewritten the file.
+    tail: u32,
+}
+
+impl Mark {
+    fn read(path: &Path, bytes: u64) -> io::Result<Self> {
+        let (mut file, mut tail) = (File::open(path)?, vec![0; bytes.min(TAIL_BYTES) as usize]);
+        file.seek(SeekFrom::Start(bytes.saturating_sub(TAIL_BYTES)))?;
+        file.read_exact(&mut tail).map(|()| Self { bytes, tail: crc32fast::hash(&tail) })
+    }
 }
 
 /// Replaces the checkpoint. Until the new one and all that it counts on are on the disk, the old one stands.
@@ -47,7 +65,10 @@ pub(super) fn save(
     recorders: &mut Recorders,
 ) -> Result<()> {
     recorders.settle()?;
-    let measure = |name: String| folder::sync(&folder.join(&name)).map(|len| (name, len));
+    let measure = |name: String| {
+        let path = folder.join(&name);
+        Ok((name, Mark::read(&path, folder::sync(&path)?).map_err(|cause| Error::writing(&path, cause))?))
+    };
     let header = Header {
         program: env!("CARGO_PKG_VERSION").into(),
         case: identity.clone(),
@@ -55,7 +76,7 @@ pub(super) fn save(
         taken: stepper.taken,
         intervals: case.requests.intervals(),
         shapes: stepper.arrays().map(|array| array.shape()),
-        lengths: folder::growing_files(case).map(measure).collect::<Result<_>>()?,
+        files: folder::growing_files(case).map(measure).collect::<Result<_>>()?,
     };
     let (draft, path) = (folder.join(DRAFT), folder.join(NAME));
     let mut write = || {
@@ -95,10 +116,10 @@ impl Checkpoint {
         case.requests.set_intervals(&header.intervals);
 
         for name in folder::growing_files(case) {
-            let (file, needed) = (folder.join(&name), header.lengths.get(&name).copied());
-            let needed = needed.ok_or_else(|| archive::damaged(&path, &format!("it has no length for {name}")))?;
-            if !fs::metadata(&file).is_ok_and(|file| file.len() >= needed) {
-                let cause = format!("cannot resume: {} had {needed} bytes, and is now shorter or gone", file.display());
+            let (file, mark) = (folder.join(&name), header.files.get(&name));
+            let mark = mark.ok_or_else(|| archive::damaged(&path, &format!("it has no length for {name}")))?;
+            if !Mark::read(&file, mark.bytes).is_ok_and(|now| now == *mark) {
+                let cause = format!("cannot resume: {} is gone, cut short or rewritten", file.display());
                 return Err(Error::input(cause, "put it back, or start again with --fresh"));
             }
         }
@@ -115,17 +136,18 @@ impl Checkpoint {
     }
 
     /// Refuses another step.
-    pub fn check_step(&self, step: f64) -> Result<()> {
+    pub fn check_step(&self, step: f64, end: f64) -> Result<()> {
         let earlier = self.header.step;
         if (step / earlier - 1.0).abs() <= ROUNDING {
             return Ok(());
         }
+        let whole = (end / earlier - 1e-9).ceil() * earlier;
         Err(Error::input(
             format!(
                 "cannot resume the run in {}: its step was {earlier:e} s, and is now {step:e} s",
                 self.folder.display()
             ),
-            format!("put `step: {earlier:e}` in `time`, with an `end` that is a whole number of steps; or use --fresh"),
+            format!("keep the step with `time: (step: {earlier:e}, end: {whole:e})`, or start again with --fresh"),
         ))
     }
 
@@ -142,6 +164,6 @@ impl Checkpoint {
         if self.has_later_end {
             recorders.move_end(stepper);
         }
-        Ok(self.header.lengths)
+        Ok(self.header.files.into_iter().map(|(name, mark)| (name, mark.bytes)).collect())
     }
 }
