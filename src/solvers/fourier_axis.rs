@@ -3,42 +3,47 @@
 //! Mirrored in its walls, a line becomes periodic, and the j-th nodes of its elements form a
 //! sequence. A DFT of each sequence leaves a small real block per frequency, from `bloch`. The mirror
 //! image of node j is node R − j, so half of the sequences carry everything; and two real lines share
-//! one complex transform.
+//! one complex transform. The middle nodes are their own image, so every second of them is enough.
 
 use super::Boundary;
 use super::bloch::{self, Element, Parts};
-use super::fft::{BatchFft, Complexes, Pair, root_of_unity};
+use super::fft::{BatchFft, Complexes, Link, Pair, root_of_unity};
 use crate::simd::{Isa, Simd, dispatch, with_constant};
-
-/// One entry of a weighted copy.
-#[derive(Clone, Copy, Default)]
-struct Source {
-    index: usize,
-    weight: f64,
-}
 
 /// The modes of one frequency k.
 struct Block {
+    /// For a whole sequence, and for the last one.
+    places: [Places; 2],
+    /// Whether other blocks, before this one, have a share in its slots of the last sequence.
+    adds: bool,
+    modes: usize,
+}
+
+struct Places {
     /// The DFT's outputs k and −k.
     outputs: [usize; 2],
     /// The slots of its inputs k and −k.
     slots: [usize; 2],
-    modes: usize,
 }
 
 /// Takes a batch of lines to the coefficients of the axis's orthonormal eigenvectors V, and back.
 pub(crate) struct FourierAxis {
     simd: Simd,
-    fft: BatchFft,
+    /// For a whole sequence, and for the last one.
+    ffts: [BatchFft; 2],
     /// The elements of the periodic extension.
     period: usize,
     sequences: usize,
+    /// 2 where the last sequence takes only every second element, else 1.
+    stride: usize,
     /// The two copies of a periodic line's end node.
     joined: Option<[usize; 2]>,
-    /// Whether some frequencies have no block.
-    has_gaps: bool,
-    gather: Vec<Source>,
-    scatter: Vec<Source>,
+    /// By sequence: where each input comes from, and where each output goes.
+    gather: Vec<Link>,
+    scatter: Vec<Link>,
+    /// The inputs of the backward transforms that start at zero, and the entries of a line that end there.
+    zero_slots: Vec<usize>,
+    zero_entries: Vec<usize>,
     blocks: Vec<Block>,
     /// By mode and sequence: the weights of the cosine and sine sums.
     analysis: Vec<[f64; 2]>,
@@ -61,55 +66,75 @@ impl FourierAxis {
             } else {
                 2
             };
+        let stride = if periodic || has_gaps || order % 2 == 1 { 1 } else { 2 };
         let mut axis = Self {
             simd,
-            fft: BatchFft::new(simd, period),
+            ffts: [period, period / stride].map(|len| BatchFft::new(simd, len)),
             period,
             sequences: if periodic { order } else { order / 2 + 1 },
+            stride,
             joined: periodic.then(|| [positions[0], positions[positions.len() - 1]]),
-            has_gaps,
             gather: Vec::new(),
-            scatter: vec![Source::default(); len],
+            scatter: Vec::new(),
+            zero_slots: Vec::new(),
+            zero_entries: Vec::new(),
             blocks: Vec::new(),
             analysis: Vec::new(),
             synthesis: Vec::new(),
             eigenvalues: Vec::new(),
         };
-        axis.plan_copies(order, ends, positions);
+        axis.plan_links(order, ends, positions, len);
         // Between walls of two kinds, only quarter waves fit.
         for k in (0..=period / 2).filter(|k| !has_gaps || k % 2 == 1) {
             axis.plan_block(element, size, elements, ends[0], k);
         }
+        axis.plan_zero_slots();
         axis
     }
 
-    fn plan_copies(&mut self, order: usize, ends: [Boundary; 2], positions: &[usize]) {
+    /// The transform of sequence `j`, and the elements from one of its entries to the next.
+    fn sequence(&self, j: usize) -> (&BatchFft, usize) {
+        if j + 1 == self.sequences { (&self.ffts[1], self.stride) } else { (&self.ffts[0], 1) }
+    }
+
+    fn plan_links(&mut self, order: usize, ends: [Boundary; 2], positions: &[usize], len: usize) {
         let last = positions.len() - 1;
         let [left, right] = ends.map(Boundary::mirror_sign);
-        self.gather = vec![Source::default(); self.sequences * self.period];
-        for (j, m) in (0..self.sequences).flat_map(|j| (0..self.period).map(move |m| (j, m))) {
-            let extended = m * order + j;
-            let (node, weight) = match extended % (2 * last) {
-                node if self.joined.is_some() => (node, 1.0),
-                // A weak load on a wall meets its own mirror image.
-                0 => (0, 1.0 + left),
-                node if node == last => (node, 1.0 + right),
-                node if node < last => (node, 1.0),
-                node => (2 * last - node, right),
-            };
-            let sign = if extended < 2 * last { 1.0 } else { left * right };
-            self.gather[j * self.period + self.fft.slot(m)] = Source { index: positions[node], weight: sign * weight };
+        let mut gather = vec![Link::NONE; (self.sequences - 1) * self.period + self.period / self.stride];
+        let (mut scatter, mut written) = (gather.clone(), vec![false; len]);
+        for j in 0..self.sequences {
+            let (fft, stride) = self.sequence(j);
+            for m in 0..self.period / stride {
+                let extended = m * stride * order + j;
+                let sign = if extended < 2 * last { 1.0 } else { left * right };
+                let (node, sign, load) = match extended % (2 * last) {
+                    node if self.joined.is_some() => (node, 1.0, 1.0),
+                    // A weak load on a wall meets its own mirror image.
+                    0 => (0, sign, 1.0 + left),
+                    node if node == last => (node, sign, 1.0 + right),
+                    node if node < last => (node, sign, 1.0),
+                    node => (2 * last - node, sign * right, 1.0),
+                };
+                let index = positions[node];
+                gather[j * self.period + fft.slot(m)] = Link { index, weight: sign * load };
+                if load != 0.0 && !std::mem::replace(&mut written[index], true) {
+                    scatter[j * self.period + m] = Link { index, weight: sign };
+                }
+            }
         }
-        for (node, &position) in positions.iter().enumerate() {
-            let (m, j) = (node / order, node % order);
-            self.scatter[position] = if (node == 0 && left < 0.0) || (node == last && right < 0.0) {
-                Source::default()
-            } else if j < self.sequences {
-                Source { index: j * self.period + m % self.period, weight: 1.0 }
-            } else {
-                Source { index: (order - j + 1) * self.period - 1 - m, weight: left }
-            };
+        (self.gather, self.scatter) = (gather, scatter);
+        self.zero_entries = (0..len).filter(|&index| !written[index]).collect();
+    }
+
+    fn plan_zero_slots(&mut self) {
+        let mut set = vec![false; self.gather.len()];
+        for (block, j) in self.blocks.iter().flat_map(|block| (0..self.sequences).map(move |j| (block, j))) {
+            let is_last = j + 1 == self.sequences;
+            for slot in block.places[usize::from(is_last)].slots {
+                set[j * self.period + slot] |= !(is_last && block.adds);
+            }
         }
+        self.zero_slots = (0..set.len()).filter(|&slot| !set[slot]).collect();
     }
 
     fn plan_block(&mut self, element: &Element, size: f64, elements: usize, left: Boundary, k: usize) {
@@ -135,17 +160,19 @@ impl FourierAxis {
                     let (a, b) = ((cos * even + sin * odd) / norm, (cos * odd - sin * even) / norm);
                     let mirrored = self.joined.is_none() && j > 0 && 2 * j < element.order();
                     let share = elements as f64 / self.period as f64 * if mirrored { 1.0 } else { 0.5 };
-                    self.analysis.push([a * share, b * share]);
-                    self.synthesis.push(if unpaired { [a, 0.0] } else { [a / 2.0, b / 2.0] });
+                    let stride = self.sequence(j).1;
+                    self.analysis.push([a, b].map(|weight| weight * share * stride as f64));
+                    self.synthesis.push(if unpaired && stride == 1 { [a, 0.0] } else { [a / 2.0, b / 2.0] });
                 }
             }
         }
-        let outputs = [k, (self.period - k) % self.period];
-        self.blocks.push(Block {
-            outputs,
-            slots: outputs.map(|k| self.fft.slot(k)),
-            modes: self.eigenvalues.len() - before,
+        let places = [(&self.ffts[0], self.period), (&self.ffts[1], self.period / self.stride)].map(|(fft, len)| {
+            let outputs = [k % len, (self.period - k) % len];
+            Places { outputs, slots: outputs.map(|k| fft.slot(k)) }
         });
+        // At every second element, the frequencies k and period / 2 − k look alike.
+        let adds = self.stride == 2 && (k == 0 || 4 * k >= self.period);
+        self.blocks.push(Block { places, adds, modes: self.eigenvalues.len() - before });
     }
 
     /// The eigenvalue of each mode.
@@ -154,7 +181,7 @@ impl FourierAxis {
     }
 
     pub fn scratch_len(&self) -> usize {
-        self.gather.len() * 2 * self.simd.width() + self.fft.scratch_len()
+        self.gather.len() * 2 * self.simd.width() + self.ffts[0].scratch_len().max(self.ffts[1].scratch_len())
     }
 
     /// Replaces the weak loads f by Vᵀ f, followed by zeros.
@@ -166,11 +193,9 @@ impl FourierAxis {
                 lines[first * entry + lane] += lines[last * entry + lane];
             }
         }
-        for (sequence, sources) in
-            spectra.chunks_exact_mut(self.period * entry).zip(self.gather.chunks_exact(self.period))
-        {
-            dispatch!(self.simd, isa => copy(isa, sources, lines, sequence));
-            self.fft.run(sequence, scratch);
+        for (j, sequence) in spectra.chunks_mut(self.period * entry).enumerate() {
+            let links = &self.gather[j * self.period..][..sequence.len() / entry];
+            self.sequence(j).0.run_from(links, lines, sequence, scratch);
         }
         with_constant!(Q = self.sequences, [1, 2, 3, 4, 5, 6, 7, 8, 9], {
             dispatch!(self.simd, isa => self.analyse::<_, Q>(isa, spectra, lines))
@@ -182,16 +207,18 @@ impl FourierAxis {
     pub fn backward(&self, lines: &mut [f64], scratch: &mut [f64]) {
         let entry = 2 * self.simd.width();
         let (spectra, scratch) = scratch.split_at_mut(self.gather.len() * entry);
-        if self.has_gaps {
-            spectra.fill(0.0);
-        }
+        self.zero_slots.iter().for_each(|slot| spectra[slot * entry..][..entry].fill(0.0));
         with_constant!(Q = self.sequences, [1, 2, 3, 4, 5, 6, 7, 8, 9], {
             dispatch!(self.simd, isa => self.synthesise::<_, Q>(isa, lines, spectra))
         });
-        for sequence in spectra.chunks_exact_mut(self.period * entry) {
-            self.fft.run(sequence, scratch);
+        for (j, sequence) in spectra.chunks_mut(self.period * entry).enumerate() {
+            let links = &self.scatter[j * self.period..][..sequence.len() / entry];
+            self.sequence(j).0.run_to(links, sequence, lines, scratch);
         }
-        dispatch!(self.simd, isa => copy(isa, &self.scatter, spectra, lines));
+        self.zero_entries.iter().for_each(|index| lines[index * entry..][..entry].fill(0.0));
+        if let Some([first, last]) = self.joined {
+            lines.copy_within(first * entry..(first + 1) * entry, last * entry);
+        }
     }
 
     #[inline(always)]
@@ -203,8 +230,9 @@ impl FourierAxis {
             // Zₖ + Z₋ₖ = 2 Σ z cos θm, and i (Zₖ − Z₋ₖ) = 2 Σ z sin θm.
             let (mut cosines, mut sines) = ([Complexes::zero(isa); Q], [Complexes::zero(isa); Q]);
             for j in 0..Q {
-                let plus = Complexes::load(isa, &spectra[j * self.period + block.outputs[0]]);
-                let minus = Complexes::load(isa, &spectra[j * self.period + block.outputs[1]]);
+                let outputs = block.places[usize::from(j + 1 == Q)].outputs;
+                let plus = Complexes::load(isa, &spectra[j * self.period + outputs[0]]);
+                let minus = Complexes::load(isa, &spectra[j * self.period + outputs[1]]);
                 cosines[j] = plus + minus;
                 sines[j] = Complexes { re: minus.im - plus.im, im: plus.re - minus.re };
             }
@@ -235,18 +263,15 @@ impl FourierAxis {
                 }
             }
             for j in 0..Q {
-                spectra[j * self.period + block.slots[0]] = cosines[j].add_i(sines[j]).pair(isa);
-                spectra[j * self.period + block.slots[1]] = cosines[j].sub_i(sines[j]).pair(isa);
+                let slots = block.places[usize::from(j + 1 == Q)].slots;
+                let values = [cosines[j].add_i(sines[j]), cosines[j].sub_i(sines[j])];
+                for side in 0..2 {
+                    let slot = &mut spectra[j * self.period + slots[side]];
+                    let adds = j + 1 == Q && block.adds;
+                    *slot = if adds { Complexes::load(isa, slot) + values[side] } else { values[side] }.pair(isa);
+                }
             }
             first += block.modes;
         }
-    }
-}
-
-#[inline(always)]
-fn copy<I: Isa>(isa: I, sources: &[Source], from: &[f64], to: &mut [f64]) {
-    let (from, to) = (isa.groups::<Pair<I>>(from), &mut isa.groups_mut::<Pair<I>>(to)[..sources.len()]);
-    for i in 0..sources.len() {
-        to[i] = Complexes::load(isa, &from[sources[i].index]).scale(sources[i].weight).pair(isa);
     }
 }

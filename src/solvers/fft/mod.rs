@@ -4,16 +4,19 @@
 //! lines and so use the widest instructions. Inputs go to permuted slots, which costs the caller
 //! nothing as it gathers them anyway; outputs are in natural order.
 
+mod butterfly;
 mod complex;
+mod link;
 mod prime;
 mod radix;
 
 pub(crate) use complex::{Complexes, Pair, root_of_unity};
+pub(crate) use link::Link;
 
 use crate::simd::Simd;
 use num_complex::Complex64;
 use prime::PrimePass;
-use radix::{Pass, RADICES};
+use radix::{Pass, factorise};
 use rustfft::{Fft, FftPlanner};
 use std::sync::Arc;
 
@@ -21,46 +24,72 @@ use std::sync::Arc;
 const LONGEST_BATCHED: usize = 4096;
 
 /// A planned transform of `len` [`Pair`]s.
-pub(crate) struct BatchFft(Plan);
+pub(crate) struct BatchFft {
+    simd: Simd,
+    plan: Plan,
+}
 
 enum Plan {
     Batched(MixedRadix),
-    General { fft: Arc<dyn Fft<f64>>, width: usize },
+    General(Arc<dyn Fft<f64>>),
 }
 
 impl BatchFft {
     pub fn new(simd: Simd, len: usize) -> Self {
         let short = len <= LONGEST_BATCHED && !matches!(simd, Simd::Plain(_));
-        Self(match short.then(|| MixedRadix::new(simd, len)).flatten() {
+        let plan = match short.then(|| MixedRadix::new(simd, len)).flatten() {
             Some(passes) => Plan::Batched(passes),
-            None => Plan::General { fft: FftPlanner::new().plan_fft_forward(len), width: simd.width() },
-        })
+            None => Plan::General(FftPlanner::new().plan_fft_forward(len)),
+        };
+        Self { simd, plan }
     }
 
     /// Where input `index` goes.
     pub fn slot(&self, index: usize) -> usize {
-        match &self.0 {
+        match &self.plan {
             Plan::Batched(passes) => passes.slots[index],
-            Plan::General { .. } => index,
+            Plan::General(_) => index,
         }
     }
 
     pub fn scratch_len(&self) -> usize {
-        match &self.0 {
-            Plan::Batched(passes) => passes.prime.as_ref().map_or(0, |prime| prime.len * 2 * passes.simd.width()),
-            Plan::General { fft, width } => 2 * (width * fft.len() + fft.get_inplace_scratch_len()),
+        match &self.plan {
+            Plan::Batched(passes) => passes.prime.as_ref().map_or(0, |prime| prime.len * 2 * self.simd.width()),
+            Plan::General(fft) => 2 * (self.simd.width() * fft.len() + fft.get_inplace_scratch_len()),
         }
     }
 
-    /// Transforms each run of `len` pairs in `data`.
+    /// Transforms the `len` pairs of `data`.
     pub fn run(&self, data: &mut [f64], scratch: &mut [f64]) {
-        match &self.0 {
+        match &self.plan {
             Plan::Batched(passes) => passes.run(data, scratch),
-            Plan::General { fft, width } => {
-                for batch in data.chunks_exact_mut(2 * width * fft.len()) {
-                    line_by_line(fft.as_ref(), *width, batch, scratch);
-                }
-            }
+            Plan::General(fft) => line_by_line(fft.as_ref(), self.simd.width(), data, scratch),
+        }
+    }
+
+    /// The same, after filling each slot from the lines.
+    pub fn run_from(&self, links: &[Link], lines: &[f64], data: &mut [f64], scratch: &mut [f64]) {
+        if let Plan::Batched(MixedRadix { prime: None, passes, .. }) = &self.plan
+            && let [first, rest @ ..] = &passes[..]
+        {
+            first.run_from(self.simd, links, lines, data);
+            rest.iter().for_each(|pass| pass.run(self.simd, data));
+        } else {
+            link::gather(self.simd, links, lines, data);
+            self.run(data, scratch);
+        }
+    }
+
+    /// The same, with each output sent to the lines.
+    pub fn run_to(&self, links: &[Link], data: &mut [f64], lines: &mut [f64], scratch: &mut [f64]) {
+        if let Plan::Batched(plan) = &self.plan
+            && let [before @ .., last] = &plan.passes[..]
+        {
+            plan.run_passes(before, data, scratch);
+            last.run_to(self.simd, links, data, lines);
+        } else {
+            self.run(data, scratch);
+            link::scatter(self.simd, links, data, lines);
         }
     }
 }
@@ -105,26 +134,17 @@ impl MixedRadix {
     }
 
     fn run(&self, data: &mut [f64], scratch: &mut [f64]) {
+        self.run_passes(&self.passes, data, scratch);
+    }
+
+    fn run_passes(&self, passes: &[Pass], data: &mut [f64], scratch: &mut [f64]) {
         if let Some(prime) = &self.prime {
             prime.run(self.simd, data, scratch);
         }
-        for pass in &self.passes {
+        for pass in passes {
             pass.run(self.simd, data);
         }
     }
-}
-
-/// The small radices of `len`, and the factor that remains.
-fn factorise(mut len: usize) -> (Vec<usize>, usize) {
-    let mut radices = Vec::new();
-    for radix in RADICES {
-        // 4 × 4 is cheaper than 8 × 2.
-        while len.is_multiple_of(radix) && !(radix == 8 && len.trailing_zeros() == 4) {
-            radices.push(radix);
-            len /= radix;
-        }
-    }
-    (radices, len)
 }
 
 #[cfg(test)]

@@ -1,12 +1,37 @@
 //! One in-place, decimation-in-time pass of a small radix.
 
+use super::butterfly::butterfly;
 use super::complex::{Complexes, Pair, root_of_unity};
+use super::link::Link;
 use crate::simd::{Isa, Simd, dispatch, with_constant};
 use num_complex::Complex64;
-use std::f64::consts::FRAC_1_SQRT_2;
 
-/// The radices that have a pass, in the order in which they are taken out of a length.
-pub(super) const RADICES: [usize; 8] = [13, 11, 7, 8, 5, 4, 3, 2];
+/// The radices of the passes for `len`, the largest first, and the factor that remains.
+///
+/// Stores cost more than sums, so the passes are as few as can be: a factor 2 joins 3, 5 or 7 where that saves one.
+pub(super) fn factorise(len: usize) -> (Vec<usize>, usize) {
+    let twos = len.trailing_zeros() as usize;
+    let (mut radices, mut rest) = (Vec::new(), len >> twos);
+    for prime in [3, 5, 7, 11, 13] {
+        while rest.is_multiple_of(prime) {
+            radices.push(prime);
+            rest /= prime;
+        }
+    }
+    let hosts = radices.iter().filter(|&&radix| radix <= 7).count();
+    let passes = twos.saturating_sub(hosts).div_ceil(3);
+    let alone = twos.min(3 * passes);
+    radices[..twos - alone].iter_mut().for_each(|radix| *radix *= 2);
+    radices.extend((0..passes).map(|pass| 1 << ((alone + pass) / passes)));
+    radices.sort_by(|a, b| b.cmp(a));
+    (radices, rest)
+}
+
+macro_rules! with_radix {
+    ($name:ident = $value:expr, $body:expr) => {
+        with_constant!($name = $value, [2, 3, 4, 5, 6, 7, 8, 10, 11, 13, 14], $body)
+    };
+}
 
 /// Joins each `radix` neighbouring transforms of length `span` into one.
 pub(super) struct Pass {
@@ -23,76 +48,82 @@ impl Pass {
     }
 
     pub fn run(&self, simd: Simd, data: &mut [f64]) {
-        with_constant!(
-            R = self.radix,
-            [2, 3, 4, 5, 7, 8, 11, 13],
-            dispatch!(simd, isa => self.kernel::<_, R>(isa, data))
-        );
+        with_radix!(R = self.radix, dispatch!(simd, isa => self.in_place::<_, R>(isa, data)));
+    }
+
+    /// As the first pass, which reads its inputs from the lines.
+    pub fn run_from(&self, simd: Simd, links: &[Link], lines: &[f64], data: &mut [f64]) {
+        with_radix!(R = self.radix, dispatch!(simd, isa => self.gathering::<_, R>(isa, links, lines, data)));
+    }
+
+    /// As the last pass, which writes its outputs to the lines.
+    pub fn run_to(&self, simd: Simd, links: &[Link], data: &[f64], lines: &mut [f64]) {
+        with_radix!(R = self.radix, dispatch!(simd, isa => self.scattering::<_, R>(isa, links, data, lines)));
     }
 
     #[inline(always)]
-    fn kernel<I: Isa, const R: usize>(&self, isa: I, data: &mut [f64]) {
-        let span = self.span;
-        let roots = self.roots.as_chunks::<R>().0[0];
-        let twiddles = &self.twiddles.as_chunks::<R>().0[..span];
+    fn in_place<I: Isa, const R: usize>(&self, isa: I, data: &mut [f64]) {
+        let (span, roots) = (self.span, self.roots.as_chunks::<R>().0[0]);
         let mut rest = isa.groups_mut::<Pair<I>>(data);
-        let mut x = [Complexes::zero(isa); R];
         while let Some((block, tail)) = rest.split_at_mut_checked(R * span) {
             rest = tail;
             for j in 0..span {
-                for q in 0..R {
-                    x[q] = Complexes::load(isa, &block[q * span + j]);
-                }
-                if j > 0 {
-                    for q in 1..R {
-                        x[q] = x[q].times(twiddles[j][q]);
-                    }
-                }
-                butterfly(isa, &mut x, &roots);
+                let x = self.join(isa, block, j, &roots);
                 for q in 0..R {
                     block[q * span + j] = x[q].pair(isa);
                 }
             }
         }
     }
-}
 
-#[inline(always)]
-fn butterfly<I: Isa, const R: usize>(isa: I, x: &mut [Complexes<I>; R], roots: &[Complex64; R]) {
-    let x = x.as_mut_slice();
-    match R {
-        2 => (x[0], x[1]) = (x[0] + x[1], x[0] - x[1]),
-        4 => [x[0], x[1], x[2], x[3]] = four([x[0], x[1], x[2], x[3]]),
-        8 => {
-            let (even, odd) = (four([x[0], x[2], x[4], x[6]]), four([x[1], x[3], x[5], x[7]]));
-            let (first, third) = (odd[1].sub_i(odd[1]), odd[3].add_i(odd[3]));
-            (x[0], x[4]) = (even[0] + odd[0], even[0] - odd[0]);
-            (x[1], x[5]) = (even[1].add_scaled(FRAC_1_SQRT_2, first), even[1].add_scaled(-FRAC_1_SQRT_2, first));
-            (x[2], x[6]) = (even[2].sub_i(odd[2]), even[2].add_i(odd[2]));
-            (x[3], x[7]) = (even[3].add_scaled(-FRAC_1_SQRT_2, third), even[3].add_scaled(FRAC_1_SQRT_2, third));
-        }
-        _ => {
-            // Inputs q and R − q meet the same cosine and opposite sines.
-            let mut folded = [Complexes::zero(isa); R];
-            let first = x[0];
-            for q in 1..R / 2 + 1 {
-                (folded[q], folded[R - q]) = (x[q] + x[R - q], x[q] - x[R - q]);
-                x[0] = x[0] + folded[q];
+    #[inline(always)]
+    fn gathering<I: Isa, const R: usize>(&self, isa: I, links: &[Link], lines: &[f64], data: &mut [f64]) {
+        let (links, roots) = (links.as_chunks::<R>().0, self.roots.as_chunks::<R>().0[0]);
+        let (lines, blocks) = (isa.groups(lines), isa.groups_mut::<Pair<I>>(data).as_chunks_mut::<R>().0);
+        let mut x = [Complexes::zero(isa); R];
+        for i in 0..links.len() {
+            for q in 0..R {
+                x[q] = links[i][q].read(isa, lines);
             }
-            for k in 1..R / 2 + 1 {
-                let mut cosines = first.add_scaled(roots[k].re, folded[1]);
-                let mut sines = folded[R - 1].scale(roots[k].im);
-                for q in 2..R / 2 + 1 {
-                    cosines = cosines.add_scaled(roots[k * q % R].re, folded[q]);
-                    sines = sines.add_scaled(roots[k * q % R].im, folded[R - q]);
-                }
-                (x[k], x[R - k]) = (cosines.add_i(sines), cosines.sub_i(sines));
+            butterfly(isa, &mut x, &roots);
+            for q in 0..R {
+                blocks[i][q] = x[q].pair(isa);
             }
         }
     }
-}
 
-#[inline(always)]
-fn four<I: Isa>([a, b, c, d]: [Complexes<I>; 4]) -> [Complexes<I>; 4] {
-    [(a + c) + (b + d), (a - c).sub_i(b - d), (a + c) - (b + d), (a - c).add_i(b - d)]
+    #[inline(always)]
+    fn scattering<I: Isa, const R: usize>(&self, isa: I, links: &[Link], data: &[f64], lines: &mut [f64]) {
+        let (span, roots) = (self.span, self.roots.as_chunks::<R>().0[0]);
+        let (block, lines) = (isa.groups(data), isa.groups_mut(lines));
+        for j in 0..span {
+            let x = self.join(isa, block, j, &roots);
+            for q in 0..R {
+                links[q * span + j].write(isa, x[q], lines);
+            }
+        }
+    }
+
+    /// Outputs `j`, `j` + span and so on of a block.
+    #[inline(always)]
+    fn join<I: Isa, const R: usize>(
+        &self,
+        isa: I,
+        block: &[Pair<I>],
+        j: usize,
+        roots: &[Complex64; R],
+    ) -> [Complexes<I>; R] {
+        let mut x = [Complexes::zero(isa); R];
+        for q in 0..R {
+            x[q] = Complexes::load(isa, &block[q * self.span + j]);
+        }
+        if j > 0 {
+            let twiddles = &self.twiddles.as_chunks::<R>().0[j];
+            for q in 1..R {
+                x[q] = x[q].times(twiddles[q]);
+            }
+        }
+        butterfly(isa, &mut x, roots);
+        x
+    }
 }

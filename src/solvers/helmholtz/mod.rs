@@ -91,9 +91,9 @@ impl Helmholtz {
                 let axis = fourier_axis(simd, grid, a, [Boundary::Neumann; 2], Element::consistent)?;
                 let mode = |&value: &f64| Mode { eigenvalue: value.into(), ..Mode::default() };
                 let modes = axis.eigenvalues().iter().map(mode).collect();
-                (Transform::Cosine(axis), modes)
+                (Transform::Cosine(Box::new(axis)), modes)
             } else {
-                (Transform::Ring(Ring::new(simd, line, twist)), modes::lowest_modes(line, line.nodes)?)
+                (Transform::Ring(Box::new(Ring::new(simd, line, twist))), modes::lowest_modes(line, line.nodes)?)
             };
             // Only the outermost level is shared among threads.
             let parts = if a + 1 == lines.len() { 2 * (line.nodes / 32).clamp(1, 32) } else { 1 };

@@ -21,8 +21,8 @@ use rayon::prelude::*;
 
 /// How an axis other than x is taken to its modes.
 pub(super) enum Transform {
-    Cosine(FourierAxis),
-    Ring(Ring),
+    Cosine(Box<FourierAxis>),
+    Ring(Box<Ring>),
 }
 
 /// The solver of (shift · M + K) u = f on a box of two or three axes.

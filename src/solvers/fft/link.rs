@@ -1,0 +1,46 @@
+//! Weighted copies between a transform's entries and the caller's lines.
+
+use super::complex::{Complexes, Pair};
+use crate::simd::{Isa, Simd, dispatch};
+
+/// The entry of the lines that an entry of a transform comes from, or goes to.
+#[derive(Clone, Copy)]
+pub(crate) struct Link {
+    pub index: usize,
+    pub weight: f64,
+}
+
+impl Link {
+    /// An output that nobody needs.
+    pub const NONE: Self = Self { index: usize::MAX, weight: 0.0 };
+
+    #[inline(always)]
+    pub(super) fn read<I: Isa>(self, isa: I, lines: &[Pair<I>]) -> Complexes<I> {
+        Complexes::load(isa, &lines[self.index]).scale(self.weight)
+    }
+
+    #[inline(always)]
+    pub(super) fn write<I: Isa>(self, isa: I, value: Complexes<I>, lines: &mut [Pair<I>]) {
+        if let Some(entry) = lines.get_mut(self.index) {
+            *entry = value.scale(self.weight).pair(isa);
+        }
+    }
+}
+
+pub(super) fn gather(simd: Simd, links: &[Link], lines: &[f64], data: &mut [f64]) {
+    dispatch!(simd, isa => {
+        let (lines, data) = (isa.groups(lines), &mut isa.groups_mut(data)[..links.len()]);
+        for i in 0..links.len() {
+            data[i] = links[i].read(isa, lines).pair(isa);
+        }
+    });
+}
+
+pub(super) fn scatter(simd: Simd, links: &[Link], data: &[f64], lines: &mut [f64]) {
+    dispatch!(simd, isa => {
+        let (lines, data) = (isa.groups_mut(lines), &isa.groups(data)[..links.len()]);
+        for i in 0..links.len() {
+            links[i].write(isa, Complexes::load(isa, &data[i]), lines);
+        }
+    });
+}
