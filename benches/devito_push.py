@@ -37,7 +37,7 @@ def stencil(order: int) -> list[float]:
 @cache
 def source_modes(axis: int, cells: int) -> tuple[Floats, Floats]:
     """The wave numbers that the cells carry, and the Gaussian's cosine (along z, sine) coefficients."""
-    numbers = np.pi / BOX[axis] * np.arange(cells)
+    numbers = np.asarray(np.pi / BOX[axis] * np.arange(cells))
     x = (np.arange(4000) + 0.5) * BOX[axis] / 4000
     wave, centre = (np.sin, DEPTH) if axis == 2 else (np.cos, 0.0)
     coefficients = 2 * (wave(np.outer(numbers, x)) * np.exp(-(((x - centre) / WIDTHS[axis]) ** 2))).mean(1)

@@ -130,7 +130,9 @@ def devito() -> Iterator[str]:
     yield header("Program", "Setting", "Steps", "Error", "ms", "Over our time to 2%")
     for name, run in ours.items():
         seconds = run.computing
-        yield row("elastofft", f"{name} elements", run.summary["steps"], f"{run.error:.2%}", 1e3 * seconds, seconds / best)
+        yield row(
+            "elastofft", f"{name} elements", run.summary["steps"], f"{run.error:.2%}", 1e3 * seconds, seconds / best
+        )
     for setting, (seconds, error) in theirs.items():
         name = f"ν = {setting.poisson_ratio}, order {setting.order}, {' × '.join(map(str, setting.cells))} cells"
         yield row("Devito", name, setting.steps, f"{error:.2%}", 1e3 * seconds, seconds / best)

@@ -15,7 +15,9 @@ def elastofft(tmp_path):
     """Runs the debug build in `tmp_path`, and checks its exit status."""
 
     def run(*arguments, status=0):
-        done = subprocess.run([PROGRAM, *map(str, arguments)], cwd=tmp_path, capture_output=True, text=True, check=False)
+        done = subprocess.run(
+            [PROGRAM, *map(str, arguments)], cwd=tmp_path, capture_output=True, text=True, check=False
+        )
         assert done.returncode == status, done.stderr
         return done
 

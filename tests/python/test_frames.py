@@ -1,6 +1,6 @@
 """VTK's own reader opens the frames, and finds the probes' values at the probes' places."""
 
-import xml.etree.ElementTree as ElementTree
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -76,4 +76,6 @@ def test_the_curl_is_that_of_the_displacement(elastofft, tmp_path):
     elastofft("run", "case.ron", "--out", "out")
     frame = read(tmp_path / "out/frames/frame_00000.vts")
     x, y, _ = vtk_to_numpy(frame.GetPoints().GetData()).T
-    assert array(frame, "curl")[:, 2] == pytest.approx(-2 * np.pi * (np.sin(2 * np.pi * x) + np.cos(2 * np.pi * y)), abs=2e-3)
+    assert array(frame, "curl")[:, 2] == pytest.approx(
+        -2 * np.pi * (np.sin(2 * np.pi * x) + np.cos(2 * np.pi * y)), abs=2e-3
+    )
