@@ -5,6 +5,7 @@ use crate::case::Case;
 use crate::error::{Error, Result};
 use crate::readable::{count, number, quantity};
 use crate::simulation::{Plan, Summary};
+use crate::team::Team;
 use std::path::PathBuf;
 
 /// Validate a case and report what it will take, without running it
@@ -23,10 +24,14 @@ pub(super) struct Check {
 }
 
 impl Check {
-    pub fn execute(&self) -> Result<()> {
-        let summary =
-            self.threads.install(|| Ok(Plan::new(&Case::load(&self.case, &self.overrides.pairs())?, true)?.summary))?;
-        if self.json {
+    pub fn execute(&self, team: &Team) -> Result<()> {
+        let summary = self
+            .threads
+            .within(team)
+            .install(|| Ok(Plan::new(&Case::load(&self.case, &self.overrides.pairs())?, team, true)?.summary))?;
+        if !team.leads() {
+            return Ok(());
+        } else if self.json {
             return super::print(
                 &serde_json::to_string_pretty(&summary)
                     .map_err(|cause| Error::failed(cause.to_string(), "try without --json"))?,
@@ -80,6 +85,14 @@ pub(super) fn describe(summary: &Summary) -> String {
                 quantity(summary.memory as f64, "B"),
                 quantity(summary.disk as f64, "B")
             ),
+        ),
+        (
+            "ranks",
+            if summary.ranks > 1 {
+                format!("{}; memory and threads are those of each", summary.ranks)
+            } else {
+                String::new()
+            },
         ),
         ("threads", format!("{}, with {} instructions", summary.threads, summary.simd)),
     ];

@@ -5,11 +5,13 @@ mod check;
 mod example;
 mod logger;
 mod options;
+mod ranks;
 mod reproduce;
 mod run;
 mod solve;
 
 use crate::error::{Error, ErrorKind, Result};
+use crate::team::{Launch, Team};
 use clap::{Parser, Subcommand};
 use std::io::Write;
 use std::process::ExitCode;
@@ -35,16 +37,24 @@ enum Command {
 /// Runs the program. The status is 0 when done, 2 for bad usage or input, 1 for a failure on the way, and 3
 /// for a run that stopped early with a checkpoint.
 pub fn main() -> ExitCode {
+    if let Some(launch) = Launch::detect() {
+        return ranks::main(launch);
+    }
     let command = Cli::parse().command;
     logger::install();
     let outcome = match command {
-        Command::Run(command) => command.execute(),
-        Command::Check(command) => command.execute(),
+        Command::Run(command) => command.execute(&Team::default()),
+        Command::Check(command) => command.execute(&Team::default()),
         Command::Example(command) => command.execute(),
         Command::Solve(command) => command.execute(),
         Command::Reproduce(command) => command.execute(),
         Command::Analyse(command) => command.execute(),
     };
+    conclude(outcome)
+}
+
+/// Reports an error, and gives the exit status.
+fn conclude(outcome: Result<()>) -> ExitCode {
     let Err(error) = outcome else { return ExitCode::SUCCESS };
     let (level, status) = match error.kind() {
         ErrorKind::Failed => (log::Level::Error, 1),

@@ -1,6 +1,7 @@
 //! The flags that several commands share.
 
 use crate::error::{Error, Result};
+use crate::team::Team;
 use clap::Args;
 use std::path::{Path, PathBuf};
 
@@ -21,7 +22,7 @@ fn assignment(text: &str) -> std::result::Result<(String, String), &'static str>
     text.split_once('=').map(|(name, value)| (name.trim().into(), value.into())).ok_or("write NAME=VALUE, as in G=3kPa")
 }
 
-#[derive(Args)]
+#[derive(Args, Clone, Copy)]
 pub(super) struct Threads {
     /// The number of threads [default: one a core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
@@ -29,6 +30,11 @@ pub(super) struct Threads {
 }
 
 impl Threads {
+    /// By default, ranks share out the cores that they have in common.
+    pub fn within(self, team: &Team) -> Self {
+        Self { threads: self.threads.or(team.cores().map(|cores| cores as u16)) }
+    }
+
     /// Does `work` on a pool of these threads.
     pub fn install<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
         let pool = rayon::ThreadPoolBuilder::new()

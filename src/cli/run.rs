@@ -5,6 +5,7 @@ use crate::case::{self, Case, Dimension};
 use crate::error::{Error, Result};
 use crate::readable::quantity;
 use crate::simulation::{Claim, Plan, Start, Status, Summary};
+use crate::team::Team;
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::path::{Path, PathBuf};
@@ -65,21 +66,21 @@ pub(super) fn catch_signals() -> Result<Arc<AtomicBool>> {
 }
 
 impl Run {
-    pub fn execute(&self) -> Result<()> {
+    pub fn execute(&self, team: &Team) -> Result<()> {
         if self.quiet {
             log::set_max_level(log::LevelFilter::Warn);
         }
-        let folder = self.destination.folder(&self.case);
-        let Some(summary) = self.threads.install(|| self.simulate(&folder))? else {
+        let (folder, quiet) = (self.destination.folder(&self.case), self.quiet || !team.leads());
+        let Some(summary) = self.threads.within(team).install(|| self.simulate(&folder, team))? else {
             let text = format!("the run in {} is already finished", folder.display());
-            return if self.quiet { Ok(()) } else { super::print(&text) };
+            return if quiet { Ok(()) } else { super::print(&text) };
         };
         if summary.status == Some(Status::Stopped) {
             let (done, steps) = (summary.steps_done.unwrap_or(0), summary.steps);
             let cause = format!("stopped after step {done} of {steps}, with a checkpoint in {}", folder.display());
             return Err(Error::stopped(cause, "go on by running the same command with --resume"));
         }
-        if self.quiet {
+        if quiet {
             return Ok(());
         }
         let mut text = format!("finished in {}\n", quantity(summary.seconds.map_or(0.0, |seconds| seconds.total), "s"));
@@ -90,7 +91,7 @@ impl Run {
     }
 
     /// `None` if there is nothing left to do.
-    fn simulate(&self, folder: &Path) -> Result<Option<Summary>> {
+    fn simulate(&self, folder: &Path, team: &Team) -> Result<Option<Summary>> {
         let started = Instant::now();
         let start = match (self.resume, self.fresh) {
             (true, _) => Start::Resume,
@@ -98,15 +99,15 @@ impl Run {
             _ => Start::New,
         };
         let mut case = Case::load(&self.case, &self.overrides.pairs())?;
-        let Some(claim) = Claim::new(folder, &mut case, !self.no_frames, start)? else { return Ok(None) };
-        let plan = Plan::new(&case, !self.no_frames)?;
+        let Some(claim) = Claim::new(folder, &mut case, team, !self.no_frames, start)? else { return Ok(None) };
+        let plan = Plan::new(&case, team, !self.no_frames)?;
         // Up to here a signal just ends the process, which leaves the folder as it was.
         let interrupted = catch_signals()?;
         log::info!("{}", super::check::describe(&plan.summary).trim_end());
         plan.summary.warnings.iter().for_each(|warning| log::warn!("{warning}"));
 
         let steps = plan.summary.steps;
-        let bar = if self.quiet { ProgressBar::hidden() } else { ProgressBar::new(steps as u64) };
+        let bar = if self.quiet || !team.leads() { ProgressBar::hidden() } else { ProgressBar::new(steps as u64) };
         bar.set_style(
             ProgressStyle::with_template("{wide_bar} step {pos}/{len}, {eta} left")
                 .unwrap_or(ProgressStyle::default_bar()),

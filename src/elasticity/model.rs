@@ -108,6 +108,13 @@ impl Model {
         ]
     }
 
+    /// The nodes of those elements on `rank`; `None` if all its elements are in an absorbing layer.
+    pub fn piece_of(&self, rank: usize) -> Option<Block> {
+        let (last, layers, order) = (self.layout.last_axis(), self.layout.layers_of(rank), self.layout.order);
+        let nodes = Block(self.domain.inner_nodes()).cut(last, layers.start * order..layers.end * order + 1);
+        (nodes.0[last].len() > 1).then(|| nodes.counted_from(self.domain.margin.map(|elements| elements * order)))
+    }
+
     /// J / (ρ σmin(F)²) at a node.
     pub fn local_penalty_bound(&self, node: [usize; 3]) -> f64 {
         let lightness = self.mass.lightness(node).unwrap_or_else(|| 1.0 / self.properties.density.range().0);

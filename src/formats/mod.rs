@@ -12,3 +12,4 @@ pub(crate) mod plot;
 pub(crate) mod series;
 pub(crate) mod text;
 pub(crate) mod vtk;
+pub(crate) mod vtk_pieces;

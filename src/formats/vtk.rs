@@ -57,11 +57,16 @@ impl Geometry<'_> {
 }
 
 pub(crate) fn write_grid(path: &Path, geometry: &Geometry, arrays: Vec<PointArray>) -> Result<()> {
+    write_piece(path, geometry, [0; 3], arrays)
+}
+
+/// Writes the part of a larger grid that starts at its point `first`.
+pub(crate) fn write_piece(path: &Path, geometry: &Geometry, first: [usize; 3], arrays: Vec<PointArray>) -> Result<()> {
     let points: usize = geometry.shape().iter().product();
     let sizes: Vec<usize> =
         arrays.iter().map(|array| points * array.components * if array.double { 8 } else { 4 }).collect();
     let all_sizes = sizes.iter().copied().chain(geometry.blocks().into_iter().map(<[u8]>::len));
-    let head = head(geometry, &arrays, all_sizes).map_err(|cause| Error::writing(path, cause))?;
+    let head = head(geometry, first, &arrays, all_sizes).map_err(|cause| Error::writing(path, cause))?;
     let write = || {
         let mut file = BufWriter::with_capacity(1 << 18, File::create(path)?);
         write!(file, "{head}<AppendedData encoding=\"raw\">_")?;
@@ -82,6 +87,7 @@ pub(crate) fn write_grid(path: &Path, geometry: &Geometry, arrays: Vec<PointArra
 /// The XML of a grid with empty arrays, each then pointed at its place in the appended data.
 fn head(
     geometry: &Geometry,
+    first: [usize; 3],
     arrays: &[PointArray],
     sizes: impl Iterator<Item = usize>,
 ) -> std::result::Result<String, String> {
@@ -91,7 +97,7 @@ fn head(
         count => Attribute::scalars(array.name, count as u32).with_data(empty(array.double)),
     };
     let data = Attributes { point: arrays.iter().map(attribute).collect(), cell: Vec::new() };
-    let extent = Extent::Ranges(geometry.shape().map(|count| 0..=count as i32 - 1));
+    let extent = Extent::Ranges([0, 1, 2].map(|a| first[a] as i32..=(first[a] + geometry.shape()[a]) as i32 - 1));
     let data = match geometry {
         Geometry::Rectilinear(_) => {
             let coords = Coordinates { x: empty(true), y: empty(true), z: empty(true) };

@@ -46,11 +46,6 @@ impl Layout {
         self.holds(node) && self.line_of(node) < self.owned_lines()
     }
 
-    /// Whether this rank has the element that starts at `node` along the last axis.
-    pub fn has_element_from(&self, node: usize) -> bool {
-        self.layers.contains(&(node / self.order))
-    }
-
     /// The nodes that this rank holds, x fastest.
     pub fn nodes(&self) -> impl Iterator<Item = [usize; 3]> + Clone + use<> {
         Block::of(self.shape).cut(self.last_axis(), self.planes()).indices()

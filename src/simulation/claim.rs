@@ -4,6 +4,7 @@ use super::checkpoint::{self, Checkpoint, Identity};
 use super::{folder, resources};
 use crate::case::Case;
 use crate::error::{Error, Result};
+use crate::team::Team;
 use serde::{Deserialize, Serialize};
 use std::fs::{self, File, TryLockError};
 use std::io::ErrorKind;
@@ -45,16 +46,28 @@ pub(crate) struct Claim {
     pub(super) identity: Identity,
     pub(super) checkpoint: Option<Checkpoint>,
     with_frames: bool,
+    pub(super) team: Team,
+    /// The leader's alone.
     lock: Option<File>,
 }
 
 impl Claim {
     /// `None` if the run is to be resumed, and is finished. A resumed `case` gets the intervals that it began with.
-    pub fn new(folder: &Path, case: &mut Case, with_frames: bool, start: Start) -> Result<Option<Self>> {
-        let lock = match File::options().write(true).open(folder.join(LOCK)) {
-            Ok(file) => Some(lock(file, folder)?),
-            Err(_) => None,
-        };
+    ///
+    /// All the ranks must call it together.
+    pub fn new(folder: &Path, case: &mut Case, team: &Team, with_frames: bool, start: Start) -> Result<Option<Self>> {
+        let file = team.leads().then(|| File::options().write(true).open(folder.join(LOCK)).ok()).flatten();
+        let lock = team.agree(file.map(|file| lock(file, folder)).transpose())?;
+        let claim = team.agree(Self::decide(folder, case, team, with_frames, start))?;
+        if !team.is_alike(claim.as_ref().map_or(0, |claim| 1 + u32::from(claim.checkpoint.is_some()))) {
+            return Err(unshared(folder));
+        }
+        let Some(claim) = claim else { return Ok(None) };
+        resources::check_at_once(case, team, with_frames, folder)?;
+        Ok(Some(Self { lock, ..claim }))
+    }
+
+    fn decide(folder: &Path, case: &mut Case, team: &Team, with_frames: bool, start: Start) -> Result<Option<Self>> {
         let identity = Identity::new(case, with_frames)?;
         let text = fs::read(folder.join(RECORD)).ok().filter(|_| folder::holds_a_run(folder));
         let has_checkpoint = folder.join(checkpoint::NAME).exists();
@@ -83,12 +96,18 @@ impl Claim {
             (Start::Resume, Some(_)) => false,
         };
         let checkpoint = resumes.then(|| Checkpoint::open(folder, case, &identity)).transpose()?;
-        resources::check_at_once(case, with_frames, folder)?;
-        Ok(Some(Self { folder: folder.to_owned(), identity, checkpoint, with_frames, lock }))
+        Ok(Some(Self { folder: folder.to_owned(), identity, checkpoint, with_frames, team: team.clone(), lock: None }))
     }
 
-    /// Makes the folder and its lock, if they are new.
+    /// Makes the folder and its lock, if they are new, and sees that every rank can reach them.
     pub(super) fn occupy(&mut self, case: &Case) -> Result<()> {
+        self.team.clone().by_leader(|| self.make(case))?;
+        // Trying to make the folder clears a network file system's memory that it was not there.
+        let is_seen = fs::create_dir_all(&self.folder).is_ok() && self.folder.join(LOCK).exists();
+        self.team.agree(if is_seen { Ok(()) } else { Err(unshared(&self.folder)) })
+    }
+
+    fn make(&mut self, case: &Case) -> Result<()> {
         folder::check_overwrites(&self.folder, case, self.with_frames, self.checkpoint.is_some())?;
         if self.lock.is_some() {
             return Ok(());
@@ -129,6 +148,13 @@ fn lock(file: File, folder: &Path) -> Result<File> {
         Ok(()) => {}
     }
     Ok(file)
+}
+
+fn unshared(folder: &Path) -> Error {
+    Error::input(
+        format!("the ranks do not all see the same folder {}", folder.display()),
+        "choose one on a file system that their machines share, with --out",
+    )
 }
 
 fn busy(folder: &Path) -> Error {

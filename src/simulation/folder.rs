@@ -2,6 +2,7 @@
 
 use super::{checkpoint, grids};
 use crate::case::{Case, is_grid_name};
+use crate::elasticity::Model;
 use crate::error::{Error, Result};
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{self, File};
@@ -12,8 +13,8 @@ pub(super) const ENERGY: &str = "energy.csv";
 pub(super) const PROBES: &str = "probes.csv";
 pub(super) const SPECTRUM: &str = "spectrum.csv";
 const CASE: &str = "case.ron";
-const FRAMES: &str = "frames";
-const FRAME_LIST: &str = "frames.pvd";
+pub(super) const FRAMES: &str = "frames";
+pub(super) const FRAME_LIST: &str = "frames.pvd";
 const FRAME_LIST_DRAFT: &str = "frames.pvd.part";
 const PROBES_PICTURE: &str = "probes.png";
 const SNAPSHOTS: &str = "snapshots.png";
@@ -26,21 +27,54 @@ const REMADE: [&str; 5] = [SUMMARY, PROBES_PICTURE, SNAPSHOTS, FRAME_LIST_DRAFT,
 const INVENTORY: &str = ".files";
 const DRAFT: &str = ".draft";
 
-/// The path of a frame within the folder.
-pub(super) fn frame_name(number: usize, is_mapped: bool) -> String {
-    format!("{FRAMES}/frame_{number:05}.{}", if is_mapped { "vts" } else { "vtr" })
+/// The names of one frame's files in [`FRAMES`].
+#[derive(Clone, Copy)]
+pub(super) struct FrameName {
+    number: usize,
+    extension: &'static str,
 }
 
-fn frame_number(name: &str) -> Option<usize> {
-    let number = name.strip_prefix("frame_").and_then(|rest| rest.strip_suffix(".vtr").or(rest.strip_suffix(".vts")));
-    number.filter(|number| number.len() >= 5 && number.bytes().all(|byte| byte.is_ascii_digit()))?.parse().ok()
+impl FrameName {
+    pub fn new(number: usize, model: &Model) -> Self {
+        Self { number, extension: if model.domain.map.is_some() { "vts" } else { "vtr" } }
+    }
+
+    pub fn whole(self) -> String {
+        format!("frame_{:05}.{}", self.number, self.extension)
+    }
+
+    pub fn piece(self, rank: usize) -> String {
+        format!("frame_{:05}.rank{rank}.{}", self.number, self.extension)
+    }
+
+    /// The file that lists the pieces.
+    pub fn index(self) -> String {
+        format!("frame_{:05}.p{}", self.number, self.extension)
+    }
+
+    /// The number of a frame's file, and its rank if it is a piece.
+    fn parse(name: &str) -> Option<(usize, Option<usize>)> {
+        let digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit()).then(|| text.parse().ok())?;
+        let (number, rest) = name.strip_prefix("frame_")?.split_once('.').filter(|parts| parts.0.len() >= 5)?;
+        let rank = match rest.split_once('.') {
+            None if matches!(rest, "vtr" | "vts" | "pvtr" | "pvts") => None,
+            Some((rank, "vtr" | "vts")) => Some(digits(rank.strip_prefix("rank")?)?),
+            _ => return None,
+        };
+        Some((digits(number)?, rank))
+    }
+}
+
+/// The files of the frames from number `first` on, each with its rank if it is a piece.
+fn frame_files(folder: &Path, first: usize) -> impl Iterator<Item = (PathBuf, Option<usize>)> {
+    fs::read_dir(folder.join(FRAMES)).into_iter().flatten().flatten().filter_map(move |entry| {
+        let (number, rank) = FrameName::parse(&entry.file_name().to_string_lossy())?;
+        (number >= first).then(|| (entry.path(), rank))
+    })
 }
 
 fn frames_from(folder: &Path, first: usize) -> impl Iterator<Item = PathBuf> {
-    let entries = fs::read_dir(folder.join(FRAMES)).into_iter().flatten().flatten();
-    entries
-        .filter(move |entry| frame_number(&entry.file_name().to_string_lossy()) >= Some(first))
-        .map(|entry| entry.path())
+    frame_files(folder, first).map(|file| file.0)
 }
 
 fn grid_names(case: &Case) -> impl Iterator<Item = &str> {
@@ -167,7 +201,10 @@ pub(super) fn rewind(folder: &Path, case: &Case, frames: Option<usize>, lengths:
     }
     if let Some(frames) = frames {
         frames_from(folder, frames).try_for_each(|path| remove(&path))?;
-        let (missing, place) = (frames.saturating_sub(frames_from(folder, 0).count()), folder.join(FRAMES));
+        let (missing, place) = (
+            frames.saturating_sub(frame_files(folder, 0).filter(|file| file.1.is_none()).count()),
+            folder.join(FRAMES),
+        );
         if missing > 0 {
             log::warn!("{missing} earlier frames are gone from {}; frames.pvd still lists them", place.display());
         }
@@ -211,9 +248,10 @@ pub(super) fn sync(path: &Path) -> Result<u64> {
     synced.map(|file| file.len()).map_err(|cause| Error::writing(path, cause))
 }
 
-/// Waits until the frames from number `first` on are on the disk.
-pub(super) fn sync_frames(folder: &Path, first: usize) -> Result<()> {
-    frames_from(folder, first).try_for_each(|path| sync(&path).map(drop))?;
+/// Waits until what `rank` wrote of the frames from number `first` on is on the disk.
+pub(super) fn sync_frames(folder: &Path, first: usize, rank: usize) -> Result<()> {
+    let mut own = frame_files(folder, first).filter(|file| file.1.unwrap_or(0) == rank);
+    own.try_for_each(|(path, _)| sync(&path).map(drop))?;
     sync_names(&folder.join(FRAMES));
     Ok(())
 }

@@ -1,6 +1,7 @@
-//! `frames/` and `frames.pvd`. The arrays are single precision, which halves the files.
+//! The files in `frames/`: a frame, or a rank's piece of it. The arrays are single precision, which halves the files.
 
-use super::folder::frame_name;
+use super::folder::{FRAMES, FrameName};
+use super::frame_list::FrameList;
 use super::frames::{Content, Frame, FrameSink};
 use super::nodal::NodalReader;
 use crate::case::FrameField;
@@ -11,23 +12,49 @@ use crate::sem::Point;
 use std::io::{self, Write};
 use std::path::Path;
 
+/// The array that follows the fields.
+pub(super) const MODULUS: &str = "shear_modulus";
+
+/// The name of a field's array, and its components.
+pub(super) fn describe(field: FrameField) -> (&'static str, usize) {
+    match field {
+        FrameField::Displacement => ("displacement", 3),
+        FrameField::Velocity => ("velocity", 3),
+        FrameField::Pressure => ("pressure", 1),
+        FrameField::Curl => ("curl", 3),
+    }
+}
+
 /// Writes frames as VTK files.
 pub(super) struct FrameFiles<'a> {
     folder: &'a Path,
     model: &'a Model,
     fields: &'a [FrameField],
-    /// The points of a mapped domain, and a shear modulus that varies; made for the first frame.
+    /// The points of a mapped domain, made for the first frame.
     points: Vec<Point>,
+    /// A shear modulus that varies.
     modulus: Vec<f32>,
-    has_begun: bool,
-    /// The times of the frames that are written.
-    written: Vec<f64>,
+    number: usize,
+    /// Unless the frames are in pieces, each is whole as soon as it is written.
+    list: Option<FrameList<'a>>,
 }
 
 impl<'a> FrameFiles<'a> {
-    /// Goes on after the frames of these times.
-    pub fn new(folder: &'a Path, model: &'a Model, fields: &'a [FrameField], written: Vec<f64>) -> Self {
-        Self { folder, model, fields, points: Vec::new(), modulus: Vec::new(), has_begun: false, written }
+    /// Goes on from frame `number`. All the ranks must call it together.
+    pub fn new(
+        folder: &'a Path,
+        model: &'a Model,
+        fields: &'a [FrameField],
+        number: usize,
+        list: Option<FrameList<'a>>,
+    ) -> Self {
+        let (Model { domain, layout, properties, .. }, mut modulus) = (model, Vec::new());
+        if properties.shear_modulus.constant().is_none() {
+            let values = properties.shear_modulus.at_nodes(domain, layout);
+            let at = |node: [usize; 3]| values[layout.line_of(node) * layout.shape[0] + node[0]] as f32;
+            modulus = NodalReader::new(model).nodes().map(at).collect();
+        }
+        Self { folder, model, fields, points: Vec::new(), modulus, number, list }
     }
 
     pub fn content(fields: &[FrameField]) -> Content {
@@ -36,46 +63,35 @@ impl<'a> FrameFiles<'a> {
             displacement: has(FrameField::Displacement) || has(FrameField::Curl),
             velocity: has(FrameField::Velocity),
             pressure: has(FrameField::Pressure),
+            curl: has(FrameField::Curl),
         }
-    }
-
-    fn begin(&mut self, reader: &NodalReader) -> Result<()> {
-        let Model { domain, layout, properties, .. } = self.model;
-        if domain.map.is_some() {
-            self.points = reader.points();
-        }
-        if properties.shear_modulus.constant().is_none() {
-            let modulus = properties.shear_modulus.at_nodes(domain, layout);
-            self.modulus =
-                reader.nodes().map(|node| modulus[layout.line_of(node) * layout.shape[0] + node[0]] as f32).collect();
-        }
-        let frames = self.folder.join("frames");
-        std::fs::create_dir_all(&frames).map_err(|cause| Error::writing(&frames, cause))
     }
 
     fn array<'b>(&'b self, reader: &'b NodalReader<'b>, frame: &'b Frame, field: FrameField) -> PointArray<'b> {
         let vectors = |values: &'b [f64]| -> Fill<'b> {
             Box::new(move |file| write_lines(file, reader.lines().map(|line| reader.vectors(values, line))))
         };
-        let (name, components, fill): (_, _, Fill) = match field {
-            FrameField::Displacement => ("displacement", 3, vectors(&frame.displacement)),
-            FrameField::Velocity => ("velocity", 3, vectors(&frame.velocity)),
+        let fill: Fill = match field {
+            FrameField::Displacement => vectors(&frame.displacement),
+            FrameField::Velocity => vectors(&frame.velocity),
             FrameField::Pressure => {
                 let fill = |file: &mut dyn Write| {
                     reader
                         .pressure_lines(&frame.pressure, |line| write_lines(file, [line.iter().map(|&value| [value])]))
                 };
-                ("pressure", 1, Box::new(fill))
+                Box::new(fill)
             }
             FrameField::Curl => {
-                let (curl, x) = (reader.curl(&frame.displacement), self.model.domain.inner_nodes()[0].clone());
+                let (curl, x) =
+                    (reader.curl(&frame.displacement, &frame.face_slopes), self.model.domain.inner_nodes()[0].clone());
                 let fill = move |file: &mut dyn Write| {
                     let curl = &curl;
                     write_lines(file, reader.lines().map(|[j, k]| x.clone().map(move |i| curl([i, j, k]))))
                 };
-                ("curl", 3, Box::new(fill))
+                Box::new(fill)
             }
         };
+        let (name, components) = describe(field);
         PointArray { name, components, double: false, fill }
     }
 }
@@ -94,11 +110,16 @@ fn write_lines<const N: usize>(
 
 impl FrameSink for FrameFiles<'_> {
     fn write(&mut self, time: f64, frame: &Frame) -> Result<()> {
-        let (model, reader) = (self.model, NodalReader::new(self.model));
-        if !std::mem::replace(&mut self.has_begun, true) {
-            self.begin(&reader)?;
+        let (model, reader, team) = (self.model, NodalReader::new(self.model), self.model.team());
+        let (name, frames) = (FrameName::new(self.number, model), self.folder.join(FRAMES));
+        self.number += 1;
+        let Some(piece) = model.piece_of(team.rank()) else { return Ok(()) };
+        std::fs::create_dir_all(&frames).map_err(|cause| Error::writing(&frames, cause))?;
+        if model.domain.map.is_some() && self.points.is_empty() {
+            self.points = reader.points();
         }
-        let (axes, shape) = (model.domain.inner.nodes(), model.domain.inner.shape());
+        let (nodes, shape) = (model.domain.inner.nodes(), piece.shape());
+        let axes = std::array::from_fn(|a| nodes[a][piece.0[a].clone()].to_vec());
         let geometry = if self.points.is_empty() {
             Geometry::Rectilinear(&axes)
         } else {
@@ -112,21 +133,14 @@ impl FrameSink for FrameFiles<'_> {
             None => file.write_all(bytemuck::cast_slice(&self.modulus)),
         };
         let mut arrays: Vec<_> = self.fields.iter().map(|&field| self.array(&reader, frame, field)).collect();
-        arrays.push(PointArray { name: "shear_modulus", components: 1, double: false, fill: Box::new(modulus) });
-        let path = self.folder.join(frame_name(self.written.len(), model.domain.map.is_some()));
-        vtk::write_grid(&path, &geometry, arrays).inspect_err(|_| _ = std::fs::remove_file(&path))?;
-        self.written.push(time);
-        // Rewriting a long list after every frame would take quadratic time.
-        if self.written.len().is_multiple_of(1 + self.written.len() / 500) { self.close() } else { Ok(()) }
+        arrays.push(PointArray { name: MODULUS, components: 1, double: false, fill: Box::new(modulus) });
+        let path = frames.join(if team.size() > 1 { name.piece(team.rank()) } else { name.whole() });
+        vtk::write_piece(&path, &geometry, piece.0.map(|nodes| nodes.start), arrays)
+            .inspect_err(|_| _ = std::fs::remove_file(&path))?;
+        self.list.as_mut().map_or(Ok(()), |list| list.add(time))
     }
 
     fn close(&mut self) -> Result<()> {
-        write_list(self.folder, self.model, &self.written)
+        self.list.as_ref().map_or(Ok(()), FrameList::write)
     }
-}
-
-/// Replaces `frames.pvd` by the list of the first frames, which have these times.
-pub(super) fn write_list(folder: &Path, model: &Model, times: &[f64]) -> Result<()> {
-    let entry = |(number, &time)| (time, frame_name(number, model.domain.map.is_some()));
-    vtk::write_collection(&folder.join("frames.pvd"), &times.iter().enumerate().map(entry).collect::<Vec<_>>())
 }

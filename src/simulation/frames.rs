@@ -1,6 +1,7 @@
 //! Sums whole fields at their times, and hands them to a thread that writes while the run goes on.
 
 use super::checkpoint::Archive;
+use super::nodal::NodalReader;
 use super::schedule::{Schedule, Weights};
 use crate::elasticity::Model;
 use crate::error::Result;
@@ -16,6 +17,8 @@ pub(super) struct Frame {
     pub displacement: Buffer,
     pub velocity: Buffer,
     pub pressure: Buffer,
+    /// What the curl needs of the neighbouring ranks.
+    pub face_slopes: [Vec<f64>; 2],
 }
 
 /// Which fields a [`Frame`] holds.
@@ -24,6 +27,7 @@ pub(super) struct Content {
     pub displacement: bool,
     pub velocity: bool,
     pub pressure: bool,
+    pub curl: bool,
 }
 
 impl Content {
@@ -33,6 +37,7 @@ impl Content {
             displacement: allocate(self.displacement, model.layout.len()),
             velocity: allocate(self.velocity, model.layout.len()),
             pressure: allocate(self.pressure, model.pressure_layout.len()),
+            ..Frame::default()
         }
     }
 }
@@ -50,6 +55,8 @@ pub(super) struct Frames<'scope> {
     schedule: Schedule<Frame>,
     content: Content,
     writer: Option<Writer<'scope>>,
+    /// In place of the writer, a sink that sends messages, which only the stepping thread may do.
+    direct: Option<Box<dyn FrameSink + 'scope>>,
     /// Written frames, to be used again.
     spare: Vec<Frame>,
 }
@@ -64,7 +71,7 @@ struct Writer<'scope> {
 
 impl<'scope> Frames<'scope> {
     pub fn new(schedule: Schedule<Frame>, content: Content) -> Self {
-        Self { schedule, content, writer: None, spare: Vec::new() }
+        Self { schedule, content, writer: None, direct: None, spare: Vec::new() }
     }
 
     /// Starts the thread. Stepping waits for it only when more than `backlog` frames would queue.
@@ -83,15 +90,31 @@ impl<'scope> Frames<'scope> {
         self.writer = Some(Writer { queue, spent, pending: 0, thread });
     }
 
+    /// Starts without a thread: stepping waits for each frame.
+    pub fn start_direct(&mut self, sink: impl FrameSink + 'scope) {
+        self.direct = Some(Box::new(sink));
+    }
+
+    /// The frames that have gone to the writer, and how many of them it has written.
+    pub fn progress(&mut self) -> [usize; 2] {
+        let pending = self.writer.as_mut().map_or(0, |writer| {
+            self.spare.extend(writer.spent.try_iter().inspect(|_| writer.pending -= 1));
+            writer.pending
+        });
+        [self.schedule.past(), self.schedule.past() - pending]
+    }
+
     /// The times of the frames that have gone to the writer.
     pub fn times(&self) -> Vec<f64> {
         self.schedule.past_times()
     }
 
     pub fn observe(&mut self, stepper: &Stepper) -> Result<()> {
-        let writer = self.writer.as_mut().expect("the writer is started before the first step");
         let new = || {
-            let spare = self.spare.pop().or_else(|| writer.spent.try_recv().ok().inspect(|_| writer.pending -= 1));
+            let spare = self.spare.pop().or_else(|| {
+                let writer = self.writer.as_mut()?;
+                writer.spent.try_recv().ok().inspect(|_| writer.pending -= 1)
+            });
             spare.unwrap_or_else(|| self.content.frame(&stepper.model))
         };
         self.schedule.observe(stepper, new, |frame, Weights { displacement, velocity, pressure, stage }| {
@@ -104,8 +127,17 @@ impl<'scope> Frames<'scope> {
                 blend(&mut frame.pressure, stage == 1, [pressure, 0.0], [&stepper.potential; 2]);
             }
         });
-        while let Some(frame) = self.schedule.finished(stepper) {
-            if writer.queue.send(frame).is_err() {
+        while let Some((time, mut frame)) = self.schedule.finished(stepper) {
+            if self.content.curl {
+                frame.face_slopes = NodalReader::new(&stepper.model).slopes_at_faces(&frame.displacement);
+            }
+            if let Some(sink) = &mut self.direct {
+                sink.write(time, &frame)?;
+                self.spare.push(frame);
+                continue;
+            }
+            let writer = self.writer.as_mut().expect("the writer is started before the first step");
+            if writer.queue.send((time, frame)).is_err() {
                 return self.finish();
             }
             writer.pending += 1;
@@ -128,14 +160,15 @@ impl<'scope> Frames<'scope> {
     pub fn exchange(&mut self, archive: &mut Archive, model: &Model) -> Result<()> {
         let new = || self.content.frame(model);
         self.schedule.exchange(archive, new, |archive, frame| {
-            archive.slices(Slices::of_field(&model.layout, &mut frame.displacement))?;
-            archive.slices(Slices::of_field(&model.layout, &mut frame.velocity))?;
-            archive.slices(Slices::of_field(&model.pressure_layout, &mut frame.pressure))
+            archive.slices(model.team(), Slices::of_field(&model.layout, &mut frame.displacement))?;
+            archive.slices(model.team(), Slices::of_field(&model.layout, &mut frame.velocity))?;
+            archive.slices(model.team(), Slices::of_field(&model.pressure_layout, &mut frame.pressure))
         })
     }
 
     /// Ends the thread once every whole frame is written. A thread that has ended by itself tells why.
     pub fn finish(&mut self) -> Result<()> {
+        self.direct.take().map_or(Ok(()), |mut sink| sink.close())?;
         let Some(Writer { queue, thread, .. }) = self.writer.take() else { return Ok(()) };
         drop(queue);
         thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))

@@ -1,19 +1,21 @@
 //! Fields in the solver's layout, read out line by line at the nodes of the user's domain.
 
 use crate::elasticity::Model;
-use crate::sem::{Grid, Layout, Point, lagrange};
+use crate::sem::quadrature::Rule;
+use crate::sem::{Block, Grid, Layout, Point, lagrange};
 use std::ops::Range;
 
-/// The weights that give a field's value at one point.
+/// The weights that give a field's value at one point. It is zero on every rank but the one with the point's element.
 pub(super) struct PointReader {
     terms: Vec<(usize, f64)>,
 }
 
 impl PointReader {
     pub fn new(grid: &Grid, layout: &Layout, reference: Point) -> Self {
-        Self {
-            terms: grid.basis_at(reference).into_iter().map(|(node, weight)| (layout.index(node), weight)).collect(),
-        }
+        let last = layout.last_axis();
+        let is_here = layout.layers.contains(&grid.axes()[last].locate(reference[last]).0);
+        let terms = grid.basis_at(reference).into_iter().filter(|_| is_here);
+        Self { terms: terms.map(|(node, weight)| (layout.index(node), weight)).collect() }
     }
 
     pub fn read(&self, layout: &Layout, field: &[f64]) -> Point {
@@ -23,7 +25,7 @@ impl PointReader {
     }
 }
 
-/// Reads whole fields. A line is visited as the values at its inner nodes, in the order of the file formats.
+/// Reads this rank's part of fields. A line is visited as the values at its inner nodes, in the order of the file formats.
 pub(super) struct NodalReader<'a> {
     model: &'a Model,
     inner: [Range<usize>; 3],
@@ -32,7 +34,14 @@ pub(super) struct NodalReader<'a> {
 
 impl<'a> NodalReader<'a> {
     pub fn new(model: &'a Model) -> Self {
-        Self { model, inner: model.domain.inner_nodes(), positions: model.layout.positions() }
+        Self { model, inner: model.inner_nodes().0, positions: model.layout.positions() }
+    }
+
+    /// Leaves out a plane that another rank owns.
+    pub fn owned(mut self) -> Self {
+        let layout = &self.model.layout;
+        self.inner = Block(self.inner).cut(layout.last_axis(), layout.planes_of(layout.team.rank())).0;
+        self
     }
 
     /// The y and z node of each line.
@@ -62,15 +71,23 @@ impl<'a> NodalReader<'a> {
 
     /// Visits each line of a pressure field, interpolated to the displacement's nodes.
     pub fn pressure_lines<E>(&self, field: &[f64], mut visit: impl FnMut(&[f64]) -> Result<(), E>) -> Result<(), E> {
-        let (layout, grid) =
-            (&self.model.pressure_layout, self.model.domain.grid.with_order(self.model.layout.order - 1));
-        let nodes = self.model.domain.grid.nodes();
-        let basis = |a: usize, i: usize| grid.axes().get(a).map_or(vec![(0, 1.0)], |axis| axis.basis_at(nodes[a][i]));
+        let (layout, order) = (&self.model.pressure_layout, self.model.layout.order);
+        let [from, to] = [order - 1, order].map(|order| Rule::lobatto(order).points);
+        let basis = |a: usize, i: usize| -> Vec<(usize, f64)> {
+            let element = (i / order).min(layout.elements[a] - 1);
+            let term = |j: usize| (element * layout.order + j, lagrange::value(&from, j, to[i - element * order]));
+            (0..order).map(term).filter(|term| term.1 != 0.0).collect()
+        };
+        // A plane's terms, by their places in this rank's slab.
+        let held = |a: usize, i: usize| -> Vec<(usize, f64)> {
+            let first = if a == layout.last_axis() { layout.planes().start } else { 0 };
+            basis(a, i).into_iter().map(|(i, weight)| (i - first, weight)).collect()
+        };
         let along_x: Vec<Vec<_>> = self.inner[0]
             .clone()
             .map(|i| basis(0, i).into_iter().map(|(i, weight)| (layout.position(i), weight)).collect())
             .collect();
-        let along_y: Vec<_> = self.inner[1].clone().map(|j| basis(1, j)).collect();
+        let along_y: Vec<_> = self.inner[1].clone().map(|j| held(1, j)).collect();
         let combine = |terms: &[(usize, f64)], from: &[f64], to: &mut [f64]| {
             to.fill(0.0);
             for &(index, weight) in terms {
@@ -78,10 +95,11 @@ impl<'a> NodalReader<'a> {
                 to.iter_mut().zip(from).for_each(|(to, from)| *to += weight * from);
             }
         };
+        let rows = if layout.dimension == 3 { layout.shape[1] } else { layout.lines() };
         let (mut plane, mut row, mut line) =
-            (vec![0.0; layout.shape[1] * layout.row_len], vec![0.0; layout.row_len], vec![0.0; along_x.len()]);
+            (vec![0.0; rows * layout.row_len], vec![0.0; layout.row_len], vec![0.0; along_x.len()]);
         for k in self.inner[2].clone() {
-            combine(&basis(2, k), field, &mut plane);
+            combine(&held(2, k), field, &mut plane);
             for terms in &along_y {
                 combine(terms, &plane, &mut row);
                 for (value, terms) in line.iter_mut().zip(&along_x) {
@@ -93,16 +111,46 @@ impl<'a> NodalReader<'a> {
         Ok(())
     }
 
+    /// The derivative of `field` across the slab's first and last plane, averaged over the elements of both ranks.
+    ///
+    /// All the ranks must call it together. A plane at an end of the whole grid is left empty.
+    pub fn slopes_at_faces(&self, field: &[f64]) -> [Vec<f64>; 2] {
+        let (layout, axis) = (&self.model.layout, &self.model.domain.grid.axes()[self.model.layout.last_axis()]);
+        let (order, len) = (layout.order, layout.lines_per_plane() * layout.line_len);
+        let (slopes, neighbours) =
+            (lagrange::slopes(&axis.rule().points, &axis.rule().points), layout.team.neighbours(false));
+        let [mut first, mut last] = [0, 1].map(|side| {
+            let (layer, mut sum) = (side * (layout.layers.len() - 1), vec![0.0; neighbours[side].map_or(0, |_| len)]);
+            for j in 0..=order {
+                let weight = slopes[(side * order, j)] / axis.size(layout.layers.start + layer);
+                sum.iter_mut().zip(&field[(layer * order + j) * len..]).for_each(|(sum, value)| *sum += weight * value);
+            }
+            sum
+        });
+        let mut spare = vec![0.0; first.len()];
+        layout.team.roll_call();
+        layout.team.sum_faces([&mut first, &mut last], &mut spare, false);
+        [first, last]
+    }
+
     /// The function that gives the curl of `field` at a node, averaged over the inner elements there.
-    pub fn curl(&self, field: &'a [f64]) -> impl Fn([usize; 3]) -> Point {
+    ///
+    /// `faces` are its [`Self::slopes_at_faces`].
+    pub fn curl(&self, field: &'a [f64], faces: &'a [Vec<f64>; 2]) -> impl Fn([usize; 3]) -> Point {
         let (model, layout, order) = (self.model, &self.model.layout, self.model.layout.order);
-        let points = &model.domain.grid.axes()[0].rule().points;
+        let (points, inner) = (&model.domain.grid.axes()[0].rule().points, model.domain.inner_nodes());
         let slopes = lagrange::slopes(points, points);
         move |node| {
             let mut reference = [[0.0; 3]; 3];
             for (b, axis) in model.domain.grid.axes().iter().enumerate() {
                 let [first, last] =
-                    [(node[b].max(self.inner[b].start + 1) - 1) / order, node[b].min(self.inner[b].end - 2) / order];
+                    [(node[b].max(inner[b].start + 1) - 1) / order, node[b].min(inner[b].end - 2) / order];
+                if b == layout.last_axis() && (first < layout.layers.start || last >= layout.layers.end) {
+                    let line = layout.line_of(node) % layout.lines_per_plane();
+                    let face = &faces[usize::from(last >= layout.layers.end)];
+                    reference[b] = layout.vector(face, line * layout.line_len + self.positions[node[0]]);
+                    continue;
+                }
                 for (element, j) in (first..=last).flat_map(|element| (0..=order).map(move |j| (element, j))) {
                     let mut other = node;
                     other[b] = element * order + j;

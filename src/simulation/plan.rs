@@ -3,9 +3,10 @@
 use super::summary::Summary;
 use super::{grids, resources};
 use crate::case::{self, Case, Prepared};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::simd::Simd;
 use crate::stepping::Scheme;
+use crate::team::Team;
 use std::time::Instant;
 
 /// A case that has passed every check. Nothing is written yet.
@@ -19,13 +20,15 @@ pub(crate) struct Plan<'a> {
 }
 
 impl<'a> Plan<'a> {
-    pub fn new(case: &'a Case, with_frames: bool) -> Result<Self> {
+    /// All the ranks must call it together.
+    pub fn new(case: &'a Case, team: &Team, with_frames: bool) -> Result<Self> {
         let (started, simd, domain) = (Instant::now(), Simd::detect(), &case.domain);
-        resources::check_memory(case, resources::least_memory_bytes(case, with_frames))?;
-        let prepared = case.prepare(simd)?;
+        check_team(case, team, simd, with_frames)?;
+        team.agree(resources::check_memory(case, team, resources::least_memory_bytes(case, team, with_frames)))?;
+        let prepared = team.agree(case.prepare(simd, team))?;
         let Prepared { problem, assessment } = &prepared;
-        let memory = resources::memory_bytes(case, with_frames, problem.step);
-        resources::check_memory(case, memory)?;
+        let memory = resources::memory_bytes(case, team, with_frames, problem.step);
+        team.agree(resources::check_memory(case, team, memory))?;
 
         let (dimension, [low, high]) = (domain.dimension(), domain.extent());
         let summary = Summary {
@@ -49,15 +52,28 @@ impl<'a> Plan<'a> {
             time_order: problem.scheme.order(),
             penalty_form: if problem.scheme == Scheme::Conservative { "Conservative" } else { "Predictor" },
             penalty_number: assessment.penalty_number,
-            memory: memory as u64,
+            memory: team.max(memory) as u64,
             disk: resources::disk_bytes(case, problem.steps, with_frames) as u64,
+            ranks: team.size(),
             threads: rayon::current_num_threads(),
             simd: simd.name(),
             warnings: assessment.warnings.iter().cloned().chain(grids::warnings(case)).collect(),
             error: None,
             message: None,
+            message_bytes: None,
             seconds: None,
         };
-        Ok(Self { summary, case, prepared, backlog: with_frames.then(|| resources::backlog(case)), started })
+        Ok(Self { summary, case, prepared, backlog: with_frames.then(|| resources::backlog(case, team)), started })
     }
+}
+
+/// Refuses ranks that are too many, or whose slabs would not fit together.
+fn check_team(case: &Case, team: &Team, simd: Simd, with_frames: bool) -> Result<()> {
+    if !team.is_alike(crc32fast::hash(case.text().as_bytes()) ^ u32::from(with_frames)) {
+        return Err(Error::input("the ranks have read different cases", "give all of them the same file and flags"));
+    } else if !team.is_alike(crc32fast::hash(simd.name().as_bytes())) {
+        let remedy = "set ELASTOFFT_SIMD to a set that all of them have, as with `mpirun -x ELASTOFFT_SIMD=avx2`";
+        return Err(Error::input("the ranks' processors have different vector instructions", remedy));
+    }
+    case.check_ranks(team.size())
 }

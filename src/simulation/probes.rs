@@ -3,9 +3,9 @@
 use super::checkpoint::Archive;
 use super::nodal::PointReader;
 use super::schedule::{self, Schedule};
+use super::table::Table;
 use crate::case::Case;
 use crate::error::Result;
-use crate::formats::csv::CsvWriter;
 use crate::formats::plot::{Chart, Figure, Panel, Scale, Series, Stroke};
 use crate::readable::prefix;
 use crate::sem::Point;
@@ -30,7 +30,7 @@ pub(super) struct Probes<'a> {
     /// For the displacement and for the pressure.
     readers: Vec<[PointReader; 2]>,
     schedule: Schedule<Vec<Reading>>,
-    file: CsvWriter,
+    file: Table,
     rows: usize,
     /// Every `thinning`-th row's time and displacements.
     thinning: usize,
@@ -57,7 +57,7 @@ impl<'a> Probes<'a> {
             case,
             readers: requests.probes.iter().map(|probe| readers(probe.reference)).collect(),
             schedule: Schedule::new(every, case.timing.end, case.starts_at_rest()),
-            file: CsvWriter::extend(&folder.join(super::folder::PROBES), &header)?,
+            file: Table::extend(model.team(), &folder.join(super::folder::PROBES), &header)?,
             rows: 0,
             thinning: schedule::count(every, case.timing.end).div_ceil(MOST_POINTS),
             traces: Vec::new(),
@@ -67,16 +67,22 @@ impl<'a> Probes<'a> {
     pub fn observe(&mut self, stepper: &Stepper) -> Result<()> {
         let (model, readers) = (&stepper.model, &self.readers);
         let read = |[displacement, pressure]: &[PointReader; 2]| {
-            let levels = [&stepper.previous, &stepper.current].map(|field| displacement.read(&model.layout, field));
-            (levels, pressure.read(&model.pressure_layout, &stepper.potential)[0])
+            let [previous, current] =
+                [&stepper.previous, &stepper.current].map(|field| displacement.read(&model.layout, field));
+            [previous, current, pressure.read(&model.pressure_layout, &stepper.potential)]
+        };
+        let read_all = || {
+            let mut values: Vec<_> = readers.iter().map(read).collect();
+            model.team().collect(values.as_flattened_mut().as_flattened_mut());
+            values
         };
         let mut values = None;
         self.schedule.observe(
             stepper,
             || vec![Reading::default(); readers.len()],
             |readings, weights| {
-                let values: &Vec<_> = values.get_or_insert_with(|| readers.iter().map(read).collect());
-                for (reading, ([previous, current], potential)) in readings.iter_mut().zip(values) {
+                let values: &Vec<_> = values.get_or_insert_with(read_all);
+                for (reading, [previous, current, [potential, ..]]) in readings.iter_mut().zip(values) {
                     for c in 0..3 {
                         reading.displacement[c] +=
                             weights.displacement[0] * previous[c] + weights.displacement[1] * current[c];

@@ -3,17 +3,19 @@
 use super::checkpoint::Archive;
 use super::folder;
 use super::frame_file::FrameFiles;
+use super::frame_list::FrameList;
 use super::frames::Frames;
 use super::grids::GridRecorder;
 use super::probes::Probes;
 use super::schedule::Schedule;
 use super::snapshots::Snapshots;
 use super::spectrum::SpectrumFile;
+use super::table::Table;
 use crate::case::Case;
 use crate::elasticity::Model;
 use crate::error::Result;
-use crate::formats::csv::CsvWriter;
 use crate::stepping::Stepper;
+use crate::team::Team;
 use std::path::Path;
 use std::thread::Scope;
 
@@ -27,15 +29,18 @@ pub(super) enum Spools {
     Convert,
 }
 
-/// The outputs. Each appends to the files that it finds.
+/// The outputs. Each appends to the files that it finds. All the ranks call each method together.
 pub(super) struct Recorders<'a> {
     case: &'a Case,
     folder: &'a Path,
-    energy: CsvWriter,
+    team: Team,
+    energy: Table,
     probes: Option<Probes<'a>>,
     grids: Vec<GridRecorder<'a>>,
     snapshots: Snapshots<'a>,
     frames: Option<Frames<'a>>,
+    /// The list of frames that are in pieces. No rank's writer knows when one is whole.
+    pieces: Option<FrameList<'a>>,
     spectra: Option<Frames<'a>>,
     /// The frames that are known to be on the disk.
     synced: usize,
@@ -50,10 +55,16 @@ impl<'a> Recorders<'a> {
         Ok(Self {
             case,
             folder,
-            energy: CsvWriter::extend(&folder.join(folder::ENERGY), &["t", "kinetic", "strain", "penalty", "total"])?,
+            team: stepper.model.team().clone(),
+            pieces: None,
+            energy: Table::extend(
+                stepper.model.team(),
+                &folder.join(folder::ENERGY),
+                &["t", "kinetic", "strain", "penalty", "total"],
+            )?,
             probes: (!requests.probes.is_empty()).then(|| Probes::create(folder, case, stepper)).transpose()?,
             grids: requests.grids.iter().map(grid).collect::<Result<_>>()?,
-            snapshots: Snapshots::new(case),
+            snapshots: Snapshots::new(case, &stepper.model),
             frames: with_frames.then(|| series(requests.frame_interval, FrameFiles::content(&requests.frame_fields))),
             spectra: requests.spectrum_interval.map(|every| series(every, SpectrumFile::CONTENT)),
             synced: 0,
@@ -67,13 +78,18 @@ impl<'a> Recorders<'a> {
 
     /// Starts the threads that write. `backlog` frames may queue.
     pub fn start(&mut self, scope: &'a Scope<'a, '_>, model: &'a Model, backlog: usize) -> Result<()> {
+        let (folder, fields, is_shared) = (self.folder, &self.case.requests.frame_fields, self.team.size() > 1);
         if let Some(frames) = &mut self.frames {
-            let times = frames.times();
-            self.synced = times.len();
-            frames.start(scope, backlog, FrameFiles::new(self.folder, model, &self.case.requests.frame_fields, times));
+            let list = FrameList::new(folder, model, fields, &frames.times());
+            self.synced = list.len();
+            let mut list = Some(list);
+            self.pieces = list.take_if(|_| is_shared);
+            frames.start(scope, backlog, FrameFiles::new(folder, model, fields, self.synced, list));
         }
-        if let Some(spectra) = &mut self.spectra {
-            spectra.start(scope, 0, SpectrumFile::create(self.folder, model)?);
+        match &mut self.spectra {
+            Some(spectra) if is_shared => spectra.start_direct(SpectrumFile::create(folder, model)?),
+            Some(spectra) => spectra.start(scope, 0, SpectrumFile::create(folder, model)?),
+            None => {}
         }
         Ok(())
     }
@@ -87,7 +103,22 @@ impl<'a> Recorders<'a> {
             let (time, parts) = ((stepper.taken as f64 - 1.5) * stepper.step, stepper.energy);
             self.energy.row(&[time, parts.kinetic, parts.strain, parts.penalty, parts.total()])?;
         }
-        self.series().try_for_each(|series| series.observe(stepper))
+        self.series().try_for_each(|series| series.observe(stepper))?;
+        self.list_pieces()
+    }
+
+    /// Lists the frames of which every rank has written its piece.
+    fn list_pieces(&mut self) -> Result<()> {
+        let (Some(frames), Some(list)) = (&mut self.frames, &mut self.pieces) else { return Ok(()) };
+        let [sent, written] = frames.progress();
+        if list.len() < sent {
+            let whole = self.team.span((written as f64, 0.0)).0 as usize;
+            self.team.agree(Ok(()))?;
+            if whole > list.len() {
+                frames.times()[list.len()..whole].iter().try_for_each(|&time| list.add(time))?;
+            }
+        }
+        Ok(())
     }
 
     /// Hands the tables' rows to the operating system.
@@ -99,9 +130,10 @@ impl<'a> Recorders<'a> {
     pub fn settle(&mut self) -> Result<()> {
         self.flush()?;
         self.series().try_for_each(Frames::drain)?;
+        self.list_pieces()?;
         let whole = self.frame_times().len();
         if whole > self.synced {
-            folder::sync_frames(self.folder, std::mem::replace(&mut self.synced, whole))?;
+            folder::sync_frames(self.folder, std::mem::replace(&mut self.synced, whole), self.team.rank())?;
         }
         Ok(())
     }
@@ -125,13 +157,18 @@ impl<'a> Recorders<'a> {
         let (flushed, folder) = (self.flush(), self.folder);
         // The pictures are drawn while the last frames are written.
         let (snapshots, probes) = (&self.snapshots, &self.probes);
-        let drawn = rayon::join(|| snapshots.draw(folder), || probes.iter().try_for_each(|probes| probes.draw(folder)));
+        let draw =
+            || rayon::join(|| snapshots.draw(folder), || probes.iter().try_for_each(|probes| probes.draw(folder)));
+        let drawn = if self.team.leads() { draw() } else { (Ok(()), Ok(())) };
         let grids = self.grids.drain(..).filter(|_| spools != Spools::Leave);
         let assembled = grids.map(|grid| grid.finish(spools == Spools::ConvertAndKeep)).fold(flushed, Result::and);
-        self.series().map(Frames::finish).fold(assembled, Result::and).and(drawn.0).and(drawn.1)?;
+        let written = self.series().map(Frames::finish).fold(Ok(()), Result::and);
+        let listed = written.and_then(|()| self.list_pieces());
+        assembled.and(listed).and(self.pieces.iter().try_for_each(FrameList::write)).and(drawn.0).and(drawn.1)?;
         if spools == Spools::ConvertAndKeep {
             self.settle()?;
-            folder::growing_files(self.case).try_for_each(|name| folder::sync(&folder.join(name)).map(drop))?;
+            let mut growing = folder::growing_files(self.case);
+            self.team.by_leader(|| growing.try_for_each(|name| folder::sync(&folder.join(name)).map(drop)))?;
         }
         Ok(())
     }

@@ -1,4 +1,6 @@
 //! The memory and the disk that a run will take, worked out before anything is allocated.
+//!
+//! Memory is that of one rank.
 
 use super::{folder, grids, schedule};
 use crate::case::{Case, FrameField};
@@ -8,6 +10,7 @@ use crate::readable::{count, quantity};
 use crate::sem::Layout;
 use crate::simd::Simd;
 use crate::stepping::Scheme;
+use crate::team::Team;
 use std::path::Path;
 
 /// The program itself, its plans and its pictures.
@@ -16,17 +19,19 @@ const BASE_BYTES: f64 = 16e6;
 const BACKLOG_BYTES: f64 = 32e6;
 
 /// The bytes of a displacement and of a pressure field.
-fn field_bytes(case: &Case, simd: Simd) -> [f64; 2] {
+fn field_bytes(case: &Case, simd: Simd, team: &Team) -> [f64; 2] {
     let grid = &case.domain.grid;
-    let layouts =
-        [Layout::new(simd, grid, grid.dimension()), Layout::new(simd, &grid.with_order(case.domain.order() - 1), 1)];
+    let layouts = [
+        Layout::new(simd, team, grid, grid.dimension()),
+        Layout::new(simd, team, &grid.with_order(case.domain.order() - 1), 1),
+    ];
     layouts.map(|layout| 8.0 * layout.lines() as f64 * layout.line_len as f64)
 }
 
 /// The memory of the model and the stepper.
-pub(super) fn solver_bytes(case: &Case, simd: Simd) -> f64 {
+pub(super) fn solver_bytes(case: &Case, simd: Simd, team: &Team) -> f64 {
     let (medium, layout, [vector, pressure]) =
-        (&case.medium, Layout::new(simd, &case.domain.grid, 1), field_bytes(case, simd));
+        (&case.medium, Layout::new(simd, team, &case.domain.grid, 1), field_bytes(case, simd, team));
     let dimension = layout.dimension as f64;
     let coefficient = 8.0 * layout.pencils() as f64 * (layout.batches * simd.width() * layout.element_nodes()) as f64;
     let when = |condition: bool, amount: f64| if condition { amount } else { 0.0 };
@@ -38,47 +43,49 @@ pub(super) fn solver_bytes(case: &Case, simd: Simd) -> f64 {
         + when(!medium.is_uniform(|m| Some(&m.density)), 1.5);
     let vectors = 2.0 + when(case.timing.scheme == Scheme::FourthOrder, 1.0) + case.extra_fields() as f64;
     let metric = when(case.domain.map.is_some(), (dimension * dimension + 3.0) / dimension);
-    BASE_BYTES + (vectors + metric) * vector + 2.0 * pressure + per_element_node * coefficient
+    // Ranks hold the pressure by columns too, and a message of it.
+    let pressures = 2.0 + when(team.size() > 1, 1.0 + 1.0 / team.size() as f64);
+    BASE_BYTES + (vectors + metric) * vector + pressures * pressure + per_element_node * coefficient
 }
 
 /// The memory of one frame while it is summed or written.
-fn frame_bytes(case: &Case, simd: Simd) -> f64 {
-    let [vector, pressure] = field_bytes(case, simd);
+fn frame_bytes(case: &Case, simd: Simd, team: &Team) -> f64 {
+    let [vector, pressure] = field_bytes(case, simd, team);
     let has = |field| f64::from(case.requests.frame_fields.contains(&field));
     vector * (has(FrameField::Displacement).max(has(FrameField::Curl)) + has(FrameField::Velocity))
         + pressure * has(FrameField::Pressure)
 }
 
 /// The memory of the spectrum's open frames and of its transforms.
-fn spectrum_bytes(case: &Case, simd: Simd, step: f64) -> f64 {
+fn spectrum_bytes(case: &Case, simd: Simd, team: &Team, step: f64) -> f64 {
     case.requests
         .spectrum_interval
-        .map_or(0.0, |every| ((3.0 * step / every).ceil() + 3.5) * field_bytes(case, simd)[0])
+        .map_or(0.0, |every| ((3.0 * step / every).ceil() + 3.5) * field_bytes(case, simd, team)[0])
 }
 
 /// The frames that may wait to be written.
-pub(super) fn backlog(case: &Case) -> usize {
-    ((BACKLOG_BYTES / frame_bytes(case, Simd::detect())) as usize).min(4)
+pub(super) fn backlog(case: &Case, team: &Team) -> usize {
+    ((BACKLOG_BYTES / team.size() as f64 / frame_bytes(case, Simd::detect(), team)) as usize).min(4)
 }
 
 /// The memory of a whole run with this step.
-pub(super) fn memory_bytes(case: &Case, with_frames: bool, step: f64) -> f64 {
+pub(super) fn memory_bytes(case: &Case, team: &Team, with_frames: bool, step: f64) -> f64 {
     let simd = Simd::detect();
     // A frame stays open for three states of the stepper, and one more is being written.
-    let in_flight = (3.0 * step / case.requests.frame_interval).ceil() + 1.0 + backlog(case) as f64;
-    let frames = if with_frames { in_flight * frame_bytes(case, simd) } else { 0.0 };
-    solver_bytes(case, simd) + frames + spectrum_bytes(case, simd, step) + grids::memory_bytes(case, step)
+    let in_flight = (3.0 * step / case.requests.frame_interval).ceil() + 1.0 + backlog(case, team) as f64;
+    let frames = if with_frames { in_flight * frame_bytes(case, simd, team) } else { 0.0 };
+    solver_bytes(case, simd, team) + frames + spectrum_bytes(case, simd, team, step) + grids::memory_bytes(case, step)
 }
 
 /// The memory of a run whose outputs are at least three steps apart. It is known before the step is.
-pub(super) fn least_memory_bytes(case: &Case, with_frames: bool) -> f64 {
-    memory_bytes(case, with_frames, f64::MIN_POSITIVE)
+pub(super) fn least_memory_bytes(case: &Case, team: &Team, with_frames: bool) -> f64 {
+    memory_bytes(case, team, with_frames, f64::MIN_POSITIVE)
 }
 
 /// The old checkpoint stands until the new one is whole. Each is at most the solver's arrays and an open frame.
 fn checkpoint_bytes(case: &Case, with_frames: bool) -> f64 {
-    let simd = Simd::detect();
-    2.0 * (solver_bytes(case, simd) - BASE_BYTES + if with_frames { frame_bytes(case, simd) } else { 0.0 })
+    let (simd, team) = (Simd::detect(), &Team::default());
+    2.0 * (solver_bytes(case, simd, team) - BASE_BYTES + if with_frames { frame_bytes(case, simd, team) } else { 0.0 })
 }
 
 /// The bytes that the run's folder will hold.
@@ -107,12 +114,18 @@ pub(super) fn disk_bytes(case: &Case, steps: usize, with_frames: bool) -> f64 {
 
 /// The memory that this process may still take, where the system says.
 pub(crate) fn available_memory() -> Option<f64> {
+    available_to(1)
+}
+
+/// The same for this many processes like it, together.
+fn available_to(processes: usize) -> Option<f64> {
     let figure = |path: &str, label: &str| {
         let text = std::fs::read_to_string(path).ok()?;
         text.lines().find_map(|line| line.strip_prefix(label)?.split_whitespace().next()?.parse::<f64>().ok())
     };
-    let addresses = figure("/proc/self/limits", "Max address space")
-        .map(|limit| (limit - 1024.0 * figure("/proc/self/status", "VmSize:").unwrap_or(0.0)).max(0.0));
+    let addresses = figure("/proc/self/limits", "Max address space").map(|limit| {
+        (limit - 1024.0 * figure("/proc/self/status", "VmSize:").unwrap_or(0.0)).max(0.0) * processes as f64
+    });
     let groups = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
     let limits = limit_files(&groups).filter_map(|path| figure(&path, ""));
     Some(limits.chain(addresses).fold(1024.0 * figure("/proc/meminfo", "MemAvailable:")?, f64::min))
@@ -131,9 +144,10 @@ fn limit_files(groups: &str) -> impl Iterator<Item = String> {
 }
 
 /// Refuses a run that cannot fit whatever its step, before the work of finding the step.
-pub(super) fn check_at_once(case: &Case, with_frames: bool, folder: &Path) -> Result<()> {
-    check_memory(case, least_memory_bytes(case, with_frames))?;
-    check_disk(case, disk_bytes(case, 0, with_frames), folder)
+pub(super) fn check_at_once(case: &Case, team: &Team, with_frames: bool, folder: &Path) -> Result<()> {
+    case.check_ranks(team.size())?;
+    check_memory(case, team, least_memory_bytes(case, team, with_frames))?;
+    team.by_leader(|| check_disk(case, disk_bytes(case, 0, with_frames), folder))
 }
 
 /// The room in `folder`, if it is less than `bytes`. The files of the run there count as room: they go, or are its own.
@@ -162,15 +176,22 @@ pub(super) fn check_disk(case: &Case, bytes: f64, folder: &Path) -> Result<()> {
     ))
 }
 
-pub(super) fn check_memory(case: &Case, bytes: f64) -> Result<()> {
-    match available_memory() {
+/// Refuses a run if this machine cannot give `bytes` to each of its ranks.
+pub(super) fn check_memory(case: &Case, team: &Team, bytes: f64) -> Result<()> {
+    let bytes = bytes * team.housemates() as f64;
+    match available_to(team.housemates()) {
         Some(available) if bytes > available => {
             let (nodes, [bytes, available]) =
                 (count(case.domain.grid.node_count()), [bytes, available].map(|size| quantity(size, "B")));
             let grids = if case.requests.grids.is_empty() { "" } else { " and the `grids`" };
-            let cause = format!("{nodes} nodes{grids} need about {bytes} of memory, but {available} is available");
-            Err(Error::input(cause, "use fewer elements, or `Slip` walls as mirror planes to model a part")
-                .at(&case.domain_place))
+            let (here, more) = if team.size() > 1 { (" on one machine", "more machines, ") } else { ("", "") };
+            let cause =
+                format!("{nodes} nodes{grids} need about {bytes} of memory{here}, but {available} is available");
+            Err(Error::input(
+                cause,
+                format!("use {more}fewer elements, or `Slip` walls as mirror planes to model a part"),
+            )
+            .at(&case.domain_place))
         }
         _ => Ok(()),
     }

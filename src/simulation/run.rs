@@ -2,11 +2,13 @@
 
 use super::checkpoint::{self, Checkpoint};
 use super::claim::{Claim, Stage};
+use super::frame_list::FrameList;
 use super::recorders::{Recorders, Spools};
 use super::summary::{Seconds, Status, Summary};
-use super::{Plan, Simulation, folder, frame_file, resources};
+use super::{Plan, Simulation, folder, resources};
 use crate::case::Case;
 use crate::error::{ErrorKind, Result};
+use crate::team::Traffic;
 use std::time::{Duration, Instant};
 
 const FLUSH_INTERVAL: Duration = Duration::from_secs(1);
@@ -15,11 +17,12 @@ const CHECKPOINT_INTERVAL: f64 = 600.0;
 
 impl Plan<'_> {
     /// Runs to the end, or stops with a checkpoint once `go_on`, which gets the steps done, says no.
-    /// A run that fails keeps what it wrote.
+    /// A run that fails keeps what it wrote. If `go_on` says no on any rank, all stop.
     pub fn run(self, mut claim: Claim, go_on: &mut dyn FnMut(usize) -> bool) -> Result<Summary> {
         let Self { mut summary, case, prepared, backlog, started } = self;
         claim.checkpoint.iter().try_for_each(|checkpoint| checkpoint.check_step(summary.time_step, summary.end))?;
-        resources::check_disk(case, summary.disk as f64, &claim.folder)?;
+        let team = claim.team.clone();
+        team.by_leader(|| resources::check_disk(case, summary.disk as f64, &claim.folder))?;
         resources::warn_of_checkpoints(case, backlog.is_some(), summary.disk as f64, &claim.folder);
         let simulation = Simulation::before_start(case, prepared);
         let setup = started.elapsed();
@@ -32,13 +35,14 @@ impl Plan<'_> {
             keeps_checkpoint: checkpoint.is_some() || case.requests.checkpoint.is_some(),
             stage: Stage::Unfinished,
             stepping: Duration::ZERO,
+            traffic: Traffic::default(),
         };
-        let outcome = match run.record(checkpoint, backlog, go_on) {
+        let outcome = match team.agree(run.record(checkpoint, backlog, go_on)) {
             Err(refusal) if refusal.kind() == ErrorKind::Input => return Err(refusal),
             outcome => outcome,
         };
 
-        let Run { simulation, stage, stepping, .. } = run;
+        let Run { simulation, stage, stepping, traffic, .. } = run;
         summary.status = Some(match (&outcome, stage) {
             (Err(_), _) => Status::Failed,
             (Ok(()), Stage::Finished) => Status::Finished,
@@ -47,6 +51,7 @@ impl Plan<'_> {
         summary.steps_done = Some(simulation.stepper.taken.saturating_sub(1));
         summary.error = (summary.status == Some(Status::Finished)).then(|| simulation.error()).flatten();
         summary.message = outcome.as_ref().err().map(ToString::to_string);
+        summary.message_bytes = (team.size() > 1).then(|| team.max(traffic.bytes as f64) as u64);
         let (clock, total) = (simulation.stepper.clock, started.elapsed());
         summary.seconds = Some(Seconds {
             setup: setup.as_secs_f64(),
@@ -55,14 +60,16 @@ impl Plan<'_> {
             divergence: clock.divergence.as_secs_f64(),
             poisson: clock.poisson.as_secs_f64(),
             gradient: clock.gradient.as_secs_f64(),
+            messages: traffic.time.as_secs_f64(),
             output: (total - setup - stepping).as_secs_f64(),
             total: total.as_secs_f64(),
         });
-        let summarised = folder::replace_json(&claim.folder, folder::SUMMARY, &summary);
+        let conclude =
+            || folder::replace_json(&claim.folder, folder::SUMMARY, &summary).and_then(|()| claim.mark(stage));
         if outcome.is_err() && stage == Stage::Unfinished {
             log::warn!("the run is unfinished: mend the error below, and go on with --resume");
         }
-        outcome.and(summarised.and_then(|()| claim.mark(stage))).map(|()| summary)
+        team.agree(outcome.and(if team.leads() { conclude() } else { Ok(()) })).map(|()| summary)
     }
 }
 
@@ -75,6 +82,7 @@ struct Run<'a> {
     keeps_checkpoint: bool,
     stage: Stage,
     stepping: Duration,
+    traffic: Traffic,
 }
 
 impl Run<'_> {
@@ -86,13 +94,15 @@ impl Run<'_> {
         go_on: &mut dyn FnMut(usize) -> bool,
     ) -> Result<()> {
         let (case, claim, model) = (self.case, self.claim, self.simulation.stepper.model.clone());
-        let folder = &claim.folder;
+        let (folder, team) = (&claim.folder, &claim.team);
         if checkpoint.is_none() {
             // In this order, a kill at any point leaves nothing that seems resumable or finished and is not.
-            folder::adopt(folder)?;
-            folder::remove(&folder.join(checkpoint::NAME))?;
-            claim.mark(Stage::Unfinished)?;
-            folder::clear(folder, case, backlog.is_some())?;
+            team.by_leader(|| {
+                folder::adopt(folder)?;
+                folder::remove(&folder.join(checkpoint::NAME))?;
+                claim.mark(Stage::Unfinished)?;
+                folder::clear(folder, case, backlog.is_some())
+            })?;
         }
         std::thread::scope(|scope| {
             let stepper = &mut self.simulation.stepper;
@@ -100,25 +110,29 @@ impl Run<'_> {
             if let Some(checkpoint) = checkpoint {
                 let lengths = checkpoint.load(stepper, &mut recorders)?;
                 log::info!("resuming after step {}", stepper.taken.saturating_sub(1));
-                claim.mark(Stage::Unfinished)?;
-                let times = recorders.frame_times();
-                if backlog.is_some() {
-                    frame_file::write_list(folder, &model, &times)?;
-                }
-                folder::rewind(folder, case, backlog.map(|_| times.len()), &lengths)?;
+                team.by_leader(|| {
+                    claim.mark(Stage::Unfinished)?;
+                    let times = recorders.frame_times();
+                    if backlog.is_some() {
+                        FrameList::new(folder, &model, &case.requests.frame_fields, &times).write()?;
+                    }
+                    folder::rewind(folder, case, backlog.map(|_| times.len()), &lengths)
+                })?;
             }
             recorders.start(scope, &model, backlog.unwrap_or(0))?;
             let stepped = self.advance(&mut recorders, go_on);
+            // Every rank sees a blow-up, so they can still finish the files together.
+            let stepped = if self.stage == Stage::BlownUp { stepped } else { team.agree(stepped) };
             let spools = match self.stage {
                 Stage::Unfinished => Spools::Leave,
                 Stage::Finished if self.keeps_checkpoint => Spools::ConvertAndKeep,
                 Stage::Finished => Spools::Convert,
                 Stage::BlownUp => {
-                    _ = folder::remove(&folder.join(checkpoint::NAME));
+                    _ = team.by_leader(|| folder::remove(&folder.join(checkpoint::NAME)));
                     Spools::Convert
                 }
             };
-            let finished = recorders.finish(spools);
+            let finished = team.agree(recorders.finish(spools));
             if finished.is_err() && self.stage == Stage::Finished {
                 self.stage = Stage::Unfinished;
             }
@@ -129,27 +143,30 @@ impl Run<'_> {
     /// Steps until the end, a stop or a failure.
     fn advance(&mut self, recorders: &mut Recorders, go_on: &mut dyn FnMut(usize) -> bool) -> Result<()> {
         let interval = self.case.requests.checkpoint.flatten().unwrap_or(CHECKPOINT_INTERVAL);
-        let (mut flushed, mut saved) = (Instant::now(), Instant::now());
+        let (team, mut flushed, mut saved) = (&self.claim.team, Instant::now(), Instant::now());
         loop {
             recorders.observe(&self.simulation.stepper)?;
-            if self.simulation.is_finished() {
-                self.stage = Stage::Finished;
-                return Ok(());
-            }
             if flushed.elapsed() > FLUSH_INTERVAL {
                 recorders.flush()?;
                 flushed = Instant::now();
             }
-            let started = Instant::now();
+            team.agree(Ok(()))?;
+            if self.simulation.is_finished() {
+                self.stage = Stage::Finished;
+                return Ok(());
+            }
+            let (started, sent) = (Instant::now(), team.traffic());
             let stepped = self.simulation.step();
             self.stepping += started.elapsed();
+            self.traffic.add_since(sent, team.traffic());
             stepped.inspect_err(|_| self.stage = Stage::BlownUp)?;
 
             let stepper = &mut self.simulation.stepper;
-            let stops = !go_on(stepper.taken - 1);
+            let wishes = [!go_on(stepper.taken - 1), saved.elapsed().as_secs_f64() > interval];
+            let [stops, is_due] = team.sum(wishes.map(f64::from)).map(|ranks| ranks > 0.0);
             // From the last level but one on, the outputs and the load depend on `end`. No checkpoint is later.
             let is_last_chance = stepper.taken + 1 == stepper.steps && self.keeps_checkpoint;
-            if stepper.taken < stepper.steps && (stops || is_last_chance || saved.elapsed().as_secs_f64() > interval) {
+            if stepper.taken < stepper.steps && (stops || is_last_chance || is_due) {
                 checkpoint::save(&self.claim.folder, self.case, &self.claim.identity, stepper, recorders)?;
                 (saved, self.keeps_checkpoint) = (Instant::now(), true);
                 if stops {

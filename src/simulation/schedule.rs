@@ -92,9 +92,14 @@ impl<T> Schedule<T> {
         self.start + number as f64 * self.every
     }
 
-    /// The times of the outputs that have been taken from [`Self::finished`].
+    /// The number of outputs that have been taken from [`Self::finished`].
+    pub fn past(&self) -> usize {
+        self.numbers.start - self.open.len()
+    }
+
+    /// Their times.
     pub fn past_times(&self) -> Vec<f64> {
-        (0..self.numbers.start - self.open.len()).map(|number| rounded(self.time(number))).collect()
+        (0..self.past()).map(|number| rounded(self.time(number))).collect()
     }
 
     /// Saves or loads the place in the series, and the open outputs. The number of outputs stays this run's.

@@ -1,9 +1,10 @@
 //! `snapshots.png`: the largest component of the displacement on one plane, at six times, with the regions' outlines.
 
 use super::checkpoint::Archive;
-use super::schedule::Schedule;
+use super::sampler::Sampler;
+use super::schedule::{Schedule, Weights};
 use crate::case::Case;
-use crate::elasticity::Domain;
+use crate::elasticity::{Domain, Model};
 use crate::error::Result;
 use crate::formats::plot::{Colours, Figure, Heatmap, Panel};
 use crate::readable::{prefix, quantity};
@@ -16,13 +17,15 @@ use std::path::Path;
 const COUNT: usize = 6;
 const NAMES: [&str; 3] = ["x", "y", "z"];
 
-/// Records a plane of the box. A slice is indexed [component, vertical node, horizontal node].
+/// Records a plane of the box. A slice is indexed [component, vertical, horizontal], at [`Raster::coordinates`].
 pub(super) struct Snapshots<'a> {
     case: &'a Case,
     /// The horizontal, the vertical and the normal axis.
     axes: [usize; 3],
     /// Where the plane cuts the normal axis.
     level: f64,
+    sampler: Sampler,
+    shape: [usize; 3],
     schedule: Schedule<Array3<f64>>,
     slices: Vec<(f64, Array3<f64>)>,
 }
@@ -30,7 +33,7 @@ pub(super) struct Snapshots<'a> {
 impl<'a> Snapshots<'a> {
     /// In 3D the plane is the lateral–axial one, unless the box is flat the other way. It passes
     /// through the first source, or else the first probe.
-    pub fn new(case: &'a Case) -> Self {
+    pub fn new(case: &'a Case, model: &Model) -> Self {
         let domain = &case.domain;
         let length = domain.inner.per_axis(0.0, Axis::length);
         let axes = match length {
@@ -45,36 +48,34 @@ impl<'a> Snapshots<'a> {
             .first()
             .map(|probe| probe.reference));
         let schedule = Schedule::new(case.timing.end / COUNT as f64, case.timing.end, false).after_start();
-        Self { case, axes, level: through.unwrap_or(middle)[axes[2]], schedule, slices: Vec::new() }
+        let level = through.unwrap_or(middle)[axes[2]];
+        let coordinates =
+            std::array::from_fn(
+                |a| if a == axes[2] { vec![level] } else { Raster::coordinates(&domain.inner.axes()[a]) },
+            );
+        let (sampler, shape) = (
+            Sampler::of_box(model, &coordinates),
+            [domain.dimension(), coordinates[axes[1]].len(), coordinates[axes[0]].len()],
+        );
+        Self { case, axes, level, sampler, shape, schedule, slices: Vec::new() }
     }
 
     pub fn observe(&mut self, stepper: &Stepper) {
-        let (layout, domain, [across, up, normal]) = (&stepper.model.layout, &self.case.domain, self.axes);
-        let new = || Array3::zeros((layout.components, domain.inner.shape()[up], domain.inner.shape()[across]));
-        self.schedule.observe(stepper, new, |slice, weights| {
-            if weights.displacement == [0.0; 2] {
-                return;
+        let add = |slice: &mut Array3<f64>, weights: Weights| {
+            let levels = weights.displacement.into_iter().zip([&stepper.previous, &stepper.current]);
+            for (weight, field) in levels.filter(|level| level.0 != 0.0) {
+                let mut sample = vec![0.0; slice.len()];
+                self.sampler.sample(&stepper.model.layout, field, &mut sample);
+                slice.iter_mut().zip(sample).for_each(|(sum, value)| *sum += weight * value);
             }
-            let (inner, positions) = (domain.inner_nodes(), layout.positions());
-            for (layer, weight) in
-                domain.grid.axes().get(normal).map_or(vec![(0, 1.0)], |axis| axis.basis_at(self.level))
-            {
-                let [before, now] = weights.displacement.map(|level| level * weight);
-                for ((c, v, u), value) in slice.indexed_iter_mut() {
-                    let mut node = [layer; 3];
-                    (node[across], node[up]) = (inner[across].start + u, inner[up].start + v);
-                    let index = layout.line_of(node) * layout.line_len + c * layout.row_len + positions[node[0]];
-                    *value += before * stepper.previous[index] + now * stepper.current[index];
-                }
-            }
-        });
+        };
+        self.schedule.observe(stepper, || Array3::zeros(self.shape), add);
         self.slices.extend(std::iter::from_fn(|| self.schedule.finished(stepper)));
     }
 
     /// Saves or loads the slices, open and whole.
     pub fn exchange(&mut self, archive: &mut Archive) -> Result<()> {
-        let (domain, [across, up, _]) = (&self.case.domain, self.axes);
-        let new = || Array3::zeros((domain.dimension(), domain.inner.shape()[up], domain.inner.shape()[across]));
+        let new = || Array3::zeros(self.shape);
         let values = |archive: &mut Archive, slice: &mut Array3<f64>| {
             archive.numbers(slice.as_slice_mut().expect("a slice is contiguous"))
         };
@@ -163,12 +164,16 @@ impl Raster {
 
     fn new(domain: &Domain, [across, up, normal]: [usize; 3], level: f64) -> Self {
         let axes = [across, up].map(|a| &domain.inner.axes()[a]);
-        let bases = axes.map(|axis| (0..Self::SIDE).map(|i| axis.basis_at(Self::lattice(axis, i))).collect());
+        let basis = |axis: &Axis, i: usize| match axis.node_count() > Self::SIDE {
+            true => vec![(i, 1.0)],
+            false => axis.basis_at(Self::lattice(axis, i)),
+        };
+        let bases = axes.map(|axis| (0..Self::SIDE).map(|i| basis(axis, i)).collect());
         let mut raster = Self { ranges: axes.map(|axis| [axis.start(), axis.end()]), bases, sources: None };
         if domain.map.is_none() {
             return raster;
         }
-        let nodes = axes.map(Axis::nodes);
+        let nodes = axes.map(Self::coordinates);
         let points = Array2::from_shape_fn((nodes[1].len(), nodes[0].len()), |(v, u)| {
             let mut reference: Point = [0.0; 3];
             (reference[across], reference[up], reference[normal]) = (nodes[0][u], nodes[1][v], level);
@@ -211,6 +216,14 @@ impl Raster {
         let differs = |here, there| matches!((materials[here], materials[there]), (Some(a), Some(b)) if a != b);
         let pixels = ndarray::indices((Self::SIDE - 1, Self::SIDE - 1)).into_iter();
         pixels.filter(|&(v, u)| differs((v, u), (v + 1, u)) || differs((v, u), (v, u + 1))).collect()
+    }
+
+    /// Where a slice has its values: at the nodes or, if they are more, at the lattice. So it is never a large field.
+    fn coordinates(axis: &Axis) -> Vec<f64> {
+        match axis.node_count() > Self::SIDE {
+            true => (0..Self::SIDE).map(|i| Self::lattice(axis, i)).collect(),
+            false => axis.nodes(),
+        }
     }
 
     fn lattice(axis: &Axis, i: usize) -> f64 {

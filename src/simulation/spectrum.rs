@@ -2,9 +2,10 @@
 
 use super::frames::{Content, Frame, FrameSink};
 use super::nodal::NodalReader;
+use super::table::Table;
 use crate::elasticity::{Model, Wall};
 use crate::error::{Error, Result};
-use crate::formats::csv::CsvWriter;
+use crate::sem::Block;
 use crate::sem::spectrum::{Extension, Spectrum};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::path::Path;
@@ -16,13 +17,13 @@ pub(super) struct SpectrumFile<'a> {
     /// √ρ at the inner nodes, and √ρ v by component.
     root_density: Vec<f64>,
     components: Vec<Vec<f64>>,
-    /// One thread, as the others are stepping.
-    pool: ThreadPool,
-    file: CsvWriter,
+    /// One thread, as the others are stepping. Ranks take their spectra between steps, with all threads.
+    pool: Option<ThreadPool>,
+    file: Table,
 }
 
 impl<'a> SpectrumFile<'a> {
-    pub const CONTENT: Content = Content { displacement: false, velocity: true, pressure: false };
+    pub const CONTENT: Content = Content { displacement: false, velocity: true, pressure: false, curl: false };
 
     pub fn create(folder: &Path, model: &'a Model) -> Result<Self> {
         let (Model { domain, layout, properties, .. }, path) = (model, folder.join(super::folder::SPECTRUM));
@@ -35,27 +36,35 @@ impl<'a> SpectrumFile<'a> {
         let extensions: Vec<_> = (0..domain.dimension()).map(|c| [0, 1, 2].map(|axis| extension(c, axis))).collect();
         let density = properties.density.at_nodes(domain, layout);
         let root = |node: [usize; 3]| density[layout.line_of(node) * layout.shape[0] + node[0]].sqrt();
+        let root_density: Vec<f64> = NodalReader::new(model).owned().nodes().map(root).collect();
+        let planes = |rank: usize| {
+            let owned = Block(domain.inner_nodes()).cut(layout.last_axis(), layout.planes_of(rank));
+            owned.counted_from(domain.inner_nodes().map(|nodes| nodes.start)).0[layout.last_axis()].clone()
+        };
+        let pool = (model.team().size() == 1).then(|| ThreadPoolBuilder::new().num_threads(1).build());
         Ok(Self {
             model,
-            plan: Spectrum::new(&domain.inner, &extensions),
-            root_density: NodalReader::new(model).nodes().map(root).collect(),
-            components: vec![vec![0.0; domain.inner.node_count()]; domain.dimension()],
-            pool: ThreadPoolBuilder::new().num_threads(1).build().map_err(|cause| Error::writing(&path, cause))?,
-            file: CsvWriter::extend(&path, &["t", "wave_number", "energy"])?,
+            plan: Spectrum::new(&domain.inner, &extensions).shared(model.team(), planes),
+            components: vec![vec![0.0; root_density.len()]; domain.dimension()],
+            root_density,
+            pool: pool.transpose().map_err(|cause| Error::writing(&path, cause))?,
+            file: Table::extend(model.team(), &path, &["t", "wave_number", "energy"])?,
         })
     }
 }
 
 impl FrameSink for SpectrumFile<'_> {
     fn write(&mut self, time: f64, frame: &Frame) -> Result<()> {
-        let reader = NodalReader::new(self.model);
+        let reader = NodalReader::new(self.model).owned();
         for (node, velocity) in reader.lines().flat_map(|line| reader.vectors(&frame.velocity, line)).enumerate() {
             for (component, value) in self.components.iter_mut().zip(velocity) {
                 component[node] = self.root_density[node] * value;
             }
         }
         let components: Vec<_> = self.components.iter().map(Vec::as_slice).collect();
-        let energies = self.pool.install(|| self.plan.energies(&components));
+        let energies = || self.plan.energies(&components);
+        let mut energies = self.pool.as_ref().map_or_else(energies, |pool| pool.install(energies));
+        self.model.team().collect(&mut energies);
         for (wave_number, energy) in self.plan.wave_numbers().into_iter().zip(energies) {
             self.file.row(&[time, wave_number, energy])?;
         }

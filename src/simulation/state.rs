@@ -9,6 +9,7 @@ use crate::readable::quantity;
 use crate::sem::{Point, map};
 use crate::simd::Simd;
 use crate::stepping::Stepper;
+use crate::team::Team;
 use ndarray::{Array2, Array3, Array4, ShapeBuilder};
 
 /// A case being stepped. It writes nothing, and uses the threads of the current `rayon` pool.
@@ -51,8 +52,9 @@ impl Simulation {
     }
 
     pub(crate) fn with_simd(case: &Case, simd: Simd) -> Result<Self> {
-        resources::check_memory(case, resources::solver_bytes(case, simd))?;
-        let mut simulation = Self::before_start(case, case.prepare(simd)?);
+        let team = Team::default();
+        resources::check_memory(case, &team, resources::solver_bytes(case, simd, &team))?;
+        let mut simulation = Self::before_start(case, case.prepare(simd, &team)?);
         simulation.step()?;
         Ok(simulation)
     }
@@ -62,7 +64,8 @@ impl Simulation {
         // All the tissue crossing the domain a million times in one step.
         let [low, high] = case.domain.extent();
         let size = map::distance(low, high);
-        let mass = problem.model.properties.density.range().1 * size.powi(case.domain.dimension() as i32);
+        let mass = problem.model.team().max(problem.model.properties.density.range().1)
+            * size.powi(case.domain.dimension() as i32);
         let absurd_energy = mass * (1e6 * size / problem.step).powi(2);
         let stepper = Stepper::new(problem, rayon::current_num_threads());
         Self { stepper, exact: case.exact.clone(), warnings: assessment.warnings, absurd_energy }
@@ -145,7 +148,11 @@ impl Simulation {
     /// Where the exact displacement is zero, this is the root mean square of the computed one.
     pub fn error(&self) -> Option<f64> {
         let model = &self.stepper.model;
-        let exact = sample(model, self.exact.as_ref()?, self.time()).ok()?;
+        let exact = sample(model, self.exact.as_ref()?, self.time());
+        if model.team().any(exact.is_err()) {
+            return None;
+        }
+        let exact = exact.ok()?;
         let [mut error, mut size, mut total] = [0.0; 3];
         for node in NodalReader::new(model).nodes() {
             let [found, exact] =
@@ -157,6 +164,7 @@ impl Simulation {
                 total + mass,
             ];
         }
+        let [error, size, total] = model.team().sum([error, size, total]);
         Some((error / if size > 0.0 { size } else { total }).sqrt())
     }
 

@@ -42,8 +42,11 @@ pub(crate) struct Summary {
     pub penalty_form: &'static str,
     /// c · max ρ.
     pub penalty_number: f64,
+    /// The most that a rank needs.
     pub memory: u64,
     pub disk: u64,
+    pub ranks: usize,
+    /// Those of one rank.
     pub threads: usize,
     pub simd: &'static str,
     pub warnings: Vec<String>,
@@ -52,6 +55,9 @@ pub(crate) struct Summary {
     /// Why the run failed.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub message: Option<String>,
+    /// The most that a rank sent while stepping.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub message_bytes: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub seconds: Option<Seconds>,
 }
@@ -65,6 +71,8 @@ pub(crate) struct Seconds {
     pub divergence: f64,
     pub poisson: f64,
     pub gradient: f64,
+    /// The part of `stepping` in which the leader passed messages, or waited for them.
+    pub messages: f64,
     pub output: f64,
     pub total: f64,
 }

@@ -3,11 +3,15 @@
 use super::Stepper;
 use super::stepper::Energy;
 use crate::sem::Layout;
+use std::ops::Range;
 
 /// An array seen as equal slices along the slowest axis, without the padding and the order of the vectors' lanes.
 pub(crate) struct Slices<'a> {
     values: &'a mut [f64],
     count: usize,
+    /// The slices that this rank holds, and those that each rank owns.
+    held: Range<usize>,
+    owned: Vec<Range<usize>>,
     /// A slice is a run of rows of this length, and each row has its values at `places`.
     row_len: usize,
     places: Vec<usize>,
@@ -17,7 +21,8 @@ impl<'a> Slices<'a> {
     /// A slice for each plane of nodes, indexed [y, component, x]. In 2D a plane is one line.
     pub fn of_field(layout: &Layout, values: &'a mut [f64]) -> Self {
         let count = if values.is_empty() { 0 } else { layout.shape[layout.dimension - 1] };
-        Self { values, count, row_len: layout.row_len, places: layout.positions() }
+        let owned = (0..layout.team.size()).map(|rank| layout.planes_of(rank)).collect();
+        Self { values, count, held: layout.planes(), owned, row_len: layout.row_len, places: layout.positions() }
     }
 
     /// A slice for each layer of elements, indexed [y element, x element, the element's values].
@@ -27,12 +32,23 @@ impl<'a> Slices<'a> {
         let place = |element: usize, value: usize| (element / width * per_element + value) * width + element % width;
         let places = (0..layout.elements[0]).flat_map(|e| (0..per_element).map(move |value| place(e, value))).collect();
         let count = if values.is_empty() { 0 } else { layout.elements[layout.dimension - 1] };
-        Self { values, count, row_len, places }
+        let owned = (0..layout.team.size()).map(|rank| layout.layers_of(rank)).collect();
+        Self { values, count, held: layout.layers.clone(), owned, row_len, places }
     }
 
     /// The number of slices, and of the values in each.
     pub fn shape(&self) -> [usize; 2] {
-        [self.count, self.values.len().checked_div(self.count * self.row_len).unwrap_or(0) * self.places.len()]
+        [self.count, self.values.len().checked_div(self.held.len() * self.row_len).unwrap_or(0) * self.places.len()]
+    }
+
+    /// Whether this rank has a copy of a slice.
+    pub fn holds(&self, slice: usize) -> bool {
+        self.held.contains(&slice)
+    }
+
+    /// The rank that answers for a slice.
+    pub fn owner(&self, slice: usize) -> usize {
+        self.owned.partition_point(|owned| owned.end <= slice)
     }
 
     /// Copies one slice out.
@@ -53,8 +69,8 @@ impl<'a> Slices<'a> {
         }
     }
 
-    fn range(&self, slice: usize) -> std::ops::Range<usize> {
-        let len = self.values.len() / self.count;
+    fn range(&self, slice: usize) -> Range<usize> {
+        let (len, slice) = (self.values.len() / self.held.len(), slice - self.held.start);
         slice * len..(slice + 1) * len
     }
 }

@@ -43,6 +43,14 @@ pub(crate) struct Traffic {
     pub bytes: u64,
 }
 
+impl Traffic {
+    /// Adds what was spent between two readings.
+    pub fn add_since(&mut self, before: Self, after: Self) {
+        self.time += after.time - before.time;
+        self.bytes += after.bytes - before.bytes;
+    }
+}
+
 impl Team {
     /// Does `work` as one of the launched ranks. None returns before all have done it.
     pub fn join<T>(work: impl FnOnce(&Self) -> T) -> Result<T> {
@@ -169,6 +177,17 @@ impl Team {
                 values.iter_mut().zip(&theirs).for_each(|(sum, value)| *sum += value);
             }
         }
+    }
+
+    /// Gives the leader the `values` of rank `from`.
+    pub fn hand_in(&self, from: usize, values: &mut [f64]) -> Result<()> {
+        self.agree(Ok(()))?;
+        match self.rank() {
+            0 if from != 0 => self.pass(&[], None, values, Some(from)),
+            1.. if from == self.rank() => self.pass(values, Some(0), &mut [], None),
+            _ => {}
+        }
+        Ok(())
     }
 
     /// `outcome`, unless any rank has failed: then the error of the first that has.

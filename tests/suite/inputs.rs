@@ -3,7 +3,7 @@
 mod damage;
 mod images;
 mod pushes;
-mod samples;
+pub mod samples;
 mod text;
 
 use crate::support::{Sandbox, relative_error};

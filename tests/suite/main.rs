@@ -9,6 +9,7 @@ mod grids;
 mod inputs;
 mod long_runs;
 mod output;
+mod ranks;
 mod reproduce;
 mod solve;
 mod stability;

@@ -1,9 +1,11 @@
 //! The bytes of `checkpoint.bin`: a preamble, then blocks that each end in a checksum.
 //!
 //! One `exchange` function for each part of the state serves both to save and to load it, so the two cannot disagree.
+//! The leader alone writes, as not every shared file system lets several writers into one file. Every rank reads.
 
 use crate::error::{Error, Result};
 use crate::stepping::Slices;
+use crate::team::Team;
 use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
@@ -14,6 +16,8 @@ const PREAMBLE_BYTES: usize = 16;
 
 enum Stream {
     Saving(BufWriter<File>),
+    /// Saving, on a rank that only sends its slices to the leader.
+    Sending,
     Loading(BufReader<File>),
 }
 
@@ -28,8 +32,11 @@ pub(in crate::simulation) struct Archive {
 
 impl Archive {
     /// Starts a file with this header.
-    pub(super) fn create(path: &Path, header: Vec<u8>) -> Result<Self> {
+    pub(super) fn create(team: &Team, path: &Path, header: Vec<u8>) -> Result<Self> {
         let start = || {
+            if !team.leads() {
+                return Ok(Stream::Sending);
+            }
             let mut file = BufWriter::new(File::create(path)?);
             let len = u32::try_from(header.len()).map_err(io::Error::other)?;
             file.write_all(&[&MAGIC[..], &VERSION.to_le_bytes(), &len.to_le_bytes()].concat())?;
@@ -67,6 +74,9 @@ impl Archive {
 
     /// One block of doubles.
     pub fn numbers(&mut self, values: &mut [f64]) -> Result<()> {
+        if matches!(self.stream, Stream::Sending) {
+            return Ok(());
+        }
         self.block.resize(size_of_val(values), 0);
         if self.is_saving() {
             let cells = self.block.as_chunks_mut().0.iter_mut();
@@ -92,19 +102,31 @@ impl Archive {
     }
 
     /// A block for each slice.
-    pub fn slices(&mut self, mut array: Slices) -> Result<()> {
+    pub fn slices(&mut self, team: &Team, mut array: Slices) -> Result<()> {
         let [count, len] = array.shape();
         let mut values = vec![0.0; len];
         for slice in 0..count {
             if self.is_saving() {
-                array.get(slice, &mut values);
+                let owner = array.owner(slice);
+                if owner == team.rank() {
+                    array.get(slice, &mut values);
+                }
+                team.hand_in(owner, &mut values)?;
                 self.numbers(&mut values)?;
-            } else {
+            } else if array.holds(slice) {
                 self.numbers(&mut values)?;
                 array.set(slice, &values);
+            } else {
+                self.skip_block(size_of_val(&values[..]))?;
             }
         }
         Ok(())
+    }
+
+    fn skip_block(&mut self, len: usize) -> Result<()> {
+        self.offset += len as u64 + 4;
+        let Stream::Loading(file) = &mut self.stream else { return Ok(()) };
+        file.seek_relative(len as i64 + 4).map_err(|cause| unreadable(&self.path, &cause))
     }
 
     /// Waits until a saved file is on the disk, or checks that a loaded one has nothing more.
@@ -113,6 +135,7 @@ impl Archive {
             Stream::Saving(mut file) => {
                 file.flush().and_then(|()| file.get_ref().sync_all()).map_err(|cause| Error::writing(&self.path, cause))
             }
+            Stream::Sending => Ok(()),
             Stream::Loading(mut file) => match file.read(&mut [0]).map_err(|cause| unreadable(&self.path, &cause))? {
                 0 => Ok(()),
                 _ => Err(damaged(&self.path, "it goes on after its last block")),
@@ -121,7 +144,7 @@ impl Archive {
     }
 
     fn is_saving(&self) -> bool {
-        matches!(self.stream, Stream::Saving(_))
+        !matches!(self.stream, Stream::Loading(_))
     }
 
     fn exchange_block(&mut self) -> Result<()> {
@@ -138,6 +161,7 @@ impl Archive {
                 let written = file.write_all(&self.block).and_then(|()| file.write_all(&checksum(&self.block)));
                 written.map_err(|cause| Error::writing(path, cause))
             }
+            Stream::Sending => Ok(()),
             Stream::Loading(file) => {
                 let mut stored = [0; 4];
                 let read = file.read_exact(&mut self.block).and_then(|()| file.read_exact(&mut stored));

@@ -64,7 +64,8 @@ pub(super) fn save(
     stepper: &mut Stepper,
     recorders: &mut Recorders,
 ) -> Result<()> {
-    recorders.settle()?;
+    let team = stepper.model.team().clone();
+    team.agree(recorders.settle())?;
     let measure = |name: String| {
         let path = folder.join(&name);
         Ok((name, Mark::read(&path, folder::sync(&path)?).map_err(|cause| Error::writing(&path, cause))?))
@@ -76,23 +77,26 @@ pub(super) fn save(
         taken: stepper.taken,
         intervals: case.requests.intervals(),
         shapes: stepper.arrays().map(|array| array.shape()),
-        files: folder::growing_files(case).map(measure).collect::<Result<_>>()?,
+        files: folder::growing_files(case).filter(|_| team.leads()).map(measure).collect::<Result<_>>()?,
     };
     let (draft, path) = (folder.join(DRAFT), folder.join(NAME));
     let mut write = || {
         let header = serde_json::to_vec(&header).map_err(|cause| Error::writing(&draft, cause))?;
-        let mut archive = Archive::create(&draft, header)?;
+        let mut archive = Archive::create(&team, &draft, header)?;
         exchange(&mut archive, stepper, recorders)?;
         archive.close()?;
-        fs::rename(&draft, &path).map_err(|cause| Error::writing(&path, cause))
+        team.by_leader(|| {
+            fs::rename(&draft, &path).map_err(|cause| Error::writing(&path, cause))?;
+            folder::sync_names(folder);
+            Ok(())
+        })
     };
-    write().inspect_err(|_| _ = fs::remove_file(&draft))?;
-    folder::sync_names(folder);
-    Ok(())
+    write().inspect_err(|_| _ = team.leads().then(|| fs::remove_file(&draft)))
 }
 
 fn exchange(archive: &mut Archive, stepper: &mut Stepper, recorders: &mut Recorders) -> Result<()> {
-    stepper.arrays().into_iter().try_for_each(|array| archive.slices(array))?;
+    let team = stepper.model.team().clone();
+    stepper.arrays().into_iter().try_for_each(|array| archive.slices(&team, array))?;
     archive.scalars(stepper.energy_parts(), [])?;
     recorders.exchange(archive, &stepper.model)
 }

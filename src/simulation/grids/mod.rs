@@ -1,17 +1,16 @@
 //! `output.grids`: samples go to a spool during the run, and become `name.npz` and `name.mat` at its end.
 
 mod files;
-mod sampler;
 mod spool;
 
 use super::checkpoint::Archive;
+use super::sampler::Sampler;
 use super::schedule::{self, Schedule};
 use crate::case::{Case, GridRequest};
 use crate::error::{Error, Result};
 use crate::formats::mat::MOST_VARIABLE_BYTES;
 use crate::readable::quantity;
 use crate::stepping::Stepper;
-use sampler::Sampler;
 use spool::Spool;
 use std::f64::consts::TAU;
 use std::path::Path;
@@ -36,7 +35,8 @@ pub(super) struct GridRecorder<'a> {
     levels: [Vec<f64>; 2],
     /// An output is the displacement's sample and, if wanted, the velocity's after it.
     schedule: Schedule<Vec<f64>>,
-    spool: Spool,
+    /// The leader's alone. The other ranks only give it their samples.
+    spool: Option<Spool>,
     harmonic: Option<Harmonic>,
     density: Option<f64>,
 }
@@ -64,6 +64,7 @@ impl<'a> GridRecorder<'a> {
         let harmonic = request.harmonic.map(|frequency| Harmonic::new(frequency, end, len));
         let path = folder.join(request.name.clone() + SPOOL);
         let arrays = case.domain.dimension() * (1 + usize::from(request.velocity));
+        let spool = stepper.model.team().leads().then(|| Spool::open(&path, arrays, request.points()));
         Ok(Self {
             case,
             request,
@@ -71,7 +72,7 @@ impl<'a> GridRecorder<'a> {
             sampler: Sampler::new(&stepper.model, request),
             levels: [vec![0.0; len], vec![0.0; len]],
             schedule: Schedule::new(request.interval, end, case.starts_at_rest()),
-            spool: Spool::open(&path, arrays, request.points()).map_err(|cause| Error::writing(&path, cause))?,
+            spool: spool.transpose().map_err(|cause| Error::writing(&path, cause))?,
             harmonic,
             density: stepper.model.properties.density.constant(),
         })
@@ -105,7 +106,9 @@ impl<'a> GridRecorder<'a> {
             }
         }
         while let Some((time, sample)) = self.schedule.finished(stepper) {
-            self.spool.append(time, &sample).map_err(|cause| Error::writing(self.spool.path(), cause))?;
+            if let Some(spool) = &mut self.spool {
+                spool.append(time, &sample).map_err(|cause| Error::writing(spool.path(), cause))?;
+            }
         }
         Ok(())
     }
@@ -130,7 +133,7 @@ impl<'a> GridRecorder<'a> {
 
     /// Writes the files from the times recorded so far. A run with a checkpoint syncs them and keeps the spool.
     pub fn finish(self, has_checkpoint: bool) -> Result<()> {
-        let Self { case, request, folder, mut spool, harmonic, density, .. } = self;
+        let Self { case, request, folder, spool: Some(mut spool), harmonic, density, .. } = self else { return Ok(()) };
         let path = |ending: &str| folder.join(request.name.clone() + ending);
         let harmonic = harmonic.filter(|harmonic| harmonic.phases == PHASES);
         let contents = files::Contents {

@@ -79,7 +79,8 @@ fn sandbox(model: &str) -> Sandbox {
             {spectrum}
         ))"#
     ));
-    let points: Vec<_> = indices([3, 3, 6]).map(|at| [0, 1, 2].map(|a| [300.0, 250.0, 150.0][a] * at[a] as f64)).collect();
+    let points: Vec<_> =
+        indices([3, 3, 6]).map(|at| [0, 1, 2].map(|a| [300.0, 250.0, 150.0][a] * at[a] as f64)).collect();
     sandbox.write("beam.mat", beam(&points, |[x, y, z]| 2e3 - x - y + z, false));
     let [nodes, loads] = deck(&[([-30.0, 20.0, -40.0], 3, 5e4), ([-10.0, 60.0, -93.0], 1, 2e4)]);
     sandbox.write("nodes.dyn", nodes);
@@ -94,7 +95,8 @@ fn mpirun(sandbox: &Sandbox, arguments: &str) -> Outcome {
     let words = words.map(|word| if word == "PROGRAM" { env!("CARGO_BIN_EXE_elastofft") } else { word });
     // Launchers that start together must not share their session's folder.
     let session = tempfile::tempdir().unwrap();
-    let output = Command::new("mpirun").args(words).env("TMPDIR", session.path()).current_dir(sandbox.path("")).output();
+    let output =
+        Command::new("mpirun").args(words).env("TMPDIR", session.path()).current_dir(sandbox.path("")).output();
     let (output, text) = (output.expect("mpirun is installed"), |bytes: Vec<u8>| String::from_utf8(bytes).unwrap());
     Outcome { status: output.status.code().unwrap(), stdout: text(output.stdout), stderr: text(output.stderr) }
 }
@@ -255,7 +257,8 @@ fn ranks_that_differ_are_refused() {
 fn a_rank_that_cannot_write_ends_all_and_its_frame_is_not_listed() {
     let sandbox = sandbox(THIN);
     sandbox.write("limited.sh", "ulimit -f 0; exec \"$@\"");
-    let outcome = mpirun(&sandbox, "-n 1 PROGRAM run case.ron --out out : -n 1 sh limited.sh PROGRAM run case.ron --out out");
+    let outcome =
+        mpirun(&sandbox, "-n 1 PROGRAM run case.ron --out out : -n 1 sh limited.sh PROGRAM run case.ron --out out");
     assert_says_once(outcome, 1, "frame_00000.rank1.vtr");
     assert_eq!(sandbox.json("out/summary.json")["status"], "failed");
     assert!(!sandbox.read("out/frames.pvd").contains("frame_"));

@@ -14,10 +14,14 @@ pub(super) struct Stencil {
 }
 
 impl Stencil {
-    /// An absent axis has one node.
-    fn new(axis: Option<&Axis>, x: f64) -> Self {
-        let Some(axis) = axis else { return Self { first: 0, len: 1, weights: [1.0; Axis::MAX_ORDER + 1] } };
+    /// An absent axis has one node, and another rank's element has none.
+    fn new(model: &Model, a: usize, x: f64) -> Self {
+        let of_nodes = |len: usize| Self { first: 0, len, weights: [1.0; Axis::MAX_ORDER + 1] };
+        let Some(axis) = model.domain.grid.axes().get(a) else { return of_nodes(1) };
         let ((element, local), len) = (axis.locate(x), axis.order() + 1);
+        if a == model.layout.last_axis() && !model.layout.layers.contains(&element) {
+            return of_nodes(0);
+        }
         let weight = |j: usize| if j < len { lagrange::value(&axis.rule().points, j, local) } else { 0.0 };
         Self { first: element * axis.order(), len, weights: std::array::from_fn(weight) }
     }
@@ -47,25 +51,30 @@ impl Sampler {
 
     pub fn new(model: &Model, request: &GridRequest) -> Self {
         let (domain, [nx, ny, _]) = (&model.domain, request.shape());
-        let stencil = |a: usize, x: f64| Stencil::new(domain.grid.axes().get(a), x);
-        let stencils = if domain.map.is_none() {
-            Stencils::Product(std::array::from_fn(|a| request.axes[a].iter().map(|&x| stencil(a, x)).collect()))
-        } else {
-            let mut points = vec![None; request.points()];
-            points.par_chunks_mut(nx).enumerate().for_each(|(row, points)| {
-                let mut found = None;
-                for (i, point) in points.iter_mut().enumerate() {
-                    let position = request.position([i, row % ny, row / ny]);
-                    found = found.and_then(|near| refine(domain, near, position)).or_else(|| domain.locate(position));
-                    *point = found.map(|reference| std::array::from_fn(|a| stencil(a, reference[a])));
-                }
-            });
-            Stencils::Scattered(points)
-        };
-        Self { positions: model.layout.positions(), stencils }
+        if domain.map.is_none() {
+            return Self::of_box(model, &request.axes);
+        }
+        let mut points = vec![None; request.points()];
+        points.par_chunks_mut(nx).enumerate().for_each(|(row, points)| {
+            let mut found = None;
+            for (i, point) in points.iter_mut().enumerate() {
+                let position = request.position([i, row % ny, row / ny]);
+                found = found.and_then(|near| refine(domain, near, position)).or_else(|| domain.locate(position));
+                *point = found.map(|reference| std::array::from_fn(|a| Stencil::new(model, a, reference[a])));
+            }
+        });
+        Self { positions: model.layout.positions(), stencils: Stencils::Scattered(points) }
     }
 
-    /// Fills `sample`, indexed [component, z, y, x]. Points outside the domain get NaN.
+    /// To the product of these coordinates of the box, whatever its map.
+    pub fn of_box(model: &Model, axes: &[Vec<f64>; 3]) -> Self {
+        let stencils = std::array::from_fn(|a| axes[a].iter().map(|&x| Stencil::new(model, a, x)).collect());
+        Self { positions: model.layout.positions(), stencils: Stencils::Product(stencils) }
+    }
+
+    /// Fills the leader's `sample`, indexed [component, z, y, x]. Points outside the domain get NaN.
+    ///
+    /// All the ranks must call it together.
     pub fn sample(&self, layout: &Layout, field: &[f64], sample: &mut [f64]) {
         let along_x =
             |x: &Stencil, row: &[f64]| x.terms().map(|(i, weight)| weight * row[self.positions[i]]).sum::<f64>();
@@ -101,6 +110,7 @@ impl Sampler {
                 }),
             }
         });
+        layout.team.collect(sample);
     }
 }
 

@@ -1,0 +1,65 @@
+//! `frames.pvd`, which lists only whole frames, and the index of each frame that ranks write in pieces.
+
+use super::folder::{FRAME_LIST, FRAMES, FrameName};
+use super::frame_file::{MODULUS, describe};
+use crate::case::FrameField;
+use crate::elasticity::Model;
+use crate::error::{Error, Result};
+use crate::formats::vtk;
+use crate::formats::vtk_pieces::{self, Piece};
+use std::path::Path;
+
+/// The frames that are whole.
+pub(super) struct FrameList<'a> {
+    folder: &'a Path,
+    model: &'a Model,
+    fields: &'a [FrameField],
+    /// The time and the file of each.
+    entries: Vec<(f64, String)>,
+}
+
+impl<'a> FrameList<'a> {
+    /// Goes on after the frames of these times, which any number of ranks may have written.
+    pub fn new(folder: &'a Path, model: &'a Model, fields: &'a [FrameField], times: &[f64]) -> Self {
+        let entry = |(number, &time)| {
+            let name = FrameName::new(number, model);
+            let is_in_pieces = folder.join(FRAMES).join(name.index()).exists();
+            (time, format!("{FRAMES}/{}", if is_in_pieces { name.index() } else { name.whole() }))
+        };
+        Self { folder, model, fields, entries: times.iter().enumerate().map(entry).collect() }
+    }
+
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// Adds the next frame. Every rank must have written its piece.
+    pub fn add(&mut self, time: f64) -> Result<()> {
+        let (name, team) = (FrameName::new(self.len(), self.model), self.model.team());
+        self.entries.push((time, format!("{FRAMES}/{}", if team.size() > 1 { name.index() } else { name.whole() })));
+        if team.size() > 1 && team.leads() {
+            self.write_index(name)?;
+        }
+        // Rewriting a long list after every frame would take quadratic time.
+        if self.len().is_multiple_of(1 + self.len() / 500) { self.write() } else { Ok(()) }
+    }
+
+    /// Replaces `frames.pvd`.
+    pub fn write(&self) -> Result<()> {
+        if self.model.team().leads() {
+            vtk::write_collection(&self.folder.join(FRAME_LIST), &self.entries)
+        } else {
+            Ok(())
+        }
+    }
+
+    fn write_index(&self, name: FrameName) -> Result<()> {
+        let (model, frames) = (self.model, self.folder.join(FRAMES));
+        let piece = |rank: usize| Some(Piece { points: model.piece_of(rank)?.0, file: name.piece(rank) });
+        let pieces: Vec<_> = (0..model.team().size()).filter_map(piece).collect();
+        let arrays: Vec<_> = self.fields.iter().map(|&field| describe(field)).chain([(MODULUS, 1)]).collect();
+        std::fs::create_dir_all(&frames).map_err(|cause| Error::writing(&frames, cause))?;
+        let (shape, is_mapped) = (model.domain.inner.shape(), model.domain.map.is_some());
+        vtk_pieces::write_index(&frames.join(name.index()), shape, is_mapped, &arrays, &pieces)
+    }
+}
