@@ -256,10 +256,11 @@ fn ranks_that_differ_are_refused() {
 #[test]
 fn a_rank_that_cannot_write_ends_all_and_its_frame_is_not_listed() {
     let sandbox = sandbox(THIN);
-    sandbox.write("limited.sh", "ulimit -f 0; exec \"$@\"");
-    let outcome =
-        mpirun(&sandbox, "-n 1 PROGRAM run case.ron --out out : -n 1 sh limited.sh PROGRAM run case.ron --out out");
-    assert_says_once(outcome, 1, "frame_00000.rank1.vtr");
+    // The second rank has a look-alike of the run's folder, in which a file blocks the frames.
+    std::fs::create_dir(sandbox.path("blocked")).unwrap();
+    ["blocked/.lock", "blocked/frames"].into_iter().for_each(|name| sandbox.write(name, ""));
+    let outcome = mpirun(&sandbox, "-n 1 PROGRAM run case.ron --out out : -n 1 PROGRAM run case.ron --out blocked");
+    assert_says_once(outcome, 1, "cannot write blocked/frames");
     assert_eq!(sandbox.json("out/summary.json")["status"], "failed");
     assert!(!sandbox.read("out/frames.pvd").contains("frame_"));
 }
