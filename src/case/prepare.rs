@@ -26,7 +26,7 @@ impl Case {
             Model::new(simd, self.domain.clone(), &self.medium, scheme == Scheme::FourthOrder).map_err(at_domain)?;
         let stable = StableStep::of(&model, scheme).map_err(at_domain)?;
         let steps = self.timing.steps(&stable, self.domain.dimension())?;
-        let step = end / steps as f64;
+        let step = self.timing.step(steps);
 
         let (mut steady, mut moving, mut drivers) = (Vec::new(), Vec::new(), Vec::new());
         for source in &self.sources {

@@ -112,6 +112,12 @@ impl Timing {
         self.step.as_ref().map_or(format!("courant: {}", self.courant), |(step, _)| format!("step: {step:e}"))
     }
 
+    /// The length of each of these steps. A given one that divides `end` is kept to the bit, so a later `end` has it too.
+    pub(super) fn step(&self, steps: usize) -> f64 {
+        let share = self.end / steps as f64;
+        self.step.as_ref().map(|step| step.0).filter(|step| (step / share - 1.0).abs() < 1e-14).unwrap_or(share)
+    }
+
     /// The number of steps, which divide `end`.
     pub(super) fn steps(&self, stable: &StableStep, dimension: usize) -> Result<usize> {
         let wanted = self.step.as_ref().map_or(self.courant * stable.step, |step| step.0);

@@ -34,13 +34,6 @@ pub(crate) struct PointArray<'a> {
 }
 
 impl Geometry<'_> {
-    pub fn extension(&self) -> &'static str {
-        match self {
-            Self::Rectilinear(_) => "vtr",
-            Self::Structured(..) => "vts",
-        }
-    }
-
     fn shape(&self) -> [usize; 3] {
         match self {
             Self::Rectilinear(axes) => axes.each_ref().map(Vec::len),

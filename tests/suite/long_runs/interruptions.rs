@@ -117,7 +117,8 @@ fn a_full_disk_harms_nothing() {
 #[test]
 fn a_later_end_extends_a_finished_or_a_stopped_run() {
     for model in [TISSUE, FOURTH_ORDER] {
-        let sandbox = stopped(&case(model, 12));
+        // With this step, `end` / `steps` rounds differently from one end to another.
+        let sandbox = stopped(&case(model, 12).replace("0.0009765625", "0.000802"));
         sandbox.run("run case.ron --out unbroken --set steps=31").succeeded();
         assert_ends(run(&sandbox, "--resume --set steps=20"), 0, &["resuming after step 0"]);
         assert_refused(&sandbox, "--resume --set steps=22", &["last period of grid `g`"]);
