@@ -1,7 +1,7 @@
 //! `domain` and `walls`.
 
 use super::document::Node;
-use super::formula::{Dimension, Expr, Variable};
+use super::formula::{Dimension, Expr, Tape, Variable};
 use super::pulses::read_signal;
 use super::schema;
 use super::scope::{Formula, Scope, Uses};
@@ -24,17 +24,24 @@ pub(super) struct Drive {
 
 /// A map given by formulas.
 struct FormulaMap {
-    position: [Expr; 3],
-    jacobian: [[Expr; 3]; 3],
+    position: Tape<3>,
+    jacobian: Tape<9>,
+}
+
+impl FormulaMap {
+    fn new(position: [Expr; 3]) -> Self {
+        let jacobian: [Expr; 9] = std::array::from_fn(|i| position[i / 3].derivative(Variable::Space(i % 3)));
+        Self { position: Tape::new(position.each_ref()), jacobian: Tape::new(jacobian.each_ref()) }
+    }
 }
 
 impl Map for FormulaMap {
     fn position(&self, reference: Point) -> Point {
-        self.position.each_ref().map(|expr| expr.evaluate(&reference, 0.0))
+        self.position.evaluate(&reference)
     }
 
     fn jacobian(&self, reference: Point) -> Matrix {
-        self.jacobian.each_ref().map(|row| row.each_ref().map(|expr| expr.evaluate(&reference, 0.0)))
+        bytemuck::cast(self.jacobian.evaluate(&reference))
     }
 }
 
@@ -146,10 +153,7 @@ pub(super) fn read_domain(
             *expr = formula.map_or(expr.clone(), |formula| formula.expr);
         }
     }
-    let map = (position != identity).then(|| {
-        let jacobian = position.each_ref().map(|expr| [0, 1, 2].map(|b| expr.derivative(Variable::Space(b))));
-        Arc::new(FormulaMap { position, jacobian }) as Arc<dyn Map>
-    });
+    let map = (position != identity).then(|| Arc::new(FormulaMap::new(position)) as Arc<dyn Map>);
     Ok((Domain::new(grid, walls, map).map_err(|error| error.at(&document.place(domain.x)))?, drives))
 }
 

@@ -44,7 +44,7 @@ fn assembled(model: &Model, y: &[f64]) -> [Vec<f64>; 2] {
     let (mut force, mut divergence) = (vec![0.0; layout.len()], vec![0.0; pressure_layout.len()]);
     for element in indices(layout.elements) {
         let global = |local: [usize; 3], order: usize| std::array::from_fn(|a| element[a] * order + local[a]);
-        for point in indices(layout.element_shape()) {
+        for (number, point) in indices(layout.element_shape()).enumerate() {
             let reference = std::array::from_fn(|a| nodes[a][global(point, order)[a]]);
             let identity: Matrix = std::array::from_fn(|a| std::array::from_fn(|b| f64::from(a == b)));
             let (adjugate, volume) =
@@ -62,9 +62,11 @@ fn assembled(model: &Model, y: &[f64]) -> [Vec<f64>; 2] {
                 gradients.iter().map(|(index, gradient)| layout.vector(y, *index)[c] * gradient[a]).sum()
             };
             let (trace, at) = ((0..dimension).map(|a| derivative(a, a)).sum::<f64>(), domain.position(reference));
+            // The modulus is taken a hair inside the element.
+            let modulus = model.properties.shear_modulus.at(layout, element, number);
+            assert!((modulus - (2.0 + at[0] * at[1])).abs() < 1e-7);
             for (c, a) in (0..dimension).flat_map(|c| (0..dimension).map(move |a| (c, a))) {
-                let stress =
-                    (2.0 + at[0] * at[1]) * (derivative(c, a) + derivative(a, c) - identity[c][a] * trace / 1.5);
+                let stress = modulus * (derivative(c, a) + derivative(a, c) - identity[c][a] * trace / 1.5);
                 for (index, gradient) in &gradients {
                     force[index + c * layout.row_len] += weight * stress * gradient[a];
                 }

@@ -13,7 +13,7 @@ pub(crate) enum Variable {
 }
 
 /// A function of one argument.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Unary {
     Negate,
     Sin,
@@ -29,7 +29,7 @@ pub(crate) enum Unary {
 }
 
 /// An operator, or a function of two arguments.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Binary {
     Add,
     Subtract,
@@ -59,7 +59,8 @@ pub(crate) enum Expr {
 }
 
 impl Unary {
-    fn apply(self, a: f64) -> f64 {
+    #[inline]
+    pub(super) fn apply(self, a: f64) -> f64 {
         match self {
             Self::Negate => -a,
             Self::Sin => a.sin(),
@@ -84,7 +85,8 @@ impl Unary {
 }
 
 impl Binary {
-    fn apply(self, a: f64, b: f64) -> f64 {
+    #[inline]
+    pub(super) fn apply(self, a: f64, b: f64) -> f64 {
         match self {
             Self::Add => a + b,
             Self::Subtract => a - b,

@@ -3,10 +3,12 @@
 mod calculus;
 mod expr;
 mod parser;
+mod tape;
 mod units;
 
 pub(crate) use expr::{Binary, Expr, Unary, Variable};
 pub(crate) use parser::{Fault, Names, Quantity, is_reserved, parse};
+pub(crate) use tape::Tape;
 pub(crate) use units::Dimension;
 
 /// The SI value of a formula without names, such as a flag's `30mm`, or what is wrong with it.

@@ -88,12 +88,6 @@ impl MatFile {
         Ok(Some(array))
     }
 
-    /// A row of characters, if the name is there and is one.
-    pub fn text(&self, name: &str) -> Result<Option<String>> {
-        let Some(Content::Numbers { array, is_text: true }) = self.content(name)? else { return Ok(None) };
-        Ok(Some(String::from_utf16_lossy(&array.real.iter().map(|&code| code as u16).collect::<Vec<_>>())))
-    }
-
     fn content(&self, name: &str) -> Result<Option<Content>> {
         let route: Vec<_> = name.split('.').collect();
         let content: Parsed<_> = match &self.version {
