@@ -27,7 +27,7 @@ impl Case {
         let model = team.agree(model.map_err(at_domain))?;
         let stable = StableStep::of(&model, scheme).map_err(at_domain)?;
         let steps = self.timing.steps(&stable, self.domain.dimension())?;
-        let step = end / steps as f64;
+        let step = self.timing.step(steps);
 
         let (mut steady, mut moving, mut drivers) = (Vec::new(), Vec::new(), Vec::new());
         for source in &self.sources {
