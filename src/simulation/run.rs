@@ -123,6 +123,8 @@ impl Run<'_> {
             let stepped = self.advance(&mut recorders, go_on);
             // Every rank sees a blow-up, so they can still finish the files together.
             let stepped = if self.stage == Stage::BlownUp { stepped } else { team.agree(stepped) };
+            // The pictures and the grids' files then fit in the memory that stepping took.
+            self.simulation.stepper.retire();
             let spools = match self.stage {
                 Stage::Unfinished => Spools::Leave,
                 Stage::Finished if self.keeps_checkpoint => Spools::ConvertAndKeep,

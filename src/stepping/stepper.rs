@@ -149,6 +149,11 @@ impl Stepper {
         self.taken += 1;
     }
 
+    /// Frees the fields that only further steps would need. `previous` and `potential` stay.
+    pub fn retire(&mut self) {
+        (self.current, self.spare, self.memory) = Default::default();
+    }
+
     /// Replaces yⁿ⁻¹ by y*, and sums the energy on the way.
     fn predict(&mut self) {
         let (model, forcing, current, step) = (&*self.model, &self.forcing, &self.current, self.step);
