@@ -20,11 +20,14 @@ WIDTHS = (0.9, 1.5, 6.0)
 DEPTH, FORCE, DURATION, MODULUS, END = 30.0, 1.0, 0.167, 2.0, 12.0
 PROBES = (4.0, 8.0, 12.0)
 SNAPSHOTS = 120
+# The single-precision numbers in a cache line.
+LINE = 16
 # The long x axis is the innermost, so that it is the vectorised one.
 STORED_AXES = (1, 2, 0)
 
 devito.configuration["log-level"] = "ERROR"
 devito.configuration["language"] = "C"
+devito.configuration["compiler"].cflags.append("-fopenmp-simd")
 
 
 @cache
@@ -86,6 +89,15 @@ class Setting:
         return worst_error([1e-3 * columns @ (ax * np.cos(kx * x)) for x in PROBES])
 
 
+# The fastest that `search` found for 2%, between coarser and finer settings.
+BEST = (
+    Setting(8, (48, 8, 12), 0.495),
+    Setting(8, (48, 8, 12), 0.499),
+    Setting(6, (64, 9, 13), 0.499687),
+    Setting(8, (80, 12, 16), 0.4999),
+)
+
+
 def shifted(field: Any, axis: int, index: Any) -> Any:
     indices = list(field.dimensions)
     indices[STORED_AXES.index(axis)] = index
@@ -99,7 +111,9 @@ def build(setting: Setting, every: int) -> tuple[Any, dict[str, Any]]:
     time, step, reach = grid.time_dim, END / setting.steps, setting.order // 2
 
     def field(name: str) -> Any:
-        return devito.Function(name=name, grid=grid, space_order=(setting.order, reach, reach + 1))
+        # Rows start on cache lines.
+        halo = ((reach, reach + 1), (reach, reach + 1), (LINE, LINE + -setting.cells[0] % LINE))
+        return devito.Function(name=name, grid=grid, space_order=(setting.order, halo))
 
     def update(target: Any, value: Any) -> Any:
         return devito.Eq(target, value, implicit_dims=time)
@@ -142,7 +156,7 @@ def build(setting: Setting, every: int) -> tuple[Any, dict[str, Any]]:
     return devito.Operator(equations, opt=("advanced", {"blocklevels": 0})), fields
 
 
-def run(setting: Setting, repeats: int = 5) -> tuple[float, float]:
+def run(setting: Setting, repeats: int = 9) -> tuple[float, float]:
     """The least seconds in the time loop, and the worst probe's error."""
     every, step = max(1, setting.steps // SNAPSHOTS), END / setting.steps
     operator, fields = build(setting, every)
