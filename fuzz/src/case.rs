@@ -1,0 +1,86 @@
+//! The part of the product's `case` that reads text: its spelling, keys, parameters and formulas.
+
+#[path = "../../src/case/document.rs"]
+mod document;
+#[path = "../../src/case/files.rs"]
+mod files;
+#[path = "../../src/case/formula/mod.rs"]
+mod formula;
+#[path = "../../src/case/output_schema.rs"]
+mod output_schema;
+#[path = "../../src/case/parameters.rs"]
+mod parameters;
+#[path = "../../src/case/schema.rs"]
+mod schema;
+#[path = "../../src/case/scope.rs"]
+mod scope;
+#[path = "../../src/case/spelling.rs"]
+mod spelling;
+#[path = "../../src/case/voxels.rs"]
+mod voxels;
+
+use crate::error::Result;
+use document::Document;
+use formula::{Dimension, Expr, Names, Variable};
+use scope::{Scope, Uses, Value};
+use spelling::nearest;
+use std::path::Path;
+
+/// The product's lives beside its meshes.
+type FrameField = ron::Value;
+
+/// No image is loaded here, so none can be misused.
+mod images {
+    use super::*;
+
+    pub fn check_use(_: &Scope, _: Value, _: &str, _: &Expr, _: bool) -> Result<()> {
+        Ok(())
+    }
+}
+
+/// Parses a formula, and does all that a case may do with it.
+pub fn read_formula(text: &str) -> bool {
+    let variables = [("x", Variable::Space(0)), ("t", Variable::Time)];
+    match formula::parse(text, Names { variables: &variables, parameters: &Default::default() }) {
+        Ok(formula::Quantity { expr, .. }) => {
+            std::hint::black_box((expr.derivative(Variable::Space(0)).evaluate(&[0.3; 3], 0.7), expr.separate()));
+            true
+        }
+        Err(fault) => {
+            assert!(text.is_char_boundary(fault.offset));
+            false
+        }
+    }
+}
+
+/// Reads a case's keys down to its values, with its first parameter overridden.
+pub fn read_case(path: &Path) -> Result<()> {
+    let (original, names) = (Document::load(path)?, parameters::parameter_names(path)?);
+    let overrides: Vec<_> = names.iter().take(1).map(|name| (name.as_str(), "2 kPa")).collect();
+    let entries = original.read(original.root::<schema::Case>())?.parameters;
+    let document = scope::overridden(&original, &entries, &overrides)?;
+    let keys = document.read(document.root::<schema::Case>())?;
+    let scope = Scope::new(&document, 3, &keys.parameters)?;
+    let axis = document.read(document.read(keys.domain)?.x)?;
+    scope.whole(axis.elements, "elements", 1..=1000)?;
+    let material = document.read(keys.material)?;
+    for value in [material.shear_modulus, material.density, Some(axis.to)].into_iter().flatten() {
+        scope.formula(value, "value", Dimension::Any, Uses::Space)?;
+    }
+    for source in keys.sources {
+        if let schema::Source::Gaussian { force, pulse, .. } = document.read(source)? {
+            scope.vector(force, "force", Dimension::ForceDensity, Uses::SpaceAndTime)?;
+            if let Some(schema::Pulse::Table(file)) = pulse.map(|pulse| document.read(pulse)).transpose()? {
+                scope.files.path(&document, file)?;
+            }
+        }
+    }
+    if let Some(probes) = keys.output.map(|output| document.read(output)).transpose()?.and_then(|output| output.probes)
+    {
+        for (name, _, point) in document.named(&document.read(probes)?.at)? {
+            scope.point(point, &name, Dimension::Length)?;
+        }
+    }
+    std::hint::black_box(scope.files.portable(&document));
+    Ok(())
+}

@@ -1,0 +1,111 @@
+//! Each parser, and valid files for it to start from.
+
+use crate::error::{ErrorKind, Result};
+use crate::formats::image::Image;
+use crate::formats::{dyna, field_ii, series, settings};
+use crate::{case, samples};
+use std::path::PathBuf;
+
+pub struct Target {
+    pub accepts: fn(&[u8]) -> bool,
+    pub seeds: Vec<Vec<u8>>,
+}
+
+/// The readers take paths.
+fn saved(name: &str, bytes: &[u8]) -> PathBuf {
+    let path = PathBuf::from(std::env::var("FUZZ_SCRATCH").unwrap()).join(name);
+    std::fs::write(&path, bytes).unwrap();
+    path
+}
+
+/// A refusal must be one of input, and must print.
+fn accepted<T>(outcome: Result<T>) -> bool {
+    outcome
+        .inspect_err(|error| assert!(error.kind() == ErrorKind::Input && error.to_string().contains("help: ")))
+        .is_ok()
+}
+
+fn image(bytes: &[u8]) -> bool {
+    let check = |image: &Image| assert_eq!(image.shape.iter().product::<usize>(), image.values.len());
+    accepted(Image::read(&saved("image", bytes), None).inspect(check))
+}
+
+fn texts(texts: &[&str]) -> Vec<Vec<u8>> {
+    texts.iter().map(|text| text.as_bytes().to_vec()).collect()
+}
+
+impl Target {
+    pub fn named(name: &str) -> Self {
+        let (shape, values) = ([2, 2, 2], [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]);
+        let (raw, either) = (samples::doubles(&values), [false, true]);
+        let (accepts, seeds): (fn(&[u8]) -> bool, _) = match name {
+            "formula" => (
+                |bytes| case::read_formula(&String::from_utf8_lossy(bytes)),
+                texts(&[
+                    "2 kPa * (1 + 0.5 * sin(pi * x / 10 mm))^-t",
+                    "max(x, 1e-3 µs) <= atan2(t, 45°) || −1 g / cm^3 != sqrt(abs(x)) × 2 Pa·s",
+                ]),
+            ),
+            "case" => (
+                |bytes| accepted(case::read_case(&saved("case.ron", bytes))),
+                texts(&[
+                    include_str!("../../cases/push-3d.ron"),
+                    "(parameters: {\"a\": 1, \"b\": \"c\", \"c\": “a”}, /* é /* */ */ Domain: (x: (to: −1, elements: 0x2)), \
+                     material: (), time: (), sources: [gaussian(width: (), force: (), pulse: Table(r#\"a\\b\"#))])",
+                ]),
+            ),
+            "pulse" => (
+                |bytes| {
+                    let check = |rows: &Vec<[f64; 2]>| assert!(rows.len() > 1 && rows.is_sorted_by_key(|row| row[0]));
+                    accepted(series::read(&saved("pulse.csv", bytes)).inspect(check))
+                },
+                texts(&["\u{feff}Push\r\n\"t (µs)\";f\r\n0;0\n\n100;\"1,5\"\n", "# a\nvalue,time\n0,0\n1.5,1e-3\n"]),
+            ),
+            "settings" => (
+                |bytes| accepted(settings::read(&saved("runs.csv", bytes), &["G".into(), "n".into()])),
+                texts(&["Study\nG (kPa);n\n1,5;2\n;\n−2,5E-1;3 mm\n", ",G,n\n,\"max(1, 2)\",1.5\n"]),
+            ),
+            // A tilde parts the two files.
+            "dyna" => (
+                |bytes| {
+                    let (nodes, loads) = bytes.split_at(bytes.iter().position(|&byte| byte == b'~').unwrap_or(0));
+                    accepted(dyna::read(&saved("nodes", nodes), &saved("loads", loads.get(1..).unwrap_or_default())))
+                },
+                texts(&[
+                    &samples::deck(&[([-0.1, 0.1, -0.3], 3, -1.5), ([0.0, 0.0, -0.4], 1, 2.0)]).join("~"),
+                    "*NODE\n1,0,0,-1\n*END\n~*LOAD_NODE\n         1         3         1      -1.0\n*END\n",
+                ]),
+            ),
+            "nrrd" => {
+                let space =
+                    "space: RAS\nspace directions: (1,0,0) (0,1,0) (0,0,2)\nspace origin: (1,2,3)\nencoding: raw";
+                let spacings =
+                    "spacings: 1 1 1\nunits: \"mm\" \"cm\" \"m\"\naxis mins: 0 0 0\nencoding: text\nline skip: 1";
+                let hex: String = raw.iter().map(|byte| format!("{byte:02x}")).collect();
+                let seeds = vec![
+                    samples::nrrd(shape, space, &raw),
+                    samples::nrrd(shape, spacings, b"\n1 2 3 4 5 6 7 8\n"),
+                    samples::nrrd(shape, "encoding: gzip\nbyte skip: -1", &samples::gzip(&raw)),
+                    samples::nrrd(shape, "encoding: hex", hex.as_bytes()),
+                ];
+                (image, seeds)
+            }
+            "nifti" => {
+                let plain = samples::nifti(shape, &values, [[1., 0., 0., 0.], [0., 1., 0., 0.], [0., 0., 1., 0.]]);
+                (image, vec![samples::gzip(&plain), plain])
+            }
+            "npy" => (image, vec![samples::npy(shape, &values)]),
+            "mat5" => (image, either.map(|zip| samples::mat5(&[samples::mat_array("a", &shape, &values)], zip)).into()),
+            "mat73" => (image, either.map(|zip| samples::mat73("a", shape, &values, zip)).into()),
+            "field-ii" => {
+                let points: Vec<_> = samples::indices(shape).map(|index| index.map(|i| i as f64)).collect();
+                (
+                    |bytes| accepted(field_ii::read(&saved("beam.mat", bytes))),
+                    either.map(|zip| samples::beam(&points, |[x, ..]| 1.0 + x, zip)).into(),
+                )
+            }
+            _ => panic!("there is no target `{name}`: README.md lists them"),
+        };
+        Self { accepts, seeds }
+    }
+}
