@@ -1,0 +1,39 @@
+"""Real ParaView opens each kind of run through paraview/show_run.py. Without ParaView these tests are skipped."""
+
+import re
+import shutil
+import subprocess
+
+import numpy as np
+import pytest
+import vtk
+from conftest import PROJECT
+from vtk.util.numpy_support import vtk_to_numpy
+
+CASE = """(
+    domain: (x: (to: "20 mm", elements: 4), y: (to: "10 mm", elements: 2), %s),
+    walls: (all: Periodic),
+    material: (shear_speed: "2 m/s"),
+    initial: (displacement: (y: "1 um * cos(2 * pi * x / 20 mm)")),
+    time: (end: "2 ms", courant: 0.3),
+    output: (frames: (every: "0.25 ms")),
+)"""
+Z = 'z: (to: "10 mm", elements: 2)'
+DOMAINS = {"2d": "", "box": Z, "mapped": Z + ', map: (y: "y + 1 mm * sin(2 * pi * x / 20 mm)")'}
+
+
+@pytest.mark.skipif(not (shutil.which("pvbatch") and shutil.which("xvfb-run")), reason="ParaView is not installed")
+@pytest.mark.parametrize("kind", DOMAINS)
+def test_paraview_shows_a_standing_wave_at_the_right_time(elastofft, tmp_path, kind):
+    (tmp_path / "case.ron").write_text(CASE % DOMAINS[kind])
+    elastofft("run", "case.ron", "--out", "gelée 1")
+    command = ["xvfb-run", "-a", "pvbatch", PROJECT / "paraview/show_run.py", "gelée 1", "--time", "0.0016"]
+    printed = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stdout
+    assert "9 frames from 0 s to 0.002 s; showing 0.0015 s" in printed
+    peak = float(re.search(r"peak of (\S+) m", printed)[1])
+    assert peak == pytest.approx(1e-6 * np.cos(2 * np.pi * 100 * 0.0015), rel=0.01)
+
+    picture = vtk.vtkPNGReader(file_name=str(tmp_path / "gelée 1/paraview.png"))
+    picture.Update()
+    red, _, blue = vtk_to_numpy(picture.GetOutput().GetPointData().GetScalars())[:, :3].astype(int).T
+    assert np.mean(red > blue + 60) > 0.02 and np.mean(blue > red + 60) > 0.02
