@@ -16,7 +16,10 @@ pub enum ErrorKind {
     Failed,
 }
 
-/// A position in a text file, with the line that holds it.
+/// The characters that a message shows on each side of a place.
+const CONTEXT: usize = 60;
+
+/// A position in a text file, with the part of its line around it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Place {
     pub file: PathBuf,
@@ -28,14 +31,15 @@ pub(crate) struct Place {
 impl Place {
     /// The place of byte `offset` in `source`.
     pub fn new(file: &Path, source: &str, offset: usize) -> Self {
-        let (before, after) = source.split_at_checked(offset).unwrap_or((source, ""));
-        let head = before.rsplit('\n').next().unwrap_or_default();
-        let tail = after.lines().next().unwrap_or_default();
+        let before = source.get(..offset).unwrap_or(source);
+        let head = &before[before.rfind('\n').map_or(0, |end| end + 1)..];
+        let shown = head.char_indices().rev().take(CONTEXT).last().map_or(0, |(at, _)| at);
+        let excerpt = source[before.len() - head.len() + shown..].chars().take_while(|&c| c != '\n').take(2 * CONTEXT);
         Self {
             file: file.to_owned(),
             line: before.matches('\n').count() + 1,
             column: head.chars().count() + 1,
-            text: format!("{head}{tail}").replace('\t', " "),
+            text: excerpt.map(|c| if c.is_control() { ' ' } else { c }).collect(),
         }
     }
 }
@@ -78,6 +82,12 @@ impl Error {
         )
     }
 
+    /// The whole message on one line, for a table.
+    pub(crate) fn line(&self) -> String {
+        let place = self.0.place.as_ref().map_or(String::new(), |place| format!(" (at {place})"));
+        format!("{}{place}; {}", self.0.cause, self.0.remedy).replace('\n', " ")
+    }
+
     /// Adds a place, unless the error already has a more exact one.
     pub(crate) fn at<'a>(mut self, place: impl Into<Option<&'a Place>>) -> Self {
         self.0.place = self.0.place.take().or_else(|| place.into().cloned());
@@ -92,12 +102,9 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const CONTEXT: usize = 60;
         match &self.0.place {
             Some(place) => {
-                let skipped = (place.column - 1).saturating_sub(CONTEXT);
-                let excerpt: String = place.text.chars().skip(skipped).take(2 * CONTEXT).collect();
-                let indent = place.column - 1 - skipped;
+                let (excerpt, indent) = (&place.text, (place.column - 1).min(CONTEXT));
                 writeln!(f, "{place}: {}", self.0.cause)?;
                 writeln!(f, "  | {excerpt}\n  | {:indent$}^", "")?;
             }

@@ -16,7 +16,8 @@ pub(crate) struct Assessment {
     pub stable: StableStep,
     /// The least and the greatest long-time shear speed.
     pub speeds: (f64, f64),
-    pub highest_frequency: f64,
+    /// Of a wave along each axis.
+    pub highest_frequencies: Vec<f64>,
     /// c · max ρ, with which the penalty's error grows.
     pub penalty_number: f64,
     pub total_force: Point,
@@ -40,12 +41,11 @@ impl Assessment {
         };
         let speeds = speed(&properties.shear_modulus);
         let longest = longest_elements(case);
-        let longest_of_all = longest.iter().copied().fold(0.0, f64::max);
+        let wavelength = |element: &f64| nodes_per_wavelength(domain.order()) * element / domain.order() as f64;
         let mut assessment = Self {
             stable,
             speeds,
-            highest_frequency: speeds.0 * domain.order() as f64
-                / (nodes_per_wavelength(domain.order()) * longest_of_all),
+            highest_frequencies: longest.iter().map(|element| speeds.0 / wavelength(element)).collect(),
             penalty_number: problem.penalty * properties.density.range().1,
             total_force: problem.forcing.total(),
             warnings: case.warnings.clone(),

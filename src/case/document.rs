@@ -1,7 +1,10 @@
 //! A RON file whose values remember their place in it.
 
+use super::formula::AMBIGUOUS_COMMA;
+use super::spelling::{self, DEEPEST, Respelt};
 use crate::error::{Error, Place, Result};
 use crate::formats::text;
+use crate::readable::count;
 use ron::extensions::Extensions;
 use ron::value::RawValue;
 use serde::de::{Deserialize, DeserializeOwned, Deserializer, MapAccess, Visitor};
@@ -76,11 +79,15 @@ impl<'de, T: Deserialize<'de>> Visitor<'de> for Entries<T> {
 pub(crate) struct Document {
     pub path: PathBuf,
     pub text: String,
+    line_starts: Vec<usize>,
+    too_deep: Option<usize>,
 }
 
 impl Document {
     pub fn new(path: &Path, text: &str) -> Self {
-        Self { path: path.to_owned(), text: plain_spaces(&text::tidy(text)) }
+        let Respelt { text, too_deep } = spelling::respell(&text::tidy(text));
+        let line_starts = [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
+        Self { path: path.to_owned(), text, line_starts, too_deep }
     }
 
     pub fn load(path: &Path) -> Result<Self> {
@@ -114,7 +121,9 @@ impl Document {
     }
 
     pub fn place_at(&self, offset: usize) -> Place {
-        Place::new(&self.path, &self.text, offset)
+        let line = self.line_starts.partition_point(|&start| start <= offset);
+        let start = self.line_starts[line - 1];
+        Place { line, ..Place::new(&self.path, &self.text[start..], offset - start) }
     }
 
     /// An error at a node.
@@ -122,7 +131,18 @@ impl Document {
         Error::input(cause, remedy).at(&self.place(node))
     }
 
+    /// Refuses more than `most` of `nodes`.
+    pub fn limit<T>(&self, mut nodes: impl Iterator<Item = Node<T>>, most: usize, what: &str) -> Result<()> {
+        let refuse =
+            |extra| Err(self.refuse(extra, format!("there are more than {} {what}", count(most)), "use fewer"));
+        nodes.nth(most).map_or(Ok(()), refuse)
+    }
+
     pub fn read<T: DeserializeOwned>(&self, node: Node<T>) -> Result<T> {
+        if let Some(offset) = self.too_deep {
+            let error = Error::input(format!("the brackets nest deeper than {DEEPEST}"), "close those above");
+            return Err(error.at(&self.place_at(offset)));
+        }
         let span = self.span(node);
         let text = &self.text[span.clone()];
         ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME).from_str(text).map_err(|error| {
@@ -132,6 +152,9 @@ impl Document {
             };
             // A name is marked at its start, and a missing key at the start of what lacks it.
             let (start, end) = (offset(error.span.start), offset(error.span.end));
+            if let Some(comma) = comma_in_number(text, end).or(comma_in_number(text, start)) {
+                return Error::input(AMBIGUOUS_COMMA, "write 1.5 or 1500").at(&self.place_at(span.start + comma));
+            }
             let at = match &error.code {
                 ron::Error::MissingStructField { .. } if span.start > 0 => 0,
                 ron::Error::NoSuchStructField { .. }
@@ -157,18 +180,10 @@ impl Document {
     }
 }
 
-/// `text` with ordinary spaces for the non-breaking ones between its values, which RON does not take.
-fn plain_spaces(text: &str) -> String {
-    let plain_line = |line: &str| {
-        let (mut is_quoted, mut is_escaped) = (false, false);
-        let plain = move |c: char| {
-            is_quoted ^= c == '"' && !is_escaped;
-            is_escaped = c == '\\' && !is_escaped;
-            if !is_quoted && matches!(c, '\u{a0}' | '\u{202f}') { ' ' } else { c }
-        };
-        line.chars().map(plain).collect::<String>()
-    };
-    text.split_inclusive('\n').map(plain_line).collect()
+/// A comma between two digits, at `offset` or just before it.
+fn comma_in_number(text: &str, offset: usize) -> Option<usize> {
+    (offset.saturating_sub(1).max(1)..=offset)
+        .find(|&at| matches!(text.as_bytes().get(at - 1..at + 2), Some([b'0'..=b'9', b',', b'0'..=b'9'])))
 }
 
 fn explain(error: ron::Error) -> Error {
@@ -188,6 +203,12 @@ fn explain(error: ron::Error) -> Error {
         }
         ron::Error::DuplicateStructField { field, .. } => {
             Error::input(format!("the key `{field}` is given twice"), "remove one")
+        }
+        ron::Error::Eof => {
+            Error::input("the file ends too soon", "close every bracket, or start from `elastofft example`")
+        }
+        ron::Error::ExpectedString => {
+            Error::input("expected a name or a path in double quotes", "write it like \"this\"")
         }
         ron::Error::InvalidEscape(_) => Error::input("a `\\` in quotes starts an escape", "write a path with `/`"),
         other => Error::input(

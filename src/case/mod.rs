@@ -9,6 +9,7 @@ mod geometry;
 mod grids;
 mod images;
 mod output_schema;
+mod parameters;
 mod prepare;
 pub(crate) mod problem;
 mod pulses;
@@ -16,6 +17,7 @@ mod requests;
 mod schema;
 mod scope;
 mod sources;
+mod spelling;
 mod timing;
 mod tissue;
 mod voxels;
@@ -24,8 +26,10 @@ pub(crate) use advice::Assessment;
 pub(crate) use builtin::EXAMPLES;
 pub(crate) use formula::{Dimension, constant};
 pub(crate) use grids::{GridRequest, is_grid_name};
+pub(crate) use parameters::parameter_names;
 pub(crate) use prepare::{Prepared, sample};
 pub(crate) use requests::{FrameField, Probe, Requests};
+pub(crate) use spelling::nearest;
 pub(crate) use timing::limit;
 
 use crate::elasticity::material::Medium;
@@ -126,6 +130,7 @@ impl Case {
         let document =
             scope::overridden(original, &original.read(original.root::<schema::Case>())?.parameters, overrides)?;
         let keys = document.read(document.root::<schema::Case>())?;
+        document.limit(keys.sources.iter().copied(), schema::MOST_SOURCES, "sources")?;
         let shape = document.read(keys.domain)?;
         let mut scope = Scope::new(&document, shape.axes().len(), &keys.parameters)?;
         let images = images::read(&mut scope, &keys.images)?;
@@ -165,14 +170,4 @@ impl Case {
             document,
         })
     }
-}
-
-/// The known word that `word` is most likely a slip for.
-pub(crate) fn nearest<'a>(word: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a str> {
-    let word = word.to_lowercase();
-    let scored = known.map(|known| (strsim::normalized_damerau_levenshtein(&word, &known.to_lowercase()), known));
-    scored
-        .filter(|&(likeness, _)| likeness >= 0.5)
-        .max_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(a.1)))
-        .map(|(_, known)| known)
 }

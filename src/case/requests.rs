@@ -98,7 +98,10 @@ impl Requests {
             ));
         }
         for (name, key, point) in document.named(&probes.at)? {
-            if name.trim().is_empty() || name.contains(char::is_control) || name.starts_with(['=', '+', '-', '@']) {
+            if name.trim().is_empty()
+                || name.contains(char::is_control)
+                || name.trim_start().starts_with(['=', '+', '-', '@'])
+            {
                 let cause = format!("{name:?} would not stay text in a spreadsheet");
                 return Err(document.refuse(
                     key,

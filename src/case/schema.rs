@@ -6,6 +6,8 @@ use super::scope::{Components, Value};
 use super::voxels::Sampling;
 use serde::Deserialize;
 
+pub(super) const MOST_SOURCES: usize = 10_000;
+
 type Vector = Node<Components>;
 
 #[derive(Deserialize)]

@@ -13,7 +13,7 @@ use std::collections::HashMap;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-const MOST_PARAMETERS: usize = 1000;
+const LONGEST_NAME: usize = 100;
 
 /// A number, or a string that holds a formula.
 pub(crate) type Value = Node<ron::Value>;
@@ -67,7 +67,7 @@ pub(crate) struct Scope<'a> {
     /// The number of coordinates.
     pub dimension: usize,
     /// The parameters, and the images once they are read.
-    parameters: HashMap<String, Quantity>,
+    pub(super) parameters: HashMap<String, Quantity>,
     /// The files that have been named so far.
     pub(super) files: Files,
     /// What has been read so far that is allowed, but looks like a slip.
@@ -111,40 +111,7 @@ impl<'a> Scope<'a> {
             files: Files::default(),
             warnings: RefCell::default(),
         };
-        let mut pending = document.named(parameters)?;
-        for (number, (name, key, _)) in pending.iter().enumerate() {
-            scope.check_name(name, *key)?;
-            if number == MOST_PARAMETERS {
-                return Err(document.refuse(
-                    *key,
-                    format!("there are more than {MOST_PARAMETERS} parameters"),
-                    "use fewer",
-                ));
-            }
-        }
-        // Each round settles the parameters whose own are settled. A round that settles none has a cycle.
-        while !pending.is_empty() {
-            let mut waiting = Vec::new();
-            for entry @ (name, _, value) in &pending {
-                match scope.parse(*value, &[])? {
-                    Ok(quantity) => _ = scope.parameters.insert(name.clone(), quantity),
-                    Err(Fault { unknown: Some(other), .. }) if pending.iter().any(|entry| entry.0 == other) => {
-                        waiting.push(entry.clone())
-                    }
-                    Err(fault) => return Err(scope.locate(*value, fault)),
-                }
-            }
-            if waiting.len() == pending.len() {
-                let names: Vec<_> = waiting.iter().map(|entry| entry.0.as_str()).collect();
-                let cause = format!("these parameters form a cycle, or depend on one: {}", names.join(", "));
-                return Err(document.refuse(
-                    waiting[0].2,
-                    cause,
-                    "give one of them a value that does not lead back to itself",
-                ));
-            }
-            pending = waiting;
-        }
+        super::parameters::settle(&mut scope, parameters)?;
         Ok(scope)
     }
 
@@ -174,6 +141,8 @@ impl<'a> Scope<'a> {
         } else if !is_word {
             let remedy = "use letters, digits and `_`, and start with a letter";
             Err(self.document.refuse(key, format!("`{name}` cannot be a name"), remedy))
+        } else if name.chars().count() > LONGEST_NAME {
+            Err(self.document.refuse(key, format!("this name is longer than {LONGEST_NAME} characters"), "shorten it"))
         } else {
             Ok(())
         }
@@ -185,7 +154,11 @@ impl<'a> Scope<'a> {
         }
     }
 
-    fn parse(&self, value: Value, variables: &[(&str, Variable)]) -> Result<std::result::Result<Quantity, Fault>> {
+    pub(super) fn parse(
+        &self,
+        value: Value,
+        variables: &[(&str, Variable)],
+    ) -> Result<std::result::Result<Quantity, Fault>> {
         match self.document.read(value)? {
             ron::Value::String(text) => Ok(formula::parse(&text, Names { variables, parameters: &self.parameters })),
             // ron would round a decimal that fits an f32.
@@ -201,11 +174,17 @@ impl<'a> Scope<'a> {
         }
     }
 
-    fn locate(&self, value: Value, fault: Fault) -> Error {
+    /// A formula's fault as an error. An unknown name may be a slip for one of `names`.
+    pub(super) fn locate<'n>(&self, value: Value, fault: Fault, names: impl Iterator<Item = &'n str>) -> Error {
+        let known = names.chain(formula::constants_and_functions().map(|name| name as &str));
+        let remedy = match fault.unknown.and_then(|name| super::nearest(&name, known)) {
+            Some(known) => format!("did you mean `{known}`? Otherwise define it in `parameters`"),
+            None => fault.remedy,
+        };
         let span = self.document.span(value);
         let text = &self.document.text[span.clone()];
         let within = if text.starts_with('"') && !text.contains('\\') { 1 + fault.offset } else { 0 };
-        Error::input(fault.cause, fault.remedy).at(&self.document.place_at(span.start + within))
+        Error::input(fault.cause, remedy).at(&self.document.place_at(span.start + within))
     }
 
     /// A formula of these variables, whose unit must suit `dimension`.
@@ -216,7 +195,8 @@ impl<'a> Scope<'a> {
         dimension: Dimension,
         variables: &[(&str, Variable)],
     ) -> Result<Formula> {
-        let quantity = self.parse(value, variables)?.map_err(|fault| self.locate(value, fault))?;
+        let names = self.parameters.keys().map(String::as_str).chain(variables.iter().map(|variable| variable.0));
+        let quantity = self.parse(value, variables)?.map_err(|fault| self.locate(value, fault, names))?;
         if let Some(found) = quantity.dimension.filter(|&found| found != dimension && dimension != Dimension::Any) {
             let units = dimension.units().join(", ");
             let remedy = if units.is_empty() {

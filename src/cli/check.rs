@@ -56,7 +56,7 @@ pub(super) fn describe(summary: &Summary) -> String {
             "shear speed",
             if slowest == fastest { format!("{slowest} m/s") } else { format!("{slowest} to {fastest} m/s") },
         ),
-        ("resolves", format!("up to {}", quantity(summary.highest_frequency, "Hz"))),
+        ("resolves", resolved(summary)),
         (
             "total force",
             if force > 0.0 { quantity(force, if summary.dimension == 3 { "N" } else { "N/m" }) } else { String::new() },
@@ -84,4 +84,14 @@ pub(super) fn describe(summary: &Summary) -> String {
         ("threads", format!("{}, with {} instructions", summary.threads, summary.simd)),
     ];
     rows.iter().filter(|row| !row.1.is_empty()).map(|(name, text)| format!("{name:<13}{text}\n")).collect()
+}
+
+/// A mesh is often coarse on purpose along an axis on which the wave varies little, so one figure would mislead.
+fn resolved(summary: &Summary) -> String {
+    const ALIKE: f64 = 1.5;
+    if summary.highest_frequencies.iter().all(|&frequency| frequency <= ALIKE * summary.highest_frequency) {
+        return format!("up to {}", quantity(summary.highest_frequency, "Hz"));
+    }
+    let along = |(&frequency, axis): (&f64, char)| format!("{} along {axis}", quantity(frequency, "Hz"));
+    format!("up to {}", summary.highest_frequencies.iter().zip("xyz".chars()).map(along).collect::<Vec<_>>().join(", "))
 }

@@ -2,12 +2,14 @@
 
 mod analyse;
 mod check;
+mod completions;
 mod example;
 mod logger;
 mod options;
 mod reproduce;
 mod run;
 mod solve;
+mod sweep;
 
 use crate::error::{Error, ErrorKind, Result};
 use clap::{Parser, Subcommand};
@@ -27,9 +29,11 @@ enum Command {
     Run(run::Run),
     Check(check::Check),
     Example(example::Example),
+    Sweep(sweep::Sweep),
     Solve(solve::Solve),
     Reproduce(reproduce::Reproduce),
     Analyse(analyse::Analyse),
+    Completions(completions::Completions),
 }
 
 /// Runs the program. The status is 0 when done, 2 for bad usage or input, and 1 for a failure on the way.
@@ -40,9 +44,11 @@ pub fn main() -> ExitCode {
         Command::Run(command) => command.execute(),
         Command::Check(command) => command.execute(),
         Command::Example(command) => command.execute(),
+        Command::Sweep(command) => command.execute(),
         Command::Solve(command) => command.execute(),
         Command::Reproduce(command) => command.execute(),
         Command::Analyse(command) => command.execute(),
+        Command::Completions(command) => command.execute(),
     };
     let Err(error) = outcome else { return ExitCode::SUCCESS };
     log::error!("{error}");

@@ -1,6 +1,7 @@
 //! The flags that several commands share.
 
-use crate::error::{Error, Result};
+use crate::error::Result;
+use crate::simulation::thread_pool;
 use clap::Args;
 use std::path::{Path, PathBuf};
 
@@ -17,7 +18,7 @@ impl Overrides {
     }
 }
 
-fn assignment(text: &str) -> std::result::Result<(String, String), &'static str> {
+pub(super) fn assignment(text: &str) -> std::result::Result<(String, String), &'static str> {
     text.split_once('=').map(|(name, value)| (name.trim().into(), value.into())).ok_or("write NAME=VALUE, as in G=3kPa")
 }
 
@@ -31,12 +32,11 @@ pub(super) struct Threads {
 impl Threads {
     /// Does `work` on a pool of these threads.
     pub fn install<T: Send>(&self, work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
-        let pool = rayon::ThreadPoolBuilder::new()
-            .num_threads(self.threads.map_or(0, usize::from))
-            .stack_size(8 << 20)
-            .build();
-        pool.map_err(|cause| Error::failed(format!("cannot start the threads: {cause}"), "use fewer, with --threads"))?
-            .install(work)
+        thread_pool(self.threads.map_or(0, usize::from))?.install(work)
+    }
+
+    pub fn count(&self) -> usize {
+        self.threads.map_or_else(rayon::current_num_threads, usize::from)
     }
 }
 

@@ -29,7 +29,7 @@ impl CsvWriter {
     /// A row of text, quoted where it needs to be.
     pub fn text_row(&mut self, cells: &[impl AsRef<str>]) -> Result<()> {
         self.cells(cells.iter().map(|cell| match cell.as_ref() {
-            text if text.contains([',', '"', '\n', '\r']) => format!("\"{}\"", text.replace('"', "\"\"")),
+            text if text.contains([',', ';', '"', '\n', '\r']) => format!("\"{}\"", text.replace('"', "\"\"")),
             text => text.to_owned(),
         }))
     }

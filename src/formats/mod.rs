@@ -10,5 +10,6 @@ pub(crate) mod mat;
 pub(crate) mod npz;
 pub(crate) mod plot;
 pub(crate) mod series;
+pub(crate) mod settings;
 pub(crate) mod text;
 pub(crate) mod vtk;

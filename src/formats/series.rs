@@ -54,7 +54,7 @@ pub(crate) fn read(path: &Path) -> Result<Vec<[f64; 2]>> {
 }
 
 /// A spreadsheet's errors also start with `#`, and stand for a number that is lost.
-fn is_comment(line: &str) -> bool {
+pub(super) fn is_comment(line: &str) -> bool {
     const ERRORS: [&str; 7] = ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];
     let line = line.trim_start();
     line.starts_with(['#', '%']) && !ERRORS.iter().any(|error| line.starts_with(error))
@@ -65,14 +65,19 @@ fn names_time(heading: &str) -> bool {
     word.eq_ignore_ascii_case("t") || word.eq_ignore_ascii_case("time")
 }
 
-/// The cells of a line that are not empty, without their quotes.
-fn cells(line: &str, separator: char) -> Vec<&str> {
+/// The cells of a line, without their quotes.
+pub(super) fn split(line: &str, separator: char) -> impl Iterator<Item = &str> {
     let mut is_quoted = false;
-    let parts = line.split(|c| {
+    let parts = line.split(move |c| {
         is_quoted ^= c == '"';
         c == separator && !is_quoted
     });
-    parts.map(|cell| cell.trim().trim_matches('"').trim()).filter(|cell| !cell.is_empty()).collect()
+    parts.map(|cell| cell.trim().trim_matches('"').trim())
+}
+
+/// Those that are not empty.
+fn cells(line: &str, separator: char) -> Vec<&str> {
+    split(line, separator).filter(|cell| !cell.is_empty()).collect()
 }
 
 /// A number with a decimal point or a decimal comma.
@@ -96,7 +101,7 @@ fn units_per_second(heading: &str) -> f64 {
 }
 
 /// Refuses a table in which a comma or a point might group thousands.
-fn check_decimal_marks(file: &TextFile, cells: &[&str], separator: char) -> Result<()> {
+pub(super) fn check_decimal_marks(file: &TextFile, cells: &[&str], separator: char) -> Result<()> {
     let might_group = |cell: &str| {
         cell.trim_start_matches(['-', '−', '+']).split_once(',').is_some_and(|(whole, part)| {
             (1..=3).contains(&whole.len()) && !whole.starts_with('0') && part.len() == 3 && !part.contains(['e', 'E'])

@@ -14,9 +14,12 @@ mod solve;
 mod spectrum;
 mod state;
 mod summary;
+pub(crate) mod sweep;
+mod threads;
 
 pub(crate) use resources::available_memory;
 pub(crate) use run::Plan;
 pub(crate) use solve::solve;
 pub use state::Simulation;
 pub(crate) use summary::Summary;
+pub(crate) use threads::thread_pool;

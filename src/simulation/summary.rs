@@ -18,7 +18,9 @@ pub(crate) struct Summary {
     pub layer_nodes: usize,
     /// The least and the greatest.
     pub shear_speed: [f64; 2],
+    /// What the mesh resolves in every direction, and along each axis.
     pub highest_frequency: f64,
+    pub highest_frequencies: Vec<f64>,
     pub total_force: Vec<f64>,
     pub end: f64,
     pub steps: usize,

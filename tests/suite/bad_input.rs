@@ -2,7 +2,7 @@
 
 use crate::support::Sandbox;
 
-const CASE: &str = r#"(
+pub const CASE: &str = r#"(
     parameters: {"G": "2 kPa"},
     domain: (x: (to: "20 mm", elements: 8), y: (to: "20 mm", elements: 8)),
     walls: (all: Slip),
@@ -18,13 +18,13 @@ fn edited(from: &str, to: &str) -> Sandbox {
 }
 
 #[track_caller]
-fn assert_says(text: &str, words: &[&str]) {
+pub fn assert_says(text: &str, words: &[&str]) {
     assert!(words.iter().all(|word| text.contains(word)), "expected {words:?} in:\n{text}");
 }
 
 /// Runs the edited case, which must be refused with a place, these words and a remedy.
 #[track_caller]
-fn refused(from: &str, to: &str, words: &[&str]) {
+pub fn refused(from: &str, to: &str, words: &[&str]) {
     let sandbox = edited(from, to);
     let outcome = sandbox.run("run case.ron");
     assert_eq!(outcome.status, 2, "{}", outcome.stderr);
@@ -35,7 +35,7 @@ fn refused(from: &str, to: &str, words: &[&str]) {
 
 /// What `check` says of the edited case.
 #[track_caller]
-fn checked(from: &str, to: &str) -> String {
+pub fn checked(from: &str, to: &str) -> String {
     edited(from, to).run("check case.ron").succeeded().stdout
 }
 
@@ -44,6 +44,12 @@ fn a_sound_case_gets_no_warning() {
     let report = checked("", "");
     assert_says(&report, &["20 mm × 20 mm", "1.41 m/s", "steps", "memory"]);
     assert!(!report.contains("warning"), "{report}");
+}
+
+#[test]
+fn a_mesh_that_is_coarse_along_one_axis_is_reported_by_axis() {
+    assert_says(&checked("", ""), &["up to 453 Hz\n"]);
+    assert_says(&checked("elements: 8", "elements: 16"), &["up to 905 Hz along x, 453 Hz along y"]);
 }
 
 #[test]

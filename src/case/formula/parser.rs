@@ -1,6 +1,6 @@
 //! Reads a formula, by precedence climbing.
 
-use super::units::leading_unit;
+use super::units::{leading_unit, why_not_a_unit};
 use super::{Binary, Dimension, Expr, Unary, Variable};
 use std::collections::HashMap;
 
@@ -8,6 +8,8 @@ use std::collections::HashMap;
 const LONGEST: usize = 10_000;
 const DEEPEST: usize = 100;
 const MOST_OPERATIONS: usize = 1000;
+
+pub(crate) const AMBIGUOUS_COMMA: &str = "this comma could be a decimal point, or a mark between thousands";
 
 const UNARY: [(&str, Unary); 10] = [
     ("sin", Unary::Sin),
@@ -25,7 +27,7 @@ const BINARY: [(&str, Binary); 3] = [("atan2", Binary::Atan2), ("min", Binary::M
 const VARIABLES: [&str; 5] = ["x", "y", "z", "t", "theta"];
 
 /// Each operator's spelling, precedence and meaning, and whether its sides swap. Longer spellings first.
-const OPERATORS: [(&str, u8, Binary, bool); 13] = [
+const OPERATORS: [(&str, u8, Binary, bool); 16] = [
     ("||", 1, Binary::Or, false),
     ("&&", 2, Binary::And, false),
     ("<=", 3, Binary::LessOrEqual, false),
@@ -36,6 +38,9 @@ const OPERATORS: [(&str, u8, Binary, bool); 13] = [
     (">", 3, Binary::Less, true),
     ("+", 4, Binary::Add, false),
     ("-", 4, Binary::Subtract, false),
+    ("−", 4, Binary::Subtract, false),
+    ("×", 5, Binary::Multiply, false),
+    ("·", 5, Binary::Multiply, false),
     ("*", 5, Binary::Multiply, false),
     ("/", 5, Binary::Divide, false),
     ("^", POWER, Binary::Power, false),
@@ -76,11 +81,11 @@ pub(crate) struct Fault {
 
 /// Whether formulas already give `name` a meaning.
 pub(crate) fn is_reserved(name: &str) -> bool {
-    name == "pi" || VARIABLES.contains(&name) || functions().any(|function| function == name)
+    VARIABLES.contains(&name) || constants_and_functions().any(|known| known == name)
 }
 
-fn functions() -> impl Iterator<Item = &'static str> {
-    UNARY.iter().map(|entry| entry.0).chain(BINARY.iter().map(|entry| entry.0))
+pub(crate) fn constants_and_functions() -> impl Iterator<Item = &'static str> {
+    UNARY.iter().map(|entry| entry.0).chain(BINARY.iter().map(|entry| entry.0)).chain(["pi"])
 }
 
 pub(crate) fn parse(text: &str, names: Names) -> Result<Quantity, Fault> {
@@ -92,19 +97,7 @@ pub(crate) fn parse(text: &str, names: Names) -> Result<Quantity, Fault> {
         ));
     }
     let quantity = parser.expression(0)?;
-    match parser.peek() {
-        None => Ok(quantity),
-        Some(',') => Err(parser.fault(
-            "a comma outside a function could be a decimal point or part of a long number",
-            "write 1.5 or 1500",
-        )),
-        Some(')') => Err(parser.fault("this `)` closes nothing", "remove it, or add its `(`")),
-        Some('=') => Err(parser.fault("`=` is not an operator", "compare with `==`")),
-        Some(other) => Err(parser.fault(
-            format!("expected an operator, found `{other}`"),
-            "write products with `*`, and units right after a number",
-        )),
-    }
+    if parser.peek().is_none() { Ok(quantity) } else { Err(parser.stray()) }
 }
 
 struct Parser<'a> {
@@ -189,10 +182,23 @@ impl<'a> Parser<'a> {
     }
 
     fn close(&mut self) -> Result<(), Fault> {
-        if self.take(')') {
-            Ok(())
-        } else {
-            Err(self.fault("expected `)`", "close the bracket, or add the missing operator"))
+        if self.take(')') { Ok(()) } else { Err(self.stray()) }
+    }
+
+    /// The fault of whatever follows a whole expression.
+    fn stray(&mut self) -> Fault {
+        match self.peek() {
+            None => self.fault("expected `)`", "close the bracket"),
+            Some(',') => self.fault(AMBIGUOUS_COMMA, "write 1.5 or 1500"),
+            Some('0'..='9') => {
+                self.fault("a number follows a value", "write 1500 without a space, or add the operator")
+            }
+            Some(')') => self.fault("this `)` closes nothing", "remove it, or add its `(`"),
+            Some('=') => self.fault("`=` is not an operator", "compare with `==`"),
+            Some(other) => self.fault(
+                format!("expected an operator, found `{other}`"),
+                "write products with `*`, and units right after a number",
+            ),
         }
     }
 
@@ -211,22 +217,13 @@ impl<'a> Parser<'a> {
             .parse()
             .map_err(|_| self.fault(format!("`{}` is not a number", &rest[..len]), "write it like 1.5e-3"))?;
         self.at += len;
-        if !self.peek().is_some_and(char::is_alphabetic) {
+        if !self.peek().is_some_and(|c| c.is_alphabetic() || c == '°') {
             return Ok(Expr::Number(value).into());
         }
-        let Some(unit) = leading_unit(self.rest()) else {
-            let (word, units) = (self.word(), Dimension::Any.units());
-            return Err(match units.iter().find(|unit| unit.eq_ignore_ascii_case(word)) {
-                Some(unit) => self.fault(
-                    format!("`{word}` is not a unit, and its letter case matters"),
-                    format!("write `{unit}` if you mean that"),
-                ),
-                None => self.fault(
-                    format!("`{word}` is not a unit"),
-                    format!("write a product with `*`, or use one of {}", units.join(" ")),
-                ),
-            });
-        };
+        let unit = leading_unit(self.rest()).ok_or_else(|| {
+            let (cause, remedy) = why_not_a_unit(self.word());
+            self.fault(cause, remedy)
+        })?;
         self.at += unit.bytes;
         // Dividing by 1000 rounds correctly, where multiplying by 0.001 need not.
         let inverse = (1.0 / unit.factor).round();
@@ -260,12 +257,7 @@ impl<'a> Parser<'a> {
             };
             return Err(self.fault(format!("`{name}` has no meaning here"), format!("this value {allowed}")));
         }
-        let known =
-            self.names.parameters.keys().map(String::as_str).chain(functions().map(|name| name as &str)).chain(["pi"]);
-        let remedy = match crate::case::nearest(name, known) {
-            Some(known) => format!("did you mean `{known}`? Otherwise define it in `parameters`"),
-            None => "define it in `parameters`; a unit must come right after a number".into(),
-        };
+        let remedy = "define it in `parameters`; a unit must come right after a number";
         Err(Fault { unknown: Some(name.into()), ..self.fault(format!("unknown name `{name}`"), remedy) })
     }
 

@@ -22,11 +22,12 @@ pub(crate) enum Dimension {
 
 use Dimension::*;
 
-const UNITS: [(&str, f64, Dimension); 30] = [
+const UNITS: [(&str, f64, Dimension); 35] = [
     ("m", 1.0, Length),
     ("cm", 1e-2, Length),
     ("mm", 1e-3, Length),
     ("um", 1e-6, Length),
+    ("nm", 1e-9, Length),
     ("s", 1.0, Time),
     ("ms", 1e-3, Time),
     ("us", 1e-6, Time),
@@ -38,12 +39,15 @@ const UNITS: [(&str, f64, Dimension); 30] = [
     ("Pa", 1.0, Pressure),
     ("kPa", 1e3, Pressure),
     ("MPa", 1e6, Pressure),
+    ("GPa", 1e9, Pressure),
+    ("mPa.s", 1e-3, Viscosity),
     ("Pa.s", 1.0, Viscosity),
     ("kg/m3", 1.0, Density),
     ("g/cm3", 1e3, Density),
     ("N", 1.0, Force),
     ("mN", 1e-3, Force),
     ("N/m3", 1.0, ForceDensity),
+    ("kN/m3", 1e3, ForceDensity),
     ("N/cm3", 1e6, ForceDensity),
     ("m/s", 1.0, Speed),
     ("mm/ms", 1.0, Speed),
@@ -54,7 +58,27 @@ const UNITS: [(&str, f64, Dimension); 30] = [
     // 1 Np = 20 / ln 10 dB.
     ("dB/cm/MHz", 100.0 / 1e6 * std::f64::consts::LN_10 / 20.0, Attenuation),
     ("deg", std::f64::consts::PI / 180.0, Angle),
+    ("rad", 1.0, Angle),
 ];
+
+/// Other ways to write the units.
+const SYNONYMS: [(&str, &str); 12] = [
+    ("micron", "um"),
+    ("microns", "um"),
+    ("sec", "s"),
+    ("msec", "ms"),
+    ("usec", "us"),
+    ("hr", "h"),
+    ("Pas", "Pa.s"),
+    ("g/cc", "g/cm3"),
+    ("g/mL", "g/cm3"),
+    ("dB/MHz/cm", "dB/cm/MHz"),
+    ("dB/(cm.MHz)", "dB/cm/MHz"),
+    ("°", "deg"),
+];
+
+/// Milli and mega differ only by their case.
+const CASED_PREFIXES: [&str; 4] = ["MHz", "MPa", "mN", "mPa.s"];
 
 impl Dimension {
     /// "a length".
@@ -91,10 +115,30 @@ pub(super) struct Unit {
 
 /// The longest unit that starts `text` and ends at the end of a word.
 pub(super) fn leading_unit(text: &str) -> Option<Unit> {
-    let fit = |&(name, factor, dimension): &(&str, f64, Dimension)| {
-        Some(Unit { bytes: spelt(name, text)?, factor, dimension })
-    };
-    UNITS.iter().filter_map(fit).max_by_key(|unit| unit.bytes)
+    let synonyms =
+        SYNONYMS.iter().filter_map(|&(name, usual)| Some((name, UNITS.iter().find(|unit| unit.0 == usual)?)));
+    let spellings = UNITS.iter().map(|unit| (unit.0, unit)).chain(synonyms);
+    spellings
+        .filter_map(|(name, &(_, factor, dimension))| Some(Unit { bytes: spelt(name, text)?, factor, dimension }))
+        .max_by_key(|unit| unit.bytes)
+}
+
+/// The cause and the remedy for a word that follows a number, and is no unit.
+pub(super) fn why_not_a_unit(word: &str) -> (String, String) {
+    let units = Any.units();
+    match units.iter().find(|unit| unit.eq_ignore_ascii_case(word)) {
+        Some(unit) if CASED_PREFIXES.contains(unit) => (
+            format!("`{word}` could be a slip for `{unit}`: m is milli, and M is mega"),
+            format!("write `{unit}` if you mean that, or else use a power of ten, as in 2e-3 {}", &unit[1..]),
+        ),
+        Some(unit) => (
+            format!("`{word}` could be the unit `{unit}`, or a name"),
+            format!("write `{unit}`, or a product with `*`"),
+        ),
+        None => {
+            (format!("`{word}` is not a unit"), format!("write a product with `*`, or use one of {}", units.join(" ")))
+        }
+    }
 }
 
 /// The bytes of `text` that spell `name`, in any of the ways that have only one reading.
@@ -103,12 +147,17 @@ fn spelt(name: &str, text: &str) -> Option<usize> {
     for (at, wanted) in name.char_indices() {
         if wanted.is_ascii_digit() {
             rest = rest.strip_prefix('^').unwrap_or(rest);
+        } else if wanted == '/' && name.ends_with(['2', '3']) {
+            // `kg / m3` is one unit, whereas `mm / s` may divide by a parameter.
+            rest = rest.trim_start().strip_prefix('/')?.trim_start();
+            continue;
         }
         let found = rest.chars().next()?;
-        // Milli and mega differ only by their case.
-        let is_prefix = at == 0 && matches!(name, "MHz" | "MPa" | "mN");
+        let is_prefix = at == 0 && CASED_PREFIXES.contains(&name);
         let fits = match (wanted, found) {
-            ('u', 'µ' | 'μ') | ('3', '³') | ('2', '²') | ('.', '·' | '⋅' | '*' | ' ') => true,
+            ('u', 'µ' | 'μ') | ('3', '³') | ('2', '²') | ('.', '·' | '⋅' | '*' | '-' | ' ' | '\u{a0}' | '\u{202f}') => {
+                true
+            }
             _ => wanted == found || (!is_prefix && name.len() > 1 && wanted.eq_ignore_ascii_case(&found)),
         };
         if !fits {

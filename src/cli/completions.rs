@@ -1,0 +1,30 @@
+//! `elastofft completions`.
+
+use crate::case::EXAMPLES;
+use crate::error::Result;
+use clap::CommandFactory;
+use clap::builder::PossibleValuesParser;
+use clap_complete::Shell;
+
+/// Print a script that completes commands and flags in your shell
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  elastofft completions bash > ~/.local/share/bash-completion/completions/elastofft\n  \
+                        elastofft completions fish > ~/.config/fish/completions/elastofft.fish"
+)]
+pub(super) struct Completions {
+    /// The shell
+    #[arg(ignore_case = true)]
+    shell: Shell,
+}
+
+impl Completions {
+    pub fn execute(&self) -> Result<()> {
+        let names = PossibleValuesParser::new(EXAMPLES.iter().map(|example| example.0));
+        let mut command = super::Cli::command()
+            .mut_subcommand("example", |example| example.mut_arg("name", |name| name.value_parser(names)));
+        let mut script = Vec::new();
+        clap_complete::generate(self.shell, &mut command, "elastofft", &mut script);
+        super::print(&String::from_utf8_lossy(&script))
+    }
+}

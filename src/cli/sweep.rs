@@ -1,0 +1,86 @@
+//! `elastofft sweep`.
+
+use super::options::{Destination, Threads, assignment};
+use crate::error::{Error, Result};
+use crate::readable::{count, quantity};
+use crate::simulation::sweep::{self, Design, Shard, Status};
+use std::path::PathBuf;
+
+/// Run a case for many values of its parameters, side by side, and gather the results in sweep.csv
+#[derive(clap::Args)]
+#[command(
+    group(clap::ArgGroup::new("values").required(true).multiple(true)),
+    after_help = "Examples:\n  elastofft sweep push-3d.ron --set G=1kPa,2kPa,5kPa --set refine=1,2\n  \
+                  elastofft sweep push-3d.ron --table runs.csv --shard 3/8 --no-frames"
+)]
+pub(super) struct Sweep {
+    /// The case, a RON file
+    case: PathBuf,
+    /// The values of one of the case's parameters; if repeated, every combination is run
+    #[arg(long = "set", value_name = "NAME=A,B,…", value_parser = assignment, group = "values")]
+    lists: Vec<(String, String)>,
+    /// A CSV file with a column a parameter and a row a run
+    #[arg(long, value_name = "FILE", group = "values")]
+    table: Option<PathBuf>,
+    /// Do only the I-th of N parts, counted from 0 or from 1
+    #[arg(long, value_name = "I/N", default_value = "1/1", value_parser = shard)]
+    shard: Shard,
+    #[command(flatten)]
+    destination: Destination,
+    #[command(flatten)]
+    threads: Threads,
+    /// The most runs at once, which share the threads [default: one a thread]
+    #[arg(long, short, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    jobs: Option<u16>,
+    /// Write no VTK frames
+    #[arg(long)]
+    no_frames: bool,
+    /// Print only warnings and errors
+    #[arg(long, short)]
+    quiet: bool,
+}
+
+fn shard(text: &str) -> std::result::Result<Shard, &'static str> {
+    let parts = text.split_once('/').and_then(|(number, count)| number.parse().ok().zip(count.parse().ok()));
+    let shard = parts.map(|(number, count)| Shard { number, count });
+    shard.filter(|shard| shard.count >= shard.number.max(1)).ok_or("write I/N with I from 1 to N, as in 3/8")
+}
+
+impl Sweep {
+    pub fn execute(&self) -> Result<()> {
+        if self.quiet {
+            log::set_max_level(log::LevelFilter::Warn);
+        }
+        let lists: Vec<_> = self.lists.iter().map(|(name, list)| (name.as_str(), list.as_str())).collect();
+        let design = Design::new(&self.case, self.table.as_deref(), &lists)?;
+        let (folder, threads) = (self.destination.folder(&self.case), self.threads.count());
+        let sweep = sweep::Sweep {
+            case: &self.case,
+            design: &design,
+            folder: &folder,
+            shard: self.shard,
+            threads,
+            jobs: self.jobs.map_or(threads, usize::from),
+            with_frames: !self.no_frames,
+        };
+        let (total, mut done) = (sweep.own(&design.runs).count(), 0);
+        let rows = sweep.run(&mut |run, row| {
+            done += 1;
+            let time = row.seconds.map_or(String::new(), |seconds| format!(" in {}", quantity(seconds, "s")));
+            match row.status {
+                Status::Failed => log::warn!("{done}/{total} {} failed: {}", run.name, row.message),
+                status => log::info!("{done}/{total} {} {}{time}", run.name, status.name()),
+            }
+        })?;
+        let (table, with) = (folder.join("sweep.csv"), |status| rows.iter().filter(|row| row.status == status).count());
+        let [finished, failed, total] = [with(Status::Finished), with(Status::Failed), total].map(count);
+        if !self.quiet {
+            super::print(&format!("{finished} of {total} runs are finished\nresults are in {}", table.display()))?;
+        }
+        if with(Status::Failed) > 0 {
+            let remedy = format!("{} gives each cause; the same command tries them again", table.display());
+            return Err(Error::failed(format!("{failed} of {total} runs failed"), remedy));
+        }
+        Ok(())
+    }
+}

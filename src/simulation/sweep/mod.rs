@@ -1,0 +1,119 @@
+//! Many runs of one case, side by side, and the table of their results.
+
+mod budget;
+mod design;
+mod table;
+
+pub(crate) use design::{Design, Run, Shard};
+pub(crate) use table::{Row, Status};
+
+use super::{Plan, resources};
+use crate::case::Case;
+use crate::error::{Error, Result};
+use crate::simd::Simd;
+use budget::Budget;
+use std::path::Path;
+use std::sync::{Mutex, mpsc};
+use std::time::{Duration, Instant};
+use table::Table;
+
+/// The most runs that are read to tell a broken case from some bad values.
+const MOST_TRIALS: usize = 16;
+/// The table is rewritten after a run, but takes at most this share of the time.
+const TABLE_SHARE: f64 = 0.02;
+
+/// A sweep, or the shard of it that this process runs.
+pub(crate) struct Sweep<'a> {
+    pub case: &'a Path,
+    pub design: &'a Design,
+    pub folder: &'a Path,
+    pub shard: Shard,
+    /// The threads of all runs together.
+    pub threads: usize,
+    /// The most runs at once.
+    pub jobs: usize,
+    pub with_frames: bool,
+}
+
+impl Sweep<'_> {
+    /// Does what is left of the shard, calls `report` after each run, and returns the shard's rows.
+    pub fn run(&self, report: &mut dyn FnMut(&Run, &Row)) -> Result<Vec<Row>> {
+        let table = self.table()?;
+        std::fs::create_dir_all(self.folder).map_err(|cause| {
+            let cause = format!("cannot create the folder {}: {cause}", self.folder.display());
+            Error::input(cause, "choose another with --out")
+        })?;
+        let left = self.own(table.write()?).filter(|row| row.status != Status::Finished).count();
+        let jobs = self.jobs.min(left).max(1);
+        let (queue, budget) = (Mutex::new(self.own(&self.design.runs)), Budget::new(resources::available_memory()));
+        let next = || queue.lock().ok()?.next();
+        std::thread::scope(|scope| {
+            let (sender, results) = mpsc::channel();
+            for job in 0..jobs {
+                let threads = (self.threads + jobs - 1 - job) / jobs;
+                let pool = super::thread_pool(threads.max(1))?;
+                let (sender, table, budget) = (sender.clone(), &table, &budget);
+                scope.spawn(move || {
+                    while let Some(run) = next()
+                        && sender.send((run, pool.install(|| self.settle(run, table, budget)))).is_ok()
+                    {
+                    }
+                });
+            }
+            drop(sender);
+            let (mut written, mut pause) = (Instant::now(), Duration::ZERO);
+            for (run, row) in results {
+                report(run, &row?);
+                if written.elapsed() >= pause {
+                    let started = Instant::now();
+                    table.write()?;
+                    (written, pause) = (Instant::now(), started.elapsed().div_f64(TABLE_SHARE));
+                }
+            }
+            Ok(())
+        })?;
+        Ok(self.own(table.write()?).collect())
+    }
+
+    /// The shard's part of what has an item a run.
+    pub fn own<T>(&self, items: impl IntoIterator<Item = T>) -> impl Iterator<Item = T> {
+        items.into_iter().enumerate().filter(|(index, _)| self.shard.holds(*index)).map(|(_, item)| item)
+    }
+
+    fn load(&self, run: &Run) -> Result<Case> {
+        Case::load(self.case, &self.design.overrides(run))
+    }
+
+    /// Refuses a case that none of the values tried can mend.
+    fn table(&self) -> Result<Table<'_>> {
+        let runs = &self.design.runs;
+        let mut others = runs[1..].iter().rev().step_by(runs.len().div_ceil(MOST_TRIALS));
+        let case = self.load(&runs[0]).or_else(|error| others.find_map(|run| self.load(run).ok()).ok_or(error))?;
+        let probes = case.requests.probes.iter().map(|probe| probe.name.clone()).collect();
+        let edition = crc32fast::hash(&std::fs::read(self.case).unwrap_or_default());
+        Ok(Table { folder: self.folder, design: self.design, probes, edition })
+    }
+
+    /// Brings a run as far as it goes, and notes its row. Only a failure to note it is an error.
+    fn settle(&self, run: &Run, table: &Table, budget: &Budget) -> Result<Row> {
+        let before = table.row(run);
+        if before.status == Status::Finished {
+            return Ok(before);
+        }
+        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| self.simulate(run, budget)));
+        let outcome = outcome.unwrap_or_else(|_| Err(Error::failed("the program has a bug", "please report it")));
+        let row =
+            outcome.unwrap_or_else(|error| Row { status: Status::Failed, message: error.line(), ..Row::default() });
+        table.set_row(run, &row).map(|()| row)
+    }
+
+    fn simulate(&self, run: &Run, budget: &Budget) -> Result<Row> {
+        let (case, folder) = (self.load(run)?, self.folder.join(&run.name));
+        let _share = budget.take(resources::solver_bytes(&case, Simd::detect()));
+        let plan = Plan::new(&case, self.with_frames)?;
+        plan.summary.warnings.iter().for_each(|warning| log::warn!("{}: {warning}", run.name));
+        let summary = plan.run(&folder, &mut |_| ())?;
+        let seconds = summary.seconds.map(|seconds| seconds.total);
+        Ok(Row { status: Status::Finished, seconds, peaks: table::peaks(&case, &folder)?, message: String::new() })
+    }
+}
