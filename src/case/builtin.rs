@@ -7,5 +7,17 @@ macro_rules! examples {
 }
 
 /// Each example's name and text. The text's first line is a comment that describes it.
-pub(crate) const EXAMPLES: &[(&str, &str)] =
-    &examples!["push-3d", "manufactured", "qiba-elastic", "qiba-viscoelastic", "poisson", "helmholtz", "embedded"];
+pub(crate) const EXAMPLES: &[(&str, &str)] = &examples![
+    "push-3d",
+    "qiba-elastic",
+    "qiba-viscoelastic",
+    "mre-inclusion",
+    "liver-lesion",
+    "muscle",
+    "surface-wave",
+    "curved-wall",
+    "manufactured",
+    "poisson",
+    "helmholtz",
+    "embedded"
+];

@@ -5,17 +5,32 @@
 
 use super::Wall;
 use crate::error::Result;
-use crate::sem::map::{Map, Matrix};
+use crate::sem::map::{self, Map, Matrix};
 use crate::sem::{Axis, Grid, Point, indices};
 use std::sync::Arc;
 
-/// The length of a layer's element over that of the one before it.
-const GROWTH: f64 = 1.6;
-const FEWEST_ELEMENTS: usize = 8;
-/// A layer's least thickness over the domain's longest side.
-const REACH: f64 = 3.0;
-/// η / (ρ cₛ (h − h_interior)) at order 4.
-const DAMPING: f64 = 0.1;
+/// By how much the elements grow over four nodes, near the domain, where waves are absorbed.
+const GENTLE_GROWTH: f64 = 1.4;
+/// The same further out, where only the pressure and the longest waves arrive.
+const FAST_GROWTH: f64 = 2.5;
+/// η / (ρ cₛ (h − h_interior)) at order 4. More reflects short waves, and less lets long ones return.
+const DAMPING: f64 = 0.06;
+
+/// The distance from the domain to the far end of each element of a layer on `axis`.
+///
+/// A layer is counted in nodes, so that it works and costs about the same at every order. The pressure's pull
+/// falls as 1 / r² in 2D and as 1 / r³ in 3D, so 3D, where a layer costs most, needs less of it.
+fn depths(axis: &Axis, longest_side: f64, dimension: usize) -> Vec<f64> {
+    let (gentle_nodes, fewest_nodes, reach) = if dimension == 2 { (40, 52, 20.0) } else { (20, 32, 5.0) };
+    let (mut depths, mut size, mut depth) = (Vec::new(), axis.size(0), 0.0);
+    while depths.len() * axis.order() < fewest_nodes || depth < reach * longest_side {
+        let growth = if depths.len() * axis.order() < gentle_nodes { GENTLE_GROWTH } else { FAST_GROWTH };
+        size *= growth.powf(axis.order() as f64 / 4.0);
+        depth += size;
+        depths.push(depth);
+    }
+    depths
+}
 
 /// η / (ρ cₛ) in an element that is longer than the interior ones by `excess`.
 pub(super) fn damping_length(order: usize, excess: f64) -> f64 {
@@ -29,10 +44,7 @@ pub(super) fn add_layers(inner: &Grid, walls: &[[Wall; 2]]) -> Result<(Grid, [us
     let mut margin = [0; 3];
     let mut axes = Vec::new();
     for (a, axis) in inner.axes().iter().enumerate() {
-        let mut depths = vec![GROWTH * axis.size(0)];
-        while depths.len() < FEWEST_ELEMENTS || depths[depths.len() - 1] < REACH * longest {
-            depths.push(depths[depths.len() - 1] + GROWTH.powi(depths.len() as i32 + 1) * axis.size(0));
-        }
+        let depths = depths(axis, longest, inner.dimension());
         let [low, high] = walls[a].map(|wall| if wall == Wall::Absorbing { &depths[..] } else { &[] });
         margin[a] = low.len();
         let before = low.iter().rev().map(|depth| axis.start() - depth);
@@ -45,7 +57,7 @@ pub(super) fn add_layers(inner: &Grid, walls: &[[Wall; 2]]) -> Result<(Grid, [us
 /// A map continued into the layers, where the user's formula might fold.
 ///
 /// Each layer leaves its wall along the map's own derivative, and within an element turns to that
-/// derivative's mean over the wall.
+/// derivative's mean over the wall. A mirror plane beside the layer stays a plane.
 pub(super) struct Continued {
     map: Arc<dyn Map>,
     /// The interval of each axis outside which it is continued.
@@ -69,6 +81,22 @@ impl Continued {
                 for a in 0..3 {
                     directions[face.axis][face.side][a] +=
                         jacobian[a][face.axis] / shape.iter().product::<usize>() as f64;
+                }
+            }
+            let direction = &mut directions[face.axis][face.side];
+            for b in (0..inner.dimension()).filter(|&b| b != face.axis) {
+                let normal = |side: usize| {
+                    let mut point = edges.each_ref().map(|edges| edges[edges.len() / 2]);
+                    point[b] = edges[b][side * (shape[b] - 1)];
+                    let normal = map::adjugate(&map.jacobian(point)).0[b];
+                    normal.map(|component| component / map::norm(normal))
+                };
+                let mirrors: Vec<Point> = (0..2).filter(|&side| walls[b][side] == Wall::Slip).map(normal).collect();
+                // No direction lies in both mirrors of a wedge.
+                if let Some(&first) = mirrors.first()
+                    && mirrors.iter().all(|&other| map::dot(first, other) > 1.0 - 1e-9)
+                {
+                    *direction = std::array::from_fn(|a| direction[a] - map::dot(*direction, first) * first[a]);
                 }
             }
         }

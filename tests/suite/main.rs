@@ -12,5 +12,8 @@ mod output;
 mod reproduce;
 mod solve;
 mod spelling;
+mod stability;
+mod support;
 mod support;
 mod sweep;
+mod tissue;
