@@ -16,6 +16,7 @@ mod pulses;
 mod requests;
 mod schema;
 mod scope;
+mod settings;
 mod sources;
 mod spelling;
 mod timing;
@@ -29,6 +30,7 @@ pub(crate) use grids::{GridRequest, is_grid_name};
 pub(crate) use parameters::parameter_names;
 pub(crate) use prepare::{Prepared, sample};
 pub(crate) use requests::{FrameField, Probe, Requests};
+pub(crate) use settings::Settings;
 pub(crate) use spelling::nearest;
 pub(crate) use timing::limit;
 

@@ -14,6 +14,5 @@ mod solve;
 mod spelling;
 mod stability;
 mod support;
-mod support;
 mod sweep;
 mod tissue;
