@@ -1,10 +1,13 @@
 //! `elastofft sweep`.
 
 use super::options::{Destination, Threads, assignment};
+use super::run::{catch_signals, wall_time};
 use crate::error::{Error, Result};
 use crate::readable::{count, quantity};
 use crate::simulation::sweep::{self, Design, Shard, Status};
 use std::path::PathBuf;
+use std::sync::atomic::Ordering;
+use std::time::Instant;
 
 /// Run a case for many values of its parameters, side by side, and gather the results in sweep.csv
 #[derive(clap::Args)]
@@ -35,6 +38,12 @@ pub(super) struct Sweep {
     /// Write no VTK frames
     #[arg(long)]
     no_frames: bool,
+    /// Replace the runs that are in the folder, rather than skip or resume them
+    #[arg(long)]
+    fresh: bool,
+    /// Stop the runs with checkpoints and exit status 3 after this long, such as 2h or 90min
+    #[arg(long, value_name = "TIME", value_parser = wall_time)]
+    wall_time: Option<f64>,
     /// Print only warnings and errors
     #[arg(long, short)]
     quiet: bool,
@@ -51,9 +60,12 @@ impl Sweep {
         if self.quiet {
             log::set_max_level(log::LevelFilter::Warn);
         }
+        let started = Instant::now();
         let lists: Vec<_> = self.lists.iter().map(|(name, list)| (name.as_str(), list.as_str())).collect();
         let design = Design::new(&self.case, self.table.as_deref(), &lists)?;
         let (folder, threads) = (self.destination.folder(&self.case), self.threads.count());
+        let interrupted = catch_signals()?;
+        let is_late = || self.wall_time.is_some_and(|most| started.elapsed().as_secs_f64() >= most);
         let sweep = sweep::Sweep {
             case: &self.case,
             design: &design,
@@ -62,6 +74,8 @@ impl Sweep {
             threads,
             jobs: self.jobs.map_or(threads, usize::from),
             with_frames: !self.no_frames,
+            is_fresh: self.fresh,
+            must_stop: &|| interrupted.load(Ordering::Relaxed) || is_late(),
         };
         let (total, mut done) = (sweep.own(&design.runs).count(), 0);
         let rows = sweep.run(&mut |run, row| {
@@ -77,7 +91,10 @@ impl Sweep {
         if !self.quiet {
             super::print(&format!("{finished} of {total} runs are finished\nresults are in {}", table.display()))?;
         }
-        if with(Status::Failed) > 0 {
+        if with(Status::Stopped) + with(Status::Pending) > 0 {
+            let remedy = format!("go on with the same command{}", if self.fresh { ", without --fresh" } else { "" });
+            return Err(Error::stopped(format!("stopped with {finished} of {total} runs finished"), remedy));
+        } else if with(Status::Failed) > 0 {
             let remedy = format!("{} gives each cause; the same command tries them again", table.display());
             return Err(Error::failed(format!("{failed} of {total} runs failed"), remedy));
         }

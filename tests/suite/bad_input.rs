@@ -89,6 +89,8 @@ fn a_forgotten_unit_shows_in_the_report() {
         &checked("\"20 mm\", elements: 8), y: (to: \"20 mm\"", "0.5, elements: 8), y: (to: 0.5"),
         &["500 mm", "cannot cross"],
     );
+    let run = Sandbox::with_case(&CASE.replace(" mm", "")).run("run case.ron --no-frames").succeeded();
+    assert_says(&run.stderr, &["20 m × 20 m", "1.41 m/s", "steps", "cannot cross"]);
 }
 
 #[test]

@@ -114,6 +114,27 @@ proptest! {
     }
 }
 
+/// Absorbing layers are known to grow late in viscous or anisotropic tissue.
+#[test]
+fn an_absorbing_wall_on_viscous_muscle_never_grows() {
+    let text = r#"(
+        domain: (x: (to: 1, elements: 2), y: (to: 1, elements: 2), order: 3),
+        walls: (x_max: Absorbing, y: Periodic),
+        material: (
+            shear_modulus: 1, density: 1, viscosity: 0.005,
+            fibres: (direction: (x: 2, y: 1), shear_modulus: 3, young_modulus: 40),
+        ),
+        initial: (displacement: (x: "sin(9000 * x * y + 700 * x) * exp(-8 * x^2)", y: "cos(7000 * x * y) * exp(-8 * x^2)")),
+        time: (end: 100),
+    )"#;
+    let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+    let motions = one_thread.install(|| {
+        let mut simulation = Simulation::new(&Case::parse(text, &[]).unwrap()).unwrap();
+        [20, 10_000, 40_000, 50_000].map(|steps| fastest_motion(&mut simulation, steps).unwrap())
+    });
+    assert!(motions.is_sorted_by(|early, late| late < early), "{motions:?}");
+}
+
 /// Highest modes that are easy to miss: a free wall's, whose phase from one element to the next is neither 0
 /// nor π, and one that lies just above another.
 #[test]

@@ -68,6 +68,68 @@ fn a_failed_run_stops_no_other_and_a_second_start_skips_what_is_finished() {
 }
 
 #[test]
+fn a_changed_case_is_refused_until_the_sweep_is_fresh() {
+    let sandbox = Sandbox::with_case(CASE);
+    let run = |flags: &str| sandbox.run(&sweep(&format!("--set G=1kPa,2kPa {flags}")));
+    run("").succeeded();
+    let table = sandbox.read("out/sweep.csv");
+    sandbox.write("case.ron", format!("// A comment changes nothing.\n{CASE}"));
+    sandbox.write("out/G=2kPa/.sweep-row.json", "[");
+    run("").succeeded();
+    assert_eq!(sandbox.read("out/sweep.csv"), table);
+
+    sandbox.write("case.ron", CASE.replace("1 um", "5 um"));
+    let outcome = run("");
+    assert_eq!((outcome.status, sandbox.read("out/sweep.csv")), (2, table));
+    assert_says(&outcome.stderr, &["`parameters.A` was 1 um, and is now 5 um", "--fresh"]);
+    assert_eq!(run("--fresh --wall-time 1e-9").status, 3);
+    assert_eq!(column(&sandbox, "status"), ["pending"; 2]);
+    run("").succeeded();
+    assert!(numbers(&sandbox, "crest.peak").iter().all(|peak| (peak / 5e-6 - 1.0).abs() < 1e-3));
+    let table = sandbox.read("out/sweep.csv");
+    run("").succeeded();
+    assert_eq!(sandbox.read("out/sweep.csv"), table);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_sweep_that_is_ended_goes_on_to_the_same_results() {
+    let arguments = sweep("--set G=1kPa,2kPa --threads 1");
+    let case = CASE.replace("time: (", "time: (courant: 0.002, ");
+    let (unbroken, sandbox) = (Sandbox::with_case(&case), Sandbox::with_case(&case));
+    let mut process = sandbox.command(&format!("{arguments} --quiet")).spawn().unwrap();
+    while !sandbox.path("out/G=1kPa/energy.csv").exists() {
+        assert!(process.try_wait().unwrap().is_none());
+        std::thread::yield_now();
+    }
+    assert!(
+        std::process::Command::new("sh").args(["-c", &format!("kill {}", process.id())]).status().unwrap().success()
+    );
+    assert_eq!(process.wait().unwrap().code(), Some(3));
+    assert_eq!(column(&sandbox, "status"), ["stopped", "pending"]);
+    assert_says(&sandbox.run(&arguments).succeeded().stderr, &["resuming after step"]);
+    unbroken.run(&arguments).succeeded();
+    assert_eq!(numbers(&sandbox, "crest.peak"), numbers(&unbroken, "crest.peak"));
+    assert_eq!(sandbox.read("out/G=1kPa/probes.csv"), unbroken.read("out/G=1kPa/probes.csv"));
+}
+
+#[test]
+fn a_run_that_blows_up_keeps_its_cause_on_a_second_start() {
+    let sandbox = Sandbox::with_case(
+        &CASE.replace("initial:", r#"sources: [Force(force: (y: "exp(r * t)"))], initial:"#).replacen(
+            '{',
+            r#"{"r": 0, "#,
+            1,
+        ),
+    );
+    for _ in 0..2 {
+        assert_eq!(sandbox.run(&sweep("--set r=2e5,1")).status, 1);
+        assert_eq!(column(&sandbox, "status"), ["failed", "finished"]);
+        assert_says(&sandbox.read("out/sweep.csv"), &["blew up at t ="]);
+    }
+}
+
+#[test]
 fn shards_fill_one_table_whether_they_count_from_0_or_1() {
     let arguments = |shard| sweep(&format!("--set G=1e3,2e3,3e3,4e3,5e3 --threads 1 --quiet --shard {shard}/3"));
     let sandbox = Sandbox::with_case(CASE);

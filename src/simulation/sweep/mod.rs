@@ -2,12 +2,13 @@
 
 mod budget;
 mod design;
+mod results;
 mod table;
 
 pub(crate) use design::{Design, Run, Shard};
 pub(crate) use table::{Row, Status};
 
-use super::{Plan, resources};
+use super::{Claim, Plan, Start, folder, resources};
 use crate::case::Case;
 use crate::error::{Error, Result};
 use crate::simd::Simd;
@@ -21,6 +22,8 @@ use table::Table;
 const MOST_TRIALS: usize = 16;
 /// The table is rewritten after a run, but takes at most this share of the time.
 const TABLE_SHARE: f64 = 0.02;
+/// Marks a run that is to be replaced, so that a fresh sweep which is stopped goes on as one.
+const OUTDATED: &str = ".sweep-outdated";
 
 /// A sweep, or the shard of it that this process runs.
 pub(crate) struct Sweep<'a> {
@@ -33,20 +36,30 @@ pub(crate) struct Sweep<'a> {
     /// The most runs at once.
     pub jobs: usize,
     pub with_frames: bool,
+    /// Whether to replace the runs that are there.
+    pub is_fresh: bool,
+    /// Once this says yes, the runs under way stop with a checkpoint, and no other starts.
+    pub must_stop: &'a (dyn Fn() -> bool + Sync),
 }
 
 impl Sweep<'_> {
     /// Does what is left of the shard, calls `report` after each run, and returns the shard's rows.
     pub fn run(&self, report: &mut dyn FnMut(&Run, &Row)) -> Result<Vec<Row>> {
         let table = self.table()?;
+        if !self.is_fresh {
+            self.check_unchanged()?;
+        }
         std::fs::create_dir_all(self.folder).map_err(|cause| {
             let cause = format!("cannot create the folder {}: {cause}", self.folder.display());
             Error::input(cause, "choose another with --out")
         })?;
+        if self.is_fresh {
+            self.outdate(&table)?;
+        }
         let left = self.own(table.write()?).filter(|row| row.status != Status::Finished).count();
         let jobs = self.jobs.min(left).max(1);
         let (queue, budget) = (Mutex::new(self.own(&self.design.runs)), Budget::new(resources::available_memory()));
-        let next = || queue.lock().ok()?.next();
+        let next = || queue.lock().ok()?.next().filter(|_| !(self.must_stop)());
         std::thread::scope(|scope| {
             let (sender, results) = mpsc::channel();
             for job in 0..jobs {
@@ -94,26 +107,63 @@ impl Sweep<'_> {
         Ok(Table { folder: self.folder, design: self.design, probes, edition })
     }
 
-    /// Brings a run as far as it goes, and notes its row. Only a failure to note it is an error.
-    fn settle(&self, run: &Run, table: &Table, budget: &Budget) -> Result<Row> {
-        let before = table.row(run);
-        if before.status == Status::Finished {
-            return Ok(before);
+    /// Refuses a changed case as a whole, before each of its old runs turns into a failed row.
+    fn check_unchanged(&self) -> Result<()> {
+        let mut folders = self.own(&self.design.runs).map(|run| (run, self.folder.join(&run.name)));
+        if let Some((run, folder)) =
+            folders.find(|(_, folder)| results::is_finished(folder) && !folder.join(OUTDATED).exists())
+            && let Ok(mut case) = self.load(run)
+        {
+            Claim::new(&folder, &mut case, self.with_frames, Start::Resume)?;
         }
-        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| self.simulate(run, budget)));
-        let outcome = outcome.unwrap_or_else(|_| Err(Error::failed("the program has a bug", "please report it")));
-        let row =
-            outcome.unwrap_or_else(|error| Row { status: Status::Failed, message: error.line(), ..Row::default() });
-        table.set_row(run, &row).map(|()| row)
+        Ok(())
     }
 
-    fn simulate(&self, run: &Run, budget: &Budget) -> Result<Row> {
-        let (case, folder) = (self.load(run)?, self.folder.join(&run.name));
+    fn outdate(&self, table: &Table) -> Result<()> {
+        for run in self.own(&self.design.runs).filter(|run| self.folder.join(&run.name).exists()) {
+            let mark = self.folder.join(&run.name).join(OUTDATED);
+            std::fs::write(&mark, "").map_err(|cause| Error::writing(&mark, cause))?;
+            table.set_row(run, &Row::default())?;
+        }
+        Ok(())
+    }
+
+    /// Brings a run as far as it goes, and notes its row. Only a failure to note it is an error.
+    fn settle(&self, run: &Run, table: &Table, budget: &Budget) -> Result<Row> {
+        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| self.simulate(run, table, budget)));
+        let outcome = outcome.unwrap_or_else(|_| Err(Error::failed("the program has a bug", "please report it")));
+        let row = outcome.unwrap_or_else(|error| Row { message: error.line(), ..Row::with(Status::Failed) });
+        if row != table.row(run) {
+            table.set_row(run, &row)?;
+        }
+        Ok(row)
+    }
+
+    fn simulate(&self, run: &Run, table: &Table, budget: &Budget) -> Result<Row> {
+        let (mut case, folder) = (self.load(run)?, self.folder.join(&run.name));
         let _share = budget.take(resources::solver_bytes(&case, Simd::detect()));
+        let (before, mark) = (table.row(run), folder.join(OUTDATED));
+        if (self.must_stop)() {
+            return Ok(before);
+        }
+        let start = if mark.exists() || results::is_lost(&folder) { Start::Fresh } else { Start::Resume };
+        let Some(claim) = Claim::new(&folder, &mut case, self.with_frames, start)? else {
+            return if before.status == Status::Finished { Ok(before) } else { results::row(&case, &folder) };
+        };
         let plan = Plan::new(&case, self.with_frames)?;
         plan.summary.warnings.iter().for_each(|warning| log::warn!("{}: {warning}", run.name));
-        let summary = plan.run(&folder, &mut |_| ())?;
-        let seconds = summary.seconds.map(|seconds| seconds.total);
-        Ok(Row { status: Status::Finished, seconds, peaks: table::peaks(&case, &folder)?, message: String::new() })
+        if before.status == Status::Finished {
+            table.set_row(run, &Row::default())?;
+        }
+        let mut is_marked = mark.exists();
+        let summary = plan.run(claim, &mut |_| {
+            // By its first step, a run has removed the old one.
+            is_marked = is_marked && folder::remove(&mark).is_err();
+            !(self.must_stop)()
+        })?;
+        match summary.status {
+            Some(super::Status::Finished) => results::row(&case, &folder),
+            _ => Ok(Row::with(Status::Stopped)),
+        }
     }
 }

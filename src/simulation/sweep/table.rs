@@ -1,16 +1,16 @@
 //! `sweep.csv`, gathered from a small file in each run's folder, so that shards need no lock to share it.
 
 use super::design::{Design, Run};
-use crate::case::{Case, Dimension, constant};
+use crate::case::{Dimension, constant};
 use crate::error::{Error, Result};
 use crate::formats::csv::CsvWriter;
 use crate::formats::json;
 use serde::{Deserialize, Serialize};
-use std::fs::{self, File};
+use std::fs;
 use std::hash::{BuildHasher, RandomState};
-use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
+/// Only a copy of what the run's own files say: one that cannot be read is made again.
 const ROW_FILE: &str = ".sweep-row.json";
 
 /// How far a run has come.
@@ -38,6 +38,12 @@ pub(crate) struct Row {
     pub peaks: Vec<[f64; 2]>,
     /// Why it failed.
     pub message: String,
+}
+
+impl Row {
+    pub(super) fn with(status: Status) -> Self {
+        Self { status, ..Self::default() }
+    }
 }
 
 /// The rows of a sweep's runs.
@@ -108,30 +114,4 @@ fn replace(path: &Path, write: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
     let draft = PathBuf::from(draft);
     let outcome = write(&draft).and_then(|()| fs::rename(&draft, path).map_err(|cause| Error::writing(path, cause)));
     outcome.inspect_err(|_| _ = fs::remove_file(&draft))
-}
-
-/// The greatest magnitude of each probe's displacement in a run's `probes.csv`, and the first time at which it has it.
-pub(super) fn peaks(case: &Case, folder: &Path) -> Result<Vec<[f64; 2]>> {
-    let (path, dimension) = (folder.join("probes.csv"), case.domain.dimension());
-    let mut peaks = vec![[0.0; 2]; case.requests.probes.len()];
-    if peaks.is_empty() {
-        return Ok(peaks);
-    }
-    let damaged = |cause: String| {
-        Error::failed(format!("cannot read {}: {cause}", path.display()), "remove the run's folder to run it again")
-    };
-    let columns = dimension * (1 + usize::from(case.requests.probe_velocity)) + 1;
-    for line in BufReader::new(File::open(&path).map_err(|cause| damaged(cause.to_string()))?).lines().skip(1) {
-        let line = line.map_err(|cause| damaged(cause.to_string()))?;
-        let row: Option<Vec<f64>> = line.split(',').map(|cell| cell.parse().ok()).collect();
-        let row = row.filter(|row| row.len() == 1 + columns * peaks.len());
-        let row = row.ok_or_else(|| damaged("a row is not as the run wrote it".into()))?;
-        for (peak, probe) in peaks.iter_mut().zip(row[1..].chunks(columns)) {
-            let magnitude = probe[..dimension].iter().map(|u| u * u).sum::<f64>().sqrt();
-            if magnitude > peak[0] {
-                *peak = [magnitude, row[0]];
-            }
-        }
-    }
-    Ok(peaks)
 }
