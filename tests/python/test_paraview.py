@@ -18,6 +18,8 @@ CASE = """(
     time: (end: "2 ms", courant: 0.3),
     output: (frames: (every: "0.25 ms")),
 )"""
+# A server that resets between ParaView's two connections may refuse the second.
+SCREEN = ["xvfb-run", "-a", "-s", "-noreset -screen 0 1280x1024x24"]
 Z = 'z: (to: "10 mm", elements: 2)'
 DOMAINS = {"2d": "", "box": Z, "mapped": Z + ', map: (y: "y + 1 mm * sin(2 * pi * x / 20 mm)")'}
 
@@ -27,7 +29,7 @@ DOMAINS = {"2d": "", "box": Z, "mapped": Z + ', map: (y: "y + 1 mm * sin(2 * pi 
 def test_paraview_shows_a_standing_wave_at_the_right_time(elastofft, tmp_path, kind):
     (tmp_path / "case.ron").write_text(CASE % DOMAINS[kind])
     elastofft("run", "case.ron", "--out", "gelée 1")
-    command = ["xvfb-run", "-a", "pvbatch", PROJECT / "paraview/show_run.py", "gelée 1", "--time", "0.0016"]
+    command = [*SCREEN, "pvbatch", PROJECT / "paraview/show_run.py", "gelée 1", "--time", "0.0016"]
     printed = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stdout
     assert "9 frames from 0 s to 0.002 s; showing 0.0015 s" in printed
     peak = float(re.search(r"peak of (\S+) m", printed)[1])
