@@ -145,6 +145,10 @@ impl Document {
         }
         let span = self.span(node);
         let text = &self.text[span.clone()];
+        if text.trim().is_empty() {
+            let error = Error::input("the file is empty", "start from `elastofft example`");
+            return Err(error.at(&self.place_at(0)));
+        }
         ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME).from_str(text).map_err(|error| {
             let offset = |position: ron::error::Position| {
                 let line: usize = text.split_inclusive('\n').take(position.line.saturating_sub(1)).map(str::len).sum();
@@ -162,7 +166,7 @@ impl Document {
                 | ron::Error::DuplicateStructField { .. } => start,
                 _ => end,
             };
-            explain(error.code).at(&self.place_at(span.start + at))
+            foreign_syntax(&text[at..]).filter(|_| at == end).unwrap_or_else(|| explain(error.code)).at(&self.place_at(span.start + at))
         })
     }
 
@@ -180,10 +184,22 @@ impl Document {
     }
 }
 
-/// A comma between two digits, at `offset` or just before it.
+/// A comma between two digits, at `offset` or before the number that ends there.
 fn comma_in_number(text: &str, offset: usize) -> Option<usize> {
-    (offset.saturating_sub(1).max(1)..=offset)
-        .find(|&at| matches!(text.as_bytes().get(at - 1..at + 2), Some([b'0'..=b'9', b',', b'0'..=b'9'])))
+    let number = text[..offset].trim_end_matches(|c: char| c.is_ascii_digit() || "eE+-".contains(c)).len();
+    [number.saturating_sub(1), offset]
+        .into_iter()
+        .find(|&at| at > 0 && matches!(text.as_bytes().get(at - 1..at + 2), Some([b'0'..=b'9', b',', b'0'..=b'9'])))
+}
+
+/// A habit from another language, which RON stumbled on at the start of `rest`.
+fn foreign_syntax(rest: &str) -> Option<Error> {
+    Some(match rest.chars().next()? {
+        '#' | '%' => Error::input("this does not start a comment", "start one with `//`"),
+        '=' => Error::input("`=` does not give a key its value", "write `key: value`"),
+        ';' => Error::input("`;` does not end an entry", "put a comma between entries"),
+        _ => return None,
+    })
 }
 
 fn explain(error: ron::Error) -> Error {
@@ -207,6 +223,7 @@ fn explain(error: ron::Error) -> Error {
         ron::Error::Eof => {
             Error::input("the file ends too soon", "close every bracket, or start from `elastofft example`")
         }
+        ron::Error::ExpectedChar => Error::input("single quotes do not hold text", "use double quotes, as in \"2 kPa\""),
         ron::Error::ExpectedString => {
             Error::input("expected a name or a path in double quotes", "write it like \"this\"")
         }

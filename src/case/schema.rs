@@ -79,6 +79,7 @@ pub(super) enum Wall {
 #[serde(deny_unknown_fields)]
 pub(super) struct Material {
     pub shear_modulus: Option<Value>,
+    #[serde(alias = "youngs_modulus")]
     pub young_modulus: Option<Value>,
     pub shear_speed: Option<Value>,
     pub density: Option<Value>,
@@ -100,6 +101,7 @@ pub(super) struct Relaxation {
 pub(super) struct Fibres {
     pub direction: Option<Vector>,
     pub shear_modulus: Option<Value>,
+    #[serde(alias = "youngs_modulus")]
     pub young_modulus: Option<Value>,
 }
 

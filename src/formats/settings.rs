@@ -21,6 +21,11 @@ pub(crate) fn read(path: &Path, parameters: &[String]) -> Result<Settings> {
     let file = TextFile::open(path, LARGEST, "a table saved as CSV")?;
     let known = || format!("head each column with one of the case's parameters: {}", parameters.join(", "));
     let is_parameter = |cell| parameters.iter().any(|name| name == heading(cell).0);
+    // A row of units would otherwise be one failed run, and leave the rows below it in SI units.
+    let is_value = |cell: &str| {
+        let mut words = cell.split(|c: char| !c.is_alphanumeric() && c != '_');
+        words.any(|word| word.starts_with(|c: char| c.is_ascii_digit()) || word == "pi" || parameters.iter().any(|name| name == word))
+    };
     let is_blank = |line: &str| line.chars().all(|c| c.is_whitespace() || c == '"' || SEPARATORS.contains(&c));
     let mut lines = file.text.lines().filter(|line| !is_blank(line) && !is_comment(line));
     let (header, separator) = lines
@@ -54,6 +59,10 @@ pub(crate) fn read(path: &Path, parameters: &[String]) -> Result<Settings> {
                 }
                 (Some((name, _)), None) => {
                     return Err(file.refuse(line, format!("this row has no `{name}`"), "fill in every cell"));
+                }
+                (Some(_), Some(cell)) if !is_value(cell) => {
+                    let remedy = "write a number or a formula; a column's unit goes in its heading, as in `G (kPa)`";
+                    return Err(file.refuse(cell, format!("`{cell}` is not a value"), remedy));
                 }
                 (Some((_, unit)), Some(cell)) => {
                     let (number, rest) = cell.split_at(number_len(cell));

@@ -27,7 +27,7 @@ from conftest import PROGRAM, PROJECT
 from stand_ins import write_stand_ins
 
 PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").rglob("*.md"))]
-MOST_WORK = 1e8  # nodes × steps
+MOST_WORK = 2e8  # nodes × steps
 NOT_RUN = {
     "cargo git .ci/run fuzz/run": "they fetch, build or test the project",
     "sbatch module sudo apt-get pip": "they need a cluster, or install software",
@@ -58,6 +58,11 @@ srun() { mpirun "$@"; }
 
 def blocks(page):
     return re.findall(r"^ *```(\w*)\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
 
 
 class Reader:
@@ -111,6 +116,7 @@ class Reader:
         is_slow = arguments[0] == "reproduce" or (is_run and self.work(arguments) > MOST_WORK)
         if is_slow or (arguments[0] == "analyse" and (self.has_skipped or not self.has_run)):
             self.has_skipped = True
+            print("only parsed:", *arguments)
             # The program refuses a wrong flag or value before it comes to this one.
             self.elastofft(*arguments, "--help")
         else:
@@ -138,8 +144,10 @@ class Reader:
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(PROJECT)))
 def test_a_page_works_and_its_links_lead_somewhere(elastofft, tmp_path, page):
-    for link in re.findall(r"\]\((?!\w+:)([^)#]+)", page.read_text(encoding="utf-8")):
-        assert (page.parent / link).exists(), link
+    for link, anchor in re.findall(r"\]\((?!\w+:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / link if link else page
+        assert target.exists(), link
+        assert not anchor or anchor in anchors(target), (link, anchor)
     reader = Reader(elastofft, tmp_path)
     for language, text in blocks(page):
         if language not in ["rust", "toml", "json", "math", ""]:

@@ -36,6 +36,9 @@ fn a_spelling_with_one_reading_gives_the_clean_result() {
         ("\"2 kPa\"", "\"0.002 MPA\""),
         ("\"2 kPa\"", "\"3 kPa − 2 × 500 Pa\""),
         ("\"2 kPa\"", "\"2 kPa * cos(360°)\""),
+        ("\"2 kPa\"", "\"3e3\u{200b}N/m² – 1 kPa\""),
+        ("\"20 mm\"", "\"20 Millimeters\""),
+        ("shear_modulus: \"G\"", "youngs_modulus: \"3 * G\""),
         ("\"8 ms\"", "\"8 msec\""),
         ("\"8 ms\"", "\"8000 μs\""),
         ("\"8 ms\"", "\"8000 µS\""),
@@ -63,6 +66,17 @@ fn a_spelling_with_two_readings_is_refused_with_both() {
     refused("y: 1e5", "y: 100,000", &["case.ron:6:", "decimal point", "thousands"]);
     refused("\"2 kPa\"", "\"2 000 Pa\"", &["case.ron:2:26", "without a space"]);
     refused("\"2 kPa\"", "2 kPa", &["case.ron:2:", "in quotes"]);
+    refused("20 mm", "2 * 10^1 mm", &["case.ron:3:", "exponent has a unit"]);
+    refused("2 kPa", "2e3 * log(3)", &["base e or of base 10"]);
+}
+
+#[test]
+fn the_syntax_of_other_languages_is_named() {
+    refused("walls", "# a note\nwalls", &["case.ron:4:5", "`//`"]);
+    refused("all:", "all =", &["case.ron:4:17", "`key: value`"]);
+    refused("Slip),", "Slip);", &["case.ron:4:23", "comma"]);
+    refused("\"2 kPa\"", "'2 kPa'", &["case.ron:2:", "double quotes"]);
+    refused(CASE, "\n", &["empty"]);
 }
 
 #[test]

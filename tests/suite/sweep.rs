@@ -178,6 +178,7 @@ fn a_doubtful_sweep_is_refused_and_writes_nothing() {
         ("--table runs.csv", "G,A\n,2\n", &["runs.csv:2:1", "no `G`"]),
         ("--table runs.csv", "G,A\n1,5,2\n", &["runs.csv:2:5", "no heading"]),
         ("--table runs.csv", "G\n1,500\n", &["runs.csv:2:1", "1.500 or 1500"]),
+        ("--table runs.csv", "G,A\nkPa,um\n1,2\n", &["runs.csv:2:1", "`kPa` is not a value"]),
         ("--table runs.csv", "1,2\n", &["runs.csv", "names a parameter"]),
         ("--table runs.csv", "G\n", &["runs.csv", "no rows"]),
     ] {

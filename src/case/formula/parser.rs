@@ -27,7 +27,7 @@ const BINARY: [(&str, Binary); 3] = [("atan2", Binary::Atan2), ("min", Binary::M
 const VARIABLES: [&str; 5] = ["x", "y", "z", "t", "theta"];
 
 /// Each operator's spelling, precedence and meaning, and whether its sides swap. Longer spellings first.
-const OPERATORS: [(&str, u8, Binary, bool); 16] = [
+const OPERATORS: [(&str, u8, Binary, bool); 17] = [
     ("||", 1, Binary::Or, false),
     ("&&", 2, Binary::And, false),
     ("<=", 3, Binary::LessOrEqual, false),
@@ -39,6 +39,7 @@ const OPERATORS: [(&str, u8, Binary, bool); 16] = [
     ("+", 4, Binary::Add, false),
     ("-", 4, Binary::Subtract, false),
     ("−", 4, Binary::Subtract, false),
+    ("–", 4, Binary::Subtract, false),
     ("×", 5, Binary::Multiply, false),
     ("·", 5, Binary::Multiply, false),
     ("*", 5, Binary::Multiply, false),
@@ -100,6 +101,11 @@ pub(crate) fn parse(text: &str, names: Names) -> Result<Quantity, Fault> {
     if parser.peek().is_none() { Ok(quantity) } else { Err(parser.stray()) }
 }
 
+/// Web pages also have one of no width.
+fn is_space(c: char) -> bool {
+    c.is_whitespace() || c == '\u{200b}'
+}
+
 struct Parser<'a> {
     text: &'a str,
     at: usize,
@@ -118,7 +124,7 @@ impl<'a> Parser<'a> {
     }
 
     fn peek(&mut self) -> Option<char> {
-        self.at = self.text.len() - self.rest().trim_start().len();
+        self.at = self.text.len() - self.rest().trim_start_matches(is_space).len();
         self.rest().chars().next()
     }
 
@@ -153,7 +159,13 @@ impl<'a> Parser<'a> {
                 return Err(self.fault("comparisons do not chain", "write `a < x && x < b`"));
             }
             self.at += spelling.len();
-            let right = self.expression(if precedence == POWER { POWER } else { precedence + 1 })?.expr;
+            let offset = self.at;
+            let Quantity { expr: right, dimension } =
+                self.expression(if precedence == POWER { POWER } else { precedence + 1 })?;
+            if precedence == POWER && dimension.is_some() {
+                let cause = "a unit belongs to the number before it, so this exponent has a unit";
+                return Err(Fault { offset, ..self.fault(cause, "write 5e-3 mm, or x^2 * 1 mm") });
+            }
             left = if swapped { operator.of(right, left.expr) } else { operator.of(left.expr, right) }.into();
         }
         self.depth -= 1;
@@ -161,7 +173,7 @@ impl<'a> Parser<'a> {
     }
 
     fn operand(&mut self) -> Result<Quantity, Fault> {
-        if self.take('-') || self.take('−') {
+        if self.take('-') || self.take('−') || self.take('–') {
             let Quantity { expr, dimension } = self.expression(POWER)?;
             return Ok(Quantity { expr: Unary::Negate.of(expr), dimension });
         } else if self.take('+') {
@@ -194,6 +206,7 @@ impl<'a> Parser<'a> {
                 self.fault("a number follows a value", "write 1500 without a space, or add the operator")
             }
             Some(')') => self.fault("this `)` closes nothing", "remove it, or add its `(`"),
+            Some('²' | '³') => self.fault("a raised digit is read only in a unit", "write powers with `^`"),
             Some('=') => self.fault("`=` is not an operator", "compare with `==`"),
             Some(other) => self.fault(
                 format!("expected an operator, found `{other}`"),
@@ -256,6 +269,9 @@ impl<'a> Parser<'a> {
                 format!("may depend on {}", variables.join(", "))
             };
             return Err(self.fault(format!("`{name}` has no meaning here"), format!("this value {allowed}")));
+        }
+        if name == "log" {
+            return Err(self.fault("`log` could be of base e or of base 10", "write `ln(x)`, or `ln(x) / ln(10)`"));
         }
         let remedy = "define it in `parameters`; a unit must come right after a number";
         Err(Fault { unknown: Some(name.into()), ..self.fault(format!("unknown name `{name}`"), remedy) })

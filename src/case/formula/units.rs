@@ -62,19 +62,20 @@ const UNITS: [(&str, f64, Dimension); 35] = [
 ];
 
 /// Other ways to write the units.
-const SYNONYMS: [(&str, &str); 12] = [
-    ("micron", "um"),
-    ("microns", "um"),
-    ("sec", "s"),
-    ("msec", "ms"),
-    ("usec", "us"),
-    ("hr", "h"),
-    ("Pas", "Pa.s"),
-    ("g/cc", "g/cm3"),
-    ("g/mL", "g/cm3"),
-    ("dB/MHz/cm", "dB/cm/MHz"),
-    ("dB/(cm.MHz)", "dB/cm/MHz"),
-    ("°", "deg"),
+const SYNONYMS: [(&str, &str); 13] = [
+    ("m", "meter meters metre metres"),
+    ("cm", "centimeter centimeters centimetre centimetres"),
+    ("mm", "millimeter millimeters millimetre millimetres"),
+    ("um", "micrometer micrometers micrometre micrometres micron microns"),
+    ("s", "sec second seconds"),
+    ("ms", "msec millisecond milliseconds"),
+    ("us", "usec microsecond microseconds"),
+    ("h", "hr hour hours"),
+    ("Pa", "N/m2"),
+    ("Pa.s", "Pas"),
+    ("g/cm3", "g/cc g/mL kg/L"),
+    ("dB/cm/MHz", "dB/MHz/cm dB/(cm.MHz)"),
+    ("deg", "° degree degrees"),
 ];
 
 /// Milli and mega differ only by their case.
@@ -115,8 +116,10 @@ pub(super) struct Unit {
 
 /// The longest unit that starts `text` and ends at the end of a word.
 pub(super) fn leading_unit(text: &str) -> Option<Unit> {
-    let synonyms =
-        SYNONYMS.iter().filter_map(|&(name, usual)| Some((name, UNITS.iter().find(|unit| unit.0 == usual)?)));
+    let synonyms = SYNONYMS.iter().flat_map(|&(usual, names)| {
+        let unit = UNITS.iter().find(|unit| unit.0 == usual);
+        names.split(' ').filter_map(move |name| Some((name, unit?)))
+    });
     let spellings = UNITS.iter().map(|unit| (unit.0, unit)).chain(synonyms);
     spellings
         .filter_map(|(name, &(_, factor, dimension))| Some(Unit { bytes: spelt(name, text)?, factor, dimension }))
