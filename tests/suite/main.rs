@@ -8,6 +8,7 @@ mod determinism;
 mod grids;
 mod inputs;
 mod limits;
+mod long_runs;
 mod output;
 mod reproduce;
 mod solve;
