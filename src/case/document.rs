@@ -166,7 +166,10 @@ impl Document {
                 | ron::Error::DuplicateStructField { .. } => start,
                 _ => end,
             };
-            foreign_syntax(&text[at..]).filter(|_| at == end).unwrap_or_else(|| explain(error.code)).at(&self.place_at(span.start + at))
+            foreign_syntax(&text[at..])
+                .filter(|_| at == end)
+                .unwrap_or_else(|| explain(error.code))
+                .at(&self.place_at(span.start + at))
         })
     }
 
@@ -223,7 +226,9 @@ fn explain(error: ron::Error) -> Error {
         ron::Error::Eof => {
             Error::input("the file ends too soon", "close every bracket, or start from `elastofft example`")
         }
-        ron::Error::ExpectedChar => Error::input("single quotes do not hold text", "use double quotes, as in \"2 kPa\""),
+        ron::Error::ExpectedChar => {
+            Error::input("single quotes do not hold text", "use double quotes, as in \"2 kPa\"")
+        }
         ron::Error::ExpectedString => {
             Error::input("expected a name or a path in double quotes", "write it like \"this\"")
         }

@@ -96,7 +96,7 @@ impl Timing {
             _ => {}
         }
         let step = scope.optional(time.step, "step", Dimension::Time, Sign::Positive)?;
-        Ok(Self {
+        let timing = Self {
             end: scope.number(time.end, "end", Dimension::Time, Sign::Positive)?,
             scheme: [[Scheme::Predictor, Scheme::FourthOrder], [Scheme::Conservative; 2]][usize::from(conservative)]
                 [usize::from(fourth)],
@@ -104,7 +104,9 @@ impl Timing {
             step: step.zip(time.step.map(|value| document.place(value))),
             courant,
             place: document.place(time.end),
-        })
+        };
+        step.map(|step| timing.count(step)).transpose()?;
+        Ok(timing)
     }
 
     /// How the step is chosen, as in `courant: 0.9`.
@@ -121,8 +123,8 @@ impl Timing {
     /// The number of steps, which divide `end`.
     pub(super) fn steps(&self, stable: &StableStep, dimension: usize) -> Result<usize> {
         let wanted = self.step.as_ref().map_or(self.courant * stable.step, |step| step.0);
-        let steps = (self.end / wanted - 1e-9).ceil().max(1.0);
-        if let Some((step, place)) = self.step.as_ref().filter(|_| self.end / steps > stable.step) {
+        let steps = self.count(wanted)?;
+        if let Some((step, place)) = self.step.as_ref().filter(|_| self.end / steps as f64 > stable.step) {
             let cause = format!(
                 "the step of {} is above the stable one, {}, {}",
                 quantity(*step, "s"),
@@ -130,7 +132,14 @@ impl Timing {
                 limit(stable, dimension)
             );
             return Err(Error::input(cause, "use a shorter `step`, or remove it to have it chosen").at(place));
-        } else if steps > MOST_STEPS as f64 {
+        }
+        Ok(steps)
+    }
+
+    /// The number of steps of at most this length, within the limit.
+    fn count(&self, wanted: f64) -> Result<usize> {
+        let steps = (self.end / wanted - 1e-9).ceil().max(1.0);
+        if steps > MOST_STEPS as f64 {
             let cause = format!(
                 "{} would take {} steps of {}",
                 quantity(self.end, "s"),

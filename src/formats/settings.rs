@@ -24,7 +24,9 @@ pub(crate) fn read(path: &Path, parameters: &[String]) -> Result<Settings> {
     // A row of units would otherwise be one failed run, and leave the rows below it in SI units.
     let is_value = |cell: &str| {
         let mut words = cell.split(|c: char| !c.is_alphanumeric() && c != '_');
-        words.any(|word| word.starts_with(|c: char| c.is_ascii_digit()) || word == "pi" || parameters.iter().any(|name| name == word))
+        words.any(|word| {
+            word.starts_with(|c: char| c.is_ascii_digit()) || word == "pi" || parameters.iter().any(|name| name == word)
+        })
     };
     let is_blank = |line: &str| line.chars().all(|c| c.is_whitespace() || c == '"' || SEPARATORS.contains(&c));
     let mut lines = file.text.lines().filter(|line| !is_blank(line) && !is_comment(line));

@@ -41,6 +41,7 @@ fn too_many_outputs_or_steps_are_refused() {
     refused("output: (", "output: (frames: (every: \"0.07 us\"), ", &["more than 100,000 outputs"]);
     refused("probes: (", "probes: (every: 1e-11, ", &["more than 100,000,000 outputs"]);
     refused("end: \"8 ms\"", "end: \"8 ms\", step: 1e-12", &["steps", "1,000,000,000"]);
+    assert!(Case::parse(&CASE.replace("end:", "step: 1e-12, end:"), &[]).is_err());
     refused("\"8 ms\"", "\"800 h\"", &["steps", "1,000,000,000"]);
 }
 
