@@ -2,6 +2,9 @@
 
 use crate::bad_input::assert_says;
 use crate::support::Sandbox;
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+use proptest::test_runner::{Config, RngSeed};
 use std::f64::consts::PI;
 
 /// A standing wave, u = A sin(ωt) sin(kx), whose first peak is a quarter of a period after the start.
@@ -189,4 +192,31 @@ fn a_doubtful_sweep_is_refused_and_writes_nothing() {
         assert!(!sandbox.path("out").exists());
     }
     assert_says(&sandbox.run(&sweep("--set G=1,5kPa")).succeeded().stderr, &["`1` is a value of its own"]);
+}
+
+proptest! {
+    #![proptest_config(Config { cases: 64, rng_seed: RngSeed::Fixed(3), failure_persistence: None, ..Config::default() })]
+
+    /// A sweep with no time left lists its runs and starts none.
+    #[test]
+    fn any_table_is_read_as_written_and_no_damage_makes_it_panic(
+        values in prop::collection::vec(1e-9..1e9, 1..4),
+        (separator, mark) in select(vec![(",", "."), (";", ","), (";", "."), ("\t", ","), ("\t", ".")]),
+        quote in select(vec!["", "\""]),
+        (at, damage) in (any::<Index>(), "[-,;\"()\t\n.eGµ0-9]{1,4}"),
+    ) {
+        let sandbox = Sandbox::with_case(CASE);
+        let row = |value: &f64| format!("{quote}{value}{quote}{separator}{:e}\n", -value).replace('.', mark);
+        let mut table = format!("G{separator}A\n{}", values.iter().map(row).collect::<String>());
+        let list = |table: &str| {
+            sandbox.write("runs.csv", table);
+            sandbox.run(&sweep("--table runs.csv --wall-time 1e-9 --threads 1"))
+        };
+        prop_assert_eq!(list(&table).status, 3);
+        prop_assert_eq!(&numbers(&sandbox, "G"), &values);
+        prop_assert!(numbers(&sandbox, "A").iter().zip(&values).all(|(a, g)| *a == -g));
+        table.insert_str(at.index(table.len()), &damage);
+        let outcome = list(&table);
+        prop_assert!([2, 3].contains(&outcome.status) && outcome.stderr.contains("help: "), "{}", outcome.stderr);
+    }
 }
