@@ -1,7 +1,7 @@
 """Shows a run of elastofft in ParaView: its displacement on planes through the place where the motion starts.
 
-    pvbatch show_run.py output/push-3d --time 0.006 --picture wave.png
-    pvbatch show_run.py output/push-3d --state wave.pvsm    # then: paraview --state wave.pvsm
+pvbatch show_run.py output/push-3d --time 0.006 --picture wave.png
+pvbatch show_run.py output/push-3d --state wave.pvsm    # then: paraview --state wave.pvsm
 """
 
 import argparse
@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from paraview import simple
-from vtkmodules.util.numpy_support import vtk_to_numpy
+
+from paraview import simple  # type: ignore[attr-defined]  # mypy takes this folder for the package
 
 ARRAY = "displacement"
 INK = [0.1, 0.1, 0.1]
@@ -32,7 +32,7 @@ def inspect(reader: Any, time: float) -> Frame:
     data = reader.GetClientSideObject().GetOutputDataObject(0)
     if data.GetPointData().GetArray(ARRAY) is None:
         sys.exit("error: the frames hold no displacement: add Displacement to the case's `fields`")
-    sizes = np.abs(vtk_to_numpy(data.GetPointData().GetArray(ARRAY)))
+    sizes = np.abs(np.asarray(data.GetPointData().GetArray(ARRAY)))
     node, component = np.unravel_index(sizes.argmax(), sizes.shape)
     return Frame(np.reshape(data.GetBounds(), (3, 2)), int(component), float(sizes.max()), list(data.GetPoint(node)))
 
@@ -100,7 +100,9 @@ def show(reader: Any, time: float | None) -> Any:
     scene.UpdateAnimationUsingDataTimeSteps()
     scene.AnimationTime = time
     aim(view, now.bounds, is_flat)
-    print(f"{len(times)} frames from {times[0]:g} s to {times[-1]:g} s; showing {time:g} s, with a peak of {now.peak:g} m")
+    print(
+        f"{len(times)} frames from {times[0]:g} s to {times[-1]:g} s; showing {time:g} s, with a peak of {now.peak:g} m"
+    )
     return view
 
 

@@ -16,6 +16,7 @@ A case that a page does not give is the example of that name, or else push-3d. T
 - The programs of `NOT_RUN` are skipped. Any other unknown program fails the test.
 """
 
+import itertools
 import json
 import re
 import shutil
@@ -85,7 +86,9 @@ class Reader:
             axes = "xyz" if re.search(r"\bz(_min|_max)?:|Intensity|PointLoads", body) else "xy"
             domain = ", ".join(f'{axis}: (to: "100 mm", elements: 4)' for axis in axes)
             keys = {"domain": f"({domain})", **BASE}
-            absent = [f"{key}: {value}," for key, value in keys.items() if not re.search(f"^{key}:", body, re.M)]
+            absent = [
+                f"{key}: {value}," for key, value in keys.items() if not re.search(f"^{key}:", body, re.MULTILINE)
+            ]
             text = "\n".join(["(", *absent, text, ")"])
         (self.folder / "block.ron").write_text(text, encoding="utf-8")
         self.elastofft("solve" if re.match(r"\w+\(", body) else "check", "block.ron")
@@ -126,7 +129,7 @@ class Reader:
 
     def work(self, arguments):
         """Judged by the last value of each list."""
-        lists = [value.split("=", 1) for flag, value in zip(arguments, arguments[1:]) if flag == "--set"]
+        lists = [value.split("=", 1) for flag, value in itertools.pairwise(arguments) if flag == "--set"]
         last = [f"--set={name}={values.split(',')[-1]}" for name, values in lists]
         case = next(argument for argument in arguments if argument.endswith(".ron"))
         report = json.loads(self.elastofft("check", case, "--json", *last).stdout)
@@ -139,7 +142,10 @@ class Reader:
         label = text.split("  ")[0]
         if any(alike.values()) or any(own.startswith(label) for own in self.printed):
             for line, candidates in alike.items():
-                assert any(first(own) == pytest.approx(first(line), rel=0.02) for own in candidates), (line, self.printed)
+                assert any(first(own) == pytest.approx(first(line), rel=0.02) for own in candidates), (
+                    line,
+                    self.printed,
+                )
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(PROJECT)))
@@ -156,18 +162,22 @@ def test_a_page_works_and_its_links_lead_somewhere(elastofft, tmp_path, page):
 
 def test_each_command_has_an_example_in_its_help(elastofft):
     listing = elastofft("--help").stdout.split("Commands:\n")[1].split("\n\n")[0]
-    commands = set(re.findall(r"^  (\w+)", listing, re.M)) - {"help"}
+    commands = set(re.findall(r"^  (\w+)", listing, re.MULTILINE)) - {"help"}
     assert {"run", "sweep", "completions"} < commands
     for command in commands:
-        examples = re.findall(f"^  elastofft ({command}[^>\n]*)", elastofft(command, "--help").stdout, re.M)
+        examples = re.findall(f"^  elastofft ({command}[^>\n]*)", elastofft(command, "--help").stdout, re.MULTILINE)
         assert examples, command
         for example in examples:
             elastofft(*example.split(), "--help")
 
 
-@pytest.mark.parametrize(("typed", "offered"), [("sw", "sweep"), ("run --no", "--no-frames"), ("example pu", "push-3d")])
+@pytest.mark.parametrize(
+    ("typed", "offered"), [("sw", "sweep"), ("run --no", "--no-frames"), ("example pu", "push-3d")]
+)
 def test_bash_completes(elastofft, typed, offered):
     call = f"""COMP_WORDS=(elastofft {typed}); COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1))
         _elastofft elastofft "${{COMP_WORDS[-1]}}" "${{COMP_WORDS[-2]}}"; echo "${{COMPREPLY[@]}}" """
     script = elastofft("completions", "bash").stdout + call
-    assert subprocess.run(["bash"], input=script, capture_output=True, text=True, check=True).stdout.split() == [offered]
+    assert subprocess.run(["bash"], input=script, capture_output=True, text=True, check=True).stdout.split() == [
+        offered
+    ]
