@@ -88,7 +88,8 @@ def show(reader: Any, time: float | None) -> Any:
     if not is_flat:
         outline = simple.Show(reader, view)
         outline.Representation, outline.AmbientColor, outline.DiffuseColor = "Outline", INK, INK
-    for part in [reader] if is_flat else planes(reader, first):
+    # A saved view of a flat grid itself loads with an error.
+    for part in [simple.ExtractSurface(Input=reader)] if is_flat else planes(reader, first):
         display = simple.Show(part, view)
         display.Representation, display.ColorArrayName, display.LookupTable = "Surface", ["POINTS", ARRAY], scale
         display.Ambient, display.Diffuse = (1.0, 0.0) if is_flat else (0.75, 0.3)

@@ -32,6 +32,7 @@ MOST_WORK = 2e8  # nodes × steps
 NOT_RUN = {
     "cargo git .ci/run fuzz/run": "they fetch, build or test the project",
     "sbatch module sudo apt-get pip": "they need a cluster, or install software",
+    "python python3 taskset": "they run the benchmarks",
     "paraview pvbatch xvfb-run": "test_paraview.py runs ParaView",
 }
 TOOLS = ["cat", "cp", "ls", "mkdir", "head"]
@@ -128,12 +129,14 @@ class Reader:
             self.printed += (done.stdout + done.stderr).splitlines()
 
     def work(self, arguments):
-        """Judged by the last value of each list."""
+        """Judged by the last value of each list. A refined mesh may not fit in memory, so it is scaled up instead."""
         lists = [value.split("=", 1) for flag, value in itertools.pairwise(arguments) if flag == "--set"]
-        last = [f"--set={name}={values.split(',')[-1]}" for name, values in lists]
+        last = {name: values.split(",")[-1] for name, values in lists}
+        refine = float(last.pop("refine", 1))
         case = next(argument for argument in arguments if argument.endswith(".ron"))
-        report = json.loads(self.elastofft("check", case, "--json", *last).stdout)
-        return (report["nodes"] + report["layer_nodes"]) * report["steps"]
+        flags = [f"--set={name}={value}" for name, value in last.items()]
+        report = json.loads(self.elastofft("check", case, "--json", *flags).stdout)
+        return (report["nodes"] + report["layer_nodes"]) * report["steps"] * refine ** (report["dimension"] + 1)
 
     def text(self, text):
         shape = lambda line: re.sub(NUMBER, "#", line)
