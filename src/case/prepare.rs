@@ -77,8 +77,7 @@ impl Case {
         let cause = format!(
             "{ranks} ranks are too many: the slabs are the layers of elements along {axis}, and there are {slabs}"
         );
-        let remedy =
-            format!("use at most {slabs}, with more --threads in each, or make {axis} the axis with the most elements");
+        let remedy = format!("use at most {slabs}, or make {axis} the axis with the most elements");
         Err(Error::input(cause, remedy).at(&self.domain_place))
     }
 

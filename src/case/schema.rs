@@ -6,6 +6,8 @@ use super::scope::{Components, Value};
 use super::voxels::Sampling;
 use serde::Deserialize;
 
+pub(super) const MOST_SOURCES: usize = 10_000;
+
 type Vector = Node<Components>;
 
 #[derive(Deserialize)]
@@ -77,6 +79,7 @@ pub(super) enum Wall {
 #[serde(deny_unknown_fields)]
 pub(super) struct Material {
     pub shear_modulus: Option<Value>,
+    #[serde(alias = "youngs_modulus")]
     pub young_modulus: Option<Value>,
     pub shear_speed: Option<Value>,
     pub density: Option<Value>,
@@ -98,6 +101,7 @@ pub(super) struct Relaxation {
 pub(super) struct Fibres {
     pub direction: Option<Vector>,
     pub shear_modulus: Option<Value>,
+    #[serde(alias = "youngs_modulus")]
     pub young_modulus: Option<Value>,
 }
 

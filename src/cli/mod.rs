@@ -2,6 +2,7 @@
 
 mod analyse;
 mod check;
+mod completions;
 mod example;
 mod logger;
 mod options;
@@ -9,6 +10,7 @@ mod ranks;
 mod reproduce;
 mod run;
 mod solve;
+mod sweep;
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::team::{Launch, Team};
@@ -29,9 +31,11 @@ enum Command {
     Run(run::Run),
     Check(check::Check),
     Example(example::Example),
+    Sweep(sweep::Sweep),
     Solve(solve::Solve),
     Reproduce(reproduce::Reproduce),
     Analyse(analyse::Analyse),
+    Completions(completions::Completions),
 }
 
 /// Runs the program. The status is 0 when done, 2 for bad usage or input, 1 for a failure on the way, and 3
@@ -46,9 +50,11 @@ pub fn main() -> ExitCode {
         Command::Run(command) => command.execute(&Team::default()),
         Command::Check(command) => command.execute(&Team::default()),
         Command::Example(command) => command.execute(),
+        Command::Sweep(command) => command.execute(),
         Command::Solve(command) => command.execute(),
         Command::Reproduce(command) => command.execute(),
         Command::Analyse(command) => command.execute(),
+        Command::Completions(command) => command.execute(),
     };
     conclude(outcome)
 }

@@ -10,6 +10,7 @@ pub(crate) mod mat;
 pub(crate) mod npz;
 pub(crate) mod plot;
 pub(crate) mod series;
+pub(crate) mod settings;
 pub(crate) mod text;
 pub(crate) mod vtk;
 pub(crate) mod vtk_pieces;

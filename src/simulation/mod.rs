@@ -20,7 +20,9 @@ mod solve;
 mod spectrum;
 mod state;
 mod summary;
+pub(crate) mod sweep;
 mod table;
+mod threads;
 
 pub(crate) use claim::{Claim, Start};
 pub(crate) use plan::Plan;
@@ -28,3 +30,4 @@ pub(crate) use resources::available_memory;
 pub(crate) use solve::solve;
 pub use state::Simulation;
 pub(crate) use summary::{Status, Summary};
+pub(crate) use threads::thread_pool;

@@ -1,0 +1,117 @@
+//! `sweep.csv`, gathered from a small file in each run's folder, so that shards need no lock to share it.
+
+use super::design::{Design, Run};
+use crate::case::{Dimension, constant};
+use crate::error::{Error, Result};
+use crate::formats::csv::CsvWriter;
+use crate::formats::json;
+use serde::{Deserialize, Serialize};
+use std::fs;
+use std::hash::{BuildHasher, RandomState};
+use std::path::{Path, PathBuf};
+
+/// Only a copy of what the run's own files say: one that cannot be read is made again.
+const ROW_FILE: &str = ".sweep-row.json";
+
+/// How far a run has come.
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Status {
+    #[default]
+    Pending,
+    Finished,
+    Stopped,
+    Failed,
+}
+
+impl Status {
+    pub fn name(self) -> &'static str {
+        ["pending", "finished", "stopped", "failed"][self as usize]
+    }
+}
+
+/// What became of a run.
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Row {
+    pub status: Status,
+    pub seconds: Option<f64>,
+    /// Each probe's greatest displacement, and its time.
+    pub peaks: Vec<[f64; 2]>,
+    /// Why it failed.
+    pub message: String,
+}
+
+impl Row {
+    pub(super) fn with(status: Status) -> Self {
+        Self { status, ..Self::default() }
+    }
+}
+
+/// The rows of a sweep's runs.
+pub(super) struct Table<'a> {
+    pub folder: &'a Path,
+    pub design: &'a Design,
+    pub probes: Vec<String>,
+    /// A checksum of the case's file. The rows of another case do not count.
+    pub edition: u32,
+}
+
+impl Table<'_> {
+    pub fn row(&self, run: &Run) -> Row {
+        let text = fs::read(self.folder.join(&run.name).join(ROW_FILE)).unwrap_or_default();
+        let saved = serde_json::from_slice::<(u32, Row)>(&text).ok();
+        saved.filter(|saved| saved.0 == self.edition).unwrap_or_default().1
+    }
+
+    pub fn set_row(&self, run: &Run, row: &Row) -> Result<()> {
+        let folder = self.folder.join(&run.name);
+        fs::create_dir_all(&folder).map_err(|cause| Error::writing(&folder, cause))?;
+        replace(&folder.join(ROW_FILE), |path| json::write(path, &(self.edition, row)))
+    }
+
+    /// Writes `sweep.csv`. Whichever shard does so last has seen every row, as each looks again afterwards.
+    pub fn write(&self) -> Result<Vec<Row>> {
+        let mut written = Vec::new();
+        loop {
+            let rows: Vec<_> = self.design.runs.iter().map(|run| self.row(run)).collect();
+            if rows == written {
+                return Ok(rows);
+            }
+            replace(&self.folder.join("sweep.csv"), |path| self.write_rows(path, &rows))?;
+            written = rows;
+        }
+    }
+
+    fn write_rows(&self, path: &Path, rows: &[Row]) -> Result<()> {
+        let mut header = self.design.parameters.clone();
+        let own = ["status", "seconds", "folder", "message"].map(str::to_owned);
+        header.iter_mut().filter(|name| own.contains(name)).for_each(|name| name.insert_str(0, "parameter."));
+        header.extend_from_slice(&own[..2]);
+        header.extend(self.probes.iter().flat_map(|probe| [format!("{probe}.peak"), format!("{probe}.peak_time")]));
+        header.extend_from_slice(&own[2..]);
+        let mut file = CsvWriter::create(path, &header)?;
+        for (run, row) in self.design.runs.iter().zip(rows) {
+            // In brackets, a formula stays text in a spreadsheet.
+            let value = |text: &String| constant(text, Dimension::Any).map_or_else(|_| format!("({text})"), exact);
+            let mut cells: Vec<_> = run.values.iter().map(value).collect();
+            cells.extend([row.status.name().into(), row.seconds.map_or(String::new(), |time| format!("{time:.3}"))]);
+            let peaks = row.peaks.as_flattened().iter().map(|&value| exact(value));
+            cells.extend(peaks.chain(std::iter::repeat(String::new())).take(2 * self.probes.len()));
+            cells.extend([run.name.clone(), row.message.clone()]);
+            file.text_row(&cells)?;
+        }
+        file.flush()
+    }
+}
+
+fn exact(value: f64) -> String {
+    if value == 0.0 || (1e-4..1e9).contains(&value.abs()) { format!("{value}") } else { format!("{value:e}") }
+}
+
+/// Writes a file whole, under a name that no other process uses, and then puts it in place.
+fn replace(path: &Path, write: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
+    let mut draft = path.as_os_str().to_owned();
+    draft.push(format!(".{:016x}.part", RandomState::new().hash_one(())));
+    let draft = PathBuf::from(draft);
+    let outcome = write(&draft).and_then(|()| fs::rename(&draft, path).map_err(|cause| Error::writing(path, cause)));
+    outcome.inspect_err(|_| _ = fs::remove_file(&draft))
+}
