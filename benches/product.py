@@ -39,8 +39,9 @@ def executable(name: str, *arguments: str) -> str:
     return str(next(m["executable"] for m in messages if m.get("executable") and m["target"]["name"] == name))
 
 
-def program() -> str:
-    return executable("elastofft", "--bin", "elastofft")
+def program(name: str = "elastofft") -> str:
+    """The product, or `kernels`. They are built together, so that they share one build of the library."""
+    return executable(name, "--bin", "elastofft", "--bench", "kernels")
 
 
 def number(program: str, *arguments: object) -> float:

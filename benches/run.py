@@ -21,7 +21,7 @@ FULL_STEP: Edits = {"order: 4)": "order: 4, courant: 1)"}
 
 
 def kernels(*arguments: object) -> float:
-    return product.number(product.executable("kernels", "--bench", "kernels"), *arguments)
+    return product.number(product.program("kernels"), *arguments)
 
 
 def fastest(runs: dict[str, Callable[[], Run]], rounds: int, key: Callable[[Run], float]) -> dict[str, Run]:
