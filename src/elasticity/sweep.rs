@@ -31,8 +31,6 @@ pub(super) struct Worker {
     /// The slab's sums on its first plane, and on the top plane of its latest layer.
     head: Buffer,
     tail: Buffer,
-    /// The first worker's copy of the sums from the rank below.
-    border: Buffer,
 }
 
 impl Worker {
@@ -41,7 +39,7 @@ impl Worker {
         let lines = |count: usize| Buffer::zeros(count * layout.line_len);
         // Four elements of values for a kernel, and a pencil for a map's pulled-back displacement.
         let element = 4 * layout.element_nodes() * layout.components * layout.simd.width();
-        let worker = |number: usize| Self {
+        let worker = |_| Self {
             pencil: lines(layout.pencil_lines()),
             element: Buffer::zeros(element + layout.pencil_lines() * layout.line_len),
             spare: lines(2),
@@ -49,7 +47,6 @@ impl Worker {
             wrapped: lines(layout.order + 1),
             head: lines(layout.lines_per_plane()),
             tail: lines(layout.lines_per_plane()),
-            border: lines(if number == 0 { layout.lines_per_plane() } else { 0 }),
         };
         (0..threads.min(layout.layers.len()).min(layout.len() / VALUES_PER_THREAD).max(1)).map(worker).collect()
     }
@@ -125,7 +122,7 @@ impl Sweep<'_> {
 
     fn slab(&self, worker: &mut Worker, layers: std::ops::Range<usize>, mut output: Output, memory: &mut [f64]) {
         let Layout { simd, order, line_len, .. } = *self.layout;
-        let Worker { pencil: sums, element, spare, kept, wrapped, head, tail, .. } = worker;
+        let Worker { pencil: sums, element, spare, kept, wrapped, head, tail } = worker;
         // A 2D layer is one pencil, whose planes are single lines.
         let (pencils, span) = if self.layout.dimension == 3 { (self.layout.elements[1], order) } else { (1, 0) };
         let wraps = span > 0 && self.periodic[1];
@@ -184,8 +181,8 @@ impl Sweep<'_> {
             add(simd, &mut above[0].head[plane], &below[slab - 1].tail[plane]);
         }
         let mut top = std::mem::take(&mut workers[slabs - 1].tail);
-        let (Worker { head, border, .. }, wraps) = (&mut workers[0], self.periodic[self.layout.last_axis()]);
-        self.layout.team.sum_faces([&mut head[plane], &mut top[plane]], &mut border[plane], wraps);
+        let (Worker { head, pencil, .. }, wraps) = (&mut workers[0], self.periodic[self.layout.last_axis()]);
+        self.layout.team.sum_faces([&mut head[plane], &mut top[plane]], pencil, wraps);
         workers[slabs - 1].tail = top;
         for slab in 0..=slabs {
             let Worker { head, tail, spare, .. } = &mut workers[slab.min(slabs - 1)];

@@ -68,7 +68,8 @@ impl Layout {
         let plane = values.len() / planes.len().max(1);
         let len = |face: usize| if planes.contains(&face) { plane } else { 0 };
         let (first, rest) = values.split_at_mut(len(self.planes().start));
-        let (start, mut spare) = (rest.len() - len(self.planes().end - 1), vec![0.0; first.len()]);
+        let (start, mut spare) =
+            (rest.len() - len(self.planes().end - 1), vec![0.0; self.lines_per_plane() * self.row_len]);
         self.team.roll_call();
         self.team.sum_faces([first, &mut rest[start..]], &mut spare, wraps);
     }

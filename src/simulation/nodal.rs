@@ -127,7 +127,7 @@ impl<'a> NodalReader<'a> {
             }
             sum
         });
-        let mut spare = vec![0.0; first.len()];
+        let mut spare = vec![0.0; len];
         layout.team.roll_call();
         layout.team.sum_faces([&mut first, &mut last], &mut spare, false);
         [first, last]

@@ -43,8 +43,8 @@ pub(super) fn solver_bytes(case: &Case, simd: Simd, team: &Team) -> f64 {
         + when(!medium.is_uniform(|m| Some(&m.density)), 1.5);
     let vectors = 2.0 + when(case.timing.scheme == Scheme::FourthOrder, 1.0) + case.extra_fields() as f64;
     let metric = when(case.domain.map.is_some(), (dimension * dimension + 3.0) / dimension);
-    // Ranks hold the pressure by columns too, and a message of it.
-    let pressures = 2.0 + when(team.size() > 1, 1.0 + 1.0 / team.size() as f64);
+    // Ranks hold the pressure by columns too.
+    let pressures = 2.0 + when(team.size() > 1, 1.0);
     BASE_BYTES + (vectors + metric) * vector + pressures * pressure + per_element_node * coefficient
 }
 

@@ -109,14 +109,21 @@ impl Team {
 
     /// Makes the `first` plane of each rank, and the `last` of the rank below, the sum of the two.
     ///
-    /// `spare` is as long as `first`.
+    /// They go a `spare` at a time, which has the same length on every rank. An empty plane is left out.
     pub fn sum_faces(&self, [first, last]: [&mut [f64]; 2], spare: &mut [f64], wraps: bool) {
-        let [below, above] = self.neighbours(wraps);
-        self.pass(last, above, spare, below);
-        if below.is_some() {
-            first.iter_mut().zip(spare).for_each(|(sum, value)| *sum += *value);
+        let ([below, above], len) = (self.neighbours(wraps), first.len().max(last.len()));
+        if [below, above] == [None; 2] {
+            return;
         }
-        self.pass(first, below, last, above);
+        let (mut firsts, mut lasts) = (first.chunks_mut(spare.len()), last.chunks_mut(spare.len()));
+        for _ in 0..len.div_ceil(spare.len()) {
+            let (first, last) = (firsts.next().unwrap_or_default(), lasts.next().unwrap_or_default());
+            self.pass(last, above, &mut spare[..first.len()], below);
+            if below.is_some() {
+                first.iter_mut().zip(&*spare).for_each(|(sum, value)| *sum += value);
+            }
+            self.pass(first, below, last, above);
+        }
     }
 
     /// Combines up to four values of each rank, in the ranks' order. All get the same result.

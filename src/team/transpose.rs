@@ -6,19 +6,24 @@ use std::ops::Range;
 
 /// Below this many values a thread costs more to wake than it saves.
 const VALUES_PER_THREAD: usize = 1 << 16;
+/// A message goes in up to this many parcels, of at least this many values, so that packing takes little memory.
+const MOST_PARCELS: usize = 16;
+const LEAST_PARCEL: usize = 1 << 14;
 
 /// Who has which rows and columns. Both forms of the matrix are stored row by row.
 pub(crate) struct Transpose {
     team: Team,
     rows: Vec<Range<usize>>,
     columns: Vec<Range<usize>>,
+    parcels: usize,
 }
 
 impl Transpose {
     /// `rows` and `columns` give each rank's share. They follow each other from 0, and may be empty.
     pub fn new(team: &Team, rows: impl Fn(usize) -> Range<usize>, columns: impl Fn(usize) -> Range<usize>) -> Self {
-        let ranks = 0..team.size();
-        Self { team: team.clone(), rows: ranks.clone().map(rows).collect(), columns: ranks.map(columns).collect() }
+        let (rows, columns): (Vec<_>, Vec<_>) = (0..team.size()).map(|rank| (rows(rank), columns(rank))).unzip();
+        let parcels = (longest(&rows) * longest(&columns) / LEAST_PARCEL).clamp(1, MOST_PARCELS);
+        Self { team: team.clone(), rows, columns, parcels }
     }
 
     /// This rank's columns.
@@ -31,23 +36,25 @@ impl Transpose {
         self.rows[self.rows.len() - 1].end * self.columns().len()
     }
 
-    /// The values in its longest message.
+    /// The values in its largest parcel.
     pub fn parcel_len(&self) -> usize {
-        self.rows[self.team.rank()].len() * self.columns.iter().map(Range::len).max().unwrap_or(0)
+        self.rows[self.team.rank()].len().div_ceil(self.parcels) * longest(&self.columns)
     }
 
     /// Fills `by_columns` from every rank's `by_rows`.
     pub fn forward(&self, by_rows: &[f64], by_columns: &mut [f64], parcel: &mut [f64]) {
-        let pack = |rank: usize, parcel: &mut [f64]| {
+        let (me, width) = (self.team.rank(), self.width());
+        let pack = |rank: usize, by_rows: &[f64], parcel: &mut [f64]| {
             let columns = self.columns[rank].clone();
-            let rows = parcel.par_chunks_mut(columns.len().max(1)).zip(by_rows.par_chunks(self.width()));
+            let rows = parcel.par_chunks_mut(columns.len().max(1)).zip(by_rows.par_chunks(width));
             rows.with_min_len(self.least_rows(rank)).for_each(|(to, row)| to.copy_from_slice(&row[columns.clone()]));
         };
-        pack(self.team.rank(), &mut by_columns[self.block(self.team.rank())]);
-        for (to, from) in self.rounds() {
-            let parcel = &mut parcel[..by_rows.len() / self.width() * self.columns[to].len()];
-            pack(to, parcel);
-            self.team.pass(parcel, Some(to), &mut by_columns[self.block(from)], Some(from));
+        pack(me, by_rows, &mut by_columns[self.block(me, 0..self.rows[me].len())]);
+        for (to, from, part) in self.rounds() {
+            let (mine, theirs) = (self.rows_in(me, part), self.block(from, self.rows_in(from, part)));
+            let parcel = &mut parcel[..mine.len() * self.columns[to].len()];
+            pack(to, &by_rows[mine.start * width..], parcel);
+            self.team.pass(parcel, Some(to), &mut by_columns[theirs], Some(from));
         }
     }
 
@@ -61,36 +68,48 @@ impl Transpose {
 
     /// Fills `by_rows` from every rank's `by_columns`.
     pub fn backward(&self, by_columns: &[f64], by_rows: &mut [f64], parcel: &mut [f64]) {
-        let height = by_rows.len() / self.width();
-        let mut unpack = |rank: usize, parcel: &[f64]| {
+        let (me, width) = (self.team.rank(), self.width());
+        let unpack = |rank: usize, parcel: &[f64], by_rows: &mut [f64]| {
             let columns = self.columns[rank].clone();
-            let rows = parcel.par_chunks(columns.len().max(1)).zip(by_rows.par_chunks_mut(self.width()));
+            let rows = parcel.par_chunks(columns.len().max(1)).zip(by_rows.par_chunks_mut(width));
             rows.with_min_len(self.least_rows(rank)).for_each(|(from, row)| row[columns.clone()].copy_from_slice(from));
         };
-        unpack(self.team.rank(), &by_columns[self.block(self.team.rank())]);
-        for (to, from) in self.rounds() {
-            let parcel = &mut parcel[..height * self.columns[from].len()];
-            self.team.pass(&by_columns[self.block(to)], Some(to), parcel, Some(from));
-            unpack(from, parcel);
+        unpack(me, &by_columns[self.block(me, 0..self.rows[me].len())], by_rows);
+        for (to, from, part) in self.rounds() {
+            let (mine, theirs) = (self.rows_in(me, part), self.block(to, self.rows_in(to, part)));
+            let parcel = &mut parcel[..mine.len() * self.columns[from].len()];
+            self.team.pass(&by_columns[theirs], Some(to), parcel, Some(from));
+            unpack(from, parcel, &mut by_rows[mine.start * width..]);
         }
     }
 
-    /// In round d a rank sends to the one d above it, so that only one parcel is ever packed.
-    fn rounds(&self) -> impl Iterator<Item = (usize, usize)> {
+    /// Whom to send to, whom to receive from, and which parcel. In turn d a rank sends to the one d above it.
+    fn rounds(&self) -> impl Iterator<Item = (usize, usize, usize)> {
         let (rank, size) = (self.team.rank(), self.team.size());
-        (1..size).map(move |distance| ((rank + distance) % size, (rank + size - distance) % size))
+        (1..size)
+            .flat_map(move |d| (0..self.parcels).map(move |part| ((rank + d) % size, (rank + size - d) % size, part)))
+    }
+
+    /// The rows of `rank` that go in one parcel, counted from its first.
+    fn rows_in(&self, rank: usize, part: usize) -> Range<usize> {
+        self.rows[rank].len() * part / self.parcels..self.rows[rank].len() * (part + 1) / self.parcels
     }
 
     fn width(&self) -> usize {
         self.columns[self.columns.len() - 1].end
     }
 
-    /// Where the rows of `rank` lie in this rank's columns.
-    fn block(&self, rank: usize) -> Range<usize> {
-        self.rows[rank].start * self.columns().len()..self.rows[rank].end * self.columns().len()
+    /// Where these of the rows of `rank` lie in this rank's columns.
+    fn block(&self, rank: usize, rows: Range<usize>) -> Range<usize> {
+        let (first, width) = (self.rows[rank].start, self.columns().len());
+        (first + rows.start) * width..(first + rows.end) * width
     }
 
     fn least_rows(&self, rank: usize) -> usize {
         1 + VALUES_PER_THREAD / self.columns[rank].len().max(1)
     }
+}
+
+fn longest(shares: &[Range<usize>]) -> usize {
+    shares.iter().map(Range::len).max().unwrap_or(0)
 }

@@ -50,6 +50,13 @@ const THIN: &str = r#"
     material: (shear_modulus: 1, density: "2 + cos(2 * pi * y)"),
     sources: [Force(force: (x: "y^2", y: "x * y"))],
     time: (end: 0.5),"#;
+/// Its planes, and on 2 ranks its transposes, are too large for one message.
+const WIDE: &str = r#"
+    domain: (x: (to: 1, elements: 24), y: (to: 1, elements: 15), z: (to: 1, elements: 13)),
+    walls: (all: Slip),
+    material: (shear_modulus: 0.04, density: 1),
+    sources: [Gaussian(centre: (x: 0.7, y: 0.4, z: 0.5), width: (x: 0.3, y: 0.3, z: 0.3), force: (x: 1, z: 2))],
+    time: (end: 0.05, order: 2),"#;
 const FROM_FILES: &str = r#"
     domain: (x: (to: 1, elements: 2), y: (to: 1, elements: 2), z: (to: 1, elements: 5), order: 3),
     walls: (x_min: Slip, y_min: Slip, z_min: Driven(displacement: (x: "x"), pulse: Sine(frequency: 2)), z_max: Free),
@@ -195,6 +202,11 @@ fn ranks_agree_on_a_map_with_the_conservative_penalty() {
 #[test]
 fn ranks_agree_on_the_thinnest_slabs() {
     assert_any_ranks_agree(THIN);
+}
+
+#[test]
+fn ranks_agree_on_messages_that_go_in_parts() {
+    assert_any_ranks_agree(WIDE);
 }
 
 #[test]
