@@ -47,7 +47,7 @@ def ranks(program: str | None = None) -> Iterator[str]:
     # The launcher's peak is the greatest of its ranks'.
     for name, runs in (("no frames", [one, two]), ("with frames", measure(program, True, 1))):
         alone, each = (run.peak_bytes / 1e6 for run in runs)
-        yield f"| Peak MB of a process, {name} | {alone:.0f} | {each:.0f} | {each / alone:.0%} | ≤ 65% |"
+        yield f"| Peak MB of a process, {name} | {alone:.0f} | {each:.0f} | {each / alone:.1%} | ≤ 65% |"
 
 
 if __name__ == "__main__":
