@@ -1,0 +1,94 @@
+//! The materials: each is one small function of the deviatoric strain.
+
+use super::History;
+use super::tensor::{Tensor, dot};
+use crate::simd::{Isa, SimdFloat, Vector};
+
+/// The independent entries of a deviatoric tensor; in 2D, the first three.
+const ENTRIES: [(usize, usize); 5] = [(0, 0), (0, 1), (1, 1), (0, 2), (1, 2)];
+
+#[inline(always)]
+pub(super) const fn independent(dimension: usize) -> usize {
+    2 * dimension - 1
+}
+
+/// σ += 2 μₖ q. The memory holds decay · q − gain · e, which is all that the next step needs.
+#[inline(always)]
+pub(super) fn prony<I: Isa, const D: usize>(
+    isa: I,
+    [modulus, decay, gain]: [Vector<I>; 3],
+    history: History,
+    strain: &Tensor<I, D>,
+    memory: &mut [I::Cell],
+    stress: &mut Tensor<I, D>,
+) {
+    for entry in 0..independent(D) {
+        let (b, a) = ENTRIES[entry];
+        let gained = gain * strain[b][a];
+        let unrelaxed = if history == History::Kept { isa.load(&memory[entry]) + gained } else { isa.zero() };
+        memory[entry] = isa.cell(decay.mul_sub(unrelaxed, gained));
+        stress[b][a] = modulus.mul_add(unrelaxed, stress[b][a]);
+    }
+}
+
+/// σ += 2 η e′, with e′ = (3eⁿ − 4eⁿ⁻¹ + eⁿ⁻²) / 2Δt.
+#[inline(always)]
+pub(super) fn kelvin_voigt<I: Isa, const D: usize>(
+    isa: I,
+    viscosity: Vector<I>,
+    strain: &Tensor<I, D>,
+    memory: &mut [I::Cell],
+    stress: &mut Tensor<I, D>,
+) {
+    for entry in 0..independent(D) {
+        let (b, a) = ENTRIES[entry];
+        let (last, before) = (isa.load(&memory[2 * entry]), isa.load(&memory[2 * entry + 1]));
+        (memory[2 * entry], memory[2 * entry + 1]) = (isa.cell(strain[b][a]), isa.cell(last));
+        stress[b][a] = viscosity.mul_add((strain[b][a] - last).mul_sub(3.0, last - before), stress[b][a]);
+    }
+}
+
+/// σ += the deviator of `shear` (e a⊗a + a⊗a e) + `stretch` (a · e a) a⊗a, in the upper triangle.
+#[inline(always)]
+pub(super) fn fibre<I: Isa, const D: usize>(
+    direction: &[Vector<I>; D],
+    shear: Vector<I>,
+    stretch: Vector<I>,
+    strain: &Tensor<I, D>,
+    stress: &mut Tensor<I, D>,
+) {
+    // The sum is a⊗t + t⊗a, with t = shear · e a + stretch (a · e a) a / 2.
+    let mut traction = *direction;
+    for b in 0..D {
+        traction[b] = dot::<I, D>(&strain[b], direction) * 0.5;
+    }
+    let along = dot::<I, D>(&traction, direction) * stretch * 0.5;
+    for b in 0..D {
+        traction[b] = traction[b].mul_add(shear, along * direction[b]);
+    }
+    let mean = dot::<I, D>(&traction, direction) * (2.0 / 3.0);
+    for b in 0..D {
+        stress[b][b] -= mean;
+        for a in b..D {
+            stress[b][a] = direction[b].mul_add(traction[a], traction[b].mul_add(direction[a], stress[b][a]));
+        }
+    }
+}
+
+/// 2e = ∇y + ∇yᵀ − ⅔ (div y) I. In plane strain the 3 stays a 3.
+#[inline(always)]
+pub(super) fn deviatoric_strain<I: Isa, const D: usize>(gradient: Tensor<I, D>) -> Tensor<I, D> {
+    let mut divergence = gradient[0][0];
+    for b in 1..D {
+        divergence += gradient[b][b];
+    }
+    let mut strain = gradient;
+    for b in 0..D {
+        strain[b][b] = divergence.mul_add(-2.0 / 3.0, gradient[b][b] + gradient[b][b]);
+        for a in 0..b {
+            strain[b][a] = gradient[b][a] + gradient[a][b];
+            strain[a][b] = strain[b][a];
+        }
+    }
+    strain
+}
