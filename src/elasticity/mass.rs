@@ -158,13 +158,15 @@ impl Mass {
         let mass = self.line(line);
         let mut sums = [0.0; 2];
         for row in values.chunks_exact(self.layout.row_len) {
-            for (i, pair) in row.as_chunks::<2>().0.iter().enumerate() {
-                for lane in 0..2 {
-                    let at = 2 * i + lane;
-                    sums[lane] += mass.along[at] * pair[lane] * pair[lane]
-                        / mass.lightness.map_or(1.0, |lightness| lightness[at]);
-                }
-            }
+            let pairs = row.as_chunks::<2>().0.iter().zip(mass.along.as_chunks::<2>().0);
+            let terms = pairs.map(|(pair, along)| [0, 1].map(|lane| along[lane] * pair[lane] * pair[lane]));
+            let part = match mass.lightness {
+                None => terms.fold([0.0; 2], |[a, b], term| [a + term[0], b + term[1]]),
+                Some(lightness) => terms
+                    .zip(lightness.as_chunks::<2>().0)
+                    .fold([0.0; 2], |[a, b], (term, light)| [a + term[0] / light[0], b + term[1] / light[1]]),
+            };
+            sums = [sums[0] + part[0], sums[1] + part[1]];
         }
         mass.across * (sums[0] + sums[1])
     }

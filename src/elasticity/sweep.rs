@@ -8,8 +8,8 @@ use super::kernels::{Ahead, Task};
 use crate::sem::Layout;
 use crate::simd::{Buffer, Isa, Simd, Upcoming, dispatch};
 
-/// Below this many values a thread costs more to wake than it saves.
-const VALUES_PER_THREAD: usize = 24_000;
+/// Below this many values a thread costs more to wake than it saves: in 2D, and in 3D.
+const VALUES_PER_THREAD: [usize; 2] = [60_000, 24_000];
 
 /// Fields that a sweep writes, each with the same number of values on every line. Unused ones are empty.
 pub(crate) type Targets<'a> = [&'a mut [f64]; 3];
@@ -48,7 +48,8 @@ impl Worker {
             head: lines(layout.lines_per_plane()),
             tail: lines(layout.lines_per_plane()),
         };
-        (0..threads.min(layout.layers.len()).min(layout.len() / VALUES_PER_THREAD).max(1)).map(worker).collect()
+        let busy = layout.len() / VALUES_PER_THREAD[layout.dimension - 2];
+        (0..threads.min(layout.layers.len()).min(busy).max(1)).map(worker).collect()
     }
 }
 

@@ -14,13 +14,23 @@ const WARPED: &str = r#"(
     output: (frames: (every: 0.03), probes: (at: {"x4": (x: 0.4, y: 0.6, z: 0.45)})),
 )"#;
 
+/// Large enough for three threads.
+const PLANE: &str = r#"(
+    domain: (x: (to: 1, elements: 90), y: (to: 1, elements: 67)),
+    walls: (x: Periodic),
+    material: (shear_modulus: 1, density: 1),
+    initial: (velocity: (x: "sin(pi * y)", y: "sin(2 * pi * x) * sin(pi * y)")),
+    time: (end: 0.01),
+    output: (frames: (every: 0.01), probes: (at: {"x4": (x: 0.4, y: 0.5)})),
+)"#;
+
 fn cases() -> [String; 2] {
     [std::fs::read_to_string(project("cases/push-3d.ron")).unwrap(), WARPED.into()]
 }
 
 #[test]
 fn threads_and_frames_change_no_bit() {
-    for text in cases() {
+    for text in cases().into_iter().chain([PLANE.into()]) {
         let sandbox = Sandbox::with_case(&text);
         let outputs = |flags: &str| {
             sandbox.run(&format!("run case.ron {flags}")).succeeded();
