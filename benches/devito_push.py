@@ -156,7 +156,7 @@ def build(setting: Setting, every: int) -> tuple[Any, dict[str, Any]]:
     return devito.Operator(equations, opt=("advanced", {"blocklevels": 0})), fields
 
 
-def run(setting: Setting, repeats: int = 9) -> tuple[float, float]:
+def run(setting: Setting, repeats: int = 25) -> tuple[float, float]:
     """The least seconds in the time loop, and the worst probe's error."""
     every, step = max(1, setting.steps // SNAPSHOTS), END / setting.steps
     operator, fields = build(setting, every)

@@ -7,11 +7,17 @@ import argparse
 import math
 from collections.abc import Callable, Iterator
 from functools import cache, partial
+from statistics import median, quantiles
+from typing import TypeVar
 
 import product
 from dct_poisson import nanoseconds_per_unknown
 from product import MAPPED, PRONY, SECOND_ORDER, VARYING, Edits, Run
 from reference import PROJECT
+
+T = TypeVar("T")
+Numbers = dict[str, Callable[[], float]]
+Runs = dict[str, Callable[[], Run]]
 
 # The elements per axis that give each order about 1 and 8 million unknowns.
 SIZES = {2: (50, 98), 3: (35, 64), 4: (25, 49), 5: (20, 39), 6: (18, 33), 7: (15, 28), 8: (13, 24)}
@@ -24,10 +30,20 @@ def kernels(*arguments: object) -> float:
     return product.number(product.program("kernels"), *arguments)
 
 
-def fastest(runs: dict[str, Callable[[], Run]], rounds: int, key: Callable[[Run], float]) -> dict[str, Run]:
+def ducc0(size: int) -> float:
+    return nanoseconds_per_unknown(size, threads=1)
+
+
+def turns(work: dict[str, Callable[[], T]], rounds: int) -> dict[str, list[T]]:
     """Takes turns, so that a slow spell of the machine falls on all alike."""
-    results = [{name: run() for name, run in runs.items()} for _ in range(rounds)]
-    return {name: min((result[name] for result in results), key=key) for name in runs}
+    results = [{name: task() for name, task in work.items()} for _ in range(rounds)]
+    return {name: [result[name] for result in results] for name in work}
+
+
+def ratio(these: list[float], those: list[float]) -> str:
+    """The median and the quartiles of the ratios within a round."""
+    low, middle, high = quantiles((this / that for this, that in zip(these, those, strict=True)), method="inclusive")
+    return f"{middle:.2f} ({low:.2f}–{high:.2f})"
 
 
 def row(*cells: object) -> str:
@@ -42,43 +58,54 @@ def solver() -> Iterator[str]:
     lobatto = product.executable("lobatto-peer", "--manifest-path", "benches/lobatto/Cargo.toml")
     yield header("Order", "Elements", "Unknowns", "HOFFT, ns each", "Over ducc0", "lobatto-fft over HOFFT")
     for order, elements in ((order, elements) for order, sizes in SIZES.items() for elements in sizes):
-        ours, ducc = kernels("hofft", order, elements), nanoseconds_per_unknown(order * elements, 1)
-        unknowns = f"{(order * elements + 1) ** 3 / 1e6:.1f} M"
-        yield row(order, f"{elements}³", unknowns, ours, ours / ducc, product.number(lobatto, order, elements) / ours)
+        work: Numbers = {"ours": partial(kernels, "hofft", order, elements), "ducc0": partial(ducc0, order * elements)}
+        ours, theirs = turns(work, 5).values()
+        unknowns, slower = (order * elements + 1) ** 3, product.number(lobatto, order, elements) / median(ours)
+        yield row(order, f"{elements}³", f"{unknowns / 1e6:.1f} M", median(ours), ratio(ours, theirs), round(slower))
 
 
 def primes() -> Iterator[str]:
     yield header("Order", "Prime count", "Smooth count", "Time per unknown, prime over smooth")
     for order, prime, smooth in PRIMES:
-        yield row(order, prime, smooth, kernels("hofft", order, prime) / kernels("hofft", order, smooth))
+        work: Numbers = {str(count): partial(kernels, "hofft", order, count) for count in (prime, smooth)}
+        yield row(order, prime, smooth, ratio(*turns(work, 5).values()))
 
 
 @cache
-def steps() -> dict[str, Run]:
+def steps() -> dict[str, list[Run]]:
     step = partial(product.run, refine=4, end="0.8 ms")
-    runs: dict[str, Callable[[], Run]] = {
-        "box": partial(step, SECOND_ORDER),
+    runs: Runs = {
+        "smaller": partial(product.run, SECOND_ORDER | product.mesh(32, 7, 11), end="12 ms"),
         "varying": partial(step, SECOND_ORDER | VARYING),
-        "mapped": partial(step, SECOND_ORDER | MAPPED),
-        "prony": partial(step, SECOND_ORDER | PRONY),
         "threads": partial(step, SECOND_ORDER, threads=2),
+        "box": partial(step, SECOND_ORDER),
+        "prony": partial(step, SECOND_ORDER | PRONY),
         "larger": partial(product.run, SECOND_ORDER | product.mesh(136, 35, 52), end="0.15 ms"),
-        "smaller": partial(product.run, SECOND_ORDER | product.mesh(32, 7, 11), end="6 ms"),
+        "mapped": partial(step, SECOND_ORDER | MAPPED),
     }
-    return fastest(runs, 3, Run.per_node)
+    return turns(runs, 11)
 
 
 def step() -> Iterator[str]:
-    cost = {name: run.per_node() for name, run in steps().items()}
-    box, nodes = cost["box"], {name: f"{run.summary['nodes'] / 1e6:.3g} M" for name, run in steps().items()}
+    cost = {name: [run.per_node() for run in runs] for name, runs in steps().items()}
+    nodes = {name: f"{runs[0].summary['nodes'] / 1e6:.3g} M nodes" for name, runs in steps().items()}
+    pair: Numbers = {
+        "ours": lambda: product.run(SECOND_ORDER, refine=4, end="0.8 ms").per_node(),
+        "ducc0": partial(ducc0, 128),
+    }
+    box, theirs = turns(pair, 7).values()
     yield header("A second-order step at `refine=4`", "ns a node", "Against", "Ratio", "Target")
-    yield row("A box", box, "ducc0's solve of 128³, per unknown", box / nanoseconds_per_unknown(128, 1), "≤ 3")
-    yield row("A varying modulus", cost["varying"], "The box", cost["varying"] / box, "≤ 1.3")
-    yield row("A map", cost["mapped"], "The box", cost["mapped"] / box, "≤ 2")
-    yield row("One Prony term", cost["prony"], "The box", cost["prony"] / box, "≤ 2")
-    yield row("Two threads", cost["threads"], "One thread, as a speed-up", box / cost["threads"], "≥ 1.7")
-    yield row(f"{nodes['box']} nodes", box, f"{nodes['smaller']} nodes", box / cost["smaller"], "≤ 1.3")
-    yield row(f"{nodes['larger']} nodes", cost["larger"], f"{nodes['box']} nodes", cost["larger"] / box, "≤ 1.3")
+    yield row("A box", median(box), "ducc0's solve of 128³, per unknown", ratio(box, theirs), "≤ 3")
+    for name, key, target in (
+        ("A varying modulus", "varying", 1.3),
+        ("A map", "mapped", 2),
+        ("One Prony term", "prony", 2),
+    ):
+        yield row(name, median(cost[key]), "The box", ratio(cost[key], cost["box"]), f"≤ {target}")
+    speed_up = ratio(cost["box"], cost["threads"])
+    yield row("Two threads", median(cost["threads"]), "One thread, as a speed-up", speed_up, "≥ 1.7")
+    for large, small in (("box", "smaller"), ("larger", "box")):
+        yield row(nodes[large], median(cost[large]), nodes[small], ratio(cost[large], cost[small]), "≤ 1.3")
 
 
 def limits() -> Iterator[str]:
@@ -93,7 +120,7 @@ def limits() -> Iterator[str]:
         ("poisson", pressure * transforms, 48 * pressure),
         ("gradient", 167 * 23 / 64 + 9, 48 + 8 * pressure),
     ):
-        cost = steps()["box"].per_node(part)
+        cost = median(run.per_node(part) for run in steps()["box"])
         least, name = max((1e9 * operations / peak, "arithmetic"), (1e9 * size / bandwidth, "memory"))
         yield row(part, cost, round(operations), round(size), name, f"{least / cost:.0%}")
 
@@ -104,16 +131,16 @@ def whole() -> Iterator[str]:
     yield row("Peak bytes a node at `refine=8`, with frames", large.peak_bytes / large.summary["nodes"], "≤ 160")
     for threads in (1, 2):
         run = partial(product.run, {}, threads=threads, refine=2)
-        walls = fastest({"with": partial(run, frames=True), "without": run}, 5, lambda run: run.wall)
-        ratio = walls["with"].wall / walls["without"].wall
-        yield row(f"Wall time at `refine=2`, 25 frames over none, `--threads {threads}`", ratio, "≤ 1.15")
+        pair: Runs = {"with": partial(run, frames=True), "without": run}
+        walls = ([run.wall for run in runs] for runs in turns(pair, 11).values())
+        yield row(f"Wall time at `refine=2`, 25 frames over none, `--threads {threads}`", ratio(*walls), "≤ 1.15")
     flat = {'z: (to: "55 mm", elements: "6 * refine"),': "", 'z: "30 mm"': 'y: "0 mm"', ', z: "6 mm"': ""}
     flat |= {'(z: "1e6 N/m3")': '(y: "1e6 N/m3")'}
     for refine in (1, 2, 4, 8):
         run = partial(product.run, flat, refine=refine, end=f"{240 / refine**2} ms")
-        pair = fastest({"one": run, "two": partial(run, threads=2)}, 5, Run.per_node)
-        name = f"Time of {pair['one'].summary['nodes']:,} nodes in 2D, two threads over one"
-        yield row(name, pair["two"].per_node() / pair["one"].per_node(), "≤ 1")
+        two, one = turns({"two": partial(run, threads=2), "one": run}, 15).values()
+        name = f"Time of {one[0].summary['nodes']:,} nodes in 2D, two threads over one"
+        yield row(name, ratio(*([run.per_node() for run in runs] for runs in (two, one))), "≤ 1")
 
 
 def devito() -> Iterator[str]:
@@ -121,11 +148,11 @@ def devito() -> Iterator[str]:
     import matplotlib.pyplot as plt
 
     meshes = ((12, 3, 3), (16, 4, 3), (16, 4, 4), (24, 5, 5), (32, 8, 8))
-    runs: dict[str, Callable[[], Run]] = {
+    runs: Runs = {
         " × ".join(map(str, counts)): partial(product.run, FULL_STEP | product.mesh(*counts)) for counts in meshes
     }
     theirs = {setting: devito_push.run(setting) for setting in devito_push.BEST}
-    ours = fastest(runs, 9, lambda run: run.computing)
+    ours = {name: min(tries, key=lambda run: run.computing) for name, tries in turns(runs, 25).items()}
     best = min(run.computing for run in ours.values() if run.error <= 0.02)
     yield header("Program", "Setting", "Steps", "Error", "ms", "Over our time to 2%")
     for name, run in ours.items():
