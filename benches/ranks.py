@@ -8,12 +8,15 @@ PROGRAM is a build with the feature `mpi`. By default it is built.
 import os
 import sys
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
+from statistics import median
 
 import product
 from product import Run
+from rounds import header, ratio, row, turns
 
-ROUNDS = 3
+ROUNDS = 15
 # Shared memory and the loopback only, and a core for each rank.
 MPIRUN = ("mpirun", "--mca", "btl", "self,vader", "--mca", "pml", "ob1", "--mca", "oob_tcp_if_include", "lo")
 
@@ -24,30 +27,28 @@ def launcher(program: str, ranks: int) -> tuple[str, ...]:
     return (*MPIRUN, *["--allow-run-as-root"] * (os.geteuid() == 0), "--bind-to", "core", "-n", str(ranks), program)
 
 
-def measure(program: str, frames: bool, rounds: int) -> list[Run]:
-    """The fastest runs on one rank and on two. They take turns, so that a slow spell falls on both alike."""
-    launchers = [launcher(program, count) for count in (1, 2)]
-    turns = [
-        [product.run({}, frames=frames, launcher=command, refine=4, end="1.2 ms") for command in launchers]
-        for _ in range(rounds)
-    ]
-    return [min(runs, key=Run.per_node) for runs in zip(*turns, strict=True)]
+def measure(program: str, frames: bool, rounds: int) -> list[list[Run]]:
+    """The runs on one rank, and those on two."""
+    run = partial(product.run, {}, frames=frames, refine=4, end="1.2 ms")
+    return list(
+        turns({str(count): partial(run, launcher=launcher(program, count)) for count in (1, 2)}, rounds).values()
+    )
 
 
 def ranks(program: str | None = None) -> Iterator[str]:
     program = program or product.executable("elastofft", "--bin", "elastofft", "--features", "mpi")
     one, two = measure(program, False, ROUNDS)
-    yield "\n| A fourth-order step at `refine=4` | One process | Two ranks | Ratio | Target |\n" + "| --- " * 5 + "|"
-    yield f"| ns a node | {one.per_node():.3g} | {two.per_node():.3g} | {one.per_node() / two.per_node():.2f} | ≥ 1.6 |"
-    for part in ("stiffness", "divergence", "poisson", "gradient"):
-        costs = one.per_node(part), two.per_node(part)
-        yield f"| Of that, {part} | {costs[0]:.3g} | {costs[1]:.3g} | {costs[0] / costs[1]:.2f} | |"
-    yield f"| Of those, in messages and waiting | | {two.per_node('messages'):.3g} | | |"
-    yield f"| MB that a rank sends | | {two.summary['message_bytes'] / (two.summary['steps'] + 1) / 1e6:.3g} | | |"
+    yield header("A fourth-order step", "One process", "Two ranks", "Ratio", "Target")
+    for part in ("stepping", "stiffness", "divergence", "poisson", "gradient"):
+        alone, shared = ([run.per_node(part) for run in runs] for runs in (one, two))
+        name, target = ("ns a node", "≥ 1.6") if part == "stepping" else (f"Of that, {part}", "")
+        yield row(name, median(alone), median(shared), ratio(alone, shared), target)
+    yield row("Of those, in messages and waiting", "", median(run.per_node("messages") for run in two), "", "")
+    yield row("MB that a rank sends", "", two[0].summary["message_bytes"] / (two[0].summary["steps"] + 1) / 1e6, "", "")
     # The launcher's peak is the greatest of its ranks'.
-    for name, runs in (("no frames", [one, two]), ("with frames", measure(program, True, 1))):
-        alone, each = (run.peak_bytes / 1e6 for run in runs)
-        yield f"| Peak MB of a process, {name} | {alone:.0f} | {each:.0f} | {each / alone:.1%} | ≤ 65% |"
+    for name, pair in (("no frames", [one, two]), ("with frames", measure(program, True, 1))):
+        whole, each = (max(run.peak_bytes for run in runs) / 1e6 for runs in pair)
+        yield row(f"Peak MB of a process, {name}", round(whole), round(each), f"{each / whole:.1%}", "≤ 65%")
 
 
 if __name__ == "__main__":

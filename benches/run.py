@@ -7,15 +7,14 @@ import argparse
 import math
 from collections.abc import Callable, Iterator
 from functools import cache, partial
-from statistics import median, quantiles
-from typing import TypeVar
+from statistics import median
 
 import product
 from dct_poisson import nanoseconds_per_unknown
 from product import MAPPED, PRONY, SECOND_ORDER, VARYING, Edits, Run
 from reference import PROJECT
+from rounds import header, ratio, row, turns
 
-T = TypeVar("T")
 Numbers = dict[str, Callable[[], float]]
 Runs = dict[str, Callable[[], Run]]
 
@@ -32,26 +31,6 @@ def kernels(*arguments: object) -> float:
 
 def ducc0(size: int) -> float:
     return nanoseconds_per_unknown(size, threads=1)
-
-
-def turns(work: dict[str, Callable[[], T]], rounds: int) -> dict[str, list[T]]:
-    """Takes turns, so that a slow spell of the machine falls on all alike."""
-    results = [{name: task() for name, task in work.items()} for _ in range(rounds)]
-    return {name: [result[name] for result in results] for name in work}
-
-
-def ratio(these: list[float], those: list[float]) -> str:
-    """The median and the quartiles of the ratios within a round."""
-    low, middle, high = quantiles((this / that for this, that in zip(these, those, strict=True)), method="inclusive")
-    return f"{middle:.2f} ({low:.2f}–{high:.2f})"
-
-
-def row(*cells: object) -> str:
-    return "| " + " | ".join(f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in cells) + " |"
-
-
-def header(*cells: str) -> str:
-    return "\n" + row(*cells) + "\n" + row(*["---"] * len(cells))
 
 
 def solver() -> Iterator[str]:

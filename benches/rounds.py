@@ -1,0 +1,27 @@
+"""Measurements in turns, and their rows of Markdown."""
+
+from collections.abc import Callable
+from statistics import quantiles
+from typing import TypeVar
+
+T = TypeVar("T")
+
+
+def turns(work: dict[str, Callable[[], T]], rounds: int) -> dict[str, list[T]]:
+    """Takes turns, so that a slow spell of the machine falls on all alike."""
+    results = [{name: task() for name, task in work.items()} for _ in range(rounds)]
+    return {name: [result[name] for result in results] for name in work}
+
+
+def ratio(these: list[float], those: list[float]) -> str:
+    """The median and the quartiles of the ratios within a round."""
+    low, middle, high = quantiles((this / that for this, that in zip(these, those, strict=True)), method="inclusive")
+    return f"{middle:.2f} ({low:.2f}–{high:.2f})"
+
+
+def row(*cells: object) -> str:
+    return "| " + " | ".join(f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in cells) + " |"
+
+
+def header(*cells: str) -> str:
+    return "\n" + row(*cells) + "\n" + row(*["---"] * len(cells))
