@@ -22,6 +22,7 @@ mod elasticity {
 #[path = "../../src/formats"]
 mod formats {
     pub mod binary;
+    mod cells;
     pub mod dyna;
     pub mod field_ii;
     pub mod image;

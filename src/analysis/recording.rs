@@ -2,6 +2,7 @@
 
 use super::{AXES, Amplitudes, Options};
 use crate::error::{Error, Result};
+use crate::formats::binary::widen;
 use crate::formats::mat::MatFile;
 use crate::readable::quantity;
 use crate::sem::Point;
@@ -177,7 +178,7 @@ impl Reader<'_> {
             return Err(self.refuse(cause));
         }
         // Single precision leaves 0.19999999 for 0.2.
-        let tidy = |x: f64| if x == f64::from(x as f32) { (x as f32).to_string().parse().unwrap_or(x) } else { x };
+        let tidy = |x: f64| if x == f64::from(x as f32) { widen(x as f32) } else { x };
         Ok(values.into_iter().map(|value| tidy(value) * unit).collect())
     }
 

@@ -77,6 +77,10 @@ fn flatten(path: &str, text: &str, settings: &mut Settings) {
     };
     if !kind.is_empty() {
         settings.insert(path.into(), kind.into());
+    } else if rest.starts_with('[') && children.is_empty() && (path.starts_with("regions[") || path.ends_with("fields"))
+    {
+        // Here an absent list is inherited or has a default, so an empty one differs from it.
+        settings.insert(path.into(), "[]".into());
     } else if rest.starts_with('{') && path.starts_with("output") {
         // The order of the names is that of the columns.
         settings.insert(path.into(), children.iter().map(|(key, _)| &key[1..]).collect::<Vec<_>>().join(", "));

@@ -156,6 +156,11 @@ pub(super) fn damaged(cause: std::io::Error) -> String {
     format!("its compressed data are truncated or damaged ({cause})")
 }
 
+/// The shortest decimal that rounds to `value`: a spacing of 0.1 is then the same as in any other format.
+pub(crate) fn widen(value: f32) -> f64 {
+    value.to_string().parse().unwrap_or(f64::from(value))
+}
+
 /// The error for a file that cannot be used.
 pub(crate) fn unreadable(path: &Path, cause: impl std::fmt::Display, remedy: impl Into<String>) -> Error {
     Error::input(format!("cannot read {}: {cause}", path.display()), remedy)

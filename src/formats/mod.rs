@@ -1,6 +1,7 @@
 //! File formats, one a file. Nothing here knows of the solver.
 
 pub(crate) mod binary;
+mod cells;
 pub(crate) mod csv;
 pub(crate) mod dyna;
 pub(crate) mod field_ii;

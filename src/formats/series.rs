@@ -1,6 +1,7 @@
 //! Tables of time and value, as people type them and spreadsheets save them.
 
 use super::binary::unreadable;
+use super::cells::{check_decimal_marks, is_comment, split};
 use super::text::{self, TextFile};
 use crate::error::Result;
 use std::path::Path;
@@ -53,26 +54,9 @@ pub(crate) fn read(path: &Path) -> Result<Vec<[f64; 2]>> {
     Ok(rows)
 }
 
-/// A spreadsheet's errors also start with `#`, and stand for a number that is lost.
-pub(super) fn is_comment(line: &str) -> bool {
-    const ERRORS: [&str; 7] = ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];
-    let line = line.trim_start();
-    line.starts_with(['#', '%']) && !ERRORS.iter().any(|error| line.starts_with(error))
-}
-
 fn names_time(heading: &str) -> bool {
     let word = heading.split(|c: char| !c.is_alphanumeric()).next().unwrap_or_default();
     word.eq_ignore_ascii_case("t") || word.eq_ignore_ascii_case("time")
-}
-
-/// The cells of a line, without their quotes.
-pub(super) fn split(line: &str, separator: char) -> impl Iterator<Item = &str> {
-    let mut is_quoted = false;
-    let parts = line.split(move |c| {
-        is_quoted ^= c == '"';
-        c == separator && !is_quoted
-    });
-    parts.map(|cell| cell.trim().trim_matches('"').trim())
 }
 
 /// Those that are not empty.
@@ -98,25 +82,4 @@ fn units_per_second(heading: &str) -> f64 {
     // In a title such as "A push of 2 ms", the unit belongs to the number.
     let is_title = words.clone().any(|word| word.starts_with(|c: char| c.is_ascii_digit()));
     if is_title { 1.0 } else { words.find_map(unit).unwrap_or(1.0) }
-}
-
-/// Refuses a table in which a comma or a point might group thousands.
-pub(super) fn check_decimal_marks(file: &TextFile, cells: &[&str], separator: char) -> Result<()> {
-    let might_group = |cell: &str| {
-        cell.trim_start_matches(['-', '−', '+']).split_once(',').is_some_and(|(whole, part)| {
-            (1..=3).contains(&whole.len()) && !whole.starts_with('0') && part.len() == 3 && !part.contains(['e', 'E'])
-        })
-    };
-    let mut with_comma = cells.iter().filter(|cell| cell.contains(','));
-    let Some(comma) = with_comma.clone().next() else { return Ok(()) };
-    let remedy = "write every number with a decimal point, and with no mark between thousands";
-    if let Some(point) = cells.iter().find(|cell| cell.contains('.')) {
-        let cause = format!("the table has both `{comma}` and `{point}`, so one of the marks may group thousands");
-        Err(file.refuse(comma, cause, remedy))
-    } else if separator != ';' && with_comma.all(|cell| might_group(cell)) {
-        let cause = format!("`{comma}` could be {} or {}", comma.replace(',', "."), comma.replace(',', ""));
-        Err(file.refuse(comma, cause, remedy))
-    } else {
-        Ok(())
-    }
 }

@@ -27,6 +27,11 @@ impl Verdict {
         if holds { Self::Holds } else { Self::Fails }
     }
 
+    /// A misprint that the result does not bear out is our failure.
+    pub fn misprint_if(is_shown: bool) -> Self {
+        if is_shown { Self::Misprint } else { Self::Fails }
+    }
+
     pub fn word(self) -> &'static str {
         match self {
             Self::Holds => "holds",

@@ -1,4 +1,4 @@
-//! Running a case: the loop, the schedules of its outputs, and their writers.
+//! Running a case: the loop, the schedules of its outputs, and their writers. Also sweeps, and elliptic problems.
 
 mod checkpoint;
 mod claim;
@@ -7,9 +7,11 @@ mod frame_file;
 mod frame_list;
 mod frames;
 mod grids;
+mod machine;
 mod nodal;
 mod plan;
 mod probes;
+mod raster;
 mod recorders;
 mod resources;
 mod run;
@@ -25,8 +27,8 @@ mod table;
 mod threads;
 
 pub(crate) use claim::{Claim, Start};
+pub(crate) use machine::available_memory;
 pub(crate) use plan::Plan;
-pub(crate) use resources::available_memory;
 pub(crate) use solve::solve;
 pub use state::Simulation;
 pub(crate) use summary::{Status, Summary};

@@ -105,7 +105,7 @@ impl Simulation {
         self.stepper.taken > self.stepper.steps
     }
 
-    /// What `check` would warn of.
+    /// What `check` would warn of, outputs aside.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }

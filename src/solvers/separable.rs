@@ -7,57 +7,13 @@
 use super::axis_transform::AxisTransform;
 use super::fft::Pair;
 use super::lines::{along_columns, along_rows};
-use super::sweeps::{self, OnBatch, Split, Workers};
-use crate::simd::{Buffer, Isa, MAX_WIDTH, Select, Simd, SimdBase, dispatch};
+use super::scratch::{ENTRIES_PER_THREAD, Scratch};
+use super::sweeps::{self, Direction, OnBatch, Split, matrix};
+use crate::simd::{Buffer, Isa, Select, Simd, SimdBase, dispatch};
 use crate::team::Transpose;
-use ndarray::{ArrayViewMut2, Axis};
+use ndarray::Axis;
 use num_complex::Complex64;
 use rayon::prelude::*;
-
-/// Below this many entries a thread costs more to wake than it saves.
-const ENTRIES_PER_THREAD: usize = 4096;
-
-/// Working memory for a solver: a few lines for each thread that shares a solve.
-///
-/// Its content never matters, and one that is too small for a plan grows on first use.
-#[derive(Debug, Default)]
-pub struct Scratch {
-    workers: Vec<Buffer>,
-    block: Buffer,
-}
-
-impl Scratch {
-    /// The threads of the current pool that an array of this many entries keeps busy.
-    pub(super) fn threads_for(entries: usize) -> usize {
-        rayon::current_num_threads().min(entries / ENTRIES_PER_THREAD).max(1)
-    }
-
-    /// Scratch whose [`block`](Self::block) already has `len` values.
-    pub(super) fn with_block(len: usize) -> Self {
-        Self { workers: Vec::new(), block: Buffer::zeros(len) }
-    }
-
-    /// One piece of `len` values, for a solver that divides it itself.
-    pub(super) fn block(&mut self, len: usize) -> &mut [f64] {
-        if self.block.len() < len {
-            self.block = Buffer::zeros(len);
-        }
-        &mut self.block[..len]
-    }
-
-    /// `len` values for each thread that shares an array of this many entries.
-    pub(super) fn shared_out(&mut self, entries: usize, len: usize) -> Workers<'_> {
-        let len = len.next_multiple_of(MAX_WIDTH);
-        Workers { memory: self.block(Self::threads_for(entries) * len), len }
-    }
-}
-
-/// Towards the modes, or back to the nodes.
-#[derive(Clone, Copy)]
-pub(crate) enum Direction {
-    Forward,
-    Backward,
-}
 
 /// The per-axis transforms of an array, x first and fastest.
 pub(crate) struct Separable {
@@ -89,7 +45,7 @@ impl Separable {
     /// Scratch for up to `threads` threads.
     pub fn scratch(&self, threads: usize) -> Scratch {
         let workers = threads.min(self.len() / ENTRIES_PER_THREAD).max(1);
-        Scratch { workers: (0..workers).map(|_| Buffer::zeros(self.worker_len())).collect(), ..Scratch::default() }
+        Scratch::with_workers(workers, self.worker_len())
     }
 
     fn batch_len(&self) -> usize {
@@ -212,10 +168,6 @@ impl Separable {
     }
 }
 
-fn matrix(data: &mut [f64], columns: usize) -> ArrayViewMut2<'_, f64> {
-    ArrayViewMut2::from_shape((data.len() / columns, columns), data).expect("the array is whole rows")
-}
-
 #[inline(always)]
 fn divide<I: Isa>(isa: I, shift: f64, across: &[f64], along: &[f64], batch: &mut [f64]) {
     let across = [isa.read(across) + shift, isa.read(&across[I::WIDTH..]) + shift];
@@ -245,15 +197,5 @@ fn divide_complex<I: Isa>(isa: I, shift: Complex64, across: &[f64], along: &[f64
             re[mode][half] = isa.cell(a * cos + b * sin);
             im[mode][half] = isa.cell(b * cos - a * sin);
         }
-    }
-}
-
-#[cfg(test)]
-impl Scratch {
-    /// Fills the scratch with NaN.
-    pub(crate) fn soiled(mut self) -> Self {
-        self.workers.iter_mut().for_each(|worker| worker.fill(f64::NAN));
-        self.block.fill(f64::NAN);
-        self
     }
 }

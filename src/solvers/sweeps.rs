@@ -109,6 +109,13 @@ pub(super) fn take_split(memory: &mut [f64], len: usize) -> (Split<'_>, &mut [f6
     ([re, im], rest)
 }
 
-fn matrix(data: &mut [f64], columns: usize) -> ArrayViewMut2<'_, f64> {
+pub(super) fn matrix(data: &mut [f64], columns: usize) -> ArrayViewMut2<'_, f64> {
     ArrayViewMut2::from_shape((data.len() / columns, columns), data).expect("the array is whole rows")
+}
+
+/// Towards the modes, or back to the nodes.
+#[derive(Clone, Copy)]
+pub(crate) enum Direction {
+    Forward,
+    Backward,
 }

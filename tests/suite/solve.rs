@@ -173,3 +173,16 @@ fn cases_and_problems_point_to_each_others_command() {
         assert!(outcome.status == 2 && outcome.stderr.contains(hint), "{}", outcome.stderr);
     }
 }
+
+#[test]
+fn a_solve_replaces_an_earlier_one_but_not_a_run() {
+    let sandbox = Sandbox::with_case(r#"Poisson(domain: (x: (to: 1, elements: 2)), source: "1")"#);
+    for _ in 0..2 {
+        sandbox.run("solve case.ron --out out").succeeded();
+    }
+    let of_a_run = r#"{"status": "finished", "steps": 3}"#;
+    sandbox.write("out/summary.json", of_a_run);
+    let refused = sandbox.run("solve case.ron --out out");
+    assert!(refused.status == 2 && refused.stderr.contains("did not write"), "{}", refused.stderr);
+    assert_eq!(sandbox.read("out/summary.json"), of_a_run);
+}

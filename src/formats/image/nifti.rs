@@ -1,7 +1,7 @@
 //! NIfTI-1: `.nii`, or `.hdr` with `.img`, each perhaps gzipped. `nifti1.h` defines it, in RAS coordinates.
 
 use super::{Geometry, Image};
-use crate::formats::binary::{self, Endian, Parsed, Scalar};
+use crate::formats::binary::{self, Endian, Parsed, Scalar, widen};
 use flate2::bufread::MultiGzDecoder;
 use nifti::{Endianness, NiftiHeader, NiftiType};
 use std::io::Read;
@@ -75,11 +75,6 @@ fn number_type(header: &NiftiHeader) -> Parsed<Scalar> {
         NiftiType::Float64 => Scalar::F64,
         other => return Err(format!("its values are of type {other:?}, and not real numbers of up to 64 bits")),
     })
-}
-
-/// The shortest decimal that rounds to `value`: a spacing of 0.1 is then the same as in any other format.
-fn widen(value: f32) -> f64 {
-    value.to_string().parse().unwrap_or(f64::from(value))
 }
 
 /// The sform if there is one, else the qform, else the spacings along LPS.

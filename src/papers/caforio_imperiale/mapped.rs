@@ -84,7 +84,7 @@ pub(super) fn run(report: &mut Report) -> Result<()> {
         "Section 6",
         "A = Fᵀ F / J, with F the gradient of the map",
         format!("With F = ∂x/∂ξ, that A leaves a difference of at least {:.0}% on every mesh", 100.0 * printed),
-        if printed > 1e-2 { Verdict::Misprint } else { Verdict::Holds },
+        Verdict::misprint_if(printed > 1e-2),
     );
     Ok(())
 }

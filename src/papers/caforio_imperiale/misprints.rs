@@ -19,7 +19,7 @@ fn orthogonality(report: &mut Report) {
         "(2.8)",
         "The product of the waves k and ℓ, summed over the grid, is δ(k, ℓ)",
         format!("For N = {N} it is {same:.3} if k = ℓ, and {other:.0e} if not: a factor N is missing"),
-        if (same - 1.0).abs() > 1e-9 { Verdict::Misprint } else { Verdict::Holds },
+        Verdict::misprint_if((same - f64::from(N)).abs() < 1e-9 && other < 1e-9),
     );
 }
 
@@ -44,7 +44,7 @@ fn missing_shift(report: &mut Report) -> Result<()> {
         "(3.8) to (3.12)",
         "The discrete system, whose mass term has no ρ",
         format!("At ρ = {SHIFT}, N = 64, its relative error is {:.2}; with ρ put back, {:.1e}", errors[1], errors[0]),
-        if errors[1] > 1e3 * errors[0] { Verdict::Misprint } else { Verdict::Holds },
+        Verdict::misprint_if(errors[1] > 1e3 * errors[0]),
     );
     Ok(())
 }

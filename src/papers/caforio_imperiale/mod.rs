@@ -9,8 +9,8 @@ mod problem;
 use super::report::Report;
 use crate::error::Result;
 
-pub(crate) const CITATION: &str = "F. Caforio and S. Imperiale, A high-order spectral element fast Fourier transform \
-    for the Poisson equation, SIAM J. Sci. Comput. 41 (2019) A2747";
+pub(crate) const CITATION: &str = "F. Caforio and S. Imperiale, High-order discrete Fourier transform for the \
+    solution of the Poisson equation, SIAM J. Sci. Comput. 41 (2019) A2747";
 
 pub(crate) fn run(report: &mut Report) -> Result<()> {
     report.text(

@@ -51,7 +51,7 @@ pub(super) fn peaks(report: &mut Report) -> Result<()> {
     let (broken, mended) = (jump(&printed), jump(&corrected));
     let result = format!("u jumps by {broken:.1} between x¹ = −π and π; with l = (1, 2), by {mended:.0e}");
     let claim = "The matrix ((−½, 2), (2, 1)) keeps u biperiodic";
-    report.claim("(9)", claim, result, misprint_if(broken > 1.0 && mended < 1e-10));
+    report.claim("(9)", claim, result, Verdict::misprint_if(broken > 1.0 && mended < 1e-10));
 
     let ray = refined.along_ray();
     let [early, late] = [&ray[1..4], &ray[7..16]].map(log_slope);
@@ -59,7 +59,7 @@ pub(super) fn peaks(report: &mut Report) -> Result<()> {
     let result =
         format!("they fall as exp({rate:.4} m) at q = m l; the log-log slope goes from {early:.1} to {late:.1}");
     let is_exponential = (rate - DECAY).abs() < 1e-3;
-    report.claim("Figure 2", "The peaks of |û| decay as a power of |q|", result, misprint_if(is_exponential));
+    report.claim("Figure 2", "The peaks of |û| decay as a power of |q|", result, Verdict::misprint_if(is_exponential));
     Ok(())
 }
 
@@ -108,11 +108,6 @@ pub(super) fn fronts(report: &mut Report) -> Result<()> {
     let [printed, corrected] = [TIME / PI, TIME].map(burgers::steepness);
     let result = format!("the profile's slope has then grown {printed:.1}-fold; at 1.6037 / |l|², {corrected:.1}-fold");
     let claim = "At t = 1.6037 / (π |l|²), (10) has nearly discontinuous fronts";
-    report.claim("Figure 4", claim, result, misprint_if(10.0 * printed < corrected));
+    report.claim("Figure 4", claim, result, Verdict::misprint_if(10.0 * printed < corrected));
     Ok(())
-}
-
-/// A misprint that the result does not bear out is our failure.
-fn misprint_if(is_shown: bool) -> Verdict {
-    if is_shown { Verdict::Misprint } else { Verdict::Fails }
 }

@@ -28,7 +28,7 @@ fn missing_conjugate(report: &mut Report) {
         format!(
             "The second column has wᵀMw = {plain:.0e}, and wᴴMw = {conjugate:.3}: the transpose must be conjugated"
         ),
-        if plain < 1e-12 * conjugate { Verdict::Misprint } else { Verdict::Holds },
+        Verdict::misprint_if(plain < 1e-12 * conjugate),
     );
 }
 
@@ -62,7 +62,7 @@ fn resonant_ring(report: &mut Report) -> Result<()> {
         "Section 1",
         "The method serves any constant ω",
         format!("Near ω = {resonant:.4} its periodic problem resonates, and the relative error reaches {periodic:.0e}"),
-        if periodic > 1e-6 { Verdict::Misprint } else { Verdict::Holds },
+        Verdict::misprint_if(periodic > 1e-6),
     );
     let result = format!("With a twisted period, it stays below {ours:.1e} there");
     report.claim("Section 1", "The same, with our remedy", result, Verdict::of(ours < 1e-10));

@@ -55,7 +55,7 @@ const TABLES: [&[Printed]; 4] = [
 /// The most unknowns of a quick run.
 const QUICK_UNKNOWNS: usize = 5_000_000;
 
-/// Rounding alone leaves a relative residual of about ε / (ωh)², which is 2e-11 on the finest mesh.
+/// Rounding alone leaves a relative residual that grows as ε / (ωh)².
 const TOLERANCE: f64 = 1e-8;
 
 #[derive(Clone, Copy)]

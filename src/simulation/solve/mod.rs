@@ -97,8 +97,15 @@ fn summarise(problem: &Problem, solution: &Solution, deviation: Option<&Deviatio
     }
 }
 
-/// An earlier solution's files go, and the user's own stay.
+/// An earlier solution's files go. A summary that `solve` did not write is somebody's result.
 fn prepare(folder: &Path) -> Result<()> {
+    let is_ours = |text: &[u8]| {
+        serde_json::from_slice::<serde_json::Value>(text).is_ok_and(|summary| summary.get("problem").is_some())
+    };
+    if std::fs::read(folder.join("summary.json")).is_ok_and(|text| !text.is_empty() && !is_ours(&text)) {
+        let cause = format!("{} holds a summary.json that `solve` did not write", folder.display());
+        return Err(Error::input(cause, "choose another folder with --out"));
+    }
     std::fs::create_dir_all(folder).map_err(|cause| {
         Error::input(format!("cannot create the folder {}: {cause}", folder.display()), "choose another with --out")
     })?;

@@ -8,7 +8,7 @@ mod table;
 pub(crate) use design::{Design, Run, Shard};
 pub(crate) use table::{Row, Status};
 
-use super::{Claim, Plan, Start, folder, resources};
+use super::{Claim, Plan, Start, folder, machine, resources};
 use crate::case::Case;
 use crate::error::{Error, Result};
 use crate::simd::Simd;
@@ -59,7 +59,7 @@ impl Sweep<'_> {
         }
         let left = self.own(table.write()?).filter(|row| row.status != Status::Finished).count();
         let jobs = self.jobs.min(left).max(1);
-        let (queue, budget) = (Mutex::new(self.own(&self.design.runs)), Budget::new(resources::available_memory()));
+        let (queue, budget) = (Mutex::new(self.own(&self.design.runs)), Budget::new(machine::available_memory()));
         let next = || queue.lock().ok()?.next().filter(|_| !(self.must_stop)());
         std::thread::scope(|scope| {
             let (sender, results) = mpsc::channel();

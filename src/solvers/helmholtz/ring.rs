@@ -7,7 +7,7 @@ use super::line::{Blend, Line};
 use super::modes::Mode;
 use crate::simd::{Isa, Simd, dispatch};
 use crate::solvers::fft::{BatchFft, Complexes, Pair};
-use crate::solvers::separable::Direction;
+use crate::solvers::sweeps::Direction;
 use crate::solvers::sweeps::{Split, batch_len};
 use num_complex::Complex64;
 use std::f64::consts::TAU;

@@ -12,6 +12,7 @@ fn a_changed_case_is_refused_and_each_change_named() {
             ("viscosity: 0.002", "viscosity: 0.003", "`material.viscosity` was 0.002, and is now 0.003"),
             ("y_max: Free", "y_max: Clamped", "`walls.y_max` was Free, and is now Clamped"),
             ("Sine(frequency: 9)", "Sine(frequency: 9, ramp: 1)", "`walls.y_min.pulse.ramp` was absent"),
+            ("density: 1.2", "density: 1.2, relaxation: []", "`regions[0].material.relaxation` was absent"),
             ("radius: 0.3", "radius: 0.2", "`regions[0].shape.radius`"),
             ("(x: 0.8, y: 0.1)", "(x: 0.7, y: 0.1)", "`output.probes.at.b.x`"),
             ("\"steps\": 12", "\"steps\": 11", "`time.end` was 11.7 ms, and is now earlier"),
