@@ -102,7 +102,7 @@ fn a_full_disk_harms_nothing() {
     sandbox.run("run case.ron --out unbroken").succeeded();
     let checkpoint = std::fs::read(sandbox.path("out/checkpoint.bin")).unwrap();
     // The limit is on each file, in blocks of 512 bytes. Only the checkpoint is beyond the last.
-    for (blocks, file) in [(0, ""), (16, "frames/frame_00000.vtr"), (checkpoint.len() / 1100, "checkpoint.bin")] {
+    for (blocks, file) in [(0, ""), (checkpoint.len() / 1100, "checkpoint.bin")] {
         let outcome = run_limited(&sandbox, &format!("-f {blocks}"), "--resume");
         assert_ends(outcome, 1, &[&format!("cannot write out/{file}"), "free space", "--resume"]);
         let left = files(&sandbox.path("out"));
@@ -110,6 +110,18 @@ fn a_full_disk_harms_nothing() {
         assert_eq!(frame_times(&sandbox).len(), left.keys().filter(|name| name.starts_with("frames/")).count());
     }
     assert_eq!(sandbox.json("out/summary.json")["status"], "failed");
+    run(&sandbox, "--resume").succeeded();
+    assert_as_unbroken(&sandbox, &[]);
+}
+
+/// No table or spool grows to the limit here, so none can race the frames' thread to it.
+#[test]
+fn a_frame_that_does_not_fit_is_named_and_left_out() {
+    let sandbox = Sandbox::with_case(&format!(r#"(parameters: {{"G": 1}}, {TISSUE} time: (end: 0.02, step: 0.001))"#));
+    sandbox.run("run case.ron --out unbroken").succeeded();
+    let outcome = run_limited(&sandbox, "-f 16", "--resume");
+    assert_ends(outcome, 1, &["cannot write out/frames/frame_00000.vtr", "free space", "--resume"]);
+    assert!(frame_times(&sandbox).is_empty() && !sandbox.path("out/frames/frame_00000.vtr").exists());
     run(&sandbox, "--resume").succeeded();
     assert_as_unbroken(&sandbox, &[]);
 }
