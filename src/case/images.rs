@@ -20,9 +20,7 @@ pub(super) type Placed = (Arc<Voxels>, Node<schema::Image>);
 
 /// Reads the images, and gives them their names in `scope`.
 pub(super) fn read(scope: &mut Scope, entries: &Entries<Node<schema::Image>>) -> Result<Vec<Placed>> {
-    if let Some(&(extra, _)) = entries.0.get(MOST_IMAGES) {
-        return Err(scope.document.refuse(extra, format!("there are more than {MOST_IMAGES} images"), "use fewer"));
-    }
+    scope.document.limit(entries.0.iter().map(|&(key, _)| key), MOST_IMAGES, "images")?;
     let mut images = Vec::new();
     for (name, key, node) in scope.document.named(entries)? {
         scope.check_name(&name, key)?;

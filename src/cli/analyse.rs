@@ -1,6 +1,6 @@
 //! `elastofft analyse`.
 
-use super::options::{Destination, Threads};
+use super::options::{Destination, Threads, positive};
 use crate::analysis::{self, Options};
 use crate::case::{Dimension, constant};
 use crate::error::{Error, Result};
@@ -50,10 +50,6 @@ fn length(text: &str) -> Parsed {
 
 fn thickness(text: &str) -> Parsed {
     length(text).and_then(|value| if value >= 0.0 { Ok(value) } else { Err("it must be zero or more".into()) })
-}
-
-fn positive(text: &str, dimension: Dimension) -> Parsed {
-    constant(text, dimension).and_then(|value| if value > 0.0 { Ok(value) } else { Err("it must be positive".into()) })
 }
 
 impl Analyse {

@@ -1,5 +1,6 @@
 //! The flags that several commands share.
 
+use crate::case::{Dimension, constant};
 use crate::error::Result;
 use crate::simulation::thread_pool;
 use crate::team::Team;
@@ -21,6 +22,14 @@ impl Overrides {
 
 pub(super) fn assignment(text: &str) -> std::result::Result<(String, String), &'static str> {
     text.split_once('=').map(|(name, value)| (name.trim().into(), value.into())).ok_or("write NAME=VALUE, as in G=3kPa")
+}
+
+pub(super) fn positive(text: &str, dimension: Dimension) -> std::result::Result<f64, String> {
+    constant(text, dimension).and_then(|value| if value > 0.0 { Ok(value) } else { Err("it must be positive".into()) })
+}
+
+pub(super) fn wall_time(text: &str) -> std::result::Result<f64, String> {
+    positive(text, Dimension::Time)
 }
 
 #[derive(Args, Clone, Copy)]

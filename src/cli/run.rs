@@ -1,7 +1,7 @@
 //! `elastofft run`.
 
-use super::options::{Destination, Overrides, Threads};
-use crate::case::{self, Case, Dimension};
+use super::options::{Destination, Overrides, Threads, wall_time};
+use crate::case::Case;
 use crate::error::{Error, Result};
 use crate::readable::quantity;
 use crate::simulation::{Claim, Plan, Start, Status, Summary};
@@ -45,11 +45,6 @@ pub(super) struct Run {
     /// Print only warnings and errors
     #[arg(long, short)]
     quiet: bool,
-}
-
-pub(super) fn wall_time(text: &str) -> std::result::Result<f64, String> {
-    let seconds = case::constant(text, Dimension::Time)?;
-    if seconds > 0.0 { Ok(seconds) } else { Err("it must be positive".into()) }
 }
 
 /// A flag that Ctrl-C and SIGTERM raise, in place of ending the process.

@@ -1,7 +1,7 @@
 //! `elastofft sweep`.
 
-use super::options::{Destination, Threads, assignment};
-use super::run::{catch_signals, wall_time};
+use super::options::{Destination, Threads, assignment, wall_time};
+use super::run::catch_signals;
 use crate::error::{Error, Result};
 use crate::readable::{count, quantity};
 use crate::simulation::sweep::{self, Design, Shard, Status};

@@ -3,6 +3,11 @@
 use super::text::TextFile;
 use crate::error::Result;
 
+/// Whether every cell of a line is empty.
+pub(super) fn is_blank(line: &str, separators: &[char]) -> bool {
+    line.chars().all(|c| c.is_whitespace() || c == '"' || separators.contains(&c))
+}
+
 /// A spreadsheet's errors also start with `#`, and stand for a number that is lost.
 pub(super) fn is_comment(line: &str) -> bool {
     const ERRORS: [&str; 7] = ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];

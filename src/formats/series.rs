@@ -1,7 +1,7 @@
 //! Tables of time and value, as people type them and spreadsheets save them.
 
 use super::binary::unreadable;
-use super::cells::{check_decimal_marks, is_comment, split};
+use super::cells::{check_decimal_marks, is_blank, is_comment, split};
 use super::text::{self, TextFile};
 use crate::error::Result;
 use std::path::Path;
@@ -14,8 +14,7 @@ const TWO_COLUMNS: &str = "give each row two numbers: the time in seconds, and t
 /// The rows, each a time in seconds and a value. The times do not decrease.
 pub(crate) fn read(path: &Path) -> Result<Vec<[f64; 2]>> {
     let file = TextFile::open(path, LARGEST, "a table saved as CSV")?;
-    let is_blank = |line: &str| line.chars().all(|c| c.is_whitespace() || c == '"' || SEPARATORS.contains(&c));
-    let lines: Vec<_> = file.text.lines().filter(|line| !is_blank(line)).collect();
+    let lines: Vec<_> = file.text.lines().filter(|line| !is_blank(line, &SEPARATORS)).collect();
     let separator_of = |line: &str| {
         let fits = |cells: Vec<&str>| cells.len() >= 2 && cells.iter().all(|cell| number(cell).is_some());
         SEPARATORS.into_iter().find(|&separator| fits(cells(line, separator)))

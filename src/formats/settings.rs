@@ -1,7 +1,7 @@
 //! Tables with a column a parameter and a row a run, as people type them and spreadsheets save them.
 
 use super::binary::unreadable;
-use super::cells::{check_decimal_marks, is_comment, split};
+use super::cells::{check_decimal_marks, is_blank, is_comment, split};
 use super::text::TextFile;
 use crate::error::Result;
 use std::path::Path;
@@ -28,8 +28,7 @@ pub(crate) fn read(path: &Path, parameters: &[String]) -> Result<Settings> {
             word.starts_with(|c: char| c.is_ascii_digit()) || word == "pi" || parameters.iter().any(|name| name == word)
         })
     };
-    let is_blank = |line: &str| line.chars().all(|c| c.is_whitespace() || c == '"' || SEPARATORS.contains(&c));
-    let mut lines = file.text.lines().filter(|line| !is_blank(line) && !is_comment(line));
+    let mut lines = file.text.lines().filter(|line| !is_blank(line, &SEPARATORS) && !is_comment(line));
     let (header, separator) = lines
         .find_map(|line| {
             // A single column has no separator.
