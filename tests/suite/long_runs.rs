@@ -6,6 +6,7 @@ mod folders;
 mod format;
 mod interruptions;
 mod refusals;
+mod release;
 
 use crate::support::{Outcome, Sandbox};
 use std::collections::BTreeMap;

@@ -11,6 +11,7 @@ mod limits;
 mod long_runs;
 mod output;
 mod ranks;
+mod released_api;
 mod reproduce;
 mod solve;
 mod spelling;
