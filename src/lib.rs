@@ -17,6 +17,7 @@ mod simd;
 mod simulation;
 pub mod solvers;
 mod stepping;
+mod storage;
 mod team;
 
 pub use case::Case;

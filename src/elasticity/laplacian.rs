@@ -7,13 +7,14 @@
 use super::kernels::Basis;
 use super::{Domain, Wall};
 use crate::error::{Error, Result};
-use crate::sem::{Axis, Layout, lagrange};
+use crate::sem::{Axis, lagrange};
 use crate::solvers::Boundary;
 use crate::solvers::axis_transform::AxisTransform;
 use crate::solvers::bloch::Element;
 use crate::solvers::dense_axis::DenseAxis;
 use crate::solvers::fourier_axis::FourierAxis;
 use crate::solvers::separable::Separable;
+use crate::storage::Layout;
 use faer::Mat;
 
 /// The most pressure nodes on a dense axis, whose set-up takes their cube.

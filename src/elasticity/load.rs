@@ -1,8 +1,9 @@
 //! A force density in weak form, ∫ f · v, stored by the rows that it touches.
 
 use super::{Face, Model};
-use crate::sem::{Layout, Point};
+use crate::sem::Point;
 use crate::simd::{Buffer, Isa, SimdFloat, dispatch};
+use crate::storage::Layout;
 
 /// A row smaller than this share of the largest is dropped.
 const NEGLIGIBLE: f64 = 1e-17;

@@ -3,9 +3,10 @@
 use super::material::Coefficient;
 use super::metric::Metric;
 use super::{Domain, Face, Wall};
+use crate::sem::Point;
 use crate::sem::map::{self, Matrix};
-use crate::sem::{Layout, Point};
 use crate::simd::Buffer;
+use crate::storage::Layout;
 
 /// M as a product of 1D weights, times a factor per node where ρ J varies.
 pub(crate) struct Mass {

@@ -3,9 +3,10 @@
 use super::{Domain, Wall};
 use crate::error::{Error, Result};
 use crate::readable;
+use crate::sem::Point;
 use crate::sem::map::{self, Map, Matrix};
-use crate::sem::{Layout, Point};
 use crate::simd::{Buffer, Isa, Simd, SimdFloat, Upcoming, dispatch, with_constant};
+use crate::storage::Layout;
 use crate::team::Team;
 use rayon::prelude::*;
 

@@ -6,11 +6,12 @@ use super::metric::Metric;
 use super::sweep::{Sink, Sweep, Targets, Worker};
 use super::{Domain, Mass, laplacian};
 use crate::error::Result;
+use crate::sem::Point;
 use crate::sem::map::{self, Matrix};
-use crate::sem::{Block, Layout, Point};
 use crate::simd::{Buffer, Simd};
 use crate::solvers::Scratch;
 use crate::solvers::separable::Separable;
+use crate::storage::{Block, Layout};
 use crate::team::{Team, Transpose};
 use rayon::prelude::*;
 

@@ -5,8 +5,8 @@
 //! the result does not depend on the number of threads, or of ranks.
 
 use super::kernels::{Ahead, Task};
-use crate::sem::Layout;
 use crate::simd::{Buffer, Isa, Simd, Upcoming, dispatch};
+use crate::storage::Layout;
 
 /// Below this many values a thread costs more to wake than it saves: in 2D, and in 3D.
 const VALUES_PER_THREAD: [usize; 2] = [60_000, 24_000];

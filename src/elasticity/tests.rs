@@ -5,8 +5,9 @@ use super::{Model, Targets};
 use crate::case::Case;
 use crate::sem::map::{self, Matrix};
 use crate::sem::quadrature::Rule;
-use crate::sem::{Layout, indices, lagrange};
+use crate::sem::{indices, lagrange};
 use crate::simd::Simd;
+use crate::storage::Layout;
 
 /// Nine elements along x fill one batch of the widest vectors and start another.
 fn case(dimension: usize, order: usize, mapped: bool) -> Case {

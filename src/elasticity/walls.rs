@@ -1,6 +1,6 @@
 //! The conditions on the faces of the box.
 
-use crate::sem::Layout;
+use crate::storage::Layout;
 
 /// What holds on one face.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

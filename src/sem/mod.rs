@@ -4,16 +4,12 @@ mod axis;
 mod fourier;
 mod grid;
 pub(crate) mod lagrange;
-mod layout;
 pub(crate) mod legendre;
 pub(crate) mod map;
 pub(crate) mod quadrature;
-mod slab;
 
 pub use axis::Axis;
 pub(crate) use fourier::spectrum;
 pub use fourier::{Cell, Mesh};
 pub(crate) use grid::indices;
 pub use grid::{Grid, Point};
-pub(crate) use layout::{Layout, Pencil};
-pub(crate) use slab::Block;

@@ -2,7 +2,8 @@
 
 use crate::elasticity::Model;
 use crate::sem::quadrature::Rule;
-use crate::sem::{Block, Grid, Layout, Point, lagrange};
+use crate::sem::{Grid, Point, lagrange};
+use crate::storage::{Block, Layout};
 use std::ops::Range;
 
 /// The weights that give a field's value at one point. It is zero on every rank but the one with the point's element.

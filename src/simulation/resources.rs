@@ -8,9 +8,9 @@ use crate::case::{Case, FrameField};
 use crate::elasticity::Wall;
 use crate::error::{Error, Result};
 use crate::readable::{count, quantity};
-use crate::sem::Layout;
 use crate::simd::Simd;
 use crate::stepping::Scheme;
+use crate::storage::Layout;
 use crate::team::Team;
 use std::path::Path;
 

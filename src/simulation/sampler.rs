@@ -2,7 +2,8 @@
 
 use crate::case::GridRequest;
 use crate::elasticity::{Domain, Model};
-use crate::sem::{Axis, Layout, Point, lagrange, map};
+use crate::sem::{Axis, Point, lagrange, map};
+use crate::storage::Layout;
 use rayon::prelude::*;
 
 /// The basis functions of one axis at one coordinate.

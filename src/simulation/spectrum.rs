@@ -5,8 +5,8 @@ use super::nodal::NodalReader;
 use super::table::Table;
 use crate::elasticity::{Model, Wall};
 use crate::error::{Error, Result};
-use crate::sem::Block;
 use crate::sem::spectrum::{Extension, Spectrum};
+use crate::storage::Block;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::path::Path;
 

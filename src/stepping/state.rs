@@ -2,7 +2,7 @@
 
 use super::Stepper;
 use super::stepper::Energy;
-use crate::sem::Layout;
+use crate::storage::Layout;
 use std::ops::Range;
 
 /// An array seen as equal slices along the slowest axis, without the padding and the order of the vectors' lanes.

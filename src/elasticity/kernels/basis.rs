@@ -3,8 +3,9 @@
 use super::folded::Folded;
 use crate::elasticity::{Domain, absorbing};
 use crate::sem::quadrature::Rule;
-use crate::sem::{Layout, Pencil, indices, lagrange};
+use crate::sem::{indices, lagrange};
 use crate::simd::{Buffer, MAX_WIDTH};
+use crate::storage::{Layout, Pencil};
 use ndarray::Array2;
 
 /// A matrix and its transpose.

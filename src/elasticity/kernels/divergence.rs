@@ -4,8 +4,8 @@
 
 use super::window::{Ends, column, gather, scatter, scatter_column, window, windows};
 use super::{Ahead, Basis, Lines, Task};
-use crate::sem::Layout;
 use crate::simd::{Isa, dispatch, with_constant};
+use crate::storage::Layout;
 
 /// Fills `out` with one pencil of B y, on the pressure's nodes. `layout` is the displacement's.
 pub(crate) fn divergence(layout: &Layout, basis: &Basis, y: Lines, ahead: Ahead, task: Task) {

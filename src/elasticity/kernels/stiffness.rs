@@ -7,8 +7,8 @@ use super::window::{Ends, column, gather, scatter, scatter_column, window, windo
 use super::{Ahead, Basis, Task};
 use crate::elasticity::material::{History, Law, Site};
 use crate::elasticity::metric::Metric;
-use crate::sem::Layout;
 use crate::simd::{Isa, Upcoming, Vector, dispatch, with_constant};
+use crate::storage::Layout;
 
 /// The stiffness of one law, acting on one displacement.
 pub(crate) struct Stiffness<'a> {

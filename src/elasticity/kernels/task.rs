@@ -1,7 +1,7 @@
 //! What a kernel is given for one pencil.
 
-use crate::sem::{Layout, Pencil};
 use crate::simd::Upcoming;
+use crate::storage::{Layout, Pencil};
 
 /// The planes of an element of the highest order.
 const MOST_PLANES: usize = 9;

@@ -1,8 +1,9 @@
 //! A property at the nodes of every element, so that it may jump across their faces.
 
 use crate::elasticity::Domain;
-use crate::sem::{Layout, Pencil, indices};
+use crate::sem::indices;
 use crate::simd::{Buffer, Isa, MAX_WIDTH, Vector};
+use crate::storage::{Layout, Pencil};
 use std::sync::Arc;
 
 /// Values by pencil, batch, node of the element and lane; or one value for all.

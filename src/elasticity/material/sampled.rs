@@ -6,8 +6,9 @@
 use super::{Coefficient, Material, Medium};
 use crate::elasticity::{Domain, Field, Sign};
 use crate::error::Result;
-use crate::sem::{Layout, Point, indices, map};
+use crate::sem::{Point, indices, map};
 use crate::simd::Buffer;
+use crate::storage::Layout;
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicBool, Ordering};
 

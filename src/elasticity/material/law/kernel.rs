@@ -7,8 +7,8 @@ use super::stresses::{deviatoric_strain, fibre, independent, kelvin_voigt, prony
 use super::tensor::{Tensor, dot, product, scaled};
 use super::{History, Law, Site};
 use crate::elasticity::material::Coefficient;
-use crate::sem::Layout;
 use crate::simd::{Isa, SimdFloat, Vector, dispatch, with_constant};
+use crate::storage::Layout;
 
 impl Law {
     /// Replaces gradients by fluxes. `across` holds the x and y directions of each point, and `depth` z.

@@ -1,8 +1,8 @@
 //! A map's metric terms, in the order of the law's points.
 
 use super::tensor::Tensor;
-use crate::sem::Layout;
 use crate::simd::{Isa, Vector, prefetch};
+use crate::storage::Layout;
 
 /// Reads the metric terms of a plane's points in order, from the nodes that elements share.
 pub(super) struct MetricWalk<'a, I: Isa> {

@@ -7,7 +7,7 @@ mod tensor;
 
 use super::sampled::SampledFibres;
 use super::{Coefficient, Properties};
-use crate::sem::Layout;
+use crate::storage::Layout;
 use stresses::independent;
 
 /// What the past does to the stress.

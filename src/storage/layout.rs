@@ -9,7 +9,7 @@
 //! A rank stores one slab (`slab.rs`). Nodes and pencils are named by their place in the whole grid, but lines
 //! and pencils are numbered from the slab's first.
 
-use super::{Grid, Point};
+use crate::sem::{Grid, Point};
 use crate::simd::{Buffer, Simd};
 use crate::team::Team;
 use std::ops::Range;

@@ -3,7 +3,8 @@
 //! Two neighbours both *hold* the plane between them, with equal values. The upper one *owns* it, so that a sum
 //! counts it once.
 
-use super::{Layout, indices};
+use super::Layout;
+use crate::sem::indices;
 use crate::team::Transpose;
 use std::ops::Range;
 
