@@ -9,11 +9,11 @@ use super::{Domain, Wall};
 use crate::error::{Error, Result};
 use crate::sem::{Axis, lagrange};
 use crate::solvers::Boundary;
-use crate::solvers::axis_transform::AxisTransform;
-use crate::solvers::bloch::Element;
-use crate::solvers::dense_axis::DenseAxis;
-use crate::solvers::fourier_axis::FourierAxis;
-use crate::solvers::separable::Separable;
+use crate::solvers::transform::axis_transform::AxisTransform;
+use crate::solvers::transform::bloch::Element;
+use crate::solvers::transform::dense_axis::DenseAxis;
+use crate::solvers::transform::fourier_axis::FourierAxis;
+use crate::solvers::transform::separable::Separable;
 use crate::storage::Layout;
 use faer::Mat;
 

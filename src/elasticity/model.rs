@@ -10,7 +10,7 @@ use crate::sem::Point;
 use crate::sem::map::{self, Matrix};
 use crate::simd::{Buffer, Simd};
 use crate::solvers::Scratch;
-use crate::solvers::separable::Separable;
+use crate::solvers::transform::separable::Separable;
 use crate::storage::{Block, Layout};
 use crate::team::{Team, Transpose};
 use rayon::prelude::*;

@@ -1,12 +1,12 @@
 //! shift · u − Δu = f with a Fourier transform along every axis: HOFFT and Zlotnik's algorithm (a),
 //! which differ only in their element's mass.
 
-use super::bloch::Element;
 use super::checks::{self, AXIS_NAMES};
-use super::fourier_axis::FourierAxis;
 use super::load::{self, Source};
 use super::resonance::Spectrum;
-use super::separable::Separable;
+use super::transform::bloch::Element;
+use super::transform::fourier_axis::FourierAxis;
+use super::transform::separable::Separable;
 use super::{Boundary, Scratch};
 use crate::error::{Error, Result};
 use crate::sem::Grid;

@@ -1,7 +1,7 @@
 //! The high-order FFT Poisson solver of Caforio and Imperiale.
 
-use super::bloch::Element;
 use super::diagonalised::Diagonalised;
+use super::transform::bloch::Element;
 use super::{Boundary, Scratch, load};
 use crate::error::Result;
 use crate::sem::{Grid, Point};

@@ -1,23 +1,16 @@
 //! Fast direct solvers of elliptic problems. Nothing here knows of elasticity.
 
 pub(crate) mod assembled;
-pub(crate) mod axis_transform;
-pub(crate) mod bloch;
 mod boundary;
 mod checks;
-pub(crate) mod dense_axis;
 mod diagonalised;
 pub(crate) mod embedded;
-pub(crate) mod fft;
-pub(crate) mod fourier_axis;
 mod helmholtz;
 mod hofft;
-pub(crate) mod lines;
 mod load;
 mod resonance;
 mod scratch;
-pub(crate) mod separable;
-mod sweeps;
+pub(crate) mod transform;
 mod zlotnik;
 
 pub use boundary::Boundary;

@@ -1,6 +1,6 @@
 //! The working memory that a caller lends to a solver.
 
-use super::sweeps::Workers;
+use super::transform::sweeps::Workers;
 use crate::simd::{Buffer, MAX_WIDTH};
 
 /// Below this many entries a thread costs more to wake than it saves.

@@ -7,9 +7,9 @@ mod ring;
 mod steps;
 mod tridiagonal;
 
-use super::bloch::Element;
 use super::checks::{self, AXIS_NAMES, LARGEST};
 use super::diagonalised::fourier_axis;
+use super::transform::bloch::Element;
 use super::{Boundary, Scratch, load};
 use crate::error::{Error, Result};
 use crate::sem::{Grid, Point};

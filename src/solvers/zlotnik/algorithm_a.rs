@@ -3,8 +3,8 @@
 use crate::error::Result;
 use crate::sem::{Grid, Point};
 use crate::simd::Simd;
-use crate::solvers::bloch::Element;
 use crate::solvers::diagonalised::Diagonalised;
+use crate::solvers::transform::bloch::Element;
 use crate::solvers::{Boundary, Scratch, load};
 use num_complex::Complex64;
 

@@ -4,11 +4,11 @@ use super::condensed::{Coefficient, CondensedLine};
 use crate::error::{Error, Result};
 use crate::sem::{Grid, Point};
 use crate::simd::{MAX_WIDTH, Simd};
-use crate::solvers::bloch::Element;
 use crate::solvers::diagonalised::fourier_axis;
-use crate::solvers::fourier_axis::FourierAxis;
 use crate::solvers::resonance::{Spectrum, TOLERANCE};
-use crate::solvers::sweeps::{along_axis, batch_len};
+use crate::solvers::transform::bloch::Element;
+use crate::solvers::transform::fourier_axis::FourierAxis;
+use crate::solvers::transform::sweeps::{along_axis, batch_len};
 use crate::solvers::{Boundary, Scratch, checks, load};
 
 /// shift(x) · u − div(diffusion(x) ∇u) = f on a box of finite elements with a consistent mass.

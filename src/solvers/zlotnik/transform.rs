@@ -3,11 +3,11 @@
 use crate::error::Result;
 use crate::sem::{Axis, Grid, lagrange};
 use crate::simd::{Isa, Simd, SimdFloat, dispatch};
-use crate::solvers::bloch::Element;
 use crate::solvers::diagonalised::fourier_axis;
-use crate::solvers::fft::Pair;
-use crate::solvers::fourier_axis::FourierAxis;
-use crate::solvers::sweeps::{OnBatch, along_axis, batch_len};
+use crate::solvers::transform::bloch::Element;
+use crate::solvers::transform::fft::Pair;
+use crate::solvers::transform::fourier_axis::FourierAxis;
+use crate::solvers::transform::sweeps::{OnBatch, along_axis, batch_len};
 use crate::solvers::{Boundary, Scratch, checks};
 use ndarray::Array2;
 

@@ -5,10 +5,10 @@
 //! image of node j is node R − j, so half of the sequences carry everything; and two real lines share
 //! one complex transform. The middle nodes are their own image, so every second of them is enough.
 
-use super::Boundary;
 use super::bloch::{self, Element, Parts};
 use super::fft::{BatchFft, Complexes, Link, Pair, root_of_unity};
 use crate::simd::{Isa, Simd, dispatch, with_constant};
+use crate::solvers::Boundary;
 
 /// The modes of one frequency k.
 struct Block {

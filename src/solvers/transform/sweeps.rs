@@ -6,13 +6,13 @@ use ndarray::{ArrayViewMut2, Axis};
 use rayon::prelude::*;
 
 /// The real and the imaginary part of a complex array.
-pub(super) type Split<'a> = [&'a mut [f64]; 2];
+pub(crate) type Split<'a> = [&'a mut [f64]; 2];
 
 /// Work on a batch of lines, given an index, the batch and scratch.
 pub(crate) type OnBatch<'a> = &'a (dyn Fn(usize, &mut [f64], &mut [f64]) + Sync);
 
 /// Memory that is cut into `len` values for each thread.
-pub(super) struct Workers<'a> {
+pub(crate) struct Workers<'a> {
     pub memory: &'a mut [f64],
     pub len: usize,
 }
@@ -35,12 +35,12 @@ impl Workers<'_> {
 }
 
 /// The values in a batch of lines of `len` entries.
-pub(super) fn batch_len(simd: Simd, len: usize) -> usize {
+pub(crate) fn batch_len(simd: Simd, len: usize) -> usize {
     len * 2 * simd.width()
 }
 
 /// Calls `apply(first line, batch, scratch)` on the lines along axis `a`. A worker holds a batch and the scratch.
-pub(super) fn along_axis(
+pub(crate) fn along_axis(
     simd: Simd,
     shape: [usize; 3],
     a: usize,
@@ -78,7 +78,7 @@ pub(super) fn along_axis(
 }
 
 /// Calls `apply(first column, batches, scratch)` on the columns of a complex matrix. A worker holds two batches.
-pub(super) fn along_complex_columns(
+pub(crate) fn along_complex_columns(
     simd: Simd,
     field: Split,
     columns: usize,
@@ -103,13 +103,13 @@ pub(super) fn along_complex_columns(
 }
 
 /// A complex array of `len` entries from the start of `memory`, and what remains.
-pub(super) fn take_split(memory: &mut [f64], len: usize) -> (Split<'_>, &mut [f64]) {
+pub(crate) fn take_split(memory: &mut [f64], len: usize) -> (Split<'_>, &mut [f64]) {
     let (re, rest) = memory.split_at_mut(len);
     let (im, rest) = rest.split_at_mut(len);
     ([re, im], rest)
 }
 
-pub(super) fn matrix(data: &mut [f64], columns: usize) -> ArrayViewMut2<'_, f64> {
+pub(crate) fn matrix(data: &mut [f64], columns: usize) -> ArrayViewMut2<'_, f64> {
     ArrayViewMut2::from_shape((data.len() / columns, columns), data).expect("the array is whole rows")
 }
 

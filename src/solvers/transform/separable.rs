@@ -7,9 +7,9 @@
 use super::axis_transform::AxisTransform;
 use super::fft::Pair;
 use super::lines::{along_columns, along_rows};
-use super::scratch::{ENTRIES_PER_THREAD, Scratch};
 use super::sweeps::{self, Direction, OnBatch, Split, matrix};
 use crate::simd::{Buffer, Isa, Select, Simd, SimdBase, dispatch};
+use crate::solvers::scratch::{ENTRIES_PER_THREAD, Scratch};
 use crate::team::Transpose;
 use ndarray::Axis;
 use num_complex::Complex64;
@@ -96,7 +96,7 @@ impl Separable {
     }
 
     /// The same for a complex shift. The transforms are real, so the parts meet only in the division.
-    pub(super) fn solve_complex(&self, shift: Complex64, [re, im]: Split, scratch: &mut Scratch) {
+    pub(crate) fn solve_complex(&self, shift: Complex64, [re, im]: Split, scratch: &mut Scratch) {
         let last = &self.axes[self.axes.len() - 1];
         self.transform_leading(Direction::Forward, re, scratch);
         self.transform_leading(Direction::Forward, im, scratch);

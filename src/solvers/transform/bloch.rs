@@ -36,21 +36,21 @@ impl Element {
 
 /// Which of E and O survive. At θ = 0 and θ = π, either cos ψ or sin ψ vanishes on every element.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Parts {
+pub(crate) enum Parts {
     Both,
     Even,
     Odd,
 }
 
 /// An eigenfunction on elements of length 2, scaled so that ∫ E² + O² = 1.
-pub(super) struct Mode {
+pub(crate) struct Mode {
     pub eigenvalue: f64,
     /// E and O at each node of the element.
     pub values: Vec<[f64; 2]>,
 }
 
 /// The modes whose half phase θ/2 has this cosine and sine.
-pub(super) fn modes(element: &Element, (cos, sin): (f64, f64), parts: Parts) -> Vec<Mode> {
+pub(crate) fn modes(element: &Element, (cos, sin): (f64, f64), parts: Parts) -> Vec<Mode> {
     let has = |parity: usize| parts != [Parts::Odd, Parts::Even][parity];
     let constant = sin == 0.0 && has(0);
     // Each basis function has unit stiffness. Number 1 is the vertex's, and the rest are bubbles.
@@ -88,12 +88,12 @@ pub(super) fn modes(element: &Element, (cos, sin): (f64, f64), parts: Parts) -> 
 }
 
 /// The integrated Legendre polynomial of degree `n` ≥ 2. It vanishes at ±1, and its slope has unit norm.
-pub(super) fn bubble(n: usize, x: f64) -> f64 {
+pub(crate) fn bubble(n: usize, x: f64) -> f64 {
     (legendre(n, x).0 - legendre(n - 2, x).0) / (4.0 * n as f64 - 2.0).sqrt()
 }
 
 /// Diagonalises a positive definite matrix in place, and returns its eigenvectors as columns.
-pub(super) fn jacobi(matrix: &mut Array2<f64>) -> Array2<f64> {
+pub(crate) fn jacobi(matrix: &mut Array2<f64>) -> Array2<f64> {
     let n = matrix.nrows();
     let mut vectors = Array2::eye(n);
     for _ in 0..30 {

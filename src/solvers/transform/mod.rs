@@ -1,0 +1,10 @@
+//! The transforms that diagonalise one axis, and the solve that is a product of them.
+
+pub(crate) mod axis_transform;
+pub(crate) mod bloch;
+pub(crate) mod dense_axis;
+pub(crate) mod fft;
+pub(crate) mod fourier_axis;
+pub(crate) mod lines;
+pub(crate) mod separable;
+pub(super) mod sweeps;
