@@ -7,6 +7,7 @@ mod analysis;
 mod case;
 #[doc(hidden)]
 pub mod cli;
+mod comm;
 mod elasticity;
 mod error;
 mod formats;
@@ -18,7 +19,6 @@ mod simulation;
 pub mod solvers;
 mod stepping;
 mod storage;
-mod team;
 
 pub use case::Case;
 pub use error::{Error, ErrorKind, Result};

@@ -1,12 +1,12 @@
 //! From a checked case to a problem that is ready to step.
 
 use super::{Assessment, Case};
+use crate::comm::Team;
 use crate::elasticity::{Field, Model, Sign, Wall};
 use crate::error::{Error, Result};
 use crate::readable::quantity;
 use crate::simd::{Buffer, Simd};
 use crate::stepping::{Driver, Forcing, Initial, Problem, Scheme, Signal, StableStep};
-use crate::team::Team;
 use std::sync::Arc;
 
 /// The most times at which a formula of time is tried before the run.

@@ -2,10 +2,10 @@
 
 use super::options::{Overrides, Threads};
 use crate::case::Case;
+use crate::comm::Team;
 use crate::error::{Error, Result};
 use crate::readable::{count, number, quantity};
 use crate::simulation::{Plan, Summary};
-use crate::team::Team;
 use std::path::PathBuf;
 
 /// Validate a case and report what it will take, without running it

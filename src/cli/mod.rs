@@ -12,8 +12,8 @@ mod run;
 mod solve;
 mod sweep;
 
+use crate::comm::{Launch, Team};
 use crate::error::{Error, ErrorKind, Result};
-use crate::team::{Launch, Team};
 use clap::{Parser, Subcommand};
 use std::io::Write;
 use std::process::ExitCode;

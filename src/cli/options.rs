@@ -1,9 +1,9 @@
 //! The flags that several commands share.
 
 use crate::case::{Dimension, constant};
+use crate::comm::Team;
 use crate::error::Result;
 use crate::simulation::thread_pool;
-use crate::team::Team;
 use clap::Args;
 use std::path::{Path, PathBuf};
 

@@ -1,8 +1,8 @@
 //! The program as one of the processes that `mpirun` started. Only the leader speaks.
 
 use super::{Cli, Command, conclude, logger};
+use crate::comm::{Launch, Team};
 use crate::error::Error;
-use crate::team::{Launch, Team};
 use clap::Parser;
 use std::process::ExitCode;
 use std::time::Duration;

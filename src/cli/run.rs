@@ -2,10 +2,10 @@
 
 use super::options::{Destination, Overrides, Threads, wall_time};
 use crate::case::Case;
+use crate::comm::Team;
 use crate::error::{Error, Result};
 use crate::readable::quantity;
 use crate::simulation::{Claim, Plan, Start, Status, Summary};
-use crate::team::Team;
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::path::{Path, PathBuf};

@@ -1,13 +1,13 @@
 //! A map's derivatives at the nodes: A = J F⁻¹ and 1 / J.
 
 use super::{Domain, Wall};
+use crate::comm::Team;
 use crate::error::{Error, Result};
 use crate::readable;
 use crate::sem::Point;
 use crate::sem::map::{self, Map, Matrix};
 use crate::simd::{Buffer, Isa, Simd, SimdFloat, Upcoming, dispatch, with_constant};
 use crate::storage::Layout;
-use crate::team::Team;
 use rayon::prelude::*;
 
 /// The metric terms, as a field whose components are A by rows and then 1 / J.

@@ -5,6 +5,7 @@ use super::material::{History, Law, Medium, Properties};
 use super::metric::Metric;
 use super::sweep::{Sink, Sweep, Targets, Worker};
 use super::{Domain, Mass, laplacian};
+use crate::comm::{Team, Transpose};
 use crate::error::Result;
 use crate::sem::Point;
 use crate::sem::map::{self, Matrix};
@@ -12,7 +13,6 @@ use crate::simd::{Buffer, Simd};
 use crate::solvers::Scratch;
 use crate::solvers::transform::separable::Separable;
 use crate::storage::{Block, Layout};
-use crate::team::{Team, Transpose};
 use rayon::prelude::*;
 
 /// A domain and its tissue, discretised. It is immutable; a [`Workspace`] holds what changes.

@@ -3,8 +3,8 @@
 use super::checkpoint::{self, Checkpoint, Identity};
 use super::{folder, resources};
 use crate::case::Case;
+use crate::comm::Team;
 use crate::error::{Error, Result};
-use crate::team::Team;
 use serde::{Deserialize, Serialize};
 use std::fs::{self, File, TryLockError};
 use std::io::ErrorKind;

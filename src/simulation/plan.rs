@@ -3,10 +3,10 @@
 use super::summary::Summary;
 use super::{grids, resources};
 use crate::case::{self, Case, Prepared};
+use crate::comm::Team;
 use crate::error::{Error, Result};
 use crate::simd::Simd;
 use crate::stepping::Scheme;
-use crate::team::Team;
 use std::time::Instant;
 
 /// A case that has passed every check. Nothing is written yet.

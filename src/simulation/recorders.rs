@@ -12,10 +12,10 @@ use super::snapshots::Snapshots;
 use super::spectrum::SpectrumFile;
 use super::table::Table;
 use crate::case::Case;
+use crate::comm::Team;
 use crate::elasticity::Model;
 use crate::error::Result;
 use crate::stepping::Stepper;
-use crate::team::Team;
 use std::path::Path;
 use std::thread::Scope;
 

@@ -5,13 +5,13 @@
 use super::machine::available_to;
 use super::{folder, grids, schedule};
 use crate::case::{Case, FrameField};
+use crate::comm::Team;
 use crate::elasticity::Wall;
 use crate::error::{Error, Result};
 use crate::readable::{count, quantity};
 use crate::simd::Simd;
 use crate::stepping::Scheme;
 use crate::storage::Layout;
-use crate::team::Team;
 use std::path::Path;
 
 /// The program itself, its plans and its pictures.

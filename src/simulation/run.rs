@@ -7,8 +7,8 @@ use super::recorders::{Recorders, Spools};
 use super::summary::{Seconds, Status, Summary};
 use super::{Plan, Simulation, folder, resources};
 use crate::case::Case;
+use crate::comm::Traffic;
 use crate::error::{ErrorKind, Result};
-use crate::team::Traffic;
 use std::time::{Duration, Instant};
 
 const FLUSH_INTERVAL: Duration = Duration::from_secs(1);

@@ -3,13 +3,13 @@
 use super::nodal::{NodalReader, PointReader};
 use super::resources;
 use crate::case::{Case, Prepared, sample};
+use crate::comm::Team;
 use crate::elasticity::Field;
 use crate::error::{Error, Result};
 use crate::readable::quantity;
 use crate::sem::{Point, map};
 use crate::simd::Simd;
 use crate::stepping::Stepper;
-use crate::team::Team;
 use ndarray::{Array2, Array3, Array4, ShapeBuilder};
 
 /// A case being stepped. It writes nothing, and uses the threads of the current `rayon` pool.

@@ -1,8 +1,8 @@
 //! A CSV file that grows during a run. Every rank gives it rows, and the leader's are kept.
 
+use crate::comm::Team;
 use crate::error::Result;
 use crate::formats::csv::CsvWriter;
-use crate::team::Team;
 use std::path::Path;
 
 pub(super) struct Table(Option<CsvWriter>);

@@ -9,9 +9,9 @@
 //! A rank stores one slab (`slab.rs`). Nodes and pencils are named by their place in the whole grid, but lines
 //! and pencils are numbered from the slab's first.
 
+use crate::comm::Team;
 use crate::sem::{Grid, Point};
 use crate::simd::{Buffer, Simd};
-use crate::team::Team;
 use std::ops::Range;
 
 /// The layout of a field on a 2D or 3D grid.

@@ -4,8 +4,8 @@
 //! counts it once.
 
 use super::Layout;
+use crate::comm::Transpose;
 use crate::sem::indices;
-use crate::team::Transpose;
 use std::ops::Range;
 
 impl Layout {

@@ -3,9 +3,9 @@
 //! One `exchange` function for each part of the state serves both to save and to load it, so the two cannot disagree.
 //! The leader alone writes, as not every shared file system lets several writers into one file. Every rank reads.
 
+use crate::comm::Team;
 use crate::error::{Error, Result};
 use crate::stepping::Slices;
-use crate::team::Team;
 use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};

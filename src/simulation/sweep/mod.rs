@@ -10,9 +10,9 @@ pub(crate) use table::{Row, Status};
 
 use super::{Claim, Plan, Start, folder, machine, resources};
 use crate::case::Case;
+use crate::comm::Team;
 use crate::error::{Error, Result};
 use crate::simd::Simd;
-use crate::team::Team;
 use budget::Budget;
 use std::path::Path;
 use std::sync::{Mutex, mpsc};

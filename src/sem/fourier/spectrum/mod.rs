@@ -8,8 +8,8 @@
 
 mod line;
 
+use crate::comm::{Team, Transpose};
 use crate::sem::Grid;
-use crate::team::{Team, Transpose};
 use line::LineTransform;
 use std::ops::Range;
 
