@@ -9,6 +9,7 @@ mod case;
 pub mod cli;
 mod comm;
 mod elasticity;
+mod elliptic;
 mod error;
 mod formats;
 mod papers;
@@ -19,6 +20,7 @@ mod simulation;
 pub mod solvers;
 mod stepping;
 mod storage;
+mod sweep;
 
 pub use case::Case;
 pub use error::{Error, ErrorKind, Result};

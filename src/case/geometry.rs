@@ -47,13 +47,13 @@ impl Map for FormulaMap {
 
 impl schema::Domain {
     /// The axes that are given, x first.
-    pub(super) fn axes(&self) -> Vec<Node<schema::Axis>> {
+    pub(crate) fn axes(&self) -> Vec<Node<schema::Axis>> {
         [Some(self.x), self.y, self.z].into_iter().flatten().collect()
     }
 }
 
 /// The box of a `domain`, whose order must lie in `orders`.
-pub(super) fn read_grid(
+pub(crate) fn read_grid(
     scope: &Scope,
     domain: &schema::Domain,
     orders: RangeInclusive<usize>,
@@ -85,7 +85,7 @@ pub(super) fn read_grid(
 }
 
 /// The entry that rules each end of each axis: the most specific one.
-pub(super) fn wall_entries<T>(
+pub(crate) fn wall_entries<T>(
     scope: &Scope,
     walls: Option<Node<schema::Walls<T>>>,
 ) -> Result<Vec<[Option<Node<T>>; 2]>> {

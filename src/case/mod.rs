@@ -2,20 +2,19 @@
 
 mod advice;
 mod builtin;
-mod document;
+pub(crate) mod document;
 mod files;
-mod formula;
-mod geometry;
+pub(crate) mod formula;
+pub(crate) mod geometry;
 mod grids;
 mod images;
 mod output_schema;
 mod parameters;
 mod prepare;
-pub(crate) mod problem;
 mod pulses;
 mod requests;
-mod schema;
-mod scope;
+pub(crate) mod schema;
+pub(crate) mod scope;
 mod settings;
 mod sources;
 mod spelling;
@@ -36,7 +35,7 @@ pub(crate) use timing::limit;
 
 use crate::elasticity::material::Medium;
 use crate::elasticity::{Domain, Field};
-use crate::error::{Place, Result};
+use crate::error::{Error, Place, Result};
 use document::Document;
 use scope::{Formula, Scope, Uses};
 use std::path::{Path, PathBuf};
@@ -79,7 +78,7 @@ impl Case {
     /// Reads a case file. Each override is a parameter's name and its new value, as in `--set`.
     pub fn load(path: impl AsRef<Path>, overrides: &[(&str, &str)]) -> Result<Self> {
         let document = Document::load(path.as_ref())?;
-        problem::refuse_as_case(&document)?;
+        refuse_problem(&document)?;
         Self::read(&document, overrides)
     }
 
@@ -172,4 +171,14 @@ impl Case {
             document,
         })
     }
+}
+
+/// Says so if a file that was given as a case holds an elliptic problem.
+fn refuse_problem(document: &Document) -> Result<()> {
+    let first = document.text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with("//"));
+    if !first.is_some_and(|line| ["Poisson", "Helmholtz", "Embedded"].iter().any(|kind| line.starts_with(kind))) {
+        return Ok(());
+    }
+    let path = document.path.display();
+    Err(Error::input(format!("{path} is an elliptic problem, not a case"), format!("use `elastofft solve {path}`")))
 }

@@ -33,7 +33,7 @@ pub(super) struct Case {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Domain {
+pub(crate) struct Domain {
     pub x: Node<Axis>,
     pub y: Option<Node<Axis>>,
     pub z: Option<Node<Axis>>,
@@ -43,7 +43,7 @@ pub(super) struct Domain {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Axis {
+pub(crate) struct Axis {
     pub from: Option<Value>,
     pub to: Value,
     pub elements: Value,
@@ -51,7 +51,7 @@ pub(super) struct Axis {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, bound = "")]
-pub(super) struct Walls<T> {
+pub(crate) struct Walls<T> {
     pub all: Option<Node<T>>,
     pub x: Option<Node<T>>,
     pub y: Option<Node<T>>,

@@ -1,10 +1,10 @@
 //! `elastofft solve`.
 
 use super::options::{Destination, Overrides, Threads};
-use crate::case::problem::Problem;
+use crate::elliptic::problem::Problem;
+use crate::elliptic::solve;
 use crate::error::Result;
 use crate::readable::quantity;
-use crate::simulation::solve;
 use std::path::PathBuf;
 
 /// Solve one Poisson, Helmholtz or embedded-domain problem with a fast solver

@@ -4,7 +4,7 @@ use super::options::{Destination, Threads, assignment, wall_time};
 use super::run::catch_signals;
 use crate::error::{Error, Result};
 use crate::readable::{count, quantity};
-use crate::simulation::sweep::{self, Design, Shard, Status};
+use crate::sweep::{self, Design, Shard, Status};
 use std::path::PathBuf;
 use std::sync::atomic::Ordering;
 use std::time::Instant;

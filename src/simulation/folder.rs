@@ -8,9 +8,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
-pub(super) const SUMMARY: &str = "summary.json";
+pub(crate) const SUMMARY: &str = "summary.json";
 pub(super) const ENERGY: &str = "energy.csv";
-pub(super) const PROBES: &str = "probes.csv";
+pub(crate) const PROBES: &str = "probes.csv";
 pub(super) const SPECTRUM: &str = "spectrum.csv";
 const CASE: &str = "case.ron";
 pub(super) const FRAMES: &str = "frames";
@@ -235,7 +235,7 @@ pub(super) fn replace_json(folder: &Path, name: &str, value: &impl serde::Serial
 }
 
 /// Removes a file, if it is there.
-pub(super) fn remove(path: &Path) -> Result<()> {
+pub(crate) fn remove(path: &Path) -> Result<()> {
     match fs::remove_file(path) {
         Err(cause) if cause.kind() != std::io::ErrorKind::NotFound => Err(Error::writing(path, cause)),
         _ => Ok(()),

@@ -30,7 +30,7 @@ fn field_bytes(case: &Case, simd: Simd, team: &Team) -> [f64; 2] {
 }
 
 /// The memory of the model and the stepper.
-pub(super) fn solver_bytes(case: &Case, simd: Simd, team: &Team) -> f64 {
+pub(crate) fn solver_bytes(case: &Case, simd: Simd, team: &Team) -> f64 {
     let (medium, layout, [vector, pressure]) =
         (&case.medium, Layout::new(simd, team, &case.domain.grid, 1), field_bytes(case, simd, team));
     let dimension = layout.dimension as f64;

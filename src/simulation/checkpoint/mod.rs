@@ -20,7 +20,7 @@ use std::fs::{self, File};
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
-pub(super) const NAME: &str = "checkpoint.bin";
+pub(crate) const NAME: &str = "checkpoint.bin";
 pub(super) const DRAFT: &str = "checkpoint.bin.part";
 /// Times that differ by this share are the same.
 const ROUNDING: f64 = 1e-12;

@@ -8,11 +8,11 @@ mod table;
 pub(crate) use design::{Design, Run, Shard};
 pub(crate) use table::{Row, Status};
 
-use super::{Claim, Plan, Start, folder, machine, resources};
 use crate::case::Case;
 use crate::comm::Team;
 use crate::error::{Error, Result};
 use crate::simd::Simd;
+use crate::simulation::{Claim, Plan, Start, folder, machine, resources};
 use budget::Budget;
 use std::path::Path;
 use std::sync::{Mutex, mpsc};
@@ -65,7 +65,7 @@ impl Sweep<'_> {
             let (sender, results) = mpsc::channel();
             for job in 0..jobs {
                 let threads = (self.threads + jobs - 1 - job) / jobs;
-                let pool = super::thread_pool(threads.max(1))?;
+                let pool = crate::simulation::thread_pool(threads.max(1))?;
                 let (sender, table, budget) = (sender.clone(), &table, &budget);
                 scope.spawn(move || {
                     while let Some(run) = next()
@@ -163,7 +163,7 @@ impl Sweep<'_> {
             !(self.must_stop)()
         })?;
         match summary.status {
-            Some(super::Status::Finished) => results::row(&case, &folder),
+            Some(crate::simulation::Status::Finished) => results::row(&case, &folder),
             _ => Ok(Row::with(Status::Stopped)),
         }
     }

@@ -2,9 +2,10 @@
 
 mod methods;
 mod picture;
+pub(crate) mod problem;
 mod solution;
 
-use crate::case::problem::{Equation, Problem};
+use crate::elliptic::problem::{Equation, Problem};
 use crate::error::{Error, Result};
 use crate::formats::json;
 use crate::formats::vtk::{self, Geometry, PointArray};

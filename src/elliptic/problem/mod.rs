@@ -6,9 +6,9 @@ mod schema;
 pub(crate) use equation::{EmbeddedEquation, Equation, HelmholtzEquation, PoissonEquation};
 pub(crate) use schema::PoissonMethod;
 
-use super::document::Document;
-use super::formula::Dimension;
-use super::scope::{Scope, Value, overridden};
+use crate::case::document::Document;
+use crate::case::formula::Dimension;
+use crate::case::scope::{Scope, Value, overridden};
 use crate::elasticity::Field;
 use crate::error::{Error, Place, Result};
 use crate::readable;
@@ -61,15 +61,6 @@ fn read_keys(document: &Document) -> Result<schema::Problem> {
             "start it with `Poisson(`, `Helmholtz(` or `Embedded(`; a case of waves is for `elastofft run`",
         )
     })
-}
-
-/// Says so if a file that was given as a case holds a problem.
-pub(super) fn refuse_as_case(document: &Document) -> Result<()> {
-    if document.read(document.root::<schema::Problem>()).is_err() {
-        return Ok(());
-    }
-    let path = document.path.display();
-    Err(Error::input(format!("{path} is an elliptic problem, not a case"), format!("use `elastofft solve {path}`")))
 }
 
 fn read_probes(scope: &Scope, probes: &schema::Probes, equation: &Equation) -> Result<Vec<(String, Point)>> {

@@ -1,8 +1,10 @@
 //! Hands a problem to its solver, and points each refusal at the key that caused it.
 
 use super::solution::{Seconds, Solution, Support, peak};
-use crate::case::problem::{EmbeddedEquation, Equation, HelmholtzEquation, PoissonEquation, PoissonMethod, Problem};
 use crate::elasticity::{Field, Sign};
+use crate::elliptic::problem::{
+    EmbeddedEquation, Equation, HelmholtzEquation, PoissonEquation, PoissonMethod, Problem,
+};
 use crate::error::{Error, Result};
 use crate::readable::{count, number, quantity};
 use crate::sem::{Axis, Grid, Point};

@@ -1,7 +1,7 @@
 //! `solution.png`: curves in 1D, maps in 2D, and in 3D three planes through the solution's peak.
 
 use super::solution::{Deviation, Solution, Support, peak};
-use crate::case::problem::Problem;
+use crate::elliptic::problem::Problem;
 use crate::formats::plot::{Chart, Colours, Figure, Heatmap, Panel, Scale, Series, Stroke};
 use crate::readable::{number, prefix};
 use crate::sem::Point;
