@@ -1,5 +1,6 @@
 //! The one error type: where it went wrong, why, and what to do about it.
 
+use serde::{Deserialize, Serialize};
 use std::fmt;
 use std::path::{Path, PathBuf};
 
@@ -7,7 +8,7 @@ use std::path::{Path, PathBuf};
 pub type Result<T> = std::result::Result<T, Error>;
 
 /// Whose move it is after an [`Error`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum ErrorKind {
     /// The input was refused, and nothing was written.
@@ -18,21 +19,50 @@ pub enum ErrorKind {
     Stopped,
 }
 
+/// A choice of the caller's that a remedy speaks of. The command adds the flag that makes it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Control {
+    Folder,
+    Resume,
+    Fresh,
+    Frames,
+    Threads,
+    /// The lateral window of an analysis.
+    Window,
+    /// The frequency of a steady vibration.
+    Frequency,
+}
+
 /// The characters that a message shows on each side of a place.
 const CONTEXT: usize = 60;
 
 /// A position in a text file, with the part of its line around it.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Place {
-    pub file: PathBuf,
-    pub line: usize,
-    pub column: usize,
-    pub text: String,
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Place {
+    pub(crate) file: PathBuf,
+    pub(crate) line: usize,
+    pub(crate) column: usize,
+    pub(crate) text: String,
 }
 
 impl Place {
+    /// The file. It is `case.ron` for a case that was parsed from text.
+    pub fn file(&self) -> &Path {
+        &self.file
+    }
+
+    /// The line, counted from 1.
+    pub fn line(&self) -> usize {
+        self.line
+    }
+
+    /// The character within the line, counted from 1.
+    pub fn column(&self) -> usize {
+        self.column
+    }
+
     /// The place of byte `offset` in `source`.
-    pub fn new(file: &Path, source: &str, offset: usize) -> Self {
+    pub(crate) fn new(file: &Path, source: &str, offset: usize) -> Self {
         let before = source.get(..offset).unwrap_or(source);
         let head = &before[before.rfind('\n').map_or(0, |end| end + 1)..];
         let shown = head.char_indices().rev().take(CONTEXT).last().map_or(0, |(at, _)| at);
@@ -56,17 +86,18 @@ impl fmt::Display for Place {
 #[derive(Clone, PartialEq, Eq)]
 pub struct Error(Box<Details>);
 
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
 struct Details {
     kind: ErrorKind,
     place: Option<Place>,
     cause: String,
     remedy: String,
+    controls: Vec<Control>,
 }
 
 impl Error {
     fn new(kind: ErrorKind, cause: String, remedy: String) -> Self {
-        Self(Box::new(Details { kind, place: None, cause, remedy }))
+        Self(Box::new(Details { kind, place: None, cause, remedy, controls: Vec::new() }))
     }
 
     pub(crate) fn input(cause: impl Into<String>, remedy: impl Into<String>) -> Self {
@@ -84,8 +115,9 @@ impl Error {
     pub(crate) fn writing(path: &Path, cause: impl fmt::Display) -> Self {
         Self::failed(
             format!("cannot write {}: {cause}", path.display()),
-            "check the folder's permissions and free space, or choose another with --out",
+            "check the folder's permissions and free space, or choose another folder",
         )
+        .controlled_by(&[Control::Folder])
     }
 
     /// The whole message on one line, for a table.
@@ -100,9 +132,55 @@ impl Error {
         self
     }
 
+    /// Names the choices that the remedy speaks of, in its order.
+    pub(crate) fn controlled_by(mut self, controls: &[Control]) -> Self {
+        self.0.controls = controls.into();
+        self
+    }
+
+    /// Follows the remedy with a front end's `name` for each of its choices.
+    pub(crate) fn naming_controls(mut self, name: impl Fn(Control) -> &'static str) -> Self {
+        let names: Vec<_> = self.0.controls.drain(..).map(name).collect();
+        if !names.is_empty() {
+            self.0.remedy += &format!(" ({})", names.join("; "));
+        }
+        self
+    }
+
+    /// The error as a message to other ranks. JSON holds only Unicode, so the place's path is made so.
+    pub(crate) fn to_bytes(&self) -> Vec<u8> {
+        let mut details = self.0.clone();
+        if let Some(place) = &mut details.place {
+            place.file = place.file.to_string_lossy().into_owned().into();
+        }
+        serde_json::to_vec(&details).expect("an error is text and numbers")
+    }
+
+    pub(crate) fn from_bytes(bytes: &[u8]) -> Self {
+        serde_json::from_slice(bytes).map_or_else(
+            |cause| Self::failed(format!("cannot read another rank's error: {cause}"), "run one version on all ranks"),
+            Self,
+        )
+    }
+
     /// Whether the input was refused or the work failed.
     pub fn kind(&self) -> ErrorKind {
         self.0.kind
+    }
+
+    /// What went wrong.
+    pub fn cause(&self) -> &str {
+        &self.0.cause
+    }
+
+    /// Where in a text file it went wrong, if it did so in one.
+    pub fn place(&self) -> Option<&Place> {
+        self.0.place.as_ref()
+    }
+
+    /// What to do about it.
+    pub fn remedy(&self) -> &str {
+        &self.0.remedy
     }
 }
 

@@ -23,6 +23,6 @@ mod storage;
 mod sweep;
 
 pub use case::Case;
-pub use error::{Error, ErrorKind, Result};
+pub use error::{Error, ErrorKind, Place, Result};
 pub use ndarray;
 pub use simulation::Simulation;

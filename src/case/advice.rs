@@ -1,6 +1,7 @@
 //! What a case will resolve, and the warnings that spare a useless run.
 
 use super::Case;
+use crate::comm::Comm;
 use crate::elasticity::{Model, Wall};
 use crate::readable::{number, quantity};
 use crate::sem::{Point, indices, map};
@@ -34,13 +35,10 @@ fn nodes_per_wavelength(order: usize) -> f64 {
 }
 
 impl Assessment {
-    pub(super) fn new(case: &Case, problem: &Problem, stable: StableStep) -> Self {
+    pub(super) fn new(comm: &Comm, case: &Case, problem: &Problem, stable: StableStep) -> Self {
         let (domain, properties) = (&case.domain, &problem.model.properties);
         let speed = |modulus: &crate::elasticity::material::Coefficient| {
-            problem
-                .model
-                .team()
-                .span(modulus.zip(&properties.density, |modulus, density| (modulus / density).sqrt()).range())
+            comm.all_range(modulus.zip(&properties.density, |modulus, density| (modulus / density).sqrt()).range())
         };
         let speeds = speed(&properties.shear_modulus);
         let longest = longest_elements(case);
@@ -49,14 +47,14 @@ impl Assessment {
             stable,
             speeds,
             highest_frequencies: longest.iter().map(|element| speeds.0 / wavelength(element)).collect(),
-            penalty_number: problem.penalty * problem.model.team().max(properties.density.range().1),
+            penalty_number: problem.penalty * comm.all_max(properties.density.range().1),
             total_force: problem.forcing.total(),
             warnings: case.warnings.clone(),
         };
         let reach = speed(&properties.fastest_modulus()).1 * case.timing.end;
         assessment.check_reach(case, reach, longest.iter().copied().fold(f64::INFINITY, f64::min));
         assessment.check_mesh(case, &longest);
-        assessment.check_penalty(case, problem);
+        assessment.check_penalty(comm, case, problem);
         for region in (1..properties.present.len()).filter(|&region| !properties.present[region]) {
             assessment.warn(format!("region {region} covers no node: it is outside the domain, hidden by a later region, or too small for the mesh"));
         }
@@ -137,9 +135,9 @@ impl Assessment {
         }
     }
 
-    fn check_penalty(&mut self, case: &Case, problem: &Problem) {
+    fn check_penalty(&mut self, comm: &Comm, case: &Case, problem: &Problem) {
         let model: &Model = &problem.model;
-        let (lightest, heaviest) = model.team().span(model.properties.density.range());
+        let (lightest, heaviest) = comm.all_range(model.properties.density.range());
         if self.penalty_number > WEAK_PENALTY {
             let remedy = if heaviest / lightest > WEAK_PENALTY.sqrt() {
                 format!(
@@ -156,7 +154,7 @@ impl Assessment {
         }
         for (face, _) in case.domain.faces().filter(|&(_, wall)| wall == Wall::Free) {
             let is_weak = |node| model.local_penalty_bound(node) < 0.99 * problem.penalty;
-            if problem.scheme == Scheme::Conservative || model.team().any(face.held(&model.layout).any(is_weak)) {
+            if problem.scheme == Scheme::Conservative || comm.all_any(face.held(&model.layout).any(is_weak)) {
                 let cause = if problem.scheme == Scheme::Conservative {
                     "the conservative form"
                 } else {

@@ -1,7 +1,7 @@
 //! From a checked case to a problem that is ready to step.
 
 use super::{Assessment, Case};
-use crate::comm::Team;
+use crate::comm::Comm;
 use crate::elasticity::{Field, Model, Sign, Wall};
 use crate::error::{Error, Result};
 use crate::readable::quantity;
@@ -20,18 +20,18 @@ pub(crate) struct Prepared {
 
 impl Case {
     /// Builds the operators and the loads, and finds the step. This finds the remaining bad input.
-    pub(crate) fn prepare(&self, simd: Simd, team: &Team) -> Result<Prepared> {
+    pub(crate) fn prepare(&self, comm: &Comm, simd: Simd) -> Result<Prepared> {
         let (scheme, end) = (self.timing.scheme, self.timing.end);
         let at_domain = |error: Error| error.at(&self.domain_place);
-        let model = Model::new(simd, team, self.domain.clone(), &self.medium, scheme == Scheme::FourthOrder);
-        let model = team.agree(model.map_err(at_domain))?;
-        let stable = StableStep::of(&model, scheme).map_err(at_domain)?;
+        let model = Model::new(comm, simd, self.domain.clone(), &self.medium, scheme == Scheme::FourthOrder);
+        let model = comm.all_ok(model.map_err(at_domain))?;
+        let stable = StableStep::of(comm, &model, scheme).map_err(at_domain)?;
         let steps = self.timing.steps(&stable, self.domain.dimension())?;
         let step = self.timing.step(steps);
 
         let (mut steady, mut moving, mut drivers) = (Vec::new(), Vec::new(), Vec::new());
         for source in &self.sources {
-            source.add_to(&model, &mut steady, &mut moving)?;
+            source.add_to(comm, &model, &mut steady, &mut moving)?;
         }
         for drive in &self.drives {
             let depends_on_time = drive.displacement.iter().any(|formula| formula.expr.uses_time());
@@ -42,7 +42,7 @@ impl Case {
         signals
             .chain(self.drives.iter().map(|drive| &drive.signal))
             .try_for_each(|signal| check_defined(signal, end, steps))?;
-        self.check_volume(&model, &drivers)?;
+        self.check_volume(comm, &model, &drivers)?;
         if let Some(exact) = &self.exact {
             sample(&model, exact, end)?;
         }
@@ -64,7 +64,7 @@ impl Case {
             drivers,
             initial,
         };
-        Ok(Prepared { assessment: Assessment::new(self, &problem, stable), problem })
+        Ok(Prepared { assessment: Assessment::new(comm, self, &problem, stable), problem })
     }
 
     /// Refuses more ranks than slabs.
@@ -82,7 +82,7 @@ impl Case {
     }
 
     /// Refuses walls that would change the volume of a closed box.
-    fn check_volume(&self, model: &Model, drivers: &[Driver]) -> Result<()> {
+    fn check_volume(&self, comm: &Comm, model: &Model, drivers: &[Driver]) -> Result<()> {
         const TIMES: usize = 61;
         if drivers.is_empty() || self.domain.has(Wall::Free) || self.domain.has(Wall::Absorbing) {
             return Ok(());
@@ -90,7 +90,7 @@ impl Case {
         // These times crowd towards the start, and keep in step with no period.
         let times = (0..=TIMES).map(|i| self.timing.end * (i as f64 / TIMES as f64).powf(2.3));
         let swept: Vec<_> = times
-            .map(|time| (time, drivers.iter().map(|driver| driver.swept_volume(model, time)).collect::<Vec<_>>()))
+            .map(|time| (time, drivers.iter().map(|driver| driver.swept_volume(comm, model, time)).collect::<Vec<_>>()))
             .collect();
         let sum = |walls: &[[f64; 2]], which: usize| walls.iter().map(|wall| wall[which]).sum::<f64>();
         let gross = swept.iter().map(|(_, walls)| sum(walls, 1)).fold(0.0, f64::max);

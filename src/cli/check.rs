@@ -2,7 +2,7 @@
 
 use super::options::{Overrides, Threads};
 use crate::case::Case;
-use crate::comm::Team;
+use crate::comm::Comm;
 use crate::error::{Error, Result};
 use crate::readable::{count, number, quantity};
 use crate::simulation::{Plan, Summary};
@@ -24,12 +24,12 @@ pub(super) struct Check {
 }
 
 impl Check {
-    pub fn execute(&self, team: &Team) -> Result<()> {
+    pub fn execute(&self, comm: &Comm) -> Result<()> {
         let summary = self
             .threads
-            .within(team)
-            .install(|| Ok(Plan::new(&Case::load(&self.case, &self.overrides.pairs())?, team, true)?.summary))?;
-        if !team.leads() {
+            .within(comm)
+            .install(|| Ok(Plan::new(&Case::load(&self.case, &self.overrides.pairs())?, comm, true)?.summary))?;
+        if !comm.is_root() {
             return Ok(());
         } else if self.json {
             return super::print(

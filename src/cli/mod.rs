@@ -12,8 +12,8 @@ mod run;
 mod solve;
 mod sweep;
 
-use crate::comm::{Launch, Team};
-use crate::error::{Error, ErrorKind, Result};
+use crate::comm::{Comm, Launch};
+use crate::error::{Control, Error, ErrorKind, Result};
 use clap::{Parser, Subcommand};
 use std::io::Write;
 use std::process::ExitCode;
@@ -47,8 +47,8 @@ pub fn main() -> ExitCode {
     let command = Cli::parse().command;
     logger::install();
     let outcome = match command {
-        Command::Run(command) => command.execute(&Team::default()),
-        Command::Check(command) => command.execute(&Team::default()),
+        Command::Run(command) => command.execute(&Comm::default()),
+        Command::Check(command) => command.execute(&Comm::default()),
         Command::Example(command) => command.execute(),
         Command::Sweep(command) => command.execute(),
         Command::Solve(command) => command.execute(),
@@ -67,8 +67,21 @@ fn conclude(outcome: Result<()>) -> ExitCode {
         ErrorKind::Input => (log::Level::Error, 2),
         ErrorKind::Stopped => (log::Level::Warn, 3),
     };
-    log::log!(level, "{error}");
+    log::log!(level, "{}", error.naming_controls(flag));
     ExitCode::from(status)
+}
+
+/// The flag that makes a choice.
+fn flag(control: Control) -> &'static str {
+    match control {
+        Control::Folder => "--out",
+        Control::Resume => "--resume",
+        Control::Fresh => "--fresh",
+        Control::Frames => "--no-frames",
+        Control::Threads => "--threads",
+        Control::Window => "--from and --to",
+        Control::Frequency => "--frequency",
+    }
 }
 
 /// Writes a result to stdout. A reader that has gone, such as `head`, is no failure.

@@ -1,7 +1,7 @@
 //! The flags that several commands share.
 
 use crate::case::{Dimension, constant};
-use crate::comm::Team;
+use crate::comm::Comm;
 use crate::error::Result;
 use crate::simulation::thread_pool;
 use clap::Args;
@@ -41,8 +41,8 @@ pub(super) struct Threads {
 
 impl Threads {
     /// By default, ranks share out the cores that they have in common.
-    pub fn within(self, team: &Team) -> Self {
-        Self { threads: self.threads.or(team.cores().map(|cores| cores as u16)) }
+    pub fn within(self, comm: &Comm) -> Self {
+        Self { threads: self.threads.or(comm.cores().map(|cores| cores as u16)) }
     }
 
     /// Does `work` on a pool of these threads.

@@ -2,7 +2,7 @@
 
 use super::options::{Destination, Overrides, Threads, wall_time};
 use crate::case::Case;
-use crate::comm::Team;
+use crate::comm::Comm;
 use crate::error::{Error, Result};
 use crate::readable::quantity;
 use crate::simulation::{Claim, Plan, Start, Status, Summary};
@@ -61,12 +61,12 @@ pub(super) fn catch_signals() -> Result<Arc<AtomicBool>> {
 }
 
 impl Run {
-    pub fn execute(&self, team: &Team) -> Result<()> {
+    pub fn execute(&self, comm: &Comm) -> Result<()> {
         if self.quiet {
             log::set_max_level(log::LevelFilter::Warn);
         }
-        let (folder, quiet) = (self.destination.folder(&self.case), self.quiet || !team.leads());
-        let Some(summary) = self.threads.within(team).install(|| self.simulate(&folder, team))? else {
+        let (folder, quiet) = (self.destination.folder(&self.case), self.quiet || !comm.is_root());
+        let Some(summary) = self.threads.within(comm).install(|| self.simulate(&folder, comm))? else {
             let text = format!("the run in {} is already finished", folder.display());
             return if quiet { Ok(()) } else { super::print(&text) };
         };
@@ -86,7 +86,7 @@ impl Run {
     }
 
     /// `None` if there is nothing left to do.
-    fn simulate(&self, folder: &Path, team: &Team) -> Result<Option<Summary>> {
+    fn simulate(&self, folder: &Path, comm: &Comm) -> Result<Option<Summary>> {
         let started = Instant::now();
         let start = match (self.resume, self.fresh) {
             (true, _) => Start::Resume,
@@ -94,15 +94,15 @@ impl Run {
             _ => Start::New,
         };
         let mut case = Case::load(&self.case, &self.overrides.pairs())?;
-        let Some(claim) = Claim::new(folder, &mut case, team, !self.no_frames, start)? else { return Ok(None) };
-        let plan = Plan::new(&case, team, !self.no_frames)?;
+        let Some(claim) = Claim::new(folder, &mut case, comm, !self.no_frames, start)? else { return Ok(None) };
+        let plan = Plan::new(&case, comm, !self.no_frames)?;
         // Up to here a signal just ends the process, which leaves the folder as it was.
         let interrupted = catch_signals()?;
         log::info!("{}", super::check::describe(&plan.summary).trim_end());
         plan.summary.warnings.iter().for_each(|warning| log::warn!("{warning}"));
 
         let steps = plan.summary.steps;
-        let bar = if self.quiet || !team.leads() { ProgressBar::hidden() } else { ProgressBar::new(steps as u64) };
+        let bar = if self.quiet || !comm.is_root() { ProgressBar::hidden() } else { ProgressBar::new(steps as u64) };
         bar.set_style(
             ProgressStyle::with_template("{wide_bar} step {pos}/{len}, {eta} left")
                 .unwrap_or(ProgressStyle::default_bar()),

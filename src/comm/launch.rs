@@ -18,7 +18,7 @@ impl Launch {
         (size > 1).then_some(Self { rank })
     }
 
-    pub fn leads(self) -> bool {
+    pub fn is_root(self) -> bool {
         self.rank == 0
     }
 }

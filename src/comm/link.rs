@@ -14,8 +14,8 @@ const LONGEST_MESSAGE: usize = 1 << 30;
 pub(super) struct Link {
     rank: usize,
     size: usize,
-    housemates: usize,
-    core_mates: usize,
+    ranks_on_machine: usize,
+    ranks_on_cores: usize,
 }
 
 impl Link {
@@ -30,12 +30,13 @@ impl Link {
         // Ending MPI waits for the other ranks. After a panic, the launcher must end them instead.
         let universe = ManuallyDrop::new(universe);
         let world = universe.world();
-        let [housemates, core_mates] = {
+        let [ranks_on_machine, ranks_on_cores] = {
             let machine = world.split_shared(0);
             let cores = machine.split_by_color(Color::with_value(allowed_cores()));
             [machine.size(), cores.map_or(1, |cores| cores.size())].map(|count| count as usize)
         };
-        let outcome = work(Self { rank: world.rank() as usize, size: world.size() as usize, housemates, core_mates });
+        let outcome =
+            work(Self { rank: world.rank() as usize, size: world.size() as usize, ranks_on_machine, ranks_on_cores });
         drop(ManuallyDrop::into_inner(universe));
         Ok(outcome)
     }
@@ -48,16 +49,16 @@ impl Link {
         self.size
     }
 
-    pub fn housemates(&self) -> usize {
-        self.housemates
+    pub fn ranks_on_machine(&self) -> usize {
+        self.ranks_on_machine
     }
 
-    pub fn core_mates(&self) -> usize {
-        self.core_mates
+    pub fn ranks_on_cores(&self) -> usize {
+        self.ranks_on_cores
     }
 
     /// Sends and receives at once. An empty side is no message.
-    pub fn pass(&self, out: &[u8], to: usize, into: &mut [u8], from: usize) {
+    pub fn send_receive(&self, out: &[u8], to: usize, into: &mut [u8], from: usize) {
         let world = SimpleCommunicator::world();
         let [to, from] = [to, from].map(|rank| world.process_at_rank(rank as i32));
         let (mut out, mut into) = (out.chunks(LONGEST_MESSAGE), into.chunks_mut(LONGEST_MESSAGE));
@@ -72,7 +73,7 @@ impl Link {
     }
 
     /// Fills `all` with every rank's values.
-    pub fn gather(&self, mine: &[f64], all: &mut [f64]) {
+    pub fn all_gather(&self, mine: &[f64], all: &mut [f64]) {
         SimpleCommunicator::world().all_gather_into(mine, all);
     }
 

@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result};
 
-/// It has no values, so every team is a team of one.
+/// It has no values, so every process is alone.
 pub(super) enum Link {}
 
 impl Link {
@@ -21,19 +21,19 @@ impl Link {
         match *self {}
     }
 
-    pub fn housemates(&self) -> usize {
+    pub fn ranks_on_machine(&self) -> usize {
         match *self {}
     }
 
-    pub fn core_mates(&self) -> usize {
+    pub fn ranks_on_cores(&self) -> usize {
         match *self {}
     }
 
-    pub fn pass(&self, _: &[u8], _: usize, _: &mut [u8], _: usize) {
+    pub fn send_receive(&self, _: &[u8], _: usize, _: &mut [u8], _: usize) {
         match *self {}
     }
 
-    pub fn gather(&self, _: &[f64], _: &mut [f64]) {
+    pub fn all_gather(&self, _: &[f64], _: &mut [f64]) {
         match *self {}
     }
 

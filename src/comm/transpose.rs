@@ -1,6 +1,6 @@
 //! The all-to-all that takes a matrix from whole rows on each rank to whole columns, and back.
 
-use super::Team;
+use super::{Comm, Ranks};
 use rayon::prelude::*;
 use std::ops::Range;
 
@@ -12,7 +12,7 @@ const LEAST_PARCEL: usize = 1 << 14;
 
 /// Who has which rows and columns. Both forms of the matrix are stored row by row.
 pub(crate) struct Transpose {
-    team: Team,
+    ranks: Ranks,
     rows: Vec<Range<usize>>,
     columns: Vec<Range<usize>>,
     parcels: usize,
@@ -20,15 +20,15 @@ pub(crate) struct Transpose {
 
 impl Transpose {
     /// `rows` and `columns` give each rank's share. They follow each other from 0, and may be empty.
-    pub fn new(team: &Team, rows: impl Fn(usize) -> Range<usize>, columns: impl Fn(usize) -> Range<usize>) -> Self {
-        let (rows, columns): (Vec<_>, Vec<_>) = (0..team.size()).map(|rank| (rows(rank), columns(rank))).unzip();
+    pub fn new(ranks: Ranks, rows: impl Fn(usize) -> Range<usize>, columns: impl Fn(usize) -> Range<usize>) -> Self {
+        let (rows, columns): (Vec<_>, Vec<_>) = (0..ranks.size()).map(|rank| (rows(rank), columns(rank))).unzip();
         let parcels = (longest(&rows) * longest(&columns) / LEAST_PARCEL).clamp(1, MOST_PARCELS);
-        Self { team: team.clone(), rows, columns, parcels }
+        Self { ranks, rows, columns, parcels }
     }
 
     /// This rank's columns.
     pub fn columns(&self) -> Range<usize> {
-        self.columns[self.team.rank()].clone()
+        self.columns[self.ranks.rank()].clone()
     }
 
     /// The values in this rank's columns.
@@ -38,12 +38,12 @@ impl Transpose {
 
     /// The values in its largest parcel.
     pub fn parcel_len(&self) -> usize {
-        self.rows[self.team.rank()].len().div_ceil(self.parcels) * longest(&self.columns)
+        self.rows[self.ranks.rank()].len().div_ceil(self.parcels) * longest(&self.columns)
     }
 
     /// Fills `by_columns` from every rank's `by_rows`.
-    pub fn forward(&self, by_rows: &[f64], by_columns: &mut [f64], parcel: &mut [f64]) {
-        let (me, width) = (self.team.rank(), self.width());
+    pub fn forward(&self, comm: &Comm, by_rows: &[f64], by_columns: &mut [f64], parcel: &mut [f64]) {
+        let (me, width) = (self.ranks.rank(), self.width());
         let pack = |rank: usize, by_rows: &[f64], parcel: &mut [f64]| {
             let columns = self.columns[rank].clone();
             let rows = parcel.par_chunks_mut(columns.len().max(1)).zip(by_rows.par_chunks(width));
@@ -54,21 +54,21 @@ impl Transpose {
             let (mine, theirs) = (self.rows_in(me, part), self.block(from, self.rows_in(from, part)));
             let parcel = &mut parcel[..mine.len() * self.columns[to].len()];
             pack(to, &by_rows[mine.start * width..], parcel);
-            self.team.pass(parcel, Some(to), &mut by_columns[theirs], Some(from));
+            comm.send_receive(parcel, Some(to), &mut by_columns[theirs], Some(from));
         }
     }
 
     /// [`Self::forward`] into a new array.
-    pub fn columns_from(&self, by_rows: &[f64]) -> Vec<f64> {
+    pub fn columns_from(&self, comm: &Comm, by_rows: &[f64]) -> Vec<f64> {
         let (mut by_columns, mut parcel) = (vec![0.0; self.len()], vec![0.0; self.parcel_len()]);
-        self.team.roll_call();
-        self.forward(by_rows, &mut by_columns, &mut parcel);
+        comm.barrier();
+        self.forward(comm, by_rows, &mut by_columns, &mut parcel);
         by_columns
     }
 
     /// Fills `by_rows` from every rank's `by_columns`.
-    pub fn backward(&self, by_columns: &[f64], by_rows: &mut [f64], parcel: &mut [f64]) {
-        let (me, width) = (self.team.rank(), self.width());
+    pub fn backward(&self, comm: &Comm, by_columns: &[f64], by_rows: &mut [f64], parcel: &mut [f64]) {
+        let (me, width) = (self.ranks.rank(), self.width());
         let unpack = |rank: usize, parcel: &[f64], by_rows: &mut [f64]| {
             let columns = self.columns[rank].clone();
             let rows = parcel.par_chunks(columns.len().max(1)).zip(by_rows.par_chunks_mut(width));
@@ -78,14 +78,14 @@ impl Transpose {
         for (to, from, part) in self.rounds() {
             let (mine, theirs) = (self.rows_in(me, part), self.block(to, self.rows_in(to, part)));
             let parcel = &mut parcel[..mine.len() * self.columns[from].len()];
-            self.team.pass(&by_columns[theirs], Some(to), parcel, Some(from));
+            comm.send_receive(&by_columns[theirs], Some(to), parcel, Some(from));
             unpack(from, parcel, &mut by_rows[mine.start * width..]);
         }
     }
 
     /// Whom to send to, whom to receive from, and which parcel. In turn d a rank sends to the one d above it.
     fn rounds(&self) -> impl Iterator<Item = (usize, usize, usize)> {
-        let (rank, size) = (self.team.rank(), self.team.size());
+        let (rank, size) = (self.ranks.rank(), self.ranks.size());
         (1..size)
             .flat_map(move |d| (0..self.parcels).map(move |part| ((rank + d) % size, (rank + size - d) % size, part)))
     }

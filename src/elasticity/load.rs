@@ -1,6 +1,7 @@
 //! A force density in weak form, ∫ f · v, stored by the rows that it touches.
 
 use super::{Face, Model};
+use crate::comm::Comm;
 use crate::sem::Point;
 use crate::simd::{Buffer, Isa, SimdFloat, dispatch};
 use crate::storage::Layout;
@@ -57,11 +58,11 @@ impl Load {
     }
 
     /// `direction` times a weak load, of which `values` is the part from this rank's [`Model::inner_slab`].
-    pub fn nodal(model: &Model, direction: Point, mut values: Vec<f64>) -> Self {
+    pub fn nodal(comm: &Comm, model: &Model, direction: Point, mut values: Vec<f64>) -> Self {
         let (domain, layout, inner) = (&model.domain, &model.layout, model.inner_nodes().0);
         let (shape, last) = (model.inner_nodes().shape(), layout.last_axis());
         let number = |[i, j, k]: [usize; 3]| (k * shape[1] + j) * shape[0] + i;
-        let [sum] = layout.team.sum([values.iter().sum()]);
+        let [sum] = comm.all_sum([values.iter().sum()]);
         let total = direction.map(|force| force * sum);
         for axis in (0..last).filter(|&axis| domain.periodic()[axis]) {
             for (first, last) in (Face { axis, side: 0 }).nodes(shape).zip(Face { axis, side: 1 }.nodes(shape)) {
@@ -69,9 +70,9 @@ impl Load {
                 values[number(last)] = values[number(first)];
             }
         }
-        layout.sum_faces(&mut values, inner[last].clone(), domain.periodic()[last]);
+        layout.sum_faces(comm, &mut values, inner[last].clone(), domain.periodic()[last]);
 
-        let least = NEGLIGIBLE * layout.team.max(largest(&values));
+        let least = NEGLIGIBLE * comm.all_max(largest(&values));
         let (mut starts, mut entries, mut sources) = (vec![0], Vec::new(), Vec::new());
         for [_, j, k] in (0..layout.lines()).map(|line| layout.node(0, line)) {
             if inner[1].contains(&j) && inner[2].contains(&k) {

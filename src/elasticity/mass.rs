@@ -3,6 +3,7 @@
 use super::material::Coefficient;
 use super::metric::Metric;
 use super::{Domain, Face, Wall};
+use crate::comm::Comm;
 use crate::sem::Point;
 use crate::sem::map::{self, Matrix};
 use crate::simd::Buffer;
@@ -21,7 +22,7 @@ pub(crate) struct Mass {
     /// A row that is 1 at each node that counts in a sum.
     counted: Buffer,
     /// 1 / (ρ J), a row for each line; 1 in unused lanes.
-    lightness: Option<Buffer>,
+    inverse_density: Option<Buffer>,
     /// For each line, the nodes on curved slip walls with their projections onto the wall.
     curved: Vec<Vec<(usize, Matrix)>>,
 }
@@ -34,11 +35,11 @@ pub(crate) struct MassLine<'a> {
     pub along: &'a [f64],
     pub across: f64,
     pub counted: &'a [f64],
-    pub lightness: Option<&'a [f64]>,
+    pub inverse_density: Option<&'a [f64]>,
 }
 
 impl Mass {
-    pub fn new(domain: &Domain, layout: &Layout, density: &Coefficient, metric: Option<&Metric>) -> Self {
+    pub fn new(comm: &Comm, domain: &Domain, layout: &Layout, density: &Coefficient, metric: Option<&Metric>) -> Self {
         let (mut weights, periodic) = (domain.grid.weights(), domain.periodic());
         for a in (0..3).filter(|&a| periodic[a]) {
             let last = weights[a].len() - 1;
@@ -49,7 +50,7 @@ impl Mass {
         let is_flat = |face: Face| {
             let normal = |node| metric.map_or([0.0; 3], |metric| metric.at(node).0[face.axis]);
             let is_straight = |n: Point| (0..3).all(|a| a == face.axis || n[a].abs() <= 1e-13 * map::norm(n));
-            metric.is_none() || !layout.team.any(!face.held(layout).map(normal).all(is_straight))
+            metric.is_none() || !comm.all_any(!face.held(layout).map(normal).all(is_straight))
         };
         let slips = |wall: Wall| wall.holds_normal() && !wall.holds_all();
         let curved_faces: Vec<Face> =
@@ -65,19 +66,19 @@ impl Mass {
             )
         };
 
-        let lightness = (metric.is_some() || density.constant().is_none()).then(|| {
-            let mut lightness = Buffer::zeros(layout.lines() * layout.row_len);
-            lightness.fill(1.0);
+        let inverse_density = (metric.is_some() || density.constant().is_none()).then(|| {
+            let mut inverse_density = Buffer::zeros(layout.lines() * layout.row_len);
+            inverse_density.fill(1.0);
             let positions = layout.positions();
-            for (line, densities) in density.at_nodes(domain, layout).chunks(layout.shape[0]).enumerate() {
+            for (line, densities) in density.at_nodes(comm, domain, layout).chunks(layout.shape[0]).enumerate() {
                 for (i, density) in densities.iter().enumerate() {
                     let volume = metric.map_or(1.0, |metric| metric.at(layout.node(i, line)).1);
-                    lightness[line * layout.row_len + positions[i]] = 1.0 / (density * volume);
+                    inverse_density[line * layout.row_len + positions[i]] = 1.0 / (density * volume);
                 }
             }
-            lightness
+            inverse_density
         });
-        let constant = if lightness.is_some() { 1.0 } else { density.range().0 };
+        let constant = if inverse_density.is_some() { 1.0 } else { density.range().0 };
         let lines = || (0..layout.lines()).map(|line| layout.node(0, line));
         let inverse_row = |c: usize| layout.row(|i| moves(0, i, c) / weights[0][i]).to_vec();
         let inverse_line = |[_, j, k]: [usize; 3]| {
@@ -102,7 +103,7 @@ impl Mass {
                 .map(|[_, j, k]| constant * counted_across([0, j, k]) * weights[1][j] * weights[2][k])
                 .collect(),
             counted: layout.row(|i| counts(0, i)),
-            lightness,
+            inverse_density,
             curved,
         }
     }
@@ -118,7 +119,10 @@ impl Mass {
             along: &self.along,
             across: self.across[line],
             counted: &self.counted,
-            lightness: self.lightness.as_ref().map(|lightness| &lightness[line * row_len..][..row_len]),
+            inverse_density: self
+                .inverse_density
+                .as_ref()
+                .map(|inverse_density| &inverse_density[line * row_len..][..row_len]),
         }
     }
 
@@ -146,12 +150,13 @@ impl Mass {
     /// The mass of a node; zero for the second copy of a periodic one, and for one that another rank owns.
     pub fn at(&self, node: [usize; 3]) -> f64 {
         let (line, position) = (self.line(self.layout.line_of(node)), self.layout.position(node[0]));
-        line.across * line.along[position] / line.lightness.map_or(1.0, |lightness| lightness[position])
+        line.across * line.along[position]
+            / line.inverse_density.map_or(1.0, |inverse_density| inverse_density[position])
     }
 
     /// 1 / (ρ J) at a node, where it varies.
-    pub fn lightness(&self, node: [usize; 3]) -> Option<f64> {
-        Some(self.line(self.layout.line_of(node)).lightness?[self.layout.position(node[0])])
+    pub fn inverse_density(&self, node: [usize; 3]) -> Option<f64> {
+        Some(self.line(self.layout.line_of(node)).inverse_density?[self.layout.position(node[0])])
     }
 
     /// yᵀ M y for one line of y.
@@ -161,10 +166,10 @@ impl Mass {
         for row in values.chunks_exact(self.layout.row_len) {
             let pairs = row.as_chunks::<2>().0.iter().zip(mass.along.as_chunks::<2>().0);
             let terms = pairs.map(|(pair, along)| [0, 1].map(|lane| along[lane] * pair[lane] * pair[lane]));
-            let part = match mass.lightness {
+            let part = match mass.inverse_density {
                 None => terms.fold([0.0; 2], |[a, b], term| [a + term[0], b + term[1]]),
-                Some(lightness) => terms
-                    .zip(lightness.as_chunks::<2>().0)
+                Some(inverse_density) => terms
+                    .zip(inverse_density.as_chunks::<2>().0)
                     .fold([0.0; 2], |[a, b], (term, light)| [a + term[0] / light[0], b + term[1] / light[1]]),
             };
             sums = [sums[0] + part[0], sums[1] + part[1]];

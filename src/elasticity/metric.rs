@@ -1,7 +1,7 @@
 //! A map's derivatives at the nodes: A = J F⁻¹ and 1 / J.
 
 use super::{Domain, Wall};
-use crate::comm::Team;
+use crate::comm::Ranks;
 use crate::error::{Error, Result};
 use crate::readable;
 use crate::sem::Point;
@@ -18,9 +18,9 @@ pub(crate) struct Metric {
 
 impl Metric {
     /// Refuses a map that folds, or that does not repeat across periodic walls.
-    pub fn new(simd: Simd, team: &Team, domain: &Domain, map: &dyn Map) -> Result<Self> {
+    pub fn new(simd: Simd, ranks: Ranks, domain: &Domain, map: &dyn Map) -> Result<Self> {
         let dimension = domain.dimension();
-        let layout = Layout::new(simd, team, &domain.grid, dimension * dimension + 1);
+        let layout = Layout::new(simd, ranks, &domain.grid, dimension * dimension + 1);
         let (nodes, positions) = (domain.grid.nodes(), layout.positions());
         let reference = |node: [usize; 3]| -> Point { std::array::from_fn(|a| nodes[a][node[a]]) };
         let mut values = layout.zeros();

@@ -5,7 +5,7 @@ use super::material::{History, Law, Medium, Properties};
 use super::metric::Metric;
 use super::sweep::{Sink, Sweep, Targets, Worker};
 use super::{Domain, Mass, laplacian};
-use crate::comm::{Team, Transpose};
+use crate::comm::{Comm, Ranks, Transpose};
 use crate::error::Result;
 use crate::sem::Point;
 use crate::sem::map::{self, Matrix};
@@ -41,32 +41,34 @@ pub(crate) struct Workspace {
 
 impl Model {
     /// With `exact_at_clamps`, the penalty is a true projection at clamped walls too, at a higher cost.
-    pub fn new(simd: Simd, team: &Team, domain: Domain, medium: &Medium, exact_at_clamps: bool) -> Result<Self> {
-        let layout = Layout::new(simd, team, &domain.grid, domain.dimension());
-        let metric = domain.map.as_ref().map(|map| Metric::new(simd, team, &domain, map.as_ref())).transpose()?;
-        let properties = Properties::new(&domain, &layout, medium)?;
-        Self::assemble(domain, layout, metric, properties, exact_at_clamps)
+    pub fn new(comm: &Comm, simd: Simd, domain: Domain, medium: &Medium, exact_at_clamps: bool) -> Result<Self> {
+        let layout = Layout::new(simd, comm.ranks(), &domain.grid, domain.dimension());
+        let metric =
+            domain.map.as_ref().map(|map| Metric::new(simd, comm.ranks(), &domain, map.as_ref())).transpose()?;
+        let properties = Properties::new(comm, &domain, &layout, medium)?;
+        Self::assemble(comm, domain, layout, metric, properties, exact_at_clamps)
     }
 
     /// This model's material on another box, which this rank has to itself. The material must be the same everywhere.
     pub fn on(&self, domain: Domain) -> Result<Self> {
-        let layout = Layout::new(self.layout.simd, &Team::default(), &domain.grid, domain.dimension());
-        Self::assemble(domain, layout, None, self.properties.clone(), false)
+        let layout = Layout::new(self.layout.simd, Ranks::default(), &domain.grid, domain.dimension());
+        Self::assemble(&Comm::default(), domain, layout, None, self.properties.clone(), false)
     }
 
     fn assemble(
+        comm: &Comm,
         domain: Domain,
         layout: Layout,
         metric: Option<Metric>,
         properties: Properties,
         exact_at_clamps: bool,
     ) -> Result<Self> {
-        let pressure_layout = Layout::new(layout.simd, &layout.team, &domain.grid.with_order(layout.order - 1), 1);
+        let pressure_layout = Layout::new(layout.simd, layout.ranks, &domain.grid.with_order(layout.order - 1), 1);
         let mut model = Self {
-            mass: Mass::new(&domain, &layout, &properties.density, metric.as_ref()),
+            mass: Mass::new(comm, &domain, &layout, &properties.density, metric.as_ref()),
             basis: Basis::new(&domain, &layout),
             laplacian: laplacian::plan(&domain, &pressure_layout, exact_at_clamps)?,
-            transpose: (layout.team.size() > 1).then(|| pressure_layout.transpose(2 * layout.simd.width())),
+            transpose: (comm.size() > 1).then(|| pressure_layout.transpose(2 * layout.simd.width())),
             penalty_bound: 0.0,
             domain,
             layout,
@@ -75,7 +77,7 @@ impl Model {
             metric,
         };
         let first = model.layout.node(0, 0);
-        let bound = match model.mass.lightness(first) {
+        let bound = match model.mass.inverse_density(first) {
             None => model.local_penalty_bound(first),
             Some(_) => {
                 let of_line = |line| {
@@ -86,12 +88,12 @@ impl Model {
                 (0..model.layout.lines()).into_par_iter().map(of_line).reduce(|| 0.0, f64::max)
             }
         };
-        model.penalty_bound = model.team().max(bound);
+        model.penalty_bound = comm.all_max(bound);
         Ok(model)
     }
 
-    pub fn team(&self) -> &Team {
-        &self.layout.team
+    pub fn ranks(&self) -> Ranks {
+        self.layout.ranks
     }
 
     /// The nodes of the user's box that this rank holds.
@@ -118,8 +120,9 @@ impl Model {
 
     /// J / (ρ σmin(F)²) at a node.
     pub fn local_penalty_bound(&self, node: [usize; 3]) -> f64 {
-        let lightness = self.mass.lightness(node).unwrap_or_else(|| 1.0 / self.properties.density.range().0);
-        lightness * self.metric.as_ref().map_or(1.0, |metric| map::largest_stretch_squared(&metric.at(node).0))
+        let inverse_density =
+            self.mass.inverse_density(node).unwrap_or_else(|| 1.0 / self.properties.density.range().0);
+        inverse_density * self.metric.as_ref().map_or(1.0, |metric| map::largest_stretch_squared(&metric.at(node).0))
     }
 
     /// J F⁻¹ and J at a node of a mapped domain.
@@ -134,7 +137,7 @@ impl Model {
 
     /// Working memory for up to `threads` threads.
     pub fn workspace(&self, threads: usize) -> Workspace {
-        let workers = Worker::team(&self.layout, threads);
+        let workers = Worker::for_threads(&self.layout, threads);
         let transposed = self.transpose.as_ref().map_or(0, |transpose| transpose.len() + transpose.parcel_len());
         Workspace { poisson: self.laplacian.scratch(workers.len()), transposed: Buffer::zeros(transposed), workers }
     }
@@ -149,6 +152,7 @@ impl Model {
     /// Hands each line of K y to `sink`, and moves the law's memory on by one step.
     pub fn stiffness(
         &self,
+        comm: &Comm,
         (law, history, memory): (&Law, History, &mut [f64]),
         displacement: &[f64],
         workspace: &mut Workspace,
@@ -164,7 +168,7 @@ impl Model {
             displacement,
         };
         let operator = |task: Task| stiffness.apply(task);
-        Sweep { layout: &self.layout, periodic: self.domain.periodic(), operator: &operator, sink }.run(
+        Sweep { comm, layout: &self.layout, periodic: self.domain.periodic(), operator: &operator, sink }.run(
             &mut workspace.workers,
             targets,
             memory,
@@ -172,7 +176,7 @@ impl Model {
     }
 
     /// Writes B y. The two copies of a periodic node each get their own side's share.
-    pub fn divergence(&self, displacement: &[f64], workspace: &mut Workspace, result: &mut [f64]) {
+    pub fn divergence(&self, comm: &Comm, displacement: &[f64], workspace: &mut Workspace, result: &mut [f64]) {
         let layout = &self.layout;
         let operator = |task: Task| {
             let (first, ahead) = (layout.first_line(task.pencil), Ahead::after(layout, displacement, task.pencil));
@@ -191,12 +195,13 @@ impl Model {
             kernels::divergence(layout, &self.basis, lines, ahead, Task { scratch, ..task });
         };
         let sink = |_, values: &mut [f64], [target, ..]: Targets, _: &mut [f64]| target.copy_from_slice(values);
-        let sweep = Sweep { layout: &self.pressure_layout, periodic: [false; 3], operator: &operator, sink: &sink };
+        let sweep =
+            Sweep { comm, layout: &self.pressure_layout, periodic: [false; 3], operator: &operator, sink: &sink };
         sweep.run(&mut workspace.workers, [result, &mut [], &mut []], &mut []);
     }
 
     /// Hands each line of Bᵀ p to `sink`, with one line of scratch.
-    pub fn gradient(&self, pressure: &[f64], workspace: &mut Workspace, targets: Targets, sink: &Sink) {
+    pub fn gradient(&self, comm: &Comm, pressure: &[f64], workspace: &mut Workspace, targets: Targets, sink: &Sink) {
         let operator = |task: Task| {
             let values = &pressure[self.pressure_layout.first_line(task.pencil) * self.pressure_layout.line_len..];
             let lines = Lines { values, per_plane: self.pressure_layout.shape[1] };
@@ -210,17 +215,18 @@ impl Model {
                 sink(line, pushed, targets, spare);
             }
         };
-        let sweep = Sweep { layout: &self.layout, periodic: self.domain.periodic(), operator: &operator, sink: &sink };
+        let sweep =
+            Sweep { comm, layout: &self.layout, periodic: self.domain.periodic(), operator: &operator, sink: &sink };
         sweep.run(&mut workspace.workers, targets, &mut []);
     }
 
     /// Replaces a weak right-hand side b by L⁺ b.
-    pub fn solve_poisson(&self, values: &mut [f64], workspace: &mut Workspace) {
+    pub fn solve_poisson(&self, comm: &Comm, values: &mut [f64], workspace: &mut Workspace) {
         let Some(transpose) = &self.transpose else { return self.laplacian.solve(0.0, values, &mut workspace.poisson) };
         let layout = &self.pressure_layout;
         let owned = &mut values[..layout.owned_lines() * layout.line_len];
-        self.laplacian.solve_shared(transpose, owned, &mut workspace.transposed, &mut workspace.poisson);
-        layout.fill_top(values, false);
+        self.laplacian.solve_shared(comm, transpose, owned, &mut workspace.transposed, &mut workspace.poisson);
+        layout.fill_top(comm, values, false);
     }
 
     /// A vector field from its value at each physical position. Periodic copies are equal.

@@ -5,6 +5,7 @@
 //! the result does not depend on the number of threads, or of ranks.
 
 use super::kernels::{Ahead, Task};
+use crate::comm::Comm;
 use crate::simd::{Buffer, Isa, Simd, Upcoming, dispatch};
 use crate::storage::Layout;
 
@@ -35,7 +36,7 @@ pub(super) struct Worker {
 
 impl Worker {
     /// Workers for up to `threads` threads, for fields no larger than `layout`'s.
-    pub fn team(layout: &Layout, threads: usize) -> Vec<Self> {
+    pub fn for_threads(layout: &Layout, threads: usize) -> Vec<Self> {
         let lines = |count: usize| Buffer::zeros(count * layout.line_len);
         // Four elements of values for a kernel, and a pencil for a map's pulled-back displacement.
         let element = 4 * layout.element_nodes() * layout.components * layout.simd.width();
@@ -55,6 +56,7 @@ impl Worker {
 
 /// One pass over the grid.
 pub(super) struct Sweep<'a> {
+    pub comm: &'a Comm,
     /// The layout of the result.
     pub layout: &'a Layout,
     /// The axes whose two ends are summed.
@@ -183,7 +185,7 @@ impl Sweep<'_> {
         }
         let mut top = std::mem::take(&mut workers[slabs - 1].tail);
         let (Worker { head, pencil, .. }, wraps) = (&mut workers[0], self.periodic[self.layout.last_axis()]);
-        self.layout.team.sum_faces([&mut head[plane], &mut top[plane]], pencil, wraps);
+        self.comm.sum_faces([&mut head[plane], &mut top[plane]], pencil, wraps);
         workers[slabs - 1].tail = top;
         for slab in 0..=slabs {
             let Worker { head, tail, spare, .. } = &mut workers[slab.min(slabs - 1)];

@@ -3,6 +3,7 @@
 use super::material::{History, Law};
 use super::{Model, Targets};
 use crate::case::Case;
+use crate::comm::Comm;
 use crate::sem::map::{self, Matrix};
 use crate::sem::quadrature::Rule;
 use crate::sem::{indices, lagrange};
@@ -105,19 +106,26 @@ fn the_operators_equal_their_definitions() {
         for (simd, mapped) in Simd::available().into_iter().flat_map(|simd| [(simd, false), (simd, true)]) {
             let what = format!("{dimension}D, order {order}, {}, mapped: {mapped}", simd.name());
             let case = case(dimension, order, mapped);
-            let model = Model::new(simd, &Default::default(), case.domain.clone(), &case.medium, false).unwrap();
+            let model = Model::new(&Comm::default(), simd, case.domain.clone(), &case.medium, false).unwrap();
             let (y, p, mut workspace) = (noise(&model.layout), noise(&model.pressure_layout), model.workspace(2));
             let [force, divergence] = assembled(&model, &y);
 
             let (mut found, law) = (model.layout.zeros(), Law::stiffest(&model.properties, 0.0, false));
-            model.stiffness((&law, History::Kept, &mut []), &y, &mut workspace, [&mut found, &mut [], &mut []], &copy);
+            model.stiffness(
+                &Comm::default(),
+                (&law, History::Kept, &mut []),
+                &y,
+                &mut workspace,
+                [&mut found, &mut [], &mut []],
+                &copy,
+            );
             assert_close(&found, &force, &format!("K, {what}"));
 
-            model.gradient(&p, &mut workspace, [&mut found, &mut [], &mut []], &copy);
+            model.gradient(&Comm::default(), &p, &mut workspace, [&mut found, &mut [], &mut []], &copy);
             assert!((dot(&found, &y) - dot(&divergence, &p)).abs() < 1e-11, "Bᵀ, {what}");
 
             let mut found = model.pressure_layout.zeros();
-            model.divergence(&y, &mut workspace, &mut found);
+            model.divergence(&Comm::default(), &y, &mut workspace, &mut found);
             assert_close(&found, &divergence, &format!("B, {what}"));
         }
     }

@@ -3,7 +3,7 @@
 use super::checkpoint::{self, Checkpoint, Identity};
 use super::{folder, resources};
 use crate::case::Case;
-use crate::comm::Team;
+use crate::comm::Comm;
 use crate::error::{Error, Result};
 use serde::{Deserialize, Serialize};
 use std::fs::{self, File, TryLockError};
@@ -46,8 +46,8 @@ pub(crate) struct Claim {
     pub(super) identity: Identity,
     pub(super) checkpoint: Option<Checkpoint>,
     with_frames: bool,
-    pub(super) team: Team,
-    /// The leader's alone.
+    pub(super) comm: Comm,
+    /// The root's alone.
     lock: Option<File>,
 }
 
@@ -55,19 +55,19 @@ impl Claim {
     /// `None` if the run is to be resumed, and is finished. A resumed `case` gets the intervals that it began with.
     ///
     /// All the ranks must call it together.
-    pub fn new(folder: &Path, case: &mut Case, team: &Team, with_frames: bool, start: Start) -> Result<Option<Self>> {
-        let file = team.leads().then(|| File::options().write(true).open(folder.join(LOCK)).ok()).flatten();
-        let lock = team.agree(file.map(|file| lock(file, folder)).transpose())?;
-        let claim = team.agree(Self::decide(folder, case, team, with_frames, start))?;
-        if !team.is_alike(claim.as_ref().map_or(0, |claim| 1 + u32::from(claim.checkpoint.is_some()))) {
+    pub fn new(folder: &Path, case: &mut Case, comm: &Comm, with_frames: bool, start: Start) -> Result<Option<Self>> {
+        let file = comm.is_root().then(|| File::options().write(true).open(folder.join(LOCK)).ok()).flatten();
+        let lock = comm.all_ok(file.map(|file| lock(file, folder)).transpose())?;
+        let claim = comm.all_ok(Self::decide(folder, case, comm, with_frames, start))?;
+        if !comm.all_equal(claim.as_ref().map_or(0, |claim| 1 + u32::from(claim.checkpoint.is_some()))) {
             return Err(unshared(folder));
         }
         let Some(claim) = claim else { return Ok(None) };
-        resources::check_at_once(case, team, with_frames, folder)?;
+        resources::check_at_once(case, comm, with_frames, folder)?;
         Ok(Some(Self { lock, ..claim }))
     }
 
-    fn decide(folder: &Path, case: &mut Case, team: &Team, with_frames: bool, start: Start) -> Result<Option<Self>> {
+    fn decide(folder: &Path, case: &mut Case, comm: &Comm, with_frames: bool, start: Start) -> Result<Option<Self>> {
         let identity = Identity::new(case, with_frames)?;
         let text = fs::read(folder.join(RECORD)).ok().filter(|_| folder::holds_a_run(folder));
         let has_checkpoint = folder.join(checkpoint::NAME).exists();
@@ -96,15 +96,15 @@ impl Claim {
             (Start::Resume, Some(_)) => false,
         };
         let checkpoint = resumes.then(|| Checkpoint::open(folder, case, &identity)).transpose()?;
-        Ok(Some(Self { folder: folder.to_owned(), identity, checkpoint, with_frames, team: team.clone(), lock: None }))
+        Ok(Some(Self { folder: folder.to_owned(), identity, checkpoint, with_frames, comm: comm.clone(), lock: None }))
     }
 
     /// Makes the folder and its lock, if they are new, and sees that every rank can reach them.
     pub(super) fn occupy(&mut self, case: &Case) -> Result<()> {
-        self.team.clone().by_leader(|| self.make(case))?;
+        self.comm.clone().on_root(|| self.make(case))?;
         // Trying to make the folder clears a network file system's memory that it was not there.
         let is_seen = fs::create_dir_all(&self.folder).is_ok() && self.folder.join(LOCK).exists();
-        self.team.agree(if is_seen { Ok(()) } else { Err(unshared(&self.folder)) })
+        self.comm.all_ok(if is_seen { Ok(()) } else { Err(unshared(&self.folder)) })
     }
 
     fn make(&mut self, case: &Case) -> Result<()> {

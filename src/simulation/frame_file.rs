@@ -5,6 +5,7 @@ use super::frame_list::FrameList;
 use super::frames::{Content, Frame, FrameSink};
 use super::nodal::NodalReader;
 use crate::case::FrameField;
+use crate::comm::Comm;
 use crate::elasticity::Model;
 use crate::error::{Error, Result};
 use crate::formats::vtk::{self, Fill, Geometry, PointArray};
@@ -40,8 +41,9 @@ pub(super) struct FrameFiles<'a> {
 }
 
 impl<'a> FrameFiles<'a> {
-    /// Goes on from frame `number`. All the ranks must call it together.
+    /// Goes on from frame `number`.
     pub fn new(
+        comm: &Comm,
         folder: &'a Path,
         model: &'a Model,
         fields: &'a [FrameField],
@@ -50,7 +52,7 @@ impl<'a> FrameFiles<'a> {
     ) -> Self {
         let (Model { domain, layout, properties, .. }, mut modulus) = (model, Vec::new());
         if properties.shear_modulus.constant().is_none() {
-            let values = properties.shear_modulus.at_nodes(domain, layout);
+            let values = properties.shear_modulus.at_nodes(comm, domain, layout);
             let at = |node: [usize; 3]| values[layout.line_of(node) * layout.shape[0] + node[0]] as f32;
             modulus = NodalReader::new(model).nodes().map(at).collect();
         }
@@ -110,10 +112,10 @@ fn write_lines<const N: usize>(
 
 impl FrameSink for FrameFiles<'_> {
     fn write(&mut self, time: f64, frame: &Frame) -> Result<()> {
-        let (model, reader, team) = (self.model, NodalReader::new(self.model), self.model.team());
+        let (model, reader, ranks) = (self.model, NodalReader::new(self.model), self.model.ranks());
         let (name, frames) = (FrameName::new(self.number, model), self.folder.join(FRAMES));
         self.number += 1;
-        let Some(piece) = model.piece_of(team.rank()) else { return Ok(()) };
+        let Some(piece) = model.piece_of(ranks.rank()) else { return Ok(()) };
         std::fs::create_dir_all(&frames).map_err(|cause| Error::writing(&frames, cause))?;
         if model.domain.map.is_some() && self.points.is_empty() {
             self.points = reader.points();
@@ -134,7 +136,7 @@ impl FrameSink for FrameFiles<'_> {
         };
         let mut arrays: Vec<_> = self.fields.iter().map(|&field| self.array(&reader, frame, field)).collect();
         arrays.push(PointArray { name: MODULUS, components: 1, double: false, fill: Box::new(modulus) });
-        let path = frames.join(if team.size() > 1 { name.piece(team.rank()) } else { name.whole() });
+        let path = frames.join(if ranks.size() > 1 { name.piece(ranks.rank()) } else { name.whole() });
         vtk::write_piece(&path, &geometry, piece.0.map(|nodes| nodes.start), arrays)
             .inspect_err(|_| _ = std::fs::remove_file(&path))?;
         self.list.as_mut().map_or(Ok(()), |list| list.add(time))

@@ -35,9 +35,9 @@ impl<'a> FrameList<'a> {
 
     /// Adds the next frame. Every rank must have written its piece.
     pub fn add(&mut self, time: f64) -> Result<()> {
-        let (name, team) = (FrameName::new(self.len(), self.model), self.model.team());
-        self.entries.push((time, format!("{FRAMES}/{}", if team.size() > 1 { name.index() } else { name.whole() })));
-        if team.size() > 1 && team.leads() {
+        let (name, ranks) = (FrameName::new(self.len(), self.model), self.model.ranks());
+        self.entries.push((time, format!("{FRAMES}/{}", if ranks.size() > 1 { name.index() } else { name.whole() })));
+        if ranks.size() > 1 && ranks.is_root() {
             self.write_index(name)?;
         }
         // Rewriting a long list after every frame would take quadratic time.
@@ -46,7 +46,7 @@ impl<'a> FrameList<'a> {
 
     /// Replaces `frames.pvd`.
     pub fn write(&self) -> Result<()> {
-        if self.model.team().leads() {
+        if self.model.ranks().is_root() {
             vtk::write_collection(&self.folder.join(FRAME_LIST), &self.entries)
         } else {
             Ok(())
@@ -56,7 +56,7 @@ impl<'a> FrameList<'a> {
     fn write_index(&self, name: FrameName) -> Result<()> {
         let (model, frames) = (self.model, self.folder.join(FRAMES));
         let piece = |rank: usize| Some(Piece { points: model.piece_of(rank)?.0, file: name.piece(rank) });
-        let pieces: Vec<_> = (0..model.team().size()).filter_map(piece).collect();
+        let pieces: Vec<_> = (0..model.ranks().size()).filter_map(piece).collect();
         let arrays: Vec<_> = self.fields.iter().map(|&field| describe(field)).chain([(MODULUS, 1)]).collect();
         std::fs::create_dir_all(&frames).map_err(|cause| Error::writing(&frames, cause))?;
         let (shape, is_mapped) = (model.domain.inner.shape(), model.domain.map.is_some());

@@ -3,6 +3,7 @@
 use super::checkpoint::Archive;
 use super::nodal::NodalReader;
 use super::schedule::{Schedule, Weights};
+use crate::comm::Comm;
 use crate::elasticity::Model;
 use crate::error::Result;
 use crate::simd::Buffer;
@@ -109,7 +110,7 @@ impl<'scope> Frames<'scope> {
         self.schedule.past_times()
     }
 
-    pub fn observe(&mut self, stepper: &Stepper) -> Result<()> {
+    pub fn observe(&mut self, comm: &Comm, stepper: &Stepper) -> Result<()> {
         let new = || {
             let spare = self.spare.pop().or_else(|| {
                 let writer = self.writer.as_mut()?;
@@ -129,7 +130,7 @@ impl<'scope> Frames<'scope> {
         });
         while let Some((time, mut frame)) = self.schedule.finished(stepper) {
             if self.content.curl {
-                frame.face_slopes = NodalReader::new(&stepper.model).slopes_at_faces(&frame.displacement);
+                frame.face_slopes = NodalReader::new(&stepper.model).slopes_at_faces(comm, &frame.displacement);
             }
             if let Some(sink) = &mut self.direct {
                 sink.write(time, &frame)?;
@@ -157,12 +158,12 @@ impl<'scope> Frames<'scope> {
     }
 
     /// Saves or loads the frames that are still being summed.
-    pub fn exchange(&mut self, archive: &mut Archive, model: &Model) -> Result<()> {
+    pub fn exchange(&mut self, comm: &Comm, archive: &mut Archive, model: &Model) -> Result<()> {
         let new = || self.content.frame(model);
         self.schedule.exchange(archive, new, |archive, frame| {
-            archive.slices(model.team(), Slices::of_field(&model.layout, &mut frame.displacement))?;
-            archive.slices(model.team(), Slices::of_field(&model.layout, &mut frame.velocity))?;
-            archive.slices(model.team(), Slices::of_field(&model.pressure_layout, &mut frame.pressure))
+            archive.slices(comm, Slices::of_field(&model.layout, &mut frame.displacement))?;
+            archive.slices(comm, Slices::of_field(&model.layout, &mut frame.velocity))?;
+            archive.slices(comm, Slices::of_field(&model.pressure_layout, &mut frame.pressure))
         })
     }
 

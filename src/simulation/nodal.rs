@@ -1,5 +1,6 @@
 //! Fields in the solver's layout, read out line by line at the nodes of the user's domain.
 
+use crate::comm::Comm;
 use crate::elasticity::Model;
 use crate::sem::quadrature::Rule;
 use crate::sem::{Grid, Point, lagrange};
@@ -41,7 +42,7 @@ impl<'a> NodalReader<'a> {
     /// Leaves out a plane that another rank owns.
     pub fn owned(mut self) -> Self {
         let layout = &self.model.layout;
-        self.inner = Block(self.inner).cut(layout.last_axis(), layout.planes_of(layout.team.rank())).0;
+        self.inner = Block(self.inner).cut(layout.last_axis(), layout.planes_of(layout.ranks.rank())).0;
         self
     }
 
@@ -114,12 +115,12 @@ impl<'a> NodalReader<'a> {
 
     /// The derivative of `field` across the slab's first and last plane, averaged over the elements of both ranks.
     ///
-    /// All the ranks must call it together. A plane at an end of the whole grid is left empty.
-    pub fn slopes_at_faces(&self, field: &[f64]) -> [Vec<f64>; 2] {
+    /// A plane at an end of the whole grid is left empty.
+    pub fn slopes_at_faces(&self, comm: &Comm, field: &[f64]) -> [Vec<f64>; 2] {
         let (layout, axis) = (&self.model.layout, &self.model.domain.grid.axes()[self.model.layout.last_axis()]);
         let (order, len) = (layout.order, layout.lines_per_plane() * layout.line_len);
         let (slopes, neighbours) =
-            (lagrange::slopes(&axis.rule().points, &axis.rule().points), layout.team.neighbours(false));
+            (lagrange::slopes(&axis.rule().points, &axis.rule().points), layout.ranks.neighbours(false));
         let [mut first, mut last] = [0, 1].map(|side| {
             let (layer, mut sum) = (side * (layout.layers.len() - 1), vec![0.0; neighbours[side].map_or(0, |_| len)]);
             for j in 0..=order {
@@ -129,8 +130,8 @@ impl<'a> NodalReader<'a> {
             sum
         });
         let mut spare = vec![0.0; len];
-        layout.team.roll_call();
-        layout.team.sum_faces([&mut first, &mut last], &mut spare, false);
+        comm.barrier();
+        comm.sum_faces([&mut first, &mut last], &mut spare, false);
         [first, last]
     }
 

@@ -3,7 +3,7 @@
 use super::summary::Summary;
 use super::{grids, resources};
 use crate::case::{self, Case, Prepared};
-use crate::comm::Team;
+use crate::comm::Comm;
 use crate::error::{Error, Result};
 use crate::simd::Simd;
 use crate::stepping::Scheme;
@@ -21,14 +21,14 @@ pub(crate) struct Plan<'a> {
 
 impl<'a> Plan<'a> {
     /// All the ranks must call it together.
-    pub fn new(case: &'a Case, team: &Team, with_frames: bool) -> Result<Self> {
+    pub fn new(case: &'a Case, comm: &Comm, with_frames: bool) -> Result<Self> {
         let (started, simd, domain) = (Instant::now(), Simd::detect(), &case.domain);
-        check_team(case, team, simd, with_frames)?;
-        team.agree(resources::check_memory(case, team, resources::least_memory_bytes(case, team, with_frames)))?;
-        let prepared = team.agree(case.prepare(simd, team))?;
+        check_comm(case, comm, simd, with_frames)?;
+        comm.all_ok(resources::check_memory(case, comm, resources::least_memory_bytes(case, comm, with_frames)))?;
+        let prepared = comm.all_ok(case.prepare(comm, simd))?;
         let Prepared { problem, assessment } = &prepared;
-        let memory = resources::memory_bytes(case, team, with_frames, problem.step);
-        team.agree(resources::check_memory(case, team, memory))?;
+        let memory = resources::memory_bytes(case, comm, with_frames, problem.step);
+        comm.all_ok(resources::check_memory(case, comm, memory))?;
 
         let (dimension, [low, high]) = (domain.dimension(), domain.extent());
         let summary = Summary {
@@ -53,9 +53,9 @@ impl<'a> Plan<'a> {
             time_order: problem.scheme.order(),
             penalty_form: if problem.scheme == Scheme::Conservative { "Conservative" } else { "Predictor" },
             penalty_number: assessment.penalty_number,
-            memory: team.max(memory) as u64,
+            memory: comm.all_max(memory) as u64,
             disk: resources::disk_bytes(case, problem.steps, with_frames) as u64,
-            ranks: team.size(),
+            ranks: comm.size(),
             threads: rayon::current_num_threads(),
             simd: simd.name(),
             warnings: assessment.warnings.iter().cloned().chain(grids::warnings(case)).collect(),
@@ -64,17 +64,17 @@ impl<'a> Plan<'a> {
             message_bytes: None,
             seconds: None,
         };
-        Ok(Self { summary, case, prepared, backlog: with_frames.then(|| resources::backlog(case, team)), started })
+        Ok(Self { summary, case, prepared, backlog: with_frames.then(|| resources::backlog(case, comm)), started })
     }
 }
 
 /// Refuses ranks that are too many, or whose slabs would not fit together.
-fn check_team(case: &Case, team: &Team, simd: Simd, with_frames: bool) -> Result<()> {
-    if !team.is_alike(crc32fast::hash(case.text().as_bytes()) ^ u32::from(with_frames)) {
+fn check_comm(case: &Case, comm: &Comm, simd: Simd, with_frames: bool) -> Result<()> {
+    if !comm.all_equal(crc32fast::hash(case.text().as_bytes()) ^ u32::from(with_frames)) {
         return Err(Error::input("the ranks have read different cases", "give all of them the same file and flags"));
-    } else if !team.is_alike(crc32fast::hash(simd.name().as_bytes())) {
+    } else if !comm.all_equal(crc32fast::hash(simd.name().as_bytes())) {
         let remedy = "set ELASTOFFT_SIMD to a set that all of them have, as with `mpirun -x ELASTOFFT_SIMD=avx2`";
         return Err(Error::input("the ranks' processors have different vector instructions", remedy));
     }
-    case.check_ranks(team.size())
+    case.check_ranks(comm.size())
 }

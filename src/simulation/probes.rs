@@ -5,6 +5,7 @@ use super::nodal::PointReader;
 use super::schedule::{self, Schedule};
 use super::table::Table;
 use crate::case::Case;
+use crate::comm::Comm;
 use crate::error::Result;
 use crate::formats::plot::{Chart, Figure, Panel, Scale, Series, Stroke};
 use crate::readable::prefix;
@@ -57,14 +58,14 @@ impl<'a> Probes<'a> {
             case,
             readers: requests.probes.iter().map(|probe| readers(probe.reference)).collect(),
             schedule: Schedule::new(every, case.timing.end, case.starts_at_rest()),
-            file: Table::extend(model.team(), &folder.join(super::folder::PROBES), &header)?,
+            file: Table::extend(model.ranks(), &folder.join(super::folder::PROBES), &header)?,
             rows: 0,
             thinning: schedule::count(every, case.timing.end).div_ceil(MOST_POINTS),
             traces: Vec::new(),
         })
     }
 
-    pub fn observe(&mut self, stepper: &Stepper) -> Result<()> {
+    pub fn observe(&mut self, comm: &Comm, stepper: &Stepper) -> Result<()> {
         let (model, readers) = (&stepper.model, &self.readers);
         let read = |[displacement, pressure]: &[PointReader; 2]| {
             let [previous, current] =
@@ -73,7 +74,7 @@ impl<'a> Probes<'a> {
         };
         let read_all = || {
             let mut values: Vec<_> = readers.iter().map(read).collect();
-            model.team().collect(values.as_flattened_mut().as_flattened_mut());
+            comm.sum_to_root(values.as_flattened_mut().as_flattened_mut());
             values
         };
         let mut values = None;

@@ -12,7 +12,7 @@ use super::snapshots::Snapshots;
 use super::spectrum::SpectrumFile;
 use super::table::Table;
 use crate::case::Case;
-use crate::comm::Team;
+use crate::comm::Comm;
 use crate::elasticity::Model;
 use crate::error::Result;
 use crate::stepping::Stepper;
@@ -33,7 +33,7 @@ pub(super) enum Spools {
 pub(super) struct Recorders<'a> {
     case: &'a Case,
     folder: &'a Path,
-    team: Team,
+    comm: Comm,
     energy: Table,
     probes: Option<Probes<'a>>,
     grids: Vec<GridRecorder<'a>>,
@@ -47,7 +47,7 @@ pub(super) struct Recorders<'a> {
 }
 
 impl<'a> Recorders<'a> {
-    pub fn new(folder: &'a Path, case: &'a Case, stepper: &Stepper, with_frames: bool) -> Result<Self> {
+    pub fn new(comm: &Comm, folder: &'a Path, case: &'a Case, stepper: &Stepper, with_frames: bool) -> Result<Self> {
         let requests = &case.requests;
         let series =
             |every, content| Frames::new(Schedule::new(every, case.timing.end, case.starts_at_rest()), content);
@@ -55,10 +55,10 @@ impl<'a> Recorders<'a> {
         Ok(Self {
             case,
             folder,
-            team: stepper.model.team().clone(),
+            comm: comm.clone(),
             pieces: None,
             energy: Table::extend(
-                stepper.model.team(),
+                comm.ranks(),
                 &folder.join(folder::ENERGY),
                 &["t", "kinetic", "strain", "penalty", "total"],
             )?,
@@ -78,17 +78,17 @@ impl<'a> Recorders<'a> {
 
     /// Starts the threads that write. `backlog` frames may queue.
     pub fn start(&mut self, scope: &'a Scope<'a, '_>, model: &'a Model, backlog: usize) -> Result<()> {
-        let (folder, fields, is_shared) = (self.folder, &self.case.requests.frame_fields, self.team.size() > 1);
+        let (folder, fields, is_shared) = (self.folder, &self.case.requests.frame_fields, self.comm.size() > 1);
         if let Some(frames) = &mut self.frames {
             let list = FrameList::new(folder, model, fields, &frames.times());
             self.synced = list.len();
             let mut list = Some(list);
             self.pieces = list.take_if(|_| is_shared);
-            frames.start(scope, backlog, FrameFiles::new(folder, model, fields, self.synced, list));
+            frames.start(scope, backlog, FrameFiles::new(&self.comm, folder, model, fields, self.synced, list));
         }
         match &mut self.spectra {
-            Some(spectra) if is_shared => spectra.start_direct(SpectrumFile::create(folder, model)?),
-            Some(spectra) => spectra.start(scope, 0, SpectrumFile::create(folder, model)?),
+            Some(spectra) if is_shared => spectra.start_direct(SpectrumFile::create(&self.comm, folder, model)?),
+            Some(spectra) => spectra.start(scope, 0, SpectrumFile::create(&self.comm, folder, model)?),
             None => {}
         }
         Ok(())
@@ -96,14 +96,15 @@ impl<'a> Recorders<'a> {
 
     /// Adds the stepper's present state to every output.
     pub fn observe(&mut self, stepper: &Stepper) -> Result<()> {
-        self.snapshots.observe(stepper);
-        self.probes.iter_mut().try_for_each(|probes| probes.observe(stepper))?;
-        self.grids.iter_mut().try_for_each(|grid| grid.observe(stepper))?;
+        let comm = &self.comm.clone();
+        self.snapshots.observe(comm, stepper);
+        self.probes.iter_mut().try_for_each(|probes| probes.observe(comm, stepper))?;
+        self.grids.iter_mut().try_for_each(|grid| grid.observe(comm, stepper))?;
         if stepper.taken >= 2 {
             let (time, parts) = ((stepper.taken as f64 - 1.5) * stepper.step, stepper.energy);
             self.energy.row(&[time, parts.kinetic, parts.strain, parts.penalty, parts.total()])?;
         }
-        self.series().try_for_each(|series| series.observe(stepper))?;
+        self.series().try_for_each(|series| series.observe(comm, stepper))?;
         self.list_pieces()
     }
 
@@ -112,8 +113,8 @@ impl<'a> Recorders<'a> {
         let (Some(frames), Some(list)) = (&mut self.frames, &mut self.pieces) else { return Ok(()) };
         let [sent, written] = frames.progress();
         if list.len() < sent {
-            let whole = self.team.span((written as f64, 0.0)).0 as usize;
-            self.team.agree(Ok(()))?;
+            let whole = self.comm.all_range((written as f64, 0.0)).0 as usize;
+            self.comm.all_ok(Ok(()))?;
             if whole > list.len() {
                 frames.times()[list.len()..whole].iter().try_for_each(|&time| list.add(time))?;
             }
@@ -133,14 +134,15 @@ impl<'a> Recorders<'a> {
         self.list_pieces()?;
         let whole = self.frame_times().len();
         if whole > self.synced {
-            folder::sync_frames(self.folder, std::mem::replace(&mut self.synced, whole), self.team.rank())?;
+            folder::sync_frames(self.folder, std::mem::replace(&mut self.synced, whole), self.comm.rank())?;
         }
         Ok(())
     }
 
     /// Saves or loads all that is not yet in a file.
     pub fn exchange(&mut self, archive: &mut Archive, model: &Model) -> Result<()> {
-        self.series().try_for_each(|series| series.exchange(archive, model))?;
+        let comm = &self.comm.clone();
+        self.series().try_for_each(|series| series.exchange(comm, archive, model))?;
         self.snapshots.exchange(archive)?;
         self.probes.iter_mut().try_for_each(|probes| probes.exchange(archive))?;
         self.grids.iter_mut().try_for_each(|grid| grid.exchange(archive))
@@ -159,7 +161,7 @@ impl<'a> Recorders<'a> {
         let (snapshots, probes) = (&self.snapshots, &self.probes);
         let draw =
             || rayon::join(|| snapshots.draw(folder), || probes.iter().try_for_each(|probes| probes.draw(folder)));
-        let drawn = if self.team.leads() { draw() } else { (Ok(()), Ok(())) };
+        let drawn = if self.comm.is_root() { draw() } else { (Ok(()), Ok(())) };
         let grids = self.grids.drain(..).filter(|_| spools != Spools::Leave);
         let assembled = grids.map(|grid| grid.finish(spools == Spools::ConvertAndKeep)).fold(flushed, Result::and);
         let written = self.series().map(Frames::finish).fold(Ok(()), Result::and);
@@ -168,7 +170,7 @@ impl<'a> Recorders<'a> {
         if spools == Spools::ConvertAndKeep {
             self.settle()?;
             let mut growing = folder::growing_files(self.case);
-            self.team.by_leader(|| growing.try_for_each(|name| folder::sync(&folder.join(name)).map(drop)))?;
+            self.comm.on_root(|| growing.try_for_each(|name| folder::sync(&folder.join(name)).map(drop)))?;
         }
         Ok(())
     }

@@ -5,7 +5,7 @@
 use super::machine::available_to;
 use super::{folder, grids, schedule};
 use crate::case::{Case, FrameField};
-use crate::comm::Team;
+use crate::comm::Comm;
 use crate::elasticity::Wall;
 use crate::error::{Error, Result};
 use crate::readable::{count, quantity};
@@ -20,19 +20,19 @@ const BASE_BYTES: f64 = 16e6;
 const BACKLOG_BYTES: f64 = 32e6;
 
 /// The bytes of a displacement and of a pressure field.
-fn field_bytes(case: &Case, simd: Simd, team: &Team) -> [f64; 2] {
+fn field_bytes(case: &Case, simd: Simd, comm: &Comm) -> [f64; 2] {
     let grid = &case.domain.grid;
     let layouts = [
-        Layout::new(simd, team, grid, grid.dimension()),
-        Layout::new(simd, team, &grid.with_order(case.domain.order() - 1), 1),
+        Layout::new(simd, comm.ranks(), grid, grid.dimension()),
+        Layout::new(simd, comm.ranks(), &grid.with_order(case.domain.order() - 1), 1),
     ];
     layouts.map(|layout| 8.0 * layout.lines() as f64 * layout.line_len as f64)
 }
 
 /// The memory of the model and the stepper.
-pub(crate) fn solver_bytes(case: &Case, simd: Simd, team: &Team) -> f64 {
+pub(crate) fn solver_bytes(case: &Case, simd: Simd, comm: &Comm) -> f64 {
     let (medium, layout, [vector, pressure]) =
-        (&case.medium, Layout::new(simd, team, &case.domain.grid, 1), field_bytes(case, simd, team));
+        (&case.medium, Layout::new(simd, comm.ranks(), &case.domain.grid, 1), field_bytes(case, simd, comm));
     let dimension = layout.dimension as f64;
     let coefficient = 8.0 * layout.pencils() as f64 * (layout.batches * simd.width() * layout.element_nodes()) as f64;
     let when = |condition: bool, amount: f64| if condition { amount } else { 0.0 };
@@ -45,48 +45,48 @@ pub(crate) fn solver_bytes(case: &Case, simd: Simd, team: &Team) -> f64 {
     let vectors = 2.0 + when(case.timing.scheme == Scheme::FourthOrder, 1.0) + case.extra_fields() as f64;
     let metric = when(case.domain.map.is_some(), (dimension * dimension + 3.0) / dimension);
     // Ranks hold the pressure by columns too.
-    let pressures = 2.0 + when(team.size() > 1, 1.0);
+    let pressures = 2.0 + when(comm.size() > 1, 1.0);
     BASE_BYTES + (vectors + metric) * vector + pressures * pressure + per_element_node * coefficient
 }
 
 /// The memory of one frame while it is summed or written.
-fn frame_bytes(case: &Case, simd: Simd, team: &Team) -> f64 {
-    let [vector, pressure] = field_bytes(case, simd, team);
+fn frame_bytes(case: &Case, simd: Simd, comm: &Comm) -> f64 {
+    let [vector, pressure] = field_bytes(case, simd, comm);
     let has = |field| f64::from(case.requests.frame_fields.contains(&field));
     vector * (has(FrameField::Displacement).max(has(FrameField::Curl)) + has(FrameField::Velocity))
         + pressure * has(FrameField::Pressure)
 }
 
 /// The memory of the spectrum's open frames and of its transforms.
-fn spectrum_bytes(case: &Case, simd: Simd, team: &Team, step: f64) -> f64 {
+fn spectrum_bytes(case: &Case, simd: Simd, comm: &Comm, step: f64) -> f64 {
     case.requests
         .spectrum_interval
-        .map_or(0.0, |every| ((3.0 * step / every).ceil() + 3.5) * field_bytes(case, simd, team)[0])
+        .map_or(0.0, |every| ((3.0 * step / every).ceil() + 3.5) * field_bytes(case, simd, comm)[0])
 }
 
 /// The frames that may wait to be written.
-pub(super) fn backlog(case: &Case, team: &Team) -> usize {
-    ((BACKLOG_BYTES / team.size() as f64 / frame_bytes(case, Simd::detect(), team)) as usize).min(4)
+pub(super) fn backlog(case: &Case, comm: &Comm) -> usize {
+    ((BACKLOG_BYTES / comm.size() as f64 / frame_bytes(case, Simd::detect(), comm)) as usize).min(4)
 }
 
 /// The memory of a whole run with this step.
-pub(super) fn memory_bytes(case: &Case, team: &Team, with_frames: bool, step: f64) -> f64 {
+pub(super) fn memory_bytes(case: &Case, comm: &Comm, with_frames: bool, step: f64) -> f64 {
     let simd = Simd::detect();
     // A frame stays open for three states of the stepper, and one more is being written.
-    let in_flight = (3.0 * step / case.requests.frame_interval).ceil() + 1.0 + backlog(case, team) as f64;
-    let frames = if with_frames { in_flight * frame_bytes(case, simd, team) } else { 0.0 };
-    solver_bytes(case, simd, team) + frames + spectrum_bytes(case, simd, team, step) + grids::memory_bytes(case, step)
+    let in_flight = (3.0 * step / case.requests.frame_interval).ceil() + 1.0 + backlog(case, comm) as f64;
+    let frames = if with_frames { in_flight * frame_bytes(case, simd, comm) } else { 0.0 };
+    solver_bytes(case, simd, comm) + frames + spectrum_bytes(case, simd, comm, step) + grids::memory_bytes(case, step)
 }
 
 /// The memory of a run whose outputs are at least three steps apart. It is known before the step is.
-pub(super) fn least_memory_bytes(case: &Case, team: &Team, with_frames: bool) -> f64 {
-    memory_bytes(case, team, with_frames, f64::MIN_POSITIVE)
+pub(super) fn least_memory_bytes(case: &Case, comm: &Comm, with_frames: bool) -> f64 {
+    memory_bytes(case, comm, with_frames, f64::MIN_POSITIVE)
 }
 
 /// The old checkpoint stands until the new one is whole. Each is at most the solver's arrays and an open frame.
 fn checkpoint_bytes(case: &Case, with_frames: bool) -> f64 {
-    let (simd, team) = (Simd::detect(), &Team::default());
-    2.0 * (solver_bytes(case, simd, team) - BASE_BYTES + if with_frames { frame_bytes(case, simd, team) } else { 0.0 })
+    let (simd, comm) = (Simd::detect(), &Comm::default());
+    2.0 * (solver_bytes(case, simd, comm) - BASE_BYTES + if with_frames { frame_bytes(case, simd, comm) } else { 0.0 })
 }
 
 /// The bytes that the run's folder will hold.
@@ -114,10 +114,10 @@ pub(super) fn disk_bytes(case: &Case, steps: usize, with_frames: bool) -> f64 {
 }
 
 /// Refuses a run that cannot fit whatever its step, before the work of finding the step.
-pub(super) fn check_at_once(case: &Case, team: &Team, with_frames: bool, folder: &Path) -> Result<()> {
-    case.check_ranks(team.size())?;
-    check_memory(case, team, least_memory_bytes(case, team, with_frames))?;
-    team.by_leader(|| check_disk(case, disk_bytes(case, 0, with_frames), folder))
+pub(super) fn check_at_once(case: &Case, comm: &Comm, with_frames: bool, folder: &Path) -> Result<()> {
+    case.check_ranks(comm.size())?;
+    check_memory(case, comm, least_memory_bytes(case, comm, with_frames))?;
+    comm.on_root(|| check_disk(case, disk_bytes(case, 0, with_frames), folder))
 }
 
 /// The room in `folder`, if it is less than `bytes`. The files of the run there count as room: they go, or are its own.
@@ -147,14 +147,14 @@ pub(super) fn check_disk(case: &Case, bytes: f64, folder: &Path) -> Result<()> {
 }
 
 /// Refuses a run if this machine cannot give `bytes` to each of its ranks.
-pub(super) fn check_memory(case: &Case, team: &Team, bytes: f64) -> Result<()> {
-    let bytes = bytes * team.housemates() as f64;
-    match available_to(team.housemates()) {
+pub(super) fn check_memory(case: &Case, comm: &Comm, bytes: f64) -> Result<()> {
+    let bytes = bytes * comm.ranks_on_machine() as f64;
+    match available_to(comm.ranks_on_machine()) {
         Some(available) if bytes > available => {
             let (nodes, [bytes, available]) =
                 (count(case.domain.grid.node_count()), [bytes, available].map(|size| quantity(size, "B")));
             let grids = if case.requests.grids.is_empty() { "" } else { " and the `grids`" };
-            let (here, more) = if team.size() > 1 { (" on one machine", "more machines, ") } else { ("", "") };
+            let (here, more) = if comm.size() > 1 { (" on one machine", "more machines, ") } else { ("", "") };
             let cause =
                 format!("{nodes} nodes{grids} need about {bytes} of memory{here}, but {available} is available");
             Err(Error::input(

@@ -16,15 +16,15 @@ const FLUSH_INTERVAL: Duration = Duration::from_secs(1);
 const CHECKPOINT_INTERVAL: f64 = 600.0;
 
 impl Plan<'_> {
-    /// Runs to the end, or stops with a checkpoint once `go_on`, which gets the steps done, says no.
-    /// A run that fails keeps what it wrote. If `go_on` says no on any rank, all stop.
-    pub fn run(self, mut claim: Claim, go_on: &mut dyn FnMut(usize) -> bool) -> Result<Summary> {
+    /// Runs to the end, or stops with a checkpoint once `should_continue`, which gets the steps done, says no.
+    /// A run that fails keeps what it wrote. If `should_continue` says no on any rank, all stop.
+    pub fn run(self, mut claim: Claim, should_continue: &mut dyn FnMut(usize) -> bool) -> Result<Summary> {
         let Self { mut summary, case, prepared, backlog, started } = self;
         claim.checkpoint.iter().try_for_each(|checkpoint| checkpoint.check_step(summary.time_step, summary.end))?;
-        let team = claim.team.clone();
-        team.by_leader(|| resources::check_disk(case, summary.disk as f64, &claim.folder))?;
+        let comm = claim.comm.clone();
+        comm.on_root(|| resources::check_disk(case, summary.disk as f64, &claim.folder))?;
         resources::warn_of_checkpoints(case, backlog.is_some(), summary.disk as f64, &claim.folder);
-        let simulation = Simulation::before_start(case, prepared);
+        let simulation = Simulation::before_start(&comm, case, prepared);
         let setup = started.elapsed();
         claim.occupy(case)?;
         let checkpoint = claim.checkpoint.take();
@@ -37,7 +37,7 @@ impl Plan<'_> {
             stepping: Duration::ZERO,
             traffic: Traffic::default(),
         };
-        let outcome = match team.agree(run.record(checkpoint, backlog, go_on)) {
+        let outcome = match comm.all_ok(run.record(checkpoint, backlog, should_continue)) {
             Err(refusal) if refusal.kind() == ErrorKind::Input => return Err(refusal),
             outcome => outcome,
         };
@@ -51,7 +51,7 @@ impl Plan<'_> {
         summary.steps_done = Some(simulation.stepper.taken.saturating_sub(1));
         summary.error = (summary.status == Some(Status::Finished)).then(|| simulation.error()).flatten();
         summary.message = outcome.as_ref().err().map(ToString::to_string);
-        summary.message_bytes = (team.size() > 1).then(|| team.max(traffic.bytes as f64) as u64);
+        summary.message_bytes = (comm.size() > 1).then(|| comm.all_max(traffic.bytes as f64) as u64);
         let (clock, total) = (simulation.stepper.clock, started.elapsed());
         summary.seconds = Some(Seconds {
             setup: setup.as_secs_f64(),
@@ -69,7 +69,7 @@ impl Plan<'_> {
         if outcome.is_err() && stage == Stage::Unfinished {
             log::warn!("the run is unfinished: mend the error below, and go on with --resume");
         }
-        team.agree(outcome.and(if team.leads() { conclude() } else { Ok(()) })).map(|()| summary)
+        comm.all_ok(outcome.and(if comm.is_root() { conclude() } else { Ok(()) })).map(|()| summary)
     }
 }
 
@@ -91,13 +91,13 @@ impl Run<'_> {
         &mut self,
         checkpoint: Option<Checkpoint>,
         backlog: Option<usize>,
-        go_on: &mut dyn FnMut(usize) -> bool,
+        should_continue: &mut dyn FnMut(usize) -> bool,
     ) -> Result<()> {
         let (case, claim, model) = (self.case, self.claim, self.simulation.stepper.model.clone());
-        let (folder, team) = (&claim.folder, &claim.team);
+        let (folder, comm) = (&claim.folder, &claim.comm);
         if checkpoint.is_none() {
             // In this order, a kill at any point leaves nothing that seems resumable or finished and is not.
-            team.by_leader(|| {
+            comm.on_root(|| {
                 folder::adopt(folder)?;
                 folder::remove(&folder.join(checkpoint::NAME))?;
                 claim.mark(Stage::Unfinished)?;
@@ -106,11 +106,11 @@ impl Run<'_> {
         }
         std::thread::scope(|scope| {
             let stepper = &mut self.simulation.stepper;
-            let mut recorders = Recorders::new(folder, case, stepper, backlog.is_some())?;
+            let mut recorders = Recorders::new(comm, folder, case, stepper, backlog.is_some())?;
             if let Some(checkpoint) = checkpoint {
-                let lengths = checkpoint.load(stepper, &mut recorders)?;
+                let lengths = checkpoint.load(comm, stepper, &mut recorders)?;
                 log::info!("resuming after step {}", stepper.taken.saturating_sub(1));
-                team.by_leader(|| {
+                comm.on_root(|| {
                     claim.mark(Stage::Unfinished)?;
                     let times = recorders.frame_times();
                     if backlog.is_some() {
@@ -120,9 +120,9 @@ impl Run<'_> {
                 })?;
             }
             recorders.start(scope, &model, backlog.unwrap_or(0))?;
-            let stepped = self.advance(&mut recorders, go_on);
+            let stepped = self.advance(&mut recorders, should_continue);
             // Every rank sees a blow-up, so they can still finish the files together.
-            let stepped = if self.stage == Stage::BlownUp { stepped } else { team.agree(stepped) };
+            let stepped = if self.stage == Stage::BlownUp { stepped } else { comm.all_ok(stepped) };
             // The pictures and the grids' files then fit in the memory that stepping took.
             self.simulation.stepper.retire();
             let spools = match self.stage {
@@ -130,11 +130,11 @@ impl Run<'_> {
                 Stage::Finished if self.keeps_checkpoint => Spools::ConvertAndKeep,
                 Stage::Finished => Spools::Convert,
                 Stage::BlownUp => {
-                    _ = team.by_leader(|| folder::remove(&folder.join(checkpoint::NAME)));
+                    _ = comm.on_root(|| folder::remove(&folder.join(checkpoint::NAME)));
                     Spools::Convert
                 }
             };
-            let finished = team.agree(recorders.finish(spools));
+            let finished = comm.all_ok(recorders.finish(spools));
             if finished.is_err() && self.stage == Stage::Finished {
                 self.stage = Stage::Unfinished;
             }
@@ -143,33 +143,33 @@ impl Run<'_> {
     }
 
     /// Steps until the end, a stop or a failure.
-    fn advance(&mut self, recorders: &mut Recorders, go_on: &mut dyn FnMut(usize) -> bool) -> Result<()> {
+    fn advance(&mut self, recorders: &mut Recorders, should_continue: &mut dyn FnMut(usize) -> bool) -> Result<()> {
         let interval = self.case.requests.checkpoint.flatten().unwrap_or(CHECKPOINT_INTERVAL);
-        let (team, mut flushed, mut saved) = (&self.claim.team, Instant::now(), Instant::now());
+        let (comm, mut flushed, mut saved) = (&self.claim.comm, Instant::now(), Instant::now());
         loop {
             recorders.observe(&self.simulation.stepper)?;
             if flushed.elapsed() > FLUSH_INTERVAL {
                 recorders.flush()?;
                 flushed = Instant::now();
             }
-            team.agree(Ok(()))?;
+            comm.all_ok(Ok(()))?;
             if self.simulation.is_finished() {
                 self.stage = Stage::Finished;
                 return Ok(());
             }
-            let (started, sent) = (Instant::now(), team.traffic());
+            let (started, sent) = (Instant::now(), comm.traffic());
             let stepped = self.simulation.step();
             self.stepping += started.elapsed();
-            self.traffic.add_since(sent, team.traffic());
+            self.traffic.add_since(sent, comm.traffic());
             stepped.inspect_err(|_| self.stage = Stage::BlownUp)?;
 
             let stepper = &mut self.simulation.stepper;
-            let wishes = [!go_on(stepper.taken - 1), saved.elapsed().as_secs_f64() > interval];
-            let [stops, is_due] = team.sum(wishes.map(f64::from)).map(|ranks| ranks > 0.0);
+            let wishes = [!should_continue(stepper.taken - 1), saved.elapsed().as_secs_f64() > interval];
+            let [stops, is_due] = comm.all_sum(wishes.map(f64::from)).map(|ranks| ranks > 0.0);
             // From the last level but one on, the outputs and the load depend on `end`. No checkpoint is later.
             let is_last_chance = stepper.taken + 1 == stepper.steps && self.keeps_checkpoint;
             if stepper.taken < stepper.steps && (stops || is_last_chance || is_due) {
-                checkpoint::save(&self.claim.folder, self.case, &self.claim.identity, stepper, recorders)?;
+                checkpoint::save(comm, &self.claim.folder, self.case, &self.claim.identity, stepper, recorders)?;
                 (saved, self.keeps_checkpoint) = (Instant::now(), true);
                 if stops {
                     return Ok(());

@@ -1,6 +1,7 @@
 //! Evaluates a field's polynomials at the points of a regular grid.
 
 use crate::case::GridRequest;
+use crate::comm::Comm;
 use crate::elasticity::{Domain, Model};
 use crate::sem::{Axis, Point, lagrange, map};
 use crate::storage::Layout;
@@ -73,10 +74,8 @@ impl Sampler {
         Self { positions: model.layout.positions(), stencils: Stencils::Product(stencils) }
     }
 
-    /// Fills the leader's `sample`, indexed [component, z, y, x]. Points outside the domain get NaN.
-    ///
-    /// All the ranks must call it together.
-    pub fn sample(&self, layout: &Layout, field: &[f64], sample: &mut [f64]) {
+    /// Fills the root's `sample`, indexed [component, z, y, x]. Points outside the domain get NaN.
+    pub fn sample(&self, comm: &Comm, layout: &Layout, field: &[f64], sample: &mut [f64]) {
         let along_x =
             |x: &Stencil, row: &[f64]| x.terms().map(|(i, weight)| weight * row[self.positions[i]]).sum::<f64>();
         sample.par_chunks_mut(sample.len() / layout.components).enumerate().for_each(|(c, sample)| {
@@ -111,7 +110,7 @@ impl Sampler {
                 }),
             }
         });
-        layout.team.collect(sample);
+        comm.sum_to_root(sample);
     }
 }
 

@@ -5,6 +5,7 @@ use super::raster::Raster;
 use super::sampler::Sampler;
 use super::schedule::{Schedule, Weights};
 use crate::case::Case;
+use crate::comm::Comm;
 use crate::elasticity::Model;
 use crate::error::Result;
 use crate::formats::plot::{Colours, Figure, Heatmap, Panel};
@@ -61,12 +62,12 @@ impl<'a> Snapshots<'a> {
         Self { case, axes, level, sampler, shape, schedule, slices: Vec::new() }
     }
 
-    pub fn observe(&mut self, stepper: &Stepper) {
+    pub fn observe(&mut self, comm: &Comm, stepper: &Stepper) {
         let add = |slice: &mut Array3<f64>, weights: Weights| {
             let levels = weights.displacement.into_iter().zip([&stepper.previous, &stepper.current]);
             for (weight, field) in levels.filter(|level| level.0 != 0.0) {
                 let mut sample = vec![0.0; slice.len()];
-                self.sampler.sample(&stepper.model.layout, field, &mut sample);
+                self.sampler.sample(comm, &stepper.model.layout, field, &mut sample);
                 slice.iter_mut().zip(sample).for_each(|(sum, value)| *sum += weight * value);
             }
         };

@@ -3,6 +3,7 @@
 use super::frames::{Content, Frame, FrameSink};
 use super::nodal::NodalReader;
 use super::table::Table;
+use crate::comm::Comm;
 use crate::elasticity::{Model, Wall};
 use crate::error::{Error, Result};
 use crate::sem::spectrum::{Extension, Spectrum};
@@ -12,6 +13,7 @@ use std::path::Path;
 
 /// Turns frames of velocity into spectra.
 pub(super) struct SpectrumFile<'a> {
+    comm: Comm,
     model: &'a Model,
     plan: Spectrum,
     /// √ρ at the inner nodes, and √ρ v by component.
@@ -25,7 +27,7 @@ pub(super) struct SpectrumFile<'a> {
 impl<'a> SpectrumFile<'a> {
     pub const CONTENT: Content = Content { displacement: false, velocity: true, pressure: false, curl: false };
 
-    pub fn create(folder: &Path, model: &'a Model) -> Result<Self> {
+    pub fn create(comm: &Comm, folder: &Path, model: &'a Model) -> Result<Self> {
         let (Model { domain, layout, properties, .. }, path) = (model, folder.join(super::folder::SPECTRUM));
         let extension = |component: usize, axis: usize| match domain.walls.get(axis) {
             None | Some([Wall::Periodic, _]) => Extension::Periodic,
@@ -34,21 +36,22 @@ impl<'a> SpectrumFile<'a> {
             },
         };
         let extensions: Vec<_> = (0..domain.dimension()).map(|c| [0, 1, 2].map(|axis| extension(c, axis))).collect();
-        let density = properties.density.at_nodes(domain, layout);
+        let density = properties.density.at_nodes(comm, domain, layout);
         let root = |node: [usize; 3]| density[layout.line_of(node) * layout.shape[0] + node[0]].sqrt();
         let root_density: Vec<f64> = NodalReader::new(model).owned().nodes().map(root).collect();
         let planes = |rank: usize| {
             let owned = Block(domain.inner_nodes()).cut(layout.last_axis(), layout.planes_of(rank));
             owned.counted_from(domain.inner_nodes().map(|nodes| nodes.start)).0[layout.last_axis()].clone()
         };
-        let pool = (model.team().size() == 1).then(|| ThreadPoolBuilder::new().num_threads(1).build());
+        let pool = (model.ranks().size() == 1).then(|| ThreadPoolBuilder::new().num_threads(1).build());
         Ok(Self {
+            comm: comm.clone(),
             model,
-            plan: Spectrum::new(&domain.inner, &extensions).shared(model.team(), planes),
+            plan: Spectrum::new(&domain.inner, &extensions).shared(model.ranks(), planes),
             components: vec![vec![0.0; root_density.len()]; domain.dimension()],
             root_density,
             pool: pool.transpose().map_err(|cause| Error::writing(&path, cause))?,
-            file: Table::extend(model.team(), &path, &["t", "wave_number", "energy"])?,
+            file: Table::extend(model.ranks(), &path, &["t", "wave_number", "energy"])?,
         })
     }
 }
@@ -62,9 +65,9 @@ impl FrameSink for SpectrumFile<'_> {
             }
         }
         let components: Vec<_> = self.components.iter().map(Vec::as_slice).collect();
-        let energies = || self.plan.energies(&components);
+        let energies = || self.plan.energies(&self.comm, &components);
         let mut energies = self.pool.as_ref().map_or_else(energies, |pool| pool.install(energies));
-        self.model.team().collect(&mut energies);
+        self.comm.sum_to_root(&mut energies);
         for (wave_number, energy) in self.plan.wave_numbers().into_iter().zip(energies) {
             self.file.row(&[time, wave_number, energy])?;
         }

@@ -3,7 +3,7 @@
 use super::nodal::{NodalReader, PointReader};
 use super::resources;
 use crate::case::{Case, Prepared, sample};
-use crate::comm::Team;
+use crate::comm::Comm;
 use crate::elasticity::Field;
 use crate::error::{Error, Result};
 use crate::readable::quantity;
@@ -38,6 +38,7 @@ use ndarray::{Array2, Array3, Array4, ShapeBuilder};
 /// # Ok::<(), elastofft::Error>(())
 /// ```
 pub struct Simulation {
+    comm: Comm,
     pub(super) stepper: Stepper,
     exact: Option<[Field; 3]>,
     warnings: Vec<String>,
@@ -52,28 +53,27 @@ impl Simulation {
     }
 
     pub(crate) fn with_simd(case: &Case, simd: Simd) -> Result<Self> {
-        let team = Team::default();
-        resources::check_memory(case, &team, resources::solver_bytes(case, simd, &team))?;
-        let mut simulation = Self::before_start(case, case.prepare(simd, &team)?);
+        let comm = Comm::default();
+        resources::check_memory(case, &comm, resources::solver_bytes(case, simd, &comm))?;
+        let mut simulation = Self::before_start(&comm, case, case.prepare(&comm, simd)?);
         simulation.step()?;
         Ok(simulation)
     }
 
     /// One step short of t = 0: the pressure of a level is known only when the next one is.
-    pub(super) fn before_start(case: &Case, Prepared { problem, assessment }: Prepared) -> Self {
+    pub(super) fn before_start(comm: &Comm, case: &Case, Prepared { problem, assessment }: Prepared) -> Self {
         // All the tissue crossing the domain a million times in one step.
         let [low, high] = case.domain.extent();
         let size = map::distance(low, high);
-        let mass = problem.model.team().max(problem.model.properties.density.range().1)
-            * size.powi(case.domain.dimension() as i32);
+        let mass = comm.all_max(problem.model.properties.density.range().1) * size.powi(case.domain.dimension() as i32);
         let absurd_energy = mass * (1e6 * size / problem.step).powi(2);
-        let stepper = Stepper::new(problem, rayon::current_num_threads());
-        Self { stepper, exact: case.exact.clone(), warnings: assessment.warnings, absurd_energy }
+        let stepper = Stepper::new(comm, problem, rayon::current_num_threads());
+        Self { comm: comm.clone(), stepper, exact: case.exact.clone(), warnings: assessment.warnings, absurd_energy }
     }
 
     /// Advances by one time step, also beyond the case's `end`. Fails if the solution has blown up.
     pub fn step(&mut self) -> Result<()> {
-        self.stepper.advance();
+        self.stepper.advance(&self.comm);
         if self.stepper.energy.kinetic < self.absurd_energy && self.stepper.energy.total().is_finite() {
             return Ok(());
         }
@@ -149,7 +149,7 @@ impl Simulation {
     pub fn error(&self) -> Option<f64> {
         let model = &self.stepper.model;
         let exact = sample(model, self.exact.as_ref()?, self.time());
-        if model.team().any(exact.is_err()) {
+        if self.comm.all_any(exact.is_err()) {
             return None;
         }
         let exact = exact.ok()?;
@@ -164,7 +164,7 @@ impl Simulation {
                 total + mass,
             ];
         }
-        let [error, size, total] = model.team().sum([error, size, total]);
+        let [error, size, total] = self.comm.all_sum([error, size, total]);
         Some((error / if size > 0.0 { size } else { total }).sqrt())
     }
 

@@ -73,7 +73,7 @@ pub(crate) struct Seconds {
     pub divergence: f64,
     pub poisson: f64,
     pub gradient: f64,
-    /// The part of `stepping` in which the leader passed messages, or waited for them.
+    /// The part of `stepping` in which the root passed messages, or waited for them.
     pub messages: f64,
     pub output: f64,
     pub total: f64,

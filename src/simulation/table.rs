@@ -1,6 +1,6 @@
-//! A CSV file that grows during a run. Every rank gives it rows, and the leader's are kept.
+//! A CSV file that grows during a run. Every rank gives it rows, and the root's are kept.
 
-use crate::comm::Team;
+use crate::comm::Ranks;
 use crate::error::Result;
 use crate::formats::csv::CsvWriter;
 use std::path::Path;
@@ -9,8 +9,8 @@ pub(super) struct Table(Option<CsvWriter>);
 
 impl Table {
     /// Opens the file to add rows to it.
-    pub fn extend(team: &Team, path: &Path, header: &[impl AsRef<str>]) -> Result<Self> {
-        team.leads().then(|| CsvWriter::extend(path, header)).transpose().map(Self)
+    pub fn extend(ranks: Ranks, path: &Path, header: &[impl AsRef<str>]) -> Result<Self> {
+        ranks.is_root().then(|| CsvWriter::extend(path, header)).transpose().map(Self)
     }
 
     pub fn row(&mut self, values: &[f64]) -> Result<()> {

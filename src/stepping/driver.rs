@@ -1,6 +1,7 @@
 //! A wall whose displacement is given.
 
 use super::Signal;
+use crate::comm::Comm;
 use crate::elasticity::{Face, Field, Model, Sign, Wall};
 use crate::error::Result;
 use crate::sem::{Point, map};
@@ -79,11 +80,11 @@ impl Driver {
     }
 
     /// The volume that the wall has pushed outwards at `time`, and ∫ |g| over it.
-    pub fn swept_volume(&self, model: &Model, time: f64) -> [f64; 2] {
+    pub fn swept_volume(&self, comm: &Comm, model: &Model, time: f64) -> [f64; 2] {
         let (weights, Face { axis, side }) = (model.domain.grid.weights(), self.face);
         let amplitude = self.signal.value(time);
         let owned = self.nodes.iter().filter(|node| model.layout.owns(node.node));
-        model.team().sum(owned.fold([0.0; 2], |[net, gross], node| {
+        comm.all_sum(owned.fold([0.0; 2], |[net, gross], node| {
             let area: f64 = (0..3).filter(|&a| a != axis).map(|a| weights[a][node.node[a]]).product();
             let normal = model
                 .metric_at(node.node)

@@ -1,6 +1,7 @@
 //! λmax(M⁻¹K), by Lanczos iteration in the inner product of M.
 
 use super::update;
+use crate::comm::Comm;
 use crate::elasticity::material::{History, Law};
 use crate::elasticity::{Model, Targets};
 use rayon::prelude::*;
@@ -10,7 +11,7 @@ const FEWEST_ITERATIONS: usize = 32;
 const MOST_ITERATIONS: usize = 200;
 
 /// An estimate from above, to about `tolerance`, for a law without memory. Zero if nothing can move.
-pub(super) fn largest_eigenvalue(model: &Model, law: &Law, tolerance: f64) -> f64 {
+pub(super) fn largest_eigenvalue(comm: &Comm, model: &Model, law: &Law, tolerance: f64) -> f64 {
     let (layout, simd) = (&model.layout, model.layout.simd);
     let mut workspace = model.workspace(rayon::current_num_threads());
     let (mut vector, mut other, mut sums) = (layout.zeros(), layout.zeros(), vec![0.0; layout.lines()]);
@@ -24,8 +25,8 @@ pub(super) fn largest_eigenvalue(model: &Model, law: &Law, tolerance: f64) -> f6
             layout.set_vector(values, layout.position(i), [0, 1, 2].map(|c| size * noise(seed + c)));
         }
     });
-    model.team().roll_call();
-    layout.fill_top(&mut vector, model.domain.periodic()[layout.last_axis()]);
+    comm.barrier();
+    layout.fill_top(comm, &mut vector, model.domain.periodic()[layout.last_axis()]);
     model.mass.constrain(&mut vector);
 
     // `vector` has the length `length`, and `other` is the unit vector before it, times `other_length`.
@@ -35,7 +36,7 @@ pub(super) fn largest_eigenvalue(model: &Model, law: &Law, tolerance: f64) -> f6
             new.iter_mut().zip(along).for_each(|(new, along)| *new -= share * along);
             *sum = model.mass.square(line, new);
         });
-        model.team().sum([sums.iter().sum()])[0].sqrt()
+        comm.all_sum([sums.iter().sum()])[0].sqrt()
     };
     let (mut length, mut other_length) = (orthogonalise(&mut vector, &other, 0.0, &mut sums), 1.0);
     if length == 0.0 {
@@ -51,13 +52,14 @@ pub(super) fn largest_eigenvalue(model: &Model, law: &Law, tolerance: f64) -> f6
             update::combine(simd, &mass, keep, 1.0 / length, force, target);
         };
         model.stiffness(
+            comm,
             (law, History::Kept, &mut []),
             &vector,
             &mut workspace,
             [&mut other, &mut [], &mut sums],
             &sink,
         );
-        let rayleigh = model.team().sum([sums.iter().sum()])[0] / (length * length);
+        let rayleigh = comm.all_sum([sums.iter().sum()])[0] / (length * length);
         (length, other_length) = (orthogonalise(&mut other, &vector, rayleigh / length, &mut sums), length);
         std::mem::swap(&mut vector, &mut other);
         diagonal.push(rayleigh);

@@ -5,6 +5,7 @@
 
 use super::Scheme;
 use super::lanczos::largest_eigenvalue;
+use crate::comm::Comm;
 use crate::elasticity::material::Law;
 use crate::elasticity::{Domain, Model, Wall};
 use crate::error::{Error, Result};
@@ -24,15 +25,15 @@ pub(crate) struct StableStep {
 }
 
 impl StableStep {
-    pub fn of(model: &Model, scheme: Scheme) -> Result<Self> {
+    pub fn of(comm: &Comm, model: &Model, scheme: Scheme) -> Result<Self> {
         let (domain, properties) = (&model.domain, &model.properties);
         let absorbs = domain.has(Wall::Absorbing);
         let is_uniform = properties.is_uniform() && domain.map.is_none();
         let has_sample = is_uniform && properties.fibres.is_none() && !absorbs && !domain.has(Wall::Free);
         let sample = if has_sample { Some(model.on(sample_of(domain)?)?) } else { None };
         let eigenvalue = |rate: f64| match &sample {
-            Some(sample) => largest_eigenvalue(sample, &Law::stiffest(properties, rate, false), 1e-3),
-            None => MARGIN * largest_eigenvalue(model, &Law::stiffest(properties, rate, absorbs), 5e-3),
+            Some(sample) => largest_eigenvalue(&Comm::default(), sample, &Law::stiffest(properties, rate, false), 1e-3),
+            None => MARGIN * largest_eigenvalue(comm, model, &Law::stiffest(properties, rate, absorbs), 5e-3),
         };
         let bound = 4.0 * scheme.reach(domain.has(Wall::Free)).powi(2);
         let elastic = eigenvalue(0.0);
@@ -57,7 +58,7 @@ impl StableStep {
                 "check the units of the lengths, the moduli and the density, and that the walls leave some node free";
             return Err(Error::input("no time step suits this mesh and material", remedy));
         }
-        Ok(Self { step, is_viscous, element: (!is_uniform).then(|| limiting_element(model, step)) })
+        Ok(Self { step, is_viscous, element: (!is_uniform).then(|| limiting_element(comm, model, step)) })
     }
 }
 
@@ -71,7 +72,7 @@ fn sample_of(domain: &Domain) -> Result<Domain> {
 }
 
 /// The centre of the element with the greatest stiffness over mass, judged from its size and material.
-fn limiting_element(model: &Model, step: f64) -> Point {
+fn limiting_element(comm: &Comm, model: &Model, step: f64) -> Point {
     let (domain, layout, properties) = (&model.domain, &model.layout, &model.properties);
     let mut modulus = properties.fastest_modulus();
     if let Some(viscosity) = &properties.viscosity {
@@ -87,6 +88,6 @@ fn limiting_element(model: &Model, step: f64) -> Point {
         (fastest * domain.element_lengths(centre).iter().map(|length| length.powi(-2)).sum::<f64>(), centre)
     });
     let (stiffest, [x, y, z]) = candidates.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
-    let [_, centre @ ..] = model.team().fold([stiffest, x, y, z], |a, b| if b[0] >= a[0] { b } else { a });
+    let [_, centre @ ..] = comm.all_reduce([stiffest, x, y, z], |a, b| if b[0] >= a[0] { b } else { a });
     domain.position(centre)
 }

@@ -4,6 +4,7 @@
 //! more. The load stays out: its hat weight already halves it at t = 0.
 
 use super::{Scheme, Stepper};
+use crate::comm::Comm;
 use crate::elasticity::material::History;
 use crate::simd::Buffer;
 
@@ -14,7 +15,7 @@ pub(crate) struct Initial {
 }
 
 impl Stepper {
-    pub(super) fn start(&mut self, initial: Option<Initial>) {
+    pub(super) fn start(&mut self, comm: &Comm, initial: Option<Initial>) {
         let step = self.step;
         let Some(Initial { mut displacement, mut velocity }) = initial else {
             let mut displacement = std::mem::take(&mut self.current);
@@ -27,34 +28,34 @@ impl Stepper {
         self.drive(&[(0.0, 1.0)], &mut displacement);
         self.drive(&[(0.0, -1.5 / step), (step, 2.0 / step), (2.0 * step, -0.5 / step)], &mut velocity);
 
-        self.recall(&displacement, &velocity);
-        let acceleration = self.accelerate(&displacement);
-        self.recall(&displacement, &velocity);
+        self.set_history(comm, &displacement, &velocity);
+        let acceleration = self.accelerate(comm, &displacement);
+        self.set_history(comm, &displacement, &velocity);
         let mut previous = displacement.clone();
         add(&mut previous, -step, &velocity);
         add(&mut previous, step * step / 2.0, &acceleration);
         if self.scheme == Scheme::FourthOrder {
             add(&mut velocity, -step / 4.0, &acceleration);
-            add(&mut previous, -step.powi(3) / 6.0, &self.accelerate(&velocity));
+            add(&mut previous, -step.powi(3) / 6.0, &self.accelerate(comm, &velocity));
         }
         (self.previous, self.current) = (previous, displacement);
     }
 
     /// Gives the material the past of a steady motion that arrives at this state.
-    fn recall(&mut self, displacement: &[f64], velocity: &[f64]) {
+    fn set_history(&mut self, comm: &Comm, displacement: &[f64], velocity: &[f64]) {
         for steps_ago in [2.0, 1.0].into_iter().take(if self.memory.is_empty() { 0 } else { 2 }) {
             let mut past = Buffer::from(displacement);
             add(&mut past, -steps_ago * self.step, velocity);
             let law = (&self.law, History::Relaxed, &mut self.memory[..]);
-            self.model.stiffness(law, &past, &mut self.workspace, [&mut [], &mut [], &mut []], &|_, _, _, _| ());
+            self.model.stiffness(comm, law, &past, &mut self.workspace, [&mut [], &mut [], &mut []], &|_, _, _, _| ());
         }
     }
 
     /// A y.
-    fn accelerate(&mut self, displacement: &[f64]) -> Buffer {
+    fn accelerate(&mut self, comm: &Comm, displacement: &[f64]) -> Buffer {
         let mut acceleration = self.model.layout.zeros();
-        self.add_stiffness(History::Relaxed, -1.0, displacement, &mut acceleration);
-        self.project(&mut acceleration);
+        self.add_stiffness(comm, History::Relaxed, -1.0, displacement, &mut acceleration);
+        self.project(comm, &mut acceleration);
         acceleration
     }
 }

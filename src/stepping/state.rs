@@ -21,7 +21,7 @@ impl<'a> Slices<'a> {
     /// A slice for each plane of nodes, indexed [y, component, x]. In 2D a plane is one line.
     pub fn of_field(layout: &Layout, values: &'a mut [f64]) -> Self {
         let count = if values.is_empty() { 0 } else { layout.shape[layout.dimension - 1] };
-        let owned = (0..layout.team.size()).map(|rank| layout.planes_of(rank)).collect();
+        let owned = (0..layout.ranks.size()).map(|rank| layout.planes_of(rank)).collect();
         Self { values, count, held: layout.planes(), owned, row_len: layout.row_len, places: layout.positions() }
     }
 
@@ -32,7 +32,7 @@ impl<'a> Slices<'a> {
         let place = |element: usize, value: usize| (element / width * per_element + value) * width + element % width;
         let places = (0..layout.elements[0]).flat_map(|e| (0..per_element).map(move |value| place(e, value))).collect();
         let count = if values.is_empty() { 0 } else { layout.elements[layout.dimension - 1] };
-        let owned = (0..layout.team.size()).map(|rank| layout.layers_of(rank)).collect();
+        let owned = (0..layout.ranks.size()).map(|rank| layout.layers_of(rank)).collect();
         Self { values, count, held: layout.layers.clone(), owned, row_len, places }
     }
 

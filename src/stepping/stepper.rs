@@ -1,6 +1,7 @@
 //! One time step: y* = 2yⁿ − yⁿ⁻¹ + Δt² M⁻¹ (fⁿ − K yⁿ), then yⁿ⁺¹ = y* + Δt² M⁻¹ Bᵀ pⁿ.
 
 use super::{Driver, Forcing, Initial, Scheme, update};
+use crate::comm::Comm;
 use crate::elasticity::material::{History, Law};
 use crate::elasticity::{Model, Targets, Wall, Workspace};
 use crate::simd::Buffer;
@@ -81,7 +82,7 @@ pub(crate) struct Stepper {
 }
 
 impl Stepper {
-    pub fn new(problem: Problem, threads: usize) -> Self {
+    pub fn new(comm: &Comm, problem: Problem, threads: usize) -> Self {
         let Problem { model, scheme, penalty, step, steps, forcing, drivers, initial } = problem;
         let law = Law::stepping(&model.properties, step, model.domain.has(Wall::Absorbing));
         let mut stepper = Self {
@@ -108,7 +109,7 @@ impl Stepper {
             sums: vec![0.0; 2 * model.layout.lines()],
             model,
         };
-        stepper.start(initial);
+        stepper.start(comm, initial);
         stepper
     }
 
@@ -117,33 +118,32 @@ impl Stepper {
     }
 
     /// Takes one step, without allocating.
-    pub fn advance(&mut self) {
+    pub fn advance(&mut self, comm: &Comm) {
         let (step, time) = (self.step, self.taken as f64 * self.step);
         self.forcing.prepare(&self.model, self.taken, self.steps);
-        self.predict();
+        self.predict(comm);
         let mut next = take(&mut self.previous);
         if self.scheme == Scheme::FourthOrder {
             let (mut acceleration, rate) = (take(&mut self.spare), step.powi(-2));
             self.drive(&[(time - step, rate), (time, -2.0 * rate), (time + step, rate)], &mut acceleration);
-            self.project(&mut acceleration);
-            self.add_stiffness(History::Kept, -step.powi(4) / 12.0, &acceleration, &mut next);
+            self.project(comm, &mut acceleration);
+            self.add_stiffness(comm, History::Kept, -step.powi(4) / 12.0, &acceleration, &mut next);
             self.spare = acceleration;
         }
         self.drive(&[(time + step, 1.0)], &mut next);
         if self.scheme == Scheme::Conservative {
             timed(&mut self.clock.divergence, || {
-                self.model.divergence(&self.current, &mut self.workspace, &mut self.spare)
+                self.model.divergence(comm, &self.current, &mut self.workspace, &mut self.spare)
             });
             let owned = self.model.pressure_layout.owned_lines() * self.model.pressure_layout.line_len;
             let product: f64 = self.spare[..owned].iter().zip(self.potential.iter()).map(|(a, b)| a * b).sum();
             self.energy.penalty = -self.pressure_scale() * product / 2.0;
             swap(&mut self.spare, &mut self.potential);
-            self.correct(self.scheme.penalty_factor(), &mut next);
+            self.correct(comm, self.scheme.penalty_factor(), &mut next);
         } else {
-            self.project(&mut next);
+            self.project(comm, &mut next);
         }
-        let [kinetic, strain, penalty] =
-            self.model.team().sum([self.energy.kinetic, self.energy.strain, self.energy.penalty]);
+        let [kinetic, strain, penalty] = comm.all_sum([self.energy.kinetic, self.energy.strain, self.energy.penalty]);
         self.energy = Energy { kinetic, strain, penalty };
         self.previous = std::mem::replace(&mut self.current, next);
         self.taken += 1;
@@ -155,7 +155,7 @@ impl Stepper {
     }
 
     /// Replaces yⁿ⁻¹ by y*, and sums the energy on the way.
-    fn predict(&mut self) {
+    fn predict(&mut self, comm: &Comm) {
         let (model, forcing, current, step) = (&*self.model, &self.forcing, &self.current, self.step);
         let simd = model.layout.simd;
         let sink = |line: usize, force: &mut [f64], [previous, acceleration, sums]: Targets, _: &mut [f64]| {
@@ -169,32 +169,41 @@ impl Stepper {
         let acceleration = if self.scheme == Scheme::FourthOrder { &mut self.spare[..] } else { &mut [] };
         let targets = [&mut self.previous[..], acceleration, &mut self.sums[..]];
         timed(&mut self.clock.stiffness, || {
-            model.stiffness((&self.law, history, &mut self.memory), current, &mut self.workspace, targets, &sink)
+            model.stiffness(comm, (&self.law, history, &mut self.memory), current, &mut self.workspace, targets, &sink)
         });
         let sum = |which: usize| self.sums.iter().skip(which).step_by(2).sum::<f64>() / 2.0;
         self.energy = Energy { kinetic: sum(0) / (step * step), strain: sum(1), penalty: 0.0 };
     }
 
     /// `target` += `scale` × M⁻¹ K `displacement`.
-    pub(super) fn add_stiffness(&mut self, history: History, scale: f64, displacement: &[f64], target: &mut [f64]) {
+    pub(super) fn add_stiffness(
+        &mut self,
+        comm: &Comm,
+        history: History,
+        scale: f64,
+        displacement: &[f64],
+        target: &mut [f64],
+    ) {
         let (law, targets) = ((&self.law, history, &mut self.memory[..]), [target, &mut [], &mut []]);
         timed(&mut self.clock.stiffness, || {
-            self.model.stiffness(law, displacement, &mut self.workspace, targets, &accumulate(&self.model, scale))
+            self.model.stiffness(comm, law, displacement, &mut self.workspace, targets, &accumulate(&self.model, scale))
         });
     }
 
     /// Replaces y by Π y = y − M⁻¹ Bᵀ L⁺ B y / c.
-    pub(super) fn project(&mut self, field: &mut [f64]) {
-        timed(&mut self.clock.divergence, || self.model.divergence(field, &mut self.workspace, &mut self.potential));
-        self.correct(1.0, field);
+    pub(super) fn project(&mut self, comm: &Comm, field: &mut [f64]) {
+        timed(&mut self.clock.divergence, || {
+            self.model.divergence(comm, field, &mut self.workspace, &mut self.potential)
+        });
+        self.correct(comm, 1.0, field);
     }
 
     /// Replaces `potential` by L⁺ of it, and subtracts `factor` × M⁻¹ Bᵀ `potential` / c from `field`.
-    fn correct(&mut self, factor: f64, field: &mut [f64]) {
-        timed(&mut self.clock.poisson, || self.model.solve_poisson(&mut self.potential, &mut self.workspace));
+    fn correct(&mut self, comm: &Comm, factor: f64, field: &mut [f64]) {
+        timed(&mut self.clock.poisson, || self.model.solve_poisson(comm, &mut self.potential, &mut self.workspace));
         let sink = accumulate(&self.model, -factor / self.penalty);
         timed(&mut self.clock.gradient, || {
-            self.model.gradient(&self.potential, &mut self.workspace, [field, &mut [], &mut []], &sink)
+            self.model.gradient(comm, &self.potential, &mut self.workspace, [field, &mut [], &mut []], &sink)
         });
     }
 

@@ -29,7 +29,7 @@ pub(super) fn products(simd: Simd, mass: &MassLine, force: &[f64], current: &[f6
 /// One component's row of M⁻¹, times a scale.
 struct InverseMass<'a, I: Isa> {
     along: &'a [I::Cell],
-    lightness: Option<&'a [I::Cell]>,
+    inverse_density: Option<&'a [I::Cell]>,
     across: Vector<I>,
 }
 
@@ -38,8 +38,8 @@ impl<'a, I: Isa> InverseMass<'a, I> {
     fn new(isa: I, mass: &MassLine<'a>, component: usize, row: usize, scale: f64) -> Self {
         Self {
             along: &isa.cells(mass.inverse_along)[component * row..][..row],
-            lightness: match mass.lightness {
-                Some(lightness) => Some(&isa.cells(lightness)[..row]),
+            inverse_density: match mass.inverse_density {
+                Some(inverse_density) => Some(&isa.cells(inverse_density)[..row]),
                 None => None,
             },
             across: isa.splat(scale * mass.inverse_across[component]),
@@ -49,8 +49,8 @@ impl<'a, I: Isa> InverseMass<'a, I> {
     #[inline(always)]
     fn at(&self, isa: I, i: usize) -> Vector<I> {
         let product = isa.load(&self.along[i]) * self.across;
-        match self.lightness {
-            Some(lightness) => product * isa.load(&lightness[i]),
+        match self.inverse_density {
+            Some(inverse_density) => product * isa.load(&inverse_density[i]),
             None => product,
         }
     }
@@ -108,8 +108,8 @@ fn products_kernel<I: Isa>(isa: I, mass: &MassLine, force: &[f64], current: &[f6
             square = change.mul_add(change, square);
             product = before.mul_add(isa.load(&force[c * row + i]), product);
         }
-        if let Some(lightness) = mass.lightness {
-            square /= isa.load(&isa.cells(lightness)[i]);
+        if let Some(inverse_density) = mass.inverse_density {
+            square /= isa.load(&isa.cells(inverse_density)[i]);
         }
         kinetic = square.mul_add(isa.load(&along[i]), kinetic);
         work = product.mul_add(isa.load(&counted[i]), work);

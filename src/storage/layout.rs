@@ -9,7 +9,7 @@
 //! A rank stores one slab (`slab.rs`). Nodes and pencils are named by their place in the whole grid, but lines
 //! and pencils are numbered from the slab's first.
 
-use crate::comm::Team;
+use crate::comm::Ranks;
 use crate::sem::{Grid, Point};
 use crate::simd::{Buffer, Simd};
 use std::ops::Range;
@@ -27,7 +27,7 @@ pub(crate) struct Layout {
     pub batches: usize,
     pub row_len: usize,
     pub line_len: usize,
-    pub team: Team,
+    pub ranks: Ranks,
     /// This rank's layers of elements along the slowest axis.
     pub layers: Range<usize>,
     /// The lines and the pencils of the ranks below.
@@ -43,13 +43,13 @@ pub(crate) struct Pencil {
 }
 
 impl Layout {
-    pub fn new(simd: Simd, team: &Team, grid: &Grid, components: usize) -> Self {
+    pub fn new(simd: Simd, ranks: Ranks, grid: &Grid, components: usize) -> Self {
         let order = grid.axes()[0].order();
         let elements = grid.per_axis(1, |axis| axis.elements());
         let batches = elements[0].div_ceil(simd.width());
         let row_len = (batches * order + 1) * simd.width();
         let (dimension, shape) = (grid.dimension(), grid.shape());
-        let layers = team.share(team.rank(), elements[dimension - 1]);
+        let layers = ranks.share(ranks.rank(), elements[dimension - 1]);
         let [lines, pencils] = if dimension == 3 { [shape[1], elements[1]] } else { [1, 1] };
         Self {
             simd,
@@ -61,7 +61,7 @@ impl Layout {
             batches,
             row_len,
             line_len: components * row_len,
-            team: team.clone(),
+            ranks,
             lines_below: layers.start * order * lines,
             pencils_below: layers.start * pencils,
             layers,

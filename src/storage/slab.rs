@@ -4,7 +4,7 @@
 //! counts it once.
 
 use super::Layout;
-use crate::comm::Transpose;
+use crate::comm::{Comm, Transpose};
 use crate::sem::indices;
 use std::ops::Range;
 
@@ -20,7 +20,7 @@ impl Layout {
 
     /// The layers of elements that fall to `rank`.
     pub fn layers_of(&self, rank: usize) -> Range<usize> {
-        self.team.share(rank, self.elements[self.last_axis()])
+        self.ranks.share(rank, self.elements[self.last_axis()])
     }
 
     /// The planes of nodes that this rank holds.
@@ -31,12 +31,12 @@ impl Layout {
     /// The planes of nodes that `rank` owns.
     pub fn planes_of(&self, rank: usize) -> Range<usize> {
         let layers = self.layers_of(rank);
-        layers.start * self.order..layers.end * self.order + usize::from(rank + 1 == self.team.size())
+        layers.start * self.order..layers.end * self.order + usize::from(rank + 1 == self.ranks.size())
     }
 
     /// The lines that this rank owns, which come first.
     pub fn owned_lines(&self) -> usize {
-        self.planes_of(self.team.rank()).len() * self.lines_per_plane()
+        self.planes_of(self.ranks.rank()).len() * self.lines_per_plane()
     }
 
     pub fn holds(&self, node: [usize; 3]) -> bool {
@@ -58,31 +58,31 @@ impl Layout {
     }
 
     /// Fills the top plane of `field` from the rank that owns it, or from the first plane of an axis that `wraps`.
-    pub fn fill_top(&self, field: &mut [f64], wraps: bool) {
-        let (plane, [below, above]) = (self.lines_per_plane() * self.line_len, self.team.neighbours(wraps));
+    pub fn fill_top(&self, comm: &Comm, field: &mut [f64], wraps: bool) {
+        let (plane, [below, above]) = (self.lines_per_plane() * self.line_len, self.ranks.neighbours(wraps));
         let (rest, top) = field.split_at_mut(self.len() - plane);
-        self.team.pass(&rest[..plane], below, top, above);
+        comm.send_receive(&rest[..plane], below, top, above);
     }
 
     /// Sums the ranks' `values` on the planes that they share. It covers the held `planes`, a plane at a time.
-    pub fn sum_faces(&self, values: &mut [f64], planes: Range<usize>, wraps: bool) {
+    pub fn sum_faces(&self, comm: &Comm, values: &mut [f64], planes: Range<usize>, wraps: bool) {
         let plane = values.len() / planes.len().max(1);
         let len = |face: usize| if planes.contains(&face) { plane } else { 0 };
         let (first, rest) = values.split_at_mut(len(self.planes().start));
         let (start, mut spare) =
             (rest.len() - len(self.planes().end - 1), vec![0.0; self.lines_per_plane() * self.row_len]);
-        self.team.roll_call();
-        self.team.sum_faces([first, &mut rest[start..]], &mut spare, wraps);
+        comm.barrier();
+        comm.sum_faces([first, &mut rest[start..]], &mut spare, wraps);
     }
 
     /// Between the planes that each rank owns and whole lines along the last axis, shared out `unit` at a time.
     pub fn transpose(&self, unit: usize) -> Transpose {
         let width = self.lines_per_plane() * self.line_len;
         let columns = |rank: usize| {
-            let units = self.team.share(rank, width.div_ceil(unit));
+            let units = self.ranks.share(rank, width.div_ceil(unit));
             (units.start * unit).min(width)..(units.end * unit).min(width)
         };
-        Transpose::new(&self.team, |rank| self.planes_of(rank), columns)
+        Transpose::new(self.ranks, |rank| self.planes_of(rank), columns)
     }
 }
 

@@ -9,7 +9,7 @@ pub(crate) use design::{Design, Run, Shard};
 pub(crate) use table::{Row, Status};
 
 use crate::case::Case;
-use crate::comm::Team;
+use crate::comm::Comm;
 use crate::error::{Error, Result};
 use crate::simd::Simd;
 use crate::simulation::{Claim, Plan, Start, folder, machine, resources};
@@ -115,7 +115,7 @@ impl Sweep<'_> {
             folders.find(|(_, folder)| results::is_finished(folder) && !folder.join(OUTDATED).exists())
             && let Ok(mut case) = self.load(run)
         {
-            Claim::new(&folder, &mut case, &Team::default(), self.with_frames, Start::Resume)?;
+            Claim::new(&folder, &mut case, &Comm::default(), self.with_frames, Start::Resume)?;
         }
         Ok(())
     }
@@ -142,16 +142,16 @@ impl Sweep<'_> {
 
     fn simulate(&self, run: &Run, table: &Table, budget: &Budget) -> Result<Row> {
         let (mut case, folder) = (self.load(run)?, self.folder.join(&run.name));
-        let _share = budget.take(resources::solver_bytes(&case, Simd::detect(), &Team::default()));
+        let _share = budget.take(resources::solver_bytes(&case, Simd::detect(), &Comm::default()));
         let (before, mark) = (table.row(run), folder.join(OUTDATED));
         if (self.must_stop)() {
             return Ok(before);
         }
         let start = if mark.exists() || results::is_lost(&folder) { Start::Fresh } else { Start::Resume };
-        let Some(claim) = Claim::new(&folder, &mut case, &Team::default(), self.with_frames, start)? else {
+        let Some(claim) = Claim::new(&folder, &mut case, &Comm::default(), self.with_frames, start)? else {
             return if before.status == Status::Finished { Ok(before) } else { results::row(&case, &folder) };
         };
-        let plan = Plan::new(&case, &Team::default(), self.with_frames)?;
+        let plan = Plan::new(&case, &Comm::default(), self.with_frames)?;
         plan.summary.warnings.iter().for_each(|warning| log::warn!("{}: {warning}", run.name));
         if before.status == Status::Finished {
             table.set_row(run, &Row::default())?;

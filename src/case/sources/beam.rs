@@ -3,6 +3,7 @@
 use super::{Footprint, check_inside};
 use crate::case::geometry::describe_bounds;
 use crate::case::voxels::trilinear;
+use crate::comm::Comm;
 use crate::elasticity::integration::{self, Feature};
 use crate::elasticity::{Field, Load, Model};
 use crate::error::Result;
@@ -72,7 +73,7 @@ impl Beam {
         Footprint::of(self.all_knots().map(|knot| ([0, 1, 2].map(|a| self.knots[a][knot[a]].0), self.value(knot))))
     }
 
-    pub fn load(&self, model: &Model) -> Result<Load> {
+    pub fn load(&self, comm: &Comm, model: &Model) -> Result<Load> {
         let (domain, [low, high]) = (&model.domain, self.extent());
         let values = if domain.map.is_none() {
             integration::tabulated(model, &self.knots, &self.values)
@@ -82,14 +83,14 @@ impl Beam {
             let field = Field { function, constant: None, key: "peak".into(), place: None };
             let steps = self.knots.iter().flat_map(|knots| knots.windows(2).map(|pair| pair[1].0 - pair[0].0));
             let feature = Feature::within([low, high], steps.fold(f64::INFINITY, f64::min));
-            integration::weak_load(model, &field, Some(feature))?
+            integration::weak_load(comm, model, &field, Some(feature))?
         };
         // A small domain around the focus holds little of the beam, but as much as it can.
         let [from, to] = domain.extent();
         let most = self.total().min(self.peak * (0..3).map(|a| to[a] - from[a]).product::<f64>());
-        let [inside] = model.team().sum([values.iter().sum()]);
+        let [inside] = comm.all_sum([values.iter().sum()]);
         check_inside(domain, inside, most, || format!("with {}", describe_bounds([low, high], 3)))?;
-        Ok(Load::nodal(model, [0.0, 0.0, 1.0], values))
+        Ok(Load::nodal(comm, model, [0.0, 0.0, 1.0], values))
     }
 }
 

@@ -6,6 +6,7 @@ use crate::case::formula::{Binary, Dimension, Expr, Unary, Variable};
 use crate::case::geometry::describe_bounds;
 use crate::case::scope::{Components, Formula, Scope, Uses};
 use crate::case::voxels::bounds;
+use crate::comm::Comm;
 use crate::elasticity::integration::{self, Feature};
 use crate::elasticity::{Domain, Load, Model, Sign};
 use crate::error::Result;
@@ -80,6 +81,7 @@ impl Density {
     /// Adds the loads. Each term of the form f(x) g(t) is integrated once.
     pub fn add_to(
         &self,
+        comm: &Comm,
         model: &Model,
         signal: &Signal,
         steady: &mut Vec<SteadyForce>,
@@ -94,7 +96,7 @@ impl Density {
             }
             let voxels = formula.expr.images().map(|image| Feature::within(image.extent(), image.finest()));
             let features = voxels.chain(self.bell.and_then(|bell| bell.feature()));
-            integration::weak_load(model, &formula.field(), features.min_by(|a, b| a.width.total_cmp(&b.width)))
+            integration::weak_load(comm, model, &formula.field(), features.min_by(|a, b| a.width.total_cmp(&b.width)))
         };
         let constant = self.force.each_ref().map(|formula| formula.expr.constant());
         if let Some(bell) = self.bell {
@@ -110,7 +112,7 @@ impl Density {
                 )
             } else {
                 let values = weak(&self.force[0].with(shape.clone()))?;
-                (model.team().sum([values.iter().sum()])[0], Load::nodal(model, direction, values))
+                (comm.all_sum([values.iter().sum()])[0], Load::nodal(comm, model, direction, values))
             };
             bell.check(domain, inside)?;
             steady.push(SteadyForce { load, signal: signal.clone() });
@@ -138,10 +140,10 @@ impl Density {
                     imaged.push(pattern.expr);
                 }
                 let direction = std::array::from_fn(|a| f64::from(a == component));
-                steady.push(SteadyForce { load: Load::nodal(model, direction, values), signal });
+                steady.push(SteadyForce { load: Load::nodal(comm, model, direction, values), signal });
             }
         }
-        let [inside] = model.team().sum([inside]);
+        let [inside] = comm.all_sum([inside]);
         imaged.iter().try_for_each(|pattern| check_imaged(domain, pattern, inside))
     }
 }

@@ -11,6 +11,7 @@ use super::geometry::describe_extent;
 use super::pulses::read_signal;
 use super::schema;
 use super::scope::Scope;
+use crate::comm::Comm;
 use crate::elasticity::{Domain, Model, Sign};
 use crate::error::{Error, Place, Result};
 use crate::formats::{dyna, field_ii};
@@ -97,13 +98,19 @@ impl Source {
     }
 
     /// Adds this source's loads.
-    pub fn add_to(&self, model: &Model, steady: &mut Vec<SteadyForce>, moving: &mut Vec<MovingForce>) -> Result<()> {
+    pub fn add_to(
+        &self,
+        comm: &Comm,
+        model: &Model,
+        steady: &mut Vec<SteadyForce>,
+        moving: &mut Vec<MovingForce>,
+    ) -> Result<()> {
         let force = |load| SteadyForce { load, signal: self.signal.clone() };
         let added = match &self.pattern {
-            Pattern::Density(density) => density.add_to(model, &self.signal, steady, moving),
-            Pattern::Beam(beam) => beam.load(model).map(|load| steady.push(force(load))),
+            Pattern::Density(density) => density.add_to(comm, model, &self.signal, steady, moving),
+            Pattern::Beam(beam) => beam.load(comm, model).map(|load| steady.push(force(load))),
             Pattern::Points(points) => {
-                steady.extend(points.loads(model).map(force));
+                steady.extend(points.loads(comm, model).map(force));
                 Ok(())
             }
         };

@@ -3,6 +3,7 @@
 use super::{Footprint, check_inside};
 use crate::case::geometry::describe_bounds;
 use crate::case::voxels::bounds;
+use crate::comm::Comm;
 use crate::elasticity::{Domain, Face, Load, Model, Wall, integration};
 use crate::error::{Error, Result};
 use crate::formats::dyna::{Deck, PointLoad};
@@ -71,10 +72,10 @@ impl Points {
     }
 
     /// A load for each component that any force has.
-    pub fn loads(&self, model: &Model) -> impl Iterator<Item = Load> {
+    pub fn loads(&self, comm: &Comm, model: &Model) -> impl Iterator<Item = Load> {
         (0..3).filter(|&c| self.0.iter().any(|(_, load)| load.force[c] != 0.0)).map(|c| {
             let forces = self.0.iter().map(|(reference, load)| (*reference, load.force[c]));
-            Load::nodal(model, [0, 1, 2].map(|a| f64::from(a == c)), integration::concentrated(model, forces))
+            Load::nodal(comm, model, [0, 1, 2].map(|a| f64::from(a == c)), integration::concentrated(model, forces))
         })
     }
 }

@@ -7,6 +7,7 @@ mod sampled;
 pub(crate) use sampled::{concentrated, piecewise, tabulated};
 
 use super::{Domain, Field, Model, Sign};
+use crate::comm::Comm;
 use crate::error::Result;
 use crate::sem::quadrature::Rule;
 use crate::sem::{Axis, Point, indices, lagrange, map};
@@ -80,7 +81,7 @@ struct Local {
 }
 
 /// ∫ f v at the nodes of the user's box, x fastest.
-pub(crate) fn weak_load(model: &Model, field: &Field, feature: Option<Feature>) -> Result<Vec<f64>> {
+pub(crate) fn weak_load(comm: &Comm, model: &Model, field: &Field, feature: Option<Feature>) -> Result<Vec<f64>> {
     let domain = &model.domain;
     let (grid, order) = (&domain.inner, domain.order());
     let nodes = grid.axes()[0].rule();
@@ -113,7 +114,7 @@ pub(crate) fn weak_load(model: &Model, field: &Field, feature: Option<Feature>) 
     let surveyed: Vec<_> =
         elements.par_iter().map(survey).collect::<Vec<Result<_>>>().into_iter().collect::<Result<_>>()?;
     let sums = surveyed.iter().fold([0.0; 2], |[missed, size], element| [missed + element.0, size + element.1]);
-    let [missed, magnitude] = model.team().sum(sums);
+    let [missed, magnitude] = comm.all_sum(sums);
     let resolved = missed <= TOLERANCE * magnitude;
 
     let refine = |(&element, (_, size, coarse)): (&[usize; 3], (f64, f64, Vec<f64>))| {

@@ -1,5 +1,6 @@
 //! A property at the nodes of every element, so that it may jump across their faces.
 
+use crate::comm::Comm;
 use crate::elasticity::Domain;
 use crate::sem::indices;
 use crate::simd::{Buffer, Isa, MAX_WIDTH, Vector};
@@ -62,9 +63,7 @@ impl Coefficient {
     }
 
     /// The mean at each of this rank's nodes, x fastest, in which the elements count by their mass.
-    ///
-    /// All the ranks must call it together.
-    pub fn at_nodes(&self, domain: &Domain, layout: &Layout) -> Vec<f64> {
+    pub fn at_nodes(&self, comm: &Comm, domain: &Domain, layout: &Layout) -> Vec<f64> {
         let count = layout.lines() * layout.shape[0];
         if let Some(value) = self.constant() {
             return vec![value; count];
@@ -88,7 +87,7 @@ impl Coefficient {
                 *total += volume;
             }
         }
-        layout.sum_faces(sums.as_flattened_mut(), layout.planes(), domain.periodic()[last]);
+        layout.sum_faces(comm, sums.as_flattened_mut(), layout.planes(), domain.periodic()[last]);
         layout.nodes().map(|node| sums[number(original(node))]).map(|[sum, total]| sum / total).collect()
     }
 }

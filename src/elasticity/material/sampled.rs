@@ -4,6 +4,7 @@
 //! an interface cuts, a node takes the mixture in its own cell, whose volume is its quadrature weight.
 
 use super::{Coefficient, Material, Medium};
+use crate::comm::Comm;
 use crate::elasticity::{Domain, Field, Sign};
 use crate::error::Result;
 use crate::sem::{Point, indices, map};
@@ -91,7 +92,7 @@ fn dominant(shares: &[Share], absent: f64, value: impl Fn(&Share) -> Option<Resu
 }
 
 impl Properties {
-    pub fn new(domain: &Domain, layout: &Layout, medium: &Medium) -> Result<Self> {
+    pub fn new(comm: &Comm, domain: &Domain, layout: &Layout, medium: &Medium) -> Result<Self> {
         let present = medium.materials().map(|_| AtomicBool::new(false)).collect();
         let sampler = Sampler { domain, layout, medium, present, cell_samples: cell_samples(layout.dimension) };
         let density = sampler.sample(medium.is_uniform(|m| Some(&m.density)), |shares| {
@@ -109,7 +110,7 @@ impl Properties {
             viscosity: viscosity.transpose()?,
             relaxation: (0..medium.relaxation_terms()).map(|term| sampler.relaxation(term)).collect::<Result<_>>()?,
             fibres: medium.has_fibres().then(|| sampler.fibres()).transpose()?,
-            present: sampler.finish(),
+            present: sampler.finish(comm),
         })
     }
 
@@ -152,8 +153,8 @@ struct Sampler<'a> {
 
 impl<'a> Sampler<'a> {
     /// Which materials were met. If no property varies, none can be missed.
-    fn finish(self) -> Vec<bool> {
-        let present: Vec<bool> = self.present.into_iter().map(|met| self.layout.team.any(met.into_inner())).collect();
+    fn finish(self, comm: &Comm) -> Vec<bool> {
+        let present: Vec<bool> = self.present.into_iter().map(|met| comm.all_any(met.into_inner())).collect();
         if present.contains(&true) { present } else { vec![true; present.len()] }
     }
 

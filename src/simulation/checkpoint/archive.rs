@@ -1,9 +1,9 @@
 //! The bytes of `checkpoint.bin`: a preamble, then blocks that each end in a checksum.
 //!
 //! One `exchange` function for each part of the state serves both to save and to load it, so the two cannot disagree.
-//! The leader alone writes, as not every shared file system lets several writers into one file. Every rank reads.
+//! The root alone writes, as not every shared file system lets several writers into one file. Every rank reads.
 
-use crate::comm::Team;
+use crate::comm::Comm;
 use crate::error::{Error, Result};
 use crate::stepping::Slices;
 use std::fs::File;
@@ -16,7 +16,7 @@ const PREAMBLE_BYTES: usize = 16;
 
 enum Stream {
     Saving(BufWriter<File>),
-    /// Saving, on a rank that only sends its slices to the leader.
+    /// Saving, on a rank that only sends its slices to the root.
     Sending,
     Loading(BufReader<File>),
 }
@@ -32,9 +32,9 @@ pub(in crate::simulation) struct Archive {
 
 impl Archive {
     /// Starts a file with this header.
-    pub(super) fn create(team: &Team, path: &Path, header: Vec<u8>) -> Result<Self> {
+    pub(super) fn create(comm: &Comm, path: &Path, header: Vec<u8>) -> Result<Self> {
         let start = || {
-            if !team.leads() {
+            if !comm.is_root() {
                 return Ok(Stream::Sending);
             }
             let mut file = BufWriter::new(File::create(path)?);
@@ -102,16 +102,16 @@ impl Archive {
     }
 
     /// A block for each slice.
-    pub fn slices(&mut self, team: &Team, mut array: Slices) -> Result<()> {
+    pub fn slices(&mut self, comm: &Comm, mut array: Slices) -> Result<()> {
         let [count, len] = array.shape();
         let mut values = vec![0.0; len];
         for slice in 0..count {
             if self.is_saving() {
                 let owner = array.owner(slice);
-                if owner == team.rank() {
+                if owner == comm.rank() {
                     array.get(slice, &mut values);
                 }
-                team.hand_in(owner, &mut values)?;
+                comm.send_to_root(owner, &mut values)?;
                 self.numbers(&mut values)?;
             } else if array.holds(slice) {
                 self.numbers(&mut values)?;

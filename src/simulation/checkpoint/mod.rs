@@ -11,6 +11,7 @@ pub(super) use identity::Identity;
 use super::folder;
 use super::recorders::Recorders;
 use crate::case::Case;
+use crate::comm::Comm;
 use crate::error::{Error, Result};
 use crate::readable::quantity;
 use crate::stepping::Stepper;
@@ -58,14 +59,14 @@ impl Mark {
 
 /// Replaces the checkpoint. Until the new one and all that it counts on are on the disk, the old one stands.
 pub(super) fn save(
+    comm: &Comm,
     folder: &Path,
     case: &Case,
     identity: &Identity,
     stepper: &mut Stepper,
     recorders: &mut Recorders,
 ) -> Result<()> {
-    let team = stepper.model.team().clone();
-    team.agree(recorders.settle())?;
+    comm.all_ok(recorders.settle())?;
     let measure = |name: String| {
         let path = folder.join(&name);
         Ok((name, Mark::read(&path, folder::sync(&path)?).map_err(|cause| Error::writing(&path, cause))?))
@@ -77,26 +78,25 @@ pub(super) fn save(
         taken: stepper.taken,
         intervals: case.requests.intervals(),
         shapes: stepper.arrays().map(|array| array.shape()),
-        files: folder::growing_files(case).filter(|_| team.leads()).map(measure).collect::<Result<_>>()?,
+        files: folder::growing_files(case).filter(|_| comm.is_root()).map(measure).collect::<Result<_>>()?,
     };
     let (draft, path) = (folder.join(DRAFT), folder.join(NAME));
     let mut write = || {
         let header = serde_json::to_vec(&header).map_err(|cause| Error::writing(&draft, cause))?;
-        let mut archive = Archive::create(&team, &draft, header)?;
-        exchange(&mut archive, stepper, recorders)?;
+        let mut archive = Archive::create(comm, &draft, header)?;
+        exchange(comm, &mut archive, stepper, recorders)?;
         archive.close()?;
-        team.by_leader(|| {
+        comm.on_root(|| {
             fs::rename(&draft, &path).map_err(|cause| Error::writing(&path, cause))?;
             folder::sync_names(folder);
             Ok(())
         })
     };
-    write().inspect_err(|_| _ = team.leads().then(|| fs::remove_file(&draft)))
+    write().inspect_err(|_| _ = comm.is_root().then(|| fs::remove_file(&draft)))
 }
 
-fn exchange(archive: &mut Archive, stepper: &mut Stepper, recorders: &mut Recorders) -> Result<()> {
-    let team = stepper.model.team().clone();
-    stepper.arrays().into_iter().try_for_each(|array| archive.slices(&team, array))?;
+fn exchange(comm: &Comm, archive: &mut Archive, stepper: &mut Stepper, recorders: &mut Recorders) -> Result<()> {
+    stepper.arrays().into_iter().try_for_each(|array| archive.slices(comm, array))?;
     archive.scalars(stepper.energy_parts(), [])?;
     recorders.exchange(archive, &stepper.model)
 }
@@ -156,13 +156,18 @@ impl Checkpoint {
     }
 
     /// Reads and checks the whole state, and writes nothing. Gives the lengths that the growing files had.
-    pub fn load(mut self, stepper: &mut Stepper, recorders: &mut Recorders) -> Result<BTreeMap<String, u64>> {
+    pub fn load(
+        mut self,
+        comm: &Comm,
+        stepper: &mut Stepper,
+        recorders: &mut Recorders,
+    ) -> Result<BTreeMap<String, u64>> {
         if stepper.arrays().map(|array| array.shape()) != self.header.shapes {
             let cause =
                 format!("the checkpoint is from version {}, which meshed this case otherwise", self.header.program);
             return Err(Error::input(cause, "resume with that version, or start again with --fresh"));
         }
-        exchange(&mut self.archive, stepper, recorders)?;
+        exchange(comm, &mut self.archive, stepper, recorders)?;
         self.archive.close()?;
         stepper.taken = self.header.taken;
         if self.has_later_end {

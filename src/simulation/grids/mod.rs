@@ -7,6 +7,7 @@ use super::checkpoint::Archive;
 use super::sampler::Sampler;
 use super::schedule::{self, Schedule};
 use crate::case::{Case, GridRequest};
+use crate::comm::Comm;
 use crate::error::{Error, Result};
 use crate::formats::mat::MOST_VARIABLE_BYTES;
 use crate::readable::quantity;
@@ -35,7 +36,7 @@ pub(super) struct GridRecorder<'a> {
     levels: [Vec<f64>; 2],
     /// An output is the displacement's sample and, if wanted, the velocity's after it.
     schedule: Schedule<Vec<f64>>,
-    /// The leader's alone. The other ranks only give it their samples.
+    /// The root's alone. The other ranks only give it their samples.
     spool: Option<Spool>,
     harmonic: Option<Harmonic>,
     density: Option<f64>,
@@ -64,7 +65,7 @@ impl<'a> GridRecorder<'a> {
         let harmonic = request.harmonic.map(|frequency| Harmonic::new(frequency, end, len));
         let path = folder.join(request.name.clone() + SPOOL);
         let arrays = case.domain.dimension() * (1 + usize::from(request.velocity));
-        let spool = stepper.model.team().leads().then(|| Spool::open(&path, arrays, request.points()));
+        let spool = stepper.model.ranks().is_root().then(|| Spool::open(&path, arrays, request.points()));
         Ok(Self {
             case,
             request,
@@ -78,15 +79,15 @@ impl<'a> GridRecorder<'a> {
         })
     }
 
-    pub fn observe(&mut self, stepper: &Stepper) -> Result<()> {
+    pub fn observe(&mut self, comm: &Comm, stepper: &Stepper) -> Result<()> {
         let (len, mut is_sampled) = (self.levels[0].len(), false);
         let mut add = |sum: &mut Vec<f64>, weights: schedule::Weights| {
             if weights.stage == 1 {
                 return;
             }
             if !std::mem::replace(&mut is_sampled, true) {
-                self.sampler.sample(&stepper.model.layout, &stepper.previous, &mut self.levels[0]);
-                self.sampler.sample(&stepper.model.layout, &stepper.current, &mut self.levels[1]);
+                self.sampler.sample(comm, &stepper.model.layout, &stepper.previous, &mut self.levels[0]);
+                self.sampler.sample(comm, &stepper.model.layout, &stepper.current, &mut self.levels[1]);
             }
             for (sum, [a, b]) in sum.chunks_mut(len).zip([weights.displacement, weights.velocity]) {
                 let terms = sum.iter_mut().zip(&self.levels[0]).zip(&self.levels[1]);

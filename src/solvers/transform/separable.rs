@@ -8,7 +8,7 @@ use super::axis_transform::AxisTransform;
 use super::fft::Pair;
 use super::lines::{along_columns, along_rows};
 use super::sweeps::{self, Direction, OnBatch, Split, matrix};
-use crate::comm::Transpose;
+use crate::comm::{Comm, Transpose};
 use crate::simd::{Buffer, Isa, Select, Simd, SimdBase, dispatch};
 use crate::solvers::scratch::{ENTRIES_PER_THREAD, Scratch};
 use ndarray::Axis;
@@ -73,14 +73,21 @@ impl Separable {
     /// The same with no shift, for an array whose planes are shared among ranks. `data` has this rank's.
     ///
     /// `spare` has room for the transpose's columns and its parcel.
-    pub fn solve_shared(&self, transpose: &Transpose, data: &mut [f64], spare: &mut [f64], scratch: &mut Scratch) {
+    pub fn solve_shared(
+        &self,
+        comm: &Comm,
+        transpose: &Transpose,
+        data: &mut [f64],
+        spare: &mut [f64],
+        scratch: &mut Scratch,
+    ) {
         let (columns, parcel) = spare.split_at_mut(transpose.len());
         self.transform_leading(Direction::Forward, data, scratch);
-        transpose.forward(data, columns, parcel);
+        transpose.forward(comm, data, columns, parcel);
         if !columns.is_empty() {
             self.solve_columns(0.0, transpose.columns().start, columns, scratch);
         }
-        transpose.backward(columns, data, parcel);
+        transpose.backward(comm, columns, data, parcel);
         self.transform_leading(Direction::Backward, data, scratch);
     }
 

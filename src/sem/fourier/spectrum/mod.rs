@@ -8,7 +8,7 @@
 
 mod line;
 
-use crate::comm::{Team, Transpose};
+use crate::comm::{Comm, Ranks, Transpose};
 use crate::sem::Grid;
 use line::LineTransform;
 use std::ops::Range;
@@ -35,7 +35,6 @@ pub(crate) struct Spectrum {
     /// The nodes in a plane across the last axis, and each rank's planes.
     plane: usize,
     planes: Vec<Range<usize>>,
-    team: Team,
     shell_width: f64,
     shells: usize,
 }
@@ -60,12 +59,12 @@ impl Spectrum {
         let shells = shell(reach / shell_width) + 1;
         let depth = grid.axes()[grid.dimension() - 1].node_count();
         let (plane, planes) = (grid.node_count() / depth, std::iter::once(0..depth).collect());
-        Self { transforms, components, plane, planes, team: Team::default(), shell_width, shells }
+        Self { transforms, components, plane, planes, shell_width, shells }
     }
 
     /// The plan for fields of which each rank has these `planes`. The ranks' energies then add up to the whole.
-    pub fn shared(self, team: &Team, planes: impl Fn(usize) -> Range<usize>) -> Self {
-        Self { planes: (0..team.size()).map(planes).collect(), team: team.clone(), ..self }
+    pub fn shared(self, ranks: Ranks, planes: impl Fn(usize) -> Range<usize>) -> Self {
+        Self { planes: (0..ranks.size()).map(planes).collect(), ..self }
     }
 
     /// The |k| in the middle of each shell, in radians per unit length: equally spaced, from 0.
@@ -76,8 +75,8 @@ impl Spectrum {
     /// The part of ½ ∫ |v|² in each shell. For kinetic energy, pass √ρ v, or scale by a constant ρ.
     ///
     /// There is one nodal field per planned component. The result does not depend on the number of threads.
-    pub fn energies(&self, components: &[&[f64]]) -> Vec<f64> {
-        let len = self.plane * self.planes[self.team.rank()].len();
+    pub fn energies(&self, comm: &Comm, components: &[&[f64]]) -> Vec<f64> {
+        let len = self.plane * self.planes[comm.rank()].len();
         assert!(components.len() == self.components.len() && components.iter().all(|v| v.len() == len));
         let mut energies = vec![0.0; self.shells];
         let (mut coefficients, mut spare) = (Vec::new(), Vec::new());
@@ -85,7 +84,7 @@ impl Spectrum {
             let lines: Vec<_> = axes.iter().map(|&index| &self.transforms[index].1).collect();
             // Each pass turns the slowest axis into the fastest, so after the last they are in order again.
             let last = lines.len() - 1;
-            let modes = self.along_last(lines[last], field, &mut coefficients);
+            let modes = self.along_last(comm, lines[last], field, &mut coefficients);
             for line in lines[..last].iter().rev() {
                 line.apply(&coefficients, &mut spare);
                 std::mem::swap(&mut coefficients, &mut spare);
@@ -108,16 +107,25 @@ impl Spectrum {
     }
 
     /// Transforms along the last axis, and gives the modes of it that this rank is left with.
-    fn along_last(&self, line: &LineTransform, field: &[f64], coefficients: &mut Vec<f64>) -> Range<usize> {
-        let (team, modes) = (&self.team, line.wave_numbers.len());
-        if team.size() == 1 {
+    fn along_last(
+        &self,
+        comm: &Comm,
+        line: &LineTransform,
+        field: &[f64],
+        coefficients: &mut Vec<f64>,
+    ) -> Range<usize> {
+        let (ranks, modes) = (comm.ranks(), line.wave_numbers.len());
+        if comm.size() == 1 {
             line.apply(field, coefficients);
             return 0..modes;
         }
-        let lines = |rank: usize| team.share(rank, self.plane);
-        line.apply(&Transpose::new(team, |rank| self.planes[rank].clone(), lines).columns_from(field), coefficients);
-        let by_modes = Transpose::new(team, lines, |rank| team.share(rank, modes));
-        *coefficients = by_modes.columns_from(coefficients);
+        let lines = |rank: usize| ranks.share(rank, self.plane);
+        line.apply(
+            &Transpose::new(ranks, |rank| self.planes[rank].clone(), lines).columns_from(comm, field),
+            coefficients,
+        );
+        let by_modes = Transpose::new(ranks, lines, |rank| ranks.share(rank, modes));
+        *coefficients = by_modes.columns_from(comm, coefficients);
         by_modes.columns()
     }
 }

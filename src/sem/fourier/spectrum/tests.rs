@@ -33,7 +33,7 @@ fn a_mode_of_an_unequal_box_lands_in_its_shell() {
     let first = grid.sample(|[x, y, z]| (kx * x + 0.4).cos() * (ky * y).cos() * (kz * z).sin());
     let second = grid.sample(|[_, y, _]| 3.0 * (2.0 * ky * y).sin());
     let plan = Spectrum::new(&grid, &[[Extension::Periodic, EVEN, ODD_EVEN], [Extension::Periodic, ODD, EVEN]]);
-    let (wave_numbers, energies) = (plan.wave_numbers(), plan.energies(&[&first, &second]));
+    let (wave_numbers, energies) = (plan.wave_numbers(), plan.energies(&Comm::default(), &[&first, &second]));
 
     let volume = 0.04 * 0.01 * 0.025;
     let peaks = [(kx.hypot(ky).hypot(kz), volume / 16.0), (2.0 * ky, 9.0 * volume / 4.0)];
@@ -50,7 +50,8 @@ fn the_shells_add_up_to_the_energy_as_the_grid_is_refined() {
     let missing = |elements: usize| {
         let grid =
             Grid::new([Axis::new(0.0, 2.0, elements, 3).unwrap(), Axis::new(0.0, 1.0, elements, 2).unwrap()]).unwrap();
-        let energies = Spectrum::new(&grid, &[[EVEN, ODD_EVEN, EVEN]]).energies(&[&grid.sample(|[x, y, _]| x * x * y)]);
+        let energies = Spectrum::new(&grid, &[[EVEN, ODD_EVEN, EVEN]])
+            .energies(&Comm::default(), &[&grid.sample(|[x, y, _]| x * x * y)]);
         1.0 - energies.iter().sum::<f64>() / (0.5 * 32.0 / 5.0 / 3.0)
     };
     // The mirror leaves a kink, whose tail falls as the cube of the number of modes.
