@@ -1,8 +1,10 @@
 //! What a kernel may ask of an instruction set, beyond arithmetic.
 
-use super::MAX_WIDTH;
 use bytemuck::Pod;
 use fearless_simd::prelude::*;
+
+/// The lanes of the widest vector.
+pub(crate) const MAX_WIDTH: usize = 8;
 
 /// A register of `f64` lanes.
 pub(crate) type Vector<I> = <I as Simd>::f64s;

@@ -1,0 +1,74 @@
+//! From a choice made at run time to a kernel that is compiled for it.
+
+/// Evaluates `$body` with `$isa` bound to the instruction set `$simd`, and compiled for it.
+///
+/// The features are those that each `fearless_simd` token stands for.
+macro_rules! dispatch {
+    ($simd:expr, $isa:ident => $body:expr) => {
+        match $simd {
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::Simd::Avx512($isa) => $crate::simd::with_features!(
+                $isa: Avx512,
+                "adx,aes,avx512bitalg,avx512bw,avx512cd,avx512dq,avx512f,avx512ifma,avx512vbmi,avx512vbmi2,\
+                 avx512vl,avx512vnni,avx512vpopcntdq,bmi1,bmi2,cmpxchg16b,fma,fxsr,gfni,lzcnt,movbe,\
+                 pclmulqdq,popcnt,rdrand,rdseed,sha,vaes,vpclmulqdq,xsave,xsavec,xsaveopt,xsaves",
+                $body
+            ),
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::Simd::Avx2($isa) => {
+                $crate::simd::with_features!($isa: Avx2, "avx2,bmi1,bmi2,cmpxchg16b,f16c,fma,fxsr,lzcnt,movbe,popcnt,xsave", $body)
+            }
+            #[cfg(target_arch = "aarch64")]
+            $crate::simd::Simd::Neon($isa) => $crate::simd::with_features!($isa: Neon, "neon", $body),
+            $crate::simd::Simd::Plain($isa) => {
+                // Out of line, or every instruction set would pay for its stack frame.
+                #[inline(never)]
+                fn plain<R>(kernel: impl FnOnce() -> R) -> R {
+                    kernel()
+                }
+                plain(
+                    #[inline(always)]
+                    || $body,
+                )
+            }
+        }
+    };
+}
+pub(crate) use dispatch;
+
+/// `fearless_simd`'s `vectorize`, but within the caller's module. Its own puts every kernel of the
+/// crate into one unit of compilation, which takes minutes on one core after any change.
+macro_rules! with_features {
+    ($token:ident: $kind:ident, $features:literal, $body:expr) => {{
+        #[target_feature(enable = $features)]
+        fn vectorised<R>(_: fearless_simd::$kind, kernel: impl FnOnce() -> R) -> R {
+            kernel()
+        }
+        #[inline(always)]
+        #[allow(unsafe_code)]
+        fn enter<R>(token: fearless_simd::$kind, kernel: impl FnOnce() -> R) -> R {
+            // SAFETY: the token exists only if the processor has these features.
+            unsafe { vectorised(token, kernel) }
+        }
+        enter(
+            $token,
+            #[inline(always)]
+            || $body,
+        )
+    }};
+}
+pub(crate) use with_features;
+
+/// Evaluates `$body` with the constant `$name` equal to `$value`, which is one of the listed numbers.
+macro_rules! with_constant {
+    ($name:ident = $value:expr, [$($number:literal),*], $body:expr) => {
+        match $value {
+            $($number => {
+                const $name: usize = $number;
+                $body
+            })*
+            other => unreachable!("no kernel for {} = {other}", stringify!($name)),
+        }
+    };
+}
+pub(crate) use with_constant;
