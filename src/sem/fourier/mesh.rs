@@ -1,7 +1,8 @@
 //! Elements that need not meet face to face.
 
 use super::basis::BasisTransform;
-use super::{Cell, check, contract};
+use super::cell::Cell;
+use super::nodal::{check, contract};
 use crate::error::{Error, Result};
 use crate::sem::quadrature::Rule;
 use crate::sem::{Point, indices};

@@ -1,7 +1,7 @@
 //! The polynomial that a fictitious-domain solve returns.
 
-use super::Shape;
 use super::frame::{Frame, Sampler};
+use super::shape::Shape;
 use faer::Mat;
 
 /// u = Σ cᵢⱼ Pᵢ(x) Pⱼ(y) inside a shape, with Legendre polynomials scaled to its bounds.

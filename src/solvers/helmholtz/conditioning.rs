@@ -6,7 +6,7 @@ use super::ring::Ring;
 use crate::error::{Error, Result};
 use crate::sem::Grid;
 use crate::solvers::Boundary;
-use crate::solvers::resonance::{Spectrum, TOLERANCE};
+use crate::solvers::common::resonance::{Spectrum, TOLERANCE};
 use num_complex::Complex64;
 use std::f64::consts::PI;
 

@@ -7,10 +7,11 @@ mod ring;
 mod steps;
 mod tridiagonal;
 
-use super::checks::{self, AXIS_NAMES, LARGEST};
-use super::diagonalised::fourier_axis;
+use super::common::checks::{self, AXIS_NAMES, LARGEST};
+use super::common::diagonalised::fourier_axis;
+use super::common::load;
 use super::transform::bloch::Element;
-use super::{Boundary, Scratch, load};
+use super::{Boundary, Scratch};
 use crate::error::{Error, Result};
 use crate::sem::{Grid, Point};
 use crate::simd::Simd;

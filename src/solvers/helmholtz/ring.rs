@@ -7,8 +7,8 @@ use super::line::{Blend, Line};
 use super::modes::Mode;
 use crate::simd::{Isa, Simd, dispatch};
 use crate::solvers::transform::fft::{BatchFft, Complexes, Pair};
-use crate::solvers::transform::sweeps::Direction;
-use crate::solvers::transform::sweeps::{Split, batch_len};
+use crate::solvers::transform::threads::Direction;
+use crate::solvers::transform::threads::{Split, batch_len};
 use num_complex::Complex64;
 use std::f64::consts::TAU;
 

@@ -14,8 +14,8 @@ use super::ring::Ring;
 use super::tridiagonal;
 use crate::simd::{MAX_WIDTH, Simd, dispatch};
 use crate::solvers::transform::fourier_axis::FourierAxis;
-use crate::solvers::transform::sweeps::Direction;
-use crate::solvers::transform::sweeps::{Split, Workers, along_complex_columns, batch_len, take_split};
+use crate::solvers::transform::threads::Direction;
+use crate::solvers::transform::threads::{Split, Workers, along_complex_columns, batch_len, take_split};
 use num_complex::Complex64;
 use rayon::prelude::*;
 

@@ -8,7 +8,7 @@ use super::modes::Mode;
 use crate::simd::{Isa, MAX_WIDTH, Select, Simd, SimdBase, SimdFloat, Vector, dispatch};
 use crate::solvers::transform::fft::{Complexes, Pair};
 use crate::solvers::transform::lines::along_rows;
-use crate::solvers::transform::sweeps::{Split, batch_len, take_split};
+use crate::solvers::transform::threads::{Split, batch_len, take_split};
 use num_complex::Complex64;
 
 /// Two batches, and three complex entries of the factors for half of one.

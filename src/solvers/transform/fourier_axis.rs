@@ -6,9 +6,9 @@
 //! one complex transform. The middle nodes are their own image, so every second of them is enough.
 
 use super::bloch::{self, Element, Parts};
+use super::boundary::Boundary;
 use super::fft::{BatchFft, Complexes, Link, Pair, root_of_unity};
 use crate::simd::{Isa, Simd, dispatch, with_constant};
-use crate::solvers::Boundary;
 
 /// The modes of one frequency k.
 struct Block {

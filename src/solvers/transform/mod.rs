@@ -2,9 +2,11 @@
 
 pub(crate) mod axis_transform;
 pub(crate) mod bloch;
+pub(super) mod boundary;
 pub(crate) mod dense_axis;
 pub(crate) mod fft;
 pub(crate) mod fourier_axis;
 pub(crate) mod lines;
+pub(crate) mod scratch;
 pub(crate) mod separable;
-pub(super) mod sweeps;
+pub(super) mod threads;

@@ -7,10 +7,10 @@
 use super::axis_transform::AxisTransform;
 use super::fft::Pair;
 use super::lines::{along_columns, along_rows};
-use super::sweeps::{self, Direction, OnBatch, Split, matrix};
+use super::scratch::{ENTRIES_PER_THREAD, Scratch};
+use super::threads::{self, Direction, OnBatch, Split, matrix};
 use crate::comm::{Comm, Transpose};
 use crate::simd::{Buffer, Isa, Select, Simd, SimdBase, dispatch};
-use crate::solvers::scratch::{ENTRIES_PER_THREAD, Scratch};
 use ndarray::Axis;
 use num_complex::Complex64;
 use rayon::prelude::*;
@@ -109,7 +109,7 @@ impl Separable {
         self.transform_leading(Direction::Forward, im, scratch);
         let columns = self.len() / self.lens[self.lens.len() - 1];
         let workers = &mut scratch.shared_out(self.len(), self.batch_len() + self.worker_len());
-        sweeps::along_complex_columns(self.simd, [re, im], columns, workers, &|first, [re, im], scratch| {
+        threads::along_complex_columns(self.simd, [re, im], columns, workers, &|first, [re, im], scratch| {
             last.forward(re, scratch);
             last.forward(im, scratch);
             let across = &self.leading_eigenvalues[first..];

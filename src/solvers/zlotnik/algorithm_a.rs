@@ -3,9 +3,10 @@
 use crate::error::Result;
 use crate::sem::{Grid, Point};
 use crate::simd::Simd;
-use crate::solvers::diagonalised::Diagonalised;
+use crate::solvers::common::diagonalised::Diagonalised;
+use crate::solvers::common::load;
 use crate::solvers::transform::bloch::Element;
-use crate::solvers::{Boundary, Scratch, load};
+use crate::solvers::{Boundary, Scratch};
 use num_complex::Complex64;
 
 /// shift · u − Δu = f on a box of finite elements with a consistent mass, solved exactly in O(n log n).

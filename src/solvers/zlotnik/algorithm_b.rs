@@ -4,12 +4,13 @@ use super::condensed::{Coefficient, CondensedLine};
 use crate::error::{Error, Result};
 use crate::sem::{Grid, Point};
 use crate::simd::{MAX_WIDTH, Simd};
-use crate::solvers::diagonalised::fourier_axis;
-use crate::solvers::resonance::{Spectrum, TOLERANCE};
+use crate::solvers::common::diagonalised::fourier_axis;
+use crate::solvers::common::resonance::{Spectrum, TOLERANCE};
+use crate::solvers::common::{checks, load};
 use crate::solvers::transform::bloch::Element;
 use crate::solvers::transform::fourier_axis::FourierAxis;
-use crate::solvers::transform::sweeps::{along_axis, batch_len};
-use crate::solvers::{Boundary, Scratch, checks, load};
+use crate::solvers::transform::threads::{along_axis, batch_len};
+use crate::solvers::{Boundary, Scratch};
 
 /// shift(x) · u − div(diffusion(x) ∇u) = f on a box of finite elements with a consistent mass.
 ///

@@ -9,7 +9,7 @@ use crate::sem::Axis;
 use crate::sem::quadrature::{Rule, legendre};
 use crate::simd::{Isa, MAX_WIDTH, Select, Simd, SimdBase, SimdFloat, Vector, dispatch, with_constant};
 use crate::solvers::Boundary;
-use crate::solvers::checks::LARGEST;
+use crate::solvers::common::checks::LARGEST;
 use crate::solvers::transform::bloch::{bubble, jacobi};
 use crate::solvers::transform::fft::Pair;
 use ndarray::{Array2, s};

@@ -3,12 +3,13 @@
 use crate::error::Result;
 use crate::sem::{Axis, Grid, lagrange};
 use crate::simd::{Isa, Simd, SimdFloat, dispatch};
-use crate::solvers::diagonalised::fourier_axis;
+use crate::solvers::common::checks;
+use crate::solvers::common::diagonalised::fourier_axis;
 use crate::solvers::transform::bloch::Element;
 use crate::solvers::transform::fft::Pair;
 use crate::solvers::transform::fourier_axis::FourierAxis;
-use crate::solvers::transform::sweeps::{OnBatch, along_axis, batch_len};
-use crate::solvers::{Boundary, Scratch, checks};
+use crate::solvers::transform::threads::{OnBatch, along_axis, batch_len};
+use crate::solvers::{Boundary, Scratch};
 use ndarray::Array2;
 
 /// w = Σ cₘ sₘ, where the sₘ are the finite-element eigenfunctions of −Δ on a box, in O(n log n).

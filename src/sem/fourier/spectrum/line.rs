@@ -1,6 +1,5 @@
 //! The exact coefficients of the orthonormal sines and cosines along one axis.
 
-use super::Extension;
 use crate::sem::Axis;
 use crate::sem::fourier::basis::BasisTransform;
 use faer::linalg::matmul::matmul;
@@ -13,6 +12,19 @@ use std::sync::Arc;
 
 /// Up to this many nodes, a matrix product beats FFTs.
 const DENSE_NODES: usize = 400;
+
+/// How a component continues beyond the ends of an axis.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Extension {
+    Periodic,
+    /// Mirrored in the low and the high wall, changing sign where `odd`.
+    ///
+    /// Odd suits a component that vanishes on the wall: any on a clamped wall, and the normal one on a slip wall.
+    /// Even suits every other, since it never makes a jump.
+    Mirrored {
+        odd: [bool; 2],
+    },
+}
 
 pub(super) struct LineTransform {
     /// The k of each mode, increasing.

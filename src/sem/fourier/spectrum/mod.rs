@@ -8,23 +8,12 @@
 
 mod line;
 
+pub(crate) use line::Extension;
+
 use crate::comm::{Comm, Ranks, Transpose};
 use crate::sem::Grid;
 use line::LineTransform;
 use std::ops::Range;
-
-/// How a component continues beyond the ends of an axis.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Extension {
-    Periodic,
-    /// Mirrored in the low and the high wall, changing sign where `odd`.
-    ///
-    /// Odd suits a component that vanishes on the wall: any on a clamped wall, and the normal one on a slip wall.
-    /// Even suits every other, since it never makes a jump.
-    Mirrored {
-        odd: [bool; 2],
-    },
-}
 
 /// The plan for one grid.
 pub(crate) struct Spectrum {

@@ -4,17 +4,17 @@
 use super::checks::{self, AXIS_NAMES};
 use super::load::{self, Source};
 use super::resonance::Spectrum;
-use super::transform::bloch::Element;
-use super::transform::fourier_axis::FourierAxis;
-use super::transform::separable::Separable;
-use super::{Boundary, Scratch};
 use crate::error::{Error, Result};
 use crate::sem::Grid;
 use crate::simd::Simd;
+use crate::solvers::transform::bloch::Element;
+use crate::solvers::transform::fourier_axis::FourierAxis;
+use crate::solvers::transform::separable::Separable;
+use crate::solvers::{Boundary, Scratch};
 use num_complex::Complex64;
 
 /// The transform along axis `a` of `grid`, or the reason why it has none.
-pub(super) fn fourier_axis(
+pub(crate) fn fourier_axis(
     simd: Simd,
     grid: &Grid,
     a: usize,
@@ -29,7 +29,7 @@ pub(super) fn fourier_axis(
     Ok(FourierAxis::new(simd, &element(axis.order()), size, ends, &positions, positions.len()))
 }
 
-pub(super) struct Diagonalised {
+pub(crate) struct Diagonalised {
     pub grid: Grid,
     pub transforms: Separable,
     /// The eigenvalues of the differential equation, and of the discrete one.

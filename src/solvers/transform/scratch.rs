@@ -1,38 +1,38 @@
 //! The working memory that a caller lends to a solver.
 
-use super::transform::sweeps::Workers;
+use super::threads::Workers;
 use crate::simd::{Buffer, MAX_WIDTH};
 
 /// Below this many entries a thread costs more to wake than it saves.
-pub(super) const ENTRIES_PER_THREAD: usize = 4096;
+pub(crate) const ENTRIES_PER_THREAD: usize = 4096;
 
 /// Working memory for a solver: a few lines for each thread that shares a solve.
 ///
 /// Its content never matters, and one that is too small for a plan grows on first use.
 #[derive(Debug, Default)]
 pub struct Scratch {
-    pub(super) workers: Vec<Buffer>,
+    pub(crate) workers: Vec<Buffer>,
     block: Buffer,
 }
 
 impl Scratch {
     /// The threads of the current pool that an array of this many entries keeps busy.
-    pub(super) fn threads_for(entries: usize) -> usize {
+    pub(crate) fn threads_for(entries: usize) -> usize {
         rayon::current_num_threads().min(entries / ENTRIES_PER_THREAD).max(1)
     }
 
     /// Scratch whose [`block`](Self::block) already has `len` values.
-    pub(super) fn with_block(len: usize) -> Self {
+    pub(crate) fn with_block(len: usize) -> Self {
         Self { workers: Vec::new(), block: Buffer::zeros(len) }
     }
 
     /// Scratch with `len` values for each of `count` threads.
-    pub(super) fn with_workers(count: usize, len: usize) -> Self {
+    pub(crate) fn with_workers(count: usize, len: usize) -> Self {
         Self { workers: (0..count).map(|_| Buffer::zeros(len)).collect(), block: Buffer::default() }
     }
 
     /// One piece of `len` values, for a solver that divides it itself.
-    pub(super) fn block(&mut self, len: usize) -> &mut [f64] {
+    pub(crate) fn block(&mut self, len: usize) -> &mut [f64] {
         if self.block.len() < len {
             self.block = Buffer::zeros(len);
         }
@@ -40,7 +40,7 @@ impl Scratch {
     }
 
     /// `len` values for each thread that shares an array of this many entries.
-    pub(super) fn shared_out(&mut self, entries: usize, len: usize) -> Workers<'_> {
+    pub(crate) fn shared_out(&mut self, entries: usize, len: usize) -> Workers<'_> {
         let len = len.next_multiple_of(MAX_WIDTH);
         Workers { memory: self.block(Self::threads_for(entries) * len), len }
     }

@@ -1,8 +1,9 @@
 //! The high-order FFT Poisson solver of Caforio and Imperiale.
 
-use super::diagonalised::Diagonalised;
+use super::common::diagonalised::Diagonalised;
+use super::common::load;
 use super::transform::bloch::Element;
-use super::{Boundary, Scratch, load};
+use super::{Boundary, Scratch};
 use crate::error::Result;
 use crate::sem::{Grid, Point};
 use crate::simd::Simd;

@@ -1,16 +1,16 @@
 //! The refusals that the solvers on a box have in common.
 
-use super::Boundary;
 use crate::error::{Error, Result};
 use crate::sem::{Axis, Grid};
+use crate::solvers::Boundary;
 
-pub(super) const AXIS_NAMES: [&str; 3] = ["x", "y", "z"];
+pub(crate) const AXIS_NAMES: [&str; 3] = ["x", "y", "z"];
 
 /// Lengths and their inverses stay below this, so that no product of them overflows.
-pub(super) const LARGEST: f64 = 1e30;
+pub(crate) const LARGEST: f64 = 1e30;
 
 /// A pair of walls for each axis, and elements of a size that `f64` can work with.
-pub(super) fn box_fits<Wall>(grid: &Grid, walls: &[[Wall; 2]]) -> Result<()> {
+pub(crate) fn box_fits<Wall>(grid: &Grid, walls: &[[Wall; 2]]) -> Result<()> {
     if walls.len() != grid.dimension() {
         let cause = format!("the grid has {} axes, but there are walls for {}", grid.dimension(), walls.len());
         return Err(Error::input(cause, "give a pair of walls for each axis"));
@@ -27,7 +27,7 @@ pub(super) fn box_fits<Wall>(grid: &Grid, walls: &[[Wall; 2]]) -> Result<()> {
     Ok(())
 }
 
-pub(super) fn equal_elements(axis: &Axis, name: &str) -> Result<()> {
+pub(crate) fn equal_elements(axis: &Axis, name: &str) -> Result<()> {
     if axis.is_uniform() {
         return Ok(());
     }
@@ -41,7 +41,7 @@ pub(crate) fn periodic_in_pairs(ends: [Boundary; 2], name: &str) -> Result<()> {
     Err(Error::input(format!("only one {name} wall is periodic"), "make both periodic, or neither"))
 }
 
-pub(super) fn field_fits(grid: &Grid, field: &[f64]) -> Result<()> {
+pub(crate) fn field_fits(grid: &Grid, field: &[f64]) -> Result<()> {
     if field.len() == grid.node_count() {
         return Ok(());
     }
@@ -50,7 +50,7 @@ pub(super) fn field_fits(grid: &Grid, field: &[f64]) -> Result<()> {
 }
 
 /// A transform spreads a NaN or an infinity to every node, so the middle row speaks for the field.
-pub(super) fn result_is_finite(grid: &Grid, field: &[f64]) -> Result<()> {
+pub(crate) fn result_is_finite(grid: &Grid, field: &[f64]) -> Result<()> {
     let [nx, ny, nz] = grid.shape();
     if field[(nz / 2 * ny + ny / 2) * nx..][..nx].iter().all(|value| value.is_finite()) {
         return Ok(());
