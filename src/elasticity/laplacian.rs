@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::sem::{Axis, lagrange};
 use crate::solvers::Boundary;
 use crate::solvers::transform::axis_transform::AxisTransform;
-use crate::solvers::transform::bloch::Element;
+use crate::solvers::transform::bloch::ReferenceElement;
 use crate::solvers::transform::dense_axis::DenseAxis;
 use crate::solvers::transform::fourier_axis::FourierAxis;
 use crate::solvers::transform::separable::Separable;
@@ -50,7 +50,7 @@ pub(super) fn plan(domain: &Domain, layout: &Layout, exact_at_clamps: bool) -> R
         } else {
             let ends = [if walls[0] == Wall::Periodic { Boundary::Periodic } else { Boundary::Neumann }; 2];
             let size = axis.length() / axis.elements() as f64;
-            FourierAxis::new(layout.simd, &Element::lumped(layout.order), size, ends, &positions, len).into()
+            FourierAxis::new(layout.simd, &ReferenceElement::lumped(layout.order), size, ends, &positions, len).into()
         });
         lens.push(len);
     }

@@ -11,12 +11,12 @@ use num_complex::Complex64;
 
 /// A basis function's value and gradient at a quadrature point.
 #[derive(Clone, Copy)]
-pub(crate) struct Shape {
+pub(crate) struct BasisValue {
     pub value: f64,
     pub gradient: Point,
 }
 
-impl Shape {
+impl BasisValue {
     /// ∇`self` · ∇`other`.
     pub fn gradient_dot(&self, other: &Self) -> f64 {
         (0..3).map(|a| self.gradient[a] * other.gradient[a]).sum()
@@ -37,7 +37,7 @@ impl<'a> Assembled<'a> {
         grid: &'a Grid,
         walls: &[[Boundary; 2]],
         rule: fn(usize) -> Rule,
-        form: impl Fn(Point, &Shape, &Shape) -> Complex64,
+        form: impl Fn(Point, &BasisValue, &BasisValue) -> Complex64,
     ) -> Self {
         let shape = grid.shape();
         let row = |mut node: [usize; 3]| {
@@ -76,7 +76,7 @@ impl<'a> Assembled<'a> {
         &mut self,
         wall: Option<(usize, usize)>,
         rule: fn(usize) -> Rule,
-        form: &impl Fn(Point, &Shape, &Shape) -> Complex64,
+        form: &impl Fn(Point, &BasisValue, &BasisValue) -> Complex64,
     ) {
         let grid = self.grid;
         let at_point = |x: f64| Rule { points: vec![x], weights: vec![1.0] };
@@ -102,7 +102,7 @@ impl<'a> Assembled<'a> {
                 shapes.extend(indices(local).map(|j| {
                     let [x, y, z] = [0, 1, 2].map(|a| values[a][(q[a], j[a])]);
                     let [dx, dy, dz] = [0, 1, 2].map(|a| slopes[a][(q[a], j[a])] / half[a]);
-                    Shape { value: x * y * z, gradient: [dx * y * z, x * dy * z, x * y * dz] }
+                    BasisValue { value: x * y * z, gradient: [dx * y * z, x * dy * z, x * y * dz] }
                 }));
                 for (sums, test) in matrix.chunks_mut(count).zip(&shapes) {
                     sums.iter_mut().zip(&shapes).for_each(|(sum, trial)| *sum += weight * form(point, test, trial));

@@ -5,7 +5,7 @@ use crate::papers::presentation::worst;
 use crate::papers::report::{Report, Verdict};
 use crate::sem::quadrature::Rule;
 use crate::sem::{Axis, Grid, Point};
-use crate::solvers::assembled::{Assembled, Shape, relative_difference};
+use crate::solvers::assembled::{Assembled, BasisValue, relative_difference};
 use crate::solvers::{Boundary, Hofft};
 use std::f64::consts::FRAC_PI_2;
 
@@ -27,10 +27,10 @@ fn divergence([x, y]: [f64; 2]) -> f64 {
 }
 
 /// J A ∇p · ∇q with physical gradients, for A = F Fᵀ / J or, `as_printed`, Fᵀ F / J.
-fn physical_form(point: Point, q: &Shape, p: &Shape, as_printed: bool) -> f64 {
+fn physical_form(point: Point, q: &BasisValue, p: &BasisValue, as_printed: bool) -> f64 {
     let f = annulus(point).1;
     let jacobian = determinant(f);
-    let [p, q] = [p, q].map(|Shape { gradient: [a, b, _], .. }| {
+    let [p, q] = [p, q].map(|BasisValue { gradient: [a, b, _], .. }| {
         [(f[1][1] * a - f[1][0] * b) / jacobian, (f[0][0] * b - f[0][1] * a) / jacobian]
     });
     let entry = |i: usize, j: usize| {

@@ -2,12 +2,12 @@
 //! which differ only in their element's mass.
 
 use super::checks::{self, AXIS_NAMES};
-use super::load::{self, Source};
-use super::resonance::Spectrum;
+use super::load::{self, SourceFunction};
+use super::resonance::BoxEigenvalues;
 use crate::error::{Error, Result};
 use crate::sem::Grid;
 use crate::simd::Simd;
-use crate::solvers::transform::bloch::Element;
+use crate::solvers::transform::bloch::ReferenceElement;
 use crate::solvers::transform::fourier_axis::FourierAxis;
 use crate::solvers::transform::separable::Separable;
 use crate::solvers::{Boundary, Scratch};
@@ -19,7 +19,7 @@ pub(crate) fn fourier_axis(
     grid: &Grid,
     a: usize,
     ends: [Boundary; 2],
-    element: fn(usize) -> Element,
+    element: fn(usize) -> ReferenceElement,
 ) -> Result<FourierAxis> {
     let axis = &grid.axes()[a];
     checks::periodic_in_pairs(ends, AXIS_NAMES[a])?;
@@ -33,22 +33,27 @@ pub(crate) struct Diagonalised {
     pub grid: Grid,
     pub transforms: Separable,
     /// The eigenvalues of the differential equation, and of the discrete one.
-    spectra: [Spectrum; 2],
-    /// Whether a constant meets every wall's condition.
-    floats: bool,
+    spectra: [BoxEigenvalues; 2],
+    /// Whether a constant meets every wall's condition, so that the problem without a shift is singular.
+    admits_constants: bool,
 }
 
 impl Diagonalised {
-    pub fn new(simd: Simd, grid: &Grid, walls: &[[Boundary; 2]], element: fn(usize) -> Element) -> Result<Self> {
+    pub fn new(
+        simd: Simd,
+        grid: &Grid,
+        walls: &[[Boundary; 2]],
+        element: fn(usize) -> ReferenceElement,
+    ) -> Result<Self> {
         checks::box_fits(grid, walls)?;
         let axes = (0..walls.len()).map(|a| fourier_axis(simd, grid, a, walls[a], element));
         let axes = axes.collect::<Result<Vec<_>>>()?;
-        let discrete = Spectrum::new(axes.iter().map(|axis| axis.eigenvalues().to_vec()));
+        let discrete = BoxEigenvalues::new(axes.iter().map(|axis| axis.eigenvalues().to_vec()));
         Ok(Self {
             grid: grid.clone(),
             transforms: Separable::new(simd, axes, grid.shape()[..grid.dimension()].to_vec()),
-            spectra: [Spectrum::exact(grid, walls), discrete],
-            floats: !walls.as_flattened().contains(&Boundary::Dirichlet),
+            spectra: [BoxEigenvalues::exact(grid, walls), discrete],
+            admits_constants: !walls.as_flattened().contains(&Boundary::Dirichlet),
         })
     }
 
@@ -57,9 +62,9 @@ impl Diagonalised {
     }
 
     /// Passes on the `load` of `source`, if the problem has a solution.
-    pub fn admit(&self, shift: Complex64, source: Source, load: Vec<f64>) -> Result<Vec<f64>> {
+    pub fn admit(&self, shift: Complex64, source: SourceFunction, load: Vec<f64>) -> Result<Vec<f64>> {
         self.check_shift(shift)?;
-        if self.floats && shift == Complex64::ZERO {
+        if self.admits_constants && shift == Complex64::ZERO {
             load::require_zero_mean(&self.grid, source, &load)?;
         }
         Ok(load)

@@ -7,10 +7,14 @@ use ndarray::Array2;
 use rayon::prelude::*;
 use std::sync::Mutex;
 
-pub(crate) type Source<'a> = &'a (dyn Fn(Point) -> f64 + Sync);
+pub(crate) type SourceFunction<'a> = &'a (dyn Fn(Point) -> f64 + Sync);
 
 /// Runs `integrate` on the source, and refuses it if it was not finite at some point.
-pub(crate) fn of_finite<T>(grid: &Grid, source: Source, integrate: impl FnOnce(Source) -> T) -> Result<T> {
+pub(crate) fn of_finite<T>(
+    grid: &Grid,
+    source: SourceFunction,
+    integrate: impl FnOnce(SourceFunction) -> T,
+) -> Result<T> {
     // The least such point is kept, so that the message does not depend on the threads.
     let fault = Mutex::new(None::<(Point, f64)>);
     let result = integrate(&|point| {
@@ -33,7 +37,7 @@ pub(crate) fn of_finite<T>(grid: &Grid, source: Source, integrate: impl FnOnce(S
 }
 
 /// The load by Gauss's rule with order + 1 points in each direction of an element.
-pub(crate) fn by_gauss(grid: &Grid, source: Source) -> Result<Vec<f64>> {
+pub(crate) fn by_gauss(grid: &Grid, source: SourceFunction) -> Result<Vec<f64>> {
     let rules: Vec<_> = grid.axes().iter().map(|axis| Rule::gauss(axis.order() + 1)).collect();
     let bases = grid.axes().iter().zip(&rules).map(|(axis, rule)| lagrange::values(&axis.rule().points, &rule.points));
     let bases = bases.collect::<Vec<_>>();
@@ -58,7 +62,7 @@ pub(crate) fn by_gauss(grid: &Grid, source: Source) -> Result<Vec<f64>> {
 /// Integrates one axis at a time, so that a quadrature point costs O(order).
 struct Integrator<'a> {
     grid: &'a Grid,
-    source: Source<'a>,
+    source: SourceFunction<'a>,
     rules: Vec<Rule>,
     bases: Vec<Array2<f64>>,
     /// The nodes that share one index along each axis, counting only the axes before it.
@@ -91,7 +95,7 @@ impl Integrator<'_> {
 }
 
 /// Refuses a source whose integral is not zero, as far as quadrature on this grid can tell.
-pub(crate) fn require_zero_mean(grid: &Grid, source: Source, load: &[f64]) -> Result<()> {
+pub(crate) fn require_zero_mean(grid: &Grid, source: SourceFunction, load: &[f64]) -> Result<()> {
     let rounding = 1e-9 * load.iter().map(|value| value.abs()).sum::<f64>();
     if load.iter().sum::<f64>().abs() <= rounding {
         return Ok(());

@@ -9,12 +9,12 @@ use std::f64::consts::PI;
 pub(crate) const TOLERANCE: f64 = 1e-10;
 
 /// The eigenvalues of a box, which are the sums of one eigenvalue from each axis.
-pub(crate) struct Spectrum {
+pub(crate) struct BoxEigenvalues {
     /// In increasing order. An absent axis has the one eigenvalue 0.
     axes: [Vec<f64>; 3],
 }
 
-impl Spectrum {
+impl BoxEigenvalues {
     pub fn new(eigenvalues: impl IntoIterator<Item = Vec<f64>>) -> Self {
         let mut axes = [vec![0.0], vec![0.0], vec![0.0]];
         for (axis, values) in axes.iter_mut().zip(eigenvalues) {

@@ -1,6 +1,6 @@
 //! The polynomials that satisfy the discrete equation A y = f: y = yₛ + Y z, with A Y = 0.
 
-use super::frame::{Sampler, along_both, unstack};
+use super::frame::{BasisAtPoints, along_both, unstack};
 use super::modes::Modes;
 use super::operator::Constant;
 use faer::{Mat, MatRef};
@@ -21,7 +21,7 @@ pub(super) enum NullSpace {
 
 impl NullSpace {
     /// B Y.
-    pub fn at(&self, points: &Sampler) -> Mat<f64> {
+    pub fn at(&self, points: &BasisAtPoints) -> Mat<f64> {
         match self {
             Self::Separated { modes, operator, traces: None } => modes.unit_solutions(*operator, points),
             Self::Separated { modes, operator, traces: Some(traces) } => {

@@ -6,20 +6,20 @@ use super::family::{Family, NullSpace};
 use super::frame::{along_both, pairs, unstack};
 use super::harmonic;
 use super::modes::Modes;
-use super::operator::{Constant, Operator};
+use super::operator::{Constant, EllipticOperator};
 use crate::error::{Error, Result};
 use crate::sem::legendre::normaliser;
 use faer::Mat;
 use faer::linalg::solvers::{DenseSolveCore, SolveLstsq};
 use faer::sparse::{SparseColMat, Triplet};
 
-type Entry = Triplet<usize, usize, f64>;
+type MatrixEntry = Triplet<usize, usize, f64>;
 
 /// The damping for a source that the polynomials resolve.
 const LEAST_DAMPING: f64 = 1e-10;
 
 /// The solutions for the Legendre coefficients `source`. The degree is odd.
-pub(super) fn family(operator: &Operator, source: &Mat<f64>) -> Result<Family> {
+pub(super) fn family(operator: &EllipticOperator, source: &Mat<f64>) -> Result<Family> {
     let size = operator.degree + 1;
     let (basis, tests) = (twice_integrated(size), tests(size));
     let peak = operator.peak();
@@ -45,8 +45,9 @@ pub(super) fn family(operator: &Operator, source: &Mat<f64>) -> Result<Family> {
     // So solve min |A y − f|² + δ² |y|², which tends to the solution in A's row space as δ falls.
     let damping = unresolved_share(source).max(LEAST_DAMPING);
     let rows = tests.len() + size * size;
-    let scaled = entries.iter().map(|entry| Entry::new(entry.row, entry.col, scale * entry.val));
-    let stacked: Vec<_> = scaled.chain((0..size * size).map(|k| Entry::new(tests.len() + k, k, damping))).collect();
+    let scaled = entries.iter().map(|entry| MatrixEntry::new(entry.row, entry.col, scale * entry.val));
+    let stacked: Vec<_> =
+        scaled.chain((0..size * size).map(|k| MatrixEntry::new(tests.len() + k, k, damping))).collect();
     let matrix = SparseColMat::try_new_from_triplets(rows, size * size, &stacked).map_err(|_| out_of_memory())?;
     // With the rows δ I, the solve projects h on the null space if it is given (0, δ h).
     let sides = Mat::from_fn(rows, vectors.ncols() + 1, |row, k| match (tests.get(row), k < vectors.ncols()) {
@@ -107,7 +108,7 @@ fn tests(size: usize) -> Vec<Test> {
 }
 
 /// A for constant coefficients. Entries in the same place add up.
-fn sparse_entries(operator: Constant, basis: &Mat<f64>, tests: &[Test]) -> Vec<Entry> {
+fn sparse_entries(operator: Constant, basis: &Mat<f64>, tests: &[Test]) -> Vec<MatrixEntry> {
     let size = basis.ncols();
     let reach = |p: usize| (p..size).step_by(2).take(3);
     let mut entries = Vec::new();
@@ -118,7 +119,7 @@ fn sparse_entries(operator: Constant, basis: &Mat<f64>, tests: &[Test]) -> Vec<E
                     - operator.diffusion[0] * f64::from(s == i + 2) * basis[(j, t)]
                     - operator.diffusion[1] * basis[(i, s)] * f64::from(t == j + 2);
                 if value != 0.0 {
-                    entries.push(Entry::new(row, s + size * t, weight * value));
+                    entries.push(MatrixEntry::new(row, s + size * t, weight * value));
                 }
             }
         }
@@ -127,10 +128,10 @@ fn sparse_entries(operator: Constant, basis: &Mat<f64>, tests: &[Test]) -> Vec<E
 }
 
 /// A from the Legendre coefficients of L applied to each basis function.
-fn dense_entries(images: &Mat<f64>, tests: &[Test], size: usize) -> Vec<Entry> {
+fn dense_entries(images: &Mat<f64>, tests: &[Test], size: usize) -> Vec<MatrixEntry> {
     let entry = |(row, column): (usize, usize)| {
         let terms = tests[row].iter().map(|&((i, j), weight)| weight * images[(i + size * j, column)]);
-        Entry::new(row, column, terms.sum())
+        MatrixEntry::new(row, column, terms.sum())
     };
     pairs(tests.len(), size * size).map(entry).collect()
 }

@@ -7,17 +7,17 @@ use crate::sem::legendre;
 use faer::{Mat, MatRef};
 
 /// A function of position.
-pub(super) type Field<'a> = dyn Fn([f64; 2]) -> f64 + 'a;
+pub(super) type PlaneFunction<'a> = dyn Fn([f64; 2]) -> f64 + 'a;
 
 /// The fictitious domain.
 #[derive(Clone, Copy)]
-pub(super) struct Frame {
+pub(super) struct EmbeddingFrame {
     centre: [f64; 2],
     /// Half the width and half the height.
     pub half: [f64; 2],
 }
 
-impl Frame {
+impl EmbeddingFrame {
     pub fn new([low, high]: [[f64; 2]; 2]) -> Self {
         Self { centre: [0, 1].map(|a| (low[a] + high[a]) / 2.0), half: [0, 1].map(|a| (high[a] - low[a]) / 2.0) }
     }
@@ -31,7 +31,7 @@ impl Frame {
     pub fn sample(
         &self,
         nodes: &[f64],
-        (name, field): (&str, &Field),
+        (name, field): (&str, &PlaneFunction),
         (wanted, allowed): (&str, fn(f64) -> bool),
     ) -> Result<Mat<f64>> {
         let place = |local: [f64; 2]| [0, 1].map(|a| self.centre[a] + self.half[a] * local[a]);
@@ -74,13 +74,13 @@ pub(super) fn along_both(map: &Mat<f64>, coefficients: &Mat<f64>) -> Mat<f64> {
 }
 
 /// The one-dimensional basis at the ξ and the η of some points: the paper's matrix B, kept in factors.
-pub(super) struct Sampler {
+pub(super) struct BasisAtPoints {
     pub x: Mat<f64>,
     pub y: Mat<f64>,
 }
 
-impl Sampler {
-    pub fn new(frame: &Frame, degree: usize, points: &[[f64; 2]]) -> Self {
+impl BasisAtPoints {
+    pub fn new(frame: &EmbeddingFrame, degree: usize, points: &[[f64; 2]]) -> Self {
         let table = |a: usize| legendre::values(degree, &points.iter().map(|&p| frame.local(p)[a]).collect::<Vec<_>>());
         Self { x: table(0), y: table(1) }
     }

@@ -1,6 +1,6 @@
 //! The 2N + 2 harmonic polynomials of odd degree N in each variable, by their traces on the frame.
 
-use super::frame::Frame;
+use super::frame::EmbeddingFrame;
 use super::modes::Modes;
 use crate::sem::legendre;
 use crate::sem::quadrature::Rule;
@@ -11,7 +11,7 @@ use num_complex::Complex64;
 /// A column per polynomial, in the order of [`Modes::rim`]: the parts of p₀(z) to p_N(z), and Im p_N₊₁(z).
 ///
 /// The pₖ are orthonormal along the frame. Powers of z would do in theory, but are nearly dependent.
-pub(super) fn traces(frame: &Frame, modes: &Modes) -> Mat<f64> {
+pub(super) fn traces(frame: &EmbeddingFrame, modes: &Modes) -> Mat<f64> {
     let size = modes.size();
     let rule = Rule::lobatto(size - 1);
     let [width, height] = frame.half.map(|half| half / frame.half[0].hypot(frame.half[1]));

@@ -23,8 +23,8 @@ pub(crate) use triangles::Triangles;
 use crate::error::{Error, Result};
 use crate::sem::legendre;
 use crate::sem::quadrature::Rule;
-use frame::{Field, Frame, Sampler, along_both, describe};
-use operator::Operator;
+use frame::{BasisAtPoints, EmbeddingFrame, PlaneFunction, along_both, describe};
+use operator::EllipticOperator;
 
 /// Which functions test L u = f on the rectangle round the shape.
 ///
@@ -68,10 +68,10 @@ pub struct Embedded<'a> {
     shape: &'a Shape,
     degree: usize,
     method: EmbeddedMethod,
-    shift: Box<Field<'a>>,
-    diffusion: Box<Field<'a>>,
-    source: Box<Field<'a>>,
-    boundary: Box<Field<'a>>,
+    shift: Box<PlaneFunction<'a>>,
+    diffusion: Box<PlaneFunction<'a>>,
+    source: Box<PlaneFunction<'a>>,
+    boundary: Box<PlaneFunction<'a>>,
 }
 
 /// The choices that the method leaves open.
@@ -134,8 +134,8 @@ impl<'a> Embedded<'a> {
     }
 
     pub(crate) fn solve_with(&self, settings: &Settings) -> Result<EmbeddedSolution> {
-        let (frame, degree) = (Frame::new(settings.bounds), self.checked_degree(true)?);
-        let operator = Operator::new(frame, degree, &self.shift, &self.diffusion)?;
+        let (frame, degree) = (EmbeddingFrame::new(settings.bounds), self.checked_degree(true)?);
+        let operator = EllipticOperator::new(frame, degree, &self.shift, &self.diffusion)?;
         self.checked_degree(operator.constant().is_some())?;
         let rule = Rule::lobatto(degree);
         let source = frame.sample(&rule.points, ("source", &self.source), ("finite", |_| true))?;
@@ -145,7 +145,7 @@ impl<'a> Embedded<'a> {
             EmbeddedMethod::Second => second::family(&operator, &source)?,
         };
 
-        let mut rows = Sampler::new(&frame, degree, &settings.points);
+        let mut rows = BasisAtPoints::new(&frame, degree, &settings.points);
         if settings.ripple_weight > 0.0 {
             rows.add_highest_degrees(settings.ripple_weight * (settings.points.len() as f64).sqrt());
         }
@@ -154,7 +154,7 @@ impl<'a> Embedded<'a> {
         let coefficients = family.particular + family.null_space.combine(&fit.weights);
 
         let checks = self.shape.crowded_points(17 * degree)?;
-        let misfit = self.misfit(&checks, Sampler::new(&frame, degree, &checks).values(&coefficients))?;
+        let misfit = self.misfit(&checks, BasisAtPoints::new(&frame, degree, &checks).values(&coefficients))?;
         if !(coefficients.is_all_finite() && misfit.iter().all(|value| value.is_finite())) {
             return Err(Error::input("the solution is beyond the range of double precision", "rescale the problem"));
         }

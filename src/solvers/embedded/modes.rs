@@ -3,7 +3,7 @@
 //! φ₀ and φ₁ are (1 ∓ x) / 2. The others vanish at both ends, with ∫ φᵢ′ φⱼ′ = δᵢⱼ and ∫ φᵢ φⱼ = μᵢ δᵢⱼ.
 //! So a polynomial's trace on the frame is the 4N coefficients (i, j) with i < 2 or j < 2.
 
-use super::frame::{Sampler, pairs};
+use super::frame::{BasisAtPoints, pairs};
 use super::operator::Constant;
 use crate::error::{Error, Result};
 use crate::sem::legendre::normaliser;
@@ -70,7 +70,7 @@ impl Modes {
     /// The solution of L u = 0 for each unit trace, at some points: B Y, exactly and in O(N³).
     ///
     /// The solution with the trace φⱼ(η) on one side is g(ξ) φⱼ(η), so it needs only one-dimensional sums.
-    pub fn unit_solutions(&self, operator: Constant, points: &Sampler) -> Mat<f64> {
+    pub fn unit_solutions(&self, operator: Constant, points: &BasisAtPoints) -> Mat<f64> {
         let (points, rim, size) = (points.in_basis(&self.basis), self.rim(), self.size());
         let profiles = |end: usize, place: fn(usize, usize) -> (usize, usize)| {
             Mat::from_fn(size, size, |i, j| match (place(i, j), i.min(j)) {

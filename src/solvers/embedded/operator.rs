@@ -1,6 +1,6 @@
 //! L u = α u − div(β ∇u) on the frame.
 
-use super::frame::{Field, Frame, pairs};
+use super::frame::{EmbeddingFrame, PlaneFunction, pairs};
 use crate::error::Result;
 use crate::sem::legendre;
 use crate::sem::quadrature::Rule;
@@ -14,16 +14,16 @@ pub(super) struct Constant {
 }
 
 /// α and β at the points of a quadrature rule.
-pub(super) struct Operator {
+pub(super) struct EllipticOperator {
     pub degree: usize,
-    pub frame: Frame,
+    pub frame: EmbeddingFrame,
     rule: Rule,
     shift: Mat<f64>,
     diffusion: Mat<f64>,
 }
 
-impl Operator {
-    pub fn new(frame: Frame, degree: usize, shift: &Field, diffusion: &Field) -> Result<Self> {
+impl EllipticOperator {
+    pub fn new(frame: EmbeddingFrame, degree: usize, shift: &PlaneFunction, diffusion: &PlaneFunction) -> Result<Self> {
         // Exact for coefficients of the solution's own degree.
         let rule = Rule::lobatto(3 * degree / 2 + 1);
         let shift = frame.sample(&rule.points, ("shift", shift), ("finite and not negative", |value| value >= 0.0))?;

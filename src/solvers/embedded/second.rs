@@ -6,13 +6,13 @@
 use super::family::{Family, NullSpace};
 use super::frame::{along_both, pairs, unstack};
 use super::modes::Modes;
-use super::operator::Operator;
+use super::operator::EllipticOperator;
 use crate::error::{Error, Result};
 use faer::linalg::solvers::Solve;
 use faer::{Mat, Side};
 
 /// The solutions for the Legendre coefficients `source`: O(N³) with constant coefficients, else O(N⁶).
-pub(super) fn family(operator: &Operator, source: &Mat<f64>) -> Result<Family> {
+pub(super) fn family(operator: &EllipticOperator, source: &Mat<f64>) -> Result<Family> {
     let modes = Modes::new(operator.degree)?;
     let load = modes.basis.transpose() * source * &modes.basis;
     let Some(operator) = operator.constant() else {
@@ -22,7 +22,7 @@ pub(super) fn family(operator: &Operator, source: &Mat<f64>) -> Result<Family> {
     Ok(Family { particular, null_space: NullSpace::Separated { modes, operator, traces: None } })
 }
 
-fn assembled(operator: &Operator, modes: Modes, load: &Mat<f64>) -> Result<Family> {
+fn assembled(operator: &EllipticOperator, modes: Modes, load: &Mat<f64>) -> Result<Family> {
     let (size, rim) = (modes.size(), modes.rim());
     let inside: Vec<_> = pairs(size, size).filter(|&(i, j)| i >= 2 && j >= 2).collect();
     let index = |(i, j): (usize, usize)| i + size * j;

@@ -1,6 +1,6 @@
 //! The polynomial that a fictitious-domain solve returns.
 
-use super::frame::{Frame, Sampler};
+use super::frame::{BasisAtPoints, EmbeddingFrame};
 use super::shape::Shape;
 use faer::Mat;
 
@@ -21,7 +21,7 @@ use faer::Mat;
 #[derive(Clone)]
 pub struct EmbeddedSolution {
     pub(super) shape: Shape,
-    pub(super) frame: Frame,
+    pub(super) frame: EmbeddingFrame,
     pub(super) coefficients: Mat<f64>,
     pub(super) boundary_error: f64,
     /// κ₁(Rₖ) after each column that the fit took.
@@ -50,7 +50,7 @@ impl EmbeddedSolution {
     /// The polynomial at many points, inside the shape or not.
     pub(crate) fn values(&self, points: &[[f64; 2]]) -> Vec<f64> {
         let degree = self.coefficients.nrows() - 1;
-        let batch = |points| Sampler::new(&self.frame, degree, points).values(&self.coefficients);
+        let batch = |points| BasisAtPoints::new(&self.frame, degree, points).values(&self.coefficients);
         points.chunks(512).flat_map(batch).collect()
     }
 }

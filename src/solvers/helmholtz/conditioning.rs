@@ -1,25 +1,25 @@
 //! Keeps k² away from eigenvalues: refuses a resonant box, and twists the ring so that it does not resonate.
 
-use super::line::Line;
+use super::line::LinearAxis;
 use super::modes::lowest_modes;
 use super::ring::Ring;
 use crate::error::{Error, Result};
 use crate::sem::Grid;
 use crate::solvers::Boundary;
-use crate::solvers::common::resonance::{Spectrum, TOLERANCE};
+use crate::solvers::common::resonance::{BoxEigenvalues, TOLERANCE};
 use num_complex::Complex64;
 use std::f64::consts::PI;
 
 /// The eigenvalues of each axis that can bring a sum near to k².
 pub(super) struct LowSpectrum<'a> {
-    lines: &'a [Line],
+    lines: &'a [LinearAxis],
     wave_number: f64,
     axes: Vec<Vec<Complex64>>,
 }
 
 impl<'a> LowSpectrum<'a> {
-    pub fn new(lines: &'a [Line], wave_number: f64) -> Result<Self> {
-        let of_line = |line: &Line| {
+    pub fn new(lines: &'a [LinearAxis], wave_number: f64) -> Result<Self> {
+        let of_line = |line: &LinearAxis| {
             Ok(lowest_modes(line, reach(line, wave_number))?.iter().map(|mode| mode.eigenvalue).collect())
         };
         Ok(Self { lines, wave_number, axes: lines.iter().map(of_line).collect::<Result<_>>()? })
@@ -37,7 +37,7 @@ impl<'a> LowSpectrum<'a> {
             ));
         }
         let closed = self.lines.iter().all(|line| line.absorbing_ends() == 0);
-        let exact = || Spectrum::exact(grid, &[[Boundary::Neumann; 2]; 3]).cancelled_by((-square).into());
+        let exact = || BoxEigenvalues::exact(grid, &[[Boundary::Neumann; 2]; 3]).cancelled_by((-square).into());
         let axes: Vec<_> = self.axes.iter().map(Vec::as_slice).collect();
         if closed && (exact().is_some() || gap(&axes, square.into()) <= TOLERANCE * square + blur) {
             return Err(Error::input(
@@ -72,7 +72,7 @@ impl<'a> LowSpectrum<'a> {
 }
 
 /// Beyond this many modes of an axis, the eigenvalues are well above k².
-fn reach(line: &Line, wave_number: f64) -> usize {
+fn reach(line: &LinearAxis, wave_number: f64) -> usize {
     (wave_number * line.size * line.nodes as f64 / PI + 3.0).min(line.nodes as f64) as usize
 }
 

@@ -5,7 +5,7 @@ use num_complex::Complex64;
 
 /// Equal linear elements between two walls.
 #[derive(Clone, Copy)]
-pub(super) struct Line {
+pub(super) struct LinearAxis {
     pub nodes: usize,
     /// The length of an element.
     pub size: f64,
@@ -27,7 +27,7 @@ impl Blend {
     }
 }
 
-impl Line {
+impl LinearAxis {
     pub fn absorbing_ends(&self) -> usize {
         self.absorption.iter().filter(|&&k| k != 0.0).count()
     }
@@ -51,7 +51,7 @@ impl Line {
 }
 
 /// Adds `blend` times `field` to `sum`, on the box of these lines.
-pub(super) fn add_product(lines: &[Line], blend: Blend, field: [&[f64]; 2], [re, im]: Split) {
+pub(super) fn add_product(lines: &[LinearAxis], blend: Blend, field: [&[f64]; 2], [re, im]: Split) {
     let line = &lines[0];
     if lines.len() > 1 {
         let slab = re.len() / lines[lines.len() - 1].nodes;
@@ -73,7 +73,13 @@ pub(super) fn add_product(lines: &[Line], blend: Blend, field: [&[f64]; 2], [re,
 }
 
 /// The same for one slab of the sum, at `index` along the last of two or more lines.
-pub(super) fn add_slab_of_product(lines: &[Line], blend: Blend, field: [&[f64]; 2], index: usize, [re, im]: Split) {
+pub(super) fn add_slab_of_product(
+    lines: &[LinearAxis],
+    blend: Blend,
+    field: [&[f64]; 2],
+    index: usize,
+    [re, im]: Split,
+) {
     let (line, inner, slab) = (&lines[lines.len() - 1], &lines[..lines.len() - 1], re.len());
     for other in index.saturating_sub(1)..(index + 2).min(line.nodes) {
         add_product(inner, line.entry(blend, index, other), field.map(|part| &part[other * slab..][..slab]), [re, im]);

@@ -10,18 +10,18 @@ mod tridiagonal;
 use super::common::checks::{self, AXIS_NAMES, LARGEST};
 use super::common::diagonalised::fourier_axis;
 use super::common::load;
-use super::transform::bloch::Element;
+use super::transform::bloch::ReferenceElement;
 use super::{Boundary, Scratch};
 use crate::error::{Error, Result};
 use crate::sem::{Grid, Point};
 use crate::simd::Simd;
 use conditioning::LowSpectrum;
-use line::{Blend, Line};
-use modes::Mode;
+use line::{Blend, LinearAxis};
+use modes::Eigenpair;
 use num_complex::Complex64;
 use ring::Ring;
 use std::f64::consts::FRAC_PI_2;
-use steps::{Level, Transform};
+use steps::{BoxSolver, LastTransform};
 
 /// What holds at one end of an axis of a [`Helmholtz`] problem.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,11 +58,11 @@ pub enum HelmholtzWall {
 pub struct Helmholtz {
     simd: Simd,
     grid: Grid,
-    lines: Vec<Line>,
+    lines: Vec<LinearAxis>,
     /// −k².
     shift: Complex64,
     /// None in one dimension, where elimination is all.
-    top: Option<Box<Level>>,
+    top: Option<Box<BoxSolver>>,
 }
 
 impl Helmholtz {
@@ -89,16 +89,16 @@ impl Helmholtz {
         let mut top = None;
         for (a, line) in lines.iter().enumerate().skip(1) {
             let (transform, modes) = if line.absorbing_ends() == 0 {
-                let axis = fourier_axis(simd, grid, a, [Boundary::Neumann; 2], Element::consistent)?;
-                let mode = |&value: &f64| Mode { eigenvalue: value.into(), ..Mode::default() };
+                let axis = fourier_axis(simd, grid, a, [Boundary::Neumann; 2], ReferenceElement::consistent)?;
+                let mode = |&value: &f64| Eigenpair { eigenvalue: value.into(), ..Eigenpair::default() };
                 let modes = axis.eigenvalues().iter().map(mode).collect();
-                (Transform::Cosine(Box::new(axis)), modes)
+                (LastTransform::Cosine(Box::new(axis)), modes)
             } else {
-                (Transform::Ring(Box::new(Ring::new(simd, line, twist))), modes::lowest_modes(line, line.nodes)?)
+                (LastTransform::Ring(Box::new(Ring::new(simd, line, twist))), modes::lowest_modes(line, line.nodes)?)
             };
             // Only the outermost level is shared among threads.
             let parts = if a + 1 == lines.len() { 2 * (line.nodes / 32).clamp(1, 32) } else { 1 };
-            top = Some(Box::new(Level { simd, lines: lines[..=a].to_vec(), transform, modes, inner: top, parts }));
+            top = Some(Box::new(BoxSolver { simd, lines: lines[..=a].to_vec(), transform, modes, inner: top, parts }));
         }
         Ok(Self { simd, grid: grid.clone(), lines, shift: (-wave_number * wave_number).into(), top })
     }
@@ -124,9 +124,14 @@ impl Helmholtz {
         let memory = scratch.block(self.memory_len());
         match &self.top {
             Some(level) => level.solve(self.shift, [re, im], memory),
-            None => {
-                tridiagonal::solve_rows(self.simd, &self.lines[0], self.shift, &[Mode::default()], [re, im], memory)
-            }
+            None => tridiagonal::solve_rows(
+                self.simd,
+                &self.lines[0],
+                self.shift,
+                &[Eigenpair::default()],
+                [re, im],
+                memory,
+            ),
         }
         checks::result_is_finite(&self.grid, re).and(checks::result_is_finite(&self.grid, im))
     }
@@ -145,7 +150,7 @@ impl Helmholtz {
     }
 }
 
-fn checked_lines(grid: &Grid, walls: &[[HelmholtzWall; 2]], k: f64) -> Result<Vec<Line>> {
+fn checked_lines(grid: &Grid, walls: &[[HelmholtzWall; 2]], k: f64) -> Result<Vec<LinearAxis>> {
     checks::box_fits(grid, walls)?;
     if !(1.0 / LARGEST..LARGEST).contains(&k) {
         let remedy = "give a positive wave number, between 1e-30 and 1e30; for k = 0, solve a Poisson problem";
@@ -158,7 +163,7 @@ fn checked_lines(grid: &Grid, walls: &[[HelmholtzWall; 2]], k: f64) -> Result<Ve
             return Err(Error::input(cause, "use order 1, with more elements"));
         }
         checks::equal_elements(axis, name)?;
-        let line = Line {
+        let line = LinearAxis {
             nodes: axis.node_count(),
             size: axis.length() / axis.elements() as f64,
             absorption: ends.map(|wall| if wall == HelmholtzWall::Absorbing { k } else { 0.0 }),

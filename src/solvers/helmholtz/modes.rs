@@ -4,14 +4,14 @@
 //! one tan α = −i g, with g = kh (2 + cos θ) / (3 sin θ). Both walls are met when Nθ − α₀ − α₁ = mπ.
 //! For kh < √3 that has one root for each m from 0 to N, in the strip 0 < Re θ < π, Im θ < 0.
 
-use super::line::Line;
+use super::line::LinearAxis;
 use crate::error::{Error, Result};
 use num_complex::Complex64;
 use std::f64::consts::PI;
 
 /// An eigenpair, of which the partial solutions need only the two ends.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Mode {
+pub(super) struct Eigenpair {
     pub eigenvalue: Complex64,
     /// What a unit load on each end adds to the mode's load.
     pub from_ends: [Complex64; 2],
@@ -37,7 +37,7 @@ impl Phase {
 }
 
 /// The first `count` modes of `line`, from the longest wave on.
-pub(super) fn lowest_modes(line: &Line, count: usize) -> Result<Vec<Mode>> {
+pub(super) fn lowest_modes(line: &LinearAxis, count: usize) -> Result<Vec<Eigenpair>> {
     let (elements, walls) = (line.nodes - 1, line.absorbing_ends() as f64);
     let n = elements as f64;
     let kh = line.absorption[0].max(line.absorption[1]) * line.size;
@@ -45,7 +45,7 @@ pub(super) fn lowest_modes(line: &Line, count: usize) -> Result<Vec<Mode>> {
     let mode = |m: usize| {
         if walls == 0.0 {
             let eigenvalue = line.eigenvalue(Phase::new(m, elements, Complex64::ZERO).half_sine);
-            return Ok(Mode { eigenvalue, ..Mode::default() });
+            return Ok(Eigenpair { eigenvalue, ..Eigenpair::default() });
         }
         // The two outermost roots start from their limit for small k, and the others from their neighbour.
         let outermost = |g: f64| (walls * g / n / 2.0).sqrt().min(1.0 / n);
@@ -68,7 +68,7 @@ pub(super) fn lowest_modes(line: &Line, count: usize) -> Result<Vec<Mode>> {
         let norm = line.size / 6.0 * (n * (2.0 + cos) + from_walls);
         let [low, high] = line.absorption.map(|k| if k == 0.0 { Complex64::ONE } else { cos_alpha });
         let from_ends = [low, if m.is_multiple_of(2) { high } else { -high }];
-        Ok(Mode { eigenvalue: line.eigenvalue(half_sine), from_ends, to_ends: from_ends.map(|end| end / norm) })
+        Ok(Eigenpair { eigenvalue: line.eigenvalue(half_sine), from_ends, to_ends: from_ends.map(|end| end / norm) })
     };
     (0..count.min(line.nodes)).map(mode).collect()
 }

@@ -3,8 +3,8 @@
 //! The paper's ring is periodic, and can resonate although the true box does not. Ours may be twisted:
 //! a wave gains a chosen phase on its way round. That moves the ring's eigenvalues, and costs nothing.
 
-use super::line::{Blend, Line};
-use super::modes::Mode;
+use super::line::{Blend, LinearAxis};
+use super::modes::Eigenpair;
 use crate::simd::{Isa, Simd, dispatch};
 use crate::solvers::transform::fft::{BatchFft, Complexes, Pair};
 use crate::solvers::transform::threads::Direction;
@@ -21,16 +21,16 @@ pub(super) struct Ring {
     phases: Vec<Complex64>,
     /// 1 / (wᴴMw) for each wave w.
     scales: Vec<f64>,
-    pub modes: Vec<Mode>,
+    pub modes: Vec<Eigenpair>,
 }
 
 /// The θ of wave `l`, which may be negative.
-fn angle(line: &Line, twist: f64, l: isize) -> f64 {
+fn angle(line: &LinearAxis, twist: f64, l: isize) -> f64 {
     (TAU * l as f64 + twist) / line.nodes as f64
 }
 
 impl Ring {
-    pub fn new(simd: Simd, line: &Line, twist: f64) -> Self {
+    pub fn new(simd: Simd, line: &LinearAxis, twist: f64) -> Self {
         let n = line.nodes;
         let (mut scales, mut modes) = (Vec::new(), Vec::new());
         for l in 0..n {
@@ -38,7 +38,7 @@ impl Ring {
             let scale = 3.0 / (n as f64 * line.size * (2.0 + theta.cos()));
             let last = Complex64::cis(twist - theta);
             scales.push(scale);
-            modes.push(Mode {
+            modes.push(Eigenpair {
                 eigenvalue: line.eigenvalue((theta / 2.0).sin().into()),
                 from_ends: [Complex64::ONE, last.conj()],
                 to_ends: [scale.into(), scale * last],
@@ -49,13 +49,13 @@ impl Ring {
     }
 
     /// The eigenvalues of about `count` of the longest waves.
-    pub fn lowest_eigenvalues(line: &Line, twist: f64, count: usize) -> Vec<Complex64> {
+    pub fn lowest_eigenvalues(line: &LinearAxis, twist: f64, count: usize) -> Vec<Complex64> {
         let reach = count.min(line.nodes).div_ceil(2) as isize;
         (-reach..=reach).map(|l| line.eigenvalue((angle(line, twist, l) / 2.0).sin().into())).collect()
     }
 
     /// The block of B − A, the ring's matrix less the true one, that takes the end `from` to the end `to`.
-    pub fn difference(&self, line: &Line, blend: Blend, to: usize, from: usize) -> Blend {
+    pub fn difference(&self, line: &LinearAxis, blend: Blend, to: usize, from: usize) -> Blend {
         let h = line.size;
         if to == from {
             return blend.through((h / 3.0).into(), Complex64::new(1.0 / h, line.absorption[to]));

@@ -8,8 +8,8 @@
 //! Each step solves one slab for each mode: a row by elimination, and a plane by these steps again.
 //! Between two Neumann walls, a cosine transform diagonalises A itself, and step 3 is all.
 
-use super::line::{Blend, Line, add_product};
-use super::modes::Mode;
+use super::line::{Blend, LinearAxis, add_product};
+use super::modes::Eigenpair;
 use super::ring::Ring;
 use super::tridiagonal;
 use crate::simd::{MAX_WIDTH, Simd, dispatch};
@@ -20,21 +20,21 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 /// How an axis other than x is taken to its modes.
-pub(super) enum Transform {
+pub(super) enum LastTransform {
     Cosine(Box<FourierAxis>),
     Ring(Box<Ring>),
 }
 
 /// The solver of (shift · M + K) u = f on a box of two or three axes.
-pub(super) struct Level {
+pub(super) struct BoxSolver {
     pub simd: Simd,
     /// The box's axes. This level removes the last.
-    pub lines: Vec<Line>,
-    pub transform: Transform,
+    pub lines: Vec<LinearAxis>,
+    pub transform: LastTransform,
     /// The true modes of the last axis.
-    pub modes: Vec<Mode>,
+    pub modes: Vec<Eigenpair>,
     /// The solver of a slab, unless that is a row.
-    pub inner: Option<Box<Level>>,
+    pub inner: Option<Box<BoxSolver>>,
     /// The sums over the modes are made in this many parts, whatever the number of threads.
     pub parts: usize,
 }
@@ -46,8 +46,8 @@ enum Loads<'a> {
     OnWalls(&'a [f64]),
 }
 
-impl Level {
-    fn line(&self) -> &Line {
+impl BoxSolver {
+    fn line(&self) -> &LinearAxis {
         &self.lines[self.lines.len() - 1]
     }
 
@@ -67,8 +67,8 @@ impl Level {
 
     fn shared_len(&self) -> usize {
         match self.transform {
-            Transform::Cosine(_) => 0,
-            Transform::Ring(_) => ((2 + self.parts) * self.walls_len()).next_multiple_of(MAX_WIDTH),
+            LastTransform::Cosine(_) => 0,
+            LastTransform::Ring(_) => ((2 + self.parts) * self.walls_len()).next_multiple_of(MAX_WIDTH),
         }
     }
 
@@ -78,8 +78,8 @@ impl Level {
 
     fn worker_len(&self) -> usize {
         let transform = match &self.transform {
-            Transform::Cosine(axis) => axis.scratch_len(),
-            Transform::Ring(ring) => ring.scratch_len(),
+            LastTransform::Cosine(axis) => axis.scratch_len(),
+            LastTransform::Ring(ring) => ring.scratch_len(),
         };
         let slab = match &self.inner {
             Some(inner) => inner.memory_len(1),
@@ -99,8 +99,8 @@ impl Level {
         let workers = &mut Workers { memory, len: self.worker_len() };
         self.transform(Direction::Forward, [re, im], workers);
         match &self.transform {
-            Transform::Cosine(_) => self.solve_in_place(shift, &self.modes, None, [re, im], workers),
-            Transform::Ring(ring) => {
+            LastTransform::Cosine(_) => self.solve_in_place(shift, &self.modes, None, [re, im], workers),
+            LastTransform::Ring(ring) => {
                 let ([values, loads], parts) = take_split(shared, self.walls_len());
                 values.fill(0.0);
                 self.add_partial_solution(shift, &ring.modes, Loads::Transformed([re, im]), values, parts, workers);
@@ -118,14 +118,21 @@ impl Level {
             &self.transform,
             direction,
         ) {
-            (Transform::Ring(ring), _) => ring.transform(direction, batches, scratch),
-            (Transform::Cosine(axis), Direction::Forward) => _ = batches.map(|part| axis.forward(part, scratch)),
-            (Transform::Cosine(axis), Direction::Backward) => _ = batches.map(|part| axis.backward(part, scratch)),
+            (LastTransform::Ring(ring), _) => ring.transform(direction, batches, scratch),
+            (LastTransform::Cosine(axis), Direction::Forward) => _ = batches.map(|part| axis.forward(part, scratch)),
+            (LastTransform::Cosine(axis), Direction::Backward) => _ = batches.map(|part| axis.backward(part, scratch)),
         });
     }
 
     /// Solves a batch of slabs, one for each of `modes`, after adding the walls' `loads` to them.
-    fn solve_slabs(&self, shift: Complex64, modes: &[Mode], loads: Option<&[f64]>, slabs: Split, memory: &mut [f64]) {
+    fn solve_slabs(
+        &self,
+        shift: Complex64,
+        modes: &[Eigenpair],
+        loads: Option<&[f64]>,
+        slabs: Split,
+        memory: &mut [f64],
+    ) {
         let ([re, im], slab) = (slabs, self.slab());
         if let Some(loads) = loads {
             for ((mode, re), im) in modes.iter().zip(re.chunks_mut(slab)).zip(im.chunks_mut(slab)) {
@@ -143,7 +150,7 @@ impl Level {
     fn solve_in_place(
         &self,
         shift: Complex64,
-        modes: &[Mode],
+        modes: &[Eigenpair],
         loads: Option<&[f64]>,
         field: Split,
         workers: &mut Workers,
@@ -163,7 +170,7 @@ impl Level {
     fn add_partial_solution(
         &self,
         shift: Complex64,
-        modes: &[Mode],
+        modes: &[Eigenpair],
         loads: Loads,
         values: &mut [f64],
         parts: &mut [f64],
@@ -188,7 +195,7 @@ impl Level {
     fn add_batch(
         &self,
         shift: Complex64,
-        modes: &[Mode],
+        modes: &[Eigenpair],
         first: usize,
         loads: Loads,
         sum: &mut [f64],

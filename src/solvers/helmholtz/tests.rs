@@ -51,7 +51,7 @@ fn the_absorbing_modes_are_complete() {
     for (elements, absorbing) in (1..40).chain([64, 255, 1000, 4096]).flat_map(|n| [(n, 1.0), (n, 0.0)]) {
         let corner = 6.0 / (2.0 - 1.0 / (1..elements).fold(2.0, |pivot: f64, _| 4.0 - 1.0 / pivot));
         for kh in (1..=40).map(|i| FRAC_PI_2 * f64::from(i) / 40.0).chain((3..24).map(|i| 0.3f64.powi(i))) {
-            let line = Line { nodes: elements + 1, size: 1.0, absorption: [kh, absorbing * kh] };
+            let line = LinearAxis { nodes: elements + 1, size: 1.0, absorption: [kh, absorbing * kh] };
             let modes = modes::lowest_modes(&line, line.nodes).unwrap();
             for end in 0..2 {
                 let sum: Complex64 = modes.iter().map(|mode| mode.from_ends[end] * mode.to_ends[end]).sum();

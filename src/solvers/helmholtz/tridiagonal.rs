@@ -3,8 +3,8 @@
 //! The matrices are indefinite, so each lane pivots for itself. They are factorised afresh in every
 //! solve, which spares a plan several times the size of the field.
 
-use super::line::Line;
-use super::modes::Mode;
+use super::line::LinearAxis;
+use super::modes::Eigenpair;
 use crate::simd::{Isa, MAX_WIDTH, Select, Simd, SimdBase, SimdFloat, Vector, dispatch};
 use crate::solvers::transform::fft::{Complexes, Pair};
 use crate::solvers::transform::lines::along_rows;
@@ -12,12 +12,19 @@ use crate::solvers::transform::threads::{Split, batch_len, take_split};
 use num_complex::Complex64;
 
 /// Two batches, and three complex entries of the factors for half of one.
-pub(super) fn scratch_len(simd: Simd, line: &Line) -> usize {
+pub(super) fn scratch_len(simd: Simd, line: &LinearAxis) -> usize {
     5 * batch_len(simd, line.nodes)
 }
 
 /// Solves one batch of rows at most, each shifted by `shift` and the eigenvalue of its mode.
-pub(super) fn solve_rows(simd: Simd, line: &Line, shift: Complex64, modes: &[Mode], rows: Split, scratch: &mut [f64]) {
+pub(super) fn solve_rows(
+    simd: Simd,
+    line: &LinearAxis,
+    shift: Complex64,
+    modes: &[Eigenpair],
+    rows: Split,
+    scratch: &mut [f64],
+) {
     let mut shifts = [[0.0; 2 * MAX_WIDTH]; 2];
     for lane in 0..2 * simd.width() {
         let total = shift + modes[lane.min(modes.len() - 1)].eigenvalue;
@@ -37,7 +44,7 @@ pub(super) fn solve_rows(simd: Simd, line: &Line, shift: Complex64, modes: &[Mod
 #[inline(always)]
 fn eliminate<I: Isa>(
     isa: I,
-    line: &Line,
+    line: &LinearAxis,
     shifts: &[[f64; 2 * MAX_WIDTH]; 2],
     half: usize,
     [re, im]: Split,

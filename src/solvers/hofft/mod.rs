@@ -2,7 +2,7 @@
 
 use super::common::diagonalised::Diagonalised;
 use super::common::load;
-use super::transform::bloch::Element;
+use super::transform::bloch::ReferenceElement;
 use super::{Boundary, Scratch};
 use crate::error::Result;
 use crate::sem::{Grid, Point};
@@ -40,7 +40,7 @@ impl Hofft {
     }
 
     pub(crate) fn with_simd(simd: Simd, grid: &Grid, walls: &[[Boundary; 2]]) -> Result<Self> {
-        Diagonalised::new(simd, grid, walls, Element::lumped).map(Self)
+        Diagonalised::new(simd, grid, walls, ReferenceElement::lumped).map(Self)
     }
 
     /// Working memory for the threads of the current `rayon` pool.

@@ -1,23 +1,30 @@
-//! The eigenfunctions of −u″ on equal elements, one wave number at a time.
+//! The eigenfunctions of −u″ on equal elements of order R, one wave number at a time: the Bloch blocks.
 //!
-//! With a phase θ from one element to the next, an eigenfunction is cos ψ · E(ξ) + sin ψ · O(ξ) on the
-//! element whose centre has the phase ψ, with E even and O odd. Continuity leaves R unknowns, so each
-//! wave number gives a real eigenproblem of at most R × R: the symbol of Caforio and Imperiale.
+//! Linear elements are diagonalised by sines and cosines alone. At a higher order the nodes within an element differ,
+//! and the matrices repeat only from one element to the next. Bloch's theorem then says that an eigenfunction has the
+//! same shape on every element, times a phase that grows by θ from one to the next. So a DFT across the elements
+//! separates the values of θ, and leaves for each a small eigenproblem for the shape. This file solves that problem.
 //!
-//! The basis is the integrated Legendre one, in which the stiffness is diagonal. Jacobi's method
-//! then finds even the smallest eigenvalues to full relative accuracy.
+//! In real terms, the eigenfunction is cos ψ · E(ξ) + sin ψ · O(ξ) on the element whose centre has the phase ψ, with E
+//! even and O odd. Continuity at the vertices asks for E(1) sin(θ/2) = −O(1) cos(θ/2). That leaves R unknowns: one
+//! function that meets this condition, and the R − 1 bubbles, which vanish at both vertices. The eigenproblem is real
+//! and at most R × R. It is the symbol of Caforio and Imperiale.
+//!
+//! The bubbles are integrated Legendre polynomials, so the stiffness is the identity and only the mass is left to
+//! diagonalise. Jacobi's method does that with full relative accuracy, which keeps the smallest eigenvalues of a long
+//! axis right. It costs O(R³) for each θ, once, when a solve is planned.
 
 use crate::sem::quadrature::{Rule, legendre};
 use ndarray::Array2;
 
 /// An element on [−1, 1]: where its unknowns sit, and the rule of its mass matrix.
 #[derive(Clone, Debug)]
-pub(crate) struct Element {
+pub(crate) struct ReferenceElement {
     pub nodes: Vec<f64>,
     pub mass: Rule,
 }
 
-impl Element {
+impl ReferenceElement {
     /// The spectral element, whose mass is diagonal.
     pub fn lumped(order: usize) -> Self {
         let mass = Rule::lobatto(order);
@@ -36,22 +43,22 @@ impl Element {
 
 /// Which of E and O survive. At θ = 0 and θ = π, either cos ψ or sin ψ vanishes on every element.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Parts {
+pub(crate) enum Parity {
     Both,
     Even,
     Odd,
 }
 
 /// An eigenfunction on elements of length 2, scaled so that ∫ E² + O² = 1.
-pub(crate) struct Mode {
+pub(crate) struct BlochMode {
     pub eigenvalue: f64,
     /// E and O at each node of the element.
     pub values: Vec<[f64; 2]>,
 }
 
 /// The modes whose half phase θ/2 has this cosine and sine.
-pub(crate) fn modes(element: &Element, (cos, sin): (f64, f64), parts: Parts) -> Vec<Mode> {
-    let has = |parity: usize| parts != [Parts::Odd, Parts::Even][parity];
+pub(crate) fn modes(element: &ReferenceElement, (cos, sin): (f64, f64), kept: Parity) -> Vec<BlochMode> {
+    let has = |parity: usize| kept != [Parity::Odd, Parity::Even][parity];
     let constant = sin == 0.0 && has(0);
     // Each basis function has unit stiffness. Number 1 is the vertex's, and the rest are bubbles.
     let has_vertex = sin != 0.0 && has(1);
@@ -78,12 +85,12 @@ pub(crate) fn modes(element: &Element, (cos, sin): (f64, f64), parts: Parts) -> 
         let part = |j: usize, parity: usize| {
             (0..degrees.len()).map(|i| vectors[(i, m)] * at_nodes[(i, j)][parity]).sum::<f64>() / mass[(m, m)].sqrt()
         };
-        Mode {
+        BlochMode {
             eigenvalue: 1.0 / mass[(m, m)],
             values: (0..=element.order()).map(|j| [part(j, 0), part(j, 1)]).collect(),
         }
     };
-    let flat = constant.then(|| Mode { eigenvalue: 0.0, values: vec![[0.5f64.sqrt(), 0.0]; element.nodes.len()] });
+    let flat = constant.then(|| BlochMode { eigenvalue: 0.0, values: vec![[0.5f64.sqrt(), 0.0]; element.nodes.len()] });
     flat.into_iter().chain((0..degrees.len()).map(mode)).collect()
 }
 

@@ -1,4 +1,6 @@
 //! The eigenvector transform of an axis that has no Fourier structure, as a dense product.
+//!
+//! It serves graded elements and the exact pair of a free wall. It costs O(n) operations a node, and O(n³) to plan.
 
 use super::fft::{Complexes, Pair};
 use crate::error::{Error, Result};

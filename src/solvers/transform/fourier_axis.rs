@@ -1,24 +1,32 @@
-//! The high-order Fourier transform of one axis of equal elements.
+//! The high-order Fourier transform of one axis of equal elements of order R.
 //!
-//! Mirrored in its walls, a line becomes periodic, and the j-th nodes of its elements form a
-//! sequence. A DFT of each sequence leaves a small real block per frequency, from `bloch`. The mirror
-//! image of node j is node R − j, so half of the sequences carry everything; and two real lines share
-//! one complex transform. The middle nodes are their own image, so every second of them is enough.
+//! It multiplies by the eigenvectors of K v = λ M v in O(log n + R) operations a node, where a matrix would take O(n).
+//! 1. Mirror the line in its walls, evenly in a Neumann wall and oddly in a Dirichlet one. It becomes periodic, with
+//!    twice the elements; with four times, if the walls differ.
+//! 2. Node j of every element forms sequence j. Take the DFT of each sequence.
+//! 3. For each frequency, combine the sequences with the small real block of `bloch`. That gives up to R modes.
+//!
+//! The way back takes these steps in reverse. Three savings pay for the mirroring. The mirror image of node j is node
+//! R − j, so only the sequences up to R / 2 are needed. The middle nodes, of the last sequence, are their own image, so
+//! every second of them is enough. And two real lines go through one complex DFT, as its real and imaginary parts.
+//!
+//! It is slowest where the number of elements has a large prime factor: see `fft/prime.rs`.
 
-use super::bloch::{self, Element, Parts};
+use super::bloch::{self, Parity, ReferenceElement};
 use super::boundary::Boundary;
-use super::fft::{BatchFft, Complexes, Link, Pair, root_of_unity};
+use super::fft::{BatchFft, Complexes, Pair, Tap, root_of_unity};
 use crate::simd::{Isa, Simd, dispatch, with_constant};
 
 /// The modes of one frequency k.
-struct Block {
-    /// For a whole sequence, and for the last one.
+struct FrequencyBlock {
+    /// In any sequence but the last, and in the last, which may be half as long.
     places: [Places; 2],
-    /// Whether other blocks, before this one, have a share in its slots of the last sequence.
+    /// Whether it adds to its slots of the last sequence, because another frequency aliases to them.
     adds: bool,
     modes: usize,
 }
 
+/// Where the frequencies k and −k are in a sequence.
 struct Places {
     /// The DFT's outputs k and −k.
     outputs: [usize; 2],
@@ -29,7 +37,7 @@ struct Places {
 /// Takes a batch of lines to the coefficients of the axis's orthonormal eigenvectors V, and back.
 pub(crate) struct FourierAxis {
     simd: Simd,
-    /// For a whole sequence, and for the last one.
+    /// For any sequence but the last, and for the last.
     ffts: [BatchFft; 2],
     /// The elements of the periodic extension.
     period: usize,
@@ -39,12 +47,12 @@ pub(crate) struct FourierAxis {
     /// The two copies of a periodic line's end node.
     joined: Option<[usize; 2]>,
     /// By sequence: where each input comes from, and where each output goes.
-    gather: Vec<Link>,
-    scatter: Vec<Link>,
+    gather: Vec<Tap>,
+    scatter: Vec<Tap>,
     /// The inputs of the backward transforms that start at zero, and the entries of a line that end there.
     zero_slots: Vec<usize>,
     zero_entries: Vec<usize>,
-    blocks: Vec<Block>,
+    blocks: Vec<FrequencyBlock>,
     /// By mode and sequence: the weights of the cosine and sine sums.
     analysis: Vec<[f64; 2]>,
     synthesis: Vec<[f64; 2]>,
@@ -53,20 +61,27 @@ pub(crate) struct FourierAxis {
 
 impl FourierAxis {
     /// Plans for elements of length `size`. Node i is entry `positions[i]` of a line of `len` entries.
-    pub fn new(simd: Simd, element: &Element, size: f64, ends: [Boundary; 2], positions: &[usize], len: usize) -> Self {
+    pub fn new(
+        simd: Simd,
+        element: &ReferenceElement,
+        size: f64,
+        ends: [Boundary; 2],
+        positions: &[usize],
+        len: usize,
+    ) -> Self {
         let order = element.order();
         let elements = (positions.len() - 1) / order;
         let periodic = ends[0] == Boundary::Periodic;
-        let has_gaps = ends[0] != ends[1];
+        let walls_differ = ends[0] != ends[1];
         let period = elements
             * if periodic {
                 1
-            } else if has_gaps {
+            } else if walls_differ {
                 4
             } else {
                 2
             };
-        let stride = if periodic || has_gaps || order % 2 == 1 { 1 } else { 2 };
+        let stride = if periodic || walls_differ || order % 2 == 1 { 1 } else { 2 };
         let mut axis = Self {
             simd,
             ffts: [period, period / stride].map(|len| BatchFft::new(simd, len)),
@@ -83,9 +98,9 @@ impl FourierAxis {
             synthesis: Vec::new(),
             eigenvalues: Vec::new(),
         };
-        axis.plan_links(order, ends, positions, len);
+        axis.plan_taps(order, ends, positions, len);
         // Between walls of two kinds, only quarter waves fit.
-        for k in (0..=period / 2).filter(|k| !has_gaps || k % 2 == 1) {
+        for k in (0..=period / 2).filter(|k| !walls_differ || k % 2 == 1) {
             axis.plan_block(element, size, elements, ends[0], k);
         }
         axis.plan_zero_slots();
@@ -97,10 +112,10 @@ impl FourierAxis {
         if j + 1 == self.sequences { (&self.ffts[1], self.stride) } else { (&self.ffts[0], 1) }
     }
 
-    fn plan_links(&mut self, order: usize, ends: [Boundary; 2], positions: &[usize], len: usize) {
+    fn plan_taps(&mut self, order: usize, ends: [Boundary; 2], positions: &[usize], len: usize) {
         let last = positions.len() - 1;
         let [left, right] = ends.map(Boundary::mirror_sign);
-        let mut gather = vec![Link::NONE; (self.sequences - 1) * self.period + self.period / self.stride];
+        let mut gather = vec![Tap::NONE; (self.sequences - 1) * self.period + self.period / self.stride];
         let (mut scatter, mut written) = (gather.clone(), vec![false; len]);
         for j in 0..self.sequences {
             let (fft, stride) = self.sequence(j);
@@ -116,9 +131,9 @@ impl FourierAxis {
                     node => (2 * last - node, sign * right, 1.0),
                 };
                 let index = positions[node];
-                gather[j * self.period + fft.slot(m)] = Link { index, weight: sign * load };
+                gather[j * self.period + fft.slot(m)] = Tap { index, weight: sign * load };
                 if load != 0.0 && !std::mem::replace(&mut written[index], true) {
-                    scatter[j * self.period + m] = Link { index, weight: sign };
+                    scatter[j * self.period + m] = Tap { index, weight: sign };
                 }
             }
         }
@@ -137,7 +152,7 @@ impl FourierAxis {
         self.zero_slots = (0..set.len()).filter(|&slot| !set[slot]).collect();
     }
 
-    fn plan_block(&mut self, element: &Element, size: f64, elements: usize, left: Boundary, k: usize) {
+    fn plan_block(&mut self, element: &ReferenceElement, size: f64, elements: usize, left: Boundary, k: usize) {
         let half = root_of_unity(k, 2 * self.period).conj();
         let unpaired = (2 * k).is_multiple_of(self.period);
         let norm = (size / 2.0 * elements as f64 / if unpaired { 1.0 } else { 2.0 }).sqrt();
@@ -148,12 +163,12 @@ impl FourierAxis {
             }
             // The phase of the first element's centre is δ = θ/2, less π/2 for a sine.
             let (cos, sin) = if cosine { (half.re, half.im) } else { (half.im, -half.re) };
-            let parts = match (unpaired, cosine == (k == 0)) {
-                (false, _) => Parts::Both,
-                (true, true) => Parts::Even,
-                (true, false) => Parts::Odd,
+            let kept = match (unpaired, cosine == (k == 0)) {
+                (false, _) => Parity::Both,
+                (true, true) => Parity::Even,
+                (true, false) => Parity::Odd,
             };
-            for mode in bloch::modes(element, (half.re, half.im), parts) {
+            for mode in bloch::modes(element, (half.re, half.im), kept) {
                 self.eigenvalues.push(mode.eigenvalue * 4.0 / (size * size));
                 for (j, [even, odd]) in mode.values.into_iter().take(self.sequences).enumerate() {
                     // Node j of element m has the value a cos θm + b sin θm.
@@ -172,7 +187,7 @@ impl FourierAxis {
         });
         // At every second element, the frequencies k and period / 2 − k look alike.
         let adds = self.stride == 2 && (k == 0 || 4 * k >= self.period);
-        self.blocks.push(Block { places, adds, modes: self.eigenvalues.len() - before });
+        self.blocks.push(FrequencyBlock { places, adds, modes: self.eigenvalues.len() - before });
     }
 
     /// The eigenvalue of each mode.
@@ -194,8 +209,8 @@ impl FourierAxis {
             }
         }
         for (j, sequence) in spectra.chunks_mut(self.period * entry).enumerate() {
-            let links = &self.gather[j * self.period..][..sequence.len() / entry];
-            self.sequence(j).0.run_from(links, lines, sequence, scratch);
+            let taps = &self.gather[j * self.period..][..sequence.len() / entry];
+            self.sequence(j).0.run_from(taps, lines, sequence, scratch);
         }
         with_constant!(Q = self.sequences, [1, 2, 3, 4, 5, 6, 7, 8, 9], {
             dispatch!(self.simd, isa => self.analyse::<_, Q>(isa, spectra, lines))
@@ -212,8 +227,8 @@ impl FourierAxis {
             dispatch!(self.simd, isa => self.synthesise::<_, Q>(isa, lines, spectra))
         });
         for (j, sequence) in spectra.chunks_mut(self.period * entry).enumerate() {
-            let links = &self.scatter[j * self.period..][..sequence.len() / entry];
-            self.sequence(j).0.run_to(links, sequence, lines, scratch);
+            let taps = &self.scatter[j * self.period..][..sequence.len() / entry];
+            self.sequence(j).0.run_to(taps, sequence, lines, scratch);
         }
         self.zero_entries.iter().for_each(|index| lines[index * entry..][..entry].fill(0.0));
         if let Some([first, last]) = self.joined {

@@ -11,7 +11,7 @@ pub(crate) type Split<'a> = [&'a mut [f64]; 2];
 /// Work on a batch of lines, given an index, the batch and scratch.
 pub(crate) type OnBatch<'a> = &'a (dyn Fn(usize, &mut [f64], &mut [f64]) + Sync);
 
-/// Memory that is cut into `len` values for each thread.
+/// Working memory that is cut into `len` values for each thread.
 pub(crate) struct Workers<'a> {
     pub memory: &'a mut [f64],
     pub len: usize,

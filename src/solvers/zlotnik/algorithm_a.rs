@@ -5,7 +5,7 @@ use crate::sem::{Grid, Point};
 use crate::simd::Simd;
 use crate::solvers::common::diagonalised::Diagonalised;
 use crate::solvers::common::load;
-use crate::solvers::transform::bloch::Element;
+use crate::solvers::transform::bloch::ReferenceElement;
 use crate::solvers::{Boundary, Scratch};
 use num_complex::Complex64;
 
@@ -41,7 +41,7 @@ impl ZlotnikA {
     }
 
     pub(crate) fn with_simd(simd: Simd, grid: &Grid, walls: &[[Boundary; 2]]) -> Result<Self> {
-        Diagonalised::new(simd, grid, walls, Element::consistent).map(Self)
+        Diagonalised::new(simd, grid, walls, ReferenceElement::consistent).map(Self)
     }
 
     /// Working memory for the threads of the current `rayon` pool.

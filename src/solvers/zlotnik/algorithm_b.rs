@@ -1,13 +1,13 @@
 //! Algorithm (b): Fₙ transforms along y and z, and elimination along x.
 
-use super::condensed::{Coefficient, CondensedLine};
+use super::condensed::{CondensedLine, FunctionOfX};
 use crate::error::{Error, Result};
 use crate::sem::{Grid, Point};
 use crate::simd::{MAX_WIDTH, Simd};
 use crate::solvers::common::diagonalised::fourier_axis;
-use crate::solvers::common::resonance::{Spectrum, TOLERANCE};
+use crate::solvers::common::resonance::{BoxEigenvalues, TOLERANCE};
 use crate::solvers::common::{checks, load};
-use crate::solvers::transform::bloch::Element;
+use crate::solvers::transform::bloch::ReferenceElement;
 use crate::solvers::transform::fourier_axis::FourierAxis;
 use crate::solvers::transform::threads::{along_axis, batch_len};
 use crate::solvers::{Boundary, Scratch};
@@ -48,7 +48,7 @@ impl ZlotnikB {
     /// Plans shift · u − Δu = f for `grid`, with the conditions at the low and high end of each axis.
     pub fn new(grid: &Grid, walls: &[[Boundary; 2]], shift: f64) -> Result<Self> {
         checks::box_fits(grid, walls)?;
-        let lowest = Spectrum::exact(grid, walls).lowest();
+        let lowest = BoxEigenvalues::exact(grid, walls).lowest();
         if shift < 0.0 && shift <= -lowest * (1.0 - TOLERANCE) {
             return Err(Error::input(
                 format!("algorithm (b) needs a shift above {:.9e}, minus the box's lowest eigenvalue", 0.0 - lowest),
@@ -72,15 +72,15 @@ impl ZlotnikB {
         simd: Simd,
         grid: &Grid,
         walls: &[[Boundary; 2]],
-        shift: Coefficient,
-        diffusion: Coefficient,
+        shift: FunctionOfX,
+        diffusion: FunctionOfX,
     ) -> Result<Self> {
         checks::box_fits(grid, walls)?;
         if walls[0].contains(&Boundary::Periodic) {
             let remedy = "make the periodic axis y or z, or use algorithm (a)";
             return Err(Error::input("algorithm (b) eliminates along x, which cannot be periodic", remedy));
         }
-        let across = (1..walls.len()).map(|a| fourier_axis(simd, grid, a, walls[a], Element::consistent));
+        let across = (1..walls.len()).map(|a| fourier_axis(simd, grid, a, walls[a], ReferenceElement::consistent));
         let across = across.collect::<Result<Vec<_>>>()?;
         let (mut least, mut excess) = (0.0, vec![0.0]);
         for (axis, &len) in across.iter().zip(&grid.shape()[1..]) {

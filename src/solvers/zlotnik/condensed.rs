@@ -14,7 +14,7 @@ use crate::solvers::transform::bloch::{bubble, jacobi};
 use crate::solvers::transform::fft::Pair;
 use ndarray::{Array2, s};
 
-pub(crate) type Coefficient<'a> = &'a dyn Fn(f64) -> f64;
+pub(crate) type FunctionOfX<'a> = &'a dyn Fn(f64) -> f64;
 
 /// p + q λ.
 type Linear = [f64; 2];
@@ -53,8 +53,8 @@ impl CondensedLine {
     pub fn new(
         axis: &Axis,
         ends: [Boundary; 2],
-        shift: Coefficient,
-        diffusion: Coefficient,
+        shift: FunctionOfX,
+        diffusion: FunctionOfX,
         least: f64,
     ) -> Result<Self> {
         let order = axis.order();
@@ -75,13 +75,13 @@ impl CondensedLine {
             ramp: inner.iter().map(|x| (1.0 + x) / 2.0).collect(),
             mean_weights: None,
         };
-        let mut floats = line.fixed == [false; 2] && least == 0.0;
+        let mut admits_constants = line.fixed == [false; 2] && least == 0.0;
         for edges in axis.edges().windows(2) {
             let mut forms = [(); 2].map(|()| Array2::zeros((order + 1, order + 1)));
             let stretch = (2.0 / (edges[1] - edges[0])).powi(2);
             for (q, (x, weight)) in rule.on(edges[0], edges[1]).enumerate() {
                 let (c, a) = coefficients_at(x, shift, diffusion)?;
-                floats &= c == 0.0;
+                admits_constants &= c == 0.0;
                 for (i, j) in ndarray::indices((order + 1, order + 1)) {
                     let ([u, du], [v, dv]) = (basis[(q, i)], basis[(q, j)]);
                     forms[0][(i, j)] += weight * (a * stretch * du * dv + (c + least * a) * u * v);
@@ -90,7 +90,8 @@ impl CondensedLine {
             }
             line.add_element(&forms, &bubbles)?;
         }
-        line.mean_weights = floats.then(|| axis.weights().iter().map(|weight| weight / axis.length()).collect());
+        line.mean_weights =
+            admits_constants.then(|| axis.weights().iter().map(|weight| weight / axis.length()).collect());
         if !dispatch!(Simd::detect(), isa => line.is_positive(isa)) {
             return Err(indefinite());
         }
@@ -270,7 +271,7 @@ fn at<I: Isa>([constant, slope]: Linear, lambda: Vector<I>) -> Vector<I> {
     lambda.mul_add(slope, constant)
 }
 
-fn coefficients_at(x: f64, shift: Coefficient, diffusion: Coefficient) -> Result<(f64, f64)> {
+fn coefficients_at(x: f64, shift: FunctionOfX, diffusion: FunctionOfX) -> Result<(f64, f64)> {
     let (c, a) = (shift(x), diffusion(x));
     if !(1.0 / LARGEST..LARGEST).contains(&a) {
         return Err(Error::input(format!("the diffusion is {a:e} at x = {x}"), "keep it between 1e-30 and 1e30"));

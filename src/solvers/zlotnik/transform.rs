@@ -5,7 +5,7 @@ use crate::sem::{Axis, Grid, lagrange};
 use crate::simd::{Isa, Simd, SimdFloat, dispatch};
 use crate::solvers::common::checks;
 use crate::solvers::common::diagonalised::fourier_axis;
-use crate::solvers::transform::bloch::Element;
+use crate::solvers::transform::bloch::ReferenceElement;
 use crate::solvers::transform::fft::Pair;
 use crate::solvers::transform::fourier_axis::FourierAxis;
 use crate::solvers::transform::threads::{OnBatch, along_axis, batch_len};
@@ -51,7 +51,7 @@ impl FnTransform {
 
     pub(crate) fn with_simd(simd: Simd, grid: &Grid, walls: &[[Boundary; 2]]) -> Result<Self> {
         checks::box_fits(grid, walls)?;
-        let axes = (0..walls.len()).map(|a| fourier_axis(simd, grid, a, walls[a], Element::consistent));
+        let axes = (0..walls.len()).map(|a| fourier_axis(simd, grid, a, walls[a], ReferenceElement::consistent));
         let masses = grid.axes().iter().map(element_mass).collect();
         Ok(Self { simd, grid: grid.clone(), axes: axes.collect::<Result<_>>()?, masses })
     }
@@ -97,7 +97,7 @@ impl FnTransform {
 }
 
 fn element_mass(axis: &Axis) -> Array2<f64> {
-    let Element { nodes, mass } = Element::consistent(axis.order());
+    let ReferenceElement { nodes, mass } = ReferenceElement::consistent(axis.order());
     let basis = lagrange::values(&nodes, &mass.points);
     let half = axis.length() / axis.elements() as f64 / 2.0;
     Array2::from_shape_fn((nodes.len(), nodes.len()), |(i, j)| {

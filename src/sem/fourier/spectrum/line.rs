@@ -36,7 +36,7 @@ pub(super) struct LineTransform {
 }
 
 /// The mode Re(amplitude × exp(−i k (x − start))), with k = (harmonic + offset) × spacing.
-struct Mode {
+struct Sinusoid {
     harmonic: usize,
     amplitude: Complex64,
 }
@@ -75,8 +75,8 @@ impl LineTransform {
         for harmonic in 0..=period * intervals / 2 {
             let is_constant = harmonic == 0 && offset == 0.0;
             let size = (if is_constant { 1.0 } else { 2.0 } / length).sqrt();
-            modes.extend(has_cosines.then_some(Mode { harmonic, amplitude: size.into() }));
-            modes.extend((has_sines && !is_constant).then_some(Mode { harmonic, amplitude: size * Complex64::I }));
+            modes.extend(has_cosines.then_some(Sinusoid { harmonic, amplitude: size.into() }));
+            modes.extend((has_sines && !is_constant).then_some(Sinusoid { harmonic, amplitude: size * Complex64::I }));
         }
         let wave_numbers: Vec<f64> = modes.iter().map(|mode| (mode.harmonic as f64 + offset) * spacing).collect();
 
@@ -97,7 +97,7 @@ impl LineTransform {
                 weights: weights.collect(),
             })
         } else {
-            let row = |(mode, &k): (&Mode, &f64)| {
+            let row = |(mode, &k): (&Sinusoid, &f64)| {
                 let factor = mode.amplitude * Complex64::cis(k * axis.start());
                 basis.along_axis(axis, k).iter().map(|integral| (factor * integral).re).collect()
             };

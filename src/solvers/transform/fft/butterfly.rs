@@ -32,7 +32,7 @@ fn four<I: Isa>([a, b, c, d]: [Complexes<I>; 4]) -> [Complexes<I>; 4] {
     [(a + c) + (b + d), (a - c).sub_i(b - d), (a + c) - (b + d), (a - c).add_i(b - d)]
 }
 
-/// Inputs q and R − q meet the same cosine and opposite sines. Every `stride`-th of the roots is ours.
+/// Inputs q and R − q meet the same cosine and opposite sines. The R-th roots of unity are every `stride`-th of `roots`.
 #[inline(always)]
 fn odd<I: Isa, const R: usize>(isa: I, x: &mut [Complexes<I>], roots: &[Complex64], stride: usize) {
     let mut folded = [Complexes::zero(isa); R];

@@ -6,17 +6,17 @@
 
 mod butterfly;
 mod complex;
-mod link;
 mod prime;
 mod radix;
+mod tap;
 
 pub(crate) use complex::{Complexes, Pair, root_of_unity};
-pub(crate) use link::Link;
+pub(crate) use tap::Tap;
 
 use crate::simd::Simd;
 use num_complex::Complex64;
 use prime::PrimePass;
-use radix::{Pass, factorise};
+use radix::{Passes, factorise};
 use rustfft::{Fft, FftPlanner};
 use std::sync::Arc;
 
@@ -26,70 +26,87 @@ const LONGEST_BATCHED: usize = 4096;
 /// A planned transform of `len` [`Pair`]s.
 pub(crate) struct BatchFft {
     simd: Simd,
-    plan: Plan,
+    algorithm: FftAlgorithm,
 }
 
-enum Plan {
-    Batched(MixedRadix),
+enum FftAlgorithm {
+    /// Our own passes: at most one of a large prime, then the small radices.
+    Batched {
+        prime: Option<PrimePass>,
+        small: Passes,
+    },
     General(Arc<dyn Fft<f64>>),
+}
+
+impl FftAlgorithm {
+    fn batched(len: usize) -> Option<Self> {
+        let (radices, rest) = factorise(len);
+        let prime = if rest == 1 { None } else { Some(PrimePass::new(rest)?) };
+        let slots = prime.as_ref().map_or(vec![0], |prime| prime.slots.clone());
+        Some(Self::Batched { prime, small: Passes::after(slots, &radices) })
+    }
 }
 
 impl BatchFft {
     pub fn new(simd: Simd, len: usize) -> Self {
         let short = len <= LONGEST_BATCHED && !matches!(simd, Simd::Plain(_));
-        let plan = match short.then(|| MixedRadix::new(simd, len)).flatten() {
-            Some(passes) => Plan::Batched(passes),
-            None => Plan::General(FftPlanner::new().plan_fft_forward(len)),
-        };
-        Self { simd, plan }
+        let batched = short.then(|| FftAlgorithm::batched(len)).flatten();
+        Self {
+            simd,
+            algorithm: batched.unwrap_or_else(|| FftAlgorithm::General(FftPlanner::new().plan_fft_forward(len))),
+        }
     }
 
     /// Where input `index` goes.
     pub fn slot(&self, index: usize) -> usize {
-        match &self.plan {
-            Plan::Batched(passes) => passes.slots[index],
-            Plan::General(_) => index,
+        match &self.algorithm {
+            FftAlgorithm::Batched { small, .. } => small.slots[index],
+            FftAlgorithm::General(_) => index,
         }
     }
 
     pub fn scratch_len(&self) -> usize {
-        match &self.plan {
-            Plan::Batched(passes) => passes.prime.as_ref().map_or(0, |prime| prime.len * 2 * self.simd.width()),
-            Plan::General(fft) => 2 * (self.simd.width() * fft.len() + fft.get_inplace_scratch_len()),
+        match &self.algorithm {
+            FftAlgorithm::Batched { prime, .. } => prime.as_ref().map_or(0, |prime| prime.len * 2 * self.simd.width()),
+            FftAlgorithm::General(fft) => 2 * (self.simd.width() * fft.len() + fft.get_inplace_scratch_len()),
         }
     }
 
     /// Transforms the `len` pairs of `data`.
     pub fn run(&self, data: &mut [f64], scratch: &mut [f64]) {
-        match &self.plan {
-            Plan::Batched(passes) => passes.run(data, scratch),
-            Plan::General(fft) => line_by_line(fft.as_ref(), self.simd.width(), data, scratch),
+        match &self.algorithm {
+            FftAlgorithm::Batched { prime, small } => {
+                prime.iter().for_each(|prime| prime.run(self.simd, data, scratch));
+                small.run(self.simd, data);
+            }
+            FftAlgorithm::General(fft) => line_by_line(fft.as_ref(), self.simd.width(), data, scratch),
         }
     }
 
     /// The same, after filling each slot from the lines.
-    pub fn run_from(&self, links: &[Link], lines: &[f64], data: &mut [f64], scratch: &mut [f64]) {
-        if let Plan::Batched(MixedRadix { prime: None, passes, .. }) = &self.plan
-            && let [first, rest @ ..] = &passes[..]
+    pub fn run_from(&self, taps: &[Tap], lines: &[f64], data: &mut [f64], scratch: &mut [f64]) {
+        if let FftAlgorithm::Batched { prime: None, small } = &self.algorithm
+            && let [first, rest @ ..] = &small.passes[..]
         {
-            first.run_from(self.simd, links, lines, data);
+            first.run_from(self.simd, taps, lines, data);
             rest.iter().for_each(|pass| pass.run(self.simd, data));
         } else {
-            link::gather(self.simd, links, lines, data);
+            tap::gather(self.simd, taps, lines, data);
             self.run(data, scratch);
         }
     }
 
     /// The same, with each output sent to the lines.
-    pub fn run_to(&self, links: &[Link], data: &mut [f64], lines: &mut [f64], scratch: &mut [f64]) {
-        if let Plan::Batched(plan) = &self.plan
-            && let [before @ .., last] = &plan.passes[..]
+    pub fn run_to(&self, taps: &[Tap], data: &mut [f64], lines: &mut [f64], scratch: &mut [f64]) {
+        if let FftAlgorithm::Batched { prime, small } = &self.algorithm
+            && let [before @ .., last] = &small.passes[..]
         {
-            plan.run_passes(before, data, scratch);
-            last.run_to(self.simd, links, data, lines);
+            prime.iter().for_each(|prime| prime.run(self.simd, data, scratch));
+            before.iter().for_each(|pass| pass.run(self.simd, data));
+            last.run_to(self.simd, taps, data, lines);
         } else {
             self.run(data, scratch);
-            link::scatter(self.simd, links, data, lines);
+            tap::scatter(self.simd, taps, data, lines);
         }
     }
 }
@@ -107,42 +124,6 @@ fn line_by_line(fft: &dyn Fft<f64>, width: usize, batch: &mut [f64], scratch: &m
     for (m, pair) in batch.chunks_exact_mut(2 * width).enumerate() {
         for lane in 0..width {
             Complex64 { re: pair[lane], im: pair[width + lane] } = lines[lane * len + m];
-        }
-    }
-}
-
-/// Our own passes: at most one of a large prime, then the small radices.
-struct MixedRadix {
-    simd: Simd,
-    slots: Vec<usize>,
-    prime: Option<PrimePass>,
-    passes: Vec<Pass>,
-}
-
-impl MixedRadix {
-    fn new(simd: Simd, len: usize) -> Option<Self> {
-        let (radices, rest) = factorise(len);
-        let prime = if rest == 1 { None } else { Some(PrimePass::new(simd, rest)?) };
-        let mut slots = prime.as_ref().map_or(vec![0], |prime| prime.slots.clone());
-        let mut passes = Vec::new();
-        for radix in radices {
-            let span = slots.len();
-            passes.push(Pass::new(radix, span));
-            slots = (0..span * radix).map(|m| m % radix * span + slots[m / radix]).collect();
-        }
-        Some(Self { simd, slots, prime, passes })
-    }
-
-    fn run(&self, data: &mut [f64], scratch: &mut [f64]) {
-        self.run_passes(&self.passes, data, scratch);
-    }
-
-    fn run_passes(&self, passes: &[Pass], data: &mut [f64], scratch: &mut [f64]) {
-        if let Some(prime) = &self.prime {
-            prime.run(self.simd, data, scratch);
-        }
-        for pass in passes {
-            pass.run(self.simd, data);
         }
     }
 }

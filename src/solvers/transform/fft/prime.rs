@@ -1,7 +1,20 @@
-//! The first pass of a length that has one prime factor beyond the small radices.
+//! The DFT of a prime length p above 13, which Cooley and Tukey's passes cannot split.
+//!
+//! It is the first pass of any length that has one such factor, so that users need not choose their element counts.
+//! With ω = exp(−2πi / p), there are two ways to get Xₖ = Σ xₘ ωᵏᵐ:
+//!
+//! - **The direct sum.** Inputs m and p − m meet the same cosine and opposite sines, and so do outputs k and p − k.
+//!   Summing xₘ + xₚ₋ₘ against the cosines and xₘ − xₚ₋ₘ against the sines takes p² real multiply-adds, a quarter of the
+//!   plain sum's, and they run at the processor's peak.
+//! - **Rader's algorithm.** Some number g has powers that run through 1 … p − 1 modulo p. With m = gᑫ and k = gʳ, the
+//!   product km is gᑫ⁺ʳ, so X[gʳ] − x₀ = Σ x[gᑫ] ω^(gᑫ⁺ʳ) is a cyclic correlation of length p − 1. That takes an FFT, a
+//!   product with a spectrum known in advance, and a second FFT. X₀, the sum of all inputs, comes from the first FFT.
+//!
+//! Rader's costs O(p log p), but is used only where p − 1 is a product of small radices. The slow lengths are thus
+//! large primes such as 167 or 227, whose p − 1 has a large factor too. Beyond 257 those are left to `rustfft`.
 
 use super::complex::{Complexes, Pair, root_of_unity};
-use super::{MixedRadix, factorise};
+use super::radix::{Passes, factorise};
 use crate::simd::{Isa, Simd, dispatch};
 use num_complex::Complex64;
 use rustfft::FftPlanner;
@@ -18,23 +31,23 @@ pub(super) struct PrimePass {
     pub len: usize,
     /// Where each input of a run goes.
     pub slots: Vec<usize>,
-    method: Method,
+    algorithm: PrimeAlgorithm,
 }
 
-enum Method {
+enum PrimeAlgorithm {
     /// The sum itself, folded by symmetry. The roots are listed in the order of use.
     Direct(Vec<[Complex64; TILE]>),
     /// Rader's cyclic convolution of length `len` − 1, in the powers of a generator.
-    Rader { inner: Box<MixedRadix>, spectrum: Vec<Complex64>, powers: Vec<usize> },
+    Rader { inner: Passes, spectrum: Vec<Complex64>, powers: Vec<usize> },
 }
 
 impl PrimePass {
-    /// `None` where `len` is not prime, or where neither method pays.
-    pub fn new(simd: Simd, len: usize) -> Option<Self> {
+    /// `None` where `len` is not prime, or where neither algorithm pays.
+    pub fn new(len: usize) -> Option<Self> {
         if (2..len).any(|d| len.is_multiple_of(d)) {
             None
         } else if len > DIRECT_IS_FASTER && factorise(len - 1).1 == 1 {
-            Self::rader(simd, len)
+            Self::rader(len)
         } else {
             (len <= LONGEST_DIRECT).then(|| Self::direct(len))
         }
@@ -43,36 +56,36 @@ impl PrimePass {
     fn direct(len: usize) -> Self {
         let tile = |k: usize| (1..=len / 2).map(move |q| std::array::from_fn(|t| root_of_unity((k + t) * q, len)));
         let roots = (1..=len / 2).step_by(TILE).flat_map(tile).collect();
-        Self { len, slots: (0..len).collect(), method: Method::Direct(roots) }
+        Self { len, slots: (0..len).collect(), algorithm: PrimeAlgorithm::Direct(roots) }
     }
 
-    fn rader(simd: Simd, len: usize) -> Option<Self> {
+    fn rader(len: usize) -> Option<Self> {
         let cycle = len - 1;
         let powers_of = |g: usize| std::iter::successors(Some(1), move |p| Some(p * g % len)).take(cycle);
         let generator = (2..len).find(|&g| powers_of(g).skip(1).all(|power| power != 1))?;
         let powers: Vec<usize> = powers_of(generator).collect();
-        let inner = Box::new(MixedRadix::new(simd, cycle)?);
+        let inner = Passes::after(vec![0], &factorise(cycle).0);
         let mut slots = vec![0; len];
         for (q, &power) in powers.iter().enumerate() {
             slots[power] = 1 + inner.slots[q];
         }
-        // X[gᵐ] − x[0] = Σ x[gᑫ] ω^(gᑫ⁺ᵐ) is a correlation, so both transforms are forward ones.
+        // For a correlation, the kernel takes the inverse transform and both of the data's are forward ones.
         let mut spectrum: Vec<_> = powers.iter().map(|&power| root_of_unity(power, len) / cycle as f64).collect();
         FftPlanner::new().plan_fft_inverse(cycle).process(&mut spectrum);
-        Some(Self { len, slots, method: Method::Rader { inner, spectrum, powers } })
+        Some(Self { len, slots, algorithm: PrimeAlgorithm::Rader { inner, spectrum, powers } })
     }
 
     /// `scratch` holds one run.
     pub fn run(&self, simd: Simd, data: &mut [f64], scratch: &mut [f64]) {
         let entry = 2 * simd.width();
         for run in data.chunks_exact_mut(self.len * entry) {
-            match &self.method {
-                Method::Direct(roots) => dispatch!(simd, isa => direct(isa, roots, run, scratch)),
-                Method::Rader { inner, spectrum, powers } => {
+            match &self.algorithm {
+                PrimeAlgorithm::Direct(roots) => dispatch!(simd, isa => direct(isa, roots, run, scratch)),
+                PrimeAlgorithm::Rader { inner, spectrum, powers } => {
                     let product = &mut scratch[..powers.len() * entry];
-                    inner.run(&mut run[entry..], &mut []);
+                    inner.run(simd, &mut run[entry..]);
                     dispatch!(simd, isa => multiply(isa, spectrum, &inner.slots, run, product));
-                    inner.run(product, &mut []);
+                    inner.run(simd, product);
                     dispatch!(simd, isa => permute(isa, powers, product, run));
                 }
             }

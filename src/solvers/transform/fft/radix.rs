@@ -1,8 +1,12 @@
-//! One in-place, decimation-in-time pass of a small radix.
+//! Cooley and Tukey's FFT, in place and by decimation in time.
+//!
+//! A transform of length r · s is r transforms of length s, each of every r-th input. A pass joins them: it multiplies
+//! output j of transform q by the twiddle exp(−2πi jq / rs), and takes a DFT of length r across them, the butterfly.
+//! With the inputs in digit-reversed order, each pass finds its transforms side by side, and no pass reorders.
 
 use super::butterfly::butterfly;
 use super::complex::{Complexes, Pair, root_of_unity};
-use super::link::Link;
+use super::tap::Tap;
 use crate::simd::{Isa, Simd, dispatch, with_constant};
 use num_complex::Complex64;
 
@@ -33,6 +37,30 @@ macro_rules! with_radix {
     };
 }
 
+/// The passes of the small radices, and the order in which they want their inputs.
+pub(super) struct Passes {
+    /// Where each input goes.
+    pub slots: Vec<usize>,
+    pub passes: Vec<Pass>,
+}
+
+impl Passes {
+    /// The passes that go on from finished transforms whose inputs went to `slots`. From nothing, that is `[0]`.
+    pub fn after(mut slots: Vec<usize>, radices: &[usize]) -> Self {
+        let mut passes = Vec::new();
+        for &radix in radices {
+            let span = slots.len();
+            passes.push(Pass::new(radix, span));
+            slots = (0..span * radix).map(|m| m % radix * span + slots[m / radix]).collect();
+        }
+        Self { slots, passes }
+    }
+
+    pub fn run(&self, simd: Simd, data: &mut [f64]) {
+        self.passes.iter().for_each(|pass| pass.run(simd, data));
+    }
+}
+
 /// Joins each `radix` neighbouring transforms of length `span` into one.
 pub(super) struct Pass {
     radix: usize,
@@ -52,13 +80,13 @@ impl Pass {
     }
 
     /// As the first pass, which reads its inputs from the lines.
-    pub fn run_from(&self, simd: Simd, links: &[Link], lines: &[f64], data: &mut [f64]) {
-        with_radix!(R = self.radix, dispatch!(simd, isa => self.gathering::<_, R>(isa, links, lines, data)));
+    pub fn run_from(&self, simd: Simd, taps: &[Tap], lines: &[f64], data: &mut [f64]) {
+        with_radix!(R = self.radix, dispatch!(simd, isa => self.gathering::<_, R>(isa, taps, lines, data)));
     }
 
     /// As the last pass, which writes its outputs to the lines.
-    pub fn run_to(&self, simd: Simd, links: &[Link], data: &[f64], lines: &mut [f64]) {
-        with_radix!(R = self.radix, dispatch!(simd, isa => self.scattering::<_, R>(isa, links, data, lines)));
+    pub fn run_to(&self, simd: Simd, taps: &[Tap], data: &[f64], lines: &mut [f64]) {
+        with_radix!(R = self.radix, dispatch!(simd, isa => self.scattering::<_, R>(isa, taps, data, lines)));
     }
 
     #[inline(always)]
@@ -77,13 +105,13 @@ impl Pass {
     }
 
     #[inline(always)]
-    fn gathering<I: Isa, const R: usize>(&self, isa: I, links: &[Link], lines: &[f64], data: &mut [f64]) {
-        let (links, roots) = (links.as_chunks::<R>().0, self.roots.as_chunks::<R>().0[0]);
+    fn gathering<I: Isa, const R: usize>(&self, isa: I, taps: &[Tap], lines: &[f64], data: &mut [f64]) {
+        let (taps, roots) = (taps.as_chunks::<R>().0, self.roots.as_chunks::<R>().0[0]);
         let (lines, blocks) = (isa.groups(lines), isa.groups_mut::<Pair<I>>(data).as_chunks_mut::<R>().0);
         let mut x = [Complexes::zero(isa); R];
-        for i in 0..links.len() {
+        for i in 0..taps.len() {
             for q in 0..R {
-                x[q] = links[i][q].read(isa, lines);
+                x[q] = taps[i][q].read(isa, lines);
             }
             butterfly(isa, &mut x, &roots);
             for q in 0..R {
@@ -93,13 +121,13 @@ impl Pass {
     }
 
     #[inline(always)]
-    fn scattering<I: Isa, const R: usize>(&self, isa: I, links: &[Link], data: &[f64], lines: &mut [f64]) {
+    fn scattering<I: Isa, const R: usize>(&self, isa: I, taps: &[Tap], data: &[f64], lines: &mut [f64]) {
         let (span, roots) = (self.span, self.roots.as_chunks::<R>().0[0]);
         let (block, lines) = (isa.groups(data), isa.groups_mut(lines));
         for j in 0..span {
             let x = self.join(isa, block, j, &roots);
             for q in 0..R {
-                links[q * span + j].write(isa, x[q], lines);
+                taps[q * span + j].write(isa, x[q], lines);
             }
         }
     }

@@ -3,14 +3,14 @@
 use super::complex::{Complexes, Pair};
 use crate::simd::{Isa, Simd, dispatch};
 
-/// The entry of the lines that an entry of a transform comes from, or goes to.
+/// The entry of the lines that an entry of a transform comes from or goes to, and the factor on the way.
 #[derive(Clone, Copy)]
-pub(crate) struct Link {
+pub(crate) struct Tap {
     pub index: usize,
     pub weight: f64,
 }
 
-impl Link {
+impl Tap {
     /// An output that nobody needs.
     pub const NONE: Self = Self { index: usize::MAX, weight: 0.0 };
 
@@ -27,20 +27,20 @@ impl Link {
     }
 }
 
-pub(super) fn gather(simd: Simd, links: &[Link], lines: &[f64], data: &mut [f64]) {
+pub(super) fn gather(simd: Simd, taps: &[Tap], lines: &[f64], data: &mut [f64]) {
     dispatch!(simd, isa => {
-        let (lines, data) = (isa.groups(lines), &mut isa.groups_mut(data)[..links.len()]);
-        for i in 0..links.len() {
-            data[i] = links[i].read(isa, lines).pair(isa);
+        let (lines, data) = (isa.groups(lines), &mut isa.groups_mut(data)[..taps.len()]);
+        for i in 0..taps.len() {
+            data[i] = taps[i].read(isa, lines).pair(isa);
         }
     });
 }
 
-pub(super) fn scatter(simd: Simd, links: &[Link], data: &[f64], lines: &mut [f64]) {
+pub(super) fn scatter(simd: Simd, taps: &[Tap], data: &[f64], lines: &mut [f64]) {
     dispatch!(simd, isa => {
-        let (lines, data) = (isa.groups_mut(lines), &isa.groups(data)[..links.len()]);
-        for i in 0..links.len() {
-            links[i].write(isa, Complexes::load(isa, &data[i]), lines);
+        let (lines, data) = (isa.groups_mut(lines), &isa.groups(data)[..taps.len()]);
+        for i in 0..taps.len() {
+            taps[i].write(isa, Complexes::load(isa, &data[i]), lines);
         }
     });
 }
