@@ -8,12 +8,8 @@ use super::kernels::Basis;
 use super::{Domain, Wall};
 use crate::error::{Error, Result};
 use crate::sem::{Axis, lagrange};
-use crate::solvers::Boundary;
-use crate::solvers::transform::axis_transform::AxisTransform;
-use crate::solvers::transform::bloch::ReferenceElement;
-use crate::solvers::transform::dense_axis::DenseAxis;
-use crate::solvers::transform::fourier_axis::FourierAxis;
-use crate::solvers::transform::separable::Separable;
+use crate::solvers::transform::axis_operator::AxisOperator;
+use crate::solvers::transform::poisson::Poisson;
 use crate::storage::Layout;
 use faer::Mat;
 
@@ -21,8 +17,8 @@ use faer::Mat;
 const LONGEST_DENSE: usize = 4000;
 
 /// Plans L⁺ for fields of `layout`. With `exact_at_clamps`, clamped axes take the exact pair too.
-pub(super) fn plan(domain: &Domain, layout: &Layout, exact_at_clamps: bool) -> Result<Separable> {
-    let (mut transforms, mut lens) = (Vec::new(), Vec::new());
+pub(super) fn plan(domain: &Domain, layout: &Layout, exact_at_clamps: bool) -> Result<Poisson> {
+    let mut operators = Vec::new();
     for (a, (axis, &walls)) in domain.grid.axes().iter().zip(&domain.walls).enumerate() {
         let (positions, len) = match a {
             0 => (layout.positions(), layout.row_len),
@@ -32,7 +28,7 @@ pub(super) fn plan(domain: &Domain, layout: &Layout, exact_at_clamps: bool) -> R
         // Between two clamps, fewer than three elements leave the exact pair's mass nearly singular.
         let can_be_exact = axis.elements() >= 3 && positions.len() <= LONGEST_DENSE;
         let is_exact = is_free || (exact_at_clamps && can_be_exact && walls.iter().any(|wall| wall.holds_all()));
-        transforms.push(if is_exact || is_graded {
+        operators.push(if is_exact || is_graded {
             if positions.len() > LONGEST_DENSE {
                 let cause = format!(
                     "the {} axis has a free or absorbing wall and {} pressure nodes",
@@ -46,15 +42,14 @@ pub(super) fn plan(domain: &Domain, layout: &Layout, exact_at_clamps: bool) -> R
             }
             let [stiffness, mass] =
                 if is_exact { exact_pair(axis, walls) } else { neumann_pair(&axis.with_order(layout.order)) };
-            AxisTransform::Dense(DenseAxis::new(layout.simd, stiffness, &mass, !is_free, positions)?)
+            AxisOperator::assembled(stiffness, mass, !is_free, positions, len)
         } else {
-            let ends = [if walls[0] == Wall::Periodic { Boundary::Periodic } else { Boundary::Neumann }; 2];
             let size = axis.length() / axis.elements() as f64;
-            FourierAxis::new(layout.simd, &ReferenceElement::lumped(layout.order), size, ends, &positions, len).into()
+            AxisOperator::uniform(layout.order, size, walls[0] == Wall::Periodic, positions, len)
         });
-        lens.push(len);
     }
-    Ok(Separable::new(layout.simd, transforms, lens))
+    let transpose = (layout.ranks.size() > 1).then(|| layout.transpose(2 * layout.simd.width()));
+    Poisson::new(layout.simd, operators, transpose)
 }
 
 /// ∫ p′ q′ and ∫ p q, by the pressure's own quadrature.

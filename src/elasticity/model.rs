@@ -5,13 +5,13 @@ use super::material::{History, Law, Medium, Properties};
 use super::metric::Metric;
 use super::sweep::{Sink, Sweep, Targets, Worker};
 use super::{Domain, Mass, laplacian};
-use crate::comm::{Comm, Ranks, Transpose};
+use crate::comm::{Comm, Ranks};
 use crate::error::Result;
 use crate::sem::Point;
 use crate::sem::map::{self, Matrix};
 use crate::simd::{Buffer, Simd};
 use crate::solvers::Scratch;
-use crate::solvers::transform::separable::Separable;
+use crate::solvers::transform::poisson::Poisson;
 use crate::storage::{Block, Layout};
 use rayon::prelude::*;
 
@@ -27,16 +27,13 @@ pub(crate) struct Model {
     pub penalty_bound: f64,
     metric: Option<Metric>,
     basis: Basis,
-    laplacian: Separable,
-    /// How the ranks turn the pressure round; `None` for a single one.
-    transpose: Option<Transpose>,
+    laplacian: Poisson,
 }
 
 /// The working memory of a [`Model`]'s operators.
 pub(crate) struct Workspace {
     workers: Vec<Worker>,
     poisson: Scratch,
-    transposed: Buffer,
 }
 
 impl Model {
@@ -68,7 +65,6 @@ impl Model {
             mass: Mass::new(comm, &domain, &layout, &properties.density, metric.as_ref()),
             basis: Basis::new(&domain, &layout),
             laplacian: laplacian::plan(&domain, &pressure_layout, exact_at_clamps)?,
-            transpose: (comm.size() > 1).then(|| pressure_layout.transpose(2 * layout.simd.width())),
             penalty_bound: 0.0,
             domain,
             layout,
@@ -138,8 +134,7 @@ impl Model {
     /// Working memory for up to `threads` threads.
     pub fn workspace(&self, threads: usize) -> Workspace {
         let workers = Worker::for_threads(&self.layout, threads);
-        let transposed = self.transpose.as_ref().map_or(0, |transpose| transpose.len() + transpose.parcel_len());
-        Workspace { poisson: self.laplacian.scratch(workers.len()), transposed: Buffer::zeros(transposed), workers }
+        Workspace { poisson: self.laplacian.scratch(workers.len()), workers }
     }
 
     /// The memory of `law`, for tissue that has always been at rest.
@@ -222,10 +217,9 @@ impl Model {
 
     /// Replaces a weak right-hand side b by L⁺ b.
     pub fn solve_poisson(&self, comm: &Comm, values: &mut [f64], workspace: &mut Workspace) {
-        let Some(transpose) = &self.transpose else { return self.laplacian.solve(0.0, values, &mut workspace.poisson) };
         let layout = &self.pressure_layout;
         let owned = &mut values[..layout.owned_lines() * layout.line_len];
-        self.laplacian.solve_shared(comm, transpose, owned, &mut workspace.transposed, &mut workspace.poisson);
+        self.laplacian.solve(comm, owned, &mut workspace.poisson);
         layout.fill_top(comm, values, false);
     }
 

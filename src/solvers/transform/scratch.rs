@@ -12,7 +12,7 @@ pub(crate) const ENTRIES_PER_THREAD: usize = 4096;
 #[derive(Debug, Default)]
 pub struct Scratch {
     pub(crate) workers: Vec<Buffer>,
-    block: Buffer,
+    pub(super) block: Buffer,
 }
 
 impl Scratch {
