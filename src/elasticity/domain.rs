@@ -1,6 +1,6 @@
 //! The shape of the problem: the user's box, its map, its walls, and the layers outside it.
 
-use super::absorbing::{self, Continued};
+use super::walls::absorbing::{self, Continued};
 use super::{Face, Wall};
 use crate::error::Result;
 use crate::sem::map::{self, Map};

@@ -1,26 +1,24 @@
 //! Incompressible elasticity in space: materials, walls, loads and the operators of a [`Model`].
 //! Nothing here knows of time schemes or files.
 
-mod absorbing;
+mod assembly;
 mod domain;
 mod field;
-pub(crate) mod integration;
 mod kernels;
 mod laplacian;
-mod load;
+pub(crate) mod loads;
 mod mass;
 pub(crate) mod material;
 mod metric;
 mod model;
-mod sweep;
 mod walls;
 
+pub(crate) use assembly::Targets;
 pub(crate) use domain::Domain;
 pub(crate) use field::{Field, Sign};
-pub(crate) use load::Load;
+pub(crate) use loads::{self as integration, Load};
 pub(crate) use mass::{Mass, MassLine};
 pub(crate) use model::{Model, Workspace};
-pub(crate) use sweep::Targets;
 pub(crate) use walls::{Face, Wall};
 
 #[cfg(test)]

@@ -1,9 +1,9 @@
 //! The discrete operators of one problem: M, K, B and L.
 
+use super::assembly::{Sink, Sweep, Targets, Worker};
 use super::kernels::{self, Ahead, Basis, Lines, Stiffness, Task};
 use super::material::{History, Law, Medium, Properties};
 use super::metric::Metric;
-use super::sweep::{Sink, Sweep, Targets, Worker};
 use super::{Domain, Mass, laplacian};
 use crate::comm::{Comm, Ranks};
 use crate::error::Result;

@@ -1,7 +1,8 @@
 //! The 1D matrices and the element sizes that the kernels share.
 
 use super::folded::Folded;
-use crate::elasticity::{Domain, absorbing};
+use crate::elasticity::Domain;
+use crate::elasticity::walls::absorbing;
 use crate::sem::quadrature::Rule;
 use crate::sem::{indices, lagrange};
 use crate::simd::{Buffer, MAX_WIDTH};

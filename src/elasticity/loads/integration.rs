@@ -2,12 +2,8 @@
 //!
 //! A rank integrates over its own elements, into the nodes of its `Model::inner_slab`.
 
-mod sampled;
-
-pub(crate) use sampled::{concentrated, piecewise, tabulated};
-
-use super::{Domain, Field, Model, Sign};
 use crate::comm::Comm;
+use crate::elasticity::{Domain, Field, Model, Sign};
 use crate::error::Result;
 use crate::sem::quadrature::Rule;
 use crate::sem::{Axis, Point, indices, lagrange, map};
@@ -61,20 +57,20 @@ impl Feature {
 }
 
 /// A rule on [−1, 1] with the basis at its points.
-struct Level {
-    rule: Rule,
+pub(super) struct Level {
+    pub rule: Rule,
     basis: Array2<f64>,
 }
 
 impl Level {
-    fn new(axis: &Axis, rule: Rule) -> Self {
+    pub fn new(axis: &Axis, rule: Rule) -> Self {
         Self { basis: lagrange::values(&axis.rule().points, &rule.points), rule }
     }
 }
 
 /// One element's part of a load.
-struct Local {
-    values: Vec<f64>,
+pub(super) struct Local {
+    pub values: Vec<f64>,
     /// ∫ f and ∫ |f|.
     total: f64,
     magnitude: f64,
@@ -136,7 +132,7 @@ pub(crate) fn weak_load(comm: &Comm, model: &Model, field: &Field, feature: Opti
 }
 
 /// Sums the elements' parts at the nodes that they share.
-fn assemble(model: &Model, elements: &[[usize; 3]], locals: Vec<Result<Vec<f64>>>) -> Result<Vec<f64>> {
+pub(super) fn assemble(model: &Model, elements: &[[usize; 3]], locals: Vec<Result<Vec<f64>>>) -> Result<Vec<f64>> {
     let ([_, nodes], order, element_shape) = (model.inner_slab(), model.layout.order, model.layout.element_shape());
     let mut load = vec![0.0; nodes.len()];
     for (element, values) in elements.iter().zip(locals) {
@@ -155,7 +151,7 @@ fn reference(domain: &Domain, element: [usize; 3], local: Point) -> Point {
     point
 }
 
-fn integrate(domain: &Domain, field: &Field, element: [usize; 3], levels: [&Level; 3]) -> Result<Local> {
+pub(super) fn integrate(domain: &Domain, field: &Field, element: [usize; 3], levels: [&Level; 3]) -> Result<Local> {
     let axes = domain.inner.axes();
     let volume: f64 = axes.iter().zip(element).map(|(axis, e)| axis.size(e) / 2.0).product();
     let sample = |index: [usize; 3]| {

@@ -1,7 +1,7 @@
 //! A force density in weak form, ∫ f · v, stored by the rows that it touches.
 
-use super::{Face, Model};
 use crate::comm::Comm;
+use crate::elasticity::{Face, Model};
 use crate::sem::Point;
 use crate::simd::{Buffer, Isa, SimdFloat, dispatch};
 use crate::storage::Layout;

@@ -1,6 +1,6 @@
 //! Weak loads of forces that come from files: tables, voxels and points.
 
-use super::{Level, assemble, integrate};
+use super::integration::{Level, assemble, integrate};
 use crate::elasticity::{Field, Model};
 use crate::error::Result;
 use crate::sem::quadrature::Rule;

@@ -3,7 +3,7 @@
 //! Pressure reaches a wall at once, so no sponge near the domain can work: the wall has to be far
 //! away. The viscosity removes each wave before the elements grow too long to carry it.
 
-use super::Wall;
+use super::{Face, Wall};
 use crate::error::Result;
 use crate::sem::map::{self, Map, Matrix};
 use crate::sem::{Axis, Grid, Point, indices};
@@ -33,13 +33,13 @@ fn depths(axis: &Axis, longest_side: f64, dimension: usize) -> Vec<f64> {
 }
 
 /// η / (ρ cₛ) in an element that is longer than the interior ones by `excess`.
-pub(super) fn damping_length(order: usize, excess: f64) -> f64 {
+pub(crate) fn damping_length(order: usize, excess: f64) -> f64 {
     // It follows the closest nodes' spacing, so that no order's time step suffers from it.
     DAMPING * 20.0 / (order * (order + 1)) as f64 * excess
 }
 
 /// `inner` with a layer outside each absorbing wall, and the elements added before it on each axis.
-pub(super) fn add_layers(inner: &Grid, walls: &[[Wall; 2]]) -> Result<(Grid, [usize; 3])> {
+pub(crate) fn add_layers(inner: &Grid, walls: &[[Wall; 2]]) -> Result<(Grid, [usize; 3])> {
     let longest = inner.axes().iter().map(Axis::length).fold(0.0, f64::max);
     let mut margin = [0; 3];
     let mut axes = Vec::new();
@@ -58,7 +58,7 @@ pub(super) fn add_layers(inner: &Grid, walls: &[[Wall; 2]]) -> Result<(Grid, [us
 ///
 /// Each layer leaves its wall along the map's own derivative, and within an element turns to that
 /// derivative's mean over the wall. A mirror plane beside the layer stays a plane.
-pub(super) struct Continued {
+pub(crate) struct Continued {
     map: Arc<dyn Map>,
     /// The interval of each axis outside which it is continued.
     limits: [[f64; 2]; 3],
@@ -71,7 +71,7 @@ impl Continued {
         let mut limits = [[f64::NEG_INFINITY, f64::INFINITY]; 3];
         let mut directions = [[[0.0; 3]; 2]; 3];
         let edges = inner.per_axis(vec![0.0], |axis| axis.edges().to_vec());
-        for face in super::Face::all(inner.dimension()).filter(|face| walls[face.axis][face.side] == Wall::Absorbing) {
+        for face in Face::all(inner.dimension()).filter(|face| walls[face.axis][face.side] == Wall::Absorbing) {
             let (axis, mut edges) = (&inner.axes()[face.axis], edges.clone());
             limits[face.axis][face.side] = [axis.start(), axis.end()][face.side];
             edges[face.axis] = vec![limits[face.axis][face.side]];
