@@ -1,19 +1,73 @@
 //! Sums an element operator over the grid, and hands over each line as soon as it is whole.
 //!
-//! Each thread takes a slab: some layers of elements along the slowest axis. A plane between two
-//! layers is always (the sum from below) + (the sum from above), whether or not a slab ends there, so
-//! the result does not depend on the number of threads, or of ranks.
+//! Writing K y to a field and then updating the displacement from it would take both through memory twice. Instead the
+//! grid is walked a pencil at a time, and a *sink* uses each finished line while it is still in cache:
+//!
+//! 1. The kernel fills the lines of one pencil, already summed along x.
+//! 2. Lines inside the pencil are whole at once. A line on its upper y face waits in `kept` for the next pencil, and
+//!    a line on its top plane waits in `tail` for the next layer of elements.
+//! 3. Each thread does this for a slab: some layers along the slowest axis. The slab's first plane waits in `head`.
+//! 4. When all threads are done, each `head` is added to the `tail` below it, which may be another rank's.
+//!
+//! A plane between two layers is always (the sum from below) + (the sum from above), whether or not a slab ends
+//! there, so the result does not depend on the number of threads, or of ranks. Step 4 is serial, so slabs of one or
+//! two layers gain little from threads.
 
 use super::kernels::{Ahead, Task};
 use crate::comm::Comm;
 use crate::simd::{Buffer, Isa, Simd, Upcoming, dispatch};
 use crate::storage::Layout;
+use std::ops::Range;
 
 /// Below this many values a thread costs more to wake than it saves: in 2D, and in 3D.
 const VALUES_PER_THREAD: [usize; 2] = [60_000, 24_000];
 
-/// Fields that a sweep writes, each with the same number of values on every line. Unused ones are empty.
-pub(crate) type Targets<'a> = [&'a mut [f64]; 3];
+/// What a sink writes. Each has the same number of values on every line, and unused ones are empty.
+#[derive(Default)]
+pub(crate) struct Targets<'a> {
+    /// The field that is updated.
+    pub field: &'a mut [f64],
+    /// A second field, which keeps the acceleration.
+    pub acceleration: &'a mut [f64],
+    /// Each line's terms of some sums over the grid.
+    pub sums: &'a mut [f64],
+}
+
+impl<'a> Targets<'a> {
+    /// One field, and nothing else.
+    pub fn only(field: &'a mut [f64]) -> Self {
+        Self { field, ..Self::default() }
+    }
+
+    /// The part on these lines.
+    fn on(&mut self, lines: Range<usize>, widths: Widths) -> Targets<'_> {
+        let part = |width: usize| lines.start * width..lines.end * width;
+        Targets {
+            field: &mut self.field[part(widths.field)],
+            acceleration: &mut self.acceleration[part(widths.acceleration)],
+            sums: &mut self.sums[part(widths.sums)],
+        }
+    }
+
+    /// The first `lines`, and the rest.
+    fn split_at(self, lines: usize, widths: Widths) -> (Self, Self) {
+        let field = self.field.split_at_mut(lines * widths.field);
+        let acceleration = self.acceleration.split_at_mut(lines * widths.acceleration);
+        let sums = self.sums.split_at_mut(lines * widths.sums);
+        (
+            Self { field: field.0, acceleration: acceleration.0, sums: sums.0 },
+            Self { field: field.1, acceleration: acceleration.1, sums: sums.1 },
+        )
+    }
+}
+
+/// The values that each of the [`Targets`] has on a line.
+#[derive(Clone, Copy)]
+struct Widths {
+    field: usize,
+    acceleration: usize,
+    sums: usize,
+}
 
 /// Fills a pencil's lines.
 pub(super) type Operator<'a> = dyn Fn(Task) + Sync + 'a;
@@ -55,7 +109,7 @@ impl Worker {
 }
 
 /// One pass over the grid.
-pub(super) struct Sweep<'a> {
+pub(super) struct Assembly<'a> {
     pub comm: &'a Comm,
     /// The layout of the result.
     pub layout: &'a Layout,
@@ -68,33 +122,33 @@ pub(super) struct Sweep<'a> {
 /// The part of the targets from some line on.
 struct Output<'a> {
     targets: Targets<'a>,
-    /// Each target's values on a line.
-    widths: [usize; 3],
+    widths: Widths,
     first_line: usize,
     /// The place of the last x node in a row.
     last_position: usize,
 }
 
-impl<'a> Output<'a> {
+impl Output<'_> {
     fn split_at(self, line: usize) -> (Self, Self) {
-        let [a, b, c] = self.targets;
-        let cut =
-            |values: &'a mut [f64], which: usize| values.split_at_mut((line - self.first_line) * self.widths[which]);
-        let (a, b, c) = (cut(a, 0), cut(b, 1), cut(c, 2));
-        (Self { targets: [a.0, b.0, c.0], ..self }, Self { targets: [a.1, b.1, c.1], first_line: line, ..self })
+        let (low, high) = self.targets.split_at(line - self.first_line, self.widths);
+        (Self { targets: low, ..self }, Self { targets: high, first_line: line, ..self })
     }
 }
 
-impl Sweep<'_> {
+impl Assembly<'_> {
     /// `memory` has the same number of values for every pencil.
-    pub fn run(&self, workers: &mut [Worker], targets: Targets, memory: &mut [f64]) {
+    pub fn run(&self, workers: &mut [Worker], mut targets: Targets, memory: &mut [f64]) {
         let layout = self.layout;
-        let [a, b, c] = targets;
-        let widths = [a.len(), b.len(), c.len()].map(|len| len / layout.lines());
+        let width = |values: &[f64]| values.len() / layout.lines();
+        let widths = Widths {
+            field: width(targets.field),
+            acceleration: width(targets.acceleration),
+            sums: width(targets.sums),
+        };
         let last_position = layout.position(layout.shape[0] - 1);
-        let output = Output { targets: [&mut *a, &mut *b, &mut *c], widths, first_line: 0, last_position };
+        let output = Output { targets: targets.on(0..layout.lines(), widths), widths, first_line: 0, last_position };
         self.share(workers, 0, workers.len(), output, memory);
-        self.join(workers, Output { targets: [a, b, c], widths, first_line: 0, last_position });
+        self.join(workers, Output { targets, widths, first_line: 0, last_position });
     }
 
     /// The first layer of slab number `slab`.
@@ -123,7 +177,7 @@ impl Sweep<'_> {
         );
     }
 
-    fn slab(&self, worker: &mut Worker, layers: std::ops::Range<usize>, mut output: Output, memory: &mut [f64]) {
+    fn slab(&self, worker: &mut Worker, layers: Range<usize>, mut output: Output, memory: &mut [f64]) {
         let Layout { simd, order, line_len, .. } = *self.layout;
         let Worker { pencil: sums, element, spare, kept, wrapped, head, tail } = worker;
         // A 2D layer is one pencil, whose planes are single lines.
@@ -136,7 +190,7 @@ impl Sweep<'_> {
             let pencil = self.layout.pencil(layer * pencils + y);
             let memory = &mut memory[((layer - layers.start) * pencils + y) * remembered..][..remembered];
             let first_line = self.layout.first_line(pencil) - output.first_line;
-            let mut targets = Ahead::within(self.layout, Upcoming::at(output.targets[0], 0), first_line);
+            let mut targets = Ahead::within(self.layout, Upcoming::at(output.targets.field, 0), first_line);
             targets.planes[order] = Upcoming::at(tail, y * span * line_len);
             (self.operator)(Task { pencil, out: sums, scratch: element, memory, targets });
 
@@ -203,9 +257,8 @@ impl Sweep<'_> {
                 row[output.last_position] = row[0];
             }
         }
-        let ([a, b, c], [wa, wb, wc]) = (&mut output.targets, output.widths);
         let at = line - output.first_line;
-        (self.sink)(line, values, [&mut a[at * wa..][..wa], &mut b[at * wb..][..wb], &mut c[at * wc..][..wc]], spare);
+        (self.sink)(line, values, output.targets.on(at..at + 1, output.widths), spare);
     }
 }
 

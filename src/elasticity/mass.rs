@@ -40,71 +40,37 @@ pub(crate) struct MassLine<'a> {
 
 impl Mass {
     pub fn new(comm: &Comm, domain: &Domain, layout: &Layout, density: &Coefficient, metric: Option<&Metric>) -> Self {
-        let (mut weights, periodic) = (domain.grid.weights(), domain.periodic());
-        for a in (0..3).filter(|&a| periodic[a]) {
-            let last = weights[a].len() - 1;
-            weights[a][0] += weights[a][last];
-            weights[a][last] = weights[a][0];
-        }
+        let (weights, periodic) = (wrapped_weights(domain), domain.periodic());
+        let curved_faces = curved_slip_faces(comm, domain, layout, metric);
+        let varies = metric.is_some() || density.constant().is_none();
+        let constant = if varies { 1.0 } else { density.range().0 };
+        // 1 or 0: whether node i of axis a counts in a sum, and whether its walls let a component move.
         let counts = |a: usize, i: usize| f64::from(!periodic[a] || i + 1 < layout.shape[a]);
-        let is_flat = |face: Face| {
-            let normal = |node| metric.map_or([0.0; 3], |metric| metric.at(node).0[face.axis]);
-            let is_straight = |n: Point| (0..3).all(|a| a == face.axis || n[a].abs() <= 1e-13 * map::norm(n));
-            metric.is_none() || !comm.all_any(!face.held(layout).map(normal).all(is_straight))
-        };
-        let slips = |wall: Wall| wall.holds_normal() && !wall.holds_all();
-        let curved_faces: Vec<Face> =
-            domain.faces().filter(|&(face, wall)| slips(wall) && !is_flat(face)).map(|(face, _)| face).collect();
         let moves = |a: usize, i: usize, component: usize| {
-            let holds = |face: Face, wall: Wall| {
-                wall.holds_all() || (slips(wall) && component == a && !curved_faces.contains(&face))
+            let holds = |(face, wall): (Face, Wall)| {
+                let holds_flat = wall.slips() && component == a && !curved_faces.contains(&face);
+                face.axis == a && face.has([i; 3], layout.shape) && (wall.holds_all() || holds_flat)
             };
-            f64::from(
-                !domain
-                    .faces()
-                    .any(|(face, wall)| face.axis == a && face.has([i; 3], layout.shape) && holds(face, wall)),
-            )
+            f64::from(!domain.faces().any(holds))
         };
-
-        let inverse_density = (metric.is_some() || density.constant().is_none()).then(|| {
-            let mut inverse_density = Buffer::zeros(layout.lines() * layout.row_len);
-            inverse_density.fill(1.0);
-            let positions = layout.positions();
-            for (line, densities) in density.at_nodes(comm, domain, layout).chunks(layout.shape[0]).enumerate() {
-                for (i, density) in densities.iter().enumerate() {
-                    let volume = metric.map_or(1.0, |metric| metric.at(layout.node(i, line)).1);
-                    inverse_density[line * layout.row_len + positions[i]] = 1.0 / (density * volume);
-                }
-            }
-            inverse_density
-        });
-        let constant = if inverse_density.is_some() { 1.0 } else { density.range().0 };
         let lines = || (0..layout.lines()).map(|line| layout.node(0, line));
         let inverse_row = |c: usize| layout.row(|i| moves(0, i, c) / weights[0][i]).to_vec();
         let inverse_line = |[_, j, k]: [usize; 3]| {
             [0, 1, 2].map(|c| moves(1, j, c) * moves(2, k, c) / (constant * weights[1][j] * weights[2][k]))
         };
-
-        let counted_across = |[_, j, k]: [usize; 3]| f64::from(layout.owns([0, j, k])) * counts(1, j) * counts(2, k);
-
-        let mut curved = vec![Vec::new(); if curved_faces.is_empty() { 0 } else { layout.lines() }];
-        for (number, face) in curved_faces.iter().enumerate() {
-            let is_new = |node: &[usize; 3]| !curved_faces[..number].iter().any(|other| other.has(*node, layout.shape));
-            for node in face.held(layout).filter(is_new) {
-                curved[layout.line_of(node)].push((layout.position(node[0]), along_slip_walls(domain, metric, node)));
-            }
-        }
+        let across = |[_, j, k]: [usize; 3]| {
+            let counted = f64::from(layout.owns([0, j, k])) * counts(1, j) * counts(2, k);
+            constant * counted * weights[1][j] * weights[2][k]
+        };
         Self {
             layout: layout.clone(),
             inverse_along: Buffer::from(&(0..layout.components).flat_map(inverse_row).collect::<Vec<_>>()[..]),
             inverse_across: lines().map(inverse_line).collect(),
             along: layout.row(|i| counts(0, i) * weights[0][i]),
-            across: lines()
-                .map(|[_, j, k]| constant * counted_across([0, j, k]) * weights[1][j] * weights[2][k])
-                .collect(),
+            across: lines().map(across).collect(),
             counted: layout.row(|i| counts(0, i)),
-            inverse_density,
-            curved,
+            inverse_density: varies.then(|| inverse_densities(layout, &density.at_nodes(comm, domain, layout), metric)),
+            curved: projections(domain, layout, metric, &curved_faces),
         }
     }
 
@@ -170,12 +136,58 @@ impl Mass {
                 None => terms.fold([0.0; 2], |[a, b], term| [a + term[0], b + term[1]]),
                 Some(inverse_density) => terms
                     .zip(inverse_density.as_chunks::<2>().0)
-                    .fold([0.0; 2], |[a, b], (term, light)| [a + term[0] / light[0], b + term[1] / light[1]]),
+                    .fold([0.0; 2], |[a, b], (term, inverse)| [a + term[0] / inverse[0], b + term[1] / inverse[1]]),
             };
             sums = [sums[0] + part[0], sums[1] + part[1]];
         }
         mass.across * (sums[0] + sums[1])
     }
+}
+
+/// The 1D weights. Both copies of a periodic node have the weight of the two together.
+fn wrapped_weights(domain: &Domain) -> [Vec<f64>; 3] {
+    let mut weights = domain.grid.weights();
+    for (weights, _) in weights.iter_mut().zip(domain.periodic()).filter(|axis| axis.1) {
+        let last = weights.len() - 1;
+        weights[0] += weights[last];
+        weights[last] = weights[0];
+    }
+    weights
+}
+
+/// The slip walls whose normal is not their axis everywhere.
+fn curved_slip_faces(comm: &Comm, domain: &Domain, layout: &Layout, metric: Option<&Metric>) -> Vec<Face> {
+    let Some(metric) = metric else { return Vec::new() };
+    let is_curved = |face: Face| {
+        let is_straight = |n: Point| (0..3).all(|a| a == face.axis || n[a].abs() <= 1e-13 * map::norm(n));
+        comm.all_any(!face.held(layout).map(|node| metric.at(node).0[face.axis]).all(is_straight))
+    };
+    domain.faces().filter(|&(face, wall)| wall.slips() && is_curved(face)).map(|(face, _)| face).collect()
+}
+
+/// 1 / (ρ J) as a row for each line, from ρ at the nodes.
+fn inverse_densities(layout: &Layout, densities: &[f64], metric: Option<&Metric>) -> Buffer {
+    let (mut inverses, positions) = (Buffer::zeros(layout.lines() * layout.row_len), layout.positions());
+    inverses.fill(1.0);
+    for (line, densities) in densities.chunks(layout.shape[0]).enumerate() {
+        for (i, density) in densities.iter().enumerate() {
+            let volume = metric.map_or(1.0, |metric| metric.at(layout.node(i, line)).1);
+            inverses[line * layout.row_len + positions[i]] = 1.0 / (density * volume);
+        }
+    }
+    inverses
+}
+
+/// For each line, the positions of its nodes on these faces, with their projections along the walls.
+fn projections(domain: &Domain, layout: &Layout, metric: Option<&Metric>, faces: &[Face]) -> Vec<Vec<(usize, Matrix)>> {
+    let mut lines = vec![Vec::new(); if faces.is_empty() { 0 } else { layout.lines() }];
+    for (number, face) in faces.iter().enumerate() {
+        let is_new = |node: &[usize; 3]| !faces[..number].iter().any(|other| other.has(*node, layout.shape));
+        for node in face.held(layout).filter(is_new) {
+            lines[layout.line_of(node)].push((layout.position(node[0]), along_slip_walls(domain, metric, node)));
+        }
+    }
+    lines
 }
 
 /// The projection that removes the normals of all the slip walls that meet at a node.
@@ -184,7 +196,7 @@ pub(super) fn along_slip_walls(domain: &Domain, metric: Option<&Metric>, node: [
     let normals = metric.map_or(identity, |metric| metric.at(node).0);
     let mut projection = identity;
     for (face, wall) in domain.faces() {
-        if wall.holds_normal() && !wall.holds_all() && face.has(node, domain.grid.shape()) {
+        if wall.slips() && face.has(node, domain.grid.shape()) {
             let normal = projection.map(|row| map::dot(row, normals[face.axis]));
             let square = map::dot(normal, normal);
             projection =

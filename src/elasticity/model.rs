@@ -1,6 +1,6 @@
 //! The discrete operators of one problem: M, K, B and L.
 
-use super::assembly::{Sink, Sweep, Targets, Worker};
+use super::assembly::{Assembly, Sink, Targets, Worker};
 use super::kernels::{self, Ahead, Basis, Lines, Stiffness, Task};
 use super::material::{History, Law, Medium, Properties};
 use super::metric::Metric;
@@ -163,7 +163,7 @@ impl Model {
             displacement,
         };
         let operator = |task: Task| stiffness.apply(task);
-        Sweep { comm, layout: &self.layout, periodic: self.domain.periodic(), operator: &operator, sink }.run(
+        Assembly { comm, layout: &self.layout, periodic: self.domain.periodic(), operator: &operator, sink }.run(
             &mut workspace.workers,
             targets,
             memory,
@@ -189,10 +189,10 @@ impl Model {
             };
             kernels::divergence(layout, &self.basis, lines, ahead, Task { scratch, ..task });
         };
-        let sink = |_, values: &mut [f64], [target, ..]: Targets, _: &mut [f64]| target.copy_from_slice(values);
-        let sweep =
-            Sweep { comm, layout: &self.pressure_layout, periodic: [false; 3], operator: &operator, sink: &sink };
-        sweep.run(&mut workspace.workers, [result, &mut [], &mut []], &mut []);
+        let sink = |_, values: &mut [f64], targets: Targets, _: &mut [f64]| targets.field.copy_from_slice(values);
+        let assembly =
+            Assembly { comm, layout: &self.pressure_layout, periodic: [false; 3], operator: &operator, sink: &sink };
+        assembly.run(&mut workspace.workers, Targets::only(result), &mut []);
     }
 
     /// Hands each line of Bᵀ p to `sink`, with one line of scratch.
@@ -210,9 +210,9 @@ impl Model {
                 sink(line, pushed, targets, spare);
             }
         };
-        let sweep =
-            Sweep { comm, layout: &self.layout, periodic: self.domain.periodic(), operator: &operator, sink: &sink };
-        sweep.run(&mut workspace.workers, targets, &mut []);
+        let assembly =
+            Assembly { comm, layout: &self.layout, periodic: self.domain.periodic(), operator: &operator, sink: &sink };
+        assembly.run(&mut workspace.workers, targets, &mut []);
     }
 
     /// Replaces a weak right-hand side b by L⁺ b.

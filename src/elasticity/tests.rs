@@ -100,7 +100,8 @@ fn assert_close(found: &[f64], exact: &[f64], what: &str) {
 
 #[test]
 fn the_operators_equal_their_definitions() {
-    let copy = |_, values: &mut [f64], [target, ..]: Targets, _: &mut [f64]| target.copy_from_slice(values);
+    let copy =
+        |_, values: &mut [f64], Targets { field: target, .. }: Targets, _: &mut [f64]| target.copy_from_slice(values);
     let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
     for (dimension, order) in [2, 3].into_iter().flat_map(|dimension| (2..=8).map(move |order| (dimension, order))) {
         for (simd, mapped) in Simd::available().into_iter().flat_map(|simd| [(simd, false), (simd, true)]) {
@@ -116,12 +117,12 @@ fn the_operators_equal_their_definitions() {
                 (&law, History::Kept, &mut []),
                 &y,
                 &mut workspace,
-                [&mut found, &mut [], &mut []],
+                Targets::only(&mut found),
                 &copy,
             );
             assert_close(&found, &force, &format!("K, {what}"));
 
-            model.gradient(&Comm::default(), &p, &mut workspace, [&mut found, &mut [], &mut []], &copy);
+            model.gradient(&Comm::default(), &p, &mut workspace, Targets::only(&mut found), &copy);
             assert!((dot(&found, &y) - dot(&divergence, &p)).abs() < 1e-11, "Bᵀ, {what}");
 
             let mut found = model.pressure_layout.zeros();

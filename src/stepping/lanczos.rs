@@ -45,18 +45,19 @@ pub(super) fn largest_eigenvalue(comm: &Comm, model: &Model, law: &Law, toleranc
     let (mut diagonal, mut beside, mut estimates) = (Vec::new(), Vec::new(), Vec::new());
     loop {
         let keep = if diagonal.is_empty() { 0.0 } else { -length / other_length };
-        let sink = |line: usize, force: &mut [f64], [target, _, sum]: Targets, _: &mut [f64]| {
-            let (mass, values) = (model.mass.line(line), &vector[layout.line(line)]);
-            sum[0] = update::products(simd, &mass, force, values, values)[1];
-            model.mass.follow_curved_walls(line, force);
-            update::combine(simd, &mass, keep, 1.0 / length, force, target);
-        };
+        let sink =
+            |line: usize, force: &mut [f64], Targets { field: target, sums: sum, .. }: Targets, _: &mut [f64]| {
+                let (mass, values) = (model.mass.line(line), &vector[layout.line(line)]);
+                sum[0] = update::products(simd, &mass, force, values, values)[1];
+                model.mass.follow_curved_walls(line, force);
+                update::combine(simd, &mass, keep, 1.0 / length, force, target);
+            };
         model.stiffness(
             comm,
             (law, History::Kept, &mut []),
             &vector,
             &mut workspace,
-            [&mut other, &mut [], &mut sums],
+            Targets { field: &mut other, sums: &mut sums, ..Targets::default() },
             &sink,
         );
         let rayleigh = comm.all_sum([sums.iter().sum()])[0] / (length * length);

@@ -3,16 +3,11 @@
 //! With A = −Π M⁻¹ K, y⁻¹ = y⁰ − Δt v⁰ + Δt²/2 · A y⁰, and at fourth order − Δt³/6 · A v⁰ + Δt⁴/24 · A² y⁰
 //! more. The load stays out: its hat weight already halves it at t = 0.
 
-use super::{Scheme, Stepper};
+use super::{Initial, Scheme, Stepper};
 use crate::comm::Comm;
+use crate::elasticity::Targets;
 use crate::elasticity::material::History;
 use crate::simd::Buffer;
-
-/// The displacement and the velocity at t = 0.
-pub(crate) struct Initial {
-    pub displacement: Buffer,
-    pub velocity: Buffer,
-}
 
 impl Stepper {
     pub(super) fn start(&mut self, comm: &Comm, initial: Option<Initial>) {
@@ -47,7 +42,7 @@ impl Stepper {
             let mut past = Buffer::from(displacement);
             add(&mut past, -steps_ago * self.step, velocity);
             let law = (&self.law, History::Relaxed, &mut self.memory[..]);
-            self.model.stiffness(comm, law, &past, &mut self.workspace, [&mut [], &mut [], &mut []], &|_, _, _, _| ());
+            self.model.stiffness(comm, law, &past, &mut self.workspace, Targets::default(), &|_, _, _, _| ());
         }
     }
 

@@ -1,6 +1,6 @@
 //! One time step: y* = 2yⁿ − yⁿ⁻¹ + Δt² M⁻¹ (fⁿ − K yⁿ), then yⁿ⁺¹ = y* + Δt² M⁻¹ Bᵀ pⁿ.
 
-use super::{Driver, Forcing, Initial, Scheme, update};
+use super::{Driver, Forcing, Scheme, Setup, update};
 use crate::comm::Comm;
 use crate::elasticity::material::{History, Law};
 use crate::elasticity::{Model, Targets, Wall, Workspace};
@@ -8,19 +8,6 @@ use crate::simd::Buffer;
 use std::mem::{swap, take};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
-
-/// Everything that decides a solution.
-pub(crate) struct Problem {
-    pub model: Arc<Model>,
-    pub scheme: Scheme,
-    /// The penalty's c.
-    pub penalty: f64,
-    pub step: f64,
-    pub steps: usize,
-    pub forcing: Forcing,
-    pub drivers: Vec<Driver>,
-    pub initial: Option<Initial>,
-}
 
 /// The energy between two levels y and y⁺, with v = (y⁺ − y) / Δt.
 #[derive(Clone, Copy, Debug, Default)]
@@ -82,8 +69,8 @@ pub(crate) struct Stepper {
 }
 
 impl Stepper {
-    pub fn new(comm: &Comm, problem: Problem, threads: usize) -> Self {
-        let Problem { model, scheme, penalty, step, steps, forcing, drivers, initial } = problem;
+    pub fn new(comm: &Comm, setup: Setup, threads: usize) -> Self {
+        let Setup { model, scheme, penalty, step, steps, forcing, drivers, initial } = setup;
         let law = Law::stepping(&model.properties, step, model.domain.has(Wall::Absorbing));
         let mut stepper = Self {
             scheme,
@@ -158,7 +145,10 @@ impl Stepper {
     fn predict(&mut self, comm: &Comm) {
         let (model, forcing, current, step) = (&*self.model, &self.forcing, &self.current, self.step);
         let simd = model.layout.simd;
-        let sink = |line: usize, force: &mut [f64], [previous, acceleration, sums]: Targets, _: &mut [f64]| {
+        let sink = |line: usize,
+                    force: &mut [f64],
+                    Targets { field: previous, acceleration, sums }: Targets,
+                    _: &mut [f64]| {
             let (mass, current) = (model.mass.line(line), &current[model.layout.line(line)]);
             [sums[0], sums[1]] = update::products(simd, &mass, force, current, previous);
             forcing.subtract_from(line, force);
@@ -167,7 +157,7 @@ impl Stepper {
         };
         let history = if self.taken == 0 { History::Relaxed } else { History::Kept };
         let acceleration = if self.scheme == Scheme::FourthOrder { &mut self.spare[..] } else { &mut [] };
-        let targets = [&mut self.previous[..], acceleration, &mut self.sums[..]];
+        let targets = Targets { field: &mut self.previous, acceleration, sums: &mut self.sums };
         timed(&mut self.clock.stiffness, || {
             model.stiffness(comm, (&self.law, history, &mut self.memory), current, &mut self.workspace, targets, &sink)
         });
@@ -184,7 +174,7 @@ impl Stepper {
         displacement: &[f64],
         target: &mut [f64],
     ) {
-        let (law, targets) = ((&self.law, history, &mut self.memory[..]), [target, &mut [], &mut []]);
+        let (law, targets) = ((&self.law, history, &mut self.memory[..]), Targets::only(target));
         timed(&mut self.clock.stiffness, || {
             self.model.stiffness(comm, law, displacement, &mut self.workspace, targets, &accumulate(&self.model, scale))
         });
@@ -203,7 +193,7 @@ impl Stepper {
         timed(&mut self.clock.poisson, || self.model.solve_poisson(comm, &mut self.potential, &mut self.workspace));
         let sink = accumulate(&self.model, -factor / self.penalty);
         timed(&mut self.clock.gradient, || {
-            self.model.gradient(comm, &self.potential, &mut self.workspace, [field, &mut [], &mut []], &sink)
+            self.model.gradient(comm, &self.potential, &mut self.workspace, Targets::only(field), &sink)
         });
     }
 
@@ -217,7 +207,7 @@ impl Stepper {
 
 /// The sink that adds `scale` × M⁻¹ force to the first target.
 fn accumulate(model: &Model, scale: f64) -> impl Fn(usize, &mut [f64], Targets, &mut [f64]) + Sync {
-    move |line, force, [target, ..], _| {
+    move |line, force, Targets { field: target, .. }, _| {
         model.mass.follow_curved_walls(line, force);
         update::combine(model.layout.simd, &model.mass.line(line), 1.0, scale, force, target);
     }

@@ -1,6 +1,6 @@
 //! The element operators K, B and Bᵀ, sum-factorised, on a vector of elements along x at a time.
 //!
-//! Each fills the lines of one pencil, summed along x; `sweep` sums the pencils.
+//! Each fills the lines of one pencil, summed along x; `assembly` sums the pencils.
 
 mod basis;
 mod divergence;

@@ -58,8 +58,8 @@ impl Coefficient {
 
     /// The vectors from number `first` on.
     #[inline(always)]
-    pub fn from<I: Isa>(&self, isa: I, first: usize) -> Run<'_, I> {
-        Run { cells: &isa.cells(&self.values)[first * self.stride..], stride: self.stride }
+    pub fn from<I: Isa>(&self, isa: I, first: usize) -> Vectors<'_, I> {
+        Vectors { cells: &isa.cells(&self.values)[first * self.stride..], stride: self.stride }
     }
 
     /// The mean at each of this rank's nodes, x fastest, in which the elements count by their mass.
@@ -94,12 +94,12 @@ impl Coefficient {
 
 /// Successive vectors of a [`Coefficient`].
 #[derive(Clone, Copy)]
-pub(crate) struct Run<'a, I: Isa> {
+pub(crate) struct Vectors<'a, I: Isa> {
     cells: &'a [I::Cell],
     stride: usize,
 }
 
-impl<I: Isa> Run<'_, I> {
+impl<I: Isa> Vectors<'_, I> {
     #[inline(always)]
     pub fn at(self, isa: I, point: usize) -> Vector<I> {
         isa.load(&self.cells[point * self.stride])

@@ -24,6 +24,11 @@ impl Wall {
         matches!(self, Self::Clamped | Self::Driven)
     }
 
+    /// Whether it holds the normal component alone.
+    pub fn slips(self) -> bool {
+        self.holds_normal() && !self.holds_all()
+    }
+
     /// Whether forces cannot move the normal component.
     pub fn holds_normal(self) -> bool {
         !matches!(self, Self::Periodic | Self::Free)

@@ -5,19 +5,12 @@ mod metric_walk;
 mod stresses;
 mod tensor;
 
+pub(crate) use stresses::History;
+
 use super::sampled::SampledFibres;
 use super::{Coefficient, Properties};
 use crate::storage::Layout;
 use stresses::independent;
-
-/// What the past does to the stress.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum History {
-    /// It counts, as in a time step.
-    Kept,
-    /// The Prony terms start afresh from this strain, fully relaxed.
-    Relaxed,
-}
 
 /// One Prony term over a step: qⁿ = `decay` qⁿ⁻¹ + `gain` (eⁿ − eⁿ⁻¹).
 struct Term {

@@ -1,8 +1,16 @@
 //! The materials: each is one small function of the deviatoric strain.
 
-use super::History;
 use super::tensor::{Tensor, dot};
 use crate::simd::{Isa, SimdFloat, Vector};
+
+/// What the past does to the stress.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum History {
+    /// It counts, as in a time step.
+    Kept,
+    /// The Prony terms start afresh from this strain, fully relaxed.
+    Relaxed,
+}
 
 /// The independent entries of a deviatoric tensor; in 2D, the first three.
 const ENTRIES: [(usize, usize); 5] = [(0, 0), (0, 1), (1, 1), (0, 2), (1, 2)];

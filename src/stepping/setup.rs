@@ -1,0 +1,25 @@
+//! What a stepper starts from.
+
+use super::{Driver, Forcing, Scheme};
+use crate::elasticity::Model;
+use crate::simd::Buffer;
+use std::sync::Arc;
+
+/// Everything that decides a solution.
+pub(crate) struct Setup {
+    pub model: Arc<Model>,
+    pub scheme: Scheme,
+    /// The penalty's c.
+    pub penalty: f64,
+    pub step: f64,
+    pub steps: usize,
+    pub forcing: Forcing,
+    pub drivers: Vec<Driver>,
+    pub initial: Option<Initial>,
+}
+
+/// The displacement and the velocity at t = 0.
+pub(crate) struct Initial {
+    pub displacement: Buffer,
+    pub velocity: Buffer,
+}
