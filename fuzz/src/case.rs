@@ -1,42 +1,17 @@
 //! The part of the product's `case` that reads text: its spelling, keys, parameters and formulas.
 
-#[path = "../../src/case/document.rs"]
-mod document;
-#[path = "../../src/case/files.rs"]
-mod files;
-#[path = "../../src/case/formula/mod.rs"]
-mod formula;
-#[path = "../../src/case/output_schema.rs"]
-mod output_schema;
-#[path = "../../src/case/parameters.rs"]
-mod parameters;
-#[path = "../../src/case/schema.rs"]
+#[path = "../../src/case/schema/mod.rs"]
 mod schema;
-#[path = "../../src/case/scope.rs"]
-mod scope;
-#[path = "../../src/case/spelling.rs"]
-mod spelling;
-#[path = "../../src/case/voxels.rs"]
-mod voxels;
+#[path = "../../src/case/syntax/mod.rs"]
+mod syntax;
 
 use crate::error::Result;
-use document::Document;
-use formula::{Dimension, Expr, Names, Variable};
-use scope::{Scope, Uses, Value};
-use spelling::nearest;
+use schema::case::Case;
+use schema::pulses::Pulse;
+use schema::sources::Source;
 use std::path::Path;
-
-/// The product's lives beside its meshes.
-type FrameField = ron::Value;
-
-/// No image is loaded here, so none can be misused.
-mod images {
-    use super::*;
-
-    pub fn check_use(_: &Scope, _: Value, _: &str, _: &Expr, _: bool) -> Result<()> {
-        Ok(())
-    }
-}
+use syntax::formula::{self, Dimension, Names, Variable};
+use syntax::{Document, Scope, Uses, overridden};
 
 /// Parses a formula, and does all that a case may do with it.
 pub fn read_formula(text: &str) -> bool {
@@ -55,11 +30,12 @@ pub fn read_formula(text: &str) -> bool {
 
 /// Reads a case's keys down to its values, with its first parameter overridden.
 pub fn read_case(path: &Path) -> Result<()> {
-    let (original, names) = (Document::load(path)?, parameters::parameter_names(path)?);
-    let overrides: Vec<_> = names.iter().take(1).map(|name| (name.as_str(), "2 kPa")).collect();
-    let entries = original.read(original.root::<schema::Case>())?.parameters;
-    let document = scope::overridden(&original, &entries, &overrides)?;
-    let keys = document.read(document.root::<schema::Case>())?;
+    let original = Document::load(path)?;
+    let entries = original.read(original.root::<Case>())?.parameters;
+    let named = original.named(&entries)?;
+    let overrides: Vec<_> = named.iter().take(1).map(|(name, ..)| (name.as_str(), "2 kPa")).collect();
+    let document = overridden(&original, &entries, &overrides)?;
+    let keys = document.read(document.root::<Case>())?;
     let scope = Scope::new(&document, 3, &keys.parameters)?;
     let axis = document.read(document.read(keys.domain)?.x)?;
     scope.whole(axis.elements, "elements", 1..=1000)?;
@@ -68,9 +44,9 @@ pub fn read_case(path: &Path) -> Result<()> {
         scope.formula(value, "value", Dimension::Any, Uses::Space)?;
     }
     for source in keys.sources {
-        if let schema::Source::Gaussian { force, pulse, .. } = document.read(source)? {
+        if let Source::Gaussian { force, pulse, .. } = document.read(source)? {
             scope.vector(force, "force", Dimension::ForceDensity, Uses::SpaceAndTime)?;
-            if let Some(schema::Pulse::Table(file)) = pulse.map(|pulse| document.read(pulse)).transpose()? {
+            if let Some(Pulse::Table(file)) = pulse.map(|pulse| document.read(pulse)).transpose()? {
                 scope.files.path(&document, file)?;
             }
         }

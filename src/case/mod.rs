@@ -1,184 +1,24 @@
-//! Cases: the RON schema, its units and formulas, and the problem that a case describes.
+//! Cases. Each folder uses only those before it: [`syntax`] reads text and formulas, [`schema`] names the keys,
+//! [`read`] checks them, and [`build`] makes the model and gives advice.
 
-mod advice;
+mod build;
 mod builtin;
-pub(crate) mod document;
-mod files;
-pub(crate) mod formula;
-pub(crate) mod geometry;
-mod grids;
-mod images;
-mod output_schema;
-mod parameters;
-mod prepare;
-mod pulses;
-mod requests;
+mod read;
 pub(crate) mod schema;
-pub(crate) mod scope;
-mod settings;
-mod sources;
-mod spelling;
-mod timing;
-mod tissue;
-mod voxels;
+pub(crate) mod syntax;
 
-pub(crate) use advice::Assessment;
+pub use read::case::Case;
+
+pub(crate) use build::fields::sample;
+pub(crate) use build::prepare::Prepared;
+pub(crate) use build::timing::limit;
 pub(crate) use builtin::EXAMPLES;
-pub(crate) use formula::{Dimension, constant};
-pub(crate) use grids::{GridRequest, is_grid_name};
-pub(crate) use parameters::parameter_names;
-pub(crate) use prepare::{Prepared, sample};
-pub(crate) use requests::{FrameField, Probe, Requests};
-pub(crate) use settings::Settings;
-pub(crate) use spelling::nearest;
-pub(crate) use timing::limit;
-
-use crate::elasticity::material::Medium;
-use crate::elasticity::{Domain, Field};
-use crate::error::{Error, Place, Result};
-use document::Document;
-use scope::{Formula, Scope, Uses};
-use std::path::{Path, PathBuf};
-
-/// A simulation as a case file describes it, with every key and unit checked.
-///
-/// ```
-/// let text = r#"(
-///     parameters: {"G": "2 kPa"},
-///     domain: (x: (to: "20 mm", elements: 8), y: (to: "20 mm", elements: 8)),
-///     material: (shear_modulus: "G"),
-///     time: (end: "5 ms"),
-/// )"#;
-/// let case = elastofft::Case::parse(text, &[("G", "5 kPa")])?;
-/// assert!(case.text().contains("5 kPa"));
-///
-/// let error = elastofft::Case::parse(text, &[("G", "5 mm")]).err().unwrap();
-/// assert!(error.to_string().starts_with("case.ron:4:31: `shear_modulus` is a modulus"));
-/// # Ok::<(), elastofft::Error>(())
-/// ```
-pub struct Case {
-    document: Document,
-    text: String,
-    files: Vec<PathBuf>,
-    warnings: Vec<String>,
-    has_overrides: bool,
-    pub(crate) domain: Domain,
-    pub(crate) medium: Medium,
-    pub(crate) timing: timing::Timing,
-    pub(crate) requests: Requests,
-    pub(crate) exact: Option<[Field; 3]>,
-    pub(crate) domain_place: Place,
-    sources: Vec<sources::Source>,
-    drives: Vec<geometry::Drive>,
-    /// The displacement and the velocity at t = 0.
-    initial: Option<[[Field; 3]; 2]>,
-}
-
-impl Case {
-    /// Reads a case file. Each override is a parameter's name and its new value, as in `--set`.
-    pub fn load(path: impl AsRef<Path>, overrides: &[(&str, &str)]) -> Result<Self> {
-        let document = Document::load(path.as_ref())?;
-        refuse_problem(&document)?;
-        Self::read(&document, overrides)
-    }
-
-    /// Reads a case from its text, as if from `case.ron` in the working directory.
-    pub fn parse(text: &str, overrides: &[(&str, &str)]) -> Result<Self> {
-        Self::read(&Document::new(Path::new("case.ron"), text), overrides)
-    }
-
-    /// The case's text, with the overrides applied and the paths of its files made absolute, so that it runs
-    /// from any folder.
-    pub fn text(&self) -> &str {
-        &self.text
-    }
-
-    /// The absolute path of every file that was read besides the case, each once and in a fixed order.
-    pub(crate) fn files(&self) -> &[PathBuf] {
-        &self.files
-    }
-
-    /// The file's name without its ending.
-    pub(crate) fn name(&self) -> String {
-        self.document.path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
-    }
-
-    pub(crate) fn path(&self) -> &Path {
-        &self.document.path
-    }
-
-    pub(crate) fn has_overrides(&self) -> bool {
-        self.has_overrides
-    }
-
-    pub(crate) fn starts_at_rest(&self) -> bool {
-        self.initial.is_none()
-    }
-
-    /// About how many vector fields the initial state and the loads add to the solver's own.
-    pub(crate) fn extra_fields(&self) -> usize {
-        3 * usize::from(self.initial.is_some())
-            + usize::from(self.exact.is_some())
-            + self.sources.iter().filter(|source| source.is_stored(&self.domain)).count()
-    }
-
-    /// Where the first localised source is centred.
-    pub(crate) fn focus(&self) -> Option<crate::sem::Point> {
-        self.sources.iter().find_map(|source| source.footprint).map(|footprint| footprint.centre)
-    }
-
-    fn read(original: &Document, overrides: &[(&str, &str)]) -> Result<Self> {
-        let document =
-            scope::overridden(original, &original.read(original.root::<schema::Case>())?.parameters, overrides)?;
-        let keys = document.read(document.root::<schema::Case>())?;
-        document.limit(keys.sources.iter().copied(), schema::MOST_SOURCES, "sources")?;
-        let shape = document.read(keys.domain)?;
-        let mut scope = Scope::new(&document, shape.axes().len(), &keys.parameters)?;
-        let images = images::read(&mut scope, &keys.images)?;
-        let (domain, drives) = geometry::read_domain(&scope, &shape, keys.walls)?;
-        images::check_domain(&scope, &images, &domain, shape.map)?;
-        let medium = tissue::read_medium(&scope, keys.material, &keys.regions)?;
-        let timing = timing::Timing::read(&scope, keys.time, keys.penalty, &domain, &medium)?;
-        let fields = |node, key: &str, dimension: Dimension| match node {
-            Some(node) => Ok(scope.vector(node, key, dimension, Uses::SpaceAndTime)?.each_ref().map(Formula::field)),
-            None => Ok([0.0; 3].map(Field::constant)),
-        };
-        let initial = keys.initial.map(|node| {
-            let initial = document.read(node)?;
-            Ok([
-                fields(initial.displacement, "displacement", Dimension::Length)?,
-                fields(initial.velocity, "velocity", Dimension::Speed)?,
-            ])
-        });
-        Ok(Self {
-            sources: keys
-                .sources
-                .iter()
-                .map(|&node| sources::read_source(&scope, &domain, node))
-                .collect::<Result<_>>()?,
-            initial: initial.transpose()?,
-            exact: keys.exact.map(|node| fields(Some(node), "exact", Dimension::Length)).transpose()?,
-            requests: Requests::read(&scope, keys.output, &domain, timing.end)?,
-            domain_place: shape.map.map_or(document.place(keys.domain), |map| document.place(map)),
-            domain,
-            medium,
-            timing,
-            drives,
-            text: scope.files.portable(&document),
-            files: scope.files.paths(),
-            warnings: scope.warnings.take(),
-            has_overrides: document.text != original.text,
-            document,
-        })
-    }
-}
-
-/// Says so if a file that was given as a case holds an elliptic problem.
-fn refuse_problem(document: &Document) -> Result<()> {
-    let first = document.text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with("//"));
-    if !first.is_some_and(|line| ["Poisson", "Helmholtz", "Embedded"].iter().any(|kind| line.starts_with(kind))) {
-        return Ok(());
-    }
-    let path = document.path.display();
-    Err(Error::input(format!("{path} is an elliptic problem, not a case"), format!("use `elastofft solve {path}`")))
-}
+pub(crate) use read::case::parameter_names;
+pub(crate) use read::domain::read_grid;
+pub(crate) use read::grids::{GridRequest, is_grid_name};
+pub(crate) use read::outputs::Probe;
+pub(crate) use read::walls::wall_entries;
+pub(crate) use schema::outputs::FrameField;
+pub(crate) use syntax::formula::{Dimension, constant};
+pub(crate) use syntax::nearest;
+pub(crate) use syntax::settings::Settings;

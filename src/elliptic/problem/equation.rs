@@ -1,11 +1,11 @@
 //! The operator of a problem, and where it holds.
 
 use super::schema::{self, PoissonMethod};
-use crate::case::document::Node;
-use crate::case::formula::{Dimension, Variable};
-use crate::case::geometry::{read_grid, wall_entries};
-use crate::case::schema::{Domain, Walls};
-use crate::case::scope::{Scope, Uses, Value};
+use crate::case::schema::domain::Domain;
+use crate::case::schema::walls::Walls;
+use crate::case::syntax::formula::{Dimension, Variable};
+use crate::case::syntax::{Node, Scope, Uses, Value};
+use crate::case::{read_grid, wall_entries};
 use crate::elasticity::{Field, Sign};
 use crate::error::{Place, Result};
 use crate::sem::{Axis, Grid, Point};

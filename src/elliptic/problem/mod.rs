@@ -6,9 +6,8 @@ mod schema;
 pub(crate) use equation::{EmbeddedEquation, Equation, HelmholtzEquation, PoissonEquation};
 pub(crate) use schema::PoissonMethod;
 
-use crate::case::document::Document;
-use crate::case::formula::Dimension;
-use crate::case::scope::{Scope, Value, overridden};
+use crate::case::syntax::formula::Dimension;
+use crate::case::syntax::{Document, Scope, Value, overridden};
 use crate::elasticity::Field;
 use crate::error::{Error, Place, Result};
 use crate::readable;

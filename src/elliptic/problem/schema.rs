@@ -1,8 +1,8 @@
 //! The keys of a problem file, as they are written. `docs/solve.md` describes them.
 
-use crate::case::document::{Entries, Node};
-use crate::case::schema::{Domain, Walls};
-use crate::case::scope::{Components, Value};
+use crate::case::schema::domain::Domain;
+use crate::case::schema::walls::Walls;
+use crate::case::syntax::{Components, Entries, Node, Value};
 use serde::Deserialize;
 
 pub(super) type Probes = Entries<Node<Components>>;

@@ -1,0 +1,189 @@
+//! What a case will resolve, and the warnings that spare a useless run.
+
+use crate::case::read::case::Case;
+use crate::comm::Comm;
+use crate::elasticity::{Model, Wall};
+use crate::readable::{number, quantity};
+use crate::sem::{Point, indices, map};
+use crate::stepping::{Problem, Pulse, Scheme, StableStep};
+
+/// The mean spacing of the nodes that resolves a Gaussian, over its width.
+const SPACING_PER_WIDTH: f64 = 0.6;
+/// Beyond this c · max ρ, the penalty's error is worth a warning.
+const WEAK_PENALTY: f64 = 10.0;
+
+/// The figures that `check` reports.
+pub(crate) struct Assessment {
+    pub stable: StableStep,
+    /// The least and the greatest long-time shear speed.
+    pub speeds: (f64, f64),
+    /// Of a wave along each axis.
+    pub highest_frequencies: Vec<f64>,
+    /// c · max ρ, with which the penalty's error grows.
+    pub penalty_number: f64,
+    pub total_force: Point,
+    pub warnings: Vec<String>,
+}
+
+/// The nodes per wavelength that keep the phase speed within about 0.5%.
+fn nodes_per_wavelength(order: usize) -> f64 {
+    match order {
+        2 => 8.0,
+        3 => 6.0,
+        _ => 5.0,
+    }
+}
+
+impl Assessment {
+    pub(crate) fn new(comm: &Comm, case: &Case, problem: &Problem, stable: StableStep) -> Self {
+        let (domain, properties) = (&case.domain, &problem.model.properties);
+        let speed = |modulus: &crate::elasticity::material::Coefficient| {
+            comm.all_range(modulus.zip(&properties.density, |modulus, density| (modulus / density).sqrt()).range())
+        };
+        let speeds = speed(&properties.shear_modulus);
+        let longest = longest_elements(case);
+        let wavelength = |element: &f64| nodes_per_wavelength(domain.order()) * element / domain.order() as f64;
+        let mut assessment = Self {
+            stable,
+            speeds,
+            highest_frequencies: longest.iter().map(|element| speeds.0 / wavelength(element)).collect(),
+            penalty_number: problem.penalty * comm.all_max(properties.density.range().1),
+            total_force: problem.forcing.total(),
+            warnings: case.warnings.clone(),
+        };
+        let reach = speed(&properties.fastest_modulus()).1 * case.timing.end;
+        assessment.check_reach(case, reach, longest.iter().copied().fold(f64::INFINITY, f64::min));
+        assessment.check_mesh(case, &longest);
+        assessment.check_penalty(comm, case, problem);
+        for region in (1..properties.present.len()).filter(|&region| !properties.present[region]) {
+            assessment.warn(format!("region {region} covers no node: it is outside the domain, hidden by a later region, or too small for the mesh"));
+        }
+        if pulses(case).any(|pulse| matches!(pulse, Pulse::Table(rows) if rows[1][0] > case.timing.end)) {
+            assessment.warn(
+                "the run ends before the second row of a pulse's table: check that its times are in seconds".into(),
+            );
+        }
+        if case.sources.is_empty() && case.drives.is_empty() && case.initial.is_none() {
+            assessment.warn("nothing will move: the case has no `sources`, no `Driven` wall and no `initial`".into());
+        }
+        assessment
+    }
+
+    fn warn(&mut self, warning: String) {
+        self.warnings.push(warning);
+    }
+
+    /// `reach` is the farthest that a wave can travel.
+    fn check_reach(&mut self, case: &Case, reach: f64, element: f64) {
+        if reach < element {
+            let [speed, reach, element] =
+                [(self.speeds.1, "m/s"), (reach, "m"), (element, "m")].map(|(value, unit)| quantity(value, unit));
+            return self.warn(format!(
+                "at {speed} the wave travels {reach} before `end`, and cannot cross one element of {element}: check the units, as plain numbers are in m, s and Pa"
+            ));
+        } else if case.initial.is_some() || (case.sources.is_empty() && case.drives.is_empty()) {
+            return;
+        }
+        let (domain, [low, high]) = (&case.domain, case.domain.extent());
+        for probe in &case.requests.probes {
+            let from_sources = case.sources.iter().map(|source| {
+                let Some([from, to]) = source.footprint.map(|footprint| footprint.core) else { return 0.0 };
+                let gap = |a: usize| {
+                    let distance = (probe.position[a] - (from[a] + to[a]) / 2.0).abs();
+                    let distance =
+                        if domain.periodic()[a] { distance.min((high[a] - low[a] - distance).abs()) } else { distance };
+                    if to[a].is_finite() { (distance - (to[a] - from[a]) / 2.0).max(0.0) } else { 0.0 }
+                };
+                map::norm(std::array::from_fn(gap))
+            });
+            let from_walls = case.drives.iter().map(|drive| {
+                let (mut foot, axis) = (probe.reference, &domain.inner.axes()[drive.face.axis]);
+                foot[drive.face.axis] = [axis.start(), axis.end()][drive.face.side];
+                map::distance(domain.position(foot), probe.position)
+            });
+            let distance = from_sources.chain(from_walls).fold(f64::INFINITY, f64::min);
+            if distance > reach {
+                let (name, arrival) = (&probe.name, quantity(case.timing.end * distance / reach, "s"));
+                self.warn(format!(
+                    "the run ends before the shear wave reaches probe `{name}`, at about {arrival}: use a later `end`"
+                ));
+            }
+        }
+    }
+
+    fn check_mesh(&mut self, case: &Case, longest: &[f64]) {
+        let order = case.domain.order();
+        let mut demand = |what: String, spacing: &dyn Fn(usize) -> Option<f64>| {
+            let axes = case.domain.inner.axes().iter().zip(longest).enumerate();
+            let needs: Vec<_> = axes
+                .filter_map(|(a, (axis, longest))| {
+                    let needed = (axis.elements() as f64 * longest / (order as f64 * spacing(a)?) - 1e-9).ceil();
+                    (needed > axis.elements() as f64).then(|| format!("{needed} elements along {}", ["x", "y", "z"][a]))
+                })
+                .collect();
+            if !needs.is_empty() {
+                self.warnings.push(format!("the mesh is too coarse for {what}: use {}", needs.join(" and ")));
+            }
+        };
+        for (index, source) in case.sources.iter().enumerate() {
+            let spacing = |a: usize| Some(SPACING_PER_WIDTH * source.footprint?.widths[a]?);
+            demand(format!("the width of source {}", index + 1), &spacing);
+        }
+        if let Some(frequency) = pulses(case).filter_map(Pulse::frequency).reduce(f64::max) {
+            let spacing = self.speeds.0 / frequency / nodes_per_wavelength(order);
+            demand(format!("waves of {}", quantity(frequency, "Hz")), &|_| Some(spacing));
+        }
+    }
+
+    fn check_penalty(&mut self, comm: &Comm, case: &Case, problem: &Problem) {
+        let model: &Model = &problem.model;
+        let (lightest, heaviest) = comm.all_range(model.properties.density.range());
+        if self.penalty_number > WEAK_PENALTY {
+            let remedy = if heaviest / lightest > WEAK_PENALTY.sqrt() {
+                format!(
+                    "the density contrast of {} weakens it; model air with a `Free` wall",
+                    number(heaviest / lightest)
+                )
+            } else {
+                "use a milder map, a box with the domain's proportions, or a smaller penalty `scale`".into()
+            };
+            self.warn(format!(
+                "the penalty's error is {} times its usual size (c · max ρ): {remedy}, or shorten the step",
+                number(self.penalty_number)
+            ));
+        }
+        for (face, _) in case.domain.faces().filter(|&(_, wall)| wall == Wall::Free) {
+            let is_weak = |node| model.local_penalty_bound(node) < 0.99 * problem.penalty;
+            if problem.scheme == Scheme::Conservative || comm.all_any(face.held(&model.layout).any(is_weak)) {
+                let cause = if problem.scheme == Scheme::Conservative {
+                    "the conservative form"
+                } else {
+                    "this map, density or penalty `scale`"
+                };
+                self.warn(format!("with {cause}, the penalty's error at the free wall `{}` is first order in the step: compare with a smaller `courant`", face.name()));
+            }
+        }
+    }
+}
+
+/// The pulses of the sources and of the driven walls.
+fn pulses(case: &Case) -> impl Iterator<Item = &Pulse> {
+    let signals = case.sources.iter().map(|source| &source.signal).chain(case.drives.iter().map(|drive| &drive.signal));
+    signals.flat_map(|signal| &signal.0)
+}
+
+/// The greatest physical length of an element along each axis, judged at a lattice of points.
+fn longest_elements(case: &Case) -> Vec<f64> {
+    const POINTS: usize = 9;
+    let (domain, mut longest) = (&case.domain, vec![0.0f64; case.domain.dimension()]);
+    let (start, length) =
+        (domain.inner.per_axis(0.0, |axis| axis.start()), domain.inner.per_axis(0.0, |axis| axis.length()));
+    for index in indices(domain.inner.per_axis(1, |_| if domain.map.is_some() { POINTS } else { 1 })) {
+        let reference = std::array::from_fn(|a| start[a] + length[a] * (index[a] as f64 + 0.5) / POINTS as f64);
+        longest
+            .iter_mut()
+            .zip(domain.element_lengths(reference))
+            .for_each(|(longest, length)| *longest = longest.max(length));
+    }
+    longest
+}

@@ -1,0 +1,78 @@
+//! From a checked case to a problem that is ready to step.
+
+use super::advice::Assessment;
+use super::fields::sample;
+use super::pulses::check_defined;
+use crate::case::read::case::Case;
+use crate::comm::Comm;
+use crate::elasticity::Model;
+use crate::error::{Error, Result};
+use crate::simd::Simd;
+use crate::stepping::{Forcing, Initial, Problem, Scheme, StableStep};
+use std::sync::Arc;
+
+/// A problem, and what can be said of it before it runs.
+pub(crate) struct Prepared {
+    pub problem: Problem,
+    pub assessment: Assessment,
+}
+
+impl Case {
+    /// Builds the operators and the loads, and finds the step. This finds the remaining bad input.
+    pub(crate) fn prepare(&self, comm: &Comm, simd: Simd) -> Result<Prepared> {
+        let (scheme, end) = (self.timing.scheme, self.timing.end);
+        let at_domain = |error: Error| error.at(&self.domain_place);
+        let model = Model::new(comm, simd, self.domain.clone(), &self.medium, scheme == Scheme::FourthOrder);
+        let model = comm.all_ok(model.map_err(at_domain))?;
+        let stable = StableStep::of(comm, &model, scheme).map_err(at_domain)?;
+        let steps = self.timing.steps(&stable, self.domain.dimension())?;
+        let step = self.timing.step(steps);
+
+        let (mut steady, mut moving) = (Vec::new(), Vec::new());
+        for source in &self.sources {
+            source.add_to(comm, &model, &mut steady, &mut moving)?;
+        }
+        let drivers = self.drivers(&model)?;
+        let signals = steady.iter().map(|force| &force.signal).chain(moving.iter().map(|force| &force.signal));
+        signals
+            .chain(self.drives.iter().map(|drive| &drive.signal))
+            .try_for_each(|signal| check_defined(signal, end, steps))?;
+        self.check_volume(comm, &model, &drivers)?;
+        if let Some(exact) = &self.exact {
+            sample(&model, exact, end)?;
+        }
+        let initial = match &self.initial {
+            Some([displacement, velocity]) => Some(Initial {
+                displacement: sample(&model, displacement, 0.0)?,
+                velocity: sample(&model, velocity, 0.0)?,
+            }),
+            None => None,
+        };
+
+        let problem = Problem {
+            forcing: Forcing::new(&model, steady, moving, scheme, step, steps)?,
+            penalty: self.timing.penalty_scale * model.penalty_bound,
+            model: Arc::new(model),
+            scheme,
+            step,
+            steps,
+            drivers,
+            initial,
+        };
+        Ok(Prepared { assessment: Assessment::new(comm, self, &problem, stable), problem })
+    }
+
+    /// Refuses more ranks than slabs.
+    pub(crate) fn check_ranks(&self, ranks: usize) -> Result<()> {
+        let last = self.domain.dimension() - 1;
+        let (slabs, axis) = (self.domain.grid.axes()[last].elements(), ["x", "y", "z"][last]);
+        if ranks <= slabs {
+            return Ok(());
+        }
+        let cause = format!(
+            "{ranks} ranks are too many: the slabs are the layers of elements along {axis}, and there are {slabs}"
+        );
+        let remedy = format!("use at most {slabs}, or make {axis} the axis with the most elements");
+        Err(Error::input(cause, remedy).at(&self.domain_place))
+    }
+}

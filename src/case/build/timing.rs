@@ -1,0 +1,38 @@
+//! The time step, once the stable one is known.
+
+use crate::case::read::timing::Timing;
+use crate::error::{Error, Result};
+use crate::readable::{self, quantity};
+use crate::stepping::StableStep;
+
+impl Timing {
+    /// The length of each of these steps. A given one that divides `end` is kept to the bit, so a later `end` has it too.
+    pub(super) fn step(&self, steps: usize) -> f64 {
+        let share = self.end / steps as f64;
+        self.step.as_ref().map(|step| step.0).filter(|step| (step / share - 1.0).abs() < 1e-14).unwrap_or(share)
+    }
+
+    /// The number of steps, which divide `end`.
+    pub(super) fn steps(&self, stable: &StableStep, dimension: usize) -> Result<usize> {
+        let wanted = self.step.as_ref().map_or(self.courant * stable.step, |step| step.0);
+        let steps = self.count(wanted)?;
+        if let Some((step, place)) = self.step.as_ref().filter(|_| self.end / steps as f64 > stable.step) {
+            let cause = format!(
+                "the step of {} is above the stable one, {}, {}",
+                quantity(*step, "s"),
+                quantity(stable.step, "s"),
+                limit(stable, dimension)
+            );
+            return Err(Error::input(cause, "use a shorter `step`, or remove it to have it chosen").at(place));
+        }
+        Ok(steps)
+    }
+}
+
+/// "set by stiffness in every element".
+pub(crate) fn limit(stable: &StableStep, dimension: usize) -> String {
+    let place = stable
+        .element
+        .map_or("every element".into(), |centre| format!("the element at {}", readable::point(&centre[..dimension])));
+    format!("set by {} in {place}", if stable.is_viscous { "viscosity" } else { "stiffness" })
+}

@@ -1,0 +1,92 @@
+//! `domain`: the box and its map.
+
+use super::walls::{Drive, read_walls};
+use crate::case::schema::domain as schema;
+use crate::case::schema::walls::{Wall, Walls};
+use crate::case::syntax::formula::{Dimension, Expr, Tape, Variable};
+use crate::case::syntax::{Node, Scope, Uses};
+use crate::elasticity::{Domain, Sign};
+use crate::error::Result;
+use crate::readable;
+use crate::sem::map::{Map, Matrix};
+use crate::sem::{Axis, Grid, Point};
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+/// A map given by formulas.
+struct FormulaMap {
+    position: Tape<3>,
+    jacobian: Tape<9>,
+}
+
+impl FormulaMap {
+    fn new(position: [Expr; 3]) -> Self {
+        let jacobian: [Expr; 9] = std::array::from_fn(|i| position[i / 3].derivative(Variable::Space(i % 3)));
+        Self { position: Tape::new(position.each_ref()), jacobian: Tape::new(jacobian.each_ref()) }
+    }
+}
+
+impl Map for FormulaMap {
+    fn position(&self, reference: Point) -> Point {
+        self.position.evaluate(&reference)
+    }
+
+    fn jacobian(&self, reference: Point) -> Matrix {
+        bytemuck::cast(self.jacobian.evaluate(&reference))
+    }
+}
+
+/// The box of a `domain`, whose order must lie in `orders`.
+pub(crate) fn read_grid(
+    scope: &Scope,
+    domain: &schema::Domain,
+    orders: RangeInclusive<usize>,
+    default_order: usize,
+) -> Result<Grid> {
+    let document = scope.document;
+    if let (None, Some(z)) = (domain.y, domain.z) {
+        return Err(document.refuse(
+            z,
+            "the domain has a z axis but no y axis",
+            "in 2D the axes are x and y: rename it, or add y",
+        ));
+    }
+    let order = domain.order.map_or(Ok(default_order), |order| scope.whole(order, "order", orders))?;
+    let read_axis = |node: Node<schema::Axis>| {
+        let axis = document.read(node)?;
+        let from = scope.optional(axis.from, "from", Dimension::Length, Sign::Any)?.unwrap_or(0.0);
+        let to = scope.number(axis.to, "to", Dimension::Length, Sign::Any)?;
+        let elements = scope.whole(axis.elements, "elements", 1..=1_000_000)?;
+        if to <= from {
+            let cause =
+                format!("the axis runs from {} to {}", readable::quantity(from, "m"), readable::quantity(to, "m"));
+            return Err(document.refuse(axis.to, cause, "`to` must be greater than `from`"));
+        }
+        Axis::new(from, to, elements, order).map_err(|error| error.at(&document.place(node)))
+    };
+    Grid::new(domain.axes().into_iter().map(read_axis).collect::<Result<Vec<_>>>()?)
+        .map_err(|error| error.at(&document.place(domain.x)))
+}
+
+pub(crate) fn read_domain(
+    scope: &Scope,
+    domain: &schema::Domain,
+    walls: Option<Node<Walls<Wall>>>,
+) -> Result<(Domain, Vec<Drive>)> {
+    let document = scope.document;
+    if domain.axes().len() < 2 {
+        return Err(document.refuse(domain.x, "the domain has only one axis", "add `y`, and for 3D `z`"));
+    }
+    let grid = read_grid(scope, domain, 2..=8, 4)?;
+    let (walls, drives) = read_walls(scope, walls)?;
+
+    let identity = [0, 1, 2].map(|a| Expr::Variable(Variable::Space(a)));
+    let mut position = identity.clone();
+    if let Some(map) = domain.map {
+        for (expr, formula) in position.iter_mut().zip(scope.components(map, "map", Dimension::Length, Uses::Space)?) {
+            *expr = formula.map_or(expr.clone(), |formula| formula.expr);
+        }
+    }
+    let map = (position != identity).then(|| Arc::new(FormulaMap::new(position)) as Arc<dyn Map>);
+    Ok((Domain::new(grid, walls, map).map_err(|error| error.at(&document.place(domain.x)))?, drives))
+}

@@ -1,0 +1,18 @@
+//! Extents in words, for messages.
+
+use crate::elasticity::Domain;
+use crate::readable;
+use crate::sem::Point;
+
+/// "x from 0 m to 25 mm, y from …".
+pub(crate) fn describe_extent(domain: &Domain) -> String {
+    describe_bounds(domain.extent(), domain.dimension())
+}
+
+/// The same for any box, given by two corners.
+pub(crate) fn describe_bounds(corners: [Point; 2], dimension: usize) -> String {
+    let [low, high] = corners.map(|corner| corner.map(|x| readable::quantity(x, "m")));
+    let axes: Vec<_> =
+        (0..dimension).map(|a| format!("{} from {} to {}", ["x", "y", "z"][a], low[a], high[a])).collect();
+    axes.join(", ")
+}

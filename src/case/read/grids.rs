@@ -1,0 +1,145 @@
+//! `output.grids`: regular lines, planes and volumes on which the motion is recorded.
+
+use super::extent::describe_extent;
+use super::intervals::{DEFAULT_INTERVALS, read_interval};
+use crate::case::schema::outputs as schema;
+use crate::case::syntax::formula::Dimension;
+use crate::case::syntax::{Entries, Node, Scope, Value};
+use crate::elasticity::{Domain, Sign};
+use crate::error::Result;
+use crate::readable::{count, quantity};
+use crate::sem::{Point, indices};
+
+const NAMES: [&str; 3] = ["x", "y", "z"];
+const MOST_GRIDS: usize = 100;
+const MOST_ALONG_AXIS: usize = 1_000_000;
+const MOST_POINTS: usize = 1_000_000_000;
+const MOST_TIMES: usize = 1_000_000;
+const LONGEST_NAME: usize = 100;
+
+/// One entry of `grids`.
+pub(crate) struct GridRequest {
+    pub name: String,
+    /// The physical coordinates along x, y and z.
+    pub axes: [Vec<f64>; 3],
+    pub interval: f64,
+    pub velocity: bool,
+    /// The frequency whose complex amplitudes are wanted.
+    pub harmonic: Option<f64>,
+}
+
+/// Whether a name is safe as the stem of a file in the run's folder.
+pub(crate) fn is_grid_name(name: &str) -> bool {
+    name.len() <= LONGEST_NAME
+        && name.starts_with(char::is_alphanumeric)
+        && name.chars().all(|c| c.is_alphanumeric() || "-_. ".contains(c))
+}
+
+impl GridRequest {
+    pub fn shape(&self) -> [usize; 3] {
+        self.axes.each_ref().map(Vec::len)
+    }
+
+    pub fn points(&self) -> usize {
+        self.shape().iter().product()
+    }
+
+    pub fn position(&self, index: [usize; 3]) -> Point {
+        std::array::from_fn(|a| self.axes[a][index[a]])
+    }
+
+    pub(crate) fn read_all(
+        scope: &Scope,
+        entries: &Entries<Node<schema::Grid>>,
+        domain: &Domain,
+        end: f64,
+    ) -> Result<Vec<Self>> {
+        let (document, mut grids) = (scope.document, Vec::<Self>::new());
+        for (name, key, node) in document.named(entries)? {
+            if !is_grid_name(&name) {
+                let remedy = format!(
+                    "use up to {LONGEST_NAME} letters, digits, `-`, `_` and `.`, and start with a letter or a digit"
+                );
+                return Err(document.refuse(key, format!("{name:?} cannot name a file in the run's folder"), remedy));
+            } else if let Some(twin) = grids.iter().find(|grid| grid.name.to_lowercase() == name.to_lowercase()) {
+                let cause = format!("`{name}` and `{}` would share their files on some systems", twin.name);
+                return Err(document.refuse(key, cause, "rename one"));
+            } else if grids.len() == MOST_GRIDS {
+                return Err(document.refuse(key, format!("there are more than {MOST_GRIDS} grids"), "use fewer"));
+            }
+            grids.push(Self::read(scope, name, node, domain, end)?);
+        }
+        Ok(grids)
+    }
+
+    fn read(scope: &Scope, name: String, node: Node<schema::Grid>, domain: &Domain, end: f64) -> Result<Self> {
+        let (document, keys) = (scope.document, scope.document.read(node)?);
+        let extent = || format!("the domain has {}: check the signs and the units", describe_extent(domain));
+        let mut axes = [const { Vec::new() }; 3];
+        for (a, value) in [keys.x, keys.y, keys.z].into_iter().enumerate() {
+            axes[a] = value.map_or(Ok(vec![0.0]), |value| read_axis(scope, value, NAMES[a]))?;
+            let place = value.unwrap_or(node.cast());
+            let Some(axis) = domain.inner.axes().get(a) else {
+                if axes[a] != [0.0] {
+                    let cause = format!("grid `{name}` has a z coordinate, but the domain has no z axis");
+                    return Err(document.refuse(place, cause, "remove it: in 2D, y is the axial direction"));
+                }
+                continue;
+            };
+            if let Some(&outside) = axes[a].iter().rfind(|&&x| domain.map.is_none() && !axis.contains(x)) {
+                let cause = format!("grid `{name}` leaves the domain at {} = {}", NAMES[a], quantity(outside, "m"));
+                return Err(document.refuse(place, cause, extent()));
+            }
+        }
+        let grid = Self {
+            name,
+            axes,
+            interval: read_interval(scope, keys.every, end, MOST_TIMES)?.unwrap_or(end / DEFAULT_INTERVALS),
+            velocity: keys.velocity,
+            harmonic: scope.optional(keys.harmonic, "harmonic", Dimension::Frequency, Sign::Positive)?,
+        };
+        if grid.points() > MOST_POINTS {
+            let cause = format!("grid `{}` has {} points", grid.name, count(grid.points()));
+            return Err(document.refuse(node, cause, format!("use longer steps, for at most {}", count(MOST_POINTS))));
+        }
+        if let Some((frequency, value)) = grid.harmonic.zip(keys.harmonic)
+            && frequency * end < 1.0 - 1e-9
+        {
+            let [period, end] = [1.0 / frequency, end].map(|time| quantity(time, "s"));
+            let cause = format!("a period lasts {period}, but the run ends at {end}");
+            return Err(document.refuse(value, cause, "run for several periods, until the motion is steady"));
+        }
+        // A rectangle seldom fits a curved domain, so there it only has to meet it.
+        let (shape, trials) = (grid.shape(), grid.shape().map(|len| len.min(15)));
+        let spread = |trial: [usize; 3]| std::array::from_fn(|a| trial[a] * (shape[a] - 1) / (trials[a] - 1).max(1));
+        if !indices(trials).any(|trial| domain.locate(grid.position(spread(trial))).is_some()) {
+            let cause = format!("all or nearly all of grid `{}` is outside the domain", grid.name);
+            return Err(document.refuse(node, cause, extent()));
+        }
+        Ok(grid)
+    }
+}
+
+/// One coordinate, or `from`, `from + step` and so on up to `to`.
+fn read_axis(scope: &Scope, value: Value, key: &str) -> Result<Vec<f64>> {
+    let document = scope.document;
+    if !matches!(document.read(value)?, ron::Value::Map(_) | ron::Value::Seq(_) | ron::Value::Unit) {
+        return Ok(vec![scope.number(value, key, Dimension::Length, Sign::Any)?]);
+    }
+    let range: schema::Range = document.read(value.cast())?;
+    let from = scope.optional(range.from, "from", Dimension::Length, Sign::Any)?.unwrap_or(0.0);
+    let to = scope.number(range.to, "to", Dimension::Length, Sign::Any)?;
+    let step = scope.number(range.step, "step", Dimension::Length, Sign::Positive)?;
+    let [from_text, to_text, step_text] = [from, to, step].map(|length| quantity(length, "m"));
+    let steps = ((to - from) / step + 1e-9).floor();
+    if steps < 0.0 {
+        return Err(document.refuse(value, format!("`{key}` runs back from {from_text} to {to_text}"), "swap the two"));
+    } else if steps < 1.0 && to > from {
+        let cause = format!("a step of {step_text} does not fit between {from_text} and {to_text}");
+        return Err(document.refuse(range.step, cause, "check its unit: a plain number is in metres"));
+    } else if steps >= MOST_ALONG_AXIS as f64 {
+        let cause = format!("a step of {step_text} makes more than {} points along {key}", count(MOST_ALONG_AXIS));
+        return Err(document.refuse(range.step, cause, "use a longer one"));
+    }
+    Ok((0..=steps as usize).map(|i| (from + i as f64 * step).min(to)).collect())
+}

@@ -1,0 +1,16 @@
+//! From a document's keys to a [`Case`](case::Case). Every check that needs no mesh is made here.
+
+pub(super) mod case;
+pub(super) mod domain;
+pub(super) mod extent;
+pub(super) mod grids;
+mod images;
+mod intervals;
+mod material;
+pub(super) mod outputs;
+mod pulses;
+mod settings;
+mod shapes;
+pub(super) mod sources;
+pub(super) mod timing;
+pub(super) mod walls;

@@ -1,0 +1,87 @@
+//! `Intensity`: the radiation force of a tabulated beam, along +z.
+
+use super::footprint::Footprint;
+use crate::case::syntax::voxels::trilinear;
+use crate::formats::field_ii::Intensity;
+use crate::sem::{Point, indices};
+use std::sync::Arc;
+
+/// A force density that is linear between the points of a rectilinear grid, and zero outside it.
+#[derive(Clone)]
+pub(crate) struct Beam {
+    /// Each axis's increasing coordinates, with their indices into `values`. Mirrored points share one.
+    pub knots: [Vec<(f64, usize)>; 3],
+    shape: [usize; 3],
+    pub values: Arc<[f64]>,
+    pub peak: f64,
+}
+
+impl Beam {
+    /// The beam whose greatest force density is `peak`.
+    pub fn new(intensity: Intensity, peak: f64, mirror: bool) -> Self {
+        let greatest = intensity.values.iter().copied().fold(0.0, f64::max);
+        Self {
+            knots: [0, 1, 2].map(|a| knots(&intensity.axes[a], mirror && a < 2)),
+            shape: intensity.axes.each_ref().map(Vec::len),
+            values: intensity.values.iter().map(|value| value / greatest * peak).collect(),
+            peak,
+        }
+    }
+
+    fn value(&self, knot: [usize; 3]) -> f64 {
+        let [i, j, k] = [0, 1, 2].map(|a| self.knots[a][knot[a]].1);
+        self.values[(k * self.shape[1] + j) * self.shape[0] + i]
+    }
+
+    fn all_knots(&self) -> impl Iterator<Item = [usize; 3]> + Clone + use<> {
+        indices(self.knots.each_ref().map(Vec::len))
+    }
+
+    pub fn extent(&self) -> [Point; 2] {
+        [self.knots.each_ref().map(|knots| knots[0].0), self.knots.each_ref().map(|knots| knots[knots.len() - 1].0)]
+    }
+
+    pub fn at(&self, point: Point) -> f64 {
+        let [low, high] = self.extent();
+        if !(0..3).all(|a| (low[a]..=high[a]).contains(&point[a])) {
+            return 0.0;
+        }
+        let cell = |a: usize| {
+            let knots = &self.knots[a];
+            let before = knots.partition_point(|knot| knot.0 <= point[a]).min(knots.len() - 1) - 1;
+            (before, (point[a] - knots[before].0) / (knots[before + 1].0 - knots[before].0))
+        };
+        trilinear([0, 1, 2].map(cell), |knot| self.value(knot))
+    }
+
+    /// The resultant over all space, by the trapezoidal rule, which is exact.
+    pub fn total(&self) -> f64 {
+        let weight = |knots: &[(f64, usize)], i: usize| {
+            (knots[(i + 1).min(knots.len() - 1)].0 - knots[i.saturating_sub(1)].0) / 2.0
+        };
+        self.all_knots()
+            .map(|knot| self.value(knot) * (0..3).map(|a| weight(&self.knots[a], knot[a])).product::<f64>())
+            .sum()
+    }
+
+    pub fn footprint(&self) -> Option<Footprint> {
+        Footprint::of(self.all_knots().map(|knot| ([0, 1, 2].map(|a| self.knots[a][knot[a]].0), self.value(knot))))
+    }
+}
+
+/// An axis's coordinates with their indices. One that stops at 0, or half a step short, may be mirrored there.
+fn knots(axis: &[f64], mirror: bool) -> Vec<(f64, usize)> {
+    let mut knots: Vec<_> = axis.iter().copied().zip(0..).collect();
+    let last = axis.len() - 1;
+    let (end, step) = if axis[0] + axis[last] > 0.0 {
+        (axis[0], axis[1] - axis[0])
+    } else {
+        (-axis[last], axis[last] - axis[last - 1])
+    };
+    if mirror && (-1e-3..0.501).contains(&(end / step)) {
+        let images = axis.iter().zip(0..).filter(|(x, _)| x.abs() > 1e-3 * step).map(|(x, index)| (-x, index));
+        knots.extend(images);
+        knots.sort_by(|a, b| a.0.total_cmp(&b.0));
+    }
+    knots
+}

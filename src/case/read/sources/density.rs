@@ -1,0 +1,47 @@
+//! `Force` and `Gaussian`: force densities given by formulas.
+
+use super::footprint::Footprint;
+use crate::case::syntax::formula::Dimension;
+use crate::case::syntax::{Components, Formula, Node, Scope, Uses};
+use crate::elasticity::Sign;
+use crate::error::Result;
+use crate::sem::Point;
+
+type Vector = Node<Components>;
+
+/// exp(−Σ (distance / width)²) over the axes that have a width.
+#[derive(Clone, Copy)]
+pub(crate) struct Bell {
+    pub centre: Point,
+    pub widths: [Option<f64>; 3],
+}
+
+/// A force density, perhaps times a [`Bell`].
+pub(crate) struct Density {
+    pub force: [Formula; 3],
+    pub bell: Option<Bell>,
+}
+
+impl Bell {
+    fn read(scope: &Scope, centre: Option<Vector>, width: Vector) -> Result<Self> {
+        let centre = centre.map_or(Ok([0.0; 3]), |centre| scope.point(centre, "centre", Dimension::Length))?;
+        let widths = scope.components(width, "width", Dimension::Length, Uses::Nothing)?;
+        let [x, y, z] =
+            widths.map(|width| width.map(|width| width.field().checked([0.0; 3], 0.0, Sign::Positive)).transpose());
+        Ok(Self { centre, widths: [x?, y?, z?] })
+    }
+}
+
+impl Density {
+    /// `bell` is a Gaussian's centre and width.
+    pub fn read(scope: &Scope, force: Vector, bell: Option<(Option<Vector>, Vector)>) -> Result<Self> {
+        let bell = bell.map(|(centre, width)| Bell::read(scope, centre, width)).transpose()?;
+        Ok(Self { force: scope.vector(force, "force", Dimension::ForceDensity, Uses::SpaceAndTime)?, bell })
+    }
+
+    pub fn footprint(&self) -> Option<Footprint> {
+        let Bell { centre, widths } = self.bell?;
+        let corner = |side: f64| std::array::from_fn(|a| centre[a] + side * widths[a].unwrap_or(f64::INFINITY));
+        Some(Footprint { centre, widths, core: [-1.0, 1.0].map(corner) })
+    }
+}

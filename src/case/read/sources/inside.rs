@@ -1,0 +1,26 @@
+//! The check that a source meets the domain.
+
+use crate::case::read::extent::describe_extent;
+use crate::elasticity::Domain;
+use crate::error::{Error, Result};
+
+/// A source with less than this share inside the domain is refused.
+const LEAST_INSIDE: f64 = 0.01;
+
+/// Refuses a source of which the domain holds `inside`, where it could hold `most`.
+///
+/// `whereabouts` follows "the source" in the message.
+pub(crate) fn check_inside(
+    domain: &Domain,
+    inside: f64,
+    most: f64,
+    whereabouts: impl FnOnce() -> String,
+) -> Result<()> {
+    if inside >= LEAST_INSIDE * most {
+        return Ok(());
+    }
+    Err(Error::input(
+        format!("almost none of the source {} lies inside the domain", whereabouts()),
+        format!("the domain has {}: check the signs and the units", describe_extent(domain)),
+    ))
+}

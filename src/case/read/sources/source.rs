@@ -1,0 +1,88 @@
+//! An entry of `sources`, of any kind.
+
+use super::beam::Beam;
+use super::density::Density;
+use super::footprint::Footprint;
+use super::points::Points;
+use crate::case::read::pulses::read_signal;
+use crate::case::schema::sources as schema;
+use crate::case::syntax::formula::Dimension;
+use crate::case::syntax::{Node, Scope};
+use crate::elasticity::{Domain, Sign};
+use crate::error::{Place, Result};
+use crate::formats::{dyna, field_ii};
+use crate::readable::number;
+use crate::stepping::Signal;
+
+/// The shape of a source in space.
+pub(crate) enum Pattern {
+    Density(Box<Density>),
+    Beam(Beam),
+    Points(Points),
+}
+
+/// A pattern of force times a signal.
+pub(crate) struct Source {
+    pub pattern: Pattern,
+    /// Where it acts, if that is known.
+    pub footprint: Option<Footprint>,
+    pub signal: Signal,
+    pub place: Place,
+}
+
+pub(crate) fn read_source(scope: &Scope, domain: &Domain, node: Node<schema::Source>) -> Result<Source> {
+    let (document, place) = (scope.document, scope.document.place(node));
+    let (pattern, pulse) = match document.read(node)? {
+        schema::Source::Force { force, pulse } => (Pattern::Density(Density::read(scope, force, None)?.into()), pulse),
+        schema::Source::Gaussian { centre, width, force, pulse } => {
+            (Pattern::Density(Density::read(scope, force, Some((centre, width)))?.into()), pulse)
+        }
+        _ if scope.dimension < 3 => {
+            return Err(document.refuse(
+                node,
+                "this source needs a 3D domain",
+                "add `z` to `domain`, or use `Gaussian`",
+            ));
+        }
+        schema::Source::Intensity { file, peak, attenuation, frequency, sound_speed, mirror, pulse } => {
+            let peak = scope.number(peak, "peak", Dimension::Intensity, Sign::Positive)?;
+            let intensity = scope.files.read(document, file, field_ii::read)?;
+            let constant = |value, key: &str, dimension, stored: Option<f64>| {
+                let given = scope.optional(value, key, dimension, Sign::Positive)?;
+                given.or(stored.filter(|stored| stored.is_finite() && *stored > 0.0)).ok_or_else(|| {
+                    let stored = stored.map_or("missing".into(), number);
+                    document.refuse(
+                        file,
+                        format!("the {} is {stored} in this file", key.replace('_', " ")),
+                        format!("add `{key}` to the source"),
+                    )
+                })
+            };
+            let attenuation = constant(attenuation, "attenuation", Dimension::Attenuation, intensity.attenuation)?;
+            let frequency = constant(frequency, "frequency", Dimension::Frequency, intensity.frequency)?;
+            let speed = constant(sound_speed, "sound_speed", Dimension::Speed, intensity.sound_speed)?;
+            // The radiation force is 2 α I / c.
+            let beam = Beam::new(intensity, 2.0 * attenuation * frequency * peak / speed, mirror.unwrap_or(true));
+            (Pattern::Beam(beam), pulse)
+        }
+        schema::Source::PointLoads { nodes, loads, mirror, pulse } => {
+            let (nodes, loads) = (scope.files.path(document, nodes)?, scope.files.path(document, loads)?);
+            let warn = |warning| scope.warn(format!("{}: {warning}", loads.display()));
+            let points = dyna::read(&nodes, &loads).and_then(|deck| Points::new(deck, domain, mirror, warn));
+            (Pattern::Points(points.map_err(|error| error.at(&place))?), pulse)
+        }
+    };
+    let footprint = match &pattern {
+        Pattern::Density(density) => density.footprint(),
+        Pattern::Beam(beam) => beam.footprint(),
+        Pattern::Points(points) => points.footprint(domain),
+    };
+    Ok(Source { pattern, footprint, signal: read_signal(scope, pulse)?, place })
+}
+
+impl Source {
+    /// Whether its load may take as much memory as a field.
+    pub fn is_stored(&self, domain: &Domain) -> bool {
+        !matches!(self.pattern, Pattern::Density(_)) || self.footprint.is_none() || domain.map.is_some()
+    }
+}

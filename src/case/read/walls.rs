@@ -1,0 +1,77 @@
+//! `walls`.
+
+use super::pulses::read_signal;
+use crate::case::schema::walls as schema;
+use crate::case::syntax::formula::Dimension;
+use crate::case::syntax::{Formula, Node, Scope, Uses};
+use crate::elasticity::{Face, Wall};
+use crate::error::{Place, Result};
+use crate::stepping::Signal;
+
+/// A `Driven` wall.
+pub(crate) struct Drive {
+    pub face: Face,
+    pub displacement: [Formula; 3],
+    pub signal: Signal,
+    pub place: Place,
+}
+
+/// The entry that rules each end of each axis: the most specific one.
+pub(crate) fn wall_entries<T>(
+    scope: &Scope,
+    walls: Option<Node<schema::Walls<T>>>,
+) -> Result<Vec<[Option<Node<T>>; 2]>> {
+    let Some(walls) = walls else { return Ok(vec![[None; 2]; scope.dimension]) };
+    let w = scope.document.read(walls)?;
+    let axes = [[w.x, w.x_min, w.x_max], [w.y, w.y_min, w.y_max], [w.z, w.z_min, w.z_max]];
+    if let Some(&extra) = axes[scope.dimension..].as_flattened().iter().flatten().next() {
+        return Err(scope.document.refuse(
+            extra,
+            "this wall is on an axis that the domain lacks",
+            "remove it, or add the axis to `domain`",
+        ));
+    }
+    Ok(axes[..scope.dimension].iter().map(|&[both, low, high]| [low, high].map(|end| end.or(both).or(w.all))).collect())
+}
+
+/// The two walls of each axis, and the motion of those that are driven.
+pub(crate) fn read_walls(
+    scope: &Scope,
+    walls: Option<Node<schema::Walls<schema::Wall>>>,
+) -> Result<(Vec<[Wall; 2]>, Vec<Drive>)> {
+    let document = scope.document;
+    let entries = wall_entries(scope, walls)?;
+    let (mut walls, mut drives) = (vec![[Wall::Clamped; 2]; scope.dimension], Vec::new());
+    for face in Face::all(scope.dimension) {
+        let Some(node) = entries[face.axis][face.side] else { continue };
+        walls[face.axis][face.side] = match document.read(node)? {
+            schema::Wall::Clamped => Wall::Clamped,
+            schema::Wall::Slip => Wall::Slip,
+            schema::Wall::Periodic => Wall::Periodic,
+            schema::Wall::Free => Wall::Free,
+            schema::Wall::Absorbing => Wall::Absorbing,
+            schema::Wall::Driven { displacement, pulse } => {
+                let displacement = scope.vector(displacement, "displacement", Dimension::Length, Uses::SpaceAndTime)?;
+                drives.push(Drive {
+                    face,
+                    displacement,
+                    signal: read_signal(scope, pulse)?,
+                    place: document.place(node),
+                });
+                Wall::Driven
+            }
+        };
+    }
+    for face in Face::all(scope.dimension) {
+        let [here, opposite] = [face.side, 1 - face.side].map(|side| walls[face.axis][side] == Wall::Periodic);
+        if let Some(node) = entries[face.axis][face.side].filter(|_| here && !opposite) {
+            let cause = format!("`{}` is periodic, but the wall opposite is not", face.name());
+            return Err(document.refuse(
+                node,
+                cause,
+                format!("write `{}: Periodic` for both, or neither", &face.name()[..1]),
+            ));
+        }
+    }
+    Ok((walls, drives))
+}

@@ -1,0 +1,39 @@
+//! The keys at the top of a case.
+
+use super::domain::Domain;
+use super::images::Image;
+use super::material::{Material, Region};
+use super::outputs::Output;
+use super::sources::Source;
+use super::timing::{Penalty, Time};
+use super::walls::{Wall, Walls};
+use crate::case::syntax::{Components, Entries, Node, Value};
+use serde::Deserialize;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Case {
+    #[serde(default)]
+    pub parameters: Entries<Value>,
+    pub domain: Node<Domain>,
+    pub walls: Option<Node<Walls<Wall>>>,
+    pub material: Node<Material>,
+    #[serde(default)]
+    pub regions: Vec<Node<Region>>,
+    #[serde(default)]
+    pub images: Entries<Node<Image>>,
+    #[serde(default)]
+    pub sources: Vec<Node<Source>>,
+    pub initial: Option<Node<Initial>>,
+    pub exact: Option<Node<Components>>,
+    pub time: Node<Time>,
+    pub penalty: Option<Node<Penalty>>,
+    pub output: Option<Node<Output>>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Initial {
+    pub displacement: Option<Node<Components>>,
+    pub velocity: Option<Node<Components>>,
+}

@@ -1,0 +1,15 @@
+//! The keys of an entry of `images`.
+
+use crate::case::syntax::voxels::Sampling;
+use crate::case::syntax::{Components, Node};
+use serde::Deserialize;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Image {
+    pub file: Node<String>,
+    pub sampling: Option<Sampling>,
+    pub origin: Option<Node<Components>>,
+    pub spacing: Option<Node<Components>>,
+    pub variable: Option<String>,
+}

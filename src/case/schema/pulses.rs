@@ -1,0 +1,14 @@
+//! The keys of a `pulse`.
+
+use crate::case::syntax::{Node, Value};
+use serde::Deserialize;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) enum Pulse {
+    Rect { start: Option<Value>, duration: Value, count: Option<Value>, period: Option<Value> },
+    Sine { frequency: Value, ramp: Option<Value>, cycles: Option<Value> },
+    Ricker { frequency: Value, delay: Option<Value> },
+    Formula(Value),
+    Table(Node<String>),
+}

@@ -1,0 +1,38 @@
+//! The keys of an entry of `sources`.
+
+use super::pulses::Pulse;
+use crate::case::syntax::{Components, Node, Value};
+use serde::Deserialize;
+
+pub(crate) const MOST_SOURCES: usize = 10_000;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) enum Source {
+    Force {
+        force: Node<Components>,
+        pulse: Option<Node<Pulse>>,
+    },
+    Gaussian {
+        #[serde(alias = "center")]
+        centre: Option<Node<Components>>,
+        width: Node<Components>,
+        force: Node<Components>,
+        pulse: Option<Node<Pulse>>,
+    },
+    Intensity {
+        file: Node<String>,
+        peak: Value,
+        attenuation: Option<Value>,
+        frequency: Option<Value>,
+        sound_speed: Option<Value>,
+        mirror: Option<bool>,
+        pulse: Option<Node<Pulse>>,
+    },
+    PointLoads {
+        nodes: Node<String>,
+        loads: Node<String>,
+        mirror: Option<bool>,
+        pulse: Option<Node<Pulse>>,
+    },
+}

@@ -1,0 +1,31 @@
+//! The keys of `walls`.
+
+use super::pulses::Pulse;
+use crate::case::syntax::{Components, Node};
+use serde::Deserialize;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, bound = "")]
+pub(crate) struct Walls<T> {
+    pub all: Option<Node<T>>,
+    pub x: Option<Node<T>>,
+    pub y: Option<Node<T>>,
+    pub z: Option<Node<T>>,
+    pub x_min: Option<Node<T>>,
+    pub x_max: Option<Node<T>>,
+    pub y_min: Option<Node<T>>,
+    pub y_max: Option<Node<T>>,
+    pub z_min: Option<Node<T>>,
+    pub z_max: Option<Node<T>>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) enum Wall {
+    Clamped,
+    Slip,
+    Periodic,
+    Free,
+    Absorbing,
+    Driven { displacement: Node<Components>, pulse: Option<Node<Pulse>> },
+}

@@ -1,0 +1,14 @@
+//! Formulas with units: `"G * (1 + 0.5 * sin(pi * x / 10 mm))"`.
+
+mod calculus;
+mod constant;
+mod expr;
+mod parser;
+mod tape;
+mod units;
+
+pub(crate) use constant::constant;
+pub(crate) use expr::{Binary, Expr, Unary, Variable};
+pub(crate) use parser::{AMBIGUOUS_COMMA, Fault, Names, Quantity, constants_and_functions, is_reserved, parse};
+pub(crate) use tape::Tape;
+pub(crate) use units::Dimension;

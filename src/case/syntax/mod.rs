@@ -1,0 +1,17 @@
+//! The language of cases and problems: RON text and its spelling, parameters, and formulas with units.
+
+mod document;
+mod files;
+pub(crate) mod formula;
+mod parameters;
+mod scope;
+pub(crate) mod settings;
+mod spelling;
+mod value;
+pub(crate) mod voxels;
+
+pub(crate) use document::{Document, Entries, Node};
+pub(crate) use parameters::overridden;
+pub(crate) use scope::{Formula, Scope, Uses};
+pub(crate) use spelling::nearest;
+pub(crate) use value::{Components, Value};

@@ -1,0 +1,133 @@
+//! An image as a function of position.
+
+use crate::formats::image::Geometry;
+use crate::sem::map::{self, Matrix};
+use crate::sem::{Point, indices};
+
+/// A point this many voxels outside the image is on its face.
+const ROUNDING: f64 = 1e-9;
+/// A point on the face between two voxels is moved this way, in voxels, so that the choice between them
+/// does not depend on the order in which the file stores them.
+const NUDGE: Point = [1.0e-11, 1.3e-11, 1.7e-11];
+
+/// What an image is between the centres of its voxels.
+#[derive(Clone, Copy, PartialEq, serde::Deserialize)]
+pub(crate) enum Sampling {
+    Nearest,
+    Linear,
+}
+
+/// Values on a lattice, whose outer voxels reach half a step beyond their centres. Outside, it is zero.
+pub(crate) struct Voxels {
+    pub name: String,
+    pub sampling: Sampling,
+    shape: [usize; 3],
+    values: Vec<f64>,
+    geometry: Geometry,
+    /// Takes a position, less the origin, to indices.
+    inverse: Matrix,
+    nudge: Point,
+}
+
+impl Voxels {
+    /// `None` if the voxels have no volume.
+    pub fn new(
+        name: &str,
+        sampling: Sampling,
+        shape: [usize; 3],
+        values: Vec<f64>,
+        geometry: Geometry,
+    ) -> Option<Self> {
+        let (adjugate, volume) = map::adjugate(&[0, 1, 2].map(|a| geometry.steps.map(|step| step[a])));
+        let inverse = adjugate.map(|row| row.map(|entry| entry / volume));
+        let is_solid =
+            volume.is_normal() && volume.abs() > 1e-6 * geometry.steps.map(map::norm).iter().product::<f64>();
+        let nudge = inverse.map(|row| map::dot(row, NUDGE) / map::norm(row));
+        (is_solid && map::norm(geometry.origin).is_finite()).then(|| Self {
+            name: name.into(),
+            sampling,
+            shape,
+            values,
+            geometry,
+            inverse,
+            nudge,
+        })
+    }
+
+    pub fn at(&self, point: Point) -> f64 {
+        let offset = std::array::from_fn(|a| point[a] - self.geometry.origin[a]);
+        let (index, last) = (self.inverse.map(|row| map::dot(row, offset)), self.shape.map(|size| (size - 1) as f64));
+        if !(0..3).all(|a| (-0.5 - ROUNDING..=last[a] + 0.5 + ROUNDING).contains(&index[a])) {
+            return 0.0;
+        }
+        let index = [0, 1, 2].map(|a| match self.sampling {
+            Sampling::Nearest => (index[a] + self.nudge[a]).round().clamp(0.0, last[a]),
+            Sampling::Linear => index[a].clamp(0.0, last[a]),
+        });
+        let value = |[i, j, k]: [usize; 3]| self.values[(k * self.shape[1] + j) * self.shape[0] + i];
+        trilinear(index.map(|index| (index as usize, index - index as usize as f64)), value)
+    }
+
+    fn position(&self, index: Point) -> Point {
+        std::array::from_fn(|a| self.geometry.origin[a] + map::dot(self.geometry.steps.map(|step| step[a]), index))
+    }
+
+    /// The least and the greatest coordinates that it covers.
+    pub fn extent(&self) -> [Point; 2] {
+        let corner = |side: [usize; 3]| self.position([0, 1, 2].map(|a| (side[a] * self.shape[a]) as f64 - 0.5));
+        bounds(indices([2; 3]).map(corner))
+    }
+
+    /// The coordinates along `axis` at which it jumps or bends, if its voxels are aligned with that axis.
+    pub fn planes(&self, axis: usize) -> Option<Vec<f64>> {
+        let mut moving = (0..3).filter(|&index| self.geometry.steps[index][axis] != 0.0);
+        let (Some(index), None) = (moving.next(), moving.next()) else { return None };
+        let (size, shift) = (self.shape[index], if self.sampling == Sampling::Nearest { 0.5 } else { 0.0 });
+        let cuts = (0..size).map(|i| i as f64 + shift).chain([-0.5, size as f64 - 0.5]);
+        Some(cuts.map(|cut| self.geometry.origin[axis] + cut * self.geometry.steps[index][axis]).collect())
+    }
+
+    /// The shortest side of a voxel.
+    pub fn finest(&self) -> f64 {
+        self.geometry.steps.map(map::norm).into_iter().fold(f64::INFINITY, f64::min)
+    }
+
+    /// The centres of about `most` voxels at most, evenly spread, and the volume that each stands for.
+    pub fn survey(&self, most: usize) -> (impl Iterator<Item = Point>, f64) {
+        let stride = (self.values.len() as f64 / most as f64).cbrt().ceil() as usize;
+        let counts = self.shape.map(|size| size.div_ceil(stride));
+        let volume = map::adjugate(&self.geometry.steps).1.abs() * self.values.len() as f64;
+        let centres = indices(counts).map(move |index| self.position(index.map(|i| (i * stride) as f64)));
+        (centres, volume / counts.iter().product::<usize>() as f64)
+    }
+}
+
+impl PartialEq for Voxels {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
+}
+
+impl std::fmt::Debug for Voxels {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        f.write_str(&self.name)
+    }
+}
+
+/// Interpolates in a cell, given each axis's lower index and the share of the way to the next.
+///
+/// A value with no weight is not asked for, and equal values give exactly that value.
+pub(crate) fn trilinear([x, y, z]: [(usize, f64); 3], value: impl Fn([usize; 3]) -> f64) -> f64 {
+    fn along((index, share): (usize, f64), value: impl Fn(usize) -> f64) -> f64 {
+        let first = value(index);
+        if share == 0.0 { first } else { first + share * (value(index + 1) - first) }
+    }
+    along(z, |k| along(y, |j| along(x, |i| value([i, j, k]))))
+}
+
+/// The least and the greatest coordinates of some points.
+pub(crate) fn bounds(points: impl Iterator<Item = Point>) -> [Point; 2] {
+    points.fold([[f64::INFINITY; 3], [f64::NEG_INFINITY; 3]], |[low, high], point| {
+        [std::array::from_fn(|a| low[a].min(point[a])), std::array::from_fn(|a| high[a].max(point[a]))]
+    })
+}
