@@ -7,8 +7,8 @@ mod syntax;
 
 use crate::error::Result;
 use schema::case::Case;
-use schema::pulses::Pulse;
-use schema::sources::Source;
+use schema::pulses::PulseKind;
+use schema::sources::SourceKind;
 use std::path::Path;
 use syntax::formula::{self, Dimension, Names, Variable};
 use syntax::{Document, Scope, Uses, overridden};
@@ -44,9 +44,9 @@ pub fn read_case(path: &Path) -> Result<()> {
         scope.formula(value, "value", Dimension::Any, Uses::Space)?;
     }
     for source in keys.sources {
-        if let Source::Gaussian { force, pulse, .. } = document.read(source)? {
+        if let SourceKind::Gaussian { force, pulse, .. } = document.read(source)? {
             scope.vector(force, "force", Dimension::ForceDensity, Uses::SpaceAndTime)?;
-            if let Some(Pulse::Table(file)) = pulse.map(|pulse| document.read(pulse)).transpose()? {
+            if let Some(PulseKind::Table(file)) = pulse.map(|pulse| document.read(pulse)).transpose()? {
                 scope.files.path(&document, file)?;
             }
         }

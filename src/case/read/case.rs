@@ -49,7 +49,7 @@ pub struct Case {
 }
 
 impl Case {
-    /// Reads a case file. Each override is a parameter's name and its new value, as in `--set`.
+    /// Reads a case file. Each override is a parameter's name and its new value.
     pub fn load(path: impl AsRef<Path>, overrides: &[(&str, &str)]) -> Result<Self> {
         let document = Document::load(path.as_ref())?;
         refuse_problem(&document)?;

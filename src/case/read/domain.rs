@@ -2,7 +2,7 @@
 
 use super::walls::{Drive, read_walls};
 use crate::case::schema::domain as schema;
-use crate::case::schema::walls::{Wall, Walls};
+use crate::case::schema::walls::{WallKind, Walls};
 use crate::case::syntax::formula::{Dimension, Expr, Tape, Variable};
 use crate::case::syntax::{Node, Scope, Uses};
 use crate::elasticity::{Domain, Sign};
@@ -71,7 +71,7 @@ pub(crate) fn read_grid(
 pub(crate) fn read_domain(
     scope: &Scope,
     domain: &schema::Domain,
-    walls: Option<Node<Walls<Wall>>>,
+    walls: Option<Node<Walls<WallKind>>>,
 ) -> Result<(Domain, Vec<Drive>)> {
     let document = scope.document;
     if domain.axes().len() < 2 {

@@ -8,20 +8,33 @@ use crate::elasticity::Sign;
 use crate::elasticity::material::{Fibres, Material, Medium, Region, Relaxation};
 use crate::error::Result;
 
+const DEFAULT_DENSITY: f64 = 1000.0;
 const MOST_TERMS: usize = 64;
 const MOST_REGIONS: usize = 1000;
+
+/// How a material gives its stiffness.
+#[derive(Clone)]
+enum Stiffness {
+    Modulus(Formula),
+    Speed(Formula),
+}
+
+/// The fibres' keys. An omitted modulus is that of isotropic tissue.
+#[derive(Clone)]
+struct FibreKeys {
+    direction: [Formula; 3],
+    shear_modulus: Option<Formula>,
+    young_modulus: Option<Formula>,
+}
 
 /// A material's keys, from which a region takes those that it omits.
 #[derive(Clone)]
 struct Keys {
-    /// μ, or the shear speed.
-    stiffness: Option<(Formula, bool)>,
+    stiffness: Stiffness,
     density: Formula,
     viscosity: Formula,
     relaxation: Vec<Relaxation>,
-    direction: Option<[Formula; 3]>,
-    /// μ_L and E_L.
-    along: [Option<Formula>; 2],
+    fibres: Option<FibreKeys>,
 }
 
 pub(crate) fn read_medium(
@@ -29,126 +42,138 @@ pub(crate) fn read_medium(
     material: Node<schema::Material>,
     regions: &[Node<schema::Region>],
 ) -> Result<Medium> {
-    let defaults = Keys {
-        stiffness: None,
-        density: Formula::number(1000.0),
-        viscosity: Formula::number(0.0),
-        relaxation: Vec::new(),
-        direction: None,
-        along: [None, None],
-    };
-    let (keys, background) = read_material(scope, material, defaults)?;
+    let background = Keys::read(scope, material, None)?;
     if let Some(&extra) = regions.get(MOST_REGIONS) {
-        return Err(scope.document.refuse(
-            extra,
-            format!("there are more than {MOST_REGIONS} regions"),
-            "describe them by a formula, in `Where`",
-        ));
+        let cause = format!("there are more than {MOST_REGIONS} regions");
+        return Err(scope.document.refuse(extra, cause, "describe them by a formula, in `Where`"));
     }
     let read_region = |&node: &Node<schema::Region>| {
         let region = scope.document.read(node)?;
         Ok(Region {
             contains: read_shape(scope, region.shape)?,
-            material: read_material(scope, region.material, keys.clone())?.1,
+            material: Keys::read(scope, region.material, Some(&background))?.material(),
         })
     };
-    Ok(Medium { background, regions: regions.iter().map(read_region).collect::<Result<_>>()? })
+    Ok(Medium { background: background.material(), regions: regions.iter().map(read_region).collect::<Result<_>>()? })
 }
 
-fn read_material(scope: &Scope, node: Node<schema::Material>, mut keys: Keys) -> Result<(Keys, Material)> {
-    let (document, given) = (scope.document, scope.document.read(node)?);
-    // A constant is checked now, even in a region that no node will meet.
-    let field = |value: Value, key: &str, dimension: Dimension, sign: Sign| {
-        let formula = scope.formula(value, key, dimension, Uses::Space)?;
-        formula.expr.constant().map_or(Ok(0.0), |_| formula.field().checked([0.0; 3], 0.0, sign)).map(|_| formula)
-    };
-    let modulus = |value: Value, key: &str| field(value, key, Dimension::Pressure, Sign::Positive);
-    match (given.shear_modulus, given.young_modulus, given.shear_speed) {
-        (None, None, None) => {}
-        (Some(value), None, None) => keys.stiffness = Some((modulus(value, "shear_modulus")?, false)),
-        (None, Some(value), None) => {
-            let young = modulus(value, "young_modulus")?;
-            keys.stiffness = Some((young.with(young.expr.clone() / Expr::Number(3.0)), false));
-        }
-        (None, None, Some(value)) => {
-            keys.stiffness = Some((field(value, "shear_speed", Dimension::Speed, Sign::Positive)?, true))
-        }
-        _ => {
-            return Err(document.refuse(
-                node,
-                "the stiffness is given twice",
-                "keep one of `shear_modulus`, `young_modulus` and `shear_speed`",
-            ));
-        }
-    }
-    if let Some(value) = given.density {
-        keys.density = field(value, "density", Dimension::Density, Sign::Positive)?;
-    }
-    if let Some(value) = given.viscosity {
-        keys.viscosity = field(value, "viscosity", Dimension::Viscosity, Sign::NotNegative)?;
-    }
-    if let Some(terms) = given.relaxation {
-        if let Some(&extra) = terms.get(MOST_TERMS) {
-            return Err(document.refuse(
-                extra,
-                format!("there are more than {MOST_TERMS} relaxation terms"),
-                "one or two a decade are enough",
-            ));
-        }
-        let read_term = |node: Node<schema::Relaxation>| {
-            let term = document.read(node)?;
-            let modulus = field(term.modulus, "relaxation.modulus", Dimension::Pressure, Sign::NotNegative)?;
-            Ok(Relaxation {
-                modulus: modulus.field(),
-                time: field(term.time, "relaxation.time", Dimension::Time, Sign::Positive)?.field(),
-            })
+impl Keys {
+    fn read(scope: &Scope, node: Node<schema::Material>, background: Option<&Self>) -> Result<Self> {
+        let given = scope.document.read(node)?;
+        let stiffness = read_stiffness(scope, node, &given)?.or(background.map(|keys| keys.stiffness.clone()));
+        let density = match given.density {
+            Some(value) => read_property(scope, value, "density", Dimension::Density, Sign::Positive)?,
+            None => background.map_or(Formula::number(DEFAULT_DENSITY), |keys| keys.density.clone()),
         };
-        keys.relaxation = terms.into_iter().map(read_term).collect::<Result<_>>()?;
-    }
-    if let Some(node) = given.fibres {
-        let fibres = document.read(node)?;
-        if let Some(direction) = fibres.direction {
-            keys.direction = Some(scope.vector(direction, "fibres.direction", Dimension::Any, Uses::Space)?);
-        } else if keys.direction.is_none() {
-            return Err(document.refuse(
-                node,
-                "the fibres have no direction",
-                "add `direction: (x: 1)`, or another vector",
-            ));
-        }
-        for (along, (value, key)) in keys
-            .along
-            .iter_mut()
-            .zip([(fibres.shear_modulus, "fibres.shear_modulus"), (fibres.young_modulus, "fibres.young_modulus")])
-        {
-            *along = value.map(|value| modulus(value, key)).transpose()?.or(along.take());
-        }
+        let viscosity = match given.viscosity {
+            Some(value) => read_property(scope, value, "viscosity", Dimension::Viscosity, Sign::NotNegative)?,
+            None => background.map_or(Formula::number(0.0), |keys| keys.viscosity.clone()),
+        };
+        let relaxation = match given.relaxation {
+            Some(terms) => read_relaxation(scope, &terms)?,
+            None => background.map_or(Vec::new(), |keys| keys.relaxation.clone()),
+        };
+        let inherited = background.and_then(|keys| keys.fibres.clone());
+        let fibres = match given.fibres {
+            Some(node) => Some(read_fibres(scope, node, inherited)?),
+            None => inherited,
+        };
+        let Some(stiffness) = stiffness else {
+            let remedy = "add `shear_modulus`, `young_modulus` or `shear_speed`";
+            return Err(scope.document.refuse(node, "the material has no stiffness", remedy));
+        };
+        Ok(Self { stiffness, density, viscosity, relaxation, fibres })
     }
 
-    let shear = match &keys.stiffness {
-        None => {
-            return Err(document.refuse(
-                node,
-                "the material has no stiffness",
-                "add `shear_modulus`, `young_modulus` or `shear_speed`",
-            ));
+    fn material(&self) -> Material {
+        let shear = match &self.stiffness {
+            Stiffness::Modulus(modulus) => modulus.clone(),
+            // c |c| keeps the sign, so that a negative speed is refused.
+            Stiffness::Speed(speed) => {
+                speed.with(self.density.expr.clone() * speed.expr.clone() * Unary::Abs.of(speed.expr.clone()))
+            }
+        };
+        let young = shear.with(Expr::Number(3.0) * shear.expr.clone());
+        Material {
+            shear_modulus: shear.field(),
+            density: self.density.field(),
+            viscosity: self.viscosity.field(),
+            relaxation: self.relaxation.clone(),
+            fibres: self.fibres.as_ref().map(|fibres| Fibres {
+                direction: fibres.direction.each_ref().map(Formula::field),
+                shear_modulus: fibres.shear_modulus.as_ref().unwrap_or(&shear).field(),
+                young_modulus: fibres.young_modulus.as_ref().unwrap_or(&young).field(),
+            }),
         }
-        Some((modulus, false)) => modulus.clone(),
-        // c |c| keeps the sign, so that a negative speed is refused.
-        Some((speed, true)) => {
-            speed.with(keys.density.expr.clone() * speed.expr.clone() * Unary::Abs.of(speed.expr.clone()))
+    }
+}
+
+/// A formula of space. A constant is checked now, even in a region that no node will meet.
+fn read_property(scope: &Scope, value: Value, key: &str, dimension: Dimension, sign: Sign) -> Result<Formula> {
+    let formula = scope.formula(value, key, dimension, Uses::Space)?;
+    if formula.expr.constant().is_some() {
+        formula.field().checked([0.0; 3], 0.0, sign)?;
+    }
+    Ok(formula)
+}
+
+fn read_modulus(scope: &Scope, value: Value, key: &str) -> Result<Formula> {
+    read_property(scope, value, key, Dimension::Pressure, Sign::Positive)
+}
+
+fn read_stiffness(scope: &Scope, node: Node<schema::Material>, given: &schema::Material) -> Result<Option<Stiffness>> {
+    Ok(Some(match (given.shear_modulus, given.young_modulus, given.shear_speed) {
+        (None, None, None) => return Ok(None),
+        (Some(value), None, None) => Stiffness::Modulus(read_modulus(scope, value, "shear_modulus")?),
+        (None, Some(value), None) => {
+            let young = read_modulus(scope, value, "young_modulus")?;
+            Stiffness::Modulus(young.with(young.expr.clone() / Expr::Number(3.0)))
+        }
+        (None, None, Some(value)) => {
+            Stiffness::Speed(read_property(scope, value, "shear_speed", Dimension::Speed, Sign::Positive)?)
+        }
+        _ => {
+            let remedy = "keep one of `shear_modulus`, `young_modulus` and `shear_speed`";
+            return Err(scope.document.refuse(node, "the stiffness is given twice", remedy));
+        }
+    }))
+}
+
+fn read_relaxation(scope: &Scope, terms: &[Node<schema::Relaxation>]) -> Result<Vec<Relaxation>> {
+    if let Some(&extra) = terms.get(MOST_TERMS) {
+        let cause = format!("there are more than {MOST_TERMS} relaxation terms");
+        return Err(scope.document.refuse(extra, cause, "one or two a decade are enough"));
+    }
+    let read_term = |&node: &Node<schema::Relaxation>| {
+        let term = scope.document.read(node)?;
+        let modulus = read_property(scope, term.modulus, "relaxation.modulus", Dimension::Pressure, Sign::NotNegative)?;
+        let time = read_property(scope, term.time, "relaxation.time", Dimension::Time, Sign::Positive)?;
+        Ok(Relaxation { modulus: modulus.field(), time: time.field() })
+    };
+    terms.iter().map(read_term).collect()
+}
+
+fn read_fibres(scope: &Scope, node: Node<schema::Fibres>, inherited: Option<FibreKeys>) -> Result<FibreKeys> {
+    let given = scope.document.read(node)?;
+    let mut fibres = match (given.direction, inherited) {
+        (Some(direction), inherited) => {
+            let direction = scope.vector(direction, "fibres.direction", Dimension::Any, Uses::Space)?;
+            match inherited {
+                Some(inherited) => FibreKeys { direction, ..inherited },
+                None => FibreKeys { direction, shear_modulus: None, young_modulus: None },
+            }
+        }
+        (None, Some(inherited)) => inherited,
+        (None, None) => {
+            let remedy = "add `direction: (x: 1)`, or another vector";
+            return Err(scope.document.refuse(node, "the fibres have no direction", remedy));
         }
     };
-    let along = |which: usize, isotropic: f64| {
-        keys.along[which].clone().unwrap_or(shear.with(Expr::Number(isotropic) * shear.expr.clone())).field()
-    };
-    let fibres = keys.direction.as_ref().map(|direction| Fibres {
-        direction: direction.each_ref().map(Formula::field),
-        shear_modulus: along(0, 1.0),
-        young_modulus: along(1, 3.0),
-    });
-    let (density, viscosity) = (keys.density.field(), keys.viscosity.field());
-    let material =
-        Material { shear_modulus: shear.field(), density, viscosity, relaxation: keys.relaxation.clone(), fibres };
-    Ok((keys, material))
+    if let Some(value) = given.shear_modulus {
+        fibres.shear_modulus = Some(read_modulus(scope, value, "fibres.shear_modulus")?);
+    }
+    if let Some(value) = given.young_modulus {
+        fibres.young_modulus = Some(read_modulus(scope, value, "fibres.young_modulus")?);
+    }
+    Ok(fibres)
 }

@@ -5,7 +5,7 @@ use super::grids::GridRequest;
 use super::intervals::{DEFAULT_INTERVALS, read_interval};
 use crate::case::schema::outputs::{self as schema, FrameField};
 use crate::case::syntax::formula::Dimension;
-use crate::case::syntax::{Node, Scope};
+use crate::case::syntax::{Components, Entries, Node, Scope};
 use crate::elasticity::{Domain, Sign};
 use crate::error::Result;
 use crate::readable;
@@ -54,72 +54,66 @@ impl Requests {
     pub(crate) fn read(scope: &Scope, node: Option<Node<schema::Output>>, domain: &Domain, end: f64) -> Result<Self> {
         let document = scope.document;
         let output = node.map_or(Ok(schema::Output::default()), |node| document.read(node))?;
-        let interval = |value, most| read_interval(scope, value, end, most);
         let frames = output.frames.map_or(Ok(schema::Frames::default()), |node| document.read(node))?;
+        let probes = output.probes.map(|node| document.read(node)).transpose()?;
         let wall_time = |node: Node<schema::Periodic>| {
             scope.optional(document.read(node)?.every, "every", Dimension::Time, Sign::Positive)
         };
-        let mut requests = Self {
-            frame_interval: interval(frames.every, MOST_FRAMES)?.unwrap_or(end / DEFAULT_INTERVALS),
-            frame_fields: Vec::new(),
-            probes: Vec::new(),
-            probe_interval: None,
-            probe_velocity: false,
-            spectrum_interval: None,
+        Ok(Self {
+            frame_interval: read_interval(scope, frames.every, end, MOST_FRAMES)?.unwrap_or(end / DEFAULT_INTERVALS),
+            frame_fields: distinct(frames.fields.unwrap_or(vec![FrameField::Displacement, FrameField::Pressure])),
             checkpoint: output.checkpoint.map(wall_time).transpose()?,
             grids: GridRequest::read_all(scope, &output.grids, domain, end)?,
-        };
-        for field in frames.fields.unwrap_or(vec![FrameField::Displacement, FrameField::Pressure]) {
-            if !requests.frame_fields.contains(&field) {
-                requests.frame_fields.push(field);
-            }
-        }
-        if let Some(node) = output.spectrum {
-            if domain.map.is_some() {
-                return Err(document.refuse(
-                    node,
-                    "a mapped domain has no exact Fourier coefficients",
-                    "remove `spectrum`, or the map",
-                ));
-            }
-            requests.spectrum_interval =
-                Some(interval(document.read(node)?.every, MOST_FRAMES)?.unwrap_or(end / DEFAULT_INTERVALS));
-        }
-        let Some(probes) = output.probes.map(|node| document.read(node)).transpose()? else { return Ok(requests) };
-        (requests.probe_interval, requests.probe_velocity) = (interval(probes.every, MOST_ROWS)?, probes.velocity);
-        if let Some((extra, _)) = probes.at.0.get(MOST_PROBES) {
-            return Err(document.refuse(
-                *extra,
-                format!("there are more than {} probes", readable::count(MOST_PROBES)),
-                "use fewer, and `grids`",
-            ));
-        }
-        for (name, key, point) in document.named(&probes.at)? {
-            if name.trim().is_empty()
-                || name.contains(char::is_control)
-                || name.trim_start().starts_with(['=', '+', '-', '@'])
-            {
-                let cause = format!("{name:?} would not stay text in a spreadsheet");
-                return Err(document.refuse(
-                    key,
-                    cause,
-                    "start the probe's name with a letter or a digit, and keep it on one line",
-                ));
-            }
-            let position = scope.point(point, &name, Dimension::Length)?;
-            let Some(reference) = domain.locate(position) else {
-                let cause = format!(
-                    "probe `{name}` at {} is outside the domain",
-                    readable::point(&position[..domain.dimension()])
-                );
-                return Err(document.refuse(
-                    point,
-                    cause,
-                    format!("the domain has {}: check the signs and the units", describe_extent(domain)),
-                ));
-            };
-            requests.probes.push(Probe { name, position, reference });
-        }
-        Ok(requests)
+            spectrum_interval: output.spectrum.map(|node| read_spectrum(scope, node, domain, end)).transpose()?,
+            probe_interval: read_interval(scope, probes.as_ref().and_then(|probes| probes.every), end, MOST_ROWS)?,
+            probe_velocity: probes.as_ref().is_some_and(|probes| probes.velocity),
+            probes: probes.map_or(Ok(Vec::new()), |probes| read_probes(scope, &probes.at, domain))?,
+        })
     }
+}
+
+/// Each field once, in the order given.
+fn distinct(fields: Vec<FrameField>) -> Vec<FrameField> {
+    let mut distinct = Vec::new();
+    for field in fields {
+        if !distinct.contains(&field) {
+            distinct.push(field);
+        }
+    }
+    distinct
+}
+
+/// The interval of the spectra.
+fn read_spectrum(scope: &Scope, node: Node<schema::Periodic>, domain: &Domain, end: f64) -> Result<f64> {
+    if domain.map.is_some() {
+        let cause = "a mapped domain has no exact Fourier coefficients";
+        return Err(scope.document.refuse(node, cause, "remove `spectrum`, or the map"));
+    }
+    Ok(read_interval(scope, scope.document.read(node)?.every, end, MOST_FRAMES)?.unwrap_or(end / DEFAULT_INTERVALS))
+}
+
+fn read_probes(scope: &Scope, entries: &Entries<Node<Components>>, domain: &Domain) -> Result<Vec<Probe>> {
+    let document = scope.document;
+    if let Some(&(extra, _)) = entries.0.get(MOST_PROBES) {
+        let cause = format!("there are more than {} probes", readable::count(MOST_PROBES));
+        return Err(document.refuse(extra, cause, "use fewer, and `grids`"));
+    }
+    let read_probe = |(name, key, point): (String, _, _)| {
+        if name.trim().is_empty()
+            || name.contains(char::is_control)
+            || name.trim_start().starts_with(['=', '+', '-', '@'])
+        {
+            let remedy = "start the probe's name with a letter or a digit, and keep it on one line";
+            return Err(document.refuse(key, format!("{name:?} would not stay text in a spreadsheet"), remedy));
+        }
+        let position = scope.point(point, &name, Dimension::Length)?;
+        let Some(reference) = domain.locate(position) else {
+            let cause =
+                format!("probe `{name}` at {} is outside the domain", readable::point(&position[..domain.dimension()]));
+            let remedy = format!("the domain has {}: check the signs and the units", describe_extent(domain));
+            return Err(document.refuse(point, cause, remedy));
+        };
+        Ok(Probe { name, position, reference })
+    };
+    document.named(entries)?.into_iter().map(read_probe).collect()
 }

@@ -8,12 +8,12 @@ use crate::error::Result;
 use crate::formats::series;
 use crate::stepping::{Pulse, Signal};
 
-pub(crate) fn read_signal(scope: &Scope, node: Option<Node<schema::Pulse>>) -> Result<Signal> {
+pub(crate) fn read_signal(scope: &Scope, node: Option<Node<schema::PulseKind>>) -> Result<Signal> {
     let Some(node) = node else { return Ok(Signal::default()) };
     let time = |value, key: &str, sign: Sign| scope.optional(value, key, Dimension::Time, sign);
     let hertz = |value| scope.number(value, "frequency", Dimension::Frequency, Sign::Positive);
     Ok(Signal(vec![match scope.document.read(node)? {
-        schema::Pulse::Rect { start, duration, count, period } => {
+        schema::PulseKind::Rect { start, duration, count, period } => {
             let duration = scope.number(duration, "duration", Dimension::Time, Sign::Positive)?;
             let count = count.map_or(Ok(1), |count| scope.whole(count, "count", 1..=1_000_000))?;
             let period = match time(period, "period", Sign::Positive)? {
@@ -35,7 +35,7 @@ pub(crate) fn read_signal(scope: &Scope, node: Option<Node<schema::Pulse>>) -> R
             };
             Pulse::Rect { start: time(start, "start", Sign::NotNegative)?.unwrap_or(0.0), duration, count, period }
         }
-        schema::Pulse::Sine { frequency, ramp, cycles } => {
+        schema::PulseKind::Sine { frequency, ramp, cycles } => {
             let (frequency, cycles) =
                 (hertz(frequency)?, scope.optional(cycles, "cycles", Dimension::Number, Sign::Positive)?);
             Pulse::Sine {
@@ -44,14 +44,14 @@ pub(crate) fn read_signal(scope: &Scope, node: Option<Node<schema::Pulse>>) -> R
                 end: cycles.unwrap_or(f64::INFINITY) / frequency,
             }
         }
-        schema::Pulse::Ricker { frequency, delay } => {
+        schema::PulseKind::Ricker { frequency, delay } => {
             let frequency = hertz(frequency)?;
             // By default it starts from 10⁻⁸ of its peak.
             Pulse::Ricker { frequency, delay: time(delay, "delay", Sign::NotNegative)?.unwrap_or(1.5 / frequency) }
         }
-        schema::Pulse::Formula(value) => {
+        schema::PulseKind::Formula(value) => {
             Pulse::Formula(scope.formula(value, "pulse", Dimension::Number, Uses::Time)?.field())
         }
-        schema::Pulse::Table(file) => Pulse::Table(scope.files.read(scope.document, file, series::read)?.into()),
+        schema::PulseKind::Table(file) => Pulse::Table(scope.files.read(scope.document, file, series::read)?.into()),
     }]))
 }

@@ -10,16 +10,16 @@ use std::sync::Arc;
 
 pub(crate) fn read_shape(
     scope: &Scope,
-    node: Node<schema::Shape>,
+    node: Node<schema::ShapeKind>,
 ) -> Result<Arc<dyn Fn(Point) -> Result<bool> + Send + Sync>> {
     let document = scope.document;
     let radius = |value| scope.number(value, "radius", Dimension::Length, Sign::Positive);
     Ok(match document.read(node)? {
-        schema::Shape::Sphere { centre, radius: value } => {
+        schema::ShapeKind::Sphere { centre, radius: value } => {
             let (centre, radius) = (scope.point(centre, "centre", Dimension::Length)?, radius(value)?);
             Arc::new(move |point| Ok(map::distance(point, centre) < radius))
         }
-        schema::Shape::Cylinder { centre, axis: direction, radius: value } => {
+        schema::ShapeKind::Cylinder { centre, axis: direction, radius: value } => {
             let (centre, radius) = (scope.point(centre, "centre", Dimension::Length)?, radius(value)?);
             // In 2D the axis may point out of the plane.
             let axis = scope.in_3d().point(direction, "axis", Dimension::Any)?;
@@ -35,7 +35,7 @@ pub(crate) fn read_shape(
                 Ok(map::dot(offset, offset) - (map::dot(offset, axis) / map::norm(axis)).powi(2) < radius * radius)
             })
         }
-        schema::Shape::Box { from, to: corner } => {
+        schema::ShapeKind::Box { from, to: corner } => {
             let (from, to) =
                 (scope.point(from, "from", Dimension::Length)?, scope.point(corner, "to", Dimension::Length)?);
             let dimension = scope.dimension;
@@ -49,7 +49,7 @@ pub(crate) fn read_shape(
             }
             Arc::new(move |point| Ok((0..dimension).all(|a| (from[a]..=to[a]).contains(&point[a]))))
         }
-        schema::Shape::Where(value) => {
+        schema::ShapeKind::Where(value) => {
             let condition = scope.formula(value, "Where", Dimension::Number, Uses::Space)?;
             let condition = condition.with(Binary::NotEqual.of(condition.expr.clone(), Expr::Number(0.0))).field();
             Arc::new(move |point| Ok(condition.checked(point, 0.0, Sign::Any)? != 0.0))

@@ -2,7 +2,7 @@
 
 use crate::case::schema::timing::{self as schema, Form};
 use crate::case::syntax::formula::Dimension;
-use crate::case::syntax::{Node, Scope};
+use crate::case::syntax::{Node, Scope, Value};
 use crate::elasticity::material::Medium;
 use crate::elasticity::{Domain, Sign, Wall};
 use crate::error::{Error, Place, Result};
@@ -10,6 +10,7 @@ use crate::readable::{self, quantity};
 use crate::stepping::Scheme;
 
 const MOST_STEPS: usize = 1_000_000_000;
+const DEFAULT_COURANT: f64 = 0.9;
 
 /// How a case steps.
 pub(crate) struct Timing {
@@ -33,72 +34,18 @@ impl Timing {
         let (document, time) = (scope.document, scope.document.read(node)?);
         let schema::Penalty { form, scale } =
             penalty.map_or(Ok(schema::Penalty::default()), |node| document.read(node))?;
-        let conservative = form == Some(Form::Conservative);
-        let obstacles = [
-            (medium.is_viscous(), "viscosity"),
-            (medium.relaxation_terms() > 0, "relaxation"),
-            (domain.has(Wall::Absorbing), "absorbing walls, whose layers are viscous"),
-            (conservative, "the conservative penalty"),
-        ];
-        let obstacle = obstacles.into_iter().find(|obstacle| obstacle.0).map(|obstacle| obstacle.1);
-        let fourth = match time.order {
-            None => {
-                let mirrors = domain.faces().all(|(_, wall)| matches!(wall, Wall::Slip | Wall::Periodic));
-                obstacle.is_none()
-                    && mirrors
-                    && domain.map.is_none()
-                    && medium.is_uniform(|material| Some(&material.density))
-            }
-            Some(value) => match (scope.number(value, "order", Dimension::Number, Sign::Any)?, obstacle) {
-                (order, _) if (order - 2.0).abs() <= 1e-9 => false,
-                (order, _) if (order - 4.0).abs() > 1e-9 => {
-                    return Err(document.refuse(
-                        value,
-                        format!("there is no time scheme of order {order}"),
-                        "use 2 or 4",
-                    ));
-                }
-                (_, Some(obstacle)) => {
-                    let cause = format!(
-                        "the fourth-order scheme is for elastic media and the predictor, but the case has {obstacle}"
-                    );
-                    return Err(document.refuse(value, cause, "use `order: 2`"));
-                }
-                _ => true,
-            },
-        };
-        if let Some(node) = penalty.filter(|_| conservative && domain.has(Wall::Driven)) {
+        let form = form.unwrap_or(Form::Predictor);
+        let scheme = read_scheme(scope, time.order, form, domain, medium)?;
+        if let Some(node) = penalty.filter(|_| form == Form::Conservative && domain.has(Wall::Driven)) {
             let cause = "the conservative penalty has no scheme for a `Driven` wall: it would meet the wall's motion a step late";
             return Err(document.refuse(node, cause, "use `form: Predictor`"));
         }
-
-        let penalty_scale = scope.optional(scale, "scale", Dimension::Number, Sign::Positive)?.unwrap_or(1.0);
-        if let Some(value) = scale.filter(|_| penalty_scale < 1.0) {
-            return Err(document.refuse(
-                value,
-                format!("a penalty scale of {penalty_scale} is unstable"),
-                "use 1 or more",
-            ));
-        }
-        let courant = scope.optional(time.courant, "courant", Dimension::Number, Sign::Positive)?.unwrap_or(0.9);
-        match time.courant {
-            Some(value) if time.step.is_some() => {
-                return Err(document.refuse(value, "`step` and `courant` are both given", "keep one"));
-            }
-            Some(value) if courant > 1.0 => {
-                return Err(document.refuse(
-                    value,
-                    format!("a `courant` of {courant} is unstable"),
-                    "it is the share of the stable step: use at most 1",
-                ));
-            }
-            _ => {}
-        }
+        let penalty_scale = read_penalty_scale(scope, scale)?;
+        let courant = read_courant(scope, &time)?;
         let step = scope.optional(time.step, "step", Dimension::Time, Sign::Positive)?;
         let timing = Self {
             end: scope.number(time.end, "end", Dimension::Time, Sign::Positive)?,
-            scheme: [[Scheme::Predictor, Scheme::FourthOrder], [Scheme::Conservative; 2]][usize::from(conservative)]
-                [usize::from(fourth)],
+            scheme,
             penalty_scale,
             step: step.zip(time.step.map(|value| document.place(value))),
             courant,
@@ -130,5 +77,69 @@ impl Timing {
             return Err(Error::input(cause, remedy).at(&self.place));
         }
         Ok(steps as usize)
+    }
+}
+
+/// The scheme of the given `order`. By default it is of fourth order wherever the whole method then is.
+fn read_scheme(scope: &Scope, order: Option<Value>, form: Form, domain: &Domain, medium: &Medium) -> Result<Scheme> {
+    let second_order = match form {
+        Form::Predictor => Scheme::Predictor,
+        Form::Conservative => Scheme::Conservative,
+    };
+    let obstacle = obstacle_to_fourth_order(form, domain, medium);
+    let Some(value) = order else {
+        let has_mirrors_only = domain.faces().all(|(_, wall)| matches!(wall, Wall::Slip | Wall::Periodic));
+        let is_plain_box =
+            has_mirrors_only && domain.map.is_none() && medium.is_uniform(|material| Some(&material.density));
+        return Ok(if is_plain_box && obstacle.is_none() { Scheme::FourthOrder } else { second_order });
+    };
+    let order = scope.number(value, "order", Dimension::Number, Sign::Any)?;
+    if (order - 2.0).abs() <= 1e-9 {
+        Ok(second_order)
+    } else if (order - 4.0).abs() > 1e-9 {
+        Err(scope.document.refuse(value, format!("there is no time scheme of order {order}"), "use 2 or 4"))
+    } else if let Some(obstacle) = obstacle {
+        let cause =
+            format!("the fourth-order scheme is for elastic media and the predictor, but the case has {obstacle}");
+        Err(scope.document.refuse(value, cause, "use `order: 2`"))
+    } else {
+        Ok(Scheme::FourthOrder)
+    }
+}
+
+/// What the case has that the fourth-order scheme cannot take.
+fn obstacle_to_fourth_order(form: Form, domain: &Domain, medium: &Medium) -> Option<&'static str> {
+    if medium.is_viscous() {
+        Some("viscosity")
+    } else if medium.relaxation_terms() > 0 {
+        Some("relaxation")
+    } else if domain.has(Wall::Absorbing) {
+        Some("absorbing walls, whose layers are viscous")
+    } else if form == Form::Conservative {
+        Some("the conservative penalty")
+    } else {
+        None
+    }
+}
+
+fn read_penalty_scale(scope: &Scope, value: Option<Value>) -> Result<f64> {
+    let Some(value) = value else { return Ok(1.0) };
+    let scale = scope.number(value, "scale", Dimension::Number, Sign::Positive)?;
+    if scale < 1.0 {
+        return Err(scope.document.refuse(value, format!("a penalty scale of {scale} is unstable"), "use 1 or more"));
+    }
+    Ok(scale)
+}
+
+fn read_courant(scope: &Scope, time: &schema::Time) -> Result<f64> {
+    let Some(value) = time.courant else { return Ok(DEFAULT_COURANT) };
+    let courant = scope.number(value, "courant", Dimension::Number, Sign::Positive)?;
+    if time.step.is_some() {
+        Err(scope.document.refuse(value, "`step` and `courant` are both given", "keep one"))
+    } else if courant > 1.0 {
+        let remedy = "it is the share of the stable step: use at most 1";
+        Err(scope.document.refuse(value, format!("a `courant` of {courant} is unstable"), remedy))
+    } else {
+        Ok(courant)
     }
 }

@@ -37,7 +37,7 @@ pub(crate) fn wall_entries<T>(
 /// The two walls of each axis, and the motion of those that are driven.
 pub(crate) fn read_walls(
     scope: &Scope,
-    walls: Option<Node<schema::Walls<schema::Wall>>>,
+    walls: Option<Node<schema::Walls<schema::WallKind>>>,
 ) -> Result<(Vec<[Wall; 2]>, Vec<Drive>)> {
     let document = scope.document;
     let entries = wall_entries(scope, walls)?;
@@ -45,12 +45,12 @@ pub(crate) fn read_walls(
     for face in Face::all(scope.dimension) {
         let Some(node) = entries[face.axis][face.side] else { continue };
         walls[face.axis][face.side] = match document.read(node)? {
-            schema::Wall::Clamped => Wall::Clamped,
-            schema::Wall::Slip => Wall::Slip,
-            schema::Wall::Periodic => Wall::Periodic,
-            schema::Wall::Free => Wall::Free,
-            schema::Wall::Absorbing => Wall::Absorbing,
-            schema::Wall::Driven { displacement, pulse } => {
+            schema::WallKind::Clamped => Wall::Clamped,
+            schema::WallKind::Slip => Wall::Slip,
+            schema::WallKind::Periodic => Wall::Periodic,
+            schema::WallKind::Free => Wall::Free,
+            schema::WallKind::Absorbing => Wall::Absorbing,
+            schema::WallKind::Driven { displacement, pulse } => {
                 let displacement = scope.vector(displacement, "displacement", Dimension::Length, Uses::SpaceAndTime)?;
                 drives.push(Drive {
                     face,

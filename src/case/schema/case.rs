@@ -4,9 +4,9 @@ use super::domain::Domain;
 use super::images::Image;
 use super::material::{Material, Region};
 use super::outputs::Output;
-use super::sources::Source;
+use super::sources::SourceKind;
 use super::timing::{Penalty, Time};
-use super::walls::{Wall, Walls};
+use super::walls::{WallKind, Walls};
 use crate::case::syntax::{Components, Entries, Node, Value};
 use serde::Deserialize;
 
@@ -16,14 +16,14 @@ pub(crate) struct Case {
     #[serde(default)]
     pub parameters: Entries<Value>,
     pub domain: Node<Domain>,
-    pub walls: Option<Node<Walls<Wall>>>,
+    pub walls: Option<Node<Walls<WallKind>>>,
     pub material: Node<Material>,
     #[serde(default)]
     pub regions: Vec<Node<Region>>,
     #[serde(default)]
     pub images: Entries<Node<Image>>,
     #[serde(default)]
-    pub sources: Vec<Node<Source>>,
+    pub sources: Vec<Node<SourceKind>>,
     pub initial: Option<Node<Initial>>,
     pub exact: Option<Node<Components>>,
     pub time: Node<Time>,

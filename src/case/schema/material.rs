@@ -36,13 +36,13 @@ pub(crate) struct Fibres {
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Region {
-    pub shape: Node<Shape>,
+    pub shape: Node<ShapeKind>,
     pub material: Node<Material>,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) enum Shape {
+pub(crate) enum ShapeKind {
     Sphere {
         #[serde(alias = "center")]
         centre: Node<Components>,

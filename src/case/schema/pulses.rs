@@ -5,7 +5,7 @@ use serde::Deserialize;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) enum Pulse {
+pub(crate) enum PulseKind {
     Rect { start: Option<Value>, duration: Value, count: Option<Value>, period: Option<Value> },
     Sine { frequency: Value, ramp: Option<Value>, cycles: Option<Value> },
     Ricker { frequency: Value, delay: Option<Value> },

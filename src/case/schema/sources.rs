@@ -1,6 +1,6 @@
 //! The keys of an entry of `sources`.
 
-use super::pulses::Pulse;
+use super::pulses::PulseKind;
 use crate::case::syntax::{Components, Node, Value};
 use serde::Deserialize;
 
@@ -8,17 +8,17 @@ pub(crate) const MOST_SOURCES: usize = 10_000;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) enum Source {
+pub(crate) enum SourceKind {
     Force {
         force: Node<Components>,
-        pulse: Option<Node<Pulse>>,
+        pulse: Option<Node<PulseKind>>,
     },
     Gaussian {
         #[serde(alias = "center")]
         centre: Option<Node<Components>>,
         width: Node<Components>,
         force: Node<Components>,
-        pulse: Option<Node<Pulse>>,
+        pulse: Option<Node<PulseKind>>,
     },
     Intensity {
         file: Node<String>,
@@ -27,12 +27,12 @@ pub(crate) enum Source {
         frequency: Option<Value>,
         sound_speed: Option<Value>,
         mirror: Option<bool>,
-        pulse: Option<Node<Pulse>>,
+        pulse: Option<Node<PulseKind>>,
     },
     PointLoads {
         nodes: Node<String>,
         loads: Node<String>,
         mirror: Option<bool>,
-        pulse: Option<Node<Pulse>>,
+        pulse: Option<Node<PulseKind>>,
     },
 }

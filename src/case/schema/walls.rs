@@ -1,6 +1,6 @@
 //! The keys of `walls`.
 
-use super::pulses::Pulse;
+use super::pulses::PulseKind;
 use crate::case::syntax::{Components, Node};
 use serde::Deserialize;
 
@@ -21,11 +21,11 @@ pub(crate) struct Walls<T> {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) enum Wall {
+pub(crate) enum WallKind {
     Clamped,
     Slip,
     Periodic,
     Free,
     Absorbing,
-    Driven { displacement: Node<Components>, pulse: Option<Node<Pulse>> },
+    Driven { displacement: Node<Components>, pulse: Option<Node<PulseKind>> },
 }

@@ -7,19 +7,27 @@ use crate::formats::text;
 use crate::readable::count;
 use ron::extensions::Extensions;
 use ron::value::RawValue;
-use serde::de::{Deserialize, DeserializeOwned, Deserializer, MapAccess, Visitor};
+use serde::de::{Deserialize, DeserializeOwned, Deserializer, Error as _, MapAccess, Visitor};
+use std::cell::RefCell;
 use std::marker::PhantomData;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 /// The largest file that is read, in bytes.
 const LARGEST: u64 = 4 << 20;
 
+thread_local! {
+    /// The document that [`Document::read`] is reading. serde passes no context, and a [`Node`] needs this one to
+    /// find its offsets.
+    static BEING_READ: RefCell<Arc<str>> = RefCell::default();
+}
+
 /// A part of a [`Document`] that holds a `T`, not yet read.
 pub(crate) struct Node<T> {
-    /// Where its text lies in memory, which gives its offset in the document.
-    address: usize,
-    len: usize,
+    /// The offsets of its first byte and of the byte after it, in the document's text.
+    start: usize,
+    end: usize,
     content: PhantomData<T>,
 }
 
@@ -34,15 +42,22 @@ impl<T> Copy for Node<T> {}
 impl<T> Node<T> {
     /// The same text, to be read as another type.
     pub fn cast<U>(self) -> Node<U> {
-        Node { address: self.address, len: self.len, content: PhantomData }
+        Node { start: self.start, end: self.end, content: PhantomData }
     }
 }
 
 impl<'de, T> Deserialize<'de> for Node<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> std::result::Result<Self, D::Error> {
         let text = <&RawValue>::deserialize(deserializer)?.trim().get_ron();
-        Ok(Self { address: text.as_ptr().addr(), len: text.len(), content: PhantomData })
+        let start = BEING_READ.with_borrow(|document| offset_within(document, text));
+        let start = start.ok_or_else(|| D::Error::custom("a node was read apart from its document"))?;
+        Ok(Self { start, end: start + text.len(), content: PhantomData })
     }
+}
+
+/// Where `part` starts, if it is a slice of `whole`.
+fn offset_within(whole: &str, part: &str) -> Option<usize> {
+    part.as_ptr().addr().checked_sub(whole.as_ptr().addr()).filter(|offset| offset + part.len() <= whole.len())
 }
 
 /// A map in the order of the file, with any repeated keys still in it.
@@ -78,7 +93,7 @@ impl<'de, T: Deserialize<'de>> Visitor<'de> for Entries<T> {
 /// The text of a case or a problem.
 pub(crate) struct Document {
     pub path: PathBuf,
-    pub text: String,
+    pub text: Arc<str>,
     line_starts: Vec<usize>,
     too_deep: Option<usize>,
 }
@@ -87,7 +102,7 @@ impl Document {
     pub fn new(path: &Path, text: &str) -> Self {
         let Respelt { text, too_deep } = spelling::respell(&text::tidy(text));
         let line_starts = [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
-        Self { path: path.to_owned(), text, line_starts, too_deep }
+        Self { path: path.to_owned(), text: text.into(), line_starts, too_deep }
     }
 
     pub fn load(path: &Path) -> Result<Self> {
@@ -108,16 +123,15 @@ impl Document {
 
     /// The whole document.
     pub fn root<T>(&self) -> Node<T> {
-        Node { address: self.text.as_ptr().addr(), len: self.text.len(), content: PhantomData }
+        Node { start: 0, end: self.text.len(), content: PhantomData }
     }
 
     pub fn span<T>(&self, node: Node<T>) -> Range<usize> {
-        let start = node.address - self.text.as_ptr().addr();
-        start..start + node.len
+        node.start..node.end
     }
 
     pub fn place<T>(&self, node: Node<T>) -> Place {
-        self.place_at(self.span(node).start)
+        self.place_at(node.start)
     }
 
     pub fn place_at(&self, offset: usize) -> Place {
@@ -149,6 +163,7 @@ impl Document {
             let error = Error::input("the file is empty", "start from `elastofft example`");
             return Err(error.at(&self.place_at(0)));
         }
+        BEING_READ.set(self.text.clone());
         ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME).from_str(text).map_err(|error| {
             let offset = |position: ron::error::Position| {
                 let line: usize = text.split_inclusive('\n').take(position.line.saturating_sub(1)).map(str::len).sum();

@@ -47,7 +47,7 @@ impl Files {
 
     /// The document's text with absolute paths.
     pub fn portable(&self, document: &Document) -> String {
-        let (files, mut text) = (self.0.borrow(), document.text.clone());
+        let (files, mut text) = (self.0.borrow(), document.text.to_string());
         let mut named: Vec<_> = files.iter().filter_map(|(path, span)| Some((span.clone()?, path.to_str()?))).collect();
         named.sort_by_key(|(span, _)| span.start);
         named.dedup();

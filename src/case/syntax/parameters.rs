@@ -67,7 +67,7 @@ pub(crate) fn overridden(
             remedy,
         ));
     }
-    let mut text = document.text.clone();
+    let mut text = document.text.to_string();
     for (name, _, value) in parameters.iter().rev() {
         if let Some((_, formula)) = overrides.iter().rfind(|(set, _)| set == name) {
             text.replace_range(document.span(*value), &format!("{:?}", formula.trim()));

@@ -49,13 +49,13 @@ pub(crate) enum Equation {
 
 impl Equation {
     /// The equation, and the place of the key that sets its size.
-    pub(super) fn read(scope: &Scope, keys: &schema::Problem) -> Result<(Self, Place)> {
+    pub(super) fn read(scope: &Scope, keys: &schema::ProblemKind) -> Result<(Self, Place)> {
         let document = scope.document;
         Ok(match *keys {
-            schema::Problem::Poisson { domain, walls, shift, shift_im, method, .. } => {
+            schema::ProblemKind::Poisson { domain, walls, shift, shift_im, method, .. } => {
                 (Self::Poisson(read_poisson(scope, domain, walls, [shift, shift_im], method)?), document.place(domain))
             }
-            schema::Problem::Helmholtz { domain, walls, wave_number, .. } => {
+            schema::ProblemKind::Helmholtz { domain, walls, wave_number, .. } => {
                 let kind = |wall| match wall {
                     Some(schema::HelmholtzWall::Absorbing) => HelmholtzWall::Absorbing,
                     Some(schema::HelmholtzWall::Neumann) | None => HelmholtzWall::Neumann,
@@ -68,9 +68,9 @@ impl Equation {
                 };
                 (Self::Helmholtz(equation), document.place(domain))
             }
-            schema::Problem::Embedded { shape, degree, method, shift, diffusion, boundary, .. } => {
+            schema::ProblemKind::Embedded { shape, degree, method, shift, diffusion, boundary, .. } => {
                 let equation = EmbeddedEquation {
-                    shape: read_shape(scope, shape)?,
+                    shape: read_curve(scope, shape)?,
                     degree: scope.whole(degree, "degree", 2..=255)?,
                     method: match method {
                         Some(schema::EmbeddedMethod::First) => EmbeddedMethod::First,
@@ -173,14 +173,14 @@ fn read_poisson(
     Ok(PoissonEquation { grid, walls, shift, method, shift_place: re.or(im).map(|value| document.place(value)) })
 }
 
-fn read_shape(scope: &Scope, node: Node<schema::Shape>) -> Result<Shape> {
+fn read_curve(scope: &Scope, node: Node<schema::CurveKind>) -> Result<Shape> {
     let shape = match scope.document.read(node)? {
-        schema::Shape::Polar(radius) => {
+        schema::CurveKind::Polar(radius) => {
             let radius =
                 scope.formula_of(radius, "Polar", Dimension::Length, &[("theta", Variable::Space(0))])?.field();
             Shape::polar([0.0; 2], move |theta| radius.at([theta, 0.0, 0.0], 0.0))
         }
-        schema::Shape::Polygon(vertices) => {
+        schema::CurveKind::Polygon(vertices) => {
             if let Some(&extra) = vertices.get(MOST_VERTICES) {
                 let cause = format!("the polygon has more than {MOST_VERTICES} vertices");
                 return Err(scope.document.refuse(extra, cause, "use fewer, or `Polar` for a smooth curve"));

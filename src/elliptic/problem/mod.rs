@@ -27,7 +27,7 @@ pub(crate) struct Problem {
 }
 
 impl Problem {
-    /// Reads a problem file. Each override is a parameter's name and its new value, as in `--set`.
+    /// Reads a problem file. Each override is a parameter's name and its new value.
     pub fn load(path: &Path, overrides: &[(&str, &str)]) -> Result<Self> {
         let original = Document::load(path)?;
         let document = overridden(&original, read_keys(&original)?.common().parameters, overrides)?;
@@ -49,7 +49,7 @@ impl Problem {
     }
 }
 
-fn read_keys(document: &Document) -> Result<schema::Problem> {
+fn read_keys(document: &Document) -> Result<schema::ProblemKind> {
     document.read(document.root()).map_err(|error| {
         let first = document.text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with("//"));
         if first.is_some_and(|line| !line.starts_with('(')) {

@@ -9,7 +9,7 @@ pub(super) type Probes = Entries<Node<Components>>;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) enum Problem {
+pub(super) enum ProblemKind {
     Poisson {
         #[serde(default)]
         parameters: Entries<Value>,
@@ -41,7 +41,7 @@ pub(super) enum Problem {
     Embedded {
         #[serde(default)]
         parameters: Entries<Value>,
-        shape: Node<Shape>,
+        shape: Node<CurveKind>,
         degree: Value,
         method: Option<EmbeddedMethod>,
         shift: Option<Value>,
@@ -63,7 +63,7 @@ pub(super) struct Common<'a> {
     pub probes: &'a Probes,
 }
 
-impl Problem {
+impl ProblemKind {
     pub fn common(&self) -> Common<'_> {
         match self {
             Self::Poisson { parameters, domain, source, source_im, exact, exact_im, probes, .. }
@@ -103,7 +103,7 @@ pub(super) enum HelmholtzWall {
 }
 
 #[derive(Deserialize)]
-pub(super) enum Shape {
+pub(super) enum CurveKind {
     Polar(Value),
     Polygon(Vec<Node<Components>>),
 }

@@ -30,11 +30,13 @@ pub(crate) struct Source {
     pub place: Place,
 }
 
-pub(crate) fn read_source(scope: &Scope, domain: &Domain, node: Node<schema::Source>) -> Result<Source> {
+pub(crate) fn read_source(scope: &Scope, domain: &Domain, node: Node<schema::SourceKind>) -> Result<Source> {
     let (document, place) = (scope.document, scope.document.place(node));
     let (pattern, pulse) = match document.read(node)? {
-        schema::Source::Force { force, pulse } => (Pattern::Density(Density::read(scope, force, None)?.into()), pulse),
-        schema::Source::Gaussian { centre, width, force, pulse } => {
+        schema::SourceKind::Force { force, pulse } => {
+            (Pattern::Density(Density::read(scope, force, None)?.into()), pulse)
+        }
+        schema::SourceKind::Gaussian { centre, width, force, pulse } => {
             (Pattern::Density(Density::read(scope, force, Some((centre, width)))?.into()), pulse)
         }
         _ if scope.dimension < 3 => {
@@ -44,7 +46,7 @@ pub(crate) fn read_source(scope: &Scope, domain: &Domain, node: Node<schema::Sou
                 "add `z` to `domain`, or use `Gaussian`",
             ));
         }
-        schema::Source::Intensity { file, peak, attenuation, frequency, sound_speed, mirror, pulse } => {
+        schema::SourceKind::Intensity { file, peak, attenuation, frequency, sound_speed, mirror, pulse } => {
             let peak = scope.number(peak, "peak", Dimension::Intensity, Sign::Positive)?;
             let intensity = scope.files.read(document, file, field_ii::read)?;
             let constant = |value, key: &str, dimension, stored: Option<f64>| {
@@ -65,7 +67,7 @@ pub(crate) fn read_source(scope: &Scope, domain: &Domain, node: Node<schema::Sou
             let beam = Beam::new(intensity, 2.0 * attenuation * frequency * peak / speed, mirror.unwrap_or(true));
             (Pattern::Beam(beam), pulse)
         }
-        schema::Source::PointLoads { nodes, loads, mirror, pulse } => {
+        schema::SourceKind::PointLoads { nodes, loads, mirror, pulse } => {
             let (nodes, loads) = (scope.files.path(document, nodes)?, scope.files.path(document, loads)?);
             let warn = |warning| scope.warn(format!("{}: {warning}", loads.display()));
             let points = dyna::read(&nodes, &loads).and_then(|deck| Points::new(deck, domain, mirror, warn));
