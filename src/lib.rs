@@ -22,7 +22,7 @@ mod stepping;
 mod storage;
 mod sweep;
 
-pub use case::Case;
+pub use case::{Case, Image, Sampling};
 pub use error::{Error, ErrorKind, Place, Result};
 pub use ndarray;
 pub use simulation::Simulation;

@@ -8,6 +8,8 @@ pub(crate) mod schema;
 pub(crate) mod syntax;
 
 pub use read::case::Case;
+pub use read::memory_image::Image;
+pub use syntax::voxels::Sampling;
 
 pub(crate) use build::fields::sample;
 pub(crate) use build::prepare::Prepared;

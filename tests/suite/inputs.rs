@@ -2,6 +2,7 @@
 
 mod damage;
 mod images;
+mod memory_images;
 mod pushes;
 pub mod samples;
 mod text;

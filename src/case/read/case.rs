@@ -1,10 +1,12 @@
 //! A whole case.
 
+use super::images::{self, Given};
+use super::memory_image::Image;
 use super::outputs::Requests;
 use super::sources::{self, Source};
 use super::timing::Timing;
 use super::walls::Drive;
-use super::{domain, images, material};
+use super::{domain, material};
 use crate::case::schema::case as schema;
 use crate::case::schema::sources::MOST_SOURCES;
 use crate::case::syntax::formula::Dimension;
@@ -34,6 +36,7 @@ pub struct Case {
     document: Document,
     text: String,
     files: Vec<PathBuf>,
+    pub(super) memory_images: Given,
     pub(in crate::case) warnings: Vec<String>,
     has_overrides: bool,
     pub(crate) domain: Domain,
@@ -51,18 +54,39 @@ pub struct Case {
 impl Case {
     /// Reads a case file. Each override is a parameter's name and its new value.
     pub fn load(path: impl AsRef<Path>, overrides: &[(&str, &str)]) -> Result<Self> {
-        let document = Document::load(path.as_ref())?;
-        refuse_problem(&document)?;
-        Self::read(&document, overrides)
+        Self::load_with_images(path, overrides, &[])
     }
 
     /// Reads a case from its text, as if from `case.ron` in the working directory.
     pub fn parse(text: &str, overrides: &[(&str, &str)]) -> Result<Self> {
-        Self::read(&Document::new(Path::new("case.ron"), text), overrides)
+        Self::parse_with_images(text, overrides, &[])
+    }
+
+    /// [`Self::load`], with images from memory. Each has a new name for formulas, or that of an entry of `images`.
+    pub fn load_with_images(
+        path: impl AsRef<Path>,
+        overrides: &[(&str, &str)],
+        images: &[(&str, Image)],
+    ) -> Result<Self> {
+        let document = Document::load(path.as_ref())?;
+        refuse_problem(&document)?;
+        Self::read(&document, overrides, images::followed_by(Given::new(), images)?)
+    }
+
+    /// [`Self::parse`], with images from memory. Each has a new name for formulas, or that of an entry of `images`.
+    pub fn parse_with_images(text: &str, overrides: &[(&str, &str)], images: &[(&str, Image)]) -> Result<Self> {
+        Self::read(&Document::new(Path::new("case.ron"), text), overrides, images::followed_by(Given::new(), images)?)
+    }
+
+    /// This case with other values of some parameters and images. Its files are read again.
+    pub fn set(&self, overrides: &[(&str, &str)], images: &[(&str, Image)]) -> Result<Self> {
+        let images = images::followed_by(self.memory_images.clone(), images)?;
+        let case = Self::read(&Document::new(self.path(), &self.text), overrides, images)?;
+        Ok(Self { has_overrides: self.has_overrides || case.has_overrides, ..case })
     }
 
     /// The case's text, with the overrides applied and the paths of its files made absolute, so that it runs
-    /// from any folder.
+    /// from any folder. Images from memory are not in it.
     pub fn text(&self) -> &str {
         &self.text
     }
@@ -101,13 +125,13 @@ impl Case {
         self.sources.iter().find_map(|source| source.footprint).map(|footprint| footprint.centre)
     }
 
-    fn read(original: &Document, overrides: &[(&str, &str)]) -> Result<Self> {
+    fn read(original: &Document, overrides: &[(&str, &str)], memory_images: Given) -> Result<Self> {
         let document = overridden(original, &original.read(original.root::<schema::Case>())?.parameters, overrides)?;
         let keys = document.read(document.root::<schema::Case>())?;
         document.limit(keys.sources.iter().copied(), MOST_SOURCES, "sources")?;
         let shape = document.read(keys.domain)?;
         let mut scope = Scope::new(&document, shape.axes().len(), &keys.parameters)?;
-        let images = images::read(&mut scope, &keys.images)?;
+        let images = images::read(&mut scope, &keys.images, &memory_images)?;
         let (domain, drives) = domain::read_domain(&scope, &shape, keys.walls)?;
         images::check_domain(&scope, &images, &domain, shape.map)?;
         let medium = material::read_medium(&scope, keys.material, &keys.regions)?;
@@ -140,7 +164,8 @@ impl Case {
             text: scope.files.portable(&document),
             files: scope.files.paths(),
             warnings: scope.warnings.take(),
-            has_overrides: document.text != original.text,
+            has_overrides: document.text != original.text || !memory_images.is_empty(),
+            memory_images,
             document,
         })
     }

@@ -1,79 +1,205 @@
-//! `images`: files that formulas use by name.
+//! `images`: files and arrays that formulas use by name.
 
 use super::extent::{describe_bounds, describe_extent};
+use super::memory_image::Image;
 use crate::case::schema::images as schema;
 use crate::case::syntax::formula::{Dimension, Expr};
 use crate::case::syntax::voxels::{Sampling, Voxels};
-use crate::case::syntax::{Components, Entries, Node, Scope, Uses};
+use crate::case::syntax::{Components, Entries, Node, Scope, Uses, nearest};
 use crate::elasticity::Domain;
-use crate::error::Result;
+use crate::error::{Error, Place, Result};
 use crate::formats::binary::describe_shape;
-use crate::formats::image::{Geometry, Image};
+use crate::formats::image::{self, Geometry};
 use crate::sem::map;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 const MOST_IMAGES: usize = 100;
+/// The geometry of an image that has none yet.
+const NOWHERE: Geometry = Geometry { origin: [0.0; 3], steps: [[0.0; 3]; 3] };
 
-/// An image, and its entry in the case.
-pub(crate) type Placed = (Arc<Voxels>, Node<schema::Image>);
+/// Images from memory, by name.
+pub(crate) type Given = BTreeMap<String, Image>;
+
+/// An image, and the place of its entry in the case.
+pub(crate) type Placed = (Arc<Voxels>, Option<Place>);
+
+/// An image before it is fitted to the domain's axes.
+struct Lattice {
+    shape: Vec<usize>,
+    values: Arc<Vec<f64>>,
+    geometry: Geometry,
+    sampling: Sampling,
+}
+
+/// The `earlier` images from memory, changed by the `later` ones.
+pub(crate) fn followed_by(mut earlier: Given, later: &[(&str, Image)]) -> Result<Given> {
+    for (name, image) in later {
+        let mut image = image.clone();
+        if let Some(replaced) = earlier.remove(*name) {
+            image.sampling = image.sampling.or(replaced.sampling);
+            if image.spacing.is_none() {
+                check_same_shape(name, &image.shape, &replaced.shape)?;
+                image = Image {
+                    values: image.values,
+                    origin: image.origin.or(replaced.origin),
+                    sampling: image.sampling,
+                    ..replaced
+                };
+            }
+        }
+        earlier.insert(name.to_string(), image);
+    }
+    Ok(earlier)
+}
 
 /// Reads the images, and gives them their names in `scope`.
-pub(crate) fn read(scope: &mut Scope, entries: &Entries<Node<schema::Image>>) -> Result<Vec<Placed>> {
-    scope.document.limit(entries.0.iter().map(|&(key, _)| key), MOST_IMAGES, "images")?;
+pub(crate) fn read(scope: &mut Scope, entries: &Entries<Node<schema::Image>>, given: &Given) -> Result<Vec<Placed>> {
+    let document = scope.document;
+    document.limit(entries.0.iter().map(|&(key, _)| key), MOST_IMAGES, "images")?;
+    let entries = document.named(entries)?;
+    let mut names: Vec<&str> = entries.iter().map(|(name, ..)| name.as_str()).collect();
+    for (name, image) in given {
+        if names.contains(&name.as_str()) {
+            continue;
+        } else if image.spacing.is_none() {
+            let remedy = nearest(name, names.iter().copied())
+                .map_or("give a new image its spacing".into(), |known| format!("did you mean `{known}`?"));
+            return Err(Error::input(format!("cannot set `{name}`: the case has no such image"), remedy));
+        }
+        names.push(name);
+    }
+
     let mut images = Vec::new();
-    for (name, key, node) in scope.document.named(entries)? {
-        scope.check_name(&name, key)?;
-        let voxels = Arc::new(read_image(scope, &name, node)?);
-        scope.define(name, Expr::Image(voxels.clone()));
-        images.push((voxels, node));
+    for (number, name) in names.into_iter().enumerate() {
+        let (key, node) = entries.get(number).map(|&(_, key, node)| (document.place(key), node)).unzip();
+        scope.check_name(name).map_err(|error| error.at(&key))?;
+        let voxels = Arc::new(read_image(scope, name, node, given.get(name))?);
+        scope.define(name.into(), Expr::Image(voxels.clone()));
+        images.push((voxels, node.map(|node| document.place(node))));
     }
     Ok(images)
 }
 
-fn read_image(scope: &Scope, name: &str, node: Node<schema::Image>) -> Result<Voxels> {
-    let (document, keys) = (scope.document, scope.document.read(node)?);
-    let image = scope.files.read(document, keys.file, |path| Image::read(path, keys.variable.as_deref()))?;
-    image.data_file.iter().for_each(|path| scope.files.add(path));
-    if image.shape.len() < scope.dimension {
-        let cause =
-            format!("image `{name}` is {}, but the domain has {} axes", describe_shape(&image.shape), scope.dimension);
-        return Err(document.refuse(keys.file, cause, "give an image with an index for each axis"));
+/// The image of the case's entry `node`, as far as the one `given` from memory does not replace it.
+fn read_image(scope: &Scope, name: &str, node: Option<Node<schema::Image>>, given: Option<&Image>) -> Result<Voxels> {
+    let keys = node.map(|node| scope.document.read(node)).transpose()?;
+    let sampling = keys.as_ref().and_then(|keys| keys.sampling).unwrap_or(Sampling::Linear);
+    let mut lattice = Lattice { shape: Vec::new(), values: Arc::default(), geometry: NOWHERE, sampling };
+    let mut file_place = None;
+    if let Some((node, keys)) = node.zip(keys).filter(|_| given.is_none_or(|image| image.spacing.is_none())) {
+        lattice.read_file(scope, name, node, &keys)?;
+        file_place = Some(scope.document.place(keys.file));
     }
-    let shape = [0, 1, 2].map(|a| image.shape.get(a).copied().unwrap_or(1));
-    let is_slice = scope.dimension == 2 && shape[2] == 1;
+    if let Some(image) = given {
+        lattice.take(name, image)?;
+    }
+    lattice.into_voxels(name, scope.dimension).map_err(|error| error.at(&file_place))
+}
 
-    let mut geometry = image.geometry.unwrap_or(Geometry::aligned([0.0; 3], [0.0; 3]));
-    if let Some(origin) = keys.origin {
-        geometry.origin = scope.in_3d().point(origin, "origin", Dimension::Length)?;
+impl Lattice {
+    /// Whether it is a single slice for a 2D domain.
+    fn is_slice(&self, dimension: usize) -> bool {
+        dimension == 2 && self.shape.get(2).is_none_or(|&size| size == 1)
     }
-    let spacing =
-        keys.spacing.map_or(Ok([0.0; 3]), |spacing| scope.in_3d().point(spacing, "spacing", Dimension::Length))?;
-    for (a, step) in geometry.steps.iter_mut().enumerate().take(if is_slice { 2 } else { 3 }) {
-        match (map::norm(*step), spacing[a]) {
-            (0.0, 0.0) => {
-                let example = ["x: \"1 mm\"", "y: \"1 mm\"", "z: \"1 mm\""][..if is_slice { 2 } else { 3 }].join(", ");
-                let cause = format!("nothing gives the spacing of image `{name}` along {}", ["x", "y", "z"][a]);
-                return Err(document.refuse(node, cause, format!("add it, as in `spacing: ({example})`")));
+
+    fn check_axes(&self, name: &str, dimension: usize) -> Result<()> {
+        if self.shape.len() >= dimension {
+            return Ok(());
+        }
+        let cause = format!("image `{name}` is {}, but the domain has {dimension} axes", describe_shape(&self.shape));
+        Err(Error::input(cause, "give an image with an index for each axis"))
+    }
+
+    fn read_file(&mut self, scope: &Scope, name: &str, node: Node<schema::Image>, keys: &schema::Image) -> Result<()> {
+        let document = scope.document;
+        let file = scope.files.read(document, keys.file, |path| image::Image::read(path, keys.variable.as_deref()))?;
+        file.data_file.iter().for_each(|path| scope.files.add(path));
+        (self.shape, self.values, self.geometry) =
+            (file.shape, Arc::new(file.values), file.geometry.unwrap_or(NOWHERE));
+        self.check_axes(name, scope.dimension).map_err(|error| error.at(&document.place(keys.file)))?;
+
+        if let Some(origin) = keys.origin {
+            self.geometry.origin = scope.in_3d().point(origin, "origin", Dimension::Length)?;
+        }
+        let spacing =
+            keys.spacing.map_or(Ok([0.0; 3]), |spacing| scope.in_3d().point(spacing, "spacing", Dimension::Length))?;
+        let axes = if self.is_slice(scope.dimension) { 2 } else { 3 };
+        for (a, step) in self.geometry.steps.iter_mut().enumerate().take(axes) {
+            match (map::norm(*step), spacing[a]) {
+                (0.0, 0.0) => {
+                    let example = ["x: \"1 mm\"", "y: \"1 mm\"", "z: \"1 mm\""][..axes].join(", ");
+                    let cause = format!("nothing gives the spacing of image `{name}` along {}", ["x", "y", "z"][a]);
+                    return Err(document.refuse(node, cause, format!("add it, as in `spacing: ({example})`")));
+                }
+                (_, 0.0) => {}
+                (0.0, wanted) => step[a] = wanted,
+                (length, wanted) => *step = step.map(|entry| entry / length * wanted),
             }
-            (_, 0.0) => {}
-            (0.0, wanted) => step[a] = wanted,
-            (length, wanted) => *step = step.map(|entry| entry / length * wanted),
         }
+        Ok(())
     }
-    if is_slice {
-        // A single slice serves a 2D domain at whatever height it was taken, but it must be level.
-        if geometry.steps[..2].iter().any(|&step| step[2].abs() > 1e-3 * map::norm(step)) {
-            let cause = format!("image `{name}` is a slice that does not lie in the x–y plane");
-            return Err(document.refuse(keys.file, cause, "reorient it, or save its array as .npy and give `spacing`"));
+
+    /// Takes the values of an image from memory, and whatever it says of their place.
+    fn take(&mut self, name: &str, image: &Image) -> Result<()> {
+        let (axes, shape) = (image.shape.len(), describe_shape(&image.shape));
+        if axes > 3 || image.values.is_empty() {
+            return Err(Error::input(
+                format!("image `{name}` is {shape}"),
+                "give an array of two or three axes, none of them empty",
+            ));
         }
-        let thickness = map::norm(geometry.steps[0]);
-        (geometry.origin[2], geometry.steps[0][2], geometry.steps[1][2]) = (0.0, 0.0, 0.0);
-        geometry.steps[2] = [0.0, 0.0, thickness];
+        let lengths = |lengths: &[f64], what: &str, is_valid: fn(f64) -> bool| {
+            if lengths.len() != axes || !lengths.iter().copied().all(is_valid) {
+                let cause = format!("the {what} of image `{name}` is {lengths:?}");
+                return Err(Error::input(cause, format!("give a length in metres for each of its {axes} axes")));
+            }
+            Ok([0, 1, 2].map(|a| lengths.get(a).copied().unwrap_or(0.0)))
+        };
+        if let Some(spacing) = &image.spacing {
+            self.geometry = Geometry::aligned([0.0; 3], lengths(spacing, "spacing", f64::is_normal)?);
+            self.shape.clone_from(&image.shape);
+        } else {
+            check_same_shape(name, &image.shape, &self.shape)?;
+        }
+        if let Some(origin) = &image.origin {
+            self.geometry.origin = lengths(origin, "origin", f64::is_finite)?;
+        }
+        (self.values, self.sampling) = (image.values.clone(), image.sampling.unwrap_or(self.sampling));
+        Ok(())
     }
-    Voxels::new(name, keys.sampling.unwrap_or(Sampling::Linear), shape, image.values, geometry).ok_or_else(|| {
-        let cause = format!("the header of image `{name}` gives its voxels no volume or no place");
-        document.refuse(keys.file, cause, "mend its directions and its origin")
-    })
+
+    fn into_voxels(self, name: &str, dimension: usize) -> Result<Voxels> {
+        self.check_axes(name, dimension)?;
+        let mut geometry = self.geometry;
+        if self.is_slice(dimension) {
+            // A single slice serves a 2D domain at whatever height it was taken, but it must be level.
+            if geometry.steps[..2].iter().any(|&step| step[2].abs() > 1e-3 * map::norm(step)) {
+                let cause = format!("image `{name}` is a slice that does not lie in the x–y plane");
+                return Err(Error::input(cause, "reorient it, or save its array as .npy and give `spacing`"));
+            }
+            let thickness = map::norm(geometry.steps[0]);
+            (geometry.origin[2], geometry.steps[0][2], geometry.steps[1][2]) = (0.0, 0.0, 0.0);
+            geometry.steps[2] = [0.0, 0.0, thickness];
+        }
+        Voxels::new(name, self.sampling, three_axes(&self.shape), self.values, geometry).ok_or_else(|| {
+            let cause = format!("the header of image `{name}` gives its voxels no volume or no place");
+            Error::input(cause, "mend its directions and its origin")
+        })
+    }
+}
+
+fn check_same_shape(name: &str, new: &[usize], old: &[usize]) -> Result<()> {
+    if new.len() <= 3 && three_axes(new) == three_axes(old) {
+        return Ok(());
+    }
+    let cause =
+        format!("the new values of image `{name}` are {}, but it is {}", describe_shape(new), describe_shape(old));
+    Err(Error::input(cause, "index them [x, y, z] as it is, or give them a spacing of their own"))
+}
+
+fn three_axes(shape: &[usize]) -> [usize; 3] {
+    [0, 1, 2].map(|a| shape.get(a).copied().unwrap_or(1))
 }
 
 /// Refuses an image that misses the domain, and a map that uses one.
@@ -93,7 +219,7 @@ pub(crate) fn check_domain(
             ));
         }
     }
-    for (image, node) in images {
+    for (image, place) in images {
         let ([low, high], [from, to]) = (domain.extent(), image.extent());
         if (0..3).any(|a| to[a] <= low[a] || from[a] >= high[a]) {
             let cause = format!(
@@ -105,7 +231,7 @@ pub(crate) fn check_domain(
                 "the domain has {}: move it, or give the image an `origin`; coordinates are LPS",
                 describe_extent(domain)
             );
-            return Err(scope.document.refuse(*node, cause, remedy));
+            return Err(Error::input(cause, remedy).at(place));
         }
     }
     Ok(())

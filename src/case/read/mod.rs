@@ -7,6 +7,7 @@ pub(super) mod grids;
 mod images;
 mod intervals;
 mod material;
+pub(super) mod memory_image;
 pub(super) mod outputs;
 mod pulses;
 mod settings;

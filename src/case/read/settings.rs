@@ -11,7 +11,8 @@ const FREE: [&str; 4] = ["time.end", "time.step", "time.courant", "output.checkp
 const PARAMETERS: &str = "parameters.";
 
 impl Case {
-    /// All that decides the results, but for the end and the step. A file counts by its name and content.
+    /// All that decides the results, but for the end and the step. A file counts by its name and content,
+    /// and an image from memory by its content.
     pub(crate) fn settings(&self) -> Result<Settings> {
         let mut all = Settings::new();
         flatten("", self.text(), &mut all);
@@ -38,6 +39,9 @@ impl Case {
                 }
             }
         }
+        for (name, image) in &self.memory_images {
+            settings.insert(format!("images.{name}"), image.fingerprint());
+        }
         Ok(settings)
     }
 }
@@ -57,4 +61,27 @@ fn fingerprint(path: &Path) -> Result<String> {
         Error::input(format!("cannot read {}: {cause}", path.display()), "check the path and the permissions")
     })?;
     Ok(format!("{} ({len} bytes, CRC-32 {sum:08x})", path.file_name().unwrap_or_default().display()))
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::case::{Case, Image, Sampling};
+    use ndarray::array;
+
+    #[test]
+    fn an_image_from_memory_counts_by_its_content() {
+        let text = r#"(domain: (x: (to: 1, elements: 1), y: (to: 1, elements: 1)), material: (shear_modulus: "mu"), time: (end: 1))"#;
+        let image = |last: f64, step: f64| Image::new(array![[1.0, 2.0], [3.0, last]].view(), &[1.0, step]);
+        let settings = |image| Case::parse_with_images(text, &[], &[("mu", image)]).unwrap().settings().unwrap();
+        let first = settings(image(4.0, 1.0));
+        assert_eq!(settings(image(4.0, 1.0)), first);
+        for other in [
+            image(5.0, 1.0),
+            image(4.0, 2.0),
+            image(4.0, 1.0).with_origin(&[0.1, 0.0]),
+            image(4.0, 1.0).with_sampling(Sampling::Nearest),
+        ] {
+            assert_ne!(settings(other), first);
+        }
+    }
 }

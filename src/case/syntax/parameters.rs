@@ -24,7 +24,9 @@ fn settle(scope: &mut Scope, entries: &Entries<Value>) -> Result<()> {
     let document = scope.document;
     document.limit(entries.0.iter().map(|entry| entry.0), MOST_PARAMETERS, "parameters")?;
     let entries = document.named(entries)?;
-    entries.iter().try_for_each(|(name, key, _)| scope.check_name(name, *key))?;
+    entries
+        .iter()
+        .try_for_each(|(name, key, _)| scope.check_name(name).map_err(|error| error.at(&document.place(*key))))?;
     let values: HashMap<_, _> = entries.iter().map(|(name, _, value)| (name.as_str(), *value)).collect();
     for (name, ..) in &entries {
         // Each of these waits for the next.

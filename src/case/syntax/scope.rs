@@ -88,16 +88,16 @@ impl<'a> Scope<'a> {
     }
 
     /// Refuses a name that formulas could not use.
-    pub(crate) fn check_name(&self, name: &str, key: Node<String>) -> Result<()> {
+    pub(crate) fn check_name(&self, name: &str) -> Result<()> {
         let is_word = name.starts_with(|c: char| c.is_alphabetic() || c == '_')
             && name.chars().all(|c| c.is_alphanumeric() || c == '_');
         if formula::is_reserved(name) || self.parameters.contains_key(name) {
-            Err(self.document.refuse(key, format!("`{name}` already has a meaning in formulas"), "choose another name"))
+            Err(Error::input(format!("`{name}` already has a meaning in formulas"), "choose another name"))
         } else if !is_word {
             let remedy = "use letters, digits and `_`, and start with a letter";
-            Err(self.document.refuse(key, format!("`{name}` cannot be a name"), remedy))
+            Err(Error::input(format!("`{name}` cannot be a name"), remedy))
         } else if name.chars().count() > LONGEST_NAME {
-            Err(self.document.refuse(key, format!("this name is longer than {LONGEST_NAME} characters"), "shorten it"))
+            Err(Error::input(format!("this name is longer than {LONGEST_NAME} characters"), "shorten it"))
         } else {
             Ok(())
         }

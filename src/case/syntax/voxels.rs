@@ -3,6 +3,7 @@
 use crate::formats::image::Geometry;
 use crate::sem::map::{self, Matrix};
 use crate::sem::{Point, indices};
+use std::sync::Arc;
 
 /// A point this many voxels outside the image is on its face.
 const ROUNDING: f64 = 1e-9;
@@ -11,9 +12,12 @@ const ROUNDING: f64 = 1e-9;
 const NUDGE: Point = [1.0e-11, 1.3e-11, 1.7e-11];
 
 /// What an image is between the centres of its voxels.
-#[derive(Clone, Copy, PartialEq, serde::Deserialize)]
-pub(crate) enum Sampling {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
+#[non_exhaustive]
+pub enum Sampling {
+    /// The value of the nearest voxel, which labels need.
     Nearest,
+    /// Linear along each index.
     Linear,
 }
 
@@ -22,7 +26,7 @@ pub(crate) struct Voxels {
     pub name: String,
     pub sampling: Sampling,
     shape: [usize; 3],
-    values: Vec<f64>,
+    values: Arc<Vec<f64>>,
     geometry: Geometry,
     /// Takes a position, less the origin, to indices.
     inverse: Matrix,
@@ -35,7 +39,7 @@ impl Voxels {
         name: &str,
         sampling: Sampling,
         shape: [usize; 3],
-        values: Vec<f64>,
+        values: Arc<Vec<f64>>,
         geometry: Geometry,
     ) -> Option<Self> {
         let (adjugate, volume) = map::adjugate(&[0, 1, 2].map(|a| geometry.steps.map(|step| step[a])));
