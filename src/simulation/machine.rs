@@ -8,7 +8,7 @@ pub(crate) fn available_memory() -> Option<f64> {
 }
 
 /// The same for this many processes like it, together.
-pub(super) fn available_to(processes: usize) -> Option<f64> {
+pub(crate) fn available_to(processes: usize) -> Option<f64> {
     let figure = |path: &str, label: &str| {
         let text = std::fs::read_to_string(path).ok()?;
         text.lines().find_map(|line| line.strip_prefix(label)?.split_whitespace().next()?.parse::<f64>().ok())

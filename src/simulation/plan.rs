@@ -1,22 +1,23 @@
 //! A run before it starts: its problem, and what it will take.
 
-use super::summary::Summary;
-use super::{grids, resources};
 use crate::case::{self, Case, Prepared};
 use crate::comm::Comm;
 use crate::error::{Error, Result};
+use crate::observe::grids;
 use crate::simd::Simd;
+use crate::simulation::memory as resources;
+use crate::simulation::summary::Summary;
 use crate::stepping::Scheme;
 use std::time::Instant;
 
 /// A case that has passed every check. Nothing is written yet.
 pub(crate) struct Plan<'a> {
     pub summary: Summary,
-    pub(super) case: &'a Case,
-    pub(super) prepared: Prepared,
+    pub(crate) case: &'a Case,
+    pub(crate) prepared: Prepared,
     /// The frames that may queue, if there are frames.
-    pub(super) backlog: Option<usize>,
-    pub(super) started: Instant,
+    pub(crate) backlog: Option<usize>,
+    pub(crate) started: Instant,
 }
 
 impl<'a> Plan<'a> {

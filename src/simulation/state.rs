@@ -1,14 +1,14 @@
 //! A simulation in memory, for programs that step a case themselves.
 
-use super::nodal::{NodalReader, PointReader};
-use super::resources;
 use crate::case::{Case, Prepared, sample};
 use crate::comm::Comm;
 use crate::elasticity::Field;
 use crate::error::{Error, Result};
+use crate::observe::nodal::{NodalReader, PointReader};
 use crate::readable::quantity;
 use crate::sem::{Point, map};
 use crate::simd::Simd;
+use crate::simulation::memory as resources;
 use crate::stepping::Stepper;
 use ndarray::{Array2, Array3, Array4, ShapeBuilder};
 
@@ -39,7 +39,7 @@ use ndarray::{Array2, Array3, Array4, ShapeBuilder};
 /// ```
 pub struct Simulation {
     comm: Comm,
-    pub(super) stepper: Stepper,
+    pub(crate) stepper: Stepper,
     exact: Option<[Field; 3]>,
     warnings: Vec<String>,
     /// The kinetic energy beyond which the run has blown up.
@@ -61,7 +61,7 @@ impl Simulation {
     }
 
     /// One step short of t = 0: the pressure of a level is known only when the next one is.
-    pub(super) fn before_start(comm: &Comm, case: &Case, Prepared { problem, assessment }: Prepared) -> Self {
+    pub(crate) fn before_start(comm: &Comm, case: &Case, Prepared { problem, assessment }: Prepared) -> Self {
         // All the tissue crossing the domain a million times in one step.
         let [low, high] = case.domain.extent();
         let size = map::distance(low, high);

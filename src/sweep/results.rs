@@ -3,7 +3,7 @@
 use super::table::{Row, Status};
 use crate::case::Case;
 use crate::error::{Error, Result};
-use crate::simulation::{checkpoint, folder};
+use crate::run::store::{checkpoint, inventory as folder};
 use serde_json::Value;
 use std::fs::{self, File};
 use std::io::{BufRead, BufReader};

@@ -1,14 +1,17 @@
 //! A whole run: step it, fill its folder, and take its checkpoints.
 
-use super::checkpoint::{self, Checkpoint};
-use super::claim::{Claim, Stage};
-use super::frame_list::FrameList;
-use super::recorders::{Recorders, Spools};
-use super::summary::{Seconds, Status, Summary};
-use super::{Plan, Simulation, folder, resources};
 use crate::case::Case;
 use crate::comm::Traffic;
 use crate::error::{ErrorKind, Result};
+use crate::run::store::checkpoint::{self, Checkpoint};
+use crate::run::store::folder::{Claim, Stage};
+use crate::run::store::inventory as folder;
+use crate::run::writers::frame_list::FrameList;
+use crate::run::writers::outputs::{Recorders, Spools};
+use crate::simulation::Plan;
+use crate::simulation::Simulation;
+use crate::simulation::memory as resources;
+use crate::simulation::summary::{Seconds, Status, Summary};
 use std::time::{Duration, Instant};
 
 const FLUSH_INTERVAL: Duration = Duration::from_secs(1);

@@ -1,15 +1,15 @@
 //! `snapshots.png`: the largest component of the displacement on one plane, at six times, with the regions' outlines.
 
-use super::checkpoint::Archive;
-use super::raster::Raster;
-use super::sampler::Sampler;
-use super::schedule::{Schedule, Weights};
 use crate::case::Case;
 use crate::comm::Comm;
 use crate::elasticity::Model;
 use crate::error::Result;
 use crate::formats::plot::{Colours, Figure, Heatmap, Panel};
+use crate::observe::sampler::Sampler;
+use crate::observe::schedule::{Schedule, Weights};
 use crate::readable::{prefix, quantity};
+use crate::run::store::checkpoint::Archive;
+use crate::run::writers::raster::Raster;
 use crate::sem::Axis;
 use crate::stepping::Stepper;
 use ndarray::Array3;
@@ -20,7 +20,7 @@ const COUNT: usize = 6;
 const NAMES: [&str; 3] = ["x", "y", "z"];
 
 /// Records a plane of the box. A slice is indexed [component, vertical, horizontal], at [`Raster::coordinates`].
-pub(super) struct Snapshots<'a> {
+pub(crate) struct Snapshots<'a> {
     case: &'a Case,
     /// The horizontal, the vertical and the normal axis.
     axes: [usize; 3],

@@ -1,14 +1,14 @@
 //! `probes.csv` and `probes.png`.
 
-use super::checkpoint::Archive;
-use super::nodal::PointReader;
-use super::schedule::{self, Schedule};
-use super::table::Table;
 use crate::case::Case;
 use crate::comm::Comm;
 use crate::error::Result;
 use crate::formats::plot::{Chart, Figure, Panel, Scale, Series, Stroke};
+use crate::observe::nodal::PointReader;
+use crate::observe::schedule::{self, Schedule};
 use crate::readable::prefix;
+use crate::run::store::checkpoint::Archive;
+use crate::run::writers::table::Table;
 use crate::sem::Point;
 use crate::stepping::Stepper;
 use std::path::Path;
@@ -26,7 +26,7 @@ struct Reading {
 }
 
 /// Records the probes.
-pub(super) struct Probes<'a> {
+pub(crate) struct Probes<'a> {
     case: &'a Case,
     /// For the displacement and for the pressure.
     readers: Vec<[PointReader; 2]>,
@@ -58,7 +58,7 @@ impl<'a> Probes<'a> {
             case,
             readers: requests.probes.iter().map(|probe| readers(probe.reference)).collect(),
             schedule: Schedule::new(every, case.timing.end, case.starts_at_rest()),
-            file: Table::extend(model.ranks(), &folder.join(super::folder::PROBES), &header)?,
+            file: Table::extend(model.ranks(), &folder.join(crate::run::store::inventory::PROBES), &header)?,
             rows: 0,
             thinning: schedule::count(every, case.timing.end).div_ceil(MOST_POINTS),
             traces: Vec::new(),

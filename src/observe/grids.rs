@@ -1,33 +1,31 @@
 //! `output.grids`: samples go to a spool during the run, and become `name.npz` and `name.mat` at its end.
 
-mod files;
-mod spool;
-
-use super::checkpoint::Archive;
-use super::sampler::Sampler;
-use super::schedule::{self, Schedule};
 use crate::case::{Case, GridRequest};
 use crate::comm::Comm;
 use crate::error::{Error, Result};
 use crate::formats::mat::MOST_VARIABLE_BYTES;
+use crate::observe::sampler::Sampler;
+use crate::observe::schedule::{self, Schedule};
 use crate::readable::quantity;
+use crate::run::store::checkpoint::Archive;
+use crate::run::writers::grid_files as files;
+use crate::run::writers::spool::Spool;
 use crate::stepping::Stepper;
-use spool::Spool;
 use std::f64::consts::TAU;
 use std::path::Path;
 
 /// What follows a grid's name in each file that it may leave.
-pub(super) const ENDINGS: [&str; 4] = [NPZ, MAT, SPOOL, PART];
+pub(crate) const ENDINGS: [&str; 4] = [NPZ, MAT, SPOOL, PART];
 const NPZ: &str = ".npz";
 const MAT: &str = ".mat";
-pub(super) const SPOOL: &str = ".spool";
+pub(crate) const SPOOL: &str = ".spool";
 const PART: &str = ".part";
 
 /// The samples of the last period. Only overtones from the 31st on alias to the amplitudes.
 const PHASES: usize = 32;
 
 /// Records one grid. A sample of a vector field is indexed [component, z, y, x].
-pub(super) struct GridRecorder<'a> {
+pub(crate) struct GridRecorder<'a> {
     case: &'a Case,
     request: &'a GridRequest,
     folder: &'a Path,
@@ -148,14 +146,14 @@ impl<'a> GridRecorder<'a> {
             let renamed = written.and_then(|()| std::fs::rename(path(PART), path(ending)));
             let renamed = renamed.inspect_err(|_| _ = std::fs::remove_file(path(PART)));
             renamed.map_err(|cause| Error::writing(&path(ending), cause))?;
-            if has_checkpoint { super::folder::sync(&path(ending)).map(drop) } else { Ok(()) }
+            if has_checkpoint { crate::run::store::inventory::sync(&path(ending)).map(drop) } else { Ok(()) }
         };
         publish(contents.write_npz(&path(PART), &mut spool), NPZ)?;
         if fits_mat(case, request) {
             publish(contents.write_mat(&path(PART), &mut spool), MAT)?;
         }
         drop(spool);
-        if has_checkpoint { Ok(()) } else { super::folder::remove(&path(SPOOL)) }
+        if has_checkpoint { Ok(()) } else { crate::run::store::inventory::remove(&path(SPOOL)) }
     }
 }
 
@@ -170,7 +168,7 @@ fn fits_mat(case: &Case, request: &GridRequest) -> bool {
 }
 
 /// A warning for each grid that is too large for a MAT file.
-pub(super) fn warnings(case: &Case) -> impl Iterator<Item = String> {
+pub(crate) fn warnings(case: &Case) -> impl Iterator<Item = String> {
     case.requests.grids.iter().filter(|request| !fits_mat(case, request)).map(|request| {
         format!(
             "grid `{0}` takes {1} a component, and a MAT variable holds 2 GiB: only {0}.npz will be written; \
@@ -182,7 +180,7 @@ pub(super) fn warnings(case: &Case) -> impl Iterator<Item = String> {
 }
 
 /// The most disk that the grids take, which is just before the spools go.
-pub(super) fn disk_bytes(case: &Case) -> f64 {
+pub(crate) fn disk_bytes(case: &Case) -> f64 {
     let dimension = case.domain.dimension();
     let bytes = |request: &GridRequest| {
         let array = array_bytes(case, request);
@@ -195,7 +193,7 @@ pub(super) fn disk_bytes(case: &Case) -> f64 {
 }
 
 /// The memory that the grids take with this time step. It does not grow with the run's length.
-pub(super) fn memory_bytes(case: &Case, step: f64) -> f64 {
+pub(crate) fn memory_bytes(case: &Case, step: f64) -> f64 {
     let bytes = |request: &GridRequest| {
         // An output stays open for three states of the stepper.
         let open = |every: f64| (3.0 * step / every).ceil();

@@ -1,23 +1,23 @@
 //! From a spool to `name.npz` and `name.mat`, without holding a whole array in memory.
 
-use super::spool::Spool;
 use crate::case::GridRequest;
 use crate::formats::mat::MatWriter;
 use crate::formats::npz::NpzWriter;
+use crate::run::writers::spool::Spool;
 use std::io;
 use std::path::Path;
 
 /// MATLAB stores time fastest and the spool slowest, so arrays are turned in blocks of this size.
-pub(super) const BLOCK_BYTES: usize = 16 << 20;
+pub(crate) const BLOCK_BYTES: usize = 16 << 20;
 const AXES: [&str; 3] = ["x", "y", "z"];
 
 /// Whether the grid is a lateral–axial plane, which also gets Duke's layout.
-pub(super) fn is_imaging_plane(request: &GridRequest, dimension: usize) -> bool {
+pub(crate) fn is_imaging_plane(request: &GridRequest, dimension: usize) -> bool {
     request.shape().map(|len| len > 1) == [true, dimension == 2, dimension == 3]
 }
 
 /// What the files hold besides the spool's arrays.
-pub(super) struct Contents<'a> {
+pub(crate) struct Contents<'a> {
     pub request: &'a GridRequest,
     pub dimension: usize,
     pub times: Vec<f64>,

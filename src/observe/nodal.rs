@@ -8,7 +8,7 @@ use crate::storage::{Block, Layout};
 use std::ops::Range;
 
 /// The weights that give a field's value at one point. It is zero on every rank but the one with the point's element.
-pub(super) struct PointReader {
+pub(crate) struct PointReader {
     terms: Vec<(usize, f64)>,
 }
 
@@ -28,7 +28,7 @@ impl PointReader {
 }
 
 /// Reads this rank's part of fields. A line is visited as the values at its inner nodes, in the order of the file formats.
-pub(super) struct NodalReader<'a> {
+pub(crate) struct NodalReader<'a> {
     model: &'a Model,
     inner: [Range<usize>; 3],
     positions: Vec<usize>,

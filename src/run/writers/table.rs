@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::formats::csv::CsvWriter;
 use std::path::Path;
 
-pub(super) struct Table(Option<CsvWriter>);
+pub(crate) struct Table(Option<CsvWriter>);
 
 impl Table {
     /// Opens the file to add rows to it.

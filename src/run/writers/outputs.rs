@@ -1,27 +1,27 @@
 //! Every output of a run, as one.
 
-use super::checkpoint::Archive;
-use super::folder;
-use super::frame_file::FrameFiles;
-use super::frame_list::FrameList;
-use super::frames::Frames;
-use super::grids::GridRecorder;
-use super::probes::Probes;
-use super::schedule::Schedule;
-use super::snapshots::Snapshots;
-use super::spectrum::SpectrumFile;
-use super::table::Table;
 use crate::case::Case;
 use crate::comm::Comm;
 use crate::elasticity::Model;
 use crate::error::Result;
+use crate::observe::frames::Frames;
+use crate::observe::grids::GridRecorder;
+use crate::observe::probes::Probes;
+use crate::observe::schedule::Schedule;
+use crate::observe::snapshots::Snapshots;
+use crate::observe::spectrum::SpectrumFile;
+use crate::run::store::checkpoint::Archive;
+use crate::run::store::inventory as folder;
+use crate::run::writers::frame_file::FrameFiles;
+use crate::run::writers::frame_list::FrameList;
+use crate::run::writers::table::Table;
 use crate::stepping::Stepper;
 use std::path::Path;
 use std::thread::Scope;
 
 /// What becomes of the grids' spools when the stepping ends.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Spools {
+pub(crate) enum Spools {
     /// They wait for the run to go on.
     Leave,
     /// They become the grids' files, and stay for a later `end`.
@@ -30,7 +30,7 @@ pub(super) enum Spools {
 }
 
 /// The outputs. Each appends to the files that it finds. All the ranks call each method together.
-pub(super) struct Recorders<'a> {
+pub(crate) struct Recorders<'a> {
     case: &'a Case,
     folder: &'a Path,
     comm: Comm,

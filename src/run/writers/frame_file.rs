@@ -1,23 +1,23 @@
 //! The files in `frames/`: a frame, or a rank's piece of it. The arrays are single precision, which halves the files.
 
-use super::folder::{FRAMES, FrameName};
-use super::frame_list::FrameList;
-use super::frames::{Content, Frame, FrameSink};
-use super::nodal::NodalReader;
 use crate::case::FrameField;
 use crate::comm::Comm;
 use crate::elasticity::Model;
 use crate::error::{Error, Result};
 use crate::formats::vtk::{self, Fill, Geometry, PointArray};
+use crate::observe::frames::{Content, Frame, FrameSink};
+use crate::observe::nodal::NodalReader;
+use crate::run::store::inventory::{FRAMES, FrameName};
+use crate::run::writers::frame_list::FrameList;
 use crate::sem::Point;
 use std::io::{self, Write};
 use std::path::Path;
 
 /// The array that follows the fields.
-pub(super) const MODULUS: &str = "shear_modulus";
+pub(crate) const MODULUS: &str = "shear_modulus";
 
 /// The name of a field's array, and its components.
-pub(super) fn describe(field: FrameField) -> (&'static str, usize) {
+pub(crate) fn describe(field: FrameField) -> (&'static str, usize) {
     match field {
         FrameField::Displacement => ("displacement", 3),
         FrameField::Velocity => ("velocity", 3),
@@ -27,7 +27,7 @@ pub(super) fn describe(field: FrameField) -> (&'static str, usize) {
 }
 
 /// Writes frames as VTK files.
-pub(super) struct FrameFiles<'a> {
+pub(crate) struct FrameFiles<'a> {
     folder: &'a Path,
     model: &'a Model,
     fields: &'a [FrameField],

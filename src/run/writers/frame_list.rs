@@ -1,16 +1,16 @@
 //! `frames.pvd`, which lists only whole frames, and the index of each frame that ranks write in pieces.
 
-use super::folder::{FRAME_LIST, FRAMES, FrameName};
-use super::frame_file::{MODULUS, describe};
 use crate::case::FrameField;
 use crate::elasticity::Model;
 use crate::error::{Error, Result};
 use crate::formats::vtk;
 use crate::formats::vtk_pieces::{self, Piece};
+use crate::run::store::inventory::{FRAME_LIST, FRAMES, FrameName};
+use crate::run::writers::frame_file::{MODULUS, describe};
 use std::path::Path;
 
 /// The frames that are whole.
-pub(super) struct FrameList<'a> {
+pub(crate) struct FrameList<'a> {
     folder: &'a Path,
     model: &'a Model,
     fields: &'a [FrameField],

@@ -1,20 +1,21 @@
 //! A run's files: an earlier run's go or are wound back, and the user's own stay.
 
-use super::{checkpoint, grids};
 use crate::case::{Case, is_grid_name};
 use crate::elasticity::Model;
 use crate::error::{Error, Result};
+use crate::observe::grids;
+use crate::run::store::checkpoint;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
 pub(crate) const SUMMARY: &str = "summary.json";
-pub(super) const ENERGY: &str = "energy.csv";
+pub(crate) const ENERGY: &str = "energy.csv";
 pub(crate) const PROBES: &str = "probes.csv";
-pub(super) const SPECTRUM: &str = "spectrum.csv";
+pub(crate) const SPECTRUM: &str = "spectrum.csv";
 const CASE: &str = "case.ron";
-pub(super) const FRAMES: &str = "frames";
-pub(super) const FRAME_LIST: &str = "frames.pvd";
+pub(crate) const FRAMES: &str = "frames";
+pub(crate) const FRAME_LIST: &str = "frames.pvd";
 const FRAME_LIST_DRAFT: &str = "frames.pvd.part";
 const PROBES_PICTURE: &str = "probes.png";
 const SNAPSHOTS: &str = "snapshots.png";
@@ -29,7 +30,7 @@ const DRAFT: &str = ".draft";
 
 /// The names of one frame's files in [`FRAMES`].
 #[derive(Clone, Copy)]
-pub(super) struct FrameName {
+pub(crate) struct FrameName {
     number: usize,
     extension: &'static str,
 }
@@ -122,17 +123,17 @@ fn old_files(folder: &Path) -> Vec<PathBuf> {
 }
 
 /// Whether any file of a run is left. `rm folder/*` spares the hidden ones, which then mean nothing.
-pub(super) fn holds_a_run(folder: &Path) -> bool {
+pub(crate) fn holds_a_run(folder: &Path) -> bool {
     !old_files(folder).is_empty()
 }
 
 /// The bytes of the run that is in `folder`.
-pub(super) fn used_bytes(folder: &Path) -> u64 {
+pub(crate) fn used_bytes(folder: &Path) -> u64 {
     old_files(folder).iter().filter_map(|path| fs::metadata(path).ok()).map(|file| file.len()).sum()
 }
 
 /// The names of the files that a run of `case` appends to.
-pub(super) fn growing_files(case: &Case) -> impl Iterator<Item = String> {
+pub(crate) fn growing_files(case: &Case) -> impl Iterator<Item = String> {
     let requests = &case.requests;
     let tables =
         [(ENERGY, true), (PROBES, !requests.probes.is_empty()), (SPECTRUM, requests.spectrum_interval.is_some())];
@@ -149,7 +150,7 @@ fn holds_the_input(folder: &Path, case: &Case) -> bool {
 }
 
 /// Refuses a run that would overwrite its own input or, unless it resumes, a file of the user's.
-pub(super) fn check_overwrites(folder: &Path, case: &Case, with_frames: bool, resumes: bool) -> Result<()> {
+pub(crate) fn check_overwrites(folder: &Path, case: &Case, with_frames: bool, resumes: bool) -> Result<()> {
     if holds_the_input(folder, case) && case.has_overrides() {
         let copy = folder.join(CASE);
         let cause = format!("the run would overwrite its own input, {}, with the overrides applied", copy.display());
@@ -171,7 +172,7 @@ pub(super) fn check_overwrites(folder: &Path, case: &Case, with_frames: bool, re
 }
 
 /// Writes down which files are the earlier run's, before those by which it is known go.
-pub(super) fn adopt(folder: &Path) -> Result<()> {
+pub(crate) fn adopt(folder: &Path) -> Result<()> {
     write_inventory(folder, &old_inventory(folder))
 }
 
@@ -180,7 +181,7 @@ fn write_inventory(folder: &Path, names: &[String]) -> Result<()> {
 }
 
 /// Removes an earlier run's files, and puts the case in their place.
-pub(super) fn clear(folder: &Path, case: &Case, with_frames: bool) -> Result<()> {
+pub(crate) fn clear(folder: &Path, case: &Case, with_frames: bool) -> Result<()> {
     let input = holds_the_input(folder, case).then(|| folder.join(CASE));
     old_files(folder).iter().filter(|&path| Some(path) != input.as_ref()).try_for_each(|path| remove(path))?;
     // This fails, as it should, if the user keeps anything there.
@@ -189,7 +190,7 @@ pub(super) fn clear(folder: &Path, case: &Case, with_frames: bool) -> Result<()>
 }
 
 /// Takes the files back to a checkpoint, which had this many `frames`, if any, and growing files of these `lengths`.
-pub(super) fn rewind(folder: &Path, case: &Case, frames: Option<usize>, lengths: &BTreeMap<String, u64>) -> Result<()> {
+pub(crate) fn rewind(folder: &Path, case: &Case, frames: Option<usize>, lengths: &BTreeMap<String, u64>) -> Result<()> {
     for name in inventory(folder, case, frames.is_some()) {
         let path = folder.join(&name);
         if let Some(&len) = lengths.get(&name) {
@@ -229,7 +230,7 @@ fn replace(folder: &Path, name: &str, text: &str) -> Result<()> {
 }
 
 /// Replaces a JSON file in one move.
-pub(super) fn replace_json(folder: &Path, name: &str, value: &impl serde::Serialize) -> Result<()> {
+pub(crate) fn replace_json(folder: &Path, name: &str, value: &impl serde::Serialize) -> Result<()> {
     let text = serde_json::to_string_pretty(value).map_err(|cause| Error::writing(&folder.join(name), cause))?;
     replace(folder, name, &(text + "\n"))
 }
@@ -243,13 +244,13 @@ pub(crate) fn remove(path: &Path) -> Result<()> {
 }
 
 /// Waits until a file is on the disk, and gives its length.
-pub(super) fn sync(path: &Path) -> Result<u64> {
+pub(crate) fn sync(path: &Path) -> Result<u64> {
     let synced = File::options().write(true).open(path).and_then(|file| file.sync_all().and(file.metadata()));
     synced.map(|file| file.len()).map_err(|cause| Error::writing(path, cause))
 }
 
 /// Waits until what `rank` wrote of the frames from number `first` on is on the disk.
-pub(super) fn sync_frames(folder: &Path, first: usize, rank: usize) -> Result<()> {
+pub(crate) fn sync_frames(folder: &Path, first: usize, rank: usize) -> Result<()> {
     let mut own = frame_files(folder, first).filter(|file| file.1.unwrap_or(0) == rank);
     own.try_for_each(|(path, _)| sync(&path).map(drop))?;
     sync_names(&folder.join(FRAMES));
@@ -257,6 +258,6 @@ pub(super) fn sync_frames(folder: &Path, first: usize, rank: usize) -> Result<()
 }
 
 /// Waits until a folder's list of names is on the disk, on the systems that can.
-pub(super) fn sync_names(folder: &Path) {
+pub(crate) fn sync_names(folder: &Path) {
     _ = File::open(folder).and_then(|folder| folder.sync_all());
 }

@@ -6,7 +6,7 @@ use crate::sem::{Axis, Point};
 use ndarray::{Array2, ArrayView2};
 
 /// Takes a slice to pixels: by its polynomials to a regular lattice of the box, then through the map.
-pub(super) struct Raster {
+pub(crate) struct Raster {
     /// The physical extent of the picture's two axes.
     pub ranges: [[f64; 2]; 2],
     bases: [Vec<Vec<(usize, f64)>>; 2],

@@ -6,7 +6,7 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-pub(super) struct Spool {
+pub(crate) struct Spool {
     path: PathBuf,
     file: File,
     arrays: usize,

@@ -2,14 +2,16 @@
 //!
 //! Memory is that of one rank.
 
-use super::machine::available_to;
-use super::{folder, grids, schedule};
 use crate::case::{Case, FrameField};
 use crate::comm::Comm;
 use crate::elasticity::Wall;
 use crate::error::{Error, Result};
+use crate::observe::grids;
+use crate::observe::schedule;
 use crate::readable::{count, quantity};
+use crate::run::store::inventory as folder;
 use crate::simd::Simd;
+use crate::simulation::machine::available_to;
 use crate::stepping::Scheme;
 use crate::storage::Layout;
 use std::path::Path;
@@ -65,12 +67,12 @@ fn spectrum_bytes(case: &Case, simd: Simd, comm: &Comm, step: f64) -> f64 {
 }
 
 /// The frames that may wait to be written.
-pub(super) fn backlog(case: &Case, comm: &Comm) -> usize {
+pub(crate) fn backlog(case: &Case, comm: &Comm) -> usize {
     ((BACKLOG_BYTES / comm.size() as f64 / frame_bytes(case, Simd::detect(), comm)) as usize).min(4)
 }
 
 /// The memory of a whole run with this step.
-pub(super) fn memory_bytes(case: &Case, comm: &Comm, with_frames: bool, step: f64) -> f64 {
+pub(crate) fn memory_bytes(case: &Case, comm: &Comm, with_frames: bool, step: f64) -> f64 {
     let simd = Simd::detect();
     // A frame stays open for three states of the stepper, and one more is being written.
     let in_flight = (3.0 * step / case.requests.frame_interval).ceil() + 1.0 + backlog(case, comm) as f64;
@@ -79,7 +81,7 @@ pub(super) fn memory_bytes(case: &Case, comm: &Comm, with_frames: bool, step: f6
 }
 
 /// The memory of a run whose outputs are at least three steps apart. It is known before the step is.
-pub(super) fn least_memory_bytes(case: &Case, comm: &Comm, with_frames: bool) -> f64 {
+pub(crate) fn least_memory_bytes(case: &Case, comm: &Comm, with_frames: bool) -> f64 {
     memory_bytes(case, comm, with_frames, f64::MIN_POSITIVE)
 }
 
@@ -90,7 +92,7 @@ fn checkpoint_bytes(case: &Case, with_frames: bool) -> f64 {
 }
 
 /// The bytes that the run's folder will hold.
-pub(super) fn disk_bytes(case: &Case, steps: usize, with_frames: bool) -> f64 {
+pub(crate) fn disk_bytes(case: &Case, steps: usize, with_frames: bool) -> f64 {
     const CELL: f64 = 23.0;
     let (requests, end) = (&case.requests, case.timing.end);
     let arrays: f64 =
@@ -114,7 +116,7 @@ pub(super) fn disk_bytes(case: &Case, steps: usize, with_frames: bool) -> f64 {
 }
 
 /// Refuses a run that cannot fit whatever its step, before the work of finding the step.
-pub(super) fn check_at_once(case: &Case, comm: &Comm, with_frames: bool, folder: &Path) -> Result<()> {
+pub(crate) fn check_at_once(case: &Case, comm: &Comm, with_frames: bool, folder: &Path) -> Result<()> {
     case.check_ranks(comm.size())?;
     check_memory(case, comm, least_memory_bytes(case, comm, with_frames))?;
     comm.on_root(|| check_disk(case, disk_bytes(case, 0, with_frames), folder))
@@ -127,7 +129,7 @@ fn lack_of_room(bytes: f64, folder: &Path) -> Option<f64> {
 }
 
 /// Warns if a run of `bytes` fits only as long as it takes no checkpoint, which its case does not ask for.
-pub(super) fn warn_of_checkpoints(case: &Case, with_frames: bool, bytes: f64, folder: &Path) {
+pub(crate) fn warn_of_checkpoints(case: &Case, with_frames: bool, bytes: f64, folder: &Path) {
     let checkpoints = checkpoint_bytes(case, with_frames);
     if case.requests.checkpoint.is_none() && lack_of_room(bytes + checkpoints, folder).is_some() {
         let (folder, size) = (folder.display(), quantity(checkpoints, "B"));
@@ -136,7 +138,7 @@ pub(super) fn warn_of_checkpoints(case: &Case, with_frames: bool, bytes: f64, fo
 }
 
 /// Refuses a run of `bytes` that does not fit.
-pub(super) fn check_disk(case: &Case, bytes: f64, folder: &Path) -> Result<()> {
+pub(crate) fn check_disk(case: &Case, bytes: f64, folder: &Path) -> Result<()> {
     let Some(room) = lack_of_room(bytes, folder) else { return Ok(()) };
     let [bytes, room] = [bytes, room].map(|size| quantity(size, "B"));
     let grids = if case.requests.grids.is_empty() { "" } else { ", smaller `grids`" };
@@ -147,7 +149,7 @@ pub(super) fn check_disk(case: &Case, bytes: f64, folder: &Path) -> Result<()> {
 }
 
 /// Refuses a run if this machine cannot give `bytes` to each of its ranks.
-pub(super) fn check_memory(case: &Case, comm: &Comm, bytes: f64) -> Result<()> {
+pub(crate) fn check_memory(case: &Case, comm: &Comm, bytes: f64) -> Result<()> {
     let bytes = bytes * comm.ranks_on_machine() as f64;
     match available_to(comm.ranks_on_machine()) {
         Some(available) if bytes > available => {

@@ -1,18 +1,18 @@
 //! `spectrum.csv`: the kinetic energy in each shell of wave numbers, a row per time and shell.
 
-use super::frames::{Content, Frame, FrameSink};
-use super::nodal::NodalReader;
-use super::table::Table;
 use crate::comm::Comm;
 use crate::elasticity::{Model, Wall};
 use crate::error::{Error, Result};
+use crate::observe::frames::{Content, Frame, FrameSink};
+use crate::observe::nodal::NodalReader;
+use crate::run::writers::table::Table;
 use crate::sem::spectrum::{Extension, Spectrum};
 use crate::storage::Block;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::path::Path;
 
 /// Turns frames of velocity into spectra.
-pub(super) struct SpectrumFile<'a> {
+pub(crate) struct SpectrumFile<'a> {
     comm: Comm,
     model: &'a Model,
     plan: Spectrum,
@@ -28,7 +28,8 @@ impl<'a> SpectrumFile<'a> {
     pub const CONTENT: Content = Content { displacement: false, velocity: true, pressure: false, curl: false };
 
     pub fn create(comm: &Comm, folder: &Path, model: &'a Model) -> Result<Self> {
-        let (Model { domain, layout, properties, .. }, path) = (model, folder.join(super::folder::SPECTRUM));
+        let (Model { domain, layout, properties, .. }, path) =
+            (model, folder.join(crate::run::store::inventory::SPECTRUM));
         let extension = |component: usize, axis: usize| match domain.walls.get(axis) {
             None | Some([Wall::Periodic, _]) => Extension::Periodic,
             Some(walls) => Extension::Mirrored {

@@ -3,15 +3,15 @@
 //! An output between levels n and n + 1 takes the cubic through levels n − 1 to n + 2, and the line
 //! through the two pressures. It is summed up as the stepper passes, which therefore keeps no history.
 
-use super::checkpoint::Archive;
 use crate::error::Result;
+use crate::run::store::checkpoint::Archive;
 use crate::sem::lagrange;
 use crate::stepping::Stepper;
 use std::collections::VecDeque;
 
 /// What one state of the stepper adds to an output.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Weights {
+pub(crate) struct Weights {
     /// The weights of `previous` and `current`.
     pub displacement: [f64; 2],
     pub velocity: [f64; 2],
@@ -22,7 +22,7 @@ pub(super) struct Weights {
 }
 
 /// The number of the times 0, `every`, 2 `every` and so on, up to `end`.
-pub(super) fn count(every: f64, end: f64) -> usize {
+pub(crate) fn count(every: f64, end: f64) -> usize {
     (end / every + 1e-9).floor() as usize + 1
 }
 
@@ -32,7 +32,7 @@ fn rounded(time: f64) -> f64 {
 }
 
 /// Regular outputs, each summed up in a `T`.
-pub(super) struct Schedule<T> {
+pub(crate) struct Schedule<T> {
     start: f64,
     every: f64,
     numbers: std::ops::Range<usize>,

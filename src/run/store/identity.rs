@@ -11,7 +11,7 @@ const MOST_NAMED: usize = 8;
 
 /// The case that a run was started with.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
-pub(in crate::simulation) struct Identity {
+pub(crate) struct Identity {
     settings: Settings,
     pub end: f64,
     /// `time.step` or `time.courant`, as the case gives it.
@@ -34,12 +34,12 @@ impl Identity {
         };
         let mut changes: Vec<_> = paths.into_iter().filter_map(describe).collect();
         let gain = self.end / earlier.end - 1.0;
-        if gain < -super::ROUNDING {
+        if gain < -crate::run::store::checkpoint::ROUNDING {
             let [then, now] = [earlier.end, self.end].map(|end| quantity(end, "s"));
             changes.push(format!("`time.end` was {then}, and is now earlier, at {now}"));
         }
         if changes.is_empty() {
-            return Ok(gain > super::ROUNDING);
+            return Ok(gain > crate::run::store::checkpoint::ROUNDING);
         } else if changes.len() > MOST_NAMED {
             let more = changes.split_off(MOST_NAMED).len();
             changes.push(format!("and {more} more"));

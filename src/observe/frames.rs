@@ -1,11 +1,11 @@
 //! Sums whole fields at their times, and hands them to a thread that writes while the run goes on.
 
-use super::checkpoint::Archive;
-use super::nodal::NodalReader;
-use super::schedule::{Schedule, Weights};
 use crate::comm::Comm;
 use crate::elasticity::Model;
 use crate::error::Result;
+use crate::observe::nodal::NodalReader;
+use crate::observe::schedule::{Schedule, Weights};
+use crate::run::store::checkpoint::Archive;
 use crate::simd::Buffer;
 use crate::stepping::{Slices, Stepper};
 use rayon::prelude::*;
@@ -14,7 +14,7 @@ use std::thread::{Scope, ScopedJoinHandle};
 
 /// Fields at one time, in the solver's layout. Those that nobody needs are empty.
 #[derive(Default)]
-pub(super) struct Frame {
+pub(crate) struct Frame {
     pub displacement: Buffer,
     pub velocity: Buffer,
     pub pressure: Buffer,
@@ -24,7 +24,7 @@ pub(super) struct Frame {
 
 /// Which fields a [`Frame`] holds.
 #[derive(Clone, Copy)]
-pub(super) struct Content {
+pub(crate) struct Content {
     pub displacement: bool,
     pub velocity: bool,
     pub pressure: bool,
@@ -44,7 +44,7 @@ impl Content {
 }
 
 /// What becomes of the frames, on the writing thread.
-pub(super) trait FrameSink: Send {
+pub(crate) trait FrameSink: Send {
     fn write(&mut self, time: f64, frame: &Frame) -> Result<()>;
 
     /// Called after the last frame.
@@ -52,7 +52,7 @@ pub(super) trait FrameSink: Send {
 }
 
 /// The stepping side of a series of frames.
-pub(super) struct Frames<'scope> {
+pub(crate) struct Frames<'scope> {
     schedule: Schedule<Frame>,
     content: Content,
     writer: Option<Writer<'scope>>,

@@ -22,7 +22,7 @@ enum Stream {
 }
 
 /// A checkpoint that is being saved or loaded.
-pub(in crate::simulation) struct Archive {
+pub(crate) struct Archive {
     path: PathBuf,
     stream: Stream,
     /// Where the next block starts.
@@ -32,7 +32,7 @@ pub(in crate::simulation) struct Archive {
 
 impl Archive {
     /// Starts a file with this header.
-    pub(super) fn create(comm: &Comm, path: &Path, header: Vec<u8>) -> Result<Self> {
+    pub(crate) fn create(comm: &Comm, path: &Path, header: Vec<u8>) -> Result<Self> {
         let start = || {
             if !comm.is_root() {
                 return Ok(Stream::Sending);
@@ -48,7 +48,7 @@ impl Archive {
     }
 
     /// Opens a file, and gives its header.
-    pub(super) fn open(path: &Path) -> Result<(Self, Vec<u8>)> {
+    pub(crate) fn open(path: &Path) -> Result<(Self, Vec<u8>)> {
         let mut preamble = [0; PREAMBLE_BYTES];
         let mut start = || {
             let mut file = File::open(path)?;
@@ -130,7 +130,7 @@ impl Archive {
     }
 
     /// Waits until a saved file is on the disk, or checks that a loaded one has nothing more.
-    pub(super) fn close(self) -> Result<()> {
+    pub(crate) fn close(self) -> Result<()> {
         match self.stream {
             Stream::Saving(mut file) => {
                 file.flush().and_then(|()| file.get_ref().sync_all()).map_err(|cause| Error::writing(&self.path, cause))
@@ -175,7 +175,7 @@ impl Archive {
     }
 }
 
-pub(super) fn damaged(path: &Path, cause: &str) -> Error {
+pub(crate) fn damaged(path: &Path, cause: &str) -> Error {
     Error::input(
         format!("{} is damaged: {cause}", path.display()),
         "put back a copy of it, or start again with --fresh",

@@ -1,10 +1,11 @@
 //! One run's hold on a folder, and what it may do with the run that is there.
 
-use super::checkpoint::{self, Checkpoint, Identity};
-use super::{folder, resources};
 use crate::case::Case;
 use crate::comm::Comm;
 use crate::error::{Error, Result};
+use crate::run::store::checkpoint::{self, Checkpoint, Identity};
+use crate::run::store::inventory as folder;
+use crate::simulation::memory as resources;
 use serde::{Deserialize, Serialize};
 use std::fs::{self, File, TryLockError};
 use std::io::ErrorKind;
@@ -27,7 +28,7 @@ pub(crate) enum Start {
 
 /// How far a run has come. One that was stopped, killed or could not write is unfinished.
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub(super) enum Stage {
+pub(crate) enum Stage {
     Unfinished,
     Finished,
     BlownUp,
@@ -42,11 +43,11 @@ struct Record {
 
 /// The right to run a case in a folder. Nothing is written yet.
 pub(crate) struct Claim {
-    pub(super) folder: PathBuf,
-    pub(super) identity: Identity,
-    pub(super) checkpoint: Option<Checkpoint>,
+    pub(crate) folder: PathBuf,
+    pub(crate) identity: Identity,
+    pub(crate) checkpoint: Option<Checkpoint>,
     with_frames: bool,
-    pub(super) comm: Comm,
+    pub(crate) comm: Comm,
     /// The root's alone.
     lock: Option<File>,
 }
@@ -100,7 +101,7 @@ impl Claim {
     }
 
     /// Makes the folder and its lock, if they are new, and sees that every rank can reach them.
-    pub(super) fn occupy(&mut self, case: &Case) -> Result<()> {
+    pub(crate) fn occupy(&mut self, case: &Case) -> Result<()> {
         self.comm.clone().on_root(|| self.make(case))?;
         // Trying to make the folder clears a network file system's memory that it was not there.
         let is_seen = fs::create_dir_all(&self.folder).is_ok() && self.folder.join(LOCK).exists();
@@ -132,7 +133,7 @@ impl Claim {
     }
 
     /// Notes the run's stage for the next one.
-    pub(super) fn mark(&self, stage: Stage) -> Result<()> {
+    pub(crate) fn mark(&self, stage: Stage) -> Result<()> {
         let record = Record { version: RECORD_VERSION, stage, case: self.identity.clone() };
         folder::replace_json(&self.folder, RECORD, &record)
     }

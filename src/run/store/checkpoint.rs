@@ -2,18 +2,18 @@
 //!
 //! It is taken after a step and before the outputs see that step. Files that grow are not copied: it notes their lengths.
 
-mod archive;
-mod identity;
+use super::blocks as archive;
+use super::identity;
 
-pub(super) use archive::Archive;
-pub(super) use identity::Identity;
+pub(crate) use archive::Archive;
+pub(crate) use identity::Identity;
 
-use super::folder;
-use super::recorders::Recorders;
 use crate::case::Case;
 use crate::comm::Comm;
 use crate::error::{Error, Result};
 use crate::readable::quantity;
+use crate::run::store::inventory as folder;
+use crate::run::writers::outputs::Recorders;
 use crate::stepping::Stepper;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -22,9 +22,9 @@ use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
 pub(crate) const NAME: &str = "checkpoint.bin";
-pub(super) const DRAFT: &str = "checkpoint.bin.part";
+pub(crate) const DRAFT: &str = "checkpoint.bin.part";
 /// Times that differ by this share are the same.
-const ROUNDING: f64 = 1e-12;
+pub(crate) const ROUNDING: f64 = 1e-12;
 const TAIL_BYTES: u64 = 4096;
 
 #[derive(Serialize, Deserialize)]
@@ -58,7 +58,7 @@ impl Mark {
 }
 
 /// Replaces the checkpoint. Until the new one and all that it counts on are on the disk, the old one stands.
-pub(super) fn save(
+pub(crate) fn save(
     comm: &Comm,
     folder: &Path,
     case: &Case,
@@ -102,7 +102,7 @@ fn exchange(comm: &Comm, archive: &mut Archive, stepper: &mut Stepper, recorders
 }
 
 /// A checkpoint that fits the case, of which only the header has been read.
-pub(super) struct Checkpoint {
+pub(crate) struct Checkpoint {
     folder: PathBuf,
     header: Header,
     archive: Archive,

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 /// The basis functions of one axis at one coordinate.
 #[derive(Clone, Copy)]
-pub(super) struct Stencil {
+pub(crate) struct Stencil {
     first: usize,
     len: usize,
     weights: [f64; Axis::MAX_ORDER + 1],
@@ -34,7 +34,7 @@ impl Stencil {
 }
 
 /// The interpolation from the solver's layout to one grid.
-pub(super) struct Sampler {
+pub(crate) struct Sampler {
     /// The place of each x node in its row.
     positions: Vec<usize>,
     stencils: Stencils,
