@@ -5,13 +5,14 @@ use crate::case::Case;
 use crate::comm::Comm;
 use crate::error::{Error, Result};
 use crate::readable::{count, number, quantity};
-use crate::simulation::{Plan, Summary};
+use crate::run;
+use crate::simulation::Summary;
 use std::path::PathBuf;
 
 /// Validate a case and report what it will take, without running it
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  elastofft check push-3d.ron --set refine=4")]
-pub(super) struct Check {
+pub(super) struct CheckArgs {
     /// The case, a RON file
     case: PathBuf,
     /// Print the report as JSON, in SI units
@@ -23,12 +24,12 @@ pub(super) struct Check {
     threads: Threads,
 }
 
-impl Check {
+impl CheckArgs {
     pub fn execute(&self, comm: &Comm) -> Result<()> {
         let summary = self
             .threads
             .within(comm)
-            .install(|| Ok(Plan::new(&Case::load(&self.case, &self.overrides.pairs())?, comm, true)?.summary))?;
+            .install(|| Ok(run::plan(comm, &Case::load(&self.case, &self.overrides.pairs())?, true)?.summary))?;
         if !comm.is_root() {
             return Ok(());
         } else if self.json {

@@ -12,13 +12,13 @@ use clap_complete::Shell;
     after_help = "Examples:\n  elastofft completions bash > ~/.local/share/bash-completion/completions/elastofft\n  \
                         elastofft completions fish > ~/.config/fish/completions/elastofft.fish"
 )]
-pub(super) struct Completions {
+pub(super) struct CompletionsArgs {
     /// The shell
     #[arg(ignore_case = true)]
     shell: Shell,
 }
 
-impl Completions {
+impl CompletionsArgs {
     pub fn execute(&self) -> Result<()> {
         let names = PossibleValuesParser::new(EXAMPLES.iter().map(|example| example.0));
         let mut command = super::Cli::command()

@@ -6,12 +6,12 @@ use crate::error::{Error, Result};
 /// List the built-in cases, or print one
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  elastofft example push-3d > push-3d.ron")]
-pub(super) struct Example {
+pub(super) struct ExampleArgs {
     /// The case to print
     name: Option<String>,
 }
 
-impl Example {
+impl ExampleArgs {
     pub fn execute(&self) -> Result<()> {
         let Some(name) = &self.name else {
             let describe = |(name, text): &(&str, &str)| {

@@ -28,14 +28,14 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    Run(run::Run),
-    Check(check::Check),
-    Example(example::Example),
-    Sweep(sweep::Sweep),
-    Solve(solve::Solve),
+    Run(run::RunArgs),
+    Check(check::CheckArgs),
+    Example(example::ExampleArgs),
+    Sweep(sweep::SweepArgs),
+    Solve(solve::SolveArgs),
     Reproduce(reproduce::Reproduce),
     Analyse(analyse::Analyse),
-    Completions(completions::Completions),
+    Completions(completions::CompletionsArgs),
 }
 
 /// Runs the program. The status is 0 when done, 2 for bad usage or input, 1 for a failure on the way, and 3

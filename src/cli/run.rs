@@ -5,8 +5,8 @@ use crate::case::Case;
 use crate::comm::Comm;
 use crate::error::{Error, Result};
 use crate::readable::quantity;
-use crate::run::store::folder::{Claim, Start};
-use crate::simulation::{Plan, Status, Summary};
+use crate::run::{self, RunFolder, Start};
+use crate::simulation::{Status, Summary};
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::path::{Path, PathBuf};
@@ -22,7 +22,7 @@ const LOG_INTERVAL: Duration = Duration::from_secs(30);
 #[command(
     after_help = "Examples:\n  elastofft run push-3d.ron --set G=5kPa --out output/stiff\n  elastofft run push-3d.ron --resume --wall-time 2h"
 )]
-pub(super) struct Run {
+pub(super) struct RunArgs {
     /// The case, a RON file
     case: PathBuf,
     #[command(flatten)]
@@ -61,7 +61,7 @@ pub(super) fn catch_signals() -> Result<Arc<AtomicBool>> {
     Ok(flag)
 }
 
-impl Run {
+impl RunArgs {
     pub fn execute(&self, comm: &Comm) -> Result<()> {
         if self.quiet {
             log::set_max_level(log::LevelFilter::Warn);
@@ -95,8 +95,8 @@ impl Run {
             _ => Start::New,
         };
         let mut case = Case::load(&self.case, &self.overrides.pairs())?;
-        let Some(claim) = Claim::new(folder, &mut case, comm, !self.no_frames, start)? else { return Ok(None) };
-        let plan = Plan::new(&case, comm, !self.no_frames)?;
+        let Some(folder) = RunFolder::open(comm, folder, &mut case, !self.no_frames, start)? else { return Ok(None) };
+        let plan = run::plan_in(comm, &case, &folder)?;
         // Up to here a signal just ends the process, which leaves the folder as it was.
         let interrupted = catch_signals()?;
         log::info!("{}", super::check::describe(&plan.summary).trim_end());
@@ -109,7 +109,7 @@ impl Run {
                 .unwrap_or(ProgressStyle::default_bar()),
         );
         let (mut logged, mut is_first) = (Instant::now(), true);
-        let summary = plan.run(claim, &mut |done| {
+        let summary = run::execute(comm, plan, folder, &mut |done| {
             bar.set_position(done as u64);
             // The steps before a checkpoint say nothing of the pace.
             if std::mem::take(&mut is_first) {

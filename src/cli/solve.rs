@@ -10,7 +10,7 @@ use std::path::PathBuf;
 /// Solve one Poisson, Helmholtz or embedded-domain problem with a fast solver
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  elastofft example poisson > poisson.ron\n  elastofft solve poisson.ron --set N=32")]
-pub(super) struct Solve {
+pub(super) struct SolveArgs {
     /// The problem, a RON file
     problem: PathBuf,
     #[command(flatten)]
@@ -24,7 +24,7 @@ pub(super) struct Solve {
     no_frames: bool,
 }
 
-impl Solve {
+impl SolveArgs {
     pub fn execute(&self) -> Result<()> {
         let folder = self.destination.folder(&self.problem);
         let problem = || Problem::load(&self.problem, &self.overrides.pairs());

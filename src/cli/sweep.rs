@@ -4,7 +4,7 @@ use super::options::{Destination, Threads, assignment, wall_time};
 use super::run::catch_signals;
 use crate::error::{Error, Result};
 use crate::readable::{count, quantity};
-use crate::sweep::{self, Design, Shard, Status};
+use crate::sweep::{Design, RowStatus, Shard, Sweep};
 use std::path::PathBuf;
 use std::sync::atomic::Ordering;
 use std::time::Instant;
@@ -16,7 +16,7 @@ use std::time::Instant;
     after_help = "Examples:\n  elastofft sweep push-3d.ron --set G=1kPa,2kPa,5kPa --set refine=1,2\n  \
                   elastofft sweep push-3d.ron --table runs.csv --shard 3/8 --no-frames"
 )]
-pub(super) struct Sweep {
+pub(super) struct SweepArgs {
     /// The case, a RON file
     case: PathBuf,
     /// The values of one of the case's parameters; if repeated, every combination is run
@@ -55,7 +55,7 @@ fn shard(text: &str) -> std::result::Result<Shard, &'static str> {
     shard.filter(|shard| shard.count >= shard.number.max(1)).ok_or("write I/N with I from 1 to N, as in 3/8")
 }
 
-impl Sweep {
+impl SweepArgs {
     pub fn execute(&self) -> Result<()> {
         if self.quiet {
             log::set_max_level(log::LevelFilter::Warn);
@@ -66,7 +66,7 @@ impl Sweep {
         let (folder, threads) = (self.destination.folder(&self.case), self.threads.count());
         let interrupted = catch_signals()?;
         let is_late = || self.wall_time.is_some_and(|most| started.elapsed().as_secs_f64() >= most);
-        let sweep = sweep::Sweep {
+        let sweep = Sweep {
             case: &self.case,
             design: &design,
             folder: &folder,
@@ -82,19 +82,19 @@ impl Sweep {
             done += 1;
             let time = row.seconds.map_or(String::new(), |seconds| format!(" in {}", quantity(seconds, "s")));
             match row.status {
-                Status::Failed => log::warn!("{done}/{total} {} failed: {}", run.name, row.message),
+                RowStatus::Failed => log::warn!("{done}/{total} {} failed: {}", run.name, row.message),
                 status => log::info!("{done}/{total} {} {}{time}", run.name, status.name()),
             }
         })?;
         let (table, with) = (folder.join("sweep.csv"), |status| rows.iter().filter(|row| row.status == status).count());
-        let [finished, failed, total] = [with(Status::Finished), with(Status::Failed), total].map(count);
+        let [finished, failed, total] = [with(RowStatus::Finished), with(RowStatus::Failed), total].map(count);
         if !self.quiet {
             super::print(&format!("{finished} of {total} runs are finished\nresults are in {}", table.display()))?;
         }
-        if with(Status::Stopped) + with(Status::Pending) > 0 {
+        if with(RowStatus::Stopped) + with(RowStatus::Pending) > 0 {
             let remedy = format!("go on with the same command{}", if self.fresh { ", without --fresh" } else { "" });
             return Err(Error::stopped(format!("stopped with {finished} of {total} runs finished"), remedy));
-        } else if with(Status::Failed) > 0 {
+        } else if with(RowStatus::Failed) > 0 {
             let remedy = format!("{} gives each cause; the same command tries them again", table.display());
             return Err(Error::failed(format!("{failed} of {total} runs failed"), remedy));
         }

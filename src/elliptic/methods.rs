@@ -1,6 +1,6 @@
 //! Hands a problem to its solver, and points each refusal at the key that caused it.
 
-use super::solution::{Seconds, Solution, Support, peak};
+use super::solution::{Solution, SolveTimes, Support, peak};
 use crate::elasticity::{Field, Sign};
 use crate::elliptic::problem::{
     EmbeddedEquation, Equation, HelmholtzEquation, PoissonEquation, PoissonMethod, Problem,
@@ -15,7 +15,7 @@ use std::cell::OnceCell;
 use std::f64::consts::TAU;
 use std::time::Instant;
 
-type Source<'a> = &'a (dyn Fn(Point) -> f64 + Sync);
+type SourceFn<'a> = &'a (dyn Fn(Point) -> f64 + Sync);
 type Parts = Vec<Vec<f64>>;
 
 pub(super) fn solve(problem: &Problem) -> Result<Solution<'_>> {
@@ -43,9 +43,9 @@ fn check_memory(problem: &Problem, grid: &Grid, parts: usize) -> Result<()> {
 fn load_and_solve(
     start: Instant,
     sources: &[Field],
-    load: impl Fn(Source) -> Result<Vec<f64>>,
+    load: impl Fn(SourceFn) -> Result<Vec<f64>>,
     solve: impl FnOnce(&mut [Vec<f64>]) -> Result<()>,
-) -> Result<(Parts, Seconds)> {
+) -> Result<(Parts, SolveTimes)> {
     let planned = Instant::now();
     let load_part = |source: &Field| {
         // What is refused without any source is the operator's fault.
@@ -56,7 +56,7 @@ fn load_and_solve(
     let loaded = Instant::now();
     solve(&mut parts).map_err(|error| error.at(&sources[0].place))?;
     let [setup, load, solve] = [planned - start, loaded - planned, loaded.elapsed()].map(|time| time.as_secs_f64());
-    Ok((parts, Seconds { setup, load, solve }))
+    Ok((parts, SolveTimes { setup, load, solve }))
 }
 
 fn poisson<'a>(problem: &Problem, equation: &'a PoissonEquation) -> Result<Solution<'a>> {
@@ -95,7 +95,7 @@ fn poisson<'a>(problem: &Problem, equation: &'a PoissonEquation) -> Result<Solut
         support: Support::Box(grid),
         parts,
         unknowns: grid.axes().iter().zip(walls).map(free_nodes).product(),
-        floats: shift == Complex64::ZERO && !walls.as_flattened().contains(&Boundary::Dirichlet),
+        is_up_to_constant: shift == Complex64::ZERO && !walls.as_flattened().contains(&Boundary::Dirichlet),
         seconds,
         warnings: Vec::new(),
     })
@@ -122,7 +122,14 @@ fn helmholtz<'a>(problem: &Problem, equation: &'a HelmholtzEquation) -> Result<S
         })
     };
     let warnings = grid.axes().iter().zip(["x", "y", "z"]).filter_map(too_coarse).collect();
-    Ok(Solution { support: Support::Box(grid), parts, unknowns: grid.node_count(), floats: false, seconds, warnings })
+    Ok(Solution {
+        support: Support::Box(grid),
+        parts,
+        unknowns: grid.node_count(),
+        is_up_to_constant: false,
+        seconds,
+        warnings,
+    })
 }
 
 fn embedded(problem: &Problem, equation: &EmbeddedEquation) -> Result<Solution<'static>> {
@@ -146,7 +153,7 @@ fn embedded(problem: &Problem, equation: &EmbeddedEquation) -> Result<Solution<'
         .boundary(watched(&equation.boundary, Sign::Any))
         .solve()
         .map_err(|error| error.at(culprit.get().and_then(Option::as_ref)).at(&problem.size_place))?;
-    let seconds = Seconds { setup: 0.0, load: 0.0, solve: start.elapsed().as_secs_f64() };
+    let seconds = SolveTimes { setup: 0.0, load: 0.0, solve: start.elapsed().as_secs_f64() };
     let mesh = Triangles::covering(&equation.shape)?;
     let values = polynomial.values(&mesh.points);
     let share = polynomial.boundary_error() / peak(&values);
@@ -161,7 +168,7 @@ fn embedded(problem: &Problem, equation: &EmbeddedEquation) -> Result<Solution<'
         unknowns: polynomial.unknowns(),
         support: Support::Curve(mesh, Box::new(polynomial)),
         parts: vec![values],
-        floats: false,
+        is_up_to_constant: false,
         seconds,
         warnings: warning.into_iter().collect(),
     })

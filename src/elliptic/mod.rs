@@ -6,13 +6,13 @@ pub(crate) mod problem;
 mod solution;
 
 use crate::elliptic::problem::{Equation, Problem};
-use crate::error::{Error, Result};
+use crate::error::{Control, Error, Result};
 use crate::formats::json;
 use crate::formats::vtk::{self, Geometry, PointArray};
 use crate::readable::count;
 use crate::simd::Simd;
 use serde::Serialize;
-use solution::{Deviation, Seconds, Solution, Support, peak};
+use solution::{Deviation, Solution, SolveTimes, Support, peak};
 use std::collections::BTreeMap;
 use std::path::Path;
 
@@ -35,7 +35,7 @@ pub(crate) struct SolveSummary {
     pub boundary_error: Option<f64>,
     /// The real and the imaginary part.
     pub probes: BTreeMap<String, [f64; 2]>,
-    pub seconds: Seconds,
+    pub seconds: SolveTimes,
     threads: usize,
     simd: &'static str,
     pub warnings: Vec<String>,
@@ -105,10 +105,11 @@ fn prepare(folder: &Path) -> Result<()> {
     };
     if std::fs::read(folder.join("summary.json")).is_ok_and(|text| !text.is_empty() && !is_ours(&text)) {
         let cause = format!("{} holds a summary.json that `solve` did not write", folder.display());
-        return Err(Error::input(cause, "choose another folder with --out"));
+        return Err(Error::input(cause, "choose another folder").controlled_by(&[Control::Folder]));
     }
     std::fs::create_dir_all(folder).map_err(|cause| {
-        Error::input(format!("cannot create the folder {}: {cause}", folder.display()), "choose another with --out")
+        Error::input(format!("cannot create the folder {}: {cause}", folder.display()), "choose another")
+            .controlled_by(&[Control::Folder])
     })?;
     let stale = [BOX_FILE, CURVE_FILE, "solution.png", "summary.json"].map(|name| folder.join(name));
     let remove = |path: &std::path::PathBuf| std::fs::remove_file(path).map_err(|cause| Error::writing(path, cause));

@@ -18,7 +18,7 @@ pub(super) enum Support<'a> {
 
 /// Wall times: of the plan, of the source's integrals, and of the solve alone.
 #[derive(Clone, Copy, Serialize)]
-pub(crate) struct Seconds {
+pub(crate) struct SolveTimes {
     pub setup: f64,
     pub load: f64,
     pub solve: f64,
@@ -30,8 +30,8 @@ pub(super) struct Solution<'a> {
     pub parts: Vec<Vec<f64>>,
     pub unknowns: usize,
     /// Whether any constant may be added to it.
-    pub floats: bool,
-    pub seconds: Seconds,
+    pub is_up_to_constant: bool,
+    pub seconds: SolveTimes,
     pub warnings: Vec<String>,
 }
 
@@ -98,7 +98,7 @@ impl Solution<'_> {
                 field.checked(at(index).0, 0.0, Sign::Any)?;
             }
             let difference = |index: usize| found.map_or(0.0, |found| found[index]) - exact[index];
-            let offset = if self.floats { mean(&difference) } else { 0.0 };
+            let offset = if self.is_up_to_constant { mean(&difference) } else { 0.0 };
             sizes
                 .par_iter_mut()
                 .enumerate()

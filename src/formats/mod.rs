@@ -1,5 +1,6 @@
 //! File formats, one a file. Nothing here knows of the solver.
 
+pub(crate) mod atomic;
 pub(crate) mod binary;
 mod cells;
 pub(crate) mod csv;
@@ -8,10 +9,14 @@ pub(crate) mod field_ii;
 pub(crate) mod image;
 pub(crate) mod json;
 pub(crate) mod mat;
+#[cfg(feature = "cli")]
 pub(crate) mod npz;
+#[cfg(feature = "cli")]
 pub(crate) mod plot;
 pub(crate) mod series;
 pub(crate) mod settings;
 pub(crate) mod text;
+#[cfg(feature = "cli")]
 pub(crate) mod vtk;
+#[cfg(feature = "cli")]
 pub(crate) mod vtk_pieces;

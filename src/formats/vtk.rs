@@ -142,15 +142,12 @@ pub(crate) fn write_triangles<'a>(
     std::fs::write(path, format!("<?xml version=\"1.0\"?>\n{text}\n")).map_err(|cause| Error::writing(path, cause))
 }
 
-/// Replaces `path` at once by a list of these times and files, so that a reader never sees half of it.
-pub(crate) fn write_collection(path: &Path, files: &[(f64, String)]) -> Result<()> {
+/// The `.pvd` file that lists these times and files.
+pub(crate) fn collection(files: &[(f64, String)]) -> String {
     let mut text =
         "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"1.0\">\n  <Collection>\n".to_owned();
     for (time, file) in files {
         _ = writeln!(text, "    <DataSet timestep=\"{time}\" part=\"0\" file=\"{file}\"/>");
     }
-    let draft = path.with_extension("pvd.part");
-    let written =
-        std::fs::write(&draft, text + "  </Collection>\n</VTKFile>\n").and_then(|()| std::fs::rename(&draft, path));
-    written.map_err(|cause| Error::writing(path, cause))
+    text + "  </Collection>\n</VTKFile>\n"
 }

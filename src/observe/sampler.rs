@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 /// The basis functions of one axis at one coordinate.
 #[derive(Clone, Copy)]
-pub(crate) struct Stencil {
+struct Stencil {
     first: usize,
     len: usize,
     weights: [f64; Axis::MAX_ORDER + 1],
@@ -34,7 +34,7 @@ impl Stencil {
 }
 
 /// The interpolation from the solver's layout to one grid.
-pub(crate) struct Sampler {
+pub(crate) struct GridSampler {
     /// The place of each x node in its row.
     positions: Vec<usize>,
     stencils: Stencils,
@@ -47,7 +47,7 @@ enum Stencils {
     Scattered(Vec<Option<[Stencil; 3]>>),
 }
 
-impl Sampler {
+impl GridSampler {
     /// The memory of one point on a mapped domain.
     pub const MAPPED_BYTES: usize = size_of::<Option<[Stencil; 3]>>();
 

@@ -3,22 +3,60 @@
 //! An output between levels n and n + 1 takes the cubic through levels n − 1 to n + 2, and the line
 //! through the two pressures. It is summed up as the stepper passes, which therefore keeps no history.
 
+use super::archive::Archive;
+use super::levels::Levels;
 use crate::error::Result;
-use crate::run::store::checkpoint::Archive;
 use crate::sem::lagrange;
-use crate::stepping::Stepper;
 use std::collections::VecDeque;
 
+/// Which of its three states of the stepper an output between levels n and n + 1 is being given.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Stage {
+    /// The displacements n − 1 and n, and no pressure.
+    Opening,
+    /// The pressure n, and no displacement.
+    Middle,
+    /// The displacements n + 1 and n + 2, and the pressure n + 1.
+    Closing,
+}
+
 /// What one state of the stepper adds to an output.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Weights {
-    /// The weights of `previous` and `current`.
+#[derive(Clone, Copy)]
+pub(super) struct Weights {
+    pub stage: Stage,
+    /// The weights of the previous and the current level.
     pub displacement: [f64; 2],
     pub velocity: [f64; 2],
-    /// The weight of `potential`.
+    /// The weight of the potential.
     pub pressure: f64,
-    /// 0 to 2. The displacement has nothing in stage 1, and the pressure nothing in stage 0.
-    pub stage: usize,
+}
+
+/// An output that is begun.
+struct Open<T> {
+    time: f64,
+    /// Its level n, and its place between n and n + 1, from 0 to 1.
+    level: usize,
+    share: f64,
+    sum: T,
+}
+
+impl<T> Open<T> {
+    fn weights(&self, levels: &Levels, from_rest: bool) -> Weights {
+        /// The cubic's four levels, counted from n.
+        const KNOTS: [f64; 4] = [-1.0, 0.0, 1.0, 2.0];
+        let (stage, knots, pressure) = match levels.taken - self.level {
+            0 => (Stage::Opening, Some([0, 1]), 0.0),
+            1 => (Stage::Middle, None, 1.0 - self.share),
+            _ => (Stage::Closing, Some([2, 3]), self.share),
+        };
+        let rate = if self.time == 0.0 && from_rest { 0.0 } else { 1.0 / levels.step };
+        Weights {
+            stage,
+            displacement: knots.map_or([0.0; 2], |knots| knots.map(|j| lagrange::value(&KNOTS, j, self.share))),
+            velocity: knots.map_or([0.0; 2], |knots| knots.map(|j| rate * lagrange::slope(&KNOTS, j, self.share))),
+            pressure: pressure * levels.pressure_scale,
+        }
+    }
 }
 
 /// The number of the times 0, `every`, 2 `every` and so on, up to `end`.
@@ -32,14 +70,13 @@ fn rounded(time: f64) -> f64 {
 }
 
 /// Regular outputs, each summed up in a `T`.
-pub(crate) struct Schedule<T> {
+pub(super) struct Schedule<T> {
     start: f64,
     every: f64,
     numbers: std::ops::Range<usize>,
     /// Whether the tissue starts at rest, so that the velocity at t = 0 is known.
     from_rest: bool,
-    /// Each open output's time, level n, place between n and n + 1, and sum.
-    open: VecDeque<(f64, usize, f64, T)>,
+    open: VecDeque<Open<T>>,
 }
 
 impl<T> Schedule<T> {
@@ -59,32 +96,21 @@ impl<T> Schedule<T> {
     }
 
     /// Opens the outputs that begin with the stepper's present state, and adds that state to all open ones.
-    pub fn observe(&mut self, stepper: &Stepper, mut new: impl FnMut() -> T, mut add: impl FnMut(&mut T, Weights)) {
-        const LEVELS: [f64; 4] = [-1.0, 0.0, 1.0, 2.0];
+    pub fn observe(&mut self, levels: &Levels, mut new: impl FnMut() -> T, mut add: impl FnMut(&mut T, Weights)) {
         while !self.numbers.is_empty() {
             let time = self.time(self.numbers.start);
-            let steps = time / stepper.step;
+            let steps = time / levels.step;
             let steps = if (steps - steps.round()).abs() < 1e-9 * (1.0 + steps) { steps.round() } else { steps };
-            let level = (steps as usize).min(stepper.steps - 1);
-            if level > stepper.taken {
+            let level = (steps as usize).min(levels.steps - 1);
+            if level > levels.taken {
                 break;
             }
-            self.open.push_back((rounded(time), level, steps - level as f64, new()));
+            self.open.push_back(Open { time: rounded(time), level, share: steps - level as f64, sum: new() });
             self.numbers.next();
         }
-        for (time, level, share, sum) in &mut self.open {
-            let stage = stepper.taken - *level;
-            let mut weights = Weights {
-                stage,
-                pressure: [0.0, 1.0 - *share, *share][stage] * stepper.pressure_scale(),
-                ..Weights::default()
-            };
-            if stage != 1 {
-                let rate = if *time == 0.0 && self.from_rest { 0.0 } else { 1.0 / stepper.step };
-                weights.displacement = [stage, stage + 1].map(|j| lagrange::value(&LEVELS, j, *share));
-                weights.velocity = [stage, stage + 1].map(|j| rate * lagrange::slope(&LEVELS, j, *share));
-            }
-            add(sum, weights);
+        for open in &mut self.open {
+            let weights = open.weights(levels, self.from_rest);
+            add(&mut open.sum, weights);
         }
     }
 
@@ -92,35 +118,30 @@ impl<T> Schedule<T> {
         self.start + number as f64 * self.every
     }
 
-    /// The number of outputs that have been taken from [`Self::finished`].
-    pub fn past(&self) -> usize {
-        self.numbers.start - self.open.len()
-    }
-
-    /// Their times.
+    /// The times of the outputs that have been taken from [`Self::finished`].
     pub fn past_times(&self) -> Vec<f64> {
-        (0..self.past()).map(|number| rounded(self.time(number))).collect()
+        (0..self.numbers.start - self.open.len()).map(|number| rounded(self.time(number))).collect()
     }
 
     /// Saves or loads the place in the series, and the open outputs. The number of outputs stays this run's.
-    pub fn exchange(
+    pub fn exchange<A: Archive>(
         &mut self,
-        archive: &mut Archive,
+        archive: &mut A,
         mut new: impl FnMut() -> T,
-        mut exchange_sum: impl FnMut(&mut Archive, &mut T) -> Result<()>,
+        mut exchange_sum: impl FnMut(&mut A, &mut T) -> Result<()>,
     ) -> Result<()> {
         let mut open = self.open.len();
         archive.scalars([&mut self.start, &mut self.every], [&mut self.numbers.start, &mut open])?;
-        self.open.resize_with(open, || (0.0, 0, 0.0, new()));
-        self.open.iter_mut().try_for_each(|(time, level, share, sum)| {
+        self.open.resize_with(open, || Open { time: 0.0, level: 0, share: 0.0, sum: new() });
+        self.open.iter_mut().try_for_each(|Open { time, level, share, sum }| {
             archive.scalars([time, share], [level])?;
             exchange_sum(archive, sum)
         })
     }
 
     /// The next output that is whole, with its time. Each must be taken before the next step.
-    pub fn finished(&mut self, stepper: &Stepper) -> Option<(f64, T)> {
-        let (_, level, ..) = self.open.front()?;
-        (level + 2 == stepper.taken).then(|| self.open.pop_front().map(|(time, _, _, sum)| (time, sum)))?
+    pub fn finished(&mut self, levels: &Levels) -> Option<(f64, T)> {
+        let is_whole = self.open.front()?.level + 2 == levels.taken;
+        is_whole.then(|| self.open.pop_front().map(|open| (open.time, open.sum)))?
     }
 }

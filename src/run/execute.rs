@@ -1,183 +1,138 @@
 //! A whole run: step it, fill its folder, and take its checkpoints.
 
+use super::store::checkpoint::Checkpoint;
+use super::store::{RunFolder, RunState, files, inventory, names};
+use super::writers::{FrameList, Spools, Writers};
 use crate::case::Case;
-use crate::comm::Traffic;
-use crate::error::{ErrorKind, Result};
-use crate::run::store::checkpoint::{self, Checkpoint};
-use crate::run::store::folder::{Claim, Stage};
-use crate::run::store::inventory as folder;
-use crate::run::writers::frame_list::FrameList;
-use crate::run::writers::outputs::{Recorders, Spools};
-use crate::simulation::Plan;
-use crate::simulation::Simulation;
-use crate::simulation::memory as resources;
-use crate::simulation::summary::{Seconds, Status, Summary};
-use std::time::{Duration, Instant};
+use crate::comm::Comm;
+use crate::error::{Control, Error, ErrorKind, Result};
+use crate::simulation::{Ending, RunPlan, Status, Summary, TimeLoop};
+use std::ops::ControlFlow;
+use std::time::Instant;
 
-const FLUSH_INTERVAL: Duration = Duration::from_secs(1);
 /// The seconds of wall time between checkpoints, unless the case gives them.
 const CHECKPOINT_INTERVAL: f64 = 600.0;
 
-impl Plan<'_> {
-    /// Runs to the end, or stops with a checkpoint once `should_continue`, which gets the steps done, says no.
-    /// A run that fails keeps what it wrote. If `should_continue` says no on any rank, all stop.
-    pub fn run(self, mut claim: Claim, should_continue: &mut dyn FnMut(usize) -> bool) -> Result<Summary> {
-        let Self { mut summary, case, prepared, backlog, started } = self;
-        claim.checkpoint.iter().try_for_each(|checkpoint| checkpoint.check_step(summary.time_step, summary.end))?;
-        let comm = claim.comm.clone();
-        comm.on_root(|| resources::check_disk(case, summary.disk as f64, &claim.folder))?;
-        resources::warn_of_checkpoints(case, backlog.is_some(), summary.disk as f64, &claim.folder);
-        let simulation = Simulation::before_start(&comm, case, prepared);
-        let setup = started.elapsed();
-        claim.occupy(case)?;
-        let checkpoint = claim.checkpoint.take();
-        let mut run = Run {
-            case,
-            claim: &claim,
-            simulation,
-            keeps_checkpoint: checkpoint.is_some() || case.requests.checkpoint.is_some(),
-            stage: Stage::Unfinished,
-            stepping: Duration::ZERO,
-            traffic: Traffic::default(),
-        };
-        let outcome = match comm.all_ok(run.record(checkpoint, backlog, should_continue)) {
-            Err(refusal) if refusal.kind() == ErrorKind::Input => return Err(refusal),
-            outcome => outcome,
-        };
+/// Runs to the end, or stops with a checkpoint once `should_continue`, which gets the steps done, says no on any rank.
+/// A run that fails keeps what it wrote.
+pub(crate) fn execute(
+    comm: &Comm,
+    plan: RunPlan,
+    mut folder: RunFolder,
+    should_continue: &mut dyn FnMut(usize) -> bool,
+) -> Result<Summary> {
+    let case = plan.case;
+    let time_loop = TimeLoop::new(comm, plan);
+    folder.create(comm, case)?;
+    let checkpoint = folder.checkpoint.take();
+    let keeps_checkpoint = checkpoint.is_some() || case.requests.checkpoint.is_some();
+    let mut run = FolderRun { case, folder: &folder, time_loop, keeps_checkpoint, state: RunState::Unfinished };
+    let begun = match checkpoint {
+        Some(checkpoint) => run.resume(comm, checkpoint),
+        None => comm.on_root(|| folder.clear(case)),
+    };
+    let outcome = match comm.all_ok(begun.and_then(|()| run.record(comm, should_continue))) {
+        Err(refusal) if refusal.kind() == ErrorKind::Input => return Err(refusal),
+        outcome => outcome,
+    };
 
-        let Run { simulation, stage, stepping, traffic, .. } = run;
-        summary.status = Some(match (&outcome, stage) {
-            (Err(_), _) => Status::Failed,
-            (Ok(()), Stage::Finished) => Status::Finished,
-            (Ok(()), _) => Status::Stopped,
-        });
-        summary.steps_done = Some(simulation.stepper.taken.saturating_sub(1));
-        summary.error = (summary.status == Some(Status::Finished)).then(|| simulation.error()).flatten();
-        summary.message = outcome.as_ref().err().map(ToString::to_string);
-        summary.message_bytes = (comm.size() > 1).then(|| comm.all_max(traffic.bytes as f64) as u64);
-        let (clock, total) = (simulation.stepper.clock, started.elapsed());
-        summary.seconds = Some(Seconds {
-            setup: setup.as_secs_f64(),
-            stepping: stepping.as_secs_f64(),
-            stiffness: clock.stiffness.as_secs_f64(),
-            divergence: clock.divergence.as_secs_f64(),
-            poisson: clock.poisson.as_secs_f64(),
-            gradient: clock.gradient.as_secs_f64(),
-            messages: traffic.time.as_secs_f64(),
-            output: (total - setup - stepping).as_secs_f64(),
-            total: total.as_secs_f64(),
-        });
-        let conclude =
-            || folder::replace_json(&claim.folder, folder::SUMMARY, &summary).and_then(|()| claim.mark(stage));
-        if outcome.is_err() && stage == Stage::Unfinished {
-            log::warn!("the run is unfinished: mend the error below, and go on with --resume");
-        }
-        comm.all_ok(outcome.and(if comm.is_root() { conclude() } else { Ok(()) })).map(|()| summary)
-    }
+    let FolderRun { time_loop, state, .. } = run;
+    let status = match (&outcome, state) {
+        (Err(_), _) => Status::Failed,
+        (Ok(()), RunState::Finished) => Status::Finished,
+        (Ok(()), _) => Status::Stopped,
+    };
+    let mut summary = time_loop.conclude(comm, status);
+    summary.message = outcome.as_ref().err().map(ToString::to_string);
+    let outcome = outcome.map_err(|error| if state == RunState::Unfinished { resumable(&error) } else { error });
+    let conclude = || files::replace_json(&folder.path, names::SUMMARY, &summary).and_then(|()| folder.mark(state));
+    comm.all_ok(outcome.and(if comm.is_root() { conclude() } else { Ok(()) })).map(|()| summary)
 }
 
-/// A run under way.
-struct Run<'a> {
+/// Adds to a failure to write that the run can go on.
+fn resumable(error: &Error) -> Error {
+    Error::failed(error.cause(), format!("{}; the run is unfinished, and can be resumed", error.remedy()))
+        .controlled_by(&[Control::Folder, Control::Resume])
+}
+
+/// A run under way in its folder.
+struct FolderRun<'a> {
     case: &'a Case,
-    claim: &'a Claim,
-    simulation: Simulation,
+    folder: &'a RunFolder,
+    time_loop: TimeLoop<'a>,
     /// Whether the case asks for checkpoints, or the run has had one. It then leaves one for a later `end`.
     keeps_checkpoint: bool,
-    stage: Stage,
-    stepping: Duration,
-    traffic: Traffic,
+    state: RunState,
 }
 
-impl Run<'_> {
-    /// Brings the folder to the start or to the checkpoint, and writes every output from there on.
-    fn record(
-        &mut self,
-        checkpoint: Option<Checkpoint>,
-        backlog: Option<usize>,
-        should_continue: &mut dyn FnMut(usize) -> bool,
-    ) -> Result<()> {
-        let (case, claim, model) = (self.case, self.claim, self.simulation.stepper.model.clone());
-        let (folder, comm) = (&claim.folder, &claim.comm);
-        if checkpoint.is_none() {
-            // In this order, a kill at any point leaves nothing that seems resumable or finished and is not.
-            comm.on_root(|| {
-                folder::adopt(folder)?;
-                folder::remove(&folder.join(checkpoint::NAME))?;
-                claim.mark(Stage::Unfinished)?;
-                folder::clear(folder, case, backlog.is_some())
-            })?;
-        }
-        std::thread::scope(|scope| {
-            let stepper = &mut self.simulation.stepper;
-            let mut recorders = Recorders::new(comm, folder, case, stepper, backlog.is_some())?;
-            if let Some(checkpoint) = checkpoint {
-                let lengths = checkpoint.load(comm, stepper, &mut recorders)?;
-                log::info!("resuming after step {}", stepper.taken.saturating_sub(1));
-                comm.on_root(|| {
-                    claim.mark(Stage::Unfinished)?;
-                    let times = recorders.frame_times();
-                    if backlog.is_some() {
-                        FrameList::new(folder, &model, &case.requests.frame_fields, &times).write()?;
-                    }
-                    folder::rewind(folder, case, backlog.map(|_| times.len()), &lengths)
-                })?;
+impl FolderRun<'_> {
+    /// Brings the stepper, the observers and then the files to the checkpoint.
+    fn resume(&mut self, comm: &Comm, checkpoint: Checkpoint) -> Result<()> {
+        let (stepper, observers) = (&mut self.time_loop.simulation.stepper, &mut self.time_loop.observers);
+        let lengths = checkpoint.load(comm, stepper, observers)?;
+        log::info!("resuming after step {}", stepper.taken.saturating_sub(1));
+        comm.on_root(|| {
+            self.folder.mark(RunState::Unfinished)?;
+            let (path, times) = (&self.folder.path, observers.frame_times());
+            if let Some(times) = &times {
+                FrameList::new(path, &stepper.model, &self.case.requests.frame_fields, times).write()?;
             }
-            recorders.start(scope, &model, backlog.unwrap_or(0))?;
-            let stepped = self.advance(&mut recorders, should_continue);
-            // Every rank sees a blow-up, so they can still finish the files together.
-            let stepped = if self.stage == Stage::BlownUp { stepped } else { comm.all_ok(stepped) };
+            inventory::rewind(path, self.case, times.map(|times| times.len()), &lengths)
+        })
+    }
+
+    /// Writes every output from the present state on.
+    fn record(&mut self, comm: &Comm, should_continue: &mut dyn FnMut(usize) -> bool) -> Result<()> {
+        let (case, folder, model) = (self.case, self.folder, self.time_loop.simulation.stepper.model.clone());
+        std::thread::scope(|scope| {
+            let frame_times = self.time_loop.observers.frame_times();
+            let mut writers = Writers::open(comm, scope, &folder.path, case, &model, frame_times)?;
+            let (state, stepped) = match comm.all_ok(self.step(comm, &mut writers, should_continue)) {
+                Ok(Ending::Finished) => (RunState::Finished, Ok(())),
+                Ok(Ending::Stopped) => (RunState::Unfinished, Ok(())),
+                Ok(Ending::BlownUp(error)) => (RunState::BlownUp, Err(error)),
+                Err(error) => (RunState::Unfinished, Err(error)),
+            };
             // The pictures and the grids' files then fit in the memory that stepping took.
-            self.simulation.stepper.retire();
-            let spools = match self.stage {
-                Stage::Unfinished => Spools::Leave,
-                Stage::Finished if self.keeps_checkpoint => Spools::ConvertAndKeep,
-                Stage::Finished => Spools::Convert,
-                Stage::BlownUp => {
-                    _ = comm.on_root(|| folder::remove(&folder.join(checkpoint::NAME)));
+            self.time_loop.simulation.stepper.retire();
+            let spools = match state {
+                RunState::Unfinished => Spools::Leave,
+                RunState::Finished if self.keeps_checkpoint => Spools::ConvertAndKeep,
+                RunState::Finished => Spools::Convert,
+                RunState::BlownUp => {
+                    _ = comm.on_root(|| folder.remove_checkpoint());
                     Spools::Convert
                 }
             };
-            let finished = comm.all_ok(recorders.finish(spools));
-            if finished.is_err() && self.stage == Stage::Finished {
-                self.stage = Stage::Unfinished;
-            }
+            let finished = comm.all_ok(writers.finish(comm, &self.time_loop.observers, spools));
+            self.state = if finished.is_err() && state == RunState::Finished { RunState::Unfinished } else { state };
             stepped.and(finished)
         })
     }
 
-    /// Steps until the end, a stop or a failure.
-    fn advance(&mut self, recorders: &mut Recorders, should_continue: &mut dyn FnMut(usize) -> bool) -> Result<()> {
-        let interval = self.case.requests.checkpoint.flatten().unwrap_or(CHECKPOINT_INTERVAL);
-        let (comm, mut flushed, mut saved) = (&self.claim.comm, Instant::now(), Instant::now());
-        loop {
-            recorders.observe(&self.simulation.stepper)?;
-            if flushed.elapsed() > FLUSH_INTERVAL {
-                recorders.flush()?;
-                flushed = Instant::now();
-            }
-            comm.all_ok(Ok(()))?;
-            if self.simulation.is_finished() {
-                self.stage = Stage::Finished;
-                return Ok(());
-            }
-            let (started, sent) = (Instant::now(), comm.traffic());
-            let stepped = self.simulation.step();
-            self.stepping += started.elapsed();
-            self.traffic.add_since(sent, comm.traffic());
-            stepped.inspect_err(|_| self.stage = Stage::BlownUp)?;
-
-            let stepper = &mut self.simulation.stepper;
+    /// Runs the time loop, with a checkpoint when one is due and before a stop.
+    fn step(
+        &mut self,
+        comm: &Comm,
+        writers: &mut Writers,
+        should_continue: &mut dyn FnMut(usize) -> bool,
+    ) -> Result<Ending> {
+        let (interval, mut saved) =
+            (self.case.requests.checkpoint.flatten().unwrap_or(CHECKPOINT_INTERVAL), Instant::now());
+        self.time_loop.run(comm, writers, |stepper, observers, writers| {
             let wishes = [!should_continue(stepper.taken - 1), saved.elapsed().as_secs_f64() > interval];
             let [stops, is_due] = comm.all_sum(wishes.map(f64::from)).map(|ranks| ranks > 0.0);
             // From the last level but one on, the outputs and the load depend on `end`. No checkpoint is later.
             let is_last_chance = stepper.taken + 1 == stepper.steps && self.keeps_checkpoint;
             if stepper.taken < stepper.steps && (stops || is_last_chance || is_due) {
-                checkpoint::save(comm, &self.claim.folder, self.case, &self.claim.identity, stepper, recorders)?;
+                comm.all_ok(writers.settle(comm))?;
+                self.folder.save_checkpoint(comm, self.case, stepper, observers)?;
                 (saved, self.keeps_checkpoint) = (Instant::now(), true);
                 if stops {
-                    return Ok(());
+                    return Ok(ControlFlow::Break(()));
                 }
             }
-        }
+            Ok(ControlFlow::Continue(()))
+        })
     }
 }

@@ -1,5 +1,13 @@
-//! A run in a folder.
+//! A run in a folder: the time loop, with writers as its sink and checkpoints between its steps.
+//!
+//! Open a [`RunFolder`], make a [`plan_in`] it, and [`execute`] that. Only the last writes.
 
-pub(crate) mod execute;
+mod disk;
+mod execute;
+mod plan;
 pub(crate) mod store;
-pub(crate) mod writers;
+mod writers;
+
+pub(crate) use execute::execute;
+pub(crate) use plan::{plan, plan_in};
+pub(crate) use store::{RunFolder, Start};

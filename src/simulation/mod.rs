@@ -1,14 +1,21 @@
-//! A case in memory.
+//! A case in memory: its plan, its time loop, and what it observed. Nothing here writes a file.
 
-pub(crate) mod machine;
+mod collector;
+mod machine;
 pub(crate) mod memory;
-pub(crate) mod plan;
-pub(crate) mod state;
-pub(crate) mod summary;
-pub(crate) mod threads;
+mod plan;
+mod results;
+mod state;
+mod summary;
+mod threads;
+mod time_loop;
+mod to_end;
 
 pub(crate) use machine::available_memory;
-pub(crate) use plan::Plan;
+pub(crate) use plan::RunPlan;
+pub use results::{EnergyHistory, GridResults, ProbeTraces, Results, Spectra};
 pub use state::Simulation;
-pub(crate) use summary::{Status, Summary};
+pub use summary::{Status, Summary, WallTimes};
 pub(crate) use threads::thread_pool;
+pub(crate) use time_loop::{Ending, TimeLoop};
+pub use to_end::Progress;

@@ -1,35 +1,36 @@
 //! A run before it starts: its problem, and what it will take.
 
+use super::memory;
+use super::summary::Summary;
 use crate::case::{self, Case, Prepared};
 use crate::comm::Comm;
 use crate::error::{Error, Result};
-use crate::observe::grids;
+use crate::observe::Extras;
 use crate::simd::Simd;
-use crate::simulation::memory as resources;
-use crate::simulation::summary::Summary;
 use crate::stepping::Scheme;
 use std::time::Instant;
 
 /// A case that has passed every check. Nothing is written yet.
-pub(crate) struct Plan<'a> {
+pub(crate) struct RunPlan<'a> {
     pub summary: Summary,
-    pub(crate) case: &'a Case,
-    pub(crate) prepared: Prepared,
-    /// The frames that may queue, if there are frames.
-    pub(crate) backlog: Option<usize>,
-    pub(crate) started: Instant,
+    pub case: &'a Case,
+    pub(super) prepared: Prepared,
+    pub(super) extras: Extras,
+    pub(super) started: Instant,
 }
 
-impl<'a> Plan<'a> {
-    /// All the ranks must call it together.
-    pub fn new(case: &'a Case, comm: &Comm, with_frames: bool) -> Result<Self> {
+impl<'a> RunPlan<'a> {
+    /// `sink_bytes` gives the memory that the results take after they are observed, from the number of steps.
+    pub fn new(comm: &Comm, case: &'a Case, extras: Extras, sink_bytes: impl Fn(usize) -> f64) -> Result<Self> {
         let (started, simd, domain) = (Instant::now(), Simd::detect(), &case.domain);
-        check_comm(case, comm, simd, with_frames)?;
-        comm.all_ok(resources::check_memory(case, comm, resources::least_memory_bytes(case, comm, with_frames)))?;
+        check_comm(comm, case, simd, extras.frames)?;
+        let bytes = |step: f64, steps| memory::run_bytes(case, comm.ranks(), extras.frames, step) + sink_bytes(steps);
+        // What cannot fit with any step is refused before the work of finding the step.
+        memory::check(comm, case, bytes(f64::MIN_POSITIVE, 0))?;
         let prepared = comm.all_ok(case.prepare(comm, simd))?;
         let Prepared { problem, assessment } = &prepared;
-        let memory = resources::memory_bytes(case, comm, with_frames, problem.step);
-        comm.all_ok(resources::check_memory(case, comm, memory))?;
+        let memory = bytes(problem.step, problem.steps);
+        memory::check(comm, case, memory)?;
 
         let (dimension, [low, high]) = (domain.dimension(), domain.extent());
         let summary = Summary {
@@ -55,24 +56,24 @@ impl<'a> Plan<'a> {
             penalty_form: if problem.scheme == Scheme::Conservative { "Conservative" } else { "Predictor" },
             penalty_number: assessment.penalty_number,
             memory: comm.all_max(memory) as u64,
-            disk: resources::disk_bytes(case, problem.steps, with_frames) as u64,
+            disk: 0,
             ranks: comm.size(),
             threads: rayon::current_num_threads(),
             simd: simd.name(),
-            warnings: assessment.warnings.iter().cloned().chain(grids::warnings(case)).collect(),
+            warnings: assessment.warnings.clone(),
             error: None,
             message: None,
             message_bytes: None,
             seconds: None,
         };
-        Ok(Self { summary, case, prepared, backlog: with_frames.then(|| resources::backlog(case, comm)), started })
+        Ok(Self { summary, case, prepared, extras, started })
     }
 }
 
 /// Refuses ranks that are too many, or whose slabs would not fit together.
-fn check_comm(case: &Case, comm: &Comm, simd: Simd, with_frames: bool) -> Result<()> {
+fn check_comm(comm: &Comm, case: &Case, simd: Simd, with_frames: bool) -> Result<()> {
     if !comm.all_equal(crc32fast::hash(case.text().as_bytes()) ^ u32::from(with_frames)) {
-        return Err(Error::input("the ranks have read different cases", "give all of them the same file and flags"));
+        return Err(Error::input("the ranks have read different cases", "give all of them the same file and options"));
     } else if !comm.all_equal(crc32fast::hash(simd.name().as_bytes())) {
         let remedy = "set ELASTOFFT_SIMD to a set that all of them have, as with `mpirun -x ELASTOFFT_SIMD=avx2`";
         return Err(Error::input("the ranks' processors have different vector instructions", remedy));

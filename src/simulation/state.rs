@@ -1,18 +1,20 @@
 //! A simulation in memory, for programs that step a case themselves.
 
+use super::memory;
 use crate::case::{Case, Prepared, sample};
 use crate::comm::Comm;
 use crate::elasticity::Field;
 use crate::error::{Error, Result};
-use crate::observe::nodal::{NodalReader, PointReader};
+use crate::observe::{Levels, NodalReader, PointReader, TimeLevel};
 use crate::readable::quantity;
 use crate::sem::{Point, map};
-use crate::simd::Simd;
-use crate::simulation::memory as resources;
+use crate::simd::{Buffer, Simd};
 use crate::stepping::Stepper;
 use ndarray::{Array2, Array3, Array4, ShapeBuilder};
 
 /// A case being stepped. It writes nothing, and uses the threads of the current `rayon` pool.
+///
+/// Step it yourself, as here, or let [`Simulation::run`] take it to its end and return the case's outputs.
 ///
 /// ```
 /// use elastofft::{Case, Simulation};
@@ -38,8 +40,12 @@ use ndarray::{Array2, Array3, Array4, ShapeBuilder};
 /// # Ok::<(), elastofft::Error>(())
 /// ```
 pub struct Simulation {
+    /// Where there are several ranks, [`Self::advance`] and [`Self::error`] are collective.
     comm: Comm,
     pub(crate) stepper: Stepper,
+    /// The displacement a step before [`Self::time`], which only [`Self::step`] keeps.
+    earlier: Buffer,
+    starts_at_rest: bool,
     exact: Option<[Field; 3]>,
     warnings: Vec<String>,
     /// The kinetic energy beyond which the run has blown up.
@@ -49,30 +55,42 @@ pub struct Simulation {
 impl Simulation {
     /// Builds the operators, chooses the time step, and stands at t = 0.
     pub fn new(case: &Case) -> Result<Self> {
-        Self::with_simd(case, Simd::detect())
-    }
-
-    pub(crate) fn with_simd(case: &Case, simd: Simd) -> Result<Self> {
-        let comm = Comm::default();
-        resources::check_memory(case, &comm, resources::solver_bytes(case, simd, &comm))?;
+        let (comm, simd) = (Comm::default(), Simd::detect());
+        let [earlier_bytes, _] = memory::field_bytes(case, simd, comm.ranks());
+        memory::check(&comm, case, memory::solver_bytes(case, simd, comm.ranks()) + earlier_bytes)?;
         let mut simulation = Self::before_start(&comm, case, case.prepare(&comm, simd)?);
+        simulation.earlier = simulation.stepper.model.layout.zeros();
         simulation.step()?;
         Ok(simulation)
     }
 
     /// One step short of t = 0: the pressure of a level is known only when the next one is.
-    pub(crate) fn before_start(comm: &Comm, case: &Case, Prepared { problem, assessment }: Prepared) -> Self {
+    pub(super) fn before_start(comm: &Comm, case: &Case, Prepared { problem, assessment }: Prepared) -> Self {
         // All the tissue crossing the domain a million times in one step.
         let [low, high] = case.domain.extent();
         let size = map::distance(low, high);
         let mass = comm.all_max(problem.model.properties.density.range().1) * size.powi(case.domain.dimension() as i32);
         let absurd_energy = mass * (1e6 * size / problem.step).powi(2);
         let stepper = Stepper::new(comm, problem, rayon::current_num_threads());
-        Self { comm: comm.clone(), stepper, exact: case.exact.clone(), warnings: assessment.warnings, absurd_energy }
+        Self {
+            comm: comm.clone(),
+            stepper,
+            earlier: Buffer::default(),
+            starts_at_rest: case.starts_at_rest(),
+            exact: case.exact.clone(),
+            warnings: assessment.warnings,
+            absurd_energy,
+        }
     }
 
     /// Advances by one time step, also beyond the case's `end`. Fails if the solution has blown up.
     pub fn step(&mut self) -> Result<()> {
+        Levels::of(&self.stepper).copy_displacement(TimeLevel::Previous, &mut self.earlier);
+        self.advance()
+    }
+
+    /// A step that keeps nothing for [`Self::velocity`].
+    pub(crate) fn advance(&mut self) -> Result<()> {
         self.stepper.advance(&self.comm);
         if self.stepper.energy.kinetic < self.absurd_energy && self.stepper.energy.total().is_finite() {
             return Ok(());
@@ -117,17 +135,26 @@ impl Simulation {
 
     /// The displacement at each node, indexed like [`Self::positions`].
     pub fn displacement(&self) -> Array4<f64> {
-        let reader = NodalReader::new(&self.stepper.model);
-        self.vector_array(reader.lines().flat_map(|line| reader.vectors(&self.stepper.previous, line)).collect())
+        let levels = self.levels();
+        let nodes = NodalReader::new(levels.model).nodes();
+        self.vector_array(nodes.map(|node| levels.displacement_at_node(TimeLevel::Previous, node)).collect())
+    }
+
+    /// The velocity at each node, indexed like [`Self::positions`]: the central difference over two steps.
+    pub fn velocity(&self) -> Array4<f64> {
+        let (levels, layout) = (self.levels(), &self.stepper.model.layout);
+        let rate = if self.starts_at_rest && self.time() == 0.0 { 0.0 } else { 0.5 / levels.step };
+        let velocity = |node| {
+            let earlier = layout.vector(&self.earlier, layout.index(node));
+            let later = levels.displacement_at_node(TimeLevel::Current, node);
+            std::array::from_fn(|c| rate * (later[c] - earlier[c]))
+        };
+        self.vector_array(NodalReader::new(levels.model).nodes().map(velocity).collect())
     }
 
     /// The pressure at each node, indexed [x, y, z].
     pub fn pressure(&self) -> Array3<f64> {
-        let mut values = Vec::new();
-        let Ok(()) = NodalReader::new(&self.stepper.model).pressure_lines(&self.stepper.potential, |line| {
-            values.extend(line.iter().map(|value| value * self.stepper.pressure_scale()));
-            Ok::<_, std::convert::Infallible>(())
-        });
+        let values = self.levels().nodal_pressure();
         Array3::from_shape_vec(self.stepper.model.domain.inner.shape().f(), values).expect("a value for each node")
     }
 
@@ -135,7 +162,7 @@ impl Simulation {
     pub fn displacement_at(&self, point: Point) -> Option<Point> {
         let model = &self.stepper.model;
         let reader = PointReader::new(&model.domain.grid, &model.layout, model.domain.locate(point)?);
-        Some(reader.read(&model.layout, &self.stepper.previous))
+        Some(self.levels().displacement_at(TimeLevel::Previous, &reader))
     }
 
     /// The energy half a step ago, in J (J/m in 2D). The conservative form keeps it exactly.
@@ -152,11 +179,11 @@ impl Simulation {
         if self.comm.all_any(exact.is_err()) {
             return None;
         }
-        let exact = exact.ok()?;
+        let (exact, levels) = (exact.ok()?, self.levels());
         let [mut error, mut size, mut total] = [0.0; 3];
         for node in NodalReader::new(model).nodes() {
-            let [found, exact] =
-                [&self.stepper.previous, &exact].map(|field| model.layout.vector(field, model.layout.index(node)));
+            let found = levels.displacement_at_node(TimeLevel::Previous, node);
+            let exact = model.layout.vector(&exact, model.layout.index(node));
             let mass = model.mass.at(node);
             [error, size, total] = [
                 error + mass * map::distance(found, exact).powi(2),
@@ -166,6 +193,10 @@ impl Simulation {
         }
         let [error, size, total] = self.comm.all_sum([error, size, total]);
         Some((error / if size > 0.0 { size } else { total }).sqrt())
+    }
+
+    pub(crate) fn levels(&self) -> Levels<'_> {
+        Levels::of(&self.stepper)
     }
 
     fn vector_array(&self, vectors: Vec<Point>) -> Array4<f64> {

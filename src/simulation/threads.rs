@@ -1,9 +1,11 @@
 //! The threads on which a run works.
 
-use crate::error::{Error, Result};
+use crate::error::{Control, Error, Result};
 
 /// A pool of this many threads, with stacks as deep as the main thread's.
 pub(crate) fn thread_pool(threads: usize) -> Result<rayon::ThreadPool> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(8 << 20).build();
-    pool.map_err(|cause| Error::failed(format!("cannot start the threads: {cause}"), "use fewer, with --threads"))
+    pool.map_err(|cause| {
+        Error::failed(format!("cannot start the threads: {cause}"), "use fewer").controlled_by(&[Control::Threads])
+    })
 }

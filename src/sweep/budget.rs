@@ -13,7 +13,7 @@ pub(super) struct Budget {
 }
 
 /// A run's part of a [`Budget`], until it is dropped.
-pub(super) struct Share<'a>(&'a Budget, u128);
+pub(super) struct Reservation<'a>(&'a Budget, u128);
 
 impl Budget {
     pub fn new(bytes: Option<f64>) -> Self {
@@ -21,16 +21,16 @@ impl Budget {
     }
 
     /// Waits until a solver of this size fits, or is alone.
-    pub fn take(&self, solver_bytes: f64) -> Share<'_> {
+    pub fn take(&self, solver_bytes: f64) -> Reservation<'_> {
         let bytes = u128::from((MARGIN * solver_bytes) as u64);
         let taken = self.taken.lock().unwrap_or_else(PoisonError::into_inner);
         let waited = self.freed.wait_while(taken, |taken| *taken > 0 && *taken + bytes > self.limit);
         *waited.unwrap_or_else(PoisonError::into_inner) += bytes;
-        Share(self, bytes)
+        Reservation(self, bytes)
     }
 }
 
-impl Drop for Share<'_> {
+impl Drop for Reservation<'_> {
     fn drop(&mut self) {
         *self.0.taken.lock().unwrap_or_else(PoisonError::into_inner) -= self.1;
         self.0.freed.notify_all();
@@ -48,7 +48,7 @@ mod tests {
         std::thread::scope(|scope| {
             for _ in 0..4 {
                 scope.spawn(|| {
-                    let _share = budget.take(80.0);
+                    let _reservation = budget.take(80.0);
                     std::thread::sleep(std::time::Duration::from_millis(5));
                     assert_eq!(*budget.taken.lock().unwrap(), 160);
                 });

@@ -13,11 +13,11 @@ const LONGEST_NAME: usize = 80;
 /// Every run of a sweep, in the order of its table.
 pub(crate) struct Design {
     pub parameters: Vec<String>,
-    pub runs: Vec<Run>,
+    pub runs: Vec<Combination>,
 }
 
 /// One combination of values.
-pub(crate) struct Run {
+pub(crate) struct Combination {
     /// Its folder's name, which depends on its values alone, so that a sweep may grow.
     pub name: String,
     pub values: Vec<String>,
@@ -45,7 +45,8 @@ impl Design {
             let extended = |row: &Vec<String>, value: &str| row.iter().cloned().chain([value.into()]).collect();
             rows = rows.iter().flat_map(|row| values.iter().map(|value| extended(row, value))).collect();
         }
-        let runs: Vec<_> = rows.into_iter().map(|values| Run { name: folder_name(&names, &values), values }).collect();
+        let runs: Vec<_> =
+            rows.into_iter().map(|values| Combination { name: folder_name(&names, &values), values }).collect();
         let mut seen = HashSet::new();
         match runs.iter().find(|run| !seen.insert(run.name.to_lowercase())) {
             Some(run) => Err(Error::input(format!("the sweep has the run {} twice", run.name), "remove one")),
@@ -53,7 +54,7 @@ impl Design {
         }
     }
 
-    pub(super) fn overrides<'a>(&'a self, run: &'a Run) -> Vec<(&'a str, &'a str)> {
+    pub(super) fn overrides<'a>(&'a self, run: &'a Combination) -> Vec<(&'a str, &'a str)> {
         self.parameters.iter().zip(&run.values).map(|(name, value)| (name.as_str(), value.as_str())).collect()
     }
 }

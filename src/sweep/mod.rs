@@ -5,21 +5,21 @@ mod design;
 mod results;
 mod table;
 
-pub(crate) use design::{Design, Run, Shard};
-pub(crate) use table::{Row, Status};
+pub(crate) use design::{Combination, Design, Shard};
+pub(crate) use table::{Row, RowStatus};
 
 use crate::case::Case;
-use crate::comm::Comm;
-use crate::error::{Error, Result};
-use crate::run::store::folder::{Claim, Start};
-use crate::run::store::inventory as folder;
+use crate::comm::{Comm, Ranks};
+use crate::error::{Control, Error, Result};
+use crate::run::store::files;
+use crate::run::{self, RunFolder, Start};
 use crate::simd::Simd;
-use crate::simulation::{Plan, machine, memory as resources};
+use crate::simulation::{Status, available_memory, memory, thread_pool};
 use budget::Budget;
 use std::path::Path;
 use std::sync::{Mutex, mpsc};
 use std::time::{Duration, Instant};
-use table::Table;
+use table::SweepTable;
 
 /// The most runs that are read to tell a broken case from some bad values.
 const MOST_TRIALS: usize = 16;
@@ -47,27 +47,27 @@ pub(crate) struct Sweep<'a> {
 
 impl Sweep<'_> {
     /// Does what is left of the shard, calls `report` after each run, and returns the shard's rows.
-    pub fn run(&self, report: &mut dyn FnMut(&Run, &Row)) -> Result<Vec<Row>> {
+    pub fn run(&self, report: &mut dyn FnMut(&Combination, &Row)) -> Result<Vec<Row>> {
         let table = self.table()?;
         if !self.is_fresh {
             self.check_unchanged()?;
         }
         std::fs::create_dir_all(self.folder).map_err(|cause| {
             let cause = format!("cannot create the folder {}: {cause}", self.folder.display());
-            Error::input(cause, "choose another with --out")
+            Error::input(cause, "choose another").controlled_by(&[Control::Folder])
         })?;
         if self.is_fresh {
             self.outdate(&table)?;
         }
-        let left = self.own(table.write()?).filter(|row| row.status != Status::Finished).count();
+        let left = self.own(table.write()?).filter(|row| row.status != RowStatus::Finished).count();
         let jobs = self.jobs.min(left).max(1);
-        let (queue, budget) = (Mutex::new(self.own(&self.design.runs)), Budget::new(machine::available_memory()));
+        let (queue, budget) = (Mutex::new(self.own(&self.design.runs)), Budget::new(available_memory()));
         let next = || queue.lock().ok()?.next().filter(|_| !(self.must_stop)());
         std::thread::scope(|scope| {
             let (sender, results) = mpsc::channel();
             for job in 0..jobs {
                 let threads = (self.threads + jobs - 1 - job) / jobs;
-                let pool = crate::simulation::thread_pool(threads.max(1))?;
+                let pool = thread_pool(threads.max(1))?;
                 let (sender, table, budget) = (sender.clone(), &table, &budget);
                 scope.spawn(move || {
                     while let Some(run) = next()
@@ -96,18 +96,18 @@ impl Sweep<'_> {
         items.into_iter().enumerate().filter(|(index, _)| self.shard.holds(*index)).map(|(_, item)| item)
     }
 
-    fn load(&self, run: &Run) -> Result<Case> {
+    fn load(&self, run: &Combination) -> Result<Case> {
         Case::load(self.case, &self.design.overrides(run))
     }
 
     /// Refuses a case that none of the values tried can mend.
-    fn table(&self) -> Result<Table<'_>> {
+    fn table(&self) -> Result<SweepTable<'_>> {
         let runs = &self.design.runs;
         let mut others = runs[1..].iter().rev().step_by(runs.len().div_ceil(MOST_TRIALS));
         let case = self.load(&runs[0]).or_else(|error| others.find_map(|run| self.load(run).ok()).ok_or(error))?;
         let probes = case.requests.probes.iter().map(|probe| probe.name.clone()).collect();
-        let edition = crc32fast::hash(&std::fs::read(self.case).unwrap_or_default());
-        Ok(Table { folder: self.folder, design: self.design, probes, edition })
+        let case_checksum = crc32fast::hash(&std::fs::read(self.case).unwrap_or_default());
+        Ok(SweepTable { folder: self.folder, design: self.design, probes, case_checksum })
     }
 
     /// Refuses a changed case as a whole, before each of its old runs turns into a failed row.
@@ -117,12 +117,12 @@ impl Sweep<'_> {
             folders.find(|(_, folder)| results::is_finished(folder) && !folder.join(OUTDATED).exists())
             && let Ok(mut case) = self.load(run)
         {
-            Claim::new(&folder, &mut case, &Comm::default(), self.with_frames, Start::Resume)?;
+            RunFolder::open(&Comm::default(), &folder, &mut case, self.with_frames, Start::Resume)?;
         }
         Ok(())
     }
 
-    fn outdate(&self, table: &Table) -> Result<()> {
+    fn outdate(&self, table: &SweepTable) -> Result<()> {
         for run in self.own(&self.design.runs).filter(|run| self.folder.join(&run.name).exists()) {
             let mark = self.folder.join(&run.name).join(OUTDATED);
             std::fs::write(&mark, "").map_err(|cause| Error::writing(&mark, cause))?;
@@ -132,41 +132,41 @@ impl Sweep<'_> {
     }
 
     /// Brings a run as far as it goes, and notes its row. Only a failure to note it is an error.
-    fn settle(&self, run: &Run, table: &Table, budget: &Budget) -> Result<Row> {
+    fn settle(&self, run: &Combination, table: &SweepTable, budget: &Budget) -> Result<Row> {
         let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| self.simulate(run, table, budget)));
         let outcome = outcome.unwrap_or_else(|_| Err(Error::failed("the program has a bug", "please report it")));
-        let row = outcome.unwrap_or_else(|error| Row { message: error.line(), ..Row::with(Status::Failed) });
+        let row = outcome.unwrap_or_else(|error| Row { message: error.line(), ..Row::with(RowStatus::Failed) });
         if row != table.row(run) {
             table.set_row(run, &row)?;
         }
         Ok(row)
     }
 
-    fn simulate(&self, run: &Run, table: &Table, budget: &Budget) -> Result<Row> {
+    fn simulate(&self, run: &Combination, table: &SweepTable, budget: &Budget) -> Result<Row> {
         let (mut case, folder) = (self.load(run)?, self.folder.join(&run.name));
-        let _share = budget.take(resources::solver_bytes(&case, Simd::detect(), &Comm::default()));
+        let _reservation = budget.take(memory::solver_bytes(&case, Simd::detect(), Ranks::default()));
         let (before, mark) = (table.row(run), folder.join(OUTDATED));
         if (self.must_stop)() {
             return Ok(before);
         }
         let start = if mark.exists() || results::is_lost(&folder) { Start::Fresh } else { Start::Resume };
-        let Some(claim) = Claim::new(&folder, &mut case, &Comm::default(), self.with_frames, start)? else {
-            return if before.status == Status::Finished { Ok(before) } else { results::row(&case, &folder) };
+        let Some(opened) = RunFolder::open(&Comm::default(), &folder, &mut case, self.with_frames, start)? else {
+            return if before.status == RowStatus::Finished { Ok(before) } else { results::row(&case, &folder) };
         };
-        let plan = Plan::new(&case, &Comm::default(), self.with_frames)?;
+        let plan = run::plan_in(&Comm::default(), &case, &opened)?;
         plan.summary.warnings.iter().for_each(|warning| log::warn!("{}: {warning}", run.name));
-        if before.status == Status::Finished {
+        if before.status == RowStatus::Finished {
             table.set_row(run, &Row::default())?;
         }
         let mut is_marked = mark.exists();
-        let summary = plan.run(claim, &mut |_| {
+        let summary = run::execute(&Comm::default(), plan, opened, &mut |_| {
             // By its first step, a run has removed the old one.
-            is_marked = is_marked && folder::remove(&mark).is_err();
+            is_marked = is_marked && files::remove(&mark).is_err();
             !(self.must_stop)()
         })?;
         match summary.status {
-            Some(crate::simulation::Status::Finished) => results::row(&case, &folder),
-            _ => Ok(Row::with(Status::Stopped)),
+            Some(Status::Finished) => results::row(&case, &folder),
+            _ => Ok(Row::with(RowStatus::Stopped)),
         }
     }
 }

@@ -1,9 +1,9 @@
 //! What a run's own files say of it.
 
-use super::table::{Row, Status};
+use super::table::{Row, RowStatus};
 use crate::case::Case;
 use crate::error::{Error, Result};
-use crate::run::store::{checkpoint, inventory as folder};
+use crate::run::store::names;
 use serde_json::Value;
 use std::fs::{self, File};
 use std::io::{BufRead, BufReader};
@@ -11,7 +11,7 @@ use std::path::Path;
 
 /// Null if there is none.
 fn summary(folder: &Path) -> Value {
-    serde_json::from_slice(&fs::read(folder.join(folder::SUMMARY)).unwrap_or_default()).unwrap_or_default()
+    serde_json::from_slice(&fs::read(folder.join(names::SUMMARY)).unwrap_or_default()).unwrap_or_default()
 }
 
 pub(super) fn is_finished(folder: &Path) -> bool {
@@ -20,18 +20,18 @@ pub(super) fn is_finished(folder: &Path) -> bool {
 
 /// Whether the run failed, and left nothing to go on from.
 pub(super) fn is_lost(folder: &Path) -> bool {
-    summary(folder)["status"] == "failed" && !folder.join(checkpoint::NAME).exists()
+    summary(folder)["status"] == "failed" && !folder.join(names::CHECKPOINT).exists()
 }
 
 /// The row of a finished run.
 pub(super) fn row(case: &Case, folder: &Path) -> Result<Row> {
     let seconds = summary(folder)["seconds"]["total"].as_f64();
-    Ok(Row { seconds, peaks: peaks(case, folder)?, ..Row::with(Status::Finished) })
+    Ok(Row { seconds, peaks: peaks(case, folder)?, ..Row::with(RowStatus::Finished) })
 }
 
 /// The greatest magnitude of each probe's displacement in a run's `probes.csv`, and the first time at which it has it.
 fn peaks(case: &Case, folder: &Path) -> Result<Vec<[f64; 2]>> {
-    let (path, dimension) = (folder.join(folder::PROBES), case.domain.dimension());
+    let (path, dimension) = (folder.join(names::PROBES), case.domain.dimension());
     let mut peaks = vec![[0.0; 2]; case.requests.probes.len()];
     if peaks.is_empty() {
         return Ok(peaks);

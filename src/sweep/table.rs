@@ -1,21 +1,21 @@
 //! `sweep.csv`, gathered from a small file in each run's folder, so that shards need no lock to share it.
 
-use super::design::{Design, Run};
+use super::design::{Combination, Design};
 use crate::case::{Dimension, constant};
 use crate::error::{Error, Result};
+use crate::formats::atomic::AtomicFile;
 use crate::formats::csv::CsvWriter;
 use crate::formats::json;
 use serde::{Deserialize, Serialize};
 use std::fs;
-use std::hash::{BuildHasher, RandomState};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 /// Only a copy of what the run's own files say: one that cannot be read is made again.
 const ROW_FILE: &str = ".sweep-row.json";
 
 /// How far a run has come.
 #[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) enum Status {
+pub(crate) enum RowStatus {
     #[default]
     Pending,
     Finished,
@@ -23,16 +23,21 @@ pub(crate) enum Status {
     Failed,
 }
 
-impl Status {
+impl RowStatus {
     pub fn name(self) -> &'static str {
-        ["pending", "finished", "stopped", "failed"][self as usize]
+        match self {
+            Self::Pending => "pending",
+            Self::Finished => "finished",
+            Self::Stopped => "stopped",
+            Self::Failed => "failed",
+        }
     }
 }
 
 /// What became of a run.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Row {
-    pub status: Status,
+    pub status: RowStatus,
     pub seconds: Option<f64>,
     /// Each probe's greatest displacement, and its time.
     pub peaks: Vec<[f64; 2]>,
@@ -41,31 +46,31 @@ pub(crate) struct Row {
 }
 
 impl Row {
-    pub(super) fn with(status: Status) -> Self {
+    pub(super) fn with(status: RowStatus) -> Self {
         Self { status, ..Self::default() }
     }
 }
 
 /// The rows of a sweep's runs.
-pub(super) struct Table<'a> {
+pub(super) struct SweepTable<'a> {
     pub folder: &'a Path,
     pub design: &'a Design,
     pub probes: Vec<String>,
     /// A checksum of the case's file. The rows of another case do not count.
-    pub edition: u32,
+    pub case_checksum: u32,
 }
 
-impl Table<'_> {
-    pub fn row(&self, run: &Run) -> Row {
+impl SweepTable<'_> {
+    pub fn row(&self, run: &Combination) -> Row {
         let text = fs::read(self.folder.join(&run.name).join(ROW_FILE)).unwrap_or_default();
         let saved = serde_json::from_slice::<(u32, Row)>(&text).ok();
-        saved.filter(|saved| saved.0 == self.edition).unwrap_or_default().1
+        saved.filter(|saved| saved.0 == self.case_checksum).unwrap_or_default().1
     }
 
-    pub fn set_row(&self, run: &Run, row: &Row) -> Result<()> {
+    pub fn set_row(&self, run: &Combination, row: &Row) -> Result<()> {
         let folder = self.folder.join(&run.name);
         fs::create_dir_all(&folder).map_err(|cause| Error::writing(&folder, cause))?;
-        replace(&folder.join(ROW_FILE), |path| json::write(path, &(self.edition, row)))
+        AtomicFile::shared(&folder.join(ROW_FILE)).write_with(|path| json::write(path, &(self.case_checksum, row)))
     }
 
     /// Writes `sweep.csv`. Whichever shard does so last has seen every row, as each looks again afterwards.
@@ -76,7 +81,7 @@ impl Table<'_> {
             if rows == written {
                 return Ok(rows);
             }
-            replace(&self.folder.join("sweep.csv"), |path| self.write_rows(path, &rows))?;
+            AtomicFile::shared(&self.folder.join("sweep.csv")).write_with(|path| self.write_rows(path, &rows))?;
             written = rows;
         }
     }
@@ -105,13 +110,4 @@ impl Table<'_> {
 
 fn exact(value: f64) -> String {
     if value == 0.0 || (1e-4..1e9).contains(&value.abs()) { format!("{value}") } else { format!("{value:e}") }
-}
-
-/// Writes a file whole, under a name that no other process uses, and then puts it in place.
-fn replace(path: &Path, write: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
-    let mut draft = path.as_os_str().to_owned();
-    draft.push(format!(".{:016x}.part", RandomState::new().hash_one(())));
-    let draft = PathBuf::from(draft);
-    let outcome = write(&draft).and_then(|()| fs::rename(&draft, path).map_err(|cause| Error::writing(path, cause)));
-    outcome.inspect_err(|_| _ = fs::remove_file(&draft))
 }

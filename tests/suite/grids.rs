@@ -6,7 +6,7 @@ use ndarray_npy::ReadNpyExt;
 use num_complex::Complex64;
 use std::f64::consts::PI;
 
-fn array<T: ReadNpyExt>(sandbox: &Sandbox, file: &str, name: &str) -> T {
+pub fn array<T: ReadNpyExt>(sandbox: &Sandbox, file: &str, name: &str) -> T {
     let mut archive = zip::ZipArchive::new(std::fs::File::open(sandbox.path(file)).unwrap()).unwrap();
     T::read_npy(archive.by_name(&format!("{name}.npy")).unwrap()).unwrap()
 }

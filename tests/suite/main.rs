@@ -6,6 +6,7 @@ mod analyse;
 mod bad_input;
 mod determinism;
 mod grids;
+mod in_memory;
 mod inputs;
 mod limits;
 mod long_runs;

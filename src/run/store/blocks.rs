@@ -1,10 +1,10 @@
 //! The bytes of `checkpoint.bin`: a preamble, then blocks that each end in a checksum.
 //!
-//! One `exchange` function for each part of the state serves both to save and to load it, so the two cannot disagree.
 //! The root alone writes, as not every shared file system lets several writers into one file. Every rank reads.
 
-use crate::comm::Comm;
-use crate::error::{Error, Result};
+use crate::comm::{Comm, Ranks};
+use crate::error::{Control, Error, Result};
+use crate::observe::Archive;
 use crate::stepping::Slices;
 use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Read, Write};
@@ -22,7 +22,7 @@ enum Stream {
 }
 
 /// A checkpoint that is being saved or loaded.
-pub(crate) struct Archive {
+pub(super) struct BlockFile {
     path: PathBuf,
     stream: Stream,
     /// Where the next block starts.
@@ -30,11 +30,11 @@ pub(crate) struct Archive {
     block: Vec<u8>,
 }
 
-impl Archive {
+impl BlockFile {
     /// Starts a file with this header.
-    pub(crate) fn create(comm: &Comm, path: &Path, header: Vec<u8>) -> Result<Self> {
+    pub(super) fn create(ranks: Ranks, path: &Path, header: Vec<u8>) -> Result<Self> {
         let start = || {
-            if !comm.is_root() {
+            if !ranks.is_root() {
                 return Ok(Stream::Sending);
             }
             let mut file = BufWriter::new(File::create(path)?);
@@ -43,12 +43,12 @@ impl Archive {
             Ok(Stream::Saving(file))
         };
         let stream = start().map_err(|cause: io::Error| Error::writing(path, cause))?;
-        let mut archive = Self { path: path.to_owned(), stream, offset: PREAMBLE_BYTES as u64, block: header };
-        archive.exchange_block().map(|()| archive)
+        let mut file = Self { path: path.to_owned(), stream, offset: PREAMBLE_BYTES as u64, block: header };
+        file.exchange_block().map(|()| file)
     }
 
     /// Opens a file, and gives its header.
-    pub(crate) fn open(path: &Path) -> Result<(Self, Vec<u8>)> {
+    pub(super) fn open(path: &Path) -> Result<(Self, Vec<u8>)> {
         let mut preamble = [0; PREAMBLE_BYTES];
         let mut start = || {
             let mut file = File::open(path)?;
@@ -61,66 +61,16 @@ impl Archive {
             return Err(damaged(path, "it does not start as a checkpoint does"));
         } else if version != VERSION {
             let cause = format!("{} has format version {version}, and this program reads {VERSION}", path.display());
-            return Err(Error::input(cause, "resume with the program that wrote it, or start again with --fresh"));
+            return Err(Error::input(cause, "resume with the program that wrote it, or start again")
+                .controlled_by(&[Control::Fresh]));
         } else if u64::from(len) > size {
             return Err(damaged(path, "it is cut short"));
         }
         let block = vec![0; len as usize];
-        let mut archive = Self { path: path.to_owned(), stream, offset: PREAMBLE_BYTES as u64, block };
-        archive.exchange_block()?;
-        let header = std::mem::take(&mut archive.block);
-        Ok((archive, header))
-    }
-
-    /// One block of doubles.
-    pub fn numbers(&mut self, values: &mut [f64]) -> Result<()> {
-        if matches!(self.stream, Stream::Sending) {
-            return Ok(());
-        }
-        self.block.resize(size_of_val(values), 0);
-        if self.is_saving() {
-            let cells = self.block.as_chunks_mut().0.iter_mut();
-            cells.zip(&*values).for_each(|(cell, value)| *cell = value.to_le_bytes());
-            return self.exchange_block();
-        }
-        self.exchange_block()?;
-        values.iter_mut().zip(self.block.as_chunks().0).for_each(|(value, cell)| *value = f64::from_le_bytes(*cell));
-        Ok(())
-    }
-
-    /// One block of these doubles and then these counts, which are stored as doubles too.
-    pub fn scalars<const N: usize, const M: usize>(
-        &mut self,
-        reals: [&mut f64; N],
-        counts: [&mut usize; M],
-    ) -> Result<()> {
-        let mut values: Vec<f64> = reals.iter().map(|x| **x).chain(counts.iter().map(|n| **n as f64)).collect();
-        self.numbers(&mut values)?;
-        reals.into_iter().zip(&values).for_each(|(real, value)| *real = *value);
-        counts.into_iter().zip(&values[N..]).for_each(|(count, value)| *count = *value as usize);
-        Ok(())
-    }
-
-    /// A block for each slice.
-    pub fn slices(&mut self, comm: &Comm, mut array: Slices) -> Result<()> {
-        let [count, len] = array.shape();
-        let mut values = vec![0.0; len];
-        for slice in 0..count {
-            if self.is_saving() {
-                let owner = array.owner(slice);
-                if owner == comm.rank() {
-                    array.get(slice, &mut values);
-                }
-                comm.send_to_root(owner, &mut values)?;
-                self.numbers(&mut values)?;
-            } else if array.holds(slice) {
-                self.numbers(&mut values)?;
-                array.set(slice, &values);
-            } else {
-                self.skip_block(size_of_val(&values[..]))?;
-            }
-        }
-        Ok(())
+        let mut file = Self { path: path.to_owned(), stream, offset: PREAMBLE_BYTES as u64, block };
+        file.exchange_block()?;
+        let header = std::mem::take(&mut file.block);
+        Ok((file, header))
     }
 
     fn skip_block(&mut self, len: usize) -> Result<()> {
@@ -130,7 +80,7 @@ impl Archive {
     }
 
     /// Waits until a saved file is on the disk, or checks that a loaded one has nothing more.
-    pub(crate) fn close(self) -> Result<()> {
+    pub(super) fn close(self) -> Result<()> {
         match self.stream {
             Stream::Saving(mut file) => {
                 file.flush().and_then(|()| file.get_ref().sync_all()).map_err(|cause| Error::writing(&self.path, cause))
@@ -175,11 +125,47 @@ impl Archive {
     }
 }
 
-pub(crate) fn damaged(path: &Path, cause: &str) -> Error {
-    Error::input(
-        format!("{} is damaged: {cause}", path.display()),
-        "put back a copy of it, or start again with --fresh",
-    )
+impl Archive for BlockFile {
+    fn numbers(&mut self, values: &mut [f64]) -> Result<()> {
+        if matches!(self.stream, Stream::Sending) {
+            return Ok(());
+        }
+        self.block.resize(size_of_val(values), 0);
+        if self.is_saving() {
+            let cells = self.block.as_chunks_mut().0.iter_mut();
+            cells.zip(&*values).for_each(|(cell, value)| *cell = value.to_le_bytes());
+            return self.exchange_block();
+        }
+        self.exchange_block()?;
+        values.iter_mut().zip(self.block.as_chunks().0).for_each(|(value, cell)| *value = f64::from_le_bytes(*cell));
+        Ok(())
+    }
+
+    fn slices(&mut self, comm: &Comm, mut array: Slices) -> Result<()> {
+        let [count, len] = array.shape();
+        let mut values = vec![0.0; len];
+        for slice in 0..count {
+            if self.is_saving() {
+                let owner = array.owner(slice);
+                if owner == comm.rank() {
+                    array.get(slice, &mut values);
+                }
+                comm.send_to_root(owner, &mut values)?;
+                self.numbers(&mut values)?;
+            } else if array.holds(slice) {
+                self.numbers(&mut values)?;
+                array.set(slice, &values);
+            } else {
+                self.skip_block(size_of_val(&values[..]))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+pub(super) fn damaged(path: &Path, cause: &str) -> Error {
+    Error::input(format!("{} is damaged: {cause}", path.display()), "put back a copy of it, or start again")
+        .controlled_by(&[Control::Fresh])
 }
 
 fn unreadable(path: &Path, cause: &io::Error) -> Error {

@@ -1,34 +1,27 @@
-//! `checkpoint.bin`: all that a run needs to go on bit for bit. `docs/long-runs.md` gives the format.
+//! `checkpoint.bin`: all that a run needs to go on bit for bit. `docs/checkpoint-format.md` gives the format.
 //!
 //! It is taken after a step and before the outputs see that step. Files that grow are not copied: it notes their lengths.
 
-use super::blocks as archive;
-use super::identity;
-
-pub(crate) use archive::Archive;
-pub(crate) use identity::Identity;
-
+use super::blocks::{BlockFile, damaged};
+use super::identity::{Identity, ROUNDING};
+use super::{files, names};
 use crate::case::Case;
 use crate::comm::Comm;
-use crate::error::{Error, Result};
+use crate::error::{Control, Error, Result};
+use crate::formats::atomic::AtomicFile;
+use crate::observe::{Archive, Observers};
 use crate::readable::quantity;
-use crate::run::store::inventory as folder;
-use crate::run::writers::outputs::Recorders;
 use crate::stepping::Stepper;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
-pub(crate) const NAME: &str = "checkpoint.bin";
-pub(crate) const DRAFT: &str = "checkpoint.bin.part";
-/// Times that differ by this share are the same.
-pub(crate) const ROUNDING: f64 = 1e-12;
 const TAIL_BYTES: u64 = 4096;
 
 #[derive(Serialize, Deserialize)]
-struct Header {
+struct CheckpointHeader {
     program: String,
     case: Identity,
     step: f64,
@@ -57,74 +50,68 @@ impl Mark {
     }
 }
 
-/// Replaces the checkpoint. Until the new one and all that it counts on are on the disk, the old one stands.
-pub(crate) fn save(
+/// Replaces the checkpoint. Every whole output must be in its file. Until all of them and the new checkpoint are on
+/// the disk, the old one stands.
+pub(super) fn save(
     comm: &Comm,
     folder: &Path,
     case: &Case,
     identity: &Identity,
     stepper: &mut Stepper,
-    recorders: &mut Recorders,
+    observers: &mut Observers,
 ) -> Result<()> {
-    comm.all_ok(recorders.settle())?;
     let measure = |name: String| {
         let path = folder.join(&name);
-        Ok((name, Mark::read(&path, folder::sync(&path)?).map_err(|cause| Error::writing(&path, cause))?))
+        Ok((name, Mark::read(&path, files::sync(&path)?).map_err(|cause| Error::writing(&path, cause))?))
     };
-    let header = Header {
+    let header = CheckpointHeader {
         program: env!("CARGO_PKG_VERSION").into(),
         case: identity.clone(),
         step: stepper.step,
         taken: stepper.taken,
         intervals: case.requests.intervals(),
         shapes: stepper.arrays().map(|array| array.shape()),
-        files: folder::growing_files(case).filter(|_| comm.is_root()).map(measure).collect::<Result<_>>()?,
+        files: names::growing_files(case).filter(|_| comm.is_root()).map(measure).collect::<Result<_>>()?,
     };
-    let (draft, path) = (folder.join(DRAFT), folder.join(NAME));
-    let mut write = || {
-        let header = serde_json::to_vec(&header).map_err(|cause| Error::writing(&draft, cause))?;
-        let mut archive = Archive::create(comm, &draft, header)?;
-        exchange(comm, &mut archive, stepper, recorders)?;
-        archive.close()?;
-        comm.on_root(|| {
-            fs::rename(&draft, &path).map_err(|cause| Error::writing(&path, cause))?;
-            folder::sync_names(folder);
-            Ok(())
-        })
-    };
-    write().inspect_err(|_| _ = comm.is_root().then(|| fs::remove_file(&draft)))
+    let (path, part) = (folder.join(names::CHECKPOINT), folder.join(names::CHECKPOINT_PART));
+    let replacement = comm.is_root().then(|| AtomicFile::new(&path, names::CHECKPOINT_PART));
+    let header = serde_json::to_vec(&header).map_err(|cause| Error::writing(&part, cause))?;
+    let mut file = BlockFile::create(comm.ranks(), &part, header)?;
+    exchange(comm, &mut file, stepper, observers)?;
+    file.close()?;
+    comm.on_root(|| replacement.map_or(Ok(()), AtomicFile::commit).map(|()| files::sync_names(folder)))
 }
 
-fn exchange(comm: &Comm, archive: &mut Archive, stepper: &mut Stepper, recorders: &mut Recorders) -> Result<()> {
+fn exchange(comm: &Comm, archive: &mut BlockFile, stepper: &mut Stepper, observers: &mut Observers) -> Result<()> {
     stepper.arrays().into_iter().try_for_each(|array| archive.slices(comm, array))?;
     archive.scalars(stepper.energy_parts(), [])?;
-    recorders.exchange(archive, &stepper.model)
+    observers.exchange(comm, archive, &stepper.model)
 }
 
 /// A checkpoint that fits the case, of which only the header has been read.
 pub(crate) struct Checkpoint {
     folder: PathBuf,
-    header: Header,
-    archive: Archive,
+    header: CheckpointHeader,
+    file: BlockFile,
     has_later_end: bool,
 }
 
 impl Checkpoint {
     /// Gives `case` the intervals that the run began with.
-    pub fn open(folder: &Path, case: &mut Case, identity: &Identity) -> Result<Self> {
-        let path = folder.join(NAME);
-        let (archive, header) = Archive::open(&path)?;
-        let header: Header =
-            serde_json::from_slice(&header).map_err(|cause| archive::damaged(&path, &cause.to_string()))?;
+    pub(super) fn open(folder: &Path, case: &mut Case, identity: &Identity) -> Result<Self> {
+        let path = folder.join(names::CHECKPOINT);
+        let (blocks, header) = BlockFile::open(&path)?;
+        let header: CheckpointHeader =
+            serde_json::from_slice(&header).map_err(|cause| damaged(&path, &cause.to_string()))?;
         let has_later_end = identity.extends(&header.case, folder)?;
         case.requests.set_intervals(&header.intervals);
 
-        for name in folder::growing_files(case) {
+        for name in names::growing_files(case) {
             let (file, mark) = (folder.join(&name), header.files.get(&name));
-            let mark = mark.ok_or_else(|| archive::damaged(&path, &format!("it has no length for {name}")))?;
+            let mark = mark.ok_or_else(|| damaged(&path, &format!("it has no length for {name}")))?;
             if !Mark::read(&file, mark.bytes).is_ok_and(|now| now == *mark) {
                 let cause = format!("cannot resume: {} is gone, cut short or rewritten", file.display());
-                return Err(Error::input(cause, "put it back, or start again with --fresh"));
+                return Err(Error::input(cause, "put it back, or start again").controlled_by(&[Control::Fresh]));
             }
         }
         let time = header.taken as f64 * header.step;
@@ -136,7 +123,7 @@ impl Checkpoint {
                 return Err(Error::input(cause, format!("use an `end` after {}", quantity(least, "s"))));
             }
         }
-        Ok(Self { folder: folder.to_owned(), header, archive, has_later_end })
+        Ok(Self { folder: folder.to_owned(), header, file: blocks, has_later_end })
     }
 
     /// Refuses another step.
@@ -151,8 +138,9 @@ impl Checkpoint {
                 "cannot resume the run in {}: its step was {earlier:e} s, and is now {step:e} s",
                 self.folder.display()
             ),
-            format!("keep the step with `time: (step: {earlier:e}, end: {whole:e})`, or start again with --fresh"),
-        ))
+            format!("keep the step with `time: (step: {earlier:e}, end: {whole:e})`, or start again"),
+        )
+        .controlled_by(&[Control::Fresh]))
     }
 
     /// Reads and checks the whole state, and writes nothing. Gives the lengths that the growing files had.
@@ -160,18 +148,20 @@ impl Checkpoint {
         mut self,
         comm: &Comm,
         stepper: &mut Stepper,
-        recorders: &mut Recorders,
+        observers: &mut Observers,
     ) -> Result<BTreeMap<String, u64>> {
         if stepper.arrays().map(|array| array.shape()) != self.header.shapes {
             let cause =
                 format!("the checkpoint is from version {}, which meshed this case otherwise", self.header.program);
-            return Err(Error::input(cause, "resume with that version, or start again with --fresh"));
+            return Err(
+                Error::input(cause, "resume with that version, or start again").controlled_by(&[Control::Fresh])
+            );
         }
-        exchange(comm, &mut self.archive, stepper, recorders)?;
-        self.archive.close()?;
+        exchange(comm, &mut self.file, stepper, observers)?;
+        self.file.close()?;
         stepper.taken = self.header.taken;
         if self.has_later_end {
-            recorders.move_end(stepper);
+            observers.move_end(stepper.taken as f64 * stepper.step);
         }
         Ok(self.header.files.into_iter().map(|(name, mark)| (name, mark.bytes)).collect())
     }

@@ -1,11 +1,13 @@
 //! One run's hold on a folder, and what it may do with the run that is there.
 
+use super::checkpoint::{self, Checkpoint};
+use super::identity::Identity;
+use super::{files, inventory, names};
 use crate::case::Case;
 use crate::comm::Comm;
-use crate::error::{Error, Result};
-use crate::run::store::checkpoint::{self, Checkpoint, Identity};
-use crate::run::store::inventory as folder;
-use crate::simulation::memory as resources;
+use crate::error::{Control, Error, Result};
+use crate::observe::Observers;
+use crate::stepping::Stepper;
 use serde::{Deserialize, Serialize};
 use std::fs::{self, File, TryLockError};
 use std::io::ErrorKind;
@@ -28,7 +30,7 @@ pub(crate) enum Start {
 
 /// How far a run has come. One that was stopped, killed or could not write is unfinished.
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub(crate) enum Stage {
+pub(crate) enum RunState {
     Unfinished,
     Finished,
     BlownUp,
@@ -37,52 +39,55 @@ pub(crate) enum Stage {
 #[derive(Serialize, Deserialize)]
 struct Record {
     version: u32,
-    stage: Stage,
+    stage: RunState,
     case: Identity,
 }
 
-/// The right to run a case in a folder. Nothing is written yet.
-pub(crate) struct Claim {
-    pub(crate) folder: PathBuf,
-    pub(crate) identity: Identity,
-    pub(crate) checkpoint: Option<Checkpoint>,
-    with_frames: bool,
-    pub(crate) comm: Comm,
+/// A folder in which this process alone may run a case. Opening it writes nothing.
+pub(crate) struct RunFolder {
+    pub path: PathBuf,
+    /// The one to resume from.
+    pub checkpoint: Option<Checkpoint>,
+    identity: Identity,
     /// The root's alone.
     lock: Option<File>,
 }
 
-impl Claim {
+impl RunFolder {
     /// `None` if the run is to be resumed, and is finished. A resumed `case` gets the intervals that it began with.
-    ///
-    /// All the ranks must call it together.
-    pub fn new(folder: &Path, case: &mut Case, comm: &Comm, with_frames: bool, start: Start) -> Result<Option<Self>> {
-        let file = comm.is_root().then(|| File::options().write(true).open(folder.join(LOCK)).ok()).flatten();
-        let lock = comm.all_ok(file.map(|file| lock(file, folder)).transpose())?;
-        let claim = comm.all_ok(Self::decide(folder, case, comm, with_frames, start))?;
-        if !comm.all_equal(claim.as_ref().map_or(0, |claim| 1 + u32::from(claim.checkpoint.is_some()))) {
-            return Err(unshared(folder));
+    pub fn open(comm: &Comm, path: &Path, case: &mut Case, with_frames: bool, start: Start) -> Result<Option<Self>> {
+        let file = comm.is_root().then(|| File::options().write(true).open(path.join(LOCK)).ok()).flatten();
+        let lock = comm.all_ok(file.map(|file| lock(file, path)).transpose())?;
+        let folder = comm.all_ok(Self::decide(path, case, with_frames, start))?;
+        if !comm.all_equal(folder.as_ref().map_or(0, |folder| 1 + u32::from(folder.checkpoint.is_some()))) {
+            return Err(unshared(path));
         }
-        let Some(claim) = claim else { return Ok(None) };
-        resources::check_at_once(case, comm, with_frames, folder)?;
-        Ok(Some(Self { lock, ..claim }))
+        Ok(folder.map(|folder| Self { lock, ..folder }))
     }
 
-    fn decide(folder: &Path, case: &mut Case, comm: &Comm, with_frames: bool, start: Start) -> Result<Option<Self>> {
+    pub fn has_frames(&self) -> bool {
+        self.identity.has_frames()
+    }
+
+    fn decide(folder: &Path, case: &mut Case, with_frames: bool, start: Start) -> Result<Option<Self>> {
         let identity = Identity::new(case, with_frames)?;
-        let text = fs::read(folder.join(RECORD)).ok().filter(|_| folder::holds_a_run(folder));
-        let has_checkpoint = folder.join(checkpoint::NAME).exists();
+        let text = fs::read(folder.join(RECORD)).ok().filter(|_| inventory::holds_a_run(folder));
+        let has_checkpoint = folder.join(names::CHECKPOINT).exists();
         // A record that cannot be read counts as that of an unfinished run.
         let record = text.as_ref().and_then(|text| serde_json::from_slice::<Record>(text).ok());
-        let ended = record.filter(|record| record.version == RECORD_VERSION && record.stage != Stage::Unfinished);
+        let ended = record.filter(|record| record.version == RECORD_VERSION && record.stage != RunState::Unfinished);
         let resumes = match (start, ended) {
             (Start::New, None) if text.is_some() || has_checkpoint => {
                 let cause = format!("{} holds an unfinished run", folder.display());
-                return Err(Error::input(cause, "go on with --resume, replace it with --fresh, or use another --out"));
+                return Err(Error::input(cause, "resume it, replace it, or use another folder").controlled_by(&[
+                    Control::Resume,
+                    Control::Fresh,
+                    Control::Folder,
+                ]));
             }
             (Start::New | Start::Fresh, _) => false,
             (Start::Resume, None) => has_checkpoint,
-            (Start::Resume, Some(Record { stage: Stage::Finished, case, .. })) => {
+            (Start::Resume, Some(Record { stage: RunState::Finished, case, .. })) => {
                 if !identity.extends(&case, folder)? {
                     return identity.check_pace(&case, folder).map(|()| None);
                 } else if !has_checkpoint {
@@ -92,50 +97,72 @@ impl Claim {
             }
             (Start::Resume, Some(Record { case, .. })) if case == identity => {
                 let cause = format!("the run in {} blew up, so there is nothing to resume", folder.display());
-                return Err(Error::input(cause, "see `message` in its summary.json, and run again without --resume"));
+                return Err(Error::input(cause, "see `message` in its summary.json, and start again")
+                    .controlled_by(&[Control::Fresh]));
             }
             (Start::Resume, Some(_)) => false,
         };
         let checkpoint = resumes.then(|| Checkpoint::open(folder, case, &identity)).transpose()?;
-        Ok(Some(Self { folder: folder.to_owned(), identity, checkpoint, with_frames, comm: comm.clone(), lock: None }))
+        Ok(Some(Self { path: folder.to_owned(), identity, checkpoint, lock: None }))
     }
 
     /// Makes the folder and its lock, if they are new, and sees that every rank can reach them.
-    pub(crate) fn occupy(&mut self, case: &Case) -> Result<()> {
-        self.comm.clone().on_root(|| self.make(case))?;
+    pub fn create(&mut self, comm: &Comm, case: &Case) -> Result<()> {
+        comm.on_root(|| self.make(case))?;
         // Trying to make the folder clears a network file system's memory that it was not there.
-        let is_seen = fs::create_dir_all(&self.folder).is_ok() && self.folder.join(LOCK).exists();
-        self.comm.all_ok(if is_seen { Ok(()) } else { Err(unshared(&self.folder)) })
+        let is_seen = fs::create_dir_all(&self.path).is_ok() && self.path.join(LOCK).exists();
+        comm.all_ok(if is_seen { Ok(()) } else { Err(unshared(&self.path)) })
     }
 
     fn make(&mut self, case: &Case) -> Result<()> {
-        folder::check_overwrites(&self.folder, case, self.with_frames, self.checkpoint.is_some())?;
+        inventory::check_overwrites(&self.path, case, self.has_frames(), self.checkpoint.is_some())?;
         if self.lock.is_some() {
             return Ok(());
         }
         let refuse = |what: &str, cause: std::io::Error| {
-            Error::input(
-                format!("cannot {what} the folder {}: {cause}", self.folder.display()),
-                "choose another with --out",
-            )
+            Error::input(format!("cannot {what} the folder {}: {cause}", self.path.display()), "choose another")
+                .controlled_by(&[Control::Folder])
         };
-        fs::create_dir_all(&self.folder).map_err(|cause| refuse("create", cause))?;
-        let path = self.folder.join(LOCK);
+        fs::create_dir_all(&self.path).map_err(|cause| refuse("create", cause))?;
+        let path = self.path.join(LOCK);
         let file = File::create_new(&path).map_err(|cause| match cause.kind() {
             ErrorKind::AlreadyExists => File::options()
                 .write(true)
                 .open(&path)
-                .map_or_else(|cause| refuse("write to", cause), |_| busy(&self.folder)),
+                .map_or_else(|cause| refuse("write to", cause), |_| busy(&self.path)),
             _ => refuse("write to", cause),
         })?;
-        self.lock = Some(lock(file, &self.folder)?);
+        self.lock = Some(lock(file, &self.path)?);
         Ok(())
     }
 
-    /// Notes the run's stage for the next one.
-    pub(crate) fn mark(&self, stage: Stage) -> Result<()> {
+    /// Removes an earlier run. In this order, a kill at any point leaves nothing that seems resumable or finished and
+    /// is not.
+    pub fn clear(&self, case: &Case) -> Result<()> {
+        inventory::adopt(&self.path)?;
+        self.remove_checkpoint()?;
+        self.mark(RunState::Unfinished)?;
+        inventory::clear(&self.path, case, self.has_frames())
+    }
+
+    pub fn save_checkpoint(
+        &self,
+        comm: &Comm,
+        case: &Case,
+        stepper: &mut Stepper,
+        observers: &mut Observers,
+    ) -> Result<()> {
+        checkpoint::save(comm, &self.path, case, &self.identity, stepper, observers)
+    }
+
+    pub fn remove_checkpoint(&self) -> Result<()> {
+        files::remove(&self.path.join(names::CHECKPOINT))
+    }
+
+    /// Notes the run's state for the next one.
+    pub fn mark(&self, stage: RunState) -> Result<()> {
         let record = Record { version: RECORD_VERSION, stage, case: self.identity.clone() };
-        folder::replace_json(&self.folder, RECORD, &record)
+        files::replace_json(&self.path, RECORD, &record)
     }
 }
 
@@ -154,13 +181,12 @@ fn lock(file: File, folder: &Path) -> Result<File> {
 fn unshared(folder: &Path) -> Error {
     Error::input(
         format!("the ranks do not all see the same folder {}", folder.display()),
-        "choose one on a file system that their machines share, with --out",
+        "choose one on a file system that their machines share",
     )
+    .controlled_by(&[Control::Folder])
 }
 
 fn busy(folder: &Path) -> Error {
-    Error::input(
-        format!("another run is using {}", folder.display()),
-        "wait for it, or choose another folder with --out",
-    )
+    Error::input(format!("another run is using {}", folder.display()), "wait for it, or choose another folder")
+        .controlled_by(&[Control::Folder])
 }

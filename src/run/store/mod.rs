@@ -1,7 +1,12 @@
-//! The folder's names, lock and checkpoint.
+//! What makes a folder a run's: its names, its inventory, its lock and its checkpoint.
 
-pub(crate) mod blocks;
-pub(crate) mod checkpoint;
-pub(crate) mod folder;
-pub(crate) mod identity;
-pub(crate) mod inventory;
+mod blocks;
+pub(super) mod checkpoint;
+pub(crate) mod files;
+mod folder;
+mod identity;
+pub(super) mod inventory;
+pub(crate) mod names;
+
+pub(super) use folder::RunState;
+pub(crate) use folder::{RunFolder, Start};

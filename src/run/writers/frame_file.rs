@@ -5,19 +5,17 @@ use crate::comm::Comm;
 use crate::elasticity::Model;
 use crate::error::{Error, Result};
 use crate::formats::vtk::{self, Fill, Geometry, PointArray};
-use crate::observe::frames::{Content, Frame, FrameSink};
-use crate::observe::nodal::NodalReader;
-use crate::run::store::inventory::{FRAMES, FrameName};
-use crate::run::writers::frame_list::FrameList;
+use crate::observe::{Frame, NodalReader};
+use crate::run::store::names::{FRAMES, FrameName};
 use crate::sem::Point;
 use std::io::{self, Write};
 use std::path::Path;
 
 /// The array that follows the fields.
-pub(crate) const MODULUS: &str = "shear_modulus";
+pub(super) const MODULUS: &str = "shear_modulus";
 
 /// The name of a field's array, and its components.
-pub(crate) fn describe(field: FrameField) -> (&'static str, usize) {
+pub(super) fn describe(field: FrameField) -> (&'static str, usize) {
     match field {
         FrameField::Displacement => ("displacement", 3),
         FrameField::Velocity => ("velocity", 3),
@@ -27,7 +25,7 @@ pub(crate) fn describe(field: FrameField) -> (&'static str, usize) {
 }
 
 /// Writes frames as VTK files.
-pub(crate) struct FrameFiles<'a> {
+pub(super) struct FrameFiles<'a> {
     folder: &'a Path,
     model: &'a Model,
     fields: &'a [FrameField],
@@ -36,37 +34,18 @@ pub(crate) struct FrameFiles<'a> {
     /// A shear modulus that varies.
     modulus: Vec<f32>,
     number: usize,
-    /// Unless the frames are in pieces, each is whole as soon as it is written.
-    list: Option<FrameList<'a>>,
 }
 
 impl<'a> FrameFiles<'a> {
     /// Goes on from frame `number`.
-    pub fn new(
-        comm: &Comm,
-        folder: &'a Path,
-        model: &'a Model,
-        fields: &'a [FrameField],
-        number: usize,
-        list: Option<FrameList<'a>>,
-    ) -> Self {
+    pub fn new(comm: &Comm, folder: &'a Path, model: &'a Model, fields: &'a [FrameField], number: usize) -> Self {
         let (Model { domain, layout, properties, .. }, mut modulus) = (model, Vec::new());
         if properties.shear_modulus.constant().is_none() {
             let values = properties.shear_modulus.at_nodes(comm, domain, layout);
             let at = |node: [usize; 3]| values[layout.line_of(node) * layout.shape[0] + node[0]] as f32;
             modulus = NodalReader::new(model).nodes().map(at).collect();
         }
-        Self { folder, model, fields, points: Vec::new(), modulus, number, list }
-    }
-
-    pub fn content(fields: &[FrameField]) -> Content {
-        let has = |field| fields.contains(&field);
-        Content {
-            displacement: has(FrameField::Displacement) || has(FrameField::Curl),
-            velocity: has(FrameField::Velocity),
-            pressure: has(FrameField::Pressure),
-            curl: has(FrameField::Curl),
-        }
+        Self { folder, model, fields, points: Vec::new(), modulus, number }
     }
 
     fn array<'b>(&'b self, reader: &'b NodalReader<'b>, frame: &'b Frame, field: FrameField) -> PointArray<'b> {
@@ -96,22 +75,9 @@ impl<'a> FrameFiles<'a> {
         let (name, components) = describe(field);
         PointArray { name, components, double: false, fill }
     }
-}
 
-fn write_lines<const N: usize>(
-    file: &mut dyn Write,
-    lines: impl IntoIterator<Item = impl Iterator<Item = [f64; N]>>,
-) -> io::Result<()> {
-    let mut singles: Vec<[f32; N]> = Vec::new();
-    lines.into_iter().try_for_each(|line| {
-        singles.clear();
-        singles.extend(line.map(|values| values.map(|value| value as f32)));
-        file.write_all(bytemuck::cast_slice(singles.as_flattened()))
-    })
-}
-
-impl FrameSink for FrameFiles<'_> {
-    fn write(&mut self, time: f64, frame: &Frame) -> Result<()> {
+    /// Writes the next frame.
+    pub fn write(&mut self, frame: &Frame) -> Result<()> {
         let (model, reader, ranks) = (self.model, NodalReader::new(self.model), self.model.ranks());
         let (name, frames) = (FrameName::new(self.number, model), self.folder.join(FRAMES));
         self.number += 1;
@@ -138,11 +104,18 @@ impl FrameSink for FrameFiles<'_> {
         arrays.push(PointArray { name: MODULUS, components: 1, double: false, fill: Box::new(modulus) });
         let path = frames.join(if ranks.size() > 1 { name.piece(ranks.rank()) } else { name.whole() });
         vtk::write_piece(&path, &geometry, piece.0.map(|nodes| nodes.start), arrays)
-            .inspect_err(|_| _ = std::fs::remove_file(&path))?;
-        self.list.as_mut().map_or(Ok(()), |list| list.add(time))
+            .inspect_err(|_| _ = std::fs::remove_file(&path))
     }
+}
 
-    fn close(&mut self) -> Result<()> {
-        self.list.as_ref().map_or(Ok(()), FrameList::write)
-    }
+fn write_lines<const N: usize>(
+    file: &mut dyn Write,
+    lines: impl IntoIterator<Item = impl Iterator<Item = [f64; N]>>,
+) -> io::Result<()> {
+    let mut singles: Vec<[f32; N]> = Vec::new();
+    lines.into_iter().try_for_each(|line| {
+        singles.clear();
+        singles.extend(line.map(|values| values.map(|value| value as f32)));
+        file.write_all(bytemuck::cast_slice(singles.as_flattened()))
+    })
 }

@@ -1,12 +1,13 @@
 //! `frames.pvd`, which lists only whole frames, and the index of each frame that ranks write in pieces.
 
+use super::frame_file::{MODULUS, describe};
 use crate::case::FrameField;
 use crate::elasticity::Model;
 use crate::error::{Error, Result};
+use crate::formats::atomic::AtomicFile;
 use crate::formats::vtk;
 use crate::formats::vtk_pieces::{self, Piece};
-use crate::run::store::inventory::{FRAME_LIST, FRAMES, FrameName};
-use crate::run::writers::frame_file::{MODULUS, describe};
+use crate::run::store::names::{FRAME_LIST, FRAME_LIST_PART, FRAMES, FrameName};
 use std::path::Path;
 
 /// The frames that are whole.
@@ -47,7 +48,7 @@ impl<'a> FrameList<'a> {
     /// Replaces `frames.pvd`.
     pub fn write(&self) -> Result<()> {
         if self.model.ranks().is_root() {
-            vtk::write_collection(&self.folder.join(FRAME_LIST), &self.entries)
+            AtomicFile::new(&self.folder.join(FRAME_LIST), FRAME_LIST_PART).write(&vtk::collection(&self.entries))
         } else {
             Ok(())
         }

@@ -1,33 +1,32 @@
 //! From a spool to `name.npz` and `name.mat`, without holding a whole array in memory.
 
-use crate::case::GridRequest;
+use super::spool::Spool;
+use crate::case::{Case, GridRequest};
 use crate::formats::mat::MatWriter;
 use crate::formats::npz::NpzWriter;
-use crate::run::writers::spool::Spool;
+use crate::observe::GridObserver;
+use crate::observe::grids::array_names;
 use std::io;
 use std::path::Path;
 
 /// MATLAB stores time fastest and the spool slowest, so arrays are turned in blocks of this size.
-pub(crate) const BLOCK_BYTES: usize = 16 << 20;
+pub(super) const BLOCK_BYTES: usize = 16 << 20;
 const AXES: [&str; 3] = ["x", "y", "z"];
 
 /// Whether the grid is a lateral–axial plane, which also gets Duke's layout.
-pub(crate) fn is_imaging_plane(request: &GridRequest, dimension: usize) -> bool {
+pub(super) fn is_imaging_plane(request: &GridRequest, dimension: usize) -> bool {
     request.shape().map(|len| len > 1) == [true, dimension == 2, dimension == 3]
 }
 
 /// What the files hold besides the spool's arrays.
-pub(crate) struct Contents<'a> {
+pub(super) struct GridFiles<'a> {
+    pub case: &'a Case,
     pub request: &'a GridRequest,
-    pub dimension: usize,
+    pub grid: &'a GridObserver<'a>,
     pub times: Vec<f64>,
-    /// The real and the imaginary parts.
-    pub amplitudes: Option<&'a [Vec<f64>; 2]>,
-    /// The density, if it is uniform.
-    pub density: Option<f64>,
 }
 
-impl Contents<'_> {
+impl GridFiles<'_> {
     pub fn write_npz(&self, path: &Path, spool: &mut Spool) -> io::Result<()> {
         let (mut file, [nx, ny, nz]) = (NpzWriter::create(path)?, self.request.shape());
         for (name, values) in self.coordinates() {
@@ -39,7 +38,7 @@ impl Contents<'_> {
             file.values(&[value])?;
         }
         let (mut sample, mut turned) = (vec![0.0; self.request.points()], Vec::new());
-        for (array, name) in self.array_names().enumerate() {
+        for (array, name) in array_names(self.case, self.request).into_iter().enumerate() {
             file.start(&name, &[self.times.len(), nx, ny, nz], false)?;
             for record in 0..self.times.len() {
                 spool.read(record, array, 0, &mut sample)?;
@@ -48,7 +47,7 @@ impl Contents<'_> {
                 file.values(&turned)?;
             }
         }
-        for (name, parts) in self.harmonics() {
+        for (name, parts) in self.grid.amplitudes() {
             file.start(&name, &[nx, ny, nz], true)?;
             turned.clear();
             turned.extend(self.z_fastest().flat_map(|point| parts.map(|part| part[point])));
@@ -64,7 +63,7 @@ impl Contents<'_> {
         self.scalars().try_for_each(|(name, value)| file.row(name, &[value]))?;
         let width = (BLOCK_BYTES / (8 * times.max(1))).clamp(1, points);
         let (mut sample, mut block) = (vec![0.0; points], vec![0.0; width * times]);
-        for (array, name) in self.array_names().enumerate() {
+        for (array, name) in array_names(self.case, self.request).into_iter().enumerate() {
             file.streamed(&name, &[times, nx, ny, nz], |put| {
                 (0..points).step_by(width).try_for_each(|first| {
                     let part = &mut sample[..width.min(points - first)];
@@ -76,9 +75,9 @@ impl Contents<'_> {
                 })
             })?;
         }
-        self.harmonics().try_for_each(|(name, parts)| file.complex(&name, &[nx, ny, nz], parts))?;
-        if is_imaging_plane(self.request, self.dimension) {
-            let axial = self.dimension - 1;
+        self.grid.amplitudes().try_for_each(|(name, parts)| file.complex(&name, &[nx, ny, nz], parts))?;
+        if is_imaging_plane(self.request, self.case.domain.dimension()) {
+            let axial = self.case.domain.dimension() - 1;
             for (name, a) in [("axial", axial), ("lat", 0)] {
                 file.row(name, &self.request.axes[a].iter().map(|x| 1e3 * x).collect::<Vec<_>>())?;
             }
@@ -97,24 +96,10 @@ impl Contents<'_> {
     }
 
     fn scalars(&self) -> impl Iterator<Item = (&'static str, f64)> {
-        let frequency = self.amplitudes.and(self.request.harmonic);
-        [("density", self.density), ("harmonic_frequency", frequency)]
+        let frequency = self.grid.amplitudes().next().and(self.request.harmonic);
+        [("density", self.grid.density), ("harmonic_frequency", frequency)]
             .into_iter()
             .filter_map(|(name, value)| Some((name, value?)))
-    }
-
-    /// In the order of the spool.
-    fn array_names(&self) -> impl Iterator<Item = String> {
-        let fields = ["u", "v"].into_iter().take(1 + usize::from(self.request.velocity));
-        fields.flat_map(|field| AXES[..self.dimension].iter().map(move |axis| format!("{field}{axis}")))
-    }
-
-    fn harmonics(&self) -> impl Iterator<Item = (String, [&[f64]; 2])> {
-        let points = self.request.points();
-        self.amplitudes.into_iter().flat_map(move |[real, imaginary]| {
-            let components = real.chunks(points).zip(imaginary.chunks(points)).zip(AXES);
-            components.map(|(parts, axis)| (format!("u{axis}_harmonic"), parts.into()))
-        })
     }
 
     /// Each point's place in a sample, with z varying fastest and x slowest.

@@ -1,9 +1,17 @@
-//! The files of results.
+//! The sink that turns a run's outputs into files, and the pictures at its end.
 
-pub(crate) mod frame_file;
-pub(crate) mod frame_list;
-pub(crate) mod grid_files;
-pub(crate) mod outputs;
-pub(crate) mod raster;
-pub(crate) mod spool;
-pub(crate) mod table;
+mod frame_file;
+mod frame_list;
+mod frames;
+mod grid_files;
+pub(super) mod grids;
+mod outputs;
+mod probe_picture;
+mod raster;
+mod snapshot_picture;
+mod spool;
+mod tables;
+
+pub(super) use frame_list::FrameList;
+pub(super) use frames::queue_len;
+pub(super) use outputs::{Spools, Writers};

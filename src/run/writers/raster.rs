@@ -2,11 +2,12 @@
 
 use crate::case::Case;
 use crate::elasticity::Domain;
+use crate::observe::snapshots::{SIDE, coordinates, lattice};
 use crate::sem::{Axis, Point};
 use ndarray::{Array2, ArrayView2};
 
-/// Takes a slice to pixels: by its polynomials to a regular lattice of the box, then through the map.
-pub(crate) struct Raster {
+/// Takes a snapshot to pixels: by its polynomials to a regular lattice of the box, then through the map.
+pub(super) struct Raster {
     /// The physical extent of the picture's two axes.
     pub ranges: [[f64; 2]; 2],
     bases: [Vec<Vec<(usize, f64)>>; 2],
@@ -15,20 +16,18 @@ pub(crate) struct Raster {
 }
 
 impl Raster {
-    const SIDE: usize = 400;
-
     pub fn new(domain: &Domain, [across, up, normal]: [usize; 3], level: f64) -> Self {
         let axes = [across, up].map(|a| &domain.inner.axes()[a]);
-        let basis = |axis: &Axis, i: usize| match axis.node_count() > Self::SIDE {
+        let basis = |axis: &Axis, i: usize| match axis.node_count() > SIDE {
             true => vec![(i, 1.0)],
-            false => axis.basis_at(Self::lattice(axis, i)),
+            false => axis.basis_at(lattice(axis, i)),
         };
-        let bases = axes.map(|axis| (0..Self::SIDE).map(|i| basis(axis, i)).collect());
+        let bases = axes.map(|axis| (0..SIDE).map(|i| basis(axis, i)).collect());
         let mut raster = Self { ranges: axes.map(|axis| [axis.start(), axis.end()]), bases, sources: None };
         if domain.map.is_none() {
             return raster;
         }
-        let nodes = axes.map(Self::coordinates);
+        let nodes = axes.map(coordinates);
         let points = Array2::from_shape_fn((nodes[1].len(), nodes[0].len()), |(v, u)| {
             let mut reference: Point = [0.0; 3];
             (reference[across], reference[up], reference[normal]) = (nodes[0][u], nodes[1][v], level);
@@ -38,13 +37,12 @@ impl Raster {
         raster.ranges = places
             .each_ref()
             .map(|place| [place.fold(f64::MAX, |a, &b| a.min(b)), place.fold(f64::MIN, |a, &b| a.max(b))]);
-        let mut sources = Array2::from_elem((Self::SIDE, Self::SIDE), None);
-        for (v, u) in ndarray::indices((Self::SIDE - 1, Self::SIDE - 1)) {
+        let mut sources = Array2::from_elem((SIDE, SIDE), None);
+        for (v, u) in ndarray::indices((SIDE - 1, SIDE - 1)) {
             let [columns, rows] = [0, 1].map(|a| {
                 let [from, to] = raster.ranges[a];
                 let pixel = |corner| {
-                    (((places[a][corner] - from) / (to - from) * (Self::SIDE - 1) as f64).round() as usize)
-                        .min(Self::SIDE - 1)
+                    (((places[a][corner] - from) / (to - from) * (SIDE - 1) as f64).round() as usize).min(SIDE - 1)
                 };
                 let corners = [(v, u), (v + 1, u), (v, u + 1), (v + 1, u + 1)].map(pixel);
                 corners.into_iter().fold(usize::MAX, usize::min)..=corners.into_iter().fold(0, usize::max)
@@ -64,38 +62,26 @@ impl Raster {
             let mut reference: Point = [0.0; 3];
             let axes = case.domain.inner.axes();
             (reference[across], reference[up], reference[normal]) =
-                (Self::lattice(&axes[across], u), Self::lattice(&axes[up], v), level);
+                (lattice(&axes[across], u), lattice(&axes[up], v), level);
             case.medium.number_at(case.domain.position(case.domain.nearest_inner(reference, 1e-6))).ok()
         };
-        let materials = Array2::from_shape_fn((Self::SIDE, Self::SIDE), material);
+        let materials = Array2::from_shape_fn((SIDE, SIDE), material);
         let differs = |here, there| matches!((materials[here], materials[there]), (Some(a), Some(b)) if a != b);
-        let pixels = ndarray::indices((Self::SIDE - 1, Self::SIDE - 1)).into_iter();
+        let pixels = ndarray::indices((SIDE - 1, SIDE - 1)).into_iter();
         pixels.filter(|&(v, u)| differs((v, u), (v + 1, u)) || differs((v, u), (v, u + 1))).collect()
     }
 
-    /// Where a slice has its values: at the nodes or, if they are more, at the lattice. So it is never a large field.
-    pub fn coordinates(axis: &Axis) -> Vec<f64> {
-        match axis.node_count() > Self::SIDE {
-            true => (0..Self::SIDE).map(|i| Self::lattice(axis, i)).collect(),
-            false => axis.nodes(),
-        }
-    }
-
-    fn lattice(axis: &Axis, i: usize) -> f64 {
-        axis.start() + axis.length() * i as f64 / (Self::SIDE - 1) as f64
-    }
-
-    pub fn paint(&self, slice: ArrayView2<f64>) -> Array2<f64> {
-        let wide = Array2::from_shape_fn((slice.nrows(), Self::SIDE), |(v, i)| {
-            self.bases[0][i].iter().map(|&(u, weight)| weight * slice[(v, u)]).sum()
+    pub fn paint(&self, snapshot: ArrayView2<f64>) -> Array2<f64> {
+        let wide = Array2::from_shape_fn((snapshot.nrows(), SIDE), |(v, i)| {
+            self.bases[0][i].iter().map(|&(u, weight)| weight * snapshot[(v, u)]).sum()
         });
-        let mut lattice = Array2::zeros((Self::SIDE, Self::SIDE));
-        for (mut row, basis) in lattice.rows_mut().into_iter().zip(&self.bases[1]) {
+        let mut regular = Array2::zeros((SIDE, SIDE));
+        for (mut row, basis) in regular.rows_mut().into_iter().zip(&self.bases[1]) {
             basis.iter().for_each(|&(v, weight)| row.scaled_add(weight, &wide.row(v)));
         }
         match &self.sources {
-            Some(sources) => sources.map(|source| source.map_or(f64::NAN, |source| lattice[source])),
-            None => lattice,
+            Some(sources) => sources.map(|source| source.map_or(f64::NAN, |source| regular[source])),
+            None => regular,
         }
     }
 }

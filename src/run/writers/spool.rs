@@ -6,7 +6,7 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-pub(crate) struct Spool {
+pub(super) struct Spool {
     path: PathBuf,
     file: File,
     arrays: usize,

@@ -1,0 +1,61 @@
+//! The room that a run's folder will take, worked out before anything is written.
+
+use super::store::inventory;
+use super::writers::grids;
+use crate::case::{Case, FrameField};
+use crate::comm::Ranks;
+use crate::error::{Control, Error, Result};
+use crate::observe::schedule;
+use crate::readable::quantity;
+use crate::simd::Simd;
+use crate::simulation::memory::{BASE_BYTES, frame_bytes, solver_bytes, table_values};
+use std::path::Path;
+
+/// The old checkpoint stands until the new one is whole. Each is at most the solver's arrays and an open frame.
+fn checkpoint_bytes(case: &Case, with_frames: bool) -> f64 {
+    let (simd, ranks) = (Simd::detect(), Ranks::default());
+    2.0 * (solver_bytes(case, simd, ranks) - BASE_BYTES
+        + if with_frames { frame_bytes(case, simd, ranks) } else { 0.0 })
+}
+
+/// The bytes that the run's folder will hold.
+pub(super) fn bytes(case: &Case, steps: usize, with_frames: bool) -> f64 {
+    const CELL: f64 = 23.0;
+    let (requests, end) = (&case.requests, case.timing.end);
+    let arrays: f64 =
+        requests.frame_fields.iter().map(|&field| if field == FrameField::Pressure { 4.0 } else { 12.0 }).sum();
+    let per_node = arrays + 4.0 + if case.domain.map.is_some() { 24.0 } else { 0.0 };
+    let frames = if with_frames { schedule::count(requests.frame_interval, end) } else { 0 };
+    let checkpoints = if requests.checkpoint.is_some() { checkpoint_bytes(case, with_frames) } else { 0.0 };
+    3e5 + checkpoints
+        + grids::disk_bytes(case)
+        + frames as f64 * per_node * case.domain.inner.node_count() as f64
+        + CELL * table_values(case, steps)
+}
+
+/// The room in `folder`, if it is less than `bytes`. The files of the run there count as room: they go, or are its own.
+fn lack_of_room(bytes: f64, folder: &Path) -> Option<f64> {
+    let free = std::path::absolute(folder).ok()?.ancestors().find_map(|path| fs4::available_space(path).ok())?;
+    (bytes > free as f64).then(|| (free + inventory::used_bytes(folder)) as f64).filter(|&room| bytes > room)
+}
+
+/// Warns if a run of `bytes` fits only as long as it takes no checkpoint, which its case does not ask for.
+pub(super) fn warn_of_checkpoints(case: &Case, with_frames: bool, bytes: f64, folder: &Path) {
+    let checkpoints = checkpoint_bytes(case, with_frames);
+    if case.requests.checkpoint.is_none() && lack_of_room(bytes + checkpoints, folder).is_some() {
+        let (folder, size) = (folder.display(), quantity(checkpoints, "B"));
+        log::warn!("{folder} has room for the results, but perhaps not for checkpoints, which take up to {size} more");
+    }
+}
+
+/// Refuses a run of `bytes` that does not fit.
+pub(super) fn check(case: &Case, bytes: f64, folder: &Path) -> Result<()> {
+    let Some(room) = lack_of_room(bytes, folder) else { return Ok(()) };
+    let [bytes, room] = [bytes, room].map(|size| quantity(size, "B"));
+    let grids = if case.requests.grids.is_empty() { "" } else { ", smaller `grids`" };
+    Err(Error::input(
+        format!("the run needs about {bytes} of disk, but {} has room for {room}", folder.display()),
+        format!("use a longer `every`{grids} or no frames, or choose another disk"),
+    )
+    .controlled_by(&[Control::Frames, Control::Folder]))
+}

@@ -1,0 +1,69 @@
+//! `snapshots.png`: the largest component of the displacement on one plane, at six times, with the regions' outlines.
+
+use super::raster::Raster;
+use crate::case::Case;
+use crate::error::Result;
+use crate::formats::plot::{Colours, Figure, Heatmap, Panel};
+use crate::observe::snapshots::SnapshotObserver;
+use crate::readable::{prefix, quantity};
+use crate::run::store::names;
+use ndarray::Array3;
+use rayon::prelude::*;
+use std::path::Path;
+
+const NAMES: [&str; 3] = ["x", "y", "z"];
+
+pub(super) fn draw(folder: &Path, case: &Case, observer: &SnapshotObserver) -> Result<()> {
+    if observer.snapshots.is_empty() {
+        return Ok(());
+    }
+    let (domain, [across, up, normal]) = (&case.domain, observer.axes);
+    let peak = |c: usize| {
+        observer
+            .snapshots
+            .iter()
+            .flat_map(|(_, snapshot)| snapshot.index_axis(ndarray::Axis(0), c))
+            .fold(0.0, |peak, value| value.abs().max(peak))
+    };
+    let component = (0..domain.dimension()).max_by(|&a, &b| peak(a).total_cmp(&peak(b))).unwrap_or(0);
+    let raster = Raster::new(domain, observer.axes, observer.level);
+    let outlines = raster.outlines(case, observer.axes, observer.level);
+    let [width, height] = raster.ranges.map(|[from, to]| to - from);
+    let ((length_prefix, length_unit), (value_prefix, value_unit)) =
+        (prefix(width.max(height)), prefix(peak(component)));
+    let range = |a: usize, [from, to]: [f64; 2]| {
+        (format!("{} ({length_prefix}m)", NAMES[a]), from / length_unit, to / length_unit)
+    };
+    let panel = |(time, snapshot): &(f64, Array3<f64>)| {
+        let (mut values, mut y) =
+            (raster.paint(snapshot.index_axis(ndarray::Axis(0), component)) / value_unit, range(up, raster.ranges[1]));
+        outlines.iter().for_each(|&pixel| values[pixel] = f64::INFINITY);
+        // Depth runs downwards, as in an ultrasound image.
+        if up == 2 {
+            values.invert_axis(ndarray::Axis(0));
+            y = (y.0, y.2, y.1);
+        }
+        let title = format!("t = {}", quantity(*time, "s"));
+        Panel::Heatmap(Heatmap {
+            title,
+            x: range(across, raster.ranges[0]),
+            y,
+            values,
+            colours: Colours::Diverging,
+            to_scale: true,
+        })
+    };
+    let whose = if domain.map.is_some() { "the box's " } else { "" };
+    let plane = if domain.dimension() == 3 {
+        format!(" at {whose}{} = {}", NAMES[normal], quantity(observer.level, "m"))
+    } else {
+        String::new()
+    };
+    let figure = Figure {
+        title: format!("{}: u{} in {value_prefix}m{plane}", case.name(), NAMES[component]),
+        columns: if height > 0.4 * width { 3 } else { 2 },
+        panel_size: Heatmap::panel_size(height / width),
+        panels: observer.snapshots.par_iter().map(panel).collect(),
+    };
+    figure.save(&folder.join(names::SNAPSHOTS))
+}

@@ -1,0 +1,174 @@
+//! The sink that keeps a run's outputs in memory. Each array grows in place, and is handed over without a copy.
+
+use super::results::{EnergyHistory, GridResults, ProbeTraces, Results, Spectra};
+use super::summary::Summary;
+use crate::case::{Case, GridRequest};
+use crate::error::{Error, Result};
+use crate::observe::{GridObserver, Reading, Sink, grids, schedule};
+use crate::readable::quantity;
+use ndarray::{Array, Array1, Array2, Array4, IntoDimension};
+use num_complex::Complex64;
+
+/// The outputs so far, time slowest.
+pub(super) struct Collector<'a> {
+    case: &'a Case,
+    energy_times: Vec<f64>,
+    energy: [Vec<f64>; 4],
+    probes: ProbeValues,
+    grids: Vec<GridValues>,
+    spectra: SpectrumValues,
+}
+
+#[derive(Default)]
+struct ProbeValues {
+    times: Vec<f64>,
+    displacement: Vec<f64>,
+    velocity: Vec<f64>,
+    pressure: Vec<f64>,
+}
+
+struct GridValues {
+    times: Vec<f64>,
+    arrays: Vec<Vec<f64>>,
+}
+
+#[derive(Default)]
+struct SpectrumValues {
+    times: Vec<f64>,
+    wave_numbers: Vec<f64>,
+    energy: Vec<f64>,
+}
+
+/// The memory of the results of so many steps.
+pub(super) fn bytes(case: &Case, steps: usize) -> f64 {
+    let grids: f64 = case.requests.grids.iter().map(|request| grids::result_bytes(case, request)).sum();
+    grids + 8.0 * super::memory::table_values(case, steps)
+}
+
+impl<'a> Collector<'a> {
+    pub fn new(case: &'a Case) -> Result<Self> {
+        Ok(Self {
+            case,
+            energy_times: Vec::new(),
+            energy: Default::default(),
+            probes: ProbeValues::default(),
+            grids: case.requests.grids.iter().map(|request| GridValues::new(case, request)).collect::<Result<_>>()?,
+            spectra: SpectrumValues::default(),
+        })
+    }
+
+    pub fn into_results(self, observers: &[GridObserver], summary: Summary) -> Results {
+        let Self { case, energy_times, energy, probes, grids, spectra } = self;
+        let [kinetic, strain, penalty, total] = energy.map(Array1::from);
+        let grid = |(values, observer): (GridValues, &GridObserver)| {
+            (observer.request.name.clone(), values.into_results(case, observer))
+        };
+        Results {
+            summary,
+            probes: probes.into_traces(case),
+            grids: grids.into_iter().zip(observers).map(grid).collect(),
+            spectra: case.requests.spectrum_interval.map(|_| Spectra {
+                energy: shaped((spectra.times.len(), spectra.wave_numbers.len()), spectra.energy),
+                times: spectra.times.into(),
+                wave_numbers: spectra.wave_numbers.into(),
+            }),
+            energy: EnergyHistory { times: energy_times.into(), kinetic, strain, penalty, total },
+        }
+    }
+}
+
+impl Sink for Collector<'_> {
+    fn energy(&mut self, time: f64, parts: [f64; 4]) -> Result<()> {
+        self.energy_times.push(time);
+        self.energy.iter_mut().zip(parts).for_each(|(history, part)| history.push(part));
+        Ok(())
+    }
+
+    fn probes(&mut self, time: f64, readings: &[Reading]) -> Result<()> {
+        let (values, dimension) = (&mut self.probes, self.case.domain.dimension());
+        values.times.push(time);
+        for reading in readings {
+            values.displacement.extend(&reading.displacement[..dimension]);
+            values.pressure.push(reading.pressure);
+            if self.case.requests.probe_velocity {
+                values.velocity.extend(&reading.velocity[..dimension]);
+            }
+        }
+        Ok(())
+    }
+
+    fn grid(&mut self, number: usize, time: f64, sample: &[f64]) -> Result<()> {
+        let (values, points) = (&mut self.grids[number], self.case.requests.grids[number].points());
+        values.times.push(time);
+        values.arrays.iter_mut().zip(sample.chunks(points)).for_each(|(array, part)| array.extend_from_slice(part));
+        Ok(())
+    }
+
+    fn spectrum(&mut self, time: f64, wave_numbers: &[f64], energies: &[f64]) -> Result<()> {
+        self.spectra.times.push(time);
+        wave_numbers.clone_into(&mut self.spectra.wave_numbers);
+        self.spectra.energy.extend_from_slice(energies);
+        Ok(())
+    }
+}
+
+impl ProbeValues {
+    fn into_traces(self, case: &Case) -> ProbeTraces {
+        let (probes, dimension) = (&case.requests.probes, case.domain.dimension());
+        let shape = (self.times.len(), probes.len(), dimension);
+        ProbeTraces {
+            names: probes.iter().map(|probe| probe.name.clone()).collect(),
+            positions: Array2::from_shape_fn((probes.len(), dimension), |(probe, a)| probes[probe].position[a]),
+            displacement: shaped(shape, self.displacement),
+            velocity: case.requests.probe_velocity.then(|| shaped(shape, self.velocity)),
+            pressure: shaped((self.times.len(), probes.len()), self.pressure),
+            times: self.times.into(),
+        }
+    }
+}
+
+impl GridValues {
+    /// With room for the whole run.
+    fn new(case: &Case, request: &GridRequest) -> Result<Self> {
+        let len = request.points().saturating_mul(schedule::count(request.interval, case.timing.end));
+        let reserve = |_| {
+            let mut array = Vec::new();
+            array.try_reserve_exact(len).map(|()| array).map_err(|_| {
+                let size = quantity(grids::result_bytes(case, request), "B");
+                let cause = format!("there is no memory for the {size} of grid `{}`", request.name);
+                Error::input(cause, "use a longer `step` or `every`, or write it to a folder")
+            })
+        };
+        Ok(Self {
+            times: Vec::new(),
+            arrays: grids::array_names(case, request).iter().map(reserve).collect::<Result<_>>()?,
+        })
+    }
+
+    fn into_results(self, case: &Case, observer: &GridObserver) -> GridResults {
+        let (request, times) = (observer.request, self.times.len());
+        let series = self.arrays.into_iter().map(|values| on_grid(request, times, values));
+        let complex = |(name, [real, imaginary]): (String, [&[f64]; 2])| {
+            let values = real.iter().zip(imaginary).map(|(&re, &im)| Complex64::new(re, im));
+            (name, on_grid(request, 1, values.collect()))
+        };
+        GridResults {
+            times: self.times.into(),
+            axes: request.axes.clone().map(Array1::from),
+            series: grids::array_names(case, request).into_iter().zip(series).collect(),
+            frequencies: request.harmonic.into_iter().collect(),
+            amplitudes: observer.amplitudes().map(complex).collect(),
+            density: observer.density,
+        }
+    }
+}
+
+/// `count` samples, each with x fastest, as an array that is indexed [sample, x, y, z].
+fn on_grid<T>(request: &GridRequest, count: usize, values: Vec<T>) -> Array4<T> {
+    let [nx, ny, nz] = request.shape();
+    shaped((count, nz, ny, nx), values).permuted_axes([0, 3, 2, 1])
+}
+
+fn shaped<T, S: IntoDimension>(shape: S, values: Vec<T>) -> Array<T, S::Dim> {
+    Array::from_shape_vec(shape, values).expect("every time has the same number of values")
+}

@@ -1,0 +1,86 @@
+//! What a run observed, as arrays in SI units. They hold the numbers of the command's files.
+
+use super::summary::Summary;
+use ndarray::{Array1, Array2, Array3, Array4};
+use num_complex::Complex64;
+use std::collections::BTreeMap;
+
+/// All that a case's `output` asks for, but the frames.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Results {
+    /// The mesh, the steps, the warnings and the wall times.
+    pub summary: Summary,
+    /// Empty if the case has no probes.
+    pub probes: ProbeTraces,
+    /// By name.
+    pub grids: BTreeMap<String, GridResults>,
+    /// If the case has `spectrum`.
+    pub spectra: Option<Spectra>,
+    /// Of every step.
+    pub energy: EnergyHistory,
+}
+
+/// The motion and the pressure at the probes. Vectors have as many components as the domain has axes.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ProbeTraces {
+    /// In the case's order.
+    pub names: Vec<String>,
+    /// Indexed [probe, component].
+    pub positions: Array2<f64>,
+    /// From 0 on.
+    pub times: Array1<f64>,
+    /// Indexed [time, probe, component].
+    pub displacement: Array3<f64>,
+    /// Likewise, if the case asks for it.
+    pub velocity: Option<Array3<f64>>,
+    /// Indexed [time, probe].
+    pub pressure: Array2<f64>,
+}
+
+/// The motion on one grid. Points outside a mapped domain hold NaN.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct GridResults {
+    /// From 0 on.
+    pub times: Array1<f64>,
+    /// The coordinates along x, y and z.
+    pub axes: [Array1<f64>; 3],
+    /// `ux`, `uy` and so on, indexed [time, x, y, z]. In memory, x is fastest and time slowest.
+    pub series: BTreeMap<String, Array4<f64>>,
+    /// Those of the grid's `harmonic`.
+    pub frequencies: Vec<f64>,
+    /// `ux_harmonic` and so on, indexed [frequency, x, y, z]: the motion is Re(A exp(iωt)).
+    pub amplitudes: BTreeMap<String, Array4<Complex64>>,
+    /// The density, if it is uniform.
+    pub density: Option<f64>,
+}
+
+/// The kinetic energy by wave number.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Spectra {
+    /// From 0 on.
+    pub times: Array1<f64>,
+    /// The middle of each shell, in radians a metre.
+    pub wave_numbers: Array1<f64>,
+    /// Indexed [time, shell].
+    pub energy: Array2<f64>,
+}
+
+/// The scheme's energy, in J (J/m in 2D).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct EnergyHistory {
+    /// Halfway between steps.
+    pub times: Array1<f64>,
+    /// ½ ∫ ρ v².
+    pub kinetic: Array1<f64>,
+    /// What the deformation stores.
+    pub strain: Array1<f64>,
+    /// What the conservative form's penalty stores.
+    pub penalty: Array1<f64>,
+    /// The sum of the three.
+    pub total: Array1<f64>,
+}

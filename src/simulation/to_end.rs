@@ -1,0 +1,75 @@
+//! A whole run in memory.
+
+use super::collector::{self, Collector};
+use super::plan::RunPlan;
+use super::results::Results;
+use super::state::Simulation;
+use super::summary::Status;
+use super::time_loop::{Ending, TimeLoop};
+use crate::case::Case;
+use crate::comm::Comm;
+use crate::error::Result;
+use crate::observe::Extras;
+use std::ops::ControlFlow;
+
+/// How far a run has come.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// From 0 to `steps`.
+    pub steps_done: usize,
+    /// Those of the whole run.
+    pub steps: usize,
+    /// The simulated time, in seconds.
+    pub time: f64,
+}
+
+impl Simulation {
+    /// Runs a case to its end, and returns the probes, grids and spectra of its `output`. It writes nothing.
+    ///
+    /// ```
+    /// use elastofft::{Case, Simulation};
+    ///
+    /// // A standing shear wave, with ω = π.
+    /// let case = Case::parse(
+    ///     r#"(
+    ///         domain: (x: (to: 2, elements: 8), y: (to: 1, elements: 1)),
+    ///         walls: (all: Periodic),
+    ///         material: (shear_modulus: 1, density: 1),
+    ///         initial: (displacement: (y: "sin(pi * x)")),
+    ///         time: (end: 1),
+    ///         output: (grids: {"line": (x: (to: 2, step: 0.5), every: 0.25)}),
+    ///     )"#,
+    ///     &[],
+    /// )?;
+    /// let results = Simulation::run(&case)?;
+    /// let uy = &results.grids["line"].series["uy"];
+    /// assert_eq!(uy.dim(), (5, 5, 1, 1));
+    /// assert!((uy[[4, 1, 0, 0]] + 1.0).abs() < 1e-5);
+    /// # Ok::<(), elastofft::Error>(())
+    /// ```
+    pub fn run(case: &Case) -> Result<Results> {
+        Self::run_with(case, |_| ControlFlow::Continue(()))
+    }
+
+    /// Like [`Self::run`], and calls `watch` at t = 0 and after each step. If that breaks, the results hold the times
+    /// so far and no harmonic amplitudes, and the summary's status is [`Status::Stopped`].
+    pub fn run_with(case: &Case, mut watch: impl FnMut(Progress) -> ControlFlow<()>) -> Result<Results> {
+        let comm = &Comm::default();
+        let plan = RunPlan::new(comm, case, Extras::default(), |steps| collector::bytes(case, steps))?;
+        let mut collector = Collector::new(case)?;
+        let mut time_loop = TimeLoop::new(comm, plan);
+        let ending = time_loop.run(comm, &mut collector, |stepper, _, _| {
+            let steps_done = stepper.taken - 1;
+            let wish = watch(Progress { steps_done, steps: stepper.steps, time: steps_done as f64 * stepper.step });
+            Ok(if steps_done == stepper.steps { ControlFlow::Continue(()) } else { wish })
+        })?;
+        let status = match ending {
+            Ending::Finished => Status::Finished,
+            Ending::Stopped => Status::Stopped,
+            Ending::BlownUp(error) => return Err(error),
+        };
+        let grids = std::mem::take(&mut time_loop.observers.grids);
+        Ok(collector.into_results(&grids, time_loop.conclude(comm, status)))
+    }
+}
