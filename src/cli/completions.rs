@@ -2,7 +2,6 @@
 
 use crate::case::EXAMPLES;
 use crate::error::Result;
-use clap::CommandFactory;
 use clap::builder::PossibleValuesParser;
 use clap_complete::Shell;
 
@@ -19,10 +18,10 @@ pub(super) struct CompletionsArgs {
 }
 
 impl CompletionsArgs {
-    pub fn execute(&self) -> Result<()> {
+    pub fn execute(&self, program: clap::Command) -> Result<()> {
         let names = PossibleValuesParser::new(EXAMPLES.iter().map(|example| example.0));
-        let mut command = super::Cli::command()
-            .mut_subcommand("example", |example| example.mut_arg("name", |name| name.value_parser(names)));
+        let mut command =
+            program.mut_subcommand("example", |example| example.mut_arg("name", |name| name.value_parser(names)));
         let mut script = Vec::new();
         clap_complete::generate(self.shell, &mut command, "elastofft", &mut script);
         super::print(&String::from_utf8_lossy(&script))

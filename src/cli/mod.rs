@@ -2,6 +2,7 @@
 
 mod analyse;
 mod check;
+mod commands;
 mod completions;
 mod example;
 mod logger;
@@ -10,39 +11,21 @@ mod ranks;
 mod reproduce;
 mod run;
 mod solve;
+mod stdout;
 mod sweep;
 
 use crate::comm::{Comm, Launch};
-use crate::error::{Control, Error, ErrorKind, Result};
-use clap::{Parser, Subcommand};
-use std::io::Write;
+use crate::error::{Control, ErrorKind, Result};
+use clap::{CommandFactory, Parser};
+use commands::{Cli, Command};
 use std::process::ExitCode;
-
-/// Shear waves in soft, incompressible tissue.
-#[derive(Parser)]
-#[command(version, after_help = "A first run:\n  elastofft example push-3d > push-3d.ron\n  elastofft run push-3d.ron")]
-struct Cli {
-    #[command(subcommand)]
-    command: Command,
-}
-
-#[derive(Subcommand)]
-enum Command {
-    Run(run::RunArgs),
-    Check(check::CheckArgs),
-    Example(example::ExampleArgs),
-    Sweep(sweep::SweepArgs),
-    Solve(solve::SolveArgs),
-    Reproduce(reproduce::Reproduce),
-    Analyse(analyse::Analyse),
-    Completions(completions::CompletionsArgs),
-}
+use stdout::print;
 
 /// Runs the program. The status is 0 when done, 2 for bad usage or input, 1 for a failure on the way, and 3
 /// for a run that stopped early with a checkpoint.
 pub fn main() -> ExitCode {
     if let Some(launch) = Launch::detect() {
-        return ranks::main(launch);
+        return ranks::main(launch, conclude);
     }
     let command = Cli::parse().command;
     logger::install();
@@ -54,7 +37,7 @@ pub fn main() -> ExitCode {
         Command::Solve(command) => command.execute(),
         Command::Reproduce(command) => command.execute(),
         Command::Analyse(command) => command.execute(),
-        Command::Completions(command) => command.execute(),
+        Command::Completions(command) => command.execute(Cli::command()),
     };
     conclude(outcome)
 }
@@ -81,15 +64,5 @@ fn flag(control: Control) -> &'static str {
         Control::Threads => "--threads",
         Control::Window => "--from and --to",
         Control::Frequency => "--frequency",
-    }
-}
-
-/// Writes a result to stdout. A reader that has gone, such as `head`, is no failure.
-fn print(text: &str) -> Result<()> {
-    match writeln!(std::io::stdout(), "{}", text.trim_end()) {
-        Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => {
-            Err(Error::failed(format!("cannot print the result: {cause}"), "check where the output is sent"))
-        }
-        _ => Ok(()),
     }
 }

@@ -1,8 +1,9 @@
 //! The program as one of the processes that `mpirun` started. Only the root speaks.
 
-use super::{Cli, Command, conclude, logger};
+use super::commands::{Cli, Command};
+use super::logger;
 use crate::comm::{Comm, Launch};
-use crate::error::Error;
+use crate::error::{Error, Result};
 use clap::Parser;
 use std::process::ExitCode;
 use std::time::Duration;
@@ -10,7 +11,8 @@ use std::time::Duration;
 /// A launcher ends every rank once one has failed. Without MPI, this is how long the others let the root speak.
 const PATIENCE: Duration = Duration::from_secs(3);
 
-pub(super) fn main(launch: Launch) -> ExitCode {
+/// `conclude` reports an outcome, and gives the exit status.
+pub(super) fn main(launch: Launch, conclude: fn(Result<()>) -> ExitCode) -> ExitCode {
     if launch.is_root() {
         logger::install();
     }
