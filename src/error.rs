@@ -27,6 +27,8 @@ pub(crate) enum Control {
     Fresh,
     Frames,
     Threads,
+    /// The depth at which an analysis follows a wave.
+    Depth,
     /// The lateral window of an analysis.
     Window,
     /// The frequency of a steady vibration.

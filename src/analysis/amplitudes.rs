@@ -1,7 +1,7 @@
 //! The complex amplitudes of a steady vibration: a least-squares fit of c + Re(A exp(iωt)) to the record's end.
 
-use super::recording::{Recording, spacing};
-use super::{Amplitudes, Estimate};
+use super::estimate::Estimate;
+use super::recording::{Amplitudes, Recording, spacing};
 use crate::readable::quantity;
 use ndarray::{ArrayView1, Axis, s};
 use num_complex::Complex64;
@@ -43,9 +43,11 @@ pub(super) fn at(recording: &Recording, frequency: f64) -> Estimate<Amplitudes> 
     let trials = (-60..=60).map(|j| frequency * (1.0 + 0.005 * f64::from(j))).map(|trial| (explained(trial), trial));
     let (best_share, best) = trials.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((0.0, frequency));
     if count >= 8 && best_share >= LEAST_EXPLAINED && (best / frequency - 1.0).abs() > TOLERANCE + 1e-9 {
-        return Err(format!("at the record's end the motion is nearer to {} than to {name}", quantity(best, "Hz")));
+        return Err(
+            format!("at the record's end the motion is nearer to {} than to {name}", quantity(best, "Hz")).into()
+        );
     } else if variation == 0.0 || explained(frequency) < LEAST_EXPLAINED {
-        return Err(format!("the record does not end in a steady vibration at {name}"));
+        return Err(format!("the record does not end in a steady vibration at {name}").into());
     }
     let fit = Sinusoid::new(&times[first..], frequency);
     let fitted = || ends.map(|end| Some(end?.map_axis(Axis(3), |trace| fit.of(trace).0)));

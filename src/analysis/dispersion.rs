@@ -5,7 +5,7 @@
 //! The wave is H₀⁽²⁾((k − iα) r) if it spreads, and exp(−i (k − iα) r) if not. The pressure that a push leaves moves the
 //! whole window at once, so a straight line in r is first taken out of both the data and the wave.
 
-use super::Estimate;
+use super::estimate::Estimate;
 use super::group::Group;
 use super::recording::spacing;
 use super::section::Section;
@@ -28,14 +28,14 @@ const LARGEST_JUMP: f64 = 0.25;
 
 /// The wave at one frequency, in Hz, m/s and Np/m.
 #[derive(Clone, Copy, Serialize)]
-pub(super) struct Mode {
+pub(super) struct Tone {
     pub frequency: f64,
     pub phase_speed: f64,
     pub attenuation: f64,
 }
 
 /// The unbroken band of frequencies, around the strongest, that the data support.
-pub(super) fn measure(section: &Section, group: &Group) -> Estimate<Vec<Mode>> {
+pub(super) fn measure(section: &Section, group: &Group) -> Estimate<Vec<Tone>> {
     let times = &section.recording.times;
     let (end, duration) = (times[times.len() - 1], times[times.len() - 1] - times[0]);
     let mut columns = section.columns();
@@ -44,11 +44,13 @@ pub(super) fn measure(section: &Section, group: &Group) -> Estimate<Vec<Mode>> {
         distance > 0.0 && group.line.at(distance) < end - TAPER * duration
     });
     if columns.len() < LEAST_POSITIONS {
-        return Err(format!("the wave passes fewer than {LEAST_POSITIONS} positions well before the record ends"));
+        return Err(
+            format!("the wave passes fewer than {LEAST_POSITIONS} positions well before the record ends").into()
+        );
     }
     let stride = columns.len().div_ceil(MOST_POSITIONS);
     let columns: Vec<_> = columns.into_iter().step_by(stride).collect();
-    let window = Window {
+    let aperture = Aperture {
         distances: columns.iter().map(|&i| section.distance(i)).collect(),
         nyquist: PI / (stride as f64 * spacing(section.positions())),
         spreads: section.spreads,
@@ -63,24 +65,24 @@ pub(super) fn measure(section: &Section, group: &Group) -> Estimate<Vec<Mode>> {
         let sum = |&i: &usize| {
             section.traces.row(i).windows(2).into_iter().zip(&kernel).map(|(u, kernel)| kernel * (u[1] - u[0])).sum()
         };
-        (frequency, window.without_trend(columns.iter().map(sum).collect()))
+        (frequency, aperture.without_trend(columns.iter().map(sum).collect()))
     };
     let spectra: Vec<_> = (1..=count).into_par_iter().map(transform).collect();
     let floor = FAINTEST.powi(2) * spectra.iter().map(|(_, values)| energy(values)).fold(0.0, f64::max);
-    let mode = |(frequency, values): &(f64, Vec<Complex64>)| {
-        let [wave_number, attenuation] = (energy(values) > floor).then(|| window.fit(values))??;
-        Some(Mode { frequency: *frequency, phase_speed: TAU * frequency / wave_number, attenuation })
+    let tone = |(frequency, values): &(f64, Vec<Complex64>)| {
+        let [wave_number, attenuation] = (energy(values) > floor).then(|| aperture.fit(values))??;
+        Some(Tone { frequency: *frequency, phase_speed: TAU * frequency / wave_number, attenuation })
     };
-    let modes: Vec<_> =
-        spectra.par_iter().map(mode).zip(spectra.par_iter().map(|(_, values)| energy(values))).collect();
-    let continues = |a: &(Option<Mode>, f64), b: &(Option<Mode>, f64)| {
+    let tones: Vec<_> =
+        spectra.par_iter().map(tone).zip(spectra.par_iter().map(|(_, values)| energy(values))).collect();
+    let continues = |a: &(Option<Tone>, f64), b: &(Option<Tone>, f64)| {
         a.0.zip(b.0).is_some_and(|(a, b)| (b.phase_speed / a.phase_speed - 1.0).abs() < LARGEST_JUMP)
     };
-    let strength = |band: &&[(Option<Mode>, f64)]| band.iter().map(|mode| mode.1).sum::<f64>();
+    let strength = |band: &&[(Option<Tone>, f64)]| band.iter().map(|tone| tone.1).sum::<f64>();
     let band =
-        modes.chunk_by(continues).filter(|band| band.len() >= 3).max_by(|a, b| strength(a).total_cmp(&strength(b)));
+        tones.chunk_by(continues).filter(|band| band.len() >= 3).max_by(|a, b| strength(a).total_cmp(&strength(b)));
     let band = band.ok_or("at no band of frequencies does one wave, half a wavelength long or more, fit the window")?;
-    Ok(band.iter().filter_map(|mode| mode.0).collect())
+    Ok(band.iter().filter_map(|tone| tone.0).collect())
 }
 
 /// The largest of 1, 2, 5, 10, 20 and so on that is at most `value`.
@@ -94,13 +96,13 @@ fn energy(values: &[Complex64]) -> f64 {
 }
 
 /// The positions that are transformed.
-struct Window {
+struct Aperture {
     distances: Vec<f64>,
     nyquist: f64,
     spreads: bool,
 }
 
-impl Window {
+impl Aperture {
     fn without_trend(&self, mut values: Vec<Complex64>) -> Vec<Complex64> {
         let count = values.len() as f64;
         let (middle, mean) = (self.distances.iter().sum::<f64>() / count, values.iter().sum::<Complex64>() / count);

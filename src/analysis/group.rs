@@ -1,10 +1,11 @@
 //! The group speed: a straight line through the arrival times against the distance from the push.
 
-use super::Estimate;
 use super::arrival::Picker;
+use super::estimate::{Estimate, Note};
 use super::recording::spacing;
 use super::section::Section;
 use super::statistics::{Line, median, peak};
+use crate::error::Control;
 use crate::readable::quantity;
 
 const LEAST_TIMES: usize = 12;
@@ -29,15 +30,17 @@ pub(super) fn fit<'a>(section: &Section<'a>) -> Estimate<Group<'a>> {
     let (times, columns, [from, to]) = (&section.recording.times, section.columns(), section.window);
     let window = format!("from {} to {}", quantity(from, "m"), quantity(to, "m"));
     if times.len() < LEAST_TIMES {
-        return Err(format!("too few samples: the file has {} times, and {LEAST_TIMES} are needed", times.len()));
+        return Err(format!("too few samples: the file has {} times, and {LEAST_TIMES} are needed", times.len()).into());
     } else if columns.len() < LEAST_POSITIONS {
         return Err(format!(
             "too few samples: {} positions lie {window}, and {LEAST_POSITIONS} are needed",
             columns.len()
-        ));
+        )
+        .into());
     } else if (section.push - from).min(to - section.push) > spacing(section.positions()) {
         let push = quantity(section.push, "m");
-        return Err(format!("the window {window} holds the push, at {push}: choose one side with --from and --to"));
+        let reason = format!("the window {window} holds the push, at {push}: choose one side of it");
+        return Err(Note::controlled_by(Control::Window, reason));
     }
     let traces: Vec<_> = columns.iter().map(|&i| section.traces.row(i)).collect();
     let (picker, faintest) = (Picker::new(times, &traces, section.polarity), FAINTEST * peak(section.plane));
@@ -45,7 +48,7 @@ pub(super) fn fit<'a>(section: &Section<'a>) -> Estimate<Group<'a>> {
     let mut arrivals: Vec<(usize, f64)> = columns.iter().zip(&traces).filter_map(arrival).collect();
     let found = arrivals.len();
     if found < LEAST_POSITIONS {
-        return Err(format!("no wave passes {window} within the record, above the noise"));
+        return Err(format!("no wave passes {window} within the record, above the noise").into());
     }
 
     // A line of medians, which stray arrivals cannot move, finds those arrivals.
@@ -61,11 +64,12 @@ pub(super) fn fit<'a>(section: &Section<'a>) -> Estimate<Group<'a>> {
     let line = Line::through(&points);
     let is_straight = points.len() >= LEAST_POSITIONS && line.explained >= LEAST_EXPLAINED && line.slope > 0.0;
     if !is_straight {
-        return Err(format!(
-            "no wave travels {window}: the arrival times do not rise along a line (a steady vibration needs --frequency)"
-        ));
+        let reason = format!(
+            "no wave travels {window}: the arrival times do not rise along a line; a steady vibration needs its frequency"
+        );
+        return Err(Note::controlled_by(Control::Frequency, reason));
     } else if line.slope * (points[points.len() - 1].0 - points[0].0) < 3.0 * spacing(times) {
-        return Err(format!("too few samples: the motion crosses {window} in less than 3 of them"));
+        return Err(format!("too few samples: the motion crosses {window} in less than 3 of them").into());
     }
     let (near, far) = points.split_at(points.len() / 2);
     let bend = 0.5 * (Line::through(near).slope - Line::through(far).slope);

@@ -3,9 +3,10 @@
 //!
 //! Smoothing and differences commute with that equation, so they blur the map but do not bias it.
 
-use super::recording::{Recording, nearest, spacing};
+use super::estimate::Estimate;
+use super::options::{DEFAULT_THICKNESS, Options};
+use super::recording::{Amplitudes, Recording, nearest, spacing};
 use super::statistics::{Spread, median, peak, quantile};
-use super::{Amplitudes, DEFAULT_THICKNESS, Estimate, Options};
 use crate::sem::Point;
 use ndarray::{Array3, Axis, Zip};
 use num_complex::Complex64;
@@ -64,7 +65,9 @@ pub(super) fn invert(
     let (shape, steps) = (recording.shape(), recording.axes.each_ref().map(|axis| spacing(axis)));
     let axes: Vec<_> = (0..3).filter(|&a| shape[a] > 1).collect();
     if axes.is_empty() || axes.iter().any(|&a| shape[a] <= 2 * MARGIN) {
-        return Err(format!("too few samples: each axis of the grid needs one point, or more than {}", 2 * MARGIN));
+        return Err(
+            format!("too few samples: each axis of the grid needs one point, or more than {}", 2 * MARGIN).into()
+        );
     }
     let (mut fields, uses_curl) = shear_fields(amplitudes, &axes, steps);
     let inertia = density * (TAU * frequency).powi(2);
@@ -92,7 +95,7 @@ pub(super) fn invert(
     });
     let tried = local.iter().filter(|point| point.1.is_finite()).count();
     if 5 * moduli.iter().filter(|modulus| modulus.is_finite()).count() < tried {
-        return Err(format!("most of the grid holds no wave with {LEAST_SAMPLES} samples a wavelength or more"));
+        return Err(format!("most of the grid holds no wave with {LEAST_SAMPLES} samples a wavelength or more").into());
     }
     Ok(Inversion { frequency, moduli, uses_curl, passes })
 }

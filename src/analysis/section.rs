@@ -1,8 +1,9 @@
 //! Where a push's wave is followed: the plane through the push, a slab of depths and a lateral window.
 
+use super::estimate::Estimate;
+use super::options::{DEFAULT_THICKNESS, Options};
 use super::recording::{Recording, nearest, spacing};
 use super::statistics::peak;
-use super::{DEFAULT_THICKNESS, Estimate, Options};
 use ndarray::{Array2, ArrayView1, ArrayView3, Axis};
 
 /// The default window, as shares of the distance from the push to the grid's far edge.
@@ -31,7 +32,7 @@ impl<'a> Section<'a> {
     pub fn new(recording: &'a Recording, options: &Options) -> Estimate<Self> {
         let (lateral, axial) = (recording.lateral(), recording.axial);
         let (positions, depths) = (&recording.axes[lateral], &recording.axes[axial]);
-        let motion = recording.motion[axial].as_ref().ok_or("the file has no axial displacement")?;
+        let motion = recording.motion[axial].as_ref().ok_or("the recording has no axial displacement")?;
         if positions.len() == 1 {
             return Err("the grid has a single lateral position".into());
         }

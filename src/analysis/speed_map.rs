@@ -1,7 +1,7 @@
 //! The local speed, 1 / |∇T|, from a plane through the arrival times T around each point.
 
-use super::Estimate;
 use super::arrival::Picker;
+use super::estimate::Estimate;
 use super::recording::spacing;
 use super::section::Section;
 use ndarray::{Array2, Axis, Zip, s};

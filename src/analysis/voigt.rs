@@ -2,8 +2,8 @@
 //!
 //! The attenuations are left out, since they depend on how the wave is taken to spread.
 
-use super::Estimate;
-use super::dispersion::Mode;
+use super::dispersion::Tone;
+use super::estimate::Estimate;
 use num_complex::Complex64;
 use serde::Serialize;
 use std::f64::consts::TAU;
@@ -24,13 +24,13 @@ pub(super) struct KelvinVoigt {
 
 impl KelvinVoigt {
     /// The plane wave, with k − iα = ω √(ρ / G).
-    pub fn mode(&self, frequency: f64, density: f64) -> Mode {
+    pub fn tone(&self, frequency: f64, density: f64) -> Tone {
         let slowness = (density / Complex64::new(self.shear_modulus, TAU * frequency * self.viscosity)).sqrt();
-        Mode { frequency, phase_speed: 1.0 / slowness.re, attenuation: -TAU * frequency * slowness.im }
+        Tone { frequency, phase_speed: 1.0 / slowness.re, attenuation: -TAU * frequency * slowness.im }
     }
 }
 
-pub(super) fn fit(curve: &[Mode], density: f64) -> Estimate<KelvinVoigt> {
+pub(super) fn fit(curve: &[Tone], density: f64) -> Estimate<KelvinVoigt> {
     let highest = curve[curve.len() - 1].frequency;
     if curve.len() < LEAST_FREQUENCIES || highest < LEAST_BAND * curve[0].frequency {
         return Err("the band of frequencies is too narrow to tell viscosity from stiffness".into());
@@ -39,7 +39,7 @@ pub(super) fn fit(curve: &[Mode], density: f64) -> Estimate<KelvinVoigt> {
     let with_angle = |trial: usize| {
         let time = (0.25 * TAU * trial as f64 / TRIALS as f64).tan() / (TAU * highest);
         let unit = KelvinVoigt { shear_modulus: 1.0, viscosity: time, misfit: 0.0 };
-        let ratios = curve.iter().map(|mode| unit.mode(mode.frequency, density).phase_speed / mode.phase_speed);
+        let ratios = curve.iter().map(|tone| unit.tone(tone.frequency, density).phase_speed / tone.phase_speed);
         let (sum, squares) = ratios.fold((0.0, 0.0), |(sum, squares), ratio| (sum + ratio, squares + ratio * ratio));
         let shear_modulus = (sum / squares).powi(2);
         let misfit = (1.0 - sum * sum / (squares * curve.len() as f64)).max(0.0).sqrt();

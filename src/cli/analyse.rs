@@ -1,7 +1,7 @@
 //! `elastofft analyse`.
 
 use super::options::{Destination, Threads, positive};
-use crate::analysis::{self, Options};
+use crate::analysis::{Analysis, Options, files};
 use crate::case::{Dimension, constant};
 use crate::error::{Error, Result};
 use std::path::PathBuf;
@@ -58,8 +58,13 @@ impl Analyse {
         let options = Options { depth, thickness, from, to, frequency, density, plane_wave };
         let file = self.file()?;
         let folder = self.destination.folder(&file);
-        let report = self.threads.install(|| analysis::analyse(&file, &options, &folder))?;
-        super::print(&format!("{}results are in {}: {}", report.describe(), folder.display(), report.files.join(", ")))
+        let answer = self.threads.install(|| {
+            let recording = files::load(&file, frequency)?;
+            let analysis = Analysis::of(&recording, &options)?;
+            let written = files::save(&analysis, &folder)?.join(", ");
+            Ok(format!("{}results are in {}: {written}", analysis.results.describe(super::flag), folder.display()))
+        })?;
+        super::print(&answer)
     }
 
     fn file(&self) -> Result<PathBuf> {

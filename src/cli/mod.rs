@@ -62,6 +62,7 @@ fn flag(control: Control) -> &'static str {
         Control::Fresh => "--fresh",
         Control::Frames => "--no-frames",
         Control::Threads => "--threads",
+        Control::Depth => "--depth",
         Control::Window => "--from and --to",
         Control::Frequency => "--frequency",
     }

@@ -1,12 +1,14 @@
 //! What `analyse` prints and `analysis.json` holds, in SI units. What the data do not support is null or empty.
 
-use super::dispersion::Mode;
+use super::dispersion::Tone;
+use super::estimate::{Estimate, Note};
 use super::group::Group;
 use super::inversion::{Moduli, Patch};
+use super::recording::AXES;
 use super::section::Section;
 use super::statistics::Spread;
 use super::voigt::KelvinVoigt;
-use super::{AXES, Estimate};
+use crate::error::Control;
 use crate::readable::{count, number, point, quantity};
 use serde::Serialize;
 
@@ -14,7 +16,7 @@ use serde::Serialize;
 const QUOTED_FREQUENCY: f64 = 200.0;
 
 #[derive(Default, Serialize)]
-pub(crate) struct Report {
+pub(crate) struct Results {
     pub(super) group_speed: Option<f64>,
     group_speed_uncertainty: Option<f64>,
     /// ρc² and 3ρc², as if the tissue were elastic.
@@ -26,11 +28,8 @@ pub(crate) struct Report {
     pub(super) local_speed: Option<Spread>,
     pub(super) inversion: Option<Moduli>,
     /// Why each missing estimate is missing.
-    notes: Vec<String>,
-    pub(super) dispersion: Vec<Mode>,
-    /// The names of the files that were written.
-    #[serde(skip)]
-    pub files: Vec<&'static str>,
+    notes: Vec<Note>,
+    pub(super) dispersion: Vec<Tone>,
 }
 
 /// Where the wave was followed.
@@ -45,14 +44,14 @@ struct Window {
     spreading: &'static str,
 }
 
-impl Report {
+impl Results {
     pub(super) fn new(density: f64) -> Self {
         Self { density, ..Self::default() }
     }
 
     /// The estimate, if there is one; otherwise its reason is noted.
     pub(super) fn keep<T>(&mut self, what: &str, estimate: Estimate<T>) -> Option<T> {
-        estimate.map_err(|reason| self.notes.push(format!("no {what}: {reason}"))).ok()
+        estimate.map_err(|reason| self.notes.push(Note { text: format!("no {what}: {}", reason.text), ..reason })).ok()
     }
 
     pub(super) fn set_section(&mut self, section: &Section) {
@@ -76,8 +75,8 @@ impl Report {
         }
     }
 
-    /// The answer in a few lines.
-    pub fn describe(&self) -> String {
+    /// The answer in a few lines. A note that speaks of a choice is followed by a front end's `name` for it.
+    pub fn describe(&self, name: impl Fn(Control) -> &'static str) -> String {
         let mut rows = Vec::new();
         if let Some(Window { axis, push, from, to, depth, thickness, .. }) = self.window {
             let [push, from, to, depth, half] = [push, from, to, depth, thickness / 2.0].map(|x| quantity(x, "m"));
@@ -97,10 +96,10 @@ impl Report {
             ));
         }
         if let [first, .., last] = &self.dispersion[..] {
-            let usual = self.dispersion.iter().find(|mode| mode.frequency == QUOTED_FREQUENCY);
-            let mode = usual.unwrap_or(&self.dispersion[self.dispersion.len() / 2]);
-            let [at, low, high] = [mode, first, last].map(|mode| quantity(mode.frequency, "Hz"));
-            let (speed, loss) = (number(mode.phase_speed), number(mode.attenuation));
+            let usual = self.dispersion.iter().find(|tone| tone.frequency == QUOTED_FREQUENCY);
+            let tone = usual.unwrap_or(&self.dispersion[self.dispersion.len() / 2]);
+            let [at, low, high] = [tone, first, last].map(|tone| quantity(tone.frequency, "Hz"));
+            let (speed, loss) = (number(tone.phase_speed), number(tone.attenuation));
             rows.push(("phase speed", format!("{speed} m/s and {loss} Np/m at {at}; measured from {low} to {high}")));
         }
         if let Some(KelvinVoigt { shear_modulus, viscosity, misfit }) = self.kelvin_voigt {
@@ -122,7 +121,10 @@ impl Report {
                 rows.push(("stiffest", format!("{} around {place}", quantity(storage_modulus, "Pa"))));
             }
         }
-        let lines = rows.into_iter().map(|(name, text)| format!("{name:<14}{text}")).chain(self.notes.iter().cloned());
-        lines.map(|line| line + "\n").collect()
+        let notes = self.notes.iter().map(|Note { text, control }| match control {
+            Some(control) => format!("{text} ({})\n", name(*control)),
+            None => format!("{text}\n"),
+        });
+        rows.into_iter().map(|(label, text)| format!("{label:<14}{text}\n")).chain(notes).collect()
     }
 }

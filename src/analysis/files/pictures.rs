@@ -1,12 +1,12 @@
 //! The pictures that elastography reads: the wave against position and time, its dispersion, and maps of stiffness.
 
-use super::dispersion::Mode;
-use super::group::Group;
-use super::inversion::Inversion;
-use super::recording::Recording;
-use super::section::Section;
-use super::statistics::{peak, quantile};
-use super::{AXES, Amplitudes, Report};
+use crate::analysis::dispersion::Tone;
+use crate::analysis::group::Group;
+use crate::analysis::inversion::Inversion;
+use crate::analysis::recording::{AXES, Amplitudes, Recording};
+use crate::analysis::results::Results;
+use crate::analysis::section::Section;
+use crate::analysis::statistics::{peak, quantile};
 use crate::formats::plot::{Chart, Colours, Figure, Heatmap, Panel, Scale, Series, Stroke};
 use crate::readable::{number, prefix, quantity};
 use ndarray::{Array2, Array3, ArrayView2, Axis};
@@ -54,16 +54,17 @@ pub(super) fn wave(section: &Section, group: Option<&Group>) -> Figure {
     Figure { title, columns: panels.len(), panel_size: (520, 380), panels }
 }
 
-pub(super) fn dispersion(curve: &[Mode], report: &Report) -> Figure {
-    let fitted: Vec<_> = report
+pub(super) fn dispersion(results: &Results) -> Figure {
+    let curve = &results.dispersion;
+    let fitted: Vec<_> = results
         .kelvin_voigt
         .iter()
-        .flat_map(|fit| curve.iter().map(|mode| fit.mode(mode.frequency, report.density)))
+        .flat_map(|fit| curve.iter().map(|tone| fit.tone(tone.frequency, results.density)))
         .collect();
-    let panel = |label: &str, value: fn(&Mode) -> f64, least_top: f64| {
-        let series = |name: &str, modes: &[Mode], stroke, colour| Series {
+    let panel = |label: &str, value: fn(&Tone) -> f64, least_top: f64| {
+        let series = |name: &str, tones: &[Tone], stroke, colour| Series {
             name: name.into(),
-            points: modes.iter().map(|mode| (mode.frequency, value(mode))).collect(),
+            points: tones.iter().map(|tone| (tone.frequency, value(tone))).collect(),
             stroke,
             colour,
         };
@@ -88,8 +89,8 @@ pub(super) fn dispersion(curve: &[Mode], report: &Report) -> Figure {
         columns: 2,
         panel_size: (560, 340),
         panels: vec![
-            panel("phase speed (m/s)", |mode| mode.phase_speed, 1.2 * curve[0].phase_speed),
-            panel("attenuation (Np/m)", |mode| mode.attenuation, curve[0].frequency / curve[0].phase_speed),
+            panel("phase speed (m/s)", |tone| tone.phase_speed, 1.2 * curve[0].phase_speed),
+            panel("attenuation (Np/m)", |tone| tone.attenuation, curve[0].frequency / curve[0].phase_speed),
         ],
     }
 }

@@ -1,0 +1,34 @@
+//! An estimate, or the reason for which the data cannot support one.
+
+use crate::error::Control;
+use serde::Serialize;
+
+pub(super) type Estimate<T> = Result<T, Note>;
+
+/// Why an estimate is missing, or what to know of one that is given.
+#[derive(Serialize)]
+#[serde(transparent)]
+pub(super) struct Note {
+    pub text: String,
+    /// The caller's choice that the text ends by speaking of.
+    #[serde(skip)]
+    pub control: Option<Control>,
+}
+
+impl Note {
+    pub fn controlled_by(control: Control, text: String) -> Self {
+        Self { text, control: Some(control) }
+    }
+}
+
+impl From<String> for Note {
+    fn from(text: String) -> Self {
+        Self { text, control: None }
+    }
+}
+
+impl From<&str> for Note {
+    fn from(text: &str) -> Self {
+        text.to_owned().into()
+    }
+}

@@ -1,0 +1,51 @@
+//! What the user chooses of an analysis.
+
+use super::recording::{AXES, Recording, spacing};
+use crate::error::{Control, Error, Result};
+use crate::readable::quantity;
+
+pub(super) const DEFAULT_DENSITY: f64 = 1000.0;
+pub(super) const DEFAULT_THICKNESS: f64 = 4e-3;
+
+/// What the user chose, in SI units. The rest is found from the data.
+pub(crate) struct Options {
+    /// The middle and the thickness of the slab of depths.
+    pub depth: Option<f64>,
+    pub thickness: Option<f64>,
+    /// The lateral window.
+    pub from: Option<f64>,
+    pub to: Option<f64>,
+    /// The frequency of a steady vibration, which is inverted instead of a push being tracked.
+    pub frequency: Option<f64>,
+    pub density: Option<f64>,
+    /// Whether the wave does not spread, though the data are from three dimensions.
+    pub plane_wave: bool,
+}
+
+impl Options {
+    /// Refuses a depth or a window that misses the grid.
+    pub(super) fn check(&self, recording: &Recording) -> Result<()> {
+        let ends = |a: usize| [recording.axes[a][0], recording.axes[a][recording.axes[a].len() - 1]];
+        let outside = |what: &str, value: f64, a: usize, control: Control| {
+            let [value, low, high] = [value, ends(a)[0], ends(a)[1]].map(|length| quantity(length, "m"));
+            let remedy = format!("its {} runs from {low} to {high}; a plain number is in metres", AXES[a]);
+            Err(Error::input(format!("{what} {value} is outside {}", recording.name), remedy).controlled_by(&[control]))
+        };
+        let reach = |a: usize| {
+            let slack = 0.5 * spacing(&recording.axes[a]) + 1e-6;
+            (ends(a)[0] - slack, ends(a)[1] + slack)
+        };
+        let (axial, lateral) = (recording.axial, recording.lateral());
+        let ((top, bottom), (left, right)) = (reach(axial), reach(lateral));
+        match (self.depth, self.from, self.to) {
+            (Some(depth), ..) if depth < top || depth > bottom => outside("the depth", depth, axial, Control::Depth),
+            (_, Some(from), Some(to)) if from >= to => {
+                let cause = format!("the window from {} to {} is empty", quantity(from, "m"), quantity(to, "m"));
+                Err(Error::input(cause, "give the lesser coordinate first").controlled_by(&[Control::Window]))
+            }
+            (_, Some(from), _) if from > right => outside("the window from", from, lateral, Control::Window),
+            (_, _, Some(to)) if to < left => outside("the window up to", to, lateral, Control::Window),
+            _ => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,73 @@
+//! The estimates in their order, from a recording to its results and maps.
+
+use super::group::{self, Group};
+use super::inversion::{self, Inversion};
+use super::options::{DEFAULT_DENSITY, Options};
+use super::recording::{Amplitudes, Recording};
+use super::results::Results;
+use super::section::Section;
+use super::statistics::Spread;
+use super::{amplitudes, dispersion, speed_map, voigt};
+use crate::error::Result;
+use ndarray::Array2;
+
+/// All that was found in a recording. A stage is `None` if the data do not support it, and the results say why.
+pub(crate) struct Analysis<'a> {
+    pub(super) recording: &'a Recording,
+    pub results: Results,
+    pub(super) push: Option<TrackedPush<'a>>,
+    pub(super) vibration: Option<InvertedVibration>,
+}
+
+pub(super) struct TrackedPush<'a> {
+    pub section: Section<'a>,
+    pub group: Option<Group<'a>>,
+    /// The local speeds, indexed [lateral, depth], with NaN where the data give none.
+    pub speeds: Option<Array2<f64>>,
+}
+
+pub(super) struct InvertedVibration {
+    pub amplitudes: Amplitudes,
+    pub inversion: Inversion,
+}
+
+impl<'a> Analysis<'a> {
+    /// Tracks a push or, if the options have a frequency, inverts a steady vibration.
+    pub fn of(recording: &'a Recording, options: &Options) -> Result<Self> {
+        options.check(recording)?;
+        let mut results = Results::new(options.density.or(recording.density).unwrap_or(DEFAULT_DENSITY));
+        let (push, vibration) = match options.frequency {
+            None => (track_push(recording, options, &mut results), None),
+            Some(frequency) => (None, invert_vibration(recording, frequency, options, &mut results)),
+        };
+        Ok(Self { recording, results, push, vibration })
+    }
+}
+
+fn track_push<'a>(recording: &'a Recording, options: &Options, results: &mut Results) -> Option<TrackedPush<'a>> {
+    let section = results.keep("wave speed", Section::new(recording, options))?;
+    results.set_section(&section);
+    let Some(group) = results.keep("wave speed", group::fit(&section)) else {
+        return Some(TrackedPush { section, group: None, speeds: None });
+    };
+    results.set_group(&section, &group);
+    if let Some(curve) = results.keep("dispersion", dispersion::measure(&section, &group)) {
+        results.kelvin_voigt = results.keep("Kelvin–Voigt fit", voigt::fit(&curve, results.density));
+        results.dispersion = curve;
+    }
+    let speeds = results.keep("map of speed", speed_map::measure(&section));
+    results.local_speed = speeds.as_ref().and_then(|speeds| Spread::of(speeds.iter().copied()));
+    Some(TrackedPush { section, group: Some(group), speeds })
+}
+
+fn invert_vibration(
+    recording: &Recording,
+    frequency: f64,
+    options: &Options,
+    results: &mut Results,
+) -> Option<InvertedVibration> {
+    let amplitudes = results.keep("modulus", amplitudes::at(recording, frequency))?;
+    let inversion = results.keep("modulus", inversion::invert(recording, &amplitudes, frequency, results.density))?;
+    results.inversion = results.keep("modulus", inversion.summary(recording, options));
+    Some(InvertedVibration { amplitudes, inversion })
+}
