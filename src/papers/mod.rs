@@ -11,7 +11,7 @@ mod stopwatch;
 mod toivanen_wolfmayr;
 mod zlotnik;
 
-use crate::error::{Error, Result};
+use crate::error::{Control, Error, Result};
 use report::{Claim, Report, Verdict};
 use std::path::Path;
 
@@ -44,8 +44,7 @@ impl Paper {
         let mut report = Report::create(&root.join(self.name()), full)?;
         if let Err(error) = (self.run)(&mut report) {
             log::error!("{error}");
-            let cause = error.to_string().lines().next().unwrap_or_default().to_owned();
-            report.claim("Not in the paper", "The experiments run to their end", cause, Verdict::Fails);
+            report.claim("Not in the paper", "The experiments run to their end", error.cause(), Verdict::Fails);
         }
         report.write_page(self.citation)?;
         Ok(report.claims)
@@ -66,15 +65,16 @@ pub(crate) fn write_index(root: &Path) -> Result<()> {
         .map_err(|cause| Error::writing(&path, cause))
 }
 
-const LEGEND: &str = "A claim *holds in part* if we meet less of it, or need other settings than the paper's. A weakness \
-    that the paper reports and our implementation lacks is *not seen*. A *timing* depends on the machine, and decides \
-    nothing. Only *FAILS* makes the command fail.";
+const LEGEND: &str = "A claim *holds in part* if we meet only some of it, or meet it once a misprint is corrected. It is \
+    *not reproduced* if we get another result, and *the paper is wrong* only where that is proved. A weakness that the \
+    paper reports and our implementation lacks is *not seen*. A *timing* depends on the machine, and decides nothing. \
+    *FAILS* means that our own solver is off, and only that makes the command fail.";
 
 const INDEX_TITLE: &str = "# The papers' results, computed afresh";
 
 /// Makes `root` ready. A `README.md` there that is not our index is the user's, and must not be replaced.
 pub(crate) fn prepare_folder(root: &Path) -> Result<()> {
-    let refuse = |cause: String| Error::input(cause, "choose another folder with --out");
+    let refuse = |cause: String| Error::input(cause, "choose another folder").controlled_by(&[Control::Folder]);
     let index = root.join("README.md");
     if std::fs::read(&index).is_ok_and(|text| !text.is_empty() && !text.starts_with(INDEX_TITLE.as_bytes())) {
         return Err(refuse(format!("the index page would overwrite {}", index.display())));

@@ -10,21 +10,35 @@ use std::path::{Path, PathBuf};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Verdict {
     Holds,
-    /// What we checked holds, but it is less than the paper says, or needs other settings. The result says which.
+    /// Only some of the claim holds, or it does once a misprint is corrected. The result says which.
     InPart,
     /// The paper reports a weakness that our implementation does not show.
     NotSeen,
-    /// An accuracy claim that we could not reproduce. Only this fails the command.
+    /// We follow the paper and get another result, but cannot prove the paper wrong.
+    NotReproduced,
+    /// Our own solver is off, or an experiment broke off. Only this fails the command.
     Fails,
-    /// The paper is wrong as printed, and the result shows it.
+    /// The paper is wrong as printed, and an identity, a bound or a counterexample proves it.
     Misprint,
     /// A timing, which depends on the machine and decides nothing.
     Timing,
 }
 
 impl Verdict {
+    const ALL: [Self; 7] =
+        [Self::Holds, Self::InPart, Self::NotSeen, Self::NotReproduced, Self::Fails, Self::Misprint, Self::Timing];
+
     pub fn of(holds: bool) -> Self {
         if holds { Self::Holds } else { Self::Fails }
+    }
+
+    /// For an observation of the paper's. Unless our solver `is_sound` there, missing it is our failure.
+    pub fn of_observation(holds: bool, is_sound: bool) -> Self {
+        match (is_sound, holds) {
+            (true, true) => Self::Holds,
+            (true, false) => Self::NotReproduced,
+            (false, _) => Self::Fails,
+        }
     }
 
     /// A misprint that the result does not bear out is our failure.
@@ -37,6 +51,7 @@ impl Verdict {
             Self::Holds => "holds",
             Self::InPart => "holds in part",
             Self::NotSeen => "not seen",
+            Self::NotReproduced => "not reproduced",
             Self::Fails => "FAILS",
             Self::Misprint => "the paper is wrong",
             Self::Timing => "timing",
@@ -154,9 +169,7 @@ pub(crate) fn tally(claims: &[Claim]) -> String {
         let count = claims.iter().filter(|claim| claim.verdict == verdict).count();
         (count > 0).then(|| format!("{}: {count}", verdict.word()))
     };
-    let verdicts =
-        [Verdict::Holds, Verdict::InPart, Verdict::NotSeen, Verdict::Fails, Verdict::Misprint, Verdict::Timing];
-    verdicts.into_iter().filter_map(part).collect::<Vec<_>>().join(", ")
+    Verdict::ALL.into_iter().filter_map(part).collect::<Vec<_>>().join(", ")
 }
 
 /// The least-squares slope of ln y against ln x.
@@ -166,4 +179,21 @@ pub(crate) fn log_slope(points: &[(f64, f64)]) -> f64 {
     };
     let (x0, y0) = (mean(&|x, _| x), mean(&|_, y| y));
     mean(&|x, y| (x - x0) * (y - y0)) / mean(&|x, _| (x - x0).powi(2))
+}
+
+/// The claims that an experiment makes at its quick size.
+#[cfg(test)]
+pub(super) fn claims_of(experiment: fn(&mut Report) -> Result<()>) -> Vec<Claim> {
+    let folder = tempfile::tempdir().unwrap();
+    let mut report = Report::create(folder.path(), false).unwrap();
+    experiment(&mut report).unwrap();
+    report.claims
+}
+
+#[cfg(test)]
+#[track_caller]
+pub(super) fn assert_verdicts(experiment: fn(&mut Report) -> Result<()>, expected: &[Verdict]) {
+    let (verdicts, results): (Vec<_>, Vec<_>) =
+        claims_of(experiment).into_iter().map(|claim| (claim.verdict, claim.result)).unzip();
+    assert_eq!(verdicts, expected, "{results:?}");
 }

@@ -26,8 +26,8 @@ const PRINTED: [[f64; 9]; 8] = [
     [3.4e-7, 7.4e-14, 3.3e-14, 6.1e-16, 6.9e-16, 1.7e-15, 2.2e-15, 1.6e-14, 3.4e-14],
 ];
 
-/// Below this an error is rounding, whose digits no two programs share.
-const ROUNDING: f64 = 1e-12;
+/// The table's rounding errors, whose digits no two programs share, reach 6.4e-14.
+const ROUNDING: f64 = 1e-13;
 
 /// A quick run stops at this K n, which still covers every entry above [`ROUNDING`].
 const QUICK_NODES: usize = 2304;
@@ -103,7 +103,7 @@ pub(crate) fn run(report: &mut Report) -> Result<()> {
     report.text(
         "The problem is u − Δu = f on the unit square with Dirichlet walls and u = sin πx sin πy (x + y − 1), on \
          K × K elements of order n.\n\n## Table 1\n\nThe greatest error at the equally spaced nodes, by algorithm (a), \
-         and the paper's in brackets. Below 1e-12 rounding takes over, whose digits no two programs share: there we \
+         and the paper's in brackets. Below 1e-13 rounding takes over, whose digits no two programs share: there we \
          check only that bound.",
     );
     let header =
@@ -131,18 +131,18 @@ fn judge_errors(report: &mut Report, entries: &[Entry]) -> Result<()> {
     }
     report.text(&markdown_table(&rows));
     if !report.full {
-        report.text("The entries marked – need `--full`.");
+        report.text("Only a full run has the entries marked –.");
     }
     let (above, below): (Vec<_>, Vec<_>) = entries.iter().partition(|entry| entry.printed > ROUNDING);
     for (algorithm, name) in ALGORITHMS.into_iter().enumerate() {
         let equal = above.iter().filter(|entry| entry.agrees(algorithm)).count();
         let result = format!("{name}: {equal} of {} equal in both printed digits", above.len());
-        report.claim("Table 1", "The errors above 1e-12", result, Verdict::of(equal == above.len()));
+        report.claim("Table 1", "The errors above 1e-13", result, Verdict::of(equal == above.len()));
         let [ours, theirs] =
             [worst(below.iter().map(|at| at.errors[algorithm])), worst(below.iter().map(|at| at.printed))];
         report.claim(
             "Table 1",
-            format!("The other errors stay below 1e-12 as K and n grow; the paper's greatest is {theirs:.1e}"),
+            format!("The other errors stay below 1e-13 as K and n grow; the paper's greatest is {theirs:.1e}"),
             format!("{name}: at most {ours:.1e}, in {} entries", below.len()),
             Verdict::of(below.iter().all(|entry| entry.agrees(algorithm))),
         );

@@ -1,6 +1,6 @@
 //! Figures 4 to 7: the errors fall as h^(R+1) in L² and as h^R in H¹.
 
-use super::problem::Problem;
+use super::manufactured::Manufactured;
 use crate::error::Result;
 use crate::papers::presentation::{curve, log_chart, markdown_table, side_by_side, worst};
 use crate::papers::report::{Report, Verdict, log_slope};
@@ -12,7 +12,7 @@ const NORMS: [&str; 2] = ["L²", "H¹"];
 
 /// A slope is fitted to this many of the finest meshes, and may miss its rate by this much.
 const FITTED: usize = 3;
-const SLOPE_TOLERANCE: f64 = 0.25;
+const SLOPE_TOLERANCE: f64 = 0.2;
 
 struct Study {
     file: &'static str,
@@ -59,7 +59,7 @@ impl Study {
         for order in ORDERS {
             let mut rows = Vec::new();
             for &elements in meshes {
-                let errors = Problem::new(self.dimension, elements, order, self.ends)?.errors(self.shift)?;
+                let errors = Manufactured::new(self.dimension, elements, order, self.ends)?.errors(self.shift)?;
                 let h = 1.0 / elements as f64;
                 table.row(&[order as f64, elements as f64, h, errors[0], errors[1]])?;
                 rows.push((h, errors));
@@ -74,7 +74,10 @@ impl Study {
         }
         report.claim(
             self.source,
-            format!("{}: the rates of the spectral elements, R + 1 in L² and R in H¹", self.setting),
+            format!(
+                "{}: the rates of the spectral elements, R + 1 in L² and R in H¹, within {SLOPE_TOLERANCE}",
+                self.setting
+            ),
             format!("For R = 1 to 6, L²: {}; H¹: {}", slopes[0].join(", "), slopes[1].join(", ")),
             Verdict::of(holds),
         );
@@ -83,7 +86,7 @@ impl Study {
     }
 }
 
-/// Figure 4's L² and H¹ errors at N = 8, 16 and 32, to four digits, from a separate model in NumPy.
+/// Figure 4's L² and H¹ errors at N = 8, 16 and 32, to four digits, from tests/reference/hofft_errors.py.
 const REFERENCE: [(usize, [[f64; 2]; 3]); 4] = [
     (1, [[1.976e-1, 4.782e-1], [4.642e-2, 2.368e-1], [1.147e-2, 1.184e-1]]),
     (2, [[4.098e-2, 1.173e-1], [4.440e-3, 2.873e-2], [5.319e-4, 7.129e-3]]),
@@ -105,7 +108,7 @@ pub(super) fn reference_table(report: &mut Report) -> Result<()> {
     for (order, references) in REFERENCE {
         let mut row = vec![order.to_string()];
         for (elements, [l2_reference, h1_reference]) in [8, 16, 32].into_iter().zip(references) {
-            let [l2, h1] = Problem::new(2, elements, order, [Dirichlet; 2])?.errors(Complex64::ZERO)?;
+            let [l2, h1] = Manufactured::new(2, elements, order, [Dirichlet; 2])?.errors(Complex64::ZERO)?;
             table.row(&[order as f64, elements as f64, l2, h1, l2_reference, h1_reference])?;
             deviations.extend([l2 / l2_reference - 1.0, h1 / h1_reference - 1.0]);
             row.push(format!("{l2:.3e} / {h1:.3e} ({l2_reference:.3e} / {h1_reference:.3e})"));

@@ -1,6 +1,6 @@
 //! Section 5.2: the cost in 3D against N and R, and the gain from threads.
 
-use super::problem::Problem;
+use super::manufactured::Manufactured;
 use crate::error::Result;
 use crate::papers::presentation::{curve, guide, log_chart, side_by_side, through_last};
 use crate::papers::report::{Report, Verdict, log_slope};
@@ -9,7 +9,7 @@ use crate::readable::count;
 use crate::solvers::Boundary::Dirichlet;
 
 /// Leaves the solution in `field`, and returns the time of a solve on this many threads.
-fn solve_time(problem: &Problem, threads: usize, field: &mut Vec<f64>) -> Result<f64> {
+fn solve_time(problem: &Manufactured, threads: usize, field: &mut Vec<f64>) -> Result<f64> {
     field.resize(problem.grid.node_count(), 0.0);
     on_threads(threads, || {
         let mut scratch = problem.plan.scratch();
@@ -24,7 +24,7 @@ pub(super) fn figure_8(report: &mut Report) -> Result<()> {
     let mut table = report.table("figure-8", &["R", "N", "nodes", "seconds"])?;
     let (mut times, mut field) = (Vec::new(), Vec::new());
     for (order, &elements) in (1..=8).flat_map(|order| meshes.iter().map(move |elements| (order, elements))) {
-        let problem = Problem::new(3, elements, order, [Dirichlet; 2])?;
+        let problem = Manufactured::new(3, elements, order, [Dirichlet; 2])?;
         let seconds = solve_time(&problem, 1, &mut field)?;
         table.row(&[order as f64, elements as f64, problem.grid.node_count() as f64, seconds])?;
         times.push((order, elements, seconds));
@@ -55,7 +55,7 @@ pub(super) fn figure_8(report: &mut Report) -> Result<()> {
 }
 
 pub(super) fn threaded_run(report: &mut Report) -> Result<()> {
-    let (problem, most) = (Problem::new(3, 64, 6, [Dirichlet; 2])?, rayon::current_num_threads());
+    let (problem, most) = (Manufactured::new(3, 64, 6, [Dirichlet; 2])?, rayon::current_num_threads());
     report.text(&format!(
         "## Threads\n\nSection 5.1's problem in 3D at N = 64, R = 6: {} nodes.",
         count(problem.grid.node_count())
@@ -77,7 +77,7 @@ pub(super) fn threaded_run(report: &mut Report) -> Result<()> {
     );
     // At N = 32 the L² error is 2e-10, and it falls by 2⁷.
     report.claim(
-        "Section 5.2",
+        "Not in the paper",
         "The threaded run solves the same problem",
         format!("The relative error at the nodes is {first:.2e} on one thread, and {second:.2e} on {most}"),
         Verdict::of(first == second && first < 1e-11),

@@ -26,21 +26,19 @@ fn divergence([x, y]: [f64; 2]) -> f64 {
     2.0 * (2.0 * x).cos() + 2.0 * x * y
 }
 
-/// J A ∇p · ∇q with physical gradients, for A = F Fᵀ / J or, `as_printed`, Fᵀ F / J.
-fn physical_form(point: Point, q: &BasisValue, p: &BasisValue, as_printed: bool) -> f64 {
+/// J A ∇p · ∇q with physical gradients, for A = F Fᵀ / J.
+fn physical_form(point: Point, q: &BasisValue, p: &BasisValue) -> f64 {
     let f = annulus(point).1;
     let jacobian = determinant(f);
     let [p, q] = [p, q].map(|BasisValue { gradient: [a, b, _], .. }| {
         [(f[1][1] * a - f[1][0] * b) / jacobian, (f[0][0] * b - f[0][1] * a) / jacobian]
     });
-    let entry = |i: usize, j: usize| {
-        (0..2).map(|k| if as_printed { f[k][i] * f[k][j] } else { f[i][k] * f[j][k] }).sum::<f64>() / jacobian
-    };
+    let entry = |i: usize, j: usize| (0..2).map(|k| f[i][k] * f[j][k]).sum::<f64>() / jacobian;
     jacobian * (0..2).map(|i| q[i] * (entry(i, 0) * p[0] + entry(i, 1) * p[1])).sum::<f64>()
 }
 
-/// How far HOFFT's pressure is from an assembled one: with the right A, and with the printed one.
-fn differences(elements: usize, order: usize) -> Result<[f64; 2]> {
+/// How far HOFFT's pressure is from an assembled one.
+fn difference(elements: usize, order: usize) -> Result<f64> {
     let (grid, walls) = (Grid::new(vec![Axis::new(0.0, 1.0, elements, order)?; 2])?, [[Boundary::Neumann; 2]; 2]);
     let weighted = |source: fn([f64; 2]) -> f64| grid.load(|at| determinant(annulus(at).1) * source(annulus(at).0));
     let (mut load, areas) = (weighted(divergence), weighted(|_| 1.0));
@@ -50,41 +48,30 @@ fn differences(elements: usize, order: usize) -> Result<[f64; 2]> {
     let (plan, mut pressure) = (Hofft::new(&grid, &walls)?, load.clone());
     plan.solve(0.0, &mut pressure, &mut plan.scratch())?;
     let (pressure, zeros): (Vec<_>, _) = (pressure.iter().map(|p| p - pressure[0]).collect(), vec![0.0; load.len()]);
-    let against = |as_printed: bool| -> Result<f64> {
-        let mut system =
-            Assembled::new(&grid, &walls, Rule::lobatto, |at, q, p| physical_form(at, q, p, as_printed).into());
-        system.pin_first_node();
-        Ok(relative_difference(&pressure, &zeros, &system.finish()?.solve(&load, &zeros)?))
-    };
-    Ok([against(false)?, against(true)?])
+    let mut system = Assembled::new(&grid, &walls, Rule::lobatto, |at, q, p| physical_form(at, q, p).into());
+    system.pin_first_node();
+    Ok(relative_difference(&pressure, &zeros, &system.finish()?.solve(&load, &zeros)?))
 }
 
 pub(super) fn run(report: &mut Report) -> Result<()> {
     report.text(
         "## Section 6: a mapped domain\n\nOn a quarter annulus, −div(A ∇p) = div y is assembled with physical \
          gradients and solved by a sparse LU. HOFFT solves the plain Laplacian on the unit square. With F = ∂x/∂ξ \
-         they agree for A = F Fᵀ / J. The paper's A = Fᵀ F / J is right only if its F is the transpose of that.",
+         they agree for A = F Fᵀ / J. The paper's A = Fᵀ F / J is the same, with the gradient F written as the transpose of that.",
     );
-    let mut table = report.table("mapped", &["N", "R", "difference", "difference_as_printed"])?;
-    let (mut right, mut printed) = (Vec::new(), f64::INFINITY);
+    let mut table = report.table("mapped", &["N", "R", "difference"])?;
+    let mut differences = Vec::new();
     for (elements, order) in [(16, 1), (8, 2), (16, 2), (4, 4), (8, 4), (4, 6)] {
-        let [ours, theirs] = differences(elements, order)?;
-        table.row(&[elements as f64, order as f64, ours, theirs])?;
-        right.push(ours);
-        printed = printed.min(theirs);
+        let difference = difference(elements, order)?;
+        table.row(&[elements as f64, order as f64, difference])?;
+        differences.push(difference);
     }
-    let right = worst(right);
+    let greatest = worst(differences);
     report.claim(
         "Section 6",
         "With a fitting A, HOFFT solves the penalty equation on a mapped domain",
-        format!("With A = F Fᵀ / J it differs from an assembled solve by {right:.1e} at most"),
-        Verdict::of(right < 1e-10),
-    );
-    report.claim(
-        "Section 6",
-        "A = Fᵀ F / J, with F the gradient of the map",
-        format!("With F = ∂x/∂ξ, that A leaves a difference of at least {:.0}% on every mesh", 100.0 * printed),
-        Verdict::misprint_if(printed > 1e-2),
+        format!("It differs from an assembled solve by {greatest:.1e} at most"),
+        Verdict::of(greatest < 1e-10),
     );
     Ok(())
 }

@@ -1,6 +1,6 @@
 //! Two formulas of the paper, evaluated as they are printed.
 
-use super::problem::Problem;
+use super::manufactured::Manufactured;
 use crate::error::Result;
 use crate::papers::report::{Report, Verdict};
 use crate::solvers::{Boundary, Complex64};
@@ -32,7 +32,7 @@ fn missing_shift(report: &mut Report) -> Result<()> {
     let mut table = report.table("missing-rho", &["N", "l2_error", "l2_error_as_printed"])?;
     let mut errors = [0.0; 2];
     for elements in [8, 16, 32, 64] {
-        let problem = Problem::new(1, elements, 4, [Boundary::Periodic; 2])?;
+        let problem = Manufactured::new(1, elements, 4, [Boundary::Periodic; 2])?;
         for (error, shift) in errors.iter_mut().zip([SHIFT, 1.0]) {
             let mut field = problem.load(SHIFT, 1.0);
             problem.plan.solve(shift, &mut field, &mut problem.plan.scratch())?;

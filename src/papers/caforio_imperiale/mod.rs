@@ -2,9 +2,9 @@
 
 mod convergence;
 mod cost;
+mod manufactured;
 mod mapped;
 mod misprints;
-mod problem;
 
 use super::report::Report;
 use crate::error::Result;
@@ -29,16 +29,8 @@ pub(crate) fn run(report: &mut Report) -> Result<()> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::papers::report::Verdict::{self, Holds, Misprint};
-
-    fn assert_verdicts(experiment: fn(&mut Report) -> Result<()>, expected: &[Verdict]) {
-        let folder = tempfile::tempdir().unwrap();
-        let mut report = Report::create(folder.path(), false).unwrap();
-        experiment(&mut report).unwrap();
-        let (verdicts, results): (Vec<_>, Vec<_>) =
-            report.claims.iter().map(|claim| (claim.verdict, &claim.result)).unzip();
-        assert_eq!(verdicts, expected, "{results:?}");
-    }
+    use crate::papers::report::Verdict::{Holds, Misprint};
+    use crate::papers::report::assert_verdicts;
 
     #[test]
     fn the_errors_in_l2_and_h1_are_the_reference_values() {
@@ -47,6 +39,11 @@ mod tests {
 
     #[test]
     fn the_mapped_laplacian_is_the_boxs() {
-        assert_verdicts(mapped::run, &[Holds, Misprint]);
+        assert_verdicts(mapped::run, &[Holds]);
+    }
+
+    #[test]
+    fn two_formulas_are_misprinted() {
+        assert_verdicts(misprints::run, &[Misprint; 2]);
     }
 }

@@ -1,14 +1,12 @@
 //! The order of each scheme in space and in time, on the manufactured solution.
 
-use super::trial::{SCHEMES, Scheme, finish};
+use super::trial::{NamedScheme, SCHEMES, claim_order, finish};
 use crate::error::Result;
 use crate::papers::presentation::{curve, log_chart, side_by_side};
-use crate::papers::report::{Report, Verdict, log_slope};
+use crate::papers::report::Report;
 
 const CASE: &str = include_str!("../../../cases/manufactured.ron");
 const GEOMETRIES: [(&str, f64); 2] = [("box", 0.0), ("mapped", 0.06)];
-/// How far a measured order may fall short of the claimed one.
-const SLACK: f64 = 0.25;
 
 /// One way to refine.
 struct Study {
@@ -17,9 +15,9 @@ struct Study {
     degree: usize,
     elements: &'static [f64],
     /// The steps of a scheme on a mesh.
-    steps: fn(Scheme, f64) -> f64,
+    steps: fn(NamedScheme, f64) -> f64,
     /// The claimed order of a scheme, on a box or mapped.
-    order: fn(Scheme, bool) -> usize,
+    order: fn(NamedScheme, bool) -> usize,
 }
 
 pub(super) fn run(report: &mut Report) -> Result<()> {
@@ -67,14 +65,10 @@ pub(super) fn run(report: &mut Report) -> Result<()> {
                     table.row(&[conservative, scheme.order as f64, warp, elements, steps, error])?;
                     points.push((elements, error));
                 }
-                let (order, claimed) = (-log_slope(&points[points.len() - 2..]), (study.order)(scheme, warp != 0.0));
+                let claimed = (study.order)(scheme, warp != 0.0);
                 let name = format!("{}, {geometry}", scheme.name);
-                report.claim(
-                    "Convergence",
-                    format!("Order {claimed} in {}: {name}", study.name),
-                    format!("{order:.2}, down to {:.1e}", points[points.len() - 1].1),
-                    Verdict::of(order >= claimed as f64 - SLACK),
-                );
+                let setting = format!("in {}: {name}", study.name);
+                claim_order(report, "Convergence", &setting, claimed as f64, &points[points.len() - 2..]);
                 series.push(curve(name, series.len(), points));
             }
         }

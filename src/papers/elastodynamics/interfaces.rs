@@ -1,9 +1,9 @@
 //! A pulse that meets a layer of four times the modulus, whose face is or is not a face of the elements.
 
-use super::trial::{chart, claim_within, finish, line, probe};
+use super::trial::{chart, claim_order, claim_within, finish, line, probe};
 use crate::error::Result;
 use crate::papers::presentation::{curve, guide, log_chart, side_by_side, worst};
-use crate::papers::report::{Report, Verdict, log_slope};
+use crate::papers::report::Report;
 
 /// The impedances are 1 and 2, so the pulse is reflected by −1/3 and transmitted by 2/3.
 /// It starts and ends five widths from everything, where its tail is below the finest mesh's error.
@@ -56,13 +56,7 @@ pub(super) fn run(report: &mut Report) -> Result<()> {
             "Reflection by −1/3 and transmission by 2/3, with the interface {name} and {judged} elements a width"
         );
         claim_within(report, "Interfaces", &claim, worst(misses), 0.005);
-        let order = -log_slope(&points);
-        report.claim(
-            "Interfaces",
-            format!("Order {claimed} with the interface {name}"),
-            format!("{order:.2}, down to {:.1e}", points[points.len() - 1].1),
-            Verdict::of(order >= claimed - 0.25),
-        );
+        claim_order(report, "Interfaces", &format!("with the interface {name}"), claimed, &points);
         convergence.push(curve(name, convergence.len(), points));
     }
     let panels = vec![

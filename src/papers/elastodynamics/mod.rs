@@ -39,18 +39,16 @@ pub(crate) fn run(report: &mut Report) -> Result<()> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::papers::report::Verdict;
+    use crate::papers::report::{Verdict, claims_of};
 
     /// A test for each experiment, at its quick size.
     macro_rules! claims_hold {
         ($($name:ident: $experiment:path,)*) => {$(
             #[test]
             fn $name() {
-                let folder = tempfile::tempdir().unwrap();
-                let mut report = Report::create(folder.path(), false).unwrap();
-                $experiment(&mut report).unwrap();
-                assert!(!report.claims.is_empty());
-                for claim in &report.claims {
+                let claims = claims_of($experiment);
+                assert!(!claims.is_empty());
+                for claim in &claims {
                     assert_eq!(claim.verdict, Verdict::Holds, "{}: {}", claim.claim, claim.result);
                 }
             }

@@ -89,9 +89,9 @@ pub(super) fn energy(report: &mut Report) -> Result<()> {
             let (highest, last) = (worst(shares.iter().map(|level| level.1)), shares[shares.len() - 1].1);
             report.claim(
                 "Energy",
-                format!("It does not grow: {}", scheme.name),
+                format!("It never gains 0.1%, and ends no higher than it began: {}", scheme.name),
                 format!("at most {highest:.4} of the first; {} is lost by t = {end}", percent(1.0 - last)),
-                Verdict::of(highest < 1.01 && last <= 1.0),
+                Verdict::of(highest < 1.001 && last <= 1.0),
             );
         }
         let points: Vec<_> = shares.iter().copied().step_by(shares.len() / 200).collect();

@@ -11,22 +11,22 @@ use std::f64::consts::TAU;
 const DENSITY: f64 = 1000.0;
 
 /// A viscoelastic medium: μ, η, and the modulus and the rate of each Prony term.
-struct Medium {
+struct NamedMedium {
     name: &'static str,
     modulus: f64,
     viscosity: f64,
     terms: &'static [(f64, f64)],
 }
 
-const MEDIA: [Medium; 5] = [
-    Medium { name: "QIBA 1", modulus: 2e3, viscosity: 0.0, terms: &[(8e3, 6666.7)] },
-    Medium { name: "QIBA 2", modulus: 4e3, viscosity: 0.0, terms: &[(11e3, 5500.0)] },
-    Medium { name: "QIBA 3", modulus: 4e3, viscosity: 0.0, terms: &[(16e3, 4000.0)] },
-    Medium { name: "Kelvin–Voigt", modulus: 3e3, viscosity: 1.0, terms: &[] },
-    Medium { name: "two terms and η", modulus: 3e3, viscosity: 0.3, terms: &[(2e3, 1000.0), (5e3, 8000.0)] },
+const MEDIA: [NamedMedium; 5] = [
+    NamedMedium { name: "QIBA 1", modulus: 2e3, viscosity: 0.0, terms: &[(8e3, 6666.7)] },
+    NamedMedium { name: "QIBA 2", modulus: 4e3, viscosity: 0.0, terms: &[(11e3, 5500.0)] },
+    NamedMedium { name: "QIBA 3", modulus: 4e3, viscosity: 0.0, terms: &[(16e3, 4000.0)] },
+    NamedMedium { name: "Kelvin–Voigt", modulus: 3e3, viscosity: 1.0, terms: &[] },
+    NamedMedium { name: "two terms and η", modulus: 3e3, viscosity: 0.3, terms: &[(2e3, 1000.0), (5e3, 8000.0)] },
 ];
 
-impl Medium {
+impl NamedMedium {
     fn text(&self) -> String {
         let term = |(modulus, rate): &(f64, f64)| format!("(modulus: {modulus}, time: {}),", 1.0 / rate);
         let terms: String = self.terms.iter().map(term).collect();
@@ -140,9 +140,9 @@ pub(super) fn order_in_time(report: &mut Report) -> Result<()> {
         let order = ((coarse - middle) / (middle - fine)).log2();
         report.claim(
             "Viscoelasticity",
-            format!("Order 2 in time, by halving the step twice: {}", medium.name),
+            format!("Order 2 ± 0.1 in time, by halving the step twice: {}", medium.name),
             format!("{order:.2}"),
-            Verdict::of((order - 2.0).abs() < 0.2),
+            Verdict::of((order - 2.0).abs() < 0.1),
         );
     }
     Ok(())

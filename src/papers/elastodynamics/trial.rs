@@ -1,24 +1,25 @@
 //! Running a case and measuring it, as every experiment does.
 
+use crate::case::Case;
 use crate::error::{Error, Result};
 use crate::formats::plot::{Chart, Panel, Scale, Series, Stroke};
-use crate::papers::report::{Report, Verdict};
+use crate::papers::report::{Report, Verdict, log_slope};
 use crate::sem::Point;
-use crate::{Case, Simulation};
+use crate::simulation::Simulation;
 use std::f64::consts::PI;
 
 /// A time scheme, as a case asks for it.
 #[derive(Clone, Copy)]
-pub(super) struct Scheme {
+pub(super) struct NamedScheme {
     pub name: &'static str,
     pub form: &'static str,
     pub order: usize,
 }
 
-pub(super) const SCHEMES: [Scheme; 3] = [
-    Scheme { name: "conservative", form: "Conservative", order: 2 },
-    Scheme { name: "predictor", form: "Predictor", order: 2 },
-    Scheme { name: "fourth order", form: "Predictor", order: 4 },
+pub(super) const SCHEMES: [NamedScheme; 3] = [
+    NamedScheme { name: "conservative", form: "Conservative", order: 2 },
+    NamedScheme { name: "predictor", form: "Predictor", order: 2 },
+    NamedScheme { name: "fourth order", form: "Predictor", order: 4 },
 ];
 
 /// A case at t = 0, with numbers for some of its parameters.
@@ -94,6 +95,15 @@ pub(super) fn percent(share: f64) -> String {
 pub(super) fn claim_within(report: &mut Report, source: &str, claim: &str, error: f64, tolerance: f64) {
     let claim = format!("{claim}, within {}%", 100.0 * tolerance);
     report.claim(source, claim, percent(error), Verdict::of(error.abs() <= tolerance));
+}
+
+/// Claims that the errors fall with the elements at the `claimed` order, or faster.
+pub(super) fn claim_order(report: &mut Report, source: &str, setting: &str, claimed: f64, errors: &[(f64, f64)]) {
+    const SLACK: f64 = 0.1;
+    let order = -log_slope(errors);
+    let result = format!("{order:.2}, down to {:.1e}", errors[errors.len() - 1].1);
+    let claim = format!("Order {claimed}, less {SLACK} at most, {setting}");
+    report.claim(source, claim, result, Verdict::of(order >= claimed - SLACK));
 }
 
 pub(super) fn line(name: impl Into<String>, colour: usize, points: Vec<(f64, f64)>) -> Series {

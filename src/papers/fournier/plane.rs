@@ -27,31 +27,20 @@ pub(super) fn peaks(report: &mut Report) -> Result<()> {
     const TOLERANCE: f64 = 1e-4;
     report.text(
         "## Figure 2: the series (9)\n\nThe series is a product of two Poisson kernels, so its values and its \
-         coefficients are known in closed form. Its matrix must be ((1, 2), (−2, 1)), from l = (1, 2).",
+         coefficients are known in closed form. Its matrix is ((1, 2), (−2, 1)), from l = (1, 2).",
     );
     let ratio = DECAY.exp();
     let kernel = |s: f64| (1.0 - ratio * ratio) / (1.0 - 2.0 * ratio * s.cos() + ratio * ratio);
-    let series =
-        |rows: [[f64; 2]; 2]| move |[x, y, _]: Point| rows.iter().map(|[a, b]| kernel(a * x + b * y)).product::<f64>();
-    let (corrected, printed) = (series([[1.0, 2.0], [-2.0, 1.0]]), series([[-0.5, 2.0], [2.0, 1.0]]));
+    let series = |[x, y, _]: Point| kernel(x + 2.0 * y) * kernel(y - 2.0 * x);
     let exact = |[a, b]: [i32; 2]| match [a + 2 * b, b - 2 * a] {
         [m, n] if m % 5 == 0 => Complex64::from((DECAY * f64::from(m.abs() + n.abs()) / 5.0).exp()),
         _ => Complex64::ZERO,
     };
-    let refined = Refined::new(&corrected, TOLERANCE, reach(report))?;
+    let refined = Refined::new(&series, TOLERANCE, reach(report))?;
     refined.show(report, "figure-2", "Figure 2: the series (9), with l = (1, 2)", &exact)?;
     let error = refined.error(&exact);
     let result = format!("off by {error:.1e} at most, on {} elements refined to {TOLERANCE:.0e}", refined.cells.len());
     report.claim("Figure 2", "The transform gives the coefficients of (9)", result, Verdict::of(error < TOLERANCE));
-
-    let jump = |u: &dyn Fn(Point) -> f64| {
-        let heights = (0..=200).map(|i| TAU * f64::from(i) / 200.0 - PI);
-        heights.map(|y| (u([PI, y, 0.0]) - u([-PI, y, 0.0])).abs()).fold(0.0, f64::max)
-    };
-    let (broken, mended) = (jump(&printed), jump(&corrected));
-    let result = format!("u jumps by {broken:.1} between x¹ = −π and π; with l = (1, 2), by {mended:.0e}");
-    let claim = "The matrix ((−½, 2), (2, 1)) keeps u biperiodic";
-    report.claim("(9)", claim, result, Verdict::misprint_if(broken > 1.0 && mended < 1e-10));
 
     let ray = refined.along_ray();
     let [early, late] = [&ray[1..4], &ray[7..16]].map(log_slope);
@@ -81,8 +70,9 @@ pub(super) fn fronts(report: &mut Report) -> Result<()> {
     const SAMPLES: usize = 4096;
     report.text(
         "## Figure 4: Burgers' fronts\n\nThe Cole–Hopf solution with ν = 0.01, at t = 1.6037 / |l|². The paper's time, \
-         1.6037 / (π |l|²), belongs to the square [−1, 1]²; on [−π, π]² no front has formed by then. The exact \
-         coefficients come from the trapezoidal rule across the front.",
+         1.6037 / (π |l|²), belongs to the square [−1, 1]²; on [−π, π]² no front has formed by then. The claims \
+         about the fronts are met only at the corrected time, so they hold in part. The exact coefficients come from \
+         the trapezoidal rule across the front.",
     );
     let tolerance = if report.full { 1e-4 } else { 1e-3 };
     // A fine table of the profile spares an integral at every node.
@@ -97,17 +87,26 @@ pub(super) fn fronts(report: &mut Report) -> Result<()> {
     let refined = Refined::new(&function, tolerance, reach(report))?;
     refined.show(report, "figure-4", "Figure 4: Burgers' equation at t = 1.6037 / 5", &exact)?;
     let (slope, error) = (log_slope(&refined.along_ray()[..32]), refined.error(&exact));
-    let result =
-        format!("slope {slope:.2} up to q = 32 l; off by {error:.1e} at most, on {} elements", refined.cells.len());
+    let result = format!(
+        "at the corrected time, slope {slope:.2} up to q = 32 l; off by {error:.1e} at most, on {} elements",
+        refined.cells.len()
+    );
+    let once_corrected = |holds: bool| if holds { Verdict::InPart } else { Verdict::Fails };
     let holds = (-1.3..-1.0).contains(&slope) && error < tolerance;
-    report.claim("Figure 4", "For q ∥ l, |û| decays slightly faster than 1 / |q|", result, Verdict::of(holds));
+    report.claim("Figure 4", "For q ∥ l, |û| decays slightly faster than 1 / |q|", result, once_corrected(holds));
     let (least, others) = (refined.along_ray()[31].1, refined.greatest(|q| multiple(q).is_none()));
-    let result = format!("elsewhere |û| is {others:.1e} at most, against {least:.1e} at q = 32 l");
-    report.claim("Figure 4", "That holds only for q ∥ l", result, Verdict::of(others < least / 100.0));
+    let result =
+        format!("at the corrected time, elsewhere |û| is {others:.1e} at most, against {least:.1e} at q = 32 l");
+    report.claim("Figure 4", "That holds only for q ∥ l", result, once_corrected(others < least / 100.0));
 
     let [printed, corrected] = [TIME / PI, TIME].map(burgers::steepness);
-    let result = format!("the profile's slope has then grown {printed:.1}-fold; at 1.6037 / |l|², {corrected:.1}-fold");
+    // By the maximum principle, no viscosity gives a steeper profile than none does.
+    let inviscid = 1.0 / (1.0 - TIME / PI);
+    let result = format!(
+        "the profile's slope has then grown {printed:.2}-fold, and no viscosity allows more than {inviscid:.2}; at \
+         1.6037 / |l|², {corrected:.1}-fold"
+    );
     let claim = "At t = 1.6037 / (π |l|²), (10) has nearly discontinuous fronts";
-    report.claim("Figure 4", claim, result, Verdict::misprint_if(10.0 * printed < corrected));
+    report.claim("Figure 4", claim, result, Verdict::misprint_if(printed <= inviscid && 10.0 * inviscid < corrected));
     Ok(())
 }

@@ -1,17 +1,16 @@
 //! −Δu = 1 with u = 0 on a square and on an L, whose solutions are singular at the corners.
 
-use super::example::{Curve, Example, errors_panel, save_figure, span, tabulate, third_of_the_columns};
+use super::example::{Example, errors_panel, save_figure, span, tabulate, third_of_the_columns};
+use super::rates::least_errors;
 use crate::error::Result;
 use crate::formats::plot::Scale;
 use crate::papers::report::{Report, Verdict, log_slope};
-use crate::sem::legendre;
-use crate::sem::quadrature::Rule;
 use crate::solvers::Embedded;
 use crate::solvers::EmbeddedMethod::{First, Second};
 use crate::solvers::embedded::Stop;
 use faer::Mat;
 use faer::linalg::solvers::SolveLstsq;
-use std::f64::consts::{PI, SQRT_2, TAU};
+use std::f64::consts::{PI, TAU};
 
 /// Half the side of the square.
 const T: f64 = 0.8;
@@ -31,8 +30,8 @@ fn square_solution([x, y]: [f64; 2]) -> f64 {
 
 pub(super) fn square(report: &mut Report) -> Result<()> {
     report.text(
-        "## Figure 7: the square, first method\n\nThe paper names no rule for stopping here. We try the star's, \
-         K = ⌊M / 3⌋; if only the library's settings give the order, the claim holds in part. Only every eighth harmonic \
+        "## Figure 7: the square, first method\n\nThe paper names no rule for stopping here. We take the star's, \
+         K = ⌊M / 3⌋. Only every eighth harmonic \
          polynomial has the square's symmetry, so the error falls in steps; N rises by 12, which adds eight columns.",
     );
     let square = Example::polygon(&[[T, T], [T, -T], [-T, -T], [-T, T]])?;
@@ -46,14 +45,14 @@ pub(super) fn square(report: &mut Report) -> Result<()> {
         Ok(square.error(&solution?, &exact))
     })?;
     let [third, order] = [0, 1].map(|column| -log_slope(&curves[column]));
-    let result =
-        format!("order {third:.2} with K = ⌊M / 3⌋, from {}; {order:.2} with the library's settings", span(&curves[0]));
-    let verdict = match [third, order].map(|order| (4.0..=5.0).contains(&order)) {
-        [true, _] => Verdict::Holds,
-        [false, true] => Verdict::InPart,
-        [false, false] => Verdict::Fails,
-    };
+    let result = format!("order {third:.2} with K = ⌊M / 3⌋, from {}", span(&curves[0]));
+    let verdict = Verdict::of_observation((4.0..=5.0).contains(&third), third > 3.0);
     report.claim("Figure 7", "The order is between 4 and 5", result, verdict);
+    let (claim, result) = (
+        "With the library's settings, the order on the square is 4 or more",
+        format!("{order:.2}, from {}", span(&curves[1])),
+    );
+    report.claim("Not in the paper", claim, result, Verdict::of(order >= 4.0));
     let panels = vec![
         square.nodes_panel(&settings(27)?),
         square.solution_panel(&problem(51).solve_with(&settings(51)?)?),
@@ -84,23 +83,6 @@ fn l_solution(outer_points: &[[f64; 2]]) -> impl Fn([f64; 2]) -> f64 + use<> {
     move |point| particular(point) + (0..TERMS).map(|k| weights[(k, 0)] * term(point, k)).sum::<f64>()
 }
 
-/// For each degree, the least L² error that any polynomial can have on the lower half of the L, and so on the whole.
-fn least_errors(solution: impl Fn([f64; 2]) -> f64, degrees: &[usize]) -> Curve {
-    let highest = degrees.iter().copied().max().unwrap_or_default();
-    // The rule's two pieces meet at the re-entrant corner.
-    let Rule { points, weights } = Rule::gauss(highest + 32).repeated(2);
-    let (roots, table): (Vec<f64>, _) =
-        (weights.iter().map(|w| w.sqrt()).collect(), legendre::values(highest, &points));
-    let basis = Mat::from_fn(points.len(), highest + 1, |i, p| roots[i] * table[(i, p)]);
-    let weighted = |i: usize, j: usize| roots[i] * roots[j] * solution([T * points[i], T * (points[j] - 1.0) / 2.0]);
-    let values = Mat::from_fn(points.len(), points.len(), weighted);
-    let error = |&degree: &usize| {
-        let projection = basis.subcols(0, degree + 1) * basis.subcols(0, degree + 1).transpose();
-        (degree as f64, (&values - &projection * &values * &projection).norm_l2() * T / SQRT_2)
-    };
-    degrees.iter().map(error).collect()
-}
-
 pub(super) fn l_shape(report: &mut Report) -> Result<()> {
     const REFERENCE_DEGREE: usize = 255;
     report.text(
@@ -110,8 +92,8 @@ pub(super) fn l_shape(report: &mut Report) -> Result<()> {
          corner, where u grows as r^(2/3), so they converge slowly. Whatever the method, the best polynomial \
          of degree N on the lower half of the L bounds the error from below, and its order is under 2.\n\nSo no \
          method keeps an order of 2 to 3 as N grows. The bound lies far below our errors, though, and does not rule out \
-         a steeper stretch at these N. We did not find the paper's, even against N = 255. The picture of the solution \
-         has the library's settings.",
+         a steeper stretch at these N. So a lower order here leaves the claim not reproduced, rather than disproved. \
+         The picture of the solution has the library's settings.",
     );
     let shape = Example::polygon(&[[0.0, 0.0], [T, 0.0], [T, -T], [-T, -T], [-T, T], [0.0, T]])?;
     let series = l_solution(&shape.shape.crowded_points(600)?);
@@ -123,7 +105,7 @@ pub(super) fn l_shape(report: &mut Report) -> Result<()> {
     let reference = problem(REFERENCE_DEGREE).solve_with(&settings(REFERENCE_DEGREE)?)?;
     let (own, own_error) = (shape.values(&reference), shape.error(&reference, &exact));
     let degrees = &[15, 23, 31, 47, 63, 95, 127, 191][..if report.full { 8 } else { 6 }];
-    let least = least_errors(&series, degrees);
+    let least = least_errors(&series, [0.0, -T / 2.0], [T, T / 2.0], degrees);
     let columns = ["against_n_255", "true", "library", "least_possible"];
     let curves = tabulate(report, "figure-8", columns, degrees.to_vec(), |degree, column| {
         Ok(match column {
@@ -141,11 +123,7 @@ pub(super) fn l_shape(report: &mut Report) -> Result<()> {
         span(&curves[1]),
     );
     let is_trusted = curves[1].iter().all(|point| 10.0 * bound < point.1);
-    let verdict = match order {
-        2.0.. => Verdict::Holds,
-        0.3.. if is_trusted && best < 2.0 => Verdict::Misprint,
-        _ => Verdict::Fails,
-    };
+    let verdict = Verdict::of_observation((2.0..=3.0).contains(&apparent), is_trusted && order > 1.0);
     report.claim("Figure 8", "The order is between 2 and 3 (measured against N = 255)", result, verdict);
     let panels = vec![
         shape.nodes_panel(&settings(15)?),

@@ -50,10 +50,6 @@ impl Example {
         Self { shape, points, weights }
     }
 
-    pub fn area(&self) -> f64 {
-        self.weights.iter().sum()
-    }
-
     /// `function` at the quadrature points.
     pub fn sample(&self, function: impl Fn([f64; 2]) -> f64) -> Vec<f64> {
         self.points.iter().map(|&point| function(point)).collect()

@@ -26,3 +26,35 @@ pub(crate) fn run(report: &mut Report) -> Result<()> {
     smooth::triangle(report)?;
     timing::growth(report)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::papers::report::Verdict::{Holds, InPart, Misprint, NotReproduced, NotSeen};
+    use crate::papers::report::assert_verdicts;
+
+    #[test]
+    fn the_star_converges_as_fast_as_its_solution_is_smooth() {
+        assert_verdicts(smooth::star, &[NotReproduced, NotReproduced, Misprint, Holds, NotSeen]);
+    }
+
+    #[test]
+    fn the_pentagon_follows_its_stop() {
+        assert_verdicts(smooth::pentagon, &[NotReproduced, InPart]);
+    }
+
+    #[test]
+    fn the_square_has_order_4_only_with_the_librarys_settings() {
+        assert_verdicts(corners::square, &[NotReproduced, Holds]);
+    }
+
+    #[test]
+    fn the_l_converges_more_slowly_than_in_the_paper() {
+        assert_verdicts(corners::l_shape, &[NotReproduced]);
+    }
+
+    #[test]
+    fn the_triangle_takes_variable_coefficients() {
+        assert_verdicts(smooth::triangle, &[Holds; 2]);
+    }
+}

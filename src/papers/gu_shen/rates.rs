@@ -1,12 +1,15 @@
-//! Whether an error falls exponentially. The paper prints no numbers, so the shape of the curve must tell.
+//! How fast an error falls, and how fast it could. The paper prints no numbers, so the shape of the curve must tell.
 
 use super::example::Curve;
 use crate::papers::report::{Verdict, log_slope};
+use crate::sem::legendre;
+use crate::sem::quadrature::Rule;
+use faer::Mat;
 
 /// What [`judge_stopped`] tests, for the page.
 pub(super) const STOPPED_TEST: &str = "We make two tests. The error must stay under ε, fall as fast, and end below \
     10⁻¹⁰: that is an exponential bound. And exp(−cN) should fit it better than a power of N does. The stop makes the \
-    curves ragged; if one passes only the first test, the claim holds in part.";
+    curves ragged; the claim holds in part if only some of them pass the second test, and is not reproduced if none does.";
 
 /// Whether the error ends below 10⁻¹⁰, and exp(−cN) fits it better than a power of N does.
 pub(super) fn is_exponential(curve: &Curve) -> bool {
@@ -34,8 +37,36 @@ pub(super) fn judge_stopped(curves: &[Curve]) -> (String, Verdict) {
     let [bounded, fitted] = [follows_the_stop, is_exponential].map(|test| curves.iter().filter(|c| test(c)).count());
     let verdict = match curves.len() {
         all if bounded < all => Verdict::Fails,
+        _ if fitted == 0 => Verdict::NotReproduced,
         all if fitted < all => Verdict::InPart,
         _ => Verdict::Holds,
     };
     (format!("Of {} curves, {bounded} follow ε, and {fitted} fit exp(−cN) better than a power", curves.len()), verdict)
+}
+
+/// For each degree, the least L² error that any polynomial can have on a rectangle, and so on a shape that holds it.
+///
+/// The rule's pieces meet at the `centre`, so `solution` may be singular there or in the middle of a side.
+pub(super) fn least_errors(
+    solution: impl Fn([f64; 2]) -> f64,
+    centre: [f64; 2],
+    half_sides: [f64; 2],
+    degrees: &[usize],
+) -> Curve {
+    let highest = degrees.iter().copied().max().unwrap_or_default();
+    let Rule { points, weights } = Rule::gauss(highest + 32).repeated(2);
+    let (roots, table): (Vec<f64>, _) =
+        (weights.iter().map(|w| w.sqrt()).collect(), legendre::values(highest, &points));
+    let basis = Mat::from_fn(points.len(), highest + 1, |i, p| roots[i] * table[(i, p)]);
+    let coordinate = |a: usize, i: usize| centre[a] + half_sides[a] * points[i];
+    let weighted = |i: usize, j: usize| roots[i] * roots[j] * solution([coordinate(0, i), coordinate(1, j)]);
+    let values = Mat::from_fn(points.len(), points.len(), weighted);
+    let error = |&degree: &usize| {
+        let projection = basis.subcols(0, degree + 1) * basis.subcols(0, degree + 1).transpose();
+        (
+            degree as f64,
+            (&values - &projection * &values * &projection).norm_l2() * (half_sides[0] * half_sides[1]).sqrt(),
+        )
+    };
+    degrees.iter().map(error).collect()
 }

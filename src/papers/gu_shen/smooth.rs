@@ -1,7 +1,7 @@
 //! The star, the pentagon and the triangle, whose solutions are given by formulas.
 
 use super::example::{Curve, Example, errors_panel, save_figure, span, tabulate, third_of_the_columns};
-use super::rates::{STOPPED_TEST, is_exponential, judge_stopped};
+use super::rates::{STOPPED_TEST, is_exponential, judge_stopped, least_errors};
 use crate::error::Result;
 use crate::formats::plot::{Panel, Scale};
 use crate::papers::presentation::{chart, worst};
@@ -43,7 +43,7 @@ fn conditions(report: &mut Report, figure: usize, solution: &EmbeddedSolution) -
         "κ₁(Rₖ) behaves as in Figure 4b: it grows rapidly, and reaches 10⁶ near k = M / 3"
     };
     let is_near_a_third = (0.25..0.42).contains(&(passed as f64 / count));
-    let verdict = if last > 1e10 && !is_near_a_third { Verdict::InPart } else { Verdict::of(last > 1e10) };
+    let verdict = Verdict::of_observation(is_near_a_third, last > 1e10);
     report.claim(&format!("Figure {figure}b"), claim, result, verdict);
     Ok(chart("The condition of the fit", [Scale::linear("k"), Scale::log("κ₁(Rₖ)")], &[""], &[curve]))
 }
@@ -54,7 +54,8 @@ pub(super) fn star(report: &mut Report) -> Result<()> {
     report.text(
         "## Figures 4 and 5: the star, first method\n\nThe solution (5.3) holds r³, so its source holds r, which has a \
          cone at the origin. No polynomial can then converge exponentially, and the paper's Theorem 2.9 promises only \
-         a power of N. We add the smooth solution (5.4), for which it does promise more than any power.",
+         a power of N. The best polynomial on a square inside the star bounds the error from below. That does not rule \
+         out a stretch at moderate N that looks exponential. We add the smooth solution (5.4), for which it does promise more than any power.",
     );
     let star = Example::polar(|theta| 0.65 + 0.25 * (3.0 * theta).sin())?;
     let exact = |[x, y]: [f64; 2]| 0.65 * x.hypot(y).powi(3) + 0.25 * y * (3.0 * x * x - y * y) - x.hypot(y).powi(4);
@@ -84,9 +85,18 @@ pub(super) fn star(report: &mut Report) -> Result<()> {
         })
     })?;
     let orders = [0, 1, 2, 3].map(|column| -log_slope(&curves[column][1..]));
-    let verdict = if (2.0..5.0).contains(&orders[0]) { Verdict::Misprint } else { Verdict::Fails };
-    let result = format!("order {:.1}, from {}: (5.3) is not smooth", orders[0], span(&curves[0][1..]));
-    report.claim("Figure 5a", "For (5.3) the error falls exponentially", result, verdict);
+    let result = format!("order {:.1}, from {}", orders[0], span(&curves[0][1..]));
+    let verdict = Verdict::of_observation(is_exponential(&curves[0]), orders[0] > 2.0);
+    report.claim("Figure 5a", "For (5.3) the error is seen to fall exponentially", result, verdict);
+    // The star's least radius is 0.4. An exponential rate would double the order with N.
+    let least = least_errors(exact, [0.0; 2], [0.28; 2], &[24, 48, 96]);
+    let [early, late] = [&least[..2], &least[1..]].map(|pair| -log_slope(pair));
+    let result = format!(
+        "(5.3) is not smooth: the least error that any polynomial can have is of order {early:.1} from N = 24 to 48, and \
+         {late:.1} from there to 96"
+    );
+    let claim = "Theorem 2.9 predicts exponential convergence for (5.3)";
+    report.claim("Section 5.1", claim, result, Verdict::misprint_if(late < 1.1 * early));
     let claim = "For a smooth solution the first method converges exponentially";
     report.claim(
         "Theorem 2.9",
@@ -116,8 +126,6 @@ pub(super) fn star(report: &mut Report) -> Result<()> {
 
 pub(super) fn pentagon(report: &mut Report) -> Result<()> {
     const SHIFTS: [f64; 4] = [0.0, 10.0, 100.0, 1000.0];
-    /// The root-mean-square errors of an independent dense solve with α = 10, to two digits.
-    const DENSE_ERRORS: [(usize, f64); 3] = [(7, 1.8e-5), (11, 1.1e-8), (15, 3.4e-12)];
     report.text(&format!(
         "## Figure 6: the pentagon, second method\n\nThe paper stops at κ = 1 / ε = 10^(1 + N / 10). {STOPPED_TEST}"
     ));
@@ -139,15 +147,6 @@ pub(super) fn pentagon(report: &mut Report) -> Result<()> {
     let result =
         format!("for α = 10, {}; for α from 0 to 1000 it ends at {last:.0e} or less. {tests}", span(&curves[1]));
     report.claim("Figure 6c", "The error falls exponentially for every α", result, verdict);
-
-    let [means] = tabulate(report, "pentagon-rms", ["rms_error"], DENSE_ERRORS.map(|row| row.0), |degree, _| {
-        Ok(pentagon.error(&solve(degree, 10.0, Stop::Condition(1e13))?, &exact) / pentagon.area().sqrt())
-    })?;
-    let claim =
-        "With α = 10 and no early stop, a dense solve has RMS errors of 1.8e-5, 1.1e-8 and 3.4e-12 at N = 7, 11, 15";
-    let result = means.iter().map(|mean| format!("{:.1e}", mean.1)).collect::<Vec<_>>().join(", ");
-    let holds = means.iter().zip(DENSE_ERRORS).all(|(mean, dense)| (mean.1 / dense.1 - 1.0).abs() < 0.25);
-    report.claim("Not in the paper", claim, result, Verdict::of(holds));
 
     let names = ["α = 0", "α = 10", "α = 100", "α = 1000", "library, α = 10"];
     let panels = vec![

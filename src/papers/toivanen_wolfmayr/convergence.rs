@@ -1,6 +1,6 @@
 //! Second-order convergence to an exact solution, which the paper does not test.
 
-use super::{WAVE_NUMBER, unit_box};
+use super::setting::{WAVE_NUMBER, unit_box};
 use crate::error::Result;
 use crate::papers::presentation::{curve, guide, log_chart, side_by_side, through_last, worst};
 use crate::papers::report::{Report, Verdict, log_slope};
@@ -60,8 +60,8 @@ pub(super) fn run(report: &mut Report) -> Result<()> {
         let slope = log_slope(&points);
         let verdict = Verdict::of((slope - 2.0).abs() < 0.1);
         report.claim(
-            "Section 2",
-            format!("Linear elements, so second order: {name}"),
+            "Not in the paper",
+            format!("Linear elements, so second order, within 0.1: {name}"),
             format!("Slope {slope:.3}"),
             verdict,
         );

@@ -1,6 +1,6 @@
 //! Two places where the method fails as it is printed.
 
-use super::unit_box;
+use super::setting::unit_box;
 use crate::error::Result;
 use crate::papers::presentation::worst;
 use crate::papers::report::{Report, Verdict};
@@ -26,7 +26,8 @@ fn missing_conjugate(report: &mut Report) {
         "(29) to (33)",
         "The columns w of (26) can be scaled so that WᵀMW = I",
         format!(
-            "The second column has wᵀMw = {plain:.0e}, and wᴴMw = {conjugate:.3}: the transpose must be conjugated"
+            "The second column has wᵀMw = {plain:.0e}, and wᴴMw = {conjugate:.3}: the transpose must be conjugated. \
+             That is no convention, since (28) needs the plain transpose"
         ),
         Verdict::misprint_if(plain < 1e-12 * conjugate),
     );
@@ -65,6 +66,6 @@ fn resonant_ring(report: &mut Report) -> Result<()> {
         Verdict::misprint_if(periodic > 1e-6),
     );
     let result = format!("With a twisted period, it stays below {ours:.1e} there");
-    report.claim("Section 1", "The same, with our remedy", result, Verdict::of(ours < 1e-10));
+    report.claim("Not in the paper", "The same, with our remedy", result, Verdict::of(ours < 1e-10));
     Ok(())
 }

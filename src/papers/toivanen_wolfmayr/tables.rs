@@ -1,6 +1,6 @@
 //! Tables 1 to 4: the times of the set-up, of the fast solver and of a sparse LU.
 
-use super::{WAVE_NUMBER, unit_box};
+use super::setting::{WAVE_NUMBER, unit_box};
 use crate::error::Result;
 use crate::papers::presentation::{curve, guide, log_chart, markdown_table, side_by_side, worst};
 use crate::papers::report::{Report, Verdict, log_slope};
@@ -133,7 +133,7 @@ pub(super) fn run(report: &mut Report) -> Result<()> {
          MATLAB on a laptop. The fast solver runs on {} threads, and `faer`'s sparse LU, which stands in for \
          backslash, on one. The residual is ‖Au − f‖ / ‖f‖. What was not run is NaN in the CSV files.{}",
         rayon::current_num_threads(),
-        if report.full { "" } else { " The largest sizes, and more of the sparse LU, need `--full`." }
+        if report.full { "" } else { " Only a full run has the largest sizes, and more of the sparse LU." }
     ));
     let mut tables: Vec<Vec<Column>> = Vec::new();
     for (index, printed) in TABLES.into_iter().enumerate() {

@@ -19,12 +19,12 @@ fn factor(x: f64) -> [f64; 3] {
 }
 
 /// The problem on N elements of order R along each axis.
-pub(super) struct Problem {
+pub(super) struct Manufactured {
     pub grid: Grid,
     pub plan: Hofft,
 }
 
-impl Problem {
+impl Manufactured {
     pub fn new(dimension: usize, elements: usize, order: usize, ends: [Boundary; 2]) -> Result<Self> {
         let grid = Grid::new(vec![Axis::new(0.0, 1.0, elements, order)?; dimension])?;
         Ok(Self { plan: Hofft::new(&grid, &vec![ends; dimension])?, grid })
