@@ -38,17 +38,17 @@ def measure(program: str, frames: bool, rounds: int) -> list[list[Run]]:
 def ranks(program: str | None = None) -> Iterator[str]:
     program = program or product.executable("elastofft", "--bin", "elastofft", "--features", "mpi")
     one, two = measure(program, False, ROUNDS)
-    yield header("A fourth-order step", "One process", "Two ranks", "Ratio", "Target")
+    yield header("A fourth-order step", "One process", "Two ranks", "Ratio")
     for part in ("stepping", "stiffness", "divergence", "poisson", "gradient"):
         alone, shared = ([run.per_node(part) for run in runs] for runs in (one, two))
-        name, target = ("ns a node", "≥ 1.6") if part == "stepping" else (f"Of that, {part}", "")
-        yield row(name, median(alone), median(shared), ratio(alone, shared), target)
-    yield row("Of those, in messages and waiting", "", median(run.per_node("messages") for run in two), "", "")
-    yield row("MB that a rank sends", "", two[0].summary["message_bytes"] / (two[0].summary["steps"] + 1) / 1e6, "", "")
+        name = "ns a node" if part == "stepping" else f"Of that, {part}"
+        yield row(name, median(alone), median(shared), ratio(alone, shared))
+    yield row("Of those, in messages and waiting", "", median(run.per_node("messages") for run in two), "")
+    yield row("MB that a rank sends", "", two[0].summary["message_bytes"] / (two[0].summary["steps"] + 1) / 1e6, "")
     # The launcher's peak is the greatest of its ranks'.
     for name, pair in (("no frames", [one, two]), ("with frames", measure(program, True, 1))):
         whole, each = (max(run.peak_bytes for run in runs) / 1e6 for runs in pair)
-        yield row(f"Peak MB of a process, {name}", round(whole), round(each), f"{each / whole:.1%}", "≤ 65%")
+        yield row(f"Peak MB of a process, {name}", round(whole), round(each), f"{each / whole:.1%}")
 
 
 if __name__ == "__main__":

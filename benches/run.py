@@ -73,18 +73,14 @@ def step() -> Iterator[str]:
         "ducc0": partial(ducc0, 128),
     }
     box, theirs = turns(pair, 7).values()
-    yield header("A second-order step at `refine=4`", "ns a node", "Against", "Ratio", "Target")
-    yield row("A box", median(box), "ducc0's solve of 128³, per unknown", ratio(box, theirs), "≤ 3")
-    for name, key, target in (
-        ("A varying modulus", "varying", 1.3),
-        ("A map", "mapped", 2),
-        ("One Prony term", "prony", 2),
-    ):
-        yield row(name, median(cost[key]), "The box", ratio(cost[key], cost["box"]), f"≤ {target}")
+    yield header("A second-order step at `refine=4`", "ns a node", "Against", "Ratio")
+    yield row("A box", median(box), "ducc0's solve of 128³, per unknown", ratio(box, theirs))
+    for name, key in (("A varying modulus", "varying"), ("A map", "mapped"), ("One Prony term", "prony")):
+        yield row(name, median(cost[key]), "The box", ratio(cost[key], cost["box"]))
     speed_up = ratio(cost["box"], cost["threads"])
-    yield row("Two threads", median(cost["threads"]), "One thread, as a speed-up", speed_up, "≥ 1.7")
+    yield row("Two threads", median(cost["threads"]), "One thread, as a speed-up", speed_up)
     for large, small in (("box", "smaller"), ("larger", "box")):
-        yield row(nodes[large], median(cost[large]), nodes[small], ratio(cost[large], cost[small]), "≤ 1.3")
+        yield row(nodes[large], median(cost[large]), nodes[small], ratio(cost[large], cost[small]))
 
 
 def limits() -> Iterator[str]:
@@ -105,21 +101,21 @@ def limits() -> Iterator[str]:
 
 
 def whole() -> Iterator[str]:
-    yield header("A whole run", "Measured", "Target")
+    yield header("A whole run", "Measured")
     large = product.run({}, threads=2, frames=True, refine=8, end="1.05 ms")
-    yield row("Peak bytes a node at `refine=8`, with frames", large.peak_bytes / large.summary["nodes"], "≤ 160")
+    yield row("Peak bytes a node at `refine=8`, with frames", large.peak_bytes / large.summary["nodes"])
     for threads in (1, 2):
         run = partial(product.run, {}, threads=threads, refine=2)
         pair: Runs = {"with": partial(run, frames=True), "without": run}
         walls = ([run.wall for run in runs] for runs in turns(pair, 11).values())
-        yield row(f"Wall time at `refine=2`, 25 frames over none, `--threads {threads}`", ratio(*walls), "≤ 1.15")
+        yield row(f"Wall time at `refine=2`, 25 frames over none, `--threads {threads}`", ratio(*walls))
     flat = {'z: (to: "55 mm", elements: "6 * refine"),': "", 'z: "30 mm"': 'y: "0 mm"', ', z: "6 mm"': ""}
     flat |= {'(z: "1e6 N/m3")': '(y: "1e6 N/m3")'}
     for refine in (1, 2, 4, 8):
         run = partial(product.run, flat, refine=refine, end=f"{240 / refine**2} ms")
         two, one = turns({"two": partial(run, threads=2), "one": run}, 15).values()
         name = f"Time of {one[0].summary['nodes']:,} nodes in 2D, two threads over one"
-        yield row(name, ratio(*([run.per_node() for run in runs] for runs in (two, one))), "≤ 1")
+        yield row(name, ratio(*([run.per_node() for run in runs] for runs in (two, one))))
 
 
 def devito() -> Iterator[str]:
