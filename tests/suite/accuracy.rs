@@ -12,6 +12,7 @@ fn the_push_follows_its_series() {
     let sandbox = Sandbox::with_case(&shipped("push-3d"));
     sandbox.run("run case.ron --no-frames").succeeded();
     let found = sandbox.table("output/case/probes.csv");
+    // tests/reference/push_series.py prints this table.
     let exact = Table::parse(&std::fs::read_to_string(project("tests/data/push-3d.csv")).unwrap());
     assert!(relative_error(&found.column("t"), &exact.column("t")) < 1e-6);
     for probe in ["x4.uz", "x8.uz", "x12.uz"] {
@@ -137,6 +138,7 @@ fn the_clamped_square_has_the_stokes_eigenvalue() {
         time: (end: 15, courant: 0.3),
     )"#;
     let square = frequency(text, [0.5, 0.25, 0.0], 7.0).powi(2);
+    // By Galerkin's method for the stream function: tests/reference/eigenvalues.py.
     assert!((square / 52.344691168 - 1.0).abs() < 1e-5, "ω² = {square}");
 }
 
@@ -150,5 +152,6 @@ fn the_quarter_annulus_slips_along_its_curved_walls() {
         time: (end: 60, courant: 0.1),
     )"#;
     let found = frequency(text, [1.5, 0.1, 0.0], 3.3);
+    // The root of a determinant of Bessel functions: tests/reference/eigenvalues.py.
     assert!((found / 3.4147899 - 1.0).abs() < 1e-5, "ω = {found}");
 }

@@ -61,6 +61,7 @@ fn an_elastic_phantom_gives_its_speed() {
 #[test]
 fn a_viscoelastic_phantom_gives_its_phase_speed() {
     let sandbox = simulated(&std::fs::read_to_string(project("cases/qiba-viscoelastic.ron")).unwrap(), "");
+    // The case's own material: G(ω) = 2 kPa + 8 kPa · iωτ / (1 + iωτ), with 1/τ = 6666.7/s.
     let relaxing = Complex64::new(0.0, TAU * 200.0 / 6666.7);
     let ([speed, attenuation], report) = (theory(2e3 + 8e3 * relaxing / (1.0 + relaxing)), analysed(&sandbox, ""));
     assert_near(&at_200_hz(&report)["phase_speed"], speed, 0.05);

@@ -97,6 +97,7 @@ fn one_voxel_between_the_nodes_keeps_its_force() {
     sandbox.write("dot.npy", npy([20; 3], &values));
     let keys = r#"images: {"dot": (file: "dot.npy", spacing: (x: "0.2 mm", y: "0.2 mm", z: "0.2 mm"))},
         sources: [Force(force: (z: "1e9 * dot"))]"#;
+    // 10⁹ N/m³ × (0.2 mm)³.
     assert_close(&sandbox.total_force(&case(QUARTER, keys)), &[0.0, 0.0, 0.008], 1e-12);
     assert_close(
         &sandbox.total_force(&case(QUARTER, &keys.replace("file", "sampling: Nearest, file"))),

@@ -4,7 +4,7 @@ use super::samples::{beam, deck, indices};
 use super::{PULSE, QUARTER, WHOLE, assert_close, case};
 use crate::support::Sandbox;
 
-/// 2 α I / c at 1000 W/cm², for the samples' 0.5 dB/cm/MHz, 4 MHz and 1540 m/s.
+/// 2 α I / c at 1000 W/cm², for the samples' 0.5 dB/cm/MHz, 4 MHz and 1540 m/s. A neper is 20 / ln 10 dB.
 const PEAK: f64 = 2.0 * (0.5 * 4.0 * 100.0 / 8.685_889_638_065_037) * 1e7 / 1540.0;
 const WARP: &str = r#"map: (x: "x + 0.2 mm * sin(pi * x / 4 mm) * sin(pi * z / 8 mm)")"#;
 
@@ -61,6 +61,7 @@ fn a_beam_has_its_radiation_force_on_any_mesh() {
     let overrides = r#"attenuation: "1 dB/cm/MHz", frequency: "6 MHz", sound_speed: "770 m/s""#;
     assert_close(&sandbox.total_force(&intensity(WHOLE, overrides)), &[0.0, 0.0, 6.0 * exact], 1e-12);
     sandbox.write("case.ron", intensity(WHOLE, ""));
+    // This is `exact`, to three digits.
     assert!(sandbox.run("check case.ron").succeeded().stdout.contains("total force  5.38 mN"));
 }
 

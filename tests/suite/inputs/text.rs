@@ -46,6 +46,7 @@ fn dyn_files_and_nrrd_headers_read_the_same_however_they_are_saved() {
         [("nodes.dyn", nodes), ("loads.dyn", loads), ("a.nhdr", header)]
             .into_iter()
             .for_each(|(name, bytes)| sandbox.write(name, bytes));
+        // The sum of the loads, at 10 µN a dyne.
         assert_close(&sandbox.total_force(&point_loads(QUARTER, "")), &[0.0, 0.0, 3.75e-5], 1e-12);
         let force = with_image("a.nhdr", "", r#"sources: [Force(force: (z: "labels"))]"#);
         assert_close(&sandbox.total_force(&force), &[0.0, 0.0, 3.0 * 128e-9], 1e-12);
