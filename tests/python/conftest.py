@@ -7,12 +7,12 @@ from pathlib import Path
 import pytest
 
 PROJECT = Path(__file__).resolve().parents[2]
-PROGRAM = Path(os.environ.get("CARGO_TARGET_DIR", PROJECT / "target")).resolve() / "debug" / "elastofft"
+PROGRAM = Path(os.environ.get("CARGO_TARGET_DIR", PROJECT / "target")).resolve() / "release" / "elastofft"
 
 
 @pytest.fixture
 def elastofft(tmp_path):
-    """Runs the debug build in `tmp_path`, and checks its exit status."""
+    """Runs the release build in `tmp_path`, and checks its exit status."""
 
     def run(*arguments, status=0):
         done = subprocess.run(
