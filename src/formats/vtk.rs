@@ -1,17 +1,13 @@
 //! VTK's XML grids, and the `.pvd` file that lists them in time.
 //!
-//! `vtkio` writes a grid's XML. The arrays follow as raw appended data, streamed from the caller: that
-//! is many times faster than `vtkio`'s base64, and needs no copy of a field.
+//! The arrays follow the XML as raw appended data, streamed from the caller, so no field is copied or encoded.
 
 use crate::error::{Error, Result};
+use bytemuck::Pod;
 use std::fmt::Write as _;
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
-use vtkio::model::{
-    Attribute, Attributes, ByteOrder, CellType, Cells, Coordinates, DataSet, Extent, IOBuffer, Piece,
-    RectilinearGridPiece, StructuredGridPiece, UnstructuredGridPiece, Version, VertexNumbers, Vtk,
-};
 
 /// Where the points are. x varies fastest.
 pub(crate) enum Geometry<'a> {
@@ -33,20 +29,57 @@ pub(crate) struct PointArray<'a> {
     pub fill: Fill<'a>,
 }
 
-impl Geometry<'_> {
-    fn shape(&self) -> [usize; 3] {
-        match self {
-            Self::Rectilinear(axes) => axes.each_ref().map(Vec::len),
-            Self::Structured(shape, _) => *shape,
-        }
+/// A `DataArray`: how the XML describes it, and its bytes in the appended data.
+struct Block<'a> {
+    attributes: String,
+    bytes: usize,
+    fill: Fill<'a>,
+}
+
+impl<'a> Block<'a> {
+    fn new(number_type: &str, name: Option<&str>, components: usize, bytes: usize, fill: Fill<'a>) -> Self {
+        let mut attributes = format!("type=\"{number_type}\"");
+        attributes.extend(name.map(|name| format!(" Name=\"{name}\"")));
+        attributes.extend((components > 1).then(|| format!(" NumberOfComponents=\"{components}\"")));
+        Self { attributes, bytes, fill }
     }
 
-    fn blocks(&self) -> Vec<&[u8]> {
-        match self {
-            Self::Rectilinear(axes) => axes.iter().map(|axis| bytemuck::cast_slice(axis)).collect(),
-            Self::Structured(_, points) => vec![bytemuck::cast_slice(points)],
-        }
+    fn of<T: Pod>(number_type: &str, name: Option<&str>, components: usize, values: &'a [T]) -> Self {
+        let fill = Box::new(|file: &mut dyn Write| file.write_all(bytemuck::cast_slice(values)));
+        Self::new(number_type, name, components, size_of_val(values), fill)
     }
+}
+
+/// An element of a piece that holds arrays, such as `Points`.
+struct Section<'a> {
+    tag: &'static str,
+    attributes: String,
+    blocks: Vec<Block<'a>>,
+}
+
+impl<'a> Section<'a> {
+    fn new(tag: &'static str, blocks: Vec<Block<'a>>) -> Self {
+        Self { tag, attributes: String::new(), blocks }
+    }
+
+    fn points(points: &'a [[f64; 3]]) -> Self {
+        Self::new("Points", vec![Block::of("Float64", Some("Points"), 3, points)])
+    }
+
+    fn point_data(points: usize, arrays: Vec<PointArray<'a>>) -> Self {
+        let attributes = active_arrays(&Vec::from_iter(arrays.iter().map(|array| (array.name, array.components))));
+        let block = |PointArray { name, components, double, fill }| {
+            let (number_type, size) = if double { ("Float64", 8) } else { ("Float32", 4) };
+            Block::new(number_type, Some(name), components, points * components * size, fill)
+        };
+        Self { tag: "PointData", attributes, blocks: arrays.into_iter().map(block).collect() }
+    }
+}
+
+/// The attributes that make the first scalar and the first vector the ones to show, given names and components.
+pub(super) fn active_arrays(arrays: &[(&str, usize)]) -> String {
+    let first = |(role, wanted)| Some(format!(" {role}=\"{}\"", arrays.iter().find(|array| array.1 == wanted)?.0));
+    [("Scalars", 1), ("Vectors", 3)].into_iter().filter_map(first).collect()
 }
 
 pub(crate) fn write_grid(path: &Path, geometry: &Geometry, arrays: Vec<PointArray>) -> Result<()> {
@@ -55,91 +88,75 @@ pub(crate) fn write_grid(path: &Path, geometry: &Geometry, arrays: Vec<PointArra
 
 /// Writes the part of a larger grid that starts at its point `first`.
 pub(crate) fn write_piece(path: &Path, geometry: &Geometry, first: [usize; 3], arrays: Vec<PointArray>) -> Result<()> {
-    let points: usize = geometry.shape().iter().product();
-    let sizes: Vec<usize> =
-        arrays.iter().map(|array| points * array.components * if array.double { 8 } else { 4 }).collect();
-    let all_sizes = sizes.iter().copied().chain(geometry.blocks().into_iter().map(<[u8]>::len));
-    let head = head(geometry, first, &arrays, all_sizes).map_err(|cause| Error::writing(path, cause))?;
-    let write = || {
-        let mut file = BufWriter::with_capacity(1 << 18, File::create(path)?);
-        write!(file, "{head}<AppendedData encoding=\"raw\">_")?;
-        for (array, size) in arrays.into_iter().zip(&sizes) {
-            file.write_all(&(*size as u64).to_ne_bytes())?;
-            (array.fill)(&mut file)?;
+    let (kind, shape, places) = match *geometry {
+        Geometry::Rectilinear(axes) => {
+            let blocks = axes.iter().map(|axis| Block::of("Float64", None, 1, axis)).collect();
+            ("RectilinearGrid", axes.each_ref().map(Vec::len), Section::new("Coordinates", blocks))
         }
-        for block in geometry.blocks() {
-            file.write_all(&(block.len() as u64).to_ne_bytes())?;
-            file.write_all(block)?;
-        }
-        file.write_all(b"\n</AppendedData></VTKFile>\n")?;
-        file.flush()
+        Geometry::Structured(shape, points) => ("StructuredGrid", shape, Section::points(points)),
     };
-    write().map_err(|cause| Error::writing(path, cause))
+    let extent = [0, 1, 2].map(|a| format!("{} {}", first[a], first[a] + shape[a] - 1)).join(" ");
+    let opening = format!("<{kind} WholeExtent=\"{extent}\"><Piece Extent=\"{extent}\">");
+    write_file(path, kind, &opening, vec![Section::point_data(shape.iter().product(), arrays), places])
 }
 
-/// The XML of a grid with empty arrays, each then pointed at its place in the appended data.
-fn head(
-    geometry: &Geometry,
-    first: [usize; 3],
-    arrays: &[PointArray],
-    sizes: impl Iterator<Item = usize>,
-) -> std::result::Result<String, String> {
-    let empty = |double: bool| if double { IOBuffer::F64(Vec::new()) } else { IOBuffer::F32(Vec::new()) };
-    let attribute = |array: &PointArray| match array.components {
-        3 => Attribute::vectors(array.name).with_data(empty(array.double)),
-        count => Attribute::scalars(array.name, count as u32).with_data(empty(array.double)),
-    };
-    let data = Attributes { point: arrays.iter().map(attribute).collect(), cell: Vec::new() };
-    let extent = Extent::Ranges([0, 1, 2].map(|a| first[a] as i32..=(first[a] + geometry.shape()[a]) as i32 - 1));
-    let data = match geometry {
-        Geometry::Rectilinear(_) => {
-            let coords = Coordinates { x: empty(true), y: empty(true), z: empty(true) };
-            let piece = RectilinearGridPiece { extent: extent.clone(), coords, data };
-            DataSet::RectilinearGrid { extent, meta: None, pieces: vec![Piece::Inline(Box::new(piece))] }
-        }
-        Geometry::Structured(..) => {
-            let piece = StructuredGridPiece { extent: extent.clone(), points: empty(true), data };
-            DataSet::StructuredGrid { extent, meta: None, pieces: vec![Piece::Inline(Box::new(piece))] }
-        }
-    };
-    let xml = xml(data)?;
-
-    let unexpected = || "vtkio's XML has an unexpected form".to_owned();
-    let (mut head, mut rest, mut offset) = ("<?xml version=\"1.0\"?>\n".to_owned(), xml.as_str(), 0);
-    for size in sizes {
-        let (before, array) = rest.split_once("format=\"binary\"").ok_or_else(unexpected)?;
-        _ = write!(head, "{before}format=\"appended\" offset=\"{offset}\"/>");
-        rest = array.split_once("</DataArray>").ok_or_else(unexpected)?.1;
-        offset += size_of::<u64>() + size;
-    }
-    Ok(head + rest.strip_suffix("</VTKFile>").ok_or_else(unexpected)?)
-}
-
-fn xml(data: DataSet) -> std::result::Result<String, String> {
-    let version = Version::XML { major: 1, minor: 0 };
-    let vtk = Vtk { version, title: String::new(), byte_order: ByteOrder::native(), file_path: None, data };
-    Ok(vtk.try_into_xml_format(vtkio::xml::Compressor::None, 0).map_err(|cause| cause.to_string())?.to_string())
-}
-
-/// A `.vtu` file of triangles in the plane, with named values at their points. It is small, so it stays in base64.
+/// A `.vtu` file of triangles in the plane, with named values at their points.
 pub(crate) fn write_triangles<'a>(
     path: &Path,
     points: &[[f64; 2]],
     corners: &[[usize; 3]],
     arrays: impl Iterator<Item = (&'a str, &'a [f64])>,
 ) -> Result<()> {
-    let cell_verts = VertexNumbers::XML {
-        connectivity: corners.as_flattened().iter().map(|&index| index as u64).collect(),
-        offsets: (1..=corners.len() as u64).map(|cell| 3 * cell).collect(),
+    const TRIANGLE: u8 = 5;
+    let points: Vec<_> = points.iter().map(|&[x, y]| [x, y, 0.0]).collect();
+    let connectivity: Vec<_> = corners.as_flattened().iter().map(|&index| index as u64).collect();
+    let offsets: Vec<_> = (1..=corners.len() as u64).map(|cell| 3 * cell).collect();
+    let types = vec![TRIANGLE; corners.len()];
+    let cells = vec![
+        Block::of("UInt64", Some("connectivity"), 1, &connectivity),
+        Block::of("UInt64", Some("offsets"), 1, &offsets),
+        Block::of("UInt8", Some("types"), 1, &types),
+    ];
+    let arrays = arrays.map(|(name, values)| PointArray {
+        name,
+        components: 1,
+        double: true,
+        fill: Box::new(|file| file.write_all(bytemuck::cast_slice(values))),
+    });
+    let data = Section::point_data(points.len(), arrays.collect());
+    let opening =
+        format!("<UnstructuredGrid><Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">", points.len(), corners.len());
+    write_file(path, "UnstructuredGrid", &opening, vec![data, Section::points(&points), Section::new("Cells", cells)])
+}
+
+/// Writes a data set of one piece. `opening` has the start tags of both.
+fn write_file(path: &Path, kind: &str, opening: &str, sections: Vec<Section>) -> Result<()> {
+    let order = if cfg!(target_endian = "big") { "BigEndian" } else { "LittleEndian" };
+    let write = || {
+        let mut file = BufWriter::with_capacity(1 << 18, File::create(path)?);
+        writeln!(file, "<?xml version=\"1.0\"?>")?;
+        write!(
+            file,
+            "<VTKFile type=\"{kind}\" version=\"1.0\" byte_order=\"{order}\" header_type=\"UInt64\">{opening}"
+        )?;
+        let mut offset = 0;
+        for Section { tag, attributes, blocks } in &sections {
+            write!(file, "<{tag}{attributes}>")?;
+            for block in blocks {
+                write!(file, "<DataArray {} format=\"appended\" offset=\"{offset}\"/>", block.attributes)?;
+                offset += size_of::<u64>() + block.bytes;
+            }
+            write!(file, "</{tag}>")?;
+        }
+        write!(file, "</Piece></{kind}><AppendedData encoding=\"raw\">_")?;
+        for block in sections.into_iter().flat_map(|section| section.blocks) {
+            file.write_all(&(block.bytes as u64).to_ne_bytes())?;
+            (block.fill)(&mut file)?;
+        }
+        file.write_all(b"\n</AppendedData></VTKFile>\n")?;
+        file.flush()
     };
-    let point = arrays.map(|(name, values)| Attribute::scalars(name, 1).with_data(values.to_vec())).collect();
-    let piece = UnstructuredGridPiece {
-        points: IOBuffer::F64(points.iter().flat_map(|&[x, y]| [x, y, 0.0]).collect()),
-        cells: Cells { cell_verts, types: vec![CellType::Triangle; corners.len()] },
-        data: Attributes { point, cell: Vec::new() },
-    };
-    let text = xml(DataSet::inline(piece)).map_err(|cause| Error::writing(path, cause))?;
-    std::fs::write(path, format!("<?xml version=\"1.0\"?>\n{text}\n")).map_err(|cause| Error::writing(path, cause))
+    write().map_err(|cause| Error::writing(path, cause))
 }
 
 /// The `.pvd` file that lists these times and files.

@@ -1,5 +1,6 @@
 //! `.pvtr` and `.pvts`: the index of a grid whose pieces are files of their own.
 
+use super::vtk::active_arrays;
 use crate::error::{Error, Result};
 use std::fmt::Write;
 use std::ops::Range;
@@ -27,11 +28,7 @@ pub(crate) fn write_index(
     };
     let mut text = format!("<?xml version=\"1.0\"?>\n<VTKFile type=\"{kind}\" version=\"1.0\">\n");
     _ = writeln!(text, "  <{kind} WholeExtent=\"{}\" GhostLevel=\"0\">", extent(&shape.map(|count| 0..count)));
-    text += "    <PPointData";
-    for (role, wanted) in [("Scalars", 1), ("Vectors", 3)] {
-        text.extend(arrays.iter().find(|array| array.1 == wanted).map(|(name, _)| format!(" {role}=\"{name}\"")));
-    }
-    text += ">\n";
+    _ = writeln!(text, "    <PPointData{}>", active_arrays(arrays));
     for (name, components) in arrays {
         _ = writeln!(text, "      <PDataArray type=\"Float32\" Name=\"{name}\" NumberOfComponents=\"{components}\"/>");
     }

@@ -1,15 +1,10 @@
 //! `output.grids` and `output.spectrum`. SciPy and NumPy read the same files in tests/python/test_grids.py.
 
+use crate::npz::array;
 use crate::support::{Sandbox, relative_error};
 use elastofft::ndarray::{Array1, Array3, Array4};
-use ndarray_npy::ReadNpyExt;
 use num_complex::Complex64;
 use std::f64::consts::PI;
-
-pub fn array<T: ReadNpyExt>(sandbox: &Sandbox, file: &str, name: &str) -> T {
-    let mut archive = zip::ZipArchive::new(std::fs::File::open(sandbox.path(file)).unwrap()).unwrap();
-    T::read_npy(archive.by_name(&format!("{name}.npy")).unwrap()).unwrap()
-}
 
 /// uy = sin πx cos(πt + 1) in a periodic strip, with this `output`.
 fn standing_wave(output: &str) -> String {

@@ -1,6 +1,6 @@
 //! Runs that write nothing.
 
-use crate::grids::array;
+use crate::npz::array;
 use crate::support::Sandbox;
 use elastofft::ndarray::{Array1, Array3, Array4, Axis, s};
 use elastofft::{Case, ErrorKind, Simulation, Status};

@@ -10,6 +10,7 @@ mod in_memory;
 mod inputs;
 mod limits;
 mod long_runs;
+mod npz;
 mod output;
 mod ranks;
 mod released_api;

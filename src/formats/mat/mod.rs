@@ -2,6 +2,7 @@
 //!
 //! Only what is asked for is decoded, so a file may also hold cells, objects and sparse matrices.
 
+mod content;
 mod read5;
 mod read73;
 mod write5;
@@ -10,18 +11,10 @@ pub(crate) use write5::{MOST_VARIABLE_BYTES, MatWriter};
 
 use super::binary::{self, Array, Endian, Parsed, unreadable};
 use crate::error::{Error, Result};
+use content::{Content, HEADER};
 use std::path::{Path, PathBuf};
 
-const HEADER: usize = 128;
 const SAVE_AGAIN: &str = "copy the file again, or save it from MATLAB with `save -v7` or `save -v7.3`";
-
-/// What a name stands for.
-enum Content {
-    /// Numbers, logical values, or the codes of characters.
-    Numbers { array: Array, is_text: bool },
-    /// Anything else, as in "a cell array".
-    Other(&'static str),
-}
 
 enum Version {
     Five(read5::Variables),

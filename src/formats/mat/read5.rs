@@ -1,6 +1,6 @@
 //! Level 5 MAT files: tagged elements, of which each variable is one, perhaps compressed by zlib.
 
-use super::{Content, HEADER};
+use super::content::{Content, HEADER};
 use crate::formats::binary::{self, Array, Endian, Parsed, Scalar};
 use flate2::bufread::ZlibDecoder;
 use std::cell::OnceCell;

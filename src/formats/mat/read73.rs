@@ -1,6 +1,6 @@
 //! MAT 7.3 files: HDF5, in which a struct is a group and an array is a data set with its shape reversed.
 
-use super::Content;
+use super::content::Content;
 use crate::formats::binary::{self, Array, Endian, Parsed, Scalar};
 use hdf5_pure::{AttrValue, Dataset, Datatype, DatatypeByteOrder, File, Group};
 

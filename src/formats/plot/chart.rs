@@ -1,6 +1,7 @@
 //! Curves against two axes, with a legend beside them.
 
-use super::{Area, Drawn, FONT, Scale};
+use super::canvas::{Area, Drawn, FONT};
+use super::scale::Scale;
 use plotters::prelude::*;
 
 /// How a [`Series`] is drawn.

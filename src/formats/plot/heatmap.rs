@@ -1,6 +1,7 @@
 //! A field on a rectangle, in colour, with a colour bar.
 
-use super::{Area, Drawn, FONT, Scale};
+use super::canvas::{Area, Drawn, FONT};
+use super::scale::Scale;
 use ndarray::Array2;
 use plotters::prelude::*;
 

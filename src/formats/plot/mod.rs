@@ -1,5 +1,6 @@
 //! Pictures: a grid of line charts and heat maps, saved as PNG. The font is built in.
 
+mod canvas;
 mod chart;
 mod heatmap;
 mod scale;
@@ -9,15 +10,10 @@ pub(crate) use heatmap::{Colours, Heatmap};
 pub(crate) use scale::Scale;
 
 use crate::error::{Error, Result};
-use plotters::coord::Shift;
+use canvas::FONT;
 use plotters::prelude::*;
 use std::path::Path;
 use std::sync::Once;
-
-const FONT: &str = "sans-serif";
-
-type Area<'a> = DrawingArea<BitMapBackend<'a>, Shift>;
-type Drawn = std::result::Result<(), Box<dyn std::error::Error>>;
 
 /// One cell of a [`Figure`].
 pub(crate) enum Panel {

@@ -1,9 +1,9 @@
 //! Ranks give what one process gives, and fail as one.
 
 use crate::inputs::samples::{beam, deck, indices, npy};
+use crate::npz::array;
 use crate::support::{Outcome, Sandbox};
 use elastofft::ndarray::ArrayD;
-use ndarray_npy::ReadNpyExt;
 use num_complex::Complex64;
 use std::process::Command;
 
@@ -122,13 +122,12 @@ fn results(sandbox: &Sandbox, folder: &str) -> Vec<(String, Vec<f64>)> {
             results.extend(table.header.iter().map(|column| (column.clone(), table.column(column))));
         }
     }
-    let file = std::fs::File::open(sandbox.path(&format!("{folder}/g.npz"))).unwrap();
-    let mut archive = zip::ZipArchive::new(file).unwrap();
+    let file = format!("{folder}/g.npz");
     for name in ["ux", "uy", "vx"] {
-        let values = ArrayD::<f64>::read_npy(archive.by_name(&format!("{name}.npy")).unwrap()).unwrap();
+        let values: ArrayD<f64> = array(sandbox, &file, name);
         results.push((name.into(), values.into_iter().collect()));
     }
-    let amplitudes = ArrayD::<Complex64>::read_npy(archive.by_name("uy_harmonic.npy").unwrap()).unwrap();
+    let amplitudes: ArrayD<Complex64> = array(sandbox, &file, "uy_harmonic");
     results.push(("uy_harmonic".into(), amplitudes.iter().flat_map(|value| [value.re, value.im]).collect()));
     let summary = sandbox.json(&format!("{folder}/summary.json"));
     for key in ["stable_step", "penalty_number", "error", "shear_speed", "total_force"] {

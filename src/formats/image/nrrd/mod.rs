@@ -4,7 +4,7 @@
 mod header;
 mod space;
 
-use super::Image;
+use super::volume::{Image, read_data_file};
 use crate::formats::binary::{self, Endian, Parsed, Scalar};
 use crate::formats::text;
 use crate::readable::count;
@@ -41,7 +41,7 @@ pub(super) fn read(path: &Path, bytes: &[u8]) -> Parsed<Image> {
     {
         return Err("its values are spread over several files".into());
     }
-    let detached = data_file.as_deref().map(super::read_data_file).transpose()?;
+    let detached = data_file.as_deref().map(read_data_file).transpose()?;
     let values =
         read_values(&header, detached.as_deref().unwrap_or(attached), count).map_err(|cause| match &data_file {
             Some(file) => format!("at its data file {}, {cause}", file.display()),

@@ -2,7 +2,7 @@
 
 use super::header::Header;
 use crate::formats::binary::Parsed;
-use crate::formats::image::Geometry;
+use crate::formats::image::volume::Geometry;
 use std::str::FromStr;
 
 /// The sizes of the axes in space, and their geometry if the header has one.
