@@ -267,7 +267,7 @@ fn add(simd: Simd, sum: &mut [f64], other: &[f64]) {
 }
 
 #[inline(always)]
-fn add_cells<I: Isa>(isa: I, sum: &mut [f64], other: &[f64]) {
+fn add_cells<I: Isa<Real = f64>>(isa: I, sum: &mut [f64], other: &[f64]) {
     let sum = isa.cells_mut(sum);
     let other = &isa.cells(other)[..sum.len()];
     for i in 0..sum.len() {

@@ -91,7 +91,12 @@ impl Metric {
 }
 
 #[inline(always)]
-fn multiply<I: Isa, const D: usize, const TRANSPOSED: bool>(isa: I, terms: &[f64], from: &[f64], to: &mut [f64]) {
+fn multiply<I: Isa<Real = f64>, const D: usize, const TRANSPOSED: bool>(
+    isa: I,
+    terms: &[f64],
+    from: &[f64],
+    to: &mut [f64],
+) {
     let mut next_line = Upcoming::at(terms, terms.len());
     let (terms, from, to) = (isa.cells(terms), isa.cells(from), isa.cells_mut(to));
     let row = from.len() / D;

@@ -1,28 +1,36 @@
 //! Storage that starts on a cache line, so that no vector straddles two.
 
+use super::Real;
 use std::ops::{Deref, DerefMut};
 
 const LINE_BYTES: usize = 64;
 
 /// A fixed number of aligned values.
 #[derive(Debug, Default)]
-pub(crate) struct Buffer {
-    storage: Vec<f64>,
+pub(crate) struct Buffer<T = f64> {
+    storage: Vec<T>,
     start: usize,
 }
 
-impl Buffer {
+impl<T: Real> Buffer<T> {
     pub fn zeros(len: usize) -> Self {
-        let mut storage = vec![0.0; len + LINE_BYTES / size_of::<f64>()];
-        let start = storage.as_ptr().addr().wrapping_neg() % LINE_BYTES / size_of::<f64>();
+        let mut storage = vec![T::ZERO; len + LINE_BYTES / size_of::<T>()];
+        let start = storage.as_ptr().addr().wrapping_neg() % LINE_BYTES / size_of::<T>();
         storage.truncate(start + len);
         ask_for_huge_pages(&mut storage);
         Self { storage, start }
     }
+
+    /// The nearest values.
+    pub fn rounded(values: &[f64]) -> Self {
+        let mut buffer = Self::zeros(values.len());
+        buffer.iter_mut().zip(values).for_each(|(rounded, &value)| *rounded = T::from_f64(value));
+        buffer
+    }
 }
 
 /// Large fields are walked with long strides, which miss the address cache on every small page.
-fn ask_for_huge_pages(values: &mut [f64]) {
+fn ask_for_huge_pages<T>(values: &mut [T]) {
     const HUGE_PAGE: usize = 2 << 20;
     let skipped = values.as_ptr().addr().wrapping_neg() % HUGE_PAGE;
     let len = size_of_val(values).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
@@ -36,32 +44,32 @@ fn ask_for_huge_pages(values: &mut [f64]) {
     }
 }
 
-impl From<&[f64]> for Buffer {
-    fn from(values: &[f64]) -> Self {
+impl<T: Real> From<&[T]> for Buffer<T> {
+    fn from(values: &[T]) -> Self {
         let mut buffer = Self::zeros(values.len());
         buffer.copy_from_slice(values);
         buffer
     }
 }
 
-impl Clone for Buffer {
+impl<T: Real> Clone for Buffer<T> {
     fn clone(&self) -> Self {
         Self::from(&self[..])
     }
 }
 
-impl Deref for Buffer {
-    type Target = [f64];
+impl<T> Deref for Buffer<T> {
+    type Target = [T];
 
     #[inline(always)]
-    fn deref(&self) -> &[f64] {
+    fn deref(&self) -> &[T] {
         &self.storage[self.start..]
     }
 }
 
-impl DerefMut for Buffer {
+impl<T> DerefMut for Buffer<T> {
     #[inline(always)]
-    fn deref_mut(&mut self) -> &mut [f64] {
+    fn deref_mut(&mut self) -> &mut [T] {
         &mut self.storage[self.start..]
     }
 }

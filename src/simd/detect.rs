@@ -57,6 +57,12 @@ impl Simd {
         }
     }
 
+    /// The lanes of a vector of `T`.
+    #[inline(always)]
+    pub fn lanes<T>(self) -> usize {
+        self.width() * size_of::<f64>() / size_of::<T>()
+    }
+
     /// The `f64` lanes of a vector.
     #[inline(always)]
     pub fn width(self) -> usize {

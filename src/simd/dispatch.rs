@@ -2,13 +2,16 @@
 
 /// Evaluates `$body` with `$isa` bound to the instruction set `$simd`, and compiled for it.
 ///
-/// The features are those that each `fearless_simd` token stands for.
+/// Its lanes are `f64`, unless a type comes first. The features are those that each `fearless_simd` token stands for.
 macro_rules! dispatch {
     ($simd:expr, $isa:ident => $body:expr) => {
+        $crate::simd::dispatch!(f64, $simd, $isa => $body)
+    };
+    ($real:ty, $simd:expr, $isa:ident => $body:expr) => {
         match $simd {
             #[cfg(target_arch = "x86_64")]
             $crate::simd::Simd::Avx512($isa) => $crate::simd::with_features!(
-                $isa: Avx512,
+                $real, $isa: Avx512,
                 "adx,aes,avx512bitalg,avx512bw,avx512cd,avx512dq,avx512f,avx512ifma,avx512vbmi,avx512vbmi2,\
                  avx512vl,avx512vnni,avx512vpopcntdq,bmi1,bmi2,cmpxchg16b,fma,fxsr,gfni,lzcnt,movbe,\
                  pclmulqdq,popcnt,rdrand,rdseed,sha,vaes,vpclmulqdq,xsave,xsavec,xsaveopt,xsaves",
@@ -16,16 +19,17 @@ macro_rules! dispatch {
             ),
             #[cfg(target_arch = "x86_64")]
             $crate::simd::Simd::Avx2($isa) => {
-                $crate::simd::with_features!($isa: Avx2, "avx2,bmi1,bmi2,cmpxchg16b,f16c,fma,fxsr,lzcnt,movbe,popcnt,xsave", $body)
+                $crate::simd::with_features!($real, $isa: Avx2, "avx2,bmi1,bmi2,cmpxchg16b,f16c,fma,fxsr,lzcnt,movbe,popcnt,xsave", $body)
             }
             #[cfg(target_arch = "aarch64")]
-            $crate::simd::Simd::Neon($isa) => $crate::simd::with_features!($isa: Neon, "neon", $body),
+            $crate::simd::Simd::Neon($isa) => $crate::simd::with_features!($real, $isa: Neon, "neon", $body),
             $crate::simd::Simd::Plain($isa) => {
                 // Out of line, or every instruction set would pay for its stack frame.
                 #[inline(never)]
                 fn plain<R>(kernel: impl FnOnce() -> R) -> R {
                     kernel()
                 }
+                let $isa = <<$real as $crate::simd::Real>::Plain as $crate::simd::Isa>::new($isa);
                 plain(
                     #[inline(always)]
                     || $body,
@@ -39,7 +43,7 @@ pub(crate) use dispatch;
 /// `fearless_simd`'s `vectorize`, but within the caller's module. Its own puts every kernel of the
 /// crate into one unit of compilation, which takes minutes on one core after any change.
 macro_rules! with_features {
-    ($token:ident: $kind:ident, $features:literal, $body:expr) => {{
+    ($real:ty, $isa:ident: $kind:ident, $features:literal, $body:expr) => {{
         #[target_feature(enable = $features)]
         fn vectorised<R>(_: fearless_simd::$kind, kernel: impl FnOnce() -> R) -> R {
             kernel()
@@ -50,8 +54,9 @@ macro_rules! with_features {
             // SAFETY: the token exists only if the processor has these features.
             unsafe { vectorised(token, kernel) }
         }
+        let (token, $isa) = ($isa, <<$real as $crate::simd::Real>::$kind as $crate::simd::Isa>::new($isa));
         enter(
-            $token,
+            token,
             #[inline(always)]
             || $body,
         )

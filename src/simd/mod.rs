@@ -1,4 +1,4 @@
-//! Vector instructions, chosen at run time.
+//! Vector instructions, chosen at run time, in single or double precision.
 //!
 //! A kernel is an `#[inline(always)]` function that is generic over [`Isa`]; [`dispatch!`] compiles
 //! it once per instruction set. Whatever it calls must be inlined too, or it loses the instructions:
@@ -14,5 +14,5 @@ pub(crate) use buffer::Buffer;
 pub(crate) use detect::Simd;
 pub(crate) use dispatch::{dispatch, with_constant, with_features};
 pub(crate) use fearless_simd::prelude::{Select, SimdBase, SimdFloat};
-pub(crate) use isa::{Isa, MAX_WIDTH, Vector};
+pub(crate) use isa::{Isa, MAX_WIDTH, Real, Vector};
 pub(crate) use prefetch::{Upcoming, prefetch};

@@ -27,13 +27,13 @@ pub(super) fn products(simd: Simd, mass: &MassLine, force: &[f64], current: &[f6
 }
 
 /// One component's row of M⁻¹, times a scale.
-struct InverseMass<'a, I: Isa> {
+struct InverseMass<'a, I: Isa<Real = f64>> {
     along: &'a [I::Cell],
     inverse_density: Option<&'a [I::Cell]>,
     across: Vector<I>,
 }
 
-impl<'a, I: Isa> InverseMass<'a, I> {
+impl<'a, I: Isa<Real = f64>> InverseMass<'a, I> {
     #[inline(always)]
     fn new(isa: I, mass: &MassLine<'a>, component: usize, row: usize, scale: f64) -> Self {
         Self {
@@ -57,7 +57,14 @@ impl<'a, I: Isa> InverseMass<'a, I> {
 }
 
 #[inline(always)]
-fn combine_kernel<I: Isa>(isa: I, mass: &MassLine, keep: f64, scale: f64, force: &[f64], target: &mut [f64]) {
+fn combine_kernel<I: Isa<Real = f64>>(
+    isa: I,
+    mass: &MassLine,
+    keep: f64,
+    scale: f64,
+    force: &[f64],
+    target: &mut [f64],
+) {
     let (row, force, target) = (mass.along.len() / I::WIDTH, isa.cells(force), isa.cells_mut(target));
     for c in 0..mass.components {
         let inverse = InverseMass::new(isa, mass, c, row, scale);
@@ -69,7 +76,7 @@ fn combine_kernel<I: Isa>(isa: I, mass: &MassLine, keep: f64, scale: f64, force:
 }
 
 #[inline(always)]
-fn advance_kernel<I: Isa>(
+fn advance_kernel<I: Isa<Real = f64>>(
     isa: I,
     mass: &MassLine,
     step: f64,
@@ -95,7 +102,13 @@ fn advance_kernel<I: Isa>(
 }
 
 #[inline(always)]
-fn products_kernel<I: Isa>(isa: I, mass: &MassLine, force: &[f64], current: &[f64], previous: &[f64]) -> [f64; 2] {
+fn products_kernel<I: Isa<Real = f64>>(
+    isa: I,
+    mass: &MassLine,
+    force: &[f64],
+    current: &[f64],
+    previous: &[f64],
+) -> [f64; 2] {
     let (along, row) = (isa.cells(mass.along), mass.along.len() / I::WIDTH);
     let (counted, force) = (&isa.cells(mass.counted)[..row], isa.cells(force));
     let (current, previous) = (&isa.cells(current)[..force.len()], &isa.cells(previous)[..force.len()]);

@@ -27,7 +27,7 @@ pub(crate) fn gradient(layout: &Layout, basis: &Basis, p: Lines, task: Task) {
 
 /// Values at the pressure's z nodes and the displacement's others, indexed [z][component][y][x].
 #[inline(always)]
-fn halfway<I: Isa, const N: usize, const Q: usize, const D: usize>(
+fn halfway<I: Isa<Real = f64>, const N: usize, const Q: usize, const D: usize>(
     isa: I,
     values: &mut [f64],
 ) -> &mut [[[[I::Cell; N]; N]; D]] {
@@ -37,7 +37,7 @@ fn halfway<I: Isa, const N: usize, const Q: usize, const D: usize>(
 
 /// An element has `N` displacement nodes and `Q` pressure nodes along each axis.
 #[inline(always)]
-fn reduce<I: Isa, const N: usize, const Q: usize, const D: usize>(
+fn reduce<I: Isa<Real = f64>, const N: usize, const Q: usize, const D: usize>(
     isa: I,
     layout: &Layout,
     basis: &Basis,
@@ -128,7 +128,7 @@ fn reduce<I: Isa, const N: usize, const Q: usize, const D: usize>(
 
 /// The steps of [`reduce`], transposed and in reverse.
 #[inline(always)]
-fn expand<I: Isa, const N: usize, const Q: usize, const D: usize>(
+fn expand<I: Isa<Real = f64>, const N: usize, const Q: usize, const D: usize>(
     isa: I,
     layout: &Layout,
     basis: &Basis,

@@ -26,7 +26,7 @@ impl Folded {
 
     /// The matrix times `factor`. A derivative is the antisymmetric kind.
     #[inline(always)]
-    pub fn times<I: Isa, const IN: usize, const OUT: usize, const DERIVATIVE: bool>(
+    pub fn times<I: Isa<Real = f64>, const IN: usize, const OUT: usize, const DERIVATIVE: bool>(
         &self,
         factor: Vector<I>,
     ) -> Operator<I, IN, OUT, DERIVATIVE> {
@@ -41,9 +41,11 @@ impl Folded {
 }
 
 /// A [`Folded`] matrix of `OUT` rows and `IN` columns, ready in registers.
-pub(super) struct Operator<I: Isa, const IN: usize, const OUT: usize, const DERIVATIVE: bool>(Folded<Vector<I>>);
+pub(super) struct Operator<I: Isa<Real = f64>, const IN: usize, const OUT: usize, const DERIVATIVE: bool>(
+    Folded<Vector<I>>,
+);
 
-impl<I: Isa, const IN: usize, const OUT: usize, const DERIVATIVE: bool> Operator<I, IN, OUT, DERIVATIVE> {
+impl<I: Isa<Real = f64>, const IN: usize, const OUT: usize, const DERIVATIVE: bool> Operator<I, IN, OUT, DERIVATIVE> {
     #[inline(always)]
     pub fn apply(&self, line: &[Vector<I>; IN]) -> [Vector<I>; OUT] {
         let (mut sums, mut differences) = ([line[IN / 2]; HALF], [line[0]; HALF]);

@@ -26,13 +26,13 @@ type Nodal<T, const N: usize, const D: usize> = [[[[T; D]; N]; N]];
 type Plane<T, const N: usize, const D: usize> = [[[[T; D]; 2]; N]; N];
 
 #[inline(always)]
-fn nodal<I: Isa, const N: usize, const D: usize>(isa: I, values: &mut [f64]) -> &mut Nodal<I::Cell, N, D> {
+fn nodal<I: Isa<Real = f64>, const N: usize, const D: usize>(isa: I, values: &mut [f64]) -> &mut Nodal<I::Cell, N, D> {
     let planes = isa.cells_mut(values).as_chunks_mut().0.as_chunks_mut().0.as_chunks_mut().0;
     &mut planes[..if D == 3 { N } else { 1 }]
 }
 
 #[inline(always)]
-fn plane<I: Isa, const N: usize, const D: usize>(isa: I, values: &mut [f64]) -> &mut Plane<I::Cell, N, D> {
+fn plane<I: Isa<Real = f64>, const N: usize, const D: usize>(isa: I, values: &mut [f64]) -> &mut Plane<I::Cell, N, D> {
     &mut isa.cells_mut(values).as_chunks_mut().0.as_chunks_mut().0.as_chunks_mut().0.as_chunks_mut().0[0]
 }
 
@@ -47,7 +47,7 @@ impl Stiffness<'_> {
     }
 
     #[inline(always)]
-    fn kernel<I: Isa, const N: usize, const D: usize>(&self, isa: I, task: Task) {
+    fn kernel<I: Isa<Real = f64>, const N: usize, const D: usize>(&self, isa: I, task: Task) {
         let Task { pencil, out, scratch, memory, targets } = task;
         let ahead = Ahead::after(self.layout, self.displacement, pencil);
         let (layout, basis) = (self.layout, self.basis);
@@ -146,7 +146,7 @@ impl Stiffness<'_> {
 
     /// The x and y derivatives of the plane whose first window starts `input`.
     #[inline(always)]
-    fn slopes<I: Isa, const N: usize, const D: usize>(
+    fn slopes<I: Isa<Real = f64>, const N: usize, const D: usize>(
         &self,
         isa: I,
         input: &[I::Cell],
@@ -180,7 +180,7 @@ impl Stiffness<'_> {
 
     /// The forces of a plane's x and y fluxes.
     #[inline(always)]
-    fn forces<I: Isa, const N: usize, const D: usize>(
+    fn forces<I: Isa<Real = f64>, const N: usize, const D: usize>(
         &self,
         isa: I,
         plane: &Plane<I::Cell, N, D>,

@@ -27,7 +27,11 @@ pub(super) fn windows<T, const N: usize>(cells: &[T], start: usize, stride: usiz
 
 /// Node `x` of each of these windows. An element's last node is the next one's first.
 #[inline(always)]
-pub(super) fn column<I: Isa, const N: usize>(isa: I, windows: &[&[I::Cell; N]; N], x: usize) -> [Vector<I>; N] {
+pub(super) fn column<I: Isa<Real = f64>, const N: usize>(
+    isa: I,
+    windows: &[&[I::Cell; N]; N],
+    x: usize,
+) -> [Vector<I>; N] {
     let mut line = [isa.zero(); N];
     for i in 0..N {
         line[i] = isa.load(&windows[i][x]);
@@ -42,7 +46,7 @@ pub(super) fn column<I: Isa, const N: usize>(isa: I, windows: &[&[I::Cell; N]; N
 
 /// Every node of a window.
 #[inline(always)]
-pub(super) fn gather<I: Isa, const N: usize>(isa: I, window: &[I::Cell; N]) -> [Vector<I>; N] {
+pub(super) fn gather<I: Isa<Real = f64>, const N: usize>(isa: I, window: &[I::Cell; N]) -> [Vector<I>; N] {
     let mut line = [isa.zero(); N];
     for x in 0..N {
         line[x] = isa.load(&window[x]);
@@ -62,7 +66,7 @@ pub(super) struct Ends {
 ///
 /// Batches come in order. Each leaves its last nodes in the next one's first cell, unshifted.
 #[inline(always)]
-pub(super) fn scatter<I: Isa, const N: usize>(
+pub(super) fn scatter<I: Isa<Real = f64>, const N: usize>(
     isa: I,
     cells: &mut [I::Cell],
     start: usize,
@@ -78,7 +82,7 @@ pub(super) fn scatter<I: Isa, const N: usize>(
 
 /// [`scatter`] for node `x` of `N` windows that start `stride` apart. Node 0 must come last.
 #[inline(always)]
-pub(super) fn scatter_column<I: Isa, const N: usize>(
+pub(super) fn scatter_column<I: Isa<Real = f64>, const N: usize>(
     isa: I,
     cells: &mut [I::Cell],
     stride: usize,
@@ -100,7 +104,13 @@ pub(super) fn scatter_column<I: Isa, const N: usize>(
 
 /// Stores a batch's first nodes, summed with its own last ones and those that the batch before left.
 #[inline(always)]
-fn join<I: Isa, const N: usize>(isa: I, window: &mut [I::Cell; N], ends: Ends, first: Vector<I>, last: Vector<I>) {
+fn join<I: Isa<Real = f64>, const N: usize>(
+    isa: I,
+    window: &mut [I::Cell; N],
+    ends: Ends,
+    first: Vector<I>,
+    last: Vector<I>,
+) {
     let carried = if ends.first { isa.zero() } else { isa.load(&window[0]) };
     window[0] = isa.cell(first + isa.shift_up(carried, last));
     if ends.last {

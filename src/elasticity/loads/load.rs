@@ -109,7 +109,7 @@ fn largest(values: &[f64]) -> f64 {
 }
 
 #[inline(always)]
-fn add_scaled<I: Isa>(isa: I, scale: f64, from: &[f64], to: &mut [f64]) {
+fn add_scaled<I: Isa<Real = f64>>(isa: I, scale: f64, from: &[f64], to: &mut [f64]) {
     let to = isa.cells_mut(to);
     let from = &isa.cells(from)[..to.len()];
     for i in 0..to.len() {

@@ -58,7 +58,7 @@ impl Coefficient {
 
     /// The vectors from number `first` on.
     #[inline(always)]
-    pub fn from<I: Isa>(&self, isa: I, first: usize) -> Vectors<'_, I> {
+    pub fn from<I: Isa<Real = f64>>(&self, isa: I, first: usize) -> Vectors<'_, I> {
         Vectors { cells: &isa.cells(&self.values)[first * self.stride..], stride: self.stride }
     }
 
@@ -94,12 +94,12 @@ impl Coefficient {
 
 /// Successive vectors of a [`Coefficient`].
 #[derive(Clone, Copy)]
-pub(crate) struct Vectors<'a, I: Isa> {
+pub(crate) struct Vectors<'a, I: Isa<Real = f64>> {
     cells: &'a [I::Cell],
     stride: usize,
 }
 
-impl<I: Isa> Vectors<'_, I> {
+impl<I: Isa<Real = f64>> Vectors<'_, I> {
     #[inline(always)]
     pub fn at(self, isa: I, point: usize) -> Vector<I> {
         isa.load(&self.cells[point * self.stride])

@@ -42,7 +42,7 @@ pub(super) fn solve_rows(
 }
 
 #[inline(always)]
-fn eliminate<I: Isa>(
+fn eliminate<I: Isa<Real = f64>>(
     isa: I,
     line: &LinearAxis,
     shifts: &[[f64; 2 * MAX_WIDTH]; 2],
@@ -89,25 +89,25 @@ fn eliminate<I: Isa>(
 }
 
 #[inline(always)]
-fn square<I: Isa>(z: Complexes<I>) -> Vector<I> {
+fn square<I: Isa<Real = f64>>(z: Complexes<I>) -> Vector<I> {
     z.re.mul_add(z.re, z.im * z.im)
 }
 
 /// 1 / `z`, given |`z`|².
 #[inline(always)]
-fn inverse<I: Isa>(isa: I, z: Complexes<I>, square: Vector<I>) -> Complexes<I> {
+fn inverse<I: Isa<Real = f64>>(isa: I, z: Complexes<I>, square: Vector<I>) -> Complexes<I> {
     let scale = isa.splat(1.0) / square;
     Complexes { re: z.re * scale, im: -z.im * scale }
 }
 
 #[inline(always)]
-fn times<I: Isa>(a: Complexes<I>, b: Complexes<I>) -> Complexes<I> {
+fn times<I: Isa<Real = f64>>(a: Complexes<I>, b: Complexes<I>) -> Complexes<I> {
     Complexes { re: a.re.mul_sub(b.re, a.im * b.im), im: a.re.mul_add(b.im, a.im * b.re) }
 }
 
 /// `from` − `a` `b`.
 #[inline(always)]
-fn less_product<I: Isa>(from: Complexes<I>, a: Complexes<I>, b: Complexes<I>) -> Complexes<I> {
+fn less_product<I: Isa<Real = f64>>(from: Complexes<I>, a: Complexes<I>, b: Complexes<I>) -> Complexes<I> {
     let (re, im) = (-a.re, -a.im);
     Complexes { re: re.mul_add(b.re, a.im.mul_add(b.im, from.re)), im: re.mul_add(b.im, im.mul_add(b.re, from.im)) }
 }

@@ -76,7 +76,7 @@ impl DenseAxis {
 }
 
 #[inline(always)]
-fn multiply<I: Isa>(
+fn multiply<I: Isa<Real = f64>>(
     isa: I,
     matrix: &[[f64; TILE]],
     from: &[usize],

@@ -237,7 +237,7 @@ impl FourierAxis {
     }
 
     #[inline(always)]
-    fn analyse<I: Isa, const Q: usize>(&self, isa: I, spectra: &[f64], lines: &mut [f64]) {
+    fn analyse<I: Isa<Real = f64>, const Q: usize>(&self, isa: I, spectra: &[f64], lines: &mut [f64]) {
         let (spectra, lines) = (isa.groups::<Pair<I>>(spectra), isa.groups_mut::<Pair<I>>(lines));
         let weights = self.analysis.as_chunks::<Q>().0;
         let mut first = 0;
@@ -264,7 +264,7 @@ impl FourierAxis {
     }
 
     #[inline(always)]
-    fn synthesise<I: Isa, const Q: usize>(&self, isa: I, lines: &[f64], spectra: &mut [f64]) {
+    fn synthesise<I: Isa<Real = f64>, const Q: usize>(&self, isa: I, lines: &[f64], spectra: &mut [f64]) {
         let (spectra, lines) = (isa.groups_mut::<Pair<I>>(spectra), isa.groups::<Pair<I>>(lines));
         let weights = self.synthesis.as_chunks::<Q>().0;
         let mut first = 0;

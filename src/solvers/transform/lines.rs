@@ -61,7 +61,7 @@ fn batch_to_columns(simd: Simd, batch: &[f64], first: usize, data: &mut ArrayVie
 }
 
 #[inline(always)]
-fn transpose_in<I: Isa>(isa: I, data: &[f64], rows: usize, batch: &mut [f64]) {
+fn transpose_in<I: Isa<Real = f64>>(isa: I, data: &[f64], rows: usize, batch: &mut [f64]) {
     let (width, len) = (I::WIDTH, batch.len() / (2 * I::WIDTH));
     if len < width {
         batch.fill(0.0);
@@ -93,7 +93,7 @@ fn transpose_in<I: Isa>(isa: I, data: &[f64], rows: usize, batch: &mut [f64]) {
 }
 
 #[inline(always)]
-fn transpose_out<I: Isa>(isa: I, batch: &[f64], rows: usize, data: &mut [f64]) {
+fn transpose_out<I: Isa<Real = f64>>(isa: I, batch: &[f64], rows: usize, data: &mut [f64]) {
     let (width, len) = (I::WIDTH, batch.len() / (2 * I::WIDTH));
     if len < width {
         for at in 0..rows * len {
@@ -122,7 +122,7 @@ fn transpose_out<I: Isa>(isa: I, batch: &[f64], rows: usize, data: &mut [f64]) {
 }
 
 #[inline(always)]
-fn copy_in<I: Isa>(isa: I, data: &ArrayViewMut2<f64>, first: usize, batch: &mut [f64]) {
+fn copy_in<I: Isa<Real = f64>>(isa: I, data: &ArrayViewMut2<f64>, first: usize, batch: &mut [f64]) {
     let width = I::WIDTH;
     for (i, entry) in batch.chunks_exact_mut(2 * width).enumerate() {
         let row = &data.row(i).to_slice().expect("rows are contiguous")[first..];
@@ -139,7 +139,7 @@ fn copy_in<I: Isa>(isa: I, data: &ArrayViewMut2<f64>, first: usize, batch: &mut 
 }
 
 #[inline(always)]
-fn copy_out<I: Isa>(isa: I, batch: &[f64], first: usize, data: &mut ArrayViewMut2<f64>) {
+fn copy_out<I: Isa<Real = f64>>(isa: I, batch: &[f64], first: usize, data: &mut ArrayViewMut2<f64>) {
     let width = I::WIDTH;
     for (i, entry) in batch.chunks_exact(2 * width).enumerate() {
         let row = &mut data.row_mut(i).into_slice().expect("rows are contiguous")[first..];
@@ -154,7 +154,7 @@ fn copy_out<I: Isa>(isa: I, batch: &[f64], first: usize, data: &mut ArrayViewMut
 
 /// Copies fewer than two vectors' worth, in pieces of fixed size rather than by a call.
 #[inline(always)]
-fn copy_few<I: Isa>(_: I, from: &[f64], to: &mut [f64]) {
+fn copy_few<I: Isa<Real = f64>>(_: I, from: &[f64], to: &mut [f64]) {
     let mut at = 0;
     for piece in [8, 4, 2, 1] {
         if piece <= I::WIDTH && from.len() & piece != 0 {

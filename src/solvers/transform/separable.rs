@@ -176,7 +176,7 @@ impl Separable {
 }
 
 #[inline(always)]
-fn divide<I: Isa>(isa: I, shift: f64, across: &[f64], along: &[f64], batch: &mut [f64]) {
+fn divide<I: Isa<Real = f64>>(isa: I, shift: f64, across: &[f64], along: &[f64], batch: &mut [f64]) {
     let across = [isa.read(across) + shift, isa.read(&across[I::WIDTH..]) + shift];
     let batch = &mut isa.groups_mut::<Pair<I>>(batch)[..along.len()];
     for mode in 0..along.len() {
@@ -189,7 +189,7 @@ fn divide<I: Isa>(isa: I, shift: f64, across: &[f64], along: &[f64], batch: &mut
 }
 
 #[inline(always)]
-fn divide_complex<I: Isa>(isa: I, shift: Complex64, across: &[f64], along: &[f64], [re, im]: Split) {
+fn divide_complex<I: Isa<Real = f64>>(isa: I, shift: Complex64, across: &[f64], along: &[f64], [re, im]: Split) {
     let across = [isa.read(across) + shift.re, isa.read(&across[I::WIDTH..]) + shift.re];
     let (re, im) = (isa.groups_mut::<Pair<I>>(re), isa.groups_mut::<Pair<I>>(im));
     for mode in 0..along.len() {

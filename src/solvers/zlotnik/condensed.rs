@@ -128,7 +128,7 @@ impl CondensedLine {
 
     /// Whether every pivot is positive at λ = 0, and so at every λ.
     #[inline(always)]
-    fn is_positive<I: Isa>(&self, isa: I) -> bool {
+    fn is_positive<I: Isa<Real = f64>>(&self, isa: I) -> bool {
         let mut sum = 0.0;
         for element in 0..self.hats.len() {
             let (link, sums) = self.condense(isa, element, isa.zero(), &mut [[isa.zero(); 3]; 8][..self.order - 1]);
@@ -175,7 +175,7 @@ impl CondensedLine {
     ///
     /// `responses` gets each eigenfunction's answer to its own unit load, and minus its answers to the two hats.
     #[inline(always)]
-    fn condense<I: Isa>(
+    fn condense<I: Isa<Real = f64>>(
         &self,
         isa: I,
         element: usize,
@@ -197,7 +197,7 @@ impl CondensedLine {
     }
 
     #[inline(always)]
-    fn eliminate<I: Isa, const INNER: usize>(
+    fn eliminate<I: Isa<Real = f64>, const INNER: usize>(
         &self,
         isa: I,
         lambdas: &[f64],
@@ -267,7 +267,7 @@ impl CondensedLine {
 }
 
 #[inline(always)]
-fn at<I: Isa>([constant, slope]: Linear, lambda: Vector<I>) -> Vector<I> {
+fn at<I: Isa<Real = f64>>([constant, slope]: Linear, lambda: Vector<I>) -> Vector<I> {
     lambda.mul_add(slope, constant)
 }
 

@@ -106,7 +106,7 @@ fn element_mass(axis: &Axis) -> Array2<f64> {
 }
 
 #[inline(always)]
-fn multiply_by_mass<I: Isa>(isa: I, mass: &Array2<f64>, batch: &mut [f64]) {
+fn multiply_by_mass<I: Isa<Real = f64>>(isa: I, mass: &Array2<f64>, batch: &mut [f64]) {
     let (batch, order) = (isa.groups_mut::<Pair<I>>(batch), mass.nrows() - 1);
     for half in 0..2 {
         let mut values = [isa.zero(); Axis::MAX_ORDER + 1];

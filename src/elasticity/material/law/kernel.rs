@@ -31,7 +31,7 @@ impl Law {
     }
 
     #[inline(always)]
-    fn kernel<I: Isa, const D: usize, const MAPPED: bool, const TISSUE: bool>(
+    fn kernel<I: Isa<Real = f64>, const D: usize, const MAPPED: bool, const TISSUE: bool>(
         &self,
         isa: I,
         site: &Site,
@@ -100,7 +100,7 @@ impl Law {
 
     /// Adds the stresses beyond 2μe. `strain` is 2e, and `at` numbers the point in a [`Coefficient`].
     #[inline(always)]
-    fn add_tissue<I: Isa, const D: usize>(
+    fn add_tissue<I: Isa<Real = f64>, const D: usize>(
         &self,
         isa: I,
         at: usize,
@@ -143,6 +143,6 @@ impl Law {
 }
 
 #[inline(always)]
-fn value<I: Isa>(isa: I, coefficient: &Coefficient, at: usize) -> Vector<I> {
+fn value<I: Isa<Real = f64>>(isa: I, coefficient: &Coefficient, at: usize) -> Vector<I> {
     coefficient.from(isa, at).at(isa, 0)
 }

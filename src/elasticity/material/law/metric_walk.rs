@@ -5,7 +5,7 @@ use crate::simd::{Isa, Vector, prefetch};
 use crate::storage::Layout;
 
 /// Reads the metric terms of a plane's points in order, from the nodes that elements share.
-pub(super) struct MetricWalk<'a, I: Isa> {
+pub(super) struct MetricWalk<'a, I: Isa<Real = f64>> {
     cells: &'a [I::Cell],
     row: usize,
     order: usize,
@@ -13,7 +13,7 @@ pub(super) struct MetricWalk<'a, I: Isa> {
     line: usize,
 }
 
-impl<'a, I: Isa> MetricWalk<'a, I> {
+impl<'a, I: Isa<Real = f64>> MetricWalk<'a, I> {
     #[inline(always)]
     pub fn new(isa: I, metric: Option<(&'a [f64], &Layout)>) -> Self {
         let (cells, row, order) = match metric {
@@ -43,7 +43,7 @@ impl<'a, I: Isa> MetricWalk<'a, I> {
         let first = self.line + component * self.row;
         let value = isa.load(&self.cells[first + self.x]);
         // The same node of the next batch.
-        prefetch(bytemuck::cast_slice(self.cells), (first + self.x + self.order) * I::WIDTH);
+        prefetch(self.cells, first + self.x + self.order);
         if self.x < self.order { value } else { isa.shift_down(isa.load(&self.cells[first]), value) }
     }
 }

@@ -22,7 +22,7 @@ pub(super) const fn independent(dimension: usize) -> usize {
 
 /// σ += 2 μₖ q. The memory holds decay · q − gain · e, which is all that the next step needs.
 #[inline(always)]
-pub(super) fn prony<I: Isa, const D: usize>(
+pub(super) fn prony<I: Isa<Real = f64>, const D: usize>(
     isa: I,
     [modulus, decay, gain]: [Vector<I>; 3],
     history: History,
@@ -41,7 +41,7 @@ pub(super) fn prony<I: Isa, const D: usize>(
 
 /// σ += 2 η e′, with e′ = (3eⁿ − 4eⁿ⁻¹ + eⁿ⁻²) / 2Δt.
 #[inline(always)]
-pub(super) fn kelvin_voigt<I: Isa, const D: usize>(
+pub(super) fn kelvin_voigt<I: Isa<Real = f64>, const D: usize>(
     isa: I,
     viscosity: Vector<I>,
     strain: &Tensor<I, D>,
@@ -58,7 +58,7 @@ pub(super) fn kelvin_voigt<I: Isa, const D: usize>(
 
 /// σ += the deviator of `shear` (e a⊗a + a⊗a e) + `stretch` (a · e a) a⊗a, in the upper triangle.
 #[inline(always)]
-pub(super) fn fibre<I: Isa, const D: usize>(
+pub(super) fn fibre<I: Isa<Real = f64>, const D: usize>(
     direction: &[Vector<I>; D],
     shear: Vector<I>,
     stretch: Vector<I>,
@@ -85,7 +85,7 @@ pub(super) fn fibre<I: Isa, const D: usize>(
 
 /// 2e = ∇y + ∇yᵀ − ⅔ (div y) I. In plane strain the 3 stays a 3.
 #[inline(always)]
-pub(super) fn deviatoric_strain<I: Isa, const D: usize>(gradient: Tensor<I, D>) -> Tensor<I, D> {
+pub(super) fn deviatoric_strain<I: Isa<Real = f64>, const D: usize>(gradient: Tensor<I, D>) -> Tensor<I, D> {
     let mut divergence = gradient[0][0];
     for b in 1..D {
         divergence += gradient[b][b];

@@ -7,7 +7,7 @@ use std::f64::consts::FRAC_1_SQRT_2;
 
 /// `roots` are the powers of exp(−2πi / R).
 #[inline(always)]
-pub(super) fn butterfly<I: Isa, const R: usize>(isa: I, x: &mut [Complexes<I>; R], roots: &[Complex64; R]) {
+pub(super) fn butterfly<I: Isa<Real = f64>, const R: usize>(isa: I, x: &mut [Complexes<I>; R], roots: &[Complex64; R]) {
     let x = x.as_mut_slice();
     match R {
         2 => (x[0], x[1]) = (x[0] + x[1], x[0] - x[1]),
@@ -28,13 +28,13 @@ pub(super) fn butterfly<I: Isa, const R: usize>(isa: I, x: &mut [Complexes<I>; R
 }
 
 #[inline(always)]
-fn four<I: Isa>([a, b, c, d]: [Complexes<I>; 4]) -> [Complexes<I>; 4] {
+fn four<I: Isa<Real = f64>>([a, b, c, d]: [Complexes<I>; 4]) -> [Complexes<I>; 4] {
     [(a + c) + (b + d), (a - c).sub_i(b - d), (a + c) - (b + d), (a - c).add_i(b - d)]
 }
 
 /// Inputs q and R − q meet the same cosine and opposite sines. The R-th roots of unity are every `stride`-th of `roots`.
 #[inline(always)]
-fn odd<I: Isa, const R: usize>(isa: I, x: &mut [Complexes<I>], roots: &[Complex64], stride: usize) {
+fn odd<I: Isa<Real = f64>, const R: usize>(isa: I, x: &mut [Complexes<I>], roots: &[Complex64], stride: usize) {
     let mut folded = [Complexes::zero(isa); R];
     let first = x[0];
     for q in 1..R / 2 + 1 {
@@ -55,7 +55,7 @@ fn odd<I: Isa, const R: usize>(isa: I, x: &mut [Complexes<I>], roots: &[Complex6
 
 /// Good and Thomas's split of 2H for an odd H, which needs no twiddles.
 #[inline(always)]
-fn twice_odd<I: Isa, const H: usize>(isa: I, x: &mut [Complexes<I>], roots: &[Complex64]) {
+fn twice_odd<I: Isa<Real = f64>, const H: usize>(isa: I, x: &mut [Complexes<I>], roots: &[Complex64]) {
     let (mut sums, mut differences) = ([Complexes::zero(isa); H], [Complexes::zero(isa); H]);
     for q in 0..H {
         let (near, far) = (x[2 * q], x[(2 * q + H) % (2 * H)]);

@@ -9,12 +9,12 @@ pub(crate) type Pair<I> = [<I as Isa>::Cell; 2];
 
 /// One complex number from each line of a batch.
 #[derive(Clone, Copy)]
-pub(crate) struct Complexes<I: Isa> {
+pub(crate) struct Complexes<I: Isa<Real = f64>> {
     pub re: Vector<I>,
     pub im: Vector<I>,
 }
 
-impl<I: Isa> Complexes<I> {
+impl<I: Isa<Real = f64>> Complexes<I> {
     #[inline(always)]
     pub fn zero(isa: I) -> Self {
         Self { re: isa.zero(), im: isa.zero() }
@@ -62,7 +62,7 @@ impl<I: Isa> Complexes<I> {
     }
 }
 
-impl<I: Isa> Add for Complexes<I> {
+impl<I: Isa<Real = f64>> Add for Complexes<I> {
     type Output = Self;
 
     #[inline(always)]
@@ -71,7 +71,7 @@ impl<I: Isa> Add for Complexes<I> {
     }
 }
 
-impl<I: Isa> Sub for Complexes<I> {
+impl<I: Isa<Real = f64>> Sub for Complexes<I> {
     type Output = Self;
 
     #[inline(always)]

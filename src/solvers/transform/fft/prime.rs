@@ -94,7 +94,7 @@ impl PrimePass {
 }
 
 #[inline(always)]
-fn direct<I: Isa>(isa: I, roots: &[[Complex64; TILE]], run: &mut [f64], scratch: &mut [f64]) {
+fn direct<I: Isa<Real = f64>>(isa: I, roots: &[[Complex64; TILE]], run: &mut [f64], scratch: &mut [f64]) {
     let run = isa.groups_mut::<Pair<I>>(run);
     let (len, half) = (run.len(), run.len() / 2);
     let folded = &mut isa.groups_mut::<[Pair<I>; 2]>(scratch)[..half];
@@ -128,7 +128,7 @@ fn direct<I: Isa>(isa: I, roots: &[[Complex64; TILE]], run: &mut [f64], scratch:
 
 /// Multiplies the transformed run by the kernel's spectrum, and finishes X[0].
 #[inline(always)]
-fn multiply<I: Isa>(isa: I, spectrum: &[Complex64], slots: &[usize], run: &mut [f64], product: &mut [f64]) {
+fn multiply<I: Isa<Real = f64>>(isa: I, spectrum: &[Complex64], slots: &[usize], run: &mut [f64], product: &mut [f64]) {
     let (run, product) = (isa.groups_mut::<Pair<I>>(run), isa.groups_mut::<Pair<I>>(product));
     let (first, sum) = (Complexes::load(isa, &run[0]), Complexes::load(isa, &run[1]));
     run[0] = (first + sum).pair(isa);
@@ -139,7 +139,7 @@ fn multiply<I: Isa>(isa: I, spectrum: &[Complex64], slots: &[usize], run: &mut [
 }
 
 #[inline(always)]
-fn permute<I: Isa>(isa: I, powers: &[usize], product: &[f64], run: &mut [f64]) {
+fn permute<I: Isa<Real = f64>>(isa: I, powers: &[usize], product: &[f64], run: &mut [f64]) {
     let (run, product) = (isa.groups_mut::<Pair<I>>(run), isa.groups::<Pair<I>>(product));
     for m in 0..powers.len() {
         run[powers[m]] = product[m];

@@ -90,7 +90,7 @@ impl Pass {
     }
 
     #[inline(always)]
-    fn in_place<I: Isa, const R: usize>(&self, isa: I, data: &mut [f64]) {
+    fn in_place<I: Isa<Real = f64>, const R: usize>(&self, isa: I, data: &mut [f64]) {
         let (span, roots) = (self.span, self.roots.as_chunks::<R>().0[0]);
         let mut rest = isa.groups_mut::<Pair<I>>(data);
         while let Some((block, tail)) = rest.split_at_mut_checked(R * span) {
@@ -105,7 +105,7 @@ impl Pass {
     }
 
     #[inline(always)]
-    fn gathering<I: Isa, const R: usize>(&self, isa: I, taps: &[Tap], lines: &[f64], data: &mut [f64]) {
+    fn gathering<I: Isa<Real = f64>, const R: usize>(&self, isa: I, taps: &[Tap], lines: &[f64], data: &mut [f64]) {
         let (taps, roots) = (taps.as_chunks::<R>().0, self.roots.as_chunks::<R>().0[0]);
         let (lines, blocks) = (isa.groups(lines), isa.groups_mut::<Pair<I>>(data).as_chunks_mut::<R>().0);
         let mut x = [Complexes::zero(isa); R];
@@ -121,7 +121,7 @@ impl Pass {
     }
 
     #[inline(always)]
-    fn scattering<I: Isa, const R: usize>(&self, isa: I, taps: &[Tap], data: &[f64], lines: &mut [f64]) {
+    fn scattering<I: Isa<Real = f64>, const R: usize>(&self, isa: I, taps: &[Tap], data: &[f64], lines: &mut [f64]) {
         let (span, roots) = (self.span, self.roots.as_chunks::<R>().0[0]);
         let (block, lines) = (isa.groups(data), isa.groups_mut(lines));
         for j in 0..span {
@@ -134,7 +134,7 @@ impl Pass {
 
     /// Outputs `j`, `j` + span and so on of a block.
     #[inline(always)]
-    fn join<I: Isa, const R: usize>(
+    fn join<I: Isa<Real = f64>, const R: usize>(
         &self,
         isa: I,
         block: &[Pair<I>],

@@ -15,12 +15,12 @@ impl Tap {
     pub const NONE: Self = Self { index: usize::MAX, weight: 0.0 };
 
     #[inline(always)]
-    pub(super) fn read<I: Isa>(self, isa: I, lines: &[Pair<I>]) -> Complexes<I> {
+    pub(super) fn read<I: Isa<Real = f64>>(self, isa: I, lines: &[Pair<I>]) -> Complexes<I> {
         Complexes::load(isa, &lines[self.index]).scale(self.weight)
     }
 
     #[inline(always)]
-    pub(super) fn write<I: Isa>(self, isa: I, value: Complexes<I>, lines: &mut [Pair<I>]) {
+    pub(super) fn write<I: Isa<Real = f64>>(self, isa: I, value: Complexes<I>, lines: &mut [Pair<I>]) {
         if let Some(entry) = lines.get_mut(self.index) {
             *entry = value.scale(self.weight).pair(isa);
         }
