@@ -1,6 +1,7 @@
 //! The all-to-all that takes a matrix from whole rows on each rank to whole columns, and back.
 
 use super::{Comm, Ranks};
+use bytemuck::Pod;
 use rayon::prelude::*;
 use std::ops::Range;
 
@@ -42,9 +43,9 @@ impl Transpose {
     }
 
     /// Fills `by_columns` from every rank's `by_rows`.
-    pub fn forward(&self, comm: &Comm, by_rows: &[f64], by_columns: &mut [f64], parcel: &mut [f64]) {
+    pub fn forward<T: Pod + Send + Sync>(&self, comm: &Comm, by_rows: &[T], by_columns: &mut [T], parcel: &mut [T]) {
         let (me, width) = (self.ranks.rank(), self.width());
-        let pack = |rank: usize, by_rows: &[f64], parcel: &mut [f64]| {
+        let pack = |rank: usize, by_rows: &[T], parcel: &mut [T]| {
             let columns = self.columns[rank].clone();
             let rows = parcel.par_chunks_mut(columns.len().max(1)).zip(by_rows.par_chunks(width));
             rows.with_min_len(self.least_rows(rank)).for_each(|(to, row)| to.copy_from_slice(&row[columns.clone()]));
@@ -67,9 +68,9 @@ impl Transpose {
     }
 
     /// Fills `by_rows` from every rank's `by_columns`.
-    pub fn backward(&self, comm: &Comm, by_columns: &[f64], by_rows: &mut [f64], parcel: &mut [f64]) {
+    pub fn backward<T: Pod + Send + Sync>(&self, comm: &Comm, by_columns: &[T], by_rows: &mut [T], parcel: &mut [T]) {
         let (me, width) = (self.ranks.rank(), self.width());
-        let unpack = |rank: usize, parcel: &[f64], by_rows: &mut [f64]| {
+        let unpack = |rank: usize, parcel: &[T], by_rows: &mut [T]| {
             let columns = self.columns[rank].clone();
             let rows = parcel.par_chunks(columns.len().max(1)).zip(by_rows.par_chunks_mut(width));
             rows.with_min_len(self.least_rows(rank)).for_each(|(from, row)| row[columns.clone()].copy_from_slice(from));

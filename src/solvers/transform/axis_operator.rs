@@ -6,7 +6,7 @@ use super::boundary::Boundary;
 use super::dense_axis::DenseAxis;
 use super::fourier_axis::FourierAxis;
 use crate::error::Result;
-use crate::simd::Simd;
+use crate::simd::{Real, Simd};
 use faer::Mat;
 
 /// The stiffness K and the mass M of an axis. Node i is entry `positions[i]` of a line of `len` entries.
@@ -33,7 +33,7 @@ impl AxisOperator {
     }
 
     /// The transform to the axis's eigenvectors.
-    pub(super) fn into_transform(self, simd: Simd) -> Result<AxisTransform> {
+    pub(super) fn into_transform<T: Real>(self, simd: Simd) -> Result<AxisTransform<T>> {
         Ok(match self.matrices {
             AxisMatrices::Uniform { order, size, periodic } => {
                 let ends = [if periodic { Boundary::Periodic } else { Boundary::Neumann }; 2];

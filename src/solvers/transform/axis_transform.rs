@@ -2,20 +2,21 @@
 
 use super::dense_axis::DenseAxis;
 use super::fourier_axis::FourierAxis;
+use crate::simd::Real;
 
 /// Takes a batch of lines to an axis's modes, and back.
-pub(crate) enum AxisTransform {
-    Fourier(Box<FourierAxis>),
-    Dense(DenseAxis),
+pub(crate) enum AxisTransform<T> {
+    Fourier(Box<FourierAxis<T>>),
+    Dense(DenseAxis<T>),
 }
 
-impl From<FourierAxis> for AxisTransform {
-    fn from(axis: FourierAxis) -> Self {
+impl<T> From<FourierAxis<T>> for AxisTransform<T> {
+    fn from(axis: FourierAxis<T>) -> Self {
         Self::Fourier(Box::new(axis))
     }
 }
 
-impl AxisTransform {
+impl<T: Real> AxisTransform<T> {
     /// The eigenvalue of each mode.
     pub fn eigenvalues(&self) -> &[f64] {
         match self {
@@ -32,7 +33,7 @@ impl AxisTransform {
     }
 
     /// Replaces the weak loads f by Vᵀ f, followed by zeros.
-    pub fn forward(&self, lines: &mut [f64], scratch: &mut [f64]) {
+    pub fn forward(&self, lines: &mut [T], scratch: &mut [T]) {
         match self {
             Self::Fourier(axis) => axis.forward(lines, scratch),
             Self::Dense(axis) => axis.forward(lines, scratch),
@@ -40,7 +41,7 @@ impl AxisTransform {
     }
 
     /// Replaces the coefficients c by the nodal values V c.
-    pub fn backward(&self, lines: &mut [f64], scratch: &mut [f64]) {
+    pub fn backward(&self, lines: &mut [T], scratch: &mut [T]) {
         match self {
             Self::Fourier(axis) => axis.backward(lines, scratch),
             Self::Dense(axis) => axis.backward(lines, scratch),

@@ -4,7 +4,7 @@
 
 use super::fft::{Complexes, Pair};
 use crate::error::{Error, Result};
-use crate::simd::{Isa, Simd, dispatch};
+use crate::simd::{Isa, Real, Simd, dispatch};
 use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
 use faer::{Mat, Par, Side};
 
@@ -12,17 +12,17 @@ use faer::{Mat, Par, Side};
 const TILE: usize = 6;
 
 /// Takes a batch of lines to the coefficients of the eigenvectors of K v = λ M v, and back.
-pub(crate) struct DenseAxis {
+pub(crate) struct DenseAxis<T> {
     simd: Simd,
     positions: Vec<usize>,
     modes: Vec<usize>,
     /// Vᵀ and V, in tiles of rows.
-    analysis: Vec<[f64; TILE]>,
-    synthesis: Vec<[f64; TILE]>,
+    analysis: Vec<[T; TILE]>,
+    synthesis: Vec<[T; TILE]>,
     eigenvalues: Vec<f64>,
 }
 
-impl DenseAxis {
+impl<T: Real> DenseAxis<T> {
     /// Node i is entry `positions[i]` of a line. If `singular`, K has one null vector.
     pub fn new(
         simd: Simd,
@@ -44,7 +44,7 @@ impl DenseAxis {
         let eigenvalues = (0..n).map(|i| if singular && i == 0 { 0.0 } else { eigen.S()[i] }).collect();
         let tiles = |matrix: faer::MatRef<f64>| {
             let tile = |first: usize, j: usize| {
-                std::array::from_fn(|t| if first + t < n { matrix[(first + t, j)] } else { 0.0 })
+                std::array::from_fn(|t| if first + t < n { T::from_f64(matrix[(first + t, j)]) } else { T::ZERO })
             };
             (0..n).step_by(TILE).flat_map(|first| (0..n).map(move |j| tile(first, j))).collect()
         };
@@ -57,39 +57,39 @@ impl DenseAxis {
     }
 
     pub fn scratch_len(&self) -> usize {
-        self.modes.len() * 2 * self.simd.width()
+        self.modes.len() * 2 * self.simd.lanes::<T>()
     }
 
     /// Replaces the weak loads f by Vᵀ f, followed by zeros.
-    pub fn forward(&self, lines: &mut [f64], scratch: &mut [f64]) {
+    pub fn forward(&self, lines: &mut [T], scratch: &mut [T]) {
         self.apply(&self.analysis, &self.positions, &self.modes, lines, scratch);
     }
 
     /// Replaces the coefficients c by the nodal values V c.
-    pub fn backward(&self, lines: &mut [f64], scratch: &mut [f64]) {
+    pub fn backward(&self, lines: &mut [T], scratch: &mut [T]) {
         self.apply(&self.synthesis, &self.modes, &self.positions, lines, scratch);
     }
 
-    fn apply(&self, matrix: &[[f64; TILE]], from: &[usize], to: &[usize], lines: &mut [f64], scratch: &mut [f64]) {
-        dispatch!(self.simd, isa => multiply(isa, matrix, from, to, lines, scratch));
+    fn apply(&self, matrix: &[[T; TILE]], from: &[usize], to: &[usize], lines: &mut [T], scratch: &mut [T]) {
+        dispatch!(T, self.simd, isa => multiply(isa, matrix, from, to, lines, scratch));
     }
 }
 
 #[inline(always)]
-fn multiply<I: Isa<Real = f64>>(
+fn multiply<T: Real, I: Isa<Real = T>>(
     isa: I,
-    matrix: &[[f64; TILE]],
+    matrix: &[[T; TILE]],
     from: &[usize],
     to: &[usize],
-    lines: &mut [f64],
-    scratch: &mut [f64],
+    lines: &mut [T],
+    scratch: &mut [T],
 ) {
     let n = from.len();
     let inputs = &mut isa.groups_mut::<Pair<I>>(scratch)[..n];
     for j in 0..n {
         inputs[j] = isa.groups::<Pair<I>>(lines)[from[j]];
     }
-    lines.fill(0.0);
+    lines.fill(T::ZERO);
     let outputs = isa.groups_mut::<Pair<I>>(lines);
     for tile in 0..n.div_ceil(TILE) {
         let rows = &matrix[tile * n..][..n];

@@ -15,7 +15,7 @@
 use super::bloch::{self, Parity, ReferenceElement};
 use super::boundary::Boundary;
 use super::fft::{BatchFft, Complexes, Pair, Tap, root_of_unity};
-use crate::simd::{Isa, Simd, dispatch, with_constant};
+use crate::simd::{Isa, Real, Simd, dispatch, with_constant};
 
 /// The modes of one frequency k.
 struct FrequencyBlock {
@@ -35,10 +35,10 @@ struct Places {
 }
 
 /// Takes a batch of lines to the coefficients of the axis's orthonormal eigenvectors V, and back.
-pub(crate) struct FourierAxis {
+pub(crate) struct FourierAxis<T = f64> {
     simd: Simd,
     /// For any sequence but the last, and for the last.
-    ffts: [BatchFft; 2],
+    ffts: [BatchFft<T>; 2],
     /// The elements of the periodic extension.
     period: usize,
     sequences: usize,
@@ -47,19 +47,19 @@ pub(crate) struct FourierAxis {
     /// The two copies of a periodic line's end node.
     joined: Option<[usize; 2]>,
     /// By sequence: where each input comes from, and where each output goes.
-    gather: Vec<Tap>,
-    scatter: Vec<Tap>,
+    gather: Vec<Tap<T>>,
+    scatter: Vec<Tap<T>>,
     /// The inputs of the backward transforms that start at zero, and the entries of a line that end there.
     zero_slots: Vec<usize>,
     zero_entries: Vec<usize>,
     blocks: Vec<FrequencyBlock>,
     /// By mode and sequence: the weights of the cosine and sine sums.
-    analysis: Vec<[f64; 2]>,
-    synthesis: Vec<[f64; 2]>,
+    analysis: Vec<[T; 2]>,
+    synthesis: Vec<[T; 2]>,
     eigenvalues: Vec<f64>,
 }
 
-impl FourierAxis {
+impl<T: Real> FourierAxis<T> {
     /// Plans for elements of length `size`. Node i is entry `positions[i]` of a line of `len` entries.
     pub fn new(
         simd: Simd,
@@ -108,7 +108,7 @@ impl FourierAxis {
     }
 
     /// The transform of sequence `j`, and the elements from one of its entries to the next.
-    fn sequence(&self, j: usize) -> (&BatchFft, usize) {
+    fn sequence(&self, j: usize) -> (&BatchFft<T>, usize) {
         if j + 1 == self.sequences { (&self.ffts[1], self.stride) } else { (&self.ffts[0], 1) }
     }
 
@@ -131,9 +131,9 @@ impl FourierAxis {
                     node => (2 * last - node, sign * right, 1.0),
                 };
                 let index = positions[node];
-                gather[j * self.period + fft.slot(m)] = Tap { index, weight: sign * load };
+                gather[j * self.period + fft.slot(m)] = Tap { index, weight: T::from_f64(sign * load) };
                 if load != 0.0 && !std::mem::replace(&mut written[index], true) {
-                    scatter[j * self.period + m] = Tap { index, weight: sign };
+                    scatter[j * self.period + m] = Tap { index, weight: T::from_f64(sign) };
                 }
             }
         }
@@ -176,8 +176,9 @@ impl FourierAxis {
                     let mirrored = self.joined.is_none() && j > 0 && 2 * j < element.order();
                     let share = elements as f64 / self.period as f64 * if mirrored { 1.0 } else { 0.5 };
                     let stride = self.sequence(j).1;
-                    self.analysis.push([a, b].map(|weight| weight * share * stride as f64));
-                    self.synthesis.push(if unpaired && stride == 1 { [a, 0.0] } else { [a / 2.0, b / 2.0] });
+                    self.analysis.push([a, b].map(|weight| T::from_f64(weight * share * stride as f64)));
+                    self.synthesis
+                        .push(if unpaired && stride == 1 { [a, 0.0] } else { [a / 2.0, b / 2.0] }.map(T::from_f64));
                 }
             }
         }
@@ -196,16 +197,17 @@ impl FourierAxis {
     }
 
     pub fn scratch_len(&self) -> usize {
-        self.gather.len() * 2 * self.simd.width() + self.ffts[0].scratch_len().max(self.ffts[1].scratch_len())
+        self.gather.len() * 2 * self.simd.lanes::<T>() + self.ffts[0].scratch_len().max(self.ffts[1].scratch_len())
     }
 
     /// Replaces the weak loads f by Vᵀ f, followed by zeros.
-    pub fn forward(&self, lines: &mut [f64], scratch: &mut [f64]) {
-        let entry = 2 * self.simd.width();
+    pub fn forward(&self, lines: &mut [T], scratch: &mut [T]) {
+        let entry = 2 * self.simd.lanes::<T>();
         let (spectra, scratch) = scratch.split_at_mut(self.gather.len() * entry);
         if let Some([first, last]) = self.joined {
             for lane in 0..entry {
-                lines[first * entry + lane] += lines[last * entry + lane];
+                let copy = lines[last * entry + lane];
+                lines[first * entry + lane] += copy;
             }
         }
         for (j, sequence) in spectra.chunks_mut(self.period * entry).enumerate() {
@@ -213,31 +215,31 @@ impl FourierAxis {
             self.sequence(j).0.run_from(taps, lines, sequence, scratch);
         }
         with_constant!(Q = self.sequences, [1, 2, 3, 4, 5, 6, 7, 8, 9], {
-            dispatch!(self.simd, isa => self.analyse::<_, Q>(isa, spectra, lines))
+            dispatch!(T, self.simd, isa => self.analyse::<_, Q>(isa, spectra, lines))
         });
-        lines[self.eigenvalues.len() * entry..].fill(0.0);
+        lines[self.eigenvalues.len() * entry..].fill(T::ZERO);
     }
 
     /// Replaces the coefficients c by the nodal values V c.
-    pub fn backward(&self, lines: &mut [f64], scratch: &mut [f64]) {
-        let entry = 2 * self.simd.width();
+    pub fn backward(&self, lines: &mut [T], scratch: &mut [T]) {
+        let entry = 2 * self.simd.lanes::<T>();
         let (spectra, scratch) = scratch.split_at_mut(self.gather.len() * entry);
-        self.zero_slots.iter().for_each(|slot| spectra[slot * entry..][..entry].fill(0.0));
+        self.zero_slots.iter().for_each(|slot| spectra[slot * entry..][..entry].fill(T::ZERO));
         with_constant!(Q = self.sequences, [1, 2, 3, 4, 5, 6, 7, 8, 9], {
-            dispatch!(self.simd, isa => self.synthesise::<_, Q>(isa, lines, spectra))
+            dispatch!(T, self.simd, isa => self.synthesise::<_, Q>(isa, lines, spectra))
         });
         for (j, sequence) in spectra.chunks_mut(self.period * entry).enumerate() {
             let taps = &self.scatter[j * self.period..][..sequence.len() / entry];
             self.sequence(j).0.run_to(taps, sequence, lines, scratch);
         }
-        self.zero_entries.iter().for_each(|index| lines[index * entry..][..entry].fill(0.0));
+        self.zero_entries.iter().for_each(|index| lines[index * entry..][..entry].fill(T::ZERO));
         if let Some([first, last]) = self.joined {
             lines.copy_within(first * entry..(first + 1) * entry, last * entry);
         }
     }
 
     #[inline(always)]
-    fn analyse<I: Isa<Real = f64>, const Q: usize>(&self, isa: I, spectra: &[f64], lines: &mut [f64]) {
+    fn analyse<I: Isa<Real = T>, const Q: usize>(&self, isa: I, spectra: &[T], lines: &mut [T]) {
         let (spectra, lines) = (isa.groups::<Pair<I>>(spectra), isa.groups_mut::<Pair<I>>(lines));
         let weights = self.analysis.as_chunks::<Q>().0;
         let mut first = 0;
@@ -264,7 +266,7 @@ impl FourierAxis {
     }
 
     #[inline(always)]
-    fn synthesise<I: Isa<Real = f64>, const Q: usize>(&self, isa: I, lines: &[f64], spectra: &mut [f64]) {
+    fn synthesise<I: Isa<Real = T>, const Q: usize>(&self, isa: I, lines: &[T], spectra: &mut [T]) {
         let (spectra, lines) = (isa.groups_mut::<Pair<I>>(spectra), isa.groups::<Pair<I>>(lines));
         let weights = self.synthesis.as_chunks::<Q>().0;
         let mut first = 0;

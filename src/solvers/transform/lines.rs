@@ -3,18 +3,18 @@
 //! A batch is two vectors' worth of lines, interleaved: entry i of line l is at `i × 2 width + l`.
 //! Lines that a last batch lacks are zero.
 
-use crate::simd::{Isa, MAX_WIDTH, Simd, dispatch, prefetch};
+use crate::simd::{Isa, MAX_WIDTH, Real, Simd, dispatch, prefetch};
 use ndarray::ArrayViewMut2;
 
 /// Calls `apply(first row, batch)` on the rows of `data`, each of `len` entries.
-pub(crate) fn along_rows(
+pub(crate) fn along_rows<T: Real>(
     simd: Simd,
-    data: &mut [f64],
+    data: &mut [T],
     len: usize,
-    batch: &mut [f64],
-    mut apply: impl FnMut(usize, &mut [f64]),
+    batch: &mut [T],
+    mut apply: impl FnMut(usize, &mut [T]),
 ) {
-    let lines = 2 * simd.width();
+    let lines = 2 * simd.lanes::<T>();
     let batch = &mut batch[..len * lines];
     let mut rest = data;
     let mut first = 0;
@@ -29,13 +29,13 @@ pub(crate) fn along_rows(
 }
 
 /// Calls `apply(first column, batch)` on the columns of `data`, whose rows are contiguous.
-pub(crate) fn along_columns(
+pub(crate) fn along_columns<T: Real>(
     simd: Simd,
-    mut data: ArrayViewMut2<f64>,
-    batch: &mut [f64],
-    mut apply: impl FnMut(usize, &mut [f64]),
+    mut data: ArrayViewMut2<T>,
+    batch: &mut [T],
+    mut apply: impl FnMut(usize, &mut [T]),
 ) {
-    let lines = 2 * simd.width();
+    let lines = 2 * simd.lanes::<T>();
     let batch = &mut batch[..data.nrows() * lines];
     for first in (0..data.ncols()).step_by(lines) {
         columns_to_batch(simd, &data, first, batch);
@@ -44,27 +44,27 @@ pub(crate) fn along_columns(
     }
 }
 
-fn rows_to_batch(simd: Simd, data: &[f64], rows: usize, batch: &mut [f64]) {
-    dispatch!(simd, isa => transpose_in(isa, data, rows, batch));
+fn rows_to_batch<T: Real>(simd: Simd, data: &[T], rows: usize, batch: &mut [T]) {
+    dispatch!(T, simd, isa => transpose_in(isa, data, rows, batch));
 }
 
-fn batch_to_rows(simd: Simd, batch: &[f64], rows: usize, data: &mut [f64]) {
-    dispatch!(simd, isa => transpose_out(isa, batch, rows, data));
+fn batch_to_rows<T: Real>(simd: Simd, batch: &[T], rows: usize, data: &mut [T]) {
+    dispatch!(T, simd, isa => transpose_out(isa, batch, rows, data));
 }
 
-fn columns_to_batch(simd: Simd, data: &ArrayViewMut2<f64>, first: usize, batch: &mut [f64]) {
-    dispatch!(simd, isa => copy_in(isa, data, first, batch));
+fn columns_to_batch<T: Real>(simd: Simd, data: &ArrayViewMut2<T>, first: usize, batch: &mut [T]) {
+    dispatch!(T, simd, isa => copy_in(isa, data, first, batch));
 }
 
-fn batch_to_columns(simd: Simd, batch: &[f64], first: usize, data: &mut ArrayViewMut2<f64>) {
-    dispatch!(simd, isa => copy_out(isa, batch, first, data));
+fn batch_to_columns<T: Real>(simd: Simd, batch: &[T], first: usize, data: &mut ArrayViewMut2<T>) {
+    dispatch!(T, simd, isa => copy_out(isa, batch, first, data));
 }
 
 #[inline(always)]
-fn transpose_in<I: Isa<Real = f64>>(isa: I, data: &[f64], rows: usize, batch: &mut [f64]) {
+fn transpose_in<T: Real, I: Isa<Real = T>>(isa: I, data: &[T], rows: usize, batch: &mut [T]) {
     let (width, len) = (I::WIDTH, batch.len() / (2 * I::WIDTH));
     if len < width {
-        batch.fill(0.0);
+        batch.fill(T::ZERO);
         for at in 0..rows * len {
             batch[at % len * 2 * width + at / len] = data[at];
         }
@@ -93,7 +93,7 @@ fn transpose_in<I: Isa<Real = f64>>(isa: I, data: &[f64], rows: usize, batch: &m
 }
 
 #[inline(always)]
-fn transpose_out<I: Isa<Real = f64>>(isa: I, batch: &[f64], rows: usize, data: &mut [f64]) {
+fn transpose_out<T: Real, I: Isa<Real = T>>(isa: I, batch: &[T], rows: usize, data: &mut [T]) {
     let (width, len) = (I::WIDTH, batch.len() / (2 * I::WIDTH));
     if len < width {
         for at in 0..rows * len {
@@ -122,7 +122,7 @@ fn transpose_out<I: Isa<Real = f64>>(isa: I, batch: &[f64], rows: usize, data: &
 }
 
 #[inline(always)]
-fn copy_in<I: Isa<Real = f64>>(isa: I, data: &ArrayViewMut2<f64>, first: usize, batch: &mut [f64]) {
+fn copy_in<T: Real, I: Isa<Real = T>>(isa: I, data: &ArrayViewMut2<T>, first: usize, batch: &mut [T]) {
     let width = I::WIDTH;
     for (i, entry) in batch.chunks_exact_mut(2 * width).enumerate() {
         let row = &data.row(i).to_slice().expect("rows are contiguous")[first..];
@@ -132,14 +132,14 @@ fn copy_in<I: Isa<Real = f64>>(isa: I, data: &ArrayViewMut2<f64>, first: usize, 
             prefetch(row, 3 * width);
             prefetch(row, 4 * width);
         } else {
-            entry.fill(0.0);
+            entry.fill(T::ZERO);
             copy_few(isa, row, entry);
         }
     }
 }
 
 #[inline(always)]
-fn copy_out<I: Isa<Real = f64>>(isa: I, batch: &[f64], first: usize, data: &mut ArrayViewMut2<f64>) {
+fn copy_out<T: Real, I: Isa<Real = T>>(isa: I, batch: &[T], first: usize, data: &mut ArrayViewMut2<T>) {
     let width = I::WIDTH;
     for (i, entry) in batch.chunks_exact(2 * width).enumerate() {
         let row = &mut data.row_mut(i).into_slice().expect("rows are contiguous")[first..];
@@ -154,9 +154,9 @@ fn copy_out<I: Isa<Real = f64>>(isa: I, batch: &[f64], first: usize, data: &mut 
 
 /// Copies fewer than two vectors' worth, in pieces of fixed size rather than by a call.
 #[inline(always)]
-fn copy_few<I: Isa<Real = f64>>(_: I, from: &[f64], to: &mut [f64]) {
+fn copy_few<T: Real, I: Isa<Real = T>>(_: I, from: &[T], to: &mut [T]) {
     let mut at = 0;
-    for piece in [8, 4, 2, 1] {
+    for piece in [16, 8, 4, 2, 1] {
         if piece <= I::WIDTH && from.len() & piece != 0 {
             to[at..at + piece].copy_from_slice(&from[at..at + piece]);
             at += piece;

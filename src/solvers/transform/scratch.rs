@@ -6,6 +6,11 @@ use crate::simd::{Buffer, MAX_WIDTH};
 /// Below this many entries a thread costs more to wake than it saves.
 pub(crate) const ENTRIES_PER_THREAD: usize = 4096;
 
+/// The doubles that have room for `len` values of `T`. A solve in single precision casts its scratch.
+pub(super) fn doubles_for<T>(len: usize) -> usize {
+    (len * size_of::<T>()).div_ceil(size_of::<f64>())
+}
+
 /// Working memory for a solver: a few lines for each thread that shares a solve.
 ///
 /// Its content never matters, and one that is too small for a plan grows on first use.

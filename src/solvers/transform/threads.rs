@@ -9,7 +9,7 @@ use rayon::prelude::*;
 pub(crate) type Split<'a> = [&'a mut [f64]; 2];
 
 /// Work on a batch of lines, given an index, the batch and scratch.
-pub(crate) type OnBatch<'a> = &'a (dyn Fn(usize, &mut [f64], &mut [f64]) + Sync);
+pub(crate) type OnBatch<'a, T = f64> = &'a (dyn Fn(usize, &mut [T], &mut [T]) + Sync);
 
 /// Working memory that is cut into `len` values for each thread.
 pub(crate) struct Workers<'a> {
@@ -109,7 +109,7 @@ pub(crate) fn take_split(memory: &mut [f64], len: usize) -> (Split<'_>, &mut [f6
     ([re, im], rest)
 }
 
-pub(crate) fn matrix(data: &mut [f64], columns: usize) -> ArrayViewMut2<'_, f64> {
+pub(crate) fn matrix<T>(data: &mut [T], columns: usize) -> ArrayViewMut2<'_, T> {
     ArrayViewMut2::from_shape((data.len() / columns, columns), data).expect("the array is whole rows")
 }
 

@@ -1,7 +1,7 @@
 //! A vector of complex numbers, split into real and imaginary lanes.
 
-use crate::simd::{Isa, SimdFloat, Vector};
-use num_complex::Complex64;
+use crate::simd::{Isa, Real, SimdFloat, Vector};
+use num_complex::{Complex, Complex64};
 use std::ops::{Add, Sub};
 
 /// The memory form of [`Complexes`]: the real lanes, then the imaginary ones.
@@ -9,12 +9,12 @@ pub(crate) type Pair<I> = [<I as Isa>::Cell; 2];
 
 /// One complex number from each line of a batch.
 #[derive(Clone, Copy)]
-pub(crate) struct Complexes<I: Isa<Real = f64>> {
+pub(crate) struct Complexes<I: Isa> {
     pub re: Vector<I>,
     pub im: Vector<I>,
 }
 
-impl<I: Isa<Real = f64>> Complexes<I> {
+impl<I: Isa> Complexes<I> {
     #[inline(always)]
     pub fn zero(isa: I) -> Self {
         Self { re: isa.zero(), im: isa.zero() }
@@ -31,18 +31,18 @@ impl<I: Isa<Real = f64>> Complexes<I> {
     }
 
     #[inline(always)]
-    pub fn scale(self, factor: f64) -> Self {
+    pub fn scale(self, factor: I::Real) -> Self {
         Self { re: self.re * factor, im: self.im * factor }
     }
 
     /// `self` + `factor` × `other`.
     #[inline(always)]
-    pub fn add_scaled(self, factor: f64, other: Self) -> Self {
+    pub fn add_scaled(self, factor: I::Real, other: Self) -> Self {
         Self { re: other.re.mul_add(factor, self.re), im: other.im.mul_add(factor, self.im) }
     }
 
     #[inline(always)]
-    pub fn times(self, factor: Complex64) -> Self {
+    pub fn times(self, factor: Complex<I::Real>) -> Self {
         Self {
             re: self.re.mul_sub(factor.re, self.im * factor.im),
             im: self.re.mul_add(factor.im, self.im * factor.re),
@@ -62,7 +62,7 @@ impl<I: Isa<Real = f64>> Complexes<I> {
     }
 }
 
-impl<I: Isa<Real = f64>> Add for Complexes<I> {
+impl<I: Isa> Add for Complexes<I> {
     type Output = Self;
 
     #[inline(always)]
@@ -71,7 +71,7 @@ impl<I: Isa<Real = f64>> Add for Complexes<I> {
     }
 }
 
-impl<I: Isa<Real = f64>> Sub for Complexes<I> {
+impl<I: Isa> Sub for Complexes<I> {
     type Output = Self;
 
     #[inline(always)]
@@ -92,4 +92,9 @@ pub(crate) fn root_of_unity(k: usize, n: usize) -> Complex64 {
         2 => Complex64::new(-cos, sin),
         _ => Complex64::new(sin, cos),
     }
+}
+
+/// The nearest complex number with parts of `T`.
+pub(super) fn rounded<T: Real>(value: Complex64) -> Complex<T> {
+    Complex::new(T::from_f64(value.re), T::from_f64(value.im))
 }

@@ -13,8 +13,9 @@ mod tap;
 pub(crate) use complex::{Complexes, Pair, root_of_unity};
 pub(crate) use tap::Tap;
 
-use crate::simd::Simd;
-use num_complex::Complex64;
+use crate::simd::{Real, Simd};
+use complex::rounded;
+use num_complex::{Complex, Complex64};
 use prime::PrimePass;
 use radix::{Passes, factorise};
 use rustfft::{Fft, FftPlanner};
@@ -24,21 +25,19 @@ use std::sync::Arc;
 const LONGEST_BATCHED: usize = 4096;
 
 /// A planned transform of `len` [`Pair`]s.
-pub(crate) struct BatchFft {
+pub(crate) struct BatchFft<T = f64> {
     simd: Simd,
-    algorithm: FftAlgorithm,
+    algorithm: FftAlgorithm<T>,
 }
 
-enum FftAlgorithm {
+enum FftAlgorithm<T> {
     /// Our own passes: at most one of a large prime, then the small radices.
-    Batched {
-        prime: Option<PrimePass>,
-        small: Passes,
-    },
+    Batched { prime: Option<PrimePass<T>>, small: Passes<T> },
+    /// `rustfft`, in double precision whatever `T` is.
     General(Arc<dyn Fft<f64>>),
 }
 
-impl FftAlgorithm {
+impl<T: Real> FftAlgorithm<T> {
     fn batched(len: usize) -> Option<Self> {
         let (radices, rest) = factorise(len);
         let prime = if rest == 1 { None } else { Some(PrimePass::new(rest)?) };
@@ -47,7 +46,7 @@ impl FftAlgorithm {
     }
 }
 
-impl BatchFft {
+impl<T: Real> BatchFft<T> {
     pub fn new(simd: Simd, len: usize) -> Self {
         let short = len <= LONGEST_BATCHED && !matches!(simd, Simd::Plain(_));
         let batched = short.then(|| FftAlgorithm::batched(len)).flatten();
@@ -67,24 +66,29 @@ impl BatchFft {
 
     pub fn scratch_len(&self) -> usize {
         match &self.algorithm {
-            FftAlgorithm::Batched { prime, .. } => prime.as_ref().map_or(0, |prime| prime.len * 2 * self.simd.width()),
-            FftAlgorithm::General(fft) => 2 * (self.simd.width() * fft.len() + fft.get_inplace_scratch_len()),
+            FftAlgorithm::Batched { prime, .. } => {
+                prime.as_ref().map_or(0, |prime| prime.len * 2 * self.simd.lanes::<T>())
+            }
+            FftAlgorithm::General(fft) => {
+                (self.simd.lanes::<T>() * fft.len() + fft.get_inplace_scratch_len()) * size_of::<Complex64>()
+                    / size_of::<T>()
+            }
         }
     }
 
     /// Transforms the `len` pairs of `data`.
-    pub fn run(&self, data: &mut [f64], scratch: &mut [f64]) {
+    pub fn run(&self, data: &mut [T], scratch: &mut [T]) {
         match &self.algorithm {
             FftAlgorithm::Batched { prime, small } => {
                 prime.iter().for_each(|prime| prime.run(self.simd, data, scratch));
                 small.run(self.simd, data);
             }
-            FftAlgorithm::General(fft) => line_by_line(fft.as_ref(), self.simd.width(), data, scratch),
+            FftAlgorithm::General(fft) => line_by_line(fft.as_ref(), self.simd.lanes::<T>(), data, scratch),
         }
     }
 
     /// The same, after filling each slot from the lines.
-    pub fn run_from(&self, taps: &[Tap], lines: &[f64], data: &mut [f64], scratch: &mut [f64]) {
+    pub fn run_from(&self, taps: &[Tap<T>], lines: &[T], data: &mut [T], scratch: &mut [T]) {
         if let FftAlgorithm::Batched { prime: None, small } = &self.algorithm
             && let [first, rest @ ..] = &small.passes[..]
         {
@@ -97,7 +101,7 @@ impl BatchFft {
     }
 
     /// The same, with each output sent to the lines.
-    pub fn run_to(&self, taps: &[Tap], data: &mut [f64], lines: &mut [f64], scratch: &mut [f64]) {
+    pub fn run_to(&self, taps: &[Tap<T>], data: &mut [T], lines: &mut [T], scratch: &mut [T]) {
         if let FftAlgorithm::Batched { prime, small } = &self.algorithm
             && let [before @ .., last] = &small.passes[..]
         {
@@ -111,19 +115,19 @@ impl BatchFft {
     }
 }
 
-fn line_by_line(fft: &dyn Fft<f64>, width: usize, batch: &mut [f64], scratch: &mut [f64]) {
+fn line_by_line<T: Real>(fft: &dyn Fft<f64>, width: usize, batch: &mut [T], scratch: &mut [T]) {
     let len = fft.len();
     let scratch: &mut [Complex64] = bytemuck::cast_slice_mut(scratch);
     let (lines, scratch) = scratch.split_at_mut(width * len);
     for (m, pair) in batch.chunks_exact(2 * width).enumerate() {
         for lane in 0..width {
-            lines[lane * len + m] = Complex64::new(pair[lane], pair[width + lane]);
+            lines[lane * len + m] = Complex64::new(pair[lane].to_f64(), pair[width + lane].to_f64());
         }
     }
     fft.process_with_scratch(lines, scratch);
     for (m, pair) in batch.chunks_exact_mut(2 * width).enumerate() {
         for lane in 0..width {
-            Complex64 { re: pair[lane], im: pair[width + lane] } = lines[lane * len + m];
+            Complex { re: pair[lane], im: pair[width + lane] } = rounded(lines[lane * len + m]);
         }
     }
 }
@@ -139,7 +143,7 @@ mod tests {
             let input =
                 |m: usize, lane: usize| Complex64::new(((m * m + lane) as f64).sin(), ((m * lane) as f64).cos());
             for len in (1..=130).chain([166, 194, 263, 289, 512, 641]) {
-                let fft = BatchFft::new(simd, len);
+                let fft = BatchFft::<f64>::new(simd, len);
                 let mut data = vec![0.0; 2 * width * len];
                 for (m, lane) in (0..len).flat_map(|m| (0..width).map(move |lane| (m, lane))) {
                     let at = fft.slot(m) * 2 * width + lane;

@@ -13,10 +13,10 @@
 //! Rader's costs O(p log p), but is used only where p − 1 is a product of small radices. The slow lengths are thus
 //! large primes such as 167 or 227, whose p − 1 has a large factor too. Beyond 257 those are left to `rustfft`.
 
-use super::complex::{Complexes, Pair, root_of_unity};
+use super::complex::{Complexes, Pair, root_of_unity, rounded};
 use super::radix::{Passes, factorise};
-use crate::simd::{Isa, Simd, dispatch};
-use num_complex::Complex64;
+use crate::simd::{Isa, Real, Simd, dispatch};
+use num_complex::Complex;
 use rustfft::FftPlanner;
 
 /// Output pairs that the direct sum keeps in registers.
@@ -27,21 +27,21 @@ const DIRECT_IS_FASTER: usize = 53;
 const LONGEST_DIRECT: usize = 257;
 
 /// Transforms each run of `len` entries, where `len` is prime.
-pub(super) struct PrimePass {
+pub(super) struct PrimePass<T> {
     pub len: usize,
     /// Where each input of a run goes.
     pub slots: Vec<usize>,
-    algorithm: PrimeAlgorithm,
+    algorithm: PrimeAlgorithm<T>,
 }
 
-enum PrimeAlgorithm {
+enum PrimeAlgorithm<T> {
     /// The sum itself, folded by symmetry. The roots are listed in the order of use.
-    Direct(Vec<[Complex64; TILE]>),
+    Direct(Vec<[Complex<T>; TILE]>),
     /// Rader's cyclic convolution of length `len` − 1, in the powers of a generator.
-    Rader { inner: Passes, spectrum: Vec<Complex64>, powers: Vec<usize> },
+    Rader { inner: Passes<T>, spectrum: Vec<Complex<T>>, powers: Vec<usize> },
 }
 
-impl PrimePass {
+impl<T: Real> PrimePass<T> {
     /// `None` where `len` is not prime, or where neither algorithm pays.
     pub fn new(len: usize) -> Option<Self> {
         if (2..len).any(|d| len.is_multiple_of(d)) {
@@ -54,7 +54,8 @@ impl PrimePass {
     }
 
     fn direct(len: usize) -> Self {
-        let tile = |k: usize| (1..=len / 2).map(move |q| std::array::from_fn(|t| root_of_unity((k + t) * q, len)));
+        let tile =
+            |k: usize| (1..=len / 2).map(move |q| std::array::from_fn(|t| rounded(root_of_unity((k + t) * q, len))));
         let roots = (1..=len / 2).step_by(TILE).flat_map(tile).collect();
         Self { len, slots: (0..len).collect(), algorithm: PrimeAlgorithm::Direct(roots) }
     }
@@ -72,21 +73,22 @@ impl PrimePass {
         // For a correlation, the kernel takes the inverse transform and both of the data's are forward ones.
         let mut spectrum: Vec<_> = powers.iter().map(|&power| root_of_unity(power, len) / cycle as f64).collect();
         FftPlanner::new().plan_fft_inverse(cycle).process(&mut spectrum);
+        let spectrum = spectrum.into_iter().map(rounded).collect();
         Some(Self { len, slots, algorithm: PrimeAlgorithm::Rader { inner, spectrum, powers } })
     }
 
     /// `scratch` holds one run.
-    pub fn run(&self, simd: Simd, data: &mut [f64], scratch: &mut [f64]) {
-        let entry = 2 * simd.width();
+    pub fn run(&self, simd: Simd, data: &mut [T], scratch: &mut [T]) {
+        let entry = 2 * simd.lanes::<T>();
         for run in data.chunks_exact_mut(self.len * entry) {
             match &self.algorithm {
-                PrimeAlgorithm::Direct(roots) => dispatch!(simd, isa => direct(isa, roots, run, scratch)),
+                PrimeAlgorithm::Direct(roots) => dispatch!(T, simd, isa => direct(isa, roots, run, scratch)),
                 PrimeAlgorithm::Rader { inner, spectrum, powers } => {
                     let product = &mut scratch[..powers.len() * entry];
                     inner.run(simd, &mut run[entry..]);
-                    dispatch!(simd, isa => multiply(isa, spectrum, &inner.slots, run, product));
+                    dispatch!(T, simd, isa => multiply(isa, spectrum, &inner.slots, run, product));
                     inner.run(simd, product);
-                    dispatch!(simd, isa => permute(isa, powers, product, run));
+                    dispatch!(T, simd, isa => permute(isa, powers, product, run));
                 }
             }
         }
@@ -94,7 +96,7 @@ impl PrimePass {
 }
 
 #[inline(always)]
-fn direct<I: Isa<Real = f64>>(isa: I, roots: &[[Complex64; TILE]], run: &mut [f64], scratch: &mut [f64]) {
+fn direct<T: Real, I: Isa<Real = T>>(isa: I, roots: &[[Complex<T>; TILE]], run: &mut [T], scratch: &mut [T]) {
     let run = isa.groups_mut::<Pair<I>>(run);
     let (len, half) = (run.len(), run.len() / 2);
     let folded = &mut isa.groups_mut::<[Pair<I>; 2]>(scratch)[..half];
@@ -128,7 +130,13 @@ fn direct<I: Isa<Real = f64>>(isa: I, roots: &[[Complex64; TILE]], run: &mut [f6
 
 /// Multiplies the transformed run by the kernel's spectrum, and finishes X[0].
 #[inline(always)]
-fn multiply<I: Isa<Real = f64>>(isa: I, spectrum: &[Complex64], slots: &[usize], run: &mut [f64], product: &mut [f64]) {
+fn multiply<T: Real, I: Isa<Real = T>>(
+    isa: I,
+    spectrum: &[Complex<T>],
+    slots: &[usize],
+    run: &mut [T],
+    product: &mut [T],
+) {
     let (run, product) = (isa.groups_mut::<Pair<I>>(run), isa.groups_mut::<Pair<I>>(product));
     let (first, sum) = (Complexes::load(isa, &run[0]), Complexes::load(isa, &run[1]));
     run[0] = (first + sum).pair(isa);
@@ -139,7 +147,7 @@ fn multiply<I: Isa<Real = f64>>(isa: I, spectrum: &[Complex64], slots: &[usize],
 }
 
 #[inline(always)]
-fn permute<I: Isa<Real = f64>>(isa: I, powers: &[usize], product: &[f64], run: &mut [f64]) {
+fn permute<T: Real, I: Isa<Real = T>>(isa: I, powers: &[usize], product: &[T], run: &mut [T]) {
     let (run, product) = (isa.groups_mut::<Pair<I>>(run), isa.groups::<Pair<I>>(product));
     for m in 0..powers.len() {
         run[powers[m]] = product[m];

@@ -5,10 +5,10 @@
 //! With the inputs in digit-reversed order, each pass finds its transforms side by side, and no pass reorders.
 
 use super::butterfly::butterfly;
-use super::complex::{Complexes, Pair, root_of_unity};
+use super::complex::{Complexes, Pair, root_of_unity, rounded};
 use super::tap::Tap;
-use crate::simd::{Isa, Simd, dispatch, with_constant};
-use num_complex::Complex64;
+use crate::simd::{Isa, Real, Simd, dispatch, with_constant};
+use num_complex::Complex;
 
 /// The radices of the passes for `len`, the largest first, and the factor that remains.
 ///
@@ -38,13 +38,13 @@ macro_rules! with_radix {
 }
 
 /// The passes of the small radices, and the order in which they want their inputs.
-pub(super) struct Passes {
+pub(super) struct Passes<T> {
     /// Where each input goes.
     pub slots: Vec<usize>,
-    pub passes: Vec<Pass>,
+    pub passes: Vec<Pass<T>>,
 }
 
-impl Passes {
+impl<T: Real> Passes<T> {
     /// The passes that go on from finished transforms whose inputs went to `slots`. From nothing, that is `[0]`.
     pub fn after(mut slots: Vec<usize>, radices: &[usize]) -> Self {
         let mut passes = Vec::new();
@@ -56,41 +56,46 @@ impl Passes {
         Self { slots, passes }
     }
 
-    pub fn run(&self, simd: Simd, data: &mut [f64]) {
+    pub fn run(&self, simd: Simd, data: &mut [T]) {
         self.passes.iter().for_each(|pass| pass.run(simd, data));
     }
 }
 
 /// Joins each `radix` neighbouring transforms of length `span` into one.
-pub(super) struct Pass {
+pub(super) struct Pass<T> {
     radix: usize,
     span: usize,
-    roots: Vec<Complex64>,
-    twiddles: Vec<Complex64>,
+    roots: Vec<Complex<T>>,
+    twiddles: Vec<Complex<T>>,
 }
 
-impl Pass {
+impl<T: Real> Pass<T> {
     pub fn new(radix: usize, span: usize) -> Self {
-        let twiddles = (0..span).flat_map(|j| (0..radix).map(move |q| root_of_unity(j * q, radix * span)));
-        Self { radix, span, roots: (0..radix).map(|k| root_of_unity(k, radix)).collect(), twiddles: twiddles.collect() }
+        let twiddles = (0..span).flat_map(|j| (0..radix).map(move |q| rounded(root_of_unity(j * q, radix * span))));
+        Self {
+            radix,
+            span,
+            roots: (0..radix).map(|k| rounded(root_of_unity(k, radix))).collect(),
+            twiddles: twiddles.collect(),
+        }
     }
 
-    pub fn run(&self, simd: Simd, data: &mut [f64]) {
-        with_radix!(R = self.radix, dispatch!(simd, isa => self.in_place::<_, R>(isa, data)));
+    pub fn run(&self, simd: Simd, data: &mut [T]) {
+        with_radix!(R = self.radix, dispatch!(T, simd, isa => self.in_place::<_, R>(isa, data)));
     }
 
     /// As the first pass, which reads its inputs from the lines.
-    pub fn run_from(&self, simd: Simd, taps: &[Tap], lines: &[f64], data: &mut [f64]) {
-        with_radix!(R = self.radix, dispatch!(simd, isa => self.gathering::<_, R>(isa, taps, lines, data)));
+    pub fn run_from(&self, simd: Simd, taps: &[Tap<T>], lines: &[T], data: &mut [T]) {
+        with_radix!(R = self.radix, dispatch!(T, simd, isa => self.gathering::<_, R>(isa, taps, lines, data)));
     }
 
     /// As the last pass, which writes its outputs to the lines.
-    pub fn run_to(&self, simd: Simd, taps: &[Tap], data: &[f64], lines: &mut [f64]) {
-        with_radix!(R = self.radix, dispatch!(simd, isa => self.scattering::<_, R>(isa, taps, data, lines)));
+    pub fn run_to(&self, simd: Simd, taps: &[Tap<T>], data: &[T], lines: &mut [T]) {
+        with_radix!(R = self.radix, dispatch!(T, simd, isa => self.scattering::<_, R>(isa, taps, data, lines)));
     }
 
     #[inline(always)]
-    fn in_place<I: Isa<Real = f64>, const R: usize>(&self, isa: I, data: &mut [f64]) {
+    fn in_place<I: Isa<Real = T>, const R: usize>(&self, isa: I, data: &mut [T]) {
         let (span, roots) = (self.span, self.roots.as_chunks::<R>().0[0]);
         let mut rest = isa.groups_mut::<Pair<I>>(data);
         while let Some((block, tail)) = rest.split_at_mut_checked(R * span) {
@@ -105,7 +110,7 @@ impl Pass {
     }
 
     #[inline(always)]
-    fn gathering<I: Isa<Real = f64>, const R: usize>(&self, isa: I, taps: &[Tap], lines: &[f64], data: &mut [f64]) {
+    fn gathering<I: Isa<Real = T>, const R: usize>(&self, isa: I, taps: &[Tap<T>], lines: &[T], data: &mut [T]) {
         let (taps, roots) = (taps.as_chunks::<R>().0, self.roots.as_chunks::<R>().0[0]);
         let (lines, blocks) = (isa.groups(lines), isa.groups_mut::<Pair<I>>(data).as_chunks_mut::<R>().0);
         let mut x = [Complexes::zero(isa); R];
@@ -121,7 +126,7 @@ impl Pass {
     }
 
     #[inline(always)]
-    fn scattering<I: Isa<Real = f64>, const R: usize>(&self, isa: I, taps: &[Tap], data: &[f64], lines: &mut [f64]) {
+    fn scattering<I: Isa<Real = T>, const R: usize>(&self, isa: I, taps: &[Tap<T>], data: &[T], lines: &mut [T]) {
         let (span, roots) = (self.span, self.roots.as_chunks::<R>().0[0]);
         let (block, lines) = (isa.groups(data), isa.groups_mut(lines));
         for j in 0..span {
@@ -134,12 +139,12 @@ impl Pass {
 
     /// Outputs `j`, `j` + span and so on of a block.
     #[inline(always)]
-    fn join<I: Isa<Real = f64>, const R: usize>(
+    fn join<I: Isa<Real = T>, const R: usize>(
         &self,
         isa: I,
         block: &[Pair<I>],
         j: usize,
-        roots: &[Complex64; R],
+        roots: &[Complex<T>; R],
     ) -> [Complexes<I>; R] {
         let mut x = [Complexes::zero(isa); R];
         for q in 0..R {
