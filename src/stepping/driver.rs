@@ -5,6 +5,7 @@ use crate::comm::Comm;
 use crate::elasticity::{Face, Field, Model, Sign, Wall};
 use crate::error::Result;
 use crate::sem::{Point, map};
+use crate::simd::Real;
 
 struct WallNode {
     node: [usize; 3],
@@ -60,7 +61,7 @@ impl Driver {
     }
 
     /// Writes Σ weight × g(time) on the wall. Outside `span`, a formula that is undefined holds still.
-    pub fn write(&self, model: &Model, terms: &[(f64, f64)], span: [f64; 2], field: &mut [f64]) {
+    pub fn write<T: Real>(&self, model: &Model, terms: &[(f64, f64)], span: [f64; 2], field: &mut [T]) {
         self.nodes.iter().for_each(|node| model.layout.set_vector(field, model.layout.index(node.node), [0.0; 3]));
         for &(time, weight) in terms {
             let is_defined = self.signal.value(time).is_finite()

@@ -4,7 +4,7 @@ use super::{Scheme, Signal};
 use crate::elasticity::{Field, Load, Model};
 use crate::error::Result;
 use crate::sem::Point;
-use crate::simd::Buffer;
+use crate::simd::{Buffer, Real};
 use rayon::prelude::*;
 
 /// A fixed pattern times a signal.
@@ -84,16 +84,16 @@ impl Forcing {
         }
     }
 
-    /// Subtracts the prepared load from one line of a field.
-    pub fn subtract_from(&self, line: usize, values: &mut [f64]) {
+    /// Subtracts `scale` × the prepared load from one line of a field.
+    pub fn subtract_from<T: Real>(&self, line: usize, scale: f64, values: &mut [T]) {
         for (force, &amplitude) in self.steady.iter().zip(&self.amplitudes) {
             if amplitude != 0.0 {
-                force.load.subtract_from(line, amplitude, values);
+                force.load.subtract_from(line, scale * amplitude, values);
             }
         }
         if let Some(moving) = &self.moving {
             let load = &moving.values[line * values.len()..];
-            values.iter_mut().zip(load).for_each(|(value, load)| *value -= load);
+            values.iter_mut().zip(load).for_each(|(value, load)| *value -= T::from_f64(scale * load));
         }
     }
 }

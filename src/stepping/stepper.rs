@@ -151,7 +151,7 @@ impl Stepper {
                     _: &mut [f64]| {
             let (mass, current) = (model.mass.line(line), &current[model.layout.line(line)]);
             [sums[0], sums[1]] = update::products(simd, &mass, force, current, previous);
-            forcing.subtract_from(line, force);
+            forcing.subtract_from(line, 1.0, force);
             model.mass.follow_curved_walls(line, force);
             update::advance(simd, &mass, step, force, current, previous, acceleration);
         };

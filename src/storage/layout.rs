@@ -11,7 +11,7 @@
 
 use crate::comm::Ranks;
 use crate::sem::{Grid, Point};
-use crate::simd::{Buffer, Simd};
+use crate::simd::{Buffer, Real, Simd};
 use std::ops::Range;
 
 /// The layout of a field on a 2D or 3D grid.
@@ -119,12 +119,12 @@ impl Layout {
     }
 
     /// The components at `index`, of a field that has at most three.
-    pub fn vector(&self, field: &[f64], index: usize) -> Point {
-        std::array::from_fn(|c| if c < self.components { field[index + c * self.row_len] } else { 0.0 })
+    pub fn vector<T: Real>(&self, field: &[T], index: usize) -> Point {
+        std::array::from_fn(|c| if c < self.components { field[index + c * self.row_len].to_f64() } else { 0.0 })
     }
 
-    pub fn set_vector(&self, field: &mut [f64], index: usize, vector: Point) {
-        (0..self.components).for_each(|c| field[index + c * self.row_len] = vector[c]);
+    pub fn set_vector<T: Real>(&self, field: &mut [T], index: usize, vector: Point) {
+        (0..self.components).for_each(|c| field[index + c * self.row_len] = T::from_f64(vector[c]));
     }
 
     pub fn pencils(&self) -> usize {

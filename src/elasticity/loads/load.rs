@@ -3,7 +3,7 @@
 use crate::comm::Comm;
 use crate::elasticity::{Face, Model};
 use crate::sem::Point;
-use crate::simd::{Buffer, Isa, SimdFloat, dispatch};
+use crate::simd::{Buffer, Real, dispatch};
 use crate::storage::Layout;
 
 /// A row smaller than this share of the largest is dropped.
@@ -94,12 +94,12 @@ impl Load {
     }
 
     /// Subtracts `amplitude` × the load from one line of a field.
-    pub fn subtract_from(&self, line: usize, amplitude: f64, values: &mut [f64]) {
+    pub fn subtract_from<T: Real>(&self, line: usize, amplitude: f64, values: &mut [T]) {
         let row_len = self.layout.row_len;
         for entry in &self.entries[self.starts[line]..self.starts[line + 1]] {
             let (from, to) =
                 (&self.rows[entry.row * row_len..][..row_len], &mut values[entry.component * row_len..][..row_len]);
-            dispatch!(self.layout.simd, isa => add_scaled(isa, -amplitude * entry.scale, from, to));
+            dispatch!(self.layout.simd, _isa => add_scaled(-amplitude * entry.scale, from, to));
         }
     }
 }
@@ -108,11 +108,11 @@ fn largest(values: &[f64]) -> f64 {
     values.iter().fold(0.0, |largest, value| value.abs().max(largest))
 }
 
+/// A plain loop, which the compiler vectorises. It adds in double precision, and rounds once.
 #[inline(always)]
-fn add_scaled<I: Isa<Real = f64>>(isa: I, scale: f64, from: &[f64], to: &mut [f64]) {
-    let to = isa.cells_mut(to);
-    let from = &isa.cells(from)[..to.len()];
+fn add_scaled<T: Real>(scale: f64, from: &[f64], to: &mut [T]) {
+    let from = &from[..to.len()];
     for i in 0..to.len() {
-        to[i] = isa.cell(isa.load(&from[i]).mul_add(scale, isa.load(&to[i])));
+        to[i] = T::from_f64(to[i].to_f64() + scale * from[i]);
     }
 }

@@ -79,7 +79,14 @@ impl Ring {
     }
 
     #[inline(always)]
-    fn gather<I: Isa<Real = f64>>(&self, isa: I, direction: Direction, half: usize, [re, im]: [&[f64]; 2], spectrum: &mut [f64]) {
+    fn gather<I: Isa<Real = f64>>(
+        &self,
+        isa: I,
+        direction: Direction,
+        half: usize,
+        [re, im]: [&[f64]; 2],
+        spectrum: &mut [f64],
+    ) {
         let (re, im) = (isa.groups::<Pair<I>>(re), isa.groups::<Pair<I>>(im));
         let spectrum = isa.groups_mut::<Pair<I>>(spectrum);
         for j in 0..self.phases.len() {
@@ -92,7 +99,14 @@ impl Ring {
     }
 
     #[inline(always)]
-    fn scatter<I: Isa<Real = f64>>(&self, isa: I, direction: Direction, half: usize, spectrum: &[f64], [re, im]: Split) {
+    fn scatter<I: Isa<Real = f64>>(
+        &self,
+        isa: I,
+        direction: Direction,
+        half: usize,
+        spectrum: &[f64],
+        [re, im]: Split,
+    ) {
         let (re, im) = (isa.groups_mut::<Pair<I>>(re), isa.groups_mut::<Pair<I>>(im));
         let (spectrum, n) = (isa.groups::<Pair<I>>(spectrum), self.phases.len());
         for j in 0..n {
