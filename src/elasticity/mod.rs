@@ -3,6 +3,7 @@
 
 mod assembly;
 mod domain;
+mod edition;
 mod field;
 mod kernels;
 mod laplacian;
@@ -15,6 +16,7 @@ mod walls;
 
 pub(crate) use assembly::Targets;
 pub(crate) use domain::Domain;
+pub(crate) use edition::Edition;
 pub(crate) use field::{Field, Sign};
 pub(crate) use loads::{self as integration, Load};
 pub(crate) use mass::{Mass, MassLine};

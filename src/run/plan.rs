@@ -28,7 +28,7 @@ pub(crate) fn plan_in<'a>(comm: &Comm, case: &'a Case, folder: &RunFolder) -> Re
     comm.on_root(|| disk::check(case, disk::bytes(case, 0, with_frames), &folder.path))?;
     let plan = plan(comm, case, with_frames)?;
     let summary = &plan.summary;
-    folder.checkpoint.iter().try_for_each(|checkpoint| checkpoint.check_step(summary.time_step, summary.end))?;
+    folder.checkpoint.iter().try_for_each(|checkpoint| checkpoint.check_step(summary))?;
     comm.on_root(|| disk::check(case, summary.disk as f64, &folder.path))?;
     disk::warn_of_checkpoints(case, with_frames, summary.disk as f64, &folder.path);
     Ok(plan)

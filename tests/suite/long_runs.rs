@@ -2,6 +2,7 @@
 
 #![cfg(unix)]
 
+mod editions;
 mod folders;
 mod format;
 mod interruptions;

@@ -9,11 +9,19 @@ impl Timing {
     /// The length of each of these steps. A given one that divides `end` is kept to the bit, so a later `end` has it too.
     pub(super) fn step(&self, steps: usize) -> f64 {
         let share = self.end / steps as f64;
-        self.step.as_ref().map(|step| step.0).filter(|step| (step / share - 1.0).abs() < 1e-14).unwrap_or(share)
+        let given = self.step.as_ref().map(|step| step.0).or(self.resumed_step);
+        given.filter(|step| (step / share - 1.0).abs() < 1e-14).unwrap_or(share)
     }
 
     /// The number of steps, which divide `end`.
     pub(super) fn steps(&self, stable: &StableStep, dimension: usize) -> Result<usize> {
+        // The estimate of the stable step may differ a little between versions and machines.
+        if let Some(step) = self.resumed_step.filter(|&step| step <= stable.step) {
+            let steps = (self.end / step).round();
+            if (steps * step / self.end - 1.0).abs() < 1e-13 {
+                return Ok(steps as usize);
+            }
+        }
         let wanted = self.step.as_ref().map_or(self.courant * stable.step, |step| step.0);
         let steps = self.count(wanted)?;
         if let Some((step, place)) = self.step.as_ref().filter(|_| self.end / steps as f64 > stable.step) {

@@ -12,7 +12,7 @@ use crate::case::schema::sources::MOST_SOURCES;
 use crate::case::syntax::formula::Dimension;
 use crate::case::syntax::{Document, Formula, Scope, Uses, overridden};
 use crate::elasticity::material::Medium;
-use crate::elasticity::{Domain, Field};
+use crate::elasticity::{Domain, Edition, Field};
 use crate::error::{Error, Place, Result};
 use std::path::{Path, PathBuf};
 
@@ -39,6 +39,8 @@ pub struct Case {
     pub(super) memory_images: Given,
     pub(in crate::case) warnings: Vec<String>,
     has_overrides: bool,
+    /// The latest, unless a checkpoint has set another.
+    pub(crate) edition: Edition,
     pub(crate) domain: Domain,
     pub(crate) medium: Medium,
     pub(crate) timing: Timing,
@@ -157,6 +159,7 @@ impl Case {
             exact: keys.exact.map(|node| fields(Some(node), "exact", Dimension::Length)).transpose()?,
             requests: Requests::read(&scope, keys.output, &domain, timing.end)?,
             domain_place: shape.map.map_or(document.place(keys.domain), |map| document.place(map)),
+            edition: Edition::default(),
             domain,
             medium,
             timing,

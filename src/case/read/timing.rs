@@ -20,6 +20,8 @@ pub(crate) struct Timing {
     pub penalty_scale: f64,
     pub step: Option<(f64, Place)>,
     pub courant: f64,
+    /// The step that was chosen for the run which this one resumes.
+    pub resumed_step: Option<f64>,
     place: Place,
 }
 
@@ -49,6 +51,7 @@ impl Timing {
             penalty_scale,
             step: step.zip(time.step.map(|value| document.place(value))),
             courant,
+            resumed_step: None,
             place: document.place(time.end),
         };
         step.map(|step| timing.count(step)).transpose()?;

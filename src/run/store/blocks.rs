@@ -11,7 +11,8 @@ use std::io::{self, BufReader, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 
 const MAGIC: &[u8; 8] = b"ELASTFFT";
-const VERSION: u32 = 1;
+/// The format that is written. Every earlier one is read.
+const VERSION: u32 = 2;
 const PREAMBLE_BYTES: usize = 16;
 
 enum Stream {
@@ -59,8 +60,9 @@ impl BlockFile {
         let [version, len] = [8, 12].map(|at| u32::from_le_bytes(std::array::from_fn(|i| preamble[at + i])));
         if !preamble.starts_with(MAGIC) {
             return Err(damaged(path, "it does not start as a checkpoint does"));
-        } else if version != VERSION {
-            let cause = format!("{} has format version {version}, and this program reads {VERSION}", path.display());
+        } else if !(1..=VERSION).contains(&version) {
+            let cause =
+                format!("{} has format version {version}, and this program reads up to {VERSION}", path.display());
             return Err(Error::input(cause, "resume with the program that wrote it, or start again")
                 .controlled_by(&[Control::Fresh]));
         } else if u64::from(len) > size {

@@ -7,10 +7,12 @@ use super::identity::{Identity, ROUNDING};
 use super::{files, names};
 use crate::case::Case;
 use crate::comm::Comm;
+use crate::elasticity::Edition;
 use crate::error::{Control, Error, Result};
 use crate::formats::atomic::AtomicFile;
 use crate::observe::{Archive, Observers};
 use crate::readable::quantity;
+use crate::simulation::Summary;
 use crate::stepping::Stepper;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -20,10 +22,13 @@ use std::path::{Path, PathBuf};
 
 const TAIL_BYTES: u64 = 4096;
 
+/// A key that an earlier format lacks has as its default what that format meant.
 #[derive(Serialize, Deserialize)]
 struct CheckpointHeader {
     program: String,
     case: Identity,
+    #[serde(default = "first_edition")]
+    edition: Edition,
     step: f64,
     taken: usize,
     /// Those of the outputs. The default ones depend on `end`, and must outlast a change of it.
@@ -32,6 +37,10 @@ struct CheckpointHeader {
     shapes: [[usize; 2]; 4],
     /// The files that grow, by name.
     files: BTreeMap<String, Mark>,
+}
+
+fn first_edition() -> Edition {
+    Edition::First
 }
 
 /// How far a file has been written.
@@ -67,6 +76,7 @@ pub(super) fn save(
     let header = CheckpointHeader {
         program: env!("CARGO_PKG_VERSION").into(),
         case: identity.clone(),
+        edition: case.edition,
         step: stepper.step,
         taken: stepper.taken,
         intervals: case.requests.intervals(),
@@ -97,14 +107,18 @@ pub(crate) struct Checkpoint {
 }
 
 impl Checkpoint {
-    /// Gives `case` the intervals that the run began with.
+    /// Gives `case` the edition, the intervals and the step that the run began with.
     pub(super) fn open(folder: &Path, case: &mut Case, identity: &Identity) -> Result<Self> {
         let path = folder.join(names::CHECKPOINT);
         let (blocks, header) = BlockFile::open(&path)?;
         let header: CheckpointHeader =
             serde_json::from_slice(&header).map_err(|cause| damaged(&path, &cause.to_string()))?;
         let has_later_end = identity.extends(&header.case, folder)?;
+        case.edition = header.edition;
         case.requests.set_intervals(&header.intervals);
+        if case.timing.step.is_none() && identity.has_pace_of(&header.case) {
+            case.timing.resumed_step = Some(header.step);
+        }
 
         for name in names::growing_files(case) {
             let (file, mark) = (folder.join(&name), header.files.get(&name));
@@ -127,10 +141,18 @@ impl Checkpoint {
     }
 
     /// Refuses another step.
-    pub fn check_step(&self, step: f64, end: f64) -> Result<()> {
-        let earlier = self.header.step;
+    pub fn check_step(&self, summary: &Summary) -> Result<()> {
+        let (earlier, step, end) = (self.header.step, summary.time_step, summary.end);
         if (step / earlier - 1.0).abs() <= ROUNDING {
             return Ok(());
+        } else if earlier > summary.stable_step {
+            let [earlier, stable] = [earlier, summary.stable_step].map(|step| quantity(step, "s"));
+            let cause = format!(
+                "cannot resume the run in {}: its step of {earlier} is above the stable one, {stable}",
+                self.folder.display()
+            );
+            let remedy = format!("resume with version {}, or start again", self.header.program);
+            return Err(Error::input(cause, remedy).controlled_by(&[Control::Fresh]));
         }
         let whole = (end / earlier - 1e-9).ceil() * earlier;
         Err(Error::input(

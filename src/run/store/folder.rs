@@ -54,7 +54,7 @@ pub(crate) struct RunFolder {
 }
 
 impl RunFolder {
-    /// `None` if the run is to be resumed, and is finished. A resumed `case` gets the intervals that it began with.
+    /// `None` if the run is to be resumed, and is finished. A resumed `case` gets what it began with.
     pub fn open(comm: &Comm, path: &Path, case: &mut Case, with_frames: bool, start: Start) -> Result<Option<Self>> {
         let file = comm.is_root().then(|| File::options().write(true).open(path.join(LOCK)).ok()).flatten();
         let lock = comm.all_ok(file.map(|file| lock(file, path)).transpose())?;

@@ -63,10 +63,14 @@ impl Identity {
         Err(refuse(folder, &changes).controlled_by(&controls))
     }
 
+    pub fn has_pace_of(&self, other: &Self) -> bool {
+        self.pace == other.pace
+    }
+
     /// Refuses another way to choose the step. An unfinished run compares the step itself, once it is known.
     pub fn check_pace(&self, earlier: &Self, folder: &Path) -> Result<()> {
         let change = || [format!("`time` had `{}`, and now has `{}`", earlier.pace, self.pace)];
-        if self.pace == earlier.pace { Ok(()) } else { Err(refuse(folder, &change())) }
+        if self.has_pace_of(earlier) { Ok(()) } else { Err(refuse(folder, &change())) }
     }
 }
 
