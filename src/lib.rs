@@ -39,6 +39,7 @@ mod sweep;
 pub use case::{Case, Image, Sampling};
 pub use error::{Error, ErrorKind, Place, Result};
 pub use ndarray;
+pub use simd::Precision;
 pub use simulation::{
     EnergyHistory, GridResults, ProbeTraces, Progress, Results, Simulation, Spectra, Status, Summary, WallTimes,
 };

@@ -1,6 +1,6 @@
 //! `elastofft check`.
 
-use super::options::{Overrides, Threads};
+use super::options::{Overrides, PrecisionFlag, Threads};
 use crate::case::Case;
 use crate::comm::Comm;
 use crate::error::{Error, Result};
@@ -21,15 +21,21 @@ pub(super) struct CheckArgs {
     #[command(flatten)]
     overrides: Overrides,
     #[command(flatten)]
+    precision: PrecisionFlag,
+    #[command(flatten)]
     threads: Threads,
 }
 
 impl CheckArgs {
     pub fn execute(&self, comm: &Comm) -> Result<()> {
-        let summary = self
-            .threads
-            .within(comm)
-            .install(|| Ok(run::plan(comm, &Case::load(&self.case, &self.overrides.pairs())?, true)?.summary))?;
+        let summary = self.threads.within(comm).install(|| {
+            Ok(run::plan(
+                comm,
+                &Case::load(&self.case, &self.overrides.pairs())?.with_precision(self.precision.choice),
+                true,
+            )?
+            .summary)
+        })?;
         if !comm.is_root() {
             return Ok(());
         } else if self.json {
@@ -58,6 +64,7 @@ pub(super) fn describe(summary: &Summary) -> String {
     let rows = [
         ("domain", format!("{size}, in {elements} elements of order {}", summary.order)),
         ("nodes", format!("{}{layers}", count(summary.nodes))),
+        ("absorbing", absorbers(summary)),
         (
             "shear speed",
             if slowest == fastest { format!("{slowest} m/s") } else { format!("{slowest} to {fastest} m/s") },
@@ -95,9 +102,23 @@ pub(super) fn describe(summary: &Summary) -> String {
                 String::new()
             },
         ),
-        ("threads", format!("{}, with {} instructions", summary.threads, summary.simd)),
+        (
+            "threads",
+            format!("{}, with {} instructions, in {} precision", summary.threads, summary.simd, summary.precision),
+        ),
     ];
     rows.iter().filter(|row| !row.1.is_empty()).map(|(name, text)| format!("{name:<13}{text}\n")).collect()
+}
+
+fn absorbers(summary: &Summary) -> String {
+    match (summary.absorbers.values().next(), &summary.viscous_reason) {
+        (None, _) => String::new(),
+        (Some(kind), Some(reason)) => format!("by the thick {kind} layer, since a matched one may grow: {reason}"),
+        (Some(&"matched"), None) => {
+            "by the thin matched layer, which is stable with these walls and this tissue".into()
+        }
+        (Some(kind), None) => format!("by the thick {kind} layer, with which the run began"),
+    }
 }
 
 /// A mesh is often coarse on purpose along an axis on which the wave varies little, so one figure would mislead.

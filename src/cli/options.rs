@@ -3,8 +3,10 @@
 use crate::case::{Dimension, constant};
 use crate::comm::Comm;
 use crate::error::Result;
+use crate::simd::Precision;
 use crate::simulation::thread_pool;
 use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use std::path::{Path, PathBuf};
 
 #[derive(Args)]
@@ -18,6 +20,17 @@ impl Overrides {
     pub fn pairs(&self) -> Vec<(&str, &str)> {
         self.assignments.iter().map(|(name, value)| (name.as_str(), value.as_str())).collect()
     }
+}
+
+#[derive(Args)]
+pub(super) struct PrecisionFlag {
+    /// Step in single or double precision [default: the case's, or double]
+    #[arg(long = "precision", value_name = "PRECISION", ignore_case = true, value_parser = PossibleValuesParser::new(["single", "double"]).map(precision))]
+    pub choice: Option<Precision>,
+}
+
+fn precision(name: String) -> Precision {
+    if name.eq_ignore_ascii_case(Precision::Single.name()) { Precision::Single } else { Precision::Double }
 }
 
 pub(super) fn assignment(text: &str) -> std::result::Result<(String, String), &'static str> {

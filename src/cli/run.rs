@@ -1,6 +1,6 @@
 //! `elastofft run`.
 
-use super::options::{Destination, Overrides, Threads, wall_time};
+use super::options::{Destination, Overrides, PrecisionFlag, Threads, wall_time};
 use crate::case::Case;
 use crate::comm::Comm;
 use crate::error::{Error, Result};
@@ -29,6 +29,8 @@ pub(super) struct RunArgs {
     destination: Destination,
     #[command(flatten)]
     overrides: Overrides,
+    #[command(flatten)]
+    precision: PrecisionFlag,
     #[command(flatten)]
     threads: Threads,
     /// Write no VTK frames
@@ -94,7 +96,7 @@ impl RunArgs {
             (_, true) => Start::Fresh,
             _ => Start::New,
         };
-        let mut case = Case::load(&self.case, &self.overrides.pairs())?;
+        let mut case = Case::load(&self.case, &self.overrides.pairs())?.with_precision(self.precision.choice);
         let Some(folder) = RunFolder::open(comm, folder, &mut case, !self.no_frames, start)? else { return Ok(None) };
         let plan = run::plan_in(comm, &case, &folder)?;
         // Up to here a signal just ends the process, which leaves the folder as it was.

@@ -1,6 +1,6 @@
 //! `elastofft sweep`.
 
-use super::options::{Destination, Threads, assignment, wall_time};
+use super::options::{Destination, PrecisionFlag, Threads, assignment, wall_time};
 use super::run::catch_signals;
 use crate::error::{Error, Result};
 use crate::readable::{count, quantity};
@@ -30,6 +30,8 @@ pub(super) struct SweepArgs {
     shard: Shard,
     #[command(flatten)]
     destination: Destination,
+    #[command(flatten)]
+    precision: PrecisionFlag,
     #[command(flatten)]
     threads: Threads,
     /// The most runs at once, which share the threads [default: one a thread]
@@ -73,6 +75,7 @@ impl SweepArgs {
             shard: self.shard,
             threads,
             jobs: self.jobs.map_or(threads, usize::from),
+            precision: self.precision.choice,
             with_frames: !self.no_frames,
             is_fresh: self.fresh,
             must_stop: &|| interrupted.load(Ordering::Relaxed) || is_late(),

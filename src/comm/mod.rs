@@ -18,6 +18,7 @@ pub(crate) use ranks::Ranks;
 pub(crate) use transpose::Transpose;
 
 use crate::error::{Error, Result};
+use crate::simd::Real;
 use bytemuck::Pod;
 use link::Link;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -106,7 +107,7 @@ impl Comm {
     /// Makes the `first` plane of each rank, and the `last` of the rank below, the sum of the two.
     ///
     /// They go a `spare` at a time, which has the same length on every rank. An empty plane is left out.
-    pub fn sum_faces(&self, [first, last]: [&mut [f64]; 2], spare: &mut [f64], wraps: bool) {
+    pub fn sum_faces<T: Real>(&self, [first, last]: [&mut [T]; 2], spare: &mut [T], wraps: bool) {
         let ([below, above], len) = (self.ranks().neighbours(wraps), first.len().max(last.len()));
         if [below, above] == [None; 2] {
             return;
@@ -116,7 +117,7 @@ impl Comm {
             let (first, last) = (firsts.next().unwrap_or_default(), lasts.next().unwrap_or_default());
             self.send_receive(last, above, &mut spare[..first.len()], below);
             if below.is_some() {
-                first.iter_mut().zip(&*spare).for_each(|(sum, value)| *sum += value);
+                first.iter_mut().zip(&*spare).for_each(|(sum, value)| *sum += *value);
             }
             self.send_receive(first, below, last, above);
         }

@@ -15,37 +15,40 @@
 
 use super::kernels::{Ahead, Task};
 use crate::comm::Comm;
-use crate::simd::{Buffer, Isa, Simd, Upcoming, dispatch};
-use crate::storage::Layout;
+use crate::simd::{Buffer, Isa, Real, Simd, Upcoming, dispatch};
+use crate::storage::{Layout, Ragged};
 use std::ops::Range;
 
 /// Below this many values a thread costs more to wake than it saves: in 2D, and in 3D.
 const VALUES_PER_THREAD: [usize; 2] = [60_000, 24_000];
 
-/// What a sink writes. Each has the same number of values on every line, and unused ones are empty.
+/// What a sink writes. Unused ones are empty.
 #[derive(Default)]
-pub(crate) struct Targets<'a> {
+pub(crate) struct Targets<'a, T> {
     /// The field that is updated.
-    pub field: &'a mut [f64],
+    pub field: &'a mut [T],
     /// A second field, which keeps the acceleration.
-    pub acceleration: &'a mut [f64],
+    pub acceleration: &'a mut [T],
     /// Each line's terms of some sums over the grid.
     pub sums: &'a mut [f64],
+    /// The states of a matched layer on each line.
+    pub states: Ragged<'a, T>,
 }
 
-impl<'a> Targets<'a> {
+impl<'a, T: Real> Targets<'a, T> {
     /// One field, and nothing else.
-    pub fn only(field: &'a mut [f64]) -> Self {
+    pub fn only(field: &'a mut [T]) -> Self {
         Self { field, ..Self::default() }
     }
 
     /// The part on these lines.
-    fn on(&mut self, lines: Range<usize>, widths: Widths) -> Targets<'_> {
+    fn on(&mut self, lines: Range<usize>, widths: Widths) -> Targets<'_, T> {
         let part = |width: usize| lines.start * width..lines.end * width;
         Targets {
             field: &mut self.field[part(widths.field)],
             acceleration: &mut self.acceleration[part(widths.acceleration)],
             sums: &mut self.sums[part(widths.sums)],
+            states: self.states.parts(lines),
         }
     }
 
@@ -54,14 +57,37 @@ impl<'a> Targets<'a> {
         let field = self.field.split_at_mut(lines * widths.field);
         let acceleration = self.acceleration.split_at_mut(lines * widths.acceleration);
         let sums = self.sums.split_at_mut(lines * widths.sums);
+        let states = self.states.split_at(lines);
         (
-            Self { field: field.0, acceleration: acceleration.0, sums: sums.0 },
-            Self { field: field.1, acceleration: acceleration.1, sums: sums.1 },
+            Self { field: field.0, acceleration: acceleration.0, sums: sums.0, states: states.0 },
+            Self { field: field.1, acceleration: acceleration.1, sums: sums.1, states: states.1 },
         )
+    }
+
+    /// Hands the part on each of the `lines` to `visit`, on up to `threads` threads.
+    pub fn for_each_line(mut self, lines: Range<usize>, threads: usize, visit: &(dyn Fn(usize, Targets<T>) + Sync)) {
+        let widths = self.widths(lines.len());
+        if threads <= 1 || lines.len() == 1 {
+            return lines.enumerate().for_each(|(at, line)| visit(line, self.on(at..at + 1, widths)));
+        }
+        let middle = lines.start + (lines.len() * (threads / 2) / threads).max(1);
+        let (low, high) = self.split_at(middle - lines.start, widths);
+        rayon::join(
+            || low.for_each_line(lines.start..middle, threads / 2, visit),
+            || high.for_each_line(middle..lines.end, threads - threads / 2, visit),
+        );
+    }
+
+    fn widths(&self, lines: usize) -> Widths {
+        Widths {
+            field: self.field.len() / lines,
+            acceleration: self.acceleration.len() / lines,
+            sums: self.sums.len() / lines,
+        }
     }
 }
 
-/// The values that each of the [`Targets`] has on a line.
+/// The values that the other [`Targets`] have on every line.
 #[derive(Clone, Copy)]
 struct Widths {
     field: usize,
@@ -70,30 +96,30 @@ struct Widths {
 }
 
 /// Fills a pencil's lines.
-pub(super) type Operator<'a> = dyn Fn(Task) + Sync + 'a;
+pub(super) type Operator<'a, T> = dyn Fn(Task<T>) + Sync + 'a;
 
 /// Takes a whole line: its number, its values, its part of the targets, and two lines of scratch.
-pub(crate) type Sink<'a> = dyn Fn(usize, &mut [f64], Targets, &mut [f64]) + Sync + 'a;
+pub(crate) type Sink<'a, T> = dyn Fn(usize, &mut [T], Targets<T>, &mut [T]) + Sync + 'a;
 
 /// The working memory of one slab.
-pub(super) struct Worker {
-    pencil: Buffer,
-    element: Buffer,
-    spare: Buffer,
+pub(super) struct Worker<T> {
+    pencil: Buffer<T>,
+    element: Buffer<T>,
+    spare: Buffer<T>,
     /// For each plane of a layer, the last pencil's last line, and a periodic layer's first line.
-    kept: Buffer,
-    wrapped: Buffer,
+    kept: Buffer<T>,
+    wrapped: Buffer<T>,
     /// The slab's sums on its first plane, and on the top plane of its latest layer.
-    head: Buffer,
-    tail: Buffer,
+    head: Buffer<T>,
+    tail: Buffer<T>,
 }
 
-impl Worker {
+impl<T: Real> Worker<T> {
     /// Workers for up to `threads` threads, for fields no larger than `layout`'s.
     pub fn for_threads(layout: &Layout, threads: usize) -> Vec<Self> {
         let lines = |count: usize| Buffer::zeros(count * layout.line_len);
         // Four elements of values for a kernel, and a pencil for a map's pulled-back displacement.
-        let element = 4 * layout.element_nodes() * layout.components * layout.simd.width();
+        let element = 4 * layout.element_nodes() * layout.components * layout.lanes;
         let worker = |_| Self {
             pencil: lines(layout.pencil_lines()),
             element: Buffer::zeros(element + layout.pencil_lines() * layout.line_len),
@@ -109,42 +135,37 @@ impl Worker {
 }
 
 /// One pass over the grid.
-pub(super) struct Assembly<'a> {
+pub(super) struct Assembly<'a, T> {
     pub comm: &'a Comm,
     /// The layout of the result.
     pub layout: &'a Layout,
     /// The axes whose two ends are summed.
     pub periodic: [bool; 3],
-    pub operator: &'a Operator<'a>,
-    pub sink: &'a Sink<'a>,
+    pub operator: &'a Operator<'a, T>,
+    pub sink: &'a Sink<'a, T>,
 }
 
 /// The part of the targets from some line on.
-struct Output<'a> {
-    targets: Targets<'a>,
+struct Output<'a, T> {
+    targets: Targets<'a, T>,
     widths: Widths,
     first_line: usize,
     /// The place of the last x node in a row.
     last_position: usize,
 }
 
-impl Output<'_> {
+impl<T: Real> Output<'_, T> {
     fn split_at(self, line: usize) -> (Self, Self) {
         let (low, high) = self.targets.split_at(line - self.first_line, self.widths);
         (Self { targets: low, ..self }, Self { targets: high, first_line: line, ..self })
     }
 }
 
-impl Assembly<'_> {
-    /// `memory` has the same number of values for every pencil.
-    pub fn run(&self, workers: &mut [Worker], mut targets: Targets, memory: &mut [f64]) {
+impl<T: Real> Assembly<'_, T> {
+    /// `memory` has a part for each pencil.
+    pub fn run(&self, workers: &mut [Worker<T>], mut targets: Targets<T>, memory: Ragged<T>) {
         let layout = self.layout;
-        let width = |values: &[f64]| values.len() / layout.lines();
-        let widths = Widths {
-            field: width(targets.field),
-            acceleration: width(targets.acceleration),
-            sums: width(targets.sums),
-        };
+        let widths = targets.widths(layout.lines());
         let last_position = layout.position(layout.shape[0] - 1);
         let output = Output { targets: targets.on(0..layout.lines(), widths), widths, first_line: 0, last_position };
         self.share(workers, 0, workers.len(), output, memory);
@@ -161,7 +182,7 @@ impl Assembly<'_> {
     }
 
     /// Runs the slabs from number `first` on, one for each worker.
-    fn share(&self, workers: &mut [Worker], first: usize, slabs: usize, output: Output, memory: &mut [f64]) {
+    fn share(&self, workers: &mut [Worker<T>], first: usize, slabs: usize, output: Output<T>, memory: Ragged<T>) {
         let (start, end) = (self.boundary(first, slabs), self.boundary(first + workers.len(), slabs));
         if let [worker] = workers {
             return self.slab(worker, start..end, output, memory);
@@ -170,25 +191,26 @@ impl Assembly<'_> {
         let middle = self.boundary(first + half, slabs);
         let (low, high) = workers.split_at_mut(half);
         let (low_output, high_output) = output.split_at(self.first_line(middle));
-        let (low_memory, high_memory) = memory.split_at_mut(memory.len() / (end - start) * (middle - start));
+        let (low_memory, high_memory) =
+            memory.split_at((middle - start) * self.layout.pencils() / self.layout.layers.len());
         rayon::join(
             || self.share(low, first, slabs, low_output, low_memory),
             || self.share(high, first + half, slabs, high_output, high_memory),
         );
     }
 
-    fn slab(&self, worker: &mut Worker, layers: Range<usize>, mut output: Output, memory: &mut [f64]) {
+    fn slab(&self, worker: &mut Worker<T>, layers: Range<usize>, mut output: Output<T>, mut memory: Ragged<T>) {
         let Layout { simd, order, line_len, .. } = *self.layout;
         let Worker { pencil: sums, element, spare, kept, wrapped, head, tail } = worker;
         // A 2D layer is one pencil, whose planes are single lines.
         let (pencils, span) = if self.layout.dimension == 3 { (self.layout.elements[1], order) } else { (1, 0) };
         let wraps = span > 0 && self.periodic[1];
-        let remembered = memory.len() / (layers.len() * pencils);
         let at = |line: usize| line * line_len..(line + 1) * line_len;
 
         for (layer, y) in layers.clone().flat_map(|layer| (0..pencils).map(move |y| (layer, y))) {
             let pencil = self.layout.pencil(layer * pencils + y);
-            let memory = &mut memory[((layer - layers.start) * pencils + y) * remembered..][..remembered];
+            let number = (layer - layers.start) * pencils + y;
+            let memory = memory.parts(number..number + 1).into_values();
             let first_line = self.layout.first_line(pencil) - output.first_line;
             let mut targets = Ahead::within(self.layout, Upcoming::at(output.targets.field, 0), first_line);
             targets.planes[order] = Upcoming::at(tail, y * span * line_len);
@@ -196,7 +218,7 @@ impl Assembly<'_> {
 
             for plane in 0..=order {
                 // Takes a line that is whole within its layer.
-                let mut finish = |row: usize, values: &mut [f64]| match plane {
+                let mut finish = |row: usize, values: &mut [T]| match plane {
                     0 if layer == layers.start => head[at(row)].copy_from_slice(values),
                     _ if plane == order => tail[at(row)].copy_from_slice(values),
                     _ => {
@@ -230,7 +252,7 @@ impl Assembly<'_> {
     }
 
     /// Finishes the planes at the slabs' ends.
-    fn join(&self, workers: &mut [Worker], mut output: Output) {
+    fn join(&self, workers: &mut [Worker<T>], mut output: Output<T>) {
         let (simd, line_len, slabs) = (self.layout.simd, self.layout.line_len, workers.len());
         let plane = ..self.layout.lines_per_plane() * line_len;
         for slab in 1..slabs {
@@ -250,7 +272,7 @@ impl Assembly<'_> {
         }
     }
 
-    fn emit(&self, line: usize, values: &mut [f64], output: &mut Output, spare: &mut [f64]) {
+    fn emit(&self, line: usize, values: &mut [T], output: &mut Output<T>, spare: &mut [T]) {
         if self.periodic[0] {
             for row in values.chunks_exact_mut(self.layout.row_len) {
                 row[0] += row[output.last_position];
@@ -262,12 +284,12 @@ impl Assembly<'_> {
     }
 }
 
-fn add(simd: Simd, sum: &mut [f64], other: &[f64]) {
-    dispatch!(simd, isa => add_cells(isa, sum, other));
+fn add<T: Real>(simd: Simd, sum: &mut [T], other: &[T]) {
+    dispatch!(T, simd, isa => add_cells(isa, sum, other));
 }
 
 #[inline(always)]
-fn add_cells<I: Isa<Real = f64>>(isa: I, sum: &mut [f64], other: &[f64]) {
+fn add_cells<I: Isa>(isa: I, sum: &mut [I::Real], other: &[I::Real]) {
     let sum = isa.cells_mut(sum);
     let other = &isa.cells(other)[..sum.len()];
     for i in 0..sum.len() {

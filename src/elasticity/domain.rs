@@ -1,6 +1,6 @@
 //! The shape of the problem: the user's box, its map, its walls, and the layers outside it.
 
-use super::walls::absorbing::{self, Continued};
+use super::walls::{Absorber, Continued, MatchedLayer};
 use super::{Face, Wall};
 use crate::error::Result;
 use crate::sem::map::{self, Map};
@@ -19,17 +19,58 @@ pub(crate) struct Domain {
     pub margin: [usize; 3],
     /// The low and the high wall of each axis.
     pub walls: Vec<[Wall; 2]>,
+    /// The map, continued into the layers.
     pub map: Option<Arc<dyn Map>>,
+    pub absorber: Absorber,
+    inner_map: Option<Arc<dyn Map>>,
+    matched_layer: Option<Arc<MatchedLayer>>,
 }
 
 impl Domain {
-    pub fn new(inner: Grid, walls: Vec<[Wall; 2]>, map: Option<Arc<dyn Map>>) -> Result<Self> {
-        let (grid, margin) = absorbing::add_layers(&inner, &walls)?;
-        let map = match map {
+    pub fn new(
+        inner: Grid,
+        walls: Vec<[Wall; 2]>,
+        inner_map: Option<Arc<dyn Map>>,
+        absorber: Absorber,
+    ) -> Result<Self> {
+        let (grid, margin) = absorber.add_layers(&inner, &walls)?;
+        let map = match inner_map.clone() {
             Some(map) if grid != inner => Some(Arc::new(Continued::new(map, &inner, &walls)) as Arc<dyn Map>),
             map => map,
         };
-        Ok(Self { inner, grid, margin, walls, map })
+        let matched_layer = match absorber {
+            Absorber::Matched { speed } if grid != inner => Some(Arc::new(MatchedLayer::new(&inner, &grid, speed))),
+            _ => None,
+        };
+        Ok(Self { inner, grid, margin, walls, map, absorber, inner_map, matched_layer })
+    }
+
+    /// The same domain with other layers.
+    pub fn with_absorber(&self, absorber: Absorber) -> Result<Self> {
+        Self::new(self.inner.clone(), self.walls.clone(), self.inner_map.clone(), absorber)
+    }
+
+    pub fn has_layers(&self) -> bool {
+        self.has(Wall::Absorbing)
+    }
+
+    pub fn matched_layer(&self) -> Option<&MatchedLayer> {
+        self.matched_layer.as_deref()
+    }
+
+    /// Whether an element of `grid`'s axis lies in a layer.
+    pub fn is_beyond(&self, axis: usize, element: usize) -> bool {
+        !(self.margin[axis]..self.margin[axis] + self.inner.axes()[axis].elements()).contains(&element)
+    }
+
+    /// The walls at the ends of `grid`'s axis: for an absorbing one, that at its layer's far end.
+    pub fn outer_walls(&self, axis: usize) -> [Wall; 2] {
+        self.walls[axis].map(|wall| if wall == Wall::Absorbing { self.absorber.far_end() } else { wall })
+    }
+
+    /// The faces of `grid`, with their [`Self::outer_walls`].
+    pub fn outer_faces(&self) -> impl Iterator<Item = (Face, Wall)> + Clone {
+        Face::all(self.dimension()).map(|face| (face, self.outer_walls(face.axis)[face.side]))
     }
 
     pub fn dimension(&self) -> usize {

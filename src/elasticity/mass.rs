@@ -6,36 +6,37 @@ use super::{Domain, Face, Wall};
 use crate::comm::Comm;
 use crate::sem::Point;
 use crate::sem::map::{self, Matrix};
-use crate::simd::Buffer;
+use crate::simd::{Buffer, Real};
 use crate::storage::Layout;
+use std::sync::Arc;
 
 /// M as a product of 1D weights, times a factor per node where ρ J varies.
-pub(crate) struct Mass {
+pub(crate) struct Mass<T = f64> {
     layout: Layout,
     /// For each component, a row of 1 / weight along x; zero where a wall holds it.
-    inverse_along: Buffer,
+    inverse_along: Buffer<T>,
     /// The same across x, for each line. It includes a constant 1 / ρ.
     inverse_across: Vec<Point>,
     /// The weights themselves, zero at the second copy of a periodic node, and on a plane of another rank's.
-    along: Buffer,
+    along: Buffer<T>,
     across: Vec<f64>,
     /// A row that is 1 at each node that counts in a sum.
-    counted: Buffer,
+    counted: Buffer<T>,
     /// 1 / (ρ J), a row for each line; 1 in unused lanes.
-    inverse_density: Option<Buffer>,
+    inverse_density: Option<Arc<Buffer<T>>>,
     /// For each line, the nodes on curved slip walls with their projections onto the wall.
     curved: Vec<Vec<(usize, Matrix)>>,
 }
 
 /// The mass on one line.
-pub(crate) struct MassLine<'a> {
+pub(crate) struct MassLine<'a, T> {
     pub components: usize,
-    pub inverse_along: &'a [f64],
+    pub inverse_along: &'a [T],
     pub inverse_across: Point,
-    pub along: &'a [f64],
+    pub along: &'a [T],
     pub across: f64,
-    pub counted: &'a [f64],
-    pub inverse_density: Option<&'a [f64]>,
+    pub counted: &'a [T],
+    pub inverse_density: Option<&'a [T]>,
 }
 
 impl Mass {
@@ -51,7 +52,7 @@ impl Mass {
                 let holds_flat = wall.slips() && component == a && !curved_faces.contains(&face);
                 face.axis == a && face.has([i; 3], layout.shape) && (wall.holds_all() || holds_flat)
             };
-            f64::from(!domain.faces().any(holds))
+            f64::from(!domain.outer_faces().any(holds))
         };
         let lines = || (0..layout.lines()).map(|line| layout.node(0, line));
         let inverse_row = |c: usize| layout.row(|i| moves(0, i, c) / weights[0][i]).to_vec();
@@ -69,14 +70,45 @@ impl Mass {
             along: layout.row(|i| counts(0, i) * weights[0][i]),
             across: lines().map(across).collect(),
             counted: layout.row(|i| counts(0, i)),
-            inverse_density: varies.then(|| inverse_densities(layout, &density.at_nodes(comm, domain, layout), metric)),
+            inverse_density: varies
+                .then(|| Arc::new(inverse_densities(layout, &density.at_nodes(comm, domain, layout), metric))),
             curved: projections(domain, layout, metric, &curved_faces),
         }
     }
 
+    /// The mass of a node; zero for the second copy of a periodic one, and for one that another rank owns.
+    pub fn at(&self, node: [usize; 3]) -> f64 {
+        let (line, position) = (self.line(self.layout.line_of(node)), self.layout.position(node[0]));
+        line.across * line.along[position]
+            / line.inverse_density.map_or(1.0, |inverse_density| inverse_density[position])
+    }
+
+    /// 1 / (ρ J) at a node, where it varies.
+    pub fn inverse_density(&self, node: [usize; 3]) -> Option<f64> {
+        Some(self.line(self.layout.line_of(node)).inverse_density?[self.layout.position(node[0])])
+    }
+
+    /// The same mass in the precision of a step, with lengths in multiples of `unit`.
+    pub fn rounded<T: Real>(&self, unit: f64) -> Mass<T> {
+        let area = unit.powi(self.layout.dimension as i32 - 1);
+        let scaled = |row: &[f64], scale: f64| Buffer::rounded(&Vec::from_iter(row.iter().map(|value| value * scale)));
+        Mass {
+            layout: self.layout.clone(),
+            inverse_along: scaled(&self.inverse_along, unit),
+            inverse_across: self.inverse_across.iter().map(|inverse| inverse.map(|inverse| inverse * area)).collect(),
+            along: scaled(&self.along, 1.0 / unit),
+            across: self.across.iter().map(|across| across / area).collect(),
+            counted: Buffer::rounded(&self.counted),
+            inverse_density: self.inverse_density.as_ref().map(Buffer::shared),
+            curved: self.curved.clone(),
+        }
+    }
+}
+
+impl<T: Real> Mass<T> {
     /// M⁻¹ on a line is these factors, after [`Self::follow_curved_walls`].
     #[inline(always)]
-    pub fn line(&self, line: usize) -> MassLine<'_> {
+    pub fn line(&self, line: usize) -> MassLine<'_, T> {
         let row_len = self.layout.row_len;
         MassLine {
             components: self.layout.components,
@@ -94,7 +126,7 @@ impl Mass {
 
     /// Removes the components of one line that are normal to a curved slip wall.
     #[inline]
-    pub fn follow_curved_walls(&self, line: usize, values: &mut [f64]) {
+    pub fn follow_curved_walls(&self, line: usize, values: &mut [T]) {
         for &(position, projection) in self.curved.get(line).into_iter().flatten() {
             let vector = self.layout.vector(values, position);
             self.layout.set_vector(values, position, projection.map(|row| map::dot(row, vector)));
@@ -102,45 +134,15 @@ impl Mass {
     }
 
     /// Removes from a field whatever the walls forbid.
-    pub fn constrain(&self, field: &mut [f64]) {
+    pub fn constrain(&self, field: &mut [T]) {
         for (line, values) in field.chunks_exact_mut(self.layout.line_len).enumerate() {
             self.follow_curved_walls(line, values);
             for (at, value) in values.iter_mut().enumerate() {
-                if self.inverse_along[at] * self.inverse_across[line][at / self.layout.row_len] == 0.0 {
-                    *value = 0.0;
+                if self.inverse_along[at].to_f64() * self.inverse_across[line][at / self.layout.row_len] == 0.0 {
+                    *value = T::ZERO;
                 }
             }
         }
-    }
-
-    /// The mass of a node; zero for the second copy of a periodic one, and for one that another rank owns.
-    pub fn at(&self, node: [usize; 3]) -> f64 {
-        let (line, position) = (self.line(self.layout.line_of(node)), self.layout.position(node[0]));
-        line.across * line.along[position]
-            / line.inverse_density.map_or(1.0, |inverse_density| inverse_density[position])
-    }
-
-    /// 1 / (ρ J) at a node, where it varies.
-    pub fn inverse_density(&self, node: [usize; 3]) -> Option<f64> {
-        Some(self.line(self.layout.line_of(node)).inverse_density?[self.layout.position(node[0])])
-    }
-
-    /// yᵀ M y for one line of y.
-    pub fn square(&self, line: usize, values: &[f64]) -> f64 {
-        let mass = self.line(line);
-        let mut sums = [0.0; 2];
-        for row in values.chunks_exact(self.layout.row_len) {
-            let pairs = row.as_chunks::<2>().0.iter().zip(mass.along.as_chunks::<2>().0);
-            let terms = pairs.map(|(pair, along)| [0, 1].map(|lane| along[lane] * pair[lane] * pair[lane]));
-            let part = match mass.inverse_density {
-                None => terms.fold([0.0; 2], |[a, b], term| [a + term[0], b + term[1]]),
-                Some(inverse_density) => terms
-                    .zip(inverse_density.as_chunks::<2>().0)
-                    .fold([0.0; 2], |[a, b], (term, inverse)| [a + term[0] / inverse[0], b + term[1] / inverse[1]]),
-            };
-            sums = [sums[0] + part[0], sums[1] + part[1]];
-        }
-        mass.across * (sums[0] + sums[1])
     }
 }
 
@@ -162,7 +164,7 @@ fn curved_slip_faces(comm: &Comm, domain: &Domain, layout: &Layout, metric: Opti
         let is_straight = |n: Point| (0..3).all(|a| a == face.axis || n[a].abs() <= 1e-13 * map::norm(n));
         comm.all_any(!face.held(layout).map(|node| metric.at(node).0[face.axis]).all(is_straight))
     };
-    domain.faces().filter(|&(face, wall)| wall.slips() && is_curved(face)).map(|(face, _)| face).collect()
+    domain.outer_faces().filter(|&(face, wall)| wall.slips() && is_curved(face)).map(|(face, _)| face).collect()
 }
 
 /// 1 / (ρ J) as a row for each line, from ρ at the nodes.
@@ -195,7 +197,7 @@ pub(super) fn along_slip_walls(domain: &Domain, metric: Option<&Metric>, node: [
     let identity: Matrix = std::array::from_fn(|a| std::array::from_fn(|b| f64::from(a == b)));
     let normals = metric.map_or(identity, |metric| metric.at(node).0);
     let mut projection = identity;
-    for (face, wall) in domain.faces() {
+    for (face, wall) in domain.outer_faces() {
         if wall.slips() && face.has(node, domain.grid.shape()) {
             let normal = projection.map(|row| map::dot(row, normals[face.axis]));
             let square = map::dot(normal, normal);

@@ -1,26 +1,26 @@
 //! A map's derivatives at the nodes: A = J F⁻¹ and 1 / J.
 
 use super::{Domain, Wall};
-use crate::comm::Ranks;
 use crate::error::{Error, Result};
 use crate::readable;
 use crate::sem::Point;
 use crate::sem::map::{self, Map, Matrix};
-use crate::simd::{Buffer, Isa, Simd, SimdFloat, Upcoming, dispatch, with_constant};
+use crate::simd::{Buffer, Isa, Real, SimdFloat, Upcoming, dispatch, with_constant};
 use crate::storage::Layout;
 use rayon::prelude::*;
+use std::sync::Arc;
 
 /// The metric terms, as a field whose components are A by rows and then 1 / J.
-pub(crate) struct Metric {
+pub(crate) struct Metric<T = f64> {
     pub layout: Layout,
-    pub values: Buffer,
+    pub values: Arc<Buffer<T>>,
 }
 
 impl Metric {
     /// Refuses a map that folds, or that does not repeat across periodic walls.
-    pub fn new(simd: Simd, ranks: Ranks, domain: &Domain, map: &dyn Map) -> Result<Self> {
+    pub fn new(domain: &Domain, layout: &Layout, map: &dyn Map) -> Result<Self> {
         let dimension = domain.dimension();
-        let layout = Layout::new(simd, ranks, &domain.grid, dimension * dimension + 1);
+        let layout = layout.for_field(&domain.grid, dimension * dimension + 1);
         let (nodes, positions) = (domain.grid.nodes(), layout.positions());
         let reference = |node: [usize; 3]| -> Point { std::array::from_fn(|a| nodes[a][node[a]]) };
         let mut values = layout.zeros();
@@ -61,7 +61,7 @@ impl Metric {
                 }
             }
         }
-        Ok(Self { layout, values })
+        Ok(Self { layout, values: Arc::new(values) })
     }
 
     /// A and J at a node. In 2D the last row and column of A are zero.
@@ -73,29 +73,36 @@ impl Metric {
         (std::array::from_fn(|b| std::array::from_fn(|a| entry(b, a))), 1.0 / component(dimension * dimension))
     }
 
+    /// The same terms in the precision of a step.
+    pub fn rounded<T: Real>(&self) -> Metric<T> {
+        Metric { layout: self.layout.clone(), values: Buffer::shared(&self.values) }
+    }
+}
+
+impl<T: Real> Metric<T> {
     /// Writes A y for one line of y.
-    pub fn pull_back(&self, line: usize, from: &[f64], to: &mut [f64]) {
+    pub fn pull_back(&self, line: usize, from: &[T], to: &mut [T]) {
         let terms = &self.values[self.layout.line(line)];
         with_constant!(D = self.layout.dimension, [2, 3], {
-            dispatch!(self.layout.simd, isa => multiply::<_, D, false>(isa, terms, from, to))
+            dispatch!(T, self.layout.simd, isa => multiply::<_, D, false>(isa, terms, from, to))
         });
     }
 
     /// Writes Aᵀ f for one line of f.
-    pub fn push_forward(&self, line: usize, from: &[f64], to: &mut [f64]) {
+    pub fn push_forward(&self, line: usize, from: &[T], to: &mut [T]) {
         let terms = &self.values[self.layout.line(line)];
         with_constant!(D = self.layout.dimension, [2, 3], {
-            dispatch!(self.layout.simd, isa => multiply::<_, D, true>(isa, terms, from, to))
+            dispatch!(T, self.layout.simd, isa => multiply::<_, D, true>(isa, terms, from, to))
         });
     }
 }
 
 #[inline(always)]
-fn multiply<I: Isa<Real = f64>, const D: usize, const TRANSPOSED: bool>(
+fn multiply<I: Isa, const D: usize, const TRANSPOSED: bool>(
     isa: I,
-    terms: &[f64],
-    from: &[f64],
-    to: &mut [f64],
+    terms: &[I::Real],
+    from: &[I::Real],
+    to: &mut [I::Real],
 ) {
     let mut next_line = Upcoming::at(terms, terms.len());
     let (terms, from, to) = (isa.cells(terms), isa.cells(from), isa.cells_mut(to));

@@ -12,16 +12,20 @@ mod mass;
 pub(crate) mod material;
 mod metric;
 mod model;
+mod operators;
 mod walls;
 
 pub(crate) use assembly::Targets;
 pub(crate) use domain::Domain;
 pub(crate) use edition::Edition;
 pub(crate) use field::{Field, Sign};
+pub(crate) use kernels::{ElementFilters, NodeFilters};
+pub(crate) use laplacian::Laplacian;
 pub(crate) use loads::{self as integration, Load};
 pub(crate) use mass::{Mass, MassLine};
-pub(crate) use model::{Model, Workspace};
-pub(crate) use walls::{Face, Wall};
+pub(crate) use model::Model;
+pub(crate) use operators::{Operators, Stress, Workspace};
+pub(crate) use walls::{Absorber, Face, Wall};
 
 #[cfg(test)]
 mod tests;

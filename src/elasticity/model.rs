@@ -1,21 +1,17 @@
-//! The discrete operators of one problem: M, K, B and L.
+//! A domain and its tissue, discretised.
 
-use super::assembly::{Assembly, Sink, Targets, Worker};
-use super::kernels::{self, Ahead, Basis, Lines, Stiffness, Task};
-use super::material::{History, Law, Medium, Properties};
+use super::material::{Medium, Properties};
 use super::metric::Metric;
 use super::{Domain, Mass, laplacian};
 use crate::comm::{Comm, Ranks};
 use crate::error::Result;
 use crate::sem::Point;
 use crate::sem::map::{self, Matrix};
-use crate::simd::{Buffer, Simd};
-use crate::solvers::Scratch;
-use crate::solvers::transform::poisson::Poisson;
+use crate::simd::{Buffer, Precision, Simd};
 use crate::storage::{Block, Layout};
 use rayon::prelude::*;
 
-/// A domain and its tissue, discretised. It is immutable; a [`Workspace`] holds what changes.
+/// A domain and its tissue at the nodes, in SI units and double precision. `Operators` act with it.
 pub(crate) struct Model {
     pub domain: Domain,
     /// The layouts of the displacement and of the pressure.
@@ -25,46 +21,29 @@ pub(crate) struct Model {
     pub mass: Mass,
     /// The least c with B M⁻¹ Bᵀ ≤ c L.
     pub penalty_bound: f64,
-    metric: Option<Metric>,
-    basis: Basis,
-    laplacian: Poisson,
-}
-
-/// The working memory of a [`Model`]'s operators.
-pub(crate) struct Workspace {
-    workers: Vec<Worker>,
-    poisson: Scratch,
+    pub(super) metric: Option<Metric>,
 }
 
 impl Model {
-    /// With `exact_at_clamps`, the penalty is a true projection at clamped walls too, at a higher cost.
-    pub fn new(comm: &Comm, simd: Simd, domain: Domain, medium: &Medium, exact_at_clamps: bool) -> Result<Self> {
-        let layout = Layout::new(simd, comm.ranks(), &domain.grid, domain.dimension());
-        let metric =
-            domain.map.as_ref().map(|map| Metric::new(simd, comm.ranks(), &domain, map.as_ref())).transpose()?;
+    pub fn new(comm: &Comm, simd: Simd, precision: Precision, domain: Domain, medium: &Medium) -> Result<Self> {
+        laplacian::check(&domain)?;
+        let layout = Layout::new(simd, precision, comm.ranks(), &domain.grid, domain.dimension());
+        let metric = domain.map.as_ref().map(|map| Metric::new(&domain, &layout, map.as_ref())).transpose()?;
         let properties = Properties::new(comm, &domain, &layout, medium)?;
-        Self::assemble(comm, domain, layout, metric, properties, exact_at_clamps)
+        Ok(Self::assemble(comm, domain, layout, metric, properties))
     }
 
-    /// This model's material on another box, which this rank has to itself. The material must be the same everywhere.
-    pub fn on(&self, domain: Domain) -> Result<Self> {
-        let layout = Layout::new(self.layout.simd, Ranks::default(), &domain.grid, domain.dimension());
-        Self::assemble(&Comm::default(), domain, layout, None, self.properties.clone(), false)
+    /// A model on the same vectors, which this rank has to itself. The `properties` must be the same everywhere.
+    pub fn sample_box(&self, domain: Domain, properties: Properties) -> Self {
+        let Layout { simd, precision, .. } = self.layout;
+        let layout = Layout::new(simd, precision, Ranks::default(), &domain.grid, domain.dimension());
+        Self::assemble(&Comm::default(), domain, layout, None, properties)
     }
 
-    fn assemble(
-        comm: &Comm,
-        domain: Domain,
-        layout: Layout,
-        metric: Option<Metric>,
-        properties: Properties,
-        exact_at_clamps: bool,
-    ) -> Result<Self> {
-        let pressure_layout = Layout::new(layout.simd, layout.ranks, &domain.grid.with_order(layout.order - 1), 1);
+    fn assemble(comm: &Comm, domain: Domain, layout: Layout, metric: Option<Metric>, properties: Properties) -> Self {
+        let pressure_layout = layout.for_field(&domain.grid.with_order(layout.order - 1), 1);
         let mut model = Self {
             mass: Mass::new(comm, &domain, &layout, &properties.density, metric.as_ref()),
-            basis: Basis::new(&domain, &layout),
-            laplacian: laplacian::plan(&domain, &pressure_layout, exact_at_clamps)?,
             penalty_bound: 0.0,
             domain,
             layout,
@@ -85,7 +64,15 @@ impl Model {
             }
         };
         model.penalty_bound = comm.all_max(bound);
-        Ok(model)
+        model
+    }
+
+    /// The length that is 1 within a step. In SI units, a micrometre mesh would come near the smallest single.
+    pub fn length_unit(&self) -> f64 {
+        match self.layout.precision {
+            Precision::Single => self.domain.inner.axes()[0].size(0).log2().round().exp2(),
+            Precision::Double => 1.0,
+        }
     }
 
     pub fn ranks(&self) -> Ranks {
@@ -129,98 +116,6 @@ impl Model {
     /// `vector` without its components normal to the slip walls that meet at `node`.
     pub fn along_slip_walls(&self, node: [usize; 3], vector: Point) -> Point {
         super::mass::along_slip_walls(&self.domain, self.metric.as_ref(), node).map(|row| map::dot(row, vector))
-    }
-
-    /// Working memory for up to `threads` threads.
-    pub fn workspace(&self, threads: usize) -> Workspace {
-        let workers = Worker::for_threads(&self.layout, threads);
-        Workspace { poisson: self.laplacian.scratch(workers.len()), workers }
-    }
-
-    /// The memory of `law`, for tissue that has always been at rest.
-    pub fn memory(&self, law: &Law) -> Buffer {
-        let layout = &self.layout;
-        let nodes = layout.pencils() * layout.batches * layout.simd.width() * layout.element_nodes();
-        Buffer::zeros(nodes * law.memory_per_node(layout.dimension))
-    }
-
-    /// Hands each line of K y to `sink`, and moves the law's memory on by one step.
-    pub fn stiffness(
-        &self,
-        comm: &Comm,
-        (law, history, memory): (&Law, History, &mut [f64]),
-        displacement: &[f64],
-        workspace: &mut Workspace,
-        targets: Targets,
-        sink: &Sink,
-    ) {
-        let stiffness = Stiffness {
-            layout: &self.layout,
-            basis: &self.basis,
-            metric: self.metric.as_ref(),
-            law,
-            history,
-            displacement,
-        };
-        let operator = |task: Task| stiffness.apply(task);
-        Assembly { comm, layout: &self.layout, periodic: self.domain.periodic(), operator: &operator, sink }.run(
-            &mut workspace.workers,
-            targets,
-            memory,
-        );
-    }
-
-    /// Writes B y. The two copies of a periodic node each get their own side's share.
-    pub fn divergence(&self, comm: &Comm, displacement: &[f64], workspace: &mut Workspace, result: &mut [f64]) {
-        let layout = &self.layout;
-        let operator = |task: Task| {
-            let (first, ahead) = (layout.first_line(task.pencil), Ahead::after(layout, displacement, task.pencil));
-            let (pulled_back, scratch) = task.scratch.split_at_mut(layout.pencil_lines() * layout.line_len);
-            let lines = match &self.metric {
-                None => Lines { values: &displacement[first * layout.line_len..], per_plane: layout.shape[1] },
-                Some(metric) => {
-                    let per_plane = layout.order + 1;
-                    for (local, values) in pulled_back.chunks_exact_mut(layout.line_len).enumerate() {
-                        let line = first + local / per_plane * layout.shape[1] + local % per_plane;
-                        metric.pull_back(line, &displacement[layout.line(line)], values);
-                    }
-                    Lines { values: pulled_back, per_plane }
-                }
-            };
-            kernels::divergence(layout, &self.basis, lines, ahead, Task { scratch, ..task });
-        };
-        let sink = |_, values: &mut [f64], targets: Targets, _: &mut [f64]| targets.field.copy_from_slice(values);
-        let assembly =
-            Assembly { comm, layout: &self.pressure_layout, periodic: [false; 3], operator: &operator, sink: &sink };
-        assembly.run(&mut workspace.workers, Targets::only(result), &mut []);
-    }
-
-    /// Hands each line of Bᵀ p to `sink`, with one line of scratch.
-    pub fn gradient(&self, comm: &Comm, pressure: &[f64], workspace: &mut Workspace, targets: Targets, sink: &Sink) {
-        let operator = |task: Task| {
-            let values = &pressure[self.pressure_layout.first_line(task.pencil) * self.pressure_layout.line_len..];
-            let lines = Lines { values, per_plane: self.pressure_layout.shape[1] };
-            kernels::gradient(&self.layout, &self.basis, lines, task);
-        };
-        let sink = |line, values: &mut [f64], targets: Targets, spare: &mut [f64]| match &self.metric {
-            None => sink(line, values, targets, spare),
-            Some(metric) => {
-                let (pushed, spare) = spare.split_at_mut(values.len());
-                metric.push_forward(line, values, pushed);
-                sink(line, pushed, targets, spare);
-            }
-        };
-        let assembly =
-            Assembly { comm, layout: &self.layout, periodic: self.domain.periodic(), operator: &operator, sink: &sink };
-        assembly.run(&mut workspace.workers, targets, &mut []);
-    }
-
-    /// Replaces a weak right-hand side b by L⁺ b.
-    pub fn solve_poisson(&self, comm: &Comm, values: &mut [f64], workspace: &mut Workspace) {
-        let layout = &self.pressure_layout;
-        let owned = &mut values[..layout.owned_lines() * layout.line_len];
-        self.laplacian.solve(comm, owned, &mut workspace.poisson);
-        layout.fill_top(comm, values, false);
     }
 
     /// A vector field from its value at each physical position. Periodic copies are equal.

@@ -1,24 +1,25 @@
 //! The matrix-free operators against sums over every quadrature point and basis function.
 
-use super::material::{History, Law};
-use super::{Model, Targets};
+use super::material::Law;
+use super::{Model, Operators, Stress, Targets, Workspace};
 use crate::case::Case;
 use crate::comm::Comm;
 use crate::sem::map::{self, Matrix};
 use crate::sem::quadrature::Rule;
 use crate::sem::{indices, lagrange};
-use crate::simd::Simd;
+use crate::simd::{Buffer, Precision, Real, Simd, with_precision};
 use crate::storage::Layout;
 
-/// Nine elements along x fill one batch of the widest vectors and start another.
-fn case(dimension: usize, order: usize, mapped: bool) -> Case {
+/// These elements along x fill one batch of the widest vectors and start another.
+fn case(dimension: usize, order: usize, mapped: bool, precision: Precision) -> Case {
     let z = if dimension == 3 { "z: (to: 0.7, elements: 2)," } else { "" };
     let map = match (mapped, dimension) {
         (false, _) => "",
         (true, 2) => r#"map: (x: "x + 0.1 * sin(2 * y)", y: "y * (1 + x / 5)")"#,
         (true, _) => r#"map: (x: "x + 0.1 * sin(2 * y + z)", y: "y * (1 + x / 5)", z: "z + x * y / 7")"#,
     };
-    let domain = format!("x: (to: 2, elements: 9), y: (to: 1, elements: 2), {z} order: {order}, {map}");
+    let elements = 64 / precision.bytes() + 1;
+    let domain = format!("x: (to: 2, elements: {elements}), y: (to: 1, elements: 2), {z} order: {order}, {map}");
     Case::parse(&format!(r#"(domain: ({domain}), material: (shear_modulus: "2 + x * y"), time: (end: 1))"#), &[])
         .unwrap()
 }
@@ -92,42 +93,98 @@ fn assembled(model: &Model, y: &[f64]) -> [Vec<f64>; 2] {
     [force, divergence]
 }
 
+/// `found` × `scale` must be `exact` to the rounding of `T`.
 #[track_caller]
-fn assert_close(found: &[f64], exact: &[f64], what: &str) {
+fn assert_close<T: Real>(found: &[T], scale: f64, exact: &[f64], what: &str) {
     let size = exact.iter().fold(0.0f64, |size, value| size.max(value.abs()));
-    assert!(size > 0.0 && found.iter().zip(exact).all(|(a, b)| (a - b).abs() < 1e-12 * size), "{what}");
+    let is_close = |(found, exact): (&T, &f64)| (scale * found.to_f64() - exact).abs() < rounding::<T>() * size;
+    assert!(size > 0.0 && found.iter().zip(exact).all(is_close), "{what}");
+}
+
+fn rounding<T>() -> f64 {
+    if size_of::<T>() == 4 { 1e-5 } else { 1e-12 }
+}
+
+fn copy<T: Real>(_: usize, values: &mut [T], targets: Targets<T>, _: &mut [T]) {
+    targets.field.copy_from_slice(values);
+}
+
+/// K y, in the operators' own units.
+fn stiffness<T: Real>(model: &Model, y: &[T]) -> Buffer<T> {
+    let (mut found, law) = (model.layout.zeros(), Law::stiffest(&model.domain, &model.layout, &model.properties, 0.0));
+    let workspace = &mut Workspace::new(&model.layout, 2);
+    Operators::new(model).stiffness(&Comm::default(), Stress::of(&law), y, workspace, Targets::only(&mut found), &copy);
+    found
+}
+
+fn check_operators<T: Real>(model: &Model, what: &str) {
+    let (comm, operators, workspace) =
+        (&Comm::default(), Operators::<T>::new(model), &mut Workspace::new(&model.layout, 2));
+    let (y, p) = (noise(&model.layout), noise(&model.pressure_layout));
+    let ([force, divergence], unit) = (assembled(model, &y), model.length_unit());
+    let area = unit.powi(model.layout.dimension as i32 - 1);
+    assert_close(&stiffness::<T>(model, &Buffer::rounded(&y)), area / unit, &force, &format!("K, {what}"));
+
+    let mut found = model.layout.zeros();
+    operators.gradient(comm, &Buffer::rounded(&p), workspace, Targets::only(&mut found), &copy);
+    let transposed: f64 = found.iter().zip(&y).map(|(found, y)| area * found.to_f64() * y).sum();
+    let exact: f64 = divergence.iter().zip(&p).map(|(divergence, p)| divergence * p).sum();
+    assert!((transposed - exact).abs() < 10.0 * rounding::<T>(), "Bᵀ, {what}");
+
+    let mut found = model.pressure_layout.zeros();
+    operators.divergence(comm, &Buffer::rounded(&y), workspace, &mut found);
+    assert_close(&found, area, &divergence, &format!("B, {what}"));
+}
+
+/// Every dimension, order, instruction set and precision.
+fn kernels() -> impl Iterator<Item = (usize, usize, Simd, Precision)> {
+    let (sets, precisions) = (Simd::available(), [Precision::Single, Precision::Double]);
+    indices([7, sets.len(), 4]).map(move |[order, set, i]| (2 + i % 2, 2 + order, sets[set], precisions[i / 2]))
+}
+
+fn model(case: &Case, simd: Simd, precision: Precision) -> Model {
+    Model::new(&Comm::default(), simd, precision, case.domain.clone(), &case.medium).unwrap()
 }
 
 #[test]
 fn the_operators_equal_their_definitions() {
-    let copy =
-        |_, values: &mut [f64], Targets { field: target, .. }: Targets, _: &mut [f64]| target.copy_from_slice(values);
-    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
-    for (dimension, order) in [2, 3].into_iter().flat_map(|dimension| (2..=8).map(move |order| (dimension, order))) {
-        for (simd, mapped) in Simd::available().into_iter().flat_map(|simd| [(simd, false), (simd, true)]) {
-            let what = format!("{dimension}D, order {order}, {}, mapped: {mapped}", simd.name());
-            let case = case(dimension, order, mapped);
-            let model = Model::new(&Comm::default(), simd, case.domain.clone(), &case.medium, false).unwrap();
-            let (y, p, mut workspace) = (noise(&model.layout), noise(&model.pressure_layout), model.workspace(2));
-            let [force, divergence] = assembled(&model, &y);
-
-            let (mut found, law) = (model.layout.zeros(), Law::stiffest(&model.properties, 0.0, false));
-            model.stiffness(
-                &Comm::default(),
-                (&law, History::Kept, &mut []),
-                &y,
-                &mut workspace,
-                Targets::only(&mut found),
-                &copy,
-            );
-            assert_close(&found, &force, &format!("K, {what}"));
-
-            model.gradient(&Comm::default(), &p, &mut workspace, Targets::only(&mut found), &copy);
-            assert!((dot(&found, &y) - dot(&divergence, &p)).abs() < 1e-11, "Bᵀ, {what}");
-
-            let mut found = model.pressure_layout.zeros();
-            model.divergence(&Comm::default(), &y, &mut workspace, &mut found);
-            assert_close(&found, &divergence, &format!("B, {what}"));
+    for (dimension, order, simd, precision) in kernels() {
+        for mapped in [false, true] {
+            let what = format!("{dimension}D, order {order}, {}, {precision:?}, mapped: {mapped}", simd.name());
+            let model = model(&case(dimension, order, mapped, precision), simd, precision);
+            with_precision!(T = precision, check_operators::<T>(&model, &what));
         }
+    }
+}
+
+/// A modulus that varies, by less than rounding shows, takes the general kernel.
+#[test]
+fn a_uniform_closed_box_has_the_general_stiffness() {
+    for (dimension, order, simd, precision) in kernels() {
+        let (z, z_walls) = if dimension == 3 { ("z: (to: 0.7, elements: 2),", "z_min: Slip") } else { ("", "") };
+        let [uniform, general] = ["2", "2 + 1e-13 * x"].map(|modulus| {
+            let text = format!(
+                r#"(domain: (x: (to: 2, elements: 17), y: (to: 1, elements: 2), {z} order: {order}),
+                    walls: (x_min: Slip, y: Periodic, {z_walls}), material: (shear_modulus: "{modulus}"), time: (end: 1))"#
+            );
+            model(&Case::parse(&text, &[]).unwrap(), simd, precision)
+        });
+        assert!(uniform.properties.is_uniform() && !general.properties.is_uniform());
+        let (layout, mut y) = (&uniform.layout, noise(&uniform.layout));
+        for node in indices(layout.shape) {
+            let value = layout.vector(&y, layout.index(uniform.domain.original(node)));
+            layout.set_vector(&mut y, layout.index(node), value);
+        }
+        uniform.mass.constrain(&mut y);
+        let [found, exact] = [&uniform, &general].map(|model| {
+            let mut force: Vec<f64> = with_precision!(
+                T = precision,
+                stiffness::<T>(model, &Buffer::rounded(&y)).iter().map(|force| force.to_f64()).collect()
+            );
+            model.mass.constrain(&mut force);
+            force
+        });
+        let what = format!("{dimension}D, order {order}, {}, {precision:?}", simd.name());
+        with_precision!(T = precision, assert_close::<T>(&Buffer::rounded(&found), 1.0, &exact, &what));
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::comm::Comm;
 use crate::error::Result;
-use crate::stepping::Slices;
+use crate::storage::Slices;
 
 /// A sequence of blocks of numbers, which is either being saved or being loaded.
 ///

@@ -8,15 +8,14 @@ use crate::case::{Case, FrameField};
 use crate::comm::Comm;
 use crate::elasticity::Model;
 use crate::error::Result;
-use crate::simd::Buffer;
-use crate::stepping::Slices;
+use crate::storage::AnyBuffer;
+use crate::storage::Slices;
 
-/// Fields at one time, in the solver's layout. Those that nobody needs are empty.
-#[derive(Default)]
+/// Fields at one time, in the solver's layout and precision. Those that nobody needs are empty.
 pub(crate) struct Frame {
-    pub displacement: Buffer,
-    pub velocity: Buffer,
-    pub pressure: Buffer,
+    pub displacement: AnyBuffer,
+    pub velocity: AnyBuffer,
+    pub pressure: AnyBuffer,
     /// What the curl needs of the neighbouring ranks.
     pub face_slopes: [Vec<f64>; 2],
 }
@@ -25,12 +24,13 @@ impl Frame {
     /// Zeros, with room for what `fields` are made from.
     fn new(model: &Model, fields: &[FrameField]) -> Self {
         let has = |field| fields.contains(&field);
-        let allocate = |wanted: bool, len: usize| Buffer::zeros(if wanted { len } else { 0 });
+        let allocate =
+            |wanted: bool, len: usize| AnyBuffer::zeros(model.layout.precision, if wanted { len } else { 0 });
         Self {
             displacement: allocate(has(FrameField::Displacement) || has(FrameField::Curl), model.layout.len()),
             velocity: allocate(has(FrameField::Velocity), model.layout.len()),
             pressure: allocate(has(FrameField::Pressure), model.pressure_layout.len()),
-            ..Self::default()
+            face_slopes: Default::default(),
         }
     }
 }
@@ -69,7 +69,7 @@ impl<'a> FrameObserver<'a> {
     pub fn finished(&mut self, comm: &Comm, levels: &Levels) -> Option<(f64, Frame)> {
         let (time, mut frame) = self.schedule.finished(levels)?;
         if self.fields.contains(&FrameField::Curl) {
-            frame.face_slopes = NodalReader::new(levels.model).slopes_at_faces(comm, &frame.displacement);
+            frame.face_slopes = NodalReader::new(levels.model).slopes_at_faces(comm, frame.displacement.values());
         }
         Some((time, frame))
     }
@@ -78,9 +78,9 @@ impl<'a> FrameObserver<'a> {
     pub fn exchange(&mut self, comm: &Comm, archive: &mut impl Archive, model: &Model) -> Result<()> {
         let new = || Frame::new(model, self.fields);
         self.schedule.exchange(archive, new, |archive, frame| {
-            archive.slices(comm, Slices::of_field(&model.layout, &mut frame.displacement))?;
-            archive.slices(comm, Slices::of_field(&model.layout, &mut frame.velocity))?;
-            archive.slices(comm, Slices::of_field(&model.pressure_layout, &mut frame.pressure))
+            archive.slices(comm, Slices::of_any_field(&model.layout, &mut frame.displacement))?;
+            archive.slices(comm, Slices::of_any_field(&model.layout, &mut frame.velocity))?;
+            archive.slices(comm, Slices::of_any_field(&model.pressure_layout, &mut frame.pressure))
         })
     }
 }

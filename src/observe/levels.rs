@@ -1,11 +1,13 @@
-//! The observers' view of the stepper. No other file outside `stepping` reads its fields, and all that leaves here is `f64`.
+//! The observers' view of the stepper. No other file outside `stepping` reads its fields.
 
 use super::nodal::{NodalReader, PointReader};
 use super::sampler::GridSampler;
 use crate::comm::Comm;
 use crate::elasticity::Model;
 use crate::sem::Point;
+use crate::simd::Real;
 use crate::stepping::Stepper;
+use crate::storage::{AnyBuffer, Values, with_values};
 use rayon::prelude::*;
 use std::convert::Infallible;
 
@@ -29,9 +31,9 @@ pub(crate) struct Levels<'a> {
     pub energy: [f64; 4],
     /// What turns the potential into the pressure.
     pub pressure_scale: f64,
-    previous: &'a [f64],
-    current: &'a [f64],
-    potential: &'a [f64],
+    previous: Values<'a>,
+    current: Values<'a>,
+    potential: Values<'a>,
 }
 
 impl<'a> Levels<'a> {
@@ -44,13 +46,13 @@ impl<'a> Levels<'a> {
             taken: stepper.taken,
             energy: [energy.kinetic, energy.strain, energy.penalty, energy.total()],
             pressure_scale: stepper.pressure_scale(),
-            previous: &stepper.previous,
-            current: &stepper.current,
-            potential: &stepper.potential,
+            previous: stepper.previous(),
+            current: stepper.current(),
+            potential: stepper.potential(),
         }
     }
 
-    fn displacement(&self, level: TimeLevel) -> &'a [f64] {
+    fn displacement(&self, level: TimeLevel) -> Values<'a> {
         match level {
             TimeLevel::Previous => self.previous,
             TimeLevel::Current => self.current,
@@ -58,7 +60,7 @@ impl<'a> Levels<'a> {
     }
 
     pub fn displacement_at_node(&self, level: TimeLevel, node: [usize; 3]) -> Point {
-        self.model.layout.vector(self.displacement(level), self.model.layout.index(node))
+        self.model.layout.vector_in(self.displacement(level), self.model.layout.index(node))
     }
 
     pub fn displacement_at(&self, level: TimeLevel, point: &PointReader) -> Point {
@@ -72,7 +74,7 @@ impl<'a> Levels<'a> {
 
     /// Fills the root's `sample` with the displacement on a grid.
     pub(super) fn sample(&self, comm: &Comm, level: TimeLevel, sampler: &GridSampler, sample: &mut [f64]) {
-        sampler.sample(comm, &self.model.layout, self.displacement(level), sample);
+        with_values!(field = self.displacement(level), sampler.sample(comm, &self.model.layout, field, sample));
     }
 
     /// The pressure at the displacement's inner nodes, x fastest.
@@ -87,31 +89,43 @@ impl<'a> Levels<'a> {
 
     /// Copies a whole displacement, in the solver's layout.
     pub fn copy_displacement(&self, level: TimeLevel, copy: &mut [f64]) {
-        copy.copy_from_slice(self.displacement(level));
+        copy.fill(0.0);
+        self.displacement(level).add_to(0, 1.0, copy);
     }
 
     /// Adds the two weighted displacements to `sum`, or starts it with them.
-    pub(super) fn add_displacements(&self, sum: &mut [f64], is_first: bool, weights: [f64; 2]) {
+    pub(super) fn add_displacements(&self, sum: &mut AnyBuffer, is_first: bool, weights: [f64; 2]) {
         blend(sum, is_first, weights, [self.previous, self.current]);
     }
 
     /// Adds the weighted potential to `sum`, or starts it with that.
-    pub(super) fn add_potential(&self, sum: &mut [f64], is_first: bool, weight: f64) {
+    pub(super) fn add_potential(&self, sum: &mut AnyBuffer, is_first: bool, weight: f64) {
         blend(sum, is_first, [weight, 0.0], [self.potential; 2]);
     }
 }
 
-fn blend(sum: &mut [f64], is_first: bool, [a, b]: [f64; 2], [first, second]: [&[f64]; 2]) {
+fn blend(sum: &mut AnyBuffer, is_first: bool, weights: [f64; 2], fields: [Values; 2]) {
+    match sum {
+        AnyBuffer::Single(sum) => blend_as(sum, is_first, weights, fields),
+        AnyBuffer::Double(sum) => blend_as(sum, is_first, weights, fields),
+    }
+}
+
+fn blend_as<T: Real>(sum: &mut [T], is_first: bool, [a, b]: [f64; 2], fields: [Values; 2]) {
     const CHUNK: usize = 1 << 16;
     if !is_first && [a, b] == [0.0; 2] {
         return;
     }
+    let [first, second] = fields.map(|field| field.of_type::<T>().expect("a frame has the precision of its run"));
+    let term = |first: &T, second: &T| a * first.to_f64() + b * second.to_f64();
     sum.par_chunks_mut(CHUNK).zip(first.par_chunks(CHUNK)).zip(second.par_chunks(CHUNK)).for_each(
         |((sum, first), second)| {
             let terms = sum.iter_mut().zip(first).zip(second);
             match is_first {
-                true => terms.for_each(|((sum, first), second)| *sum = a * first + b * second),
-                false => terms.for_each(|((sum, first), second)| *sum += a * first + b * second),
+                true => terms.for_each(|((sum, first), second)| *sum = T::from_f64(term(first, second))),
+                false => {
+                    terms.for_each(|((sum, first), second)| *sum = T::from_f64(sum.to_f64() + term(first, second)))
+                }
             }
         },
     );

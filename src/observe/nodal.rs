@@ -4,7 +4,7 @@ use crate::comm::Comm;
 use crate::elasticity::Model;
 use crate::sem::quadrature::Rule;
 use crate::sem::{Grid, Point, lagrange};
-use crate::storage::{Block, Layout};
+use crate::storage::{Block, Layout, Values};
 use std::ops::Range;
 
 /// The weights that give a field's value at one point. It is zero on every rank but the one with the point's element.
@@ -20,9 +20,9 @@ impl PointReader {
         Self { terms: terms.map(|(node, weight)| (layout.index(node), weight)).collect() }
     }
 
-    pub fn read(&self, layout: &Layout, field: &[f64]) -> Point {
+    pub fn read(&self, layout: &Layout, field: Values) -> Point {
         let component =
-            |c: usize| self.terms.iter().map(|(index, weight)| weight * field[index + c * layout.row_len]).sum();
+            |c: usize| self.terms.iter().map(|(index, weight)| weight * field.at(index + c * layout.row_len)).sum();
         std::array::from_fn(|c| if c < layout.components { component(c) } else { 0.0 })
     }
 }
@@ -65,14 +65,14 @@ impl<'a> NodalReader<'a> {
     }
 
     /// One line of a vector field.
-    pub fn vectors(&self, field: &'a [f64], [j, k]: [usize; 2]) -> impl Iterator<Item = Point> {
+    pub fn vectors(&self, field: Values<'a>, [j, k]: [usize; 2]) -> impl Iterator<Item = Point> {
         let layout = &self.model.layout;
-        let line = &field[layout.line(layout.line_of([0, j, k]))];
-        self.positions[self.inner[0].clone()].iter().map(move |&position| layout.vector(line, position))
+        let line = layout.line_of([0, j, k]) * layout.line_len;
+        self.positions[self.inner[0].clone()].iter().map(move |&position| layout.vector_in(field, line + position))
     }
 
     /// Visits each line of a pressure field, interpolated to the displacement's nodes.
-    pub fn pressure_lines<E>(&self, field: &[f64], mut visit: impl FnMut(&[f64]) -> Result<(), E>) -> Result<(), E> {
+    pub fn pressure_lines<E>(&self, field: Values, mut visit: impl FnMut(&[f64]) -> Result<(), E>) -> Result<(), E> {
         let (layout, order) = (&self.model.pressure_layout, self.model.layout.order);
         let [from, to] = [order - 1, order].map(|order| Rule::lobatto(order).points);
         let basis = |a: usize, i: usize| -> Vec<(usize, f64)> {
@@ -90,11 +90,10 @@ impl<'a> NodalReader<'a> {
             .map(|i| basis(0, i).into_iter().map(|(i, weight)| (layout.position(i), weight)).collect())
             .collect();
         let along_y: Vec<_> = self.inner[1].clone().map(|j| held(1, j)).collect();
-        let combine = |terms: &[(usize, f64)], from: &[f64], to: &mut [f64]| {
+        let combine = |terms: &[(usize, f64)], from: Values, to: &mut [f64]| {
             to.fill(0.0);
             for &(index, weight) in terms {
-                let from = &from[index * to.len()..];
-                to.iter_mut().zip(from).for_each(|(to, from)| *to += weight * from);
+                from.add_to(index * to.len(), weight, to);
             }
         };
         let rows = if layout.dimension == 3 { layout.shape[1] } else { layout.lines() };
@@ -103,7 +102,7 @@ impl<'a> NodalReader<'a> {
         for k in self.inner[2].clone() {
             combine(&held(2, k), field, &mut plane);
             for terms in &along_y {
-                combine(terms, &plane, &mut row);
+                combine(terms, Values::new(&plane), &mut row);
                 for (value, terms) in line.iter_mut().zip(&along_x) {
                     *value = terms.iter().map(|&(position, weight)| weight * row[position]).sum();
                 }
@@ -116,7 +115,7 @@ impl<'a> NodalReader<'a> {
     /// The derivative of `field` across the slab's first and last plane, averaged over the elements of both ranks.
     ///
     /// A plane at an end of the whole grid is left empty.
-    pub fn slopes_at_faces(&self, comm: &Comm, field: &[f64]) -> [Vec<f64>; 2] {
+    pub fn slopes_at_faces(&self, comm: &Comm, field: Values) -> [Vec<f64>; 2] {
         let (layout, axis) = (&self.model.layout, &self.model.domain.grid.axes()[self.model.layout.last_axis()]);
         let (order, len) = (layout.order, layout.lines_per_plane() * layout.line_len);
         let (slopes, neighbours) =
@@ -125,7 +124,7 @@ impl<'a> NodalReader<'a> {
             let (layer, mut sum) = (side * (layout.layers.len() - 1), vec![0.0; neighbours[side].map_or(0, |_| len)]);
             for j in 0..=order {
                 let weight = slopes[(side * order, j)] / axis.size(layout.layers.start + layer);
-                sum.iter_mut().zip(&field[(layer * order + j) * len..]).for_each(|(sum, value)| *sum += weight * value);
+                field.add_to((layer * order + j) * len, weight, &mut sum);
             }
             sum
         });
@@ -138,7 +137,7 @@ impl<'a> NodalReader<'a> {
     /// The function that gives the curl of `field` at a node, averaged over the inner elements there.
     ///
     /// `faces` are its [`Self::slopes_at_faces`].
-    pub fn curl(&self, field: &'a [f64], faces: &'a [Vec<f64>; 2]) -> impl Fn([usize; 3]) -> Point {
+    pub fn curl(&self, field: Values<'a>, faces: &'a [Vec<f64>; 2]) -> impl Fn([usize; 3]) -> Point {
         let (model, layout, order) = (self.model, &self.model.layout, self.model.layout.order);
         let (points, inner) = (&model.domain.grid.axes()[0].rule().points, model.domain.inner_nodes());
         let slopes = lagrange::slopes(points, points);
@@ -159,7 +158,7 @@ impl<'a> NodalReader<'a> {
                     let weight =
                         slopes[(node[b] - element * order, j)] * 2.0 / (axis.size(element) * (last - first + 1) as f64);
                     let value =
-                        layout.vector(field, layout.line_of(other) * layout.line_len + self.positions[other[0]]);
+                        layout.vector_in(field, layout.line_of(other) * layout.line_len + self.positions[other[0]]);
                     (0..3).for_each(|c| reference[b][c] += weight * value[c]);
                 }
             }

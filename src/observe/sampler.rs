@@ -4,6 +4,7 @@ use crate::case::GridRequest;
 use crate::comm::Comm;
 use crate::elasticity::{Domain, Model};
 use crate::sem::{Axis, Point, lagrange, map};
+use crate::simd::Real;
 use crate::storage::Layout;
 use rayon::prelude::*;
 
@@ -74,10 +75,12 @@ impl GridSampler {
         Self { positions: model.layout.positions(), stencils: Stencils::Product(stencils) }
     }
 
+    fn along_x<T: Real>(&self, x: &Stencil, row: &[T]) -> f64 {
+        x.terms().map(|(i, weight)| weight * row[self.positions[i]].to_f64()).sum()
+    }
+
     /// Fills the root's `sample`, indexed [component, z, y, x]. Points outside the domain get NaN.
-    pub fn sample(&self, comm: &Comm, layout: &Layout, field: &[f64], sample: &mut [f64]) {
-        let along_x =
-            |x: &Stencil, row: &[f64]| x.terms().map(|(i, weight)| weight * row[self.positions[i]]).sum::<f64>();
+    pub fn sample<T: Real>(&self, comm: &Comm, layout: &Layout, field: &[T], sample: &mut [f64]) {
         sample.par_chunks_mut(sample.len() / layout.components).enumerate().for_each(|(c, sample)| {
             let row =
                 |j, k| &field[layout.line_of([0, j, k]) * layout.line_len + c * layout.row_len..][..layout.row_len];
@@ -95,7 +98,7 @@ impl GridSampler {
                                 if held.replace((j, layer)) != Some((j, layer)) {
                                     line.fill(0.0);
                                     y.terms().for_each(|(node, weight)| add(&mut line, weight, row(node, layer)));
-                                    slot.iter_mut().zip(xs).for_each(|(value, x)| *value = along_x(x, &line));
+                                    slot.iter_mut().zip(xs).for_each(|(value, x)| *value = self.along_x(x, &line));
                                 }
                                 add(values, weight, slot);
                             }
@@ -104,7 +107,7 @@ impl GridSampler {
                 }
                 Stencils::Scattered(points) => sample.par_iter_mut().zip(points).for_each(|(value, point)| {
                     *value = point.as_ref().map_or(f64::NAN, |[x, y, z]| {
-                        let plane = |k| y.terms().map(|(j, weight)| weight * along_x(x, row(j, k))).sum::<f64>();
+                        let plane = |k| y.terms().map(|(j, weight)| weight * self.along_x(x, row(j, k))).sum::<f64>();
                         z.terms().map(|(k, weight)| weight * plane(k)).sum()
                     });
                 }),
@@ -114,8 +117,8 @@ impl GridSampler {
     }
 }
 
-fn add(sum: &mut [f64], weight: f64, values: &[f64]) {
-    sum.iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * value);
+fn add<T: Real>(sum: &mut [f64], weight: f64, values: &[T]) {
+    sum.iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * value.to_f64());
 }
 
 /// Newton's method for the point of the box that maps to `position`, from a neighbour's: far cheaper than a search.

@@ -10,7 +10,7 @@ use crate::comm::Comm;
 use crate::elasticity::{Model, Wall};
 use crate::error::Result;
 use crate::sem::spectrum::{Extension, Spectrum};
-use crate::storage::Block;
+use crate::storage::{Block, Values};
 
 /// Turns frames of velocity into spectra.
 pub(super) struct SpectrumObserver {
@@ -51,7 +51,7 @@ impl SpectrumObserver {
     pub fn observe(&mut self, comm: &Comm, levels: &Levels, sink: &mut impl Sink) -> Result<()> {
         self.frames.observe(levels, || self.spare.pop());
         while let Some((time, frame)) = self.frames.finished(comm, levels) {
-            let energies = self.energies(comm, levels.model, &frame.velocity);
+            let energies = self.energies(comm, levels.model, frame.velocity.values());
             sink.spectrum(time, &self.transform.wave_numbers(), &energies)?;
             self.spare.push(frame);
         }
@@ -63,7 +63,7 @@ impl SpectrumObserver {
         self.frames.exchange(comm, archive, model)
     }
 
-    fn energies(&mut self, comm: &Comm, model: &Model, velocity: &[f64]) -> Vec<f64> {
+    fn energies(&mut self, comm: &Comm, model: &Model, velocity: Values) -> Vec<f64> {
         let reader = NodalReader::new(model).owned();
         for (node, velocity) in reader.lines().flat_map(|line| reader.vectors(velocity, line)).enumerate() {
             for (component, value) in self.components.iter_mut().zip(velocity) {

@@ -22,7 +22,7 @@ pub(crate) fn execute(
     should_continue: &mut dyn FnMut(usize) -> bool,
 ) -> Result<Summary> {
     let case = plan.case;
-    let time_loop = TimeLoop::new(comm, plan);
+    let time_loop = TimeLoop::new(comm, plan)?;
     folder.create(comm, case)?;
     let checkpoint = folder.checkpoint.take();
     let keeps_checkpoint = checkpoint.is_some() || case.requests.checkpoint.is_some();

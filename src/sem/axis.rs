@@ -98,6 +98,16 @@ impl Axis {
         self.edges[element + 1] - self.edges[element]
     }
 
+    /// The length of the first (0) or the last (1) element.
+    pub(crate) fn end_size(&self, side: usize) -> f64 {
+        self.size(side * (self.elements() - 1))
+    }
+
+    /// The length of the shortest element.
+    pub(crate) fn least_size(&self) -> f64 {
+        (0..self.elements()).map(|element| self.size(element)).fold(f64::INFINITY, f64::min)
+    }
+
     pub(crate) fn is_uniform(&self) -> bool {
         let rounding = 8.0 * f64::EPSILON * self.start().abs().max(self.end().abs());
         (0..self.elements()).all(|e| (self.size(e) - self.size(0)).abs() <= rounding)

@@ -72,6 +72,10 @@ impl Grid {
         self.axes.len()
     }
 
+    pub(crate) fn longest_side(&self) -> f64 {
+        self.axes.iter().map(Axis::length).fold(0.0, f64::max)
+    }
+
     /// `property` of x, y and z, or `absent` for an axis that the grid lacks.
     pub(crate) fn per_axis<T: Clone>(&self, absent: T, property: impl Fn(&Axis) -> T) -> [T; 3] {
         std::array::from_fn(|a| self.axes.get(a).map_or_else(|| absent.clone(), &property))

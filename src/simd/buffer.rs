@@ -1,7 +1,9 @@
 //! Storage that starts on a cache line, so that no vector straddles two.
 
 use super::Real;
+use std::any::Any;
 use std::ops::{Deref, DerefMut};
+use std::sync::Arc;
 
 const LINE_BYTES: usize = 64;
 
@@ -26,6 +28,12 @@ impl<T: Real> Buffer<T> {
         let mut buffer = Self::zeros(values.len());
         buffer.iter_mut().zip(values).for_each(|(rounded, &value)| *rounded = T::from_f64(value));
         buffer
+    }
+
+    /// [`Self::rounded`], which in double precision shares the values and copies nothing.
+    pub fn shared(values: &Arc<Buffer>) -> Arc<Self> {
+        let any: Arc<dyn Any + Send + Sync> = values.clone();
+        any.downcast().unwrap_or_else(|_| Arc::new(Self::rounded(values)))
     }
 }
 

@@ -31,7 +31,6 @@ pub(crate) trait Real:
     + fearless_simd::SimdFloatElement
 {
     const ZERO: Self;
-    const ONE: Self;
 
     /// Each instruction set, with lanes of this type.
     #[cfg(target_arch = "x86_64")]
@@ -187,7 +186,6 @@ macro_rules! implement_real {
     ($real:ty, $vector:ident) => {
         impl Real for $real {
             const ZERO: Self = 0.0;
-            const ONE: Self = 1.0;
 
             #[cfg(target_arch = "x86_64")]
             type Avx512 = Lanes<fearless_simd::Avx512, Self>;

@@ -8,6 +8,7 @@ mod buffer;
 mod detect;
 mod dispatch;
 mod isa;
+mod precision;
 mod prefetch;
 
 pub(crate) use buffer::Buffer;
@@ -15,4 +16,6 @@ pub(crate) use detect::Simd;
 pub(crate) use dispatch::{dispatch, with_constant, with_features};
 pub(crate) use fearless_simd::prelude::{Select, SimdBase, SimdFloat};
 pub(crate) use isa::{Isa, MAX_WIDTH, Real, Vector};
+pub use precision::Precision;
+pub(crate) use precision::with_precision;
 pub(crate) use prefetch::{Upcoming, prefetch};

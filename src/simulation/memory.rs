@@ -3,11 +3,11 @@
 use super::machine::available_to;
 use crate::case::{Case, FrameField};
 use crate::comm::{Comm, Ranks};
-use crate::elasticity::Wall;
+use crate::elasticity::Domain;
 use crate::error::{Error, Result};
 use crate::observe::{grids, schedule};
 use crate::readable::{count, quantity};
-use crate::simd::Simd;
+use crate::simd::{Precision, Simd};
 use crate::stepping::Scheme;
 use crate::storage::Layout;
 
@@ -18,30 +18,51 @@ pub(crate) const BASE_BYTES: f64 = 16e6;
 pub(super) fn field_bytes(case: &Case, simd: Simd, ranks: Ranks) -> [f64; 2] {
     let grid = &case.domain.grid;
     let layouts = [
-        Layout::new(simd, ranks, grid, grid.dimension()),
-        Layout::new(simd, ranks, &grid.with_order(case.domain.order() - 1), 1),
+        Layout::new(simd, case.precision, ranks, grid, grid.dimension()),
+        Layout::new(simd, case.precision, ranks, &grid.with_order(case.domain.order() - 1), 1),
     ];
-    layouts.map(|layout| 8.0 * layout.lines() as f64 * layout.line_len as f64)
+    layouts.map(|layout| case.precision.bytes() as f64 * layout.lines() as f64 * layout.line_len as f64)
 }
 
 /// The memory of the model and the stepper.
 pub(crate) fn solver_bytes(case: &Case, simd: Simd, ranks: Ranks) -> f64 {
     let (medium, layout, [vector, pressure]) =
-        (&case.medium, Layout::new(simd, ranks, &case.domain.grid, 1), field_bytes(case, simd, ranks));
+        (&case.medium, Layout::new(simd, case.precision, ranks, &case.domain.grid, 1), field_bytes(case, simd, ranks));
     let dimension = layout.dimension as f64;
-    let coefficient = 8.0 * layout.pencils() as f64 * (layout.batches * simd.width() * layout.element_nodes()) as f64;
+    let element_nodes = layout.pencils() as f64 * (layout.batches * layout.lanes * layout.element_nodes()) as f64;
     let when = |condition: bool, amount: f64| if condition { amount } else { 0.0 };
     let strains = medium.relaxation_terms() as f64 + when(medium.is_viscous(), 2.0);
     let varies = !medium.is_uniform(|m| Some(&m.shear_modulus)) || !medium.regions.is_empty();
-    let per_element_node = strains * (2.0 * dimension - 1.0)
-        + when(case.domain.has(Wall::Absorbing), dimension * dimension / 2.0)
-        + when(varies, 1.0 + strains + when(medium.has_fibres(), 5.0))
+    // The model's own coefficients are doubles, of which a step in single precision has a copy.
+    let (number, with_original) =
+        (case.precision.bytes() as f64, if case.precision == Precision::Single { 12.0 } else { 8.0 });
+    let states = strains * (2.0 * dimension - 1.0) + layer_states(&case.domain, &layout);
+    let coefficients = when(varies, 1.0 + strains + when(medium.has_fibres(), 5.0))
         + when(!medium.is_uniform(|m| Some(&m.density)), 1.5);
-    let vectors = 2.0 + when(case.timing.scheme == Scheme::FourthOrder, 1.0) + case.extra_fields() as f64;
-    let metric = when(case.domain.map.is_some(), (dimension * dimension + 3.0) / dimension);
+    let elements = element_nodes * (states * number + coefficients * with_original);
+    let vectors =
+        2.0 + when(case.timing.scheme == Scheme::FourthOrder, 1.0) + case.extra_fields() as f64 * 8.0 / number;
+    let metric = when(case.domain.map.is_some(), (dimension * dimension + 3.0) / dimension * with_original / number);
     // Ranks hold the pressure by columns too.
     let pressures = 2.0 + when(ranks.size() > 1, 1.0);
-    BASE_BYTES + (vectors + metric) * vector + pressures * pressure + per_element_node * coefficient
+    BASE_BYTES + (vectors + metric) * vector + pressures * pressure + elements
+}
+
+/// The numbers that absorbing layers keep, on average, for each node of each element.
+fn layer_states(domain: &Domain, layout: &Layout) -> f64 {
+    let dimension = layout.dimension as f64;
+    if domain.matched_layer().is_none() {
+        return if domain.has_layers() { dimension * dimension / 2.0 } else { 0.0 };
+    }
+    let share = |a: usize| {
+        let (elements, group) = (Vec::from_iter(0..layout.elements[a]), if a == 0 { layout.lanes } else { 1 });
+        let layered = elements.chunks(group).filter(|batch| batch.iter().any(|&element| domain.is_beyond(a, element)));
+        layered.count() as f64 / elements.len().div_ceil(group) as f64
+    };
+    let (shares, inside) =
+        (0..layout.dimension).map(share).fold((0.0, 1.0), |(sum, rest), share| (sum + share, rest * (1.0 - share)));
+    // For each layered axis, two filters on a component in the element, and one at about every other node; and a stress.
+    2.5 * dimension * shares + (2.0 * dimension - 1.0) * (1.0 - inside)
 }
 
 /// The memory of one frame while it is summed or written.
@@ -78,7 +99,7 @@ pub(crate) fn table_values(case: &Case, steps: usize) -> f64 {
     let columns = requests.probes.len() * (case.domain.dimension() * (1 + usize::from(requests.probe_velocity)) + 1);
     // The shells are π / L apart on the longest axis, and reach the corner of the nodes' wave numbers.
     let axes = case.domain.inner.axes();
-    let longest = axes.iter().map(|axis| axis.length()).fold(0.0, f64::max);
+    let longest = case.domain.inner.longest_side();
     let shells =
         axes.iter().map(|axis| (axis.node_count() as f64 * longest / axis.length()).powi(2)).sum::<f64>().sqrt();
     let spectra = requests.spectrum_interval.map_or(0, |every| schedule::count(every, end));

@@ -4,6 +4,7 @@ use super::memory;
 use super::summary::Summary;
 use crate::case::{self, Case, Prepared};
 use crate::comm::Comm;
+use crate::elasticity::Wall;
 use crate::error::{Error, Result};
 use crate::observe::Extras;
 use crate::simd::Simd;
@@ -42,6 +43,12 @@ impl<'a> RunPlan<'a> {
             order: domain.order(),
             nodes: domain.inner.node_count(),
             layer_nodes: domain.grid.node_count() - domain.inner.node_count(),
+            absorbers: domain
+                .faces()
+                .filter(|&(_, wall)| wall == Wall::Absorbing)
+                .map(|(face, _)| (face.name(), domain.absorber.name()))
+                .collect(),
+            viscous_reason: case.viscous_reason.clone(),
             shear_speed: assessment.speeds.into(),
             highest_frequency: assessment.highest_frequencies.iter().copied().fold(f64::INFINITY, f64::min),
             highest_frequencies: assessment.highest_frequencies.clone(),
@@ -59,6 +66,7 @@ impl<'a> RunPlan<'a> {
             disk: 0,
             ranks: comm.size(),
             threads: rayon::current_num_threads(),
+            precision: case.precision.name(),
             simd: simd.name(),
             warnings: assessment.warnings.clone(),
             error: None,

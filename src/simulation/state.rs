@@ -58,21 +58,21 @@ impl Simulation {
         let (comm, simd) = (Comm::default(), Simd::detect());
         let [earlier_bytes, _] = memory::field_bytes(case, simd, comm.ranks());
         memory::check(&comm, case, memory::solver_bytes(case, simd, comm.ranks()) + earlier_bytes)?;
-        let mut simulation = Self::before_start(&comm, case, case.prepare(&comm, simd)?);
+        let mut simulation = Self::before_start(&comm, case, case.prepare(&comm, simd)?)?;
         simulation.earlier = simulation.stepper.model.layout.zeros();
         simulation.step()?;
         Ok(simulation)
     }
 
     /// One step short of t = 0: the pressure of a level is known only when the next one is.
-    pub(super) fn before_start(comm: &Comm, case: &Case, Prepared { problem, assessment }: Prepared) -> Self {
+    pub(super) fn before_start(comm: &Comm, case: &Case, Prepared { problem, assessment }: Prepared) -> Result<Self> {
         // All the tissue crossing the domain a million times in one step.
         let [low, high] = case.domain.extent();
         let size = map::distance(low, high);
         let mass = comm.all_max(problem.model.properties.density.range().1) * size.powi(case.domain.dimension() as i32);
         let absurd_energy = mass * (1e6 * size / problem.step).powi(2);
-        let stepper = Stepper::new(comm, problem, rayon::current_num_threads());
-        Self {
+        let stepper = Stepper::new(comm, problem, rayon::current_num_threads())?;
+        Ok(Self {
             comm: comm.clone(),
             stepper,
             earlier: Buffer::default(),
@@ -80,7 +80,7 @@ impl Simulation {
             exact: case.exact.clone(),
             warnings: assessment.warnings,
             absurd_energy,
-        }
+        })
     }
 
     /// Advances by one time step, also beyond the case's `end`. Fails if the solution has blown up.

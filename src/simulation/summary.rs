@@ -1,6 +1,7 @@
 //! What `check` reports and `summary.json` holds. Everything is in SI units.
 
 use serde::Serialize;
+use std::collections::BTreeMap;
 
 /// How a run ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -36,6 +37,11 @@ pub struct Summary {
     pub nodes: usize,
     /// Those of the absorbing layers outside it.
     pub layer_nodes: usize,
+    /// `matched` or `viscous`: the layer of each absorbing wall.
+    pub absorbers: BTreeMap<&'static str, &'static str>,
+    /// Why they do not have the thinner, matched layer.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub viscous_reason: Option<String>,
     /// The least and the greatest.
     pub shear_speed: [f64; 2],
     /// What the mesh resolves in every direction.
@@ -71,6 +77,8 @@ pub struct Summary {
     pub ranks: usize,
     /// Those of one rank.
     pub threads: usize,
+    /// `single` or `double`.
+    pub precision: &'static str,
     /// The vector instructions.
     pub simd: &'static str,
     /// What may make the results wrong, each with its remedy.

@@ -30,11 +30,19 @@ pub(crate) struct TimeLoop<'a> {
 
 impl<'a> TimeLoop<'a> {
     /// Stands before the first step.
-    pub fn new(comm: &Comm, RunPlan { summary, case, prepared, extras, started }: RunPlan<'a>) -> Self {
-        let simulation = Simulation::before_start(comm, case, prepared);
+    pub fn new(comm: &Comm, RunPlan { summary, case, prepared, extras, started }: RunPlan<'a>) -> Result<Self> {
+        let simulation = Simulation::before_start(comm, case, prepared)?;
         let setup = started.elapsed();
         let observers = Observers::new(comm, case, &simulation.levels(), extras);
-        Self { simulation, observers, summary, started, setup, stepping: Duration::ZERO, traffic: Traffic::default() }
+        Ok(Self {
+            simulation,
+            observers,
+            summary,
+            started,
+            setup,
+            stepping: Duration::ZERO,
+            traffic: Traffic::default(),
+        })
     }
 
     /// Steps to the end, or until `after_step` breaks, which it must do on all ranks at once. It is called before the
@@ -66,7 +74,7 @@ impl<'a> TimeLoop<'a> {
     pub fn conclude(self, comm: &Comm, status: Status) -> Summary {
         let Self { simulation, summary, started, setup, stepping, traffic, .. } = self;
         let error = (status == Status::Finished).then(|| simulation.error()).flatten();
-        let (clock, total) = (simulation.stepper.clock, started.elapsed());
+        let (clock, total) = (simulation.stepper.clock(), started.elapsed());
         Summary {
             status: Some(status),
             steps_done: Some(simulation.stepper.taken.saturating_sub(1)),

@@ -58,7 +58,7 @@ impl Simulation {
         let comm = &Comm::default();
         let plan = RunPlan::new(comm, case, Extras::default(), |steps| collector::bytes(case, steps))?;
         let mut collector = Collector::new(case)?;
-        let mut time_loop = TimeLoop::new(comm, plan);
+        let mut time_loop = TimeLoop::new(comm, plan)?;
         let ending = time_loop.run(comm, &mut collector, |stepper, _, _| {
             let steps_done = stepper.taken - 1;
             let wish = watch(Progress { steps_done, steps: stepper.steps, time: steps_done as f64 * stepper.step });

@@ -2,39 +2,50 @@
 
 use super::update;
 use crate::comm::Comm;
-use crate::elasticity::material::{History, Law};
-use crate::elasticity::{Model, Targets};
+use crate::elasticity::material::Law;
+use crate::elasticity::{Model, Operators, Stress, Targets, Workspace};
+use crate::simd::{Real, with_precision};
 use rayon::prelude::*;
 
+/// Covers a local mode just above the others, which the iteration is slow to find in a large model.
+pub(super) const MARGIN: f64 = 1.01;
 /// With fewer, the estimate can rest on the second eigenvalue long enough to look converged.
 const FEWEST_ITERATIONS: usize = 32;
 const MOST_ITERATIONS: usize = 200;
 
-/// An estimate from above, to about `tolerance`, for a law without memory. Zero if nothing can move.
-pub(super) fn largest_eigenvalue(comm: &Comm, model: &Model, law: &Law, tolerance: f64) -> f64 {
-    let (layout, simd) = (&model.layout, model.layout.simd);
-    let mut workspace = model.workspace(rayon::current_num_threads());
-    let (mut vector, mut other, mut sums) = (layout.zeros(), layout.zeros(), vec![0.0; layout.lines()]);
+/// An estimate from above, to about `tolerance`, for a strain that changes sign `rate` times a second.
+///
+/// Zero if nothing can move.
+pub(super) fn largest_eigenvalue(comm: &Comm, model: &Model, rate: f64, tolerance: f64) -> f64 {
+    with_precision!(T = model.layout.precision, iterate::<T>(comm, model, rate, tolerance))
+        / model.length_unit().powi(2)
+}
+
+fn iterate<T: Real>(comm: &Comm, model: &Model, rate: f64, tolerance: f64) -> f64 {
+    let (layout, simd, operators) = (&model.layout, model.layout.simd, Operators::<T>::new(model));
+    let law = Law::stiffest(&model.domain, layout, &model.properties, rate);
+    let mut workspace = Workspace::new(layout, rayon::current_num_threads());
+    let (mut vector, mut other, mut sums) = (layout.zeros::<T>(), layout.zeros(), vec![0.0; layout.lines()]);
+    let volume = model.length_unit().powi(layout.dimension as i32);
     // Equal shares of every mode need amplitudes of 1 / √mass.
     vector.par_chunks_mut(layout.line_len).enumerate().for_each(|(line, values)| {
         let is_owned = layout.owns(model.domain.original(layout.node(0, line)));
         for i in (0..layout.shape[0]).filter(|_| is_owned) {
             let node = model.domain.original(layout.node(i, line));
             let seed = 3 * ((node[2] * layout.shape[1] + node[1]) * layout.shape[0] + node[0]) as u64;
-            let size = model.mass.at(node).sqrt().recip();
+            let size = (volume / model.mass.at(node)).sqrt();
             layout.set_vector(values, layout.position(i), [0, 1, 2].map(|c| size * noise(seed + c)));
         }
     });
     comm.barrier();
     layout.fill_top(comm, &mut vector, model.domain.periodic()[layout.last_axis()]);
-    model.mass.constrain(&mut vector);
+    operators.mass.constrain(&mut vector);
 
     // `vector` has the length `length`, and `other` is the unit vector before it, times `other_length`.
-    let orthogonalise = |new: &mut [f64], along: &[f64], share: f64, sums: &mut [f64]| {
+    let orthogonalise = |new: &mut [T], along: &[T], share: f64, sums: &mut [f64]| {
         let lines = new.par_chunks_mut(layout.line_len).zip(along.par_chunks(layout.line_len)).zip(&mut *sums);
         lines.enumerate().with_min_len(1 + 20_000 / layout.line_len).for_each(|(line, ((new, along), sum))| {
-            new.iter_mut().zip(along).for_each(|(new, along)| *new -= share * along);
-            *sum = model.mass.square(line, new);
+            *sum = update::orthogonalise(simd, &operators.mass.line(line), share, along, new);
         });
         comm.all_sum([sums.iter().sum()])[0].sqrt()
     };
@@ -45,21 +56,14 @@ pub(super) fn largest_eigenvalue(comm: &Comm, model: &Model, law: &Law, toleranc
     let (mut diagonal, mut beside, mut estimates) = (Vec::new(), Vec::new(), Vec::new());
     loop {
         let keep = if diagonal.is_empty() { 0.0 } else { -length / other_length };
-        let sink =
-            |line: usize, force: &mut [f64], Targets { field: target, sums: sum, .. }: Targets, _: &mut [f64]| {
-                let (mass, values) = (model.mass.line(line), &vector[layout.line(line)]);
-                sum[0] = update::products(simd, &mass, force, values, values)[1];
-                model.mass.follow_curved_walls(line, force);
-                update::combine(simd, &mass, keep, 1.0 / length, force, target);
-            };
-        model.stiffness(
-            comm,
-            (law, History::Kept, &mut []),
-            &vector,
-            &mut workspace,
-            Targets { field: &mut other, sums: &mut sums, ..Targets::default() },
-            &sink,
-        );
+        let sink = |line: usize, force: &mut [T], targets: Targets<T>, _: &mut [T]| {
+            let (mass, values) = (operators.mass.line(line), &vector[layout.line(line)]);
+            targets.sums[0] = update::products(simd, &mass, force, values, values)[1];
+            operators.mass.follow_curved_walls(line, force);
+            update::combine(simd, &mass, keep, 1.0 / length, force, targets.field);
+        };
+        let targets = Targets { sums: &mut sums, ..Targets::only(&mut other) };
+        operators.stiffness(comm, Stress::of(&law), &vector, &mut workspace, targets, &sink);
         let rayleigh = comm.all_sum([sums.iter().sum()])[0] / (length * length);
         (length, other_length) = (orthogonalise(&mut other, &vector, rayleigh / length, &mut sums), length);
         std::mem::swap(&mut vector, &mut other);

@@ -1,14 +1,17 @@
 //! Time: the schemes, their state, what drives them, and the stable step. Nothing here knows of files.
 
+mod bounds;
 mod driver;
 mod forcing;
+mod integrator;
 mod lanczos;
+mod measures;
+mod memory;
 mod pulse;
 mod scheme;
 mod setup;
 mod stable;
 mod start;
-mod state;
 mod stepper;
 mod update;
 
@@ -18,5 +21,4 @@ pub(crate) use pulse::{Pulse, Signal};
 pub(crate) use scheme::Scheme;
 pub(crate) use setup::{Initial, Setup, Setup as Problem};
 pub(crate) use stable::StableStep;
-pub(crate) use state::Slices;
 pub(crate) use stepper::Stepper;

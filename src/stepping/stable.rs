@@ -4,15 +4,12 @@
 //! 4η / Δt, so the condition is Δt² λmax(Δt) ≤ 4 reach², and Δt² λmax grows at least linearly in Δt.
 
 use super::Scheme;
-use super::lanczos::largest_eigenvalue;
+use super::bounds::Bounds;
+use super::lanczos::{MARGIN, largest_eigenvalue};
 use crate::comm::Comm;
-use crate::elasticity::material::Law;
-use crate::elasticity::{Domain, Model, Wall};
+use crate::elasticity::{Model, Wall};
 use crate::error::{Error, Result};
-use crate::sem::{Axis, Grid, Point};
-
-/// Covers a local mode just above the others, which Lanczos iteration is slow to find in a whole model.
-const MARGIN: f64 = 1.01;
+use crate::sem::Point;
 
 /// The limit on the time step.
 #[derive(Clone, Copy, Debug)]
@@ -27,14 +24,12 @@ pub(crate) struct StableStep {
 impl StableStep {
     pub fn of(comm: &Comm, model: &Model, scheme: Scheme) -> Result<Self> {
         let (domain, properties) = (&model.domain, &model.properties);
-        let absorbs = domain.has(Wall::Absorbing);
-        let is_uniform = properties.is_uniform() && domain.map.is_none();
-        let has_sample = is_uniform && properties.fibres.is_none() && !absorbs && !domain.has(Wall::Free);
-        let sample = if has_sample { Some(model.on(sample_of(domain)?)?) } else { None };
-        let eigenvalue = |rate: f64| match &sample {
-            Some(sample) => largest_eigenvalue(&Comm::default(), sample, &Law::stiffest(properties, rate, false), 1e-3),
-            None => MARGIN * largest_eigenvalue(comm, model, &Law::stiffest(properties, rate, absorbs), 5e-3),
+        let (bounds, absorbs) = (Bounds::new(model)?, domain.has_layers());
+        let eigenvalue = |rate: f64| {
+            let bounded = bounds.as_ref().and_then(|bounds| bounds.largest_eigenvalue(comm, rate));
+            bounded.unwrap_or_else(|| MARGIN * largest_eigenvalue(comm, model, rate, 5e-3))
         };
+        let is_uniform = properties.is_uniform() && domain.map.is_none();
         let bound = 4.0 * scheme.reach(domain.has(Wall::Free)).powi(2);
         let elastic = eigenvalue(0.0);
         let mut step = (bound / elastic).sqrt();
@@ -60,15 +55,6 @@ impl StableStep {
         }
         Ok(Self { step, is_viscous, element: (!is_uniform).then(|| limiting_element(comm, model, step)) })
     }
-}
-
-/// A few elements that have the highest mode of a uniform box.
-///
-/// Two periodic elements carry the phases 0 and π, at which that mode lies, and walls that hold only remove
-/// modes. A free wall has no such sample: it adds a higher mode, at a phase in between.
-fn sample_of(domain: &Domain) -> Result<Domain> {
-    let axes = domain.inner.axes().iter().map(|axis| Axis::new(0.0, 2.0 * axis.size(0), 2, axis.order()));
-    Domain::new(Grid::new(axes.collect::<Result<Vec<_>>>()?)?, vec![[Wall::Periodic; 2]; domain.dimension()], None)
 }
 
 /// The centre of the element with the greatest stiffness over mass, judged from its size and material.

@@ -3,58 +3,63 @@
 //! With A = −Π M⁻¹ K, y⁻¹ = y⁰ − Δt v⁰ + Δt²/2 · A y⁰, and at fourth order − Δt³/6 · A v⁰ + Δt⁴/24 · A² y⁰
 //! more. The load stays out: its hat weight already halves it at t = 0.
 
-use super::{Initial, Scheme, Stepper};
+use super::integrator::Integrator;
+use super::{Initial, Scheme};
 use crate::comm::Comm;
 use crate::elasticity::Targets;
 use crate::elasticity::material::History;
-use crate::simd::Buffer;
+use crate::simd::{Buffer, Real};
 
-impl Stepper {
-    pub(super) fn start(&mut self, comm: &Comm, initial: Option<Initial>) {
+impl<T: Real> Integrator<T> {
+    pub fn start(&mut self, comm: &Comm, initial: Option<Initial>) {
         let step = self.step;
-        let Some(Initial { mut displacement, mut velocity }) = initial else {
+        let Some(Initial { displacement, mut velocity }) = initial else {
             let mut displacement = std::mem::take(&mut self.current);
             self.drive(&[(0.0, 1.0)], &mut displacement);
             self.current = displacement;
             return;
         };
-        self.model.mass.constrain(&mut displacement);
-        self.model.mass.constrain(&mut velocity);
+        // Δt v⁰ is the distance that a step covers.
+        velocity.iter_mut().for_each(|velocity| *velocity *= step);
+        let [mut displacement, mut stride] = [displacement, velocity].map(|field| Buffer::<T>::rounded(&field));
+        self.operators.mass.constrain(&mut displacement);
+        self.operators.mass.constrain(&mut stride);
         self.drive(&[(0.0, 1.0)], &mut displacement);
-        self.drive(&[(0.0, -1.5 / step), (step, 2.0 / step), (2.0 * step, -0.5 / step)], &mut velocity);
+        self.drive(&[(0.0, -1.5), (step, 2.0), (2.0 * step, -0.5)], &mut stride);
 
-        self.set_history(comm, &displacement, &velocity);
-        let acceleration = self.accelerate(comm, &displacement);
-        self.set_history(comm, &displacement, &velocity);
+        self.set_history(comm, &displacement, &stride);
+        let change = self.second_difference(comm, &displacement);
+        self.set_history(comm, &displacement, &stride);
         let mut previous = displacement.clone();
-        add(&mut previous, -step, &velocity);
-        add(&mut previous, step * step / 2.0, &acceleration);
+        add(&mut previous, -1.0, &stride);
+        add(&mut previous, 0.5, &change);
         if self.scheme == Scheme::FourthOrder {
-            add(&mut velocity, -step / 4.0, &acceleration);
-            add(&mut previous, -step.powi(3) / 6.0, &self.accelerate(comm, &velocity));
+            add(&mut stride, -0.25, &change);
+            add(&mut previous, -1.0 / 6.0, &self.second_difference(comm, &stride));
         }
         (self.previous, self.current) = (previous, displacement);
     }
 
-    /// Gives the material the past of a steady motion that arrives at this state.
-    fn set_history(&mut self, comm: &Comm, displacement: &[f64], velocity: &[f64]) {
+    /// Gives the material the past of a steady motion that arrives at this state. A matched layer has no past.
+    fn set_history(&mut self, comm: &Comm, displacement: &[T], stride: &[T]) {
         for steps_ago in [2.0, 1.0].into_iter().take(if self.memory.is_empty() { 0 } else { 2 }) {
             let mut past = Buffer::from(displacement);
-            add(&mut past, -steps_ago * self.step, velocity);
-            let law = (&self.law, History::Relaxed, &mut self.memory[..]);
-            self.model.stiffness(comm, law, &past, &mut self.workspace, Targets::default(), &|_, _, _, _| ());
+            add(&mut past, -steps_ago, stride);
+            let stress = self.memory.stress(History::Relaxed);
+            self.operators.stiffness(comm, stress, &past, &mut self.workspace, Targets::default(), &|_, _, _, _| ());
         }
+        self.memory.clear_layer(&self.model.layout);
     }
 
-    /// A y.
-    fn accelerate(&mut self, comm: &Comm, displacement: &[f64]) -> Buffer {
-        let mut acceleration = self.model.layout.zeros();
-        self.add_stiffness(comm, History::Relaxed, -1.0, displacement, &mut acceleration);
-        self.project(comm, &mut acceleration);
-        acceleration
+    /// Δt² A y.
+    fn second_difference(&mut self, comm: &Comm, displacement: &[T]) -> Buffer<T> {
+        let mut change = self.model.layout.zeros();
+        self.add_stiffness(comm, History::Relaxed, -self.scaled_step.powi(2), displacement, &mut change);
+        self.project(comm, &mut change);
+        change
     }
 }
 
-fn add(sum: &mut [f64], scale: f64, term: &[f64]) {
-    sum.iter_mut().zip(term).for_each(|(sum, term)| *sum += scale * term);
+fn add<T: Real>(sum: &mut [T], scale: f64, term: &[T]) {
+    sum.iter_mut().zip(term).for_each(|(sum, &term)| *sum += T::from_f64(scale) * term);
 }

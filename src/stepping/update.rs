@@ -1,41 +1,57 @@
 //! The vector updates of one line, made while its forces are still in cache.
 
 use crate::elasticity::MassLine;
-use crate::simd::{Isa, Simd, SimdBase, SimdFloat, Vector, dispatch};
+use crate::simd::{Isa, MAX_WIDTH, Real, Simd, SimdBase, SimdFloat, Vector, dispatch};
 
 /// `target` ← `keep` × `target` + `scale` × M⁻¹ `force`.
-pub(super) fn combine(simd: Simd, mass: &MassLine, keep: f64, scale: f64, force: &[f64], target: &mut [f64]) {
-    dispatch!(simd, isa => combine_kernel(isa, mass, keep, scale, force, target));
+pub(super) fn combine<T: Real>(simd: Simd, mass: &MassLine<T>, keep: f64, scale: f64, force: &[T], target: &mut [T]) {
+    dispatch!(T, simd, isa => combine_kernel(isa, mass, keep, scale, force, target));
+}
+
+/// `force` ← `scale` × M⁻¹ `force`.
+pub(super) fn divide<T: Real>(simd: Simd, mass: &MassLine<T>, scale: f64, force: &mut [T]) {
+    dispatch!(T, simd, isa => divide_kernel(isa, mass, scale, force));
+}
+
+/// `target` ← `target` − `share` × `along`. Gives the new `target`ᵀ M `target`.
+pub(super) fn orthogonalise<T: Real>(simd: Simd, mass: &MassLine<T>, share: f64, along: &[T], target: &mut [T]) -> f64 {
+    dispatch!(T, simd, isa => orthogonalise_kernel(isa, mass, share, along, target))
 }
 
 /// With a = −M⁻¹ `residual`: `previous` ← 2 `current` − `previous` + Δt² a. Keeps a if there is room.
-pub(super) fn advance(
+pub(super) fn advance<T: Real>(
     simd: Simd,
-    mass: &MassLine,
+    mass: &MassLine<T>,
     step: f64,
-    residual: &[f64],
-    current: &[f64],
-    previous: &mut [f64],
-    kept: &mut [f64],
+    residual: &[T],
+    current: &[T],
+    previous: &mut [T],
+    kept: &mut [T],
 ) {
-    dispatch!(simd, isa => advance_kernel(isa, mass, step, residual, current, previous, kept));
+    dispatch!(T, simd, isa => advance_kernel(isa, mass, step, residual, current, previous, kept));
 }
 
 /// dᵀ M d with d = `current` − `previous`, and `previous` · `force`.
-pub(super) fn products(simd: Simd, mass: &MassLine, force: &[f64], current: &[f64], previous: &[f64]) -> [f64; 2] {
-    dispatch!(simd, isa => products_kernel(isa, mass, force, current, previous))
+pub(super) fn products<T: Real>(
+    simd: Simd,
+    mass: &MassLine<T>,
+    force: &[T],
+    current: &[T],
+    previous: &[T],
+) -> [f64; 2] {
+    dispatch!(T, simd, isa => products_kernel(isa, mass, force, current, previous))
 }
 
 /// One component's row of M⁻¹, times a scale.
-struct InverseMass<'a, I: Isa<Real = f64>> {
+struct InverseMass<'a, I: Isa> {
     along: &'a [I::Cell],
     inverse_density: Option<&'a [I::Cell]>,
     across: Vector<I>,
 }
 
-impl<'a, I: Isa<Real = f64>> InverseMass<'a, I> {
+impl<'a, I: Isa> InverseMass<'a, I> {
     #[inline(always)]
-    fn new(isa: I, mass: &MassLine<'a>, component: usize, row: usize, scale: f64) -> Self {
+    fn new(isa: I, mass: &MassLine<'a, I::Real>, component: usize, row: usize, scale: f64) -> Self {
         Self {
             along: &isa.cells(mass.inverse_along)[component * row..][..row],
             inverse_density: match mass.inverse_density {
@@ -57,33 +73,85 @@ impl<'a, I: Isa<Real = f64>> InverseMass<'a, I> {
 }
 
 #[inline(always)]
-fn combine_kernel<I: Isa<Real = f64>>(
+fn combine_kernel<I: Isa>(
     isa: I,
-    mass: &MassLine,
+    mass: &MassLine<I::Real>,
     keep: f64,
     scale: f64,
-    force: &[f64],
-    target: &mut [f64],
+    force: &[I::Real],
+    target: &mut [I::Real],
 ) {
     let (row, force, target) = (mass.along.len() / I::WIDTH, isa.cells(force), isa.cells_mut(target));
     for c in 0..mass.components {
         let inverse = InverseMass::new(isa, mass, c, row, scale);
         let (force, target) = (&force[c * row..][..row], &mut target[c * row..][..row]);
         for i in 0..row {
-            target[i] = isa.cell(isa.load(&force[i]).mul_add(inverse.at(isa, i), isa.load(&target[i]) * keep));
+            target[i] =
+                isa.cell(isa.load(&force[i]).mul_add(inverse.at(isa, i), isa.load(&target[i]) * isa.splat(keep)));
         }
     }
 }
 
 #[inline(always)]
-fn advance_kernel<I: Isa<Real = f64>>(
+fn divide_kernel<I: Isa>(isa: I, mass: &MassLine<I::Real>, scale: f64, force: &mut [I::Real]) {
+    let (row, force) = (mass.along.len() / I::WIDTH, isa.cells_mut(force));
+    for c in 0..mass.components {
+        let (inverse, force) = (InverseMass::new(isa, mass, c, row, scale), &mut force[c * row..][..row]);
+        for i in 0..row {
+            force[i] = isa.cell(isa.load(&force[i]) * inverse.at(isa, i));
+        }
+    }
+}
+
+#[inline(always)]
+fn orthogonalise_kernel<I: Isa>(
     isa: I,
-    mass: &MassLine,
+    mass: &MassLine<I::Real>,
+    share: f64,
+    along: &[I::Real],
+    target: &mut [I::Real],
+) -> f64 {
+    let (weights, along, target) = (isa.cells(mass.along), isa.cells(along), isa.cells_mut(target));
+    let mut sum = isa.zero();
+    for i in 0..weights.len() {
+        let mut square = isa.zero();
+        for c in 0..mass.components {
+            let at = c * weights.len() + i;
+            let value = isa.load(&along[at]).mul_add(isa.splat(-share), isa.load(&target[at]));
+            (target[at], square) = (isa.cell(value), value.mul_add(value, square));
+        }
+        if let Some(inverse_density) = mass.inverse_density {
+            square /= isa.load(&isa.cells(inverse_density)[i]);
+        }
+        sum = square.mul_add(isa.load(&weights[i]), sum);
+    }
+    mass.across * sum_of_lanes::<I>(sum)
+}
+
+/// Sums in double precision, by halves, so that the additions do not wait for each other.
+#[inline(always)]
+fn sum_of_lanes<I: Isa>(vector: Vector<I>) -> f64 {
+    let mut sums = [0.0; MAX_WIDTH];
+    for lane in 0..I::WIDTH {
+        sums[lane] = vector.as_slice()[lane].to_f64();
+    }
+    for level in (0..I::WIDTH.ilog2()).rev() {
+        for lane in 0..1 << level {
+            sums[lane] += sums[lane + (1 << level)];
+        }
+    }
+    sums[0]
+}
+
+#[inline(always)]
+fn advance_kernel<I: Isa>(
+    isa: I,
+    mass: &MassLine<I::Real>,
     step: f64,
-    residual: &[f64],
-    current: &[f64],
-    previous: &mut [f64],
-    kept: &mut [f64],
+    residual: &[I::Real],
+    current: &[I::Real],
+    previous: &mut [I::Real],
+    kept: &mut [I::Real],
 ) {
     let (row, residual, current) = (mass.along.len() / I::WIDTH, isa.cells(residual), isa.cells(current));
     let (previous, kept) = (isa.cells_mut(previous), isa.cells_mut(kept));
@@ -93,7 +161,7 @@ fn advance_kernel<I: Isa<Real = f64>>(
         let previous = &mut previous[c * row..][..row];
         for i in 0..row {
             let (acceleration, now) = (isa.load(&residual[i]) * inverse.at(isa, i), isa.load(&current[i]));
-            previous[i] = isa.cell(now + acceleration.mul_add(step * step, now - isa.load(&previous[i])));
+            previous[i] = isa.cell(now + acceleration.mul_add(isa.splat(step * step), now - isa.load(&previous[i])));
             if let Some(kept) = kept.get_mut(c * row + i) {
                 *kept = isa.cell(acceleration);
             }
@@ -102,12 +170,12 @@ fn advance_kernel<I: Isa<Real = f64>>(
 }
 
 #[inline(always)]
-fn products_kernel<I: Isa<Real = f64>>(
+fn products_kernel<I: Isa>(
     isa: I,
-    mass: &MassLine,
-    force: &[f64],
-    current: &[f64],
-    previous: &[f64],
+    mass: &MassLine<I::Real>,
+    force: &[I::Real],
+    current: &[I::Real],
+    previous: &[I::Real],
 ) -> [f64; 2] {
     let (along, row) = (isa.cells(mass.along), mass.along.len() / I::WIDTH);
     let (counted, force) = (&isa.cells(mass.counted)[..row], isa.cells(force));
@@ -127,9 +195,5 @@ fn products_kernel<I: Isa<Real = f64>>(
         kinetic = square.mul_add(isa.load(&along[i]), kinetic);
         work = product.mul_add(isa.load(&counted[i]), work);
     }
-    let mut sums = [0.0; 2];
-    for lane in 0..I::WIDTH {
-        sums = [sums[0] + kinetic.as_slice()[lane], sums[1] + work.as_slice()[lane]];
-    }
-    [mass.across * sums[0], if mass.across > 0.0 { sums[1] } else { 0.0 }]
+    [mass.across * sum_of_lanes::<I>(kinetic), if mass.across > 0.0 { sum_of_lanes::<I>(work) } else { 0.0 }]
 }

@@ -1,7 +1,7 @@
 //! Where the nodes of a field live in memory, so that a vector holds one node of several elements.
 //!
 //! A field is a sequence of lines, one for each (y, z) node with y varying faster. A line is a row
-//! of x nodes for each component. A row is cut into batches of `width` elements, and a batch holds
+//! of x nodes for each component. A row is cut into batches of `lanes` elements, and a batch holds
 //! node 0 of each of its elements, then node 1 of each, and so on up to node `order` − 1. One more
 //! vector ends the row. An element's last node is thus the next lane of node 0, and unused lanes are
 //! zero. Both copies of a periodic end node are stored.
@@ -9,15 +9,19 @@
 //! A rank stores one slab (`slab.rs`). Nodes and pencils are named by their place in the whole grid, but lines
 //! and pencils are numbered from the slab's first.
 
+use super::{Values, with_values};
 use crate::comm::Ranks;
 use crate::sem::{Grid, Point};
-use crate::simd::{Buffer, Real, Simd};
+use crate::simd::{Buffer, Precision, Real, Simd, with_precision};
 use std::ops::Range;
 
 /// The layout of a field on a 2D or 3D grid.
 #[derive(Clone)]
 pub(crate) struct Layout {
     pub simd: Simd,
+    pub precision: Precision,
+    /// The elements in a batch: the lanes of a vector in that precision.
+    pub lanes: usize,
     pub order: usize,
     pub components: usize,
     pub dimension: usize,
@@ -43,16 +47,19 @@ pub(crate) struct Pencil {
 }
 
 impl Layout {
-    pub fn new(simd: Simd, ranks: Ranks, grid: &Grid, components: usize) -> Self {
+    pub fn new(simd: Simd, precision: Precision, ranks: Ranks, grid: &Grid, components: usize) -> Self {
         let order = grid.axes()[0].order();
         let elements = grid.per_axis(1, |axis| axis.elements());
-        let batches = elements[0].div_ceil(simd.width());
-        let row_len = (batches * order + 1) * simd.width();
+        let lanes = with_precision!(T = precision, simd.lanes::<T>());
+        let batches = elements[0].div_ceil(lanes);
+        let row_len = (batches * order + 1) * lanes;
         let (dimension, shape) = (grid.dimension(), grid.shape());
         let layers = ranks.share(ranks.rank(), elements[dimension - 1]);
         let [lines, pencils] = if dimension == 3 { [shape[1], elements[1]] } else { [1, 1] };
         Self {
             simd,
+            precision,
+            lanes,
             order,
             components,
             dimension,
@@ -68,6 +75,11 @@ impl Layout {
         }
     }
 
+    /// The layout of another field on the same ranks and vectors.
+    pub fn for_field(&self, grid: &Grid, components: usize) -> Self {
+        Self::new(self.simd, self.precision, self.ranks, grid, components)
+    }
+
     pub fn lines(&self) -> usize {
         self.planes().len() * self.lines_per_plane()
     }
@@ -76,13 +88,13 @@ impl Layout {
         self.lines() * self.line_len
     }
 
-    pub fn zeros(&self) -> Buffer {
+    pub fn zeros<T: Real>(&self) -> Buffer<T> {
         Buffer::zeros(self.len())
     }
 
     /// The place of x node `i` in its row.
     pub fn position(&self, i: usize) -> usize {
-        let (element, width) = (i / self.order, self.simd.width());
+        let (element, width) = (i / self.order, self.lanes);
         (element / width * self.order + i % self.order) * width + element % width
     }
 
@@ -121,6 +133,11 @@ impl Layout {
     /// The components at `index`, of a field that has at most three.
     pub fn vector<T: Real>(&self, field: &[T], index: usize) -> Point {
         std::array::from_fn(|c| if c < self.components { field[index + c * self.row_len].to_f64() } else { 0.0 })
+    }
+
+    /// [`Self::vector`] in either precision.
+    pub fn vector_in(&self, field: Values, index: usize) -> Point {
+        with_values!(field = field, self.vector(field, index))
     }
 
     pub fn set_vector<T: Real>(&self, field: &mut [T], index: usize, vector: Point) {

@@ -6,6 +6,7 @@
 use super::Layout;
 use crate::comm::{Comm, Transpose};
 use crate::sem::indices;
+use crate::simd::Real;
 use std::ops::Range;
 
 impl Layout {
@@ -58,7 +59,7 @@ impl Layout {
     }
 
     /// Fills the top plane of `field` from the rank that owns it, or from the first plane of an axis that `wraps`.
-    pub fn fill_top(&self, comm: &Comm, field: &mut [f64], wraps: bool) {
+    pub fn fill_top<T: Real>(&self, comm: &Comm, field: &mut [T], wraps: bool) {
         let (plane, [below, above]) = (self.lines_per_plane() * self.line_len, self.ranks.neighbours(wraps));
         let (rest, top) = field.split_at_mut(self.len() - plane);
         comm.send_receive(&rest[..plane], below, top, above);

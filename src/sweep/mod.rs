@@ -13,7 +13,7 @@ use crate::comm::{Comm, Ranks};
 use crate::error::{Control, Error, Result};
 use crate::run::store::files;
 use crate::run::{self, RunFolder, Start};
-use crate::simd::Simd;
+use crate::simd::{Precision, Simd};
 use crate::simulation::{Status, available_memory, memory, thread_pool};
 use budget::Budget;
 use std::path::Path;
@@ -38,6 +38,8 @@ pub(crate) struct Sweep<'a> {
     pub threads: usize,
     /// The most runs at once.
     pub jobs: usize,
+    /// In place of the case's own.
+    pub precision: Option<Precision>,
     pub with_frames: bool,
     /// Whether to replace the runs that are there.
     pub is_fresh: bool,
@@ -97,7 +99,7 @@ impl Sweep<'_> {
     }
 
     fn load(&self, run: &Combination) -> Result<Case> {
-        Case::load(self.case, &self.design.overrides(run))
+        Case::load(self.case, &self.design.overrides(run)).map(|case| case.with_precision(self.precision))
     }
 
     /// Refuses a case that none of the values tried can mend.

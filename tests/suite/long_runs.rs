@@ -44,6 +44,12 @@ const FOURTH_ORDER: &str = r#"
     material: (shear_modulus: "G", density: 1),
     sources: [Gaussian(centre: (x: 0.5), width: (x: 0.4, z: 0.4), force: (z: 1), pulse: Ricker(frequency: 5, delay: 0.1))],
     initial: (displacement: (z: "sin(2 * pi * x)"), velocity: (x: "cos(pi * y)")),"#;
+/// The matched layer on every axis.
+const OPEN: &str = r#"
+    domain: (x: (to: 1, elements: 10), y: (to: 1, elements: 2), z: (to: 1, elements: 2), order: 4),
+    walls: (all: Absorbing, y_min: Driven(displacement: (x: 0.1), pulse: Sine(frequency: 9)), z_min: Slip),
+    material: (shear_modulus: "G", density: 1, relaxation: [(modulus: 1, time: 0.1)]),
+    sources: [Gaussian(centre: (x: 0.5), width: (x: 0.3, y: 0.4, z: 0.4), force: (y: 90), pulse: Rect(duration: 0.1))],"#;
 const MAPPED: &str = r#"
     domain: (
         x: (to: 1, elements: 9), y: (to: 1, elements: 2), z: (to: 1, elements: 2), order: 2,

@@ -8,7 +8,7 @@ use crate::comm::Comm;
 use crate::elasticity::Model;
 use crate::error::{Error, Result};
 use crate::simd::Simd;
-use crate::stepping::{Forcing, Initial, Problem, Scheme, StableStep};
+use crate::stepping::{Forcing, Initial, Problem, StableStep};
 use std::sync::Arc;
 
 /// A problem, and what can be said of it before it runs.
@@ -22,7 +22,7 @@ impl Case {
     pub(crate) fn prepare(&self, comm: &Comm, simd: Simd) -> Result<Prepared> {
         let (scheme, end) = (self.timing.scheme, self.timing.end);
         let at_domain = |error: Error| error.at(&self.domain_place);
-        let model = Model::new(comm, simd, self.domain.clone(), &self.medium, scheme == Scheme::FourthOrder);
+        let model = Model::new(comm, simd, self.precision, self.domain.clone(), &self.medium);
         let model = comm.all_ok(model.map_err(at_domain))?;
         let stable = StableStep::of(comm, &model, scheme).map_err(at_domain)?;
         let steps = self.timing.steps(&stable, self.domain.dimension())?;

@@ -1,5 +1,6 @@
 //! A whole case.
 
+use super::absorber;
 use super::images::{self, Given};
 use super::memory_image::Image;
 use super::outputs::Requests;
@@ -14,6 +15,7 @@ use crate::case::syntax::{Document, Formula, Scope, Uses, overridden};
 use crate::elasticity::material::Medium;
 use crate::elasticity::{Domain, Edition, Field};
 use crate::error::{Error, Place, Result};
+use crate::simd::Precision;
 use std::path::{Path, PathBuf};
 
 /// A simulation as a case file describes it, with every key and unit checked.
@@ -42,6 +44,9 @@ pub struct Case {
     /// The latest, unless a checkpoint has set another.
     pub(crate) edition: Edition,
     pub(crate) domain: Domain,
+    /// Why absorbing walls have the viscous layer, if they do.
+    pub(crate) viscous_reason: Option<String>,
+    pub(crate) precision: Precision,
     pub(crate) medium: Medium,
     pub(crate) timing: Timing,
     pub(crate) requests: Requests,
@@ -85,6 +90,20 @@ impl Case {
         let images = images::followed_by(self.memory_images.clone(), images)?;
         let case = Self::read(&Document::new(self.path(), &self.text), overrides, images)?;
         Ok(Self { has_overrides: self.has_overrides || case.has_overrides, ..case })
+    }
+
+    /// This case in another precision than its own, if one is given. Its [`text`](Self::text) says so too.
+    pub fn with_precision(mut self, precision: impl Into<Option<Precision>>) -> Self {
+        let Some(precision) = precision.into().filter(|&precision| precision != self.precision) else { return self };
+        let document = Document::new(self.path(), &self.text);
+        if let Ok(keys) = document.read(document.root::<schema::Case>()) {
+            self.text = document.text.to_string();
+            match keys.precision {
+                Some(node) => self.text.replace_range(document.span(node), &format!("{precision:?}")),
+                None => self.text.insert_str(document.span(keys.time).end, &format!(",\n    precision: {precision:?}")),
+            }
+        }
+        Self { precision, has_overrides: true, ..self }
     }
 
     /// The case's text, with the overrides applied and the paths of its files made absolute, so that it runs
@@ -149,13 +168,22 @@ impl Case {
                 fields(initial.velocity, "velocity", Dimension::Speed)?,
             ])
         });
+        let initial = initial.transpose()?;
+        let (domain, viscous_reason) =
+            match domain.has_layers().then(|| absorber::matched(&domain, &medium, &timing, initial.as_ref())) {
+                Some(Ok(matched)) => (domain.with_absorber(matched)?, None),
+                Some(Err(reason)) => (domain, Some(reason)),
+                None => (domain, None),
+            };
         Ok(Self {
             sources: keys
                 .sources
                 .iter()
                 .map(|&node| sources::read_source(&scope, &domain, node))
                 .collect::<Result<_>>()?,
-            initial: initial.transpose()?,
+            initial,
+            viscous_reason,
+            precision: keys.precision.map_or(Ok(Precision::Double), |node| document.read(node))?,
             exact: keys.exact.map(|node| fields(Some(node), "exact", Dimension::Length)).transpose()?,
             requests: Requests::read(&scope, keys.output, &domain, timing.end)?,
             domain_place: shape.map.map_or(document.place(keys.domain), |map| document.place(map)),

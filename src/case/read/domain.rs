@@ -5,7 +5,7 @@ use crate::case::schema::domain as schema;
 use crate::case::schema::walls::{WallKind, Walls};
 use crate::case::syntax::formula::{Dimension, Expr, Tape, Variable};
 use crate::case::syntax::{Node, Scope, Uses};
-use crate::elasticity::{Domain, Sign};
+use crate::elasticity::{Absorber, Domain, Sign};
 use crate::error::Result;
 use crate::readable;
 use crate::sem::map::{Map, Matrix};
@@ -88,5 +88,5 @@ pub(crate) fn read_domain(
         }
     }
     let map = (position != identity).then(|| Arc::new(FormulaMap::new(position)) as Arc<dyn Map>);
-    Ok((Domain::new(grid, walls, map).map_err(|error| error.at(&document.place(domain.x)))?, drives))
+    Ok((Domain::new(grid, walls, map, Absorber::Viscous).map_err(|error| error.at(&document.place(domain.x)))?, drives))
 }

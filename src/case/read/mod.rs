@@ -1,5 +1,6 @@
 //! From a document's keys to a [`Case`](case::Case). Every check that needs no mesh is made here.
 
+mod absorber;
 pub(super) mod case;
 pub(super) mod domain;
 pub(super) mod extent;

@@ -8,6 +8,7 @@ use super::sources::SourceKind;
 use super::timing::{Penalty, Time};
 use super::walls::{WallKind, Walls};
 use crate::case::syntax::{Components, Entries, Node, Value};
+use crate::simd::Precision;
 use serde::Deserialize;
 
 #[derive(Deserialize)]
@@ -27,6 +28,7 @@ pub(crate) struct Case {
     pub initial: Option<Node<Initial>>,
     pub exact: Option<Node<Components>>,
     pub time: Node<Time>,
+    pub precision: Option<Node<Precision>>,
     pub penalty: Option<Node<Penalty>>,
     pub output: Option<Node<Output>>,
 }

@@ -6,7 +6,8 @@ pub(crate) const DEEPEST: usize = 32;
 /// The words that may stand for a value. Keys need no list, as they are all in lower case.
 const KINDS: &str = "true false Clamped Slip Periodic Free Absorbing Driven Sphere Cylinder Box Where Nearest Linear \
     Force Gaussian Intensity PointLoads Rect Sine Ricker Formula Table Predictor Conservative Displacement Velocity \
-    Pressure Curl Poisson Helmholtz Embedded Dirichlet Neumann Hofft ZlotnikA ZlotnikB Polar Polygon First Second";
+    Pressure Curl Poisson Helmholtz Embedded Dirichlet Neumann Hofft ZlotnikA ZlotnikB Polar Polygon First Second \
+    Single Double";
 
 const CURLY_QUOTES: [char; 3] = ['“', '”', '„'];
 

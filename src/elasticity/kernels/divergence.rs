@@ -4,32 +4,32 @@
 
 use super::window::{Ends, column, gather, scatter, scatter_column, window, windows};
 use super::{Ahead, Basis, Lines, Task};
-use crate::simd::{Isa, dispatch, with_constant};
+use crate::simd::{Isa, Real, dispatch, with_constant};
 use crate::storage::Layout;
 
 /// Fills `out` with one pencil of B y, on the pressure's nodes. `layout` is the displacement's.
-pub(crate) fn divergence(layout: &Layout, basis: &Basis, y: Lines, ahead: Ahead, task: Task) {
+pub(crate) fn divergence<T: Real>(layout: &Layout, basis: &Basis<T>, y: Lines<T>, ahead: Ahead<T>, task: Task<T>) {
     with_constant!(D = layout.dimension, [2, 3], {
         with_constant!(R = layout.order, [2, 3, 4, 5, 6, 7, 8], {
-            dispatch!(layout.simd, isa => reduce::<_, { R + 1 }, R, D>(isa, layout, basis, y, ahead, task))
+            dispatch!(T, layout.simd, isa => reduce::<_, { R + 1 }, R, D>(isa, layout, basis, y, ahead, task))
         })
     });
 }
 
 /// Fills `out` with one pencil of Bᵀ p. `layout` is the displacement's.
-pub(crate) fn gradient(layout: &Layout, basis: &Basis, p: Lines, task: Task) {
+pub(crate) fn gradient<T: Real>(layout: &Layout, basis: &Basis<T>, p: Lines<T>, task: Task<T>) {
     with_constant!(D = layout.dimension, [2, 3], {
         with_constant!(R = layout.order, [2, 3, 4, 5, 6, 7, 8], {
-            dispatch!(layout.simd, isa => expand::<_, { R + 1 }, R, D>(isa, layout, basis, p, task))
+            dispatch!(T, layout.simd, isa => expand::<_, { R + 1 }, R, D>(isa, layout, basis, p, task))
         })
     });
 }
 
 /// Values at the pressure's z nodes and the displacement's others, indexed [z][component][y][x].
 #[inline(always)]
-fn halfway<I: Isa<Real = f64>, const N: usize, const Q: usize, const D: usize>(
+fn halfway<I: Isa, const N: usize, const Q: usize, const D: usize>(
     isa: I,
-    values: &mut [f64],
+    values: &mut [I::Real],
 ) -> &mut [[[[I::Cell; N]; N]; D]] {
     let planes = isa.cells_mut(values).as_chunks_mut().0.as_chunks_mut().0.as_chunks_mut().0;
     &mut planes[..if D == 3 { Q } else { 1 }]
@@ -37,13 +37,13 @@ fn halfway<I: Isa<Real = f64>, const N: usize, const Q: usize, const D: usize>(
 
 /// An element has `N` displacement nodes and `Q` pressure nodes along each axis.
 #[inline(always)]
-fn reduce<I: Isa<Real = f64>, const N: usize, const Q: usize, const D: usize>(
+fn reduce<I: Isa, const N: usize, const Q: usize, const D: usize>(
     isa: I,
     layout: &Layout,
-    basis: &Basis,
-    displacement: Lines,
-    ahead: Ahead,
-    Task { pencil, out, scratch, .. }: Task,
+    basis: &Basis<I::Real>,
+    displacement: Lines<I::Real>,
+    ahead: Ahead<I::Real>,
+    Task { pencil, out, scratch, .. }: Task<I::Real>,
 ) {
     let (row, line) = (layout.row_len / I::WIDTH, layout.line_len / I::WIDTH);
     let (input, out) = (isa.cells(displacement.values), isa.cells_mut(out));
@@ -128,12 +128,12 @@ fn reduce<I: Isa<Real = f64>, const N: usize, const Q: usize, const D: usize>(
 
 /// The steps of [`reduce`], transposed and in reverse.
 #[inline(always)]
-fn expand<I: Isa<Real = f64>, const N: usize, const Q: usize, const D: usize>(
+fn expand<I: Isa, const N: usize, const Q: usize, const D: usize>(
     isa: I,
     layout: &Layout,
-    basis: &Basis,
-    pressure: Lines,
-    Task { pencil, out, scratch, targets, .. }: Task,
+    basis: &Basis<I::Real>,
+    pressure: Lines<I::Real>,
+    Task { pencil, out, scratch, targets, .. }: Task<I::Real>,
 ) {
     let (row, line) = (layout.row_len / I::WIDTH, layout.line_len / I::WIDTH);
     let (input, out) = (isa.cells(pressure.values), isa.cells_mut(out));

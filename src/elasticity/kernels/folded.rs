@@ -1,6 +1,6 @@
 //! Small matrices on symmetric nodes, applied to the even and odd parts of a line at half the cost.
 
-use crate::simd::{Isa, SimdFloat, Vector};
+use crate::simd::{Isa, Real, SimdFloat, Vector};
 use ndarray::ArrayView2;
 
 /// Half of the nine nodes of the highest order.
@@ -8,25 +8,26 @@ const HALF: usize = 5;
 
 /// The upper half of a matrix that is symmetric or antisymmetric about its centre.
 #[derive(Clone, Copy)]
-pub(super) struct Folded<T = f64> {
+pub(super) struct Folded<T> {
     even: [[T; HALF]; HALF],
     odd: [[T; HALF]; HALF],
 }
 
-impl Folded {
+impl<T: Real> Folded<T> {
     pub fn new(matrix: ArrayView2<f64>) -> Self {
         let (rows, columns) = matrix.dim();
-        let mut folded = Self { even: [[0.0; HALF]; HALF], odd: [[0.0; HALF]; HALF] };
+        let mut folded = Self { even: [[T::ZERO; HALF]; HALF], odd: [[T::ZERO; HALF]; HALF] };
         for (i, j) in (0..rows.div_ceil(2)).flat_map(|i| (0..columns.div_ceil(2)).map(move |j| (i, j))) {
             let (left, right) = (matrix[(i, j)], matrix[(i, columns - 1 - j)]);
-            (folded.even[i][j], folded.odd[i][j]) = ((left + right) / 2.0, (left - right) / 2.0);
+            (folded.even[i][j], folded.odd[i][j]) =
+                (T::from_f64((left + right) / 2.0), T::from_f64((left - right) / 2.0));
         }
         folded
     }
 
     /// The matrix times `factor`. A derivative is the antisymmetric kind.
     #[inline(always)]
-    pub fn times<I: Isa<Real = f64>, const IN: usize, const OUT: usize, const DERIVATIVE: bool>(
+    pub fn times<I: Isa<Real = T>, const IN: usize, const OUT: usize, const DERIVATIVE: bool>(
         &self,
         factor: Vector<I>,
     ) -> Operator<I, IN, OUT, DERIVATIVE> {
@@ -41,11 +42,9 @@ impl Folded {
 }
 
 /// A [`Folded`] matrix of `OUT` rows and `IN` columns, ready in registers.
-pub(super) struct Operator<I: Isa<Real = f64>, const IN: usize, const OUT: usize, const DERIVATIVE: bool>(
-    Folded<Vector<I>>,
-);
+pub(super) struct Operator<I: Isa, const IN: usize, const OUT: usize, const DERIVATIVE: bool>(Folded<Vector<I>>);
 
-impl<I: Isa<Real = f64>, const IN: usize, const OUT: usize, const DERIVATIVE: bool> Operator<I, IN, OUT, DERIVATIVE> {
+impl<I: Isa, const IN: usize, const OUT: usize, const DERIVATIVE: bool> Operator<I, IN, OUT, DERIVATIVE> {
     #[inline(always)]
     pub fn apply(&self, line: &[Vector<I>; IN]) -> [Vector<I>; OUT] {
         let (mut sums, mut differences) = ([line[IN / 2]; HALF], [line[0]; HALF]);

@@ -4,13 +4,19 @@
 
 mod basis;
 mod divergence;
+mod filters;
 mod folded;
+mod node_filters;
 mod stiffness;
 mod task;
+mod uniform;
 mod window;
 
-pub(crate) use basis::Basis;
+pub(crate) use basis::{Basis, pressure_products};
 pub(crate) use divergence::{divergence, gradient};
+pub(crate) use filters::ElementFilters;
+pub(crate) use node_filters::NodeFilters;
 pub(crate) use stiffness::Stiffness;
 pub(crate) use task::{Ahead, Task};
+pub(crate) use uniform::uniform_stiffness;
 pub(crate) use window::Lines;

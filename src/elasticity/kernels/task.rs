@@ -7,35 +7,35 @@ use crate::storage::{Layout, Pencil};
 const MOST_PLANES: usize = 9;
 
 /// One pencil's work.
-pub(crate) struct Task<'a> {
+pub(crate) struct Task<'a, T> {
     pub pencil: Pencil,
     /// The pencil's lines of the result.
-    pub out: &'a mut [f64],
-    pub scratch: &'a mut [f64],
-    /// What the law remembers of this pencil.
-    pub memory: &'a mut [f64],
+    pub out: &'a mut [T],
+    pub scratch: &'a mut [T],
+    /// What the law and a matched layer remember of this pencil.
+    pub memory: &'a mut [T],
     /// Where the result goes next.
-    pub targets: Ahead,
+    pub targets: Ahead<T>,
 }
 
 /// A run of lines in each plane of a pencil, which a kernel prefetches a little at a time as it computes.
 ///
 /// A pencil touches more streams than the processor follows by itself.
 #[derive(Clone, Copy)]
-pub(crate) struct Ahead {
-    pub planes: [Upcoming; MOST_PLANES],
+pub(crate) struct Ahead<T> {
+    pub planes: [Upcoming<T>; MOST_PLANES],
     per_batch: usize,
 }
 
-impl Ahead {
+impl<T: Copy> Ahead<T> {
     /// The lines of `field` that `pencil` finishes.
-    pub fn within(layout: &Layout, field: Upcoming, first_line: usize) -> Self {
+    pub fn within(layout: &Layout, field: Upcoming<T>, first_line: usize) -> Self {
         let plane = |z: usize| field.skip((first_line + z * layout.shape[1]) * layout.line_len);
         Self { planes: std::array::from_fn(plane), per_batch: layout.order * layout.line_len / layout.batches }
     }
 
     /// The lines of `field` that the pencil after `pencil` is the first to read.
-    pub fn after(layout: &Layout, field: &[f64], pencil: Pencil) -> Self {
+    pub fn after(layout: &Layout, field: &[T], pencil: Pencil) -> Self {
         let next = if pencil.y + 1 < layout.elements[1] || layout.dimension == 2 {
             Pencil { y: pencil.y + 1, ..pencil }
         } else {
@@ -46,7 +46,7 @@ impl Ahead {
 
     /// One batch's share of a plane.
     #[inline(always)]
-    pub fn share(&self, plane: usize, batch: usize) -> Upcoming {
+    pub fn share(&self, plane: usize, batch: usize) -> Upcoming<T> {
         self.planes[plane].skip(batch * self.per_batch)
     }
 }

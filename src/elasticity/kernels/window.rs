@@ -4,8 +4,8 @@ use crate::simd::{Isa, Vector};
 
 /// A pencil's lines within a field, from its first line on.
 #[derive(Clone, Copy)]
-pub(crate) struct Lines<'a> {
-    pub values: &'a [f64],
+pub(crate) struct Lines<'a, T> {
+    pub values: &'a [T],
     /// The lines from one z node to the next.
     pub per_plane: usize,
 }
@@ -27,11 +27,7 @@ pub(super) fn windows<T, const N: usize>(cells: &[T], start: usize, stride: usiz
 
 /// Node `x` of each of these windows. An element's last node is the next one's first.
 #[inline(always)]
-pub(super) fn column<I: Isa<Real = f64>, const N: usize>(
-    isa: I,
-    windows: &[&[I::Cell; N]; N],
-    x: usize,
-) -> [Vector<I>; N] {
+pub(super) fn column<I: Isa, const N: usize>(isa: I, windows: &[&[I::Cell; N]; N], x: usize) -> [Vector<I>; N] {
     let mut line = [isa.zero(); N];
     for i in 0..N {
         line[i] = isa.load(&windows[i][x]);
@@ -46,7 +42,7 @@ pub(super) fn column<I: Isa<Real = f64>, const N: usize>(
 
 /// Every node of a window.
 #[inline(always)]
-pub(super) fn gather<I: Isa<Real = f64>, const N: usize>(isa: I, window: &[I::Cell; N]) -> [Vector<I>; N] {
+pub(super) fn gather<I: Isa, const N: usize>(isa: I, window: &[I::Cell; N]) -> [Vector<I>; N] {
     let mut line = [isa.zero(); N];
     for x in 0..N {
         line[x] = isa.load(&window[x]);
@@ -66,7 +62,7 @@ pub(super) struct Ends {
 ///
 /// Batches come in order. Each leaves its last nodes in the next one's first cell, unshifted.
 #[inline(always)]
-pub(super) fn scatter<I: Isa<Real = f64>, const N: usize>(
+pub(super) fn scatter<I: Isa, const N: usize>(
     isa: I,
     cells: &mut [I::Cell],
     start: usize,
@@ -82,7 +78,7 @@ pub(super) fn scatter<I: Isa<Real = f64>, const N: usize>(
 
 /// [`scatter`] for node `x` of `N` windows that start `stride` apart. Node 0 must come last.
 #[inline(always)]
-pub(super) fn scatter_column<I: Isa<Real = f64>, const N: usize>(
+pub(super) fn scatter_column<I: Isa, const N: usize>(
     isa: I,
     cells: &mut [I::Cell],
     stride: usize,
@@ -104,13 +100,7 @@ pub(super) fn scatter_column<I: Isa<Real = f64>, const N: usize>(
 
 /// Stores a batch's first nodes, summed with its own last ones and those that the batch before left.
 #[inline(always)]
-fn join<I: Isa<Real = f64>, const N: usize>(
-    isa: I,
-    window: &mut [I::Cell; N],
-    ends: Ends,
-    first: Vector<I>,
-    last: Vector<I>,
-) {
+fn join<I: Isa, const N: usize>(isa: I, window: &mut [I::Cell; N], ends: Ends, first: Vector<I>, last: Vector<I>) {
     let carried = if ends.first { isa.zero() } else { isa.load(&window[0]) };
     window[0] = isa.cell(first + isa.shift_up(carried, last));
     if ends.last {

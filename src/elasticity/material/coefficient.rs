@@ -3,7 +3,7 @@
 use crate::comm::Comm;
 use crate::elasticity::Domain;
 use crate::sem::indices;
-use crate::simd::{Buffer, Isa, MAX_WIDTH, Vector};
+use crate::simd::{Buffer, Isa, MAX_WIDTH, Real, Vector};
 use crate::storage::{Layout, Pencil};
 use std::sync::Arc;
 
@@ -11,9 +11,9 @@ use std::sync::Arc;
 ///
 /// Lanes beyond the last element repeat it, so that every stored value is a real one.
 #[derive(Clone)]
-pub(crate) struct Coefficient {
-    values: Arc<Buffer>,
-    /// 1, or 0 if there is one value for all.
+pub(crate) struct Coefficient<T = f64> {
+    values: Arc<Buffer<T>>,
+    /// The vectors from one node to the next: 0 if there is one value for all.
     stride: usize,
 }
 
@@ -26,14 +26,9 @@ impl Coefficient {
         Self { values: Arc::new(values), stride: 1 }
     }
 
-    /// The value, if there is only one.
-    pub fn constant(&self) -> Option<f64> {
-        (self.stride == 0).then(|| self.values[0])
-    }
-
     /// The least and the greatest value on this rank.
     pub fn range(&self) -> (f64, f64) {
-        self.values.iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), &x| (low.min(x), high.max(x)))
+        span(self.values.iter())
     }
 
     /// `function` of this and `other`, node by node.
@@ -50,16 +45,37 @@ impl Coefficient {
     }
 
     /// The value at node number `local` of an element.
-    pub fn at(&self, layout: &Layout, [x, y, z]: [usize; 3], local: usize) -> f64 {
-        let width = layout.simd.width();
-        let batch = layout.number(Pencil { y, z }) * layout.batches + x / width;
-        self.values[((batch * layout.element_nodes() + local) * width + x % width) * self.stride]
+    pub fn at(&self, layout: &Layout, element: [usize; 3], local: usize) -> f64 {
+        self.values[self.first_of(layout, element) + local * layout.lanes * self.stride]
     }
 
-    /// The vectors from number `first` on.
-    #[inline(always)]
-    pub fn from<I: Isa<Real = f64>>(&self, isa: I, first: usize) -> Vectors<'_, I> {
-        Vectors { cells: &isa.cells(&self.values)[first * self.stride..], stride: self.stride }
+    /// The least and the greatest value in an element.
+    pub fn range_in(&self, layout: &Layout, element: [usize; 3]) -> (f64, f64) {
+        let nodes = if self.stride == 0 { 1 } else { layout.element_nodes() };
+        span(self.values[self.first_of(layout, element)..].iter().step_by(layout.lanes).take(nodes))
+    }
+
+    /// The place of an element's first node.
+    fn first_of(&self, layout: &Layout, [x, y, z]: [usize; 3]) -> usize {
+        let batch = layout.number(Pencil { y, z }) * layout.batches + x / layout.lanes;
+        (batch * layout.element_nodes() * layout.lanes + x % layout.lanes) * self.stride
+    }
+
+    /// The same values in the precision of a step.
+    pub fn rounded<T: Real>(&self) -> Coefficient<T> {
+        Coefficient { values: Buffer::shared(&self.values), stride: self.stride }
+    }
+
+    /// Several coefficients as one, with a vector of each at every node, so that a kernel follows one stream.
+    pub fn interleaved<T: Real>(parts: &[Self], lanes: usize) -> Coefficient<T> {
+        let varying = parts.iter().find(|part| part.stride > 0);
+        let mut values = Buffer::zeros(parts.len() * varying.map_or(lanes, |part| part.values.len()));
+        for (number, vector) in values.chunks_exact_mut(lanes).enumerate() {
+            let part = &parts[number % parts.len()];
+            let from = &part.values[number / parts.len() * lanes * part.stride..];
+            vector.iter_mut().zip(from).for_each(|(rounded, &value)| *rounded = T::from_f64(value));
+        }
+        Coefficient { values: Arc::new(values), stride: varying.map_or(0, |_| parts.len()) }
     }
 
     /// The mean at each of this rank's nodes, x fastest, in which the elements count by their mass.
@@ -92,14 +108,37 @@ impl Coefficient {
     }
 }
 
+fn span<'a>(values: impl Iterator<Item = &'a f64>) -> (f64, f64) {
+    values.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), &x| (low.min(x), high.max(x)))
+}
+
+impl<T: Real> Coefficient<T> {
+    /// The value, if there is only one.
+    pub fn constant(&self) -> Option<f64> {
+        (self.stride == 0).then(|| self.values[0].to_f64())
+    }
+
+    /// The vectors from node number `first` on.
+    #[inline(always)]
+    pub fn from<I: Isa<Real = T>>(&self, isa: I, first: usize) -> Vectors<'_, I> {
+        Vectors { cells: &isa.cells(&self.values)[first * self.stride..], stride: self.stride }
+    }
+}
+
 /// Successive vectors of a [`Coefficient`].
 #[derive(Clone, Copy)]
-pub(crate) struct Vectors<'a, I: Isa<Real = f64>> {
+pub(crate) struct Vectors<'a, I: Isa> {
     cells: &'a [I::Cell],
     stride: usize,
 }
 
-impl<I: Isa<Real = f64>> Vectors<'_, I> {
+impl<'a, I: Isa> Vectors<'a, I> {
+    /// The `count` interleaved vectors of a point.
+    #[inline(always)]
+    pub fn all_at(self, point: usize, count: usize) -> &'a [I::Cell] {
+        &self.cells[point * self.stride..][..count]
+    }
+
     #[inline(always)]
     pub fn at(self, isa: I, point: usize) -> Vector<I> {
         isa.load(&self.cells[point * self.stride])

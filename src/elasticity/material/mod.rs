@@ -6,6 +6,6 @@ mod medium;
 mod sampled;
 
 pub(crate) use coefficient::Coefficient;
-pub(crate) use law::{History, Law, Site};
+pub(crate) use law::{History, Law, Site, independent, stiffest_modulus};
 pub(crate) use medium::{Fibres, Material, Medium, Region, Relaxation};
 pub(crate) use sampled::Properties;

@@ -12,7 +12,7 @@ pub(crate) enum Wall {
     Periodic,
     /// No traction.
     Free,
-    /// A layer of stretched elements, which ends in a slip wall.
+    /// A layer of stretched elements, which stands for tissue without end.
     Absorbing,
     /// A given displacement.
     Driven,
@@ -31,7 +31,7 @@ impl Wall {
 
     /// Whether forces cannot move the normal component.
     pub fn holds_normal(self) -> bool {
-        !matches!(self, Self::Periodic | Self::Free)
+        !matches!(self, Self::Periodic | Self::Free | Self::Absorbing)
     }
 }
 

@@ -1,6 +1,12 @@
 //! The faces of the box, and the layers beyond those that absorb.
 
-pub(super) mod absorbing;
+mod absorber;
+mod continued;
 mod face;
+mod matched;
+pub(super) mod viscous;
 
+pub(crate) use absorber::Absorber;
+pub(super) use continued::Continued;
 pub(crate) use face::{Face, Wall};
+pub(crate) use matched::{Filter, MatchedLayer};

@@ -5,7 +5,7 @@
 use crate::comm::{Comm, Ranks};
 use crate::error::{Control, Error, Result};
 use crate::observe::Archive;
-use crate::stepping::Slices;
+use crate::storage::Slices;
 use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};

@@ -7,13 +7,15 @@ use super::identity::{Identity, ROUNDING};
 use super::{files, names};
 use crate::case::Case;
 use crate::comm::Comm;
-use crate::elasticity::Edition;
+use crate::elasticity::{Absorber, Edition};
 use crate::error::{Control, Error, Result};
 use crate::formats::atomic::AtomicFile;
 use crate::observe::{Archive, Observers};
 use crate::readable::quantity;
+use crate::simd::Precision;
 use crate::simulation::Summary;
 use crate::stepping::Stepper;
+use crate::storage::Slices;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::fs::File;
@@ -29,18 +31,27 @@ struct CheckpointHeader {
     case: Identity,
     #[serde(default = "first_edition")]
     edition: Edition,
+    #[serde(default = "first_absorber")]
+    absorber: Absorber,
+    /// For readers of the file. It is part of `case` too, where a change of it is refused.
+    #[serde(default)]
+    precision: Precision,
     step: f64,
     taken: usize,
     /// Those of the outputs. The default ones depend on `end`, and must outlast a change of it.
     intervals: Vec<f64>,
     /// The slices of each of the stepper's arrays, and the values in a slice.
-    shapes: [[usize; 2]; 4],
+    shapes: Vec<[usize; 2]>,
     /// The files that grow, by name.
     files: BTreeMap<String, Mark>,
 }
 
 fn first_edition() -> Edition {
     Edition::First
+}
+
+fn first_absorber() -> Absorber {
+    Absorber::ClosedViscous
 }
 
 /// How far a file has been written.
@@ -77,10 +88,12 @@ pub(super) fn save(
         program: env!("CARGO_PKG_VERSION").into(),
         case: identity.clone(),
         edition: case.edition,
+        absorber: case.domain.absorber,
+        precision: case.precision,
         step: stepper.step,
         taken: stepper.taken,
         intervals: case.requests.intervals(),
-        shapes: stepper.arrays().map(|array| array.shape()),
+        shapes: Vec::from_iter(stepper.arrays().iter().map(Slices::shape)),
         files: names::growing_files(case).filter(|_| comm.is_root()).map(measure).collect::<Result<_>>()?,
     };
     let (path, part) = (folder.join(names::CHECKPOINT), folder.join(names::CHECKPOINT_PART));
@@ -107,7 +120,7 @@ pub(crate) struct Checkpoint {
 }
 
 impl Checkpoint {
-    /// Gives `case` the edition, the intervals and the step that the run began with.
+    /// Gives `case` the edition, the layers, the intervals and the step that the run began with.
     pub(super) fn open(folder: &Path, case: &mut Case, identity: &Identity) -> Result<Self> {
         let path = folder.join(names::CHECKPOINT);
         let (blocks, header) = BlockFile::open(&path)?;
@@ -115,6 +128,9 @@ impl Checkpoint {
             serde_json::from_slice(&header).map_err(|cause| damaged(&path, &cause.to_string()))?;
         let has_later_end = identity.extends(&header.case, folder)?;
         case.edition = header.edition;
+        if case.domain.absorber != header.absorber {
+            (case.domain, case.viscous_reason) = (case.domain.with_absorber(header.absorber)?, None);
+        }
         case.requests.set_intervals(&header.intervals);
         if case.timing.step.is_none() && identity.has_pace_of(&header.case) {
             case.timing.resumed_step = Some(header.step);
@@ -172,7 +188,7 @@ impl Checkpoint {
         stepper: &mut Stepper,
         observers: &mut Observers,
     ) -> Result<BTreeMap<String, u64>> {
-        if stepper.arrays().map(|array| array.shape()) != self.header.shapes {
+        if Vec::from_iter(stepper.arrays().iter().map(Slices::shape)) != self.header.shapes {
             let cause =
                 format!("the checkpoint is from version {}, which meshed this case otherwise", self.header.program);
             return Err(

@@ -8,6 +8,7 @@ use crate::formats::vtk::{self, Fill, Geometry, PointArray};
 use crate::observe::{Frame, NodalReader};
 use crate::run::store::names::{FRAMES, FrameName};
 use crate::sem::Point;
+use crate::storage::Values;
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -49,22 +50,25 @@ impl<'a> FrameFiles<'a> {
     }
 
     fn array<'b>(&'b self, reader: &'b NodalReader<'b>, frame: &'b Frame, field: FrameField) -> PointArray<'b> {
-        let vectors = |values: &'b [f64]| -> Fill<'b> {
+        let vectors = |values: Values<'b>| -> Fill<'b> {
             Box::new(move |file| write_lines(file, reader.lines().map(|line| reader.vectors(values, line))))
         };
         let fill: Fill = match field {
-            FrameField::Displacement => vectors(&frame.displacement),
-            FrameField::Velocity => vectors(&frame.velocity),
+            FrameField::Displacement => vectors(frame.displacement.values()),
+            FrameField::Velocity => vectors(frame.velocity.values()),
             FrameField::Pressure => {
                 let fill = |file: &mut dyn Write| {
-                    reader
-                        .pressure_lines(&frame.pressure, |line| write_lines(file, [line.iter().map(|&value| [value])]))
+                    reader.pressure_lines(frame.pressure.values(), |line| {
+                        write_lines(file, [line.iter().map(|&value| [value])])
+                    })
                 };
                 Box::new(fill)
             }
             FrameField::Curl => {
-                let (curl, x) =
-                    (reader.curl(&frame.displacement, &frame.face_slopes), self.model.domain.inner_nodes()[0].clone());
+                let (curl, x) = (
+                    reader.curl(frame.displacement.values(), &frame.face_slopes),
+                    self.model.domain.inner_nodes()[0].clone(),
+                );
                 let fill = move |file: &mut dyn Write| {
                     let curl = &curl;
                     write_lines(file, reader.lines().map(|[j, k]| x.clone().map(move |i| curl([i, j, k]))))

@@ -63,7 +63,7 @@ impl<'a> FrameWriter<'a> {
                 files.write(&frame)?;
                 list.iter_mut().try_for_each(|list| list.add(time))?;
                 // A checkpoint may store the frame again before its pressure is begun.
-                frame.pressure.fill(0.0);
+                frame.pressure.clear();
                 _ = done.send(frame);
                 Ok(())
             });

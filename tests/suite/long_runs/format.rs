@@ -51,7 +51,7 @@ fn a_checkpoint_of_format_1_resumes() {
 
 #[test]
 fn a_run_resumes_with_other_vector_instructions() {
-    for model in [TISSUE, MAPPED] {
+    for model in [TISSUE, MAPPED, OPEN] {
         let sandbox = Sandbox::with_case(&case(model, 12));
         // A machine without one of these uses its best.
         for (simd, steps) in [("plain", 12), ("avx512", 20), ("avx2", 28), ("plain", 36)] {

@@ -5,7 +5,7 @@ use crate::simd::{Isa, Vector, prefetch};
 use crate::storage::Layout;
 
 /// Reads the metric terms of a plane's points in order, from the nodes that elements share.
-pub(super) struct MetricWalk<'a, I: Isa<Real = f64>> {
+pub(super) struct MetricWalk<'a, I: Isa> {
     cells: &'a [I::Cell],
     row: usize,
     order: usize,
@@ -13,9 +13,9 @@ pub(super) struct MetricWalk<'a, I: Isa<Real = f64>> {
     line: usize,
 }
 
-impl<'a, I: Isa<Real = f64>> MetricWalk<'a, I> {
+impl<'a, I: Isa> MetricWalk<'a, I> {
     #[inline(always)]
-    pub fn new(isa: I, metric: Option<(&'a [f64], &Layout)>) -> Self {
+    pub fn new(isa: I, metric: Option<(&'a [I::Real], &Layout)>) -> Self {
         let (cells, row, order) = match metric {
             Some((values, layout)) => (isa.cells(values), layout.row_len / I::WIDTH, layout.order),
             None => (&[][..], 0, 0),

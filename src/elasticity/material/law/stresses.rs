@@ -16,13 +16,13 @@ pub(crate) enum History {
 const ENTRIES: [(usize, usize); 5] = [(0, 0), (0, 1), (1, 1), (0, 2), (1, 2)];
 
 #[inline(always)]
-pub(super) const fn independent(dimension: usize) -> usize {
+pub(crate) const fn independent(dimension: usize) -> usize {
     2 * dimension - 1
 }
 
 /// σ += 2 μₖ q. The memory holds decay · q − gain · e, which is all that the next step needs.
 #[inline(always)]
-pub(super) fn prony<I: Isa<Real = f64>, const D: usize>(
+pub(super) fn prony<I: Isa, const D: usize>(
     isa: I,
     [modulus, decay, gain]: [Vector<I>; 3],
     history: History,
@@ -41,7 +41,7 @@ pub(super) fn prony<I: Isa<Real = f64>, const D: usize>(
 
 /// σ += 2 η e′, with e′ = (3eⁿ − 4eⁿ⁻¹ + eⁿ⁻²) / 2Δt.
 #[inline(always)]
-pub(super) fn kelvin_voigt<I: Isa<Real = f64>, const D: usize>(
+pub(super) fn kelvin_voigt<I: Isa, const D: usize>(
     isa: I,
     viscosity: Vector<I>,
     strain: &Tensor<I, D>,
@@ -52,13 +52,29 @@ pub(super) fn kelvin_voigt<I: Isa<Real = f64>, const D: usize>(
         let (b, a) = ENTRIES[entry];
         let (last, before) = (isa.load(&memory[2 * entry]), isa.load(&memory[2 * entry + 1]));
         (memory[2 * entry], memory[2 * entry + 1]) = (isa.cell(strain[b][a]), isa.cell(last));
-        stress[b][a] = viscosity.mul_add((strain[b][a] - last).mul_sub(3.0, last - before), stress[b][a]);
+        stress[b][a] = viscosity.mul_add((strain[b][a] - last).mul_sub(isa.splat(3.0), last - before), stress[b][a]);
+    }
+}
+
+/// σ += τ σ′, with `share` = τ / Δt and the last step's σ in `memory`.
+#[inline(always)]
+pub(super) fn retard<I: Isa, const D: usize>(
+    isa: I,
+    share: Vector<I>,
+    memory: &mut [I::Cell],
+    stress: &mut Tensor<I, D>,
+) {
+    for entry in 0..independent(D) {
+        let (b, a) = ENTRIES[entry];
+        let last = isa.load(&std::mem::replace(&mut memory[entry], isa.cell(stress[b][a])));
+        stress[b][a] = share.mul_add(stress[b][a] - last, stress[b][a]);
     }
 }
 
 /// σ += the deviator of `shear` (e a⊗a + a⊗a e) + `stretch` (a · e a) a⊗a, in the upper triangle.
 #[inline(always)]
-pub(super) fn fibre<I: Isa<Real = f64>, const D: usize>(
+pub(super) fn fibre<I: Isa, const D: usize>(
+    isa: I,
     direction: &[Vector<I>; D],
     shear: Vector<I>,
     stretch: Vector<I>,
@@ -68,13 +84,13 @@ pub(super) fn fibre<I: Isa<Real = f64>, const D: usize>(
     // The sum is a⊗t + t⊗a, with t = shear · e a + stretch (a · e a) a / 2.
     let mut traction = *direction;
     for b in 0..D {
-        traction[b] = dot::<I, D>(&strain[b], direction) * 0.5;
+        traction[b] = dot::<I, D>(&strain[b], direction) * isa.splat(0.5);
     }
-    let along = dot::<I, D>(&traction, direction) * stretch * 0.5;
+    let along = dot::<I, D>(&traction, direction) * stretch * isa.splat(0.5);
     for b in 0..D {
         traction[b] = traction[b].mul_add(shear, along * direction[b]);
     }
-    let mean = dot::<I, D>(&traction, direction) * (2.0 / 3.0);
+    let mean = dot::<I, D>(&traction, direction) * isa.splat(2.0 / 3.0);
     for b in 0..D {
         stress[b][b] -= mean;
         for a in b..D {
@@ -85,14 +101,14 @@ pub(super) fn fibre<I: Isa<Real = f64>, const D: usize>(
 
 /// 2e = ∇y + ∇yᵀ − ⅔ (div y) I. In plane strain the 3 stays a 3.
 #[inline(always)]
-pub(super) fn deviatoric_strain<I: Isa<Real = f64>, const D: usize>(gradient: Tensor<I, D>) -> Tensor<I, D> {
+pub(super) fn deviatoric_strain<I: Isa, const D: usize>(isa: I, gradient: Tensor<I, D>) -> Tensor<I, D> {
     let mut divergence = gradient[0][0];
     for b in 1..D {
         divergence += gradient[b][b];
     }
     let mut strain = gradient;
     for b in 0..D {
-        strain[b][b] = divergence.mul_add(-2.0 / 3.0, gradient[b][b] + gradient[b][b]);
+        strain[b][b] = divergence.mul_add(isa.splat(-2.0 / 3.0), gradient[b][b] + gradient[b][b]);
         for a in 0..b {
             strain[b][a] = gradient[b][a] + gradient[a][b];
             strain[a][b] = strain[b][a];

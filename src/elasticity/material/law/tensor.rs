@@ -6,7 +6,7 @@ use crate::simd::{Isa, SimdFloat, Vector};
 pub(super) type Tensor<I, const D: usize> = [[Vector<I>; D]; D];
 
 #[inline(always)]
-pub(super) fn dot<I: Isa<Real = f64>, const D: usize>(left: &[Vector<I>; D], right: &[Vector<I>; D]) -> Vector<I> {
+pub(super) fn dot<I: Isa, const D: usize>(left: &[Vector<I>; D], right: &[Vector<I>; D]) -> Vector<I> {
     let mut sum = left[0] * right[0];
     for a in 1..D {
         sum = left[a].mul_add(right[a], sum);
@@ -15,7 +15,7 @@ pub(super) fn dot<I: Isa<Real = f64>, const D: usize>(left: &[Vector<I>; D], rig
 }
 
 #[inline(always)]
-pub(super) fn scaled<I: Isa<Real = f64>, const D: usize>(tensor: &Tensor<I, D>, factor: Vector<I>) -> Tensor<I, D> {
+pub(super) fn scaled<I: Isa, const D: usize>(tensor: &Tensor<I, D>, factor: Vector<I>) -> Tensor<I, D> {
     let mut result = *tensor;
     for b in 0..D {
         for a in 0..D {
@@ -27,7 +27,7 @@ pub(super) fn scaled<I: Isa<Real = f64>, const D: usize>(tensor: &Tensor<I, D>, 
 
 /// `left` × `right`, or `left`ᵀ × `right`.
 #[inline(always)]
-pub(super) fn product<I: Isa<Real = f64>, const D: usize, const TRANSPOSED: bool>(
+pub(super) fn product<I: Isa, const D: usize, const TRANSPOSED: bool>(
     left: &Tensor<I, D>,
     right: &Tensor<I, D>,
 ) -> Tensor<I, D> {

@@ -1,58 +1,9 @@
-//! Absorbing layers: ever longer elements outside the domain, damped along the stretched axis.
-//!
-//! Pressure reaches a wall at once, so no sponge near the domain can work: the wall has to be far
-//! away. The viscosity removes each wave before the elements grow too long to carry it.
+//! A map beyond the absorbing walls.
 
 use super::{Face, Wall};
-use crate::error::Result;
 use crate::sem::map::{self, Map, Matrix};
-use crate::sem::{Axis, Grid, Point, indices};
+use crate::sem::{Grid, Point, indices};
 use std::sync::Arc;
-
-/// By how much the elements grow over four nodes, near the domain, where waves are absorbed.
-const GENTLE_GROWTH: f64 = 1.4;
-/// The same further out, where only the pressure and the longest waves arrive.
-const FAST_GROWTH: f64 = 2.5;
-/// η / (ρ cₛ (h − h_interior)) at order 4. More reflects short waves, and less lets long ones return.
-const DAMPING: f64 = 0.06;
-
-/// The distance from the domain to the far end of each element of a layer on `axis`.
-///
-/// A layer is counted in nodes, so that it works and costs about the same at every order. The pressure's pull
-/// falls as 1 / r² in 2D and as 1 / r³ in 3D, so 3D, where a layer costs most, needs less of it.
-fn depths(axis: &Axis, longest_side: f64, dimension: usize) -> Vec<f64> {
-    let (gentle_nodes, fewest_nodes, reach) = if dimension == 2 { (40, 52, 20.0) } else { (20, 32, 5.0) };
-    let (mut depths, mut size, mut depth) = (Vec::new(), axis.size(0), 0.0);
-    while depths.len() * axis.order() < fewest_nodes || depth < reach * longest_side {
-        let growth = if depths.len() * axis.order() < gentle_nodes { GENTLE_GROWTH } else { FAST_GROWTH };
-        size *= growth.powf(axis.order() as f64 / 4.0);
-        depth += size;
-        depths.push(depth);
-    }
-    depths
-}
-
-/// η / (ρ cₛ) in an element that is longer than the interior ones by `excess`.
-pub(crate) fn damping_length(order: usize, excess: f64) -> f64 {
-    // It follows the closest nodes' spacing, so that no order's time step suffers from it.
-    DAMPING * 20.0 / (order * (order + 1)) as f64 * excess
-}
-
-/// `inner` with a layer outside each absorbing wall, and the elements added before it on each axis.
-pub(crate) fn add_layers(inner: &Grid, walls: &[[Wall; 2]]) -> Result<(Grid, [usize; 3])> {
-    let longest = inner.axes().iter().map(Axis::length).fold(0.0, f64::max);
-    let mut margin = [0; 3];
-    let mut axes = Vec::new();
-    for (a, axis) in inner.axes().iter().enumerate() {
-        let depths = depths(axis, longest, inner.dimension());
-        let [low, high] = walls[a].map(|wall| if wall == Wall::Absorbing { &depths[..] } else { &[] });
-        margin[a] = low.len();
-        let before = low.iter().rev().map(|depth| axis.start() - depth);
-        let edges = before.chain(axis.edges().iter().copied()).chain(high.iter().map(|depth| axis.end() + depth));
-        axes.push(Axis::with_edges(edges.collect(), axis.order())?);
-    }
-    Ok((Grid::new(axes)?, margin))
-}
 
 /// A map continued into the layers, where the user's formula might fold.
 ///

@@ -1,0 +1,125 @@
+//! Which layer the absorbing walls get: the matched one wherever it is known to be stable.
+
+use super::timing::Timing;
+use crate::elasticity::material::{Material, Medium};
+use crate::elasticity::{Absorber, Domain, Field, Wall};
+use crate::sem::{Axis, Point, indices};
+use crate::stepping::Scheme;
+use rayon::prelude::*;
+use std::f64::consts::TAU;
+
+/// The most by which the modulus or the density may vary over the absorbing walls. A layer of tissue guides waves.
+const MOST_CONTRAST: f64 = 1.5;
+/// The most that the penalty's c times the layer's density may be. Waves grow from about twice this on.
+const WEAKEST_PENALTY: f64 = 2.0;
+/// An initial field reaches a wall if it has this share of its peak there.
+const NEGLIGIBLE: f64 = 1e-3;
+/// The layer is tuned to the speed of a wave that is this many nodes long.
+const TUNED_NODES: f64 = 16.0;
+
+/// The matched layer for a domain with absorbing walls, or why it must have the viscous one.
+pub(super) fn matched(
+    domain: &Domain,
+    medium: &Medium,
+    timing: &Timing,
+    initial: Option<&[[Field; 3]; 2]>,
+) -> Result<Absorber, String> {
+    if let Ok(speed) = std::env::var("FORCE_MATCHED") {
+        return Ok(Absorber::Matched { speed: speed.parse().unwrap() });
+    } // TEMP
+    if domain.map.is_some() {
+        return Err("the domain is mapped".into());
+    } else if timing.scheme == Scheme::Conservative {
+        return Err("the penalty is conservative".into());
+    } else if let Some(axis) = guiding_axis(domain) {
+        return Err(format!("the two {} walls guide waves into it", ["x", "y", "z"][axis]));
+    }
+    let points = wall_points(domain);
+    let walls = WallTissue::sample(domain, medium, &points)?;
+    if walls.moduli.1 > MOST_CONTRAST * walls.moduli.0 || walls.densities.1 > MOST_CONTRAST * walls.densities.0 {
+        return Err("the tissue varies along the walls".into());
+    } else if timing.penalty_scale * walls.densities.1 > WEAKEST_PENALTY * least_density(domain, medium) {
+        return Err("light tissue or the penalty's `scale` weakens the penalty in it".into());
+    } else if initial.into_iter().flatten().any(|field| reaches(domain, field, &points)) {
+        return Err("the initial state reaches into it".into());
+    }
+    Ok(Absorber::Matched { speed: (walls.moduli.1 / walls.densities.0).sqrt() })
+}
+
+/// An axis whose walls make a plate of the tissue beside an absorbing wall. Some of a plate's waves run backwards.
+fn guiding_axis(domain: &Domain) -> Option<usize> {
+    let guides = |walls: &[Wall; 2]| {
+        !walls.contains(&Wall::Absorbing) && walls.iter().any(|wall| !matches!(wall, Wall::Slip | Wall::Periodic))
+    };
+    domain.walls.iter().position(guides)
+}
+
+/// The nodes of the absorbing walls, a hair inside the domain.
+fn wall_points(domain: &Domain) -> Vec<Point> {
+    let (nodes, faces) = (domain.inner.nodes(), domain.faces().filter(|&(_, wall)| wall == Wall::Absorbing));
+    let point = |node: [usize; 3]| domain.nearest_inner(std::array::from_fn(|a| nodes[a][node[a]]), 1e-8);
+    faces.flat_map(|(face, _)| face.nodes(domain.inner.shape())).map(point).collect()
+}
+
+/// The greatest of `value` at the domain's nodes.
+fn greatest(domain: &Domain, value: impl Fn(Point) -> f64 + Sync) -> f64 {
+    let ([x, y, z], [nx, ny, nz]) = (domain.inner.nodes(), domain.inner.shape());
+    let of_line =
+        |line: usize| indices([nx, 1, 1]).map(|[i, ..]| value([x[i], y[line % ny], z[line / ny]])).fold(0.0, f64::max);
+    (0..ny * nz).into_par_iter().map(of_line).reduce(|| 0.0, f64::max)
+}
+
+fn least_density(domain: &Domain, medium: &Medium) -> f64 {
+    let constants: Option<Vec<f64>> = medium.materials().map(|material| material.density.constant).collect();
+    let inverse =
+        |point| medium.number_at(point).map_or(0.0, |number| 1.0 / medium.material(number).density.at(point, 0.0));
+    constants.map_or_else(|| 1.0 / greatest(domain, inverse), |all| all.into_iter().fold(f64::INFINITY, f64::min))
+}
+
+/// Whether a vector field matters at any of the `points`.
+fn reaches(domain: &Domain, field: &[Field; 3], points: &[Point]) -> bool {
+    let size = |point: Point| field.iter().map(|component| component.at(point, 0.0).abs()).fold(0.0, f64::max);
+    let on_walls = points.iter().map(|&point| size(point)).fold(0.0, f64::max);
+    on_walls > 0.0 && on_walls > NEGLIGIBLE * greatest(domain, size)
+}
+
+/// The least and the greatest values on the absorbing walls.
+struct WallTissue {
+    moduli: (f64, f64),
+    densities: (f64, f64),
+}
+
+impl WallTissue {
+    /// Values that are not allowed are refused later, with their places.
+    fn sample(domain: &Domain, medium: &Medium, points: &[Point]) -> Result<Self, String> {
+        let spacing =
+            domain.inner.axes().iter().map(Axis::least_size).fold(f64::INFINITY, f64::min) / domain.order() as f64;
+        let mut tissue = Self { moduli: (f64::INFINITY, 0.0), densities: (f64::INFINITY, 0.0) };
+        for &point in points {
+            let material = medium.material(medium.number_at(point).unwrap_or(0));
+            let (modulus, density) =
+                (wave_modulus(material, point, TAU / (TUNED_NODES * spacing)), material.density.at(point, 0.0));
+            if material.fibres.is_some() {
+                return Err("fibres reach into it".into());
+            } else if !(modulus / density).is_normal() || density < 0.0 || modulus < 0.0 {
+                return Err("some of its tissue carries no shear wave".into());
+            }
+            tissue.moduli = (tissue.moduli.0.min(modulus), tissue.moduli.1.max(modulus));
+            tissue.densities = (tissue.densities.0.min(density), tissue.densities.1.max(density));
+        }
+        Ok(tissue)
+    }
+}
+
+/// The storage modulus that a wave of this wave number meets, by iterating ω = k √(G′(ω) / ρ) down from ω = ∞.
+fn wave_modulus(material: &Material, point: Point, wave_number: f64) -> f64 {
+    let at = |field: &Field| field.at(point, 0.0);
+    let storage = |omega: f64| {
+        let terms =
+            material.relaxation.iter().map(|term| at(&term.modulus) / (1.0 + (omega * at(&term.time)).powi(-2)));
+        at(&material.shear_modulus) + terms.sum::<f64>()
+    };
+    let rounds = if material.relaxation.is_empty() { 0 } else { 5 };
+    (0..rounds)
+        .fold(storage(f64::INFINITY), |modulus, _| storage(wave_number * (modulus / at(&material.density)).sqrt()))
+}

@@ -1,0 +1,134 @@
+//! The coefficients of the stress law, for one time step.
+
+use super::stresses::{History, independent};
+use crate::elasticity::Domain;
+use crate::elasticity::material::{Coefficient, Properties};
+use crate::simd::Real;
+use crate::storage::Layout;
+
+/// A Prony series over a step: qⁿ = decay · qⁿ⁻¹ + gain · (eⁿ − eⁿ⁻¹) for each term.
+pub(super) struct Relaxation<T> {
+    pub(super) terms: usize,
+    pub(super) moduli: Coefficient<T>,
+    /// Each term's decay and gain.
+    pub(super) rates: Coefficient<T>,
+}
+
+/// What takes energy out of the absorbing layers.
+pub(super) enum Damping<T> {
+    /// The force ∂ (η ∂ y′) along each stretched axis. This is ρ cₛ over the time in which the gradient changes.
+    Viscous(Coefficient<T>),
+    /// The stress τ σ′. This is 1 over the time in which the stress changes.
+    Matched(f64),
+}
+
+/// The stress as a function of the strain, and of its past.
+pub(crate) struct Law<T> {
+    pub(super) shear_modulus: Coefficient<T>,
+    /// The direction's three components, and the shear and the stretch moduli.
+    pub(super) fibres: Option<Coefficient<T>>,
+    pub(super) relaxation: Option<Relaxation<T>>,
+    /// η / 2Δt.
+    pub(super) viscosity: Option<Coefficient<T>>,
+    pub(super) damping: Option<Damping<T>>,
+    /// Whether the damping subtracts the last step's value, or takes it for zero.
+    pub(super) remembers: bool,
+}
+
+/// One z plane of a batch of elements.
+pub(crate) struct Site<'a, T> {
+    /// The number of its first vector in a [`Coefficient`].
+    pub first: usize,
+    /// The quadrature weight of each point on [−1, 1]ᴰ.
+    pub weights: &'a [T],
+    /// The elements' volume over 2ᴰ: a vector along x, times a scalar.
+    pub volume: (&'a [T], f64),
+    /// The metric terms from its first node on, and their layout.
+    pub metric: Option<(&'a [T], &'a Layout)>,
+    /// η / ρcₛ along each axis, as a vector; `None` where the axis is not stretched.
+    pub damping: [Option<&'a [T]>; 3],
+    /// A matched layer's τ: a vector for each node along x and along y, and one for this plane.
+    pub retardation: Option<[&'a [T]; 3]>,
+    pub history: History,
+}
+
+impl<T: Real> Law<T> {
+    /// The law of time steps of length `step`.
+    pub fn stepping(domain: &Domain, layout: &Layout, properties: &Properties, step: f64) -> Self {
+        let terms = &properties.relaxation;
+        let rates = |[_, time]: &[Coefficient; 2]| {
+            [time.map(|time| (-step / time).exp()), time.map(|time| -time / step * (-step / time).exp_m1())]
+        };
+        let relaxation = (!terms.is_empty()).then(|| Relaxation {
+            terms: terms.len(),
+            moduli: Coefficient::interleaved(&Vec::from_iter(terms.iter().map(|term| term[0].clone())), layout.lanes),
+            rates: Coefficient::interleaved(&Vec::from_iter(terms.iter().flat_map(rates)), layout.lanes),
+        });
+        Self {
+            shear_modulus: properties.shear_modulus.rounded(),
+            fibres: fibres(properties, layout),
+            relaxation,
+            viscosity: properties.viscosity.as_ref().map(|eta| eta.map(|eta| eta / (2.0 * step)).rounded()),
+            damping: Damping::new(domain, properties, 1.0 / step, 1.0),
+            remembers: true,
+        }
+    }
+
+    /// A law without memory that bounds the stress of a strain that changes sign `rate` times a second.
+    pub fn stiffest(domain: &Domain, layout: &Layout, properties: &Properties, rate: f64) -> Self {
+        Self {
+            shear_modulus: stiffest_modulus(properties, rate).rounded(),
+            fibres: fibres(properties, layout),
+            relaxation: None,
+            viscosity: None,
+            damping: (rate > 0.0).then(|| Damping::new(domain, properties, rate, 2.0)).flatten(),
+            remembers: false,
+        }
+    }
+
+    /// The values that each node of every element remembers. A matched layer keeps its own.
+    pub fn memory_per_node(&self, dimension: usize) -> usize {
+        let has_gradients = self.remembers && matches!(self.damping, Some(Damping::Viscous(_)));
+        self.strains() * independent(dimension) + if has_gradients { dimension * dimension } else { 0 }
+    }
+
+    /// μ, if the stress is 2μe with one μ everywhere.
+    pub fn uniform_modulus(&self) -> Option<f64> {
+        let is_elastic = self.fibres.is_none() && self.strains() == 0 && self.damping.is_none();
+        self.shear_modulus.constant().filter(|_| is_elastic)
+    }
+
+    /// The strains that each node remembers.
+    pub(super) fn strains(&self) -> usize {
+        self.relaxation.as_ref().map_or(0, |series| series.terms) + if self.viscosity.is_some() { 2 } else { 0 }
+    }
+}
+
+/// The modulus that a strain meets if it changes sign `rate` times a second, fibres aside.
+pub(crate) fn stiffest_modulus(properties: &Properties, rate: f64) -> Coefficient {
+    match &properties.viscosity {
+        Some(eta) => properties.instant_modulus().zip(eta, |modulus, eta| modulus + 4.0 * rate * eta),
+        None => properties.instant_modulus(),
+    }
+}
+
+fn fibres<T: Real>(properties: &Properties, layout: &Layout) -> Option<Coefficient<T>> {
+    let fibres = properties.fibres.as_ref()?;
+    let parts: Vec<_> = fibres.direction.iter().chain([&fibres.shear, &fibres.stretch]).cloned().collect();
+    Some(Coefficient::interleaved(&parts, layout.lanes))
+}
+
+impl<T: Real> Damping<T> {
+    /// For `rate` steps a second, in each of which a value changes by `factor` times the difference that is taken.
+    fn new(domain: &Domain, properties: &Properties, rate: f64, factor: f64) -> Option<Self> {
+        if domain.matched_layer().is_some() {
+            return Some(Self::Matched(factor * rate));
+        }
+        domain.has_layers().then(|| {
+            // A relaxing medium's cₛ is that of a wave with a hundred steps a period.
+            let modulus = properties.storage_modulus(std::f64::consts::TAU * rate / 100.0);
+            let impedance = |modulus: f64, density: f64| factor * rate * (modulus * density).sqrt();
+            Self::Viscous(modulus.zip(&properties.density, impedance).rounded())
+        })
+    }
+}

@@ -1,0 +1,151 @@
+//! The operators K, B and Bᵀ of a model, in the precision of its steps.
+
+use super::assembly::{Assembly, Sink, Targets, Worker};
+use super::kernels::{self, Ahead, Basis, ElementFilters, Lines, Stiffness, Task};
+use super::material::{History, Law};
+use super::metric::Metric;
+use super::{Mass, Model, Wall};
+use crate::comm::Comm;
+use crate::simd::Real;
+use crate::storage::{Layout, Ragged};
+
+/// Lengths are in multiples of [`Model::length_unit`]. They are immutable; a [`Workspace`] holds what changes.
+pub(crate) struct Operators<T> {
+    pub layout: Layout,
+    pub pressure_layout: Layout,
+    pub mass: Mass<T>,
+    periodic: [bool; 3],
+    /// Whether there is no map, and every wall holds the tissue still or repeats it.
+    is_closed_box: bool,
+    metric: Option<Metric<T>>,
+    basis: Basis<T>,
+}
+
+/// The working memory of the operators.
+pub(crate) struct Workspace<T>(Vec<Worker<T>>);
+
+impl<T: Real> Workspace<T> {
+    /// For up to `threads` threads.
+    pub fn new(layout: &Layout, threads: usize) -> Self {
+        Self(Worker::for_threads(layout, threads))
+    }
+
+    /// The threads that the grid keeps busy.
+    pub fn threads(&self) -> usize {
+        self.0.len()
+    }
+}
+
+/// What turns strains into forces.
+pub(crate) struct Stress<'a, T> {
+    pub law: &'a Law<T>,
+    pub filters: Option<&'a ElementFilters<T>>,
+    pub history: History,
+    /// For each pencil, the law's memory and then the filters' states.
+    pub memory: Ragged<'a, T>,
+}
+
+impl<'a, T: Real> Stress<'a, T> {
+    /// That of a law without memory.
+    pub fn of(law: &'a Law<T>) -> Self {
+        Self { law, filters: None, history: History::Kept, memory: Ragged::default() }
+    }
+}
+
+impl<T: Real> Operators<T> {
+    pub fn new(model: &Model) -> Self {
+        Self {
+            layout: model.layout.clone(),
+            pressure_layout: model.pressure_layout.clone(),
+            mass: model.mass.rounded(model.length_unit()),
+            periodic: model.domain.periodic(),
+            is_closed_box: model.metric.is_none()
+                && model.domain.faces().all(|(_, wall)| matches!(wall, Wall::Clamped | Wall::Slip | Wall::Periodic)),
+            metric: model.metric.as_ref().map(Metric::rounded),
+            basis: Basis::new(&model.domain, &model.layout, model.length_unit()),
+        }
+    }
+
+    /// Hands each line of K y to `sink`, and moves the law's memory on by one step.
+    pub fn stiffness(
+        &self,
+        comm: &Comm,
+        Stress { law, filters, history, memory }: Stress<T>,
+        displacement: &[T],
+        workspace: &mut Workspace<T>,
+        targets: Targets<T>,
+        sink: &Sink<T>,
+    ) {
+        let stiffness = Stiffness {
+            layout: &self.layout,
+            basis: &self.basis,
+            metric: self.metric.as_ref(),
+            law,
+            layer: filters,
+            history,
+            displacement,
+        };
+        let modulus = law.uniform_modulus().filter(|_| self.is_closed_box);
+        let operator = |task: Task<T>| match modulus {
+            Some(modulus) => kernels::uniform_stiffness(&self.layout, &self.basis, modulus, displacement, task),
+            None => stiffness.apply(task),
+        };
+        Assembly { comm, layout: &self.layout, periodic: self.periodic, operator: &operator, sink }.run(
+            &mut workspace.0,
+            targets,
+            memory,
+        );
+    }
+
+    /// Writes B y. The two copies of a periodic node each get their own side's share.
+    pub fn divergence(&self, comm: &Comm, displacement: &[T], workspace: &mut Workspace<T>, result: &mut [T]) {
+        let layout = &self.layout;
+        let operator = |task: Task<T>| {
+            let (first, ahead) = (layout.first_line(task.pencil), Ahead::after(layout, displacement, task.pencil));
+            let (pulled_back, scratch) = task.scratch.split_at_mut(layout.pencil_lines() * layout.line_len);
+            let lines = match &self.metric {
+                None => Lines { values: &displacement[first * layout.line_len..], per_plane: layout.shape[1] },
+                Some(metric) => {
+                    let per_plane = layout.order + 1;
+                    for (local, values) in pulled_back.chunks_exact_mut(layout.line_len).enumerate() {
+                        let line = first + local / per_plane * layout.shape[1] + local % per_plane;
+                        metric.pull_back(line, &displacement[layout.line(line)], values);
+                    }
+                    Lines { values: pulled_back, per_plane }
+                }
+            };
+            kernels::divergence(layout, &self.basis, lines, ahead, Task { scratch, ..task });
+        };
+        let sink = |_, values: &mut [T], targets: Targets<T>, _: &mut [T]| targets.field.copy_from_slice(values);
+        let assembly =
+            Assembly { comm, layout: &self.pressure_layout, periodic: [false; 3], operator: &operator, sink: &sink };
+        assembly.run(&mut workspace.0, Targets::only(result), Ragged::default());
+    }
+
+    /// Hands each line of Bᵀ p to `sink`, with one line of scratch.
+    pub fn gradient(
+        &self,
+        comm: &Comm,
+        pressure: &[T],
+        workspace: &mut Workspace<T>,
+        targets: Targets<T>,
+        sink: &Sink<T>,
+    ) {
+        let operator = |task: Task<T>| {
+            let values = &pressure[self.pressure_layout.first_line(task.pencil) * self.pressure_layout.line_len..];
+            let lines = Lines { values, per_plane: self.pressure_layout.shape[1] };
+            kernels::gradient(&self.layout, &self.basis, lines, task);
+        };
+        let sink = |line, values: &mut [T], targets: Targets<T>, spare: &mut [T]| match &self.metric {
+            None => sink(line, values, targets, spare),
+            Some(metric) => {
+                let (pushed, spare) = spare.split_at_mut(values.len());
+                metric.push_forward(line, values, pushed);
+                sink(line, pushed, targets, spare);
+            }
+        };
+        let assembly =
+            Assembly { comm, layout: &self.layout, periodic: self.periodic, operator: &operator, sink: &sink };
+        assembly.run(&mut workspace.0, targets, Ragged::default());
+    }
+}

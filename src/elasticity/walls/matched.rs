@@ -1,0 +1,130 @@
+//! The matched layer: a few elements in which each coordinate is stretched by s = 1 + d / (α + iω).
+//!
+//! A wave enters it without an echo and decays as exp(−∫ d / c). The pressure is stretched with everything else, so
+//! the layer also stands for a great depth of tissue at low frequencies, which a sponge cannot. In time, s and
+//! 1 / s = 1 − d / (d + α + iω) are filters with one state each. It is not passive: backward waves grow in it.
+
+use crate::sem::{Axis, Grid};
+use crate::simd::{Buffer, Real};
+use crate::storage::Layout;
+
+/// The nodes across a layer, and the fewest elements.
+const NODES: usize = 12;
+const FEWEST_ELEMENTS: usize = 3;
+/// The last element's length over that of the element inside the wall.
+const GROWTH: f64 = 9.0;
+/// With ξ rising from 0 to 1 across the layer, d = `DAMPING` · P ξ^`POWER` cₛ / h.
+const DAMPING: f64 = 1.75;
+const POWER: f64 = 1.4;
+/// α = `SHIFT` · cₛ / (the domain's longest side).
+const SHIFT: f64 = 1.2;
+/// The stress is σ + τ σ′, with τ = `RETARDATION` · ξ² h_min / (cₛ P²). Without it, grid modes grow.
+const RETARDATION: f64 = 0.07;
+
+/// The distance from the domain to the far end of each element of a layer, beyond an element of this `size`.
+pub(super) fn depths(order: usize, size: f64) -> Vec<f64> {
+    let count = NODES.div_ceil(order).max(FEWEST_ELEMENTS);
+    let sizes = (1..=count).map(|element| size * GROWTH.powf((element as f64 / count as f64).powi(3)));
+    let depth = |sum: &mut f64, size: f64| {
+        *sum += size;
+        Some(*sum)
+    };
+    sizes.scan(0.0, depth).collect()
+}
+
+/// x ↦ (1 + k / (pole + iω)) x by the trapezoidal rule: out = `direct` · x + state; state ← `decay` · state + `gain` · x.
+#[derive(Clone, Copy)]
+pub(crate) struct Filter {
+    pub direct: f64,
+    pub decay: f64,
+    pub gain: f64,
+}
+
+impl Filter {
+    fn new(k: f64, pole: f64, step: f64) -> Self {
+        let half = pole * step / 2.0;
+        let (decay, weight) = ((1.0 - half) / (1.0 + half), k * step / 2.0 / (1.0 + half));
+        Self { direct: 1.0 + weight, decay, gain: (1.0 + decay) * weight }
+    }
+
+    pub fn coefficients(self) -> [f64; 3] {
+        [self.direct, self.decay, self.gain]
+    }
+}
+
+/// d and τ at the nodes of each axis, and α.
+pub(crate) struct MatchedLayer {
+    damping: [Vec<f64>; 3],
+    retardation: [Vec<f64>; 3],
+    shift: f64,
+}
+
+impl MatchedLayer {
+    /// For the layers that make `grid` of `inner`, in tissue of this shear `speed`.
+    pub fn new(inner: &Grid, grid: &Grid, speed: f64) -> Self {
+        let order = inner.axes()[0].order() as f64;
+        let least = inner.axes().iter().map(Axis::least_size).fold(f64::INFINITY, f64::min);
+        let (mut damping, mut retardation) = ([0; 3].map(|_| vec![0.0]), [0; 3].map(|_| vec![0.0]));
+        for (a, (inner, axis)) in inner.axes().iter().zip(grid.axes()).enumerate() {
+            let first = axis.edges().partition_point(|&edge| edge < inner.start());
+            let last = first + inner.elements();
+            let at = |node: usize| {
+                // The node's place on the axis, counted in elements.
+                let place = (node / axis.order()) as f64 + (axis.rule().points[node % axis.order()] + 1.0) / 2.0;
+                let (share, side) = match place {
+                    _ if place < first as f64 => (1.0 - place / first as f64, 0),
+                    _ if place > last as f64 => ((place - last as f64) / (axis.elements() - last) as f64, 1),
+                    _ => (0.0, 0),
+                };
+                (
+                    DAMPING * order * share.powf(POWER) * speed / inner.end_size(side),
+                    RETARDATION * share * share * least / (speed * order * order),
+                )
+            };
+            (damping[a], retardation[a]) = (0..axis.node_count()).map(at).unzip();
+        }
+        Self { damping, retardation, shift: SHIFT * speed / inner.longest_side() }
+    }
+
+    /// Whether a node of an axis lies beyond the wall.
+    pub fn covers(&self, axis: usize, node: usize) -> bool {
+        self.damping[axis].get(node).is_some_and(|&damping| damping > 0.0)
+    }
+
+    /// s at a node of an axis.
+    pub fn stretch(&self, axis: usize, node: usize, step: f64) -> Filter {
+        Filter::new(self.damping[axis][node], self.shift, step)
+    }
+
+    /// 1 / s.
+    pub fn inverse_stretch(&self, axis: usize, node: usize, step: f64) -> Filter {
+        let damping = self.damping[axis][node];
+        Filter::new(-damping, damping + self.shift, step)
+    }
+
+    /// τ.
+    pub fn retardation(&self, axis: usize, node: usize) -> f64 {
+        self.retardation[axis][node]
+    }
+
+    /// `values(axis, node)` as vectors, by an element's node, for each batch along x and each element along y and z.
+    ///
+    /// Those outside the layers have none.
+    pub fn tabulate<T: Real, const K: usize>(
+        &self,
+        layout: &Layout,
+        values: impl Fn(usize, usize) -> [f64; K],
+    ) -> [Vec<Option<Buffer<T>>>; 3] {
+        let (order, lanes) = (layout.order, layout.lanes);
+        let table = |axis: usize, place: usize| {
+            let element =
+                |lane: usize| if axis == 0 { (place * lanes + lane).min(layout.elements[0] - 1) } else { place };
+            (0..lanes).any(|lane| self.covers(axis, element(lane) * order + 1)).then(|| {
+                let entries = crate::sem::indices([lanes, K, order + 1]);
+                Buffer::rounded(&Vec::from_iter(entries.map(|[lane, k, i]| values(axis, element(lane) * order + i)[k])))
+            })
+        };
+        let counts = [layout.batches, layout.elements[1], layout.elements[2]];
+        [0, 1, 2].map(|axis| (0..counts[axis]).map(|place| table(axis, place)).collect())
+    }
+}

@@ -1,0 +1,205 @@
+//! One time step: y* = 2yⁿ − yⁿ⁻¹ + Δt² M⁻¹ (fⁿ − K yⁿ), then yⁿ⁺¹ = y* + Δt² M⁻¹ Bᵀ pⁿ.
+
+use super::measures::{Clock, Energy, timed};
+use super::memory::Memory;
+use super::{Driver, Forcing, Scheme, Setup, update};
+use crate::comm::Comm;
+use crate::elasticity::material::History;
+use crate::elasticity::{Laplacian, Model, Operators, Targets, Workspace};
+use crate::error::Result;
+use crate::simd::{Buffer, Real};
+use crate::storage::Ragged;
+use std::mem::{swap, take};
+use std::sync::Arc;
+
+/// The fields of a run, and all that moves them on. After step number n they are yⁿ, yⁿ⁺¹ and pⁿ.
+pub(super) struct Integrator<T: Real> {
+    pub previous: Buffer<T>,
+    pub current: Buffer<T>,
+    /// L⁺ B y, which the pressure is a multiple of.
+    pub potential: Buffer<T>,
+    pub memory: Memory<T>,
+    pub model: Arc<Model>,
+    pub operators: Operators<T>,
+    pub workspace: Workspace<T>,
+    pub scheme: Scheme,
+    pub step: f64,
+    /// The step over the unit of length, which is what the operators' own units make of it.
+    pub scaled_step: f64,
+    pub clock: Clock,
+    laplacian: Laplacian<T>,
+    steps: usize,
+    penalty: f64,
+    forcing: Forcing,
+    drivers: Vec<Driver>,
+    /// The fourth-order scheme's acceleration, or the conservative one's B y.
+    spare: Buffer<T>,
+    /// Each line's share of the two sums in the energy.
+    sums: Vec<f64>,
+}
+
+impl<T: Real> Integrator<T> {
+    /// At rest, whatever the initial state is.
+    pub fn new(setup: Setup, threads: usize) -> Result<Self> {
+        let Setup { model, scheme, penalty, step, steps, forcing, drivers, initial: _ } = setup;
+        let (workspace, unit) = (Workspace::new(&model.layout, threads), model.length_unit());
+        let is_exact = scheme == Scheme::FourthOrder;
+        Ok(Self {
+            laplacian: Laplacian::new(
+                &model.domain,
+                &model.pressure_layout,
+                unit,
+                step,
+                is_exact,
+                workspace.threads(),
+            )?,
+            previous: model.layout.zeros(),
+            current: model.layout.zeros(),
+            potential: model.pressure_layout.zeros(),
+            memory: Memory::new(&model, step),
+            operators: Operators::new(&model),
+            workspace,
+            scheme,
+            step,
+            scaled_step: step / unit,
+            clock: Clock::default(),
+            steps,
+            penalty,
+            forcing,
+            drivers,
+            spare: match scheme {
+                Scheme::Conservative => model.pressure_layout.zeros(),
+                Scheme::Predictor => Buffer::default(),
+                Scheme::FourthOrder => model.layout.zeros(),
+            },
+            sums: vec![0.0; 2 * model.layout.lines()],
+            model,
+        })
+    }
+
+    /// What turns `potential` into the pressure at the level of `previous`.
+    pub fn pressure_scale(&self) -> f64 {
+        -self.scheme.penalty_factor() / (self.penalty * self.step * self.scaled_step)
+    }
+
+    /// Takes step number `n` without allocating, and gives the energy between the two levels that it started from.
+    pub fn advance(&mut self, comm: &Comm, n: usize) -> Energy {
+        let (step, time) = (self.step, n as f64 * self.step);
+        self.forcing.prepare(&self.model, n, self.steps);
+        let mut energy = self.predict(comm, if n == 0 { History::Relaxed } else { History::Kept });
+        let mut next = take(&mut self.previous);
+        if self.scheme == Scheme::FourthOrder {
+            let (mut acceleration, rate) = (take(&mut self.spare), self.scaled_step.powi(-2));
+            self.drive(&[(time - step, rate), (time, -2.0 * rate), (time + step, rate)], &mut acceleration);
+            self.project(comm, &mut acceleration);
+            self.add_stiffness(comm, History::Kept, -self.scaled_step.powi(4) / 12.0, &acceleration, &mut next);
+            self.spare = acceleration;
+        }
+        self.drive(&[(time + step, 1.0)], &mut next);
+        if self.scheme == Scheme::Conservative {
+            timed(&mut self.clock.divergence, || {
+                self.operators.divergence(comm, &self.current, &mut self.workspace, &mut self.spare)
+            });
+            let owned = self.model.pressure_layout.owned_lines() * self.model.pressure_layout.line_len;
+            let terms = self.spare[..owned].iter().zip(self.potential.iter()).map(|(a, b)| a.to_f64() * b.to_f64());
+            energy.penalty = -self.pressure_scale() * self.unit_to(-1) * terms.sum::<f64>() / 2.0;
+            swap(&mut self.spare, &mut self.potential);
+            self.correct(comm, self.scheme.penalty_factor(), &mut next);
+        } else {
+            self.project(comm, &mut next);
+        }
+        self.previous = std::mem::replace(&mut self.current, next);
+        let [kinetic, strain, penalty] = comm.all_sum([energy.kinetic, energy.strain, energy.penalty]);
+        Energy { kinetic, strain, penalty }
+    }
+
+    /// Frees the fields that only further steps would need. `previous` and `potential` stay.
+    pub fn retire(&mut self) {
+        (self.current, self.spare) = Default::default();
+        self.memory.retire();
+    }
+
+    /// The unit of length to the power of the dimension plus `more`.
+    fn unit_to(&self, more: i32) -> f64 {
+        self.model.length_unit().powi(self.model.layout.dimension as i32 + more)
+    }
+
+    /// Replaces yⁿ⁻¹ by y*, and sums this rank's energy on the way.
+    fn predict(&mut self, comm: &Comm, history: History) -> Energy {
+        let (operators, forcing, current, step) = (&self.operators, &self.forcing, &self.current, self.scaled_step);
+        let (simd, force_unit) = (operators.layout.simd, self.unit_to(-2));
+        let sink = |line: usize, force: &mut [T], targets: Targets<T>, _: &mut [T]| {
+            let Targets { field: previous, acceleration, sums, .. } = targets;
+            let (mass, current) = (operators.mass.line(line), &current[operators.layout.line(line)]);
+            [sums[0], sums[1]] = update::products(simd, &mass, force, current, previous);
+            forcing.subtract_from(line, 1.0 / force_unit, force);
+            operators.mass.follow_curved_walls(line, force);
+            update::advance(simd, &mass, step, force, current, previous, acceleration);
+        };
+        let acceleration = if self.scheme == Scheme::FourthOrder { &mut self.spare[..] } else { &mut [] };
+        let targets = Targets { acceleration, sums: &mut self.sums, ..Targets::only(&mut self.previous) };
+        timed(&mut self.clock.stiffness, || {
+            operators.stiffness(comm, self.memory.stress(history), current, &mut self.workspace, targets, &sink)
+        });
+        let sum = |which: usize| force_unit * self.sums.iter().skip(which).step_by(2).sum::<f64>() / 2.0;
+        Energy { kinetic: sum(0) / (step * step), strain: sum(1), penalty: 0.0 }
+    }
+
+    /// `target` += `scale` × M⁻¹ K `displacement`.
+    pub fn add_stiffness(&mut self, comm: &Comm, history: History, scale: f64, displacement: &[T], target: &mut [T]) {
+        let operators = &self.operators;
+        let sink = |line: usize, force: &mut [T], targets: Targets<T>, _: &mut [T]| {
+            accumulate(operators, line, scale, force, targets.field);
+        };
+        timed(&mut self.clock.stiffness, || {
+            let stress = self.memory.stress(history);
+            operators.stiffness(comm, stress, displacement, &mut self.workspace, Targets::only(target), &sink)
+        });
+    }
+
+    /// Replaces y by Π y = y − M⁻¹ Bᵀ L⁺ B y / c.
+    pub fn project(&mut self, comm: &Comm, field: &mut [T]) {
+        timed(&mut self.clock.divergence, || {
+            if let Some(filters) = &self.memory.node_filters {
+                let states = Ragged::new(&mut self.memory.of_nodes, &filters.starts);
+                let stretch =
+                    |line, targets: Targets<T>| filters.stretch(line, targets.field, targets.states.into_values());
+                let targets = Targets { states, ..Targets::only(field) };
+                targets.for_each_line(0..self.model.layout.lines(), self.workspace.threads(), &stretch);
+            }
+            self.operators.divergence(comm, field, &mut self.workspace, &mut self.potential)
+        });
+        self.correct(comm, 1.0, field);
+    }
+
+    /// Replaces `potential` by L⁺ of it, and subtracts `factor` × M⁻¹ Bᵀ `potential` / c from `field`.
+    fn correct(&mut self, comm: &Comm, factor: f64, field: &mut [T]) {
+        timed(&mut self.clock.poisson, || self.laplacian.solve(comm, &mut self.potential));
+        let (operators, filters, scale) = (&self.operators, self.memory.node_filters.as_ref(), -factor / self.penalty);
+        let sink = |line: usize, force: &mut [T], targets: Targets<T>, _: &mut [T]| match filters {
+            None => accumulate(operators, line, scale, force, targets.field),
+            Some(filters) => {
+                update::divide(operators.layout.simd, &operators.mass.line(line), scale, force);
+                filters.release(line, force, targets.field, targets.states.into_values());
+            }
+        };
+        let states = Ragged::new(&mut self.memory.of_nodes, filters.map_or(&[], |filters| &filters.starts));
+        timed(&mut self.clock.gradient, || {
+            let targets = Targets { states, ..Targets::only(field) };
+            operators.gradient(comm, &self.potential, &mut self.workspace, targets, &sink)
+        });
+    }
+
+    /// Writes Σ weight × g(time) on the driven walls.
+    pub fn drive(&self, terms: &[(f64, f64)], field: &mut [T]) {
+        for driver in &self.drivers {
+            driver.write(&self.model, terms, [0.0, self.steps as f64 * self.step], field);
+        }
+    }
+}
+
+/// Adds `scale` × M⁻¹ `force` to one line.
+fn accumulate<T: Real>(operators: &Operators<T>, line: usize, scale: f64, force: &mut [T], target: &mut [T]) {
+    operators.mass.follow_curved_walls(line, force);
+    update::combine(operators.layout.simd, &operators.mass.line(line), 1.0, scale, force, target);
+}

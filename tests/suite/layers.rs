@@ -1,0 +1,130 @@
+//! The layers of absorbing walls: which one a case gets, and that the matched one never grows.
+
+use crate::support::{Sandbox, finished, relative_error};
+use elastofft::{Case, Simulation};
+
+/// A rough push, which excites every mode.
+fn case(dimension: usize, walls: &str, material: &str, more: &str) -> String {
+    let (depth, order) = if dimension == 3 { ("z: (to: 0.8, elements: 1),", 3) } else { ("", 4) };
+    let third = if dimension == 3 { r#"z: "sin(90 * (x + 3) * (y + 2) * (z + 1))""# } else { "" };
+    format!(
+        r#"(
+            domain: (x: (to: 1.3, elements: 2), y: (to: 1, elements: 2), {depth} order: {order}),
+            walls: ({walls}), material: (density: 1, {material}), {more}
+            sources: [Force(
+                force: (x: "sin(70 * (x + 3) * (y + 2))", y: "cos(80 * (x + 3) * (y + 2))", {third}),
+                pulse: Rect(duration: 0.001),
+            )],
+            time: (end: 1, courant: 1),
+        )"#
+    )
+}
+
+const ELASTIC: &str = "shear_modulus: 1";
+const LOSSY: &str = "shear_modulus: 1, viscosity: 0.002, relaxation: [(modulus: 3, time: 0.05)]";
+const LESION: &str =
+    "regions: [(shape: Sphere(centre: (x: 0.5, y: 0.5), radius: 0.3), material: (shear_modulus: 5, density: 0.51))],";
+
+/// The walls, the material and the other keys of each kind of case that gets the matched layer.
+const MATCHED: [(&str, &str, &str); 8] = [
+    ("all: Absorbing", ELASTIC, ""),
+    ("all: Slip, x_max: Absorbing, y: Periodic", ELASTIC, ""),
+    ("all: Slip, x_max: Absorbing, y_min: Free, y_max: Absorbing", ELASTIC, ""),
+    ("all: Slip, x_min: Clamped, x_max: Absorbing, y_min: Driven(displacement: (x: 0)), y_max: Absorbing", ELASTIC, ""),
+    ("all: Slip, x_max: Absorbing, y_max: Absorbing", LOSSY, ""),
+    ("all: Slip, x_max: Absorbing, y_max: Absorbing", ELASTIC, LESION),
+    ("all: Slip, x_max: Absorbing", r#"shear_modulus: "1 + 0.49 * (abs(y - 0.5) < 0.2)""#, ""),
+    ("all: Slip, x_max: Absorbing, y_max: Absorbing", ELASTIC, "penalty: (scale: 2),"),
+];
+
+fn check(text: &str) -> (serde_json::Value, String) {
+    let sandbox = Sandbox::with_case(text);
+    let summary = serde_json::from_str(&sandbox.run("check case.ron --json").succeeded().stdout).unwrap();
+    (summary, sandbox.run("check case.ron").stdout)
+}
+
+#[test]
+fn the_viscous_layer_takes_over_where_the_matched_one_may_grow() {
+    let (open, fibres) = ("all: Absorbing", "shear_modulus: 1, fibres: (direction: (x: 1), young_modulus: 9)");
+    for (text, reason) in [
+        (case(2, "x: Absorbing, y: Clamped", ELASTIC, ""), "the two y walls guide"),
+        (case(3, "x: Absorbing, y: Slip, z: Free", ELASTIC, ""), "the two z walls guide"),
+        (case(2, open, fibres, ""), "fibres"),
+        (case(2, open, r#"shear_modulus: "1 + 9 * (abs(y - 0.5) < 0.2)""#, ""), "varies along the walls"),
+        (case(2, open, ELASTIC, &LESION.replace("0.51", "0.2")), "weakens the penalty"),
+        (case(2, open, ELASTIC, "penalty: (scale: 3),"), "weakens the penalty"),
+        (case(2, open, ELASTIC, "penalty: (form: Conservative),"), "conservative"),
+        (case(2, open, ELASTIC, r#"initial: (velocity: (y: "sin(x)")),"#), "initial state"),
+        (case(2, open, ELASTIC, "").replace("order: 4", r#"map: (x: "x + 0.1 * y")"#), "mapped"),
+    ] {
+        let (summary, report) = check(&text);
+        assert_eq!(summary["absorbers"]["x_max"], "viscous");
+        assert!(report.contains("viscous layer") && report.contains(reason), "{report}");
+    }
+}
+
+/// The greatest change of a displacement in a step, at a few times over the next `steps`.
+fn fastest_motion(simulation: &mut Simulation, steps: usize) -> f64 {
+    let mut fastest = 0.0f64;
+    for step in 0..steps {
+        let before = (step % 97 == 5).then(|| simulation.displacement());
+        simulation.step().unwrap();
+        if let Some(before) = before {
+            fastest = (simulation.displacement() - before).fold(fastest, |fastest, change| fastest.max(change.abs()));
+        }
+    }
+    fastest
+}
+
+fn assert_no_growth(dimension: usize, steps: usize) {
+    let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+    for (walls, material, more) in MATCHED {
+        // Three edges of layers are enough in 3D.
+        let walls = if dimension == 3 {
+            walls.replace("all: Absorbing", "all: Absorbing, y_min: Slip, z_min: Slip")
+        } else {
+            walls.into()
+        };
+        let text = case(dimension, &walls, material, more);
+        let (summary, report) = check(&text);
+        assert!(summary["absorbers"]["x_max"] == "matched" && report.contains("thin matched layer"), "{report}");
+        let [first, second, _, last] = one_thread.install(|| {
+            let mut simulation = Simulation::new(&Case::parse(&text, &[]).unwrap()).unwrap();
+            [(); 4].map(|()| fastest_motion(&mut simulation, steps / 4))
+        });
+        // A push's momentum may leave a steady drift.
+        assert!(last < first && last < 1.1 * second + 1e-12 * first, "{first}, {second}, {last}: {text}");
+    }
+}
+
+#[test]
+fn the_matched_layer_does_not_grow_in_2d() {
+    assert_no_growth(2, 100_000);
+}
+
+#[test]
+fn the_matched_layer_does_not_grow_in_3d() {
+    assert_no_growth(3, 20_000);
+}
+
+/// Tissue without end is the same whichever box is cut from it.
+#[test]
+fn a_small_lossy_half_space_is_part_of_a_large_one() {
+    let text = r#"(
+        parameters: {"size": 4},
+        domain: (x: (to: "size", elements: "size"), y: (to: "size", elements: "size")),
+        walls: (all: Absorbing, x_min: Slip, y_min: Free),
+        material: (shear_modulus: 1, density: 1, relaxation: [(modulus: 1, time: 0.3)]),
+        regions: [(shape: Box(from: (x: -1, y: 1), to: (x: 2, y: 2)), material: (shear_modulus: 3))],
+        sources: [Gaussian(width: (x: 1, y: 1), force: (y: 1), pulse: Ricker(frequency: 0.2))],
+        time: (end: 12, step: 0.02),
+    )"#;
+    let [small, large] = ["4", "24"].map(|size| {
+        let simulation = finished(text, &[("size", size)]);
+        Vec::from_iter(
+            (0..25).flat_map(|i| simulation.displacement_at([f64::from(i % 5), f64::from(i / 5), 0.0]).unwrap()),
+        )
+    });
+    let error = relative_error(&small, &large);
+    assert!(error < 0.01, "{error}");
+}
