@@ -1,47 +1,98 @@
-//! One axis of a separable problem, before a way to solve along it is chosen.
+//! One axis of a separable problem, and what each way to solve along it would cost.
+//!
+//! Costs are in processor cycles for one vector of nodes, there and back. They were fitted on one machine, and only
+//! choose among methods that agree to rounding. They depend on nothing but the problem, so every run chooses alike.
 
 use super::axis_transform::AxisTransform;
+use super::banded_axis::stored_width;
 use super::bloch::ReferenceElement;
 use super::boundary::Boundary;
 use super::dense_axis::DenseAxis;
 use super::fourier_axis::FourierAxis;
+use super::pair::MatrixPair;
 use crate::error::Result;
 use crate::simd::{Real, Simd};
 use faer::Mat;
 
+/// Beyond this many nodes, an axis of equal elements is not worth assembling.
+const LONGEST_ASSEMBLED: usize = 400;
+/// Factors up to this many bytes stay in a cache. An axis that has an FFT is not given more.
+const CACHED_FACTORS: usize = 4 << 20;
+
 /// The stiffness K and the mass M of an axis. Node i is entry `positions[i]` of a line of `len` entries.
 pub(crate) struct AxisOperator {
     matrices: AxisMatrices,
-    positions: Vec<usize>,
+    pub(super) positions: Vec<usize>,
     pub(super) len: usize,
 }
 
 enum AxisMatrices {
-    Uniform { order: usize, size: f64, periodic: bool },
-    Assembled { stiffness: Mat<f64>, mass: Mat<f64>, singular: bool },
+    /// A short axis between walls has its `pair` too.
+    Uniform {
+        order: usize,
+        size: f64,
+        periodic: bool,
+        pair: Option<MatrixPair>,
+    },
+    Assembled(MatrixPair),
 }
 
 impl AxisOperator {
     /// Spectral elements of one `order` and `size`, with periodic or Neumann ends.
     pub fn uniform(order: usize, size: f64, periodic: bool, positions: Vec<usize>, len: usize) -> Self {
-        Self { matrices: AxisMatrices::Uniform { order, size, periodic }, positions, len }
+        let is_assembled = !periodic && positions.len() <= LONGEST_ASSEMBLED;
+        let pair = is_assembled.then(|| MatrixPair::uniform(order, size, (positions.len() - 1) / order));
+        Self { matrices: AxisMatrices::Uniform { order, size, periodic, pair }, positions, len }
     }
 
     /// Any symmetric pair, with M positive definite. So is K, but for one null vector if it is `singular`.
+    ///
+    /// That vector must not vanish at the last node.
     pub fn assembled(stiffness: Mat<f64>, mass: Mat<f64>, singular: bool, positions: Vec<usize>, len: usize) -> Self {
-        Self { matrices: AxisMatrices::Assembled { stiffness, mass, singular }, positions, len }
+        Self { matrices: AxisMatrices::Assembled(MatrixPair { stiffness, mass, singular }), positions, len }
     }
 
-    /// The transform to the axis's eigenvectors.
-    pub(super) fn into_transform<T: Real>(self, simd: Simd) -> Result<AxisTransform<T>> {
-        Ok(match self.matrices {
-            AxisMatrices::Uniform { order, size, periodic } => {
+    pub(super) fn pair(&self) -> Option<&MatrixPair> {
+        match &self.matrices {
+            AxisMatrices::Uniform { pair, .. } => pair.as_ref(),
+            AxisMatrices::Assembled(pair) => Some(pair),
+        }
+    }
+
+    /// The cheapest transform to the axis's eigenvectors, for lines that are cut after `len` entries.
+    pub(super) fn transform<T: Real>(&self, simd: Simd, len: usize) -> Result<AxisTransform<T>> {
+        let dense = |pair| DenseAxis::new(simd, pair, &self.positions, len).map(Box::new).map(AxisTransform::Dense);
+        match &self.matrices {
+            AxisMatrices::Assembled(pair) => dense(pair),
+            AxisMatrices::Uniform { pair: Some(pair), .. } if self.dense_cost() < self.fourier_cost() => dense(pair),
+            &AxisMatrices::Uniform { order, size, periodic, .. } => {
                 let ends = [if periodic { Boundary::Periodic } else { Boundary::Neumann }; 2];
-                FourierAxis::new(simd, &ReferenceElement::lumped(order), size, ends, &self.positions, self.len).into()
+                let axis = FourierAxis::new(simd, &ReferenceElement::lumped(order), size, ends, &self.positions, len);
+                Ok(AxisTransform::Fourier(Box::new(axis)))
             }
-            AxisMatrices::Assembled { stiffness, mass, singular } => {
-                AxisTransform::Dense(DenseAxis::new(simd, stiffness, &mass, singular, self.positions)?)
-            }
-        })
+        }
+    }
+
+    /// What elimination along this axis would save over its transform, if it can save anything.
+    ///
+    /// `bytes` is the size of the array.
+    pub(super) fn saving_by_elimination(&self, bytes: usize) -> Option<f64> {
+        let pair = self.pair()?;
+        let factors = 1 + stored_width(pair)?;
+        let is_cached = factors * bytes <= CACHED_FACTORS;
+        let cost = 6.0 + factors as f64 * if is_cached { 2.5 } else { 5.0 };
+        // The transform comes with a division.
+        let saving = self.dense_cost().min(self.fourier_cost()) + 4.0 - cost;
+        (saving > 0.0 && (is_cached || matches!(self.matrices, AxisMatrices::Assembled(_)))).then_some(saving)
+    }
+
+    fn dense_cost(&self) -> f64 {
+        let products = |pair: &MatrixPair| pair.nodes() as f64 / if pair.is_mirror_symmetric() { 2.0 } else { 1.0 };
+        self.pair().map_or(f64::INFINITY, |pair| 10.0 + products(pair))
+    }
+
+    fn fourier_cost(&self) -> f64 {
+        let AxisMatrices::Uniform { order, .. } = self.matrices else { return f64::INFINITY };
+        33.0 + super::fft::large_factor((self.positions.len() - 1) / order).min(60) as f64
     }
 }

@@ -1,19 +1,15 @@
 //! The two ways to diagonalise an axis.
 
+use super::batch_view::BatchView;
 use super::dense_axis::DenseAxis;
 use super::fourier_axis::FourierAxis;
-use crate::simd::Real;
+use super::threads::Direction;
+use crate::simd::{Real, Simd};
 
 /// Takes a batch of lines to an axis's modes, and back.
-pub(crate) enum AxisTransform<T> {
+pub(super) enum AxisTransform<T> {
     Fourier(Box<FourierAxis<T>>),
-    Dense(DenseAxis<T>),
-}
-
-impl<T> From<FourierAxis<T>> for AxisTransform<T> {
-    fn from(axis: FourierAxis<T>) -> Self {
-        Self::Fourier(Box::new(axis))
-    }
+    Dense(Box<DenseAxis<T>>),
 }
 
 impl<T: Real> AxisTransform<T> {
@@ -25,6 +21,7 @@ impl<T: Real> AxisTransform<T> {
         }
     }
 
+    /// The scratch that it needs, besides room for a copy of the batch.
     pub fn scratch_len(&self) -> usize {
         match self {
             Self::Fourier(axis) => axis.scratch_len(),
@@ -32,19 +29,14 @@ impl<T: Real> AxisTransform<T> {
         }
     }
 
-    /// Replaces the weak loads f by Vᵀ f, followed by zeros.
-    pub fn forward(&self, lines: &mut [T], scratch: &mut [T]) {
+    /// Replaces the weak loads f by Vᵀ f, followed by zeros; or the coefficients c by the nodal values V c.
+    pub fn apply(&self, simd: Simd, direction: Direction, lines: &mut BatchView<T>, scratch: &mut [T]) {
         match self {
-            Self::Fourier(axis) => axis.forward(lines, scratch),
-            Self::Dense(axis) => axis.forward(lines, scratch),
-        }
-    }
-
-    /// Replaces the coefficients c by the nodal values V c.
-    pub fn backward(&self, lines: &mut [T], scratch: &mut [T]) {
-        match self {
-            Self::Fourier(axis) => axis.backward(lines, scratch),
-            Self::Dense(axis) => axis.backward(lines, scratch),
+            Self::Fourier(axis) => lines.packed(simd, scratch, |batch, scratch| match direction {
+                Direction::Forward => axis.forward(batch, scratch),
+                Direction::Backward => axis.backward(batch, scratch),
+            }),
+            Self::Dense(axis) => axis.apply(direction, lines, scratch),
         }
     }
 }

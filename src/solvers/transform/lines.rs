@@ -4,7 +4,7 @@
 //! Lines that a last batch lacks are zero.
 
 use crate::simd::{Isa, MAX_WIDTH, Real, Simd, dispatch, prefetch};
-use ndarray::ArrayViewMut2;
+use ndarray::{ArrayView2, ArrayViewMut2};
 
 /// Calls `apply(first row, batch)` on the rows of `data`, each of `len` entries.
 pub(crate) fn along_rows<T: Real>(
@@ -12,30 +12,37 @@ pub(crate) fn along_rows<T: Real>(
     data: &mut [T],
     len: usize,
     batch: &mut [T],
-    mut apply: impl FnMut(usize, &mut [T]),
+    apply: impl FnMut(usize, &mut [T]),
 ) {
-    let lines = 2 * simd.lanes::<T>();
-    let batch = &mut batch[..len * lines];
-    let mut rest = data;
-    let mut first = 0;
-    while !rest.is_empty() {
-        let rows = lines.min(rest.len() / len);
-        rows_to_batch(simd, rest, rows, batch);
-        apply(first, batch);
-        let (done, tail) = rest.split_at_mut(rows * len);
-        batch_to_rows(simd, batch, rows, done);
-        (rest, first) = (tail, first + rows);
-    }
+    along_padded_rows(simd, data, len, len, batch, apply);
 }
 
-/// Calls `apply(first column, batch)` on the columns of `data`, whose rows are contiguous.
-pub(crate) fn along_columns<T: Real>(
+/// The same for rows that start `stride` entries apart. What follows their first `len` is left alone.
+pub(crate) fn along_padded_rows<T: Real>(
     simd: Simd,
-    mut data: ArrayViewMut2<T>,
+    data: &mut [T],
+    stride: usize,
+    len: usize,
     batch: &mut [T],
     mut apply: impl FnMut(usize, &mut [T]),
 ) {
     let lines = 2 * simd.lanes::<T>();
+    let batch = &mut batch[..len * lines];
+    for (number, rows) in data.chunks_mut(lines * stride).enumerate() {
+        rows_to_batch(simd, rows, stride, batch);
+        apply(number * lines, batch);
+        batch_to_rows(simd, batch, stride, rows);
+    }
+}
+
+/// Calls `apply(first column, batch)` on the columns of `data`, whose rows are contiguous.
+pub(crate) fn along_columns(
+    simd: Simd,
+    mut data: ArrayViewMut2<f64>,
+    batch: &mut [f64],
+    mut apply: impl FnMut(usize, &mut [f64]),
+) {
+    let lines = 2 * simd.width();
     let batch = &mut batch[..data.nrows() * lines];
     for first in (0..data.ncols()).step_by(lines) {
         columns_to_batch(simd, &data, first, batch);
@@ -44,29 +51,29 @@ pub(crate) fn along_columns<T: Real>(
     }
 }
 
-fn rows_to_batch<T: Real>(simd: Simd, data: &[T], rows: usize, batch: &mut [T]) {
-    dispatch!(T, simd, isa => transpose_in(isa, data, rows, batch));
+fn rows_to_batch<T: Real>(simd: Simd, data: &[T], stride: usize, batch: &mut [T]) {
+    dispatch!(T, simd, isa => transpose_in(isa, data, stride, batch));
 }
 
-fn batch_to_rows<T: Real>(simd: Simd, batch: &[T], rows: usize, data: &mut [T]) {
-    dispatch!(T, simd, isa => transpose_out(isa, batch, rows, data));
+fn batch_to_rows<T: Real>(simd: Simd, batch: &[T], stride: usize, data: &mut [T]) {
+    dispatch!(T, simd, isa => transpose_out(isa, batch, stride, data));
 }
 
-fn columns_to_batch<T: Real>(simd: Simd, data: &ArrayViewMut2<T>, first: usize, batch: &mut [T]) {
-    dispatch!(T, simd, isa => copy_in(isa, data, first, batch));
+fn columns_to_batch(simd: Simd, data: &ArrayViewMut2<f64>, first: usize, batch: &mut [f64]) {
+    dispatch!(simd, isa => copy_in(isa, data.view(), first, batch));
 }
 
-fn batch_to_columns<T: Real>(simd: Simd, batch: &[T], first: usize, data: &mut ArrayViewMut2<T>) {
-    dispatch!(T, simd, isa => copy_out(isa, batch, first, data));
+fn batch_to_columns(simd: Simd, batch: &[f64], first: usize, data: &mut ArrayViewMut2<f64>) {
+    dispatch!(simd, isa => copy_out(isa, batch, first, data.view_mut()));
 }
 
 #[inline(always)]
-fn transpose_in<T: Real, I: Isa<Real = T>>(isa: I, data: &[T], rows: usize, batch: &mut [T]) {
-    let (width, len) = (I::WIDTH, batch.len() / (2 * I::WIDTH));
+fn transpose_in<T: Real, I: Isa<Real = T>>(isa: I, data: &[T], stride: usize, batch: &mut [T]) {
+    let (width, len, rows) = (I::WIDTH, batch.len() / (2 * I::WIDTH), data.len() / stride);
     if len < width {
         batch.fill(T::ZERO);
         for at in 0..rows * len {
-            batch[at % len * 2 * width + at / len] = data[at];
+            batch[at % len * 2 * width + at / len] = data[at / len * stride + at % len];
         }
         return;
     }
@@ -79,8 +86,8 @@ fn transpose_in<T: Real, I: Isa<Real = T>>(isa: I, data: &[T], rows: usize, batc
             for lane in 0..width {
                 let row = half * width + lane;
                 if row < rows {
-                    square[lane] = isa.read(&data[row * len + start..]);
-                    prefetch(data, (row + 2 * width) * len + start);
+                    square[lane] = isa.read(&data[row * stride + start..]);
+                    prefetch(data, (row + 2 * width) * stride + start);
                 }
             }
             isa.transpose(&mut square);
@@ -93,11 +100,11 @@ fn transpose_in<T: Real, I: Isa<Real = T>>(isa: I, data: &[T], rows: usize, batc
 }
 
 #[inline(always)]
-fn transpose_out<T: Real, I: Isa<Real = T>>(isa: I, batch: &[T], rows: usize, data: &mut [T]) {
-    let (width, len) = (I::WIDTH, batch.len() / (2 * I::WIDTH));
+fn transpose_out<T: Real, I: Isa<Real = T>>(isa: I, batch: &[T], stride: usize, data: &mut [T]) {
+    let (width, len, rows) = (I::WIDTH, batch.len() / (2 * I::WIDTH), data.len() / stride);
     if len < width {
         for at in 0..rows * len {
-            data[at] = batch[at % len * 2 * width + at / len];
+            data[at / len * stride + at % len] = batch[at % len * 2 * width + at / len];
         }
         return;
     }
@@ -114,7 +121,7 @@ fn transpose_out<T: Real, I: Isa<Real = T>>(isa: I, batch: &[T], rows: usize, da
             for lane in 0..width {
                 let row = half * width + lane;
                 if row < rows {
-                    isa.write(&mut data[row * len + start..], square[lane]);
+                    isa.write(&mut data[row * stride + start..], square[lane]);
                 }
             }
         }
@@ -122,7 +129,7 @@ fn transpose_out<T: Real, I: Isa<Real = T>>(isa: I, batch: &[T], rows: usize, da
 }
 
 #[inline(always)]
-fn copy_in<T: Real, I: Isa<Real = T>>(isa: I, data: &ArrayViewMut2<T>, first: usize, batch: &mut [T]) {
+fn copy_in<I: Isa<Real = f64>>(isa: I, data: ArrayView2<f64>, first: usize, batch: &mut [f64]) {
     let width = I::WIDTH;
     for (i, entry) in batch.chunks_exact_mut(2 * width).enumerate() {
         let row = &data.row(i).to_slice().expect("rows are contiguous")[first..];
@@ -132,14 +139,14 @@ fn copy_in<T: Real, I: Isa<Real = T>>(isa: I, data: &ArrayViewMut2<T>, first: us
             prefetch(row, 3 * width);
             prefetch(row, 4 * width);
         } else {
-            entry.fill(T::ZERO);
+            entry.fill(0.0);
             copy_few(isa, row, entry);
         }
     }
 }
 
 #[inline(always)]
-fn copy_out<T: Real, I: Isa<Real = T>>(isa: I, batch: &[T], first: usize, data: &mut ArrayViewMut2<T>) {
+fn copy_out<I: Isa<Real = f64>>(isa: I, batch: &[f64], first: usize, mut data: ArrayViewMut2<f64>) {
     let width = I::WIDTH;
     for (i, entry) in batch.chunks_exact(2 * width).enumerate() {
         let row = &mut data.row_mut(i).into_slice().expect("rows are contiguous")[first..];
@@ -154,9 +161,9 @@ fn copy_out<T: Real, I: Isa<Real = T>>(isa: I, batch: &[T], first: usize, data: 
 
 /// Copies fewer than two vectors' worth, in pieces of fixed size rather than by a call.
 #[inline(always)]
-fn copy_few<T: Real, I: Isa<Real = T>>(_: I, from: &[T], to: &mut [T]) {
+fn copy_few<I: Isa<Real = f64>>(_: I, from: &[f64], to: &mut [f64]) {
     let mut at = 0;
-    for piece in [16, 8, 4, 2, 1] {
+    for piece in [8, 4, 2, 1] {
         if piece <= I::WIDTH && from.len() & piece != 0 {
             to[at..at + piece].copy_from_slice(&from[at..at + piece]);
             at += piece;

@@ -1,13 +1,16 @@
-//! The transforms that diagonalise one axis, and the solve that is a product of them.
+//! The ways to solve along one axis, and the solves on a box that are products of them.
 
 pub(crate) mod axis_operator;
-pub(crate) mod axis_transform;
+mod axis_transform;
+mod banded_axis;
+mod batch_view;
 pub(crate) mod bloch;
 pub(super) mod boundary;
-pub(crate) mod dense_axis;
+mod dense_axis;
 pub(crate) mod fft;
 pub(crate) mod fourier_axis;
 pub(crate) mod lines;
+mod pair;
 pub(crate) mod poisson;
 pub(crate) mod scratch;
 pub(crate) mod separable;

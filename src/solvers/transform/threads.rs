@@ -9,7 +9,7 @@ use rayon::prelude::*;
 pub(crate) type Split<'a> = [&'a mut [f64]; 2];
 
 /// Work on a batch of lines, given an index, the batch and scratch.
-pub(crate) type OnBatch<'a, T = f64> = &'a (dyn Fn(usize, &mut [T], &mut [T]) + Sync);
+pub(crate) type OnBatch<'a> = &'a (dyn Fn(usize, &mut [f64], &mut [f64]) + Sync);
 
 /// Working memory that is cut into `len` values for each thread.
 pub(crate) struct Workers<'a> {

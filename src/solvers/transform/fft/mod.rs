@@ -24,6 +24,11 @@ use std::sync::Arc;
 /// A longer batch no longer fits in the second-level cache.
 const LONGEST_BATCHED: usize = 4096;
 
+/// The part of `len` that the small radices leave, which makes a transform slower.
+pub(crate) fn large_factor(len: usize) -> usize {
+    factorise(len).1
+}
+
 /// A planned transform of `len` [`Pair`]s.
 pub(crate) struct BatchFft<T = f64> {
     simd: Simd,
