@@ -31,6 +31,8 @@ pub(crate) enum Control {
     Depth,
     /// The lateral window of an analysis.
     Window,
+    /// Whether an analysis takes the wave as plane.
+    PlaneWave,
     /// The frequency of a steady vibration.
     Frequency,
 }

@@ -1,80 +1,149 @@
-//! The complex amplitudes of a steady vibration: a least-squares fit of c + Re(A exp(iωt)) to the record's end.
+//! The complex amplitudes of a steady vibration at one frequency: fitted to the record's end, or as they were stored.
 
 use super::estimate::Estimate;
 use super::recording::{Amplitudes, Recording, spacing};
+use super::sinusoids::{NEGLIGIBLE, Traces};
 use crate::readable::quantity;
-use ndarray::{ArrayView1, Axis, s};
+use ndarray::{Array1, Array2, ArrayView1, ArrayView4, Axis, Slice, s};
 use num_complex::Complex64;
 use std::f64::consts::TAU;
 
-const MOST_PERIODS: f64 = 3.0;
+/// The periods that are fitted, within the record's second half: few, as they are the steadiest, and then enough to
+/// separate close frequencies.
+const PERIODS: [f64; 2] = [3.0, 20.0];
+const MOST_TIMES: usize = 256;
+const MOST_POINTS: usize = 3000;
+/// Of the energy that other frequencies leave, the wanted one must explain this share.
 const LEAST_EXPLAINED: f64 = 0.7;
-/// The traces on which the frequency is checked, and how far off it may be.
-const MOST_TRACES: usize = 3000;
+/// The most energy that is neither steady nor white noise, as a share of the wanted frequency's.
+const LARGEST_UNSTEADY: f64 = 0.02;
+/// The least share of all the energy that the wanted frequency has.
+const FAINTEST: f64 = 1e-3;
+/// How far off the wanted frequency may be.
 const TOLERANCE: f64 = 0.02;
 
-pub(super) fn at(recording: &Recording, frequency: f64) -> Estimate<Amplitudes> {
+/// The motion at one frequency.
+pub(super) struct Vibration {
+    pub amplitudes: Amplitudes,
+    /// The frequencies that were taken out of the samples.
+    pub others: Vec<f64>,
+    /// False for stored amplitudes that the samples do not bear out. Another frequency may have leaked into them.
+    pub is_confirmed: bool,
+}
+
+pub(super) fn at(recording: &Recording, frequency: f64) -> Estimate<Vibration> {
+    let stored = recording.harmonics.iter().find(|stored| (stored.frequency / frequency - 1.0).abs() < 1e-6);
+    let stored = stored.map(|stored| Vibration {
+        amplitudes: stored.amplitudes.clone(),
+        others: Vec::new(),
+        is_confirmed: harmonics_give_the_last_sample(recording),
+    });
+    let ends = match ends(recording, frequency) {
+        Ok(ends) => ends,
+        Err(reason) => return stored.ok_or(reason),
+    };
+    match (fit(recording, frequency, &ends), stored) {
+        (Ok(fitted), Some(stored)) if fitted.others.is_empty() && stored.is_confirmed => Ok(stored),
+        // The samples may be too sparse to separate what the run did.
+        (Err(_), Some(stored)) if recording.harmonics.len() > 1 && stored.is_confirmed => Ok(stored),
+        (fitted, _) => fitted,
+    }
+}
+
+fn harmonics_give_the_last_sample(recording: &Recording) -> bool {
+    let last = recording.times.len() - 1;
+    let (mut miss, mut size) = (0.0, 0.0);
+    for (c, motion) in recording.motion.iter().enumerate() {
+        let Some(motion) = motion else { continue };
+        if !recording.harmonics.iter().any(|harmonic| harmonic.amplitudes[c].is_some()) {
+            continue;
+        }
+        let mut rest = motion.index_axis(Axis(3), last).to_owned();
+        for harmonic in &recording.harmonics {
+            let Some(amplitudes) = &harmonic.amplitudes[c] else { continue };
+            let phase = Complex64::cis(TAU * harmonic.frequency * recording.times[last]);
+            rest.zip_mut_with(amplitudes, |rest, amplitude| *rest -= (amplitude * phase).re);
+            size += amplitudes.iter().map(|a| 0.5 * a.norm_sqr()).filter(|energy| energy.is_finite()).sum::<f64>();
+        }
+        miss += rest.iter().filter(|rest| rest.is_finite()).map(|rest| rest * rest).sum::<f64>();
+    }
+    miss <= LARGEST_UNSTEADY * size
+}
+
+/// The samples at the record's end that are worth fitting, from the fewest on.
+fn ends(recording: &Recording, frequency: f64) -> Estimate<Vec<Slice>> {
     let (times, name) = (&recording.times, quantity(frequency, "Hz"));
     let per_period = 1.0 / (frequency * spacing(times));
-    let periods = (times.len() as f64 / per_period / 2.0).floor().clamp(1.0, MOST_PERIODS);
-    let count = ((periods * per_period).round() as usize).max(4);
-    let sampled = if per_period < 2.99 {
-        Err(format!("too few samples: a period at {name} needs 3; shorten `every`, or set the grid's `harmonic`"))
-    } else {
-        times
-            .len()
-            .checked_sub(count)
-            .ok_or(format!("the record is shorter than a period at {name}, or than 4 samples"))
-    };
-    let first = match (sampled, &recording.amplitudes) {
-        (Err(_), Some(stored)) => return Ok(stored.clone()),
-        (sampled, _) => sampled?,
-    };
-
-    let ends = recording.motion.each_ref().map(|motion| Some(motion.as_ref()?.slice(s![.., .., .., first..])));
-    let stride = recording.shape().iter().product::<usize>().div_ceil(MOST_TRACES);
-    let traces = ends.iter().flatten().flat_map(|end| end.lanes(Axis(3)).into_iter().step_by(stride));
-    let traces: Vec<_> = traces.filter(|trace| trace.sum().is_finite()).collect();
-    let variation: f64 = traces.iter().map(|trace| trace.var(0.0) * count as f64).sum();
-    let explained = |frequency: f64| {
-        let fit = Sinusoid::new(&times[first..], frequency);
-        traces.iter().map(|&trace| fit.of(trace).1).sum::<f64>() / variation
-    };
-    let trials = (-60..=60).map(|j| frequency * (1.0 + 0.005 * f64::from(j))).map(|trial| (explained(trial), trial));
-    let (best_share, best) = trials.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((0.0, frequency));
-    if count >= 8 && best_share >= LEAST_EXPLAINED && (best / frequency - 1.0).abs() > TOLERANCE + 1e-9 {
-        return Err(
-            format!("at the record's end the motion is nearer to {} than to {name}", quantity(best, "Hz")).into()
-        );
-    } else if variation == 0.0 || explained(frequency) < LEAST_EXPLAINED {
-        return Err(format!("the record does not end in a steady vibration at {name}").into());
+    if recording.motion.iter().all(Option::is_none) {
+        return Err(format!("the recording has no samples, and no amplitudes at {name}").into());
     }
-    let fit = Sinusoid::new(&times[first..], frequency);
-    let fitted = || ends.map(|end| Some(end?.map_axis(Axis(3), |trace| fit.of(trace).0)));
-    Ok(recording.amplitudes.clone().unwrap_or_else(fitted))
+    if per_period < 2.99 {
+        let remedy = "shorten `every`, or give the grid's `harmonic` that frequency";
+        return Err(format!("too few samples: a period at {name} needs 3; {remedy}").into());
+    }
+    let end = |most_periods: f64| {
+        let periods = (times.len() as f64 / per_period / 2.0).floor().clamp(1.0, most_periods);
+        let count = ((periods * per_period).round() as usize).max(4);
+        Some(Slice::from(times.len().checked_sub(count)?..).step_by(count.div_ceil(MOST_TIMES) as isize))
+    };
+    let mut ends: Vec<_> = PERIODS.into_iter().filter_map(end).collect();
+    ends.dedup();
+    if ends.is_empty() {
+        return Err(format!("the record is shorter than a period at {name}, or than 4 samples").into());
+    }
+    Ok(ends)
 }
 
-/// cos ωt and sin ωt less their means, and their products.
-struct Sinusoid {
-    waves: Vec<Complex64>,
-    gram: [f64; 3],
+/// The fit to the first of `ends` that is steady throughout, or else to the steadiest that will do.
+fn fit(recording: &Recording, frequency: f64, ends: &[Slice]) -> Estimate<Vibration> {
+    let mut best = Fit::new(recording, frequency, ends[0]);
+    for &end in &ends[1..] {
+        let unsteady = best.as_ref().map_or(f64::INFINITY, |best| best.unsteady);
+        if unsteady > NEGLIGIBLE
+            && let Ok(longer) = Fit::new(recording, frequency, end)
+            && longer.unsteady < unsteady
+        {
+            best = Ok(longer);
+        }
+    }
+    let Fit { motion, traces, others, .. } = best?;
+    let amplitude = traces.amplitude(frequency, &others);
+    Ok(Vibration { amplitudes: motion.map(|end| Some(end?.map_axis(Axis(3), &amplitude))), others, is_confirmed: true })
 }
 
-impl Sinusoid {
-    fn new(times: &[f64], frequency: f64) -> Self {
-        let mut waves: Vec<_> = times.iter().map(|time| Complex64::cis(TAU * frequency * time)).collect();
-        let mean = waves.iter().sum::<Complex64>() / waves.len() as f64;
-        waves.iter_mut().for_each(|wave| *wave -= mean);
-        let gram =
-            waves.iter().fold([0.0; 3], |[cc, cs, ss], w| [cc + w.re * w.re, cs + w.re * w.im, ss + w.im * w.im]);
-        Self { waves, gram }
-    }
+/// Samples in which the wanted frequency is steady.
+struct Fit<'a> {
+    motion: [Option<ArrayView4<'a, f64>>; 3],
+    traces: Traces,
+    others: Vec<f64>,
+    /// What is neither steady nor white noise, as a share of the wanted frequency's energy.
+    unsteady: f64,
+}
 
-    /// The amplitude, and the sum of squares that it explains.
-    fn of(&self, trace: ArrayView1<f64>) -> (Complex64, f64) {
-        let (sum, [cc, cs, ss]) =
-            (self.waves.iter().zip(trace).map(|(wave, u)| wave * u).sum::<Complex64>(), self.gram);
-        let [cosine, sine] = [ss * sum.re - cs * sum.im, cc * sum.im - cs * sum.re].map(|x| x / (cc * ss - cs * cs));
-        (Complex64::new(cosine, -sine), cosine * sum.re + sine * sum.im)
+impl<'a> Fit<'a> {
+    fn new(recording: &'a Recording, frequency: f64, end: Slice) -> Estimate<Self> {
+        let motion = recording.motion.each_ref().map(|motion| Some(motion.as_ref()?.slice_axis(Axis(3), end)));
+        let times = Array1::from_iter(ArrayView1::from(&recording.times).slice(s![end]).iter().copied());
+        let (count, stride) = (times.len(), recording.shape().iter().product::<usize>().div_ceil(MOST_POINTS));
+        let some = motion.iter().flatten().flat_map(|end| end.lanes(Axis(3)).into_iter().step_by(stride));
+        let known: Vec<_> = some.filter(|trace| trace.sum().is_finite()).collect();
+        let traces = Traces::new(times, Array2::from_shape_fn((known.len(), count), |(i, n)| known[i][n]));
+
+        let (found, (strongest, its_energy)) = (traces.separate(frequency), traces.strongest());
+        let (name, is_there) = (quantity(frequency, "Hz"), found.wanted > FAINTEST * traces.energy());
+        let is_another = count >= 8
+            && its_energy > LEAST_EXPLAINED * traces.energy()
+            && (strongest / frequency - 1.0).abs() > TOLERANCE;
+        if is_another && !(is_there && traces.resolves(strongest, frequency)) {
+            let strongest = quantity(strongest, "Hz");
+            return Err(format!("at the record's end the motion is nearer to {strongest} than to {name}").into());
+        }
+        let unsteady = found.unsteady / found.wanted;
+        if !is_there || found.wanted < LEAST_EXPLAINED * (found.wanted + found.residual) || unsteady > LARGEST_UNSTEADY
+        {
+            let remedy = "record for longer, so that it settles and close frequencies part";
+            return Err(format!("at the record's end the motion is not steady at {name}: {remedy}").into());
+        }
+        Ok(Self { motion, traces, others: found.others, unsteady })
     }
 }

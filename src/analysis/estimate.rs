@@ -10,20 +10,20 @@ pub(super) type Estimate<T> = Result<T, Note>;
 #[serde(transparent)]
 pub(super) struct Note {
     pub text: String,
-    /// The caller's choice that the text ends by speaking of.
+    /// The caller's choices that the text ends by speaking of, in its order.
     #[serde(skip)]
-    pub control: Option<Control>,
+    pub controls: &'static [Control],
 }
 
 impl Note {
-    pub fn controlled_by(control: Control, text: String) -> Self {
-        Self { text, control: Some(control) }
+    pub fn controlled_by(controls: &'static [Control], text: String) -> Self {
+        Self { text, controls }
     }
 }
 
 impl From<String> for Note {
     fn from(text: String) -> Self {
-        Self { text, control: None }
+        Self { text, controls: &[] }
     }
 }
 

@@ -2,9 +2,9 @@
 
 use super::arrival::Picker;
 use super::estimate::{Estimate, Note};
-use super::recording::spacing;
+use super::recording::{AXES, spacing};
 use super::section::Section;
-use super::statistics::{Line, median, peak};
+use super::statistics::{Line, median, peak, quantile};
 use crate::error::Control;
 use crate::readable::quantity;
 
@@ -13,6 +13,9 @@ const LEAST_POSITIONS: usize = 6;
 /// A motion below this share of the push's is no wave.
 const FAINTEST: f64 = 1e-4;
 const LEAST_EXPLAINED: f64 = 0.9;
+/// A wave at the angle θ to the lateral axis seems faster by 1 / cos θ. These angles, in degrees, add 5% and 22% to ρc².
+const NOTED_ANGLE: f64 = 13.0;
+const LARGEST_ANGLE: f64 = 25.0;
 
 /// The fit.
 pub(super) struct Group<'a> {
@@ -24,6 +27,17 @@ pub(super) struct Group<'a> {
     pub speed: f64,
     /// The standard error, combined with half the difference between the window's two halves.
     pub uncertainty: f64,
+    /// The angle between the wave's path and the lateral axis, in degrees.
+    angle: f64,
+}
+
+impl Group<'_> {
+    pub fn obliquity_note(&self) -> Option<Note> {
+        let excess = 100.0 * (1.0 / self.angle.to_radians().cos() - 1.0);
+        let text =
+            format!("the wave crosses the window at {:.0}°, so its speeds may read {excess:.0}% high", self.angle);
+        (self.angle > NOTED_ANGLE).then(|| text.into())
+    }
 }
 
 pub(super) fn fit<'a>(section: &Section<'a>) -> Estimate<Group<'a>> {
@@ -40,7 +54,7 @@ pub(super) fn fit<'a>(section: &Section<'a>) -> Estimate<Group<'a>> {
     } else if (section.push - from).min(to - section.push) > spacing(section.positions()) {
         let push = quantity(section.push, "m");
         let reason = format!("the window {window} holds the push, at {push}: choose one side of it");
-        return Err(Note::controlled_by(Control::Window, reason));
+        return Err(Note::controlled_by(&[Control::Window], reason));
     }
     let traces: Vec<_> = columns.iter().map(|&i| section.traces.row(i)).collect();
     let (picker, faintest) = (Picker::new(times, &traces, section.polarity), FAINTEST * peak(section.plane));
@@ -62,12 +76,29 @@ pub(super) fn fit<'a>(section: &Section<'a>) -> Estimate<Group<'a>> {
 
     let points: Vec<_> = arrivals.iter().map(point).collect();
     let line = Line::through(&points);
-    let is_straight = points.len() >= LEAST_POSITIONS && line.explained >= LEAST_EXPLAINED && line.slope > 0.0;
-    if !is_straight {
+    let is_straight = points.len() >= LEAST_POSITIONS && line.explained >= LEAST_EXPLAINED;
+    let downwards = axial_slowness(section, &picker).unwrap_or(0.0);
+    let angle = downwards.abs().atan2(line.slope.abs()).to_degrees();
+    if angle > LARGEST_ANGLE {
+        let reason = format!(
+            "the wave travels {} through the window {window}, at {angle:.0}° to {}, and would seem too fast: choose a \
+             depth beside the push, or give a steady vibration's frequency",
+            if downwards > 0.0 { "down" } else { "up" },
+            AXES[section.lateral]
+        );
+        return Err(Note::controlled_by(&[Control::Depth, Control::Frequency], reason));
+    } else if is_straight && line.slope < 0.0 {
+        let push = quantity(section.push, "m");
+        let reason = format!(
+            "the wave crosses the window {window} towards the push, at {push}, so it is an echo or another source's: \
+             choose a window nearer to the push"
+        );
+        return Err(Note::controlled_by(&[Control::Window], reason));
+    } else if !is_straight {
         let reason = format!(
             "no wave travels {window}: the arrival times do not rise along a line; a steady vibration needs its frequency"
         );
-        return Err(Note::controlled_by(Control::Frequency, reason));
+        return Err(Note::controlled_by(&[Control::Frequency], reason));
     } else if line.slope * (points[points.len() - 1].0 - points[0].0) < 3.0 * spacing(times) {
         return Err(format!("too few samples: the motion crosses {window} in less than 3 of them").into());
     }
@@ -79,5 +110,15 @@ pub(super) fn fit<'a>(section: &Section<'a>) -> Estimate<Group<'a>> {
         columns: [arrivals[0].0, arrivals[arrivals.len() - 1].0],
         speed: 1.0 / line.slope,
         uncertainty: line.error.hypot(bend) / line.slope.powi(2),
+        angle,
     })
+}
+
+/// The rise of the arrival time with depth, if three quarters of the window agree on its sign.
+fn axial_slowness(section: &Section, picker: &Picker) -> Option<f64> {
+    let ([upper, lower], gap) = section.halves()?;
+    let slope = |i: usize| Some((picker.pick(lower.row(i))?.time - picker.pick(upper.row(i))?.time) / gap);
+    let slopes: Vec<_> = section.columns().into_iter().filter_map(slope).collect();
+    let at = |share: f64| quantile(slopes.iter().copied(), share);
+    at(0.5).filter(|_| slopes.len() >= LEAST_POSITIONS && at(0.25).zip(at(0.75)).is_some_and(|(a, b)| a * b > 0.0))
 }

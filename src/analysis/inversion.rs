@@ -31,6 +31,8 @@ pub(super) struct Inversion {
     pub frequency: f64,
     /// Indexed [x, y, z], with NaN where the data give none.
     pub moduli: Field,
+    /// Whether a third of the map obeys the equation closely, which a mixture of frequencies does not.
+    pub is_clean: bool,
     uses_curl: bool,
     passes: usize,
 }
@@ -86,7 +88,7 @@ pub(super) fn invert(
             break;
         }
     }
-    let (_, passes, local) = best
+    let (misfit, passes, local) = best
         .filter(|best| best.0 <= LARGEST_MISFIT)
         .ok_or("the motion does not obey a shear wave's equation: it is too noisy, or holds no such wave")?;
     let moduli = local.map(|&(squared, misfit)| {
@@ -97,7 +99,7 @@ pub(super) fn invert(
     if 5 * moduli.iter().filter(|modulus| modulus.is_finite()).count() < tried {
         return Err(format!("most of the grid holds no wave with {LEAST_SAMPLES} samples a wavelength or more").into());
     }
-    Ok(Inversion { frequency, moduli, uses_curl, passes })
+    Ok(Inversion { frequency, moduli, is_clean: misfit <= WANTED_MISFIT, uses_curl, passes })
 }
 
 /// The components of the curl that the grid gives; or, where they hold less of the motion, the components across it.

@@ -4,6 +4,7 @@
 
 mod amplitudes;
 mod arrival;
+mod cautions;
 mod dispersion;
 mod estimate;
 pub(crate) mod files;
@@ -14,6 +15,7 @@ mod pipeline;
 mod recording;
 mod results;
 mod section;
+mod sinusoids;
 mod speed_map;
 mod statistics;
 mod voigt;

@@ -1,5 +1,6 @@
 //! The estimates in their order, from a recording to its results and maps.
 
+use super::amplitudes::Vibration;
 use super::group::{self, Group};
 use super::inversion::{self, Inversion};
 use super::options::{DEFAULT_DENSITY, Options};
@@ -7,8 +8,9 @@ use super::recording::{Amplitudes, Recording};
 use super::results::Results;
 use super::section::Section;
 use super::statistics::Spread;
-use super::{amplitudes, dispersion, speed_map, voigt};
+use super::{amplitudes, cautions, dispersion, speed_map, voigt};
 use crate::error::Result;
+use crate::readable::quantity;
 use ndarray::Array2;
 
 /// All that was found in a recording. A stage is `None` if the data do not support it, and the results say why.
@@ -51,9 +53,13 @@ fn track_push<'a>(recording: &'a Recording, options: &Options, results: &mut Res
         return Some(TrackedPush { section, group: None, speeds: None });
     };
     results.set_group(&section, &group);
+    results.note(cautions::of_speed(group.speed, recording));
+    results.note(group.obliquity_note());
     if let Some(curve) = results.keep("dispersion", dispersion::measure(&section, &group)) {
-        results.kelvin_voigt = results.keep("Kelvin–Voigt fit", voigt::fit(&curve, results.density));
+        results.kelvin_voigt =
+            results.keep("Kelvin–Voigt fit", voigt::fit(&curve, results.density, section.middle_distance()));
         results.dispersion = curve;
+        results.note(results.quoted_tone().and_then(|tone| cautions::of_attenuation(tone, section.spreads)));
     }
     let speeds = results.keep("map of speed", speed_map::measure(&section));
     results.local_speed = speeds.as_ref().and_then(|speeds| Spread::of(speeds.iter().copied()));
@@ -66,8 +72,26 @@ fn invert_vibration(
     options: &Options,
     results: &mut Results,
 ) -> Option<InvertedVibration> {
-    let amplitudes = results.keep("modulus", amplitudes::at(recording, frequency))?;
-    let inversion = results.keep("modulus", inversion::invert(recording, &amplitudes, frequency, results.density))?;
-    results.inversion = results.keep("modulus", inversion.summary(recording, options));
+    let Vibration { amplitudes, others, is_confirmed } =
+        results.keep("modulus", amplitudes::at(recording, frequency))?;
+    let inverted = match inversion::invert(recording, &amplitudes, frequency, results.density) {
+        Ok(inversion) if !is_confirmed && !inversion.is_clean => Err(format!(
+            "the motion is not steady at {}: the stored amplitudes fit neither the last sample nor one shear wave; run \
+             for longer, or list every frequency of the drive in the grid's `harmonic`",
+            quantity(frequency, "Hz")
+        )
+        .into()),
+        inverted => inverted,
+    };
+    let inversion = results.keep("modulus", inverted)?;
+    if !others.is_empty() {
+        let others: Vec<_> = others.iter().map(|&other| quantity(other, "Hz")).collect();
+        results.note(Some(format!("motion at {} was taken out first", others.join(", ")).into()));
+    }
+    if let Some(moduli) = results.keep("modulus", inversion.summary(recording, options)) {
+        results.note(cautions::of_speed((moduli.storage_modulus.median / results.density).sqrt(), recording));
+        results.note(cautions::of_loss(&moduli));
+        results.inversion = Some(moduli);
+    }
     Some(InvertedVibration { amplitudes, inversion })
 }

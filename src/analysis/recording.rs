@@ -18,9 +18,19 @@ pub(crate) struct Recording {
     pub axial: usize,
     /// The components of the displacement that were read, indexed [x, y, z, t]. NaN marks a point without data.
     pub motion: [Option<Array4<f64>>; 3],
-    /// Amplitudes that came with the motion, if they are at the frequency asked for.
-    pub amplitudes: Option<Amplitudes>,
+    /// Amplitudes that came with the motion.
+    pub harmonics: Vec<Harmonic>,
     pub density: Option<f64>,
+    /// The push's lateral position and depth, if they came with the motion.
+    pub push: Option<[f64; 2]>,
+    /// The units in which its source was read, for messages: "`lat` in mm and `t` in s".
+    pub units: &'static str,
+}
+
+/// The part Re(A exp(iωt)) of the motion.
+pub(crate) struct Harmonic {
+    pub frequency: f64,
+    pub amplitudes: Amplitudes,
 }
 
 /// The spacing of coordinates or times; 0 for a single one.

@@ -27,7 +27,7 @@ pub(crate) struct Results {
     pub(super) kelvin_voigt: Option<KelvinVoigt>,
     pub(super) local_speed: Option<Spread>,
     pub(super) inversion: Option<Moduli>,
-    /// Why each missing estimate is missing.
+    /// Why each missing estimate is missing, and what to know of the others.
     notes: Vec<Note>,
     pub(super) dispersion: Vec<Tone>,
 }
@@ -52,6 +52,16 @@ impl Results {
     /// The estimate, if there is one; otherwise its reason is noted.
     pub(super) fn keep<T>(&mut self, what: &str, estimate: Estimate<T>) -> Option<T> {
         estimate.map_err(|reason| self.notes.push(Note { text: format!("no {what}: {}", reason.text), ..reason })).ok()
+    }
+
+    pub(super) fn note(&mut self, note: Option<Note>) {
+        self.notes.extend(note);
+    }
+
+    /// The frequency of the dispersion curve that is printed.
+    pub(super) fn quoted_tone(&self) -> Option<&Tone> {
+        let usual = self.dispersion.iter().find(|tone| tone.frequency == QUOTED_FREQUENCY);
+        usual.or(self.dispersion.get(self.dispersion.len() / 2))
     }
 
     pub(super) fn set_section(&mut self, section: &Section) {
@@ -95,9 +105,7 @@ impl Results {
                 format!("shear {shear}, Young's {young}, if elastic and of {} kg/m3", number(self.density)),
             ));
         }
-        if let [first, .., last] = &self.dispersion[..] {
-            let usual = self.dispersion.iter().find(|tone| tone.frequency == QUOTED_FREQUENCY);
-            let tone = usual.unwrap_or(&self.dispersion[self.dispersion.len() / 2]);
+        if let (Some(tone), [first, .., last]) = (self.quoted_tone(), &self.dispersion[..]) {
             let [at, low, high] = [tone, first, last].map(|tone| quantity(tone.frequency, "Hz"));
             let (speed, loss) = (number(tone.phase_speed), number(tone.attenuation));
             rows.push(("phase speed", format!("{speed} m/s and {loss} Np/m at {at}; measured from {low} to {high}")));
@@ -121,9 +129,9 @@ impl Results {
                 rows.push(("stiffest", format!("{} around {place}", quantity(storage_modulus, "Pa"))));
             }
         }
-        let notes = self.notes.iter().map(|Note { text, control }| match control {
-            Some(control) => format!("{text} ({})\n", name(*control)),
-            None => format!("{text}\n"),
+        let notes = self.notes.iter().map(|Note { text, controls }| match controls {
+            [] => format!("{text}\n"),
+            _ => format!("{text} ({})\n", controls.iter().map(|&control| name(control)).collect::<Vec<_>>().join("; ")),
         });
         rows.into_iter().map(|(label, text)| format!("{label:<14}{text}\n")).chain(notes).collect()
     }

@@ -4,7 +4,8 @@ use super::estimate::Estimate;
 use super::options::{DEFAULT_THICKNESS, Options};
 use super::recording::{Recording, nearest, spacing};
 use super::statistics::peak;
-use ndarray::{Array2, ArrayView1, ArrayView3, Axis};
+use ndarray::{Array2, ArrayView1, ArrayView3, ArrayView4, Axis, s};
+use std::ops::Range;
 
 /// The default window, as shares of the distance from the push to the grid's far edge.
 const WINDOW: [f64; 2] = [0.2, 0.7];
@@ -36,15 +37,14 @@ impl<'a> Section<'a> {
         if positions.len() == 1 {
             return Err("the grid has a single lateral position".into());
         }
-        // The push is where the tissue first moves by half as much as it ever does.
-        let (motion, largest) = (motion.view().permuted_axes([3 - lateral - axial, lateral, axial, 3]), peak(motion));
-        let frame = motion.axis_iter(Axis(3)).find(|frame| largest > 0.0 && peak(frame) >= 0.5 * largest);
-        let frame = frame.ok_or("nothing moves along the axial direction")?;
-        let strongest = peak(frame);
-        let ((layer, i, k), &value) =
-            frame.indexed_iter().find(|(_, value)| value.abs() == strongest).ok_or("nothing moves")?;
-        let frame = frame.index_axis(Axis(0), layer);
-        let (i, k) = (centre(frame.column(k), i), centre(frame.row(i), k));
+        let motion = motion.view().permuted_axes([3 - lateral - axial, lateral, axial, 3]);
+        let ([layer, i, k], polarity) = match recording.push {
+            Some([position, depth]) => {
+                let (i, k) = (nearest(positions, position), nearest(depths, depth));
+                ([0, i, k], motion.slice(s![0, i, k, ..]).sum().signum())
+            }
+            None => find_push(motion)?,
+        };
 
         // A grid that starts beside the push sees it at its edge, and the push is then taken to be at 0.
         let (first, last) = (positions[0], positions[positions.len() - 1]);
@@ -64,16 +64,9 @@ impl<'a> Section<'a> {
         };
 
         let row = options.depth.map_or(k, |depth| nearest(depths, depth));
-        let half = 0.5 * options.thickness.unwrap_or(DEFAULT_THICKNESS) / spacing(depths);
-        let half = ((half + 1e-3) as usize).min(depths.len());
-        let rows = row.saturating_sub(half)..(row + half + 1).min(depths.len());
+        let rows = slab(depths, row, options.thickness.unwrap_or(DEFAULT_THICKNESS));
         let plane = motion.index_axis_move(Axis(0), layer);
-        let mut traces = Array2::zeros((positions.len(), recording.times.len()));
-        for (mut mean, column) in traces.rows_mut().into_iter().zip(plane.outer_iter()) {
-            let known: Vec<_> = rows.clone().map(|k| column.row(k)).filter(|trace| trace.sum().is_finite()).collect();
-            known.iter().for_each(|trace| mean += trace);
-            mean /= known.len() as f64;
-        }
+        let traces = mean_traces(plane, rows.clone());
         Ok(Self {
             recording,
             lateral,
@@ -82,7 +75,7 @@ impl<'a> Section<'a> {
             row,
             thickness: depths[rows.end - 1] - depths[rows.start],
             push,
-            polarity: value.signum(),
+            polarity,
             window,
             spreads: axial == 2 && !options.plane_wave,
         })
@@ -101,6 +94,20 @@ impl<'a> Section<'a> {
         (self.positions()[i] - self.push).abs()
     }
 
+    pub fn middle_distance(&self) -> f64 {
+        let columns = self.columns();
+        columns.iter().map(|&i| self.distance(i)).sum::<f64>() / columns.len() as f64
+    }
+
+    /// The mean traces of the upper and the lower half of a slab of the default thickness, and the depth between them.
+    pub fn halves(&self) -> Option<([Array2<f64>; 2], f64)> {
+        let rows = slab(self.depths(), self.row, DEFAULT_THICKNESS.max(2.0 * spacing(self.depths())));
+        let count = Some(rows.len() / 2).filter(|&count| count > 0)?;
+        let (upper, lower) = (rows.start, rows.end - count);
+        let traces = [upper, lower].map(|first| mean_traces(self.plane, first..first + count));
+        Some((traces, self.depths()[lower] - self.depths()[upper]))
+    }
+
     /// The lateral positions in the window that have data, from the nearest to the push on.
     pub fn columns(&self) -> Vec<usize> {
         let slack = 0.01 * spacing(self.positions());
@@ -110,6 +117,35 @@ impl<'a> Section<'a> {
         columns.sort_by(|&a, &b| self.distance(a).total_cmp(&self.distance(b)));
         columns
     }
+}
+
+/// Where the tissue first moves by half as much as it ever does, and the sign of that motion.
+fn find_push(motion: ArrayView4<f64>) -> Estimate<([usize; 3], f64)> {
+    let largest = peak(motion);
+    let frame = motion.axis_iter(Axis(3)).find(|frame| largest > 0.0 && peak(frame) >= 0.5 * largest);
+    let frame = frame.ok_or("nothing moves along the axial direction")?;
+    let strongest = peak(frame);
+    let ((layer, i, k), &value) =
+        frame.indexed_iter().find(|(_, value)| value.abs() == strongest).ok_or("nothing moves")?;
+    let frame = frame.index_axis(Axis(0), layer);
+    Ok(([layer, centre(frame.column(k), i), centre(frame.row(i), k)], value.signum()))
+}
+
+/// The rows within half a `thickness` of the `middle` one.
+fn slab(depths: &[f64], middle: usize, thickness: f64) -> Range<usize> {
+    let half = ((0.5 * thickness / spacing(depths) + 1e-3) as usize).min(depths.len());
+    middle.saturating_sub(half)..(middle + half + 1).min(depths.len())
+}
+
+/// The mean of the `rows` of a plane that have data, indexed [lateral, t].
+fn mean_traces(plane: ArrayView3<f64>, rows: Range<usize>) -> Array2<f64> {
+    let mut traces = Array2::zeros((plane.dim().0, plane.dim().2));
+    for (mut mean, column) in traces.rows_mut().into_iter().zip(plane.outer_iter()) {
+        let known: Vec<_> = rows.clone().map(|k| column.row(k)).filter(|trace| trace.sum().is_finite()).collect();
+        known.iter().for_each(|trace| mean += trace);
+        mean /= known.len() as f64;
+    }
+    traces
 }
 
 /// The middle of the hump around `top`, which noise moves less than its top. Half a hump has it at the edge.

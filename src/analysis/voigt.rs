@@ -1,9 +1,11 @@
 //! The Kelvin–Voigt solid, G = μ + iωη, whose phase speeds are nearest to the measured ones.
 //!
-//! The attenuations are left out, since they depend on how the wave is taken to spread.
+//! The attenuations are left out of the fit, since they depend on how the wave is taken to spread. But they must bear
+//! it out: a wave that a plate guides is dispersive without any viscosity.
 
 use super::dispersion::Tone;
 use super::estimate::Estimate;
+use crate::readable::number;
 use num_complex::Complex64;
 use serde::Serialize;
 use std::f64::consts::TAU;
@@ -13,6 +15,8 @@ const LEAST_BAND: f64 = 1.5;
 /// The loss angles that are tried, at the highest frequency, from 0 to just under a right angle.
 const TRIALS: usize = 4000;
 const LARGEST_MISFIT: f64 = 0.1;
+/// The factor by which the mean attenuations may differ, beyond what the spreading leaves open.
+const LARGEST_RATIO: f64 = 1.5;
 
 #[derive(Clone, Copy, Serialize)]
 pub(super) struct KelvinVoigt {
@@ -30,7 +34,8 @@ impl KelvinVoigt {
     }
 }
 
-pub(super) fn fit(curve: &[Tone], density: f64) -> Estimate<KelvinVoigt> {
+/// `distance` is that of the window from the push.
+pub(super) fn fit(curve: &[Tone], density: f64, distance: f64) -> Estimate<KelvinVoigt> {
     let highest = curve[curve.len() - 1].frequency;
     if curve.len() < LEAST_FREQUENCIES || highest < LEAST_BAND * curve[0].frequency {
         return Err("the band of frequencies is too narrow to tell viscosity from stiffness".into());
@@ -46,5 +51,22 @@ pub(super) fn fit(curve: &[Tone], density: f64) -> Estimate<KelvinVoigt> {
         KelvinVoigt { shear_modulus, viscosity: shear_modulus * time, misfit }
     };
     let best = (0..TRIALS).map(with_angle).min_by(|a, b| a.misfit.total_cmp(&b.misfit));
-    best.filter(|best| best.misfit <= LARGEST_MISFIT).ok_or("no such solid is within 10% of the phase speeds".into())
+    let best =
+        best.filter(|best| best.misfit <= LARGEST_MISFIT).ok_or("no such solid is within 10% of the phase speeds")?;
+
+    let mean = |value: &dyn Fn(&Tone) -> f64| curve.iter().map(value).sum::<f64>() / curve.len() as f64;
+    let (measured, fitted) =
+        (mean(&|tone| tone.attenuation), mean(&|tone| best.tone(tone.frequency, density).attenuation));
+    // A cylindrical wave fades by 1 / 2r more than a plane one.
+    let exceeds = |a: f64, b: f64| a > LARGEST_RATIO * b.max(0.0) + 0.5 / distance;
+    let cause = if exceeds(fitted, measured) {
+        "the dispersion follows another law, and if a plate or a layer guides the wave, ρc² is not its modulus"
+    } else if exceeds(measured, fitted) {
+        "the loss is too weak to show in the speeds, or follows another law"
+    } else {
+        return Ok(best);
+    };
+    let (fitted, measured) = (number(fitted), if measured > 0.0 { number(measured) } else { "none".into() });
+    Err(format!("the phase speeds need a mean attenuation of {fitted} Np/m, but the wave has {measured}: {cause}")
+        .into())
 }

@@ -6,7 +6,7 @@ use crate::case::{Dimension, constant};
 use crate::error::{Error, Result};
 use std::path::PathBuf;
 
-/// Measure wave speed, dispersion and stiffness in a grid's .mat file, or in Duke's res_sim.mat
+/// Measure wave speed, dispersion and stiffness in a grid's .mat file, or in Duke's or QIBA's
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  elastofft analyse output/qiba-elastic/plane.mat --depth 30mm --from 4mm --to 14mm\n  \
@@ -59,7 +59,7 @@ impl Analyse {
         let file = self.file()?;
         let folder = self.destination.folder(&file);
         let answer = self.threads.install(|| {
-            let recording = files::load(&file, frequency)?;
+            let recording = files::load(&file, frequency.is_some())?;
             let analysis = Analysis::of(&recording, &options)?;
             let written = files::save(&analysis, &folder)?.join(", ");
             Ok(format!("{}results are in {}: {written}", analysis.results.describe(super::flag), folder.display()))

@@ -64,6 +64,7 @@ fn flag(control: Control) -> &'static str {
         Control::Threads => "--threads",
         Control::Depth => "--depth",
         Control::Window => "--from and --to",
+        Control::PlaneWave => "--plane-wave",
         Control::Frequency => "--frequency",
     }
 }

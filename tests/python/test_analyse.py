@@ -1,4 +1,4 @@
-"""`analyse` on files that SciPy writes in Duke's layout: with noise, with too little in them, and malformed."""
+"""`analyse` on files that SciPy writes in each layout: with noise, with too little in them, misleading, and malformed."""
 
 import json
 from pathlib import Path
@@ -128,3 +128,148 @@ def test_malformed_files_are_refused(elastofft, tmp_path, change, message):
     assert "bad.mat" in refusal
     assert message in refusal
     assert not (tmp_path / "found").exists()
+
+
+def voigt(frequency):
+    return 3000 + 2j * np.pi * frequency
+
+
+def vibration(sizes, t):
+    """Plane waves in a Kelvin-Voigt solid, of these sizes by frequency, and their complex amplitudes."""
+    x, y = np.arange(30) * 2e-3, np.arange(24) * 2e-3
+    path = (0.6 * x[:, None] + 0.8 * y)[..., None]
+    waves = np.array([size * np.exp(-2j * np.pi * f * np.sqrt(1000 / voigt(f)) * path) for f, size in sizes.items()])
+    u = np.tensordot(np.exp(2j * np.pi * np.outer(t, list(sizes))), waves, 1).real
+    return {"x": x, "y": y, "z": 0.0, "t": t, "ux": 0.8 * u, "uy": -0.6 * u}, waves
+
+
+def assert_modulus(found, frequency):
+    medians = [found["inversion"][part]["median"] for part in ("storage_modulus", "loss_modulus")]
+    assert abs(complex(*medians) / voigt(frequency) - 1) < 0.005, found
+
+
+def assert_not_steady(found):
+    assert found["inversion"] is None
+    assert "not steady" in found["notes"][0]
+
+
+@pytest.mark.parametrize(
+    "sizes", [{40: 1, 60: 1}, {40: 1, 50: 2}, {40: 0.1, 23.7: 1}, {40: 1, 30: 1, 50: 1, 60: 1, 97: 0.5}], ids=str
+)
+@pytest.mark.parametrize("noise", [0, 0.001])
+def test_frequencies_are_separated(analyse, sizes, noise):
+    variables, _ = vibration(sizes, np.arange(201) * 2e-3)
+    variables["ux"] += np.random.default_rng(4).normal(0, noise, variables["ux"].shape)
+    assert_modulus(analyse(variables, "--frequency", "40Hz"), 40)
+
+
+def test_no_modulus_from_motion_that_is_not_steady(analyse):
+    too_close, _ = vibration({40: 1, 52: 0.6}, np.arange(51) * 2e-3)
+    assert_not_steady(analyse(too_close, "--frequency", "40Hz"))
+    rising, _ = vibration({40: 1}, np.arange(101) * 2e-3)
+    for name in ("ux", "uy"):
+        rising[name] *= rising["t"][:, None, None, None] ** 4
+    assert_not_steady(analyse(rising, "--frequency", "40Hz"))
+
+
+def test_stored_amplitudes_of_several_frequencies(analyse):
+    variables, waves = vibration({40: 1, 60: 1}, np.arange(7) * 0.05)
+    variables |= {"harmonic_frequency": [40.0, 60.0], "ux_harmonic": 0.8 * waves, "uy_harmonic": -0.6 * waves}
+    for frequency in (40, 60):
+        assert_modulus(analyse(variables, "--frequency", f"{frequency}Hz"), frequency)
+
+
+@pytest.mark.parametrize("every", [0.05, 0.002])
+def test_stored_amplitudes_that_another_frequency_leaked_into(analyse, every):
+    variables, _ = vibration({40: 1, 60: 1}, np.arange(0, 0.3001, every))
+    period, _ = vibration({40: 1, 60: 1}, 0.3 - np.arange(32) / (32 * 40))
+    for name in ("ux", "uy"):
+        variables[f"{name}_harmonic"] = np.tensordot(np.exp(-2j * np.pi * 40 * period["t"]), period[name], 1) / 16
+    found = analyse(variables | {"harmonic_frequency": 40.0}, "--frequency", "40Hz")
+    if every == 0.05:
+        assert_not_steady(found)
+    else:
+        assert_modulus(found, 40)
+
+
+def test_a_static_offset_does_not_discredit_stored_amplitudes(analyse):
+    variables, waves = vibration({40: 1}, np.arange(7) * 0.05)
+    variables |= {"harmonic_frequency": 40.0, "ux_harmonic": 0.8 * waves[0], "uy_harmonic": -0.6 * waves[0]}
+    assert_modulus(analyse(variables | {"ux": variables["ux"] + 1}, "--frequency", "40Hz"), 40)
+
+
+def test_a_grid_that_keeps_only_some_arrays(analyse):
+    variables, waves = vibration({40: 1}, np.arange(51) * 2e-3)
+    bare = {name: variables[name] for name in "txyz"}
+    amplitudes = {"harmonic_frequency": 40.0, "ux_harmonic": 0.8 * waves[0], "uy_harmonic": -0.6 * waves[0]}
+    for arrays in ({"uy": variables["uy"]}, amplitudes):
+        assert_modulus(analyse(bare | arrays, "--frequency", "40Hz"), 40)
+
+    push = pulse()
+    plane = {"t": push["t"], "x": push["lat"] / 1e3, "y": 0.0, "z": push["axial"] / 1e3}
+    assert analyse(plane | {"uz": push["arfidata"].T})["group_speed"] == pytest.approx(1.5, rel=0.002)
+    assert "no axial displacement" in analyse(plane | {"uy": push["arfidata"].T})["notes"][0]
+
+
+def test_qibas_layout(analyse):
+    """A wave of 2 m/s, after five reference frames and two of reverberation. Deep down there is only noise."""
+    lat, axial = np.arange(-60, 61) * 0.025, 1.5 + np.arange(31) * 0.05
+    times = np.r_[np.arange(-5, 0), np.arange(1, 101)] * 0.1
+    wave = np.exp(-(((10 * abs(lat)[:, None] - 2 * times) / 1.5) ** 2)) / np.sqrt(1 + 10 * abs(lat)[:, None])
+    data = -10 * np.exp(-(((axial - 2) / 0.5) ** 2))[:, None, None] * wave * (times > 0)
+    random = np.random.default_rng(5)
+    data[..., 5:7], data[-3:] = random.normal(0, 30, data[..., 5:7].shape), random.normal(0, 30, data[-3:].shape)
+    singles = {
+        name: values.astype(np.float32) for name, values in {"arfidata": data, "axial": axial, "lat": lat}.items()
+    }
+    found = analyse(singles | {"T": times[:, None], "numrefs": 5, "push_focus": 0.02})
+    assert found["group_speed"] == pytest.approx(2, rel=0.002)
+    assert (found["window"]["push"], found["window"]["depth"]) == pytest.approx((0, 0.02))
+    assert not any("units" in note for note in found["notes"])
+
+
+@pytest.mark.parametrize(("name", "factor"), [("t", 1e3), ("lat", 0.1), ("t", 1e-3)])
+def test_a_speed_in_the_wrong_units_gets_a_note(analyse, name, factor):
+    variables = pulse()
+    found = analyse(variables | {name: factor * variables[name]})
+    assert found["notes"][0].startswith("check the units")
+    assert "`t` in s" in found["notes"][0]
+
+
+def test_a_modulus_in_the_wrong_units_gets_a_note(analyse):
+    variables, _ = vibration({40: 1}, np.arange(51) * 2e-3)
+    found = analyse(variables | {axis: 1e3 * variables[axis] for axis in "xy"}, "--frequency", "40Hz")
+    assert found["notes"][0].startswith("check the units")
+
+
+@pytest.mark.parametrize("degrees", [5, 20, 40, -60, 85])
+def test_a_wave_that_crosses_the_window_obliquely(analyse, degrees):
+    variables, angle = pulse(240), np.radians(degrees)
+    lat, depth, t = variables["lat"][:, None], variables["axial"][:, None, None] - 15, variables["t"]
+    path = lat * np.cos(angle) + depth * np.sin(angle)
+    variables["arfidata"] = np.exp(-(((1500 * t - path - 3) / 1.2) ** 2)) / (1 + lat)
+    found = analyse(variables, "--depth", "15mm")
+    if abs(degrees) < 25:
+        assert found["group_speed"] == pytest.approx(1.5 / np.cos(angle), rel=0.002)
+        assert any("at 20°, so its speeds may read 6% high" in note for note in found["notes"]) == (degrees == 20)
+    else:
+        assert (found["group_speed"], found["shear_modulus"]) == (None, None)
+        assert f"travels {'down' if degrees > 0 else 'up'}" in found["notes"][0]
+        assert f"at {abs(degrees)}°" in found["notes"][0]
+
+
+def test_a_wave_that_crosses_the_window_towards_the_push(analyse):
+    variables = pulse()
+    variables["arfidata"] = variables["arfidata"][..., ::-1]
+    found = analyse(variables)
+    assert found["shear_modulus"] is None
+    assert "towards the push" in found["notes"][0]
+
+
+def test_a_negative_attenuation_is_explained(analyse):
+    variables = pulse()
+    variables["arfidata"] = variables["arfidata"] * (1 + variables["lat"][:, None]) ** 0.45
+    found = analyse(variables)
+    assert all(tone["attenuation"] < 0 for tone in found["dispersion"])
+    assert any("negative attenuation" in note and "cylindrical" in note for note in found["notes"])
+    assert not any("negative" in note for note in analyse(variables, "--plane-wave")["notes"])

@@ -130,3 +130,54 @@ fn a_vibration_gives_storage_and_loss_moduli() {
     let mistaken = sandbox.run("analyse run/fitted.mat --frequency 55Hz").succeeded().stdout;
     assert!(mistaken.starts_with("no modulus: at the record's end the motion is nearer to"), "{mistaken}");
 }
+
+#[test]
+fn two_frequencies_of_a_drive_are_separated() {
+    let case = r#"(
+        domain: (x: (to: "40 mm", elements: 6), y: (to: "60 mm", elements: 10)),
+        walls: (y_max: Absorbing, y_min: Driven(
+            displacement: (x: "20 um"),
+            pulse: Formula("(sin(2 * pi * 40 * t) + sin(2 * pi * 60 * t)) * min(1, t / 30 ms)"),
+        )),
+        material: (shear_modulus: "3 kPa", viscosity: "1 Pa.s"),
+        time: (end: "300 ms"),
+        output: (grids: {"g": (x: (to: "40 mm", step: "2 mm"), y: (to: "60 mm", step: "2 mm"), every: "2 ms")}),
+    )"#;
+    let sandbox = simulated(case, "");
+    for frequency in [40.0, 60.0] {
+        let found = &analysed(&sandbox, &format!("--frequency {frequency}"))["inversion"];
+        assert_near(&found["storage_modulus"]["median"], 3e3, 0.01);
+        assert_near(&found["loss_modulus"]["median"], TAU * frequency, 0.03);
+    }
+}
+
+#[test]
+fn a_lossless_plate_gets_no_viscosity() {
+    let case = r#"(
+        domain: (x: (to: "60 mm", elements: 60), y: (to: "1 mm", elements: 1)),
+        walls: (y: Free, x_min: Slip, x_max: Absorbing),
+        material: (shear_modulus: "100 kPa"),
+        sources: [Gaussian(centre: (x: 0), width: (x: "0.7 mm"), force: (y: 1e6), pulse: Rect(duration: "200 us"))],
+        time: (end: "10 ms"),
+        output: (grids: {"g": (x: (to: "30 mm", step: "0.2 mm"), y: "0.5 mm", every: "0.02 ms")}),
+    )"#;
+    let report = analysed(&simulated(case, ""), "");
+    assert!(report["kelvin_voigt"].is_null() && report["dispersion"].as_array().unwrap().len() > 20, "{report}");
+    assert!(report["notes"].to_string().contains("if a plate or a layer guides the wave"), "{}", report["notes"]);
+}
+
+#[test]
+fn a_wave_that_travels_down_gives_no_modulus() {
+    let case = r#"(
+        domain: (x: (to: "24 mm", elements: 12), y: (to: "50 mm", elements: 25)),
+        walls: (all: Absorbing, x_min: Slip, y_min: Free),
+        material: (shear_modulus: "2 kPa"),
+        sources: [Gaussian(width: (x: "2 mm", y: "2 mm"), force: (y: 1e5), pulse: Rect(duration: "1 ms"))],
+        time: (end: "40 ms"),
+        output: (grids: {"g": (x: (to: "24 mm", step: "0.5 mm"), y: (to: "50 mm", step: "1 mm"), every: "0.2 ms")}),
+    )"#;
+    let sandbox = simulated(case, "");
+    let printed = sandbox.run("analyse run --out found --depth 30mm").succeeded().stdout;
+    assert!(printed.contains("no wave speed: the wave travels down") && printed.contains("(--depth"), "{printed}");
+    assert!(sandbox.json("found/analysis.json")["shear_modulus"].is_null());
+}

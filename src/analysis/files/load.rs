@@ -1,82 +1,124 @@
-//! Reads a recording from a grid's `.mat` file or from Duke's `res_sim.mat`.
+//! Reads a recording from a `.mat` file: a grid's, Duke's `res_sim.mat`, or one from QIBA's Verasonics scripts.
 
-use crate::analysis::recording::{AXES, Recording, spacing};
+use crate::analysis::recording::{AXES, Harmonic, Recording, spacing};
 use crate::error::{Error, Result};
 use crate::formats::binary::widen;
 use crate::formats::mat::MatFile;
-use ndarray::{Array3, Array4, Axis, ShapeBuilder};
+use ndarray::{Array3, Array4, Axis, ShapeBuilder, Slice};
 use num_complex::Complex64;
 use std::path::Path;
 
-const LAYOUTS: &str =
-    "give a grid's .mat file from `elastofft run`, or one with Duke's `arfidata`, `axial`, `lat` and `t`";
+const LAYOUTS: &str = "give a grid's .mat file from `elastofft run`, or one with `arfidata` and either Duke's `axial` and \
+    `lat` in mm and `t` in s, or QIBA's `axial` and `lat` in cm and `T` in ms";
 
-/// Reads every component for a vibration at `frequency`, and the axial one for a push.
-pub(crate) fn load(path: &Path, frequency: Option<f64>) -> Result<Recording> {
+/// The frames after a push in which its sound still reverberates. QIBA's own analysis leaves as many out.
+const REVERBERATING_FRAMES: usize = 2;
+
+/// Reads every component for a vibration, and the axial one for a push.
+pub(crate) fn load(path: &Path, is_vibration: bool) -> Result<Recording> {
     let reader = Reader { file: MatFile::open(path)?, path };
-    let has = |name: &str| reader.file.names().contains(&name);
-    let (is_ours, is_dukes) = (has("ux") && has("x"), has("arfidata"));
-    if !is_ours && !is_dukes {
-        return Err(reader.refuse(format!("it has no `ux` and no `arfidata`, but: {}", reader.file.names().join(", "))));
-    }
-    let mut recording = Recording {
-        name: path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
-        times: reader.coordinates("t", 1.0)?,
-        axes: [0.0; 3].map(|x| vec![x]),
-        axial: if is_ours && !has("uz") { 1 } else { 2 },
-        motion: [const { None }; 3],
-        amplitudes: None,
-        density: reader.scalar("density")?.filter(|density| density.is_finite() && *density > 0.0),
+    // A grid may keep only some of its arrays.
+    let has_component = |axis: &str| reader.has(&format!("u{axis}")) || reader.has(&format!("u{axis}_harmonic"));
+    let is_grid = reader.has("x") && AXES.into_iter().any(has_component);
+    let is_2d = is_grid && !has_component("z") && reader.file.find("z")?.is_none_or(|z| z.real == [0.0]);
+    let axial = if is_2d { 1 } else { 2 };
+    let mut recording = if is_grid && (is_vibration || !reader.has("arfidata")) {
+        read_grid(&reader, axial, is_vibration)?
+    } else if !reader.has("arfidata") {
+        return Err(
+            reader.refuse(format!("it has no `ux`, `uy`, `uz` or `arfidata`, but: {}", reader.file.names().join(", ")))
+        );
+    } else if reader.has("T") && !reader.has("t") {
+        read_qibas(&reader)?
+    } else {
+        read_dukes(&reader, axial)?
     };
     if spacing(&recording.times) < 0.0 {
-        return Err(reader.refuse("`t` runs backwards".into()));
-    }
-    if is_dukes && (!is_ours || frequency.is_none()) {
-        read_dukes(&mut recording, &reader)?;
-    } else {
-        read_ours(&mut recording, &reader, frequency)?;
+        return Err(reader.refuse("its time runs backwards".into()));
     }
     for a in 0..3 {
         if spacing(&recording.axes[a]) < 0.0 {
             recording.axes[a].reverse();
             recording.motion.iter_mut().flatten().for_each(|motion| motion.invert_axis(Axis(a)));
-            recording.amplitudes.iter_mut().flatten().flatten().for_each(|values| values.invert_axis(Axis(a)));
+            let amplitudes = recording.harmonics.iter_mut().flat_map(|harmonic| &mut harmonic.amplitudes);
+            amplitudes.flatten().for_each(|values| values.invert_axis(Axis(a)));
         }
     }
     Ok(recording)
 }
 
-fn read_dukes(recording: &mut Recording, reader: &Reader) -> Result<()> {
+fn read_dukes(reader: &Reader, axial: usize) -> Result<Recording> {
+    let mut recording = reader.still(reader.coordinates("t", 1.0)?, axial, "`lat` and `axial` in mm and `t` in s")?;
+    read_arfidata(&mut recording, reader, 1e-3, 0)?;
+    Ok(recording)
+}
+
+/// The push is at `lat` = 0 and `T` = 0. Reference frames come before it, and a gap.
+fn read_qibas(reader: &Reader) -> Result<Recording> {
+    let times = reader.file.array("T")?.real;
+    let skipped = times.iter().take_while(|&&time| time <= 0.0).count() + REVERBERATING_FRAMES;
+    if skipped >= times.len() {
+        return Err(reader.refuse(format!("`T` has no more than {REVERBERATING_FRAMES} times after the push, at 0")));
+    }
+    let times = reader.equally_spaced("T", &times[skipped..], 1e-3)?;
+    let mut recording = reader.still(times, 2, "`lat` and `axial` in cm and `T` in ms")?;
+    read_arfidata(&mut recording, reader, 1e-2, skipped)?;
+    recording.push = reader.scalar("push_focus")?.filter(|depth| depth.is_finite()).map(|depth| [0.0, depth]);
+    Ok(recording)
+}
+
+/// The axial displacement in µm, on coordinates in this `unit`, without its first `skipped` frames.
+fn read_arfidata(recording: &mut Recording, reader: &Reader, unit: f64, skipped: usize) -> Result<()> {
     (recording.axes[0], recording.axes[recording.axial]) =
-        (reader.coordinates("lat", 1e-3)?, reader.coordinates("axial", 1e-3)?);
-    let [nx, ny, nz] = recording.shape();
-    let values = reader.values("arfidata", &[ny * nz, nx, recording.times.len()], "axial, lat, t")?.0;
-    recording.motion[recording.axial] = Some(ordered([ny, nz, nx, recording.times.len()], values, [2, 0, 1, 3]) * 1e-6);
+        (reader.coordinates("lat", unit)?, reader.coordinates("axial", unit)?);
+    let ([nx, ny, nz], frames) = (recording.shape(), skipped + recording.times.len());
+    let values = reader.values("arfidata", &[ny * nz, nx, frames], "axial, lat, t")?.0;
+    let mut motion = ordered([ny, nz, nx, frames], values, [2, 0, 1, 3]) * 1e-6;
+    motion.slice_axis_inplace(Axis(3), Slice::from(skipped..));
+    recording.motion[recording.axial] = Some(motion);
     Ok(())
 }
 
-fn read_ours(recording: &mut Recording, reader: &Reader, frequency: Option<f64>) -> Result<()> {
+fn read_grid(reader: &Reader, axial: usize, is_vibration: bool) -> Result<Recording> {
+    let mut recording = reader.still(reader.coordinates("t", 1.0)?, axial, "`x`, `y` and `z` in m and `t` in s")?;
     for (axis, name) in recording.axes.iter_mut().zip(AXES) {
         *axis = reader.coordinates(name, 1.0)?;
     }
     let [nx, ny, nz] = recording.shape();
-    let stored = reader.scalar("harmonic_frequency")?;
-    if frequency.zip(stored).is_some_and(|(wanted, stored)| (stored / wanted - 1.0).abs() < 1e-6) {
-        let amplitudes = recording.amplitudes.insert([const { None }; 3]);
-        for c in 0..=recording.axial {
-            let (real, imaginary) = reader.values(&format!("u{}_harmonic", AXES[c]), &[nx, ny, nz], "x, y, z")?;
-            amplitudes[c] = Some(Array3::from_shape_fn((nx, ny, nz), |(i, j, k)| {
-                let at = (k * ny + j) * nx + i;
+    for c in if is_vibration { 0 } else { axial }..=axial {
+        let (name, shape) = (format!("u{}", AXES[c]), [recording.times.len(), nx, ny, nz]);
+        if reader.has(&name) {
+            recording.motion[c] = Some(ordered(shape, reader.values(&name, &shape, "t, x, y, z")?.0, [1, 2, 3, 0]));
+        }
+    }
+    if is_vibration && let Some(frequencies) = reader.file.find("harmonic_frequency")? {
+        recording.harmonics = read_harmonics(reader, &frequencies.real, [nx, ny, nz], axial)?;
+    }
+    Ok(recording)
+}
+
+fn read_harmonics(
+    reader: &Reader,
+    frequencies: &[f64],
+    [nx, ny, nz]: [usize; 3],
+    axial: usize,
+) -> Result<Vec<Harmonic>> {
+    let empty = |&frequency: &f64| Harmonic { frequency, amplitudes: [const { None }; 3] };
+    let (mut harmonics, count): (Vec<_>, _) = (frequencies.iter().map(empty).collect(), frequencies.len());
+    for c in 0..=axial {
+        let name = format!("u{}_harmonic", AXES[c]);
+        if !reader.has(&name) {
+            continue;
+        }
+        let (real, imaginary) = reader.values(&name, &[count, nx, ny, nz], "frequency, x, y, z")?;
+        for (f, harmonic) in harmonics.iter_mut().enumerate() {
+            harmonic.amplitudes[c] = Some(Array3::from_shape_fn((nx, ny, nz), |(i, j, k)| {
+                let at = ((k * ny + j) * nx + i) * count + f;
                 Complex64::new(real[at], imaginary.as_ref().map_or(0.0, |imaginary| imaginary[at]))
             }));
         }
     }
-    for c in if frequency.is_some() { 0 } else { recording.axial }..=recording.axial {
-        let shape = [recording.times.len(), nx, ny, nz];
-        let values = reader.values(&format!("u{}", AXES[c]), &shape, "t, x, y, z")?.0;
-        recording.motion[c] = Some(ordered(shape, values, [1, 2, 3, 0]));
-    }
-    Ok(())
+    Ok(harmonics)
 }
 
 /// MATLAB's array of this shape, with its axes in another order. An infinity becomes NaN.
@@ -95,24 +137,48 @@ impl Reader<'_> {
         Error::input(format!("cannot analyse {}: {cause}", self.path.display()), LAYOUTS)
     }
 
+    fn has(&self, name: &str) -> bool {
+        self.file.names().contains(&name)
+    }
+
+    /// The file's recording, as yet without coordinates or motion.
+    fn still(&self, times: Vec<f64>, axial: usize, units: &'static str) -> Result<Recording> {
+        Ok(Recording {
+            name: self.path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
+            times,
+            axes: [0.0; 3].map(|x| vec![x]),
+            axial,
+            motion: [const { None }; 3],
+            harmonics: Vec::new(),
+            density: self.scalar("density")?.filter(|density| density.is_finite() && *density > 0.0),
+            push: None,
+            units,
+        })
+    }
+
     fn scalar(&self, name: &str) -> Result<Option<f64>> {
         Ok(self.file.find(name)?.filter(|array| array.real.len() == 1).map(|array| array.real[0]))
     }
 
     /// A vector of equally spaced values, times `unit`.
     fn coordinates(&self, name: &str, unit: f64) -> Result<Vec<f64>> {
-        let values = self.file.array(name)?.real;
+        self.equally_spaced(name, &self.file.array(name)?.real, unit)
+    }
+
+    fn equally_spaced(&self, name: &str, values: &[f64], unit: f64) -> Result<Vec<f64>> {
         if values.is_empty() || !values.iter().all(|value| value.abs() < 1e30) {
             return Err(self.refuse(format!("`{name}` is empty, or not finite")));
         }
-        let step = spacing(&values);
-        if let Some(i) = (1..values.len()).find(|&i| (values[i] - values[i - 1] - step).abs() >= 0.02 * step.abs()) {
+        let step = spacing(values);
+        let miss = |i: usize| (values[i] - values[i - 1] - step).abs();
+        let worst = (1..values.len()).max_by(|&a, &b| miss(a).total_cmp(&miss(b)));
+        if let Some(i) = worst.filter(|&i| miss(i) >= 0.02 * step.abs()) {
             let cause = format!("`{name}` is not equally spaced: {} follows {}", values[i], values[i - 1]);
             return Err(self.refuse(cause));
         }
         // Single precision leaves 0.19999999 for 0.2.
         let tidy = |x: f64| if x == f64::from(x as f32) { widen(x as f32) } else { x };
-        Ok(values.into_iter().map(|value| tidy(value) * unit).collect())
+        Ok(values.iter().map(|&value| tidy(value) * unit).collect())
     }
 
     /// The real and imaginary parts of an array of this shape. MATLAB and `squeeze` drop axes of length 1.
