@@ -25,10 +25,14 @@ mod formats {
     mod cells;
     pub mod dyna;
     pub mod field_ii;
+    mod flaw;
+    mod headings;
     pub mod image;
     pub mod mat;
+    pub mod numbers;
     pub mod series;
     pub mod settings;
+    mod stream;
     pub mod text;
 }
 

@@ -1,7 +1,8 @@
 //! Each parser, and valid files for it to start from.
 
 use crate::error::{ErrorKind, Result};
-use crate::formats::image::Image;
+use crate::formats::image::{self, Choice, Volume};
+use crate::formats::series::{Column, Series};
 use crate::formats::{dyna, field_ii, series, settings};
 use crate::{case, samples};
 use std::path::PathBuf;
@@ -26,8 +27,14 @@ fn accepted<T>(outcome: Result<T>) -> bool {
 }
 
 fn image(bytes: &[u8]) -> bool {
-    let check = |image: &Image| assert_eq!(image.shape.iter().product::<usize>(), image.values.len());
-    accepted(Image::read(&saved("image", bytes), None).inspect(check))
+    let check = |image: &Volume| assert_eq!(image.shape.iter().product::<usize>(), image.values.iter().count());
+    let choices = [
+        Choice::default(),
+        Choice { index: Some(1), ..Choice::default() },
+        Choice { segment: Some("a"), ..Choice::default() },
+    ];
+    let path = saved("image", bytes);
+    choices.map(|choice| accepted(image::read(&path, &choice).inspect(check))).contains(&true)
 }
 
 fn texts(texts: &[&str]) -> Vec<Vec<u8>> {
@@ -56,10 +63,18 @@ impl Target {
             ),
             "pulse" => (
                 |bytes| {
-                    let check = |rows: &Vec<[f64; 2]>| assert!(rows.len() > 1 && rows.is_sorted_by_key(|row| row[0]));
-                    accepted(series::read(&saved("pulse.csv", bytes)).inspect(check))
+                    let check =
+                        |Series { rows, .. }: &Series| assert!(rows.len() > 1 && rows.is_sorted_by_key(|row| row[0]));
+                    let (path, columns) =
+                        (saved("pulse.csv", bytes), [None, Some(Column::Number(3)), Some(Column::Heading("b".into()))]);
+                    columns.map(|column| accepted(series::read(&path, column.as_ref()).inspect(check))).contains(&true)
                 },
-                texts(&["\u{feff}Push\r\n\"t (µs)\";f\r\n0;0\n\n100;\"1,5\"\n", "# a\nvalue,time\n0,0\n1.5,1e-3\n"]),
+                texts(&[
+                    "\u{feff}Push\r\n\"t (µs)\";f\r\n0;0\n\n100;\"1,5\"\n",
+                    "# a\nvalue,time\n0,0\n1.5,1e-3\n",
+                    ",t,a,b,note\n,ms,N,N,\n0,0,1,2,\n1,1,,3,end\n",
+                    "time in ms  a [N]  b\n0 1 2\n1 1 3\n",
+                ]),
             ),
             "settings" => (
                 |bytes| accepted(settings::read(&saved("runs.csv", bytes), &["G".into(), "n".into()])),
@@ -81,21 +96,48 @@ impl Target {
                     "space: RAS\nspace directions: (1,0,0) (0,1,0) (0,0,2)\nspace origin: (1,2,3)\nencoding: raw";
                 let spacings =
                     "spacings: 1 1 1\nunits: \"mm\" \"cm\" \"m\"\naxis mins: 0 0 0\nencoding: text\nline skip: 1";
+                let segments = "kinds: list domain domain\nencoding: raw\nSegment0_Name:=a\nSegment0_Layer:=1\nSegment0_LabelValue:=3";
                 let hex: String = raw.iter().map(|byte| format!("{byte:02x}")).collect();
                 let seeds = vec![
                     samples::nrrd(shape, space, &raw),
                     samples::nrrd(shape, spacings, b"\n1 2 3 4 5 6 7 8\n"),
                     samples::nrrd(shape, "encoding: gzip\nbyte skip: -1", &samples::gzip(&raw)),
                     samples::nrrd(shape, "encoding: hex", hex.as_bytes()),
+                    samples::nrrd(shape, segments, &raw),
                 ];
                 (image, seeds)
             }
             "nifti" => {
                 let plain = samples::nifti(shape, &values, [[1., 0., 0., 0.], [0., 1., 0., 0.], [0., 0., 1., 0.]]);
-                (image, vec![samples::gzip(&plain), plain])
+                let second = samples::nifti2(shape, &values, [[1., 0., 0., 0.], [0., 1., 0., 0.], [0., 0., 1., 0.]]);
+                (image, vec![samples::gzip(&plain), plain, second])
             }
-            "npy" => (image, vec![samples::npy(shape, &values)]),
-            "mat5" => (image, either.map(|zip| samples::mat5(&[samples::mat_array("a", &shape, &values)], zip)).into()),
+            "meta" => {
+                let placed =
+                    "TransformMatrix = 0 1 0 1 0 0 0 0 1\nOffset = 1 2 3\nElementSpacing = 1 1 2\nHeaderSize = -1";
+                let seeds = vec![
+                    samples::meta(shape, placed, &raw),
+                    samples::meta(shape, "CompressedData = True\nElementByteOrderMSB = True", &samples::zlib(&raw)),
+                    samples::meta([2, 2, 1], "BinaryData = False\nElementNumberOfChannels = 2", b"1 2 3 4 5 6 7 8"),
+                ];
+                (image, seeds)
+            }
+            "npy" => {
+                let fortran = samples::npy(shape, &values);
+                let header = String::from_utf8_lossy(&fortran[10..128]).replace("True, ", "False,");
+                (image, vec![[&fortran[..10], header.as_bytes(), &raw].concat(), fortran])
+            }
+            "mat5" => {
+                let array = |name| samples::mat_array(name, &shape, &values);
+                let variables = [array("a"), samples::mat_struct("s", &[("a", array(""))])];
+                (
+                    image,
+                    variables
+                        .iter()
+                        .flat_map(|one| either.map(|zip| samples::mat5(std::slice::from_ref(one), zip)))
+                        .collect(),
+                )
+            }
             "mat73" => (image, either.map(|zip| samples::mat73("a", shape, &values, zip)).into()),
             "field-ii" => {
                 let points: Vec<_> = samples::indices(shape).map(|index| index.map(|i| i as f64)).collect();

@@ -3,6 +3,9 @@
 use super::text::TextFile;
 use crate::error::Result;
 
+/// In the order in which they are tried, since a comma may also be a decimal mark.
+pub(super) const SEPARATORS: [char; 5] = [';', '\t', ',', '|', ' '];
+
 /// Whether every cell of a line is empty.
 pub(super) fn is_blank(line: &str, separators: &[char]) -> bool {
     line.chars().all(|c| c.is_whitespace() || c == '"' || separators.contains(&c))

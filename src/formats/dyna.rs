@@ -3,7 +3,8 @@
 //! Those are cm and dyne, with lateral = +y, elevation = −x and depth = −z. What is returned is in SI
 //! units, with lateral = x, elevation = y and depth = z.
 
-use super::binary::{MOST_BYTES, unreadable};
+use super::flaw::{Flaw, push, room_for, unreadable};
+use super::stream::MOST_BYTES;
 use super::text::{self, TextFile};
 use crate::error::Result;
 use std::collections::HashMap;
@@ -44,6 +45,7 @@ fn to_our_axes([x, y, z]: [f64; 3]) -> [f64; 3] {
 
 pub(crate) fn read(nodes: &Path, loads: &Path) -> Result<Deck> {
     let open = |path| TextFile::open(path, MOST_BYTES, "an LS-DYNA keyword file");
+    let no_memory = |flaw: Flaw| flaw.in_file(loads, "");
     let (load_file, mut cards, mut curve) = (open(loads)?, Vec::new(), None);
     LOAD.each_in(&load_file, |line, node, [direction, this_curve, size, system]| {
         let refuse = |cause: String, remedy| Err(load_file.refuse(line, cause, remedy));
@@ -56,11 +58,12 @@ pub(crate) fn read(nodes: &Path, loads: &Path) -> Result<Deck> {
             return refuse("the loads follow more than one curve".into(), remedy);
         }
         let force = [1.0, 2.0, 3.0].map(|axis| if axis == direction { size / DYNE_PER_NEWTON } else { 0.0 });
-        cards.push((line, node, to_our_axes(force)));
-        Ok(())
+        push(&mut cards, (line, node, to_our_axes(force))).map_err(no_memory)
     })?;
 
-    let mut positions: HashMap<u64, Option<[f64; 3]>> = cards.iter().map(|card| (card.1, None)).collect();
+    let mut positions = HashMap::<u64, Option<[f64; 3]>>::new();
+    positions.try_reserve(cards.len()).map_err(|_| no_memory(Flaw::no_memory(size_of_val(cards.as_slice()))))?;
+    positions.extend(cards.iter().map(|card| (card.1, None)));
     let (node_file, mut extent) = (open(nodes)?, [[f64::INFINITY; 3], [f64::NEG_INFINITY; 3]]);
     NODE.each_in(&node_file, |line, node, [x, y, z, _]| {
         let position = to_our_axes([x, y, z].map(|x| x / CM_PER_METRE));
@@ -72,14 +75,15 @@ pub(crate) fn read(nodes: &Path, loads: &Path) -> Result<Deck> {
             None => Ok(()),
         }
     })?;
-    let place = |(line, node, force)| match positions[&node] {
-        Some(position) => Ok(PointLoad { position, force }),
-        None => {
+    let mut loads = room_for(cards.len()).map_err(no_memory)?;
+    for (line, node, force) in cards {
+        let Some(position) = positions[&node] else {
             let cause = format!("node {node} is not in {}", nodes.display());
-            Err(load_file.refuse(line, cause, "give the mesh for which the loads were made"))
-        }
-    };
-    Ok(Deck { loads: cards.into_iter().map(place).collect::<Result<_>>()?, extent })
+            return Err(load_file.refuse(line, cause, "give the mesh for which the loads were made"));
+        };
+        loads.push(PointLoad { position, force });
+    }
+    Ok(Deck { loads, extent })
 }
 
 impl Card {

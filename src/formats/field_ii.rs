@@ -1,7 +1,8 @@
 //! Acoustic intensities from Field II, as Duke's `field2dyna` saves them in a `.mat` file.
 
-use super::binary::{Array, Parsed, describe_shape, unreadable};
-use super::mat::MatFile;
+use super::binary::describe_shape;
+use super::flaw::{Parsed, room_for};
+use super::mat::{MatFile, Stored};
 use crate::error::Result;
 use crate::readable::count;
 use std::path::Path;
@@ -18,8 +19,10 @@ const SAME: f64 = 1e-6;
 pub(crate) struct Intensity {
     /// The lateral, elevation and depth coordinates, each increasing.
     pub axes: [Vec<f64>; 3],
-    /// The lateral index runs fastest.
+    /// The lateral index runs fastest. NaN stands for any value that is not finite, as Field II gives near the probe.
     pub values: Vec<f64>,
+    /// The most memory that reading the file took.
+    pub peak_bytes: usize,
     pub attenuation: Option<f64>,
     pub frequency: Option<f64>,
     pub sound_speed: Option<f64>,
@@ -27,20 +30,18 @@ pub(crate) struct Intensity {
 
 pub(crate) fn read(path: &Path) -> Result<Intensity> {
     let file = MatFile::open(path)?;
-    let intensity = file.array("intensity")?;
-    let points = match file.find(POINTS)? {
-        Some(points) => points,
-        None => match file.find(NUMBERED_POINTS)? {
-            Some(Array { shape, mut real, .. }) if shape.len() == 2 && shape[1] == 4 => {
-                Array { real: real.split_off(shape[0]), shape: vec![shape[0], 3], imaginary: None }
-            }
-            _ => file.array(POINTS)?,
+    let intensity = file.stored("intensity")?;
+    let (points, first_column) = match file.find_stored(POINTS)? {
+        Some(points) => (points, 0),
+        None => match file.find_stored(NUMBERED_POINTS)? {
+            Some(points) if points.shape.get(1) == Some(&4) => (points, 1),
+            _ => (file.stored(POINTS)?, 0),
         },
     };
-    let (axes, values) = to_grid(&points, &intensity).map_err(|cause| {
+    let (axes, values) = to_grid(&points, first_column, &intensity).map_err(|flaw| {
         let remedy =
             format!("`intensity` must have a value for each row of `{POINTS}`: lateral, elevation and depth in m");
-        unreadable(path, cause, remedy)
+        flaw.in_file(path, &remedy)
     })?;
     let scalar = |names: [&str; 2], unit: f64| {
         let [old, new] = names.map(|name| file.find(&format!("FIELD_PARAMS.{name}")));
@@ -48,6 +49,7 @@ pub(crate) fn read(path: &Path) -> Result<Intensity> {
     };
     Ok(Intensity {
         axes,
+        peak_bytes: points.real.bytes() + intensity.real.bytes() + size_of_val(values.as_slice()),
         values,
         attenuation: scalar(["alpha", "alpha_dB_cm_MHz"], DECIBELS)?,
         frequency: scalar(["Frequency", "freq_MHz"], 1e6)?,
@@ -55,43 +57,43 @@ pub(crate) fn read(path: &Path) -> Result<Intensity> {
     })
 }
 
-/// Sorts values at points in any order into their grid.
-fn to_grid(points: &Array, intensity: &Array) -> Parsed<([Vec<f64>; 3], Vec<f64>)> {
+/// Sorts values at points in any order into their grid. The points' coordinates start at `first_column`.
+fn to_grid(points: &Stored, first_column: usize, intensity: &Stored) -> Parsed<([Vec<f64>; 3], Vec<f64>)> {
     let rows = intensity.real.len();
-    if points.shape != [rows, 3] {
-        return Err(format!(
-            "it has {} intensities, but its points are {}",
-            count(rows),
-            describe_shape(&points.shape)
-        ));
-    } else if !points.real.iter().all(|x| x.is_finite()) {
+    if points.shape != [rows, first_column + 3] {
+        let shape = describe_shape(&points.shape);
+        return Err(format!("it has {} intensities, but its points are {shape}", count(rows)).into());
+    } else if !points.real.iter().all(f64::is_finite) {
         return Err("a point is not finite".into());
-    } else if intensity.imaginary.is_some() || !intensity.real.iter().all(|value| (0.0..f64::INFINITY).contains(value))
-    {
-        return Err("an intensity is negative, complex or not finite".into());
-    } else if intensity.real.iter().all(|&value| value == 0.0) {
+    } else if intensity.imaginary.is_some() || intensity.real.iter().any(|value| value < 0.0) {
+        return Err("an intensity is negative or complex".into());
+    } else if !intensity.real.iter().any(|value| value > 0.0 && value.is_finite()) {
         return Err("the intensity is zero everywhere".into());
     }
-    let columns = [0, 1, 2].map(|a| &points.real[a * rows..][..rows]);
-    let axes = columns.map(|column| {
-        let mut axis = column.to_vec();
-        axis.sort_unstable_by(f64::total_cmp);
-        let tolerance = SAME * (axis[rows - 1] - axis[0]);
-        axis.dedup_by(|next, kept| *next - *kept <= tolerance);
-        axis
+    let coordinate = |row: usize, a: usize| points.real.get((first_column + a) * rows + row);
+    let mut values = room_for(rows)?;
+    let axes = [0, 1, 2].map(|a| {
+        values.clear();
+        values.extend((0..rows).map(|row| coordinate(row, a)));
+        values.sort_unstable_by(f64::total_cmp);
+        let tolerance = SAME * (values[rows - 1] - values[0]);
+        values.dedup_by(|next, kept| *next - *kept <= tolerance);
+        values.to_vec()
     });
     let shape = axes.each_ref().map(Vec::len);
     if shape.contains(&1) {
-        return Err(format!("its {} points lie in a plane, and a push needs a volume", describe_shape(&shape)));
+        return Err(format!("its {} points lie in a plane, and a push needs a volume", describe_shape(&shape)).into());
     }
-    let gaps = || format!("its {} points do not fill their grid of {}", count(rows), describe_shape(&shape));
+    let gaps = || format!("its {} points do not fill their grid of {}", count(rows), describe_shape(&shape)).into();
     if shape.iter().try_fold(1usize, |product, &size| product.checked_mul(size)) != Some(rows) {
         return Err(gaps());
     }
-    let mut values = vec![f64::NAN; rows];
-    for (row, &value) in intensity.real.iter().enumerate() {
-        let [i, j, k] = [0, 1, 2].map(|a| axes[a].partition_point(|&x| x <= columns[a][row]) - 1);
-        values[(k * shape[1] + j) * shape[0] + i] = value;
+    const UNFILLED: f64 = -1.0;
+    values.clear();
+    values.resize(rows, UNFILLED);
+    for (row, value) in intensity.real.iter().enumerate() {
+        let [i, j, k] = [0, 1, 2].map(|a| axes[a].partition_point(|&x| x <= coordinate(row, a)) - 1);
+        values[(k * shape[1] + j) * shape[0] + i] = if value.is_finite() { value } else { f64::NAN };
     }
-    if values.iter().any(|value| value.is_nan()) { Err(gaps()) } else { Ok((axes, values)) }
+    if values.contains(&UNFILLED) { Err(gaps()) } else { Ok((axes, values)) }
 }

@@ -1,84 +1,145 @@
 //! Tables of time and value, as people type them and spreadsheets save them.
 
-use super::binary::unreadable;
-use super::cells::{check_decimal_marks, is_blank, is_comment, split};
+use super::cells::{SEPARATORS, check_decimal_marks, is_blank, is_comment, split};
+use super::flaw::{push, unreadable};
+use super::headings::Headings;
 use super::text::{self, TextFile};
 use crate::error::Result;
 use std::path::Path;
 
 const LARGEST: usize = 64 << 20;
-/// In the order in which they are tried, since a comma may also be a decimal mark.
-const SEPARATORS: [char; 5] = [';', '\t', ',', '|', ' '];
+/// Only this many lines above the rows are searched for headings.
+const MOST_HEADER_LINES: usize = 100;
+/// As many as a spreadsheet has.
+pub(crate) const MOST_COLUMNS: usize = 16_384;
 const TWO_COLUMNS: &str = "give each row two numbers: the time in seconds, and the value";
 
-/// The rows, each a time in seconds and a value. The times do not decrease.
-pub(crate) fn read(path: &Path) -> Result<Vec<[f64; 2]>> {
+/// The column that holds the values.
+pub(crate) enum Column {
+    Heading(String),
+    /// Counted from 1.
+    Number(usize),
+}
+
+pub(crate) struct Series {
+    /// Each a time in seconds and a value. The times do not decrease.
+    pub rows: Vec<[f64; 2]>,
+    /// The times' heading, if its unit is not known. They are then taken as seconds.
+    pub unknown_unit: Option<String>,
+}
+
+/// Reads a table. One of more than two columns needs a `column`.
+pub(crate) fn read(path: &Path, column: Option<&Column>) -> Result<Series> {
     let file = TextFile::open(path, LARGEST, "a table saved as CSV")?;
-    let lines: Vec<_> = file.text.lines().filter(|line| !is_blank(line, &SEPARATORS)).collect();
-    let separator_of = |line: &str| {
-        let fits = |cells: Vec<&str>| cells.len() >= 2 && cells.iter().all(|cell| number(cell).is_some());
-        SEPARATORS.into_iter().find(|&separator| fits(cells(line, separator)))
-    };
-    let Some((first, separator)) = lines.iter().enumerate().find_map(|(at, line)| Some((at, separator_of(line)?)))
-    else {
-        return Err(unreadable(path, "it has no row of numbers", TWO_COLUMNS));
-    };
+    let lines = file.text.lines().filter(|line| !is_blank(line, &SEPARATORS));
+    let first_row = lines.clone().enumerate().find_map(|(at, line)| Some((at, line, separator_of(line)?)));
+    let (first, first_row, separator) =
+        first_row.ok_or_else(|| unreadable(path, "it has no row of numbers", TWO_COLUMNS))?;
 
     // What stands above the rows is a title or a header, unless it is a first row with a slip in it.
-    let header = lines[..first].last().map_or(Vec::new(), |line| cells(line, separator));
+    let above: Vec<_> = lines.clone().take(first).skip(first.saturating_sub(MOST_HEADER_LINES)).collect();
+    let last = above.last().map_or(Vec::new(), |line| filled(line, separator));
     let is_row =
-        (1..=2).contains(&header.len()) && !is_comment(header[0]) && header.iter().any(|cell| number(cell).is_some());
-    let headings: Vec<_> = header.into_iter().filter(|cell| !["#", "%"].contains(cell)).collect();
-    let time_column = usize::from(matches!(headings[..], [first, second] if names_time(second) && !names_time(first)));
-    let per_second = headings.get(time_column).map_or(1.0, |heading| units_per_second(heading));
+        (1..=2).contains(&last.len()) && !is_comment(last[0]) && last.iter().any(|cell| number(cell).is_some());
+
+    // Where a column is chosen, a cell is found by its place, so that those of other columns may be empty.
+    let goes_by_place = column.is_some() && separator != ' ';
+    let header = above.last().filter(|_| goes_by_place).map_or(Vec::new(), |line| cells(line, separator));
+    let first_cells = cells(first_row, separator);
+    let is_filled =
+        |&place: &usize| [&first_cells, &header].iter().any(|row| row.get(place).is_some_and(|cell| !cell.is_empty()));
+    let places: Vec<_> = (0..first_cells.len().max(header.len())).filter(is_filled).collect();
+    let headings = Headings::new(&above, separator, &places);
+    let time_column = headings.time_column();
+    let value_column = value_column(&headings, places.len(), column)
+        .map_err(|(cause, remedy)| file.refuse(first_row, cause, remedy))?;
+    let unit = headings.per_second(time_column);
+
+    let pair = |line| {
+        let row = if goes_by_place { cells(line, separator) } else { filled(line, separator) };
+        let width = row.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
+        let cell = |column: usize| {
+            row.get(if goes_by_place { places[column] } else { column }).filter(|cell| !cell.is_empty())
+        };
+        let fits = if goes_by_place { width <= places[places.len() - 1] + 1 } else { width == places.len() };
+        cell(time_column).zip(cell(value_column)).filter(|_| fits).map(|(&time, &value)| [time, value]).ok_or_else(
+            || {
+                let found = row.iter().filter(|cell| !cell.is_empty()).count();
+                let remedy = if places.len() == 2 { TWO_COLUMNS } else { "give each row a cell in each column" };
+                file.refuse(line, format!("this row should have {} cells, but has {found}", places.len()), remedy)
+            },
+        )
+    };
     let (mut rows, mut all_cells) = (Vec::<[f64; 2]>::new(), Vec::new());
-    for line in lines[first - usize::from(is_row)..].iter().filter(|line| !is_comment(line)) {
-        let pair = <[&str; 2]>::try_from(cells(line, separator)).map_err(|cells| {
-            file.refuse(line, format!("this row should have 2 cells, but has {}", cells.len()), TWO_COLUMNS)
-        })?;
-        let [time, value] = [pair[time_column], pair[1 - time_column]].map(|cell| {
+    for line in lines.skip(first - usize::from(is_row)).filter(|line| !is_comment(line)) {
+        let pair = pair(line)?;
+        let [time, value] = pair.map(|cell| {
             number(cell).ok_or_else(|| file.refuse(cell, format!("`{cell}` is not a number"), TWO_COLUMNS))
         });
-        let time = time? / per_second;
+        let time = time? / unit.as_ref().unwrap_or(&1.0);
         if rows.last().is_some_and(|before| time < before[0]) {
             return Err(file.refuse(line, "the time goes back in this row", "sort the rows by time"));
         }
-        rows.push([time, value?]);
-        all_cells.extend(pair);
+        push(&mut rows, [time, value?]).and(push(&mut all_cells, pair)).map_err(|flaw| flaw.in_file(path, ""))?;
     }
-    check_decimal_marks(&file, &all_cells, separator)?;
+    check_decimal_marks(&file, all_cells.as_flattened(), separator)?;
     if rows.first().map(|row| row[0]) == rows.last().map(|row| row[0]) {
         return Err(unreadable(path, "its rows span no time", "give at least two rows, at different times"));
     }
-    Ok(rows)
+    Ok(Series { rows, unknown_unit: unit.err() })
 }
 
-fn names_time(heading: &str) -> bool {
-    let word = heading.split(|c: char| !c.is_alphanumeric()).next().unwrap_or_default();
-    word.eq_ignore_ascii_case("t") || word.eq_ignore_ascii_case("time")
+/// The index of the values' column among `columns`, or a cause and a remedy.
+fn value_column(
+    headings: &Headings,
+    columns: usize,
+    wanted: Option<&Column>,
+) -> std::result::Result<usize, (String, String)> {
+    let time = headings.time_column();
+    let others = || (0..columns).filter(|&column| column != time);
+    let found = match wanted {
+        None if columns == 2 => return Ok(1 - time),
+        None => Vec::new(),
+        Some(Column::Number(number)) => others().filter(|column| column + 1 == *number).collect(),
+        Some(Column::Heading(name)) => headings.columns_named(name),
+    };
+    let cause = match (wanted, &found[..]) {
+        (_, &[column]) if column != time => return Ok(column),
+        (None, _) => format!("the table has {columns} columns, and a pulse takes one besides the time"),
+        (Some(Column::Heading(name)), [_, _, ..]) => format!("more than one column is headed `{name}`"),
+        (Some(Column::Heading(name)), _) => format!("no column of values is headed `{name}`"),
+        (Some(Column::Number(number)), _) => format!("the table has no values in column {number}"),
+    };
+    let describe = |column: usize| match headings.names().get(column).filter(|name| !name.is_empty()) {
+        Some(name) => format!("{} or {name:?}", column + 1),
+        None => (column + 1).to_string(),
+    };
+    let choices: Vec<_> = others().take(20).map(describe).collect();
+    Err((cause, format!("write `Table(file: …, column: …)`, where the column is one of: {}", choices.join(", "))))
 }
 
-/// Those that are not empty.
+/// The separator by which a line is a row: all numbers, or two numbers and then notes.
+fn separator_of(line: &str) -> Option<char> {
+    let starts_with_numbers = |separator: char, most: usize| {
+        let cells = filled(line, separator);
+        cells.len() >= 2 && cells.iter().take(most).all(|cell| number(cell).is_some())
+    };
+    let numbers_only = SEPARATORS.into_iter().find(|&separator| starts_with_numbers(separator, usize::MAX));
+    numbers_only
+        .or_else(|| SEPARATORS.into_iter().find(|&separator| separator != ' ' && starts_with_numbers(separator, 2)))
+}
+
+/// The cells of a line. Spaces may be many, so they leave no empty ones.
 fn cells(line: &str, separator: char) -> Vec<&str> {
-    split(line, separator).filter(|cell| !cell.is_empty()).collect()
+    split(line, separator).filter(|cell| separator != ' ' || !cell.is_empty()).take(MOST_COLUMNS).collect()
+}
+
+/// The cells that are not empty.
+fn filled(line: &str, separator: char) -> Vec<&str> {
+    split(line, separator).filter(|cell| !cell.is_empty()).take(MOST_COLUMNS).collect()
 }
 
 /// A number with a decimal point or a decimal comma.
 fn number(cell: &str) -> Option<f64> {
     if cell.contains(',') && !cell.ends_with(',') { text::number(&cell.replace(',', ".")) } else { text::number(cell) }
-}
-
-/// From a heading such as `t (ms)` or `time_us`.
-fn units_per_second(heading: &str) -> f64 {
-    let heading = heading.to_lowercase();
-    let unit = |word| match word {
-        "ms" | "msec" | "millisecond" | "milliseconds" => Some(1e3),
-        "us" | "µs" | "μs" | "usec" | "µsec" | "microsecond" | "microseconds" => Some(1e6),
-        "ns" | "nsec" | "nanosecond" | "nanoseconds" => Some(1e9),
-        _ => None,
-    };
-    let mut words = heading.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
-    // In a title such as "A push of 2 ms", the unit belongs to the number.
-    let is_title = words.clone().any(|word| word.starts_with(|c: char| c.is_ascii_digit()));
-    if is_title { 1.0 } else { words.find_map(unit).unwrap_or(1.0) }
 }

@@ -1,7 +1,7 @@
 //! Tables with a column a parameter and a row a run, as people type them and spreadsheets save them.
 
-use super::binary::unreadable;
 use super::cells::{check_decimal_marks, is_blank, is_comment, split};
+use super::flaw::unreadable;
 use super::text::TextFile;
 use crate::error::Result;
 use std::path::Path;

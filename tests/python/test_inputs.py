@@ -1,9 +1,10 @@
-"""Reads files that SciPy, h5py, NumPy, nibabel and pynrrd write.
+"""Reads files that SciPy, h5py, NumPy, nibabel, pynrrd and VTK write.
 
 An image is judged by a force made from it, whose total is its volume integral and whose moments give its centroid.
 """
 
 import json
+import struct
 
 import h5py
 import nibabel
@@ -12,6 +13,9 @@ import numpy as np
 import pytest
 import scipy.io
 from scipy.spatial.transform import Rotation
+from vtkmodules.util.numpy_support import numpy_to_vtk
+from vtkmodules.vtkCommonDataModel import vtkImageData
+from vtkmodules.vtkIOImage import vtkMetaImageWriter
 
 SPACING = np.array([1.0, 1.5, 2.0])
 ORIGIN = np.array([-1.0, 0.5, -3.0])
@@ -93,8 +97,9 @@ ORIENTATIONS = [
 
 @pytest.mark.parametrize("form", ["sform", "qform"])
 @pytest.mark.parametrize("orientation", ORIENTATIONS)
-def test_nifti_orientation(tmp_path, assert_image, form, orientation):
-    image = nibabel.Nifti1Image(anatomy("int16"), None)
+@pytest.mark.parametrize("kind", [nibabel.Nifti1Image, nibabel.Nifti2Image])
+def test_nifti_orientation(tmp_path, assert_image, kind, form, orientation):
+    image = kind(anatomy("int16"), None)
     getattr(image, f"set_{form}")(RAS @ affine(*orientation), code=1)
     nibabel.save(image, tmp_path / "a.nii.gz")
     assert_image("a.nii.gz", anatomy(), affine(*orientation))
@@ -104,8 +109,9 @@ def test_nifti_orientation(tmp_path, assert_image, form, orientation):
     ("name", "dtype", "endian"),
     [("a.nii", "u1", "<"), ("a.nii", "i2", ">"), ("a.hdr", "f4", "<"), ("a.hdr.gz", "f8", ">")],
 )
-def test_nifti_storage(tmp_path, assert_image, name, dtype, endian):
-    kind = nibabel.Nifti1Pair if "hdr" in name else nibabel.Nifti1Image
+@pytest.mark.parametrize("version", [1, 2])
+def test_nifti_storage(tmp_path, assert_image, version, name, dtype, endian):
+    kind = getattr(nibabel, f"Nifti{version}{'Pair' if 'hdr' in name else 'Image'}")
     header = kind.header_class(endianness=endian)
     header.set_data_dtype(dtype)
     header.set_xyzt_units("micron")
@@ -151,6 +157,72 @@ def test_mat_image(tmp_path, assert_image, version, dtype):
     assert_image("a.mat", anatomy(), keys=PLACED)
 
 
+@pytest.mark.parametrize(
+    ("name", "dtype", "compress"), [("a.mha", "u1", True), ("a.mhd", "i2", False), ("a.mhd", "f4", True)]
+)
+def test_metaimage(tmp_path, assert_image, name, dtype, compress):
+    image = vtkImageData(dimensions=anatomy().shape, spacing=tuple(SPACING), origin=tuple(ORIGIN))
+    image.GetPointData().SetScalars(numpy_to_vtk(anatomy(dtype).ravel("F"), deep=True))
+    writer = vtkMetaImageWriter(file_name=str(tmp_path / name), compression=compress)
+    writer.SetInputData(image)
+    writer.Write()
+    assert_image(name, anatomy())
+
+
+def test_a_volume_of_a_series(tmp_path, assert_image):
+    series = np.stack([anatomy() + 1, anatomy(), 2 * anatomy()], axis=-1).astype("i2")
+    np.save(tmp_path / "a.npy", series)
+    save_73(tmp_path / "a.mat", {"series": series})
+    nibabel.save(nibabel.Nifti1Image(series, RAS @ affine()), tmp_path / "a.nii.gz")
+    nrrd.write(str(tmp_path / "a.nrrd"), np.moveaxis(series, -1, 1), {"kinds": ["domain", "list", "domain", "domain"]})
+    for name, keys in {"a.npy": PLACED, "a.mat": PLACED, "a.nii.gz": "", "a.nrrd": PLACED}.items():
+        assert_image(name, anatomy(), keys=f"index: 1, {keys}")
+
+
+@pytest.mark.parametrize("version", SAVERS)
+def test_a_matrix_beside_a_struct_or_a_cell_is_not_taken_for_the_image(tmp_path, check, assert_image, version):
+    keys = f'images: {{"image": (file: "a.mat", {PLACED})}}'
+    SAVERS[version](tmp_path / "a.mat", {"scan": {"labels": anatomy()}, "affine": np.eye(4)})
+    assert "scan.labels (4 × 5 × 4)" in check(keys, status=2)
+    assert_image("a.mat", anatomy(), keys=f'variable: "scan.labels", {PLACED}')
+    scipy.io.savemat(tmp_path / "a.mat", {"scans": np.array([anatomy(), None], object), "affine": np.eye(4)})
+    assert "`affine`, is too small" in check(keys, status=2)
+
+
+def test_a_large_mat_73_array_is_read_in_windows(tmp_path, check):
+    values = np.random.default_rng(3).random((70, 60, 90))
+    save_73(tmp_path / "a.mat", {"a": values})
+    np.save(tmp_path / "a.npy", values)
+    spacing = 'sampling: Nearest, spacing: (x: "0.2 mm", y: "0.1 mm", z: "0.2 mm")'
+    for name in ("a.mat", "a.npy"):
+        found = check(f'images: {{"a": (file: "{name}", {spacing})}}, sources: [Force(force: (x: "a"))]')
+        # The domain ends at the centres of voxel 60 along x and z.
+        inside = np.r_[np.ones(60), 0.5]
+        assert found[0] == pytest.approx(4e-12 * inside @ values[:61, :, :61].sum(1) @ inside, rel=1e-9, abs=0)
+
+
+def test_an_old_hdf5_layout_is_named_with_its_remedy(tmp_path, check):
+    with h5py.File(tmp_path / "a.mat", "w", userblock_size=512, libver="earliest") as file:
+        start = 512 + h5py.h5o.get_info(file.create_dataset("a", data=np.ones((4, 4, 4))).id).addr
+    raw = bytearray((tmp_path / "a.mat").read_bytes())
+    raw[:128] = b"MATLAB 7.3 MAT-file".ljust(124) + b"\x00\x02IM"
+    # The object header's messages are rewritten: the layout as version 2, and the padding shorter by as much.
+    end, at, messages = start + 16 + struct.unpack_from("<I", raw, start + 8)[0], start + 16, b""
+    while at < end:
+        kind, length, flags = struct.unpack_from("<HHB", raw, at)
+        body, at = raw[at + 8 : at + 8 + length], at + 8 + length
+        body = {8: bytes([2, 4, 1, 0, 0, 0, 0, 0]) + body[2:10] + struct.pack("<4I", 4, 4, 4, 8), 0: body[8:]}.get(
+            kind, body
+        )
+        messages += struct.pack("<HHB3x", kind, len(body), flags) + body
+    raw[start + 16 : end] = messages
+    (tmp_path / "a.mat").write_bytes(raw)
+    with h5py.File(tmp_path / "a.mat") as file:
+        assert file["a"][()].sum() == 64
+    message = check(f'images: {{"image": (file: "a.mat", {PLACED})}}', status=2)
+    assert "old MATLAB" in message and "save -v7" in message and "damaged" not in message
+
+
 def test_slices_serve_a_2d_domain(tmp_path, assert_image):
     values = anatomy()[:, :, 1]
     np.save(tmp_path / "a.npy", values)
@@ -170,7 +242,6 @@ def test_what_is_not_a_scalar_image_is_refused(tmp_path, check):
     np.save(tmp_path / "records.npy", np.zeros((2, 2), [("a", "f8"), ("b", "i4")]))
     np.savez(tmp_path / "archive.npz", a=anatomy())
     nibabel.save(nibabel.Nifti1Image(np.ones((2, 2, 2, 5)), np.eye(4)), tmp_path / "series.nii")
-    nibabel.save(nibabel.Nifti2Image(anatomy(), np.eye(4)), tmp_path / "two.nii")
     nibabel.save(nibabel.AnalyzeImage(anatomy(), np.eye(4)), tmp_path / "analyze.hdr")
     nrrd.write(str(tmp_path / "colour.nrrd"), np.ones((3, 4, 4)), {"kinds": ["RGB-color", "domain", "domain"]})
     nrrd.write(str(tmp_path / "bzip.nrrd"), anatomy(), {"encoding": "bzip2"})
@@ -183,7 +254,6 @@ def test_what_is_not_a_scalar_image_is_refused(tmp_path, check):
         "records.npy": "not that of a plain array",
         "archive.npz": "zip archive",
         "series.nii": "2 × 2 × 2 × 5",
-        "two.nii": "NIfTI-2",
         "analyze.hdr": "Analyze 7.5",
         "colour.nrrd": "3 values a voxel",
         "bzip.nrrd": "`bzip2`",

@@ -1,6 +1,8 @@
 //! The files that a case reads: beams, point loads, images and pulse tables.
 
+mod beams;
 mod damage;
+mod formats;
 mod images;
 mod memory_images;
 mod pushes;

@@ -5,16 +5,20 @@ use super::memory_image::Image;
 use crate::case::schema::images as schema;
 use crate::case::syntax::formula::{Dimension, Expr};
 use crate::case::syntax::voxels::{Sampling, Voxels};
-use crate::case::syntax::{Components, Entries, Node, Scope, Uses, nearest};
-use crate::elasticity::Domain;
+use crate::case::syntax::{Components, Entries, InputBytes, Node, Scope, Uses, nearest};
+use crate::elasticity::{Domain, Sign};
 use crate::error::{Error, Place, Result};
 use crate::formats::binary::describe_shape;
-use crate::formats::image::{self, Geometry};
-use crate::sem::map;
+use crate::formats::image::{self, Choice, Geometry};
+use crate::formats::numbers::Numbers;
+use crate::readable::{self, number};
+use crate::sem::{Point, indices, map};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 const MOST_IMAGES: usize = 100;
+/// An image is warned of if less than this share of what could lie in the domain does. An eighth is a mirrored model's.
+const LEAST_OVERLAP: f64 = 0.1;
 /// The geometry of an image that has none yet.
 const NOWHERE: Geometry = Geometry { origin: [0.0; 3], steps: [[0.0; 3]; 3] };
 
@@ -27,7 +31,7 @@ pub(crate) type Placed = (Arc<Voxels>, Option<Place>);
 /// An image before it is fitted to the domain's axes.
 struct Lattice {
     shape: Vec<usize>,
-    values: Arc<Vec<f64>>,
+    values: Arc<Numbers>,
     geometry: Geometry,
     sampling: Sampling,
 }
@@ -84,8 +88,14 @@ pub(crate) fn read(scope: &mut Scope, entries: &Entries<Node<schema::Image>>, gi
 /// The image of the case's entry `node`, as far as the one `given` from memory does not replace it.
 fn read_image(scope: &Scope, name: &str, node: Option<Node<schema::Image>>, given: Option<&Image>) -> Result<Voxels> {
     let keys = node.map(|node| scope.document.read(node)).transpose()?;
-    let sampling = keys.as_ref().and_then(|keys| keys.sampling).unwrap_or(Sampling::Linear);
-    let mut lattice = Lattice { shape: Vec::new(), values: Arc::default(), geometry: NOWHERE, sampling };
+    // A segment is a label.
+    let usual =
+        if keys.as_ref().is_some_and(|keys| keys.segment.is_some()) { Sampling::Nearest } else { Sampling::Linear };
+    let sampling = keys.as_ref().and_then(|keys| keys.sampling).unwrap_or(usual);
+    let missing =
+        scope.optional(keys.as_ref().and_then(|keys| keys.missing), "missing", Dimension::Number, Sign::Any)?;
+    let mut lattice =
+        Lattice { shape: Vec::new(), values: Arc::new(Numbers::from_iter([])), geometry: NOWHERE, sampling };
     let mut file_place = None;
     if let Some((node, keys)) = node.zip(keys).filter(|_| given.is_none_or(|image| image.spacing.is_none())) {
         lattice.read_file(scope, name, node, &keys)?;
@@ -94,7 +104,9 @@ fn read_image(scope: &Scope, name: &str, node: Option<Node<schema::Image>>, give
     if let Some(image) = given {
         lattice.take(name, image)?;
     }
-    lattice.into_voxels(name, scope.dimension).map_err(|error| error.at(&file_place))
+    let held = lattice.values.bytes();
+    scope.files.count(InputBytes { held, peak: held });
+    Ok(lattice.into_voxels(name, scope.dimension).map_err(|error| error.at(&file_place))?.with_missing(missing))
 }
 
 impl Lattice {
@@ -113,31 +125,65 @@ impl Lattice {
 
     fn read_file(&mut self, scope: &Scope, name: &str, node: Node<schema::Image>, keys: &schema::Image) -> Result<()> {
         let document = scope.document;
-        let file = scope.files.read(document, keys.file, |path| image::Image::read(path, keys.variable.as_deref()))?;
-        file.data_file.iter().for_each(|path| scope.files.add(path));
-        (self.shape, self.values, self.geometry) =
-            (file.shape, Arc::new(file.values), file.geometry.unwrap_or(NOWHERE));
+        let index = keys.index.map(|index| scope.whole(index, "index", 0..=1_000_000)).transpose()?;
+        let choice = Choice { variable: keys.variable.as_deref(), segment: keys.segment.as_deref(), index };
+        let file = scope.files.read(document, keys.file, |path| image::read(path, &choice))?;
+        file.companion.iter().for_each(|path| scope.files.add(path));
+        scope.files.count(InputBytes { held: 0, peak: file.peak_bytes });
+        (self.shape, self.values) = (file.shape, Arc::new(file.values));
         self.check_axes(name, scope.dimension).map_err(|error| error.at(&document.place(keys.file)))?;
 
-        if let Some(origin) = keys.origin {
-            self.geometry.origin = scope.in_3d().point(origin, "origin", Dimension::Length)?;
+        let point =
+            |node: Option<_>, key| node.map(|node| scope.in_3d().point(node, key, Dimension::Length)).transpose();
+        let (origin, spacing) = (point(keys.origin, "origin")?, point(keys.spacing, "spacing")?.unwrap_or_default());
+        let (axes, stored) = (if self.is_slice(scope.dimension) { 2 } else { 3 }, file.geometry.unwrap_or(NOWHERE));
+        let unit =
+            file.unknown_unit.as_ref().map_or(String::new(), |unit| format!(": its unit, `{unit}`, is not a length"));
+        let has_length = |step: Point| file.unknown_unit.is_none() && step != [0.0; 3];
+        if let Some(a) = (0..axes).find(|&a| spacing[a] == 0.0 && !has_length(stored.steps[a])) {
+            let example = ["x: \"1 mm\"", "y: \"1 mm\"", "z: \"1 mm\""][..axes].join(", ");
+            let cause = format!("nothing gives the spacing of image `{name}` along {}{unit}", ["x", "y", "z"][a]);
+            return Err(document.refuse(node, cause, format!("add it, as in `spacing: ({example})`")));
+        } else if origin.is_none() && stored.origin != [0.0; 3] && file.unknown_unit.is_some() {
+            let cause = format!("nothing gives the origin of image `{name}`{unit}");
+            return Err(document.refuse(node, cause, "add `origin`, the centre of its first voxel"));
         }
-        let spacing =
-            keys.spacing.map_or(Ok([0.0; 3]), |spacing| scope.in_3d().point(spacing, "spacing", Dimension::Length))?;
-        let axes = if self.is_slice(scope.dimension) { 2 } else { 3 };
-        for (a, step) in self.geometry.steps.iter_mut().enumerate().take(axes) {
-            match (map::norm(*step), spacing[a]) {
-                (0.0, 0.0) => {
-                    let example = ["x: \"1 mm\"", "y: \"1 mm\"", "z: \"1 mm\""][..axes].join(", ");
-                    let cause = format!("nothing gives the spacing of image `{name}` along {}", ["x", "y", "z"][a]);
-                    return Err(document.refuse(node, cause, format!("add it, as in `spacing: ({example})`")));
+        let placed = |mut geometry: Geometry| {
+            geometry.origin = origin.unwrap_or(geometry.origin);
+            for (a, step) in geometry.steps.iter_mut().enumerate().take(axes) {
+                match (map::norm(*step), spacing[a]) {
+                    (_, 0.0) => {}
+                    (0.0, wanted) => step[a] = wanted,
+                    (length, wanted) => *step = step.map(|entry| entry / length * wanted),
                 }
-                (_, 0.0) => {}
-                (0.0, wanted) => step[a] = wanted,
-                (length, wanted) => *step = step.map(|entry| entry / length * wanted),
             }
+            geometry
+        };
+        self.geometry = placed(stored);
+        if let Some(qform) = file.qform {
+            self.compare_forms(scope, name, placed(qform));
         }
         Ok(())
+    }
+
+    /// Warns if a NIfTI file's qform puts a corner more than a quarter of a voxel from where its sform does.
+    fn compare_forms(&self, scope: &Scope, name: &str, qform: Geometry) {
+        let (sform, shape) = (self.geometry, three_axes(&self.shape));
+        let corners = indices([2; 3]).map(|side| [0, 1, 2].map(|a| (side[a] * (shape[a] - 1)) as f64));
+        let apart = |corner: &Point| map::distance(sform.position(*corner), qform.position(*corner));
+        let worst = corners
+            .reduce(|worst, next| if apart(&next) > 1.001 * apart(&worst) { next } else { worst })
+            .unwrap_or_default();
+        if apart(&worst) > 0.25 * map::norm(sform.steps[0]) {
+            let [first, second] = [sform, qform].map(|form| readable::point(&form.position(worst)));
+            scope.warn(format!(
+                "image `{name}` has two placements, {} apart: its sform, which is used here and by nibabel, puts voxel {:?} \
+                 at {first}, and its qform, which ITK and 3D Slicer may use, at {second}; if that is the right one, \
+                 give `origin`, or copy the qform to the sform",
+                readable::quantity(apart(&worst), "m"),
+                worst.map(|index| index as usize),
+            ));
+        }
     }
 
     /// Takes the values of an image from memory, and whatever it says of their place.
@@ -202,7 +248,7 @@ fn three_axes(shape: &[usize]) -> [usize; 3] {
     [0, 1, 2].map(|a| shape.get(a).copied().unwrap_or(1))
 }
 
-/// Refuses an image that misses the domain, and a map that uses one.
+/// Refuses an image that misses the domain, and a map that uses one. Warns of an image that barely meets it.
 pub(crate) fn check_domain(
     scope: &Scope,
     images: &[Placed],
@@ -219,20 +265,51 @@ pub(crate) fn check_domain(
             ));
         }
     }
+    const LPS: &str = "coordinates are LPS, so x and y have the other sign than in the RAS of 3D Slicer and nibabel";
     for (image, place) in images {
         let ([low, high], [from, to]) = (domain.extent(), image.extent());
+        let (name, axes) = (&image.name, if to[2] < 0.0 || from[2] > 0.0 { 3 } else { scope.dimension });
+        let extent = describe_bounds([from, to], axes);
+        let remedy =
+            format!("the domain has {}: move it, or give the image an `origin`; {LPS}", describe_extent(domain));
         if (0..3).any(|a| to[a] <= low[a] || from[a] >= high[a]) {
-            let cause = format!(
-                "image `{}` lies outside the domain: it has {}",
-                image.name,
-                describe_bounds([from, to], if to[2] < 0.0 || from[2] > 0.0 { 3 } else { scope.dimension })
+            return Err(
+                Error::input(format!("image `{name}` lies outside the domain: it has {extent}"), remedy).at(place)
             );
-            let remedy = format!(
-                "the domain has {}: move it, or give the image an `origin`; coordinates are LPS",
-                describe_extent(domain)
-            );
-            return Err(Error::input(cause, remedy).at(place));
+        }
+        let overlap = |a: usize| (to[a].min(high[a]) - from[a].max(low[a])) / (to[a] - from[a]).min(high[a] - low[a]);
+        let covered = coverage(image, domain);
+        // The box round an oblique image may meet the domain where no voxel does.
+        if (0..scope.dimension).map(overlap).product::<f64>() < LEAST_OVERLAP
+            || (covered == 0.0 && domain.map.is_none())
+        {
+            let share = number(100.0 * covered);
+            scope.warn(format!(
+                "image `{name}` barely meets the domain, and covers {share}% of it: it has {extent}, and {remedy}"
+            ));
         }
     }
     Ok(())
+}
+
+/// The share of the domain that an image covers, by the midpoint rule. It is exact for an image aligned with a box.
+fn coverage(image: &Voxels, domain: &Domain) -> f64 {
+    let dimension = domain.dimension();
+    let whole = [domain.inner.per_axis(0.0, |axis| axis.start()), domain.inner.per_axis(0.0, |axis| axis.end())];
+    let ([from, to], mut sampled) = (image.extent(), whole);
+    // On a box, only the part that the image may reach is sampled.
+    for a in (0..dimension).filter(|_| domain.map.is_none()) {
+        (sampled[0][a], sampled[1][a]) = (whole[0][a].max(from[a]), whole[1][a].min(to[a]));
+    }
+    let counts = domain.inner.per_axis(1, |_| if dimension == 2 { 128 } else { 24 });
+    let (mut covered, mut all) = (0.0, 0.0);
+    for index in indices(counts) {
+        let point = [0, 1, 2]
+            .map(|a| sampled[0][a] + (sampled[1][a] - sampled[0][a]) * (index[a] as f64 + 0.5) / counts[a] as f64);
+        let volume = domain.volume_ratio(point).abs();
+        all += volume;
+        covered += image.locate(domain.position(point)).map_or(0.0, |_| volume);
+    }
+    covered / all
+        * (0..dimension).map(|a| (sampled[1][a] - sampled[0][a]) / (whole[1][a] - whole[0][a])).product::<f64>()
 }

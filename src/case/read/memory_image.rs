@@ -2,6 +2,7 @@
 
 use crate::case::syntax::voxels::Sampling;
 use crate::formats::binary::describe_shape;
+use crate::formats::numbers::Numbers;
 use ndarray::{ArrayView, Dimension};
 use std::sync::Arc;
 
@@ -25,7 +26,7 @@ use std::sync::Arc;
 pub struct Image {
     pub(super) shape: Vec<usize>,
     /// The first index runs fastest.
-    pub(super) values: Arc<Vec<f64>>,
+    pub(super) values: Arc<Numbers>,
     pub(super) spacing: Option<Vec<f64>>,
     pub(super) origin: Option<Vec<f64>>,
     pub(super) sampling: Option<Sampling>,

@@ -2,14 +2,18 @@
 
 use crate::case::schema::pulses as schema;
 use crate::case::syntax::formula::Dimension;
-use crate::case::syntax::{Node, Scope, Uses};
+use crate::case::syntax::{Document, Node, Scope, Uses, Value};
 use crate::elasticity::Sign;
 use crate::error::Result;
-use crate::formats::series;
+use crate::formats::series::{self, Column};
 use crate::stepping::{Pulse, Signal};
 
 pub(crate) fn read_signal(scope: &Scope, node: Option<Node<schema::PulseKind>>) -> Result<Signal> {
     let Some(node) = node else { return Ok(Signal::default()) };
+    if is_keyed_table(scope.document, node) {
+        let schema::KeyedTable::Table { file, column } = scope.document.read(node.cast())?;
+        return Ok(Signal(vec![read_table(scope, file, column)?]));
+    }
     let time = |value, key: &str, sign: Sign| scope.optional(value, key, Dimension::Time, sign);
     let hertz = |value| scope.number(value, "frequency", Dimension::Frequency, Sign::Positive);
     Ok(Signal(vec![match scope.document.read(node)? {
@@ -52,6 +56,28 @@ pub(crate) fn read_signal(scope: &Scope, node: Option<Node<schema::PulseKind>>) 
         schema::PulseKind::Formula(value) => {
             Pulse::Formula(scope.formula(value, "pulse", Dimension::Number, Uses::Time)?.field())
         }
-        schema::PulseKind::Table(file) => Pulse::Table(scope.files.read(scope.document, file, series::read)?.into()),
+        schema::PulseKind::Table(file) => read_table(scope, file, None)?,
     }]))
+}
+
+/// Whether a pulse is written, or meant, as `Table(file: …, column: …)`.
+fn is_keyed_table(document: &Document, node: Node<schema::PulseKind>) -> bool {
+    let text = &document.text[document.span(node)];
+    text.starts_with("Table") && text.contains(':') && document.read(node).is_err()
+}
+
+fn read_table(scope: &Scope, file: Node<String>, column: Option<Value>) -> Result<Pulse> {
+    let column = column.map(|column| match scope.document.read(column)? {
+        ron::Value::String(heading) => Ok(Column::Heading(heading)),
+        _ => scope.whole(column, "column", 1..=series::MOST_COLUMNS).map(Column::Number),
+    });
+    let column = column.transpose()?;
+    let series = scope.files.read(scope.document, file, |path| series::read(path, column.as_ref()))?;
+    if let Some(heading) = series.unknown_unit {
+        let name = scope.document.read(file)?;
+        scope.warn(format!(
+            "the times of {name} are headed `{heading}`, and are taken as seconds: head them with s, ms, us or ns"
+        ));
+    }
+    Ok(Pulse::Table(series.rows.into()))
 }

@@ -1,7 +1,7 @@
 //! The keys of an entry of `images`.
 
 use crate::case::syntax::voxels::Sampling;
-use crate::case::syntax::{Components, Node};
+use crate::case::syntax::{Components, Node, Value};
 use serde::Deserialize;
 
 #[derive(Deserialize)]
@@ -12,4 +12,7 @@ pub(crate) struct Image {
     pub origin: Option<Node<Components>>,
     pub spacing: Option<Node<Components>>,
     pub variable: Option<String>,
+    pub segment: Option<String>,
+    pub index: Option<Value>,
+    pub missing: Option<Value>,
 }

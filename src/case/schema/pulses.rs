@@ -12,3 +12,10 @@ pub(crate) enum PulseKind {
     Formula(Value),
     Table(Node<String>),
 }
+
+/// A `Table` that is written with keys. serde cannot give one kind both forms.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) enum KeyedTable {
+    Table { file: Node<String>, column: Option<Value> },
+}

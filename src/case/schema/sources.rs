@@ -26,6 +26,8 @@ pub(crate) enum SourceKind {
         attenuation: Option<Value>,
         frequency: Option<Value>,
         sound_speed: Option<Value>,
+        shift: Option<Node<Components>>,
+        recipe: Option<Recipe>,
         mirror: Option<bool>,
         pulse: Option<Node<PulseKind>>,
     },
@@ -35,4 +37,11 @@ pub(crate) enum SourceKind {
         mirror: Option<bool>,
         pulse: Option<Node<PulseKind>>,
     },
+}
+
+/// How a beam is scaled and trimmed before it pushes.
+#[derive(Clone, Copy, PartialEq, Deserialize)]
+pub(crate) enum Recipe {
+    /// As `makeLoadsTemps` in Duke's `fem` scripts does.
+    Duke,
 }

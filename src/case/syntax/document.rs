@@ -117,7 +117,7 @@ impl Document {
         if bytes.len() as u64 > LARGEST {
             return Err(refuse(format!("it is larger than {} MiB", LARGEST >> 20), "give a RON text file"));
         }
-        let text = text::decode(&bytes).map_err(|cause| refuse(cause, "give a RON text file"))?;
+        let text = text::decode(bytes).map_err(|flaw| refuse(flaw.cause, "give a RON text file"))?;
         Ok(Self::new(path, &text))
     }
 

@@ -2,13 +2,29 @@
 
 use super::document::{Document, Node};
 use crate::error::Result;
-use std::cell::RefCell;
+use crate::formats::field_ii::{self, Intensity};
+use std::cell::{Cell, RefCell};
+use std::collections::HashMap;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-/// The files that have been named, each with the text that names it. A detached header's data has none.
 #[derive(Default)]
-pub(crate) struct Files(RefCell<Vec<(PathBuf, Option<Range<usize>>)>>);
+pub(crate) struct Files {
+    /// The files that have been named, each with the text that names it. A detached header's data has none.
+    named: RefCell<Vec<(PathBuf, Option<Range<usize>>)>>,
+    beams: RefCell<HashMap<PathBuf, Arc<Intensity>>>,
+    bytes: Cell<InputBytes>,
+}
+
+/// The memory of a case's images and beams.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct InputBytes {
+    /// For as long as the case lives.
+    pub held: usize,
+    /// The most at once, while they were read.
+    pub peak: usize,
+}
 
 impl Files {
     /// The path that `node` gives, which is noted.
@@ -18,7 +34,7 @@ impl Files {
             return Err(document.refuse(node, "a `\\` in quotes starts an escape", "write a path with `/`"));
         }
         let path = document.path.parent().unwrap_or(Path::new("")).join(name.replace('\\', "/"));
-        self.0.borrow_mut().push((absolute(&path), Some(document.span(node))));
+        self.named.borrow_mut().push((absolute(&path), Some(document.span(node))));
         Ok(path)
     }
 
@@ -32,14 +48,33 @@ impl Files {
         reader(&self.path(document, node)?).map_err(|error| error.at(&document.place(node)))
     }
 
+    /// The beam in the file that `node` names. However often it is named, it is read and stored once.
+    pub fn beam(&self, document: &Document, node: Node<String>) -> Result<Arc<Intensity>> {
+        self.read(document, node, |path| {
+            if let Some(beam) = self.beams.borrow().get(&absolute(path)) {
+                return Ok(beam.clone());
+            }
+            let beam = Arc::new(field_ii::read(path)?);
+            self.count(InputBytes { held: size_of_val(beam.values.as_slice()), peak: beam.peak_bytes });
+            self.beams.borrow_mut().insert(absolute(path), beam.clone());
+            Ok(beam)
+        })
+    }
+
+    /// Adds the memory of one more image or beam.
+    pub fn count(&self, more: InputBytes) {
+        let InputBytes { held, peak } = self.bytes.get();
+        self.bytes.set(InputBytes { held: held + more.held, peak: peak.max(held + more.peak) });
+    }
+
     /// Notes a file that another file names.
     pub fn add(&self, path: &Path) {
-        self.0.borrow_mut().push((absolute(path), None));
+        self.named.borrow_mut().push((absolute(path), None));
     }
 
     /// Every file, once.
     pub fn paths(&self) -> Vec<PathBuf> {
-        let mut paths: Vec<_> = self.0.borrow().iter().map(|file| file.0.clone()).collect();
+        let mut paths: Vec<_> = self.named.borrow().iter().map(|file| file.0.clone()).collect();
         paths.sort();
         paths.dedup();
         paths
@@ -47,7 +82,7 @@ impl Files {
 
     /// The document's text with absolute paths.
     pub fn portable(&self, document: &Document) -> String {
-        let (files, mut text) = (self.0.borrow(), document.text.to_string());
+        let (files, mut text) = (self.named.borrow(), document.text.to_string());
         let mut named: Vec<_> = files.iter().filter_map(|(path, span)| Some((span.clone()?, path.to_str()?))).collect();
         named.sort_by_key(|(span, _)| span.start);
         named.dedup();

@@ -11,6 +11,7 @@ mod value;
 pub(crate) mod voxels;
 
 pub(crate) use document::{Document, Entries, Node};
+pub(crate) use files::InputBytes;
 pub(crate) use parameters::overridden;
 pub(crate) use scope::{Formula, Scope, Uses};
 pub(crate) use spelling::nearest;

@@ -1,6 +1,7 @@
 //! An image as a function of position.
 
 use crate::formats::image::Geometry;
+use crate::formats::numbers::Numbers;
 use crate::sem::map::{self, Matrix};
 use crate::sem::{Point, indices};
 use std::sync::Arc;
@@ -26,7 +27,9 @@ pub(crate) struct Voxels {
     pub name: String,
     pub sampling: Sampling,
     shape: [usize; 3],
-    values: Arc<Vec<f64>>,
+    values: Arc<Numbers>,
+    /// What stands for NaN.
+    missing: f64,
     geometry: Geometry,
     /// Takes a position, less the origin, to indices.
     inverse: Matrix,
@@ -39,7 +42,7 @@ impl Voxels {
         name: &str,
         sampling: Sampling,
         shape: [usize; 3],
-        values: Arc<Vec<f64>>,
+        values: Arc<Numbers>,
         geometry: Geometry,
     ) -> Option<Self> {
         let (adjugate, volume) = map::adjugate(&[0, 1, 2].map(|a| geometry.steps.map(|step| step[a])));
@@ -52,33 +55,44 @@ impl Voxels {
             sampling,
             shape,
             values,
+            missing: f64::NAN,
             geometry,
             inverse,
             nudge,
         })
     }
 
-    pub fn at(&self, point: Point) -> f64 {
+    /// The same image, with this value wherever it has NaN.
+    pub fn with_missing(self, missing: Option<f64>) -> Self {
+        Self { missing: missing.unwrap_or(f64::NAN), ..self }
+    }
+
+    fn value(&self, [i, j, k]: [usize; 3]) -> f64 {
+        let value = self.values.get((k * self.shape[1] + j) * self.shape[0] + i);
+        if value.is_nan() { self.missing } else { value }
+    }
+
+    /// The indices of a point, with their fractions, if the image holds it.
+    pub fn locate(&self, point: Point) -> Option<Point> {
         let offset = std::array::from_fn(|a| point[a] - self.geometry.origin[a]);
-        let (index, last) = (self.inverse.map(|row| map::dot(row, offset)), self.shape.map(|size| (size - 1) as f64));
-        if !(0..3).all(|a| (-0.5 - ROUNDING..=last[a] + 0.5 + ROUNDING).contains(&index[a])) {
-            return 0.0;
-        }
+        let index = self.inverse.map(|row| map::dot(row, offset));
+        (0..3).all(|a| (-0.5 - ROUNDING..=self.shape[a] as f64 - 0.5 + ROUNDING).contains(&index[a])).then_some(index)
+    }
+
+    pub fn at(&self, point: Point) -> f64 {
+        let Some(index) = self.locate(point) else { return 0.0 };
+        let last = self.shape.map(|size| (size - 1) as f64);
         let index = [0, 1, 2].map(|a| match self.sampling {
             Sampling::Nearest => (index[a] + self.nudge[a]).round().clamp(0.0, last[a]),
             Sampling::Linear => index[a].clamp(0.0, last[a]),
         });
-        let value = |[i, j, k]: [usize; 3]| self.values[(k * self.shape[1] + j) * self.shape[0] + i];
-        trilinear(index.map(|index| (index as usize, index - index as usize as f64)), value)
-    }
-
-    fn position(&self, index: Point) -> Point {
-        std::array::from_fn(|a| self.geometry.origin[a] + map::dot(self.geometry.steps.map(|step| step[a]), index))
+        trilinear(index.map(|index| (index as usize, index - index as usize as f64)), |voxel| self.value(voxel))
     }
 
     /// The least and the greatest coordinates that it covers.
     pub fn extent(&self) -> [Point; 2] {
-        let corner = |side: [usize; 3]| self.position([0, 1, 2].map(|a| (side[a] * self.shape[a]) as f64 - 0.5));
+        let corner =
+            |side: [usize; 3]| self.geometry.position([0, 1, 2].map(|a| (side[a] * self.shape[a]) as f64 - 0.5));
         bounds(indices([2; 3]).map(corner))
     }
 
@@ -101,7 +115,7 @@ impl Voxels {
         let stride = (self.values.len() as f64 / most as f64).cbrt().ceil() as usize;
         let counts = self.shape.map(|size| size.div_ceil(stride));
         let volume = map::adjugate(&self.geometry.steps).1.abs() * self.values.len() as f64;
-        let centres = indices(counts).map(move |index| self.position(index.map(|i| (i * stride) as f64)));
+        let centres = indices(counts).map(move |index| self.geometry.position(index.map(|i| (i * stride) as f64)));
         (centres, volume / counts.iter().product::<usize>() as f64)
     }
 }

@@ -1,74 +1,87 @@
 //! Images of one value a voxel. The format is told from a file's first bytes, not from its name.
 
+mod data;
+mod meta;
 mod nifti;
 mod npy;
 mod nrrd;
+mod variable;
 mod volume;
 
-pub(crate) use volume::{Geometry, Image};
+pub(crate) use volume::{Choice, Geometry, Volume};
 
-use super::binary::{self, Array, Parsed, describe_shape, unreadable};
+use super::flaw::{Flaw, Parsed};
 use super::mat::MatFile;
+use super::stream::Stream;
+use super::text;
 use crate::error::Result;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-const COPY_AGAIN: &str = "copy the file again, or save it as a scalar image in NIfTI-1, NRRD, .npy or .mat";
+const COPY_AGAIN: &str = "copy the file again, or save it as a scalar image in NIfTI, NRRD, MetaImage, .npy or .mat";
+/// A format shows within this many bytes.
+const HEAD: usize = 4096;
 
-impl Image {
-    /// Reads an image with at most three axes. `variable` picks an array of a `.mat` file.
-    pub fn read(path: &Path, variable: Option<&str>) -> Result<Self> {
-        let bytes = binary::read_file(path)?;
-        let image = if MatFile::recognises(&bytes) {
-            Self::from_array(pick(&MatFile::from_bytes(path, bytes)?, path, variable)?)
-        } else if variable.is_some() {
-            return Err(unreadable(path, "it is not a MAT file, so it has no variables", "remove `variable`"));
-        } else if npy::recognises(&bytes) {
-            npy::read(&bytes).and_then(Self::from_array)
-        } else if nrrd::recognises(&bytes) {
-            nrrd::read(path, &bytes)
-        } else if bytes.starts_with(b"PK") {
-            Err("it is a zip archive, such as .npz, and not a single image".into())
-        } else {
-            nifti::read(path, &bytes)
-        };
-        image.and_then(Self::checked).map_err(|cause| unreadable(path, cause, COPY_AGAIN))
+enum Format {
+    Mat,
+    Npy,
+    Nrrd,
+    Meta,
+    /// The values of a NIfTI pair, whose header is this file.
+    NiftiValues(PathBuf),
+    /// NIfTI, which may show only once it is unpacked, or no image at all.
+    Other,
+}
+
+/// Reads the chosen image of a file.
+pub(crate) fn read(path: &Path, choice: &Choice) -> Result<Volume> {
+    let refuse = |flaw: Flaw| flaw.in_file(path, COPY_AGAIN);
+    let head = Stream::open(path).and_then(|mut stream| stream.take_up_to(HEAD)).map_err(refuse)?;
+    let format = format(path, &head);
+    if choice.variable.is_some() && !matches!(format, Format::Mat) {
+        return Err(refuse(Flaw::new("it is not a MAT file, so it has no variables", "remove `variable`")));
+    } else if choice.segment.is_some() && !matches!(format, Format::Nrrd) {
+        return Err(refuse(nrrd::no_segments()));
     }
+    let volume = match format {
+        Format::Mat => return variable::read(path, choice),
+        Format::Nrrd => nrrd::read(path, choice),
+        Format::Npy => Stream::open(path).and_then(|stream| npy::read(stream, choice.index)),
+        Format::Meta => meta::read(path, choice.index),
+        Format::NiftiValues(header) => nifti::read_pair(header, path, choice.index),
+        Format::Other => nifti::read(path, choice.index).and_then(|volume| volume.map_or_else(|| foreign(&head), Ok)),
+    };
+    volume.map_err(refuse)
+}
 
-    fn from_array(array: Array) -> Parsed<Self> {
-        match array.imaginary {
-            Some(_) => Err("its values are complex".into()),
-            None => Ok(Self { shape: array.shape, values: array.real, geometry: None, data_file: None }),
-        }
-    }
-
-    fn checked(mut self) -> Parsed<Self> {
-        if self.values.is_empty() {
-            return Err("it has no voxels".into());
-        } else if self.shape.iter().skip(3).any(|&size| size > 1) {
-            return Err(format!("its {} values are a series or vectors, not one volume", describe_shape(&self.shape)));
-        }
-        self.shape.truncate(3);
-        Ok(self)
+fn format(path: &Path, head: &[u8]) -> Format {
+    let text = text::marked_encoding(head).unwrap_or(encoding_rs::UTF_8).decode(head).0;
+    if let Some(header) = nifti::header_beside(path) {
+        Format::NiftiValues(header)
+    } else if MatFile::recognises(head) {
+        Format::Mat
+    } else if npy::recognises(head) {
+        Format::Npy
+    } else if nrrd::recognises(&text) {
+        Format::Nrrd
+    } else if meta::recognises(text.split('\0').next().unwrap_or_default()) {
+        Format::Meta
+    } else {
+        Format::Other
     }
 }
 
-/// The array named `variable`, or else the only one that could be an image.
-fn pick(file: &MatFile, path: &Path, variable: Option<&str>) -> Result<Array> {
-    if let Some(name) = variable {
-        return file.array(name);
-    }
-    let mut images = Vec::new();
-    for name in file.names() {
-        let is_image = |array: &Array| array.shape.iter().filter(|&&size| size > 1).count() >= 2;
-        images.extend(file.numbers(name)?.filter(is_image));
-        if images.len() > 1 {
-            break;
-        }
-    }
-    let cause = match images.pop() {
-        Some(only) if images.is_empty() => return Ok(only),
-        Some(_) => "more than one of its variables could be the image",
-        None => "none of its variables is an array of two or three axes",
-    };
-    Err(unreadable(path, cause, format!("add `variable: \"name\"`; its variables are: {}", file.names().join(", "))))
+/// What a file is instead of an image.
+fn foreign(head: &[u8]) -> Parsed<Volume> {
+    Err(if head.is_empty() {
+        "it is empty".into()
+    } else if head.starts_with(b"PK") {
+        "it is a zip archive, such as .npz, and not a single image".into()
+    } else if head.get(128..132) == Some(b"DICM") {
+        Flaw::new("it is DICOM", "convert its series to NIfTI or NRRD, as 3D Slicer and dcm2niix do")
+    } else {
+        Flaw::new(
+            "it is not a NIfTI, NRRD, MetaImage, NumPy or MAT file",
+            "give one of those; for raw values, name their header",
+        )
+    })
 }

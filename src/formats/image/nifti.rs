@@ -1,91 +1,182 @@
-//! NIfTI-1: `.nii`, or `.hdr` with `.img`, each perhaps gzipped. `nifti1.h` defines it, in RAS coordinates.
+//! NIfTI-1 and NIfTI-2: `.nii`, or `.hdr` with `.img`, each perhaps gzipped. `nifti1.h` and `nifti2.h` define them,
+//! in RAS coordinates.
 
-use super::volume::{Geometry, Image, read_data_file};
-use crate::formats::binary::{self, Endian, Parsed, Scalar, widen};
-use flate2::bufread::MultiGzDecoder;
-use std::io::Read;
-use std::path::Path;
+use super::data;
+use super::volume::{Geometry, Volume};
+use crate::formats::binary::{self, Endian, Scalar, widen};
+use crate::formats::flaw::{Flaw, Parsed};
+use crate::formats::stream::{GZIP, Stream};
+use std::path::{Path, PathBuf};
 
-const HEADER: usize = 348;
-/// In a single file, the values start no earlier than this.
-const FIRST_OFFSET: usize = 352;
-const GZIP: &[u8] = b"\x1f\x8b";
+/// The type of a header's field, and its offset.
+type Field = (Scalar, usize);
 
-/// The header's bytes. Its fields are read by their offsets in `nifti1.h`.
+/// Where a version of the header has its fields, by their names in the standard.
+struct Version {
+    size: usize,
+    /// The offset of the mark, and its last character.
+    magic: (usize, u8),
+    datatype: Field,
+    dim: Field,
+    pixdim: Field,
+    vox_offset: Field,
+    /// `scl_inter` follows.
+    scl_slope: Field,
+    xyzt_units: Field,
+    /// `sform_code` follows.
+    qform_code: Field,
+    /// `quatern_c`, `quatern_d` and the three `qoffset`s follow.
+    quatern_b: Field,
+    /// `srow_y` and `srow_z` follow.
+    srow_x: Field,
+}
+
+static VERSIONS: [Version; 2] = [
+    Version {
+        size: 348,
+        magic: (344, b'1'),
+        datatype: (Scalar::I16, 70),
+        dim: (Scalar::U16, 40),
+        pixdim: (Scalar::F32, 76),
+        vox_offset: (Scalar::F32, 108),
+        scl_slope: (Scalar::F32, 112),
+        xyzt_units: (Scalar::U8, 123),
+        qform_code: (Scalar::I16, 252),
+        quatern_b: (Scalar::F32, 256),
+        srow_x: (Scalar::F32, 280),
+    },
+    Version {
+        size: 540,
+        magic: (4, b'2'),
+        datatype: (Scalar::I16, 12),
+        dim: (Scalar::I64, 16),
+        pixdim: (Scalar::F64, 104),
+        vox_offset: (Scalar::I64, 168),
+        scl_slope: (Scalar::F64, 176),
+        xyzt_units: (Scalar::I32, 500),
+        qform_code: (Scalar::I32, 344),
+        quatern_b: (Scalar::F64, 352),
+        srow_x: (Scalar::F64, 400),
+    },
+];
+
 struct Header {
-    bytes: Vec<u8>,
+    version: &'static Version,
     endian: Endian,
+    bytes: Vec<u8>,
 }
 
 impl Header {
-    fn numbers<const N: usize>(&self, scalar: Scalar, at: usize) -> [f64; N] {
+    /// `None` if the stream does not start with a header's size.
+    fn read(stream: &mut Stream) -> Parsed<Option<Self>> {
+        let start = stream.take_up_to(4)?;
+        let mut forms = VERSIONS.iter().flat_map(|version| [(version, Endian::Little), (version, Endian::Big)]);
+        let fits = |&(version, endian): &(&Version, Endian)| {
+            start.len() == 4 && Scalar::U32.read(&start, endian) == version.size as f64
+        };
+        let Some((version, endian)) = forms.find(fits) else { return Ok(None) };
+        let header = Self { version, endian, bytes: [start, stream.take(version.size - 4)?].concat() };
+        if !header.has_mark(b'+') && !header.has_mark(b'i') {
+            return Err("it lacks NIfTI's mark, so it is damaged or in Analyze 7.5, which has no orientation".into());
+        }
+        Ok(Some(header))
+    }
+
+    /// The mark of a single file is as in `n+1`, and that of a pair as in `ni1`.
+    fn has_mark(&self, middle: u8) -> bool {
+        let (at, digit) = self.version.magic;
+        self.bytes[at..].starts_with(&[b'n', middle, digit, 0])
+    }
+
+    /// A field and those that follow it, exactly as they are stored.
+    fn stored<const N: usize>(&self, (scalar, at): Field) -> [f64; N] {
         std::array::from_fn(|i| scalar.read(&self.bytes[at + i * scalar.size()..], self.endian))
     }
 
-    fn floats<const N: usize>(&self, at: usize) -> [f64; N] {
-        self.numbers(Scalar::F32, at).map(|value| widen(value as f32))
+    /// The same, as the decimals that single precision stands for.
+    fn decimals<const N: usize>(&self, field: Field) -> [f64; N] {
+        self.stored(field).map(|value| if field.0 == Scalar::F32 { widen(value as f32) } else { value })
     }
 
     fn shape(&self) -> Parsed<Vec<usize>> {
-        let [axes, sizes @ ..] = self.numbers::<8>(Scalar::U16, 40).map(|size| size as usize);
+        let [axes, sizes @ ..] = self.stored::<8>(self.version.dim).map(|size| size as usize);
         let sizes = sizes.get(..axes).filter(|sizes| !sizes.is_empty() && !sizes.contains(&0));
         Ok(sizes.ok_or("its header is damaged: it has no valid `dim`")?.to_vec())
     }
 }
 
-pub(super) fn read(path: &Path, bytes: &[u8]) -> Parsed<Image> {
-    let header = read_header(bytes)?;
-    let (shape, scalar, endian) = (header.shape()?, number_type(&header)?, header.endian);
-    let count = binary::value_count(&shape)?;
-    let decode = |bytes: &[u8], offset: usize| match bytes.starts_with(GZIP) {
-        true => scalar.decode(&binary::gunzip(bytes, offset, count * scalar.size())?, count, endian),
-        false => scalar.decode(bytes.get(offset..).unwrap_or_default(), count, endian),
-    };
-    let data_file = header.bytes.ends_with(b"ni1\0").then(|| {
-        let stem =
-            if path.extension().is_some_and(|ending| ending == "gz") { path.with_extension("") } else { path.into() };
-        Some(stem.with_extension("img.gz"))
-            .filter(|zipped| zipped.exists() && stem != path)
-            .unwrap_or(stem.with_extension("img"))
-    });
-    let ([offset], [slope, intercept]) = (header.numbers(Scalar::F32, 108), header.floats(112));
-    let mut values = match &data_file {
-        Some(file) => decode(&read_data_file(file)?, offset as usize)?,
-        None => decode(bytes, FIRST_OFFSET.max(offset as usize))?,
-    };
-    if slope.is_finite() && slope != 0.0 {
-        let intercept = if intercept.is_finite() { intercept } else { 0.0 };
-        values.iter_mut().for_each(|value| *value = slope * *value + intercept);
-    }
-    Ok(Image { shape, values, geometry: Some(geometry(&header)), data_file })
+/// A file's name without `.gz`, and whether it had that.
+fn without_gz(path: &Path) -> (PathBuf, bool) {
+    let is_gzipped = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("gz"));
+    (if is_gzipped { path.with_extension("") } else { path.into() }, is_gzipped)
 }
 
-fn read_header(bytes: &[u8]) -> Parsed<Header> {
-    let mut unpacked = Vec::new();
-    if bytes.starts_with(GZIP) {
-        MultiGzDecoder::new(bytes).take(HEADER as u64).read_to_end(&mut unpacked).map_err(binary::damaged)?;
+/// The other file of a pair, which has this ending in either case, gzipped or not. One that is like `path` comes first.
+fn partner(path: &Path, ending: &str) -> Option<PathBuf> {
+    let (stem, is_gzipped) = without_gz(path);
+    let mut endings = ["", ".gz", ".GZ"].map(|gz| [format!("{ending}{gz}"), ending.to_uppercase() + gz]);
+    endings.rotate_left(usize::from(is_gzipped));
+    endings.as_flattened().iter().map(|ending| stem.with_extension(ending)).find(|file| file.exists())
+}
+
+/// The header beside `path`, if that is the `.img` of a pair.
+pub(super) fn header_beside(path: &Path) -> Option<PathBuf> {
+    without_gz(path)
+        .0
+        .extension()
+        .filter(|ending| ending.eq_ignore_ascii_case("img"))
+        .and_then(|_| partner(path, "hdr"))
+}
+
+/// Reads a pair that is named by its `.img`.
+pub(super) fn read_pair(header: PathBuf, data: &Path, index: Option<usize>) -> Parsed<Volume> {
+    let volume = read_with(&header, Some(data), index).and_then(|volume| Ok(volume.ok_or("it is not a NIfTI header")?));
+    let volume = volume.map_err(|flaw| flaw.at(format_args!("its header {}", header.display())))?;
+    Ok(Volume { companion: Some(header), ..volume })
+}
+
+/// `None` if the file is not NIfTI.
+pub(super) fn read(path: &Path, index: Option<usize>) -> Parsed<Option<Volume>> {
+    read_with(path, None, index)
+}
+
+fn read_with(path: &Path, data_file: Option<&Path>, index: Option<usize>) -> Parsed<Option<Volume>> {
+    let mut stream = Stream::open(path)?;
+    if stream.peek()?.starts_with(&GZIP[..2]) {
+        stream = stream.gunzip();
     }
-    let head = if bytes.starts_with(GZIP) { &unpacked } else { bytes };
-    let starts_with = |size: usize| {
-        [(size as u32).to_le_bytes(), (size as u32).to_be_bytes()].iter().any(|size| head.starts_with(size))
-    };
-    if starts_with(HEADER) {
-        let bytes = binary::part(head, 0, HEADER)?.to_vec();
-        if !bytes.ends_with(b"n+1\0") && !bytes.ends_with(b"ni1\0") {
-            return Err("it lacks NIfTI's mark, so it is damaged or in Analyze 7.5, which has no orientation".into());
+    let Some(header) = Header::read(&mut stream)? else { return Ok(None) };
+    let (shape, scalar, version) = (header.shape()?, number_type(&header)?, header.version);
+    let (len, offset) = (binary::value_count(&shape)?, header.stored::<1>(version.vox_offset)[0] as usize);
+    let companion = header.has_mark(b'i').then(|| match data_file {
+        Some(file) => file.to_owned(),
+        None => partner(path, "img").unwrap_or(without_gz(path).0.with_extension("img")),
+    });
+    let open = || -> Parsed<Stream> {
+        // In a single file, four bytes follow the header at least.
+        let Some(file) = &companion else {
+            return stream.skip(offset.saturating_sub(version.size).max(4)).map(|()| stream);
+        };
+        let mut stream = Stream::open(file)?;
+        // Plain values may start as gzip does, but then they fill the file exactly.
+        let is_plain = !without_gz(file).1 && stream.remaining() == offset.saturating_add(len * scalar.size());
+        if !is_plain && stream.peek()?.starts_with(GZIP) {
+            stream = stream.gunzip();
         }
-        Ok(Header { endian: if bytes[0] == 0 { Endian::Big } else { Endian::Little }, bytes })
-    } else if starts_with(540) {
-        Err("it is NIfTI-2".into())
-    } else if head.is_empty() {
-        Err("it is empty".into())
-    } else {
-        Err("it is not a NIfTI, NRRD, NumPy or MAT file".into())
+        stream.skip(offset).map(|()| stream)
+    };
+    let values = open().and_then(|stream| data::binary(stream, scalar, header.endian, len));
+    let mut values = data::within(companion.as_deref(), values)?;
+    let [slope, intercept] = header.decimals(version.scl_slope);
+    if slope.is_finite() && slope != 0.0 {
+        values = values.scaled(slope, if intercept.is_finite() { intercept } else { 0.0 });
     }
+    let (geometry, qform) = geometry(&header);
+    Ok(Some(Volume { geometry: Some(geometry), qform, companion, ..Volume::new(values, &shape, &[0, 1, 2], index)? }))
 }
 
 fn number_type(header: &Header) -> Parsed<Scalar> {
-    let [code] = header.numbers(Scalar::I16, 70);
+    let [code] = header.stored(header.version.datatype);
     Ok(match code as i16 {
         256 => Scalar::I8,
         2 => Scalar::U8,
@@ -97,37 +188,37 @@ fn number_type(header: &Header) -> Parsed<Scalar> {
         1280 => Scalar::U64,
         16 => Scalar::F32,
         64 => Scalar::F64,
-        32 | 1792 | 2048 => return Err("its values are of type Complex, and not real numbers".into()),
-        128 | 2304 => return Err("its values are of type Rgb, and not real numbers".into()),
+        32 | 1792 | 2048 => return Err(Flaw::new("its values are complex", "save each part as an image of its own")),
+        128 | 2304 => return Err("its values are colours".into()),
         1536 => return Err("its values are floats of 128 bits, and not of up to 64".into()),
-        _ => return Err(format!("its header is damaged: {code} is not a type")),
+        _ => return Err(format!("its header is damaged: {code} is not a type").into()),
     })
 }
 
-/// The sform if there is one, else the qform, else the spacings along LPS.
-fn geometry(header: &Header) -> Geometry {
-    let per_metre = match header.bytes[123] & 7 {
+/// The sform if there is one, else the qform, else the spacings along LPS. Then a qform that was passed over.
+fn geometry(header: &Header) -> (Geometry, Option<Geometry>) {
+    let version = header.version;
+    let per_metre = match header.stored::<1>(version.xyzt_units)[0] as i64 & 7 {
         1 => 1.0,
         3 => 1e6,
         _ => 1e3,
     };
-    let ([qfac, spacing @ ..], [qform_code, sform_code]) = (header.floats::<4>(76), header.numbers(Scalar::I16, 252));
+    let ([qfac, spacing @ ..], [qform_code, sform_code]) =
+        (header.decimals::<4>(version.pixdim), header.stored(version.qform_code));
     let spacing = spacing.map(f64::abs);
-    let ras = if sform_code > 0.0 {
-        let rows = [280, 296, 312].map(|at| header.floats::<4>(at));
-        let column = |i: usize| rows.map(|row| row[i]);
+    let sform = (sform_code > 0.0).then(|| {
+        let rows = header.decimals::<12>(version.srow_x);
+        let column = |i: usize| [rows[i], rows[4 + i], rows[8 + i]];
         Geometry { origin: column(3), steps: [0, 1, 2].map(column) }
-    } else if qform_code > 0.0 {
-        let columns = rotation(header.numbers(Scalar::F32, 256));
+    });
+    let qform = (qform_code > 0.0).then(|| {
+        let (columns, [_, _, _, origin @ ..]) =
+            (rotation(header.stored(version.quatern_b)), header.decimals::<6>(version.quatern_b));
         let handedness = [1.0, 1.0, if qfac < 0.0 { -1.0 } else { 1.0 }];
-        Geometry {
-            origin: header.floats(268),
-            steps: [0, 1, 2].map(|i| columns[i].map(|entry| entry * spacing[i] * handedness[i])),
-        }
-    } else {
-        return Geometry::aligned([0.0; 3], spacing).divided_by([per_metre; 3]);
-    };
-    ras.divided_by([-per_metre, -per_metre, per_metre])
+        Geometry { origin, steps: [0, 1, 2].map(|i| columns[i].map(|entry| entry * spacing[i] * handedness[i])) }
+    });
+    let mut forms = sform.into_iter().chain(qform).map(|ras| ras.divided_by([-per_metre, -per_metre, per_metre]));
+    (forms.next().unwrap_or(Geometry::aligned([0.0; 3], spacing).divided_by([per_metre; 3])), forms.next())
 }
 
 /// The columns of the rotation by the unit quaternion (a, b, c, d), with a ≥ 0.

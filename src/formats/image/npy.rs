@@ -1,9 +1,14 @@
 //! NumPy's `.npy` arrays, of any real type, byte order and memory order.
 
-use crate::formats::binary::{self, Array, Endian, Parsed, Scalar};
-use ndarray::ArrayD;
+use super::volume::Volume;
+use crate::formats::binary::{self, Endian, Scalar};
+use crate::formats::flaw::Parsed;
+use crate::formats::numbers::Numbers;
+use crate::formats::stream::Stream;
 
 const MAGIC: &[u8] = b"\x93NUMPY";
+/// NumPy's own limit on a header.
+const LONGEST_HEADER: usize = 10_000;
 
 /// The Python dictionary at the head of a file.
 struct Header<'a> {
@@ -36,25 +41,26 @@ pub(super) fn recognises(bytes: &[u8]) -> bool {
     bytes.starts_with(MAGIC)
 }
 
-pub(super) fn read(bytes: &[u8]) -> Parsed<Array> {
-    let field = if binary::part(bytes, MAGIC.len(), 1)? == [1] { Scalar::U16 } else { Scalar::U32 };
-    let len = field.read(binary::part(bytes, 8, field.size())?, Endian::Little) as usize;
-    let text = String::from_utf8_lossy(binary::part(bytes, 8 + field.size(), len)?);
-    if text.contains('[') {
+pub(super) fn read(mut stream: Stream, index: Option<usize>) -> Parsed<Volume> {
+    let major_version = stream.take(MAGIC.len() + 2)?[MAGIC.len()];
+    let field = if major_version == 1 { Scalar::U16 } else { Scalar::U32 };
+    let len = field.read(&stream.take(field.size())?, Endian::Little) as usize;
+    stream.expect(len)?;
+    let text = String::from_utf8_lossy(&stream.take(len.min(LONGEST_HEADER))?).into_owned();
+    if len > LONGEST_HEADER || text.contains('[') {
         return Err("its header is not that of a plain array of numbers".into());
     }
-    let (header, bytes) = (Header::parse(&text).ok_or("its header is damaged")?, &bytes[8 + field.size() + len..]);
+    let header = Header::parse(&text).ok_or("its header is damaged")?;
 
     let name = header.number_type;
     let (scalar, endian) = number_type(name).ok_or_else(|| {
         format!("its values are of type `{name}`, and not booleans, integers, or floats of 32 or 64 bits")
     })?;
-    let mut real = scalar.decode(bytes, binary::value_count(&header.shape)?, endian)?;
-    if !header.is_fortran {
-        let array = ArrayD::from_shape_vec(header.shape.clone(), real).map_err(|cause| cause.to_string())?;
-        real = array.t().iter().copied().collect();
-    }
-    Ok(Array { shape: header.shape, real, imaginary: None })
+    let values = match header.is_fortran {
+        true => Numbers::read(&mut stream, scalar, endian, binary::value_count(&header.shape)?)?,
+        false => Numbers::read_transposed(&mut stream, scalar, endian, &header.shape)?,
+    };
+    Volume::new(values, &header.shape, &[0, 1, 2], index)
 }
 
 /// From a name such as `<f8`.

@@ -1,14 +1,43 @@
 //! What the versions of the format share.
 
-use crate::formats::binary::Array;
+use crate::formats::numbers::Numbers;
 
 /// The bytes of text and version at the start of a file.
 pub(super) const HEADER: usize = 128;
+/// Structs are listed down to this depth, and up to this many entries.
+pub(super) const DEEPEST: usize = 8;
+pub(super) const MOST_ENTRIES: usize = 10_000;
+/// The kind of a character array.
+pub(super) const TEXT: &str = "text";
 
-/// What a name stands for.
-pub(super) enum Content {
-    /// Numbers, logical values, or the codes of characters.
-    Numbers { array: Array, is_text: bool },
+/// A numeric or logical array in the file's own type. Its first index runs fastest.
+pub(in crate::formats) struct Stored {
+    pub shape: Vec<usize>,
+    pub real: Numbers,
+    pub imaginary: Option<Numbers>,
+}
+
+/// What a name stands for: an array, or only its shape.
+pub(super) enum Content<T = Stored> {
+    Numbers(T),
     /// Anything else, as in "a cell array".
     Other(&'static str),
+}
+
+/// A variable or a field, other than text.
+pub(in crate::formats) struct Entry {
+    /// As in `scan.labels`.
+    pub name: String,
+    /// Its shape, if it is a numeric or logical array.
+    pub shape: Option<Vec<usize>>,
+}
+
+impl Entry {
+    pub(super) fn new(name: String, content: Content<Vec<usize>>) -> Option<Self> {
+        match content {
+            Content::Numbers(shape) => Some(Self { name, shape: Some(shape) }),
+            Content::Other(TEXT) => None,
+            Content::Other(_) => Some(Self { name, shape: None }),
+        }
+    }
 }

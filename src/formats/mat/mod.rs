@@ -7,14 +7,25 @@ mod read5;
 mod read73;
 mod write5;
 
+pub(super) use content::{Entry, Stored};
 pub(crate) use write5::{MOST_VARIABLE_BYTES, MatWriter};
 
-use super::binary::{self, Array, Endian, Parsed, unreadable};
+use super::binary::Endian;
+use super::flaw::{Flaw, Parsed, unreadable};
+use super::stream::Stream;
 use crate::error::{Error, Result};
 use content::{Content, HEADER};
 use std::path::{Path, PathBuf};
 
 const SAVE_AGAIN: &str = "copy the file again, or save it from MATLAB with `save -v7` or `save -v7.3`";
+
+/// A numeric array whose first index runs fastest, as in MATLAB.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Array {
+    pub shape: Vec<usize>,
+    pub real: Vec<f64>,
+    pub imaginary: Option<Vec<f64>>,
+}
 
 enum Version {
     Five(read5::Variables),
@@ -29,7 +40,22 @@ pub(crate) struct MatFile {
 
 impl MatFile {
     pub fn open(path: &Path) -> Result<Self> {
-        Self::from_bytes(path, binary::read_file(path)?)
+        let version = Stream::open(path).and_then(|mut stream| {
+            let head = stream.take_up_to(HEADER)?;
+            match head.get(HEADER - 4..) {
+                Some(b"\x00\x01IM") => read5::Variables::open(path, Endian::Little).map(Version::Five),
+                Some(b"\x01\x00MI") => read5::Variables::open(path, Endian::Big).map(Version::Five),
+                Some(b"\x00\x02IM" | b"\x02\x00MI") => {
+                    read73::Variables::open(path, stream.remaining()).map(Version::Hdf5)
+                }
+                _ if head.len() < HEADER && head.starts_with(b"MATLAB") => {
+                    Err("it is truncated within its header".into())
+                }
+                _ if head.starts_with(b"# Created by Octave") => Err("it is in Octave's text format".into()),
+                _ => Err("it is not a MAT file of version 5, 7 or 7.3".into()),
+            }
+        });
+        Ok(Self { path: path.to_owned(), version: version.map_err(|flaw| flaw.in_file(path, SAVE_AGAIN))? })
     }
 
     /// Whether these are the first bytes of a file from MATLAB or Octave.
@@ -37,18 +63,6 @@ impl MatFile {
         let has_version =
             matches!(bytes.get(HEADER - 4..HEADER), Some([0, 1 | 2, b'I', b'M'] | [1 | 2, 0, b'M', b'I']));
         bytes.starts_with(b"MATLAB") || bytes.starts_with(b"# Created by Octave") || has_version
-    }
-
-    pub(super) fn from_bytes(path: &Path, bytes: Vec<u8>) -> Result<Self> {
-        let version = match bytes.get(HEADER - 4..HEADER) {
-            Some(b"\x00\x01IM") => read5::Variables::new(bytes, Endian::Little).map(Version::Five),
-            Some(b"\x01\x00MI") => read5::Variables::new(bytes, Endian::Big).map(Version::Five),
-            Some(b"\x00\x02IM" | b"\x02\x00MI") => read73::Variables::new(bytes).map(Version::Hdf5),
-            None if bytes.starts_with(b"MATLAB") => Err("it is truncated within its header".into()),
-            _ if bytes.starts_with(b"# Created by Octave") => Err("it is in Octave's text format".into()),
-            _ => Err("it is not a MAT file of version 5, 7 or 7.3".into()),
-        };
-        Ok(Self { path: path.to_owned(), version: version.map_err(|cause| unreadable(path, cause, SAVE_AGAIN))? })
     }
 
     /// The names of the variables.
@@ -59,35 +73,53 @@ impl MatFile {
         }
     }
 
+    /// Every variable, with the fields of a struct in its place. No array is read.
+    pub(super) fn entries(&self) -> Result<Vec<Entry>> {
+        let entries = match &self.version {
+            Version::Five(variables) => variables.entries(),
+            Version::Hdf5(variables) => variables.entries(),
+        };
+        entries.map_err(|flaw| flaw.in_file(&self.path, SAVE_AGAIN))
+    }
+
     /// A numeric or logical array of any class, which must be there.
     pub fn array(&self, name: &str) -> Result<Array> {
-        self.find(name)?.ok_or_else(|| self.refuse(format!("it has no `{name}`")))
+        self.widened(name, self.stored(name)?)
     }
 
     /// A numeric or logical array of any class, if the name is there.
     pub fn find(&self, name: &str) -> Result<Option<Array>> {
-        let kind = match self.content(name)? {
-            None => return Ok(None),
-            Some(Content::Numbers { array, is_text: false }) => return Ok(Some(array)),
-            Some(Content::Numbers { .. }) => "text",
-            Some(Content::Other(kind)) => kind,
-        };
-        Err(self.refuse(format!("`{name}` is {kind}, not a numeric array")))
+        self.find_stored(name)?.map(|stored| self.widened(name, stored)).transpose()
     }
 
-    /// A numeric or logical array, if the name is there and is one.
-    pub(super) fn numbers(&self, name: &str) -> Result<Option<Array>> {
-        let Some(Content::Numbers { array, is_text: false }) = self.content(name)? else { return Ok(None) };
-        Ok(Some(array))
+    /// [`Self::array`], in the file's own type.
+    pub(super) fn stored(&self, name: &str) -> Result<Stored> {
+        self.find_stored(name)?.ok_or_else(|| self.refuse(format!("it has no `{name}`")))
     }
 
-    fn content(&self, name: &str) -> Result<Option<Content>> {
+    /// [`Self::find`], in the file's own type.
+    pub(super) fn find_stored(&self, name: &str) -> Result<Option<Stored>> {
         let route: Vec<_> = name.split('.').collect();
-        let content: Parsed<_> = match &self.version {
+        let content = match &self.version {
             Version::Five(variables) => variables.get(&route),
             Version::Hdf5(variables) => variables.get(&route),
         };
-        content.map_err(|cause| unreadable(&self.path, format!("at `{name}`, {cause}"), SAVE_AGAIN))
+        match content.map_err(|flaw| self.flawed(name, flaw))? {
+            None => Ok(None),
+            Some(Content::Numbers(stored)) => Ok(Some(stored)),
+            Some(Content::Other(kind)) => Err(self.refuse(format!("`{name}` is {kind}, not a numeric array"))),
+        }
+    }
+
+    fn widened(&self, name: &str, Stored { shape, real, imaginary }: Stored) -> Result<Array> {
+        let widen = || -> Parsed<_> {
+            Ok(Array { shape, real: real.to_vec()?, imaginary: imaginary.map(|part| part.to_vec()).transpose()? })
+        };
+        widen().map_err(|flaw| self.flawed(name, flaw))
+    }
+
+    fn flawed(&self, name: &str, flaw: Flaw) -> Error {
+        flaw.at(format_args!("`{name}`")).in_file(&self.path, SAVE_AGAIN)
     }
 
     fn refuse(&self, cause: String) -> Error {

@@ -1,189 +1,247 @@
 //! Level 5 MAT files: tagged elements, of which each variable is one, perhaps compressed by zlib.
 
-use super::content::{Content, HEADER};
-use crate::formats::binary::{self, Array, Endian, Parsed, Scalar};
-use flate2::bufread::ZlibDecoder;
-use std::cell::OnceCell;
-use std::io::Read;
-use std::ops::Range;
+use super::content::{Content, DEEPEST, Entry, HEADER, MOST_ENTRIES, Stored, TEXT};
+use crate::formats::binary::{self, Endian, Scalar};
+use crate::formats::flaw::{Flaw, Parsed, push};
+use crate::formats::numbers::Numbers;
+use crate::formats::stream::Stream;
+use std::path::{Path, PathBuf};
 
 // The types of elements.
 const MATRIX: usize = 14;
 const COMPRESSED: usize = 15;
-const UTF8: usize = 16;
 // The classes of arrays, and a flag beside them.
+const CELL: usize = 1;
 const STRUCT: usize = 2;
 const CHAR: usize = 4;
+const SPARSE: usize = 5;
+const DOUBLE: usize = 6;
+const UINT64: usize = 15;
 const OPAQUE: usize = 17;
 const COMPLEX: usize = 0x800;
 
 const TAG: usize = 8;
-/// The flags, the shape and the name of a variable lie within this many bytes.
-const PREAMBLE: u64 = 1024;
-
-struct Variable {
-    name: String,
-    range: Range<usize>,
-    /// For a compressed variable, its content once that has been needed.
-    unpacked: Option<OnceCell<Parsed<Vec<u8>>>>,
-}
+/// No name, shape or list of fields takes more bytes.
+const LONGEST_LABEL: usize = 1 << 20;
 
 pub(super) struct Variables {
-    bytes: Vec<u8>,
+    path: PathBuf,
     endian: Endian,
-    variables: Vec<Variable>,
+    /// Each variable's name, and the position of its tag.
+    starts: Vec<(String, usize)>,
 }
 
-/// The elements that are still to be read.
-#[derive(Clone, Copy)]
-struct Elements<'a> {
-    rest: &'a [u8],
+/// One variable's elements, read in order.
+struct Elements {
+    stream: Stream,
     endian: Endian,
 }
 
 /// An array whose preamble has been read.
-struct Matrix<'a> {
+struct Matrix {
     flags: usize,
     shape: Vec<usize>,
     name: String,
-    body: Elements<'a>,
+    /// The position after its last element.
+    end: usize,
 }
 
 impl Variables {
-    pub fn new(bytes: Vec<u8>, endian: Endian) -> Parsed<Self> {
-        let (mut elements, mut variables) = (Elements { rest: &bytes[HEADER..], endian }, Vec::new());
-        while !elements.rest.is_empty() {
-            let start = bytes.len() - elements.rest.len() + TAG;
-            let (kind, data) = elements.next()?;
-            let name = match kind {
-                _ if data.len() < TAG => return Err("it is damaged: a variable is empty".into()),
-                MATRIX => Matrix::new(data, endian)?.name,
-                COMPRESSED => {
-                    let mut head = Vec::new();
-                    ZlibDecoder::new(data).take(PREAMBLE).read_to_end(&mut head).map_err(binary::damaged)?;
-                    Matrix::new(head.get(TAG..).unwrap_or_default(), endian)?.name
-                }
-                _ => return Err(format!("it is damaged: an element of type {kind} stands where a variable should")),
-            };
+    pub fn open(path: &Path, endian: Endian) -> Parsed<Self> {
+        let (mut variables, mut start) = (Self { path: path.to_owned(), endian, starts: Vec::new() }, HEADER);
+        while Stream::open_at(path, start)?.remaining() > 0 {
+            let (_, matrix, next) = variables.enter(start)?;
             // MATLAB keeps the data of objects in a variable without a name.
-            if !name.is_empty() {
-                let unpacked = (kind == COMPRESSED).then(OnceCell::new);
-                variables.push(Variable { name, range: start..start + data.len(), unpacked });
+            if !matrix.name.is_empty() {
+                push(&mut variables.starts, (matrix.name, start))?;
             }
+            start = next;
         }
-        Ok(Self { bytes, endian, variables })
+        Ok(variables)
+    }
+
+    /// Reads the preamble of the variable at `start`. Also gives where the next one starts.
+    fn enter(&self, start: usize) -> Parsed<(Elements, Matrix, usize)> {
+        let mut elements = Elements { stream: Stream::open_at(&self.path, start)?, endian: self.endian };
+        let [kind, len] = elements.words()?;
+        elements.stream.expect(len)?;
+        let (inner_len, padded_len) = match kind {
+            _ if len < TAG => return Err("it is damaged: a variable is empty".into()),
+            MATRIX => (len, len.next_multiple_of(8)),
+            COMPRESSED => {
+                elements.stream = elements.stream.inflate();
+                (elements.words::<2>()?[1], len)
+            }
+            _ => return Err(format!("it is damaged: an element of type {kind} stands where a variable should").into()),
+        };
+        let matrix = elements.matrix(inner_len)?;
+        Ok((elements, matrix, start + TAG + padded_len))
     }
 
     pub fn names(&self) -> Vec<&str> {
-        self.variables.iter().map(|variable| variable.name.as_str()).collect()
+        self.starts.iter().map(|(name, _)| name.as_str()).collect()
+    }
+
+    pub fn entries(&self) -> Parsed<Vec<Entry>> {
+        let mut entries = Vec::new();
+        for (name, start) in &self.starts {
+            let (mut elements, matrix, _) = self.enter(*start)?;
+            elements.list(&matrix, name.clone(), 0, &mut entries)?;
+        }
+        Ok(entries)
     }
 
     pub fn get(&self, route: &[&str]) -> Parsed<Option<Content>> {
-        let Some(variable) = self.variables.iter().rfind(|variable| variable.name == route[0]) else { return Ok(None) };
-        let mut data = &self.bytes[variable.range.clone()];
-        if let Some(unpacked) = &variable.unpacked {
-            data = unpacked.get_or_init(|| self.unpack(data)).as_ref()?;
-        }
+        let Some((_, start)) = self.starts.iter().rfind(|(name, _)| name == route[0]) else { return Ok(None) };
+        let (mut elements, mut matrix, _) = self.enter(*start)?;
+        let end = matrix.end;
         for name in &route[1..] {
-            let Some(field) = Matrix::new(data, self.endian)?.field(name)? else { return Ok(None) };
-            data = field;
+            let Some(field) = elements.field(&matrix, name)? else { return Ok(None) };
+            matrix = field;
         }
-        Matrix::new(data, self.endian)?.content().map(Some)
-    }
-
-    fn unpack(&self, packed: &[u8]) -> Parsed<Vec<u8>> {
-        let mut decoder = ZlibDecoder::new(packed);
-        let tag = binary::unpack(&mut decoder, packed.len(), TAG)?;
-        let data = binary::unpack(&mut decoder, packed.len(), Scalar::U32.read(&tag[4..], self.endian) as usize)?;
-        binary::finish(decoder).map(|()| data)
+        let shape = match matrix.kind() {
+            Content::Numbers(shape) => shape,
+            Content::Other(kind) => return Ok(Some(Content::Other(kind))),
+        };
+        let len = binary::value_count(&shape)?;
+        let mut part =
+            || match if len == 0 { Numbers::from_iter([]) } else { elements.numbers(matrix.end, usize::MAX)? } {
+                values if values.len() == len => Ok(values),
+                values => Err(Flaw::from(format!("it is damaged: an array of {len} values holds {}", values.len()))),
+            };
+        let (real, imaginary) = (part()?, (matrix.flags & COMPLEX != 0).then(part).transpose()?);
+        // The checksum comes last.
+        elements.skip_to(end)?;
+        elements.stream.finish()?;
+        Ok(Some(Content::Numbers(Stored { shape, real, imaginary })))
     }
 }
 
-impl<'a> Elements<'a> {
-    /// The type and the data of the next element.
-    fn next(&mut self) -> Parsed<(usize, &'a [u8])> {
-        let tag = binary::part(self.rest, 0, TAG)?;
-        let [first, second] = [0, 4].map(|at| Scalar::U32.read(&tag[at..], self.endian) as usize);
+impl Elements {
+    fn words<const N: usize>(&mut self) -> Parsed<[usize; N]> {
+        let bytes = self.stream.take(4 * N)?;
+        Ok(std::array::from_fn(|i| Scalar::U32.read(&bytes[4 * i..], self.endian) as usize))
+    }
+
+    fn skip_to(&mut self, position: usize) -> Parsed<()> {
+        self.stream.skip(position.saturating_sub(self.stream.position()))
+    }
+
+    /// The type and the data of the next element, which has at most `most` bytes and must end by `end`.
+    fn next(&mut self, end: usize, most: usize) -> Parsed<(usize, Vec<u8>)> {
+        let [first] = self.words()?;
         // Up to four bytes of data may share the tag, and their number then shares a word with the type.
-        let (kind, data, len) = match first >> 16 {
-            0 if first == COMPRESSED => (first, binary::part(self.rest, TAG, second)?, TAG + second),
-            0 => (first, binary::part(self.rest, TAG, second)?, TAG + second.next_multiple_of(8)),
-            small => (first & 0xffff, binary::part(tag, 4, small)?, TAG),
+        let (kind, len, padded_len) = match first >> 16 {
+            0 => self.words().map(|[len]| (first, len, len.next_multiple_of(8)))?,
+            small => (first & 0xffff, small, 4),
         };
-        self.rest = self.rest.get(len..).unwrap_or_default();
+        let start = self.stream.position();
+        if len > most.min(padded_len) || start + len > end {
+            return Err("it is truncated or damaged: an element is larger than its place".into());
+        }
+        let data = self.stream.take(len)?;
+        self.skip_to(end.min(start + padded_len))?;
         Ok((kind, data))
     }
 
     /// The next element's numbers, whose stored type may be narrower than the array's class.
-    fn numbers(&mut self) -> Parsed<Vec<f64>> {
-        let (kind, data) = self.next()?;
+    fn numbers(&mut self, end: usize, most_bytes: usize) -> Parsed<Numbers> {
+        let (kind, data) = self.next(end, most_bytes)?;
         let scalar = match kind {
             1 => Scalar::I8,
             2 => Scalar::U8,
             3 => Scalar::I16,
-            4 | 17 => Scalar::U16,
+            4 => Scalar::U16,
             5 => Scalar::I32,
-            6 | 18 => Scalar::U32,
+            6 => Scalar::U32,
             7 => Scalar::F32,
             9 => Scalar::F64,
             12 => Scalar::I64,
             13 => Scalar::U64,
-            UTF8 => return Ok(String::from_utf8_lossy(data).encode_utf16().map(f64::from).collect()),
-            _ => return Err(format!("it is damaged: {kind} is not a type of number")),
+            _ => return Err(format!("it is damaged: {kind} is not a type of number").into()),
         };
-        scalar.decode(data, binary::value_count(&[data.len() / scalar.size()])?, self.endian)
+        Ok(Numbers::new(scalar, self.endian, data))
+    }
+
+    /// The preamble of the array in the next `len` bytes.
+    fn matrix(&mut self, len: usize) -> Parsed<Matrix> {
+        let end = self.stream.position() + len;
+        if len == 0 {
+            return Ok(Matrix { flags: DOUBLE, shape: vec![0, 0], name: String::new(), end });
+        }
+        let flags =
+            self.numbers(end, LONGEST_LABEL)?.iter().next().ok_or("it is damaged: an array has no flags")? as usize;
+        let sizes = if flags & 0xff == OPAQUE { Vec::new() } else { self.numbers(end, LONGEST_LABEL)?.to_vec()? };
+        if sizes.iter().any(|&size| size < 0.0) {
+            return Err("it is damaged: an array has a negative size".into());
+        }
+        let name = String::from_utf8_lossy(&self.next(end, LONGEST_LABEL)?.1).into_owned();
+        Ok(Matrix { flags, shape: sizes.iter().map(|&size| size as usize).collect(), name, end })
+    }
+
+    /// The names of a struct's fields. The fields follow, each to be read by [`Self::next_field`].
+    fn field_names(&mut self, parent: &Matrix) -> Parsed<Vec<String>> {
+        let width = self.numbers(parent.end, LONGEST_LABEL)?.iter().next().map_or(1, |width| (width as usize).max(1));
+        let name =
+            |padded: &[u8]| String::from_utf8_lossy(padded.split(|&byte| byte == 0).next().unwrap_or_default()).into();
+        Ok(self.next(parent.end, LONGEST_LABEL)?.1.chunks(width).map(name).collect())
+    }
+
+    fn next_field(&mut self, parent: &Matrix) -> Parsed<Matrix> {
+        let [_, len] = self.words()?;
+        if self.stream.position() + len > parent.end {
+            return Err("it is truncated or damaged: a field is larger than its struct".into());
+        }
+        self.matrix(len)
+    }
+
+    /// Goes on to a field, if `parent` is a struct that has it.
+    fn field(&mut self, parent: &Matrix, name: &str) -> Parsed<Option<Matrix>> {
+        if parent.class() != STRUCT {
+            return Ok(None);
+        } else if !parent.is_single() {
+            let shape = binary::describe_shape(&parent.shape);
+            return Err(format!("there is an array of {shape} structs where one should be").into());
+        }
+        let Some(number) = self.field_names(parent)?.iter().position(|known| known == name) else { return Ok(None) };
+        for _ in 0..number {
+            let field = self.next_field(parent)?;
+            self.skip_to(field.end)?;
+        }
+        self.next_field(parent).map(Some)
+    }
+
+    /// Adds an entry for `matrix`, or one for each of its fields.
+    fn list(&mut self, matrix: &Matrix, name: String, depth: usize, entries: &mut Vec<Entry>) -> Parsed<()> {
+        if matrix.class() != STRUCT || !matrix.is_single() || depth == DEEPEST || entries.len() >= MOST_ENTRIES {
+            return Entry::new(name, matrix.kind()).map_or(Ok(()), |entry| push(entries, entry));
+        }
+        for field_name in self.field_names(matrix)? {
+            let field = self.next_field(matrix)?;
+            self.list(&field, format!("{name}.{field_name}"), depth + 1, entries)?;
+            self.skip_to(field.end)?;
+        }
+        Ok(())
     }
 }
 
-impl<'a> Matrix<'a> {
-    fn new(data: &'a [u8], endian: Endian) -> Parsed<Self> {
-        let mut body = Elements { rest: data, endian };
-        if data.is_empty() {
-            return Ok(Self { flags: 6, shape: vec![0, 0], name: String::new(), body });
-        }
-        let flags = *body.numbers()?.first().ok_or("it is damaged: an array has no flags")? as usize;
-        let shape = if flags & 0xff == OPAQUE { Vec::new() } else { body.numbers()? };
-        if shape.iter().any(|&size| size < 0.0) {
-            return Err("it is damaged: an array has a negative size".into());
-        }
-        let name = String::from_utf8_lossy(body.next()?.1).into_owned();
-        Ok(Self { flags, shape: shape.iter().map(|&size| size as usize).collect(), name, body })
+impl Matrix {
+    fn class(&self) -> usize {
+        self.flags & 0xff
     }
 
-    /// The data of a field, if this is a struct that has it.
-    fn field(mut self, name: &str) -> Parsed<Option<&'a [u8]>> {
-        if self.flags & 0xff != STRUCT {
-            return Ok(None);
-        } else if self.shape.iter().any(|&size| size != 1) {
-            return Err(format!(
-                "there is an array of {} structs where one should be",
-                binary::describe_shape(&self.shape)
-            ));
-        }
-        let width = self.body.numbers()?.first().map_or(1, |&width| (width as usize).max(1));
-        for padded in self.body.next()?.1.chunks(width) {
-            let (_, data) = self.body.next()?;
-            if padded.split(|&byte| byte == 0).next() == Some(name.as_bytes()) {
-                return Ok(Some(data));
-            }
-        }
-        Ok(None)
+    fn is_single(&self) -> bool {
+        self.shape.iter().all(|&size| size == 1)
     }
 
-    fn content(mut self) -> Parsed<Content> {
-        let is_text = match self.flags & 0xff {
-            1 => return Ok(Content::Other("a cell array")),
-            STRUCT => return Ok(Content::Other("a struct")),
-            5 => return Ok(Content::Other("a sparse matrix")),
-            class @ (CHAR | 6..=15) => class == CHAR,
-            _ => return Ok(Content::Other("an object")),
-        };
-        let count = binary::value_count(&self.shape)?;
-        let mut part = || match if count == 0 { Vec::new() } else { self.body.numbers()? } {
-            values if values.len() == count || is_text => Ok(values),
-            values => Err(format!("it is damaged: an array of {count} values holds {}", values.len())),
-        };
-        let (real, imaginary) = (part()?, (self.flags & COMPLEX != 0).then(part).transpose()?);
-        Ok(Content::Numbers { array: Array { shape: self.shape, real, imaginary }, is_text })
+    fn kind(&self) -> Content<Vec<usize>> {
+        match self.class() {
+            DOUBLE..=UINT64 => Content::Numbers(self.shape.clone()),
+            CELL => Content::Other("a cell array"),
+            STRUCT => Content::Other("a struct"),
+            CHAR => Content::Other(TEXT),
+            SPARSE => Content::Other("a sparse matrix"),
+            _ => Content::Other("an object"),
+        }
     }
 }

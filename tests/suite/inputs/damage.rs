@@ -3,7 +3,7 @@
 use super::QUARTER;
 use super::images::{forms, with_image};
 use super::pushes::{intensity, lattice, point_loads, pulsed, tent};
-use super::samples::{beam, deck, gzip, mat_array, mat5, nifti, npy, nrrd};
+use super::samples::{beam, deck, gzip, mat_array, mat5, meta, nifti, npy, nrrd};
 use crate::support::Sandbox;
 use elastofft::{Case, ErrorKind};
 use proptest::prelude::*;
@@ -54,7 +54,7 @@ fn foreign_files_are_refused_with_their_name_and_the_cause() {
     let picture = b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR".repeat(30);
     let page = b"<!DOCTYPE html>\n<p>Not found</p>\n".repeat(30);
     for (file, content, case, cause) in [
-        ("a.nii", &picture, with_image("a.nii", "", ""), "not a NIfTI, NRRD, NumPy or MAT file"),
+        ("a.nii", &picture, with_image("a.nii", "", ""), "not a NIfTI, NRRD, MetaImage, NumPy or MAT file"),
         ("a.nii.gz", &gzip(&page), with_image("a.nii.gz", "", ""), "not a NIfTI"),
         ("beam.mat", &page, intensity(QUARTER, ""), "not a MAT file"),
         ("beam.mat", &mat5(&[mat_array("t", &[1, 1], &[0.0])], false), intensity(QUARTER, ""), "no `intensity`"),
@@ -80,6 +80,8 @@ fn a_header_that_claims_a_huge_size_is_refused() {
             (nrrd(shape, "encoding: gzip", &gzip(&[0; 72])), packed),
             (nrrd(shape, "encoding: raw", &[0; 72]), plain),
             (nrrd(shape, "encoding: text", b"1 2 3"), plain),
+            (meta(shape, "", &[0; 72]), plain),
+            (meta(shape, "CompressedData = True", &gzip(&[0; 72])), packed),
             (npy(shape, &[0.0; 9]), plain),
             (mat5(&[mat_array("a", &shape, &[0.0; 9])], true), "values"),
             (b"\x93NUMPY\x02\x00\xff\xff\xff\xff{".to_vec(), "truncated"),

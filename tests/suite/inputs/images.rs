@@ -1,6 +1,6 @@
 //! `images`, in every format and orientation.
 
-use super::samples::{doubles, gzip, indices, mat_array, mat5, mat73, nifti, npy, nrrd};
+use super::samples::{doubles, gzip, indices, mat_array, mat5, mat73, meta, nifti, nifti2, npy, nrrd, zlib};
 use super::{PULSE, QUARTER, WHOLE, assert_close, case};
 use crate::support::{Sandbox, relative_error};
 
@@ -26,7 +26,12 @@ pub fn forms() -> Vec<(&'static str, Vec<u8>, &'static str)> {
     let text: String = values.iter().map(|value| format!("{value} ")).collect();
     let hex: String = doubles(&values).iter().map(|byte| format!("{byte:02X}")).collect();
     let skipping = [b"a line\n".to_vec(), gzip(&[b"abc".to_vec(), doubles(&values)].concat())].concat();
+    let turned = "TransformMatrix = 0 1 0 0 0 -1 1 0 0\nOffset = 0.5 1 7\nElementSpacing = 2 2 1";
+    let packed = "CompressedData = True\nPosition = 0.05 0.1 0.1\nElementSize = 0.1 0.2 0.2\nDistanceUnits = cm";
     vec![
+        ("sagittal.mha", meta([2, 4, 4], turned, &doubles(&sagittal)), ""),
+        ("packed.mha", meta(SHAPE, packed, &zlib(&doubles(&values))), ""),
+        ("two.nii", nifti2(SHAPE, &values, [[-1.0, 0.0, 0.0, -0.5], [0.0, -2.0, 0.0, -1.0], [0.0, 0.0, 2.0, 1.0]]), ""),
         ("lps.nrrd", nrrd(SHAPE, &format!("{LPS}\nencoding: raw"), &doubles(&values)), ""),
         ("gzip.nrrd", nrrd(SHAPE, &format!("{LPS}\nencoding: gzip\nlineskip: 1\nbyte skip: 3"), &skipping), ""),
         ("text.nrrd", nrrd(SHAPE, "spacings: 1 2 2\naxis mins: 0 0 0\nencoding: ASCII", text.as_bytes()), ""),
@@ -128,7 +133,7 @@ fn misused_images_are_refused() {
     let force = r#"sources: [Force(force: (z: "labels == 2"))]"#;
     for (text, words) in [
         (with_image("array.npy", "", ""), &["spacing", "along x"][..]),
-        (with_image("two.mat", PLACED, ""), &["two.mat", "variable", "first, second"]),
+        (with_image("two.mat", PLACED, ""), &["two.mat", "variable", "first (2 × 2 × 2), second"]),
         (with_image("two.mat", r#"variable: "third""#, ""), &["no `third`", "first, second"]),
         (with_image("flat.mat", PLACED, ""), &["is 2 × 2", "3 axes"]),
         (with_image("nowhere.nii", "", ""), &["cannot read nowhere.nii"]),

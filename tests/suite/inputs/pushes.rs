@@ -5,7 +5,7 @@ use super::{PULSE, QUARTER, WHOLE, assert_close, case};
 use crate::support::Sandbox;
 
 /// 2 α I / c at 1000 W/cm², for the samples' 0.5 dB/cm/MHz, 4 MHz and 1540 m/s. A neper is 20 / ln 10 dB.
-const PEAK: f64 = 2.0 * (0.5 * 4.0 * 100.0 / 8.685_889_638_065_037) * 1e7 / 1540.0;
+pub const PEAK: f64 = 2.0 * (0.5 * 4.0 * 100.0 / 8.685_889_638_065_037) * 1e7 / 1540.0;
 const WARP: &str = r#"map: (x: "x + 0.2 mm * sin(pi * x / 4 mm) * sin(pi * z / 8 mm)")"#;
 
 /// Linear between the points of [`lattice`]. Its integral is 3 × 2 × 3 mm³.

@@ -19,6 +19,12 @@ pub fn gzip(bytes: &[u8]) -> Vec<u8> {
     encoder.finish().unwrap()
 }
 
+pub fn zlib(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = ZlibEncoder::new(Vec::new(), Compression::fast());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
 /// A NIfTI-1 file of doubles, with the rows of its sform in mm.
 pub fn nifti(shape: [usize; 3], values: &[f64], sform: [[f32; 4]; 3]) -> Vec<u8> {
     let mut bytes = vec![0; 352];
@@ -31,6 +37,27 @@ pub fn nifti(shape: [usize; 3], values: &[f64], sform: [[f32; 4]; 3]) -> Vec<u8>
     put(280, &sform.map(|row| row.map(f32::to_le_bytes).concat()).concat());
     put(344, b"n+1\0");
     [bytes, doubles(values)].concat()
+}
+
+/// The same in NIfTI-2.
+pub fn nifti2(shape: [usize; 3], values: &[f64], sform: [[f64; 4]; 3]) -> Vec<u8> {
+    let mut bytes = vec![0; 544];
+    let mut put = |at: usize, field: &[u8]| bytes[at..at + field.len()].copy_from_slice(field);
+    put(0, &540u32.to_le_bytes());
+    put(4, b"n+2\0\r\n\x1a\n");
+    put(12, &[64, 0, 64, 0]);
+    put(16, &[3, shape[0], shape[1], shape[2], 1, 1, 1, 1].map(|size| (size as u64).to_le_bytes()).concat());
+    put(168, &544u64.to_le_bytes());
+    put(348, &[1]);
+    put(400, &doubles(sform.as_flattened()));
+    [bytes, doubles(values)].concat()
+}
+
+/// A MetaImage file of doubles, with these further lines in its header.
+pub fn meta([nx, ny, nz]: [usize; 3], lines: &str, data: &[u8]) -> Vec<u8> {
+    let header =
+        format!("ObjectType = Image\nNDims = 3\nDimSize = {nx} {ny} {nz}\n{lines}\nElementType = MET_DOUBLE\n");
+    [header.as_bytes(), b"ElementDataFile = LOCAL\n", data].concat()
 }
 
 /// A NRRD header for doubles, up to its empty line.
@@ -65,6 +92,13 @@ pub fn mat_array(name: &str, shape: &[usize], values: &[f64]) -> Vec<u8> {
     matrix(6, name, shape, &element(9, &doubles(values)))
 }
 
+/// A struct of these fields, whose arrays have no names of their own.
+pub fn mat_struct(name: &str, fields: &[(&str, Vec<u8>)]) -> Vec<u8> {
+    let names: String = fields.iter().map(|(name, _)| format!("{name:\0<32}")).collect();
+    let arrays = fields.iter().flat_map(|(_, array)| array.clone()).collect();
+    matrix(2, name, &[1, 1], &[element(5, &32u32.to_le_bytes()), element(1, names.as_bytes()), arrays].concat())
+}
+
 fn mat_header(version: u8) -> Vec<u8> {
     [format!("{:124}", "MATLAB MAT-file").as_bytes(), &[0, version], b"IM"].concat()
 }
@@ -73,9 +107,7 @@ fn mat_header(version: u8) -> Vec<u8> {
 pub fn mat5(variables: &[Vec<u8>], compress: bool) -> Vec<u8> {
     let mut bytes = mat_header(1);
     for variable in variables {
-        let mut encoder = ZlibEncoder::new(Vec::new(), Compression::fast());
-        encoder.write_all(variable).unwrap();
-        let packed = encoder.finish().unwrap();
+        let packed = zlib(variable);
         bytes.extend(if compress { element(15, &packed)[..8 + packed.len()].to_vec() } else { variable.clone() });
     }
     bytes
@@ -97,18 +129,15 @@ pub fn mat73(name: &str, [nx, ny, nz]: [usize; 3], values: &[f64], compress: boo
 /// Field II's intensities at points given in mm: 0.5 dB/cm/MHz, 4 MHz and 1540 m/s.
 pub fn beam(points: &[[f64; 3]], intensity: impl Fn([f64; 3]) -> f64, compress: bool) -> Vec<u8> {
     let columns: Vec<_> = (0..3).flat_map(|a| points.iter().map(move |point| point[a] / 1e3)).collect();
-    let names = ["measurementPoints", "alpha", "Frequency", "soundSpeed"].map(|name| format!("{name:\0<32}")).concat();
-    let body = [
-        element(5, &32u32.to_le_bytes()),
-        element(1, names.as_bytes()),
-        mat_array("", &[points.len(), 3], &columns),
-        [0.5, 4.0, 1540.0].map(|value| mat_array("", &[1, 1], &[value])).concat(),
+    let scalar = |value| mat_array("", &[1, 1], &[value]);
+    let fields = [
+        ("measurementPoints", mat_array("", &[points.len(), 3], &columns)),
+        ("alpha", scalar(0.5)),
+        ("Frequency", scalar(4.0)),
+        ("soundSpeed", scalar(1540.0)),
     ];
     let values: Vec<_> = points.iter().map(|&point| 1e-19 * intensity(point)).collect();
-    mat5(
-        &[matrix(2, "FIELD_PARAMS", &[1, 1], &body.concat()), mat_array("intensity", &[1, points.len()], &values)],
-        compress,
-    )
+    mat5(&[mat_struct("FIELD_PARAMS", &fields), mat_array("intensity", &[1, points.len()], &values)], compress)
 }
 
 /// Duke's two files, for loads given as a position in cm, a direction and a size in dyne.

@@ -68,6 +68,12 @@ fn a_table_reads_the_same_however_it_is_laid_out() {
         "\"t\",\"value\"\n\"0\",\"0\"\n\"0,0001\",\"1,5\"\n\"0,0003\",\"-0,25\"\n",
         "# time_ms value\n  0.0e0   0\n  1e-1   1.5\n# falls\n  3e-1  -0.25\n",
         "value,Time (ms)\n0,0\n1.5,0.1\n-0.25,0.3\n",
+        "time (ms) value\n0 0\n0.1 1.5\n0.3 -0.25\n",
+        "force [N]  t [ms]\n0 0\n1.5 0.1\n-0.25 0.3\n",
+        "time (msecs),value\n0,0\n0.1,1.5\n0.3,-0.25\n",
+        "TimeMs,value\n0 0\n0.1 1.5\n0.3 -0.25\n",
+        "t / us  relative force\n# the push\n0 0\n100 1.5\n300 -0.25\n",
+        "Time,Channel A\n(ms),(V)\n\n0,0\n0.1,1.5\n0.3,-0.25\n",
         "Push 2,,\n,0,\t0\n,0.0001,\t1.5\n,0.0003,\t-0.25\n",
     ] {
         assert_close(&traces(table.as_bytes()), &clean, 1e-12);
@@ -75,10 +81,42 @@ fn a_table_reads_the_same_however_it_is_laid_out() {
     for table in saved_forms("Poussée\nt (µs);f\n0;0\n100;1,500\n300;-0,25\n") {
         assert_close(&traces(&table), &clean, 1e-12);
     }
-    let warns = || sandbox.report(&pulsed(&[r#"Table("pulse.csv")"#]))["warnings"].to_string().contains("in seconds");
+    let warns_of = |words| sandbox.report(&pulsed(&[r#"Table("pulse.csv")"#]))["warnings"].to_string().contains(words);
+    let warns = || warns_of("in seconds");
     assert!(!warns());
     sandbox.write("pulse.csv", "0,0\n0.1,1.5\n0.3,-0.25\n");
     assert!(warns());
+    sandbox.write("pulse.csv", "t (samples),f\n0,0\n0.0001,1.5\n");
+    assert!(warns_of("`t (samples)`, and are taken as seconds"));
+}
+
+#[test]
+fn a_column_is_chosen_by_its_heading_or_its_number() {
+    let sandbox = Sandbox::new();
+    let choosing = |column: &str| pulsed(&[&format!(r#"Table(file: "pulse.csv", column: {column})"#)]);
+    sandbox.write("pulse.csv", "0,0\n0.0001,1.5\n0.0003,-0.25\n");
+    let clean = sandbox.traces(&pulsed(&[r#"Table("pulse.csv")"#]));
+    assert_eq!(sandbox.traces(&pulsed(&[r#"Table(file: "pulse.csv")"#])), clean);
+    for (table, column) in [
+        ("0 7 0\n1e-4 7 1.5\n3e-4 7 -0.25\n", "3"),
+        ("t (ms) a (N) b (N)\n0 7 0\n0.1 7 1.5\n0.3 7 -0.25\n", r#""b""#),
+        (",Time (us),a,b\n0,0,7,0\n1,100,7,1.5\n2,300,7,-0.25\n", r#""B""#),
+        ("t;a;b (N);note\nms;N;N;\n0;7;0;\n0,1;;1,5;peak\n0,3;7;-0,25\n", r#""b (N)""#),
+        ("t,b,note\n0,0,start\n1e-4,1.5,\n3e-4,-0.25,end\n", "2"),
+    ] {
+        sandbox.write("pulse.csv", table);
+        assert_close(&sandbox.traces(&choosing(column)), &clean, 1e-12);
+    }
+    sandbox.write("pulse.csv", "t,a,b\n0,1,2\n1,1,\n");
+    for (case, words) in [
+        (pulsed(&[r#"Table("pulse.csv")"#]), &["3 columns", r#"2 or "a", 3 or "b""#][..]),
+        (choosing(r#""c""#), &["headed `c`", r#"2 or "a""#]),
+        (choosing("1"), &["no values in column 1"]),
+        (choosing("3"), &["pulse.csv:3:1", "3 cells"]),
+        (choosing("2").replace("column", "colum"), &["did you mean `column`"]),
+    ] {
+        sandbox.assert_refused(&case, words);
+    }
 }
 
 #[test]
@@ -92,7 +130,8 @@ fn a_doubtful_table_is_refused_at_its_line() {
         ("t,v\n,1\n1,1\n2,0\n", &["pulse.csv:2:1", "2 cells"]),
         ("0,0\n1,NaN\n", &["pulse.csv:2:3", "not a number"]),
         ("0,0\n2,1\n1,0\n", &["pulse.csv:3:1", "goes back"]),
-        ("0,0,0\n0,5,1,5\n", &["pulse.csv:1:1", "2 cells"]),
+        ("0,0,0\n0,5,1,5\n", &["pulse.csv:1:1", "3 columns"]),
+        ("0,0,start\n1,1\n2,0\n", &["pulse.csv:1:1", "3 columns"]),
         ("0,0\n1,\n2,0\n", &["pulse.csv:2:1", "2 cells"]),
         ("t,v\n0,1\n", &["pulse.csv", "span no time"]),
         ("", &["pulse.csv", "no row of numbers"]),

@@ -12,7 +12,7 @@ impl Beam {
     pub fn load(&self, comm: &Comm, model: &Model) -> Result<Load> {
         let (domain, [low, high]) = (&model.domain, self.extent());
         let values = if domain.map.is_none() {
-            integration::tabulated(model, &self.knots, &self.values)
+            integration::tabulated(model, &self.knots, &self.values())
         } else {
             let beam = self.clone();
             let function = Arc::new(move |point, _| beam.at(point));

@@ -1,6 +1,7 @@
 //! `Intensity`: the radiation force of a tabulated beam, along +z.
 
 use super::footprint::Footprint;
+use super::scaling::Scaling;
 use crate::case::syntax::voxels::trilinear;
 use crate::formats::field_ii::Intensity;
 use crate::sem::{Point, indices};
@@ -9,28 +10,35 @@ use std::sync::Arc;
 /// A force density that is linear between the points of a rectilinear grid, and zero outside it.
 #[derive(Clone)]
 pub(crate) struct Beam {
-    /// Each axis's increasing coordinates, with their indices into `values`. Mirrored points share one.
+    /// Each axis's increasing coordinates, with their indices into [`Self::values`]. Mirrored points share one.
     pub knots: [Vec<(f64, usize)>; 3],
-    shape: [usize; 3],
-    pub values: Arc<[f64]>,
+    /// All the beams of one file share it.
+    intensity: Arc<Intensity>,
+    scaling: Scaling,
+    /// The force density that the case's `peak` gives.
     pub peak: f64,
 }
 
 impl Beam {
-    /// The beam whose greatest force density is `peak`.
-    pub fn new(intensity: Intensity, peak: f64, mirror: bool) -> Self {
-        let greatest = intensity.values.iter().copied().fold(0.0, f64::max);
-        Self {
-            knots: [0, 1, 2].map(|a| knots(&intensity.axes[a], mirror && a < 2)),
-            shape: intensity.axes.each_ref().map(Vec::len),
-            values: intensity.values.iter().map(|value| value / greatest * peak).collect(),
-            peak,
-        }
+    /// The beam is mirrored in its own axis, and then moved by `shift`.
+    pub(super) fn new(intensity: Arc<Intensity>, scaling: Scaling, mirror: bool, shift: Point) -> Self {
+        let mut knots = [0, 1, 2].map(|a| knots(&intensity.axes[a], mirror && a < 2));
+        (0..3).for_each(|a| knots[a].iter_mut().for_each(|knot| knot.0 += shift[a]));
+        Self { knots, intensity, scaling, peak: scaling.peak }
+    }
+
+    /// The force densities at the file's points, x fastest.
+    pub fn values(&self) -> Vec<f64> {
+        indices(self.intensity.axes.each_ref().map(Vec::len)).map(|index| self.density(index)).collect()
+    }
+
+    fn density(&self, [i, j, k]: [usize; 3]) -> f64 {
+        let Intensity { axes: [x, y, z], values, .. } = &*self.intensity;
+        self.scaling.density(values[(k * y.len() + j) * x.len() + i], z[k])
     }
 
     fn value(&self, knot: [usize; 3]) -> f64 {
-        let [i, j, k] = [0, 1, 2].map(|a| self.knots[a][knot[a]].1);
-        self.values[(k * self.shape[1] + j) * self.shape[0] + i]
+        self.density([0, 1, 2].map(|a| self.knots[a][knot[a]].1))
     }
 
     fn all_knots(&self) -> impl Iterator<Item = [usize; 3]> + Clone + use<> {

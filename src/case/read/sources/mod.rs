@@ -5,6 +5,7 @@ mod density;
 mod footprint;
 mod inside;
 mod points;
+mod scaling;
 mod source;
 
 pub(crate) use beam::Beam;

@@ -4,13 +4,14 @@ use super::beam::Beam;
 use super::density::Density;
 use super::footprint::Footprint;
 use super::points::Points;
+use super::scaling::Scaling;
 use crate::case::read::pulses::read_signal;
 use crate::case::schema::sources as schema;
 use crate::case::syntax::formula::Dimension;
 use crate::case::syntax::{Node, Scope};
 use crate::elasticity::{Domain, Sign};
 use crate::error::{Place, Result};
-use crate::formats::{dyna, field_ii};
+use crate::formats::dyna;
 use crate::readable::number;
 use crate::stepping::Signal;
 
@@ -46,9 +47,19 @@ pub(crate) fn read_source(scope: &Scope, domain: &Domain, node: Node<schema::Sou
                 "add `z` to `domain`, or use `Gaussian`",
             ));
         }
-        schema::SourceKind::Intensity { file, peak, attenuation, frequency, sound_speed, mirror, pulse } => {
+        schema::SourceKind::Intensity {
+            file,
+            peak,
+            attenuation,
+            frequency,
+            sound_speed,
+            shift,
+            recipe,
+            mirror,
+            pulse,
+        } => {
             let peak = scope.number(peak, "peak", Dimension::Intensity, Sign::Positive)?;
-            let intensity = scope.files.read(document, file, field_ii::read)?;
+            let intensity = scope.files.beam(document, file)?;
             let constant = |value, key: &str, dimension, stored: Option<f64>| {
                 let given = scope.optional(value, key, dimension, Sign::Positive)?;
                 given.or(stored.filter(|stored| stored.is_finite() && *stored > 0.0)).ok_or_else(|| {
@@ -63,9 +74,10 @@ pub(crate) fn read_source(scope: &Scope, domain: &Domain, node: Node<schema::Sou
             let attenuation = constant(attenuation, "attenuation", Dimension::Attenuation, intensity.attenuation)?;
             let frequency = constant(frequency, "frequency", Dimension::Frequency, intensity.frequency)?;
             let speed = constant(sound_speed, "sound_speed", Dimension::Speed, intensity.sound_speed)?;
+            let shift = shift.map_or(Ok([0.0; 3]), |shift| scope.point(shift, "shift", Dimension::Length))?;
             // The radiation force is 2 α I / c.
-            let beam = Beam::new(intensity, 2.0 * attenuation * frequency * peak / speed, mirror.unwrap_or(true));
-            (Pattern::Beam(beam), pulse)
+            let scaling = Scaling::read(scope, file, &intensity, recipe, 2.0 * attenuation * frequency * peak / speed)?;
+            (Pattern::Beam(Beam::new(intensity, scaling, mirror.unwrap_or(true), shift)), pulse)
         }
         schema::SourceKind::PointLoads { nodes, loads, mirror, pulse } => {
             let (nodes, loads) = (scope.files.path(document, nodes)?, scope.files.path(document, loads)?);

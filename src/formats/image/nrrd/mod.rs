@@ -2,101 +2,96 @@
 //! gzipped, text or hexadecimal.
 
 mod header;
+mod segments;
 mod space;
 
-use super::volume::{Image, read_data_file};
-use crate::formats::binary::{self, Endian, Parsed, Scalar};
-use crate::formats::text;
-use crate::readable::count;
+use super::data::{self, open_header};
+use super::volume::{Choice, Volume};
+use crate::formats::binary::{self, Endian, Scalar};
+use crate::formats::flaw::Parsed;
+use crate::formats::numbers::Numbers;
+use crate::formats::stream::{BUFFER, Stream};
 use header::Header;
+pub(super) use segments::no_segments;
 use std::path::Path;
 
-pub(super) fn recognises(bytes: &[u8]) -> bool {
-    let head = &bytes[..bytes.len().min(12)];
-    text::marked_encoding(head).unwrap_or(encoding_rs::UTF_8).decode(head).0.starts_with("NRRD")
+pub(super) fn recognises(head: &str) -> bool {
+    head.starts_with("NRRD")
 }
 
-pub(super) fn read(path: &Path, bytes: &[u8]) -> Parsed<Image> {
-    // A file that an editor has saved in UTF-16, or with CR alone, is text throughout.
-    let is_utf16 = text::marked_encoding(bytes).is_some_and(|encoding| encoding != encoding_rs::UTF_8);
-    let ends_in_cr =
-        bytes.iter().position(|&byte| byte == b'\r').is_some_and(|at| at < 12 && bytes.get(at + 1) != Some(&b'\n'));
-    let recoded = (is_utf16 || ends_in_cr).then(|| text::decode(bytes)).transpose()?;
-    let (header, attached) = Header::split(recoded.as_ref().map_or(bytes, String::as_bytes))?;
-
+pub(super) fn read(path: &Path, choice: &Choice) -> Parsed<Volume> {
+    let header = Header::read(&mut open_header(path)?)?;
     let sizes: Vec<usize> = header.list("sizes")?.ok_or_else(|| header::missing("sizes"))?;
-    if header.required("dimension")?.parse() != Ok(sizes.len()) {
-        return Err(format!(
-            "its `dimension` is {}, but it has {} `sizes`",
-            header.required("dimension")?,
-            sizes.len()
-        ));
+    let dimension = header.required("dimension")?;
+    if dimension.parse() != Ok(sizes.len()) {
+        return Err(format!("its `dimension` is {dimension}, but it has {} `sizes`", sizes.len()).into());
     }
-    let count = binary::value_count(&sizes)?;
-    let (shape, geometry) = space::read(&header, &sizes)?;
-    let data_file = header.get("data file").map(|name| path.with_file_name(name.replace('\\', "/")));
-    if header
-        .get("data file")
-        .is_some_and(|name| name.starts_with("LIST") || (name.contains('%') && name.split(' ').count() > 3))
-    {
-        return Err("its values are spread over several files".into());
+    let (len, space) = (binary::value_count(&sizes)?, space::read(&header, &sizes)?);
+    let segment = segments::choose(&header, choice, &sizes, &space.axes)?;
+    let data_file = header.get("data file").map(|name| data::file_beside(path, name)).transpose()?;
+    let open = || match &data_file {
+        Some(file) => Stream::open(file),
+        None => open_header(path).and_then(|mut stream| Header::read(&mut stream).map(|_| stream)),
+    };
+    let (values, text_bytes) = data::within(data_file.as_deref(), read_values(&header, open, len))?;
+    let index = segment.as_ref().map(|segment| segment.layer).or(choice.index);
+    let mut volume = Volume::new(values, &sizes, &space.axes, index)?;
+    if let Some(segment) = segment {
+        volume.values = volume.values.into_mask(|value| segment.has(value));
     }
-    let detached = data_file.as_deref().map(read_data_file).transpose()?;
-    let values =
-        read_values(&header, detached.as_deref().unwrap_or(attached), count).map_err(|cause| match &data_file {
-            Some(file) => format!("at its data file {}, {cause}", file.display()),
-            None => cause,
-        })?;
-    Ok(Image { shape, values, geometry, data_file })
+    let peak_bytes = volume.peak_bytes + text_bytes;
+    Ok(Volume {
+        geometry: space.geometry,
+        unknown_unit: space.unknown_unit,
+        companion: data_file,
+        peak_bytes,
+        ..volume
+    })
 }
 
-fn read_values(header: &Header, mut data: &[u8], values: usize) -> Parsed<Vec<f64>> {
-    let scalar = number_type(header.required("type")?)?;
-    for _ in 0..header.number::<usize>("line skip")?.unwrap_or(0) {
-        let end = data.iter().position(|&byte| byte == b'\n').ok_or("it is truncated within the lines to skip")?;
-        data = &data[end + 1..];
-    }
-    let (encoding, len) = (header.required("encoding")?.to_lowercase(), values * scalar.size());
-    // A skip of −1 puts the values at the end of the file.
-    let skip = match (header.number::<isize>("byte skip")?.unwrap_or(0), encoding.as_str()) {
-        (skip @ 0.., _) => skip as usize,
-        (-1, "raw") => data.len().saturating_sub(len),
-        // A gzip file ends with the size of its content.
-        (-1, "gzip" | "gz") => {
-            data.last_chunk().map_or(0, |size| u32::from_le_bytes(*size) as usize).saturating_sub(len)
+/// The values, and the bytes of text that were held to get them. `open` gives the data from their start.
+fn read_values(header: &Header, open: impl Fn() -> Parsed<Stream>, len: usize) -> Parsed<(Numbers, usize)> {
+    let (scalar, encoding) = (number_type(header.required("type")?)?, header.required("encoding")?.to_lowercase());
+    let is_gzip = matches!(encoding.as_str(), "gzip" | "gz");
+    let open = || -> Parsed<Stream> {
+        let (mut stream, mut lines) = (open()?, header.number::<usize>("line skip")?.unwrap_or(0));
+        while lines > 0 {
+            let last = stream.line(BUFFER)?.pop().ok_or("it is truncated within the lines to skip")?;
+            lines -= usize::from(last == b'\n');
         }
-        (skip, _) => return Err(format!("a `byte skip` of {skip} has no meaning here")),
+        Ok(if is_gzip { stream.gunzip() } else { stream })
     };
+    let mut stream = open()?;
+    // A skip of −1 puts the values at the end of the file.
+    stream.skip(match header.number::<isize>("byte skip")?.unwrap_or(0) {
+        skip @ 0.. => skip as usize,
+        -1 if is_gzip || encoding == "raw" => open()?.skip_rest()?.saturating_sub(len * scalar.size()),
+        skip => return Err(format!("a `byte skip` of {skip} has no meaning here").into()),
+    })?;
     let endian = || match header.get("endian").map(str::to_lowercase).as_deref() {
         Some("big") => Ok(Endian::Big),
         Some("little") => Ok(Endian::Little),
         _ if scalar.size() == 1 => Ok(Endian::Little),
-        _ => Err("its header does not give `endian` as little or big".to_owned()),
+        _ => Err("its header does not give `endian` as little or big"),
     };
-    let rest = data.get(skip..).unwrap_or_default();
+    let text_bytes = stream.remaining();
     match encoding.as_str() {
-        "raw" => scalar.decode(rest, values, endian()?),
-        "gzip" | "gz" => scalar.decode(&binary::gunzip(data, skip, len)?, values, endian()?),
-        "hex" => scalar.decode(&from_hex(rest)?, values, endian()?),
-        "ascii" | "text" | "txt" => from_text(rest, values),
-        other => Err(format!("its encoding is `{other}`, and not raw, gzip, text or hex")),
+        "raw" | "gzip" | "gz" => Ok((data::binary(stream, scalar, endian()?, len)?, 0)),
+        "hex" => Ok((data::binary(from_hex(stream.take_rest()?)?, scalar, endian()?, len)?, text_bytes)),
+        "ascii" | "text" | "txt" => Ok((data::text(stream, len)?, text_bytes)),
+        other => Err(format!("its encoding is `{other}`, and not raw, gzip, text or hex").into()),
     }
 }
 
-fn from_text(data: &[u8], values: usize) -> Parsed<Vec<f64>> {
-    let text = text::decode(data)?;
-    let parse = |word: &str| word.parse().map_err(|_| format!("`{word:.40}` among its values is not a number"));
-    let numbers: Vec<f64> = text.split_whitespace().take(values).map(parse).collect::<Parsed<_>>()?;
-    if numbers.len() < values {
-        return Err(format!("it is truncated: it has {} of its {} values", count(numbers.len()), count(values)));
+fn from_hex(mut text: Vec<u8>) -> Parsed<Stream> {
+    text.retain(|byte| !byte.is_ascii_whitespace());
+    let digit =
+        |byte: u8| char::from(byte).to_digit(16).map(|digit| digit as u8).ok_or("its values are not hexadecimal");
+    for at in 0..text.len() / 2 {
+        text[at] = 16 * digit(text[2 * at])? + digit(text[2 * at + 1])?;
     }
-    Ok(numbers)
-}
-
-fn from_hex(data: &[u8]) -> Parsed<Vec<u8>> {
-    let digit = |&byte: &u8| char::from(byte).to_digit(16).map(|digit| digit as u8);
-    let digits: Option<Vec<_>> = data.iter().filter(|byte| !byte.is_ascii_whitespace()).map(digit).collect();
-    Ok(digits.ok_or("its values are not hexadecimal")?.chunks_exact(2).map(|pair| 16 * pair[0] + pair[1]).collect())
+    text.truncate(text.len() / 2);
+    Ok(Stream::from_bytes(text))
 }
 
 fn number_type(name: &str) -> Parsed<Scalar> {
@@ -113,6 +108,6 @@ fn number_type(name: &str) -> Parsed<Scalar> {
         "ulonglong" | "unsigned long long" | "unsigned long long int" | "uint64" => Scalar::U64,
         "float" => Scalar::F32,
         "double" => Scalar::F64,
-        _ => return Err(format!("its type, `{name}`, is not a type of number")),
+        _ => return Err(format!("its type, `{name}`, is not a type of number").into()),
     })
 }
