@@ -41,5 +41,6 @@ pub use error::{Error, ErrorKind, Place, Result};
 pub use ndarray;
 pub use simd::Precision;
 pub use simulation::{
-    EnergyHistory, GridResults, ProbeTraces, Progress, Results, Simulation, Spectra, Status, Summary, WallTimes,
+    EnergyHistory, GridArray, GridResults, ProbeTraces, Progress, Results, Simulation, Spectra, Status, Summary,
+    WallTimes,
 };

@@ -7,12 +7,15 @@ mod completions;
 mod example;
 mod logger;
 mod options;
+mod out_of_memory;
 mod ranks;
 mod reproduce;
 mod run;
 mod solve;
 mod stdout;
 mod sweep;
+
+pub use out_of_memory::Allocator;
 
 use crate::comm::{Comm, Launch};
 use crate::error::{Control, ErrorKind, Result};
@@ -24,6 +27,7 @@ use stdout::print;
 /// Runs the program. The status is 0 when done, 2 for bad usage or input, 1 for a failure on the way, and 3
 /// for a run that stopped early with a checkpoint.
 pub fn main() -> ExitCode {
+    out_of_memory::catch();
     if let Some(launch) = Launch::detect() {
         return ranks::main(launch, conclude);
     }

@@ -104,7 +104,7 @@ impl RunArgs {
         log::info!("{}", super::check::describe(&plan.summary).trim_end());
         plan.summary.warnings.iter().for_each(|warning| log::warn!("{warning}"));
 
-        let steps = plan.summary.steps;
+        let (steps, warned) = (plan.summary.steps, plan.summary.warnings.len());
         let bar = if self.quiet || !comm.is_root() { ProgressBar::hidden() } else { ProgressBar::new(steps as u64) };
         bar.set_style(
             ProgressStyle::with_template("{wide_bar} step {pos}/{len}, {eta} left")
@@ -125,6 +125,8 @@ impl RunArgs {
                 && self.wall_time.is_none_or(|most| started.elapsed().as_secs_f64() < most)
         });
         bar.finish_and_clear();
-        summary.map(Some)
+        let summary = summary?;
+        summary.warnings[warned..].iter().for_each(|warning| log::warn!("{warning}"));
+        Ok(Some(summary))
     }
 }

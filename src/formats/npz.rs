@@ -6,6 +6,25 @@ use std::path::Path;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, DateTime, ZipWriter};
 
+/// A number that an array can hold.
+pub(crate) trait NpyNumber: bytemuck::Pod {
+    /// NumPy's letter for its kind.
+    const KIND: char;
+}
+
+impl NpyNumber for f32 {
+    const KIND: char = 'f';
+}
+
+impl NpyNumber for f64 {
+    const KIND: char = 'f';
+}
+
+/// A complex number, real part first.
+impl<T: NpyNumber> NpyNumber for [T; 2] {
+    const KIND: char = 'c';
+}
+
 /// An archive being written, an array at a time.
 pub(crate) struct NpzWriter(ZipWriter<BufWriter<File>>);
 
@@ -14,10 +33,10 @@ impl NpzWriter {
         Ok(Self(ZipWriter::new(BufWriter::new(File::create(path)?))))
     }
 
-    /// Starts an array of doubles, or of pairs of them. Its values follow by [`Self::values`], last index fastest.
-    pub fn start(&mut self, name: &str, shape: &[usize], is_complex: bool) -> io::Result<()> {
+    /// Starts an array. Its values follow by [`Self::values`], last index fastest.
+    pub fn start<T: NpyNumber>(&mut self, name: &str, shape: &[usize]) -> io::Result<()> {
         let order = if cfg!(target_endian = "big") { '>' } else { '<' };
-        let (kind, size) = if is_complex { ("c", 16) } else { ("f", 8) };
+        let (kind, size) = (T::KIND, size_of::<T>());
         let lengths: String = shape.iter().map(|len| format!("{len}, ")).collect();
         let header = format!("{{'descr': '{order}{kind}{size}', 'fortran_order': False, 'shape': ({lengths}), }}");
         // The data start at a multiple of 64 bytes, after 10 bytes of preamble and a header that ends its line.
@@ -32,7 +51,7 @@ impl NpzWriter {
         writeln!(self.0, "{header:0$}", len - 1)
     }
 
-    pub fn values(&mut self, values: &[f64]) -> io::Result<()> {
+    pub fn values<T: NpyNumber>(&mut self, values: &[T]) -> io::Result<()> {
         self.0.write_all(bytemuck::cast_slice(values))
     }
 

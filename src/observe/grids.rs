@@ -1,16 +1,29 @@
 //! `output.grids`: the motion on regular lines, planes and volumes.
 
 use super::archive::Archive;
-use super::harmonic::{Harmonic, PHASES};
+use super::harmonic::{self, HarmonicSums};
 use super::levels::{Levels, TimeLevel};
 use super::sampler::GridSampler;
 use super::schedule::{self, Schedule, Stage, Weights};
-use crate::case::{Case, GridRequest};
+use crate::case::{Case, GridContents, GridRequest};
 use crate::comm::Comm;
-use crate::elasticity::Model;
+use crate::elasticity::{Edition, Model};
 use crate::error::Result;
+use crate::readable::{number, quantity};
+use rayon::prelude::*;
 
-const AXES: [&str; 3] = ["x", "y", "z"];
+/// Amplitudes that change by more than this share in a period are not steady.
+const STEADY: f64 = 0.02;
+
+/// An array that has no time index: amplitudes, or the modulus.
+pub(crate) struct StillArray<'a> {
+    pub name: &'a str,
+    /// Whether it has the frequency as its first index. If not, it has one layer.
+    pub is_by_frequency: bool,
+    /// The real and, if it is complex, the imaginary part: a layer for each frequency, indexed [z, y, x].
+    pub real: Vec<&'a [f64]>,
+    pub imaginary: Option<Vec<&'a [f64]>>,
+}
 
 /// Samples one grid. A sample of a vector field is indexed [component, z, y, x].
 pub(crate) struct GridObserver<'a> {
@@ -21,26 +34,30 @@ pub(crate) struct GridObserver<'a> {
     sampler: GridSampler,
     /// The samples of the stepper's two levels.
     samples: [Vec<f64>; 2],
+    /// Empty unless it is wanted.
+    modulus: Vec<f64>,
     /// An output is the displacement's sample and, if wanted, the velocity's after it.
     schedule: Schedule<Vec<f64>>,
-    harmonic: Option<Harmonic>,
+    harmonic: Option<HarmonicSums<'a>>,
 }
 
 impl<'a> GridObserver<'a> {
     pub(super) fn new(case: &'a Case, request: &'a GridRequest, model: &Model) -> Self {
         let (end, len) = (case.timing.end, request.points() * case.domain.dimension());
+        let sampler = GridSampler::new(model, request);
         Self {
             request,
             density: model.properties.density.constant(),
             case,
-            sampler: GridSampler::new(model, request),
+            modulus: if request.contents.has_modulus { modulus(case, request, &sampler) } else { Vec::new() },
+            sampler,
             samples: [vec![0.0; len], vec![0.0; len]],
             schedule: Schedule::new(request.interval, end, case.starts_at_rest()),
-            harmonic: request.harmonic.map(|frequency| Harmonic::new(frequency, end, len)),
+            harmonic: sums(case, request),
         }
     }
 
-    /// Gives each whole sample to `take`, with its time.
+    /// Gives `take` the time and the kept arrays of each whole sample.
     pub(super) fn observe(
         &mut self,
         comm: &Comm,
@@ -61,15 +78,22 @@ impl<'a> GridObserver<'a> {
                 terms.for_each(|((sum, previous), current)| *sum += a * previous + b * current);
             }
         };
-        let fields = 1 + usize::from(self.request.velocity);
+        let fields = 1 + usize::from(self.request.contents.has_velocity);
         self.schedule.observe(levels, || vec![0.0; fields * len], &mut add);
         self.harmonic.iter_mut().for_each(|harmonic| harmonic.observe(levels, &mut add));
-        std::iter::from_fn(|| self.schedule.finished(levels)).try_for_each(|(time, sample)| take(time, &sample))
+        let (points, series) = (self.request.points(), &self.request.contents.series);
+        while let Some((time, mut sample)) = self.schedule.finished(levels) {
+            for (place, &(_, array)) in series.iter().enumerate().filter(|(place, array)| *place != array.1) {
+                sample.copy_within(array * points..(array + 1) * points, place * points);
+            }
+            take(time, &sample[..series.len() * points])?;
+        }
+        Ok(())
     }
 
     /// Saves or loads the open samples and the amplitudes' sums.
     pub(super) fn exchange(&mut self, archive: &mut impl Archive) -> Result<()> {
-        let (len, fields) = (self.samples[0].len(), 1 + usize::from(self.request.velocity));
+        let (len, fields) = (self.samples[0].len(), 1 + usize::from(self.request.contents.has_velocity));
         self.schedule.exchange(
             archive,
             || vec![0.0; fields * len],
@@ -78,47 +102,103 @@ impl<'a> GridObserver<'a> {
         self.harmonic.iter_mut().try_for_each(|harmonic| harmonic.exchange(archive))
     }
 
-    /// Forgets the sums over an earlier `end`'s last period.
-    pub(super) fn restart_harmonic(&mut self) {
-        let (end, len) = (self.case.timing.end, self.samples[0].len());
-        self.harmonic = self.request.harmonic.map(|frequency| Harmonic::new(frequency, end, len));
+    /// Forgets the sums over an earlier `end`'s last window.
+    pub(super) fn restart_harmonic(&mut self, now: f64) {
+        self.harmonic = None;
+        self.harmonic = sums(self.case, self.request);
+        self.harmonic.iter_mut().for_each(|harmonic| harmonic.skip_to(now));
     }
 
-    /// The name and the real and imaginary parts of each component's amplitudes, if the run has reached its end.
-    pub fn amplitudes(&self) -> impl Iterator<Item = (String, [&[f64]; 2])> {
-        let points = self.request.points();
-        self.harmonic.iter().filter_map(Harmonic::amplitudes).flat_map(move |[real, imaginary]| {
-            let components = real.chunks(points).zip(imaginary.chunks(points)).zip(AXES);
-            components.map(|(parts, axis)| (format!("u{axis}_harmonic"), parts.into()))
-        })
+    /// Whether the run has come far enough for the amplitudes that the grid asks for.
+    pub fn has_amplitudes(&self) -> bool {
+        self.harmonic.as_ref().is_some_and(|harmonic| harmonic.amplitudes().is_some())
+    }
+
+    /// The amplitudes, once they are known, and the modulus.
+    pub fn still_arrays(&self) -> Vec<StillArray<'_>> {
+        let (contents, points, mut arrays) = (&self.request.contents, self.request.points(), Vec::new());
+        for sums in self.harmonic.iter().filter_map(HarmonicSums::amplitudes) {
+            for (name, component) in &contents.amplitudes {
+                let [real, imaginary] =
+                    [0, 1].map(|part| sums.iter().map(|sums| &sums[part][component * points..][..points]).collect());
+                arrays.push(StillArray {
+                    name,
+                    is_by_frequency: contents.is_by_frequency,
+                    real,
+                    imaginary: Some(imaginary),
+                });
+            }
+        }
+        if contents.has_modulus {
+            let real = vec![&self.modulus[..]];
+            arrays.push(StillArray { name: GridContents::MODULUS, is_by_frequency: false, real, imaginary: None });
+        }
+        arrays
+    }
+
+    /// By what share the amplitudes changed in the last period, if that is known.
+    pub fn steady_change(&self) -> Option<f64> {
+        self.harmonic.as_ref()?.change()
+    }
+
+    /// Says so if the amplitudes cannot be trusted.
+    pub fn warning(&self) -> Option<String> {
+        let (name, harmonic) = (&self.request.name, self.harmonic.as_ref().filter(|_| self.has_amplitudes())?);
+        if let Some(end) = harmonic.end_for_both().filter(|_| self.case.edition != Edition::First) {
+            return Some(format!(
+                "the motion on grid `{name}` may not be steady, and the run is too short to tell: that takes an `end` of \
+                 at least {}",
+                quantity(end, "s")
+            ));
+        }
+        let change = harmonic.change().filter(|&change| change > STEADY)?;
+        Some(format!(
+            "the motion on grid `{name}` is not steady: its harmonic amplitudes changed by {}% in the last period; use a \
+             later `end` or more damping, and list in `harmonic` every frequency that the loads have",
+            number(100.0 * change)
+        ))
     }
 }
 
-/// The names of the arrays in a sample, in its order.
-pub(crate) fn array_names(case: &Case, request: &GridRequest) -> Vec<String> {
-    let (fields, axes) =
-        (["u", "v"].into_iter().take(1 + usize::from(request.velocity)), &AXES[..case.domain.dimension()]);
-    fields.flat_map(|field| axes.iter().map(move |axis| format!("{field}{axis}"))).collect()
+fn sums<'a>(case: &Case, request: &'a GridRequest) -> Option<HarmonicSums<'a>> {
+    let frequencies = &request.contents.frequencies;
+    (!frequencies.is_empty()).then(|| HarmonicSums::new(case, frequencies, request.points() * case.domain.dimension()))
 }
 
-/// The bytes of one array at all times.
-pub(crate) fn array_bytes(case: &Case, request: &GridRequest) -> f64 {
-    8.0 * request.points() as f64 * schedule::count(request.interval, case.timing.end) as f64
+/// The modulus that the case gives each point, whatever the mesh makes of it. It is NaN outside the domain.
+fn modulus(case: &Case, request: &GridRequest, sampler: &GridSampler) -> Vec<f64> {
+    let [nx, ny, _] = request.shape();
+    let at = |point: usize| {
+        let position = request.position([point % nx, point / nx % ny, point / (nx * ny)]);
+        let number = sampler.is_inside(point).then(|| case.medium.number_at(position).ok()).flatten();
+        number.map_or(f64::NAN, |number| case.medium.material(number).shear_modulus.at(position, 0.0))
+    };
+    (0..request.points()).into_par_iter().map(at).collect()
 }
 
-/// The bytes of all of a grid's arrays and amplitudes.
+/// The values of one array at all times.
+pub(crate) fn series_len(case: &Case, request: &GridRequest) -> f64 {
+    request.points() as f64 * schedule::count(request.interval, case.timing.end) as f64
+}
+
+/// The bytes of all of a grid's arrays.
 pub(crate) fn result_bytes(case: &Case, request: &GridRequest) -> f64 {
-    array_bytes(case, request) * array_names(case, request).len() as f64
-        + request.harmonic.map_or(0.0, |_| 16.0 * (case.domain.dimension() * request.points()) as f64)
+    let contents = &request.contents;
+    let still = 2 * contents.amplitudes.len() * contents.frequencies.len() + usize::from(contents.has_modulus);
+    contents.number_bytes()
+        * (series_len(case, request) * contents.series.len() as f64 + (still * request.points()) as f64)
 }
 
 /// The memory of a grid's observer with this time step. It does not grow with the run's length.
 pub(crate) fn observer_bytes(case: &Case, request: &GridRequest, step: f64) -> f64 {
     // An output stays open for three states of the stepper.
-    let open = |every: f64| (3.0 * step / every).ceil();
-    let samples = 3.0
-        + open(request.interval) * (1.0 + f64::from(request.velocity))
-        + request.harmonic.map_or(0.0, |frequency| 2.0 + open(1.0 / (frequency * PHASES as f64)));
+    let (contents, open) = (&request.contents, |every: f64| (3.0 * step / every).ceil());
+    let harmonic = match contents.frequencies.len() {
+        0 => 0.0,
+        count => 4.0 * count as f64 + open(harmonic::spacing(&contents.frequencies).0),
+    };
+    let samples = 3.0 + open(request.interval) * (1.0 + f64::from(contents.has_velocity)) + harmonic;
     let stencil = if case.domain.map.is_some() { GridSampler::MAPPED_BYTES } else { 0 };
-    request.points() as f64 * (8.0 * case.domain.dimension() as f64 * samples + stencil as f64)
+    let values = case.domain.dimension() as f64 * samples + f64::from(contents.has_modulus);
+    request.points() as f64 * (8.0 * values + stencil as f64)
 }

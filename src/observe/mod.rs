@@ -5,7 +5,7 @@
 mod archive;
 mod frames;
 pub(crate) mod grids;
-mod harmonic;
+pub(crate) mod harmonic;
 mod levels;
 mod nodal;
 mod observers;
@@ -18,7 +18,7 @@ mod spectrum;
 
 pub(crate) use archive::Archive;
 pub(crate) use frames::Frame;
-pub(crate) use grids::GridObserver;
+pub(crate) use grids::{GridObserver, StillArray};
 pub(crate) use levels::{Levels, TimeLevel};
 pub(crate) use nodal::{NodalReader, PointReader};
 pub(crate) use observers::{Extras, Observers};

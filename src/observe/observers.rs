@@ -78,6 +78,6 @@ impl<'a> Observers<'a> {
     /// Starts anew, at the time `now`, the outputs that were placed by an earlier `end`.
     pub fn move_end(&mut self, now: f64) {
         self.snapshots.iter_mut().for_each(|snapshots| snapshots.restart(now));
-        self.grids.iter_mut().for_each(GridObserver::restart_harmonic);
+        self.grids.iter_mut().for_each(|grid| grid.restart_harmonic(now));
     }
 }

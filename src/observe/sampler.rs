@@ -2,8 +2,8 @@
 
 use crate::case::GridRequest;
 use crate::comm::Comm;
-use crate::elasticity::{Domain, Model};
-use crate::sem::{Axis, Point, lagrange, map};
+use crate::elasticity::Model;
+use crate::sem::{Axis, Point, lagrange, locate_all};
 use crate::simd::Real;
 use crate::storage::Layout;
 use rayon::prelude::*;
@@ -53,19 +53,10 @@ impl GridSampler {
     pub const MAPPED_BYTES: usize = size_of::<Option<[Stencil; 3]>>();
 
     pub fn new(model: &Model, request: &GridRequest) -> Self {
-        let (domain, [nx, ny, _]) = (&model.domain, request.shape());
-        if domain.map.is_none() {
-            return Self::of_box(model, &request.axes);
-        }
-        let mut points = vec![None; request.points()];
-        points.par_chunks_mut(nx).enumerate().for_each(|(row, points)| {
-            let mut found = None;
-            for (i, point) in points.iter_mut().enumerate() {
-                let position = request.position([i, row % ny, row / ny]);
-                found = found.and_then(|near| refine(domain, near, position)).or_else(|| domain.locate(position));
-                *point = found.map(|reference| std::array::from_fn(|a| Stencil::new(model, a, reference[a])));
-            }
-        });
+        let Some(map) = &model.domain.map else { return Self::of_box(model, &request.axes) };
+        let stencils = |reference: Point| std::array::from_fn(|a| Stencil::new(model, a, reference[a]));
+        let references = locate_all(&**map, &model.domain.inner, &request.axes);
+        let points = references.into_par_iter().map(|reference| reference.map(stencils)).collect();
         Self { positions: model.layout.positions(), stencils: Stencils::Scattered(points) }
     }
 
@@ -77,6 +68,14 @@ impl GridSampler {
 
     fn along_x<T: Real>(&self, x: &Stencil, row: &[T]) -> f64 {
         x.terms().map(|(i, weight)| weight * row[self.positions[i]].to_f64()).sum()
+    }
+
+    /// Whether the domain holds a point, counted with x fastest.
+    pub fn is_inside(&self, point: usize) -> bool {
+        match &self.stencils {
+            Stencils::Product(_) => true,
+            Stencils::Scattered(points) => points[point].is_some(),
+        }
     }
 
     /// Fills the root's `sample`, indexed [component, z, y, x]. Points outside the domain get NaN.
@@ -119,24 +118,4 @@ impl GridSampler {
 
 fn add<T: Real>(sum: &mut [f64], weight: f64, values: &[T]) {
     sum.iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * value.to_f64());
-}
-
-/// Newton's method for the point of the box that maps to `position`, from a neighbour's: far cheaper than a search.
-fn refine(domain: &Domain, mut reference: Point, position: Point) -> Option<Point> {
-    let mapping = domain.map.as_ref()?;
-    for _ in 0..8 {
-        let ((adjugate, determinant), reached) =
-            (map::adjugate(&mapping.jacobian(reference)), mapping.position(reference));
-        let miss = std::array::from_fn(|a| reached[a] - position[a]);
-        let mut is_settled = true;
-        for (a, axis) in domain.inner.axes().iter().enumerate() {
-            let change = map::dot(adjugate[a], miss) / determinant;
-            reference[a] = (reference[a] - change).clamp(axis.start(), axis.end());
-            is_settled &= change.abs() < 1e-10 * axis.length();
-        }
-        if is_settled {
-            return Some(reference);
-        }
-    }
-    None
 }

@@ -95,6 +95,14 @@ impl<T> Schedule<T> {
         self
     }
 
+    /// Leaves out the times before `now`, and says how many they are.
+    pub fn skip_to(&mut self, now: f64) -> usize {
+        while !self.numbers.is_empty() && self.time(self.numbers.start) < now {
+            self.numbers.next();
+        }
+        self.numbers.start
+    }
+
     /// Opens the outputs that begin with the stepper's present state, and adds that state to all open ones.
     pub fn observe(&mut self, levels: &Levels, mut new: impl FnMut() -> T, mut add: impl FnMut(&mut T, Weights)) {
         while !self.numbers.is_empty() {

@@ -22,7 +22,7 @@ pub(crate) trait Sink {
     /// A reading for each probe.
     fn probes(&mut self, time: f64, readings: &[Reading]) -> Result<()>;
 
-    /// A sample of the case's grid `number`, indexed [array, z, y, x].
+    /// The kept arrays of the case's grid `number`, indexed [array, z, y, x].
     fn grid(&mut self, number: usize, time: f64, sample: &[f64]) -> Result<()>;
 
     /// The kinetic energy in the shell of each wave number.

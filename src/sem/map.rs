@@ -22,18 +22,29 @@ pub(crate) trait Map: Send + Sync {
         let mut starts: Vec<(f64, Point)> = lattice.map(|reference| (miss(reference), reference)).collect();
         starts.sort_by(|a, b| a.0.total_cmp(&b.0));
         let tolerance = 1e-9 * starts[starts.len() - 1].0;
-        starts.iter().take(8).find_map(|&(_, mut reference)| {
-            for _ in 0..40 {
-                let (adjugate, determinant) = adjugate(&self.jacobian(reference));
-                let position = self.position(reference);
-                let error = std::array::from_fn(|a| position[a] - point[a]);
-                for a in 0..grid.dimension() {
-                    reference[a] =
-                        (reference[a] - dot(adjugate[a], error) / determinant).clamp(start[a], start[a] + length[a]);
-                }
+        starts.iter().take(8).find_map(|&(_, start)| self.inverse_from(grid, point, start, tolerance))
+    }
+
+    /// Newton's method within the box, from a nearby `reference`. `None` if it misses `point` by more than `tolerance`.
+    fn inverse_from(&self, grid: &Grid, point: Point, mut reference: Point, tolerance: f64) -> Option<Point> {
+        for _ in 0..40 {
+            let (adjugate, determinant) = adjugate(&self.jacobian(reference));
+            let position = self.position(reference);
+            let miss = std::array::from_fn(|a| position[a] - point[a]);
+            let (mut wanted, mut moved) = (0.0, 0.0);
+            for (a, axis) in grid.axes().iter().enumerate() {
+                let change = dot(adjugate[a], miss) / determinant;
+                let next = (reference[a] - change).clamp(axis.start(), axis.end());
+                wanted += change.abs() / axis.length();
+                moved += (next - reference[a]).abs() / axis.length();
+                reference[a] = next;
             }
-            (miss(reference) <= tolerance).then_some(reference)
-        })
+            // It has converged, or a wall holds it back from a point outside.
+            if wanted < 1e-10 || moved < 1e-3 * wanted {
+                break;
+            }
+        }
+        (distance(self.position(reference), point) <= tolerance).then_some(reference)
     }
 }
 

@@ -5,6 +5,7 @@ mod fourier;
 mod grid;
 pub(crate) mod lagrange;
 pub(crate) mod legendre;
+mod locate;
 pub(crate) mod map;
 pub(crate) mod quadrature;
 
@@ -13,3 +14,4 @@ pub(crate) use fourier::spectrum;
 pub use fourier::{Cell, Mesh};
 pub(crate) use grid::indices;
 pub use grid::{Grid, Point};
+pub(crate) use locate::locate_all;

@@ -1,13 +1,12 @@
 //! The sink that keeps a run's outputs in memory. Each array grows in place, and is handed over without a copy.
 
-use super::results::{EnergyHistory, GridResults, ProbeTraces, Results, Spectra};
+use super::grid_values::GridValues;
+use super::results::{EnergyHistory, ProbeTraces, Results, Spectra};
 use super::summary::Summary;
-use crate::case::{Case, GridRequest};
-use crate::error::{Error, Result};
-use crate::observe::{GridObserver, Reading, Sink, grids, schedule};
-use crate::readable::quantity;
-use ndarray::{Array, Array1, Array2, Array4, IntoDimension};
-use num_complex::Complex64;
+use crate::case::Case;
+use crate::error::Result;
+use crate::observe::{GridObserver, Reading, Sink, grids};
+use ndarray::{Array, Array1, Array2, IntoDimension};
 
 /// The outputs so far, time slowest.
 pub(super) struct Collector<'a> {
@@ -25,11 +24,6 @@ struct ProbeValues {
     displacement: Vec<f64>,
     velocity: Vec<f64>,
     pressure: Vec<f64>,
-}
-
-struct GridValues {
-    times: Vec<f64>,
-    arrays: Vec<Vec<f64>>,
 }
 
 #[derive(Default)]
@@ -61,7 +55,7 @@ impl<'a> Collector<'a> {
         let Self { case, energy_times, energy, probes, grids, spectra } = self;
         let [kinetic, strain, penalty, total] = energy.map(Array1::from);
         let grid = |(values, observer): (GridValues, &GridObserver)| {
-            (observer.request.name.clone(), values.into_results(case, observer))
+            (observer.request.name.clone(), values.into_results(observer))
         };
         Results {
             summary,
@@ -98,9 +92,7 @@ impl Sink for Collector<'_> {
     }
 
     fn grid(&mut self, number: usize, time: f64, sample: &[f64]) -> Result<()> {
-        let (values, points) = (&mut self.grids[number], self.case.requests.grids[number].points());
-        values.times.push(time);
-        values.arrays.iter_mut().zip(sample.chunks(points)).for_each(|(array, part)| array.extend_from_slice(part));
+        self.grids[number].push(time, sample);
         Ok(())
     }
 
@@ -125,48 +117,6 @@ impl ProbeValues {
             times: self.times.into(),
         }
     }
-}
-
-impl GridValues {
-    /// With room for the whole run.
-    fn new(case: &Case, request: &GridRequest) -> Result<Self> {
-        let len = request.points().saturating_mul(schedule::count(request.interval, case.timing.end));
-        let reserve = |_| {
-            let mut array = Vec::new();
-            array.try_reserve_exact(len).map(|()| array).map_err(|_| {
-                let size = quantity(grids::result_bytes(case, request), "B");
-                let cause = format!("there is no memory for the {size} of grid `{}`", request.name);
-                Error::input(cause, "use a longer `step` or `every`, or write it to a folder")
-            })
-        };
-        Ok(Self {
-            times: Vec::new(),
-            arrays: grids::array_names(case, request).iter().map(reserve).collect::<Result<_>>()?,
-        })
-    }
-
-    fn into_results(self, case: &Case, observer: &GridObserver) -> GridResults {
-        let (request, times) = (observer.request, self.times.len());
-        let series = self.arrays.into_iter().map(|values| on_grid(request, times, values));
-        let complex = |(name, [real, imaginary]): (String, [&[f64]; 2])| {
-            let values = real.iter().zip(imaginary).map(|(&re, &im)| Complex64::new(re, im));
-            (name, on_grid(request, 1, values.collect()))
-        };
-        GridResults {
-            times: self.times.into(),
-            axes: request.axes.clone().map(Array1::from),
-            series: grids::array_names(case, request).into_iter().zip(series).collect(),
-            frequencies: request.harmonic.into_iter().collect(),
-            amplitudes: observer.amplitudes().map(complex).collect(),
-            density: observer.density,
-        }
-    }
-}
-
-/// `count` samples, each with x fastest, as an array that is indexed [sample, x, y, z].
-fn on_grid<T>(request: &GridRequest, count: usize, values: Vec<T>) -> Array4<T> {
-    let [nx, ny, nz] = request.shape();
-    shaped((count, nz, ny, nx), values).permuted_axes([0, 3, 2, 1])
 }
 
 fn shaped<T, S: IntoDimension>(shape: S, values: Vec<T>) -> Array<T, S::Dim> {

@@ -1,6 +1,7 @@
 //! A case in memory: its plan, its time loop, and what it observed. Nothing here writes a file.
 
 mod collector;
+mod grid_values;
 mod machine;
 pub(crate) mod memory;
 mod plan;
@@ -13,7 +14,7 @@ mod to_end;
 
 pub(crate) use machine::available_memory;
 pub(crate) use plan::RunPlan;
-pub use results::{EnergyHistory, GridResults, ProbeTraces, Results, Spectra};
+pub use results::{EnergyHistory, GridArray, GridResults, ProbeTraces, Results, Spectra};
 pub use state::Simulation;
 pub use summary::{Status, Summary, WallTimes};
 pub(crate) use threads::thread_pool;

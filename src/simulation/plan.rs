@@ -70,6 +70,7 @@ impl<'a> RunPlan<'a> {
             simd: simd.name(),
             warnings: assessment.warnings.clone(),
             error: None,
+            steady_change: None,
             message: None,
             message_bytes: None,
             seconds: None,

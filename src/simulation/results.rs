@@ -1,8 +1,8 @@
 //! What a run observed, as arrays in SI units. They hold the numbers of the command's files.
 
 use super::summary::Summary;
-use ndarray::{Array1, Array2, Array3, Array4};
-use num_complex::Complex64;
+use ndarray::{Array1, Array2, Array3, ArrayD};
+use num_complex::{Complex32, Complex64};
 use std::collections::BTreeMap;
 
 /// All that a case's `output` asks for, but the frames.
@@ -47,14 +47,44 @@ pub struct GridResults {
     pub times: Array1<f64>,
     /// The coordinates along x, y and z.
     pub axes: [Array1<f64>; 3],
-    /// `ux`, `uy` and so on, indexed [time, x, y, z]. In memory, x is fastest and time slowest.
-    pub series: BTreeMap<String, Array4<f64>>,
+    /// By the names of the grid's `.npz` file, and with their shapes there:
+    ///
+    /// - `ux`, `vx` and so on are indexed [time, x, y, z];
+    /// - `ux_harmonic` and so on are the A of u = Re(A exp(iωt)), indexed [x, y, z], or [frequency, x, y, z] if `harmonic`
+    ///   is a list;
+    /// - `shear_modulus` is indexed [x, y, z].
+    ///
+    /// In memory, x is fastest, then y and z.
+    pub arrays: BTreeMap<String, GridArray>,
     /// Those of the grid's `harmonic`.
     pub frequencies: Vec<f64>,
-    /// `ux_harmonic` and so on, indexed [frequency, x, y, z]: the motion is Re(A exp(iωt)).
-    pub amplitudes: BTreeMap<String, Array4<Complex64>>,
     /// The density, if it is uniform.
     pub density: Option<f64>,
+}
+
+/// An array of a grid, in the grid's `precision`.
+#[derive(Clone, Debug, PartialEq)]
+pub enum GridArray {
+    /// Doubles.
+    Real(ArrayD<f64>),
+    /// Amplitudes.
+    Complex(ArrayD<Complex64>),
+    /// With `precision: Single`.
+    RealSingle(ArrayD<f32>),
+    /// Amplitudes, with `precision: Single`.
+    ComplexSingle(ArrayD<Complex32>),
+}
+
+impl GridArray {
+    /// The array, if it holds real doubles.
+    pub fn as_real(&self) -> Option<&ArrayD<f64>> {
+        if let Self::Real(values) = self { Some(values) } else { None }
+    }
+
+    /// The array, if it holds complex doubles.
+    pub fn as_complex(&self) -> Option<&ArrayD<Complex64>> {
+        if let Self::Complex(values) = self { Some(values) } else { None }
+    }
 }
 
 /// The kinetic energy by wave number.

@@ -86,6 +86,9 @@ pub struct Summary {
     /// The relative error against the case's `exact` displacement.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub error: Option<f64>,
+    /// The most that a grid's harmonic amplitudes changed in the last period, as a share of them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub steady_change: Option<f64>,
     /// Why the run failed.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub message: Option<String>,

@@ -6,6 +6,6 @@ use crate::error::{Control, Error, Result};
 pub(crate) fn thread_pool(threads: usize) -> Result<rayon::ThreadPool> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(8 << 20).build();
     pool.map_err(|cause| {
-        Error::failed(format!("cannot start the threads: {cause}"), "use fewer").controlled_by(&[Control::Threads])
+        Error::input(format!("cannot start the threads: {cause}"), "use fewer").controlled_by(&[Control::Threads])
     })
 }

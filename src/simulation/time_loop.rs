@@ -5,7 +5,7 @@ use super::state::Simulation;
 use super::summary::{Status, Summary, WallTimes};
 use crate::comm::{Comm, Traffic};
 use crate::error::{Error, Result};
-use crate::observe::{Observers, Sink};
+use crate::observe::{GridObserver, Observers, Sink};
 use crate::stepping::Stepper;
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
@@ -71,11 +71,14 @@ impl<'a> TimeLoop<'a> {
     }
 
     /// The plan's summary, with what the run has added to it.
-    pub fn conclude(self, comm: &Comm, status: Status) -> Summary {
+    pub fn conclude(&self, comm: &Comm, status: Status) -> Summary {
         let Self { simulation, summary, started, setup, stepping, traffic, .. } = self;
         let error = (status == Status::Finished).then(|| simulation.error()).flatten();
         let (clock, total) = (simulation.stepper.clock(), started.elapsed());
+        let grids = if status == Status::Finished { &self.observers.grids[..] } else { &[] };
         Summary {
+            warnings: summary.warnings.iter().cloned().chain(grids.iter().filter_map(GridObserver::warning)).collect(),
+            steady_change: grids.iter().filter_map(GridObserver::steady_change).reduce(f64::max),
             status: Some(status),
             steps_done: Some(simulation.stepper.taken.saturating_sub(1)),
             error,
@@ -88,10 +91,10 @@ impl<'a> TimeLoop<'a> {
                 poisson: clock.poisson.as_secs_f64(),
                 gradient: clock.gradient.as_secs_f64(),
                 messages: traffic.time.as_secs_f64(),
-                output: (total - setup - stepping).as_secs_f64(),
+                output: (total - *setup - *stepping).as_secs_f64(),
                 total: total.as_secs_f64(),
             }),
-            ..summary
+            ..summary.clone()
         }
     }
 }

@@ -43,8 +43,8 @@ impl Simulation {
     ///     &[],
     /// )?;
     /// let results = Simulation::run(&case)?;
-    /// let uy = &results.grids["line"].series["uy"];
-    /// assert_eq!(uy.dim(), (5, 5, 1, 1));
+    /// let uy = results.grids["line"].arrays["uy"].as_real().unwrap();
+    /// assert_eq!(uy.shape(), [5, 5, 1, 1]);
     /// assert!((uy[[4, 1, 0, 0]] + 1.0).abs() < 1e-5);
     /// # Ok::<(), elastofft::Error>(())
     /// ```
@@ -69,7 +69,6 @@ impl Simulation {
             Ending::Stopped => Status::Stopped,
             Ending::BlownUp(error) => return Err(error),
         };
-        let grids = std::mem::take(&mut time_loop.observers.grids);
-        Ok(collector.into_results(&grids, time_loop.conclude(comm, status)))
+        Ok(collector.into_results(&time_loop.observers.grids, time_loop.conclude(comm, status)))
     }
 }

@@ -156,7 +156,9 @@ impl Sweep<'_> {
             return if before.status == RowStatus::Finished { Ok(before) } else { results::row(&case, &folder) };
         };
         let plan = run::plan_in(&Comm::default(), &case, &opened)?;
-        plan.summary.warnings.iter().for_each(|warning| log::warn!("{}: {warning}", run.name));
+        let warn = |warnings: &[String]| warnings.iter().for_each(|warning| log::warn!("{}: {warning}", run.name));
+        let warned = plan.summary.warnings.len();
+        warn(&plan.summary.warnings);
         if before.status == RowStatus::Finished {
             table.set_row(run, &Row::default())?;
         }
@@ -166,6 +168,7 @@ impl Sweep<'_> {
             is_marked = is_marked && files::remove(&mark).is_err();
             !(self.must_stop)()
         })?;
+        warn(&summary.warnings[warned..]);
         match summary.status {
             Some(Status::Finished) => results::row(&case, &folder),
             _ => Ok(Row::with(RowStatus::Stopped)),

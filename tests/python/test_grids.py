@@ -66,3 +66,17 @@ def test_a_long_2d_record_is_turned_in_several_blocks(elastofft, tmp_path):
     assert "uz" not in npz
     exact = 1e6 * np.sin(np.pi * npz["x"])[None, :, None] * np.cos(np.pi * npz["t"]) * np.ones((51, 1, 1))
     np.testing.assert_allclose(mat["arfidata"], exact, atol=300)
+
+
+def test_chosen_arrays_in_single_precision_at_two_frequencies(elastofft, tmp_path):
+    keys = 'harmonic: ["500 Hz", "750 Hz"], arrays: ["uz", "shear_modulus"], precision: Single'
+    npz, mat = run(elastofft, tmp_path, (PUSH % "0").replace('velocity: true, harmonic: "500 Hz"', keys))
+    arrays = {name: (values.shape, values.dtype) for name, values in npz.items() if values.ndim > 1}
+    assert arrays == {
+        "uz": ((9, 9, 1, 7), np.float32),
+        "uz_harmonic": ((2, 9, 1, 7), np.complex64),
+        "shear_modulus": ((9, 1, 7), np.float32),
+    }
+    assert list(npz["harmonic_frequency"]) == [500, 750]
+    assert np.all(npz["shear_modulus"] == 2000)
+    assert "arfidata" not in mat

@@ -1,5 +1,9 @@
 //! `output.grids` and `output.spectrum`. SciPy and NumPy read the same files in tests/python/test_grids.py.
 
+mod contents;
+mod harmonic;
+mod mapped;
+
 use crate::npz::array;
 use crate::support::{Sandbox, relative_error};
 use elastofft::ndarray::{Array1, Array3, Array4};
@@ -119,6 +123,17 @@ fn bad_grids_are_refused() {
         (r#""g": (x: (to: 1, stepp: 0.5))"#, "did you mean `step`"),
         (r#""g": (z: 1)"#, "no z axis"),
         (r#""g": (harmonic: 0.1)"#, "a period lasts 10 s"),
+        (r#""g": (harmonic: [1, 1.2])"#, "apart takes 5 s"),
+        (r#""g": (harmonic: [1, "1 Hz"])"#, "are the same"),
+        (r#""g": (harmonic: [1, 1e9])"#, "times the lowest"),
+        (r#""g": (harmonic: [])"#, "has no frequency"),
+        (r#""g": (arrays: ["uz"])"#, "choose from ux, uy, vx"),
+        (r#""g": (arrays: ["uy_harmonic"])"#, "add `harmonic`"),
+        (r#""g": (arrays: [])"#, "keeps no array"),
+        (r#""g": (arrays: ["uy"], velocity: true)"#, "keeps none of it"),
+        (r#""g": (arrays: ["shear_modulus"], harmonic: 1)"#, "keeps no motion"),
+        (r#""g": (files: [])"#, "has no file"),
+        (r#""g": (x: (to: 2, step: 0.004), y: (to: 1, step: 0.004), every: 0.001, files: [Mat])"#, "2 GiB"),
     ] {
         let sandbox = Sandbox::with_case(&standing_wave(&format!("grids: {{{grids}}}")));
         let outcome = sandbox.run(RUN);

@@ -2,9 +2,8 @@
 
 use crate::npz::array;
 use crate::support::Sandbox;
-use elastofft::ndarray::{Array1, Array3, Array4, Axis, s};
-use elastofft::{Case, ErrorKind, Simulation, Status};
-use num_complex::Complex64;
+use elastofft::ndarray::{Array1, s};
+use elastofft::{Case, ErrorKind, GridArray, Simulation, Status};
 use std::f64::consts::PI;
 use std::ops::ControlFlow;
 
@@ -44,15 +43,13 @@ fn the_arrays_are_those_of_the_commands_files() {
         let written: Array1<f64> = array(&sandbox, "out/g.npz", name);
         assert_eq!(values, written);
     }
-    assert_eq!((grid.series.len(), grid.amplitudes.len(), grid.density), (6, 3, Some(1.0)));
-    for (name, values) in &grid.series {
-        assert!(values.iter().any(|&value| value != 0.0));
-        let written: Array4<f64> = array(&sandbox, "out/g.npz", name);
-        assert_eq!(values, written);
-    }
-    for (name, values) in &grid.amplitudes {
-        let written: Array3<Complex64> = array(&sandbox, "out/g.npz", name);
-        assert_eq!(values.index_axis(Axis(0), 0), written);
+    assert_eq!((grid.arrays.len(), grid.density), (9, Some(1.0)));
+    for (name, values) in &grid.arrays {
+        let written = match name.ends_with("harmonic") {
+            true => GridArray::Complex(array(&sandbox, "out/g.npz", name)),
+            false => GridArray::Real(array(&sandbox, "out/g.npz", name)),
+        };
+        assert_eq!(values, &written);
     }
 
     let (table, spectra) = (sandbox.table("out/spectrum.csv"), results.spectra.unwrap());
@@ -85,7 +82,7 @@ fn a_run_reports_each_step_and_can_be_stopped() {
     assert_eq!(seen, [0, 1, 2, 3, 4].map(|done| (done, whole.summary.steps)));
     assert_eq!((stopped.summary.status, stopped.summary.steps_done), (Some(Status::Stopped), Some(4)));
     assert_eq!(stopped.probes.displacement, whole.probes.displacement.slice(s![..3, .., ..]));
-    assert!(stopped.grids["g"].amplitudes.is_empty());
+    assert!(!stopped.grids["g"].arrays.contains_key("uy_harmonic"));
 }
 
 #[test]

@@ -1,5 +1,7 @@
 //! What a run leaves in its folder.
 
+mod pictures;
+
 use crate::support::Sandbox;
 
 /// A standing wave, uy = sin(πx) cos(πt), and a force that the pressure p = cos(πx) t balances.

@@ -1,6 +1,7 @@
 //! `output.grids`: regular lines, planes and volumes on which the motion is recorded.
 
 use super::extent::describe_extent;
+use super::grid_contents::GridContents;
 use super::intervals::{DEFAULT_INTERVALS, read_interval};
 use crate::case::schema::outputs as schema;
 use crate::case::syntax::formula::Dimension;
@@ -23,9 +24,7 @@ pub(crate) struct GridRequest {
     /// The physical coordinates along x, y and z.
     pub axes: [Vec<f64>; 3],
     pub interval: f64,
-    pub velocity: bool,
-    /// The frequency whose complex amplitudes are wanted.
-    pub harmonic: Option<f64>,
+    pub contents: GridContents,
 }
 
 /// Whether a name is safe as the stem of a file in the run's folder.
@@ -95,19 +94,11 @@ impl GridRequest {
             name,
             axes,
             interval: read_interval(scope, keys.every, end, MOST_TIMES)?.unwrap_or(end / DEFAULT_INTERVALS),
-            velocity: keys.velocity,
-            harmonic: scope.optional(keys.harmonic, "harmonic", Dimension::Frequency, Sign::Positive)?,
+            contents: GridContents::read(scope, &keys, end)?,
         };
         if grid.points() > MOST_POINTS {
             let cause = format!("grid `{}` has {} points", grid.name, count(grid.points()));
             return Err(document.refuse(node, cause, format!("use longer steps, for at most {}", count(MOST_POINTS))));
-        }
-        if let Some((frequency, value)) = grid.harmonic.zip(keys.harmonic)
-            && frequency * end < 1.0 - 1e-9
-        {
-            let [period, end] = [1.0 / frequency, end].map(|time| quantity(time, "s"));
-            let cause = format!("a period lasts {period}, but the run ends at {end}");
-            return Err(document.refuse(value, cause, "run for several periods, until the motion is steady"));
         }
         // A rectangle seldom fits a curved domain, so there it only has to meet it.
         let (shape, trials) = (grid.shape(), grid.shape().map(|len| len.min(15)));

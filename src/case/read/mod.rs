@@ -3,7 +3,9 @@
 mod absorber;
 pub(super) mod case;
 pub(super) mod domain;
+mod excitation;
 pub(super) mod extent;
+pub(super) mod grid_contents;
 pub(super) mod grids;
 mod images;
 mod intervals;

@@ -46,7 +46,24 @@ pub(crate) struct Grid {
     pub every: Option<Value>,
     #[serde(default)]
     pub velocity: bool,
+    /// A value, or a list of them.
     pub harmonic: Option<Value>,
+    pub arrays: Option<Node<Vec<Node<String>>>>,
+    pub precision: Option<Precision>,
+    pub files: Option<Node<Vec<GridFile>>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Deserialize)]
+pub(crate) enum Precision {
+    Single,
+    Double,
+}
+
+/// A format in which a grid is written.
+#[derive(Clone, Copy, PartialEq, Deserialize)]
+pub(crate) enum GridFile {
+    Npz,
+    Mat,
 }
 
 #[derive(Deserialize)]

@@ -8,7 +8,7 @@ mod read73;
 mod write5;
 
 pub(super) use content::{Entry, Stored};
-pub(crate) use write5::{MOST_VARIABLE_BYTES, MatWriter};
+pub(crate) use write5::{MOST_VARIABLE_BYTES, MatWriter, Number as MatNumber};
 
 use super::binary::Endian;
 use super::flaw::{Flaw, Parsed, unreadable};

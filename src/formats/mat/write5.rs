@@ -58,9 +58,9 @@ impl MatWriter {
     }
 
     /// A complex array, from its real and imaginary parts.
-    pub fn complex(&mut self, name: &str, shape: &[usize], parts: [&[f64]; 2]) -> io::Result<()> {
-        self.begin::<f64>(name, shape, 2)?;
-        parts.into_iter().try_for_each(|part| self.element(f64::CODES[1], bytemuck::cast_slice(part)))
+    pub fn complex<T: Number>(&mut self, name: &str, shape: &[usize], parts: [&[T]; 2]) -> io::Result<()> {
+        self.begin::<T>(name, shape, 2)?;
+        parts.into_iter().try_for_each(|part| self.element(T::CODES[1], bytemuck::cast_slice(part)))
     }
 
     pub fn finish(mut self) -> io::Result<()> {

@@ -68,6 +68,7 @@ impl Heatmap {
         };
         let limits = scale.range();
         let share = |x: f64, y: f64| (self.value_at(x, y) - limits.start) / (limits.end - limits.start);
+        let share = |x, y| if self.is_outlined([x, y], [width, height]) { f64::INFINITY } else { share(x, y) };
         paint(area, LEFT, (width, height), |x, y| ink(share(x, y)))?;
         paint(area, LEFT + width + 14, (12, height), |_, y| ink(y))?;
         for (right, down) in [(0, 0), (1, 0), (0, 1)] {
@@ -105,6 +106,15 @@ impl Heatmap {
             .label_style((FONT, 15))
             .draw()?;
         Ok(())
+    }
+
+    /// Whether an outline crosses a pixel, which may cover many values. The whole rectangle has so many `pixels`.
+    fn is_outlined(&self, centre: [f64; 2], pixels: [u32; 2]) -> bool {
+        let [columns, rows] = [(0, self.values.ncols()), (1, self.values.nrows())].map(|(a, count)| {
+            let index = |side: f64| ((centre[a] + side / f64::from(pixels[a])) * (count as f64 - 1.0)).round() as usize;
+            index(-0.5)..count.min(index(0.5) + 1)
+        });
+        rows.into_iter().any(|j| columns.clone().any(|i| self.values[(j, i)] == f64::INFINITY))
     }
 
     /// The value at these shares of the two axes, by bilinear interpolation.

@@ -10,6 +10,7 @@ use crate::comm::Comm;
 use crate::elasticity::{Absorber, Edition};
 use crate::error::{Control, Error, Result};
 use crate::formats::atomic::AtomicFile;
+use crate::observe::harmonic::HarmonicFit;
 use crate::observe::{Archive, Observers};
 use crate::readable::quantity;
 use crate::simd::Precision;
@@ -145,9 +146,9 @@ impl Checkpoint {
             }
         }
         let time = header.taken as f64 * header.step;
-        for grid in case.requests.grids.iter().filter(|_| has_later_end) {
-            if let Some(least) = grid.harmonic.map(|frequency| time + 1.0 / frequency).filter(|&end| end > identity.end)
-            {
+        for grid in case.requests.grids.iter().filter(|grid| has_later_end && !grid.contents.frequencies.is_empty()) {
+            let least = time + HarmonicFit::new(case, &grid.contents.frequencies).duration();
+            if least > identity.end {
                 let cause =
                     format!("cannot resume: the last period of grid `{}` would start before the checkpoint", grid.name);
                 return Err(Error::input(cause, format!("use an `end` after {}", quantity(least, "s"))));

@@ -1,6 +1,6 @@
 //! The names of a run's files.
 
-use crate::case::Case;
+use crate::case::{Case, GridFile};
 use crate::elasticity::Model;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -71,8 +71,16 @@ pub(super) fn frame_files(folder: &Path, first: usize) -> impl Iterator<Item = (
     })
 }
 
+/// The names that the grids of `case` may take.
 pub(super) fn grid_files(case: &Case) -> impl Iterator<Item = String> {
-    grid_names(case).flat_map(|name| GRID_ENDINGS.map(|ending| format!("{name}{ending}")))
+    case.requests.grids.iter().flat_map(|grid| {
+        let is_written = |ending: &&str| match *ending {
+            NPZ => grid.contents.files.contains(&GridFile::Npz),
+            MAT => grid.contents.files.contains(&GridFile::Mat),
+            _ => true,
+        };
+        GRID_ENDINGS.into_iter().filter(is_written).map(|ending| grid.name.clone() + ending)
+    })
 }
 
 /// The names of the files that a run of `case` appends to.
@@ -81,9 +89,5 @@ pub(crate) fn growing_files(case: &Case) -> impl Iterator<Item = String> {
     let tables =
         [(ENERGY, true), (PROBES, !requests.probes.is_empty()), (SPECTRUM, requests.spectrum_interval.is_some())];
     let tables = tables.into_iter().filter(|table| table.1).map(|table| table.0.to_owned());
-    tables.chain(grid_names(case).map(|name| name.to_owned() + SPOOL))
-}
-
-fn grid_names(case: &Case) -> impl Iterator<Item = &str> {
-    case.requests.grids.iter().map(|grid| grid.name.as_str())
+    tables.chain(requests.grids.iter().map(|grid| grid.name.clone() + SPOOL))
 }

@@ -1,13 +1,13 @@
 //! A grid's samples go to a spool during the run, and become `name.npz` and `name.mat` at its end.
 
-use super::grid_files::{BLOCK_BYTES, GridFiles, is_imaging_plane};
+use super::grid_files::{BLOCK_BYTES, GridFiles, has_duke_layout};
 use super::spool::Spool;
-use crate::case::{Case, GridRequest};
+use crate::case::{Case, GridFile, GridRequest};
 use crate::error::{Error, Result};
 use crate::formats::atomic::AtomicFile;
 use crate::formats::mat::MOST_VARIABLE_BYTES;
 use crate::observe::GridObserver;
-use crate::observe::grids::{array_bytes, array_names, result_bytes};
+use crate::observe::grids::{result_bytes, series_len};
 use crate::readable::quantity;
 use crate::run::store::files;
 use crate::run::store::names::{MAT, NPZ, PART, SPOOL};
@@ -15,9 +15,9 @@ use std::io;
 use std::path::Path;
 
 /// Opens a grid's spool to add to it.
-pub(super) fn open_spool(folder: &Path, case: &Case, request: &GridRequest) -> Result<Spool> {
+pub(super) fn open_spool(folder: &Path, request: &GridRequest) -> Result<Spool> {
     let path = folder.join(request.name.clone() + SPOOL);
-    Spool::open(&path, array_names(case, request).len(), request.points()).map_err(|cause| Error::writing(&path, cause))
+    Spool::open(&path, request.contents.series.len(), request.points()).map_err(|cause| Error::writing(&path, cause))
 }
 
 /// Writes the files from the times recorded so far. A run with a checkpoint syncs them and keeps the spool.
@@ -37,42 +37,70 @@ pub(super) fn finish(
             .write_with(|part| write(part).map_err(|cause| Error::writing(&path, cause)))?;
         if has_checkpoint { files::sync(&path).map(drop) } else { Ok(()) }
     };
-    publish(NPZ, &mut |path| contents.write_npz(path, &mut spool))?;
-    if fits_mat(case, grid.request) {
-        publish(MAT, &mut |path| contents.write_mat(path, &mut spool))?;
+    let is_single = grid.request.contents.is_single;
+    if wants(grid.request, GridFile::Npz) {
+        publish(NPZ, &mut |path| match is_single {
+            true => contents.write_npz(path, &mut spool, |value| value as f32),
+            false => contents.write_npz(path, &mut spool, |value| value),
+        })?;
+    }
+    if wants(grid.request, GridFile::Mat) && fits_mat(case, grid.request) {
+        publish(MAT, &mut |path| match is_single {
+            true => contents.write_mat(path, &mut spool, |value| value as f32),
+            false => contents.write_mat(path, &mut spool, |value| value),
+        })?;
     }
     drop(spool);
     if has_checkpoint { Ok(()) } else { files::remove(&folder.join(name(SPOOL))) }
 }
 
-fn fits_mat(case: &Case, request: &GridRequest) -> bool {
-    let amplitude_bytes = request.harmonic.map_or(0.0, |_| 16.0 * request.points() as f64);
-    array_bytes(case, request).max(amplitude_bytes) <= MOST_VARIABLE_BYTES as f64
+fn wants(request: &GridRequest, file: GridFile) -> bool {
+    request.contents.files.contains(&file)
 }
 
-/// A warning for each grid that is too large for a MAT file.
-pub(crate) fn warnings(case: &Case) -> impl Iterator<Item = String> {
-    case.requests.grids.iter().filter(|request| !fits_mat(case, request)).map(|request| {
-        format!(
-            "grid `{0}` takes {1} a component, and a MAT variable holds 2 GiB: only {0}.npz will be written; \
-             a longer `step` or `every` gives {0}.mat too",
-            request.name,
-            quantity(array_bytes(case, request), "B")
-        )
-    })
+/// The bytes of the grid's largest array.
+fn largest_bytes(case: &Case, request: &GridRequest) -> f64 {
+    let contents = &request.contents;
+    let series = if contents.series.is_empty() { 0.0 } else { series_len(case, request) };
+    contents.number_bytes() * series.max((request.points() * (2 * contents.frequencies.len()).max(1)) as f64)
+}
+
+fn fits_mat(case: &Case, request: &GridRequest) -> bool {
+    largest_bytes(case, request) <= MOST_VARIABLE_BYTES as f64
+}
+
+/// A warning for each grid that is too large for its MAT file. If that is its only file, an error.
+pub(crate) fn check_sizes(case: &Case) -> Result<Vec<String>> {
+    let too_large =
+        case.requests.grids.iter().filter(|request| wants(request, GridFile::Mat) && !fits_mat(case, request));
+    let judge = |request: &GridRequest| {
+        let (name, size) = (&request.name, quantity(largest_bytes(case, request), "B"));
+        let cause = format!("grid `{name}` takes {size} a component, and a MAT variable holds 2 GiB");
+        if !wants(request, GridFile::Npz) {
+            return Err(Error::input(cause, "use a longer `step` or `every`, or `files: [Npz]`"));
+        }
+        Ok(format!("{cause}: only {name}.npz will be written; a longer `step` or `every` gives {name}.mat too"))
+    };
+    too_large.map(judge).collect()
 }
 
 /// The most disk that the grids take, which is just before the spools go.
 pub(crate) fn disk_bytes(case: &Case) -> f64 {
     let bytes = |request: &GridRequest| {
-        let (array, file) = (array_bytes(case, request), result_bytes(case, request));
-        let duke = if is_imaging_plane(request, case.domain.dimension()) { array / 2.0 } else { 0.0 };
-        array * array_names(case, request).len() as f64 + file + if fits_mat(case, request) { file + duke } else { 0.0 }
+        let (len, file) = (series_len(case, request), result_bytes(case, request));
+        let duke = if has_duke_layout(request, case.domain.dimension()) { 4.0 * len } else { 0.0 };
+        let npz = if wants(request, GridFile::Npz) { file } else { 0.0 };
+        let mat = if wants(request, GridFile::Mat) && fits_mat(case, request) { file + duke } else { 0.0 };
+        8.0 * len * request.contents.series.len() as f64 + npz + mat
     };
     case.requests.grids.iter().map(bytes).sum()
 }
 
 /// The memory in which the grids' arrays are transposed.
 pub(crate) fn memory_bytes(case: &Case) -> f64 {
-    case.requests.grids.iter().map(|request| array_bytes(case, request).min(BLOCK_BYTES as f64)).sum()
+    let bytes = |request: &GridRequest| {
+        (8.0 * series_len(case, request)).min(BLOCK_BYTES as f64)
+            + 16.0 * (request.points() * request.contents.frequencies.len()) as f64
+    };
+    case.requests.grids.iter().map(bytes).sum()
 }

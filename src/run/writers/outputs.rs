@@ -52,7 +52,7 @@ impl<'a> Writers<'a> {
             folder,
             frames: frame_times.map(|times| FrameWriter::start(comm, scope, folder, case, model, times)),
             tables: comm.is_root().then(|| Tables::open(folder, case)).transpose()?,
-            spools: grids.map(|request| grids::open_spool(folder, case, request)).collect::<Result<_>>()?,
+            spools: grids.map(|request| grids::open_spool(folder, request)).collect::<Result<_>>()?,
             flushed: Instant::now(),
         })
     }

@@ -8,7 +8,7 @@ use crate::readable::prefix;
 use crate::run::store::names;
 use std::path::Path;
 
-/// Draws a panel for each component that moves.
+/// Draws a panel for each component that moves, first those along the push.
 pub(super) fn draw(folder: &Path, case: &Case, observer: &ProbeObserver) -> Result<()> {
     let traces = &observer.preview;
     let Some(drawn) = traces.first().map(|(_, points)| points.len()) else { return Ok(()) };
@@ -32,7 +32,8 @@ pub(super) fn draw(folder: &Path, case: &Case, observer: &ProbeObserver) -> Resu
         })
     };
     let mut components: Vec<_> = (0..case.domain.dimension()).filter(|&c| peaks[c] >= 1e-6 * peak).collect();
-    components.sort_by(|&a, &b| peaks[b].total_cmp(&peaks[a]));
+    let pushed = case.pushed_axes();
+    components.sort_by(|&a, &b| pushed[b].cmp(&pushed[a]).then(peaks[b].total_cmp(&peaks[a])));
     let which = if probes.len() > drawn { format!("the first {drawn} of {}", probes.len()) } else { "the".into() };
     let title = format!("{}: displacement at {which} probes", case.name());
     Figure { title, columns: 1, panel_size: (900, 300), panels: components.into_iter().map(panel).collect() }

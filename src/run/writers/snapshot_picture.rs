@@ -1,7 +1,8 @@
-//! `snapshots.png`: the largest component of the displacement on one plane, at six times, with the regions' outlines.
+//! `snapshots.png`: the displacement along the push on one plane, at six times, with the regions' outlines.
 
 use super::raster::Raster;
 use crate::case::Case;
+use crate::elasticity::Wall;
 use crate::error::Result;
 use crate::formats::plot::{Colours, Figure, Heatmap, Panel};
 use crate::observe::snapshots::SnapshotObserver;
@@ -25,7 +26,10 @@ pub(super) fn draw(folder: &Path, case: &Case, observer: &SnapshotObserver) -> R
             .flat_map(|(_, snapshot)| snapshot.index_axis(ndarray::Axis(0), c))
             .fold(0.0, |peak, value| value.abs().max(peak))
     };
-    let component = (0..domain.dimension()).max_by(|&a, &b| peak(a).total_cmp(&peak(b))).unwrap_or(0);
+    // Of the components that the loads push, or else of all, the largest.
+    let pushed = case.pushed_axes();
+    let rank = |c: usize| (pushed[c] && peak(c) > 0.0, peak(c));
+    let component = (1..domain.dimension()).fold(0, |best, c| if rank(c) > rank(best) { c } else { best });
     let raster = Raster::new(domain, observer.axes, observer.level);
     let outlines = raster.outlines(case, observer.axes, observer.level);
     let [width, height] = raster.ranges.map(|[from, to]| to - from);
@@ -38,8 +42,7 @@ pub(super) fn draw(folder: &Path, case: &Case, observer: &SnapshotObserver) -> R
         let (mut values, mut y) =
             (raster.paint(snapshot.index_axis(ndarray::Axis(0), component)) / value_unit, range(up, raster.ranges[1]));
         outlines.iter().for_each(|&pixel| values[pixel] = f64::INFINITY);
-        // Depth runs downwards, as in an ultrasound image.
-        if up == 2 {
+        if is_depth(case, up) {
             values.invert_axis(ndarray::Axis(0));
             y = (y.0, y.2, y.1);
         }
@@ -66,4 +69,16 @@ pub(super) fn draw(folder: &Path, case: &Case, observer: &SnapshotObserver) -> R
         panels: observer.snapshots.par_iter().map(panel).collect(),
     };
     figure.save(&folder.join(names::SNAPSHOTS))
+}
+
+/// Whether an axis is an ultrasound image's depth, which runs downwards: z, or in 2D a y along which a focused beam
+/// pushes. A y that ends at 0 or at the only free surface is a height.
+fn is_depth(case: &Case, axis: usize) -> bool {
+    let domain = &case.domain;
+    if domain.dimension() == 3 {
+        return axis == 2;
+    }
+    let is_height =
+        domain.inner.axes()[1].end() <= 0.0 || domain.walls[1].map(|wall| wall == Wall::Free) == [false, true];
+    axis == 1 && case.focus().is_some() && case.pushed_axes() == [false, true, false] && !is_height
 }

@@ -116,3 +116,12 @@ fn a_run_beyond_the_memory_is_refused_before_its_model_is_built() {
     assert!(!sandbox.path("out").exists());
     assert_ends(run_limited(&large(4, ""), "-v 1000000", ""), 2, &["`shear_modulus`"]);
 }
+
+/// The check does not read the limit on data, so this stands for memory that goes after the check.
+#[cfg(target_os = "linux")]
+#[test]
+fn an_allocation_that_fails_is_status_2() {
+    let sandbox = large(600, "");
+    sandbox.write("case.ron", sandbox.read("case.ron").replace("x - 0.5", "1 + x"));
+    assert_ends(run_limited(&sandbox, "-d 40000", "--no-frames"), 2, &["not enough memory"]);
+}

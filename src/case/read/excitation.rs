@@ -1,0 +1,66 @@
+//! What the outputs need to know of the loads: along which axes they act, and how they vary in time.
+
+use super::case::Case;
+use super::sources::Pattern;
+use crate::case::syntax::Formula;
+use crate::elasticity::Face;
+use crate::sem::Point;
+
+/// Shares of the box's sides at which formulas of time are tried. They lie on no plane of symmetry.
+const TRIAL_POINTS: [Point; 3] = [[0.23, 0.61, 0.44], [0.47, 0.52, 0.58], [0.79, 0.36, 0.71]];
+
+impl Case {
+    /// Whether any source or driven wall acts along each axis.
+    pub(crate) fn pushed_axes(&self) -> [bool; 3] {
+        let acts = |formula: &Formula| !formula.field().is_zero();
+        std::array::from_fn(|a| {
+            self.drives.iter().any(|drive| acts(&drive.displacement[a]))
+                || self.sources.iter().any(|source| match &source.pattern {
+                    Pattern::Density(density) => acts(&density.force[a]),
+                    Pattern::Beam(_) => a == 2,
+                    Pattern::Points(points) => points.0.iter().any(|(_, load)| load.force[a] != 0.0),
+                })
+        })
+    }
+
+    /// A mixture of every load at these times, which has all the frequencies that any of them has.
+    pub(crate) fn load_history(&self, times: &[f64]) -> Vec<f64> {
+        let (mut sum, mut count) = (vec![0.0; times.len()], 0.0);
+        let mut add = |value: &dyn Fn(f64) -> f64| {
+            let values: Vec<_> = times.iter().map(|&time| value(time)).collect();
+            let peak = values.iter().fold(0.0, |peak, value| value.abs().max(peak));
+            if peak.is_normal() && values.iter().all(|value| value.is_finite()) {
+                // With unlike weights, two loads of opposite sign do not cancel.
+                count += 1.0;
+                let weight = (2.0 + f64::sin(count)) / peak;
+                sum.iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * value);
+            }
+        };
+        let sources = self.sources.iter().map(|source| match &source.pattern {
+            Pattern::Density(density) => (&source.signal, &density.force[..], None),
+            _ => (&source.signal, &[][..], None),
+        });
+        let drives = self.drives.iter().map(|drive| (&drive.signal, &drive.displacement[..], Some(drive.face)));
+        for (signal, formulas, face) in sources.chain(drives) {
+            let (moving, steady): (Vec<_>, Vec<_>) = formulas.iter().partition(|formula| formula.expr.uses_time());
+            if moving.is_empty() || steady.iter().any(|formula| !formula.field().is_zero()) {
+                add(&|time| signal.value(time));
+            }
+            for field in moving.into_iter().map(Formula::field) {
+                for point in TRIAL_POINTS.map(|shares| self.trial_point(shares, face)) {
+                    add(&|time| signal.value(time) * field.at(point, time));
+                }
+            }
+        }
+        sum
+    }
+
+    fn trial_point(&self, mut shares: Point, face: Option<Face>) -> Point {
+        if let Some(face) = face {
+            shares[face.axis] = face.side as f64;
+        }
+        let along =
+            |a: usize| self.domain.inner.axes().get(a).map_or(0.0, |axis| axis.start() + shares[a] * axis.length());
+        self.domain.position(std::array::from_fn(along))
+    }
+}

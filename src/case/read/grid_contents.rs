@@ -1,0 +1,144 @@
+//! A grid's `harmonic`, `arrays`, `precision` and `files`: what is kept of the motion, and how.
+
+use crate::case::schema::outputs::{self as schema, GridFile, Precision};
+use crate::case::syntax::formula::Dimension;
+use crate::case::syntax::{Node, Scope, Value};
+use crate::elasticity::Sign;
+use crate::error::Result;
+use crate::readable::quantity;
+
+const AXES: [&str; 3] = ["x", "y", "z"];
+const MOST_FREQUENCIES: usize = 16;
+/// The highest frequency over the lowest, and the lowest over the least difference.
+const MOST_RATIO: f64 = 100.0;
+
+/// What a grid's results hold, besides its coordinates.
+pub(crate) struct GridContents {
+    /// The name of each array over time, and its place among the components of the displacement and then the velocity.
+    pub series: Vec<(String, usize)>,
+    /// Whether any of them is a velocity.
+    pub has_velocity: bool,
+    /// The name of each array of complex amplitudes, and its component.
+    pub amplitudes: Vec<(String, usize)>,
+    pub frequencies: Vec<f64>,
+    /// Whether `harmonic` is a list, so that the amplitudes have the frequency as their first index.
+    pub is_by_frequency: bool,
+    pub has_modulus: bool,
+    /// Whether the case names the arrays, so that no others are wanted.
+    pub is_selected: bool,
+    pub is_single: bool,
+    pub files: Vec<GridFile>,
+}
+
+impl GridContents {
+    /// The name of the array of the material's shear modulus.
+    pub const MODULUS: &str = "shear_modulus";
+
+    pub(super) fn read(scope: &Scope, keys: &schema::Grid, end: f64) -> Result<Self> {
+        let (document, dimension) = (scope.document, scope.dimension);
+        let axes = &AXES[..dimension];
+        let series = ["u", "v"].iter().flat_map(|field| axes.iter().map(move |axis| format!("{field}{axis}")));
+        let is_list = |value| Ok(matches!(document.read(value)?, ron::Value::Seq(_)));
+        let is_by_frequency = keys.harmonic.map_or(Ok(false), is_list)?;
+        let frequencies = keys.harmonic.map(|value| read_frequencies(scope, value, is_by_frequency, end));
+        let mut contents = Self {
+            series: series.zip(0..).collect(),
+            has_velocity: keys.velocity,
+            amplitudes: axes.iter().map(|axis| format!("u{axis}_harmonic")).zip(0..).collect(),
+            frequencies: frequencies.transpose()?.unwrap_or_default(),
+            is_by_frequency,
+            has_modulus: false,
+            is_selected: keys.arrays.is_some(),
+            is_single: keys.precision == Some(Precision::Single),
+            files: keys.files.map_or(Ok(vec![GridFile::Npz, GridFile::Mat]), |node| document.read(node))?,
+        };
+        if let Some(node) = keys.files.filter(|_| contents.files.is_empty()) {
+            return Err(document.refuse(node, "the grid has no file", "use `Npz`, `Mat` or both"));
+        }
+        match keys.arrays {
+            Some(node) => contents.select(scope, node)?,
+            None => contents.series.retain(|series| keys.velocity || series.1 < dimension),
+        }
+        contents.amplitudes.retain(|_| !contents.frequencies.is_empty());
+        Ok(contents)
+    }
+
+    /// The bytes of a real number in the results.
+    pub fn number_bytes(&self) -> f64 {
+        if self.is_single { 4.0 } else { 8.0 }
+    }
+
+    /// Keeps the named arrays. If no amplitudes are named, the components that are have theirs.
+    fn select(&mut self, scope: &Scope, list: Node<Vec<Node<String>>>) -> Result<()> {
+        let (document, mut names) = (scope.document, Vec::new());
+        let known: Vec<_> = self.series.iter().chain(&self.amplitudes).map(|array| array.0.as_str()).collect();
+        for node in document.read(list)? {
+            let name = document.read(node)?;
+            if name != Self::MODULUS && !known.contains(&name.as_str()) {
+                let remedy = format!("choose from {} and {}", known.join(", "), Self::MODULUS);
+                return Err(document.refuse(node, format!("a grid has no array {name:?}"), remedy));
+            } else if self.frequencies.is_empty() && self.amplitudes.iter().any(|array| array.0 == name) {
+                return Err(document.refuse(node, format!("`{name}` has no frequency"), "add `harmonic` to the grid"));
+            }
+            names.push(name);
+        }
+        self.has_modulus = names.iter().any(|name| name == Self::MODULUS);
+        self.series.retain(|series| names.contains(&series.0));
+        if self.amplitudes.iter().any(|array| names.contains(&array.0)) {
+            self.amplitudes.retain(|array| names.contains(&array.0));
+        } else {
+            self.amplitudes.retain(|array| self.series.iter().any(|series| series.1 % scope.dimension == array.1));
+        }
+        let asks_velocity = self.has_velocity;
+        self.has_velocity = self.series.iter().any(|series| series.1 >= scope.dimension);
+        let (cause, remedy) = if names.is_empty() {
+            ("the grid keeps no array", "name some, or remove `arrays` to keep the displacement")
+        } else if asks_velocity && !self.has_velocity {
+            (
+                "the grid has `velocity: true`, but `arrays` keeps none of it",
+                "add one such as \"vy\", or remove `velocity`",
+            )
+        } else if !self.frequencies.is_empty() && self.amplitudes.is_empty() {
+            (
+                "the grid has `harmonic`, but `arrays` keeps no motion",
+                "add one such as \"uy_harmonic\", or remove `harmonic`",
+            )
+        } else {
+            return Ok(());
+        };
+        Err(document.refuse(list, cause, remedy))
+    }
+}
+
+/// The whole periods of the lowest frequency in which any two of them drift a cycle apart.
+pub(crate) fn periods_to_separate(frequencies: &[f64]) -> f64 {
+    let mut sorted = frequencies.to_vec();
+    sorted.sort_by(f64::total_cmp);
+    sorted.windows(2).map(|pair| (sorted[0] / (pair[1] - pair[0]) - 1e-9).ceil()).fold(1.0, f64::max)
+}
+
+fn read_frequencies(scope: &Scope, value: Value, is_list: bool, end: f64) -> Result<Vec<f64>> {
+    let document = scope.document;
+    let values: Vec<Value> = if is_list { document.read(value.cast())? } else { vec![value] };
+    document.limit(values.iter().copied(), MOST_FREQUENCIES, "frequencies")?;
+    let read = |value| scope.number(value, "harmonic", Dimension::Frequency, Sign::Positive);
+    let frequencies = values.into_iter().map(read).collect::<Result<Vec<_>>>()?;
+    let Some(lowest) = frequencies.iter().copied().reduce(f64::min) else {
+        return Err(document.refuse(value, "`harmonic` has no frequency", "give one, or remove it"));
+    };
+    let periods = periods_to_separate(&frequencies);
+    if periods > MOST_RATIO {
+        let cause = "two of these frequencies are the same, or differ by under 1% of the lowest";
+        Err(document.refuse(value, cause, "remove one"))
+    } else if frequencies.iter().any(|&frequency| frequency > MOST_RATIO * lowest) {
+        let cause = format!("the highest frequency is more than {MOST_RATIO} times the lowest");
+        Err(document.refuse(value, cause, "check the units, or give each a grid of its own"))
+    } else if lowest * end < periods - 1e-9 {
+        let [window, end] = [periods / lowest, end].map(|time| quantity(time, "s"));
+        let need = if periods > 1.0 { "telling these frequencies apart takes" } else { "a period lasts" };
+        let cause = format!("{need} {window}, but the run ends at {end}");
+        Err(document.refuse(value, cause, "run for several periods, until the motion is steady"))
+    } else {
+        Ok(frequencies)
+    }
+}
