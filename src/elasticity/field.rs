@@ -3,6 +3,7 @@
 use crate::error::{Error, Place, Result};
 use crate::readable;
 use crate::sem::Point;
+use crate::sem::enclosure::Enclosure;
 use std::sync::Arc;
 
 /// What a [`Field`]'s values must be, besides finite.
@@ -13,10 +14,15 @@ pub(crate) enum Sign {
     Positive,
 }
 
+/// The enclosure of a function, given those of x, y, z and t.
+pub(crate) type Bounds = Arc<dyn Fn(&[Enclosure; 4]) -> Enclosure + Send + Sync>;
+
 /// A scalar function of the physical position and the time.
 #[derive(Clone)]
 pub(crate) struct Field {
     pub function: Arc<dyn Fn(Point, f64) -> f64 + Send + Sync>,
+    /// Without them, only samples tell where it acts.
+    pub bounds: Option<Bounds>,
     /// Its value, if it has only one.
     pub constant: Option<f64>,
     /// Its name and place in the case, for errors.
@@ -26,7 +32,13 @@ pub(crate) struct Field {
 
 impl Field {
     pub fn constant(value: f64) -> Self {
-        Self { function: Arc::new(move |_, _| value), constant: Some(value), key: "a constant".into(), place: None }
+        Self {
+            function: Arc::new(move |_, _| value),
+            bounds: None,
+            constant: Some(value),
+            key: "a constant".into(),
+            place: None,
+        }
     }
 
     pub fn is_zero(&self) -> bool {
@@ -35,6 +47,37 @@ impl Field {
 
     pub fn at(&self, point: Point, time: f64) -> f64 {
         self.constant.unwrap_or_else(|| (self.function)(point, time))
+    }
+
+    /// Its enclosure, given those of x, y, z and t.
+    pub fn over(&self, coordinates: &[Enclosure; 4]) -> Enclosure {
+        match (self.constant, &self.bounds) {
+            (Some(value), _) => Enclosure::constant(value),
+            (None, Some(bounds)) => bounds(coordinates),
+            (None, None) => Enclosure::between(f64::NEG_INFINITY, f64::INFINITY),
+        }
+    }
+
+    /// The sum of this field's values at these offsets from each point.
+    pub fn summed_at(self, offsets: &[Point]) -> Self {
+        if offsets == [[0.0; 3]] {
+            return self;
+        }
+        let copies = Arc::new((self.clone(), offsets.to_vec()));
+        let same_copies = copies.clone();
+        let function = move |point: Point, time: f64| {
+            let (field, offsets) = &*copies;
+            offsets.iter().map(|offset| field.at([0, 1, 2].map(|a| point[a] + offset[a]), time)).sum()
+        };
+        let bounds = move |coordinates: &[Enclosure; 4]| {
+            let (field, offsets) = &*same_copies;
+            offsets.iter().fold(Enclosure::constant(0.0), |sum, offset| {
+                let mut moved = *coordinates;
+                (0..3).for_each(|a| moved[a] = moved[a] + Enclosure::constant(offset[a]));
+                sum + field.over(&moved)
+            })
+        };
+        Self { function: Arc::new(function), bounds: Some(Arc::new(bounds)), constant: None, ..self }
     }
 
     /// The value, or an error that gives the key and the point.

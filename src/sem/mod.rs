@@ -1,6 +1,7 @@
 //! Spectral elements: quadrature, axes, grids and maps. Nothing here knows of physics or files.
 
 mod axis;
+pub(crate) mod enclosure;
 mod fourier;
 mod grid;
 pub(crate) mod lagrange;
@@ -8,6 +9,7 @@ pub(crate) mod legendre;
 mod locate;
 pub(crate) mod map;
 pub(crate) mod quadrature;
+pub(crate) mod subdivision;
 
 pub use axis::Axis;
 pub(crate) use fourier::spectrum;

@@ -1,17 +1,45 @@
 //! A wall whose displacement is given.
+//!
+//! A node takes the formula's value where the mesh resolves it, and otherwise the formula's mean with the node's basis
+//! function for a weight. In the same way, a level takes the hat mean of a pulse that the steps do not resolve. So a
+//! wall sweeps the right volume for the right time, however narrow or short its motion is.
 
 use super::Signal;
+use super::hat::Hat;
 use crate::comm::Comm;
-use crate::elasticity::{Face, Field, Model, Sign, Wall};
-use crate::error::Result;
+use crate::elasticity::loads::{Projection, Window};
+use crate::elasticity::{Face, Field, Model, Wall};
 use crate::sem::{Point, map};
 use crate::simd::Real;
+use std::sync::{Mutex, PoisonError};
+
+/// A signal whose hat mean is this far from what its samples predict is not resolved.
+const UNRESOLVED: f64 = 0.02;
+
+/// How one term of a displacement varies over the wall.
+pub(crate) enum Shape {
+    /// Already integrated.
+    Fixed(Projection),
+    /// Integrated again at each time.
+    Moving(Mutex<Projection>),
+    /// Sampled at the nodes and the levels, as in the first edition.
+    Sampled(Field),
+}
+
+/// One term of a displacement.
+pub(crate) struct Motion {
+    pub component: usize,
+    pub shape: Shape,
+    pub signal: Signal,
+}
 
 struct WallNode {
     node: [usize; 3],
     position: Point,
-    /// The displacement at a signal of 1, unless it depends on the time.
-    displacement: Point,
+    /// The integral of its basis function over the wall of the box, with its periodic copies.
+    area: f64,
+    /// What is left of each axis's unit vector, beside slip walls.
+    directions: [Point; 3],
 }
 
 /// The nodes of one driven wall. Where it meets a clamped or a slip wall, that wall's constraint holds.
@@ -21,80 +49,159 @@ pub(crate) struct Driver {
     nodes: Vec<WallNode>,
     /// The position at which every rank sees whether the displacement is defined.
     witness: Option<Point>,
-    /// The displacement, if it depends on the time.
-    changing: Option<[Field; 3]>,
-    signal: Signal,
+    displacement: [Field; 3],
+    motions: Vec<Motion>,
+    step: f64,
+    starts_at_rest: bool,
 }
 
 impl Driver {
+    /// The `motions` sum to `displacement` times the wall's pulse.
     pub fn new(
         model: &Model,
         face: Face,
-        displacement: &[Field; 3],
-        depends_on_time: bool,
-        signal: Signal,
-    ) -> Result<Self> {
+        displacement: [Field; 3],
+        motions: Vec<Motion>,
+        step: f64,
+        starts_at_rest: bool,
+    ) -> Self {
         let (domain, shape, coordinates) = (&model.domain, model.layout.shape, model.domain.grid.nodes());
+        let mut weights = domain.grid.weights();
+        for (weights, _) in weights.iter_mut().zip(domain.periodic()).filter(|entry| entry.1) {
+            weights[0] += weights[weights.len() - 1];
+        }
         let is_free =
             |node: &[usize; 3]| !domain.faces().any(|(other, wall)| wall == Wall::Clamped && other.has(*node, shape));
         let locate = |node: [usize; 3]| {
             let original = domain.original(node);
             domain.position(domain.nearest_inner(std::array::from_fn(|a| coordinates[a][original[a]]), 0.0))
         };
-        let describe = |node: [usize; 3]| {
-            let position = locate(node);
-            let [x, y, z] = displacement.each_ref().map(|field| field.checked(position, 0.0, Sign::Any));
-            Ok(WallNode { node, position, displacement: model.along_slip_walls(node, [x?, y?, z?]) })
+        let describe = |node: [usize; 3]| WallNode {
+            node,
+            position: locate(node),
+            area: (0..3).filter(|&a| a != face.axis).map(|a| weights[a][domain.original(node)[a]]).product(),
+            directions: [0, 1, 2].map(|c| model.along_slip_walls(node, [0, 1, 2].map(|a| f64::from(a == c)))),
         };
-        let nodes = face.held(&model.layout).filter(is_free).map(describe).collect::<Result<_>>()?;
+        let nodes = face.held(&model.layout).filter(is_free).map(describe).collect();
         let witness = face.nodes(shape).find(is_free).map(locate);
-        Ok(Self { face, nodes, witness, changing: depends_on_time.then(|| displacement.clone()), signal })
+        Self { face, nodes, witness, displacement, motions, step, starts_at_rest }
     }
 
-    fn displacement(&self, model: &Model, node: &WallNode, time: f64) -> Point {
-        match &self.changing {
-            Some(fields) => {
-                model.along_slip_walls(node.node, fields.each_ref().map(|field| field.at(node.position, time)))
+    /// Whether its shape has to be worked out at each time.
+    pub fn changes_shape(&self) -> bool {
+        self.motions.iter().any(|motion| !matches!(motion.shape, Shape::Fixed(_)))
+    }
+
+    /// What a level at `time` takes of a signal, if the levels are `step` apart.
+    fn level(&self, signal: &Signal, time: f64, step: f64) -> f64 {
+        let value = signal.value(time);
+        let is_abrupt = signal.is_abrupt([(time - step).max(0.0), time + step]);
+        if time < step / 2.0 {
+            // From rest, a signal that starts at once jumps at t = 0.
+            let jumps = time > -step / 2.0 && self.starts_at_rest && (is_abrupt || value != 0.0);
+            return if jumps { signal.hat_mean(0.0, step) } else { value };
+        }
+        let (mean, [before, after]) = (signal.hat_mean(time, step), [-step, step].map(|gap| signal.value(time + gap)));
+        let size = [before, value, after].iter().fold(mean.abs(), |size, value| value.abs().max(size));
+        let is_missed = (mean - (before + 10.0 * value + after) / 12.0).abs() > UNRESOLVED * size;
+        if mean.is_finite() && (is_abrupt || is_missed) { mean } else { value }
+    }
+
+    /// Hands `add` each node's part of Σ weight × g(time), a motion at a time.
+    fn each_part(
+        &self,
+        model: &Model,
+        terms: &[(f64, f64)],
+        [start, end]: [f64; 2],
+        step: f64,
+        mut add: impl FnMut(&WallNode, Point),
+    ) {
+        let defined = |time: f64| {
+            let is_finite = |field: &Field| self.witness.is_none_or(|at| field.at(at, time).is_finite());
+            let has_signals = self.motions.iter().all(|motion| motion.signal.value(time).is_finite());
+            if has_signals && self.displacement.iter().all(is_finite) { time } else { time.clamp(start, end) }
+        };
+        let terms = terms.iter().map(|&(time, weight)| (defined(time), weight));
+        for Motion { component, shape, signal } in self.motions.iter().filter(|_| !self.nodes.is_empty()) {
+            let mut add_all = |size: &dyn Fn(&WallNode) -> f64| {
+                self.nodes.iter().for_each(|node| add(node, node.directions[*component].map(|unit| unit * size(node))));
+            };
+            match shape {
+                Shape::Fixed(projection) => {
+                    let amplitude: f64 =
+                        terms.clone().map(|(time, weight)| weight * self.level(signal, time, step)).sum();
+                    add_all(&|node| amplitude * projection.at(node.node) / node.area);
+                }
+                Shape::Moving(projection) => {
+                    let mut projection = projection.lock().unwrap_or_else(PoisonError::into_inner);
+                    for (time, weight) in terms.clone() {
+                        let mut interpolate = |window: Window| projection.interpolate(&model.domain, time, window);
+                        if time < step / 2.0 {
+                            interpolate(Window { stretches: &[[time; 2]], ..Window::STEADY });
+                        } else {
+                            let goes_on = defined(time + step) > time + step / 2.0;
+                            Hat::new(&Signal::default(), time, step, goes_on).with_window(interpolate);
+                        }
+                        let amplitude = weight * self.level(signal, time, step);
+                        add_all(&|node| amplitude * projection.at(node.node) / node.area);
+                    }
+                }
+                Shape::Sampled(field) => {
+                    for (time, weight) in terms.clone() {
+                        let amplitude = weight * signal.value(time);
+                        add_all(&|node| amplitude * field.at(node.position, time));
+                    }
+                }
             }
-            None => node.displacement,
         }
     }
 
     /// Writes Σ weight × g(time) on the wall. Outside `span`, a formula that is undefined holds still.
     pub fn write<T: Real>(&self, model: &Model, terms: &[(f64, f64)], span: [f64; 2], field: &mut [T]) {
-        self.nodes.iter().for_each(|node| model.layout.set_vector(field, model.layout.index(node.node), [0.0; 3]));
-        for &(time, weight) in terms {
-            let is_defined = self.signal.value(time).is_finite()
-                && self
-                    .changing
-                    .iter()
-                    .flatten()
-                    .all(|field| self.witness.is_none_or(|at| field.at(at, time).is_finite()));
-            let time = if is_defined { time } else { time.clamp(span[0], span[1]) };
-            let amplitude = weight * self.signal.value(time);
-            for node in &self.nodes {
-                let (index, displacement) = (model.layout.index(node.node), self.displacement(model, node, time));
-                let sum = model.layout.vector(field, index);
-                model.layout.set_vector(field, index, std::array::from_fn(|a| sum[a] + amplitude * displacement[a]));
-            }
-        }
+        let layout = &model.layout;
+        self.nodes.iter().for_each(|node| layout.set_vector(field, layout.index(node.node), [0.0; 3]));
+        self.each_part(model, terms, span, self.step, |node, part| {
+            let index = layout.index(node.node);
+            let sum = layout.vector(field, index);
+            layout.set_vector(field, index, std::array::from_fn(|a| sum[a] + part[a]));
+        });
     }
 
-    /// The volume that the wall has pushed outwards at `time`, and ∫ |g| over it.
-    pub fn swept_volume(&self, comm: &Comm, model: &Model, time: f64) -> [f64; 2] {
-        let (weights, Face { axis, side }) = (model.domain.grid.weights(), self.face);
-        let amplitude = self.signal.value(time);
-        let owned = self.nodes.iter().filter(|node| model.layout.owns(node.node));
-        comm.all_sum(owned.fold([0.0; 2], |[net, gross], node| {
+    /// The volume that the wall has pushed outwards, and ∫ |g| over it, at the ends of `count` equal parts of a run.
+    pub fn swept_volumes(&self, comm: &Comm, model: &Model, end: f64, count: usize) -> Vec<[f64; 2]> {
+        let (weights, Face { axis, side }, step) = (model.domain.grid.weights(), self.face, end / count as f64);
+        let swept = |node: &WallNode, displacement: Point| {
             let area: f64 = (0..3).filter(|&a| a != axis).map(|a| weights[a][node.node[a]]).product();
-            let normal = model
-                .metric_at(node.node)
-                .map_or(std::array::from_fn(|a| f64::from(a == axis)), |metric| metric.0[axis]);
-            let (outwards, displacement) = (2.0 * side as f64 - 1.0, self.displacement(model, node, time));
-            [
-                net + outwards * amplitude * area * map::dot(normal, displacement),
-                gross + amplitude.abs() * area * map::norm(normal) * map::norm(displacement),
-            ]
-        }))
+            let area = if model.layout.owns(node.node) { area } else { 0.0 };
+            let normal =
+                model.metric_at(node.node).map_or([0, 1, 2].map(|a| f64::from(a == axis)), |metric| metric.0[axis]);
+            let outwards = 2.0 * side as f64 - 1.0;
+            [outwards * area * map::dot(normal, displacement), area * map::norm(normal) * map::norm(displacement)]
+        };
+        let plus = |[net, gross]: [f64; 2], [more, size]: [f64; 2]| [net + more, gross + size];
+        let times = (0..=count).map(|level| level as f64 * step);
+        if self.changes_shape() {
+            let at = |time: f64| {
+                let mut sum = [0.0; 2];
+                self.each_part(model, &[(time, 1.0)], [0.0, end], step, |node, part| {
+                    sum = plus(sum, swept(node, part))
+                });
+                comm.all_sum(sum)
+            };
+            return times.map(at).collect();
+        }
+        let mut volumes = vec![[0.0; 2]; count + 1];
+        for Motion { component, shape, signal } in &self.motions {
+            let Shape::Fixed(projection) = shape else { continue };
+            let part = |node: &WallNode| {
+                swept(node, node.directions[*component].map(|unit| unit * projection.at(node.node) / node.area))
+            };
+            let [net, gross] = comm.all_sum(self.nodes.iter().map(part).fold([0.0; 2], plus));
+            for (volume, amplitude) in volumes.iter_mut().zip(times.clone().map(|time| self.level(signal, time, step)))
+            {
+                *volume = plus(*volume, [amplitude * net, amplitude.abs() * gross]);
+            }
+        }
+        volumes
     }
 }

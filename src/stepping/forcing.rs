@@ -1,11 +1,13 @@
 //! The load fⁿ of each step.
 
+use super::hat::Hat;
+use super::sampled_forces::{SampledForce, SampledForces};
 use super::{Scheme, Signal};
-use crate::elasticity::{Field, Load, Model};
+use crate::elasticity::loads::MovingLoad;
+use crate::elasticity::{Load, Model};
 use crate::error::Result;
 use crate::sem::Point;
-use crate::simd::{Buffer, Real};
-use rayon::prelude::*;
+use crate::simd::Real;
 
 /// A fixed pattern times a signal.
 pub(crate) struct SteadyForce {
@@ -13,45 +15,39 @@ pub(crate) struct SteadyForce {
     pub signal: Signal,
 }
 
-/// A force density whose position and time do not separate. It is sampled at the nodes in each step.
-#[derive(Clone)]
+/// A pattern that changes with time, times a signal.
 pub(crate) struct MovingForce {
-    pub component: usize,
-    pub density: Field,
+    pub load: MovingLoad,
     pub signal: Signal,
+}
+
+/// The forces of a run.
+#[derive(Default)]
+pub(crate) struct Forces {
+    pub steady: Vec<SteadyForce>,
+    pub moving: Vec<MovingForce>,
+    pub sampled: Vec<SampledForce>,
 }
 
 /// Every source, and its state in the present step.
 pub(crate) struct Forcing {
     steady: Vec<SteadyForce>,
     /// For each steady force: whether its signal is sampled rather than averaged, and its present value.
-    sampled: Vec<bool>,
+    is_resolved: Vec<bool>,
     amplitudes: Vec<f64>,
-    moving: Option<Moving>,
+    moving: Vec<MovingForce>,
+    sampled: Option<SampledForces>,
     step: f64,
     scheme: Scheme,
 }
 
-struct Moving {
-    forces: Vec<MovingForce>,
-    positions: Buffer,
-    /// Each node's share of the user's domain.
-    volumes: Vec<f64>,
-    values: Buffer,
-}
-
 impl Forcing {
-    pub fn new(
-        model: &Model,
-        steady: Vec<SteadyForce>,
-        moving: Vec<MovingForce>,
-        scheme: Scheme,
-        step: f64,
-        steps: usize,
-    ) -> Result<Self> {
-        let sampled = steady.iter().map(|force| scheme.order() == 2 && force.signal.is_resolved(step, steps)).collect();
-        let moving = if moving.is_empty() { None } else { Some(Moving::new(model, moving)?) };
-        Ok(Self { sampled, amplitudes: vec![0.0; steady.len()], steady, moving, step, scheme })
+    pub fn new(model: &Model, forces: Forces, scheme: Scheme, step: f64, steps: usize) -> Result<Self> {
+        let Forces { steady, moving, sampled } = forces;
+        let is_resolved =
+            steady.iter().map(|force| scheme.order() == 2 && force.signal.is_resolved(step, steps)).collect();
+        let sampled = if sampled.is_empty() { None } else { Some(SampledForces::new(model, sampled)?) };
+        Ok(Self { is_resolved, amplitudes: vec![0.0; steady.len()], steady, moving, sampled, step, scheme })
     }
 
     /// The resultant of each steady force at a signal of 1, summed.
@@ -63,24 +59,17 @@ impl Forcing {
     pub fn prepare(&mut self, model: &Model, n: usize, last: usize) {
         let (t, step) = (n as f64 * self.step, self.step);
         let half_at_start = if n == 0 { 0.5 } else { 1.0 };
-        for ((force, &sampled), amplitude) in self.steady.iter().zip(&self.sampled).zip(&mut self.amplitudes) {
+        for ((force, &sampled), amplitude) in self.steady.iter().zip(&self.is_resolved).zip(&mut self.amplitudes) {
             *amplitude = if sampled { half_at_start * force.signal.value(t) } else { force.signal.hat_mean(t, step) };
             if n >= last && amplitude.is_nan() {
                 *amplitude = force.signal.value(last as f64 * step);
             }
         }
-        if let Some(moving) = &mut self.moving {
-            // Gauss rules for the hat weight, and for its right half.
-            let (wide, narrow) = (0.4f64.sqrt() * step, 0.06f64.sqrt());
-            let samples: &[(f64, f64)] = match self.scheme.order() {
-                4 if n == 0 => &[
-                    ((0.4 - narrow) * step, 0.5 + 1.0 / (30.0 * narrow)),
-                    ((0.4 + narrow) * step, 0.5 - 1.0 / (30.0 * narrow)),
-                ],
-                4 if n < last => &[(t - wide, 5.0 / 24.0), (t, 7.0 / 12.0), (t + wide, 5.0 / 24.0)],
-                _ => &[(t, 1.0)],
-            };
-            moving.evaluate(model, samples, t, step);
+        for MovingForce { load, signal } in &mut self.moving {
+            Hat::new(signal, t, step, n < last).with_window(|window| load.update(model, window));
+        }
+        if let Some(sampled) = &mut self.sampled {
+            sampled.prepare(model, self.scheme, step, n, last);
         }
     }
 
@@ -91,61 +80,9 @@ impl Forcing {
                 force.load.subtract_from(line, scale * amplitude, values);
             }
         }
-        if let Some(moving) = &self.moving {
-            let load = &moving.values[line * values.len()..];
-            values.iter_mut().zip(load).for_each(|(value, load)| *value -= T::from_f64(scale * load));
-        }
-    }
-}
-
-impl Moving {
-    fn new(model: &Model, forces: Vec<MovingForce>) -> Result<Self> {
-        let (domain, layout) = (&model.domain, &model.layout);
-        let (weights, inner) = (domain.inner.weights(), domain.inner_nodes());
-        let weight = |a: usize, i: usize| match domain.periodic()[a] && (i == 0 || i + 1 == layout.shape[a]) {
-            true => weights[a][0] + weights[a][layout.shape[a] - 1],
-            false if inner[a].contains(&i) => weights[a][i - inner[a].start],
-            false => 0.0,
-        };
-        let volume = |node: [usize; 3]| {
-            (0..3).map(|a| weight(a, node[a])).product::<f64>() * model.metric_at(node).map_or(1.0, |metric| metric.1)
-        };
-        let volumes = layout.nodes().map(volume).collect();
-        Ok(Self { forces, positions: model.sample(|position, _| Ok(position))?, volumes, values: layout.zeros() })
-    }
-
-    /// Sums the densities at these times and weights, each times the hat mean of its signal.
-    fn evaluate(&mut self, model: &Model, samples: &[(f64, f64)], t: f64, step: f64) {
-        let layout = &model.layout;
-        self.values.fill(0.0);
-        for force in &self.forces {
-            // Each sample carries its own share of the signal's mean.
-            let mean = force.signal.hat_mean(t, step);
-            let is_smooth =
-                force.signal.0.iter().all(|pulse| !matches!(pulse, super::Pulse::Rect { .. } | super::Pulse::Table(_)));
-            let estimate: f64 = samples.iter().map(|&(time, weight)| weight * force.signal.value(time)).sum();
-            let half_at_start = if t == 0.0 { 0.5 } else { 1.0 };
-            let follows = is_smooth && (half_at_start * estimate - mean).abs() <= 0.05 * mean.abs();
-            let mut weights = [0.0; 3];
-            for (weight, &(time, share)) in weights.iter_mut().zip(samples) {
-                *weight = share * if follows { half_at_start * force.signal.value(time) } else { mean };
-            }
-            if weights == [0.0; 3] {
-                continue;
-            }
-            self.values.par_chunks_mut(layout.line_len).enumerate().for_each(|(line, values)| {
-                let volumes = &self.volumes[line * layout.shape[0]..][..layout.shape[0]];
-                for (i, volume) in volumes.iter().enumerate().filter(|&(_, &volume)| volume > 0.0) {
-                    let position = layout.position(i);
-                    let point = layout.vector(&self.positions[layout.line(line)], position);
-                    let density: f64 = samples
-                        .iter()
-                        .zip(weights)
-                        .map(|(&(time, _), weight)| weight * force.density.at(point, time))
-                        .sum();
-                    values[force.component * layout.row_len + position] += volume * density;
-                }
-            });
+        self.moving.iter().for_each(|force| force.load.subtract_from(line, scale, values));
+        if let Some(sampled) = &self.sampled {
+            sampled.subtract_from(line, scale, values);
         }
     }
 }

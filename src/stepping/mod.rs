@@ -3,11 +3,13 @@
 mod bounds;
 mod driver;
 mod forcing;
+mod hat;
 mod integrator;
 mod lanczos;
 mod measures;
 mod memory;
 mod pulse;
+mod sampled_forces;
 mod scheme;
 mod setup;
 mod stable;
@@ -15,9 +17,10 @@ mod start;
 mod stepper;
 mod update;
 
-pub(crate) use driver::Driver;
-pub(crate) use forcing::{Forcing, MovingForce, SteadyForce};
+pub(crate) use driver::{Driver, Motion, Shape};
+pub(crate) use forcing::{Forces, Forcing, MovingForce, SteadyForce};
 pub(crate) use pulse::{Pulse, Signal};
+pub(crate) use sampled_forces::SampledForce;
 pub(crate) use scheme::Scheme;
 pub(crate) use setup::{Initial, Setup, Setup as Problem};
 pub(crate) use stable::StableStep;

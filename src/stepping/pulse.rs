@@ -1,6 +1,8 @@
 //! Functions of time, and their means over a step.
 
 use crate::elasticity::Field;
+use crate::sem::enclosure::{Enclosure, Ranges, TIME};
+use crate::sem::subdivision::{Effort, Subdivision};
 use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 
@@ -95,22 +97,65 @@ impl Signal {
         self.0.iter().filter_map(|pulse| if let Pulse::Formula(formula) = pulse { Some(formula) } else { None })
     }
 
+    /// The same signal, whose formulas are known by their samples alone, as in the first edition.
+    pub fn without_bounds(&self) -> Self {
+        let blind = |pulse: &Pulse| match pulse {
+            Pulse::Formula(formula) => Pulse::Formula(Field { bounds: None, ..formula.clone() }),
+            other => other.clone(),
+        };
+        Self(self.0.iter().map(blind).collect())
+    }
+
+    /// The enclosure of the formulas' product between two times.
+    pub fn formula_bounds(&self, times: [f64; 2]) -> Enclosure {
+        let coordinates = Enclosure::coordinates(&[[0.0; 2], [0.0; 2], [0.0; 2], times]);
+        self.formulas().fold(Enclosure::constant(1.0), |product, formula| product * formula.over(&coordinates))
+    }
+
+    /// Whether it may jump between two times, or has a formula that one rule cannot follow there.
+    pub fn is_abrupt(&self, [from, to]: [f64; 2]) -> bool {
+        let jumps = |pulse: &Pulse| matches!(pulse, Pulse::Rect { .. }) && pulse.next_break(from) < to;
+        self.0.iter().any(jumps) || self.formula_bounds([from, to]).detail.is_rough()
+    }
+
+    /// Visits in turn the stretches between two times in which it has no jump, no kink and no narrow peak.
+    pub fn each_stretch(&self, [mut from, end]: [f64; 2], visit: &mut dyn FnMut([f64; 2])) {
+        while from < end {
+            let to = self.0.iter().map(|pulse| pulse.next_break(from)).fold(end, f64::min);
+            let subdivision = Subdivision {
+                enclose: &|cell: &Ranges| self.formula_bounds(cell[TIME]),
+                visit: &mut |piece, _| {
+                    if piece[TIME][0] < piece[TIME][1] {
+                        visit(piece[TIME]);
+                    }
+                },
+                effort: Effort::LINE,
+                floor: -1.0,
+                across: None,
+            };
+            subdivision.run(&[[0.0; 2], [0.0; 2], [0.0; 2], [from, to]]);
+            from = to;
+        }
+    }
+
+    /// The integral between two times of the signal times a smooth `weight`.
+    pub fn integral(&self, times: [f64; 2], weight: impl Fn(f64) -> f64) -> f64 {
+        // Without bounds, a formula's jumps are searched for.
+        let pieces = if self.formulas().any(|formula| formula.bounds.is_none()) { 8 } else { 1 };
+        let (weighted, mut sum) = (|time: f64| self.value(time) * weight(time), 0.0);
+        self.each_stretch(times, &mut |[from, to]| {
+            let edge = |piece: usize| from + (to - from) * piece as f64 / pieces as f64;
+            sum += (0..pieces).map(|piece| integrate(&weighted, edge(piece), edge(piece + 1))).sum::<f64>();
+        });
+        sum
+    }
+
     /// The mean over [t − step, t + step] with a hat weight, the signal being zero before t = 0.
     ///
     /// This keeps the impulse of a push that is shorter than a step.
     pub fn hat_mean(&self, t: f64, step: f64) -> f64 {
-        let weighted = |time: f64| self.value(time) * (1.0 - (time - t).abs() / step) / step;
-        // A formula's jumps are not known, so they are searched for.
-        let pieces = if self.formulas().next().is_some() { 8 } else { 1 };
-        let (mut sum, mut from) = (0.0, (t - step).max(0.0));
-        while from < t + step {
-            let end = if from < t { t } else { t + step };
-            let to = self.0.iter().map(|pulse| pulse.next_break(from)).fold(end, f64::min);
-            let edge = |piece: usize| from + (to - from) * piece as f64 / pieces as f64;
-            sum += (0..pieces).map(|piece| integrate(&weighted, edge(piece), edge(piece + 1))).sum::<f64>();
-            from = to;
-        }
-        sum
+        let hat = |time: f64| (1.0 - (time - t).abs() / step) / step;
+        self.integral([(t - step).max(0.0), t], hat) + self.integral([t, t + step], hat)
     }
 
     /// Whether this is a formula that the steps resolve, so that its samples keep its impulse.

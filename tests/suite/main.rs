@@ -10,6 +10,7 @@ mod in_memory;
 mod inputs;
 mod layers;
 mod limits;
+mod loads;
 mod long_runs;
 mod npz;
 mod output;

@@ -1,10 +1,13 @@
 //! What a case will resolve, and the warnings that spare a useless run.
 
+use super::survey::{Action, Survey};
+use super::{echoes, reach};
 use crate::case::read::case::Case;
 use crate::comm::Comm;
+use crate::elasticity::material::Coefficient;
 use crate::elasticity::{Model, Wall};
 use crate::readable::{number, quantity};
-use crate::sem::{Point, indices, map};
+use crate::sem::{Point, indices};
 use crate::stepping::{Problem, Pulse, Scheme, StableStep};
 
 /// The mean spacing of the nodes that resolves a Gaussian, over its width.
@@ -15,7 +18,7 @@ const WEAK_PENALTY: f64 = 10.0;
 /// The figures that `check` reports.
 pub(crate) struct Assessment {
     pub stable: StableStep,
-    /// The least and the greatest long-time shear speed.
+    /// The least and the greatest long-time speed of a shear wave, in any direction.
     pub speeds: (f64, f64),
     /// Of a wave along each axis.
     pub highest_frequencies: Vec<f64>,
@@ -35,12 +38,12 @@ fn nodes_per_wavelength(order: usize) -> f64 {
 }
 
 impl Assessment {
-    pub(crate) fn new(comm: &Comm, case: &Case, problem: &Problem, stable: StableStep) -> Self {
-        let (domain, properties) = (&case.domain, &problem.model.properties);
-        let speed = |modulus: &crate::elasticity::material::Coefficient| {
-            comm.all_range(modulus.zip(&properties.density, |modulus, density| (modulus / density).sqrt()).range())
-        };
-        let speeds = speed(&properties.shear_modulus);
+    pub(super) fn new(comm: &Comm, case: &Case, problem: &Problem, stable: StableStep, survey: Survey) -> Self {
+        let (domain, model, properties) = (&case.domain, &*problem.model, &problem.model.properties);
+        let speed =
+            |modulus: &Coefficient| modulus.zip(&properties.density, |modulus, density| (modulus / density).sqrt());
+        let [slowest, fastest] = properties.wave_moduli(domain.dimension()).map(|modulus| speed(&modulus).range());
+        let speeds = comm.all_range((slowest.0, fastest.1));
         let longest = longest_elements(case);
         let wavelength = |element: &f64| nodes_per_wavelength(domain.order()) * element / domain.order() as f64;
         let mut assessment = Self {
@@ -51,9 +54,19 @@ impl Assessment {
             total_force: problem.forcing.total(),
             warnings: case.warnings.clone(),
         };
-        let reach = speed(&properties.fastest_modulus()).1 * case.timing.end;
-        assessment.check_reach(case, reach, longest.iter().copied().fold(f64::INFINITY, f64::min));
-        assessment.check_mesh(case, &longest);
+        let Survey { around, actions, warnings, .. } = survey;
+        assessment.warnings.extend(warnings);
+        assessment.warnings.extend(reach::late_starts(&actions, case.timing.end));
+        let front = speed(&properties.fastest_modulus());
+        let reach = comm.all_max(front.range().1) * case.timing.end;
+        if assessment.check_units(reach, longest.iter().copied().fold(f64::INFINITY, f64::min))
+            && case.initial.is_none()
+        {
+            assessment.warnings.extend(reach::unreached_probes(comm, case, model, &around, &actions, &front));
+        }
+        assessment.check_mesh(case, &actions, &longest);
+        assessment.warnings.extend(echoes::late_echo(&around, &actions, speeds.1));
+        assessment.warnings.extend(echoes::fibre_echo(comm, model, &around, &actions, reach));
         assessment.check_penalty(comm, case, problem);
         for region in (1..properties.present.len()).filter(|&region| !properties.present[region]) {
             assessment.warn(format!("region {region} covers no node: it is outside the domain, hidden by a later region, or too small for the mesh"));
@@ -73,51 +86,25 @@ impl Assessment {
         self.warnings.push(warning);
     }
 
-    /// `reach` is the farthest that a wave can travel.
-    fn check_reach(&mut self, case: &Case, reach: f64, element: f64) {
+    /// Whether a wave that travels `reach` can cross an element.
+    fn check_units(&mut self, reach: f64, element: f64) -> bool {
         if reach < element {
             let [speed, reach, element] =
                 [(self.speeds.1, "m/s"), (reach, "m"), (element, "m")].map(|(value, unit)| quantity(value, unit));
-            return self.warn(format!(
+            self.warn(format!(
                 "at {speed} the wave travels {reach} before `end`, and cannot cross one element of {element}: check the units, as plain numbers are in m, s and Pa"
             ));
-        } else if case.initial.is_some() || (case.sources.is_empty() && case.drives.is_empty()) {
-            return;
         }
-        let (domain, [low, high]) = (&case.domain, case.domain.extent());
-        for probe in &case.requests.probes {
-            let from_sources = case.sources.iter().map(|source| {
-                let Some([from, to]) = source.footprint.map(|footprint| footprint.core) else { return 0.0 };
-                let gap = |a: usize| {
-                    let distance = (probe.position[a] - (from[a] + to[a]) / 2.0).abs();
-                    let distance =
-                        if domain.periodic()[a] { distance.min((high[a] - low[a] - distance).abs()) } else { distance };
-                    if to[a].is_finite() { (distance - (to[a] - from[a]) / 2.0).max(0.0) } else { 0.0 }
-                };
-                map::norm(std::array::from_fn(gap))
-            });
-            let from_walls = case.drives.iter().map(|drive| {
-                let (mut foot, axis) = (probe.reference, &domain.inner.axes()[drive.face.axis]);
-                foot[drive.face.axis] = [axis.start(), axis.end()][drive.face.side];
-                map::distance(domain.position(foot), probe.position)
-            });
-            let distance = from_sources.chain(from_walls).fold(f64::INFINITY, f64::min);
-            if distance > reach {
-                let (name, arrival) = (&probe.name, quantity(case.timing.end * distance / reach, "s"));
-                self.warn(format!(
-                    "the run ends before the shear wave reaches probe `{name}`, at about {arrival}: use a later `end`"
-                ));
-            }
-        }
+        reach >= element
     }
 
-    fn check_mesh(&mut self, case: &Case, longest: &[f64]) {
+    fn check_mesh(&mut self, case: &Case, actions: &[Action], longest: &[f64]) {
         let order = case.domain.order();
         let mut demand = |what: String, spacing: &dyn Fn(usize) -> Option<f64>| {
             let axes = case.domain.inner.axes().iter().zip(longest).enumerate();
             let needs: Vec<_> = axes
                 .filter_map(|(a, (axis, longest))| {
-                    let needed = (axis.elements() as f64 * longest / (order as f64 * spacing(a)?) - 1e-9).ceil();
+                    let needed = (axis.elements() as f64 * longest / (order as f64 * spacing(a)?) - 1e-6).ceil();
                     (needed > axis.elements() as f64).then(|| format!("{needed} elements along {}", ["x", "y", "z"][a]))
                 })
                 .collect();
@@ -125,11 +112,18 @@ impl Assessment {
                 self.warnings.push(format!("the mesh is too coarse for {what}: use {}", needs.join(" and ")));
             }
         };
-        for (index, source) in case.sources.iter().enumerate() {
-            let spacing = |a: usize| Some(SPACING_PER_WIDTH * source.footprint?.widths[a]?);
-            demand(format!("the width of source {}", index + 1), &spacing);
+        for terms in actions.chunk_by(|a, b| a.name == b.name) {
+            let width = |a: usize| terms.iter().filter_map(|term| term.footprint?.widths[a]).reduce(f64::min);
+            demand(format!("the width of {}", terms[0].name), &|a| Some(SPACING_PER_WIDTH * width(a)?));
+            // A force's wave is as wide as the force, but a wall's is only as wide as its pulse.
+            let single = terms.iter().filter(|term| term.timeline.frequency.is_none());
+            let half_width = single.filter_map(|term| term.timeline.half_width).reduce(f64::min);
+            if let Some((face, half_width)) = terms[0].wall.zip(half_width) {
+                let spacing = SPACING_PER_WIDTH * self.speeds.0 * half_width;
+                demand(format!("the short pulse of `{}`", face.name()), &|a| (a == face.axis).then_some(spacing));
+            }
         }
-        if let Some(frequency) = pulses(case).filter_map(Pulse::frequency).reduce(f64::max) {
+        if let Some(frequency) = actions.iter().filter_map(|action| action.timeline.frequency).reduce(f64::max) {
             let spacing = self.speeds.0 / frequency / nodes_per_wavelength(order);
             demand(format!("waves of {}", quantity(frequency, "Hz")), &|_| Some(spacing));
         }

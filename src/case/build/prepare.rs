@@ -3,12 +3,13 @@
 use super::advice::Assessment;
 use super::fields::sample;
 use super::pulses::check_defined;
+use super::survey::{Surroundings, Survey};
 use crate::case::read::case::Case;
 use crate::comm::Comm;
 use crate::elasticity::Model;
 use crate::error::{Error, Result};
 use crate::simd::Simd;
-use crate::stepping::{Forcing, Initial, Problem, StableStep};
+use crate::stepping::{Forces, Forcing, Initial, Problem, StableStep};
 use std::sync::Arc;
 
 /// A problem, and what can be said of it before it runs.
@@ -28,16 +29,14 @@ impl Case {
         let steps = self.timing.steps(&stable, self.domain.dimension())?;
         let step = self.timing.step(steps);
 
-        let (mut steady, mut moving) = (Vec::new(), Vec::new());
-        for source in &self.sources {
-            source.add_to(comm, &model, &mut steady, &mut moving)?;
+        let (mut forces, mut survey) = (Forces::default(), Survey::new(Surroundings::new(&self.domain, end), step));
+        for (index, source) in self.sources.iter().enumerate() {
+            survey.turn_to(format!("source {}", index + 1), None);
+            source.add_to(comm, &model, self.edition, &mut forces, &mut survey)?;
         }
-        let drivers = self.drivers(&model)?;
-        let signals = steady.iter().map(|force| &force.signal).chain(moving.iter().map(|force| &force.signal));
-        signals
-            .chain(self.drives.iter().map(|drive| &drive.signal))
-            .try_for_each(|signal| check_defined(signal, end, steps))?;
-        self.check_volume(comm, &model, &drivers)?;
+        let drivers = self.drivers(comm, &model, step, &mut survey)?;
+        survey.actions.iter().try_for_each(|action| check_defined(&action.signal, end, steps))?;
+        self.check_volume(comm, &model, &drivers, steps)?;
         if let Some(exact) = &self.exact {
             sample(&model, exact, end)?;
         }
@@ -50,7 +49,7 @@ impl Case {
         };
 
         let problem = Problem {
-            forcing: Forcing::new(&model, steady, moving, scheme, step, steps)?,
+            forcing: Forcing::new(&model, forces, scheme, step, steps)?,
             penalty: self.timing.penalty_scale * model.penalty_bound,
             model: Arc::new(model),
             scheme,
@@ -59,7 +58,7 @@ impl Case {
             drivers,
             initial,
         };
-        Ok(Prepared { assessment: Assessment::new(comm, self, &problem, stable), problem })
+        Ok(Prepared { assessment: Assessment::new(comm, self, &problem, stable, survey), problem })
     }
 
     /// Refuses more ranks than slabs.

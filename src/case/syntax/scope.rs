@@ -45,9 +45,15 @@ impl Formula {
     }
 
     pub fn field(&self) -> Field {
-        let expr = self.expr.clone();
+        let (expr, enclosed) = (self.expr.clone(), self.expr.clone());
         let function = Arc::new(move |point: Point, time| expr.evaluate(&point, time));
-        Field { function, constant: self.expr.constant(), key: self.key.clone(), place: self.place.clone() }
+        Field {
+            function,
+            bounds: Some(Arc::new(move |coordinates| enclosed.enclose(coordinates))),
+            constant: self.expr.constant(),
+            key: self.key.clone(),
+            place: self.place.clone(),
+        }
     }
 }
 

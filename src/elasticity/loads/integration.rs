@@ -11,7 +11,7 @@ use ndarray::Array2;
 use rayon::prelude::*;
 
 /// The nodes' own rule serves if the elements' totals are this close, summed and relative to ∫ |f|.
-const TOLERANCE: f64 = 2e-3;
+pub(super) const TOLERANCE: f64 = 2e-3;
 /// The most samples in one element.
 const MOST_SAMPLES: usize = 70_000;
 

@@ -4,7 +4,7 @@ use crate::comm::Comm;
 use crate::elasticity::{Face, Model};
 use crate::sem::Point;
 use crate::simd::{Buffer, Real, dispatch};
-use crate::storage::Layout;
+use crate::storage::{Block, Layout};
 
 /// A row smaller than this share of the largest is dropped.
 const NEGLIGIBLE: f64 = 1e-17;
@@ -17,32 +17,28 @@ struct Entry {
     scale: f64,
 }
 
-/// The spatial pattern of a load. It is zero in the absorbing layers.
+/// The spatial pattern of a load.
 pub(crate) struct Load {
     layout: Layout,
     /// Where each line's entries start, and where the last one's end.
     starts: Vec<usize>,
     entries: Vec<Entry>,
     rows: Buffer,
-    /// The resultant force.
+    /// The resultant force on the user's box.
     pub total: Point,
 }
 
 impl Load {
-    /// `direction` times a product of weak 1D loads on the nodes of the user's box.
-    pub fn separable(model: &Model, direction: Point, factors: [Vec<f64>; 3]) -> Self {
-        let (layout, inner, periodic) = (&model.layout, model.domain.inner_nodes(), model.domain.periodic());
-        let total =
-            direction.map(|force| force * factors.iter().map(|factor| factor.iter().sum::<f64>()).product::<f64>());
-        let [x, y, z] = [0, 1, 2].map(|a| {
-            let mut factor = vec![0.0; layout.shape[a]];
-            factor[inner[a].clone()].copy_from_slice(&factors[a]);
-            if periodic[a] {
-                factor[0] += factor[layout.shape[a] - 1];
-                factor[layout.shape[a] - 1] = factor[0];
-            }
-            factor
-        });
+    /// `direction` times a product of weak 1D loads on the nodes of the grid, whose integral over the user's box
+    /// is `inside`.
+    pub fn separable(model: &Model, direction: Point, mut factors: [Vec<f64>; 3], inside: f64) -> Self {
+        let (layout, total) = (&model.layout, direction.map(|force| force * inside));
+        for (factor, _) in factors.iter_mut().zip(model.domain.periodic()).filter(|entry| entry.1) {
+            let last = factor.len() - 1;
+            factor[0] += factor[last];
+            factor[last] = factor[0];
+        }
+        let [x, y, z] = factors;
         let least = NEGLIGIBLE * largest(&y) * largest(&z);
         let (mut starts, mut entries) = (vec![0], Vec::new());
         for [_, j, k] in (0..layout.lines()).map(|line| layout.node(0, line)) {
@@ -58,12 +54,24 @@ impl Load {
     }
 
     /// `direction` times a weak load, of which `values` is the part from this rank's [`Model::inner_slab`].
-    pub fn nodal(comm: &Comm, model: &Model, direction: Point, mut values: Vec<f64>) -> Self {
-        let (domain, layout, inner) = (&model.domain, &model.layout, model.inner_nodes().0);
-        let (shape, last) = (model.inner_nodes().shape(), layout.last_axis());
-        let number = |[i, j, k]: [usize; 3]| (k * shape[1] + j) * shape[0] + i;
+    pub fn nodal(comm: &Comm, model: &Model, direction: Point, values: Vec<f64>) -> Self {
         let [sum] = comm.all_sum([values.iter().sum()]);
-        let total = direction.map(|force| force * sum);
+        Self {
+            total: direction.map(|force| force * sum),
+            ..Self::on(comm, model, model.inner_nodes(), direction, values)
+        }
+    }
+
+    /// The same for a load in the absorbing layers, with a value for each node that this rank holds.
+    pub fn in_layers(comm: &Comm, model: &Model, direction: Point, values: Vec<f64>) -> Self {
+        let held = Block::of(model.layout.shape).cut(model.layout.last_axis(), model.layout.planes());
+        Self::on(comm, model, held, direction, values)
+    }
+
+    fn on(comm: &Comm, model: &Model, nodes: Block, direction: Point, mut values: Vec<f64>) -> Self {
+        let (domain, layout) = (&model.domain, &model.layout);
+        let (shape, inner, last) = (nodes.shape(), nodes.0, layout.last_axis());
+        let number = |[i, j, k]: [usize; 3]| (k * shape[1] + j) * shape[0] + i;
         for axis in (0..last).filter(|&axis| domain.periodic()[axis]) {
             for (first, last) in (Face { axis, side: 0 }).nodes(shape).zip(Face { axis, side: 1 }.nodes(shape)) {
                 values[number(first)] += values[number(last)];
@@ -90,7 +98,7 @@ impl Load {
         for (row, source) in rows.chunks_exact_mut(layout.row_len).zip(sources) {
             positions.iter().zip(source).for_each(|(&position, &value)| row[position] = value);
         }
-        Self { layout: layout.clone(), starts, entries, rows, total }
+        Self { layout: layout.clone(), starts, entries, rows, total: [0.0; 3] }
     }
 
     /// Subtracts `amplitude` × the load from one line of a field.

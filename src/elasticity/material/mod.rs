@@ -4,6 +4,7 @@ mod coefficient;
 mod law;
 mod medium;
 mod sampled;
+mod waves;
 
 pub(crate) use coefficient::Coefficient;
 pub(crate) use law::{History, Law, Site, independent, stiffest_modulus};

@@ -1,150 +1,183 @@
 //! The loads of force densities that formulas give.
 
-use crate::case::read::extent::describe_bounds;
+use super::imaged::{check_imaged, has_only_voxels, voxel_load};
+use crate::case::build::survey::{Outline, Survey, Term};
 use crate::case::read::sources::{Bell, Density, check_inside};
 use crate::case::syntax::Formula;
-use crate::case::syntax::formula::{Binary, Expr, Unary, Variable};
-use crate::case::syntax::voxels::bounds;
+use crate::case::syntax::formula::{Expr, Factors};
 use crate::comm::Comm;
-use crate::elasticity::integration::{self, Feature};
-use crate::elasticity::{Domain, Load, Model, Sign};
+use crate::elasticity::loads::{self, MovingLoad, Window};
+use crate::elasticity::{Edition, Load, Model, Sign};
 use crate::error::Result;
 use crate::readable;
-use crate::stepping::{MovingForce, Pulse, Signal, SteadyForce};
+use crate::sem::Point;
+use crate::sem::enclosure::TIME;
+use crate::stepping::{Forces, MovingForce, Signal, SteadyForce};
 
-/// The most voxels at which a force is sampled to find where it acts.
-const MOST_SURVEYED: usize = 2_000_000;
+/// A moving push is left out where it is below about this share of its peak.
+const NEGLIGIBLE: f64 = 1e-8;
 
-impl Bell {
-    fn expr(&self) -> Expr {
-        let square = |a: usize| {
-            let distance = Expr::Variable(Variable::Space(a)) - Expr::Number(self.centre[a]);
-            Some(Binary::Power.of(distance / Expr::Number(self.widths[a]?), Expr::Number(2.0)))
+/// The sum of some terms' weak loads, as in a `FormulaLoad`.
+#[derive(Default)]
+struct Sum {
+    inside: Vec<f64>,
+    beyond: Vec<f64>,
+}
+
+impl Sum {
+    fn add(&mut self, comm: &Comm, model: &Model, term: &Term, survey: &mut Survey) -> Result<()> {
+        let (around, pattern) = (survey.around, &term.pattern);
+        let (inside, beyond) = if has_only_voxels(&pattern.expr) {
+            (voxel_load(comm, model, pattern, &around.offsets(&pattern.expr, term.wraps).0, None)?, Vec::new())
+        } else {
+            let load = loads::formula_load(comm, model, &around.profile(pattern, [true; 3], term.wraps))?;
+            survey.doubt(load.doubt);
+            (load.inside, load.beyond)
         };
-        Unary::Exp.of((0..3).filter_map(square).fold(Expr::Number(0.0), |sum, square| sum - square))
+        for (sum, values) in [(&mut self.inside, inside), (&mut self.beyond, beyond)] {
+            sum.resize(sum.len().max(values.len()), 0.0);
+            sum.iter_mut().zip(values).for_each(|(sum, value)| *sum += value);
+        }
+        Ok(())
     }
 
-    fn feature(&self) -> Option<Feature> {
-        let width = self.widths.into_iter().flatten().reduce(f64::min)?;
-        Some(Feature { centre: self.centre, radius: 3.0 * width, width })
-    }
-
-    /// Refuses a bell whose integral over the domain, `inside`, is almost nothing.
-    fn check(&self, domain: &Domain, inside: f64) -> Result<()> {
-        let ([low, high], dimension) = (domain.extent(), domain.dimension());
-        let span = |a: usize| {
-            (high[a] - low[a]).min(self.widths[a].map_or(f64::INFINITY, |width| width * std::f64::consts::PI.sqrt()))
-        };
-        let whereabouts = || format!("at {}", readable::point(&self.centre[..dimension]));
-        check_inside(domain, inside, (0..dimension).map(span).product(), whereabouts)
+    fn add_to(self, comm: &Comm, model: &Model, direction: Point, signal: Signal, forces: &mut Forces) {
+        if !self.beyond.is_empty() {
+            let load = Load::in_layers(comm, model, direction, self.beyond);
+            forces.steady.push(SteadyForce { load, signal: signal.clone() });
+        }
+        forces.steady.push(SteadyForce { load: Load::nodal(comm, model, direction, self.inside), signal });
     }
 }
 
 impl Density {
     /// Adds the loads. Each term of the form f(x) g(t) is integrated once.
-    pub fn add_to(
+    pub(super) fn add_to(
         &self,
         comm: &Comm,
         model: &Model,
-        signal: &Signal,
-        steady: &mut Vec<SteadyForce>,
-        moving: &mut Vec<MovingForce>,
+        pulse: &Signal,
+        forces: &mut Forces,
+        survey: &mut Survey,
     ) -> Result<()> {
-        let domain = &model.domain;
-        let shape = self.bell.map_or(Expr::Number(1.0), |bell| bell.expr());
-        let weak = |formula: &Formula| {
-            let planes = voxel_planes(&formula.expr).filter(|_| domain.map.is_none());
-            if let Some(load) = planes.and_then(|planes| integration::piecewise(model, &formula.field(), &planes)) {
-                return load;
-            }
-            let voxels = formula.expr.images().map(|image| Feature::within(image.extent(), image.finest()));
-            let features = voxels.chain(self.bell.and_then(|bell| bell.feature()));
-            integration::weak_load(comm, model, &formula.field(), features.min_by(|a, b| a.width.total_cmp(&b.width)))
-        };
-        let constant = self.force.each_ref().map(|formula| formula.expr.constant());
         if let Some(bell) = self.bell {
-            let direction = constant.map(|component| component.unwrap_or(0.0));
-            let (inside, load) = if domain.map.is_none() {
-                let axes = domain.inner.axes();
-                let factors = [0, 1, 2].map(|a| {
-                    axes.get(a).map_or(vec![1.0], |axis| integration::gaussian(axis, bell.centre[a], bell.widths[a]))
-                });
-                (
-                    factors.iter().map(|factor| factor.iter().sum::<f64>()).product(),
-                    Load::separable(model, direction, factors),
-                )
-            } else {
-                let values = weak(&self.force[0].with(shape.clone()))?;
-                (comm.all_sum([values.iter().sum()])[0], Load::nodal(comm, model, direction, values))
-            };
-            bell.check(domain, inside)?;
-            steady.push(SteadyForce { load, signal: signal.clone() });
+            self.add_bell(comm, model, bell, pulse, forces, survey)?;
         }
-        let (mut imaged, mut inside) = (Vec::new(), 0.0);
-        for (component, formula) in self.force.iter().enumerate() {
-            if constant[component].is_some_and(|value| value == 0.0 || self.bell.is_some()) {
-                continue;
-            }
-            let Some(terms) = formula.expr.separate() else {
-                let density = formula.with(formula.expr.clone() * shape.clone()).field();
-                model.sample(|point, is_inner| {
-                    if is_inner { density.checked(point, 0.0, Sign::Any).map(|_| point) } else { Ok(point) }
-                })?;
-                moving.push(MovingForce { component, density, signal: signal.clone() });
-                continue;
-            };
-            for (space, time) in terms {
-                let mut signal = signal.clone();
-                signal.0.extend((time != Expr::Number(1.0)).then(|| Pulse::Formula(formula.with(time).field())));
-                let pattern = formula.with(space * shape.clone());
-                let values = weak(&pattern)?;
-                inside += values.iter().map(|value| value.abs()).sum::<f64>();
-                if pattern.expr.images().next().is_some() {
-                    imaged.push(pattern.expr);
+        let (around, shape) = (survey.around, self.bell.map_or(Expr::Number(1.0), |bell| bell.expr()));
+        let (mut outlines, mut imaged, mut inside) = (Vec::new(), Vec::new(), 0.0);
+        for (component, formula) in self.varying_force() {
+            let whole = formula.with(formula.expr.clone() * shape.clone());
+            // Terms with one function of time share a load.
+            let mut sums: Vec<(Term, Sum)> = Vec::new();
+            for term in around.terms(&whole) {
+                let expr = &term.pattern.expr;
+                let has_images = expr.images().next().is_some();
+                let outline = if has_images { None } else { Outline::of(&around, expr, &whole.expr, term.wraps, None) };
+                survey.add_term(&term, outline.as_ref(), pulse);
+                if expr.uses_time() {
+                    let load = moving_load(comm, model, component, &term, outline.as_ref(), survey)?;
+                    forces.moving.push(MovingForce { load, signal: term.signal(pulse) });
+                } else {
+                    imaged.extend((has_images && term.wraps == [false; 3]).then(|| expr.clone()));
+                    if let Some((_, sum)) = sums.iter_mut().find(|known| known.0.time == term.time) {
+                        sum.add(comm, model, &term, survey)?;
+                    } else {
+                        let mut sum = Sum::default();
+                        sum.add(comm, model, &term, survey)?;
+                        sums.push((term.clone(), sum));
+                    }
                 }
-                let direction = std::array::from_fn(|a| f64::from(a == component));
-                steady.push(SteadyForce { load: Load::nodal(comm, model, direction, values), signal });
+                outlines.push((term, outline));
+            }
+            for (term, sum) in sums {
+                inside += sum.inside.iter().map(|value| value.abs()).sum::<f64>();
+                sum.add_to(comm, model, [0, 1, 2].map(|a| f64::from(a == component)), term.signal(pulse), forces);
             }
         }
         let [inside] = comm.all_sum([inside]);
-        imaged.iter().try_for_each(|pattern| check_imaged(domain, pattern, inside))
+        imaged.iter().try_for_each(|pattern| check_imaged(&model.domain, pattern, inside))?;
+        check_outlines(&outlines, survey)
     }
-}
 
-/// The planes between which a formula of aligned images, and of nothing else, is smooth.
-fn voxel_planes(expr: &Expr) -> Option<[Vec<f64>; 3]> {
-    if expr.images().next().is_none() || expr.parts().iter().any(|part| matches!(part, Expr::Variable(_))) {
-        return None;
-    }
-    let [x, y, z] = [0, 1, 2].map(|axis| {
-        let mut planes = expr.images().map(|image| image.planes(axis)).collect::<Option<Vec<_>>>()?.concat();
-        planes.sort_by(f64::total_cmp);
-        planes.dedup();
-        Some(planes)
-    });
-    Some([x?, y?, z?])
-}
-
-/// Refuses a force from an image if its integral over the domain, `inside`, is almost nothing of that
-/// over the image.
-fn check_imaged(domain: &Domain, pattern: &Expr, inside: f64) -> Result<()> {
-    let Some(image) = pattern.images().next() else { return Ok(()) };
-    let ([low, high], dimension) = (domain.extent(), domain.dimension());
-    let (centres, volume) = image.survey(MOST_SURVEYED);
-    let (mut sum, mut peak) = (0.0, 0.0f64);
-    let acting = centres.filter(|centre| {
-        let size = pattern.evaluate(centre, 0.0).abs();
-        if size.is_normal() {
-            (sum, peak) = (sum + size, peak.max(size));
+    /// Adds the bell times the components of the force that are constant.
+    fn add_bell(
+        &self,
+        comm: &Comm,
+        model: &Model,
+        bell: Bell,
+        pulse: &Signal,
+        forces: &mut Forces,
+        survey: &mut Survey,
+    ) -> Result<()> {
+        let (around, shape, direction) = (survey.around, bell.expr(), self.constant_force());
+        let wraps = [0, 1, 2].map(|a| around.periods[a].is_some());
+        if model.domain.map.is_none() {
+            forces
+                .steady
+                .push(SteadyForce { load: bell.load(model, direction, Edition::default())?, signal: pulse.clone() });
+        } else {
+            let (pattern, mut sum) = (self.force[0].with(shape.clone()), Sum::default());
+            sum.add(
+                comm,
+                model,
+                &Term { pattern, time: Expr::Number(1.0), wraps: around.wraps(&shape, &shape) },
+                survey,
+            )?;
+            bell.check(&model.domain, comm.all_sum([sum.inside.iter().sum()])[0])?;
+            sum.add_to(comm, model, direction, pulse.clone(), forces);
         }
-        size.is_normal()
-    });
-    let span = bounds(acting);
-    if (0..3).all(|a| low[a] <= span[0][a] && span[1][a] <= high[a]) {
+        if direction != [0.0; 3] || self.varying_force().next().is_none() {
+            let outline = Outline::of(&around, &shape, &shape, wraps, self.footprint());
+            survey.cut(outline.as_ref().map_or(&[], |outline| &outline.cuts));
+            survey.add(self.footprint(), pulse.clone());
+        }
+        Ok(())
+    }
+}
+
+/// Refuses a source whose terms all lie outside the domain, and warns of one that is zero.
+fn check_outlines(terms: &[(Term, Option<Outline>)], survey: &mut Survey) -> Result<()> {
+    let around = survey.around;
+    let is_zero = |term: &Term| term.wraps == [false; 3] && term.pattern.expr.over(&around.ranges).is_zero();
+    if terms.iter().any(|(term, outline)| outline.is_none() && !is_zero(term)) {
         return Ok(());
     }
-    // In 2D, the force is shared out over the slices in which it acts.
-    let depth = if dimension == 2 { (span[1][2] - span[0][2]).max(0.0) + image.finest() } else { 1.0 };
-    let most = (sum * volume / depth).min(peak * (0..dimension).map(|a| high[a] - low[a]).product::<f64>());
-    check_inside(domain, inside, most, || format!("with {}", describe_bounds(span, dimension)))
+    let outlines = terms.iter().filter_map(|entry| entry.1.as_ref());
+    let Some(best) = outlines.max_by(|a, b| a.inside.total_cmp(&b.inside)) else {
+        terms.first().into_iter().for_each(|_| survey.nowhere());
+        return Ok(());
+    };
+    let whereabouts = || format!("at {}", readable::point(&best.footprint.centre[..around.domain.dimension()]));
+    check_inside(around.domain, best.inside, 1.0, whereabouts)
+}
+
+/// The load of a term that moves. It is tried at its peak, and at the start.
+fn moving_load(
+    comm: &Comm,
+    model: &Model,
+    component: usize,
+    term: &Term,
+    outline: Option<&Outline>,
+    survey: &mut Survey,
+) -> Result<MovingLoad> {
+    let (around, pattern) = (survey.around, &term.pattern);
+    // On a map, no factor belongs to one axis of the box.
+    let all = [0, 1, 2].map(|a| a < model.domain.dimension() && model.domain.map.is_some());
+    let Factors { moving, axes, fixed, time } = pattern.expr.factors(all);
+    let moving = moving * time;
+    // A power of 2¹⁰, so that a longer run has the same floor.
+    let peak = outline.map_or(0.0, |outline| moving.evaluate(&outline.footprint.centre, outline.time).abs());
+    let floor = 1024f64.powf((NEGLIGIBLE * peak).log(1024.0).floor());
+    let factors: [(Formula, _); 2] = [(pattern.with(moving), axes), (pattern.with(fixed), axes.map(|moves| !moves))];
+    let profiles = factors.map(|(factor, axes)| around.profile(&factor, axes, term.wraps));
+    let mut load = MovingLoad::new(model, component, axes, profiles, floor);
+
+    let times = [0.0, outline.map_or(around.ranges[TIME][1] / 2.0, |outline| outline.time)];
+    let [start, peak] = times.map(|time| load.update(model, Window { stretches: &[[time; 2]], ..Window::STEADY }));
+    let undefined = start.undefined.or(load.fixed_tally.undefined);
+    comm.all_ok(undefined.map_or(Ok(0.0), |point| pattern.field().checked(point, 0.0, Sign::Any)))?;
+    for tally in [peak, load.fixed_tally] {
+        survey.doubt(comm.all_max(tally.doubt) / comm.all_max(tally.magnitude));
+    }
+    Ok(load)
 }

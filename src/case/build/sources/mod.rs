@@ -1,33 +1,44 @@
 //! The loads that sources become.
 
 mod beam;
+mod bell;
 mod density;
+mod first_edition;
+mod imaged;
 mod points;
 
+use super::survey::Survey;
 use crate::case::read::sources::{Pattern, Source};
 use crate::comm::Comm;
-use crate::elasticity::Model;
+use crate::elasticity::{Edition, Model};
 use crate::error::Result;
-use crate::stepping::{MovingForce, SteadyForce};
+use crate::stepping::{Forces, SteadyForce};
 
 impl Source {
-    /// Adds this source's loads.
-    pub fn add_to(
+    /// Adds this source's loads to `forces`, and what it does to `survey`.
+    pub(super) fn add_to(
         &self,
         comm: &Comm,
         model: &Model,
-        steady: &mut Vec<SteadyForce>,
-        moving: &mut Vec<MovingForce>,
+        edition: Edition,
+        forces: &mut Forces,
+        survey: &mut Survey,
     ) -> Result<()> {
-        let force = |load| SteadyForce { load, signal: self.signal.clone() };
+        let is_first = edition == Edition::First;
+        let signal = if is_first { self.signal.without_bounds() } else { self.signal.clone() };
+        let force = |load| SteadyForce { load, signal: signal.clone() };
         let added = match &self.pattern {
-            Pattern::Density(density) => density.add_to(comm, model, &self.signal, steady, moving),
-            Pattern::Beam(beam) => beam.load(comm, model).map(|load| steady.push(force(load))),
+            Pattern::Density(density) if is_first => density.add_first_edition(comm, model, &signal, forces),
+            Pattern::Density(density) => {
+                return density.add_to(comm, model, &signal, forces, survey).map_err(|error| error.at(&self.place));
+            }
+            Pattern::Beam(beam) => beam.load(comm, model, edition, survey).map(|load| forces.steady.push(force(load))),
             Pattern::Points(points) => {
-                steady.extend(points.loads(comm, model).map(force));
+                forces.steady.extend(points.loads(comm, model, edition).map(force));
                 Ok(())
             }
         };
+        survey.add(self.footprint, self.signal.clone());
         added.map_err(|error| error.at(&self.place))
     }
 }

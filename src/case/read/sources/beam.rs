@@ -62,14 +62,17 @@ impl Beam {
         trilinear([0, 1, 2].map(cell), |knot| self.value(knot))
     }
 
-    /// The resultant over all space, by the trapezoidal rule, which is exact.
-    pub fn total(&self) -> f64 {
+    /// The integral over the plane through each knot of each axis, by the trapezoidal rule, which is exact.
+    pub fn marginals(&self) -> [Vec<f64>; 3] {
         let weight = |knots: &[(f64, usize)], i: usize| {
             (knots[(i + 1).min(knots.len() - 1)].0 - knots[i.saturating_sub(1)].0) / 2.0
         };
-        self.all_knots()
-            .map(|knot| self.value(knot) * (0..3).map(|a| weight(&self.knots[a], knot[a])).product::<f64>())
-            .sum()
+        let mut marginals = self.knots.each_ref().map(|knots| vec![0.0; knots.len()]);
+        for knot in self.all_knots() {
+            let (value, weights) = (self.value(knot), [0, 1, 2].map(|a| weight(&self.knots[a], knot[a])));
+            (0..3).for_each(|a| marginals[a][knot[a]] += value * weights[(a + 1) % 3] * weights[(a + 2) % 3]);
+        }
+        marginals
     }
 
     pub fn footprint(&self) -> Option<Footprint> {

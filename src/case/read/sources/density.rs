@@ -39,6 +39,18 @@ impl Density {
         Ok(Self { force: scope.vector(force, "force", Dimension::ForceDensity, Uses::SpaceAndTime)?, bell })
     }
 
+    /// The components of the force that are constant, and zero for the others.
+    pub fn constant_force(&self) -> Point {
+        self.force.each_ref().map(|formula| formula.expr.constant().unwrap_or(0.0))
+    }
+
+    /// The components that are not zero, nor constants that a bell takes.
+    pub fn varying_force(&self) -> impl Iterator<Item = (usize, &Formula)> {
+        let is_left =
+            |formula: &Formula| formula.expr.constant().is_none_or(|value| value != 0.0 && self.bell.is_none());
+        self.force.iter().enumerate().filter(move |entry| is_left(entry.1))
+    }
+
     pub fn footprint(&self) -> Option<Footprint> {
         let Bell { centre, widths } = self.bell?;
         let corner = |side: f64| std::array::from_fn(|a| centre[a] + side * widths[a].unwrap_or(f64::INFINITY));

@@ -10,6 +10,7 @@ mod source;
 
 pub(crate) use beam::Beam;
 pub(crate) use density::{Bell, Density};
+pub(crate) use footprint::Footprint;
 pub(crate) use inside::check_inside;
 pub(crate) use points::Points;
 pub(crate) use source::{Pattern, Source, read_source};

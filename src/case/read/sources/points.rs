@@ -9,13 +9,18 @@ use crate::error::{Error, Result};
 use crate::formats::dyna::{Deck, PointLoad};
 use crate::readable::{count, number};
 use crate::sem::{Point, map};
+use rayon::iter::Either;
 use rayon::prelude::*;
 
 /// A load nearer than this to a plane lies on it, in metres. Meshes are written to 10⁻⁶ cm.
 const ON_PLANE: f64 = 2e-8;
 
-/// The loads inside the domain, each with the point of the box that maps to it.
-pub(crate) struct Points(pub Vec<(Point, PointLoad)>);
+/// The loads that act on the domain, each with the point of the box that maps to it.
+pub(crate) struct Points {
+    pub inside: Vec<(Point, PointLoad)>,
+    /// Those that come in round a periodic wall.
+    pub wrapped: Vec<(Point, PointLoad)>,
+}
 
 fn magnitude<'a>(loads: impl IntoIterator<Item = &'a PointLoad>) -> f64 {
     loads.into_iter().map(|load| map::norm(load.force)).sum()
@@ -51,14 +56,24 @@ impl Points {
             let is_near = map::distance(snapped, load.position) < ON_PLANE;
             Some((domain.locate(if is_near { snapped } else { load.position })?, *load))
         };
-        let inside: Vec<_> = loads.par_iter().filter_map(locate).collect();
-        let (kept, all) = (magnitude(inside.iter().map(|entry| &entry.1)), magnitude(&loads));
+        let wrap = |load: &PointLoad| {
+            let (mut load, [low, high]) = (*load, extent);
+            for a in (0..3).filter(|&a| domain.periodic()[a] && domain.map.is_none()) {
+                load.position[a] = low[a] + (load.position[a] - low[a]).rem_euclid(high[a] - low[a]);
+            }
+            locate(&load).filter(|_| domain.map.is_none())
+        };
+        let (inside, outside): (Vec<_>, Vec<_>) =
+            loads.par_iter().partition_map(|load| locate(load).map_or(Either::Right(load), Either::Left));
+        let wrapped: Vec<_> =
+            outside.iter().filter(|_| domain.has(Wall::Periodic)).filter_map(|load| wrap(load)).collect();
+        let (kept, all) = (magnitude(inside.iter().chain(&wrapped).map(|entry| &entry.1)), magnitude(&loads));
         check_inside(domain, kept, all, || format!("with {}", describe_bounds(span, 3)))?;
-        if inside.len() < loads.len() {
-            let (lost, share) = (count(loads.len() - inside.len()), number(100.0 * (1.0 - kept / all)));
+        if wrapped.len() < outside.len() {
+            let (lost, share) = (count(outside.len() - wrapped.len()), number(100.0 * (1.0 - kept / all)));
             warn(format!("the domain leaves out {lost} of the loads, with {share}% of the force"));
         }
-        Ok(Self(inside))
+        Ok(Self { inside, wrapped })
     }
 
     pub fn footprint(&self, domain: &Domain) -> Option<Footprint> {
@@ -68,7 +83,12 @@ impl Points {
             let is_on = |face: Face| (position[face.axis] - extent[face.side][face.axis]).abs() < ON_PLANE;
             f64::from(1 << domain.faces().filter(|&(face, wall)| wall == Wall::Slip && is_on(face)).count())
         };
-        Footprint::of(self.0.iter().map(|(_, load)| (load.position, copies(load.position) * map::norm(load.force))))
+        Footprint::of(
+            self.inside
+                .iter()
+                .chain(&self.wrapped)
+                .map(|(_, load)| (load.position, copies(load.position) * map::norm(load.force))),
+        )
     }
 }
 

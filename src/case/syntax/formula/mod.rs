@@ -1,5 +1,7 @@
 //! Formulas with units: `"G * (1 + 0.5 * sin(pi * x / 10 mm))"`.
 
+mod algebra;
+mod bounds;
 mod calculus;
 mod constant;
 mod expr;
@@ -7,6 +9,7 @@ mod parser;
 mod tape;
 mod units;
 
+pub(crate) use algebra::Factors;
 pub(crate) use constant::constant;
 pub(crate) use expr::{Binary, Expr, Unary, Variable};
 pub(crate) use parser::{AMBIGUOUS_COMMA, Fault, Names, Quantity, constants_and_functions, is_reserved, parse};

@@ -1,0 +1,110 @@
+//! What an absorbing wall fails to absorb.
+
+use super::survey::{Action, Surroundings};
+use crate::comm::Comm;
+use crate::elasticity::{Domain, Face, Model, Wall};
+use crate::readable::{number, quantity};
+use crate::sem::enclosure::TIME;
+
+/// A matched layer returns a plane wave's constant part after this many longest sides over the shear speed.
+const MATCHED_CROSSINGS: f64 = 90.0;
+/// A wave whose mean is below this share of its peak has no constant part to speak of.
+const LEAST_MEAN: f64 = 0.02;
+/// Beyond this ratio of the fastest to the slowest wave at one place, a viscous layer's echo passes 3%.
+const MOST_ANISOTROPY: f64 = 2.5;
+
+fn absorbing(domain: &Domain) -> impl Iterator<Item = Face> {
+    domain.faces().filter(|&(_, wall)| wall == Wall::Absorbing).map(|(face, _)| face)
+}
+
+/// The warning of a run that lasts until a layer returns the constant part of a plane wave of this `speed`.
+///
+/// A wave that spreads leaves nothing behind it, and nor does one between clamped walls.
+pub(super) fn late_echo(around: &Surroundings, actions: &[Action], speed: f64) -> Option<String> {
+    let (domain, end) = (around.domain, around.ranges[TIME][1]);
+    let return_time = |face: Face| {
+        let (inner, outer) = (&domain.inner.axes()[face.axis], &domain.grid.axes()[face.axis]);
+        let depth = [inner.start() - outer.start(), outer.end() - inner.end()][face.side];
+        let longest = domain.inner.axes().iter().map(|axis| axis.length()).fold(0.0, f64::max);
+        if domain.matched_layer().is_some() { MATCHED_CROSSINGS * longest / speed } else { 2.0 * depth / speed }
+    };
+    let is_plane = |action: &Action, face: Face| {
+        let goes_on =
+            |other: Face| action.footprint.is_none_or(|footprint| footprint.core[other.side][other.axis].is_infinite());
+        domain.faces().filter(|(other, _)| other.axis != face.axis).all(|(other, wall)| match wall {
+            Wall::Absorbing => goes_on(other),
+            _ => !wall.holds_all(),
+        })
+    };
+    let echoes = absorbing(domain).flat_map(|face| {
+        actions.iter().filter_map(move |action| {
+            let time = action.timeline.onset? + return_time(face);
+            (time < end && is_plane(action, face) && has_constant_part(action, end)).then_some((time, face))
+        })
+    });
+    let (time, face) = echoes.min_by(|a, b| a.0.total_cmp(&b.0))?;
+    Some(format!(
+        "from about {}, the absorbing wall `{}` returns the constant part of a plane wave: end before that, lengthen the domain, or use a pulse that leaves no displacement behind",
+        quantity(time, "s"),
+        face.name()
+    ))
+}
+
+/// Whether the plane wave of an action has a mean. It follows a wall's signal, and the integral of a force's.
+fn has_constant_part(action: &Action, end: f64) -> bool {
+    const PARTS: usize = 1024;
+    let part = end / PARTS as f64;
+    let (mut wave, mut sum, mut peak) = (0.0, 0.0, 0.0f64);
+    for times in (0..PARTS).map(|number| [number, number + 1].map(|edge| edge as f64 * part)) {
+        let mean = action.signal.integral(times, |_| 1.0) / part;
+        wave = if action.wall.is_some() { mean } else { wave + mean };
+        // Within a part, an oscillation may hide its peak.
+        let swing = action.signal.value(times[0] + 0.382 * part).abs();
+        let swing = match (action.wall, action.timeline.frequency) {
+            (Some(_), _) => swing,
+            (None, Some(frequency)) => swing / (std::f64::consts::TAU * frequency * part),
+            (None, None) => 0.0,
+        };
+        (sum, peak) = (sum + wave, peak.max(wave.abs()).max(swing));
+    }
+    sum.abs() / PARTS as f64 > LEAST_MEAN * peak
+}
+
+/// The warning of fibres at an absorbing wall that are too stiff for its layer, which is tuned to one speed.
+///
+/// A layer has the material of its wall. `reach` is the farthest that a wave travels.
+pub(super) fn fibre_echo(
+    comm: &Comm,
+    model: &Model,
+    around: &Surroundings,
+    actions: &[Action],
+    reach: f64,
+) -> Option<String> {
+    let (domain, layout) = (&model.domain, &model.layout);
+    model.properties.fibres.as_ref()?;
+    let [slowest, fastest] = model.properties.wave_moduli(domain.dimension());
+    let ratios = fastest.zip(&slowest, |fastest, slowest| (fastest / slowest).sqrt());
+    let is_reached = |face: &Face| {
+        let is_near = |action: &Action| {
+            let core = action.footprint.map(|footprint| footprint.core[face.side][face.axis]).filter(|x| x.is_finite());
+            core.is_none_or(|x| (x - around.ranges[face.axis][face.side]).abs() < reach)
+        };
+        actions.is_empty() || actions.iter().any(is_near)
+    };
+    let ratio_at = |face: Face| {
+        let outermost = face.side * (layout.elements[face.axis] - 1);
+        let elements = layout.slab().cut(face.axis, outermost..outermost + 1).indices();
+        let ratios = &ratios;
+        let values =
+            elements.flat_map(|element| (0..layout.element_nodes()).map(move |node| ratios.at(layout, element, node)));
+        (comm.all_max(values.filter(|ratio| ratio.is_finite()).fold(1.0, f64::max)), face)
+    };
+    let (ratio, face) = absorbing(domain).filter(is_reached).map(ratio_at).max_by(|a, b| a.0.total_cmp(&b.0))?;
+    (ratio > MOST_ANISOTROPY).then(|| {
+        format!(
+            "at the absorbing wall `{}`, the fibres make one wave {} times as fast as another, so its echo may be well over 3%: move the walls away, and compare",
+            face.name(),
+            number(ratio)
+        )
+    })
+}

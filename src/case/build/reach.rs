@@ -1,0 +1,118 @@
+//! Whether the run lasts until the loads begin, and until their waves reach the probes.
+
+use super::survey::{Action, Surroundings};
+use crate::case::read::case::Case;
+use crate::case::read::outputs::Probe;
+use crate::comm::Comm;
+use crate::elasticity::Model;
+use crate::elasticity::material::Coefficient;
+use crate::readable::quantity;
+use crate::sem::{Point, map};
+
+/// The shells around a probe in each of which a wave takes the greatest speed there.
+const SHELLS: usize = 24;
+/// The most probes that get shells. The others take the greatest speed anywhere.
+const MOST_TRACED: usize = 8;
+
+/// The warnings of loads that do nothing before the end.
+pub(super) fn late_starts(actions: &[Action], end: f64) -> Vec<String> {
+    let warning = |terms: &[Action]| {
+        let name = &terms[0].name;
+        match terms.iter().filter_map(|term| term.timeline.onset).reduce(f64::min) {
+            None => Some(format!("the pulse of {name} is always zero: check its times, as plain numbers are in s")),
+            Some(onset) => (onset >= end).then(|| {
+                format!(
+                    "the run ends before {name} starts, at about {}: use a later `end`, or check the units, as plain numbers are in s",
+                    quantity(onset, "s")
+                )
+            }),
+        }
+    };
+    actions.chunk_by(|a, b| a.name == b.name).filter_map(warning).collect()
+}
+
+/// The warnings of probes that no wave reaches, given the fastest wave's `speed` at each node.
+pub(super) fn unreached_probes(
+    comm: &Comm,
+    case: &Case,
+    model: &Model,
+    around: &Surroundings,
+    actions: &[Action],
+    speed: &Coefficient,
+) -> Vec<String> {
+    let ((slowest, fastest), end) = (comm.all_range(speed.range()), case.timing.end);
+    let starts: Vec<_> = actions.iter().filter_map(|action| Some((action, action.timeline.onset?))).collect();
+    if starts.iter().all(|start| start.1 >= end) {
+        return Vec::new();
+    }
+    let (mut warnings, mut traced) = (Vec::new(), 0);
+    for probe in &case.requests.probes {
+        let paths = || starts.iter().map(|&(action, onset)| (onset, distance(around, action, probe)));
+        let first =
+            |time: &dyn Fn(f64) -> f64| paths().map(|(onset, way)| onset + time(way)).fold(f64::INFINITY, f64::min);
+        let mut arrival = first(&|way| way / fastest);
+        if slowest < fastest && first(&|way| way / slowest) > end && traced < MOST_TRACED {
+            traced += 1;
+            let thickness = paths().fold(0.0, |farthest, path| path.1.max(farthest)) / SHELLS as f64;
+            let speeds = shell_speeds(comm, model, around, speed, probe.position, thickness);
+            let crossing =
+                |way: f64, shell: usize| (way - shell as f64 * thickness).clamp(0.0, thickness) / speeds[shell];
+            arrival = arrival
+                .max(first(&|way| (0..SHELLS).map(|shell| crossing(way, shell)).filter(|time| time.is_finite()).sum()));
+        }
+        if arrival > end {
+            let (name, arrival) = (&probe.name, quantity(arrival, "s"));
+            warnings.push(format!(
+                "the run ends before the shear wave reaches probe `{name}`, at about {arrival}: use a later `end`"
+            ));
+        }
+    }
+    warnings
+}
+
+/// The distance from a point to a box, or to the nearest of its periodic copies.
+fn gap(around: &Surroundings, point: Point, [from, to]: [Point; 2]) -> f64 {
+    map::norm([0, 1, 2].map(|a| {
+        let outside = (from[a] - point[a]).max(point[a] - to[a]).max(0.0);
+        if !around.domain.periodic()[a] {
+            return outside;
+        }
+        let (period, width) = (around.length(a), to[a] - from[a]);
+        let past = (point[a] - from[a]).rem_euclid(period);
+        if width < period { (past - width).min(period - past).max(0.0) } else { 0.0 }
+    }))
+}
+
+fn distance(around: &Surroundings, action: &Action, probe: &Probe) -> f64 {
+    let from_wall = action.wall.map_or(0.0, |face| {
+        let (mut foot, axis) = (probe.reference, &around.domain.inner.axes()[face.axis]);
+        foot[face.axis] = [axis.start(), axis.end()][face.side];
+        map::distance(around.domain.position(foot), probe.position)
+    });
+    action.footprint.map_or(0.0, |footprint| gap(around, probe.position, footprint.core)).max(from_wall)
+}
+
+/// The greatest speed in each shell around a point. A wave has to cross every one, so this bounds its time from below.
+fn shell_speeds(
+    comm: &Comm,
+    model: &Model,
+    around: &Surroundings,
+    speed: &Coefficient,
+    point: Point,
+    thickness: f64,
+) -> [f64; SHELLS] {
+    let (domain, layout, mut speeds) = (&model.domain, &model.layout, [0.0f64; SHELLS]);
+    let edges = domain.grid.per_axis(vec![0.0; 2], |axis| axis.edges().to_vec());
+    for element in model.inner_slab()[0].indices().map(|inner| [0, 1, 2].map(|a| inner[a] + domain.margin[a])) {
+        let at = |share: f64| {
+            domain.position([0, 1, 2].map(|a| edges[a][element[a]] * (1.0 - share) + edges[a][element[a] + 1] * share))
+        };
+        let (way, radius) = (gap(around, point, [at(0.5); 2]), map::distance(at(0.0), at(1.0)) / 2.0);
+        let [first, last] = [way - radius, way + radius].map(|way| (way / thickness) as usize);
+        if first < SHELLS {
+            let greatest = (0..layout.element_nodes()).map(|node| speed.at(layout, element, node)).fold(0.0, f64::max);
+            speeds[first..=last.min(SHELLS - 1)].iter_mut().for_each(|speed| *speed = speed.max(greatest));
+        }
+    }
+    speeds.map(|speed| comm.all_max(speed))
+}

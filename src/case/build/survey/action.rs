@@ -1,0 +1,143 @@
+//! What the sources and the driven walls were found to do.
+
+use super::cuts::Cut;
+use super::outline::Outline;
+use super::surroundings::{Surroundings, Term};
+use super::timeline::Timeline;
+use crate::case::read::sources::Footprint;
+use crate::elasticity::{Face, Wall};
+use crate::readable::{number, quantity};
+use crate::sem::Point;
+use crate::sem::enclosure::{Ranges, TIME};
+use crate::stepping::{Pulse, Signal};
+
+/// A bell that is wider than this many periods is as good as constant, and does not wrap.
+pub(in crate::case::build) const WIDEST_WRAPPED: f64 = 50.0;
+/// Beyond this unresolved share of a load, its total is in doubt.
+const MOST_DOUBT: f64 = 0.01;
+
+/// One term of a source or of a wall's motion.
+pub(in crate::case::build) struct Action {
+    /// "source 2", or "the motion of `y_min`".
+    pub name: String,
+    /// The wall that it drives, if it is no force.
+    pub wall: Option<Face>,
+    /// Where it acts, if that is known.
+    pub footprint: Option<Footprint>,
+    pub signal: Signal,
+    pub timeline: Timeline,
+}
+
+/// The actions of a case, and the warnings that their own shapes call for.
+pub(in crate::case::build) struct Survey<'a> {
+    pub around: Surroundings<'a>,
+    pub actions: Vec<Action>,
+    pub warnings: Vec<String>,
+    step: f64,
+    /// What is being surveyed.
+    name: String,
+    wall: Option<Face>,
+}
+
+impl<'a> Survey<'a> {
+    pub fn new(around: Surroundings<'a>, step: f64) -> Self {
+        Self { around, actions: Vec::new(), warnings: Vec::new(), step, name: String::new(), wall: None }
+    }
+
+    /// What follows is about this source or driven wall.
+    pub fn turn_to(&mut self, name: String, wall: Option<Face>) {
+        (self.name, self.wall) = (name, wall);
+    }
+
+    fn warn(&mut self, warning: String) {
+        if !self.warnings.iter().rev().take(64).any(|known| *known == warning) {
+            self.warnings.push(warning);
+        }
+    }
+
+    /// Records a pattern times a signal.
+    pub fn add(&mut self, footprint: Option<Footprint>, signal: Signal) {
+        let end = self.around.ranges[TIME][1];
+        let timeline = Timeline::of(&signal, end);
+        let is_wild = |eighths: u8| {
+            let time = (end - self.step) * f64::from(eighths) / 8.0;
+            signal.formula_bounds([time, time + self.step]).detail.is_wild
+        };
+        self.doubt(f64::from((0..=8).any(is_wild)));
+        let periods = self.around.periods;
+        for axis in (0..3).filter(|&axis| periods[axis].is_some()) {
+            let (length, name) = (self.around.length(axis), ["x", "y", "z"][axis]);
+            let width = footprint
+                .filter(|footprint| footprint.core[0][axis].is_finite())
+                .and_then(|footprint| footprint.widths[axis]);
+            if width.is_some_and(|width| (0.501 * length..=WIDEST_WRAPPED * length).contains(&width)) {
+                self.warn(format!(
+                    "{} is wider than the periodic domain along {name}, so it overlaps itself: lengthen the domain, or leave out its dependence on {name}",
+                    self.name
+                ));
+            }
+        }
+        self.actions.push(Action { name: self.name.clone(), wall: self.wall, footprint, signal, timeline });
+    }
+
+    /// Records a term of a formula. For one that moves, the signal is what happens at its peak.
+    pub fn add_term(&mut self, term: &Term, outline: Option<&Outline>, pulse: &Signal) {
+        self.check_copies(self.around.offsets(&term.pattern.expr, term.wraps).1);
+        let Some(outline) = outline else { return self.add(None, term.signal(pulse)) };
+        self.cut(&outline.cuts);
+        self.add(Some(outline.footprint), term.signal(pulse));
+        if term.pattern.expr.uses_time() {
+            let at_peak = term.pattern.field().summed_at(&[outline.footprint.centre]);
+            let seen = Timeline::of(&Signal(vec![Pulse::Formula(at_peak)]), self.around.ranges[TIME][1]);
+            let timeline = &mut self.actions.last_mut().expect("one was just added").timeline;
+            timeline.frequency = timeline.frequency.into_iter().chain(seen.frequency).reduce(f64::max);
+        }
+    }
+
+    /// The offsets of the periodic copies of a load that fills the box between two corners.
+    pub fn offsets_of_box(&mut self, [low, high]: [Point; 2]) -> Vec<Point> {
+        let meets = |ranges: &Ranges| f64::from((0..3).all(|a| ranges[a][0] < high[a] && low[a] < ranges[a][1]));
+        let (offsets, is_complete) = self.around.offsets_by(&meets, [true; 3]);
+        self.check_copies(is_complete);
+        offsets
+    }
+
+    fn check_copies(&mut self, is_complete: bool) {
+        if !is_complete {
+            self.warn(format!(
+                "{} reaches over too many periods of the domain, and its far copies are left out: lengthen the domain, or make it periodic",
+                self.name
+            ));
+        }
+    }
+
+    pub fn cut(&mut self, cuts: &[Cut]) {
+        for &Cut { face, share, extent } in cuts {
+            let is_slip = self.around.domain.walls[face.axis][face.side] == Wall::Slip;
+            self.warn(format!(
+                "the wall `{}` cuts off {}% of {}: extend the domain to {} = {}{}",
+                face.name(),
+                number(100.0 * share),
+                self.name,
+                &face.name()[..1],
+                quantity(extent, "m"),
+                if is_slip { ", or centre it on that wall, which is a mirror" } else { "" }
+            ));
+        }
+    }
+
+    /// Warns if too great a share of a load could not be resolved.
+    pub fn doubt(&mut self, share: f64) {
+        if share > MOST_DOUBT {
+            self.warn(format!(
+                "{} has detail that is too fine to integrate, so its total may be wrong: smooth its formula, or use more elements",
+                self.name
+            ));
+        }
+    }
+
+    /// Warns of a formula that is zero wherever it is used.
+    pub fn nowhere(&mut self) {
+        self.warn(format!("{} is zero throughout the domain and the run: check the signs and the units", self.name));
+    }
+}

@@ -1,0 +1,182 @@
+//! Warnings and refusals come from what a load and a material do.
+
+use super::*;
+use crate::bad_input::assert_says;
+use crate::support::project;
+
+const GAUSSIAN: &str =
+    r#"Gaussian(centre: (y: "10 mm"), width: (x: "2 mm", y: "3 mm"), force: (y: 1e6), pulse: PULSE)"#;
+
+/// A square of 20 mm, with a probe 11 mm from the wall x = 0.
+fn square(walls: &str, source: &str, end: &str) -> String {
+    let case = gel(&[(20.0, 10); 2], "", walls, source, &format!("end: \"{end}\""));
+    case.replace("time:", r#"output: (probes: (at: {"a": (x: "11 mm", y: "10 mm")})), time:"#)
+}
+
+fn pulsed(pulse: &str, end: &str) -> String {
+    square("all: Slip", &GAUSSIAN.replace("PULSE", pulse), end)
+}
+
+fn refusal(text: &str) -> String {
+    Simulation::new(&Case::parse(text, &[]).unwrap()).err().expect("it is refused").to_string()
+}
+
+#[test]
+fn no_example_gets_a_false_alarm() {
+    for file in std::fs::read_dir(project("cases")).unwrap().map(|entry| entry.unwrap().path()) {
+        if std::fs::read_to_string(&file).unwrap().contains("material:") {
+            let simulation = Simulation::new(&Case::load(&file, &[]).unwrap()).unwrap();
+            // The gallery tells of this one.
+            let is_known =
+                |warning: &&String| file.ends_with("curved-wall.ron") && warning.contains("first order in the step");
+            let alarms: Vec<_> = simulation.warnings().iter().filter(|warning| !is_known(warning)).collect();
+            assert!(alarms.is_empty(), "{}: {alarms:?}", file.display());
+        }
+    }
+}
+
+#[test]
+fn a_formula_is_told_what_its_gaussian_is() {
+    let both = |centre: [f64; 2], width: [f64; 2], end: &str| {
+        let ([x, y], [a, b]) = (centre, width);
+        [
+            format!(
+                r#"Gaussian(centre: (x: "{x} mm", y: "{y} mm"), width: (x: "{a} mm", y: "{b} mm"), force: (y: 1))"#
+            ),
+            format!(r#"Force(force: (y: "exp(-((x - {x} mm) / {a} mm)^2 - ((y - {y} mm) / {b} mm)^2)"))"#),
+        ]
+        .map(|source| square("all: Slip", &source, end))
+    };
+    let [gaussian, formula] = both([5.2, 10.0], [0.2, 4.0], "2 ms").map(|case| warnings(&case));
+    assert_says(&gaussian, &["42 elements along x", "probe `a`, at about 3.96 ms"]);
+    assert_eq!(formula, gaussian);
+    for case in both([0.0, -20.0], [2.0, 2.0], "8 ms") {
+        assert_says(&refusal(&case), &["almost none", "y: -20 mm"]);
+    }
+    let moving = r#"Force(force: (y: "exp(-((x - 5.2 mm) / 0.2 mm)^2 - ((y - 2 m/s * t) / 4 mm)^2)"))"#;
+    assert_says(&warnings(&square("all: Slip", moving, "8 ms")), &["42 elements along x"]);
+    assert_says(
+        &warnings(&square("all: Slip", r#"Force(force: (y: "x > 30"))"#, "8 ms")),
+        &["source 1 is zero throughout"],
+    );
+    let tip = r#"x_min: Driven(displacement: (y: "abs(y - 10 mm) < 0.2 mm"), pulse: Sine(frequency: 50))"#;
+    assert_says(&warnings(&square(tip, "", "9 ms")), &["the motion of `x_min`", "42 elements along y"]);
+}
+
+#[test]
+fn a_formula_or_a_table_is_told_what_its_sine_is() {
+    let sine = warnings(&pulsed("Sine(frequency: 1000)", "8 ms"));
+    assert_says(&sine, &["waves of 1 kHz", "18 elements"]);
+    assert_eq!(warnings(&pulsed(r#"Formula("sin(2 * pi * 1 kHz * t)")"#, "8 ms")), sine);
+    assert_eq!(warnings(&pulsed(r#"Formula("sin(pi * 1 kHz * t)^2")"#, "8 ms")), sine);
+    let wave = r#"Force(force: (y: "sin(x / 9 mm - 2 * pi * 1 kHz * t)"))"#;
+    assert_eq!(warnings(&square("all: Slip", wave, "8 ms")), sine);
+    let ricker = r#"Formula("(1 - 2 * (pi * 500 * (t - 3 ms))^2) * exp(-(pi * 500 * (t - 3 ms))^2)")"#;
+    assert_eq!(warnings(&pulsed(ricker, "12 ms")), warnings(&pulsed("Ricker(frequency: 500)", "12 ms")));
+
+    let sandbox = Sandbox::with_case(&pulsed(r#"Table("sine.csv")"#, "8 ms"));
+    let row = |i: i32| format!("{},{}\n", f64::from(i) * 5e-5, (f64::from(i) * std::f64::consts::PI / 10.0).sin());
+    sandbox.write("sine.csv", (0..160).map(row).collect::<String>());
+    assert_says(&sandbox.run("check case.ron").succeeded().stdout, &[&sine]);
+
+    for pulse in [
+        r#"Rect(duration: "10 us", count: 9, period: "0.1 ms")"#,
+        r#"Formula("exp(-((t - 0.3 ms) / 30 us)^2)")"#,
+        r#"Formula("t^2")"#,
+    ] {
+        assert_eq!(warnings(&pulsed(pulse, "8 ms")), "", "{pulse}");
+    }
+    let tap = r#"x_min: Driven(displacement: (y: "exp(-((t - 1 ms) / 0.2 ms)^2)"))"#;
+    assert_says(&warnings(&square(tap, "", "9 ms")), &["the short pulse of `x_min`: use 30 elements along x"]);
+}
+
+#[test]
+fn a_delay_counts() {
+    for pulse in
+        [r#"Rect(start: 2, duration: "200 us")"#, r#"Formula("t > 2")"#, r#"Formula("exp(-((t - 2) / 1 ms)^2)")"#]
+    {
+        assert_says(&warnings(&pulsed(pulse, "8 ms")), &["the run ends before source 1 starts, at about 2 s"]);
+    }
+    assert_says(&warnings(&pulsed("Ricker(frequency: 100, delay: 0.03)", "8 ms")), &["ends before source 1 starts"]);
+    // 9 mm at 1.41 m/s take 6.36 ms.
+    assert_says(
+        &warnings(&pulsed(r#"Rect(start: "3 ms", duration: "200 us")"#, "8 ms")),
+        &["probe `a`, at about 9.36 ms"],
+    );
+}
+
+#[test]
+fn a_stiff_region_hastens_only_the_waves_that_cross_it() {
+    let with = |shape: &str| {
+        let region = format!("regions: [(shape: {shape}, material: (shear_modulus: \"200 kPa\"))], sources:");
+        warnings(&pulsed(r#"Rect(duration: "200 us")"#, "2 ms").replace("sources:", &region))
+    };
+    assert_says(&with(r#"Sphere(centre: (x: "20 mm"), radius: "3 mm")"#), &["probe `a`"]);
+    assert_eq!(with(r#"Where("x > 2 mm")"#), "");
+}
+
+#[test]
+fn a_short_squeeze_of_a_closed_box_is_refused() {
+    for motion in [
+        r#""10 um"), pulse: Rect(start: "20 ms", duration: "1 ms")"#,
+        r#""10 um"), pulse: Rect(start: "20.01 ms", duration: "1 us")"#,
+        r#""abs(t - 20 ms - y / 1 m/s) < 10 us")"#,
+        r#""abs(y - 10.3 mm) < 10 um"), pulse: Sine(frequency: 50)"#,
+    ] {
+        let case = square(&format!("x_min: Driven(displacement: (x: {motion})"), "", "100 ms");
+        assert_says(&refusal(&case), &["driving `x_min` changes the volume"]);
+    }
+}
+
+#[test]
+fn the_slowest_wave_in_fibres_sets_the_mesh() {
+    let walls =
+        r#"y: Periodic, x_max: Slip, x_min: Driven(displacement: (y: "1 um"), pulse: Ricker(frequency: "2 kHz"))"#;
+    let fibres = r#""1 MPa", fibres: (direction: (y: 1), shear_modulus: "20 kPa")"#;
+    let case = gel(&[(20.0, 8), (0.5, 1)], "", walls, "", "end: 3.5e-3").replace("\"2 kPa\"", fibres);
+    // √(20 kPa / ρ), at five nodes to a wavelength of 4 kHz.
+    assert_says(
+        &Sandbox::with_case(&case).run("check case.ron").succeeded().stdout,
+        &["4.47 to 31.6 m/s", "23 elements along x"],
+    );
+}
+
+#[test]
+fn the_echo_of_stiff_fibres_is_warned_of() {
+    let case = |young: &str| {
+        let fibres = format!(r#""2 kPa", fibres: (direction: (y: 1), young_modulus: "{young}")"#);
+        warnings(
+            &square("all: Absorbing, x_min: Slip", &GAUSSIAN.replace("PULSE", "Rect(duration: 2e-4)"), "15 ms")
+                .replace("\"2 kPa\"", &fibres),
+        )
+    };
+    assert_says(&case("200 kPa"), &["absorbing wall", "5.02 times as fast", "echo"]);
+    assert_eq!(case("10 kPa"), "");
+}
+
+#[test]
+fn a_plane_wave_keeps_its_plateau_until_the_echo_that_is_warned_of() {
+    // Fibres that change nothing still call for the viscous layer.
+    for material in ["shear_speed: 4", "shear_speed: 4, fibres: (direction: (y: 1))"] {
+        let case = |pulse: &str, end: f64| {
+            let source = format!(r#"Gaussian(width: (x: "1 mm"), force: (y: 1e6), pulse: {pulse})"#);
+            let case = gel(
+                &[(10.0, 10), (1.0, 1)],
+                "",
+                "y: Periodic, x_min: Slip, x_max: Absorbing",
+                &source,
+                &format!("end: {end}"),
+            );
+            case.replace("shear_modulus: \"2 kPa\"", material)
+        };
+        let warning = warnings(&case("Rect(duration: 1e-4)", 0.8));
+        assert_says(&warning, &["`x_max` returns the constant part"]);
+        let end = 0.99e-3 * warning.split(' ').nth(2).unwrap().parse::<f64>().unwrap();
+        let early = case("Rect(duration: 1e-4)", end);
+        assert_eq!(warnings(&early), "");
+        // Half of the impulse of the beam and its mirror image, over ρ c: 22.2 µm.
+        let plateau = 1e6 * 1e-3 * std::f64::consts::PI.sqrt() * 1e-4 / (2.0 * 4000.0);
+        assert_near(*trace(&early, [5.0, 0.0, 0.0]).last().unwrap(), plateau, 0.03, material);
+        assert_eq!(warnings(&case("Ricker(frequency: 200)", 0.8)), "");
+    }
+}
