@@ -13,6 +13,7 @@ mod limits;
 mod loads;
 mod long_runs;
 mod npz;
+mod mixing;
 mod output;
 mod precision;
 mod ranks;

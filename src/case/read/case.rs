@@ -155,7 +155,7 @@ impl Case {
         let images = images::read(&mut scope, &keys.images, &memory_images)?;
         let (domain, drives) = domain::read_domain(&scope, &shape, keys.walls)?;
         images::check_domain(&scope, &images, &domain, shape.map)?;
-        let medium = material::read_medium(&scope, keys.material, &keys.regions)?;
+        let medium = material::read_medium(&scope, &domain, keys.material, &keys.regions)?;
         let timing = Timing::read(&scope, keys.time, keys.penalty, &domain, &medium)?;
         let fields = |node, key: &str, dimension: Dimension| match node {
             Some(node) => Ok(scope.vector(node, key, dimension, Uses::SpaceAndTime)?.each_ref().map(Formula::field)),

@@ -1,12 +1,13 @@
 //! `material` and `regions`.
 
 use super::shapes::read_shape;
-use crate::case::schema::material as schema;
+use crate::case::schema::material::{self as schema, Inheritable};
 use crate::case::syntax::formula::{Dimension, Expr, Unary};
 use crate::case::syntax::{Formula, Node, Scope, Uses, Value};
-use crate::elasticity::Sign;
 use crate::elasticity::material::{Fibres, Material, Medium, Region, Relaxation};
+use crate::elasticity::{Domain, Field, Sign};
 use crate::error::Result;
+use crate::sem::{Point, indices};
 
 const DEFAULT_DENSITY: f64 = 1000.0;
 const MOST_TERMS: usize = 64;
@@ -39,26 +40,33 @@ struct Keys {
 
 pub(crate) fn read_medium(
     scope: &Scope,
+    domain: &Domain,
     material: Node<schema::Material>,
     regions: &[Node<schema::Region>],
 ) -> Result<Medium> {
-    let background = Keys::read(scope, material, None)?;
+    let background = Keys::read(scope, domain, material, None)?;
     if let Some(&extra) = regions.get(MOST_REGIONS) {
         let cause = format!("there are more than {MOST_REGIONS} regions");
         return Err(scope.document.refuse(extra, cause, "describe them by a formula, in `Where`"));
     }
     let read_region = |&node: &Node<schema::Region>| {
         let region = scope.document.read(node)?;
-        Ok(Region {
-            contains: read_shape(scope, region.shape)?,
-            material: Keys::read(scope, region.material, Some(&background))?.material(),
-        })
+        let shape = read_shape(scope, region.shape)?;
+        let mut keys = Keys::read(scope, domain, region.material, Some(&background))?;
+        let material = keys.material();
+        let given = scope.document.read(region.material)?;
+        if matches!(given.relaxation, Inheritable::Removed) {
+            keys.relaxation.clone_from(&background.relaxation);
+        }
+        keys.fibres = keys.fibres.or(background.fibres.clone());
+        Ok(Region { shape, material, released_material: keys.material() })
     };
-    Ok(Medium { background: background.material(), regions: regions.iter().map(read_region).collect::<Result<_>>()? })
+    let regions = regions.iter().map(read_region).collect::<Result<_>>()?;
+    Ok(Medium { background: background.material(), regions, mixes_as_released: false })
 }
 
 impl Keys {
-    fn read(scope: &Scope, node: Node<schema::Material>, background: Option<&Self>) -> Result<Self> {
+    fn read(scope: &Scope, domain: &Domain, node: Node<schema::Material>, background: Option<&Self>) -> Result<Self> {
         let given = scope.document.read(node)?;
         let stiffness = read_stiffness(scope, node, &given)?.or(background.map(|keys| keys.stiffness.clone()));
         let density = match given.density {
@@ -70,13 +78,15 @@ impl Keys {
             None => background.map_or(Formula::number(0.0), |keys| keys.viscosity.clone()),
         };
         let relaxation = match given.relaxation {
-            Some(terms) => read_relaxation(scope, &terms)?,
-            None => background.map_or(Vec::new(), |keys| keys.relaxation.clone()),
+            Inheritable::Given(terms) => read_relaxation(scope, domain, &terms)?,
+            Inheritable::Removed => Vec::new(),
+            Inheritable::Omitted => background.map_or(Vec::new(), |keys| keys.relaxation.clone()),
         };
         let inherited = background.and_then(|keys| keys.fibres.clone());
         let fibres = match given.fibres {
-            Some(node) => Some(read_fibres(scope, node, inherited)?),
-            None => inherited,
+            Inheritable::Given(node) => Some(read_fibres(scope, node, inherited)?),
+            Inheritable::Removed => None,
+            Inheritable::Omitted => inherited,
         };
         let Some(stiffness) = stiffness else {
             let remedy = "add `shear_modulus`, `young_modulus` or `shear_speed`";
@@ -139,7 +149,7 @@ fn read_stiffness(scope: &Scope, node: Node<schema::Material>, given: &schema::M
     }))
 }
 
-fn read_relaxation(scope: &Scope, terms: &[Node<schema::Relaxation>]) -> Result<Vec<Relaxation>> {
+fn read_relaxation(scope: &Scope, domain: &Domain, terms: &[Node<schema::Relaxation>]) -> Result<Vec<Relaxation>> {
     if let Some(&extra) = terms.get(MOST_TERMS) {
         let cause = format!("there are more than {MOST_TERMS} relaxation terms");
         return Err(scope.document.refuse(extra, cause, "one or two a decade are enough"));
@@ -148,9 +158,29 @@ fn read_relaxation(scope: &Scope, terms: &[Node<schema::Relaxation>]) -> Result<
         let term = scope.document.read(node)?;
         let modulus = read_property(scope, term.modulus, "relaxation.modulus", Dimension::Pressure, Sign::NotNegative)?;
         let time = read_property(scope, term.time, "relaxation.time", Dimension::Time, Sign::Positive)?;
-        Ok(Relaxation { modulus: modulus.field(), time: time.field() })
+        Ok(Relaxation {
+            modulus: modulus.field(),
+            typical_time: typical_time(&time.field(), domain),
+            time: time.field(),
+        })
     };
     terms.iter().map(read_term).collect()
+}
+
+/// The geometric mean of a time over a lattice of the domain's points, where it is positive.
+fn typical_time(time: &Field, domain: &Domain) -> f64 {
+    const POINTS: usize = 16;
+    time.constant.unwrap_or_else(|| {
+        let (start, length) =
+            (domain.inner.per_axis(0.0, |axis| axis.start()), domain.inner.per_axis(0.0, |axis| axis.length()));
+        let reference = |index: [usize; 3]| -> Point {
+            std::array::from_fn(|a| start[a] + length[a] * (index[a] as f64 + 0.5) / POINTS as f64)
+        };
+        let logarithms = indices(domain.inner.per_axis(1, |_| POINTS))
+            .map(|index| time.at(domain.position(reference(index)), 0.0).ln());
+        let logarithms: Vec<_> = logarithms.filter(|logarithm| logarithm.is_finite()).collect();
+        (logarithms.iter().sum::<f64>() / logarithms.len().max(1) as f64).exp()
+    })
 }
 
 fn read_fibres(scope: &Scope, node: Node<schema::Fibres>, inherited: Option<FibreKeys>) -> Result<FibreKeys> {

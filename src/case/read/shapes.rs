@@ -1,58 +1,135 @@
 //! A region's `shape`.
 
 use crate::case::schema::material as schema;
-use crate::case::syntax::formula::{Binary, Dimension, Expr};
-use crate::case::syntax::{Node, Scope, Uses};
-use crate::elasticity::Sign;
+use crate::case::syntax::formula::{Binary, Dimension, Expr, Unary, Variable};
+use crate::case::syntax::{Formula, Node, Scope, Uses};
+use crate::elasticity::material::{Level, Shape};
+use crate::elasticity::{Field, Sign};
 use crate::error::Result;
 use crate::sem::{Point, map};
 use std::sync::Arc;
 
-pub(crate) fn read_shape(
-    scope: &Scope,
-    node: Node<schema::ShapeKind>,
-) -> Result<Arc<dyn Fn(Point) -> Result<bool> + Send + Sync>> {
-    let document = scope.document;
-    let radius = |value| scope.number(value, "radius", Dimension::Length, Sign::Positive);
-    Ok(match document.read(node)? {
-        schema::ShapeKind::Sphere { centre, radius: value } => {
-            let (centre, radius) = (scope.point(centre, "centre", Dimension::Length)?, radius(value)?);
-            Arc::new(move |point| Ok(map::distance(point, centre) < radius))
+/// A level function that a formula gives.
+struct FormulaLevel {
+    expr: Expr,
+    field: Field,
+    is_continuous: bool,
+}
+
+impl Level for FormulaLevel {
+    fn at(&self, point: Point) -> Result<f64> {
+        match self.expr.evaluate(&point, 0.0) {
+            // A pole of the formula is no fault of the condition's.
+            value if value.is_infinite() => Ok(1e100f64.copysign(value)),
+            value if value.is_nan() => self.field.checked(point, 0.0, Sign::Any),
+            value => Ok(value),
         }
-        schema::ShapeKind::Cylinder { centre, axis: direction, radius: value } => {
-            let (centre, radius) = (scope.point(centre, "centre", Dimension::Length)?, radius(value)?);
+    }
+
+    fn range(&self, corners: [Point; 2]) -> [f64; 2] {
+        self.expr.range(corners)
+    }
+
+    fn is_continuous(&self) -> bool {
+        self.is_continuous
+    }
+}
+
+/// Every kind becomes the condition that a user would write for it, so that the two give one result.
+pub(crate) fn read_shape(scope: &Scope, node: Node<schema::ShapeKind>) -> Result<Shape> {
+    let (document, axes) = (scope.document, 0..scope.dimension);
+    let coordinate =
+        |a: usize| if a < scope.dimension { Expr::Variable(Variable::Space(a)) } else { Expr::Number(0.0) };
+    let offset = |centre: Point, a: usize| coordinate(a) - Expr::Number(centre[a]);
+    let radius_squared =
+        |value| Ok(Expr::Number(scope.number(value, "radius", Dimension::Length, Sign::Positive)?.powi(2)));
+    let condition = match document.read(node)? {
+        schema::ShapeKind::Sphere { centre, radius } => {
+            let centre = scope.point(centre, "centre", Dimension::Length)?;
+            Binary::Less.of(sum_of_squares(axes.map(|a| offset(centre, a))), radius_squared(radius)?)
+        }
+        schema::ShapeKind::Cylinder { centre, axis: direction, radius } => {
+            let (centre, radius_squared) = (scope.point(centre, "centre", Dimension::Length)?, radius_squared(radius)?);
             // In 2D the axis may point out of the plane.
             let axis = scope.in_3d().point(direction, "axis", Dimension::Any)?;
             if map::norm(axis) == 0.0 {
-                return Err(document.refuse(
-                    direction,
-                    "the cylinder's axis is zero",
-                    "give its direction, such as `(z: 1)`",
-                ));
+                let remedy = "give its direction, such as `(z: 1)`";
+                return Err(document.refuse(direction, "the cylinder's axis is zero", remedy));
             }
-            Arc::new(move |point| {
-                let offset = std::array::from_fn(|a| point[a] - centre[a]);
-                Ok(map::dot(offset, offset) - (map::dot(offset, axis) / map::norm(axis)).powi(2) < radius * radius)
-            })
+            let product = |a: usize, b: usize| offset(centre, a) * Expr::Number(axis[b] / map::norm(axis));
+            let cross_product = [(1, 2), (2, 0), (0, 1)].into_iter().map(|(a, b)| product(a, b) - product(b, a));
+            Binary::Less.of(sum_of_squares(cross_product), radius_squared)
         }
         schema::ShapeKind::Box { from, to: corner } => {
             let (from, to) =
                 (scope.point(from, "from", Dimension::Length)?, scope.point(corner, "to", Dimension::Length)?);
-            let dimension = scope.dimension;
-            if let Some(a) = (0..dimension).find(|&a| to[a] <= from[a]) {
+            if let Some(a) = axes.clone().find(|&a| to[a] <= from[a]) {
                 let cause = format!("the box has no thickness along {}", ["x", "y", "z"][a]);
-                return Err(document.refuse(
-                    corner,
-                    cause,
-                    "every component of `to` must be greater than that of `from`; an omitted one is 0",
-                ));
+                let remedy = "every component of `to` must be greater than that of `from`; an omitted one is 0";
+                return Err(document.refuse(corner, cause, remedy));
             }
-            Arc::new(move |point| Ok((0..dimension).all(|a| (from[a]..=to[a]).contains(&point[a]))))
+            let sides =
+                axes.flat_map(|a| [(Expr::Number(from[a]), coordinate(a)), (coordinate(a), Expr::Number(to[a]))]);
+            sides.fold(Expr::Number(1.0), |all, (low, high)| all * Binary::LessOrEqual.of(low, high))
         }
         schema::ShapeKind::Where(value) => {
-            let condition = scope.formula(value, "Where", Dimension::Number, Uses::Space)?;
-            let condition = condition.with(Binary::NotEqual.of(condition.expr.clone(), Expr::Number(0.0))).field();
-            Arc::new(move |point| Ok(condition.checked(point, 0.0, Sign::Any)? != 0.0))
+            let formula = scope.formula(value, "Where", Dimension::Number, Uses::Space)?;
+            return Ok(where_true(&formula, &formula.expr));
         }
+    };
+    Ok(where_true(&Formula::number(0.0), &condition))
+}
+
+fn sum_of_squares(terms: impl Iterator<Item = Expr>) -> Expr {
+    terms.fold(Expr::Number(0.0), |sum, term| sum + Binary::Power.of(term, Expr::Number(2.0)))
+}
+
+/// The set where `condition`, a part of `formula`, is not zero.
+fn where_true(formula: &Formula, condition: &Expr) -> Shape {
+    if let Expr::Binary(operator, sides) = condition {
+        let (parts, [left, right]) = (sides.iter().map(|side| where_true(formula, side)), &**sides);
+        match operator {
+            Binary::And | Binary::Multiply => return Shape::Intersection(parts.collect()),
+            Binary::Or => return Shape::union(parts),
+            Binary::Less if is_continuous(left) && is_continuous(right) => return where_less(formula, left, right),
+            Binary::LessOrEqual if is_continuous(left) && is_continuous(right) => {
+                return where_less(formula, right, left).complement();
+            }
+            _ => {}
+        }
+    }
+    where_negative(formula, Expr::Number(0.5) - Binary::NotEqual.of(condition.clone(), Expr::Number(0.0)), false)
+}
+
+/// The set where `left` < `right`. Each branch of an `abs`, a `min` or a `max` becomes a level of its own, which keeps
+/// a thin layer that one level would lose between its samples.
+fn where_less(formula: &Formula, left: &Expr, right: &Expr) -> Shape {
+    // The branches of a side, and whether it is the greater of them.
+    let branches = |side: &Expr| match side {
+        Expr::Unary(Unary::Abs, inner) => Some(([Expr::clone(inner), Unary::Negate.of(Expr::clone(inner))], true)),
+        Expr::Binary(operator @ (Binary::Min | Binary::Max), sides) => {
+            Some((<[Expr; 2]>::clone(sides), *operator == Binary::Max))
+        }
+        _ => None,
+    };
+    let (parts, needs_both) = match (branches(left), branches(right)) {
+        (Some((branches, is_greater)), None) => (branches.map(|left| where_less(formula, &left, right)), is_greater),
+        (None, Some((branches, is_greater))) => (branches.map(|right| where_less(formula, left, &right)), !is_greater),
+        _ => return where_negative(formula, left.clone() - right.clone(), true),
+    };
+    if needs_both { Shape::Intersection(parts.into()) } else { Shape::union(parts) }
+}
+
+fn where_negative(formula: &Formula, expr: Expr, is_continuous: bool) -> Shape {
+    Shape::Negative(Arc::new(FormulaLevel { field: formula.with(expr.clone()).field(), expr, is_continuous }))
+}
+
+/// An image counts as jumping: even a linear one does at its edge, and is often flat at zero.
+fn is_continuous(expr: &Expr) -> bool {
+    use Binary::{Add, Divide, Max, Min, Multiply, Power, Subtract};
+    expr.parts().into_iter().all(|part| match part {
+        Expr::Image(_) => false,
+        Expr::Binary(operator, _) => matches!(operator, Add | Subtract | Multiply | Divide | Power | Min | Max),
+        _ => true,
     })
 }

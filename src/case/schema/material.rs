@@ -12,9 +12,26 @@ pub(crate) struct Material {
     pub shear_speed: Option<Value>,
     pub density: Option<Value>,
     pub viscosity: Option<Value>,
-    pub relaxation: Option<Vec<Node<Relaxation>>>,
-    #[serde(alias = "fibers")]
-    pub fibres: Option<Node<Fibres>>,
+    #[serde(default)]
+    pub relaxation: Inheritable<Vec<Node<Relaxation>>>,
+    #[serde(default, alias = "fibers")]
+    pub fibres: Inheritable<Node<Fibres>>,
+}
+
+/// A key that a region takes from the background if it is omitted, and removes with `None`.
+#[derive(Default, Deserialize)]
+#[serde(from = "Option<T>")]
+pub(crate) enum Inheritable<T> {
+    #[default]
+    Omitted,
+    Removed,
+    Given(T),
+}
+
+impl<T> From<Option<T>> for Inheritable<T> {
+    fn from(written: Option<T>) -> Self {
+        written.map_or(Self::Removed, Self::Given)
+    }
 }
 
 #[derive(Deserialize)]

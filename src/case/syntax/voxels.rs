@@ -89,6 +89,36 @@ impl Voxels {
         trilinear(index.map(|index| (index as usize, index - index as usize as f64)), |voxel| self.value(voxel))
     }
 
+    /// Its least and greatest value in the box between two corners; `None` if that holds many voxels, or NaN.
+    pub fn range(&self, corners: [Point; 2]) -> Option<[f64; 2]> {
+        const MOST_VOXELS: usize = 100_000;
+        let index = |side: [usize; 3]| {
+            let offset = std::array::from_fn(|a| corners[side[a]][a] - self.geometry.origin[a]);
+            self.inverse.map(|row| map::dot(row, offset))
+        };
+        let ([low, high], last) = (bounds(indices([2; 3]).map(index)), self.shape.map(|size| (size - 1) as f64));
+        if (0..3).any(|a| high[a] < -0.5 - ROUNDING || low[a] > last[a] + 0.5 + ROUNDING) {
+            return Some([0.0; 2]);
+        }
+        let reach = if self.sampling == Sampling::Nearest { 0.5 + ROUNDING } else { 1.0 };
+        let first = [0, 1, 2].map(|a| ((low[a] - reach).floor() + 1.0).clamp(0.0, last[a]));
+        let counts =
+            [0, 1, 2].map(|a| (((high[a] + reach).ceil() - 1.0).clamp(first[a], last[a]) - first[a]) as usize + 1);
+        if counts.iter().product::<usize>() > MOST_VOXELS {
+            return None;
+        }
+        let leaves = (0..3).any(|a| low[a] < -0.5 || high[a] > last[a] + 0.5);
+        let mut range = if leaves { [0.0; 2] } else { [f64::INFINITY, f64::NEG_INFINITY] };
+        for offset in indices(counts) {
+            let value = self.value([0, 1, 2].map(|a| first[a] as usize + offset[a]));
+            if value.is_nan() {
+                return None;
+            }
+            range = [range[0].min(value), range[1].max(value)];
+        }
+        Some(range)
+    }
+
     /// The least and the greatest coordinates that it covers.
     pub fn extent(&self) -> [Point; 2] {
         let corner =

@@ -1,15 +1,17 @@
 //! The materials of a domain, as functions of position.
 
+use super::shape::Shape;
 use crate::elasticity::Field;
 use crate::error::Result;
 use crate::sem::Point;
-use std::sync::Arc;
 
 /// One term of a Prony series.
 #[derive(Clone)]
 pub(crate) struct Relaxation {
     pub modulus: Field,
     pub time: Field,
+    /// The time, or its mean over the domain, by which terms are matched with other materials'.
+    pub typical_time: f64,
 }
 
 /// Transverse isotropy: the moduli along the fibres.
@@ -30,11 +32,29 @@ pub(crate) struct Material {
     pub fibres: Option<Fibres>,
 }
 
+impl Material {
+    /// Whether it is the same at every point.
+    pub fn is_constant(&self) -> bool {
+        let terms = self.relaxation.iter().flat_map(|term| [&term.modulus, &term.time]);
+        let fibres = self
+            .fibres
+            .iter()
+            .flat_map(|fibres| fibres.direction.iter().chain([&fibres.shear_modulus, &fibres.young_modulus]));
+        [&self.shear_modulus, &self.density, &self.viscosity]
+            .into_iter()
+            .chain(terms)
+            .chain(fibres)
+            .all(|field| field.constant.is_some())
+    }
+}
+
 /// A part of the domain with a material of its own.
 #[derive(Clone)]
 pub(crate) struct Region {
-    pub contains: Arc<dyn Fn(Point) -> Result<bool> + Send + Sync>,
+    pub shape: Shape,
     pub material: Material,
+    /// The material as the first release read it, in which `None` removed nothing.
+    pub released_material: Material,
 }
 
 /// A background and its regions, of which later ones win.
@@ -42,6 +62,8 @@ pub(crate) struct Region {
 pub(crate) struct Medium {
     pub background: Material,
     pub regions: Vec<Region>,
+    /// Whether cut elements are mixed as in the first release, for its checkpoints.
+    pub mixes_as_released: bool,
 }
 
 impl Medium {
@@ -53,7 +75,7 @@ impl Medium {
     /// The number of the material at a physical position.
     pub fn number_at(&self, point: Point) -> Result<usize> {
         for (number, region) in self.regions.iter().enumerate().rev() {
-            if (region.contains)(point)? {
+            if region.shape.contains(point)? {
                 return Ok(number + 1);
             }
         }
@@ -72,11 +94,6 @@ impl Medium {
 
     pub fn is_viscous(&self) -> bool {
         self.materials().any(|material| !material.viscosity.is_zero())
-    }
-
-    /// The length of the longest Prony series.
-    pub fn relaxation_terms(&self) -> usize {
-        self.materials().map(|material| material.relaxation.len()).max().unwrap_or(0)
     }
 
     pub fn has_fibres(&self) -> bool {

@@ -3,10 +3,19 @@
 mod coefficient;
 mod law;
 mod medium;
+mod mixture;
+mod partial_volume;
+mod released;
 mod sampled;
+mod sampler;
+mod shape;
+mod shares;
+mod slots;
+mod values;
 mod waves;
 
 pub(crate) use coefficient::Coefficient;
 pub(crate) use law::{History, Law, Site, independent, stiffest_modulus};
 pub(crate) use medium::{Fibres, Material, Medium, Region, Relaxation};
 pub(crate) use sampled::Properties;
+pub(crate) use shape::{Level, Shape};

@@ -5,6 +5,7 @@ mod bounds;
 mod calculus;
 mod constant;
 mod expr;
+mod interval;
 mod parser;
 mod tape;
 mod units;

@@ -1,0 +1,140 @@
+//! The material that stands for several in one cell.
+//!
+//! The parts carry the same stress, so the mixture's modulus is the harmonic mean H of theirs, at every frequency.
+//! That would need more Prony terms than the model has. It is made exact at rest, and at the real rate s of a wave
+//! on the mesh's scale, where each material's modulus is
+//!
+//! ```text
+//! G(s) = μ + Σ μₖ sτₖ / (1 + sτₖ) + sη
+//! ```
+//!
+//! The terms are added from the slowest to the viscosity. One that takes the moduli from Gᵢ to Gᵢ′ adds
+//! H′ − H = Σ fᵢ (H / Gᵢ) (H′ / Gᵢ′) (Gᵢ′ − Gᵢ) to the mixture's, which gives the weight of each material's term. So a
+//! slow term counts as if it were part of μ, and a fast one as if it were viscosity.
+
+use super::values::{FibreValues, TermValues, Values};
+use crate::sem::Point;
+use crate::sem::map::{self, Matrix};
+
+/// A modulus of zero counts as this, in pascals, so that the weights have their limits.
+const SOFTEST: f64 = 1e-30;
+
+/// A material and its fraction of a cell.
+pub(super) struct Ingredient {
+    pub fraction: f64,
+    pub values: Values,
+}
+
+/// The mixture in a cell of an element that is `length` long across the interface.
+pub(super) fn mix(ingredients: &[Ingredient], length: f64) -> Values {
+    let mut mixed = ingredients[0].values.clone();
+    if ingredients.len() == 1 {
+        return mixed;
+    }
+    mixed.density = ingredients.iter().map(|one| one.fraction * one.values.density).sum();
+    let rate = mesh_rate(ingredients, mixed.density, length);
+    let mut moduli: Vec<f64> = ingredients.iter().map(|one| one.values.modulus.max(SOFTEST)).collect();
+    mixed.modulus = harmonic_mean(ingredients, |i| ingredients[i].values.modulus);
+
+    for (slot, term) in mixed.terms.iter_mut().enumerate() {
+        let weights = add(ingredients, &mut moduli, |values| at_rate(values.terms[slot], rate));
+        let (mut modulus, mut viscosity) = (0.0, 0.0);
+        for (one, weight) in ingredients.iter().zip(weights) {
+            modulus += weight * one.values.terms[slot].modulus;
+            viscosity += weight * one.values.terms[slot].modulus * one.values.terms[slot].time;
+        }
+        *term = TermValues { modulus, time: if modulus > 0.0 { viscosity / modulus } else { term.time } };
+    }
+    let weights = add(ingredients, &mut moduli, |values| rate * values.viscosity);
+    mixed.viscosity = ingredients.iter().zip(weights).map(|(one, weight)| weight * one.values.viscosity).sum();
+    mix_fibres(ingredients, &moduli, &mut mixed);
+    mixed
+}
+
+/// A term's part of G(s).
+fn at_rate(term: TermValues, rate: f64) -> f64 {
+    term.modulus / (1.0 + 1.0 / (rate * term.time))
+}
+
+/// The rate s = c / `length`, where ρc² is the mean of G(s).
+fn mesh_rate(ingredients: &[Ingredient], density: f64, length: f64) -> f64 {
+    let rate = |modulus: &dyn Fn(&Values) -> f64| {
+        (ingredients.iter().map(|one| one.fraction * modulus(&one.values)).sum::<f64>().max(SOFTEST) / density).sqrt()
+            / length
+    };
+    // Each round at least halves the error of ln s.
+    let instant = rate(&|values| values.modulus + values.terms.iter().map(|term| term.modulus).sum::<f64>());
+    (0..6).fold(instant, |s, _| {
+        rate(&|values| {
+            values.modulus + values.terms.iter().map(|&term| at_rate(term, s)).sum::<f64>() + s * values.viscosity
+        })
+    })
+}
+
+fn harmonic_mean(ingredients: &[Ingredient], modulus: impl Fn(usize) -> f64) -> f64 {
+    1.0 / ingredients.iter().enumerate().map(|(i, one)| one.fraction / modulus(i)).sum::<f64>()
+}
+
+/// Adds to each material's modulus, and returns the weight that each addition has in the mixture's.
+fn add(ingredients: &[Ingredient], moduli: &mut [f64], addition: impl Fn(&Values) -> f64) -> Vec<f64> {
+    let before = harmonic_mean(ingredients, |i| moduli[i]);
+    let after = harmonic_mean(ingredients, |i| moduli[i] + addition(&ingredients[i].values));
+    let weight = |(one, modulus): (&Ingredient, &mut f64)| {
+        let earlier = std::mem::replace(modulus, *modulus + addition(&one.values));
+        one.fraction * (before / earlier) * (after / *modulus)
+    };
+    ingredients.iter().zip(moduli).map(weight).collect()
+}
+
+/// What fibres add to the three moduli of a transversely isotropic material: of shear across them, of shear along
+/// them, and of stretch along them, which is E_L / 3.
+fn excess(fibres: &FibreValues) -> [f64; 3] {
+    [0.0, fibres.shear / 2.0, (2.0 * fibres.shear + fibres.stretch) / 3.0]
+}
+
+/// Each of the three moduli takes its harmonic mean. The more the fibres' directions differ, the more the three tend
+/// to their mean over all directions. `moduli` holds each material's G(s).
+fn mix_fibres(ingredients: &[Ingredient], moduli: &[f64], mixed: &mut Values) {
+    let mut spread: Matrix = [[0.0; 3]; 3];
+    for one in ingredients {
+        let (weight, a) = (one.fraction * map::norm(excess(&one.values.fibres)), one.values.fibres.direction);
+        spread = std::array::from_fn(|i| std::array::from_fn(|j| spread[i][j] + weight * a[i] * a[j]));
+    }
+    if trace(&spread) == 0.0 {
+        return;
+    }
+    let direction = principal_direction(spread);
+    let alignment =
+        (2.0 * map::dot(direction, spread.map(|row| map::dot(row, direction))) / trace(&spread) - 1.0).max(0.0);
+    let compliances = [0, 1, 2].map(|k| {
+        1.0 / harmonic_mean(ingredients, |i| (moduli[i] + excess(&ingredients[i].values.fibres)[k]).max(SOFTEST))
+    });
+    let isotropic = (2.0 * compliances[0] + 2.0 * compliances[1] + compliances[2]) / 5.0;
+    // Viscosity and relaxation add the same to all three. What is left must stay positive.
+    let transient = 1.0 / compliances[0] - mixed.modulus;
+    let least = ingredients
+        .iter()
+        .flat_map(|one| excess(&one.values.fibres).map(|excess| one.values.modulus + excess))
+        .fold(f64::INFINITY, f64::min);
+    let [across, along, stretch] = compliances
+        .map(|compliance| (1.0 / (alignment * compliance + (1.0 - alignment) * isotropic) - transient).max(least));
+    mixed.modulus = across;
+    mixed.fibres =
+        FibreValues { direction, shear: 2.0 * (along - across), stretch: 3.0 * stretch + across - 4.0 * along };
+}
+
+fn trace(matrix: &Matrix) -> f64 {
+    matrix[0][0] + matrix[1][1] + matrix[2][2]
+}
+
+/// The eigenvector of the greatest eigenvalue of a positive matrix. Squaring it again and again leaves only that.
+fn principal_direction(mut matrix: Matrix) -> Point {
+    for _ in 0..24 {
+        let scaled = matrix.map(|row| row.map(|entry| entry / trace(&matrix)));
+        matrix = scaled.map(|row| scaled.map(|column| map::dot(row, column)));
+    }
+    let longest = matrix
+        .into_iter()
+        .fold([0.0; 3], |longest, row| if map::norm(row) > map::norm(longest) { row } else { longest });
+    longest.map(|component| component / map::norm(longest))
+}

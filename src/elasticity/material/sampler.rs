@@ -1,0 +1,311 @@
+//! Samples a medium at the elements' nodes, all properties in one pass.
+//!
+//! Bounds on the regions' level functions show that most elements hold one material. In the others, each node takes
+//! the mixture in its own cell. An absorbing layer repeats its wall, so only its first elements are sampled.
+
+use super::coefficient::Coefficient;
+use super::medium::{Material, Medium};
+use super::mixture::{Ingredient, mix};
+use super::partial_volume::Cell;
+use super::released;
+use super::sampled::{Properties, SampledFibres};
+use super::shares::{Candidates, Element};
+use super::slots::Slots;
+use super::values::{Values, unit_direction};
+use crate::comm::Comm;
+use crate::elasticity::Domain;
+use crate::error::Result;
+use crate::sem::{Point, indices, map};
+use crate::simd::Buffer;
+use crate::storage::Layout;
+use rayon::prelude::*;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+/// Values that differ by less than this share are the same.
+const ROUNDING: f64 = 1e-12;
+
+impl Properties {
+    pub fn new(comm: &Comm, domain: &Domain, layout: &Layout, medium: &Medium) -> Result<Self> {
+        let sampler = Sampler::new(domain, layout, medium);
+        let originals: Vec<[usize; 2]> = (0..layout.pencils())
+            .map(|number| layout.pencil(number))
+            .map(|pencil| [sampler.original(1, pencil.y), sampler.original(2, pencil.z)])
+            .collect();
+        let mut distinct = originals.clone();
+        distinct.sort_by_key(|&[y, z]| [z, y]);
+        distinct.dedup();
+        let pencils: Vec<_> = distinct.par_iter().map(|&[y, z]| sampler.pencil(y, z)).collect();
+        let mut pencils = comm.all_ok(pencils.into_iter().collect::<Result<Vec<_>>>())?;
+        let sources: Vec<_> =
+            originals.iter().map(|&[y, z]| distinct.partition_point(|other| [other[1], other[0]] < [z, y])).collect();
+
+        let mut numbers = 0..;
+        let mut next = || {
+            let number = numbers.next().unwrap_or_default();
+            let rows: Vec<_> = pencils.iter_mut().map(|rows| std::mem::take(&mut rows[number])).collect();
+            join(comm, &rows, &sources, sampler.row_len())
+        };
+        let mut properties = Self {
+            density: next(),
+            shear_modulus: next(),
+            viscosity: Some(next()).filter(|_| medium.is_viscous()),
+            fibres: Some(SampledFibres { direction: [next(), next(), next()], shear: next(), stretch: next() })
+                .filter(|_| medium.has_fibres()),
+            relaxation: sampler.slots.times.iter().map(|_| [next(), next()]).collect(),
+            present: sampler.present.iter().map(|met| comm.all_any(met.load(Ordering::Relaxed))).collect(),
+        };
+        if !medium.mixes_as_released {
+            properties.drop_what_is_nowhere();
+        } else if properties.is_uniform() && !released::is_uniform(medium) {
+            let everywhere = Coefficient::varying(Buffer::zeros(layout.pencils() * sampler.row_len()));
+            properties.shear_modulus = properties.shear_modulus.zip(&everywhere, |modulus, _| modulus);
+        }
+        Ok(properties)
+    }
+
+    fn drop_what_is_nowhere(&mut self) {
+        let is_zero = |coefficient: &Coefficient| coefficient.constant() == Some(0.0);
+        self.viscosity.take_if(|viscosity| is_zero(viscosity));
+        self.fibres.take_if(|fibres| is_zero(&fibres.shear) && is_zero(&fibres.stretch));
+        self.relaxation.retain(|[modulus, _]| !is_zero(modulus));
+    }
+}
+
+/// One property along a pencil. It takes no memory until two of its values differ.
+#[derive(Default)]
+struct Row {
+    first: f64,
+    /// As a [`Coefficient`] orders them, or none.
+    values: Vec<f64>,
+}
+
+impl Row {
+    #[inline]
+    fn set(&mut self, places: impl Iterator<Item = usize>, value: f64, len: usize) {
+        if self.values.is_empty() {
+            if value == self.first {
+                return;
+            }
+            self.values = vec![self.first; len];
+        }
+        places.for_each(|place| self.values[place] = value);
+    }
+}
+
+/// The coefficient whose pencils take the `rows` with the numbers `sources`.
+fn join(comm: &Comm, rows: &[Row], sources: &[usize], row_len: usize) -> Coefficient {
+    let range = |row: &Row| {
+        row.values.iter().fold((row.first, row.first), |(low, high), &x| {
+            (if x < low { x } else { low }, if x > high { x } else { high })
+        })
+    };
+    let (low, high) = comm.all_range(
+        rows.par_iter().map(range).reduce(|| (f64::INFINITY, f64::NEG_INFINITY), |a, b| (a.0.min(b.0), a.1.max(b.1))),
+    );
+    if high - low <= ROUNDING * high.abs() {
+        return Coefficient::uniform(low);
+    }
+    let mut values = Buffer::zeros(sources.len() * row_len);
+    values.par_chunks_mut(row_len).zip(sources).for_each(|(values, &source)| match &rows[source] {
+        Row { first, values: row } if row.is_empty() => values.fill(*first),
+        Row { values: row, .. } => values.copy_from_slice(row),
+    });
+    Coefficient::varying(values)
+}
+
+/// Takes the values of an element's node, or with `None` those of all its nodes.
+type Visitor<'a> = dyn FnMut(Option<usize>, &Values) + 'a;
+
+struct Sampler<'a> {
+    domain: &'a Domain,
+    layout: &'a Layout,
+    medium: &'a Medium,
+    slots: Slots,
+    everywhere: Candidates,
+    blank: Values,
+    /// The values of each material that has only one set of them.
+    constants: Vec<Option<Values>>,
+    /// Whether each material has been met.
+    present: Vec<AtomicBool>,
+    /// The elements in a batch.
+    lanes: usize,
+}
+
+impl<'a> Sampler<'a> {
+    fn new(domain: &'a Domain, layout: &'a Layout, medium: &'a Medium) -> Self {
+        let slots = Slots::new(medium);
+        // Where there are no fibres their direction is free, and another material's may keep it uniform.
+        let fibres = medium.materials().find_map(|material| unit_direction(material.fibres.as_ref()?, [0.0; 3]).ok());
+        let blank = Values::blank(&slots.times, fibres.unwrap_or([1.0, 0.0, 0.0]));
+        let constant = |(material, slots): (&Material, &Vec<usize>)| {
+            let mut values = blank.clone();
+            (material.is_constant() && values.read(material, slots, [0.0; 3]).is_ok()).then_some(values)
+        };
+        Self {
+            constants: medium.materials().zip(&slots.of_terms).map(constant).collect(),
+            present: medium.materials().map(|_| AtomicBool::new(false)).collect(),
+            everywhere: Candidates::everywhere(medium),
+            lanes: layout.simd.width(),
+            domain,
+            layout,
+            medium,
+            slots,
+            blank,
+        }
+    }
+
+    fn row_len(&self) -> usize {
+        self.layout.batches * self.layout.element_nodes() * self.lanes
+    }
+
+    /// The element along an axis that `element` repeats: itself, or the first of its layer.
+    fn original(&self, axis: usize, element: usize) -> usize {
+        let (margin, inner) =
+            (self.domain.margin[axis], self.domain.inner.axes().get(axis).map_or(1, |axis| axis.elements()));
+        element.clamp(margin.saturating_sub(1), margin + inner)
+    }
+
+    /// A row for each of the [`Values`]. Lanes beyond the last element repeat it.
+    fn pencil(&self, y: usize, z: usize) -> Result<Vec<Row>> {
+        let (nodes, lanes, len) = (self.layout.element_nodes(), self.lanes, self.row_len());
+        let original = |x: usize| self.original(0, x.min(self.layout.elements[0] - 1));
+        let (all, mut rows): (Vec<_>, Vec<Row>) =
+            ((0..self.layout.batches * lanes).collect(), Vec::with_capacity(self.blank.len()));
+        for copies in all.chunk_by(|&a, &b| original(a) == original(b)) {
+            let firsts: Vec<_> = copies.iter().map(|x| x / lanes * nodes * lanes + x % lanes).collect();
+            self.element([original(copies[0]), y, z], &mut |node, values| {
+                if rows.is_empty() {
+                    values.each(|_, first| rows.push(Row { first, values: Vec::new() }));
+                }
+                match node {
+                    Some(node) => values.each(|number, value| {
+                        rows[number].set(firsts.iter().map(|first| first + node * lanes), value, len)
+                    }),
+                    None => values.each(|number, value| {
+                        let places = firsts.iter().flat_map(|first| (0..nodes).map(move |node| first + node * lanes));
+                        rows[number].set(places, value, len)
+                    }),
+                }
+            })?;
+        }
+        Ok(rows)
+    }
+
+    fn element(&self, index: [usize; 3], visit: &mut Visitor) -> Result<()> {
+        let (element, medium) = (Element::new(self.domain, index), self.medium);
+        if medium.regions.is_empty() {
+            return self.whole_element(&element, 0, visit);
+        }
+        let candidates = self.everywhere.within(medium, element.bounds([[-1.0, 1.0]; 3]));
+        if candidates.crossing.is_empty() {
+            return self.whole_element(&element, candidates.base, visit);
+        }
+        let (nodes, lengths) = (element.nodes(), element.lengths());
+        if medium.mixes_as_released {
+            let numbers = nodes.iter().map(|&node| medium.number_at(node)).collect::<Result<Vec<_>>>()?;
+            if numbers.iter().all(|&number| number == numbers[0]) {
+                return self.whole_element(&element, numbers[0], visit);
+            }
+        }
+        for (local, offset) in indices(self.layout.element_shape()).enumerate() {
+            let values = match medium.mixes_as_released {
+                true => released::mixture(medium, &element, offset, self.layout.dimension, |number, point| {
+                    self.read(number, point)
+                })?,
+                false => self.mixture(&element, &candidates, offset, nodes[local], &lengths)?,
+            };
+            visit(Some(local), &values);
+        }
+        Ok(())
+    }
+
+    fn whole_element(&self, element: &Element, number: usize, visit: &mut Visitor) -> Result<()> {
+        self.meet(number);
+        if let Some(values) = &self.constants[number] {
+            visit(None, values);
+            return Ok(());
+        }
+        let (material, mut values) = (self.medium.material(number), self.blank.clone());
+        for (local, node) in element.nodes().into_iter().enumerate() {
+            values.read(material, &self.slots.of_terms[number], node)?;
+            visit(Some(local), &values);
+        }
+        Ok(())
+    }
+
+    /// The mixture in the cell of the node at `offset`, whose position is `node`.
+    fn mixture(
+        &self,
+        element: &Element,
+        candidates: &Candidates,
+        offset: [usize; 3],
+        node: Point,
+        lengths: &[f64],
+    ) -> Result<Values> {
+        let spans = element.spans(offset);
+        let bounds = element.bounds(spans);
+        let candidates = candidates.within(self.medium, bounds);
+        if candidates.crossing.is_empty() {
+            return self.read(candidates.base, node);
+        }
+        let cell = element.cell(spans, bounds);
+        let (mut ingredients, mut variation) = (Vec::new(), [f64::MIN_POSITIVE.sqrt(); 3]);
+        for share in candidates.shares(self.medium, &cell)? {
+            if let Some(values) = self.read_in_cell(share.material, &candidates, &cell, node)? {
+                ingredients.push(Ingredient { fraction: share.fraction, values });
+                variation = std::array::from_fn(|a| variation[a] + share.variation[a]);
+            }
+        }
+        if ingredients.is_empty() {
+            return self.read(candidates.number_at(self.medium, node)?, node);
+        }
+        let total: f64 = ingredients.iter().map(|one| one.fraction).sum();
+        ingredients.iter_mut().for_each(|one| one.fraction /= total);
+        let across = lengths.iter().zip(variation).map(|(length, variation)| length * variation).sum::<f64>();
+        Ok(mix(&ingredients, across / variation[..lengths.len()].iter().sum::<f64>()))
+    }
+
+    /// A material's values for a cell that it shares; `None` if it has no point there at which they hold.
+    ///
+    /// They are those at the node, as in a whole element, even if the node is just outside the material. But a
+    /// formula or an image need not hold there: then they are those at the nearest point within.
+    fn read_in_cell(&self, number: usize, candidates: &Candidates, cell: &Cell, node: Point) -> Result<Option<Values>> {
+        if self.constants[number].is_some() {
+            return self.read(number, node).map(Some);
+        }
+        let owner = candidates.number_at(self.medium, node)?;
+        if owner == number {
+            return self.read(number, node).map(Some);
+        }
+        let (at_node, mut nearest) = (self.read(number, node).ok(), None::<Point>);
+        for &vertex in &cell.vertices {
+            let is_nearer = nearest.is_none_or(|nearest| map::distance(vertex, node) < map::distance(nearest, node));
+            if is_nearer && candidates.number_at(self.medium, vertex)? == number {
+                nearest = Some(vertex);
+            }
+        }
+        let Some(nearest) = nearest else { return Ok(at_node) };
+        let (within, owners) = (self.read(number, nearest)?, self.read(owner, node)?);
+        let holds = |values: &Values| {
+            (0.5..=2.0).contains(&(values.modulus / within.modulus))
+                || (values.modulus / owners.modulus - 1.0).abs() < ROUNDING
+        };
+        Ok(Some(at_node.filter(holds).unwrap_or(within)))
+    }
+
+    fn read(&self, number: usize, point: Point) -> Result<Values> {
+        self.meet(number);
+        if let Some(values) = &self.constants[number] {
+            return Ok(values.clone());
+        }
+        let mut values = self.blank.clone();
+        values.read(self.medium.material(number), &self.slots.of_terms[number], point)?;
+        Ok(values)
+    }
+
+    fn meet(&self, number: usize) {
+        if !self.present[number].load(Ordering::Relaxed) {
+            self.present[number].store(true, Ordering::Relaxed);
+        }
+    }
+}
