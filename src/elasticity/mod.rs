@@ -21,7 +21,7 @@ pub(crate) use edition::Edition;
 pub(crate) use field::{Field, Sign};
 pub(crate) use kernels::{ElementFilters, NodeFilters};
 pub(crate) use laplacian::Laplacian;
-pub(crate) use loads::{self as integration, Load};
+pub(crate) use loads::Load;
 pub(crate) use mass::{Mass, MassLine};
 pub(crate) use model::Model;
 pub(crate) use operators::{Operators, Stress, Workspace};

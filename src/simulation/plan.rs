@@ -1,4 +1,4 @@
-//! A run before it starts: its problem, and what it will take.
+//! A run before it starts: its setup, and what it will take.
 
 use super::memory;
 use super::summary::Summary;
@@ -29,8 +29,8 @@ impl<'a> RunPlan<'a> {
         // What cannot fit with any step is refused before the work of finding the step.
         memory::check(comm, case, bytes(f64::MIN_POSITIVE, 0))?;
         let prepared = comm.all_ok(case.prepare(comm, simd))?;
-        let Prepared { problem, assessment } = &prepared;
-        let memory = bytes(problem.step, problem.steps);
+        let Prepared { setup, assessment } = &prepared;
+        let memory = bytes(setup.step, setup.steps);
         memory::check(comm, case, memory)?;
 
         let (dimension, [low, high]) = (domain.dimension(), domain.extent());
@@ -54,13 +54,13 @@ impl<'a> RunPlan<'a> {
             highest_frequencies: assessment.highest_frequencies.clone(),
             total_force: assessment.total_force[..dimension].to_vec(),
             end: case.timing.end,
-            steps: problem.steps,
+            steps: setup.steps,
             steps_done: None,
-            time_step: problem.step,
+            time_step: setup.step,
             stable_step: assessment.stable.step,
             step_limit: case::limit(&assessment.stable, dimension),
-            time_order: problem.scheme.order(),
-            penalty_form: if problem.scheme == Scheme::Conservative { "Conservative" } else { "Predictor" },
+            time_order: setup.scheme.order(),
+            penalty_form: if setup.scheme == Scheme::Conservative { "Conservative" } else { "Predictor" },
             penalty_number: assessment.penalty_number,
             memory: comm.all_max(memory) as u64,
             disk: 0,

@@ -65,13 +65,13 @@ impl Simulation {
     }
 
     /// One step short of t = 0: the pressure of a level is known only when the next one is.
-    pub(super) fn before_start(comm: &Comm, case: &Case, Prepared { problem, assessment }: Prepared) -> Result<Self> {
+    pub(super) fn before_start(comm: &Comm, case: &Case, Prepared { setup, assessment }: Prepared) -> Result<Self> {
         // All the tissue crossing the domain a million times in one step.
         let [low, high] = case.domain.extent();
         let size = map::distance(low, high);
-        let mass = comm.all_max(problem.model.properties.density.range().1) * size.powi(case.domain.dimension() as i32);
-        let absurd_energy = mass * (1e6 * size / problem.step).powi(2);
-        let stepper = Stepper::new(comm, problem, rayon::current_num_threads())?;
+        let mass = comm.all_max(setup.model.properties.density.range().1) * size.powi(case.domain.dimension() as i32);
+        let absurd_energy = mass * (1e6 * size / setup.step).powi(2);
+        let stepper = Stepper::new(comm, setup, rayon::current_num_threads())?;
         Ok(Self {
             comm: comm.clone(),
             stepper,

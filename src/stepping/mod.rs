@@ -22,6 +22,6 @@ pub(crate) use forcing::{Forces, Forcing, MovingForce, SteadyForce};
 pub(crate) use pulse::{Pulse, Signal};
 pub(crate) use sampled_forces::SampledForce;
 pub(crate) use scheme::Scheme;
-pub(crate) use setup::{Initial, Setup, Setup as Problem};
+pub(crate) use setup::{Initial, Setup};
 pub(crate) use stable::StableStep;
 pub(crate) use stepper::Stepper;

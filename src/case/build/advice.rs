@@ -8,7 +8,7 @@ use crate::elasticity::material::Coefficient;
 use crate::elasticity::{Model, Wall};
 use crate::readable::{number, quantity};
 use crate::sem::{Point, indices};
-use crate::stepping::{Problem, Pulse, Scheme, StableStep};
+use crate::stepping::{Pulse, Scheme, Setup, StableStep};
 
 /// The mean spacing of the nodes that resolves a Gaussian, over its width.
 const SPACING_PER_WIDTH: f64 = 0.6;
@@ -38,8 +38,8 @@ fn nodes_per_wavelength(order: usize) -> f64 {
 }
 
 impl Assessment {
-    pub(super) fn new(comm: &Comm, case: &Case, problem: &Problem, stable: StableStep, survey: Survey) -> Self {
-        let (domain, model, properties) = (&case.domain, &*problem.model, &problem.model.properties);
+    pub(super) fn new(comm: &Comm, case: &Case, setup: &Setup, stable: StableStep, survey: Survey) -> Self {
+        let (domain, model, properties) = (&case.domain, &*setup.model, &setup.model.properties);
         let speed =
             |modulus: &Coefficient| modulus.zip(&properties.density, |modulus, density| (modulus / density).sqrt());
         let [slowest, fastest] = properties.wave_moduli(domain.dimension()).map(|modulus| speed(&modulus).range());
@@ -50,8 +50,8 @@ impl Assessment {
             stable,
             speeds,
             highest_frequencies: longest.iter().map(|element| speeds.0 / wavelength(element)).collect(),
-            penalty_number: problem.penalty * comm.all_max(properties.density.range().1),
-            total_force: problem.forcing.total(),
+            penalty_number: setup.penalty * comm.all_max(properties.density.range().1),
+            total_force: setup.forcing.total(),
             warnings: case.warnings.clone(),
         };
         let Survey { around, actions, warnings, .. } = survey;
@@ -67,7 +67,7 @@ impl Assessment {
         assessment.check_mesh(case, &actions, &longest);
         assessment.warnings.extend(echoes::late_echo(&around, &actions, speeds.1));
         assessment.warnings.extend(echoes::fibre_echo(comm, model, &around, &actions, reach));
-        assessment.check_penalty(comm, case, problem);
+        assessment.check_penalty(comm, case, setup);
         for region in (1..properties.present.len()).filter(|&region| !properties.present[region]) {
             assessment.warn(format!("region {region} covers no node: it is outside the domain, hidden by a later region, or too small for the mesh"));
         }
@@ -129,8 +129,8 @@ impl Assessment {
         }
     }
 
-    fn check_penalty(&mut self, comm: &Comm, case: &Case, problem: &Problem) {
-        let model: &Model = &problem.model;
+    fn check_penalty(&mut self, comm: &Comm, case: &Case, setup: &Setup) {
+        let model: &Model = &setup.model;
         let (lightest, heaviest) = comm.all_range(model.properties.density.range());
         if self.penalty_number > WEAK_PENALTY {
             let remedy = if heaviest / lightest > WEAK_PENALTY.sqrt() {
@@ -147,9 +147,9 @@ impl Assessment {
             ));
         }
         for (face, _) in case.domain.faces().filter(|&(_, wall)| wall == Wall::Free) {
-            let is_weak = |node| model.local_penalty_bound(node) < 0.99 * problem.penalty;
-            if problem.scheme == Scheme::Conservative || comm.all_any(face.held(&model.layout).any(is_weak)) {
-                let cause = if problem.scheme == Scheme::Conservative {
+            let is_weak = |node| model.local_penalty_bound(node) < 0.99 * setup.penalty;
+            if setup.scheme == Scheme::Conservative || comm.all_any(face.held(&model.layout).any(is_weak)) {
+                let cause = if setup.scheme == Scheme::Conservative {
                     "the conservative form"
                 } else {
                     "this map, density or penalty `scale`"

@@ -1,4 +1,4 @@
-//! From a checked case to a problem that is ready to step.
+//! From a checked case to a setup that is ready to step.
 
 use super::advice::Assessment;
 use super::fields::sample;
@@ -9,12 +9,12 @@ use crate::comm::Comm;
 use crate::elasticity::Model;
 use crate::error::{Error, Result};
 use crate::simd::Simd;
-use crate::stepping::{Forces, Forcing, Initial, Problem, StableStep};
+use crate::stepping::{Forces, Forcing, Initial, Setup, StableStep};
 use std::sync::Arc;
 
-/// A problem, and what can be said of it before it runs.
+/// A setup, and what can be said of it before it runs.
 pub(crate) struct Prepared {
-    pub problem: Problem,
+    pub setup: Setup,
     pub assessment: Assessment,
 }
 
@@ -48,7 +48,7 @@ impl Case {
             None => None,
         };
 
-        let problem = Problem {
+        let setup = Setup {
             forcing: Forcing::new(&model, forces, scheme, step, steps)?,
             penalty: self.timing.penalty_scale * model.penalty_bound,
             model: Arc::new(model),
@@ -58,7 +58,7 @@ impl Case {
             drivers,
             initial,
         };
-        Ok(Prepared { assessment: Assessment::new(comm, self, &problem, stable, survey), problem })
+        Ok(Prepared { assessment: Assessment::new(comm, self, &setup, stable, survey), setup })
     }
 
     /// Refuses more ranks than slabs.

@@ -24,9 +24,6 @@ pub(super) fn matched(
     timing: &Timing,
     initial: Option<&[[Field; 3]; 2]>,
 ) -> Result<Absorber, String> {
-    if let Ok(speed) = std::env::var("FORCE_MATCHED") {
-        return Ok(Absorber::Matched { speed: speed.parse().unwrap() });
-    } // TEMP
     if domain.map.is_some() {
         return Err("the domain is mapped".into());
     } else if timing.scheme == Scheme::Conservative {

@@ -18,7 +18,9 @@ impl Case {
                 || self.sources.iter().any(|source| match &source.pattern {
                     Pattern::Density(density) => acts(&density.force[a]),
                     Pattern::Beam(_) => a == 2,
-                    Pattern::Points(points) => points.0.iter().any(|(_, load)| load.force[a] != 0.0),
+                    Pattern::Points(points) => {
+                        points.inside.iter().chain(&points.wrapped).any(|(_, load)| load.force[a] != 0.0)
+                    }
                 })
         })
     }

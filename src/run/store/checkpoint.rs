@@ -129,6 +129,9 @@ impl Checkpoint {
             serde_json::from_slice(&header).map_err(|cause| damaged(&path, &cause.to_string()))?;
         let has_later_end = identity.extends(&header.case, folder)?;
         case.edition = header.edition;
+        if header.edition == Edition::First {
+            case.medium = case.medium.as_released();
+        }
         if case.domain.absorber != header.absorber {
             (case.domain, case.viscous_reason) = (case.domain.with_absorber(header.absorber)?, None);
         }

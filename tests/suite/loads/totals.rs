@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::support::finished;
-use elastofft::Axis;
+use elastofft::sem::Axis;
 use std::f64::consts::PI;
 
 const MM: f64 = 1e-3;

@@ -5,7 +5,7 @@ use crate::case::build::survey::Survey;
 use crate::case::read::extent::describe_bounds;
 use crate::case::read::sources::{Beam, check_inside};
 use crate::comm::Comm;
-use crate::elasticity::integration::{self, Feature};
+use crate::elasticity::loads::{self, Feature};
 use crate::elasticity::{Edition, Field, Load, Model};
 use crate::error::Result;
 use crate::sem::Point;
@@ -19,7 +19,7 @@ impl Beam {
             let table = &self.values();
             let copy = |offset: &Point| {
                 let knots = [0, 1, 2].map(|a| self.knots[a].iter().map(|&(x, index)| (x - offset[a], index)).collect());
-                integration::tabulated(model, &knots, table)
+                loads::tabulated(model, &knots, table)
             };
             offsets
                 .iter()
@@ -33,7 +33,7 @@ impl Beam {
                 Field { function, key: "peak".into(), constant: None, ..Field::constant(0.0) }.summed_at(&offsets);
             let steps = self.knots.iter().flat_map(|knots| knots.windows(2).map(|pair| pair[1].0 - pair[0].0));
             let feature = Feature::within(copied([low, high], &offsets), steps.fold(f64::INFINITY, f64::min));
-            integration::weak_load(comm, model, &field, Some(feature))?
+            loads::weak_load(comm, model, &field, Some(feature))?
         };
         let marginals = self.marginals();
         let total = integral(&self.knots[0], &marginals[0], [low[0], high[0]]);

@@ -3,7 +3,7 @@
 use crate::case::build::survey::WIDEST_WRAPPED;
 use crate::case::read::sources::{Bell, check_inside};
 use crate::case::syntax::formula::{Binary, Expr, Unary, Variable};
-use crate::elasticity::integration::{self, Feature};
+use crate::elasticity::loads::{self, Feature};
 use crate::elasticity::{Domain, Edition, Load, Model};
 use crate::error::Result;
 use crate::readable;
@@ -47,11 +47,11 @@ impl Bell {
                         axis.start() + (centre - axis.start()).rem_euclid(period),
                         (6.0 * width / period).ceil() as i32,
                     );
-                    let copies = (-reach..=reach)
-                        .map(|k| integration::gaussian(axis, nearest + f64::from(k) * period, Some(width)));
+                    let copies =
+                        (-reach..=reach).map(|k| loads::gaussian(axis, nearest + f64::from(k) * period, Some(width)));
                     copies.reduce(|sum, copy| sum.iter().zip(copy).map(|(a, b)| a + b).collect()).unwrap_or_default()
                 }
-                width => integration::gaussian(axis, centre, width),
+                width => loads::gaussian(axis, centre, width),
             };
             inside *= within.iter().sum::<f64>();
             if self.widths[a].is_none() && edition != Edition::First {

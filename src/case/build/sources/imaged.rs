@@ -6,7 +6,7 @@ use crate::case::syntax::Formula;
 use crate::case::syntax::formula::{Binary, Expr, Unary};
 use crate::case::syntax::voxels::bounds;
 use crate::comm::Comm;
-use crate::elasticity::integration::{self, Feature};
+use crate::elasticity::loads::{self, Feature};
 use crate::elasticity::{Domain, Model};
 use crate::error::Result;
 use crate::sem::Point;
@@ -35,11 +35,11 @@ pub(super) fn voxel_load(
 ) -> Result<Vec<f64>> {
     let field = formula.field().summed_at(offsets);
     let planes = voxel_planes(&formula.expr, offsets).filter(|_| model.domain.map.is_none());
-    if let Some(load) = planes.and_then(|planes| integration::piecewise(model, &field, &planes)) {
+    if let Some(load) = planes.and_then(|planes| loads::piecewise(model, &field, &planes)) {
         return load;
     }
     let voxels = formula.expr.images().map(|image| Feature::within(copied(image.extent(), offsets), image.finest()));
-    integration::weak_load(comm, model, &field, voxels.chain(feature).min_by(|a, b| a.width.total_cmp(&b.width)))
+    loads::weak_load(comm, model, &field, voxels.chain(feature).min_by(|a, b| a.width.total_cmp(&b.width)))
 }
 
 /// The corners of a box that holds the copies of another.

@@ -2,7 +2,7 @@
 
 use crate::case::read::sources::Points;
 use crate::comm::Comm;
-use crate::elasticity::{Edition, Load, Model, integration};
+use crate::elasticity::{Edition, Load, Model, loads};
 
 impl Points {
     /// A load for each component that any force has.
@@ -11,7 +11,7 @@ impl Points {
         let components = [0, 1, 2].map(|c| all.clone().any(|(_, load)| load.force[c] != 0.0));
         (0..3).filter(move |&c| components[c]).map(move |c| {
             let forces = all.clone().map(|(reference, load)| (*reference, load.force[c]));
-            Load::nodal(comm, model, [0, 1, 2].map(|a| f64::from(a == c)), integration::concentrated(model, forces))
+            Load::nodal(comm, model, [0, 1, 2].map(|a| f64::from(a == c)), loads::concentrated(model, forces))
         })
     }
 }
