@@ -145,7 +145,7 @@ impl<'a> Sampler<'a> {
             constants: medium.materials().zip(&slots.of_terms).map(constant).collect(),
             present: medium.materials().map(|_| AtomicBool::new(false)).collect(),
             everywhere: Candidates::everywhere(medium),
-            lanes: layout.simd.width(),
+            lanes: layout.lanes,
             domain,
             layout,
             medium,
