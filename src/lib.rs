@@ -36,7 +36,7 @@ mod storage;
 #[cfg(feature = "cli")]
 mod sweep;
 
-pub use case::{Case, Image, Sampling};
+pub use case::{Case, Image, ImageSummary, Sampling};
 pub use error::{Error, ErrorKind, Place, Result};
 pub use ndarray;
 pub use simd::Precision;

@@ -31,6 +31,13 @@ pub(crate) fn point(coordinates: &[f64]) -> String {
     format!("({})", parts.join(", "))
 }
 
+/// "x from 0 m to 25 mm, y from …", from the ends of each axis.
+pub(crate) fn extent(ends: impl Iterator<Item = [f64; 2]>) -> String {
+    let axis =
+        |(name, [from, to]): (&str, [f64; 2])| format!("{name} from {} to {}", quantity(from, "m"), quantity(to, "m"));
+    Vec::from_iter(["x", "y", "z"].into_iter().zip(ends).map(axis)).join(", ")
+}
+
 /// "27,625".
 pub(crate) fn count(value: usize) -> String {
     match value {

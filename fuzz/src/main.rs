@@ -39,12 +39,19 @@ mod formats {
 #[path = "../../src/sem"]
 mod sem {
     mod axis;
+    pub mod enclosure;
     mod grid;
     mod lagrange;
     pub mod map;
     mod quadrature;
     pub(crate) use axis::Axis;
     pub(crate) use grid::{Grid, Point, indices};
+}
+
+#[path = "../../src/simd"]
+mod simd {
+    mod precision;
+    pub(crate) use precision::Precision;
 }
 
 use std::path::PathBuf;

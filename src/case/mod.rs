@@ -8,6 +8,7 @@ pub(crate) mod schema;
 pub(crate) mod syntax;
 
 pub use read::case::Case;
+pub use read::image_summary::ImageSummary;
 pub use read::memory_image::Image;
 pub use syntax::voxels::Sampling;
 

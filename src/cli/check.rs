@@ -1,10 +1,11 @@
 //! `elastofft check`.
 
 use super::options::{Overrides, PrecisionFlag, Threads};
-use crate::case::Case;
+use crate::case::{Case, ImageSummary};
 use crate::comm::Comm;
 use crate::error::{Error, Result};
-use crate::readable::{count, number, quantity};
+use crate::formats::binary::describe_shape;
+use crate::readable::{self, count, number, quantity};
 use crate::run;
 use crate::simulation::Summary;
 use std::path::PathBuf;
@@ -65,6 +66,7 @@ pub(super) fn describe(summary: &Summary) -> String {
         ("domain", format!("{size}, in {elements} elements of order {}", summary.order)),
         ("nodes", format!("{}{layers}", count(summary.nodes))),
         ("absorbing", absorbers(summary)),
+        ("images", Vec::from_iter(summary.images.iter().map(image)).join("\n")),
         (
             "shear speed",
             if slowest == fastest { format!("{slowest} m/s") } else { format!("{slowest} to {fastest} m/s") },
@@ -107,7 +109,25 @@ pub(super) fn describe(summary: &Summary) -> String {
             format!("{}, with {} instructions, in {} precision", summary.threads, summary.simd, summary.precision),
         ),
     ];
-    rows.iter().filter(|row| !row.1.is_empty()).map(|(name, text)| format!("{name:<13}{text}\n")).collect()
+    let row = |(name, text): &(&str, String)| format!("{name:<13}{}\n", text.replace('\n', &format!("\n{:13}", "")));
+    rows.iter().filter(|row| !row.1.is_empty()).map(row).collect()
+}
+
+fn image((name, image): (&String, &ImageSummary)) -> String {
+    let variable = image.variable.as_ref().map_or(String::new(), |variable| format!("variable `{variable}`, "));
+    let values = match image.range.map(|range| range.map(number)) {
+        Some([low, high]) if low == high => format!("of value {low}"),
+        Some([low, high]) => format!("from {low} to {high}"),
+        None => "without a number".into(),
+    };
+    let lost =
+        if image.nan_voxels > 0 { format!(", of which {} are NaN", count(image.nan_voxels)) } else { String::new() };
+    format!(
+        "{name}: {variable}{} voxels {values}{lost}\n  {}; it covers {}% of the domain",
+        describe_shape(&image.shape),
+        readable::extent(image.extent.iter().copied()),
+        number(100.0 * image.coverage)
+    )
 }
 
 fn absorbers(summary: &Summary) -> String {

@@ -28,6 +28,8 @@ pub(crate) struct Field {
     /// Its name and place in the case, for errors.
     pub key: String,
     pub place: Option<Place>,
+    /// An image that it uses, and that has NaN.
+    pub nan_image: Option<String>,
 }
 
 impl Field {
@@ -38,6 +40,7 @@ impl Field {
             constant: Some(value),
             key: "a constant".into(),
             place: None,
+            nan_image: None,
         }
     }
 
@@ -98,10 +101,11 @@ impl Field {
                 " throughout the domain",
             ),
         };
-        Err(self.refuse(
-            format!("`{}` is {}{at}", self.key, readable::number(value)),
-            format!("it must be {wanted}{everywhere}"),
-        ))
+        let remedy = match self.nan_image.as_ref().filter(|_| value.is_nan()) {
+            Some(name) => format!("image `{name}` has NaN: give it the value that stands for that, as in `missing: 0`"),
+            None => format!("it must be {wanted}{everywhere}"),
+        };
+        Err(self.refuse(format!("`{}` is {}{at}", self.key, readable::number(value)), remedy))
     }
 
     /// An error at this field's place.

@@ -25,6 +25,8 @@ pub(crate) struct Deck {
     pub loads: Vec<PointLoad>,
     /// The least and the greatest coordinates of the mesh.
     pub extent: [[f64; 3]; 2],
+    /// About the most memory that reading the files took.
+    pub peak_bytes: usize,
 }
 
 /// A kind of card. Its first four fields must be given.
@@ -76,6 +78,7 @@ pub(crate) fn read(nodes: &Path, loads: &Path) -> Result<Deck> {
         }
     })?;
     let mut loads = room_for(cards.len()).map_err(no_memory)?;
+    let tables = size_of_val(cards.as_slice()) + positions.capacity() * size_of::<(u64, Option<[f64; 3]>)>();
     for (line, node, force) in cards {
         let Some(position) = positions[&node] else {
             let cause = format!("node {node} is not in {}", nodes.display());
@@ -83,7 +86,8 @@ pub(crate) fn read(nodes: &Path, loads: &Path) -> Result<Deck> {
         };
         loads.push(PointLoad { position, force });
     }
-    Ok(Deck { loads, extent })
+    let peak_bytes = load_file.text.len() + node_file.text.len() + tables + size_of_val(loads.as_slice());
+    Ok(Deck { loads, extent, peak_bytes })
 }
 
 impl Card {

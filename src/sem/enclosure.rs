@@ -324,6 +324,7 @@ impl Sub for Enclosure {
 impl Mul for Enclosure {
     type Output = Self;
 
+    #[expect(clippy::suspicious_arithmetic_impl, reason = "the product rule adds")]
     fn mul(self, other: Self) -> Self {
         if self.is_zero() || other.is_zero() {
             return Self::constant(0.0);

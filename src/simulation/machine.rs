@@ -4,21 +4,22 @@ use std::path::Path;
 
 /// The memory that this process may still take, where the system says.
 pub(crate) fn available_memory() -> Option<f64> {
-    available_to(1)
+    available_to(1, 0.0)
 }
 
-/// The same for this many processes like it, together.
-pub(crate) fn available_to(processes: usize) -> Option<f64> {
+/// The same for this many processes like it, together, and with the bytes that each has `taken` of it already.
+pub(crate) fn available_to(processes: usize, taken: f64) -> Option<f64> {
     let figure = |path: &str, label: &str| {
         let text = std::fs::read_to_string(path).ok()?;
         text.lines().find_map(|line| line.strip_prefix(label)?.split_whitespace().next()?.parse::<f64>().ok())
     };
     let addresses = figure("/proc/self/limits", "Max address space").map(|limit| {
-        (limit - 1024.0 * figure("/proc/self/status", "VmSize:").unwrap_or(0.0)).max(0.0) * processes as f64
+        (limit + taken - 1024.0 * figure("/proc/self/status", "VmSize:").unwrap_or(0.0)).max(0.0) * processes as f64
     });
     let groups = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
     let limits = limit_files(&groups).filter_map(|path| figure(&path, ""));
-    Some(limits.chain(addresses).fold(1024.0 * figure("/proc/meminfo", "MemAvailable:")?, f64::min))
+    let free = 1024.0 * figure("/proc/meminfo", "MemAvailable:")? + taken * processes as f64;
+    Some(limits.chain(addresses).fold(free, f64::min))
 }
 
 /// The files that may limit the memory of these control groups. A cluster's scheduler sets one on an ancestor.

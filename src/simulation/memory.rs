@@ -107,17 +107,26 @@ pub(crate) fn table_values(case: &Case, steps: usize) -> f64 {
     2.5 * shells * spectra as f64 + rows as f64 * columns as f64 + 4.0 * steps as f64
 }
 
-/// Refuses a run if this machine cannot give `bytes` to each of its ranks.
+/// The most memory of a run that takes `bytes` besides the case's images, beams and point loads. Each rank has them whole.
+pub(crate) fn with_inputs(case: &Case, bytes: f64) -> f64 {
+    (bytes + case.input_bytes.held as f64).max(BASE_BYTES + case.input_bytes.peak as f64)
+}
+
+/// Refuses a run if this machine cannot give `bytes` to each of its ranks, besides the inputs that they have read.
 pub(super) fn check(comm: &Comm, case: &Case, bytes: f64) -> Result<()> {
-    let bytes = bytes * comm.ranks_on_machine() as f64;
-    comm.all_ok(match available_to(comm.ranks_on_machine()) {
+    let held = case.input_bytes.held as f64;
+    let bytes = (bytes + held) * comm.ranks_on_machine() as f64;
+    comm.all_ok(match available_to(comm.ranks_on_machine(), held) {
         Some(available) if bytes > available => {
             let (nodes, [bytes, available]) =
                 (count(case.domain.grid.node_count()), [bytes, available].map(|size| quantity(size, "B")));
             let grids = if case.requests.grids.is_empty() { "" } else { " and the `grids`" };
+            let inputs =
+                if held > BASE_BYTES { format!(", {} of input files", quantity(held, "B")) } else { String::new() };
             let (here, more) = if comm.size() > 1 { (" on one machine", "more machines, ") } else { ("", "") };
-            let cause =
-                format!("{nodes} nodes{grids} need about {bytes} of memory{here}, but {available} is available");
+            let cause = format!(
+                "{nodes} nodes{inputs}{grids} need about {bytes} of memory{here}, but {available} is available"
+            );
             Err(Error::input(
                 cause,
                 format!("use {more}fewer elements, or `Slip` walls as mirror planes to model a part"),

@@ -1,5 +1,6 @@
 //! What `check` reports and `summary.json` holds. Everything is in SI units.
 
+use crate::case::ImageSummary;
 use serde::Serialize;
 use std::collections::BTreeMap;
 
@@ -50,6 +51,9 @@ pub struct Summary {
     pub highest_frequencies: Vec<f64>,
     /// The sources' integral over the domain.
     pub total_force: Vec<f64>,
+    /// What was taken of each image, by its name.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub images: BTreeMap<String, ImageSummary>,
     /// The last time.
     pub end: f64,
     /// From 0 to `end`.

@@ -10,6 +10,7 @@ use crate::simd::Precision;
 use crate::storage::{Slices, Values};
 use std::sync::Arc;
 
+#[allow(clippy::large_enum_variant, reason = "a run has only one")]
 enum AnyIntegrator {
     Single(Integrator<f32>),
     Double(Integrator<f64>),

@@ -146,7 +146,8 @@ impl Sweep<'_> {
 
     fn simulate(&self, run: &Combination, table: &SweepTable, budget: &Budget) -> Result<Row> {
         let (mut case, folder) = (self.load(run)?, self.folder.join(&run.name));
-        let _reservation = budget.take(memory::solver_bytes(&case, Simd::detect(), Ranks::default()));
+        let solver_bytes = memory::solver_bytes(&case, Simd::detect(), Ranks::default());
+        let _reservation = budget.take(memory::with_inputs(&case, solver_bytes));
         let (before, mark) = (table.row(run), folder.join(OUTDATED));
         if (self.must_stop)() {
             return Ok(before);

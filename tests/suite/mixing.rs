@@ -91,7 +91,8 @@ fn either_of_two_materials_may_be_the_background() {
 /// The slope by a parameter is the same over a nanometre as over a micrometre.
 #[test]
 fn the_result_follows_a_regions_size_smoothly() {
-    let shapes: [(f64, fn(f64) -> String); 4] = [
+    type OfSize = fn(f64) -> String;
+    let shapes: [(f64, OfSize); 4] = [
         (3e-3, |r| format!("Sphere(centre: (x: 0.009, y: 0.0083), radius: {r})")),
         (0.15e-3, |r| format!("Sphere(centre: (x: 0.0086, y: 0.0086), radius: {r})")),
         (9.07e-3, |x| format!("Box(from: (x: 0.005, y: 0.003), to: (x: {x}, y: 0.0111))")),

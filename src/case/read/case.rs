@@ -1,6 +1,7 @@
 //! A whole case.
 
 use super::absorber;
+use super::image_summary::ImageSummary;
 use super::images::{self, Given};
 use super::memory_image::Image;
 use super::outputs::Requests;
@@ -11,11 +12,12 @@ use super::{domain, material};
 use crate::case::schema::case as schema;
 use crate::case::schema::sources::MOST_SOURCES;
 use crate::case::syntax::formula::Dimension;
-use crate::case::syntax::{Document, Formula, Scope, Uses, overridden};
+use crate::case::syntax::{Document, Formula, InputBytes, Scope, Uses, overridden};
 use crate::elasticity::material::Medium;
 use crate::elasticity::{Domain, Edition, Field};
 use crate::error::{Error, Place, Result};
 use crate::simd::Precision;
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 /// A simulation as a case file describes it, with every key and unit checked.
@@ -39,6 +41,8 @@ pub struct Case {
     text: String,
     files: Vec<PathBuf>,
     pub(super) memory_images: Given,
+    pub(crate) images: BTreeMap<String, ImageSummary>,
+    pub(crate) input_bytes: InputBytes,
     pub(in crate::case) warnings: Vec<String>,
     has_overrides: bool,
     /// The latest, unless a checkpoint has set another.
@@ -154,7 +158,7 @@ impl Case {
         let mut scope = Scope::new(&document, shape.axes().len(), &keys.parameters)?;
         let images = images::read(&mut scope, &keys.images, &memory_images)?;
         let (domain, drives) = domain::read_domain(&scope, &shape, keys.walls)?;
-        images::check_domain(&scope, &images, &domain, shape.map)?;
+        let images = images::summarise(&scope, images, &domain, shape.map)?;
         let medium = material::read_medium(&scope, &domain, keys.material, &keys.regions)?;
         let timing = Timing::read(&scope, keys.time, keys.penalty, &domain, &medium)?;
         let fields = |node, key: &str, dimension: Dimension| match node {
@@ -194,6 +198,8 @@ impl Case {
             drives,
             text: scope.files.portable(&document),
             files: scope.files.paths(),
+            images,
+            input_bytes: scope.files.bytes(),
             warnings: scope.warnings.take(),
             has_overrides: document.text != original.text || !memory_images.is_empty(),
             memory_images,

@@ -11,8 +11,5 @@ pub(crate) fn describe_extent(domain: &Domain) -> String {
 
 /// The same for any box, given by two corners.
 pub(crate) fn describe_bounds(corners: [Point; 2], dimension: usize) -> String {
-    let [low, high] = corners.map(|corner| corner.map(|x| readable::quantity(x, "m")));
-    let axes: Vec<_> =
-        (0..dimension).map(|a| format!("{} from {} to {}", ["x", "y", "z"][a], low[a], high[a])).collect();
-    axes.join(", ")
+    readable::extent((0..dimension).map(|a| corners.map(|corner| corner[a])))
 }

@@ -1,11 +1,12 @@
 //! A grid's `harmonic`, `arrays`, `precision` and `files`: what is kept of the motion, and how.
 
-use crate::case::schema::outputs::{self as schema, GridFile, Precision};
+use crate::case::schema::outputs::{self as schema, GridFile};
 use crate::case::syntax::formula::Dimension;
 use crate::case::syntax::{Node, Scope, Value};
 use crate::elasticity::Sign;
 use crate::error::Result;
 use crate::readable::quantity;
+use crate::simd::Precision;
 
 const AXES: [&str; 3] = ["x", "y", "z"];
 const MOST_FREQUENCIES: usize = 16;

@@ -1,6 +1,7 @@
 //! `images`: files and arrays that formulas use by name.
 
 use super::extent::{describe_bounds, describe_extent};
+use super::image_summary::ImageSummary;
 use super::memory_image::Image;
 use crate::case::schema::images as schema;
 use crate::case::syntax::formula::{Dimension, Expr};
@@ -25,8 +26,12 @@ const NOWHERE: Geometry = Geometry { origin: [0.0; 3], steps: [[0.0; 3]; 3] };
 /// Images from memory, by name.
 pub(crate) type Given = BTreeMap<String, Image>;
 
-/// An image, and the place of its entry in the case.
-pub(crate) type Placed = (Arc<Voxels>, Option<Place>);
+/// An image, with the place of its entry in the case and the array of a `.mat` file that it is.
+pub(crate) struct Placed {
+    image: Arc<Voxels>,
+    place: Option<Place>,
+    variable: Option<String>,
+}
 
 /// An image before it is fitted to the domain's axes.
 struct Lattice {
@@ -34,6 +39,7 @@ struct Lattice {
     values: Arc<Numbers>,
     geometry: Geometry,
     sampling: Sampling,
+    variable: Option<String>,
 }
 
 /// The `earlier` images from memory, changed by the `later` ones.
@@ -78,15 +84,15 @@ pub(crate) fn read(scope: &mut Scope, entries: &Entries<Node<schema::Image>>, gi
     for (number, name) in names.into_iter().enumerate() {
         let (key, node) = entries.get(number).map(|&(_, key, node)| (document.place(key), node)).unzip();
         scope.check_name(name).map_err(|error| error.at(&key))?;
-        let voxels = Arc::new(read_image(scope, name, node, given.get(name))?);
-        scope.define(name.into(), Expr::Image(voxels.clone()));
-        images.push((voxels, node.map(|node| document.place(node))));
+        let placed = read_image(scope, name, node, given.get(name))?;
+        scope.define(name.into(), Expr::Image(placed.image.clone()));
+        images.push(placed);
     }
     Ok(images)
 }
 
 /// The image of the case's entry `node`, as far as the one `given` from memory does not replace it.
-fn read_image(scope: &Scope, name: &str, node: Option<Node<schema::Image>>, given: Option<&Image>) -> Result<Voxels> {
+fn read_image(scope: &Scope, name: &str, node: Option<Node<schema::Image>>, given: Option<&Image>) -> Result<Placed> {
     let keys = node.map(|node| scope.document.read(node)).transpose()?;
     // A segment is a label.
     let usual =
@@ -94,8 +100,13 @@ fn read_image(scope: &Scope, name: &str, node: Option<Node<schema::Image>>, give
     let sampling = keys.as_ref().and_then(|keys| keys.sampling).unwrap_or(usual);
     let missing =
         scope.optional(keys.as_ref().and_then(|keys| keys.missing), "missing", Dimension::Number, Sign::Any)?;
-    let mut lattice =
-        Lattice { shape: Vec::new(), values: Arc::new(Numbers::from_iter([])), geometry: NOWHERE, sampling };
+    let mut lattice = Lattice {
+        shape: Vec::new(),
+        values: Arc::new(Numbers::from_iter([])),
+        geometry: NOWHERE,
+        sampling,
+        variable: None,
+    };
     let mut file_place = None;
     if let Some((node, keys)) = node.zip(keys).filter(|_| given.is_none_or(|image| image.spacing.is_none())) {
         lattice.read_file(scope, name, node, &keys)?;
@@ -106,7 +117,9 @@ fn read_image(scope: &Scope, name: &str, node: Option<Node<schema::Image>>, give
     }
     let held = lattice.values.bytes();
     scope.files.count(InputBytes { held, peak: held });
-    Ok(lattice.into_voxels(name, scope.dimension).map_err(|error| error.at(&file_place))?.with_missing(missing))
+    let variable = lattice.variable.take();
+    let voxels = lattice.into_voxels(name, missing, scope.dimension).map_err(|error| error.at(&file_place))?;
+    Ok(Placed { image: voxels.into(), place: node.map(|node| scope.document.place(node)), variable })
 }
 
 impl Lattice {
@@ -130,7 +143,7 @@ impl Lattice {
         let file = scope.files.read(document, keys.file, |path| image::read(path, &choice))?;
         file.companion.iter().for_each(|path| scope.files.add(path));
         scope.files.count(InputBytes { held: 0, peak: file.peak_bytes });
-        (self.shape, self.values) = (file.shape, Arc::new(file.values));
+        (self.shape, self.values, self.variable) = (file.shape, Arc::new(file.values), file.variable);
         self.check_axes(name, scope.dimension).map_err(|error| error.at(&document.place(keys.file)))?;
 
         let point =
@@ -211,11 +224,12 @@ impl Lattice {
         if let Some(origin) = &image.origin {
             self.geometry.origin = lengths(origin, "origin", f64::is_finite)?;
         }
-        (self.values, self.sampling) = (image.values.clone(), image.sampling.unwrap_or(self.sampling));
+        (self.values, self.variable) = (image.values.clone(), None);
+        self.sampling = image.sampling.unwrap_or(self.sampling);
         Ok(())
     }
 
-    fn into_voxels(self, name: &str, dimension: usize) -> Result<Voxels> {
+    fn into_voxels(self, name: &str, missing: Option<f64>, dimension: usize) -> Result<Voxels> {
         self.check_axes(name, dimension)?;
         let mut geometry = self.geometry;
         if self.is_slice(dimension) {
@@ -228,7 +242,7 @@ impl Lattice {
             (geometry.origin[2], geometry.steps[0][2], geometry.steps[1][2]) = (0.0, 0.0, 0.0);
             geometry.steps[2] = [0.0, 0.0, thickness];
         }
-        Voxels::new(name, self.sampling, three_axes(&self.shape), self.values, geometry).ok_or_else(|| {
+        Voxels::new(name, self.sampling, three_axes(&self.shape), self.values, missing, geometry).ok_or_else(|| {
             let cause = format!("the header of image `{name}` gives its voxels no volume or no place");
             Error::input(cause, "mend its directions and its origin")
         })
@@ -248,13 +262,14 @@ fn three_axes(shape: &[usize]) -> [usize; 3] {
     [0, 1, 2].map(|a| shape.get(a).copied().unwrap_or(1))
 }
 
-/// Refuses an image that misses the domain, and a map that uses one. Warns of an image that barely meets it.
-pub(crate) fn check_domain(
+/// Says how each image meets the domain. Refuses one that misses it, and a map that uses one. Warns of one that
+/// barely meets it.
+pub(crate) fn summarise(
     scope: &Scope,
-    images: &[Placed],
+    images: Vec<Placed>,
     domain: &Domain,
     map: Option<Node<Components>>,
-) -> Result<()> {
+) -> Result<BTreeMap<String, ImageSummary>> {
     if let Some(map) = map {
         let formulas = scope.vector(map, "map", Dimension::Length, Uses::Space)?;
         if formulas.iter().any(|formula| formula.expr.images().next().is_some()) {
@@ -266,7 +281,8 @@ pub(crate) fn check_domain(
         }
     }
     const LPS: &str = "coordinates are LPS, so x and y have the other sign than in the RAS of 3D Slicer and nibabel";
-    for (image, place) in images {
+    let mut summaries = BTreeMap::new();
+    for Placed { image, place, variable } in images {
         let ([low, high], [from, to]) = (domain.extent(), image.extent());
         let (name, axes) = (&image.name, if to[2] < 0.0 || from[2] > 0.0 { 3 } else { scope.dimension });
         let extent = describe_bounds([from, to], axes);
@@ -274,11 +290,12 @@ pub(crate) fn check_domain(
             format!("the domain has {}: move it, or give the image an `origin`; {LPS}", describe_extent(domain));
         if (0..3).any(|a| to[a] <= low[a] || from[a] >= high[a]) {
             return Err(
-                Error::input(format!("image `{name}` lies outside the domain: it has {extent}"), remedy).at(place)
+                Error::input(format!("image `{name}` lies outside the domain: it has {extent}"), remedy).at(&place)
             );
         }
         let overlap = |a: usize| (to[a].min(high[a]) - from[a].max(low[a])) / (to[a] - from[a]).min(high[a] - low[a]);
-        let covered = coverage(image, domain);
+        let summary = ImageSummary::new(&image, variable, domain);
+        let covered = summary.coverage;
         // The box round an oblique image may meet the domain where no voxel does.
         if (0..scope.dimension).map(overlap).product::<f64>() < LEAST_OVERLAP
             || (covered == 0.0 && domain.map.is_none())
@@ -288,28 +305,7 @@ pub(crate) fn check_domain(
                 "image `{name}` barely meets the domain, and covers {share}% of it: it has {extent}, and {remedy}"
             ));
         }
+        summaries.insert(name.clone(), summary);
     }
-    Ok(())
-}
-
-/// The share of the domain that an image covers, by the midpoint rule. It is exact for an image aligned with a box.
-fn coverage(image: &Voxels, domain: &Domain) -> f64 {
-    let dimension = domain.dimension();
-    let whole = [domain.inner.per_axis(0.0, |axis| axis.start()), domain.inner.per_axis(0.0, |axis| axis.end())];
-    let ([from, to], mut sampled) = (image.extent(), whole);
-    // On a box, only the part that the image may reach is sampled.
-    for a in (0..dimension).filter(|_| domain.map.is_none()) {
-        (sampled[0][a], sampled[1][a]) = (whole[0][a].max(from[a]), whole[1][a].min(to[a]));
-    }
-    let counts = domain.inner.per_axis(1, |_| if dimension == 2 { 128 } else { 24 });
-    let (mut covered, mut all) = (0.0, 0.0);
-    for index in indices(counts) {
-        let point = [0, 1, 2]
-            .map(|a| sampled[0][a] + (sampled[1][a] - sampled[0][a]) * (index[a] as f64 + 0.5) / counts[a] as f64);
-        let volume = domain.volume_ratio(point).abs();
-        all += volume;
-        covered += image.locate(domain.position(point)).map_or(0.0, |_| volume);
-    }
-    covered / all
-        * (0..dimension).map(|a| (sampled[1][a] - sampled[0][a]) / (whole[1][a] - whole[0][a])).product::<f64>()
+    Ok(summaries)
 }

@@ -7,6 +7,7 @@ mod excitation;
 pub(super) mod extent;
 pub(super) mod grid_contents;
 pub(super) mod grids;
+pub(super) mod image_summary;
 mod images;
 mod intervals;
 mod material;

@@ -1,6 +1,7 @@
 //! The keys of `output`.
 
 use crate::case::syntax::{Components, Entries, Node, Value};
+use crate::simd::Precision;
 use serde::Deserialize;
 
 #[derive(Default, Deserialize)]
@@ -51,12 +52,6 @@ pub(crate) struct Grid {
     pub arrays: Option<Node<Vec<Node<String>>>>,
     pub precision: Option<Precision>,
     pub files: Option<Node<Vec<GridFile>>>,
-}
-
-#[derive(Clone, Copy, PartialEq, Deserialize)]
-pub(crate) enum Precision {
-    Single,
-    Double,
 }
 
 /// A format in which a grid is written.

@@ -17,7 +17,7 @@ pub(crate) struct Files {
     bytes: Cell<InputBytes>,
 }
 
-/// The memory of a case's images and beams.
+/// The memory of a case's images, beams and point loads.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct InputBytes {
     /// For as long as the case lives.
@@ -61,7 +61,11 @@ impl Files {
         })
     }
 
-    /// Adds the memory of one more image or beam.
+    pub fn bytes(&self) -> InputBytes {
+        self.bytes.get()
+    }
+
+    /// Adds the memory of one more file.
     pub fn count(&self, more: InputBytes) {
         let InputBytes { held, peak } = self.bytes.get();
         self.bytes.set(InputBytes { held: held + more.held, peak: peak.max(held + more.peak) });

@@ -53,6 +53,7 @@ impl Formula {
             constant: self.expr.constant(),
             key: self.key.clone(),
             place: self.place.clone(),
+            nan_image: self.expr.images().find(|image| image.nan_voxels > 0).map(|image| image.name.clone()),
         }
     }
 }

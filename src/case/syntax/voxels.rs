@@ -26,7 +26,10 @@ pub enum Sampling {
 pub(crate) struct Voxels {
     pub name: String,
     pub sampling: Sampling,
-    shape: [usize; 3],
+    pub shape: [usize; 3],
+    /// The least and the greatest value, if any is not NaN.
+    pub whole_range: Option<[f64; 2]>,
+    pub nan_voxels: usize,
     values: Arc<Numbers>,
     /// What stands for NaN.
     missing: f64,
@@ -37,12 +40,13 @@ pub(crate) struct Voxels {
 }
 
 impl Voxels {
-    /// `None` if the voxels have no volume.
+    /// `missing` stands for NaN. `None` if the voxels have no volume.
     pub fn new(
         name: &str,
         sampling: Sampling,
         shape: [usize; 3],
         values: Arc<Numbers>,
+        missing: Option<f64>,
         geometry: Geometry,
     ) -> Option<Self> {
         let (adjugate, volume) = map::adjugate(&[0, 1, 2].map(|a| geometry.steps.map(|step| step[a])));
@@ -50,21 +54,23 @@ impl Voxels {
         let is_solid =
             volume.is_normal() && volume.abs() > 1e-6 * geometry.steps.map(map::norm).iter().product::<f64>();
         let nudge = inverse.map(|row| map::dot(row, NUDGE) / map::norm(row));
+        let missing = missing.unwrap_or(f64::NAN);
+        let (mut low, mut high, mut nan_voxels) = (f64::INFINITY, f64::NEG_INFINITY, 0);
+        for value in values.iter().map(|value| if value.is_nan() { missing } else { value }) {
+            (low, high, nan_voxels) = (low.min(value), high.max(value), nan_voxels + usize::from(value.is_nan()));
+        }
         (is_solid && map::norm(geometry.origin).is_finite()).then(|| Self {
             name: name.into(),
             sampling,
             shape,
+            whole_range: (low <= high).then_some([low, high]),
+            nan_voxels,
             values,
-            missing: f64::NAN,
+            missing,
             geometry,
             inverse,
             nudge,
         })
-    }
-
-    /// The same image, with this value wherever it has NaN.
-    pub fn with_missing(self, missing: Option<f64>) -> Self {
-        Self { missing: missing.unwrap_or(f64::NAN), ..self }
     }
 
     fn value(&self, [i, j, k]: [usize; 3]) -> f64 {

@@ -5,6 +5,7 @@
 use super::samples::{doubles, gzip, indices, mat_array, mat_struct, mat5, meta, nifti, npy, nrrd};
 use super::{assert_close, case};
 use crate::support::Sandbox;
+use serde_json::json;
 
 const AROUND: &str = r#"x: (from: "-50 mm", to: "50 mm", elements: 1), y: (from: "-50 mm", to: "50 mm", elements: 1),
     z: (from: "-50 mm", to: "50 mm", elements: 1), order: 2"#;
@@ -146,6 +147,29 @@ fn the_image_of_a_mat_file_is_never_guessed() {
 }
 
 #[test]
+fn check_says_what_it_took_of_each_image() {
+    let sandbox = Sandbox::new();
+    let values = Vec::from_iter((0..60).map(|at| if at < 2 { f64::NAN } else { f64::from(at) }));
+    sandbox.write("a.mat", mat5(&[mat_struct("scan", &[("mu", mat_array("", &[5, 4, 3], &values))])], true));
+    // Voxels of 10 × 20 × 10 mm, of which 25 × 60 × 30 mm lie in the domain of (100 mm)³.
+    let keys = r#"file: "a.mat", origin: (x: "30 mm"), spacing: (x: "10 mm", y: "20 mm", z: "10 mm")"#;
+    let report = sandbox.report(&case(AROUND, &format!(r#"images: {{"a": ({keys}), "b": ({keys}, missing: -1)}}"#)));
+    let [a, b] = ["a", "b"].map(|name| &report["images"][name]);
+    assert_eq!([&a["variable"], &a["shape"]], [&json!("scan.mu"), &json!([5, 4, 3])]);
+    assert_eq!([&a["range"], &a["nan_voxels"]], [&json!([2.0, 59.0]), &json!(2)]);
+    assert_eq!([&b["range"], &b["nan_voxels"]], [&json!([-1.0, 59.0]), &json!(0)]);
+    let extent: Vec<[f64; 2]> = serde_json::from_value(a["extent"].clone()).unwrap();
+    assert_close(extent.as_flattened(), &[0.025, 0.075, -0.01, 0.07, -0.005, 0.025], 1e-12);
+    assert_close(&[a["coverage"].as_f64().unwrap()], &[0.25 * 0.6 * 0.3], 1e-12);
+    let text = sandbox.run("check case.ron").succeeded().stdout;
+    let words = [
+        "a: variable `scan.mu`, 5 × 4 × 3 voxels from 2 to 59, of which 2 are NaN\n",
+        "x from 25 mm to 75 mm, y from -10 mm to 70 mm, z from -5 mm to 25 mm; it covers 4.5% of the domain\n",
+    ];
+    assert!(words.iter().all(|words| text.contains(words)), "{text}");
+}
+
+#[test]
 fn a_segment_is_taken_from_its_layer() {
     let sandbox = Sandbox::new();
     // Layer 0 has 48 voxels of label 1 and 16 of label 2. Layer 1 has 8 of label 1.
@@ -210,4 +234,23 @@ fn missing_stands_for_nan_between_the_voxels_too() {
     assert_eq!(with_gaps(f64::NAN, "missing: 2"), with_gaps(2.0, ""));
     // 9 voxels of 4 and 18 of 2.
     assert_close(&with_gaps(f64::NAN, "missing: 2"), &[0.072, 0.0, 0.0], 1e-12);
+    sandbox.assert_refused(&pushing("a.npy", MM), &["is NaN at", "image `im`", "`missing: 0`"]);
+}
+
+#[test]
+fn a_stiffness_map_that_is_nan_outside_its_mask_points_to_missing() {
+    let sandbox = Sandbox::new();
+    let mask = || indices([20, 20, 1]).map(|[i, j, _]| (5..15).contains(&i) && (5..15).contains(&j));
+    sandbox.write("mu.npy", npy([20, 20, 1], &Vec::from_iter(mask().map(|is_in| if is_in { 8.0 } else { f64::NAN }))));
+    sandbox.write("labels.npy", npy([20, 20, 1], &Vec::from_iter(mask().map(|is_in| 2.0 * f64::from(is_in)))));
+    for condition in ["labels == 2 && mu > 0", "labels == 2"] {
+        let keys = format!(
+            r#"images: {{"labels": (file: "labels.npy", sampling: Nearest, {MM}), "mu": (file: "mu.npy", missing: 0, {MM})}},
+            regions: [(shape: Where("{condition}"), material: (shear_modulus: "mu * 1 kPa"))]"#
+        );
+        let text = case(r#"x: (to: "19 mm", elements: 4), y: (to: "19 mm", elements: 4)"#, &keys);
+        let speeds: Vec<f64> = serde_json::from_value(sandbox.report(&text)["shear_speed"].take()).unwrap();
+        assert_close(&speeds, &[2f64.sqrt(), 8f64.sqrt()], 1e-9);
+        sandbox.assert_refused(&text.replace("missing: 0,", ""), &["image `mu` has NaN", "`missing: 0`"]);
+    }
 }

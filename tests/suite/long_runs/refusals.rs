@@ -117,6 +117,30 @@ fn a_run_beyond_the_memory_is_refused_before_its_model_is_built() {
     assert_ends(run_limited(&large(4, ""), "-v 1000000", ""), 2, &["`shear_modulus`"]);
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn an_image_counts_in_the_memory_at_the_size_of_its_type() {
+    let sandbox = Sandbox::with_case(
+        r#"(domain: (x: (to: 1, elements: 2), y: (to: 1, elements: 2)), images: {"labels": (file: "labels.nhdr")},
+            material: (shear_modulus: "1 + labels"), time: (end: 0.01))"#,
+    );
+    let memory = |side: u64| {
+        let header =
+            format!("NRRD0004\ntype: uchar\ndimension: 2\nsizes: {side} {side}\nspacings: 1000 1000\nencoding: raw");
+        sandbox.write("labels.nhdr", header + "\ndata file: labels.raw\n");
+        std::fs::File::create(sandbox.path("labels.raw")).unwrap().set_len(side * side).unwrap();
+        let report: serde_json::Value =
+            serde_json::from_str(&sandbox.run("check case.ron --json").succeeded().stdout).unwrap();
+        report["memory"].as_f64().unwrap()
+    };
+    let (small, large) = (memory(2), memory(8000));
+    assert!((large - small - 64e6).abs() < 1e3, "{small} and {large}");
+    let limited = |bytes: f64| run_limited(&sandbox, &format!("-d {:.0}", bytes / 1024.0), "--no-frames");
+    assert_ends(limited(60e6), 2, &["labels.nhdr", "memory"]);
+    // The limit counts the threads' whole stacks too.
+    limited(large + 20e6).succeeded();
+}
+
 /// The check does not read the limit on data, so this stands for memory that goes after the check.
 #[cfg(target_os = "linux")]
 #[test]

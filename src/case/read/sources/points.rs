@@ -65,8 +65,7 @@ impl Points {
         };
         let (inside, outside): (Vec<_>, Vec<_>) =
             loads.par_iter().partition_map(|load| locate(load).map_or(Either::Right(load), Either::Left));
-        let wrapped: Vec<_> =
-            outside.iter().filter(|_| domain.has(Wall::Periodic)).filter_map(|load| wrap(load)).collect();
+        let wrapped: Vec<_> = outside.iter().filter(|_| domain.has(Wall::Periodic)).copied().filter_map(wrap).collect();
         let (kept, all) = (magnitude(inside.iter().chain(&wrapped).map(|entry| &entry.1)), magnitude(&loads));
         check_inside(domain, kept, all, || format!("with {}", describe_bounds(span, 3)))?;
         if wrapped.len() < outside.len() {

@@ -8,7 +8,7 @@ use super::scaling::Scaling;
 use crate::case::read::pulses::read_signal;
 use crate::case::schema::sources as schema;
 use crate::case::syntax::formula::Dimension;
-use crate::case::syntax::{Node, Scope};
+use crate::case::syntax::{InputBytes, Node, Scope};
 use crate::elasticity::{Domain, Sign};
 use crate::error::{Place, Result};
 use crate::formats::dyna;
@@ -82,8 +82,12 @@ pub(crate) fn read_source(scope: &Scope, domain: &Domain, node: Node<schema::Sou
         schema::SourceKind::PointLoads { nodes, loads, mirror, pulse } => {
             let (nodes, loads) = (scope.files.path(document, nodes)?, scope.files.path(document, loads)?);
             let warn = |warning| scope.warn(format!("{}: {warning}", loads.display()));
-            let points = dyna::read(&nodes, &loads).and_then(|deck| Points::new(deck, domain, mirror, warn));
-            (Pattern::Points(points.map_err(|error| error.at(&place))?), pulse)
+            let deck = dyna::read(&nodes, &loads).map_err(|error| error.at(&place))?;
+            let peak = deck.peak_bytes;
+            let points = Points::new(deck, domain, mirror, warn).map_err(|error| error.at(&place))?;
+            let held = size_of_val(points.inside.as_slice()) + size_of_val(points.wrapped.as_slice());
+            scope.files.count(InputBytes { held, peak: peak.max(held) });
+            (Pattern::Points(points), pulse)
         }
     };
     let footprint = match &pattern {

@@ -58,7 +58,7 @@ pub(super) fn choose(
     Ok(Some(Segment { layer, label }))
 }
 
-pub(in crate::formats::image) fn no_segments() -> Flaw {
+pub(crate) fn no_segments() -> Flaw {
     let remedy = "remove `segment`, and compare the image with a label, as in `Where(\"labels == 2\")`";
     Flaw::new("it is not a segmentation from 3D Slicer, so it has no named segments", remedy)
 }
