@@ -39,7 +39,9 @@ impl Domain {
             map => map,
         };
         let matched_layer = match absorber {
-            Absorber::Matched { speed } if grid != inner => Some(Arc::new(MatchedLayer::new(&inner, &grid, speed))),
+            Absorber::Matched { speed } if grid != inner => {
+                Some(Arc::new(MatchedLayer::new(&inner, &grid, &walls, speed)))
+            }
             _ => None,
         };
         Ok(Self { inner, grid, margin, walls, map, absorber, inner_map, matched_layer })

@@ -51,7 +51,13 @@ impl<'a> Bounds<'a> {
         let modulus = stiffest_modulus(properties, rate);
         let range = |coefficient: &Coefficient, element| coefficient.range_in(layout, element);
         let is_beyond = |element: [usize; 3]| (0..layout.dimension).any(|a| domain.is_beyond(a, element[a]));
-        let speed_squared = comm.all_max(modulus.range().1) / comm.all_range(properties.density.range()).0;
+        let laminates = properties.laminates.as_ref();
+        if laminates.is_some_and(|laminates| laminates.reach_layers) {
+            return None;
+        }
+        let of_laminates = laminates.map_or(0.0, |cut| cut.stiffest[0] + 4.0 * rate * cut.stiffest[1]);
+        let speed_squared =
+            comm.all_max(modulus.range().1).max(of_laminates) / comm.all_range(properties.density.range()).0;
         if !properties.is_uniform() {
             let is_near =
                 |element| range(&modulus, element).0 >= NEARLY * speed_squared * range(&properties.density, element).1;
@@ -82,5 +88,12 @@ impl<'a> Bounds<'a> {
 /// Uniform, lossless tissue in place of the model's, which has no fibres.
 fn elastic(model: &Model, modulus: f64, density: f64) -> Properties {
     let [shear_modulus, density] = [modulus, density].map(Coefficient::uniform);
-    Properties { shear_modulus, density, viscosity: None, relaxation: Vec::new(), ..model.properties.clone() }
+    Properties {
+        shear_modulus,
+        density,
+        viscosity: None,
+        relaxation: Vec::new(),
+        laminates: None,
+        ..model.properties.clone()
+    }
 }

@@ -1,6 +1,6 @@
 //! The material that stands for several in one cell.
 //!
-//! The parts carry the same stress, so the mixture's modulus is the harmonic mean H of theirs, at every frequency.
+//! In shear along the interface the parts carry the same stress, so the mixture's modulus is the harmonic mean H of theirs, at every frequency.
 //! That would need more Prony terms than the model has. It is made exact at rest, and at the real rate s of a wave
 //! on the mesh's scale, where each material's modulus is
 //!
@@ -12,12 +12,15 @@
 //! H′ − H = Σ fᵢ (H / Gᵢ) (H′ / Gᵢ′) (Gᵢ′ − Gᵢ) to the mixture's, which gives the weight of each material's term. So a
 //! slow term counts as if it were part of μ, and a fast one as if it were viscosity.
 
+use super::laminate::Laminate;
 use super::values::{FibreValues, TermValues, Values};
 use crate::sem::Point;
 use crate::sem::map::{self, Matrix};
 
 /// A modulus of zero counts as this, in pascals, so that the weights have their limits.
 const SOFTEST: f64 = 1e-30;
+/// A laminate that adds less than this share of the modulus is left out.
+const NEGLIGIBLE: f64 = 1e-10;
 
 /// A material and its fraction of a cell.
 pub(super) struct Ingredient {
@@ -26,7 +29,9 @@ pub(super) struct Ingredient {
 }
 
 /// The mixture in a cell of an element that is `length` long across the interface.
-pub(super) fn mix(ingredients: &[Ingredient], length: f64) -> Values {
+///
+/// `interfaces` gives the cell's structure tensor, from the ingredients' moduli.
+pub(super) fn mix(ingredients: &[Ingredient], length: f64, interfaces: impl Fn(&[f64]) -> Matrix) -> Values {
     let mut mixed = ingredients[0].values.clone();
     if ingredients.len() == 1 {
         return mixed;
@@ -47,8 +52,37 @@ pub(super) fn mix(ingredients: &[Ingredient], length: f64) -> Values {
     }
     let weights = add(ingredients, &mut moduli, |values| rate * values.viscosity);
     mixed.viscosity = ingredients.iter().zip(weights).map(|(one, weight)| weight * one.values.viscosity).sum();
+    mixed.laminate = laminate(ingredients, &mixed, rate, interfaces(&moduli));
     mix_fibres(ingredients, &moduli, &mut mixed);
     mixed
+}
+
+/// What the arithmetic means add to the harmonic mixture. It fades as interfaces cross.
+fn laminate(ingredients: &[Ingredient], mixed: &Values, rate: f64, structure: Matrix) -> Option<Laminate> {
+    if !trace(&structure).is_normal() {
+        return None;
+    }
+    let normal = principal_direction(structure);
+    let share = (2.0 * alignment(&structure, normal)).min(1.0);
+    let mean = |value: &dyn Fn(&Values) -> f64| -> f64 {
+        ingredients.iter().map(|one| one.fraction * value(&one.values)).sum()
+    };
+    let term = |(slot, term): (usize, &TermValues)| {
+        let of_unit_modulus = at_rate(TermValues { modulus: 1.0, ..*term }, rate);
+        share * (mean(&|values| at_rate(values.terms[slot], rate)) / of_unit_modulus - term.modulus)
+    };
+    let terms: Vec<_> = mixed.terms.iter().enumerate().map(term).collect();
+    let modulus = share * (mean(&|values| values.modulus) - mixed.modulus);
+    let viscosity = share * (mean(&|values| values.viscosity) - mixed.viscosity);
+    let instant = mixed.modulus + modulus + mixed.terms.iter().zip(&terms).map(|(a, b)| a.modulus + b).sum::<f64>();
+    let size = modulus.abs() + rate * viscosity.abs() + terms.iter().map(|term| term.abs()).sum::<f64>();
+    let stiffest = [instant, mixed.viscosity + viscosity];
+    (size > NEGLIGIBLE * instant).then_some(Laminate { normal, modulus, viscosity, terms, stiffest })
+}
+
+/// 1 if a positive matrix has only this unit `direction`, and 0 if half of its trace or more lies across it.
+fn alignment(matrix: &Matrix, direction: Point) -> f64 {
+    (2.0 * map::dot(direction, matrix.map(|row| map::dot(row, direction))) / trace(matrix) - 1.0).max(0.0)
 }
 
 /// A term's part of G(s).
@@ -104,8 +138,7 @@ fn mix_fibres(ingredients: &[Ingredient], moduli: &[f64], mixed: &mut Values) {
         return;
     }
     let direction = principal_direction(spread);
-    let alignment =
-        (2.0 * map::dot(direction, spread.map(|row| map::dot(row, direction))) / trace(&spread) - 1.0).max(0.0);
+    let alignment = alignment(&spread, direction);
     let compliances = [0, 1, 2].map(|k| {
         1.0 / harmonic_mean(ingredients, |i| (moduli[i] + excess(&ingredients[i].values.fibres)[k]).max(SOFTEST))
     });

@@ -1,6 +1,8 @@
 //! What the tissue is made of: as given, as sampled at the elements' nodes, and as a stress law.
 
 mod coefficient;
+mod interface;
+mod laminate;
 mod law;
 mod medium;
 mod mixture;

@@ -17,7 +17,7 @@ const BISECTIONS: usize = 26;
 pub(super) struct Portion {
     pub fraction: f64,
     /// The outward normal of its boundary, in the part's own axes. It shrinks to zero as the boundary leaves.
-    normal: Point,
+    pub normal: Point,
 }
 
 impl Portion {

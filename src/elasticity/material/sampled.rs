@@ -1,6 +1,7 @@
 //! A medium at the nodes of the elements, which `sampler.rs` works out.
 
 use super::Coefficient;
+use super::laminate::Laminates;
 
 /// A medium at the nodes of the elements.
 #[derive(Clone)]
@@ -11,6 +12,8 @@ pub(crate) struct Properties {
     /// The modulus and the time of each Prony term.
     pub relaxation: Vec<[Coefficient; 2]>,
     pub fibres: Option<SampledFibres>,
+    /// Where an interface cuts a cell, the coefficients above are its harmonic mixture, and these hold the rest.
+    pub laminates: Option<Laminates>,
     /// Whether each material, by number, reaches any node.
     pub present: Vec<bool>,
 }
@@ -49,6 +52,7 @@ impl Properties {
         let fibres =
             self.fibres.iter().flat_map(|fibres| fibres.direction.iter().chain([&fibres.shear, &fibres.stretch]));
         let all = [&self.shear_modulus, &self.density].into_iter().chain(&self.viscosity).chain(fibres);
-        all.chain(self.relaxation.as_flattened()).all(|coefficient| coefficient.constant().is_some())
+        self.laminates.is_none()
+            && all.chain(self.relaxation.as_flattened()).all(|coefficient| coefficient.constant().is_some())
     }
 }

@@ -4,6 +4,8 @@
 //! the mixture in its own cell. An absorbing layer repeats its wall, so only its first elements are sampled.
 
 use super::coefficient::Coefficient;
+use super::interface::structure_tensor;
+use super::laminate::{CutNode, Laminates};
 use super::medium::{Material, Medium};
 use super::mixture::{Ingredient, mix};
 use super::partial_volume::Cell;
@@ -35,9 +37,12 @@ impl Properties {
         distinct.sort_by_key(|&[y, z]| [z, y]);
         distinct.dedup();
         let pencils: Vec<_> = distinct.par_iter().map(|&[y, z]| sampler.pencil(y, z)).collect();
-        let mut pencils = comm.all_ok(pencils.into_iter().collect::<Result<Vec<_>>>())?;
+        let (mut pencils, cuts): (Vec<_>, Vec<_>) = comm.all_ok(pencils.into_iter().collect::<Result<_>>())?;
         let sources: Vec<_> =
             originals.iter().map(|&[y, z]| distinct.partition_point(|other| [other[1], other[0]] < [z, y])).collect();
+
+        let cuts: Vec<_> = sources.iter().map(|&source| &cuts[source][..]).collect();
+        let is_beyond = |element: [usize; 3]| (0..layout.dimension).any(|a| domain.is_beyond(a, element[a]));
 
         let mut numbers = 0..;
         let mut next = || {
@@ -52,6 +57,7 @@ impl Properties {
             fibres: Some(SampledFibres { direction: [next(), next(), next()], shear: next(), stretch: next() })
                 .filter(|_| medium.has_fibres()),
             relaxation: sampler.slots.times.iter().map(|_| [next(), next()]).collect(),
+            laminates: Laminates::new(comm, layout, &cuts, sampler.slots.times.len(), is_beyond),
             present: sampler.present.iter().map(|met| comm.all_any(met.load(Ordering::Relaxed))).collect(),
         };
         if !medium.mixes_as_released {
@@ -67,6 +73,10 @@ impl Properties {
         let is_zero = |coefficient: &Coefficient| coefficient.constant() == Some(0.0);
         self.viscosity.take_if(|viscosity| is_zero(viscosity));
         self.fibres.take_if(|fibres| is_zero(&fibres.shear) && is_zero(&fibres.stretch));
+        if let Some(laminates) = &mut self.laminates {
+            let mut terms = self.relaxation.iter();
+            laminates.terms.retain(|_| terms.next().is_some_and(|[modulus, _]| !is_zero(modulus)));
+        }
         self.relaxation.retain(|[modulus, _]| !is_zero(modulus));
     }
 }
@@ -165,8 +175,9 @@ impl<'a> Sampler<'a> {
         element.clamp(margin.saturating_sub(1), margin + inner)
     }
 
-    /// A row for each of the [`Values`]. Lanes beyond the last element repeat it.
-    fn pencil(&self, y: usize, z: usize) -> Result<Vec<Row>> {
+    /// A row for each of the [`Values`], and the laminates. Lanes beyond the last element repeat it.
+    fn pencil(&self, y: usize, z: usize) -> Result<(Vec<Row>, Vec<CutNode>)> {
+        let mut cuts = Vec::new();
         let (nodes, lanes, len) = (self.layout.element_nodes(), self.lanes, self.row_len());
         let original = |x: usize| self.original(0, x.min(self.layout.elements[0] - 1));
         let (all, mut rows): (Vec<_>, Vec<Row>) =
@@ -176,6 +187,9 @@ impl<'a> Sampler<'a> {
             self.element([original(copies[0]), y, z], &mut |node, values| {
                 if rows.is_empty() {
                     values.each(|_, first| rows.push(Row { first, values: Vec::new() }));
+                }
+                if let (Some(node), Some(laminate)) = (node, &values.laminate) {
+                    cuts.extend(copies.iter().map(|&x| CutNode { x, node, laminate: laminate.clone() }));
                 }
                 match node {
                     Some(node) => values.each(|number, value| {
@@ -188,7 +202,7 @@ impl<'a> Sampler<'a> {
                 }
             })?;
         }
-        Ok(rows)
+        Ok((rows, cuts))
     }
 
     fn element(&self, index: [usize; 3], visit: &mut Visitor) -> Result<()> {
@@ -250,10 +264,12 @@ impl<'a> Sampler<'a> {
         }
         let cell = element.cell(spans, bounds);
         let (mut ingredients, mut variation) = (Vec::new(), [f64::MIN_POSITIVE.sqrt(); 3]);
+        let mut portions = Vec::new();
         for share in candidates.shares(self.medium, &cell)? {
             if let Some(values) = self.read_in_cell(share.material, &candidates, &cell, node)? {
                 ingredients.push(Ingredient { fraction: share.fraction, values });
                 variation = std::array::from_fn(|a| variation[a] + share.variation[a]);
+                portions.push(share.portions);
             }
         }
         if ingredients.is_empty() {
@@ -262,7 +278,11 @@ impl<'a> Sampler<'a> {
         let total: f64 = ingredients.iter().map(|one| one.fraction).sum();
         ingredients.iter_mut().for_each(|one| one.fraction /= total);
         let across = lengths.iter().zip(variation).map(|(length, variation)| length * variation).sum::<f64>();
-        Ok(mix(&ingredients, across / variation[..lengths.len()].iter().sum::<f64>()))
+        let interfaces = |moduli: &[f64]| {
+            let materials: Vec<_> = moduli.iter().copied().zip(portions.iter().map(Vec::as_slice)).collect();
+            structure_tensor(&materials, element.cell_gradients(spans), lengths.len())
+        };
+        Ok(mix(&ingredients, across / variation[..lengths.len()].iter().sum::<f64>(), interfaces))
     }
 
     /// A material's values for a cell that it shares; `None` if it has no point there at which they hold.

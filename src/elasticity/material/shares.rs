@@ -7,6 +7,7 @@ use super::medium::Medium;
 use super::partial_volume::{Cell, DIVISIONS, Portion};
 use crate::elasticity::Domain;
 use crate::error::Result;
+use crate::sem::map::{self, Matrix};
 use crate::sem::{Point, indices};
 
 /// How far a node moves inwards, as a share of its element.
@@ -36,6 +37,8 @@ pub(super) struct Share {
     pub fraction: f64,
     /// How much the material changes along each axis of the element.
     pub variation: Point,
+    /// What it holds of each part of the cell.
+    pub portions: Vec<Portion>,
 }
 
 impl<'a> Element<'a> {
@@ -102,6 +105,19 @@ impl<'a> Element<'a> {
         offset.map(|i| [i, i + 1].map(|end| weights[..end].iter().sum::<f64>() - 1.0))
     }
 
+    /// Row a is the physical gradient of a coordinate that grows by 1 across the cell along axis a, but for a factor.
+    pub fn cell_gradients(&self, spans: [[f64; 2]; 3]) -> Matrix {
+        let centre = self.reference(spans.map(|[from, to]| (from + to) / 2.0));
+        let mut rows = match &self.domain.map {
+            Some(map) => map::adjugate(&map.jacobian(centre)).0,
+            None => [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]],
+        };
+        for (a, axis) in self.domain.grid.axes().iter().enumerate() {
+            rows[a] = rows[a].map(|entry| entry / (axis.size(self.index[a]) * (spans[a][1] - spans[a][0])));
+        }
+        rows
+    }
+
     pub fn cell(&self, spans: [[f64; 2]; 3], bounds: [Point; 2]) -> Cell {
         let [x, y, z]: [[f64; DIVISIONS + 1]; 3] =
             spans.map(|[from, to]| std::array::from_fn(|i| from + (to - from) * i as f64 / DIVISIONS as f64));
@@ -144,21 +160,20 @@ impl Candidates {
             let portions = cell.portions(&medium.regions[number - 1].shape)?;
             let mut visible = Vec::with_capacity(portions.len());
             for (uncovered, portion) in uncovered.iter_mut().zip(portions) {
-                visible.push(uncovered.intersection(portion).fraction);
+                visible.push(uncovered.intersection(portion));
                 *uncovered = uncovered.intersection(portion.complement());
             }
-            shares.extend(Share::new(number, &visible, cell.dimension));
+            shares.extend(Share::new(number, visible, cell.dimension));
         }
-        let rest: Vec<_> = uncovered.iter().map(|portion| portion.fraction).collect();
-        shares.extend(Share::new(self.base, &rest, cell.dimension));
+        shares.extend(Share::new(self.base, uncovered, cell.dimension));
         Ok(shares)
     }
 }
 
 impl Share {
-    /// From the material's fraction of each part of a cell; `None` if it has nothing.
-    fn new(material: usize, parts: &[f64], dimension: usize) -> Option<Self> {
-        let fraction = parts.iter().sum::<f64>() / parts.len() as f64;
+    /// From the material's portion of each part of a cell; `None` if it has nothing.
+    fn new(material: usize, portions: Vec<Portion>, dimension: usize) -> Option<Self> {
+        let fraction = portions.iter().map(|portion| portion.fraction).sum::<f64>() / portions.len() as f64;
         if fraction < LEAST_SHARE {
             return None;
         }
@@ -166,10 +181,10 @@ impl Share {
         if fraction < 1.0 {
             for (part, index) in indices([0, 1, 2].map(|a| if a < dimension { DIVISIONS } else { 1 })).enumerate() {
                 for a in (0..dimension).filter(|&a| index[a] > 0) {
-                    variation[a] += (parts[part] - parts[part - DIVISIONS.pow(a as u32)]).abs();
+                    variation[a] += (portions[part].fraction - portions[part - DIVISIONS.pow(a as u32)].fraction).abs();
                 }
             }
         }
-        Some(Self { material, fraction, variation })
+        Some(Self { material, fraction, variation, portions })
     }
 }

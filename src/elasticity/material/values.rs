@@ -1,5 +1,6 @@
 //! A material's values at one point.
 
+use super::laminate::Laminate;
 use super::medium::{Fibres, Material};
 use crate::elasticity::Sign;
 use crate::error::Result;
@@ -28,6 +29,7 @@ pub(super) struct Values {
     pub viscosity: f64,
     pub fibres: FibreValues,
     pub terms: Vec<TermValues>,
+    pub laminate: Option<Laminate>,
 }
 
 impl Values {
@@ -39,6 +41,7 @@ impl Values {
             viscosity: 0.0,
             fibres: FibreValues { direction, shear: 0.0, stretch: 0.0 },
             terms: times.iter().map(|&time| TermValues { modulus: 0.0, time }).collect(),
+            laminate: None,
         }
     }
 
@@ -67,7 +70,7 @@ impl Values {
         8 + 2 * self.terms.len()
     }
 
-    /// Visits each value with its number, in the order of the fields.
+    /// Visits each value with its number, in the order of the fields. The laminate is not among them.
     #[inline]
     pub fn each(&self, mut visit: impl FnMut(usize, f64)) {
         let FibreValues { direction: [x, y, z], shear, stretch } = self.fibres;

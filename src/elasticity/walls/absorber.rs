@@ -36,7 +36,7 @@ impl Absorber {
         for (a, axis) in inner.axes().iter().enumerate() {
             let depths = |side: usize| match self {
                 _ if walls[a][side] != Wall::Absorbing => Vec::new(),
-                Self::Matched { .. } => matched::depths(axis.order(), axis.end_size(side)),
+                Self::Matched { .. } => matched::depths(axis.order(), axis.end_size(side), inner.dimension()),
                 _ => viscous::depths(axis, axis.end_size(side), inner.longest_side(), inner.dimension()),
             };
             let (low, high) = (depths(0), depths(1));

@@ -4,32 +4,45 @@
 //! the layer also stands for a great depth of tissue at low frequencies, which a sponge cannot. In time, s and
 //! 1 / s = 1 − d / (d + α + iω) are filters with one state each. It is not passive: backward waves grow in it.
 
+use super::Wall;
 use crate::sem::{Axis, Grid};
 use crate::simd::{Buffer, Real};
 use crate::storage::Layout;
 
-/// The nodes across a layer, and the fewest elements.
-const NODES: usize = 12;
+/// The nodes across a layer in 2D, where a wave leaves a long tail, and in 3D; and the fewest elements.
+const NODES: [usize; 2] = [16, 12];
 const FEWEST_ELEMENTS: usize = 3;
 /// The last element's length over that of the element inside the wall.
 const GROWTH: f64 = 9.0;
 /// With ξ rising from 0 to 1 across the layer, d = `DAMPING` · P ξ^`POWER` cₛ / h.
 const DAMPING: f64 = 1.75;
 const POWER: f64 = 1.4;
-/// α = `SHIFT` · cₛ / (the domain's longest side).
-const SHIFT: f64 = 1.2;
+/// α = `SHIFT` · cₛ / ℓ. A greater one lets slow motion echo, and a smaller one waves that run along the wall.
+const SHIFT: f64 = 0.8;
+/// ℓ is the domain's least width between layers, but no less than its greatest over this.
+const SLENDERNESS: f64 = 5.0;
 /// The stress is σ + τ σ′, with τ = `RETARDATION` · ξ² h_min / (cₛ P²). Without it, grid modes grow.
 const RETARDATION: f64 = 0.07;
 
 /// The distance from the domain to the far end of each element of a layer, beyond an element of this `size`.
-pub(super) fn depths(order: usize, size: f64) -> Vec<f64> {
-    let count = NODES.div_ceil(order).max(FEWEST_ELEMENTS);
+pub(super) fn depths(order: usize, size: f64, dimension: usize) -> Vec<f64> {
+    let count = NODES[dimension - 2].div_ceil(order).max(FEWEST_ELEMENTS);
     let sizes = (1..=count).map(|element| size * GROWTH.powf((element as f64 / count as f64).powi(3)));
     let depth = |sum: &mut f64, size: f64| {
         *sum += size;
         Some(*sum)
     };
     sizes.scan(0.0, depth).collect()
+}
+
+/// ℓ, for the whole domain of which mirrors leave a part.
+fn width(inner: &Grid, walls: &[[Wall; 2]]) -> f64 {
+    let (mut least, mut longest) = (f64::INFINITY, 0.0f64);
+    for (axis, ends) in inner.axes().iter().zip(walls).filter(|(_, ends)| ends.contains(&Wall::Absorbing)) {
+        let side = axis.length() * if ends.contains(&Wall::Slip) { 2.0 } else { 1.0 };
+        (least, longest) = (least.min(side), longest.max(side));
+    }
+    least.max(longest / SLENDERNESS)
 }
 
 /// x ↦ (1 + k / (pole + iω)) x by the trapezoidal rule: out = `direct` · x + state; state ← `decay` · state + `gain` · x.
@@ -61,7 +74,7 @@ pub(crate) struct MatchedLayer {
 
 impl MatchedLayer {
     /// For the layers that make `grid` of `inner`, in tissue of this shear `speed`.
-    pub fn new(inner: &Grid, grid: &Grid, speed: f64) -> Self {
+    pub fn new(inner: &Grid, grid: &Grid, walls: &[[Wall; 2]], speed: f64) -> Self {
         let order = inner.axes()[0].order() as f64;
         let least = inner.axes().iter().map(Axis::least_size).fold(f64::INFINITY, f64::min);
         let (mut damping, mut retardation) = ([0; 3].map(|_| vec![0.0]), [0; 3].map(|_| vec![0.0]));
@@ -83,7 +96,7 @@ impl MatchedLayer {
             };
             (damping[a], retardation[a]) = (0..axis.node_count()).map(at).unzip();
         }
-        Self { damping, retardation, shift: SHIFT * speed / inner.longest_side() }
+        Self { damping, retardation, shift: SHIFT * speed / width(inner, walls) }
     }
 
     /// Whether a node of an axis lies beyond the wall.

@@ -16,12 +16,12 @@ use std::f64::consts::PI;
 
 /// Lengths are in widths of the push, and μ = ρ = 1. The low walls across the force are mirrors.
 const BOX: &str = r#"(
-    parameters: {"end": 1, "length": 1, "half": 1, "size": 1},
-    domain: (x: (to: "length", elements: "length / size"), AXES, MAP),
+    parameters: {"end": 1, "length": 1, "half": 1, "size": 1, "order": 4},
+    domain: (x: (to: "length", elements: "length / size"), AXES, order: "order", MAP),
     walls: (all: Absorbing, x_min: Slip, MIRROR),
     material: (shear_modulus: 1, density: 1),
     sources: [Gaussian(width: (x: 1, y: 1, WIDTH), force: (FORCE: 1), pulse: Rect(duration: 1))],
-    time: (end: "end"),
+    time: (end: "end", courant: 0.6),
 )"#;
 const DURATION: f64 = 1.0;
 /// The box's extent on each side of the push.
@@ -33,7 +33,8 @@ struct Trial {
     dimension: usize,
     /// The box's extent along x.
     length: f64,
-    /// The elements' size.
+    /// The elements' order and size.
+    order: usize,
     size: f64,
     end: f64,
     /// Whether a map bends the walls outwards.
@@ -41,6 +42,14 @@ struct Trial {
 }
 
 impl Trial {
+    fn tolerance(&self) -> f64 {
+        match self.order {
+            _ if self.is_curved => 0.03,
+            ..4 => 0.01,
+            _ => 0.005,
+        }
+    }
+
     fn text(&self) -> String {
         let along = r#"(from: "-half", to: "half", elements: "2 * half / size")"#;
         let (axes, mirror, width, force) = match self.dimension {
@@ -90,29 +99,44 @@ impl Trial {
     }
 }
 
+/// Each order, with a size of its elements whose own error is below the layer's tolerance.
+const MESHES: [(usize, f64); 7] = [(2, 0.25), (3, 0.375), (4, 0.6), (5, 0.75), (6, 1.0), (7, 1.0), (8, 1.5)];
+
+/// The quick ones are shorter in 2D, and have only one order in 3D.
+fn trials(is_full: bool) -> Vec<Trial> {
+    let mut trials = Vec::new();
+    for (order, size) in MESHES {
+        let end = if is_full { 200.0 } else { 30.0 };
+        let square = Trial { name: "2D", dimension: 2, length: HALF, order, size, end, is_curved: false };
+        trials.extend([square, Trial { name: "2D, long and thin", length: 15.0, ..square }]);
+        if order == 4 {
+            trials.push(Trial { name: "2D, curved walls", is_curved: true, ..square });
+        }
+        if order == 4 || is_full {
+            let cube = Trial { name: "3D", dimension: 3, end: if is_full { 30.0 } else { 10.0 }, ..square };
+            trials.extend([cube, Trial { name: "3D, long and thin", length: 15.0, end: 25.0, ..cube }]);
+        }
+    }
+    trials
+}
+
 pub(super) fn run(report: &mut Report) -> Result<()> {
     report.text(
         "## Absorbing walls\n\nA Gaussian push of width 1 in a box that ends 3 widths from it, or 15 along the thin \
-         box. The shear speed is 1. The reference is the exact solution in unbounded tissue, so the error includes the \
-         mesh's own. It is the greatest over time at the centre, on two walls and in the far corner, and each probe's \
+         box. The shear speed is 1. Flat walls have the matched layer, and curved ones the viscous layer. The \
+         reference is the exact solution in unbounded tissue, so the error includes the mesh's own. It is the greatest over time at the centre, on two walls and in the far corner, and each probe's \
          is divided by that probe's own peak.",
     );
-    let (size, [long, short]) = if report.full { (0.75, [200.0, 30.0]) } else { (1.0, [30.0, 10.0]) };
-    let plane = Trial { name: "2D", dimension: 2, length: HALF, size: 0.5, end: long, is_curved: false };
-    let solid = Trial { name: "3D", dimension: 3, size, end: short, ..plane };
-    let mut trials = vec![
-        plane,
-        Trial { name: "2D, long and thin", length: 15.0, ..plane },
-        Trial { name: "2D, curved walls", is_curved: true, ..plane },
-        solid,
-    ];
-    if report.full {
-        trials.push(Trial { name: "3D, long and thin", length: 15.0, end: 25.0, ..solid });
-    }
-    let mut table = report.table("absorbing", &["dimension", "length", "probe", "peak", "error"])?;
+    let mut table = report.table("absorbing", &["dimension", "length", "probe", "peak", "error", "order"])?;
     let mut panels = Vec::new();
-    for trial in trials {
-        let parameters = [("end", trial.end), ("length", trial.length), ("half", HALF), ("size", trial.size)];
+    for trial in trials(report.full) {
+        let parameters = [
+            ("end", trial.end),
+            ("length", trial.length),
+            ("half", HALF),
+            ("size", trial.size),
+            ("order", trial.order as f64),
+        ];
         let probes = trial.probes();
         let levels = record(&mut start(&trial.text(), &parameters)?, |simulation| {
             probes.map(|(_, point)| probe(simulation, point)[trial.dimension - 1])
@@ -120,18 +144,24 @@ pub(super) fn run(report: &mut Report) -> Result<()> {
         let (mut errors, mut series) = (Vec::new(), Vec::new());
         for (p, (name, point)) in probes.into_iter().enumerate() {
             let exact = trial.unbounded(point);
-            let samples: Vec<_> =
-                levels.iter().step_by(3).map(|(time, found)| (*time, found[p], exact(*time))).collect();
+            let samples: Vec<_> = levels
+                .iter()
+                .step_by(levels.len() / 600 + 1)
+                .map(|(time, found)| (*time, found[p], exact(*time)))
+                .collect();
             let peak = worst(samples.iter().map(|sample| sample.2));
             let misses: Vec<_> = samples.iter().map(|(time, found, exact)| (*time, (found - exact) / peak)).collect();
             let error = worst(misses.iter().map(|miss| miss.1));
-            table.row(&[trial.dimension as f64, trial.length, (p + 1) as f64, peak, error])?;
+            table.row(&[trial.dimension as f64, trial.length, (p + 1) as f64, peak, error, trial.order as f64])?;
             errors.push(error);
             series.push(line(name, p, misses.into_iter().map(|(time, miss)| (time, 100.0 * miss)).collect()));
         }
-        let claim = format!("A push is as in unbounded tissue until t = {}: {}", trial.end, trial.name);
-        claim_within(report, "Absorbing walls", &claim, worst(errors), 0.03);
-        panels.push(chart(trial.name, "t", "error (% of the probe's peak)", series));
+        let claim =
+            format!("A push is as in unbounded tissue until t = {}: {}, order {}", trial.end, trial.name, trial.order);
+        claim_within(report, "Absorbing walls", &claim, worst(errors), trial.tolerance());
+        if trial.order == 4 {
+            panels.push(chart(trial.name, "t", "error (% of the probe's peak)", series));
+        }
     }
     let figure = side_by_side("Absorbing walls against unbounded tissue", panels);
     report.figure("absorbing", &Figure { columns: 2, ..figure })

@@ -1,6 +1,6 @@
-//! A plane pulse, polarised along a stiff cylinder of radius 1, against the Bessel series.
+//! A plane pulse, polarised along a cylinder of radius 1, against the Bessel series.
 //!
-//! Outside, exp(ikx) becomes Σ εₙ iⁿ (Jₙ(kr) + aₙ Hₙ(kr)) cos nθ, and inside Σ εₙ iⁿ bₙ Jₙ(kr / 2) cos nθ.
+//! Outside, exp(ikx) becomes Σ εₙ iⁿ (Jₙ(kr) + aₙ Hₙ(kr)) cos nθ, and inside Σ εₙ iⁿ bₙ Jₙ(kr / c) cos nθ.
 //! The displacement and μ ∂u/∂r are continuous. The pulse is a sum of such waves.
 
 use super::bessel::{first_kind, hankel};
@@ -13,11 +13,11 @@ use std::f64::consts::PI;
 
 /// Half of the plane. No wall's echo reaches a probe before the end.
 const CYLINDER: &str = r#"(
-    parameters: {"N": 2},
+    parameters: {"N": 2, "G": 4},
     domain: (x: (from: -8, to: 6, elements: "14 * N"), y: (to: 6, elements: "6 * N"), z: (to: 10, elements: 1)),
     walls: (all: Slip, z: Periodic),
     material: (shear_modulus: 1, density: 1),
-    regions: [(shape: Cylinder(centre: (x: 0), axis: (z: 1), radius: 1), material: (shear_modulus: 4))],
+    regions: [(shape: Cylinder(centre: (x: 0), axis: (z: 1), radius: 1), material: (shear_modulus: "G"))],
     initial: (
         displacement: (z: "(1 - 2 * (x + 4.5)^2) * exp(-(x + 4.5)^2)"),
         velocity: (z: "(6 * (x + 4.5) - 4 * (x + 4.5)^3) * exp(-(x + 4.5)^2)"),
@@ -26,8 +26,6 @@ const CYLINDER: &str = r#"(
 )"#;
 /// When the pulse's centre would reach the axis.
 const DELAY: f64 = 4.5;
-/// The cylinder's speed, and also its impedance.
-const SPEED: f64 = 2.0;
 const TERMS: usize = 24;
 /// Each probe's r and θ in degrees.
 const PROBES: [(f64, f64); 6] = [(2.0, 0.0), (2.0, 90.0), (2.0, 180.0), (2.0, 45.0), (2.0, 135.0), (0.5, 60.0)];
@@ -37,14 +35,14 @@ fn incident(x: f64, time: f64) -> f64 {
     (1.0 - 2.0 * square) * (-square).exp()
 }
 
-/// The whole field of the wave exp(ikx), less that wave.
-fn scattered(k: f64, radius: f64, angle: f64) -> Complex64 {
-    let (outer, inner) = (hankel(TERMS, k), first_kind(TERMS, k / SPEED));
-    let (outside, inside) = (hankel(TERMS, k * radius), first_kind(TERMS, k * radius / SPEED));
+/// The whole field of the wave exp(ikx), less that wave. The cylinder's `speed` is also its impedance.
+fn scattered(speed: f64, k: f64, radius: f64, angle: f64) -> Complex64 {
+    let (outer, inner) = (hankel(TERMS, k), first_kind(TERMS, k / speed));
+    let (outside, inside) = (hankel(TERMS, k * radius), first_kind(TERMS, k * radius / speed));
     let term = |n: usize| {
         let (outer_slope, inner_slope) =
-            (outer[n] * (n as f64 / k) - outer[n + 1], inner[n] * (n as f64 * SPEED / k) - inner[n + 1]);
-        let mismatch = SPEED * inner_slope * outer[n] - inner[n] * outer_slope;
+            (outer[n] * (n as f64 / k) - outer[n + 1], inner[n] * (n as f64 * speed / k) - inner[n + 1]);
+        let mismatch = speed * inner_slope * outer[n] - inner[n] * outer_slope;
         let radial = if radius > 1.0 {
             -mismatch.re / mismatch * outside[n]
         } else {
@@ -57,48 +55,52 @@ fn scattered(k: f64, radius: f64, angle: f64) -> Complex64 {
 }
 
 /// The scattered pulse at a point, as a function of time. The incident one's spectrum is k² exp(−k² / 4) / 2√π.
-fn scattered_pulse(radius: f64, angle: f64) -> impl Fn(f64) -> f64 {
-    const SPACING: f64 = 0.04;
-    let weight = |k: f64| SPACING * k * k * (-k * k / 4.0).exp() / (2.0 * PI.sqrt());
-    let waves: Vec<_> =
-        (1..=220).map(|i| SPACING * f64::from(i)).map(|k| (k, weight(k) * scattered(k, radius, angle))).collect();
+fn scattered_pulse(speed: f64, radius: f64, angle: f64) -> impl Fn(f64) -> f64 {
+    // The sum repeats after 2π / spacing, by when the cylinder must have stopped ringing.
+    let spacing = 0.04 * speed.min(1.0);
+    let weight = |k: f64| spacing * k * k * (-k * k / 4.0).exp() / (2.0 * PI.sqrt());
+    let numbers = (1..=(8.8 / spacing) as u32).map(|i| spacing * f64::from(i));
+    let waves: Vec<_> = numbers.map(|k| (k, weight(k) * scattered(speed, k, radius, angle))).collect();
     move |time| waves.iter().map(|(k, wave)| (wave * Complex64::cis(k * (DELAY - time))).re).sum()
 }
 
 pub(super) fn run(report: &mut Report) -> Result<()> {
     report.text(
-        "## A stiff cylinder\n\nA Ricker pulse, whose main wavelength is π radii, meets a cylinder of four times the \
-         modulus that cuts the elements. Five probes stand at two radii and one inside. The error is in L² over them and \
-         over time, relative to the scattered wave alone.",
+        "## Cylinders\n\nA Ricker pulse, whose main wavelength is π radii, meets a cylinder that cuts the elements, of \
+         four times the modulus or of a hundredth. Five probes stand at two radii and one inside. The error is in L² over \
+         them and over time, relative to the scattered wave alone.",
     );
-    let mut table = report.table("cylinder", &["elements_per_radius", "error"])?;
-    let meshes: &[f64] = if report.full { &[1.0, 1.5, 2.0, 3.0, 4.0, 6.0] } else { &[1.0, 2.0] };
+    let mut table = report.table("cylinder", &["modulus", "elements_per_radius", "error"])?;
+    let meshes: &[f64] = if report.full { &[1.0, 1.5, 2.0, 3.0, 4.0, 6.0] } else { &[2.0, 4.0] };
     let points = PROBES.map(|(r, degrees)| [r * degrees.to_radians().cos(), r * degrees.to_radians().sin(), 0.0]);
-    let exact = PROBES.map(|(radius, degrees)| scattered_pulse(radius, degrees.to_radians()));
-    let (mut errors, mut series) = (Vec::new(), Vec::new());
-    for &elements in meshes {
-        let levels = record(&mut start(CYLINDER, &[("N", elements)])?, |simulation| {
-            points.map(|point| probe(simulation, point)[2] - incident(point[0], simulation.time()))
-        })?;
-        let pairs =
-            levels.iter().flat_map(|(time, found)| found.iter().zip(&exact).map(|(&y, exact)| (y, exact(*time))));
-        let error = relative_error(pairs);
-        table.row(&[elements, error])?;
-        errors.push((elements, error));
-        if elements == 2.0 {
-            let claim = "The scattered wave follows the Bessel series, with two elements a radius";
-            claim_within(report, "Interfaces", claim, error, 0.03);
-            for p in 0..3 {
-                let ours = levels.iter().map(|(time, found)| (*time, found[p])).collect();
-                series.push(line(format!("θ = {}°", PROBES[p].1), p, ours));
-                let theory = levels.iter().step_by(3).map(|(time, _)| (*time, exact[p](*time))).collect();
-                series.push(guide(if p == 2 { "series" } else { "" }, 7, theory));
+    let (mut panels, mut curves) = (Vec::new(), Vec::new());
+    for (number, (name, modulus, tolerance)) in [("stiff", 4.0, 0.004), ("soft", 0.01, 0.04)].into_iter().enumerate() {
+        let exact = PROBES.map(|(radius, degrees)| scattered_pulse(f64::sqrt(modulus), radius, degrees.to_radians()));
+        let (mut errors, mut series) = (Vec::new(), Vec::new());
+        for &elements in meshes {
+            let levels = record(&mut start(CYLINDER, &[("N", elements), ("G", modulus)])?, |simulation| {
+                points.map(|point| probe(simulation, point)[2] - incident(point[0], simulation.time()))
+            })?;
+            let levels: Vec<_> = levels.iter().step_by(levels.len() / 150 + 1).collect();
+            let pairs =
+                levels.iter().flat_map(|(time, found)| found.iter().zip(&exact).map(|(&y, exact)| (y, exact(*time))));
+            let error = relative_error(pairs);
+            table.row(&[modulus, elements, error])?;
+            errors.push((elements, error));
+            if elements == 4.0 {
+                let claim = format!("A {name} cylinder's wave follows the Bessel series, with four elements a radius");
+                claim_within(report, "Interfaces", &claim, error, tolerance);
+                for p in 0..3 {
+                    let ours = levels.iter().map(|(time, found)| (*time, found[p])).collect();
+                    series.push(line(format!("θ = {}°", PROBES[p].1), p, ours));
+                    let theory = levels.iter().map(|(time, _)| (*time, exact[p](*time))).collect();
+                    series.push(guide(if p == 2 { "series" } else { "" }, 7, theory));
+                }
             }
         }
+        panels.push(chart(&format!("The {name} one, four elements a radius"), "t", "scattered uz", series));
+        curves.push(curve(name, number, errors));
     }
-    let panels = vec![
-        chart("Two elements a radius", "t", "scattered uz", series),
-        log_chart("Convergence", "elements a radius", "relative error", vec![curve("", 0, errors)]),
-    ];
-    report.figure("cylinder", &side_by_side("Scattering by a stiff cylinder", panels))
+    panels.push(log_chart("Convergence", "elements a radius", "relative error", curves));
+    report.figure("cylinder", &side_by_side("Scattering by a cylinder", panels))
 }

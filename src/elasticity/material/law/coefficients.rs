@@ -2,6 +2,7 @@
 
 use super::stresses::{History, independent};
 use crate::elasticity::Domain;
+use crate::elasticity::material::laminate::Laminates;
 use crate::elasticity::material::{Coefficient, Properties};
 use crate::simd::Real;
 use crate::storage::Layout;
@@ -12,6 +13,37 @@ pub(super) struct Relaxation<T> {
     pub(super) moduli: Coefficient<T>,
     /// Each term's decay and gain.
     pub(super) rates: Coefficient<T>,
+}
+
+/// What cut cells add to the strains that do not shear along their interface.
+pub(super) struct Lamination<T> {
+    /// For each plane of each batch, its number among those that are stored.
+    pub(super) places: Vec<Option<u32>>,
+    /// The normal's three components, the modulus, η / 2Δt, and the modulus of each of the law's Prony terms.
+    pub(super) values: Coefficient<T>,
+}
+
+impl<T: Real> Lamination<T> {
+    /// The values before the first Prony term's.
+    pub(super) const FIXED: usize = 5;
+
+    fn new(
+        laminates: &Laminates,
+        modulus: Coefficient,
+        viscosity: Coefficient,
+        terms: &[Coefficient],
+        lanes: usize,
+    ) -> Self {
+        let parts = [&laminates.normal[..], &[modulus, viscosity], terms].concat();
+        Self { places: laminates.places.clone(), values: Coefficient::interleaved(&parts, lanes) }
+    }
+
+    /// The number of a plane's first point among the `values`, if an interface cuts it.
+    #[inline(always)]
+    pub(super) fn first_of(&self, site: &Site<T>) -> Option<usize> {
+        let points = site.weights.len();
+        Some(self.places[site.first / points]? as usize * points)
+    }
 }
 
 /// What takes energy out of the absorbing layers.
@@ -30,6 +62,7 @@ pub(crate) struct Law<T> {
     pub(super) relaxation: Option<Relaxation<T>>,
     /// η / 2Δt.
     pub(super) viscosity: Option<Coefficient<T>>,
+    pub(super) lamination: Option<Lamination<T>>,
     pub(super) damping: Option<Damping<T>>,
     /// Whether the damping subtracts the last step's value, or takes it for zero.
     pub(super) remembers: bool,
@@ -69,6 +102,10 @@ impl<T: Real> Law<T> {
             fibres: fibres(properties, layout),
             relaxation,
             viscosity: properties.viscosity.as_ref().map(|eta| eta.map(|eta| eta / (2.0 * step)).rounded()),
+            lamination: properties.laminates.as_ref().map(|cut| {
+                let viscosity = cut.viscosity.map(|eta| eta / (2.0 * step));
+                Lamination::new(cut, cut.modulus.clone(), viscosity, &cut.terms, layout.lanes)
+            }),
             damping: Damping::new(domain, properties, 1.0 / step, 1.0),
             remembers: true,
         }
@@ -81,6 +118,11 @@ impl<T: Real> Law<T> {
             fibres: fibres(properties, layout),
             relaxation: None,
             viscosity: None,
+            lamination: properties.laminates.as_ref().map(|cut| {
+                let instant = cut.terms.iter().fold(cut.modulus.clone(), |sum, term| sum.zip(term, |a, b| a + b));
+                let modulus = instant.zip(&cut.viscosity, |modulus, eta| modulus + 4.0 * rate * eta);
+                Lamination::new(cut, modulus, Coefficient::uniform(0.0), &[], layout.lanes)
+            }),
             damping: (rate > 0.0).then(|| Damping::new(domain, properties, rate, 2.0)).flatten(),
             remembers: false,
         }
@@ -94,7 +136,8 @@ impl<T: Real> Law<T> {
 
     /// μ, if the stress is 2μe with one μ everywhere.
     pub fn uniform_modulus(&self) -> Option<f64> {
-        let is_elastic = self.fibres.is_none() && self.strains() == 0 && self.damping.is_none();
+        let is_elastic =
+            self.fibres.is_none() && self.strains() == 0 && self.damping.is_none() && self.lamination.is_none();
         self.shear_modulus.constant().filter(|_| is_elastic)
     }
 
@@ -104,7 +147,7 @@ impl<T: Real> Law<T> {
     }
 }
 
-/// The modulus that a strain meets if it changes sign `rate` times a second, fibres aside.
+/// The modulus that a strain meets if it changes sign `rate` times a second, fibres and laminates aside.
 pub(crate) fn stiffest_modulus(properties: &Properties, rate: f64) -> Coefficient {
     match &properties.viscosity {
         Some(eta) => properties.instant_modulus().zip(eta, |modulus, eta| modulus + 4.0 * rate * eta),

@@ -50,9 +50,86 @@ pub(super) fn kelvin_voigt<I: Isa, const D: usize>(
 ) {
     for entry in 0..independent(D) {
         let (b, a) = ENTRIES[entry];
-        let (last, before) = (isa.load(&memory[2 * entry]), isa.load(&memory[2 * entry + 1]));
-        (memory[2 * entry], memory[2 * entry + 1]) = (isa.cell(strain[b][a]), isa.cell(last));
-        stress[b][a] = viscosity.mul_add((strain[b][a] - last).mul_sub(isa.splat(3.0), last - before), stress[b][a]);
+        stress[b][a] = viscosity.mul_add(backward_difference(isa, strain[b][a], &memory[2 * entry..]), stress[b][a]);
+        (memory[2 * entry], memory[2 * entry + 1]) = (isa.cell(strain[b][a]), memory[2 * entry]);
+    }
+}
+
+/// σ += the part of `excess` that is no shear along the plane of this `normal`, which is n⊗t + t⊗n.
+///
+/// Both hold the independent entries only.
+#[inline(always)]
+pub(super) fn laminate<I: Isa, const D: usize>(
+    isa: I,
+    normal: &[Vector<I>; D],
+    mut excess: Tensor<I, D>,
+    stress: &mut Tensor<I, D>,
+) {
+    complete_diagonal::<I, D>(&mut excess);
+    complete_triangle::<I, D>(&mut excess);
+    let mut traction = [isa.zero(); D];
+    for b in 0..D {
+        traction[b] = dot::<I, D>(&excess[b], normal);
+    }
+    let across = dot::<I, D>(&traction, normal);
+    for b in 0..D {
+        traction[b] -= across * normal[b];
+    }
+    for entry in 0..independent(D) {
+        let (b, a) = ENTRIES[entry];
+        stress[b][a] += excess[b][a] - normal[b].mul_add(traction[a], traction[b] * normal[a]);
+    }
+}
+
+/// The stress that these moduli would give, in the independent entries. The `memory` is the law's, before its step.
+#[inline(always)]
+pub(super) fn excess_stress<I: Isa, const D: usize>(
+    isa: I,
+    [modulus, viscosity]: [Vector<I>; 2],
+    (terms, rates): (&[I::Cell], &[I::Cell]),
+    history: History,
+    strain: &Tensor<I, D>,
+    memory: &[I::Cell],
+) -> Tensor<I, D> {
+    let (size, mut excess) = (independent(D), *strain);
+    let earlier = &memory[terms.len() * size..];
+    for entry in 0..size {
+        let (b, a) = ENTRIES[entry];
+        excess[b][a] = modulus * strain[b][a];
+        for k in 0..if history == History::Kept { terms.len() } else { 0 } {
+            let unrelaxed = isa.load(&rates[2 * k + 1]).mul_add(strain[b][a], isa.load(&memory[k * size + entry]));
+            excess[b][a] = isa.load(&terms[k]).mul_add(unrelaxed, excess[b][a]);
+        }
+        if !earlier.is_empty() {
+            let change = backward_difference(isa, strain[b][a], &earlier[2 * entry..]);
+            excess[b][a] = viscosity.mul_add(change, excess[b][a]);
+        }
+    }
+    excess
+}
+
+/// 3eⁿ − 4eⁿ⁻¹ + eⁿ⁻², for an entry whose two `earlier` values come first.
+#[inline(always)]
+fn backward_difference<I: Isa>(isa: I, now: Vector<I>, earlier: &[I::Cell]) -> Vector<I> {
+    let (last, before) = (isa.load(&earlier[0]), isa.load(&earlier[1]));
+    (now - last).mul_sub(isa.splat(3.0), last - before)
+}
+
+/// Fills in the last diagonal entry in 3D, where the trace is zero.
+#[inline(always)]
+pub(super) fn complete_diagonal<I: Isa, const D: usize>(tensor: &mut Tensor<I, D>) {
+    if D == 3 {
+        tensor[D - 1][D - 1] = -(tensor[0][0] + tensor[1][1]);
+    }
+}
+
+/// Copies the upper triangle to the lower.
+#[inline(always)]
+pub(super) fn complete_triangle<I: Isa, const D: usize>(tensor: &mut Tensor<I, D>) {
+    for b in 0..D {
+        for a in 0..b {
+            tensor[b][a] = tensor[a][b];
+        }
     }
 }
 

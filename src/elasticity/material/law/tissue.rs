@@ -1,7 +1,10 @@
 //! The stresses beyond 2μe, at the points of one plane.
 
-use super::coefficients::{Damping, Law, Site};
-use super::stresses::{History, fibre, independent, kelvin_voigt, prony, retard};
+use super::coefficients::{Damping, Lamination, Law, Site};
+use super::stresses::{
+    History, complete_diagonal, complete_triangle, excess_stress, fibre, independent, kelvin_voigt, laminate, prony,
+    retard,
+};
 use super::tensor::Tensor;
 use crate::elasticity::material::coefficient::Vectors;
 use crate::simd::{Isa, SimdBase, Vector};
@@ -14,6 +17,7 @@ pub(super) struct Tissue<'a, I: Isa> {
     relaxation: Option<(Vectors<'a, I>, Vectors<'a, I>)>,
     viscosity: Option<Vectors<'a, I>>,
     fibres: Option<Vectors<'a, I>>,
+    lamination: Option<Vectors<'a, I>>,
     retardation: Option<Retardation<'a, I>>,
 }
 
@@ -46,6 +50,7 @@ impl<'a, I: Isa> Tissue<'a, I> {
             relaxation: None,
             viscosity: None,
             fibres: None,
+            lamination: None,
             retardation: None,
         };
         if let Some(series) = &law.relaxation {
@@ -57,6 +62,11 @@ impl<'a, I: Isa> Tissue<'a, I> {
         }
         if let Some(fibres) = &law.fibres {
             tissue.fibres = Some(fibres.from(isa, site.first));
+        }
+        if let Some(lamination) = &law.lamination
+            && let Some(first) = lamination.first_of(site)
+        {
+            tissue.lamination = Some(lamination.values.from(isa, first));
         }
         if let (Some(Damping::Matched(rate)), Some([x, y, z])) = (&law.damping, site.retardation) {
             tissue.retardation = Some(Retardation {
@@ -82,6 +92,20 @@ impl<'a, I: Isa> Tissue<'a, I> {
         stress: &mut Tensor<I, D>,
     ) {
         let size = independent(D);
+        if let Some(lamination) = self.lamination {
+            let fixed = Lamination::<I::Real>::FIXED;
+            let (values, mut normal) = (lamination.all_at(point, fixed + self.terms), [isa.zero(); D]);
+            for a in 0..D {
+                normal[a] = isa.load(&values[a]);
+            }
+            let rates = match self.relaxation {
+                Some((_, rates)) => rates.all_at(point, 2 * self.terms),
+                None => &[],
+            };
+            let moduli = [isa.load(&values[3]), isa.load(&values[4])];
+            let excess = excess_stress::<I, D>(isa, moduli, (&values[fixed..], rates), self.history, strain, memory);
+            laminate::<I, D>(isa, &normal, excess, stress);
+        }
         if let Some((moduli, rates)) = self.relaxation {
             let (moduli, rates) = (moduli.all_at(point, self.terms), rates.all_at(point, 2 * self.terms));
             for k in 0..self.terms {
@@ -100,9 +124,7 @@ impl<'a, I: Isa> Tissue<'a, I> {
             }
         }
         // The stresses above leave out the last diagonal entry in 3D, and the lower triangle.
-        if D == 3 {
-            stress[D - 1][D - 1] = -(stress[0][0] + stress[1][1]);
-        }
+        complete_diagonal::<I, D>(stress);
         if let Some(fibres) = self.fibres {
             let (values, mut direction) = (fibres.all_at(point, 5), [isa.zero(); D]);
             for a in 0..D {
@@ -110,10 +132,6 @@ impl<'a, I: Isa> Tissue<'a, I> {
             }
             fibre::<I, D>(isa, &direction, isa.load(&values[3]), isa.load(&values[4]), strain, stress);
         }
-        for b in 0..D {
-            for a in 0..b {
-                stress[b][a] = stress[a][b];
-            }
-        }
+        complete_triangle::<I, D>(stress);
     }
 }
