@@ -7,13 +7,12 @@ use crate::comm::Ranks;
 use crate::error::{Control, Error, Result};
 use crate::observe::schedule;
 use crate::readable::quantity;
-use crate::simd::Simd;
 use crate::simulation::memory::{BASE_BYTES, frame_bytes, solver_bytes, table_values};
 use std::path::Path;
 
 /// The old checkpoint stands until the new one is whole. Each is at most the solver's arrays and an open frame.
 fn checkpoint_bytes(case: &Case, with_frames: bool) -> f64 {
-    let (simd, ranks) = (Simd::detect(), Ranks::default());
+    let (simd, ranks) = (case.simd(), Ranks::default());
     2.0 * (solver_bytes(case, simd, ranks) - BASE_BYTES
         + if with_frames { frame_bytes(case, simd, ranks) } else { 0.0 })
 }

@@ -6,7 +6,6 @@ use crate::case::Case;
 use crate::comm::Comm;
 use crate::error::Result;
 use crate::observe::Extras;
-use crate::simd::Simd;
 use crate::simulation::{RunPlan, memory};
 
 /// Makes every check that needs no folder.
@@ -14,7 +13,7 @@ pub(crate) fn plan<'a>(comm: &Comm, case: &'a Case, with_frames: bool) -> Result
     let writer_bytes = |_| {
         // One frame is being written while the others queue.
         let frames = if with_frames { 1 + writers::queue_len(case, comm.ranks()) } else { 0 };
-        frames as f64 * memory::frame_bytes(case, Simd::detect(), comm.ranks()) + writers::grids::memory_bytes(case)
+        frames as f64 * memory::frame_bytes(case, case.simd(), comm.ranks()) + writers::grids::memory_bytes(case)
     };
     let mut plan = RunPlan::new(comm, case, Extras { frames: with_frames, snapshots: true }, writer_bytes)?;
     plan.summary.disk = disk::bytes(case, plan.summary.steps, with_frames) as u64;

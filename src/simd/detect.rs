@@ -1,5 +1,6 @@
 //! Which instruction sets this processor has.
 
+use super::precision::{Precision, with_precision};
 use fearless_simd::{Fallback, Level};
 
 /// An instruction set that this processor has.
@@ -42,6 +43,20 @@ impl Simd {
                 .call_once(|| log::warn!("ignoring ELASTOFFT_SIMD={wanted}: this processor has {}", names.join(", ")));
             sets[0]
         })
+    }
+
+    /// [`Self::detect`] for rows of so many elements. It takes vectors of half the width where the widest would be
+    /// mostly empty lanes.
+    pub fn for_rows(elements: usize, precision: Precision) -> Self {
+        let widest = Self::detect();
+        let batches = |set: Self| elements.div_ceil(with_precision!(T = precision, set.lanes::<T>()));
+        match Self::available()[..] {
+            [_, narrower, _plain] if std::env::var_os("ELASTOFFT_SIMD").is_none() => {
+                // A vector of twice the width takes about 1.5 times as long.
+                if 2 * batches(narrower) <= 3 * batches(widest) { narrower } else { widest }
+            }
+            _ => widest,
+        }
     }
 
     /// The name in summaries and in `ELASTOFFT_SIMD`.

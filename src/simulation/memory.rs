@@ -82,7 +82,7 @@ fn spectrum_bytes(case: &Case, simd: Simd, ranks: Ranks, step: f64) -> f64 {
 
 /// The memory of the solver and the observers with this step.
 pub(super) fn run_bytes(case: &Case, ranks: Ranks, with_frames: bool, step: f64) -> f64 {
-    let simd = Simd::detect();
+    let simd = case.simd();
     // A frame stays open for three states of the stepper.
     let open_frames = if with_frames { (3.0 * step / case.requests.frame_interval).ceil() } else { 0.0 };
     let grids: f64 = case.requests.grids.iter().map(|request| grids::observer_bytes(case, request, step)).sum();

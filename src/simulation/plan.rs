@@ -23,7 +23,7 @@ pub(crate) struct RunPlan<'a> {
 impl<'a> RunPlan<'a> {
     /// `sink_bytes` gives the memory that the results take after they are observed, from the number of steps.
     pub fn new(comm: &Comm, case: &'a Case, extras: Extras, sink_bytes: impl Fn(usize) -> f64) -> Result<Self> {
-        let (started, simd, domain) = (Instant::now(), Simd::detect(), &case.domain);
+        let (started, simd, domain) = (Instant::now(), case.simd(), &case.domain);
         check_comm(comm, case, simd, extras.frames)?;
         let bytes = |step: f64, steps| memory::run_bytes(case, comm.ranks(), extras.frames, step) + sink_bytes(steps);
         // What cannot fit with any step is refused before the work of finding the step.

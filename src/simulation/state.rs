@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::observe::{Levels, NodalReader, PointReader, TimeLevel};
 use crate::readable::quantity;
 use crate::sem::{Point, map};
-use crate::simd::{Buffer, Simd};
+use crate::simd::Buffer;
 use crate::stepping::Stepper;
 use ndarray::{Array2, Array3, Array4, ShapeBuilder};
 
@@ -55,7 +55,7 @@ pub struct Simulation {
 impl Simulation {
     /// Builds the operators, chooses the time step, and stands at t = 0.
     pub fn new(case: &Case) -> Result<Self> {
-        let (comm, simd) = (Comm::default(), Simd::detect());
+        let (comm, simd) = (Comm::default(), case.simd());
         let [earlier_bytes, _] = memory::field_bytes(case, simd, comm.ranks());
         memory::check(&comm, case, memory::solver_bytes(case, simd, comm.ranks()) + earlier_bytes)?;
         let mut simulation = Self::before_start(&comm, case, case.prepare(&comm, simd)?)?;

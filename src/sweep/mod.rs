@@ -13,7 +13,7 @@ use crate::comm::{Comm, Ranks};
 use crate::error::{Control, Error, Result};
 use crate::run::store::files;
 use crate::run::{self, RunFolder, Start};
-use crate::simd::{Precision, Simd};
+use crate::simd::Precision;
 use crate::simulation::{Status, available_memory, memory, thread_pool};
 use budget::Budget;
 use std::path::Path;
@@ -146,7 +146,7 @@ impl Sweep<'_> {
 
     fn simulate(&self, run: &Combination, table: &SweepTable, budget: &Budget) -> Result<Row> {
         let (mut case, folder) = (self.load(run)?, self.folder.join(&run.name));
-        let solver_bytes = memory::solver_bytes(&case, Simd::detect(), Ranks::default());
+        let solver_bytes = memory::solver_bytes(&case, case.simd(), Ranks::default());
         let _reservation = budget.take(memory::with_inputs(&case, solver_bytes));
         let (before, mark) = (table.row(run), folder.join(OUTDATED));
         if (self.must_stop)() {

@@ -19,6 +19,11 @@ pub(crate) struct Prepared {
 }
 
 impl Case {
+    /// The vector instructions that its steps use.
+    pub(crate) fn simd(&self) -> Simd {
+        Simd::for_rows(self.domain.grid.axes()[0].elements(), self.precision)
+    }
+
     /// Builds the operators and the loads, and finds the step. This finds the remaining bad input.
     pub(crate) fn prepare(&self, comm: &Comm, simd: Simd) -> Result<Prepared> {
         let (scheme, end) = (self.timing.scheme, self.timing.end);

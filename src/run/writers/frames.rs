@@ -8,7 +8,6 @@ use crate::elasticity::Model;
 use crate::error::Result;
 use crate::observe::Frame;
 use crate::run::store::files;
-use crate::simd::Simd;
 use crate::simulation::memory::frame_bytes;
 use std::path::Path;
 use std::sync::mpsc::{Receiver, SyncSender, channel, sync_channel};
@@ -17,7 +16,7 @@ use std::thread::{Scope, ScopedJoinHandle};
 /// The frames that may wait for the thread. A large one only waits for the one before it.
 pub(crate) fn queue_len(case: &Case, ranks: Ranks) -> usize {
     const QUEUE_BYTES: f64 = 32e6;
-    ((QUEUE_BYTES / ranks.size() as f64 / frame_bytes(case, Simd::detect(), ranks)) as usize).min(4)
+    ((QUEUE_BYTES / ranks.size() as f64 / frame_bytes(case, case.simd(), ranks)) as usize).min(4)
 }
 
 /// The stepping side of a series of frames.
