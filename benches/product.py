@@ -1,4 +1,4 @@
-"""Builds elastofft without target flags, and runs variants of cases/push-3d.ron."""
+"""Builds elastofft without target flags, and runs variants of its cases."""
 
 import json
 import os
@@ -15,7 +15,9 @@ from reference import PROJECT, worst_error
 
 Edits = dict[str, str]
 
+FIRST_RELEASE = "19dfef9"
 SECOND_ORDER: Edits = {"order: 4)": "order: 2)"}
+SINGLE: Edits = {"time: (": "precision: Single, time: ("}
 VARYING: Edits = {'shear_modulus: "G"': 'shear_modulus: "G * (1 + 0.2 * sin(x / 5 mm + y / 7 mm + z / 9 mm))"'}
 PRONY: Edits = {'shear_modulus: "G"': 'shear_modulus: "G", relaxation: [(modulus: "G / 4", time: "0.15 ms")]'}
 MAPPED: Edits = {
@@ -31,17 +33,28 @@ def mesh(x: int, y: int, z: int) -> Edits:
 
 
 @cache
-def executable(name: str, *arguments: str) -> str:
+def executable(name: str, *arguments: str, project: Path = PROJECT) -> str:
     """Builds, and returns the path of the program of this name."""
     command = ["cargo", "build", "--release", "--message-format=json-render-diagnostics", *arguments]
-    built = subprocess.run(command, cwd=PROJECT, stdout=subprocess.PIPE, text=True, check=True).stdout
+    built = subprocess.run(command, cwd=project, stdout=subprocess.PIPE, text=True, check=True).stdout
     messages = [json.loads(line) for line in built.splitlines()]
     return str(next(m["executable"] for m in messages if m.get("executable") and m["target"]["name"] == name))
 
 
-def program(name: str = "elastofft") -> str:
+def program(name: str = "elastofft", project: Path = PROJECT) -> str:
     """The product, or `kernels`. They are built together, so that they share one build of the library."""
-    return executable(name, "--bin", "elastofft", "--bench", "kernels")
+    return executable(name, "--bin", "elastofft", "--bench", "kernels", project=project)
+
+
+@cache
+def first_release() -> Path:
+    """The sources of the first release, out of the project's history."""
+    folder = PROJECT / "target/first-release"
+    if not (folder / "Cargo.toml").exists():
+        folder.mkdir(parents=True, exist_ok=True)
+        archive = subprocess.check_output(["git", "archive", FIRST_RELEASE], cwd=PROJECT)
+        subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
+    return folder
 
 
 def number(program: str, *arguments: object) -> float:
@@ -70,9 +83,17 @@ class Run:
         return worst_error([self.traces[f"x{at}.uz"] for at in (4, 8, 12)])
 
 
-def run(edits: Edits, threads: int = 1, frames: bool = False, launcher: tuple[str, ...] = (), **values: object) -> Run:
-    """Runs the push with these replacements in its text, and these values of its parameters."""
-    text = (PROJECT / "cases/push-3d.ron").read_text()
+def run(
+    edits: Edits,
+    threads: int = 1,
+    frames: bool = False,
+    launcher: tuple[str, ...] = (),
+    case: str = "push-3d",
+    project: Path = PROJECT,
+    **values: object,
+) -> Run:
+    """Runs a project's case with these replacements in its text, and these values of its parameters."""
+    text = (project / f"cases/{case}.ron").read_text()
     for old, new in edits.items():
         if old not in text:
             raise ValueError(f"the case no longer has {old}")
@@ -80,7 +101,8 @@ def run(edits: Edits, threads: int = 1, frames: bool = False, launcher: tuple[st
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "case.ron").write_text(text)
-        command = [*(launcher or [program()]), "run", "case.ron", "--quiet", "--out=out", f"--threads={threads}"]
+        command = [*(launcher or [program(project=project)]), "run", "case.ron", "--quiet", "--out=out"]
+        command += [f"--threads={threads}"]
         command += [f"--set={name}={value}" for name, value in values.items()] + ["--no-frames"] * (not frames)
         started = time.perf_counter()
         with (folder / "log").open("w") as log:

@@ -11,7 +11,7 @@ from statistics import median
 
 import product
 from dct_poisson import nanoseconds_per_unknown
-from product import MAPPED, PRONY, SECOND_ORDER, VARYING, Edits, Run
+from product import MAPPED, PRONY, SECOND_ORDER, SINGLE, VARYING, Edits, Run
 from reference import PROJECT
 from rounds import header, ratio, row, turns
 
@@ -22,6 +22,7 @@ Runs = dict[str, Callable[[], Run]]
 SIZES = {2: (50, 98), 3: (35, 64), 4: (25, 49), 5: (20, 39), 6: (18, 33), 7: (15, 28), 8: (13, 24)}
 # An order, a prime count of elements, and a smooth count beside it.
 PRIMES = ((2, 61, 60), (2, 83, 84), (3, 47, 48), (4, 31, 32), (4, 47, 48), (8, 23, 24))
+DOUBLE: Edits = {"precision: Single": "precision: Double"}
 FULL_STEP: Edits = {"order: 4)": "order: 4, courant: 1)"}
 
 
@@ -31,6 +32,41 @@ def kernels(*arguments: object) -> float:
 
 def ducc0(size: int) -> float:
     return nanoseconds_per_unknown(size, threads=1)
+
+
+def real() -> Iterator[str]:
+    """Whole runs without frames. The first release runs its own case files."""
+    old = product.first_release()
+    yield header("Case", "First release, s", "Double, s", "Speed-up", "Single, s", "Speed-up")
+    for case in ("liver-lesion", "surface-wave", "mre-inclusion"):
+        run = partial(product.run, case=case)
+        work: Runs = {"old": partial(run, {}, project=old), "double": partial(run, DOUBLE), "single": partial(run, {})}
+        before, double, single = ([run.wall for run in runs] for runs in turns(work, 3).values())
+        speed_ups = [ratio(before, double), ratio(before, single)]
+        yield row(f"`{case}`", median(before), median(double), speed_ups[0], median(single), speed_ups[1])
+    yield header("Work", "Ratio")
+    liver = partial(product.run, {}, case="liver-lesion")
+    threads: Runs = {"one": liver, "two": partial(liver, threads=2)}
+    costs = ([run.per_node() for run in runs] for runs in turns(threads, 7).values())
+    yield row("`liver-lesion`'s steps on two threads, as a speed-up", ratio(*costs))
+    box = partial(product.run, SECOND_ORDER, refine=4, end="0.8 ms")
+    pair: Runs = {"new": box, "old": partial(box, project=old)}
+    costs = ([run.per_node() for run in runs] for runs in turns(pair, 5).values())
+    yield row("A step of the closed box in double, over the first release's", ratio(*costs))
+    solves: Numbers = {
+        "new": partial(kernels, "hofft", 4, 25),
+        "old": partial(product.number, product.program("kernels", old), "hofft", 4, 25),
+    }
+    yield row("HOFFT on a million unknowns, over the first release's", ratio(*turns(solves, 7).values()))
+
+
+def lanes() -> Iterator[str]:
+    yield header("Precision", "Best count along x", "ns a node", "Worst count", "Worst over best", "Median over best")
+    for name, edits in (("Double", SECOND_ORDER), ("Single", SECOND_ORDER | SINGLE)):
+        runs: Runs = {str(n): partial(product.run, edits | product.mesh(n, 8, 8), end="3 ms") for n in range(9, 41)}
+        cost = {count: min(run.per_node() for run in tries) for count, tries in turns(runs, 3).items()}
+        best, *_, worst = sorted(cost, key=lambda count: cost[count])
+        yield row(name, best, cost[best], worst, cost[worst] / cost[best], median(cost.values()) / cost[best])
 
 
 def solver() -> Iterator[str]:
@@ -58,6 +94,7 @@ def steps() -> dict[str, list[Run]]:
         "varying": partial(step, SECOND_ORDER | VARYING),
         "threads": partial(step, SECOND_ORDER, threads=2),
         "box": partial(step, SECOND_ORDER),
+        "single": partial(step, SECOND_ORDER | SINGLE),
         "prony": partial(step, SECOND_ORDER | PRONY),
         "larger": partial(product.run, SECOND_ORDER | product.mesh(136, 35, 52), end="0.15 ms"),
         "mapped": partial(step, SECOND_ORDER | MAPPED),
@@ -75,12 +112,18 @@ def step() -> Iterator[str]:
     box, theirs = turns(pair, 7).values()
     yield header("A second-order step at `refine=4`", "ns a node", "Against", "Ratio")
     yield row("A box", median(box), "ducc0's solve of 128³, per unknown", ratio(box, theirs))
-    for name, key in (("A varying modulus", "varying"), ("A map", "mapped"), ("One Prony term", "prony")):
+    kinds = {"single": "Single precision", "varying": "A varying modulus", "mapped": "A map", "prony": "One Prony term"}
+    for key, name in kinds.items():
         yield row(name, median(cost[key]), "The box", ratio(cost[key], cost["box"]))
     speed_up = ratio(cost["box"], cost["threads"])
     yield row("Two threads", median(cost["threads"]), "One thread, as a speed-up", speed_up)
     for large, small in (("box", "smaller"), ("larger", "box")):
         yield row(nodes[large], median(cost[large]), nodes[small], ratio(cost[large], cost[small]))
+    yield header("Set-up", "In its own steps")
+    for key in ("varying", "mapped"):
+        setups, own = ([run.per_node(part) for run in steps()[key]] for part in ("setup", "stepping"))
+        count = steps()[key][0].summary["steps"] + 1
+        yield row(kinds[key], ratio([count * setup for setup in setups], own))
 
 
 def limits() -> Iterator[str]:
@@ -102,8 +145,9 @@ def limits() -> Iterator[str]:
 
 def whole() -> Iterator[str]:
     yield header("A whole run", "Measured")
-    large = product.run({}, threads=2, frames=True, refine=8, end="1.05 ms")
-    yield row("Peak bytes a node at `refine=8`, with frames", large.peak_bytes / large.summary["nodes"])
+    for name, edits in (("double", {}), ("single", SINGLE)):
+        large = product.run(edits, threads=2, frames=True, refine=8, end="1.05 ms")
+        yield row(f"Peak bytes a node at `refine=8`, with frames, in {name}", large.peak_bytes / large.summary["nodes"])
     for threads in (1, 2):
         run = partial(product.run, {}, threads=threads, refine=2)
         pair: Runs = {"with": partial(run, frames=True), "without": run}
@@ -124,7 +168,8 @@ def devito() -> Iterator[str]:
 
     meshes = ((12, 3, 3), (16, 4, 3), (16, 4, 4), (24, 5, 5), (32, 8, 8))
     runs: Runs = {
-        " × ".join(map(str, counts)): partial(product.run, FULL_STEP | product.mesh(*counts)) for counts in meshes
+        " × ".join(map(str, counts)): partial(product.run, FULL_STEP | SINGLE | product.mesh(*counts))
+        for counts in meshes
     }
     theirs = {setting: devito_push.run(setting) for setting in devito_push.BEST}
     ours = {name: min(tries, key=lambda run: run.computing) for name, tries in turns(runs, 25).items()}
@@ -154,7 +199,7 @@ def devito() -> Iterator[str]:
 
 
 def main() -> None:
-    sections = {section.__name__: section for section in (solver, primes, step, limits, whole, devito)}
+    sections = {section.__name__: section for section in (real, lanes, solver, primes, step, limits, whole, devito)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(sections)}; by default all")
     names = parser.parse_args().sections or list(sections)
