@@ -44,11 +44,11 @@ pub(crate) fn read(path: &Path, column: Option<&Column>) -> Result<Series> {
 
     // Where a column is chosen, a cell is found by its place, so that those of other columns may be empty.
     let goes_by_place = column.is_some() && separator != ' ';
-    let header = above.last().filter(|_| goes_by_place).map_or(Vec::new(), |line| cells(line, separator));
-    let first_cells = cells(first_row, separator);
-    let is_filled =
-        |&place: &usize| [&first_cells, &header].iter().any(|row| row.get(place).is_some_and(|cell| !cell.is_empty()));
-    let places: Vec<_> = (0..first_cells.len().max(header.len())).filter(is_filled).collect();
+    // A column then counts if the first row, the names or the units fill it.
+    let header = above.iter().rev().take(2).filter(|line| goes_by_place && filled(line, separator).len() > 1);
+    let top: Vec<_> = header.chain([&first_row]).map(|line| cells(line, separator)).collect();
+    let is_filled = |&place: &usize| top.iter().any(|row| row.get(place).is_some_and(|cell| !cell.is_empty()));
+    let places: Vec<_> = (0..top.iter().map(Vec::len).max().unwrap_or(0)).filter(is_filled).collect();
     let headings = Headings::new(&above, separator, &places);
     let time_column = headings.time_column();
     let value_column = value_column(&headings, places.len(), column)

@@ -114,7 +114,7 @@ fn poisson_solvers() -> Result<()> {
     }
     by_transforms!(Hofft);
     by_transforms!(ZlotnikA);
-    for plan in [ZlotnikB::new(&grid, &DIRICHLET, 0.0)?, ZlotnikB::varying(&grid, &DIRICHLET, |_| 1.0, |_| 0.0)?] {
+    for plan in [ZlotnikB::new(&grid, &DIRICHLET, 0.0)?, ZlotnikB::varying(&grid, &DIRICHLET, |_| 0.0, |_| 1.0)?] {
         let mut field = plan.load(source)?;
         plan.solve(&mut field, &mut plan.scratch())?;
         assert_near(&field, &exact, 1e-5);

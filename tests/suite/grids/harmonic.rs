@@ -13,7 +13,7 @@ fn strip(sources: &str, harmonic: &str, end: f64) -> String {
         walls: (all: Periodic),
         material: (shear_modulus: 1, density: 1, viscosity: 0.3),
         sources: [{sources}],
-        time: (end: {end}, step: 0.004),
+        time: (end: {end}, step: 0.0025),
         output: (grids: {{"g": (x: 0.5, every: 10, harmonic: {harmonic})}}),
     )"#
     )

@@ -77,7 +77,7 @@ fn shifted_beams_of_one_file_push_as_files_of_moved_points_do() {
     for (number, [x, z]) in [[0.7, -0.5], [-0.4, 0.9]].into_iter().enumerate() {
         let points =
             Vec::from_iter(lattice(&[-3.0, 0.0, 3.0], &[0.0, 2.0]).iter().map(|at| [at[0] + x, at[1], at[2] + z]));
-        sandbox.write(&format!("{number}.mat"), beam(&points, |at| tent([at[0] - x, at[1], at[2] - z]), true));
+        sandbox.write(&format!("{number}.mat"), beam(&points, |at| tent([at[0] - x, at[1], at[2] - z]).max(0.0), true));
         let rest = format!(r#"peak: "{} W/cm2", {PULSE}"#, 1000 * (number + 1));
         shifted += &format!(r#"Intensity(file: "beam.mat", shift: (x: "{x} mm", z: "{z} mm"), {rest}),"#);
         moved += &format!(r#"Intensity(file: "{number}.mat", {rest}),"#);

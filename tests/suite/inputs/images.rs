@@ -67,8 +67,9 @@ fn pushed(shape: &str) -> String {
 fn every_form_of_an_asymmetric_anatomy_is_the_same_model() {
     let sandbox = Sandbox::new();
     let as_box = |from: f64| {
-        let shape =
-            format!(r#"Box(from: (x: {from}, z: "2 mm"), to: (x: "{from} + 2.99999999 mm", y: "2 mm", z: "4 mm"))"#);
+        // As a label, and not as a `Box`, whose edges are placed otherwise within the cell of a node.
+        let label = format!("(x >= {from} && x < {from} + 2.99999999 mm && y < 2 mm && z > 2 mm && z < 4 mm)");
+        let shape = format!(r#"Where("{label} == 1")"#);
         sandbox.traces(&case(QUARTER, &pushed(&shape)))
     };
     let (exact, mirrored) = (as_box(0.0), as_box(1e-3));

@@ -102,6 +102,7 @@ fn a_column_is_chosen_by_its_heading_or_its_number() {
         ("t (ms) a (N) b (N)\n0 7 0\n0.1 7 1.5\n0.3 7 -0.25\n", r#""b""#),
         (",Time (us),a,b\n0,0,7,0\n1,100,7,1.5\n2,300,7,-0.25\n", r#""B""#),
         ("t;a;b (N);note\nms;N;N;\n0;7;0;\n0,1;;1,5;peak\n0,3;7;-0,25\n", r#""b (N)""#),
+        ("t;a;b\nms;;N\n0;;0\n0,1;7;1,5\n0,3;7;-0,25\n", "3"),
         ("t,b,note\n0,0,start\n1e-4,1.5,\n3e-4,-0.25,end\n", "2"),
     ] {
         sandbox.write("pulse.csv", table);
