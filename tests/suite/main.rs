@@ -16,6 +16,7 @@ mod mixing;
 mod npz;
 mod output;
 mod precision;
+mod properties;
 mod ranks;
 mod released_api;
 mod reproduce;

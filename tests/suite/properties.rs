@@ -1,0 +1,197 @@
+//! What physics demands of any case, tried on whole random ones.
+//!
+//! A [`Sketch`] is a case in units of its own. Each part has its dice, and throws them anew whenever it is written
+//! through a `Frame`, so one sketch has many descriptions. A new feature joins as a branch where its part is drawn.
+//!
+//! `PROPERTY_SEEDS=0..2000 cargo test --release properties` makes a longer search. A failure prints its seed and cases.
+
+mod dice;
+mod frame;
+mod loads;
+mod sketch;
+mod tissue;
+
+use dice::Dice;
+use elastofft::sem::Axis;
+use elastofft::{Case, Simulation};
+use frame::{LENGTH, View};
+use loads::Source;
+use ndarray::{Array3, s};
+use sketch::{Sketch, Wall};
+use std::collections::BTreeSet;
+use std::ops::Range;
+
+/// A load of unit impulse moves the tissue by about 1. Traces that are much smaller are not magnified.
+const STILL: f64 = 0.01;
+/// A formula's total may be this far off where the nodes' own rule serves.
+const NODAL_RULE: f64 = 3e-3;
+
+type Verdict = Result<(), String>;
+
+fn seeds() -> Range<u64> {
+    let Ok(seeds) = std::env::var("PROPERTY_SEEDS") else { return 0..24 };
+    let (from, to) = seeds.split_once("..").expect("PROPERTY_SEEDS is a range, such as 0..2000");
+    from.parse().unwrap()..to.parse().unwrap()
+}
+
+/// Tries a property on a sketch for each seed. Each `family` gets other sketches.
+fn for_each_sketch(family: u64, property: fn(Sketch, &mut Dice) -> Verdict) {
+    let failure = |seed: u64| {
+        let dice = &mut Dice(family << 32 | seed).fork();
+        let verdict = std::panic::catch_unwind(|| property(Sketch::draw(&mut dice.clone()), &mut Dice(!dice.0)));
+        Some(format!("seed {seed}: {}", verdict.unwrap_or(Err("a panic".into())).err()?))
+    };
+    // Such small cases gain nothing from threads.
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+    let failures: Vec<_> = pool.install(|| seeds().filter_map(failure).collect());
+    assert!(failures.is_empty(), "{}", failures.join("\n\n"));
+}
+
+/// A run's displacements in its sketch's axes and units, indexed [time, probe, component].
+struct Traces {
+    values: Array3<f64>,
+    text: String,
+    tolerance: f64,
+}
+
+fn fix_step(sketch: &mut Sketch) -> Verdict {
+    sketch.fix_step().map_err(|error| format!("{error}\n{}", sketch.write().text))
+}
+
+fn run(sketch: &Sketch) -> Result<Traces, String> {
+    let (written, frame) = (sketch.write(), &sketch.frame);
+    let results = Case::parse(&written.text, &[]).and_then(|case| Simulation::run(&case));
+    let found = results.map_err(|error| format!("{error}\n{}", written.text))?.probes.displacement;
+    let value = |(time, probe, a): (usize, usize, usize)| found[[time, probe, frame.axes[a]]] / frame.unit(LENGTH);
+    Ok(Traces { values: Array3::from_shape_fn(found.dim(), value), text: written.text, tolerance: written.tolerance })
+}
+
+fn compare(first: &Traces, second: &Traces) -> Verdict {
+    let size = |values: &Array3<f64>| values.pow2().mean().unwrap().sqrt();
+    let error = size(&(&first.values - &second.values)) / size(&first.values).max(STILL);
+    let tolerance = first.tolerance.max(second.tolerance);
+    let report = || format!("{error:.1e} apart, over {tolerance:e}\n{}\n{}", first.text, second.text);
+    (error <= tolerance).then_some(()).ok_or_else(report)
+}
+
+/// Checks that a sketch's traces stay the same after a `change`.
+fn is_unchanged(mut sketch: Sketch, change: impl FnOnce(&mut Sketch)) -> Verdict {
+    fix_step(&mut sketch)?;
+    let before = run(&sketch)?;
+    change(&mut sketch);
+    compare(&before, &run(&sketch)?)
+}
+
+#[test]
+fn two_loads_give_the_sum_of_their_traces() {
+    for_each_sketch(1, |mut sketch, dice| {
+        sketch.sources.push((Source::Formula, dice.fork()));
+        fix_step(&mut sketch)?;
+        let [even, odd] = [false, true].map(|mut acts| {
+            let mut part = sketch.clone();
+            part.keep_loads(|| {
+                acts = !acts;
+                acts
+            });
+            run(&part)
+        });
+        let (even, odd, whole) = (even?, odd?, run(&sketch)?);
+        // Each load is integrated in the same way in both, so only rounding is left.
+        let tolerance = if sketch.is_single { 1e-3 } else { 1e-9 };
+        compare(&Traces { tolerance, ..whole }, &Traces { values: even.values + odd.values, tolerance, ..even })
+    });
+}
+
+#[test]
+fn a_shift_along_a_periodic_axis_changes_nothing() {
+    for_each_sketch(2, |mut sketch, dice| {
+        (sketch.walls[0], sketch.frame.view) = ([Wall::Named("Periodic"); 2], View::Shifted(0));
+        let by = dice.pick(&[-1, 1]) * (1 + dice.below(sketch.elements[0]) as i32);
+        is_unchanged(sketch, |sketch| sketch.frame.view = View::Shifted(by))
+    });
+}
+
+#[test]
+fn an_exchange_of_axes_changes_nothing() {
+    for_each_sketch(3, |sketch, dice| is_unchanged(sketch, |sketch| sketch.exchange_axes(dice)));
+}
+
+#[test]
+fn a_change_of_scale_changes_nothing() {
+    for_each_sketch(4, |sketch, dice| {
+        let (length, speed) = (dice.spread(1e-5, 10.0), dice.spread(0.1, 100.0));
+        is_unchanged(sketch, |sketch| sketch.frame.units = [length, length / speed, dice.spread(1.0, 1e4)])
+    });
+}
+
+#[test]
+fn a_mirrored_half_equals_the_whole() {
+    for_each_sketch(5, |mut sketch, _| {
+        if matches!(sketch.walls[0][1], Wall::Named("Periodic")) {
+            sketch.walls[0][1] = Wall::Named("Slip");
+        }
+        (sketch.walls[0][0], sketch.frame.view) = (Wall::Named("Slip"), View::Half);
+        is_unchanged(sketch, |sketch| sketch.frame.view = View::Whole)
+    });
+}
+
+#[test]
+fn source_and_probe_may_change_places() {
+    for_each_sketch(6, |mut sketch, dice| {
+        // The fourth-order scheme is not symmetric.
+        sketch.scheme.1 = 2;
+        sketch.keep_loads(|| false);
+        fix_step(&mut sketch)?;
+        let (pulse, components) = (dice.fork(), [0; 2].map(|_| dice.below(sketch.frame.dimension)));
+        let [there, back] = [(0, 1), (1, 0)].map(|(from, to)| {
+            let direction = [0, 1, 2].map(|a| f64::from(a == components[from]));
+            sketch.sources = vec![(Source::Needle(sketch.probes[from], direction), pulse)];
+            let traces = run(&sketch)?;
+            let values = traces.values.slice(s![.., to..=to, components[to]..=components[to]]).to_owned();
+            Ok::<_, String>(Traces { values, ..traces })
+        });
+        compare(&there?, &back?)
+    });
+}
+
+#[test]
+fn a_region_of_the_backgrounds_material_is_invisible() {
+    for_each_sketch(7, |sketch, dice| {
+        is_unchanged(sketch, |sketch| sketch.regions.insert(0, [dice.fork(), sketch.background]))
+    });
+}
+
+#[test]
+fn the_momentum_of_a_periodic_box_is_the_impulse() {
+    for_each_sketch(8, |mut sketch, _| {
+        // The mass is then known from outside.
+        (sketch.warp, sketch.allowed.densities) = (None, false);
+        sketch.walls.fill([Wall::Named("Periodic"); 2]);
+        fix_step(&mut sketch)?;
+        let (written, frame) = (sketch.write(), &sketch.frame);
+        let velocity = crate::support::finished(&written.text, &[]).velocity();
+        let weights = |a: usize| match a < frame.dimension {
+            true => Axis::new(0.0, frame.lengths[a], sketch.elements[a], sketch.order).unwrap().weights(),
+            false => vec![1.0],
+        };
+        let [x, y, z] = frame.ordered([0, 1, 2]).map(weights);
+        let mut momentum = [0.0; 3];
+        velocity.indexed_iter().for_each(|((i, j, k, c), speed)| momentum[c] += x[i] * y[j] * z[k] * speed);
+        let impulse = frame.ordered(written.impulse);
+        let error = (0..frame.dimension).map(|a| (momentum[a] - impulse[a]).abs()).fold(0.0, f64::max);
+        let report = || format!("{error:.1e} apart: {momentum:?}, not {impulse:?}\n{}", written.text);
+        (error <= written.tolerance.max(NODAL_RULE)).then_some(()).ok_or_else(report)
+    });
+}
+
+#[test]
+fn the_sketches_reach_both_layers_in_both_precisions() {
+    let mut seen = BTreeSet::new();
+    for seed in 0..40 {
+        let mut sketch = Sketch::draw(&mut Dice(seed));
+        sketch.keep_loads(|| false);
+        let summary = Simulation::run(&Case::parse(&sketch.write().text, &[]).unwrap()).unwrap().summary;
+        seen.extend(summary.absorbers.into_values().map(|absorber| (absorber, summary.precision)));
+    }
+    assert_eq!(seen.len(), 4, "{seen:?}");
+}

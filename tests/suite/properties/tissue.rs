@@ -1,0 +1,66 @@
+//! Random materials and shapes. Moduli and densities are about 1.
+
+use super::dice::Dice;
+use super::frame::{DENSITY, Dimension, Frame, LENGTH, MODULUS, TIME, VISCOSITY};
+
+/// What the materials of a case may have.
+#[derive(Clone, Copy)]
+pub struct Allowed {
+    pub losses: bool,
+    pub fibres: bool,
+    /// Whether a value may be a field.
+    pub fields: bool,
+    /// Whether the density may be other than 1.
+    pub densities: bool,
+}
+
+/// A material with every key, so that a region inherits nothing.
+pub fn material(mut dice: Dice, frame: &Frame, allowed: Allowed) -> String {
+    let (mut values, mut text) = (dice.fork(), String::new());
+    let mut value = |low: f64, high: f64, dimension: Dimension| {
+        let (mean, swing) = (values.spread(low, high), values.between(0.05, 0.5));
+        if allowed.fields && values.chance(0.3) {
+            frame.field(&format!("{mean} * (1 + {swing} * {})", frame.ripple(&mut values)), dimension)
+        } else {
+            frame.number(mean, dimension)
+        }
+    };
+    text += &format!("shear_modulus: {}, ", value(0.3, 3.0, MODULUS));
+    let density = if allowed.densities { value(0.6, 1.6, DENSITY) } else { frame.number(1.0, DENSITY) };
+    let viscosity = if allowed.losses && dice.chance(0.5) { value(1e-3, 1e-2, VISCOSITY) } else { "0".into() };
+    let term = |_| format!("(modulus: {}, time: {}), ", value(0.1, 2.0, MODULUS), value(3e-3, 3.0, TIME));
+    let terms: String = (0..if allowed.losses { dice.below(3) } else { 0 }).map(term).collect();
+    text += &format!("density: {density}, viscosity: {viscosity}, relaxation: [{terms}], ");
+    if allowed.fibres && dice.chance(0.7) {
+        let bend = if allowed.fields { format!("0.3 * {}", frame.ripple(&mut dice)) } else { "0".into() };
+        let direction = frame.vector(|_| format!("{} + {bend}", dice.pick(&[-1.0, 0.4, 0.7, 1.0])), [0; 3]);
+        let (shear, young) = (value(0.5, 3.0, MODULUS), value(2.0, 12.0, MODULUS));
+        format!("({text}fibres: (direction: {direction}, shear_modulus: {shear}, young_modulus: {young}))")
+    } else {
+        format!("({text}fibres: None)")
+    }
+}
+
+/// A shape, with the copies that the frame's view calls for.
+pub fn shapes(mut dice: Dice, frame: &Frame) -> Vec<String> {
+    let (centres, radius) = (frame.copies(frame.inner_point(&mut dice)), dice.spread(0.03, 0.34));
+    let (point, length) = (|point| frame.point(point, LENGTH), frame.number(radius, LENGTH));
+    let (sides, along) = (frame.lengths.map(|length| length * dice.spread(0.02, 0.45)), dice.below(frame.dimension));
+    let ripple = frame.ripple(&mut dice);
+    match dice.below(5) {
+        0 => centres.into_iter().map(|at| format!("Sphere(centre: {}, radius: {length})", point(at))).collect(),
+        1 => {
+            let corner = |at: [f64; 3], way: f64| point([0, 1, 2].map(|a| at[a] + way * sides[a]));
+            centres.into_iter().map(|at| format!("Box(from: {}, to: {})", corner(at, -1.0), corner(at, 1.0))).collect()
+        }
+        2 => {
+            let cylinder =
+                |at| format!("Cylinder(centre: {}, axis: ({}: 1), radius: {length})", point(at), frame.name(along));
+            // Along the first axis, it is its own copy.
+            centres.into_iter().take(if along == 0 { 1 } else { usize::MAX }).map(cylinder).collect()
+        }
+        3 => vec![format!("Where(\"abs({} - {} + 0.1 * {ripple}) < {radius}\")", frame.coordinate(1), centres[0][1])],
+        // This one has no continuous level function.
+        _ => vec![format!("Where(\"({ripple} > {radius}) + ({} < {}) == 1\")", frame.coordinate(1), centres[0][1])],
+    }
+}
