@@ -2,8 +2,8 @@
 
 use crate::error::{Error, Place, Result};
 use crate::readable;
-use crate::sem::Point;
 use crate::sem::enclosure::Enclosure;
+use crate::sem::{Lattice, Point};
 use std::sync::Arc;
 
 /// What a [`Field`]'s values must be, besides finite.
@@ -14,13 +14,29 @@ pub(crate) enum Sign {
     Positive,
 }
 
+impl Sign {
+    fn allows(self, value: f64) -> bool {
+        value.is_finite()
+            && match self {
+                Self::Any => true,
+                Self::NotNegative => value >= 0.0,
+                Self::Positive => value > 0.0,
+            }
+    }
+}
+
 /// The enclosure of a function, given those of x, y, z and t.
 pub(crate) type Bounds = Arc<dyn Fn(&[Enclosure; 4]) -> Enclosure + Send + Sync>;
+
+/// Writes a function's values on a lattice at a time.
+pub(crate) type Tabulator = Arc<dyn Fn(Lattice, f64, &mut [f64]) + Send + Sync>;
 
 /// A scalar function of the physical position and the time.
 #[derive(Clone)]
 pub(crate) struct Field {
     pub function: Arc<dyn Fn(Point, f64) -> f64 + Send + Sync>,
+    /// A quicker way to many values of `function`.
+    pub tabulator: Option<Tabulator>,
     /// Without them, only samples tell where it acts.
     pub bounds: Option<Bounds>,
     /// Its value, if it has only one.
@@ -36,6 +52,7 @@ impl Field {
     pub fn constant(value: f64) -> Self {
         Self {
             function: Arc::new(move |_, _| value),
+            tabulator: None,
             bounds: None,
             constant: Some(value),
             key: "a constant".into(),
@@ -52,6 +69,24 @@ impl Field {
         self.constant.unwrap_or_else(|| (self.function)(point, time))
     }
 
+    /// Writes its value at each point of a lattice.
+    pub fn on(&self, lattice: Lattice, time: f64, values: &mut [f64]) {
+        match &self.tabulator {
+            Some(tabulator) => tabulator(lattice, time, values),
+            None => values.iter_mut().zip(lattice.points()).for_each(|(value, point)| *value = self.at(point, time)),
+        }
+    }
+
+    /// Its values on a lattice at t = 0, or the error of the first that is not allowed.
+    pub fn checked_on(&self, lattice: Lattice, sign: Sign) -> Result<Vec<f64>> {
+        let mut values = vec![0.0; lattice.len()];
+        self.on(lattice, 0.0, &mut values);
+        if let Some(bad) = values.iter().position(|&value| !sign.allows(value)) {
+            self.checked(lattice.point(bad), 0.0, sign)?;
+        }
+        Ok(values)
+    }
+
     /// Its enclosure, given those of x, y, z and t.
     pub fn over(&self, coordinates: &[Enclosure; 4]) -> Enclosure {
         match (self.constant, &self.bounds) {
@@ -61,39 +96,29 @@ impl Field {
         }
     }
 
-    /// The sum of this field's values at these offsets from each point.
+    /// The sum of this field's values at these offsets from each point. Only samples tell where it acts.
     pub fn summed_at(self, offsets: &[Point]) -> Self {
         if offsets == [[0.0; 3]] {
             return self;
         }
-        let copies = Arc::new((self.clone(), offsets.to_vec()));
-        let same_copies = copies.clone();
+        let (field, offsets) = (self.clone(), offsets.to_vec());
         let function = move |point: Point, time: f64| {
-            let (field, offsets) = &*copies;
             offsets.iter().map(|offset| field.at([0, 1, 2].map(|a| point[a] + offset[a]), time)).sum()
         };
-        let bounds = move |coordinates: &[Enclosure; 4]| {
-            let (field, offsets) = &*same_copies;
-            offsets.iter().fold(Enclosure::constant(0.0), |sum, offset| {
-                let mut moved = *coordinates;
-                (0..3).for_each(|a| moved[a] = moved[a] + Enclosure::constant(offset[a]));
-                sum + field.over(&moved)
-            })
-        };
-        Self { function: Arc::new(function), bounds: Some(Arc::new(bounds)), constant: None, ..self }
+        Self { function: Arc::new(function), tabulator: None, bounds: None, constant: None, ..self }
     }
 
     /// The value, or an error that gives the key and the point.
     pub fn checked(&self, point: Point, time: f64, sign: Sign) -> Result<f64> {
         let value = self.at(point, time);
-        let (allowed, wanted) = match sign {
-            Sign::Any => (true, "a finite number"),
-            Sign::NotNegative => (value >= 0.0, "zero or more"),
-            Sign::Positive => (value > 0.0, "positive"),
-        };
-        if allowed && value.is_finite() {
+        if sign.allows(value) {
             return Ok(value);
         }
+        let wanted = match sign {
+            Sign::Any => "a finite number",
+            Sign::NotNegative => "zero or more",
+            Sign::Positive => "positive",
+        };
         let (at, everywhere) = match self.constant {
             Some(_) => (String::new(), ""),
             None => (

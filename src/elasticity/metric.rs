@@ -3,8 +3,8 @@
 use super::{Domain, Wall};
 use crate::error::{Error, Result};
 use crate::readable;
-use crate::sem::Point;
 use crate::sem::map::{self, Map, Matrix};
+use crate::sem::{Lattice, Point};
 use crate::simd::{Buffer, Isa, Real, SimdFloat, Upcoming, dispatch, with_constant};
 use crate::storage::Layout;
 use rayon::prelude::*;
@@ -24,16 +24,21 @@ impl Metric {
         let (nodes, positions) = (domain.grid.nodes(), layout.positions());
         let reference = |node: [usize; 3]| -> Point { std::array::from_fn(|a| nodes[a][node[a]]) };
         let mut values = layout.zeros();
+        let along: Vec<_> = (0..layout.shape[0]).map(|i| reference(domain.original([i, 0, 0]))[0]).collect();
         let fault = values.par_chunks_mut(layout.line_len).enumerate().find_map_first(|(line, values)| {
+            let [_, y, z] = reference(domain.original(layout.node(0, line)));
+            let row = Lattice::Product([&along, &[y], &[z]]);
+            let (mut points, mut jacobians) = (vec![[0.0; 3]; along.len()], vec![[[0.0; 3]; 3]; along.len()]);
+            map.positions(row, &mut points);
+            map.jacobians(row, &mut jacobians);
             positions.iter().enumerate().find_map(|(i, position)| {
-                let at = reference(domain.original(layout.node(i, line)));
-                let (adjugate, determinant) = map::adjugate(&map.jacobian(at));
+                let (adjugate, determinant) = map::adjugate(&jacobians[i]);
                 for (b, a) in (0..dimension).flat_map(|b| (0..dimension).map(move |a| (b, a))) {
                     values[(b * dimension + a) * layout.row_len + position] = adjugate[b][a];
                 }
                 values[dimension * dimension * layout.row_len + position] = 1.0 / determinant;
-                let sound = determinant > 0.0 && determinant.is_finite() && map::norm(map.position(at)).is_finite();
-                (!sound).then_some((at, determinant))
+                let sound = determinant > 0.0 && determinant.is_finite() && map::norm(points[i]).is_finite();
+                (!sound).then_some(([along[i], y, z], determinant))
             })
         });
         if let Some((at, determinant)) = fault {

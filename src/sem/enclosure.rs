@@ -97,7 +97,7 @@ impl Enclosure {
         self.low.abs().max(self.high.abs())
     }
 
-    fn least_magnitude(&self) -> f64 {
+    pub fn least_magnitude(&self) -> f64 {
         self.low.max(-self.high).max(0.0)
     }
 

@@ -1,6 +1,6 @@
 //! Smooth maps x = φ(ξ) from a box to a curved domain.
 
-use super::{Grid, Point, indices};
+use super::{Grid, Lattice, Point, indices};
 
 /// A 3 × 3 matrix, by rows. In 2D, its last row and column are the identity's.
 pub(crate) type Matrix = [[f64; 3]; 3];
@@ -11,6 +11,16 @@ pub(crate) trait Map: Send + Sync {
 
     /// F = ∂x/∂ξ: row a holds the derivatives of xₐ.
     fn jacobian(&self, reference: Point) -> Matrix;
+
+    /// Writes the position of each point of a lattice.
+    fn positions(&self, lattice: Lattice, positions: &mut [Point]) {
+        positions.iter_mut().zip(lattice.points()).for_each(|(position, point)| *position = self.position(point));
+    }
+
+    /// Writes F at each point of a lattice.
+    fn jacobians(&self, lattice: Lattice, jacobians: &mut [Matrix]) {
+        jacobians.iter_mut().zip(lattice.points()).for_each(|(jacobian, point)| *jacobian = self.jacobian(point));
+    }
 
     /// The point of `grid`'s box that maps to `point`, if there is one.
     fn inverse(&self, grid: &Grid, point: Point) -> Option<Point> {
@@ -60,14 +70,19 @@ pub(crate) fn distance(a: Point, b: Point) -> f64 {
     norm(std::array::from_fn(|i| a[i] - b[i]))
 }
 
+fn cross(a: Point, b: Point) -> Point {
+    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
+}
+
+pub(crate) fn determinant(f: &Matrix) -> f64 {
+    dot(f[0], cross(f[1], f[2]))
+}
+
 /// J F⁻¹ and J = det F.
 pub(crate) fn adjugate(f: &Matrix) -> (Matrix, f64) {
-    let entry = |i: usize, j: usize| {
-        let ([a, b], [c, d]) = ([(j + 1) % 3, (j + 2) % 3], [(i + 1) % 3, (i + 2) % 3]);
-        f[a][c] * f[b][d] - f[a][d] * f[b][c]
-    };
-    let adjugate: Matrix = std::array::from_fn(|i| std::array::from_fn(|j| entry(i, j)));
-    (adjugate, dot(f[0], adjugate.map(|row| row[0])))
+    let [x, y, z] = [0, 1, 2].map(|b| [f[0][b], f[1][b], f[2][b]]);
+    let adjugate = [cross(y, z), cross(z, x), cross(x, y)];
+    (adjugate, dot(f[0], [adjugate[0][0], adjugate[1][0], adjugate[2][0]]))
 }
 
 /// The square of the largest singular value, from the closed form for the eigenvalues of A Aᵀ.

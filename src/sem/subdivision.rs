@@ -13,6 +13,8 @@ const SHORTEST: f64 = 1e-15;
 const DEEPEST: usize = 200;
 /// Lines replace a cell that is still very steep among this many others: it holds an oblique sheet.
 const MOST_STEEP_CELLS: f64 = 512.0;
+/// The most enclosures for dividing a cell into strips of lines.
+const MOST_STRIP_WORK: usize = 600;
 
 /// How closely a function is followed.
 #[derive(Clone, Copy)]
@@ -32,6 +34,8 @@ impl Effort {
     pub const THOROUGH: Self = Self { steepness: 1.0, precision: 1e-9, creased_cells: 16.0, work: 300_000 };
     /// For what is integrated in every step.
     pub const BRISK: Self = Self { steepness: 2.0, precision: 1e-3, creased_cells: 2.0, work: 30_000 };
+    /// The same along one axis.
+    pub const BRISK_LINE: Self = Self { steepness: 1.0, precision: 1e-6, ..Self::BRISK };
     /// For a function of one variable.
     pub const LINE: Self = Self { precision: 1e-13, ..Self::THOROUGH };
 }
@@ -200,11 +204,11 @@ impl Walk<'_> {
     fn replace_by_lines(&mut self, piece: &Piece, axis: usize, measure: f64) -> bool {
         let is_across: [bool; 4] = std::array::from_fn(|a| a != axis && piece.bounds.detail.is_rough_along(a));
         let Some(rule) = self.task.across.filter(|_| is_across.contains(&true)) else { return false };
-        let points = rule.points.len();
-        let count = points.pow(is_across.iter().filter(|&&is| is).count() as u32);
-        let line = |mut number: usize| {
-            let (mut cell, mut measure) = (piece.cell, measure);
-            for a in (0..4).filter(|&a| is_across[a]) {
+        let (points, across) = (rule.points.len(), (0..4).filter(|&a| is_across[a]));
+        let count = points.pow(across.clone().count() as u32);
+        let line = |mut cell: Ranges, mut number: usize| {
+            let mut measure = measure;
+            for a in across.clone() {
                 let half = length(cell[a]) / 2.0;
                 cell[a] = [cell[a][0] + half * (rule.points[number % points] + 1.0); 2];
                 measure *= half * rule.weights[number % points];
@@ -212,14 +216,36 @@ impl Walk<'_> {
             }
             (cell, measure)
         };
-        let hits = (0..count).filter(|&number| self.piece(line(number).0).bounds.detail.is_rough_along(axis)).count();
-        if 3 * hits < count {
+        let is_hit = |&number: &usize| self.piece(line(piece.cell, number).0).bounds.detail.is_rough_along(axis);
+        if 3 * (0..count).filter(is_hit).count() < count {
             return false;
         }
-        for (cell, measure) in (0..count).map(line) {
+        let (enclose, effort) = (self.task.enclose, self.task.effort);
+        let mut add_line = |(cell, measure): (Ranges, f64)| {
             let line = self.piece(cell);
             self.refine(&line, measure, 1.0);
-        }
+        };
+        let Some(other) = across.clone().next().filter(|_| count == points) else {
+            (0..count).for_each(|number| add_line(line(piece.cell, number)));
+            return true;
+        };
+        // A line's integral is smooth in its place, except where the jump leaves through the lines' ends.
+        let strip = |stretch: &Ranges| with_interval(piece.cell, other, stretch[other]);
+        let at_ends = |stretch: &Ranges| {
+            let [first, last] = piece.cell[axis].map(|end| enclose(&with_interval(strip(stretch), axis, [end; 2])));
+            first + last
+        };
+        let strips = Subdivision {
+            enclose: &at_ends,
+            visit: &mut |stretch, width| match length(stretch[other]) > 0.0 {
+                true => (0..count).for_each(|number| add_line(line(strip(stretch), number))),
+                false => add_line((strip(stretch), measure * width)),
+            },
+            effort: Effort { work: MOST_STRIP_WORK, ..effort },
+            floor: -1.0,
+            across: None,
+        };
+        strips.run(&with_interval([[0.0; 2]; 4], other, piece.cell[other]));
         true
     }
 }

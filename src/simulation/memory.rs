@@ -113,7 +113,7 @@ pub(crate) fn with_inputs(case: &Case, bytes: f64) -> f64 {
 }
 
 /// Refuses a run if this machine cannot give `bytes` to each of its ranks, besides the inputs that they have read.
-pub(super) fn check(comm: &Comm, case: &Case, bytes: f64) -> Result<()> {
+pub(crate) fn check(comm: &Comm, case: &Case, bytes: f64) -> Result<()> {
     let held = case.input_bytes.held as f64;
     let bytes = (bytes + held) * comm.ranks_on_machine() as f64;
     comm.all_ok(match available_to(comm.ranks_on_machine(), held) {

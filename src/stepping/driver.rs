@@ -8,7 +8,7 @@ use super::Signal;
 use super::hat::Hat;
 use crate::comm::Comm;
 use crate::elasticity::loads::{Projection, Window};
-use crate::elasticity::{Face, Field, Model, Wall};
+use crate::elasticity::{Edition, Face, Field, Model, Wall};
 use crate::sem::{Point, map};
 use crate::simd::Real;
 use std::sync::{Mutex, PoisonError};
@@ -40,9 +40,14 @@ struct WallNode {
     area: f64,
     /// What is left of each axis's unit vector, beside slip walls.
     directions: [Point; 3],
+    /// 1 over the number of driven walls that meet here.
+    share: f64,
+    /// Whether an earlier wall has written its share here.
+    is_begun: bool,
 }
 
-/// The nodes of one driven wall. Where it meets a clamped or a slip wall, that wall's constraint holds.
+/// The nodes of one driven wall. Where it meets a clamped or a slip wall, that wall's constraint holds. Where
+/// it meets other driven walls, the mean of their motions does.
 pub(crate) struct Driver {
     face: Face,
     /// Those that this rank holds.
@@ -64,6 +69,7 @@ impl Driver {
         motions: Vec<Motion>,
         step: f64,
         starts_at_rest: bool,
+        edition: Edition,
     ) -> Self {
         let (domain, shape, coordinates) = (&model.domain, model.layout.shape, model.domain.grid.nodes());
         let mut weights = domain.grid.weights();
@@ -76,11 +82,19 @@ impl Driver {
             let original = domain.original(node);
             domain.position(domain.nearest_inner(std::array::from_fn(|a| coordinates[a][original[a]]), 0.0))
         };
+        // In the first edition, the last wall won.
+        let others = |node: [usize; 3]| {
+            let shares =
+                move |&(other, wall): &(Face, Wall)| wall == Wall::Driven && other != face && other.has(node, shape);
+            domain.faces().filter(shares).filter(|_| edition != Edition::First)
+        };
         let describe = |node: [usize; 3]| WallNode {
             node,
             position: locate(node),
             area: (0..3).filter(|&a| a != face.axis).map(|a| weights[a][domain.original(node)[a]]).product(),
             directions: [0, 1, 2].map(|c| model.along_slip_walls(node, [0, 1, 2].map(|a| f64::from(a == c)))),
+            share: 1.0 / (1 + others(node).count()) as f64,
+            is_begun: others(node).any(|(other, _)| other.axis < face.axis),
         };
         let nodes = face.held(&model.layout).filter(is_free).map(describe).collect();
         let witness = face.nodes(shape).find(is_free).map(locate);
@@ -159,11 +173,13 @@ impl Driver {
     /// Writes Σ weight × g(time) on the wall. Outside `span`, a formula that is undefined holds still.
     pub fn write<T: Real>(&self, model: &Model, terms: &[(f64, f64)], span: [f64; 2], field: &mut [T]) {
         let layout = &model.layout;
-        self.nodes.iter().for_each(|node| layout.set_vector(field, layout.index(node.node), [0.0; 3]));
+        for node in self.nodes.iter().filter(|node| !node.is_begun) {
+            layout.set_vector(field, layout.index(node.node), [0.0; 3]);
+        }
         self.each_part(model, terms, span, self.step, |node, part| {
             let index = layout.index(node.node);
             let sum = layout.vector(field, index);
-            layout.set_vector(field, index, std::array::from_fn(|a| sum[a] + part[a]));
+            layout.set_vector(field, index, std::array::from_fn(|a| sum[a] + node.share * part[a]));
         });
     }
 

@@ -6,8 +6,10 @@ use crate::elasticity::{Domain, Face, Model, Wall};
 use crate::readable::{number, quantity};
 use crate::sem::enclosure::TIME;
 
-/// A matched layer returns a plane wave's constant part after this many longest sides over the shear speed.
-const MATCHED_CROSSINGS: f64 = 90.0;
+/// A layer has returned about 3% of a plane wave's constant part after this many longest sides over the shear speed:
+/// the matched one, and the viscous one in 2D and in 3D.
+const MATCHED_CROSSINGS: f64 = 10.0;
+const VISCOUS_CROSSINGS: [f64; 2] = [6.0, 2.5];
 /// A wave whose mean is below this share of its peak has no constant part to speak of.
 const LEAST_MEAN: f64 = 0.02;
 /// Beyond this ratio of the fastest to the slowest wave at one place, a viscous layer's echo passes 3%.
@@ -22,12 +24,8 @@ fn absorbing(domain: &Domain) -> impl Iterator<Item = Face> {
 /// A wave that spreads leaves nothing behind it, and nor does one between clamped walls.
 pub(super) fn late_echo(around: &Surroundings, actions: &[Action], speed: f64) -> Option<String> {
     let (domain, end) = (around.domain, around.ranges[TIME][1]);
-    let return_time = |face: Face| {
-        let (inner, outer) = (&domain.inner.axes()[face.axis], &domain.grid.axes()[face.axis]);
-        let depth = [inner.start() - outer.start(), outer.end() - inner.end()][face.side];
-        let longest = domain.inner.axes().iter().map(|axis| axis.length()).fold(0.0, f64::max);
-        if domain.matched_layer().is_some() { MATCHED_CROSSINGS * longest / speed } else { 2.0 * depth / speed }
-    };
+    let crossings = domain.matched_layer().map_or(VISCOUS_CROSSINGS[domain.dimension() - 2], |_| MATCHED_CROSSINGS);
+    let return_time = crossings * domain.inner.longest_side() / speed;
     let is_plane = |action: &Action, face: Face| {
         let goes_on =
             |other: Face| action.footprint.is_none_or(|footprint| footprint.core[other.side][other.axis].is_infinite());
@@ -38,13 +36,13 @@ pub(super) fn late_echo(around: &Surroundings, actions: &[Action], speed: f64) -
     };
     let echoes = absorbing(domain).flat_map(|face| {
         actions.iter().filter_map(move |action| {
-            let time = action.timeline.onset? + return_time(face);
+            let time = action.timeline.onset? + return_time;
             (time < end && is_plane(action, face) && has_constant_part(action, end)).then_some((time, face))
         })
     });
     let (time, face) = echoes.min_by(|a, b| a.0.total_cmp(&b.0))?;
     Some(format!(
-        "from about {}, the absorbing wall `{}` returns the constant part of a plane wave: end before that, lengthen the domain, or use a pulse that leaves no displacement behind",
+        "from about {}, the absorbing wall `{}` returns the constant part of a plane wave, at first a few per cent and in the end all of it: end before that, lengthen the domain, or use a pulse that leaves no displacement behind",
         quantity(time, "s"),
         face.name()
     ))

@@ -1,6 +1,6 @@
 //! The motion of driven walls.
 
-use super::survey::{Outline, Survey};
+use super::survey::{Outline, Survey, negligible};
 use crate::case::read::case::Case;
 use crate::case::read::walls::Drive;
 use crate::case::syntax::formula::Expr;
@@ -33,8 +33,11 @@ impl Drive {
                 survey.add_term(&term, outline.as_ref(), &self.signal);
                 moves |= term.wraps != [false; 3] || !expr.over(&around.ranges).is_zero();
 
-                let mut projection =
-                    Projection::thorough(model, around.profile(&term.pattern, section.axes, term.wraps), section);
+                let profile = around.profile(&term.pattern, section.axes, term.wraps);
+                let mut projection = match expr.uses_time() {
+                    true => Projection::brisk(model, profile, section).above(negligible(expr, outline.as_ref())),
+                    false => Projection::thorough(model, profile, section),
+                };
                 let tally = projection.interpolate(domain, 0.0, Window::STEADY);
                 comm.all_ok(tally.undefined.map_or(Ok(0.0), |point| formula.field().checked(point, 0.0, Sign::Any)))?;
                 survey.doubt(comm.all_max(tally.doubt) / comm.all_max(tally.magnitude));
@@ -73,7 +76,15 @@ impl Case {
                 _ => drive.motions(comm, model, survey)?,
             };
             let displacement = drive.displacement.each_ref().map(|formula| formula.field());
-            drivers.push(Driver::new(model, drive.face, displacement, motions, step, self.starts_at_rest()));
+            drivers.push(Driver::new(
+                model,
+                drive.face,
+                displacement,
+                motions,
+                step,
+                self.starts_at_rest(),
+                self.edition,
+            ));
         }
         Ok(drivers)
     }

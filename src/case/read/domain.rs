@@ -9,7 +9,7 @@ use crate::elasticity::{Absorber, Domain, Sign};
 use crate::error::Result;
 use crate::readable;
 use crate::sem::map::{Map, Matrix};
-use crate::sem::{Axis, Grid, Point};
+use crate::sem::{Axis, Grid, Lattice, Point};
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
@@ -33,6 +33,14 @@ impl Map for FormulaMap {
 
     fn jacobian(&self, reference: Point) -> Matrix {
         bytemuck::cast(self.jacobian.evaluate(&reference))
+    }
+
+    fn positions(&self, lattice: Lattice, positions: &mut [Point]) {
+        self.position.evaluate_on(lattice, 0.0, positions);
+    }
+
+    fn jacobians(&self, lattice: Lattice, jacobians: &mut [Matrix]) {
+        self.jacobian.evaluate_on(lattice, 0.0, bytemuck::cast_slice_mut(jacobians));
     }
 }
 

@@ -6,7 +6,7 @@ use crate::case::syntax::{Formula, Node, Scope, Uses};
 use crate::elasticity::material::{Level, Shape};
 use crate::elasticity::{Field, Sign};
 use crate::error::Result;
-use crate::sem::{Point, map};
+use crate::sem::{Lattice, Point, map};
 use std::sync::Arc;
 
 /// A level function that a formula gives.
@@ -24,6 +24,10 @@ impl Level for FormulaLevel {
             value if value.is_nan() => self.field.checked(point, 0.0, Sign::Any),
             value => Ok(value),
         }
+    }
+
+    fn on(&self, lattice: Lattice) -> Result<Vec<f64>> {
+        self.field.checked_on(lattice, Sign::Any).or_else(|_| lattice.points().map(|point| self.at(point)).collect())
     }
 
     fn range(&self, corners: [Point; 2]) -> [f64; 2] {

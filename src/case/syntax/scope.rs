@@ -2,14 +2,14 @@
 
 use super::document::{Document, Node};
 use super::files::Files;
-use super::formula::{self, Binary, Dimension, Expr, Fault, Names, Quantity, Variable};
+use super::formula::{self, Binary, Dimension, Expr, Fault, Names, Quantity, Tape, Variable};
 use super::spelling::nearest;
 use super::value::{Components, Value};
 use super::voxels::Sampling;
 use crate::elasticity::{Field, Sign};
 use crate::error::{Error, Result};
 use crate::readable;
-use crate::sem::Point;
+use crate::sem::{Lattice, Point};
 use std::cell::RefCell;
 use std::collections::HashMap;
 use std::ops::RangeInclusive;
@@ -47,8 +47,13 @@ impl Formula {
     pub fn field(&self) -> Field {
         let (expr, enclosed) = (self.expr.clone(), self.expr.clone());
         let function = Arc::new(move |point: Point, time| expr.evaluate(&point, time));
+        let tape = Tape::new([&self.expr]);
+        let tabulator = move |lattice: Lattice, time: f64, values: &mut [f64]| {
+            tape.evaluate_on(lattice, time, values.as_chunks_mut().0);
+        };
         Field {
             function,
+            tabulator: Some(Arc::new(tabulator)),
             bounds: Some(Arc::new(move |coordinates| enclosed.enclose(coordinates))),
             constant: self.expr.constant(),
             key: self.key.clone(),

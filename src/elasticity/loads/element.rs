@@ -1,14 +1,17 @@
 //! ∫ f v over one element, or over its section along some axes, and perhaps over a time.
 
-use crate::elasticity::{Domain, Field};
+use super::profile::Copies;
+use crate::elasticity::Domain;
 use crate::sem::enclosure::{Enclosure, Ranges, TIME};
 use crate::sem::quadrature::Rule;
 use crate::sem::subdivision::{Effort, Subdivision};
-use crate::sem::{Axis, Point, indices, lagrange};
+use crate::sem::{Axis, Lattice, Point, indices, lagrange, map};
 
 /// The most nodes along an element, and the most points of a rule.
 const MOST_NODES: usize = Axis::MAX_ORDER + 1;
 const MOST_POINTS: usize = MOST_NODES + 1;
+/// The most points that are mapped at once.
+const MOST_MAPPED: usize = 216;
 
 /// The rules for the pieces of an element.
 pub(super) struct Quadrature {
@@ -22,12 +25,18 @@ pub(super) struct Quadrature {
 }
 
 impl Quadrature {
+    /// For a function that is integrated once.
     pub fn thorough(order: usize) -> Self {
         let [space, time, across] = [(order + 2).max(6), 6, (order / 2 + 2).max(5)].map(Rule::gauss);
         Self { space, time, across, effort: Effort::THOROUGH, floor: 0.0 }
     }
 
-    pub fn brisk(order: usize) -> Self {
+    /// For one that is integrated in every step. Along one axis that costs little, so it is done more closely.
+    pub fn brisk(order: usize, section: Section) -> Self {
+        if section.axes.iter().filter(|&&is_integrated| is_integrated).count() == 1 {
+            let [space, time, across] = [(order + 2).max(6), 6, (order / 2 + 1).max(3)].map(Rule::gauss);
+            return Self { space, time, across, effort: Effort::BRISK_LINE, floor: 0.0 };
+        }
         let [space, time, across] = [(order + 1).max(5), 3, order / 2 + 1].map(Rule::gauss);
         Self { space, time, across, effort: Effort::BRISK, floor: 0.0 }
     }
@@ -103,12 +112,16 @@ impl Points {
         }
         points
     }
+
+    fn coordinates(&self) -> &[f64] {
+        &self.at[..self.count]
+    }
 }
 
 /// A function on an element of `domain.grid`. Results are added to `local`, the element's nodes with x fastest.
 pub(super) struct Element<'a> {
     domain: &'a Domain,
-    field: &'a Field,
+    copies: &'a Copies,
     section: Section,
     cell: Ranges,
     /// The user's box, beyond which the function is that at the wall.
@@ -116,28 +129,41 @@ pub(super) struct Element<'a> {
 }
 
 impl<'a> Element<'a> {
-    pub fn new(domain: &'a Domain, field: &'a Field, section: Section, index: [usize; 3]) -> Self {
+    pub fn new(domain: &'a Domain, copies: &'a Copies, section: Section, index: [usize; 3]) -> Self {
         let mut cell = [[0.0; 2]; 4];
         for (a, axis) in domain.grid.axes().iter().enumerate() {
             cell[a] =
                 if section.axes[a] { [0, 1].map(|side| axis.edges()[index[a] + side]) } else { [section.anchor[a]; 2] };
         }
         let limits = domain.inner.per_axis([0.0; 2], |axis| [axis.start(), axis.end()]);
-        Self { domain, field, section, cell, limits }
+        Self { domain, copies, section, cell, limits }
     }
 
     /// The enclosure over the element and these times.
     pub fn bounds(&self, times: [f64; 2]) -> Enclosure {
-        self.enclose(&[self.cell[0], self.cell[1], self.cell[2], times])
+        self.bounds_of_copies(times).fold(Enclosure::constant(0.0), |sum, (_, bounds)| sum + bounds)
+    }
+
+    fn bounds_of_copies(&self, times: [f64; 2]) -> impl Iterator<Item = (Point, Enclosure)> {
+        let coordinates = self.coordinates(&[self.cell[0], self.cell[1], self.cell[2], times]);
+        self.copies.offsets.iter().map(move |&offset| (offset, self.enclose(coordinates, offset)))
+    }
+
+    /// The offsets of the copies that matter in this element. The caller has tested a single one.
+    fn offsets(&self, rules: &Quadrature, times: [f64; 2]) -> impl Iterator<Item = Point> {
+        let single = if let [offset] = self.copies.offsets[..] { Some(offset) } else { None };
+        let several = single.is_none().then(|| self.bounds_of_copies(times)).into_iter().flatten();
+        several.filter(|(_, bounds)| bounds.magnitude() > rules.floor).map(|(offset, _)| offset).chain(single)
     }
 
     /// By the nodes' own rule, at one time.
-    pub fn add_nodal(&self, time: f64, local: &mut [f64]) -> Tally {
+    pub fn add_nodal(&self, rules: &Quadrature, time: f64, local: &mut [f64]) -> Tally {
         let (rule, mut tally) = (self.domain.grid.axes()[0].rule(), Tally::default());
-        let [x, y, z] = [0, 1, 2].map(|a| Points::new(rule, self.cell[a]));
-        for ([i, j, k], sum) in indices([x.count, y.count, z.count]).zip(local) {
-            let weight = x.weights[i] * y.weights[j] * z.weights[k];
-            *sum += self.sample([x.at[i], y.at[j], z.at[k]], weight, &Points::new(rule, [time; 2]), &mut tally);
+        let points = [0, 1, 2].map(|a| Points::new(rule, self.cell[a]));
+        for offset in self.offsets(rules, [time; 2]) {
+            let values = &mut [0.0; MOST_NODES.pow(3)][..points.iter().map(|points| points.count).product()];
+            self.sample(&points, &Points::new(rule, [time; 2]), offset, values, &mut tally);
+            local.iter_mut().zip(values).for_each(|(sum, value)| *sum += *value);
         }
         tally
     }
@@ -146,48 +172,41 @@ impl<'a> Element<'a> {
     pub fn add(&self, rules: &Quadrature, window: Window, local: &mut [f64]) -> Tally {
         let (mut tally, mut doubt) = (Tally::default(), 0.0);
         for &times in window.stretches {
-            let subdivision = Subdivision {
-                enclose: &|cell| self.enclose(cell),
-                visit: &mut |piece, measure| self.add_piece(rules, window, piece, measure, local, &mut tally),
-                effort: rules.effort,
-                floor: rules.floor,
-                across: Some(&rules.across),
-            };
-            let unresolved = subdivision.run(&[self.cell[0], self.cell[1], self.cell[2], times]);
-            doubt += unresolved * (window.weight)((times[0] + times[1]) / 2.0).abs();
+            for offset in self.offsets(rules, times) {
+                let subdivision = Subdivision {
+                    enclose: &|cell| self.enclose(self.coordinates(cell), offset),
+                    visit: &mut |piece, measure| {
+                        let mut times = Points::new(&rules.time, piece[TIME]);
+                        (0..times.count).for_each(|i| times.weights[i] *= measure * (window.weight)(times.at[i]));
+                        let points = [0, 1, 2].map(|a| Points::new(&rules.space, piece[a]));
+                        self.add_piece(&points, &times, offset, local, &mut tally);
+                    },
+                    effort: rules.effort,
+                    floor: rules.floor,
+                    across: Some(&rules.across),
+                };
+                let unresolved = subdivision.run(&[self.cell[0], self.cell[1], self.cell[2], times]);
+                doubt += unresolved * (window.weight)((times[0] + times[1]) / 2.0).abs();
+            }
         }
         Tally { doubt, ..tally }
     }
 
-    fn add_piece(
-        &self,
-        rules: &Quadrature,
-        window: Window,
-        piece: &Ranges,
-        measure: f64,
-        local: &mut [f64],
-        tally: &mut Tally,
-    ) {
-        let [x, y, z] = [0, 1, 2].map(|a| Points::new(&rules.space, piece[a]));
-        let mut times = Points::new(&rules.time, piece[TIME]);
-        (0..times.count).for_each(|i| times.weights[i] *= (window.weight)(times.at[i]));
-        let [nx, ny, _] = self.section.element_shape(self.domain.order());
+    fn add_piece(&self, points: &[Points; 3], times: &Points, offset: Point, local: &mut [f64], tally: &mut Tally) {
+        let ([x, y, z], [nx, ny, _]) = (points, self.section.element_shape(self.domain.order()));
+        let values = &mut [0.0; MOST_POINTS.pow(3)][..x.count * y.count * z.count];
+        self.sample(points, times, offset, values, tally);
         let (mut along_x, mut along_y) = ([[0.0; MOST_NODES]; MOST_POINTS], [[0.0; MOST_NODES]; MOST_POINTS]);
         (0..x.count).for_each(|i| along_x[i] = self.basis(0, x.at[i]));
         (0..y.count).for_each(|j| along_y[j] = self.basis(1, y.at[j]));
-        for k in 0..z.count {
+        for (k, values) in values.chunks_exact(x.count * y.count).enumerate() {
             let plane = &mut [0.0; MOST_NODES * MOST_NODES][..nx * ny];
-            for j in 0..y.count {
-                let row = &mut [0.0; MOST_NODES][..nx];
-                for i in 0..x.count {
-                    let weight = measure * x.weights[i] * y.weights[j] * z.weights[k];
-                    add_product(
-                        &[self.sample([x.at[i], y.at[j], z.at[k]], weight, &times, tally)],
-                        &along_x[i][..nx],
-                        row,
-                    );
+            for (values, along_y) in values.chunks_exact(x.count).zip(&along_y) {
+                let mut row = [0.0; MOST_NODES];
+                for (value, along_x) in values.iter().zip(&along_x) {
+                    (0..MOST_NODES).for_each(|node| row[node] += value * along_x[node]);
                 }
-                add_product(&along_y[j], row, plane);
+                add_product(along_y, &row[..nx], plane);
             }
             add_product(&self.basis(2, z.at[k]), plane, local);
         }
@@ -204,51 +223,84 @@ impl<'a> Element<'a> {
         values
     }
 
-    fn position(&self, reference: Point) -> Point {
-        self.domain.position([0, 1, 2].map(|a| reference[a].clamp(self.limits[a][0], self.limits[a][1])))
+    /// Adds to `values` each point's weight times the integral over the `times`, per volume of the box.
+    fn sample(&self, points: &[Points; 3], times: &Points, offset: Point, values: &mut [f64], tally: &mut Tally) {
+        let map = self.domain.map.as_deref();
+        let inner = [0, 1, 2].map(|a| {
+            let shift = if map.is_none() { offset[a] } else { 0.0 };
+            points[a].at.map(|x| x.clamp(self.limits[a][0], self.limits[a][1]) + shift)
+        });
+        let lattice = Lattice::Product([0, 1, 2].map(|a| &inner[a][..points[a].count]));
+        let fits = |part: Lattice| part.len() <= MOST_MAPPED;
+        let mut integrate = |positions: Lattice, values: &mut [f64]| {
+            let samples = &mut [0.0; MOST_MAPPED][..values.len()];
+            for (&time, weight) in times.coordinates().iter().zip(times.weights) {
+                self.copies.field.on(positions, time, samples);
+                values.iter_mut().zip(&*samples).for_each(|(value, sample)| *value += weight * sample);
+            }
+            if let Some(bad) = values.iter().position(|value| !value.is_finite()) {
+                tally.undefined.get_or_insert(positions.point(bad));
+            }
+        };
+        lattice.each_part(&fits, values, &mut |part, values| {
+            let Some(map) = map else { return integrate(part, values) };
+            let positions = &mut [[0.0; 3]; MOST_MAPPED][..values.len()];
+            map.positions(part, positions);
+            positions.iter_mut().for_each(|position| *position = [0, 1, 2].map(|a| position[a] + offset[a]));
+            integrate(Lattice::Points(positions), values);
+        });
+        if let Some(map) = map.filter(|_| self.section.axes == Section::whole(self.domain).axes) {
+            Lattice::Product(points.each_ref().map(Points::coordinates)).each_part(
+                &fits,
+                values,
+                &mut |part, values| {
+                    let jacobians = &mut [[[0.0; 3]; 3]; MOST_MAPPED][..values.len()];
+                    map.jacobians(part, jacobians);
+                    values.iter_mut().zip(jacobians).for_each(|(value, jacobian)| *value *= map::determinant(jacobian));
+                },
+            );
+        }
+        let [x, y, z] = points;
+        for (row, [_, j, k]) in values.chunks_exact_mut(x.count).zip(indices([1, y.count, z.count])) {
+            row.iter_mut().zip(x.weights).for_each(|(value, weight)| *value *= weight * y.weights[j] * z.weights[k]);
+            tally.total += row.iter().sum::<f64>();
+            tally.magnitude += row.iter().map(|value| value.abs()).sum::<f64>();
+        }
     }
 
-    /// `weight` × the integral over the times at a point of the box, per volume of the box.
-    fn sample(&self, reference: Point, weight: f64, times: &Points, tally: &mut Tally) -> f64 {
-        let position = self.position(reference);
-        let mut value: f64 = (0..times.count).map(|i| times.weights[i] * self.field.at(position, times.at[i])).sum();
-        if self.domain.map.is_some() && value != 0.0 && self.section.axes == Section::whole(self.domain).axes {
-            value *= self.domain.volume_ratio(reference);
+    /// The enclosure of one copy, given those of the `coordinates`.
+    fn enclose(&self, mut coordinates: [Enclosure; 4], offset: Point) -> Enclosure {
+        for (coordinate, offset) in coordinates.iter_mut().zip(offset) {
+            (coordinate.low, coordinate.high) = (coordinate.low + offset, coordinate.high + offset);
         }
-        if !value.is_finite() {
-            tally.undefined.get_or_insert(position);
-        }
-        tally.total += weight * value;
-        tally.magnitude += (weight * value).abs();
-        weight * value
+        self.copies.field.over(&coordinates)
     }
 
-    /// The field's enclosure over a cell of the box. Its changes are those along the box's axes.
-    fn enclose(&self, cell: &Ranges) -> Enclosure {
+    /// The physical coordinates over a cell of the box. Their changes are those along the box's axes.
+    fn coordinates(&self, cell: &Ranges) -> [Enclosure; 4] {
         let mut cell = *cell;
         (0..3).for_each(|a| cell[a] = cell[a].map(|x| x.clamp(self.limits[a][0], self.limits[a][1])));
         let mut coordinates = Enclosure::coordinates(&cell);
-        if let Some(map) = &self.domain.map {
-            let (centre, lengths) = ([0, 1, 2].map(|a| (cell[a][0] + cell[a][1]) / 2.0), cell.map(|[a, b]| b - a));
-            let (position, jacobian) = (map.position(centre), map.jacobian(centre));
-            // The map's tangent, widened by twice what it misses at the corners.
-            let mut bend = [0.0f64; 3];
-            for sides in indices([0, 1, 2].map(|a| 1 + usize::from(lengths[a] > 0.0))) {
-                let corner = [0, 1, 2].map(|a| cell[a][sides[a]]);
-                for (a, mapped) in map.position(corner).into_iter().enumerate() {
-                    let tangent: f64 = (0..3).map(|b| jacobian[a][b] * (corner[b] - centre[b])).sum();
-                    bend[a] = bend[a].max((mapped - position[a] - tangent).abs());
-                }
-            }
-            for a in 0..3 {
-                let slope = |b: usize| jacobian[a][b].abs() * lengths[b];
-                let half = (0..3).map(slope).sum::<f64>() / 2.0 + 2.0 * bend[a];
-                let bent = |b: usize| if lengths[b] > 0.0 && bend[a] > 1e-9 * half { bend[a] } else { 0.0 };
-                let change = std::array::from_fn(|b| if b == TIME { 0.0 } else { slope(b) + bent(b) });
-                coordinates[a] = Enclosure { change, ..Enclosure::between(position[a] - half, position[a] + half) };
-            }
+        let Some(map) = &self.domain.map else { return coordinates };
+        let (centre, lengths) = ([0, 1, 2].map(|a| (cell[a][0] + cell[a][1]) / 2.0), cell.map(|[a, b]| b - a));
+        let (position, jacobian) = (map.position(centre), map.jacobian(centre));
+        let corners = Lattice::Product([0, 1, 2].map(|a| &cell[a][..1 + usize::from(lengths[a] > 0.0)]));
+        let mapped = &mut [[0.0; 3]; 8][..corners.len()];
+        map.positions(corners, mapped);
+        // The map's tangent, widened by twice what it misses at the corners.
+        let mut bend = [0.0f64; 3];
+        for (corner, mapped) in corners.points().zip(mapped) {
+            let way = [0, 1, 2].map(|b| corner[b] - centre[b]);
+            (0..3).for_each(|a| bend[a] = bend[a].max((mapped[a] - position[a] - map::dot(jacobian[a], way)).abs()));
         }
-        self.field.over(&coordinates)
+        for a in 0..3 {
+            let slope = |b: usize| jacobian[a][b].abs() * lengths[b];
+            let half = (0..3).map(slope).sum::<f64>() / 2.0 + 2.0 * bend[a];
+            let bent = |b: usize| if lengths[b] > 0.0 && bend[a] > 1e-9 * half { bend[a] } else { 0.0 };
+            let change = std::array::from_fn(|b| if b == TIME { 0.0 } else { slope(b) + bent(b) });
+            coordinates[a] = Enclosure { change, ..Enclosure::between(position[a] - half, position[a] + half) };
+        }
+        coordinates
     }
 }
 

@@ -14,6 +14,6 @@ pub(crate) use formula::formula_load;
 pub(crate) use integration::{Feature, gaussian, weak_load};
 pub(crate) use load::Load;
 pub(crate) use moving::MovingLoad;
-pub(crate) use profile::{INSIDE, Profile};
+pub(crate) use profile::{Copies, INSIDE, Profile};
 pub(crate) use projection::Projection;
 pub(crate) use sampled::{concentrated, piecewise, tabulated};

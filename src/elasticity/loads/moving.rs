@@ -27,9 +27,7 @@ impl MovingLoad {
         let others = [0, 1, 2].map(|a| a < domain.dimension() && !axes[a]);
         let mut fixed = Projection::thorough(model, fixed, Section { axes: others, anchor });
         let fixed_tally = fixed.integrate(domain, Window::STEADY);
-        let is_line = axes.iter().filter(|&&moves| moves).count() == 1;
-        let moving =
-            if is_line { Projection::thorough } else { Projection::brisk }(model, moving, Section { axes, anchor });
+        let moving = Projection::brisk(model, moving, Section { axes, anchor });
         Self {
             layout: model.layout.clone(),
             positions: model.layout.positions(),

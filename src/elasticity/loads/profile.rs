@@ -1,6 +1,7 @@
 //! A function on the whole grid: what it is in the user's box, and how it goes on along each absorbing layer.
 
 use crate::elasticity::{Domain, Field};
+use crate::sem::Point;
 
 /// Where an element lies on each axis: 0 in the low layer, 1 in the user's box, 2 in the high layer.
 pub(crate) type Zone = [usize; 3];
@@ -8,12 +9,19 @@ pub(crate) type Zone = [usize; 3];
 /// The user's box.
 pub(crate) const INSIDE: Zone = [1; 3];
 
+/// The sum of a field's values at some offsets from each point, which are its periodic copies.
+#[derive(Clone)]
+pub(crate) struct Copies {
+    pub field: Field,
+    pub offsets: Vec<Point>,
+}
+
 /// A field for each zone in which the function is not zero. In a layer, it is taken at the nearest point of the wall.
 #[derive(Clone)]
-pub(crate) struct Profile(pub Vec<(Zone, Field)>);
+pub(crate) struct Profile(pub Vec<(Zone, Copies)>);
 
 impl Profile {
-    pub fn in_zone(&self, zone: Zone) -> Option<&Field> {
+    pub fn in_zone(&self, zone: Zone) -> Option<&Copies> {
         self.0.iter().find(|entry| entry.0 == zone).map(|entry| &entry.1)
     }
 

@@ -28,14 +28,14 @@ pub(crate) struct Projection {
 }
 
 impl Projection {
-    /// For a function that is integrated once, or along one axis.
+    /// For a function that is integrated once.
     pub fn thorough(model: &Model, profile: Profile, section: Section) -> Self {
         Self::new(model, profile, section, Quadrature::thorough(model.layout.order))
     }
 
     /// For one that is integrated in every step.
     pub fn brisk(model: &Model, profile: Profile, section: Section) -> Self {
-        Self::new(model, profile, section, Quadrature::brisk(model.layout.order))
+        Self::new(model, profile, section, Quadrature::brisk(model.layout.order, section))
     }
 
     /// Leaves out the places where the function is at most `floor`.
@@ -91,7 +91,7 @@ impl Projection {
             let instant = Window { stretches: &[[time; 2]], ..Window::STEADY };
             let exact = element.add(rules, instant, local);
             let mut nodal = [0.0; (Axis::MAX_ORDER + 1).pow(2)];
-            let sampled = element.add_nodal(time, &mut nodal);
+            let sampled = element.add_nodal(rules, time, &mut nodal);
             if !bounds.detail.is_broken() && (sampled.total - exact.total).abs() <= TOLERANCE * exact.magnitude {
                 local.copy_from_slice(&nodal[..local.len()]);
             }
@@ -104,8 +104,8 @@ impl Projection {
         let size = shape.iter().product();
         let parts = self.elements.par_iter().zip(&mut self.tallies).zip(self.locals.par_chunks_mut(size));
         parts.with_min_len(if size > order + 1 { 1 } else { 64 }).for_each(|((&index, tally), local)| {
-            *tally = self.profile.in_zone(zone_of(domain, index)).and_then(|field| {
-                let element = Element::new(domain, field, self.section, index);
+            *tally = self.profile.in_zone(zone_of(domain, index)).and_then(|copies| {
+                let element = Element::new(domain, copies, self.section, index);
                 let bounds = element.bounds(times);
                 (bounds.magnitude() > self.rules.floor).then(|| {
                     local.fill(0.0);

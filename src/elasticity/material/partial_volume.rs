@@ -6,7 +6,7 @@
 
 use super::shape::{Level, Shape};
 use crate::error::Result;
-use crate::sem::{Point, map};
+use crate::sem::{Lattice, Point, map};
 
 pub(super) const DIVISIONS: usize = 4;
 /// The halvings that place a jump on an edge of a part.
@@ -60,10 +60,25 @@ impl Portion {
     }
 }
 
+/// Physical points, x fastest.
+pub(super) enum Positions {
+    InBox([Vec<f64>; 3]),
+    Mapped(Vec<Point>),
+}
+
+impl Positions {
+    pub fn lattice(&self) -> Lattice<'_> {
+        match self {
+            Self::InBox([x, y, z]) => Lattice::Product([x, y, z]),
+            Self::Mapped(points) => Lattice::Points(points),
+        }
+    }
+}
+
 /// The physical vertices of a cell's parts, x fastest.
 pub(super) struct Cell {
     pub dimension: usize,
-    pub vertices: Vec<Point>,
+    pub vertices: Positions,
     pub bounds: [Point; 2],
 }
 
@@ -92,7 +107,8 @@ impl Cell {
 
     fn portions_of_level(&self, level: &dyn Level) -> Result<Vec<Portion>> {
         const STRIDES: [usize; 3] = [1, DIVISIONS + 1, (DIVISIONS + 1) * (DIVISIONS + 1)];
-        let levels = self.vertices.iter().map(|&vertex| level.at(vertex)).collect::<Result<Vec<_>>>()?;
+        let vertices = self.vertices.lattice();
+        let levels = level.on(vertices)?;
         let offsets: [usize; 8] = std::array::from_fn(|corner| (0..3).map(|a| (corner >> a & 1) * STRIDES[a]).sum());
         let corners = 1 << self.dimension;
         // A level that jumps tells only its sign. A corner then takes its distance along an edge to the nearest jump.
@@ -112,7 +128,7 @@ impl Cell {
                     if (levels[from] < 0.0) != (levels[to] < 0.0) {
                         let jump = match jumps[from][a] {
                             Some(jump) => jump,
-                            None => *jumps[from][a].insert(find_jump(level, self.vertices[from], self.vertices[to])?),
+                            None => *jumps[from][a].insert(find_jump(level, vertices.point(from), vertices.point(to))?),
                         };
                         distance = distance.min(if corner >> a & 1 == 0 { jump } else { 1.0 - jump });
                     }

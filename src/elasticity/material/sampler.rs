@@ -5,7 +5,7 @@
 
 use super::coefficient::Coefficient;
 use super::interface::structure_tensor;
-use super::laminate::{CutNode, Laminates};
+use super::laminate::{CutNode, Laminate, Laminates};
 use super::medium::{Material, Medium};
 use super::mixture::{Ingredient, mix};
 use super::partial_volume::Cell;
@@ -89,19 +89,6 @@ struct Row {
     values: Vec<f64>,
 }
 
-impl Row {
-    #[inline]
-    fn set(&mut self, places: impl Iterator<Item = usize>, value: f64, len: usize) {
-        if self.values.is_empty() {
-            if value == self.first {
-                return;
-            }
-            self.values = vec![self.first; len];
-        }
-        places.for_each(|place| self.values[place] = value);
-    }
-}
-
 /// The coefficient whose pencils take the `rows` with the numbers `sources`.
 fn join(comm: &Comm, rows: &[Row], sources: &[usize], row_len: usize) -> Coefficient {
     let range = |row: &Row| {
@@ -122,9 +109,6 @@ fn join(comm: &Comm, rows: &[Row], sources: &[usize], row_len: usize) -> Coeffic
     });
     Coefficient::varying(values)
 }
-
-/// Takes the values of an element's node, or with `None` those of all its nodes.
-type Visitor<'a> = dyn FnMut(Option<usize>, &Values) + 'a;
 
 struct Sampler<'a> {
     domain: &'a Domain,
@@ -180,71 +164,71 @@ impl<'a> Sampler<'a> {
         let mut cuts = Vec::new();
         let (nodes, lanes, len) = (self.layout.element_nodes(), self.lanes, self.row_len());
         let original = |x: usize| self.original(0, x.min(self.layout.elements[0] - 1));
-        let (all, mut rows): (Vec<_>, Vec<Row>) =
-            ((0..self.layout.batches * lanes).collect(), Vec::with_capacity(self.blank.len()));
+        let all: Vec<_> = (0..self.layout.batches * lanes).collect();
+        let (count, mut rows, mut table) = (self.blank.len(), Vec::new(), Vec::new());
         for copies in all.chunk_by(|&a, &b| original(a) == original(b)) {
-            let firsts: Vec<_> = copies.iter().map(|x| x / lanes * nodes * lanes + x % lanes).collect();
-            self.element([original(copies[0]), y, z], &mut |node, values| {
-                if rows.is_empty() {
-                    values.each(|_, first| rows.push(Row { first, values: Vec::new() }));
+            table.clear();
+            for (node, laminate) in self.element([original(copies[0]), y, z], &mut table)? {
+                cuts.extend(copies.iter().map(|&x| CutNode { x, node, laminate: laminate.clone() }));
+            }
+            if rows.is_empty() {
+                rows.extend(table[..count].iter().map(|&first| Row { first, values: Vec::new() }));
+            }
+            let stride = if table.len() == count { 0 } else { count };
+            for (number, row) in rows.iter_mut().enumerate() {
+                if table.chunks_exact(count).all(|values| values[number] == row.first) {
+                    continue;
                 }
-                if let (Some(node), Some(laminate)) = (node, &values.laminate) {
-                    cuts.extend(copies.iter().map(|&x| CutNode { x, node, laminate: laminate.clone() }));
+                row.values.resize(len, row.first);
+                for first in copies.iter().map(|x| x / lanes * nodes * lanes + x % lanes) {
+                    (0..nodes).for_each(|node| row.values[first + node * lanes] = table[number + node * stride]);
                 }
-                match node {
-                    Some(node) => values.each(|number, value| {
-                        rows[number].set(firsts.iter().map(|first| first + node * lanes), value, len)
-                    }),
-                    None => values.each(|number, value| {
-                        let places = firsts.iter().flat_map(|first| (0..nodes).map(move |node| first + node * lanes));
-                        rows[number].set(places, value, len)
-                    }),
-                }
-            })?;
+            }
         }
         Ok((rows, cuts))
     }
 
-    fn element(&self, index: [usize; 3], visit: &mut Visitor) -> Result<()> {
+    /// Appends to `table` the values of each of an element's nodes, or once those that all have. Returns the nodes
+    /// that are laminates.
+    fn element(&self, index: [usize; 3], table: &mut Vec<f64>) -> Result<Vec<(usize, Laminate)>> {
+        let whole = |done: Result<()>| done.map(|()| Vec::new());
         let (element, medium) = (Element::new(self.domain, index), self.medium);
         if medium.regions.is_empty() {
-            return self.whole_element(&element, 0, visit);
+            return whole(self.whole_element(&element, 0, table));
         }
         let candidates = self.everywhere.within(medium, element.bounds([[-1.0, 1.0]; 3]));
         if candidates.crossing.is_empty() {
-            return self.whole_element(&element, candidates.base, visit);
+            return whole(self.whole_element(&element, candidates.base, table));
         }
         let (nodes, lengths) = (element.nodes(), element.lengths());
         if medium.mixes_as_released {
-            let numbers = nodes.iter().map(|&node| medium.number_at(node)).collect::<Result<Vec<_>>>()?;
+            let numbers = nodes.lattice().points().map(|node| medium.number_at(node)).collect::<Result<Vec<_>>>()?;
             if numbers.iter().all(|&number| number == numbers[0]) {
-                return self.whole_element(&element, numbers[0], visit);
+                return whole(self.whole_element(&element, numbers[0], table));
             }
         }
-        for (local, offset) in indices(self.layout.element_shape()).enumerate() {
+        let mut laminates = Vec::new();
+        for (number, (node, offset)) in nodes.lattice().points().zip(indices(self.layout.element_shape())).enumerate() {
             let values = match medium.mixes_as_released {
                 true => released::mixture(medium, &element, offset, self.layout.dimension, |number, point| {
                     self.read(number, point)
                 })?,
-                false => self.mixture(&element, &candidates, offset, nodes[local], &lengths)?,
+                false => self.mixture(&element, &candidates, offset, node, &lengths)?,
             };
-            visit(Some(local), &values);
+            values.append_to(table);
+            laminates.extend(values.laminate.map(|laminate| (number, laminate)));
         }
-        Ok(())
+        Ok(laminates)
     }
 
-    fn whole_element(&self, element: &Element, number: usize, visit: &mut Visitor) -> Result<()> {
+    fn whole_element(&self, element: &Element, number: usize, table: &mut Vec<f64>) -> Result<()> {
         self.meet(number);
         if let Some(values) = &self.constants[number] {
-            visit(None, values);
+            values.append_to(table);
             return Ok(());
         }
-        let (material, mut values) = (self.medium.material(number), self.blank.clone());
-        for (local, node) in element.nodes().into_iter().enumerate() {
-            values.read(material, &self.slots.of_terms[number], node)?;
-            visit(Some(local), &values);
-        }
-        Ok(())
+        let (material, slots) = (self.medium.material(number), &self.slots.of_terms[number]);
+        self.blank.clone().tabulate(material, slots, element.nodes().lattice(), table)
     }
 
     /// The mixture in the cell of the node at `offset`, whose position is `node`.
@@ -298,7 +282,7 @@ impl<'a> Sampler<'a> {
             return self.read(number, node).map(Some);
         }
         let (at_node, mut nearest) = (self.read(number, node).ok(), None::<Point>);
-        for &vertex in &cell.vertices {
+        for vertex in cell.vertices.lattice().points() {
             let is_nearer = nearest.is_none_or(|nearest| map::distance(vertex, node) < map::distance(nearest, node));
             if is_nearer && candidates.number_at(self.medium, vertex)? == number {
                 nearest = Some(vertex);

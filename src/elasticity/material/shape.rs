@@ -1,12 +1,14 @@
 //! The shape of a region: sets {φ < 0} of level functions φ, combined by logic.
 
 use crate::error::Result;
-use crate::sem::Point;
+use crate::sem::{Lattice, Point};
 use std::sync::Arc;
 
 /// A function of the physical position that is negative within its set.
 pub(crate) trait Level: Send + Sync {
     fn at(&self, point: Point) -> Result<f64>;
+
+    fn on(&self, lattice: Lattice) -> Result<Vec<f64>>;
 
     /// Bounds on its values in the box between two corners. They may be wider than the values, or NaN.
     fn range(&self, corners: [Point; 2]) -> [f64; 2];

@@ -4,11 +4,11 @@
 //! within their element, so an interface on a face is exact.
 
 use super::medium::Medium;
-use super::partial_volume::{Cell, DIVISIONS, Portion};
+use super::partial_volume::{Cell, DIVISIONS, Portion, Positions};
 use crate::elasticity::Domain;
 use crate::error::Result;
 use crate::sem::map::{self, Matrix};
-use crate::sem::{Point, indices};
+use crate::sem::{Lattice, Point, indices};
 
 /// How far a node moves inwards, as a share of its element.
 pub(super) const HAIR: f64 = 1e-8;
@@ -60,21 +60,18 @@ impl<'a> Element<'a> {
     }
 
     /// The physical points, x fastest, that have one of these coordinates in [−1, 1] along each axis.
-    fn lattice(&self, locals: [&[f64]; 3]) -> Vec<Point> {
-        let [x, y, z] = [0, 1, 2].map(|a| match a < self.domain.dimension() {
+    fn lattice(&self, locals: [&[f64]; 3]) -> Positions {
+        let [x, y, z]: [Vec<f64>; 3] = [0, 1, 2].map(|a| match a < self.domain.dimension() {
             true => locals[a].iter().map(|local| self.reference([local * (1.0 - HAIR); 3])[a]).collect(),
             false => vec![0.0],
         });
-        let mut points = Vec::with_capacity(x.len() * y.len() * z.len());
-        for &z in &z {
-            for &y in &y {
-                points.extend(x.iter().map(|&x| self.domain.position([x, y, z])));
-            }
-        }
-        points
+        let Some(map) = &self.domain.map else { return Positions::InBox([x, y, z]) };
+        let mut points = vec![[0.0; 3]; x.len() * y.len() * z.len()];
+        map.positions(Lattice::Product([&x, &y, &z]), &mut points);
+        Positions::Mapped(points)
     }
 
-    pub fn nodes(&self) -> Vec<Point> {
+    pub fn nodes(&self) -> Positions {
         self.lattice([&self.domain.grid.axes()[0].rule().points[..]; 3])
     }
 
@@ -89,7 +86,7 @@ impl<'a> Element<'a> {
             return [0, 1].map(|end| self.reference(spans.map(|span| span[end] * (1.0 - HAIR))));
         }
         let [x, y, z] = spans.map(|[from, to]| [from, (from + to) / 2.0, to]);
-        let points = self.lattice([&x, &y, &z]);
+        let points: Vec<_> = self.lattice([&x, &y, &z]).lattice().points().collect();
         let [low, high]: [Point; 2] = [f64::min, f64::max]
             .map(|pick| std::array::from_fn(|a| points.iter().map(|point| point[a]).fold(points[0][a], pick)));
         let bulge = BULGE * (0..3).map(|a| high[a] - low[a]).fold(0.0, f64::max);

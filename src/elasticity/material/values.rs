@@ -2,9 +2,9 @@
 
 use super::laminate::Laminate;
 use super::medium::{Fibres, Material};
-use crate::elasticity::Sign;
+use crate::elasticity::{Field, Sign};
 use crate::error::Result;
-use crate::sem::{Point, map};
+use crate::sem::{Lattice, Point, map};
 
 /// A Prony term at a point.
 #[derive(Clone, Copy)]
@@ -47,18 +47,58 @@ impl Values {
 
     /// Overwrites all that `material` has with its values at `point`. `slots` holds the place of each of its terms.
     pub fn read(&mut self, material: &Material, slots: &[usize], point: Point) -> Result<()> {
-        self.density = material.density.checked(point, 0.0, Sign::Positive)?;
-        self.modulus = material.shear_modulus.checked(point, 0.0, Sign::Positive)?;
-        self.viscosity = material.viscosity.checked(point, 0.0, Sign::NotNegative)?;
+        self.read_by(material, slots, || point, |field, sign| field.checked(point, 0.0, sign))
+    }
+
+    /// Reads each point of a lattice in turn, and appends its values to `table`.
+    pub fn tabulate(
+        &mut self,
+        material: &Material,
+        slots: &[usize],
+        nodes: Lattice,
+        table: &mut Vec<f64>,
+    ) -> Result<()> {
+        // Every node asks for the same fields in the same order, so the first has each evaluated for all.
+        let mut columns: Vec<Vec<f64>> = Vec::new();
+        for node in 0..nodes.len() {
+            let mut asked = 0;
+            let value = |field: &Field, sign: Sign| {
+                if let Some(value) = field.constant.filter(|_| node > 0) {
+                    return Ok(value);
+                } else if field.constant.is_some() {
+                    return field.checked(nodes.point(0), 0.0, sign);
+                } else if node == 0 {
+                    columns.push(field.checked_on(nodes, sign)?);
+                }
+                asked += 1;
+                Ok(columns[asked - 1][node])
+            };
+            self.read_by(material, slots, || nodes.point(node), value)?;
+            self.append_to(table);
+        }
+        Ok(())
+    }
+
+    fn read_by(
+        &mut self,
+        material: &Material,
+        slots: &[usize],
+        point: impl Fn() -> Point,
+        mut value: impl FnMut(&Field, Sign) -> Result<f64>,
+    ) -> Result<()> {
+        self.density = value(&material.density, Sign::Positive)?;
+        self.modulus = value(&material.shear_modulus, Sign::Positive)?;
+        self.viscosity = value(&material.viscosity, Sign::NotNegative)?;
         slots.iter().for_each(|&slot| self.terms[slot].modulus = 0.0);
         for (term, &slot) in material.relaxation.iter().zip(slots) {
-            self.terms[slot].modulus += term.modulus.checked(point, 0.0, Sign::NotNegative)?;
-            self.terms[slot].time = term.time.checked(point, 0.0, Sign::Positive)?;
+            self.terms[slot].modulus += value(&term.modulus, Sign::NotNegative)?;
+            self.terms[slot].time = value(&term.time, Sign::Positive)?;
         }
         if let Some(fibres) = &material.fibres {
-            let direction = unit_direction(fibres, point)?;
-            let along = fibres.shear_modulus.checked(point, 0.0, Sign::Positive)?;
-            let young = fibres.young_modulus.checked(point, 0.0, Sign::Positive)?;
+            let [x, y, z] = fibres.direction.each_ref().map(|field| value(field, Sign::Any));
+            let direction = normalised(fibres, [x?, y?, z?], point)?;
+            let along = value(&fibres.shear_modulus, Sign::Positive)?;
+            let young = value(&fibres.young_modulus, Sign::Positive)?;
             let (shear, stretch) = (2.0 * (along - self.modulus), young + self.modulus - 4.0 * along);
             self.fibres = FibreValues { direction, shear, stretch };
         }
@@ -70,26 +110,25 @@ impl Values {
         8 + 2 * self.terms.len()
     }
 
-    /// Visits each value with its number, in the order of the fields. The laminate is not among them.
+    /// Appends its values in the order of the fields. The laminate is not among them.
     #[inline]
-    pub fn each(&self, mut visit: impl FnMut(usize, f64)) {
+    pub fn append_to(&self, table: &mut Vec<f64>) {
         let FibreValues { direction: [x, y, z], shear, stretch } = self.fibres;
-        let fixed = [self.density, self.modulus, self.viscosity, x, y, z, shear, stretch];
-        fixed.into_iter().enumerate().for_each(|(number, value)| visit(number, value));
-        for (slot, term) in self.terms.iter().enumerate() {
-            visit(fixed.len() + 2 * slot, term.modulus);
-            visit(fixed.len() + 2 * slot + 1, term.time);
-        }
+        table.extend([self.density, self.modulus, self.viscosity, x, y, z, shear, stretch]);
+        self.terms.iter().for_each(|term| table.extend([term.modulus, term.time]));
     }
 }
 
 pub(super) fn unit_direction(fibres: &Fibres, point: Point) -> Result<Point> {
-    let [x, y, z] = fibres.direction.each_ref().map(|field| field.checked(point, 0.0, Sign::Any));
-    let vector = [x?, y?, z?];
-    let length = map::norm(vector);
-    if length == 0.0 {
-        let cause = format!("the fibres have no direction at {}", crate::readable::point(&point));
+    normalised(fibres, fibres.direction.each_ref().map(|field| field.at(point, 0.0)), || point)
+}
+
+/// The fibres' `direction` at a `point`, as a unit vector.
+fn normalised(fibres: &Fibres, direction: Point, point: impl Fn() -> Point) -> Result<Point> {
+    let length = map::norm(direction);
+    if !length.is_normal() {
+        let cause = format!("the fibres have no direction at {}", crate::readable::point(&point()));
         return Err(fibres.direction[0].refuse(cause, "give a `direction` that is nowhere zero"));
     }
-    Ok(vector.map(|component| component / length))
+    Ok(direction.map(|component| component / length))
 }

@@ -2,7 +2,7 @@
 
 use super::{Face, Wall};
 use crate::sem::map::{self, Map, Matrix};
-use crate::sem::{Grid, Point, indices};
+use crate::sem::{Grid, Lattice, Point, indices};
 use std::sync::Arc;
 
 /// A map continued into the layers, where the user's formula might fold.
@@ -57,6 +57,10 @@ impl Continued {
     fn on_wall(&self, reference: Point) -> Point {
         std::array::from_fn(|a| reference[a].clamp(self.limits[a][0], self.limits[a][1]))
     }
+
+    fn is_inside(&self, lattice: Lattice) -> bool {
+        lattice.points().all(|point| self.on_wall(point) == point)
+    }
 }
 
 impl Map for Continued {
@@ -87,5 +91,19 @@ impl Map for Continued {
             (0..3).for_each(|a| jacobian[a][b] = (ahead[a] - behind[a]) / (2.0 * step));
         }
         jacobian
+    }
+
+    fn positions(&self, lattice: Lattice, positions: &mut [Point]) {
+        lattice.each_part(&|part| self.is_inside(part), positions, &mut |part, positions| match positions {
+            [position] => *position = self.position(part.point(0)),
+            _ => self.map.positions(part, positions),
+        });
+    }
+
+    fn jacobians(&self, lattice: Lattice, jacobians: &mut [Matrix]) {
+        lattice.each_part(&|part| self.is_inside(part), jacobians, &mut |part, jacobians| match jacobians {
+            [jacobian] => *jacobian = self.jacobian(part.point(0)),
+            _ => self.map.jacobians(part, jacobians),
+        });
     }
 }

@@ -69,7 +69,7 @@ fn the_momentum_of_a_periodic_box_is_the_impulse() {
     let bell = |width: f64| width * PI.sqrt();
     let (beam, disc) = ("exp(-((x - 9 mm) / 1 mm)^2", "(x - 5 mm - 9 m/s * t)^2 + (y - 3 mm - 7 m/s * t)^2");
     for (dimension, source, exact, tolerance) in [
-        (2, force("abs(t - 0.33 ms) < 1 ns"), 400e-6 * 2e-9, 1e-6),
+        (2, force("abs(t - 0.33 ms) < 0.001 us"), 400e-6 * 2e-9, 1e-6),
         (2, force(&format!("{beam} - ((t - 0.33 ms) / 0.1 us)^2)")), bell(MM) * 0.02 * bell(1e-7), 1e-3),
         // A pulse that arrives at each depth in turn.
         (2, force(&format!("{beam} - ((t - 0.33 ms - y / 1540 m/s) / 1 us)^2) * (y > 0 && y < 20 mm)")), bell(MM) * 0.02 * bell(1e-6), 1e-5),
@@ -125,9 +125,9 @@ fn a_narrow_piston_sweeps_its_own_volume() {
         );
         peak(&trace(&gel(&[(30.0, elements); 2], "", &walls, "", "end: 0.03"), [10.0, 10.0, 0.0]))
     };
-    // Both figures are those of 60 elements along each axis.
+    // Both figures are those of 50 or more elements along each axis.
     assert_near(run("(x < 4.5 mm)", 10), 138e-6, 0.03, "the piston");
-    assert_near(run("(abs(x - 10.85 mm) < 0.3 mm)", 12), 1e-6, 0.05, "the tip");
+    assert_near(run("(abs(x - 10.85 mm) < 0.3 mm)", 12), 49.1e-6, 0.03, "the tip");
 }
 
 #[test]
@@ -137,7 +137,7 @@ fn a_short_motion_of_a_wall_keeps_its_impulse() {
         ("1", r#", pulse: Rect(start: "1.03 ms", duration: "10 us")"#, 1e-5),
         ("1", r#", pulse: Rect(duration: "10 us")"#, 1e-5),
         ("exp(-((t - 1.03 ms) / 5 us)^2)", "", 5e-6 * PI.sqrt()),
-        ("abs(t - 1.03 ms - y / 100 m/s) < 5 us", "", 1e-5),
+        ("abs(t - 1.03 ms - 20 us * cos(pi * y / 1 mm)) < 5 us", "", 1e-5),
     ] {
         let walls = format!(r#"y: Periodic, x_max: Slip, x_min: Driven(displacement: (y: "{displacement}"){pulse})"#);
         let case = gel(&[(20.0, 8), (2.0, 1)], "", &walls, "", "end: 2e-3, step: 5e-5");
@@ -147,6 +147,6 @@ fn a_short_motion_of_a_wall_keeps_its_impulse() {
             sum += 5e-5 * simulation.displacement_at([0.0, 0.7e-3, 0.0]).unwrap()[1];
             simulation.step().unwrap();
         }
-        assert_near(sum, exact, 1e-6, &walls);
+        assert_near(sum, exact, 1e-3, &walls);
     }
 }

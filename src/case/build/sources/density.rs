@@ -1,7 +1,7 @@
 //! The loads of force densities that formulas give.
 
 use super::imaged::{check_imaged, has_only_voxels, voxel_load};
-use crate::case::build::survey::{Outline, Survey, Term};
+use crate::case::build::survey::{Outline, Survey, Term, negligible};
 use crate::case::read::sources::{Bell, Density, check_inside};
 use crate::case::syntax::Formula;
 use crate::case::syntax::formula::{Expr, Factors};
@@ -13,9 +13,6 @@ use crate::readable;
 use crate::sem::Point;
 use crate::sem::enclosure::TIME;
 use crate::stepping::{Forces, MovingForce, Signal, SteadyForce};
-
-/// A moving push is left out where it is below about this share of its peak.
-const NEGLIGIBLE: f64 = 1e-8;
 
 /// The sum of some terms' weak loads, as in a `FormulaLoad`.
 #[derive(Default)]
@@ -120,7 +117,7 @@ impl Density {
             sum.add(
                 comm,
                 model,
-                &Term { pattern, time: Expr::Number(1.0), wraps: around.wraps(&shape, &shape) },
+                &Term { pattern, time: Expr::Number(1.0), wraps: around.wraps(std::slice::from_ref(&shape))[0] },
                 survey,
             )?;
             bell.check(&model.domain, comm.all_sum([sum.inside.iter().sum()])[0])?;
@@ -165,9 +162,7 @@ fn moving_load(
     let all = [0, 1, 2].map(|a| a < model.domain.dimension() && model.domain.map.is_some());
     let Factors { moving, axes, fixed, time } = pattern.expr.factors(all);
     let moving = moving * time;
-    // A power of 2¹⁰, so that a longer run has the same floor.
-    let peak = outline.map_or(0.0, |outline| moving.evaluate(&outline.footprint.centre, outline.time).abs());
-    let floor = 1024f64.powf((NEGLIGIBLE * peak).log(1024.0).floor());
+    let floor = negligible(&moving, outline);
     let factors: [(Formula, _); 2] = [(pattern.with(moving), axes), (pattern.with(fixed), axes.map(|moves| !moves))];
     let profiles = factors.map(|(factor, axes)| around.profile(&factor, axes, term.wraps));
     let mut load = MovingLoad::new(model, component, axes, profiles, floor);

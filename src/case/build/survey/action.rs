@@ -87,7 +87,7 @@ impl<'a> Survey<'a> {
         self.cut(&outline.cuts);
         self.add(Some(outline.footprint), term.signal(pulse));
         if term.pattern.expr.uses_time() {
-            let at_peak = term.pattern.field().summed_at(&[outline.footprint.centre]);
+            let at_peak = term.pattern.with(term.pattern.expr.at_point(outline.footprint.centre)).field();
             let seen = Timeline::of(&Signal(vec![Pulse::Formula(at_peak)]), self.around.ranges[TIME][1]);
             let timeline = &mut self.actions.last_mut().expect("one was just added").timeline;
             timeline.frequency = timeline.frequency.into_iter().chain(seen.frequency).reduce(f64::max);

@@ -7,5 +7,5 @@ mod surroundings;
 mod timeline;
 
 pub(super) use action::{Action, Survey, WIDEST_WRAPPED};
-pub(super) use outline::Outline;
+pub(super) use outline::{Outline, negligible};
 pub(super) use surroundings::{Surroundings, Term};

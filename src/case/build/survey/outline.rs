@@ -14,6 +14,8 @@ use std::f64::consts::E;
 const MOST_HALVINGS: usize = 400;
 /// A sine that five nodes a wavelength resolve is as hard as a Gaussian of this many times its own 1 / e width.
 const WAVE_WIDTH: f64 = 1.76;
+/// A moving load is left out where it is below about this share of its peak.
+const NEGLIGIBLE: f64 = 1e-8;
 
 /// A point and a time.
 type Event = [f64; 4];
@@ -26,6 +28,12 @@ pub(in crate::case::build) struct Outline {
     /// What the domain holds of it, over what it could hold.
     pub inside: f64,
     pub cuts: Vec<Cut>,
+}
+
+/// The size below which the `moving` factor of a term is left out: a power of 2¹⁰, so that a longer run has the same.
+pub(in crate::case::build) fn negligible(moving: &Expr, outline: Option<&Outline>) -> f64 {
+    let peak = outline.map_or(0.0, |outline| moving.evaluate(&outline.footprint.centre, outline.time).abs());
+    1024f64.powf((NEGLIGIBLE * peak).log(1024.0).floor())
 }
 
 fn size(expr: &Expr, [x, y, z, t]: Event) -> f64 {
@@ -197,6 +205,8 @@ fn footprint(
         }
         far
     };
-    let centre: Point = [0, 1, 2].map(|a| event[a]);
+    // The search leaves rounding errors, which a message would print.
+    let centre: Point =
+        [0, 1, 2].map(|a| if event[a].abs() < 1e-9 * widths[a].unwrap_or(0.0) { 0.0 } else { event[a] });
     Footprint { centre, widths, core: [0, 1].map(|side| [0, 1, 2].map(|axis| edge(axis, side))) }
 }

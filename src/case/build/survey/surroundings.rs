@@ -4,7 +4,7 @@
 
 use crate::case::syntax::Formula;
 use crate::case::syntax::formula::Expr;
-use crate::elasticity::loads::{INSIDE, Profile};
+use crate::elasticity::loads::{Copies, INSIDE, Profile};
 use crate::elasticity::{Domain, Face, Wall};
 use crate::sem::enclosure::{Ranges, TIME};
 use crate::sem::subdivision::with_interval;
@@ -126,21 +126,28 @@ impl<'a> Surroundings<'a> {
         (0..low.len()).all(agree)
     }
 
-    /// The axes of the box round which `part` of a `whole` formula wraps.
-    pub fn wraps(&self, part: &Expr, whole: &Expr) -> [bool; 3] {
-        [0, 1, 2].map(|a| {
-            self.periods[a].is_some_and(|period| self.decays(part, nearest_axis(period)) == [true; 2])
-                && !self.is_seamless(part, a)
-                && !self.is_seamless(whole, a)
-        })
+    /// The axes of the box round which each term of a sum wraps.
+    ///
+    /// A term that dies away does, unless it is periodic already: alone, or with others that are not so alone.
+    pub fn wraps(&self, terms: &[Expr]) -> Vec<[bool; 3]> {
+        let mut wraps = vec![[false; 3]; terms.len()];
+        for (axis, period) in (0..3).filter_map(|a| Some((a, self.periods[a]?))) {
+            let has_seam: Vec<_> = terms.iter().map(|term| !self.is_seamless(term, axis)).collect();
+            let seamed = terms.iter().zip(&has_seam).filter(|entry| *entry.1);
+            if !self.is_seamless(&seamed.fold(Expr::Number(0.0), |sum, entry| sum + entry.0.clone()), axis) {
+                for ((wraps, term), has_seam) in wraps.iter_mut().zip(terms).zip(has_seam) {
+                    wraps[axis] = has_seam && self.decays(term, nearest_axis(period)) == [true; 2];
+                }
+            }
+        }
+        wraps
     }
 
     /// A formula as a sum of terms: each localised one apart, and with space and time separated where they can be.
     pub fn terms(&self, formula: &Formula) -> Vec<Term> {
         let is_lump = |expr: &Expr| (0..3).any(|axis| self.decays(expr, axis) == [true; 2]);
-        let mut terms = Vec::new();
-        for lump in formula.expr.lumps(&is_lump) {
-            let wraps = self.wraps(&lump, &formula.expr);
+        let (mut terms, lumps) = (Vec::new(), formula.expr.lumps(&is_lump));
+        for (lump, wraps) in lumps.iter().zip(self.wraps(&lumps)) {
             let products = lump.separate().or_else(|| lump.untangled().separate()).unwrap_or_else(|| {
                 let factors = lump.factors([false; 3]);
                 vec![(factors.moving * factors.fixed, factors.time)]
@@ -203,11 +210,8 @@ impl<'a> Surroundings<'a> {
             }
         }
         let wraps = [0, 1, 2].map(|a| wraps[a] && axes[a]);
-        let field = |expr: Expr| {
-            let offsets = self.offsets(&expr, wraps).0;
-            formula.with(expr).field().summed_at(&offsets)
-        };
-        Profile(zones.into_iter().map(|(zone, expr)| (zone, field(expr))).collect())
+        let copies = |expr: Expr| Copies { offsets: self.offsets(&expr, wraps).0, field: formula.with(expr).field() };
+        Profile(zones.into_iter().map(|(zone, expr)| (zone, copies(expr))).collect())
     }
 
     /// The physical coordinate of a wall, if it is a plane across its own axis.

@@ -1,7 +1,8 @@
 //! A formula as a sum or as a product, however it was written.
 
 use super::expr::Expr::Number;
-use super::expr::{Binary, Expr, Unary};
+use super::expr::{Binary, Expr, Unary, Variable};
+use crate::sem::Point;
 use crate::sem::enclosure::TIME;
 
 /// A product is not multiplied out into more terms than this.
@@ -23,6 +24,16 @@ fn sum(terms: impl IntoIterator<Item = Expr>) -> Expr {
 }
 
 impl Expr {
+    /// The function of time that this is at a point.
+    pub fn at_point(&self, point: Point) -> Expr {
+        match self {
+            Self::Unary(function, argument) => function.of(argument.at_point(point)),
+            Self::Binary(operator, sides) => operator.of(sides[0].at_point(point), sides[1].at_point(point)),
+            Self::Variable(Variable::Time) => self.clone(),
+            leaf => Number(leaf.evaluate(&point, 0.0)),
+        }
+    }
+
     /// The terms of a sum, with constant factors taken into them.
     fn summands(&self) -> Vec<Expr> {
         let each = |sum: &Expr, change: &dyn Fn(Expr) -> Expr| sum.summands().into_iter().map(change).collect();
