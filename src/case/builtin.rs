@@ -16,6 +16,8 @@ pub(crate) const EXAMPLES: &[(&str, &str)] = &examples![
     "muscle",
     "surface-wave",
     "curved-wall",
+    "cornea",
+    "artery",
     "manufactured",
     "poisson",
     "helmholtz",

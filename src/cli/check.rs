@@ -61,6 +61,9 @@ pub(super) fn describe(summary: &Summary) -> String {
         String::new()
     };
     let [slowest, fastest] = summary.shear_speed.map(number);
+    let fluid = if summary.has_fluid { ", beside a fluid" } else { "" };
+    let passes =
+        if summary.penalty_passes > 1 { format!(" in {} passes", summary.penalty_passes) } else { String::new() };
     let force = summary.total_force.iter().map(|force| force * force).sum::<f64>().sqrt();
     let rows = [
         ("domain", format!("{size}, in {elements} elements of order {}", summary.order)),
@@ -69,8 +72,13 @@ pub(super) fn describe(summary: &Summary) -> String {
         ("images", Vec::from_iter(summary.images.iter().map(image)).join("\n")),
         (
             "shear speed",
-            if slowest == fastest { format!("{slowest} m/s") } else { format!("{slowest} to {fastest} m/s") },
+            if slowest == fastest {
+                format!("{slowest} m/s{fluid}")
+            } else {
+                format!("{slowest} to {fastest} m/s{fluid}")
+            },
         ),
+        ("fluid", summary.fluid_viscosity.map_or(String::new(), thickened)),
         ("resolves", resolved(summary)),
         (
             "total force",
@@ -87,7 +95,7 @@ pub(super) fn describe(summary: &Summary) -> String {
             ),
         ),
         ("stable step", format!("{}, {}", quantity(summary.stable_step, "s"), summary.step_limit)),
-        ("penalty", format!("{}, c · max ρ = {}", summary.penalty_form, number(summary.penalty_number))),
+        ("penalty", format!("{}{passes}, c · max ρ = {}", summary.penalty_form, number(summary.penalty_number))),
         (
             "needs",
             format!(
@@ -128,6 +136,10 @@ fn image((name, image): (&String, &ImageSummary)) -> String {
         readable::extent(image.extent.iter().copied()),
         number(100.0 * image.coverage)
     )
+}
+
+fn thickened(viscosity: f64) -> String {
+    format!("given {} to keep it smooth, as it meets the solid on no whole plane of faces", quantity(viscosity, "Pa.s"))
 }
 
 fn absorbers(summary: &Summary) -> String {

@@ -9,6 +9,8 @@
 //! 3. Each thread does this for a slab: some layers along the slowest axis. The slab's first plane waits in `head`.
 //! 4. When all threads are done, each `head` is added to the `tail` below it, which may be another rank's.
 //!
+//! Nothing is summed across a broken face: the lines below it are whole at once, and leave zeros in `tail`.
+//!
 //! A plane between two layers is always (the sum from below) + (the sum from above), whether or not a slab ends
 //! there, so the result does not depend on the number of threads, or of ranks. Step 4 is serial, so slabs of one or
 //! two layers gain little from threads.
@@ -178,7 +180,8 @@ impl<T: Real> Assembly<'_, T> {
     }
 
     fn first_line(&self, layer: usize) -> usize {
-        layer * self.layout.order * self.layout.lines_per_plane()
+        let layout = self.layout;
+        (layout.first_plane(layout.layers.start + layer) - layout.planes().start) * layout.lines_per_plane()
     }
 
     /// Runs the slabs from number `first` on, one for each worker.
@@ -213,38 +216,43 @@ impl<T: Real> Assembly<'_, T> {
             let memory = memory.parts(number..number + 1).into_values();
             let first_line = self.layout.first_line(pencil) - output.first_line;
             let mut targets = Ahead::within(self.layout, Upcoming::at(output.targets.field, 0), first_line);
-            targets.planes[order] = Upcoming::at(tail, y * span * line_len);
+            let (layer_line, first_row) = (self.first_line(layer), self.layout.first_node(1, y));
+            let shares_top = !self.layout.is_broken(self.layout.last_axis(), self.layout.layers.start + layer + 1);
+            let [shares_low, shares_high] = [y, y + 1].map(|y| 0 < y && y < pencils && !self.layout.is_broken(1, y));
+            targets.planes[order] = Upcoming::at(tail, first_row * line_len);
             (self.operator)(Task { pencil, out: sums, scratch: element, memory, targets });
 
             for plane in 0..=order {
                 // Takes a line that is whole within its layer.
                 let mut finish = |row: usize, values: &mut [T]| match plane {
                     0 if layer == layers.start => head[at(row)].copy_from_slice(values),
-                    _ if plane == order => tail[at(row)].copy_from_slice(values),
+                    _ if plane == order && shares_top => tail[at(row)].copy_from_slice(values),
                     _ => {
                         if plane == 0 {
                             add(simd, values, &tail[at(row)]);
+                        } else if plane == order {
+                            tail[at(row)].fill(T::ZERO);
                         }
-                        let line = self.first_line(layer) + plane * self.layout.lines_per_plane() + row;
+                        let line = layer_line + plane * self.layout.lines_per_plane() + row;
                         self.emit(line, values, &mut output, spare);
                     }
                 };
                 for j in 0..=span {
                     let values = &mut sums[at(plane * (span + 1) + j)];
-                    if j == 0 && y > 0 {
+                    if j == 0 && shares_low {
                         add(simd, values, &kept[at(plane)]);
                     }
                     if j == 0 && y == 0 && wraps {
                         wrapped[at(plane)].copy_from_slice(values);
-                    } else if j == span && y + 1 < pencils {
+                    } else if j == span && shares_high {
                         kept[at(plane)].copy_from_slice(values);
                     } else {
-                        if j == span && wraps {
+                        if j == span && y + 1 == pencils && wraps {
                             add(simd, &mut wrapped[at(plane)], values);
                             values.copy_from_slice(&wrapped[at(plane)]);
                             finish(0, &mut wrapped[at(plane)]);
                         }
-                        finish(y * span + j, values);
+                        finish(first_row + j, values);
                     }
                 }
             }

@@ -1,17 +1,18 @@
 //! The shape of the problem: the user's box, its map, its walls, and the layers outside it.
 
+use super::interfaces::{Interface, Interfaces};
 use super::walls::{Absorber, Continued, MatchedLayer};
 use super::{Face, Wall};
 use crate::error::Result;
 use crate::sem::map::{self, Map};
-use crate::sem::{Grid, Point};
+use crate::sem::{Axis, Grid, Point};
 use std::ops::Range;
 use std::sync::Arc;
 
 /// A 2D or 3D box of elements, with walls and perhaps a map.
 #[derive(Clone)]
 pub(crate) struct Domain {
-    /// The box that the user gave.
+    /// The box that the user gave, with its slivers.
     pub inner: Grid,
     /// The box that is computed on: `inner` and its absorbing layers.
     pub grid: Grid,
@@ -22,6 +23,9 @@ pub(crate) struct Domain {
     /// The map, continued into the layers.
     pub map: Option<Arc<dyn Map>>,
     pub absorber: Absorber,
+    /// Along each axis of `grid`.
+    pub interfaces: [Interfaces; 3],
+    inner_interfaces: [Interfaces; 3],
     inner_map: Option<Arc<dyn Map>>,
     matched_layer: Option<Arc<MatchedLayer>>,
 }
@@ -44,12 +48,48 @@ impl Domain {
             }
             _ => None,
         };
-        Ok(Self { inner, grid, margin, walls, map, absorber, inner_map, matched_layer })
+        let (interfaces, inner_interfaces) = Default::default();
+        Ok(Self { inner, grid, margin, walls, map, absorber, interfaces, inner_interfaces, inner_map, matched_layer })
     }
 
     /// The same domain with other layers.
     pub fn with_absorber(&self, absorber: Absorber) -> Result<Self> {
-        Self::new(self.inner.clone(), self.walls.clone(), self.inner_map.clone(), absorber)
+        self.rebuilt(self.inner.clone(), self.inner_interfaces.clone(), absorber)
+    }
+
+    /// This domain, which has no slivers yet, with these interfaces along each axis of `inner`.
+    pub fn with_interfaces(&self, interfaces: &[Vec<Interface>]) -> Result<Self> {
+        let (mut axes, mut fitted) = (self.inner.axes().to_vec(), <[Interfaces; 3]>::default());
+        for (a, interfaces) in interfaces.iter().enumerate() {
+            (axes[a], fitted[a]) = Interfaces::fit(&axes[a], interfaces)?;
+        }
+        self.rebuilt(Grid::new(axes)?, fitted, self.absorber)
+    }
+
+    fn rebuilt(&self, inner: Grid, inner_interfaces: [Interfaces; 3], absorber: Absorber) -> Result<Self> {
+        let domain = Self::new(inner, self.walls.clone(), self.inner_map.clone(), absorber)?;
+        let interfaces = std::array::from_fn(|a| inner_interfaces[a].after(domain.margin[a]));
+        Ok(Self { interfaces, inner_interfaces, ..domain })
+    }
+
+    pub fn has_slivers(&self) -> bool {
+        self.interfaces.iter().any(|interfaces| !interfaces.slivers.is_empty())
+    }
+
+    /// The elements that the user gave an axis.
+    pub fn given_elements(&self, axis: usize) -> usize {
+        self.inner.axes()[axis].elements() - self.interfaces[axis].slivers.len()
+    }
+
+    /// The nodes of `grid` that outputs show along each axis: those of `inner`, but for the slivers'.
+    pub fn shown_nodes(&self) -> [Vec<usize>; 3] {
+        let inner = self.inner_nodes();
+        std::array::from_fn(|a| inner[a].clone().filter(|&node| !self.interfaces[a].adds(node, self.order())).collect())
+    }
+
+    /// How many they are.
+    pub fn shown_shape(&self) -> [usize; 3] {
+        std::array::from_fn(|a| if a < self.dimension() { self.given_elements(a) * self.order() + 1 } else { 1 })
     }
 
     pub fn has_layers(&self) -> bool {
@@ -152,6 +192,7 @@ impl Domain {
     pub fn element_lengths(&self, reference: Point) -> Vec<f64> {
         let jacobian = self.map.as_ref().map(|map| map.jacobian(reference));
         let stretch = |b: usize| jacobian.map_or(1.0, |f| map::norm(f.map(|row| row[b])));
-        self.inner.axes().iter().enumerate().map(|(b, axis)| stretch(b) * axis.size(0)).collect()
+        let length = |(b, axis): (usize, &Axis)| stretch(b) * axis.size(axis.locate(reference[b]).0);
+        self.inner.axes().iter().enumerate().map(length).collect()
     }
 }

@@ -2,9 +2,11 @@
 //! Nothing here knows of time schemes or files.
 
 mod assembly;
+pub(crate) mod axis_pairs;
 mod domain;
 mod edition;
 mod field;
+mod interfaces;
 mod kernels;
 mod laplacian;
 pub(crate) mod loads;
@@ -13,13 +15,15 @@ pub(crate) mod material;
 mod metric;
 mod model;
 mod operators;
+mod penalty_fit;
 mod walls;
 
 pub(crate) use assembly::Targets;
 pub(crate) use domain::Domain;
 pub(crate) use edition::Edition;
 pub(crate) use field::{Field, Sign};
-pub(crate) use kernels::{ElementFilters, NodeFilters};
+pub(crate) use interfaces::Interface;
+pub(crate) use kernels::{ElementFilters, NodeFilters, Pass};
 pub(crate) use laplacian::Laplacian;
 pub(crate) use loads::Load;
 pub(crate) use mass::{Mass, MassLine};

@@ -2,7 +2,8 @@
 
 use super::material::{Medium, Properties};
 use super::metric::Metric;
-use super::{Domain, Mass, laplacian};
+use super::penalty_fit::{PenaltyFit, Tensors};
+use super::{Domain, Edition, Mass, Wall, axis_pairs};
 use crate::comm::{Comm, Ranks};
 use crate::error::Result;
 use crate::sem::Point;
@@ -19,52 +20,53 @@ pub(crate) struct Model {
     pub pressure_layout: Layout,
     pub properties: Properties,
     pub mass: Mass,
-    /// The least c with B M⁻¹ Bᵀ ≤ c L.
-    pub penalty_bound: f64,
+    pub penalty_fit: PenaltyFit,
     pub(super) metric: Option<Metric>,
 }
 
 impl Model {
-    pub fn new(comm: &Comm, simd: Simd, precision: Precision, domain: Domain, medium: &Medium) -> Result<Self> {
-        laplacian::check(&domain)?;
-        let layout = Layout::new(simd, precision, comm.ranks(), &domain.grid, domain.dimension());
+    pub fn new(
+        comm: &Comm,
+        simd: Simd,
+        precision: Precision,
+        mut domain: Domain,
+        medium: &Medium,
+        edition: Edition,
+    ) -> Result<Self> {
+        if edition == Edition::First {
+            domain = domain.with_interfaces(&[])?;
+        }
+        axis_pairs::check(&domain)?;
+        // A slab ends only at a face that outputs show.
+        let added = Vec::from_iter(domain.interfaces[domain.dimension() - 1].slivers.iter().map(|one| one.added_face));
+        let layout = Layout::new(simd, precision, comm.ranks(), &domain.grid, domain.dimension()).joined_at(&added);
         let metric = domain.map.as_ref().map(|map| Metric::new(&domain, &layout, map.as_ref())).transpose()?;
-        let properties = Properties::new(comm, &domain, &layout, medium)?;
-        Ok(Self::assemble(comm, domain, layout, metric, properties))
+        let properties = Properties::new(comm, &domain, &layout, medium)?.without_stress_in_slivers(&domain, &layout);
+        Ok(Self::assemble(comm, domain, layout, metric, properties, edition))
     }
 
     /// A model on the same vectors, which this rank has to itself. The `properties` must be the same everywhere.
     pub fn sample_box(&self, domain: Domain, properties: Properties) -> Self {
         let Layout { simd, precision, .. } = self.layout;
         let layout = Layout::new(simd, precision, Ranks::default(), &domain.grid, domain.dimension());
-        Self::assemble(&Comm::default(), domain, layout, None, properties)
+        Self::assemble(&Comm::default(), domain, layout, None, properties, Edition::default())
     }
 
-    fn assemble(comm: &Comm, domain: Domain, layout: Layout, metric: Option<Metric>, properties: Properties) -> Self {
-        let pressure_layout = layout.for_field(&domain.grid.with_order(layout.order - 1), 1);
-        let mut model = Self {
-            mass: Mass::new(comm, &domain, &layout, &properties.density, metric.as_ref()),
-            penalty_bound: 0.0,
-            domain,
-            layout,
-            pressure_layout,
-            properties,
-            metric,
-        };
-        let first = model.layout.node(0, 0);
-        let bound = match model.mass.inverse_density(first) {
-            None => model.local_penalty_bound(first),
-            Some(_) => {
-                let of_line = |line| {
-                    (0..model.layout.shape[0])
-                        .map(|i| model.local_penalty_bound(model.layout.node(i, line)))
-                        .fold(0.0, f64::max)
-                };
-                (0..model.layout.lines()).into_par_iter().map(of_line).reduce(|| 0.0, f64::max)
-            }
-        };
-        model.penalty_bound = comm.all_max(bound);
-        model
+    fn assemble(
+        comm: &Comm,
+        domain: Domain,
+        layout: Layout,
+        metric: Option<Metric>,
+        properties: Properties,
+        edition: Edition,
+    ) -> Self {
+        let breaks = domain.interfaces.each_ref().map(|interfaces| interfaces.breaks.clone());
+        let pressure_layout = layout.for_field(&domain.grid.with_order(layout.order - 1), 1).broken_at(breaks);
+        let mass = Mass::new(comm, &domain, &layout, &properties.density, metric.as_ref());
+        let density = properties.density.constant().unwrap_or(f64::NAN);
+        let tensors = Tensors { domain: &domain, layout: &layout, mass: &mass, metric: metric.as_ref(), density };
+        let penalty_fit = PenaltyFit::new(comm, tensors, edition);
+        Self { domain, layout, pressure_layout, properties, mass, penalty_fit, metric }
     }
 
     /// The length that is 1 within a step. In SI units, a micrometre mesh would come near the smallest single.
@@ -94,18 +96,24 @@ impl Model {
         ]
     }
 
-    /// The nodes of those elements on `rank`; `None` if all its elements are in an absorbing layer.
+    /// The part of [`Domain::shown_nodes`] that `rank` holds; `None` if all its elements are in an absorbing layer.
     pub fn piece_of(&self, rank: usize) -> Option<Block> {
-        let (last, layers, order) = (self.layout.last_axis(), self.layout.layers_of(rank), self.layout.order);
-        let nodes = Block(self.domain.inner_nodes()).cut(last, layers.start * order..layers.end * order + 1);
-        (nodes.0[last].len() > 1).then(|| nodes.counted_from(self.domain.margin.map(|elements| elements * order)))
+        let (last, layers, shown) = (self.layout.last_axis(), self.layout.layers_of(rank), self.domain.shown_nodes());
+        let [from, to] = [self.layout.first_plane(layers.start), self.layout.first_plane(layers.end) + 1]
+            .map(|plane| shown[last].partition_point(|&node| node < plane));
+        (to > from + 1).then(|| Block::of(self.domain.shown_shape()).cut(last, from..to))
     }
 
-    /// J / (ρ σmin(F)²) at a node.
+    /// The greatest eigenvalue of L⁺ B M⁻¹ Bᵀ for a pressure that lives near a node.
     pub fn local_penalty_bound(&self, node: [usize; 3]) -> f64 {
-        let inverse_density =
-            self.mass.inverse_density(node).unwrap_or_else(|| 1.0 / self.properties.density.range().0);
-        inverse_density * self.metric.as_ref().map_or(1.0, |metric| map::largest_stretch_squared(&metric.at(node).0))
+        let Self { domain, layout, mass, metric, properties, .. } = self;
+        let density = properties.density.constant().unwrap_or(f64::NAN);
+        self.penalty_fit.eigenvalues(Tensors { domain, layout, mass, metric: metric.as_ref(), density }, node).1
+    }
+
+    /// Whether the tissue may slide or jump somewhere, as at a free wall.
+    pub fn has_loose_surface(&self) -> bool {
+        self.domain.has(Wall::Free) || self.domain.interfaces.iter().any(|interfaces| !interfaces.breaks.is_empty())
     }
 
     /// J F⁻¹ and J at a node of a mapped domain.

@@ -1,7 +1,7 @@
 //! The operators K, B and Bᵀ of a model, in the precision of its steps.
 
 use super::assembly::{Assembly, Sink, Targets, Worker};
-use super::kernels::{self, Ahead, Basis, ElementFilters, Lines, Stiffness, Task};
+use super::kernels::{self, Ahead, Basis, ElementFilters, Lines, PressureRow, Stiffness, Task};
 use super::material::{History, Law};
 use super::metric::Metric;
 use super::{Mass, Model, Wall};
@@ -19,6 +19,7 @@ pub(crate) struct Operators<T> {
     is_closed_box: bool,
     metric: Option<Metric<T>>,
     basis: Basis<T>,
+    pressure_row: PressureRow<T>,
 }
 
 /// The working memory of the operators.
@@ -63,6 +64,7 @@ impl<T: Real> Operators<T> {
                 && model.domain.faces().all(|(_, wall)| matches!(wall, Wall::Clamped | Wall::Slip | Wall::Periodic)),
             metric: model.metric.as_ref().map(Metric::rounded),
             basis: Basis::new(&model.domain, &model.layout, model.length_unit()),
+            pressure_row: PressureRow::new(&model.pressure_layout),
         }
     }
 
@@ -114,7 +116,7 @@ impl<T: Real> Operators<T> {
                     Lines { values: pulled_back, per_plane }
                 }
             };
-            kernels::divergence(layout, &self.basis, lines, ahead, Task { scratch, ..task });
+            kernels::divergence(layout, &self.basis, &self.pressure_row, lines, ahead, Task { scratch, ..task });
         };
         let sink = |_, values: &mut [T], targets: Targets<T>, _: &mut [T]| targets.field.copy_from_slice(values);
         let assembly =
@@ -134,7 +136,7 @@ impl<T: Real> Operators<T> {
         let operator = |task: Task<T>| {
             let values = &pressure[self.pressure_layout.first_line(task.pencil) * self.pressure_layout.line_len..];
             let lines = Lines { values, per_plane: self.pressure_layout.shape[1] };
-            kernels::gradient(&self.layout, &self.basis, lines, task);
+            kernels::gradient(&self.layout, &self.basis, &self.pressure_row, lines, task);
         };
         let sink = |line, values: &mut [T], targets: Targets<T>, spare: &mut [T]| match &self.metric {
             None => sink(line, values, targets, spare),

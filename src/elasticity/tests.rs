@@ -143,7 +143,7 @@ fn kernels() -> impl Iterator<Item = (usize, usize, Simd, Precision)> {
 }
 
 fn model(case: &Case, simd: Simd, precision: Precision) -> Model {
-    Model::new(&Comm::default(), simd, precision, case.domain.clone(), &case.medium).unwrap()
+    Model::new(&Comm::default(), simd, precision, case.domain.clone(), &case.medium, case.edition).unwrap()
 }
 
 #[test]

@@ -3,9 +3,8 @@
 use crate::comm::Comm;
 use crate::elasticity::Model;
 use crate::sem::quadrature::Rule;
-use crate::sem::{Grid, Point, lagrange};
-use crate::storage::{Block, Layout, Values};
-use std::ops::Range;
+use crate::sem::{Grid, Point, indices, lagrange};
+use crate::storage::{Layout, Values};
 
 /// The weights that give a field's value at one point. It is zero on every rank but the one with the point's element.
 pub(crate) struct PointReader {
@@ -17,7 +16,14 @@ impl PointReader {
         let last = layout.last_axis();
         let is_here = layout.layers.contains(&grid.axes()[last].locate(reference[last]).0);
         let terms = grid.basis_at(reference).into_iter().filter(|_| is_here);
-        Self { terms: terms.map(|(node, weight)| (layout.index(node), weight)).collect() }
+        // Each broken face below the point adds a node.
+        let added: [usize; 3] = std::array::from_fn(|a| {
+            let element = grid.axes().get(a).map_or(0, |axis| axis.locate(reference[a]).0);
+            layout.first_node(a, element) - element * layout.order
+        });
+        Self {
+            terms: terms.map(|(node, weight)| (layout.index([0, 1, 2].map(|a| node[a] + added[a])), weight)).collect(),
+        }
     }
 
     pub fn read(&self, layout: &Layout, field: Values) -> Point {
@@ -30,32 +36,46 @@ impl PointReader {
 /// Reads this rank's part of fields. A line is visited as the values at its inner nodes, in the order of the file formats.
 pub(crate) struct NodalReader<'a> {
     model: &'a Model,
-    inner: [Range<usize>; 3],
+    /// The nodes that are read along each axis.
+    inner: [Vec<usize>; 3],
     positions: Vec<usize>,
 }
 
 impl<'a> NodalReader<'a> {
+    /// Reads the nodes that outputs show.
     pub fn new(model: &'a Model) -> Self {
-        Self { model, inner: model.inner_nodes().0, positions: model.layout.positions() }
+        let (mut inner, planes) = (model.domain.shown_nodes(), model.layout.planes());
+        inner[model.layout.last_axis()].retain(|node| planes.contains(node));
+        Self { model, inner, positions: model.layout.positions() }
     }
 
-    /// Leaves out a plane that another rank owns.
+    /// Takes in the slivers, and leaves out a plane that another rank owns, as an integral must.
     pub fn owned(mut self) -> Self {
         let layout = &self.model.layout;
-        self.inner = Block(self.inner).cut(layout.last_axis(), layout.planes_of(layout.ranks.rank())).0;
+        self.inner = self
+            .model
+            .inner_nodes()
+            .cut(layout.last_axis(), layout.planes_of(layout.ranks.rank()))
+            .0
+            .map(Vec::from_iter);
         self
+    }
+
+    /// The x nodes of a line.
+    pub fn along_x(&self) -> &[usize] {
+        &self.inner[0]
     }
 
     /// The y and z node of each line.
     pub fn lines(&self) -> impl Iterator<Item = [usize; 2]> + use<> {
         let [_, y, z] = self.inner.clone();
-        z.flat_map(move |k| y.clone().map(move |j| [j, k]))
+        indices([y.len(), z.len(), 1]).map(move |[j, k, _]| [y[j], z[k]])
     }
 
     /// Every node, x fastest.
     pub fn nodes(&self) -> impl Iterator<Item = [usize; 3]> + use<> {
         let x = self.inner[0].clone();
-        self.lines().flat_map(move |[j, k]| x.clone().map(move |i| [i, j, k]))
+        self.lines().flat_map(move |[j, k]| x.clone().into_iter().map(move |i| [i, j, k]))
     }
 
     /// The physical position of every node.
@@ -68,7 +88,7 @@ impl<'a> NodalReader<'a> {
     pub fn vectors(&self, field: Values<'a>, [j, k]: [usize; 2]) -> impl Iterator<Item = Point> {
         let layout = &self.model.layout;
         let line = layout.line_of([0, j, k]) * layout.line_len;
-        self.positions[self.inner[0].clone()].iter().map(move |&position| layout.vector_in(field, line + position))
+        self.inner[0].iter().map(move |&i| layout.vector_in(field, line + self.positions[i]))
     }
 
     /// Visits each line of a pressure field, interpolated to the displacement's nodes.
@@ -77,7 +97,8 @@ impl<'a> NodalReader<'a> {
         let [from, to] = [order - 1, order].map(|order| Rule::lobatto(order).points);
         let basis = |a: usize, i: usize| -> Vec<(usize, f64)> {
             let element = (i / order).min(layout.elements[a] - 1);
-            let term = |j: usize| (element * layout.order + j, lagrange::value(&from, j, to[i - element * order]));
+            let term =
+                |j: usize| (layout.first_node(a, element) + j, lagrange::value(&from, j, to[i - element * order]));
             (0..order).map(term).filter(|term| term.1 != 0.0).collect()
         };
         // A plane's terms, by their places in this rank's slab.
@@ -86,10 +107,10 @@ impl<'a> NodalReader<'a> {
             basis(a, i).into_iter().map(|(i, weight)| (i - first, weight)).collect()
         };
         let along_x: Vec<Vec<_>> = self.inner[0]
-            .clone()
-            .map(|i| basis(0, i).into_iter().map(|(i, weight)| (layout.position(i), weight)).collect())
+            .iter()
+            .map(|&i| basis(0, i).into_iter().map(|(i, weight)| (layout.position(i), weight)).collect())
             .collect();
-        let along_y: Vec<_> = self.inner[1].clone().map(|j| held(1, j)).collect();
+        let along_y: Vec<_> = self.inner[1].iter().map(|&j| held(1, j)).collect();
         let combine = |terms: &[(usize, f64)], from: Values, to: &mut [f64]| {
             to.fill(0.0);
             for &(index, weight) in terms {
@@ -99,7 +120,7 @@ impl<'a> NodalReader<'a> {
         let rows = if layout.dimension == 3 { layout.shape[1] } else { layout.lines() };
         let (mut plane, mut row, mut line) =
             (vec![0.0; rows * layout.row_len], vec![0.0; layout.row_len], vec![0.0; along_x.len()]);
-        for k in self.inner[2].clone() {
+        for &k in &self.inner[2] {
             combine(&held(2, k), field, &mut plane);
             for terms in &along_y {
                 combine(terms, Values::new(&plane), &mut row);
@@ -120,10 +141,14 @@ impl<'a> NodalReader<'a> {
         let (order, len) = (layout.order, layout.lines_per_plane() * layout.line_len);
         let (slopes, neighbours) =
             (lagrange::slopes(&axis.rule().points, &axis.rule().points), layout.ranks.neighbours(false));
+        let interfaces = &self.model.domain.interfaces[layout.last_axis()];
         let [mut first, mut last] = [0, 1].map(|side| {
             let (layer, mut sum) = (side * (layout.layers.len() - 1), vec![0.0; neighbours[side].map_or(0, |_| len)]);
-            for j in 0..=order {
-                let weight = slopes[(side * order, j)] / axis.size(layout.layers.start + layer);
+            let element = layout.layers.start + layer;
+            let [is_sliver, meets_sliver] =
+                [element, (element + 2 * side).wrapping_sub(1)].map(|layer| interfaces.is_sliver(layer));
+            for j in (0..=order).filter(|_| !is_sliver) {
+                let weight = (1.0 + f64::from(meets_sliver)) * slopes[(side * order, j)] / axis.size(element);
                 field.add_to((layer * order + j) * len, weight, &mut sum);
             }
             sum
@@ -134,7 +159,7 @@ impl<'a> NodalReader<'a> {
         [first, last]
     }
 
-    /// The function that gives the curl of `field` at a node, averaged over the inner elements there.
+    /// The function that gives the curl of `field` at a node, averaged over the inner elements there but slivers.
     ///
     /// `faces` are its [`Self::slopes_at_faces`].
     pub fn curl(&self, field: Values<'a>, faces: &'a [Vec<f64>; 2]) -> impl Fn([usize; 3]) -> Point {
@@ -152,6 +177,9 @@ impl<'a> NodalReader<'a> {
                     reference[b] = layout.vector(face, line * layout.line_len + self.positions[node[0]]);
                     continue;
                 }
+                let is_sliver = |element: usize| model.domain.interfaces[b].is_sliver(element);
+                let [first, last] =
+                    [if is_sliver(first) { last } else { first }, if is_sliver(last) { first } else { last }];
                 for (element, j) in (first..=last).flat_map(|element| (0..=order).map(move |j| (element, j))) {
                     let mut other = node;
                     other[b] = element * order + j;

@@ -39,9 +39,9 @@ impl<'a> RunPlan<'a> {
             version: env!("CARGO_PKG_VERSION"),
             dimension,
             size: (0..dimension).map(|a| high[a] - low[a]).collect(),
-            elements: domain.inner.axes().iter().map(|axis| axis.elements()).collect(),
+            elements: (0..dimension).map(|a| domain.given_elements(a)).collect(),
             order: domain.order(),
-            nodes: domain.inner.node_count(),
+            nodes: domain.shown_shape().iter().product(),
             layer_nodes: domain.grid.node_count() - domain.inner.node_count(),
             absorbers: domain
                 .faces()
@@ -50,6 +50,8 @@ impl<'a> RunPlan<'a> {
                 .collect(),
             viscous_reason: case.viscous_reason.clone(),
             shear_speed: assessment.speeds.into(),
+            has_fluid: assessment.has_fluid,
+            fluid_viscosity: case.fluid_viscosity,
             highest_frequency: assessment.highest_frequencies.iter().copied().fold(f64::INFINITY, f64::min),
             highest_frequencies: assessment.highest_frequencies.clone(),
             total_force: assessment.total_force[..dimension].to_vec(),
@@ -63,6 +65,7 @@ impl<'a> RunPlan<'a> {
             time_order: setup.scheme.order(),
             penalty_form: if setup.scheme == Scheme::Conservative { "Conservative" } else { "Predictor" },
             penalty_number: assessment.penalty_number,
+            penalty_passes: setup.passes.count(),
             memory: comm.all_max(memory::with_inputs(case, memory)) as u64,
             disk: 0,
             ranks: comm.size(),

@@ -155,7 +155,7 @@ impl Simulation {
     /// The pressure at each node, indexed [x, y, z].
     pub fn pressure(&self) -> Array3<f64> {
         let values = self.levels().nodal_pressure();
-        Array3::from_shape_vec(self.stepper.model.domain.inner.shape().f(), values).expect("a value for each node")
+        Array3::from_shape_vec(self.stepper.model.domain.shown_shape().f(), values).expect("a value for each node")
     }
 
     /// The displacement at a physical position, or `None` outside the domain.
@@ -200,7 +200,7 @@ impl Simulation {
     }
 
     fn vector_array(&self, vectors: Vec<Point>) -> Array4<f64> {
-        let [nx, ny, nz] = self.stepper.model.domain.inner.shape();
+        let [nx, ny, nz] = self.stepper.model.domain.shown_shape();
         Array2::from(vectors)
             .into_shape_with_order((nz, ny, nx, 3))
             .expect("a vector for each node")

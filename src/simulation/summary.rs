@@ -43,8 +43,13 @@ pub struct Summary {
     /// Why they do not have the thinner, matched layer.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub viscous_reason: Option<String>,
-    /// The least and the greatest.
+    /// The least and the greatest, in the solid.
     pub shear_speed: [f64; 2],
+    /// Whether the shear modulus is 0 anywhere.
+    pub has_fluid: bool,
+    /// The viscosity to which a fluid's was raised, because the mesh does not let it slide along the solid.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fluid_viscosity: Option<f64>,
     /// What the mesh resolves in every direction.
     pub highest_frequency: f64,
     /// What it resolves along each axis.
@@ -73,6 +78,8 @@ pub struct Summary {
     pub penalty_form: &'static str,
     /// c · max ρ.
     pub penalty_number: f64,
+    /// The Poisson solves in each application of the penalty.
+    pub penalty_passes: usize,
     /// About the most bytes that a rank needs.
     pub memory: u64,
     /// About the bytes of the run's folder, if it has one.

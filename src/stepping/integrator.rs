@@ -2,10 +2,10 @@
 
 use super::measures::{Clock, Energy, timed};
 use super::memory::Memory;
-use super::{Driver, Forcing, Scheme, Setup, update};
+use super::{Driver, Forcing, Passes, Scheme, Setup, update};
 use crate::comm::Comm;
 use crate::elasticity::material::History;
-use crate::elasticity::{Laplacian, Model, Operators, Targets, Workspace};
+use crate::elasticity::{Laplacian, Model, Operators, Pass, Targets, Workspace};
 use crate::error::Result;
 use crate::simd::{Buffer, Real};
 use crate::storage::Ragged;
@@ -30,6 +30,9 @@ pub(super) struct Integrator<T: Real> {
     laplacian: Laplacian<T>,
     steps: usize,
     penalty: f64,
+    passes: Passes,
+    /// The sum of the earlier passes' potentials.
+    total: Buffer<T>,
     forcing: Forcing,
     drivers: Vec<Driver>,
     /// The fourth-order scheme's acceleration, or the conservative one's B y.
@@ -41,18 +44,11 @@ pub(super) struct Integrator<T: Real> {
 impl<T: Real> Integrator<T> {
     /// At rest, whatever the initial state is.
     pub fn new(setup: Setup, threads: usize) -> Result<Self> {
-        let Setup { model, scheme, penalty, step, steps, forcing, drivers, initial: _ } = setup;
+        let Setup { model, scheme, penalty, passes, step, steps, forcing, drivers, initial: _ } = setup;
         let (workspace, unit) = (Workspace::new(&model.layout, threads), model.length_unit());
         let is_exact = scheme == Scheme::FourthOrder;
         Ok(Self {
-            laplacian: Laplacian::new(
-                &model.domain,
-                &model.pressure_layout,
-                unit,
-                step,
-                is_exact,
-                workspace.threads(),
-            )?,
+            laplacian: Laplacian::new(&model, step, is_exact, workspace.threads())?,
             previous: model.layout.zeros(),
             current: model.layout.zeros(),
             potential: model.pressure_layout.zeros(),
@@ -65,6 +61,8 @@ impl<T: Real> Integrator<T> {
             clock: Clock::default(),
             steps,
             penalty,
+            total: if passes.count() > 1 { model.pressure_layout.zeros() } else { Buffer::default() },
+            passes,
             forcing,
             drivers,
             spare: match scheme {
@@ -104,7 +102,7 @@ impl<T: Real> Integrator<T> {
             let terms = self.spare[..owned].iter().zip(self.potential.iter()).map(|(a, b)| a.to_f64() * b.to_f64());
             energy.penalty = -self.pressure_scale() * self.unit_to(-1) * terms.sum::<f64>() / 2.0;
             swap(&mut self.spare, &mut self.potential);
-            self.correct(comm, self.scheme.penalty_factor(), &mut next);
+            self.correct(comm, self.scheme.penalty_factor(), 0, &mut next);
         } else {
             self.project(comm, &mut next);
         }
@@ -115,7 +113,7 @@ impl<T: Real> Integrator<T> {
 
     /// Frees the fields that only further steps would need. `previous` and `potential` stay.
     pub fn retire(&mut self) {
-        (self.current, self.spare) = Default::default();
+        (self.current, self.spare, self.total) = Default::default();
         self.memory.retire();
     }
 
@@ -157,7 +155,7 @@ impl<T: Real> Integrator<T> {
         });
     }
 
-    /// Replaces y by Π y = y − M⁻¹ Bᵀ L⁺ B y / c.
+    /// Replaces y by Π y = y − M⁻¹ Bᵀ L⁺ B y / c, or by the product of several such passes.
     pub fn project(&mut self, comm: &Comm, field: &mut [T]) {
         timed(&mut self.clock.divergence, || {
             if let Some(filters) = &self.memory.node_filters {
@@ -167,20 +165,32 @@ impl<T: Real> Integrator<T> {
                 let targets = Targets { states, ..Targets::only(field) };
                 targets.for_each_line(0..self.model.layout.lines(), self.workspace.threads(), &stretch);
             }
-            self.operators.divergence(comm, field, &mut self.workspace, &mut self.potential)
         });
-        self.correct(comm, 1.0, field);
+        self.total.fill(T::ZERO);
+        for pass in 0..self.passes.count() {
+            timed(&mut self.clock.divergence, || {
+                self.operators.divergence(comm, field, &mut self.workspace, &mut self.potential)
+            });
+            let factor = 1.0 / self.passes.roots()[pass];
+            self.correct(comm, factor, pass, field);
+            let terms = self.total.iter_mut().zip(self.potential.iter());
+            terms.for_each(|(total, &potential)| *total += T::from_f64(factor) * potential);
+        }
+        if !self.total.is_empty() {
+            swap(&mut self.potential, &mut self.total);
+        }
     }
 
     /// Replaces `potential` by L⁺ of it, and subtracts `factor` × M⁻¹ Bᵀ `potential` / c from `field`.
-    fn correct(&mut self, comm: &Comm, factor: f64, field: &mut [T]) {
+    fn correct(&mut self, comm: &Comm, factor: f64, pass: usize, field: &mut [T]) {
+        let pass = Pass { is_first: pass == 0, is_last: pass + 1 == self.passes.count() };
         timed(&mut self.clock.poisson, || self.laplacian.solve(comm, &mut self.potential));
         let (operators, filters, scale) = (&self.operators, self.memory.node_filters.as_ref(), -factor / self.penalty);
         let sink = |line: usize, force: &mut [T], targets: Targets<T>, _: &mut [T]| match filters {
             None => accumulate(operators, line, scale, force, targets.field),
             Some(filters) => {
                 update::divide(operators.layout.simd, &operators.mass.line(line), scale, force);
-                filters.release(line, force, targets.field, targets.states.into_values());
+                filters.release(line, pass, force, targets.field, targets.states.into_values());
             }
         };
         let states = Ragged::new(&mut self.memory.of_nodes, filters.map_or(&[], |filters| &filters.starts));

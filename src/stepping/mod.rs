@@ -8,6 +8,7 @@ mod integrator;
 mod lanczos;
 mod measures;
 mod memory;
+mod passes;
 mod pulse;
 mod sampled_forces;
 mod scheme;
@@ -19,6 +20,7 @@ mod update;
 
 pub(crate) use driver::{Driver, Motion, Shape};
 pub(crate) use forcing::{Forces, Forcing, MovingForce, SteadyForce};
+pub(crate) use passes::{MOST_PASSES, Passes};
 pub(crate) use pulse::{Pulse, Signal};
 pub(crate) use sampled_forces::SampledForce;
 pub(crate) use scheme::Scheme;

@@ -22,11 +22,11 @@ impl Scheme {
     }
 
     /// The stable step over Δt₀ = 2 / √λmax(M⁻¹K).
-    pub fn reach(self, has_free_wall: bool) -> f64 {
+    pub fn reach(self, has_loose_surface: bool) -> f64 {
         match self {
             Self::Conservative => 0.5,
             Self::Predictor => 1.0,
-            Self::FourthOrder if has_free_wall => 1.3,
+            Self::FourthOrder if has_loose_surface => 1.3,
             Self::FourthOrder => 1.7,
         }
     }

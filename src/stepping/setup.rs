@@ -1,6 +1,6 @@
 //! What a stepper starts from.
 
-use super::{Driver, Forcing, Scheme};
+use super::{Driver, Forcing, Passes, Scheme};
 use crate::elasticity::Model;
 use crate::simd::Buffer;
 use std::sync::Arc;
@@ -11,6 +11,7 @@ pub(crate) struct Setup {
     pub scheme: Scheme,
     /// The penalty's c.
     pub penalty: f64,
+    pub passes: Passes,
     pub step: f64,
     pub steps: usize,
     pub forcing: Forcing,

@@ -7,7 +7,7 @@ use super::Scheme;
 use super::bounds::Bounds;
 use super::lanczos::{MARGIN, largest_eigenvalue};
 use crate::comm::Comm;
-use crate::elasticity::{Model, Wall};
+use crate::elasticity::Model;
 use crate::error::{Error, Result};
 use crate::sem::Point;
 
@@ -30,7 +30,7 @@ impl StableStep {
             bounded.unwrap_or_else(|| MARGIN * largest_eigenvalue(comm, model, rate, 5e-3))
         };
         let is_uniform = properties.is_uniform() && domain.map.is_none();
-        let bound = 4.0 * scheme.reach(domain.has(Wall::Free)).powi(2);
+        let bound = 4.0 * scheme.reach(model.has_loose_surface()).powi(2);
         let elastic = eigenvalue(0.0);
         let mut step = (bound / elastic).sqrt();
         let mut is_viscous = false;

@@ -6,6 +6,10 @@
 //! vector ends the row. An element's last node is thus the next lane of node 0, and unused lanes are
 //! zero. Both copies of a periodic end node are stored.
 //!
+//! A field may be *broken* at some planes of faces, so that it can jump there: the element above has a first node of
+//! its own. Along y and z that is one more line or plane. Along x it is a lane of one more vector for that batch, at
+//! the end of the row.
+//!
 //! A rank stores one slab (`slab.rs`). Nodes and pencils are named by their place in the whole grid, but lines
 //! and pencils are numbered from the slab's first.
 
@@ -34,6 +38,12 @@ pub(crate) struct Layout {
     pub ranks: Ranks,
     /// This rank's layers of elements along the slowest axis.
     pub layers: Range<usize>,
+    /// The first layer of each rank, and the end of the last.
+    pub(super) slab_starts: Vec<usize>,
+    /// Along each axis, the elements whose lower face is broken, in order.
+    breaks: [Vec<usize>; 3],
+    /// The batches that have such an element.
+    broken_batches: Vec<usize>,
     /// The lines and the pencils of the ranks below.
     lines_below: usize,
     pencils_below: usize,
@@ -48,36 +58,78 @@ pub(crate) struct Pencil {
 
 impl Layout {
     pub fn new(simd: Simd, precision: Precision, ranks: Ranks, grid: &Grid, components: usize) -> Self {
-        let order = grid.axes()[0].order();
-        let elements = grid.per_axis(1, |axis| axis.elements());
-        let lanes = with_precision!(T = precision, simd.lanes::<T>());
-        let batches = elements[0].div_ceil(lanes);
-        let row_len = (batches * order + 1) * lanes;
-        let (dimension, shape) = (grid.dimension(), grid.shape());
-        let layers = ranks.share(ranks.rank(), elements[dimension - 1]);
-        let [lines, pencils] = if dimension == 3 { [shape[1], elements[1]] } else { [1, 1] };
-        Self {
+        let unshared = Self {
             simd,
             precision,
-            lanes,
-            order,
+            lanes: with_precision!(T = precision, simd.lanes::<T>()),
+            order: grid.axes()[0].order(),
             components,
-            dimension,
-            elements,
-            shape,
-            batches,
-            row_len,
-            line_len: components * row_len,
+            dimension: grid.dimension(),
+            elements: grid.per_axis(1, |axis| axis.elements()),
+            shape: [1; 3],
+            batches: 0,
+            row_len: 0,
+            line_len: 0,
             ranks,
-            lines_below: layers.start * order * lines,
-            pencils_below: layers.start * pencils,
-            layers,
-        }
+            layers: 0..0,
+            slab_starts: Vec::new(),
+            breaks: Default::default(),
+            broken_batches: Vec::new(),
+            lines_below: 0,
+            pencils_below: 0,
+        };
+        unshared.joined_at(&[])
     }
 
-    /// The layout of another field on the same ranks and vectors.
+    /// The same layout, whose slabs do not end at these faces of the last axis.
+    pub fn joined_at(self, faces: &[usize]) -> Self {
+        let ends = Vec::from_iter((0..=self.elements[self.last_axis()]).filter(|face| !faces.contains(face)));
+        let starts = (0..=self.ranks.size()).map(|rank| ends[self.ranks.share(rank, ends.len() - 1).start]);
+        Self { slab_starts: starts.collect(), ..self }.measured()
+    }
+
+    /// The layout of another, continuous field on the same elements, ranks and vectors.
     pub fn for_field(&self, grid: &Grid, components: usize) -> Self {
-        Self::new(self.simd, self.precision, self.ranks, grid, components)
+        Self { order: grid.axes()[0].order(), components, ..self.clone() }.broken_at(Default::default())
+    }
+
+    /// The same layout, broken at the lower faces of these elements. The first of an axis has none to break.
+    pub fn broken_at(self, mut breaks: [Vec<usize>; 3]) -> Self {
+        breaks.iter_mut().for_each(|elements| elements.retain(|&element| element > 0));
+        Self { breaks, ..self }.measured()
+    }
+
+    /// Works out the sizes from the elements, the breaks and the slabs.
+    fn measured(mut self) -> Self {
+        for a in 0..self.dimension {
+            self.shape[a] = self.first_node(a, self.elements[a]) + 1;
+        }
+        self.batches = self.elements[0].div_ceil(self.lanes);
+        self.broken_batches = self.breaks[0].iter().map(|element| element / self.lanes).collect();
+        self.broken_batches.dedup();
+        self.row_len = (self.batches * self.order + 1 + self.broken_batches.len()) * self.lanes;
+        self.line_len = self.components * self.row_len;
+        self.layers = self.layers_of(self.ranks.rank());
+        self.lines_below = self.planes().start * self.lines_per_plane();
+        self.pencils_below = self.layers.start * if self.dimension == 3 { self.elements[1] } else { 1 };
+        self
+    }
+
+    /// The number of an element's first node along an axis. One element beyond the end, it is the axis's last node.
+    #[inline(always)]
+    pub fn first_node(&self, axis: usize, element: usize) -> usize {
+        element * self.order + self.breaks[axis].partition_point(|&broken| broken <= element)
+    }
+
+    /// Whether an element's lower face along an axis is broken.
+    #[inline(always)]
+    pub fn is_broken(&self, axis: usize, element: usize) -> bool {
+        self.breaks[axis].binary_search(&element).is_ok()
+    }
+
+    /// The vector of a row that has the first nodes of a batch's broken elements, if it has any.
+    pub fn vector_of_breaks(&self, batch: usize) -> Option<usize> {
+        Some(self.batches * self.order + 1 + self.broken_batches.binary_search(&batch).ok()?)
     }
 
     pub fn lines(&self) -> usize {
@@ -93,8 +145,18 @@ impl Layout {
     }
 
     /// The place of x node `i` in its row.
-    pub fn position(&self, i: usize) -> usize {
-        let (element, width) = (i / self.order, self.lanes);
+    pub fn position(&self, mut i: usize) -> usize {
+        let width = self.lanes;
+        for &element in &self.breaks[0] {
+            if i <= element * self.order {
+                break;
+            }
+            i -= 1;
+            if let Some(vector) = self.vector_of_breaks(element / width).filter(|_| i == element * self.order) {
+                return vector * width + element % width;
+            }
+        }
+        let element = i / self.order;
         (element / width * self.order + i % self.order) * width + element % width
     }
 
@@ -160,7 +222,7 @@ impl Layout {
 
     #[inline(always)]
     pub fn first_line(&self, pencil: Pencil) -> usize {
-        (pencil.z * self.shape[1] + pencil.y) * self.order - self.lines_below
+        self.first_node(2, pencil.z) * self.shape[1] + self.first_node(1, pencil.y) - self.lines_below
     }
 
     /// The nodes of an element along x, y and z.

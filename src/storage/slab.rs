@@ -1,7 +1,7 @@
 //! A rank's part of a field: whole layers of elements along the slowest axis.
 //!
 //! Two neighbours both *hold* the plane between them, with equal values. The upper one *owns* it, so that a sum
-//! counts it once.
+//! counts it once. At a broken face, that plane is the upper element's first.
 
 use super::Layout;
 use crate::comm::{Comm, Transpose};
@@ -21,18 +21,23 @@ impl Layout {
 
     /// The layers of elements that fall to `rank`.
     pub fn layers_of(&self, rank: usize) -> Range<usize> {
-        self.ranks.share(rank, self.elements[self.last_axis()])
+        self.slab_starts[rank]..self.slab_starts[rank + 1]
+    }
+
+    /// The first plane of nodes of a layer.
+    pub fn first_plane(&self, layer: usize) -> usize {
+        self.first_node(self.last_axis(), layer)
     }
 
     /// The planes of nodes that this rank holds.
     pub fn planes(&self) -> Range<usize> {
-        self.layers.start * self.order..self.layers.end * self.order + 1
+        self.first_plane(self.layers.start)..self.first_plane(self.layers.end) + 1
     }
 
     /// The planes of nodes that `rank` owns.
     pub fn planes_of(&self, rank: usize) -> Range<usize> {
         let layers = self.layers_of(rank);
-        layers.start * self.order..layers.end * self.order + usize::from(rank + 1 == self.ranks.size())
+        self.first_plane(layers.start)..self.first_plane(layers.end) + usize::from(rank + 1 == self.ranks.size())
     }
 
     /// The lines that this rank owns, which come first.

@@ -31,7 +31,7 @@ fn the_manufactured_solution_has_the_errors_of_the_scheme() {
         ("Predictor", "0.06", [(34, 4.05e-3), (68, 1.03e-3), (138, 2.52e-4)]),
     ];
     for (form, warp, row) in table {
-        let text = shipped("manufactured").replace("Predictor", form);
+        let text = shipped("manufactured").replace("Predictor", &format!("{form}, passes: 1"));
         for (elements, (steps, expected)) in ["4", "8", "16"].into_iter().zip(row) {
             let overrides = [("N", elements), ("warp", warp), ("steps", &steps.to_string())];
             let error = finished(&text, &overrides).error().unwrap();

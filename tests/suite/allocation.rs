@@ -39,6 +39,8 @@ fn a_step_allocates_nothing() {
     let variants = [
         "walls: (all: Slip), material: (shear_speed: 1), time: (end: 1, order: 4),",
         "material: (shear_speed: 1), time: (end: 1), penalty: (form: Conservative),",
+        r#"material: (shear_speed: 1, density: "1000 * (2 + x * y)"), time: (end: 1), penalty: (passes: 3),
+         regions: [(shape: Where("z > 0.5"), material: (shear_modulus: 0)), (shape: Where("x < 1 / 3 && z < 0.5"), material: (shear_speed: 2))],"#,
         "walls: (x_max: Absorbing, y_max: Free, z_min: Driven(displacement: (x: 1), pulse: Sine(frequency: 1))),
          material: (shear_speed: 1, viscosity: 1, relaxation: [(modulus: 500, time: 0.1)]), time: (end: 1),",
     ];

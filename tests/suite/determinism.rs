@@ -24,8 +24,19 @@ const PLANE: &str = r#"(
     output: (frames: (every: 0.01), probes: (at: {"x4": (x: 0.4, y: 0.5)})),
 )"#;
 
-fn cases() -> [String; 2] {
-    [std::fs::read_to_string(project("cases/push-3d.ron")).unwrap(), WARPED.into()]
+/// Threads meet on broken faces, and on a sliver's.
+const LAYERED: &str = r#"(
+    domain: (x: (to: 1, elements: 20), y: (to: 1, elements: 6), z: (to: 1, elements: 5)),
+    walls: (y: Periodic, z_max: Free),
+    material: (shear_modulus: "1 + (x > 0.4) + (x > 0.45) + (y > 0.5) + (z > 0.4)", density: "1 + x * y"),
+    regions: [(shape: Where("z > 0.6 && z < 0.8"), material: (shear_modulus: 0))],
+    sources: [Gaussian(centre: (x: 0.5, y: 0.5, z: 0.5), width: (x: 0.2, y: 0.2, z: 0.2), force: (y: 1, z: 1))],
+    time: (end: 0.02),
+    output: (frames: (every: 0.01), probes: (at: {"x4": (x: 0.4, y: 0.6, z: 0.45)})),
+)"#;
+
+fn cases() -> [String; 3] {
+    [std::fs::read_to_string(project("cases/push-3d.ron")).unwrap(), WARPED.into(), LAYERED.into()]
 }
 
 #[test]

@@ -8,6 +8,7 @@ mod determinism;
 mod grids;
 mod in_memory;
 mod inputs;
+mod interfaces;
 mod layers;
 mod limits;
 mod loads;

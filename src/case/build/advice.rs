@@ -1,25 +1,23 @@
 //! What a case will resolve, and the warnings that spare a useless run.
 
 use super::survey::{Action, Survey};
-use super::{echoes, reach};
+use super::{echoes, penalty, reach, solid};
 use crate::case::read::case::Case;
 use crate::comm::Comm;
 use crate::elasticity::material::Coefficient;
-use crate::elasticity::{Model, Wall};
-use crate::readable::{number, quantity};
-use crate::sem::{Point, indices};
-use crate::stepping::{Pulse, Scheme, Setup, StableStep};
+use crate::readable::quantity;
+use crate::sem::Point;
+use crate::stepping::{Pulse, Setup, StableStep};
 
 /// The mean spacing of the nodes that resolves a Gaussian, over its width.
 const SPACING_PER_WIDTH: f64 = 0.6;
-/// Beyond this c · max ρ, the penalty's error is worth a warning.
-const WEAK_PENALTY: f64 = 10.0;
 
 /// The figures that `check` reports.
 pub(crate) struct Assessment {
     pub stable: StableStep,
     /// The least and the greatest long-time speed of a shear wave, in any direction.
     pub speeds: (f64, f64),
+    pub has_fluid: bool,
     /// Of a wave along each axis.
     pub highest_frequencies: Vec<f64>,
     /// c · max ρ, with which the penalty's error grows.
@@ -42,15 +40,14 @@ impl Assessment {
         let (domain, model, properties) = (&case.domain, &*setup.model, &setup.model.properties);
         let speed =
             |modulus: &Coefficient| modulus.zip(&properties.density, |modulus, density| (modulus / density).sqrt());
-        let [slowest, fastest] = properties.wave_moduli(domain.dimension()).map(|modulus| speed(&modulus).range());
-        let speeds = comm.all_range((slowest.0, fastest.1));
-        let longest = longest_elements(case);
+        let (speeds, longest) = (solid::speeds(comm, model), solid::longest_elements(comm, model));
         let wavelength = |element: &f64| nodes_per_wavelength(domain.order()) * element / domain.order() as f64;
         let mut assessment = Self {
             stable,
             speeds,
+            has_fluid: solid::has_fluid(comm, model),
             highest_frequencies: longest.iter().map(|element| speeds.0 / wavelength(element)).collect(),
-            penalty_number: setup.penalty * comm.all_max(properties.density.range().1),
+            penalty_number: penalty::number_of(comm, setup),
             total_force: setup.forcing.total(),
             warnings: case.warnings.clone(),
         };
@@ -64,10 +61,11 @@ impl Assessment {
         {
             assessment.warnings.extend(reach::unreached_probes(comm, case, model, &around, &actions, &front));
         }
+        assessment.warnings.extend(solid::token_modulus(speeds));
         assessment.check_mesh(case, &actions, &longest);
         assessment.warnings.extend(echoes::late_echo(&around, &actions, speeds.1));
         assessment.warnings.extend(echoes::fibre_echo(comm, model, &around, &actions, reach));
-        assessment.check_penalty(comm, case, setup);
+        assessment.warnings.extend(penalty::warnings(comm, setup, assessment.penalty_number));
         for region in (1..properties.present.len()).filter(|&region| !properties.present[region]) {
             assessment.warn(format!("region {region} covers no node: it is outside the domain, hidden by a later region, or too small for the mesh"));
         }
@@ -101,11 +99,11 @@ impl Assessment {
     fn check_mesh(&mut self, case: &Case, actions: &[Action], longest: &[f64]) {
         let order = case.domain.order();
         let mut demand = |what: String, spacing: &dyn Fn(usize) -> Option<f64>| {
-            let axes = case.domain.inner.axes().iter().zip(longest).enumerate();
-            let needs: Vec<_> = axes
-                .filter_map(|(a, (axis, longest))| {
-                    let needed = (axis.elements() as f64 * longest / (order as f64 * spacing(a)?) - 1e-6).ceil();
-                    (needed > axis.elements() as f64).then(|| format!("{needed} elements along {}", ["x", "y", "z"][a]))
+            let needs: Vec<_> = (longest.iter().enumerate())
+                .filter_map(|(a, longest)| {
+                    let elements = case.domain.given_elements(a) as f64;
+                    let needed = (elements * longest / (order as f64 * spacing(a)?) - 1e-6).ceil();
+                    (needed > elements).then(|| format!("{needed} elements along {}", ["x", "y", "z"][a]))
                 })
                 .collect();
             if !needs.is_empty() {
@@ -128,56 +126,10 @@ impl Assessment {
             demand(format!("waves of {}", quantity(frequency, "Hz")), &|_| Some(spacing));
         }
     }
-
-    fn check_penalty(&mut self, comm: &Comm, case: &Case, setup: &Setup) {
-        let model: &Model = &setup.model;
-        let (lightest, heaviest) = comm.all_range(model.properties.density.range());
-        if self.penalty_number > WEAK_PENALTY {
-            let remedy = if heaviest / lightest > WEAK_PENALTY.sqrt() {
-                format!(
-                    "the density contrast of {} weakens it; model air with a `Free` wall",
-                    number(heaviest / lightest)
-                )
-            } else {
-                "use a milder map, a box with the domain's proportions, or a smaller penalty `scale`".into()
-            };
-            self.warn(format!(
-                "the penalty's error is {} times its usual size (c · max ρ): {remedy}, or shorten the step",
-                number(self.penalty_number)
-            ));
-        }
-        for (face, _) in case.domain.faces().filter(|&(_, wall)| wall == Wall::Free) {
-            let is_weak = |node| model.local_penalty_bound(node) < 0.99 * setup.penalty;
-            if setup.scheme == Scheme::Conservative || comm.all_any(face.held(&model.layout).any(is_weak)) {
-                let cause = if setup.scheme == Scheme::Conservative {
-                    "the conservative form"
-                } else {
-                    "this map, density or penalty `scale`"
-                };
-                self.warn(format!("with {cause}, the penalty's error at the free wall `{}` is first order in the step: compare with a smaller `courant`", face.name()));
-            }
-        }
-    }
 }
 
 /// The pulses of the sources and of the driven walls.
 fn pulses(case: &Case) -> impl Iterator<Item = &Pulse> {
     let signals = case.sources.iter().map(|source| &source.signal).chain(case.drives.iter().map(|drive| &drive.signal));
     signals.flat_map(|signal| &signal.0)
-}
-
-/// The greatest physical length of an element along each axis, judged at a lattice of points.
-fn longest_elements(case: &Case) -> Vec<f64> {
-    const POINTS: usize = 9;
-    let (domain, mut longest) = (&case.domain, vec![0.0f64; case.domain.dimension()]);
-    let (start, length) =
-        (domain.inner.per_axis(0.0, |axis| axis.start()), domain.inner.per_axis(0.0, |axis| axis.length()));
-    for index in indices(domain.inner.per_axis(1, |_| if domain.map.is_some() { POINTS } else { 1 })) {
-        let reference = std::array::from_fn(|a| start[a] + length[a] * (index[a] as f64 + 0.5) / POINTS as f64);
-        longest
-            .iter_mut()
-            .zip(domain.element_lengths(reference))
-            .for_each(|(longest, length)| *longest = longest.max(length));
-    }
-    longest
 }

@@ -3,9 +3,11 @@
 pub(super) mod advice;
 mod echoes;
 pub(super) mod fields;
+mod penalty;
 pub(super) mod prepare;
 mod pulses;
 mod reach;
+mod solid;
 mod sources;
 mod survey;
 pub(super) mod timing;

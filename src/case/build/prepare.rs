@@ -4,6 +4,7 @@ use super::advice::Assessment;
 use super::fields::sample;
 use super::pulses::check_defined;
 use super::survey::{Surroundings, Survey};
+use super::{penalty, solid};
 use crate::case::read::case::Case;
 use crate::comm::Comm;
 use crate::elasticity::Model;
@@ -28,8 +29,9 @@ impl Case {
     pub(crate) fn prepare(&self, comm: &Comm, simd: Simd) -> Result<Prepared> {
         let (scheme, end) = (self.timing.scheme, self.timing.end);
         let at_domain = |error: Error| error.at(&self.domain_place);
-        let model = Model::new(comm, simd, self.precision, self.domain.clone(), &self.medium);
+        let model = Model::new(comm, simd, self.precision, self.domain.clone(), &self.medium, self.edition);
         let model = comm.all_ok(model.map_err(at_domain))?;
+        solid::check(comm, &model).map_err(at_domain)?;
         let stable = StableStep::of(comm, &model, scheme).map_err(at_domain)?;
         let steps = self.timing.steps(&stable, self.domain.dimension())?;
         let step = self.timing.step(steps);
@@ -55,7 +57,8 @@ impl Case {
 
         let setup = Setup {
             forcing: Forcing::new(&model, forces, scheme, step, steps)?,
-            penalty: self.timing.penalty_scale * model.penalty_bound,
+            penalty: self.timing.penalty_scale * model.penalty_fit.bound,
+            passes: penalty::passes(self, &model),
             model: Arc::new(model),
             scheme,
             step,
@@ -69,7 +72,8 @@ impl Case {
     /// Refuses more ranks than slabs.
     pub(crate) fn check_ranks(&self, ranks: usize) -> Result<()> {
         let last = self.domain.dimension() - 1;
-        let (slabs, axis) = (self.domain.grid.axes()[last].elements(), ["x", "y", "z"][last]);
+        let slabs = self.domain.grid.axes()[last].elements() - self.domain.interfaces[last].slivers.len();
+        let axis = ["x", "y", "z"][last];
         if ranks <= slabs {
             return Ok(());
         }

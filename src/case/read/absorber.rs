@@ -28,6 +28,8 @@ pub(super) fn matched(
         return Err("the domain is mapped".into());
     } else if timing.scheme == Scheme::Conservative {
         return Err("the penalty is conservative".into());
+    } else if domain.has_slivers() {
+        return Err("the tissue has a layer of fluid".into());
     } else if let Some(axis) = guiding_axis(domain) {
         return Err(format!("the two {} walls guide waves into it", ["x", "y", "z"][axis]));
     }

@@ -8,7 +8,7 @@ use super::outputs::Requests;
 use super::sources::{self, Source};
 use super::timing::Timing;
 use super::walls::Drive;
-use super::{domain, material};
+use super::{domain, fluids, interfaces, material};
 use crate::case::schema::case as schema;
 use crate::case::schema::sources::MOST_SOURCES;
 use crate::case::syntax::formula::Dimension;
@@ -50,6 +50,8 @@ pub struct Case {
     pub(crate) domain: Domain,
     /// Why absorbing walls have the viscous layer, if they do.
     pub(crate) viscous_reason: Option<String>,
+    /// The viscosity to which that of a fluid without slivers was raised.
+    pub(crate) fluid_viscosity: Option<f64>,
     pub(crate) precision: Precision,
     pub(crate) medium: Medium,
     pub(crate) timing: Timing,
@@ -159,7 +161,11 @@ impl Case {
         let images = images::read(&mut scope, &keys.images, &memory_images)?;
         let (domain, drives) = domain::read_domain(&scope, &shape, keys.walls)?;
         let images = images::summarise(&scope, images, &domain, shape.map)?;
-        let medium = material::read_medium(&scope, &domain, keys.material, &keys.regions)?;
+        let mut medium = material::read_medium(&scope, &domain, keys.material, &keys.regions)?;
+        let domain = interfaces::fit(&scope, &shape, &domain, &medium)
+            .map_err(|error| error.at(&document.place(keys.domain)))?;
+        let is_lossless = Timing::asks_for_fourth_order(&scope, keys.time)?;
+        let fluid_viscosity = if is_lossless { None } else { fluids::thicken(&domain, &mut medium) };
         let timing = Timing::read(&scope, keys.time, keys.penalty, &domain, &medium)?;
         let fields = |node, key: &str, dimension: Dimension| match node {
             Some(node) => Ok(scope.vector(node, key, dimension, Uses::SpaceAndTime)?.each_ref().map(Formula::field)),
@@ -187,6 +193,7 @@ impl Case {
                 .collect::<Result<_>>()?,
             initial,
             viscous_reason,
+            fluid_viscosity,
             precision: keys.precision.map_or(Ok(Precision::Double), |node| document.read(node))?,
             exact: keys.exact.map(|node| fields(Some(node), "exact", Dimension::Length)).transpose()?,
             requests: Requests::read(&scope, keys.output, &domain, timing.end)?,

@@ -13,6 +13,8 @@ use crate::sem::{Axis, Grid, Lattice, Point};
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
+const MOST_FACES: usize = 1000;
+
 /// A map given by formulas.
 struct FormulaMap {
     position: Tape<3>,
@@ -70,10 +72,53 @@ pub(crate) fn read_grid(
                 format!("the axis runs from {} to {}", readable::quantity(from, "m"), readable::quantity(to, "m"));
             return Err(document.refuse(axis.to, cause, "`to` must be greater than `from`"));
         }
-        Axis::new(from, to, elements, order).map_err(|error| error.at(&document.place(node)))
+        let ends = read_faces(scope, &axis, [from, to])?;
+        if elements + 1 < ends.len() {
+            let cause =
+                format!("the `faces` cut the axis into {} stretches, but it has {elements} elements", ends.len() - 1);
+            return Err(document.refuse(axis.elements, cause, "give it at least one element for each"));
+        }
+        axis_through(&ends, elements, order).map_err(|error| error.at(&document.place(node)))
     };
     Grid::new(domain.axes().into_iter().map(read_axis).collect::<Result<Vec<_>>>()?)
         .map_err(|error| error.at(&document.place(domain.x)))
+}
+
+/// An axis's ends with its `faces` between them, in order. One that repeats another, or an end, counts once.
+fn read_faces(scope: &Scope, axis: &schema::Axis, [from, to]: [f64; 2]) -> Result<Vec<f64>> {
+    scope.document.limit(axis.faces.iter().copied(), MOST_FACES, "faces")?;
+    let (mut ends, rounding) = (vec![from, to], 1e-9 * (to - from));
+    for &value in &axis.faces {
+        let face = scope.number(value, "faces", Dimension::Length, Sign::Any)?;
+        if !(from - rounding..=to + rounding).contains(&face) {
+            let [face, from, to] = [face, from, to].map(|x| readable::quantity(x, "m"));
+            let cause = format!("the face at {face} lies outside the axis, which runs from {from} to {to}");
+            return Err(scope.document.refuse(value, cause, "check its unit; on a map, it is a coordinate of the box"));
+        } else if ends.iter().all(|end| (end - face).abs() > rounding) {
+            ends.push(face);
+        }
+    }
+    ends.sort_by(f64::total_cmp);
+    Ok(ends)
+}
+
+/// An axis with equal elements between each two `ends`, so shared that the longest is as short as it can be.
+fn axis_through(ends: &[f64], elements: usize, order: usize) -> Result<Axis> {
+    let lengths = Vec::from_iter(ends.windows(2).map(|pair| pair[1] - pair[0]));
+    let spare = (elements - lengths.len()) as f64 / lengths.iter().sum::<f64>();
+    let mut counts = Vec::from_iter(lengths.iter().map(|length| ((length * spare) as usize).max(1)));
+    for _ in counts.iter().sum()..elements {
+        // Of stretches that differ only by rounding, the first wins.
+        let size = |stretch: usize| lengths[stretch] / counts[stretch] as f64;
+        let coarsest =
+            (0..lengths.len()).fold(0, |best, next| if size(next) > (1.0 + 1e-9) * size(best) { next } else { best });
+        counts[coarsest] += 1;
+    }
+    let mut edges = vec![ends[0]];
+    for (pair, count) in ends.windows(2).zip(counts) {
+        edges.extend(&Axis::new(pair[0], pair[1], count, order)?.edges()[1..]);
+    }
+    Axis::with_edges(edges, order)
 }
 
 pub(crate) fn read_domain(

@@ -68,11 +68,15 @@ pub(crate) fn read_medium(
 impl Keys {
     fn read(scope: &Scope, domain: &Domain, node: Node<schema::Material>, background: Option<&Self>) -> Result<Self> {
         let given = scope.document.read(node)?;
-        let stiffness = read_stiffness(scope, node, &given)?.or(background.map(|keys| keys.stiffness.clone()));
+        let own_stiffness = read_stiffness(scope, node, &given)?;
+        let is_fluid = matches!(&own_stiffness, Some(Stiffness::Modulus(formula) | Stiffness::Speed(formula)) if formula.expr.constant() == Some(0.0));
+        let stiffness = own_stiffness.or(background.map(|keys| keys.stiffness.clone()));
         let density = match given.density {
             Some(value) => read_property(scope, value, "density", Dimension::Density, Sign::Positive)?,
             None => background.map_or(Formula::number(DEFAULT_DENSITY), |keys| keys.density.clone()),
         };
+        // A cyst in a liver has none of the liver's losses or fibres.
+        let background = background.filter(|_| !is_fluid);
         let viscosity = match given.viscosity {
             Some(value) => read_property(scope, value, "viscosity", Dimension::Viscosity, Sign::NotNegative)?,
             None => background.map_or(Formula::number(0.0), |keys| keys.viscosity.clone()),
@@ -132,16 +136,15 @@ fn read_modulus(scope: &Scope, value: Value, key: &str) -> Result<Formula> {
 }
 
 fn read_stiffness(scope: &Scope, node: Node<schema::Material>, given: &schema::Material) -> Result<Option<Stiffness>> {
+    let read = |value, key, dimension| read_property(scope, value, key, dimension, Sign::NotNegative);
     Ok(Some(match (given.shear_modulus, given.young_modulus, given.shear_speed) {
         (None, None, None) => return Ok(None),
-        (Some(value), None, None) => Stiffness::Modulus(read_modulus(scope, value, "shear_modulus")?),
+        (Some(value), None, None) => Stiffness::Modulus(read(value, "shear_modulus", Dimension::Pressure)?),
         (None, Some(value), None) => {
-            let young = read_modulus(scope, value, "young_modulus")?;
+            let young = read(value, "young_modulus", Dimension::Pressure)?;
             Stiffness::Modulus(young.with(young.expr.clone() / Expr::Number(3.0)))
         }
-        (None, None, Some(value)) => {
-            Stiffness::Speed(read_property(scope, value, "shear_speed", Dimension::Speed, Sign::Positive)?)
-        }
+        (None, None, Some(value)) => Stiffness::Speed(read(value, "shear_speed", Dimension::Speed)?),
         _ => {
             let remedy = "keep one of `shear_modulus`, `young_modulus` and `shear_speed`";
             return Err(scope.document.refuse(node, "the stiffness is given twice", remedy));

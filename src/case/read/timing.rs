@@ -7,7 +7,7 @@ use crate::elasticity::material::Medium;
 use crate::elasticity::{Domain, Sign, Wall};
 use crate::error::{Error, Place, Result};
 use crate::readable::{self, quantity};
-use crate::stepping::Scheme;
+use crate::stepping::{MOST_PASSES, Scheme};
 
 const MOST_STEPS: usize = 1_000_000_000;
 const DEFAULT_COURANT: f64 = 0.9;
@@ -18,6 +18,8 @@ pub(crate) struct Timing {
     pub scheme: Scheme,
     /// What multiplies the penalty's c.
     pub penalty_scale: f64,
+    /// The penalty's passes, if the case gives them.
+    pub passes: Option<usize>,
     pub step: Option<(f64, Place)>,
     pub courant: f64,
     /// The step that was chosen for the run which this one resumes.
@@ -34,7 +36,7 @@ impl Timing {
         medium: &Medium,
     ) -> Result<Self> {
         let (document, time) = (scope.document, scope.document.read(node)?);
-        let schema::Penalty { form, scale } =
+        let schema::Penalty { form, scale, passes } =
             penalty.map_or(Ok(schema::Penalty::default()), |node| document.read(node))?;
         let form = form.unwrap_or(Form::Predictor);
         let scheme = read_scheme(scope, time.order, form, domain, medium)?;
@@ -49,6 +51,7 @@ impl Timing {
             end: scope.number(time.end, "end", Dimension::Time, Sign::Positive)?,
             scheme,
             penalty_scale,
+            passes: passes.map(|value| read_passes(scope, value, form)).transpose()?,
             step: step.zip(time.step.map(|value| document.place(value))),
             courant,
             resumed_step: None,
@@ -56,6 +59,12 @@ impl Timing {
         };
         step.map(|step| timing.count(step)).transpose()?;
         Ok(timing)
+    }
+
+    /// Whether `time` demands the scheme that takes no viscosity.
+    pub(crate) fn asks_for_fourth_order(scope: &Scope, node: Node<schema::Time>) -> Result<bool> {
+        let order = scope.optional(scope.document.read(node)?.order, "order", Dimension::Number, Sign::Any)?;
+        Ok(order.is_some_and(|order| order > 3.0))
     }
 
     /// How the step is chosen, as in `courant: 0.9`.
@@ -132,6 +141,15 @@ fn read_penalty_scale(scope: &Scope, value: Option<Value>) -> Result<f64> {
         return Err(scope.document.refuse(value, format!("a penalty scale of {scale} is unstable"), "use 1 or more"));
     }
     Ok(scale)
+}
+
+fn read_passes(scope: &Scope, value: Value, form: Form) -> Result<usize> {
+    let passes = scope.whole(value, "passes", 1..=MOST_PASSES)?;
+    if passes > 1 && form == Form::Conservative {
+        let remedy = "remove `passes`, or use `form: Predictor`";
+        return Err(scope.document.refuse(value, "the conservative penalty has only one pass", remedy));
+    }
+    Ok(passes)
 }
 
 fn read_courant(scope: &Scope, time: &schema::Time) -> Result<f64> {

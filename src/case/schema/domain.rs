@@ -26,4 +26,6 @@ pub(crate) struct Axis {
     pub from: Option<Value>,
     pub to: Value,
     pub elements: Value,
+    #[serde(default)]
+    pub faces: Vec<Value>,
 }

@@ -17,6 +17,7 @@ pub(crate) struct Time {
 pub(crate) struct Penalty {
     pub form: Option<Form>,
     pub scale: Option<Value>,
+    pub passes: Option<Value>,
 }
 
 #[derive(Clone, Copy, PartialEq, Deserialize)]

@@ -59,7 +59,8 @@ impl<T: Real> Basis<T> {
         };
         let damping = |a: usize, element: usize| match axes.get(a) {
             Some(axis) if domain.matched_layer().is_none() && domain.is_beyond(a, element) => {
-                viscous::damping_length(layout.order, axis.size(element) - domain.inner.axes()[a].size(0))
+                let inside = domain.inner.axes()[a].end_size(usize::from(element >= domain.margin[a]));
+                viscous::damping_length(layout.order, axis.size(element) - inside)
             }
             _ => 0.0,
         };

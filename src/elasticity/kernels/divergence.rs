@@ -4,23 +4,57 @@
 
 use super::window::{Ends, column, gather, scatter, scatter_column, window, windows};
 use super::{Ahead, Basis, Lines, Task};
-use crate::simd::{Isa, Real, dispatch, with_constant};
+use crate::simd::{Buffer, Isa, Real, dispatch, with_constant};
 use crate::storage::Layout;
 
+/// Where a row of the pressure has its nodes.
+pub(crate) struct PressureRow<T> {
+    vectors: usize,
+    /// For each batch, its [`Layout::vector_of_breaks`].
+    own_nodes: Vec<Option<usize>>,
+    /// For each element: 1 if its lower face is broken, and otherwise 0.
+    is_broken: Buffer<T>,
+}
+
+impl<T: Real> PressureRow<T> {
+    /// `layout` is the pressure's.
+    pub fn new(layout: &Layout) -> Self {
+        let lanes = (0..layout.batches * layout.lanes).map(|element| f64::from(layout.is_broken(0, element)));
+        Self {
+            vectors: layout.row_len / layout.lanes,
+            own_nodes: (0..layout.batches).map(|batch| layout.vector_of_breaks(batch)).collect(),
+            is_broken: Buffer::rounded(&Vec::from_iter(lanes)),
+        }
+    }
+}
+
 /// Fills `out` with one pencil of B y, on the pressure's nodes. `layout` is the displacement's.
-pub(crate) fn divergence<T: Real>(layout: &Layout, basis: &Basis<T>, y: Lines<T>, ahead: Ahead<T>, task: Task<T>) {
+pub(crate) fn divergence<T: Real>(
+    layout: &Layout,
+    basis: &Basis<T>,
+    pressure_row: &PressureRow<T>,
+    y: Lines<T>,
+    ahead: Ahead<T>,
+    task: Task<T>,
+) {
     with_constant!(D = layout.dimension, [2, 3], {
         with_constant!(R = layout.order, [2, 3, 4, 5, 6, 7, 8], {
-            dispatch!(T, layout.simd, isa => reduce::<_, { R + 1 }, R, D>(isa, layout, basis, y, ahead, task))
+            dispatch!(T, layout.simd, isa => reduce::<_, { R + 1 }, R, D>(isa, layout, basis, pressure_row, y, ahead, task))
         })
     });
 }
 
 /// Fills `out` with one pencil of Bᵀ p. `layout` is the displacement's.
-pub(crate) fn gradient<T: Real>(layout: &Layout, basis: &Basis<T>, p: Lines<T>, task: Task<T>) {
+pub(crate) fn gradient<T: Real>(
+    layout: &Layout,
+    basis: &Basis<T>,
+    pressure_row: &PressureRow<T>,
+    p: Lines<T>,
+    task: Task<T>,
+) {
     with_constant!(D = layout.dimension, [2, 3], {
         with_constant!(R = layout.order, [2, 3, 4, 5, 6, 7, 8], {
-            dispatch!(T, layout.simd, isa => expand::<_, { R + 1 }, R, D>(isa, layout, basis, p, task))
+            dispatch!(T, layout.simd, isa => expand::<_, { R + 1 }, R, D>(isa, layout, basis, pressure_row, p, task))
         })
     });
 }
@@ -41,13 +75,13 @@ fn reduce<I: Isa, const N: usize, const Q: usize, const D: usize>(
     isa: I,
     layout: &Layout,
     basis: &Basis<I::Real>,
+    pressure_row: &PressureRow<I::Real>,
     displacement: Lines<I::Real>,
     ahead: Ahead<I::Real>,
     Task { pencil, out, scratch, .. }: Task<I::Real>,
 ) {
     let (row, line) = (layout.row_len / I::WIDTH, layout.line_len / I::WIDTH);
     let (input, out) = (isa.cells(displacement.values), isa.cells_mut(out));
-    let pressure_row = layout.batches * (Q - 1) + 1;
     let halfway = halfway::<I, N, Q, D>(isa, scratch);
     let [half_y, half_z] = basis.half_sizes(pencil);
     let (product, slope_product) = (&basis.product.plain, &basis.slope_product.plain);
@@ -108,6 +142,7 @@ fn reduce<I: Isa, const N: usize, const Q: usize, const D: usize>(
         let product_x = product.times::<I, N, Q, false>(isa.read(&basis.half_size[batch * I::WIDTH..]));
         let slope_x = slope_product.times::<I, N, Q, true>(isa.read(&basis.used[batch * I::WIDTH..]));
         let ends = Ends { first: batch == 0, last: batch + 1 == layout.batches };
+        let (own_nodes, is_broken) = (pressure_row.own_nodes[batch], &pressure_row.is_broken[batch * I::WIDTH..]);
         for z in 0..halfway.len() {
             for y in 0..Q {
                 let mut lines = [[isa.zero(); N]; 2];
@@ -120,7 +155,12 @@ fn reduce<I: Isa, const N: usize, const Q: usize, const D: usize>(
                 for x in 0..Q {
                     sum[x] += other[x];
                 }
-                scatter(isa, out, (z * Q + y) * pressure_row + batch * (Q - 1), ends, &sum);
+                let start = (z * Q + y) * pressure_row.vectors;
+                if let Some(vector) = own_nodes {
+                    let own = sum[0] * isa.read(is_broken);
+                    (out[start + vector], sum[0]) = (isa.cell(own), sum[0] - own);
+                }
+                scatter(isa, out, start + batch * (Q - 1), ends, &sum);
             }
         }
     }
@@ -132,22 +172,26 @@ fn expand<I: Isa, const N: usize, const Q: usize, const D: usize>(
     isa: I,
     layout: &Layout,
     basis: &Basis<I::Real>,
+    pressure_row: &PressureRow<I::Real>,
     pressure: Lines<I::Real>,
     Task { pencil, out, scratch, targets, .. }: Task<I::Real>,
 ) {
     let (row, line) = (layout.row_len / I::WIDTH, layout.line_len / I::WIDTH);
     let (input, out) = (isa.cells(pressure.values), isa.cells_mut(out));
-    let pressure_row = layout.batches * (Q - 1) + 1;
     let halfway = halfway::<I, N, Q, D>(isa, scratch);
     let [half_y, half_z] = basis.half_sizes(pencil);
     let (product, slope_product) = (&basis.product.transposed, &basis.slope_product.transposed);
     for batch in 0..layout.batches {
         let product_x = product.times::<I, Q, N, false>(isa.read(&basis.half_size[batch * I::WIDTH..]));
         let slope_x = slope_product.times::<I, Q, N, true>(isa.read(&basis.used[batch * I::WIDTH..]));
+        let (own_nodes, is_broken) = (pressure_row.own_nodes[batch], &pressure_row.is_broken[batch * I::WIDTH..]);
         for z in 0..halfway.len() {
             for y in 0..Q {
-                let nodes =
-                    gather::<I, Q>(isa, window(input, (z * pressure.per_plane + y) * pressure_row + batch * (Q - 1)));
+                let start = (z * pressure.per_plane + y) * pressure_row.vectors;
+                let mut nodes = gather::<I, Q>(isa, window(input, start + batch * (Q - 1)));
+                if let Some(vector) = own_nodes {
+                    nodes[0] = nodes[0] - nodes[0] * isa.read(is_broken) + isa.load(&input[start + vector]);
+                }
                 let (first, second) = (slope_x.apply(&nodes), product_x.apply(&nodes));
                 for x in 0..N {
                     (halfway[z][0][y][x], halfway[z][1][y][x]) = (isa.cell(first[x]), isa.cell(second[x]));

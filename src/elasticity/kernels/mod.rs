@@ -13,9 +13,9 @@ mod uniform;
 mod window;
 
 pub(crate) use basis::{Basis, pressure_products};
-pub(crate) use divergence::{divergence, gradient};
+pub(crate) use divergence::{PressureRow, divergence, gradient};
 pub(crate) use filters::ElementFilters;
-pub(crate) use node_filters::NodeFilters;
+pub(crate) use node_filters::{NodeFilters, Pass};
 pub(crate) use stiffness::Stiffness;
 pub(crate) use task::{Ahead, Task};
 pub(crate) use uniform::uniform_stiffness;

@@ -27,6 +27,13 @@ pub(crate) struct NodeFilters<T> {
     pub starts: Vec<usize>,
 }
 
+/// Where a push stands among those of one step. The field stays stretched until the last.
+#[derive(Clone, Copy)]
+pub(crate) struct Pass {
+    pub is_first: bool,
+    pub is_last: bool,
+}
+
 /// Some vectors of a line that are layered along one axis.
 struct Span<'a, T> {
     axis: usize,
@@ -106,9 +113,9 @@ impl<T: Real> NodeFilters<T> {
     }
 
     /// Adds the `push` M⁻¹ Bᵀ p to a stretched line, turns it back into a displacement, and advances the states.
-    pub fn release(&self, line: usize, push: &mut [T], field: &mut [T], states: &mut [T]) {
+    pub fn release(&self, line: usize, pass: Pass, push: &mut [T], field: &mut [T], states: &mut [T]) {
         let (spans, components) = (self.spans(line), self.layout.components);
-        dispatch!(T, self.layout.simd, isa => release(isa, &spans, components, push, field, states));
+        dispatch!(T, self.layout.simd, isa => release(isa, &spans, components, pass, push, field, states));
     }
 }
 
@@ -151,6 +158,7 @@ fn release<I: Isa>(
     isa: I,
     spans: &[Span<I::Real>],
     components: usize,
+    pass: Pass,
     push: &mut [I::Real],
     field: &mut [I::Real],
     states: &mut [I::Real],
@@ -164,7 +172,8 @@ fn release<I: Isa>(
             for i in if c == span.axis { span.vectors.clone() } else { 0..0 } {
                 let (filter, state) = (&span.at(isa, i)[INVERSE..], &mut states[span.state(i, c, components)]);
                 let input = isa.load(&push[i]);
-                *state = isa.cell(isa.load(&filter[2]).mul_add(input, isa.load(&filter[1]) * isa.load(state)));
+                let kept = if pass.is_first { isa.load(&filter[1]) * isa.load(state) } else { isa.load(state) };
+                *state = isa.cell(isa.load(&filter[2]).mul_add(input, kept));
                 push[i] = isa.cell(input * isa.load(&filter[0]));
             }
         }
@@ -176,7 +185,7 @@ fn release<I: Isa>(
         for i in 0..row {
             field[i] = isa.cell(isa.load(&field[i]) + isa.load(&push[i]));
         }
-        for number in (0..spans.len()).rev() {
+        for number in (0..if pass.is_last { spans.len() } else { 0 }).rev() {
             let span = &spans[number];
             for i in if c == span.axis { 0..0 } else { span.vectors.clone() } {
                 let (filters, state) = (span.at(isa, i), &mut states[span.state(i, c, components)]);

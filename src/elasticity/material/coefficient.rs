@@ -26,6 +26,20 @@ impl Coefficient {
         Self { values: Arc::new(values), stride: 1 }
     }
 
+    /// One value for each element.
+    pub fn by_element(layout: &Layout, value: impl Fn([usize; 3]) -> f64) -> Self {
+        let batch_len = layout.element_nodes() * layout.lanes;
+        let mut values = Buffer::zeros(layout.pencils() * layout.batches * batch_len);
+        for (number, batch) in values.chunks_exact_mut(batch_len).enumerate() {
+            let Pencil { y, z } = layout.pencil(number / layout.batches);
+            for lane in 0..layout.lanes {
+                let value = value([(number % layout.batches * layout.lanes + lane).min(layout.elements[0] - 1), y, z]);
+                batch[lane..].iter_mut().step_by(layout.lanes).for_each(|entry| *entry = value);
+            }
+        }
+        Self::varying(values)
+    }
+
     /// The least and the greatest value on this rank.
     pub fn range(&self) -> (f64, f64) {
         span(self.values.iter())

@@ -33,6 +33,11 @@ pub(crate) struct Material {
 }
 
 impl Material {
+    /// Whether nothing but a viscosity resists shear anywhere in it.
+    pub fn is_fluid(&self) -> bool {
+        self.shear_modulus.is_zero() && self.relaxation.is_empty() && self.fibres.is_none()
+    }
+
     /// Whether it is the same at every point.
     pub fn is_constant(&self) -> bool {
         let terms = self.relaxation.iter().flat_map(|term| [&term.modulus, &term.time]);

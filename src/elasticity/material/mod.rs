@@ -1,7 +1,9 @@
 //! What the tissue is made of: as given, as sampled at the elements' nodes, and as a stress law.
 
 mod coefficient;
+mod fluids;
 mod interface;
+pub(crate) mod jumps;
 mod laminate;
 mod law;
 mod medium;

@@ -87,7 +87,7 @@ impl Values {
         mut value: impl FnMut(&Field, Sign) -> Result<f64>,
     ) -> Result<()> {
         self.density = value(&material.density, Sign::Positive)?;
-        self.modulus = value(&material.shear_modulus, Sign::Positive)?;
+        self.modulus = value(&material.shear_modulus, Sign::NotNegative)?;
         self.viscosity = value(&material.viscosity, Sign::NotNegative)?;
         slots.iter().for_each(|&slot| self.terms[slot].modulus = 0.0);
         for (term, &slot) in material.relaxation.iter().zip(slots) {

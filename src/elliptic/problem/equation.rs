@@ -119,6 +119,11 @@ fn read_box(scope: &Scope, node: Node<Domain>, default_order: usize) -> Result<G
         let remedy = "remove `map`; for a curved domain in 2D, use `Embedded`";
         return Err(scope.document.refuse(map, "the fast solvers need a plain box", remedy));
     }
+    for axis in domain.axes() {
+        if let Some(&face) = scope.document.read(axis)?.faces.first() {
+            return Err(scope.document.refuse(face, "the fast solvers need equal elements", "remove `faces`"));
+        }
+    }
     if let Some(order) = domain.order
         && default_order == 1
         && scope.whole(order, "order", 1..=Axis::MAX_ORDER)? > 1

@@ -6,6 +6,9 @@ mod convergence;
 mod endurance;
 mod guided;
 mod interfaces;
+mod lamb;
+mod layers;
+mod passes;
 mod penalty;
 mod plane_waves;
 mod push;
@@ -25,6 +28,11 @@ pub(crate) fn run(report: &mut Report) -> Result<()> {
     convergence::run(report)?;
     penalty::divergence(report)?;
     penalty::energy(report)?;
+    passes::manufactured(report)?;
+    passes::shaken_ball(report)?;
+    layers::guided_modes(report)?;
+    layers::immersed_plate(report)?;
+    interfaces::oblique(report)?;
     push::run(report)?;
     plane_waves::viscoelastic(report)?;
     plane_waves::order_in_time(report)?;
@@ -59,12 +67,17 @@ mod tests {
         every_scheme_converges: convergence::run,
         the_divergence_follows_alpha: penalty::divergence,
         energy_is_kept_or_lost: penalty::energy,
+        passes_mend_a_warp: passes::manufactured,
+        a_shaken_ball_makes_no_wave: passes::shaken_ball,
         a_push_follows_its_series: push::run,
         viscoelastic_waves_have_their_wave_number: plane_waves::viscoelastic,
         viscoelasticity_is_second_order: plane_waves::order_in_time,
         fibres_give_two_speeds: plane_waves::fibres,
         free_walls_guide_waves: guided::run,
         an_interface_reflects_and_transmits: interfaces::run,
+        an_oblique_pulse_keeps_its_order: interfaces::oblique,
+        layers_guide_their_modes: layers::guided_modes,
+        a_plate_in_water_has_its_speeds: layers::immersed_plate,
         a_cylinder_scatters: scattering::run,
         absorbing_walls_absorb: absorption::run,
         long_runs_do_not_grow: endurance::run,

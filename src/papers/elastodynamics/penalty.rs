@@ -68,14 +68,14 @@ pub(super) fn divergence(report: &mut Report) -> Result<()> {
 pub(super) fn energy(report: &mut Report) -> Result<()> {
     report.text(
         "## Energy over time\n\nA vortex rings in a clamped, warped square, with a period of 0.87. The predictor damps \
-         whatever has a divergence, and on a map a smooth wave has a little.",
+         whatever has a divergence, and on a map a smooth wave has a little. The three schemes take one pass.",
     );
     let end = if report.full { 100.0 } else { 10.0 };
     let mut table = report.table("energy", &["conservative", "time_order", "t", "energy"])?;
     let mut series = Vec::new();
     for scheme in SCHEMES {
         let parameters = [("end", end), ("order", scheme.order as f64)];
-        let mut simulation = start(&RINGING.replace("FORM", scheme.form), &parameters)?;
+        let mut simulation = start(&RINGING.replace("FORM", &format!("{}, passes: 1", scheme.form)), &parameters)?;
         // The conservative form's energy needs the pressure of a step before.
         simulation.step()?;
         let first = simulation.energy();
@@ -100,5 +100,16 @@ pub(super) fn energy(report: &mut Report) -> Result<()> {
         }
         series.push(line(scheme.name, series.len(), points));
     }
+    let mut simulation = start(&RINGING.replace("FORM", "Predictor"), &[("end", 100.0)])?;
+    simulation.step()?;
+    let first = simulation.energy();
+    let shares = record(&mut simulation, |simulation| simulation.energy() / first)?;
+    let claim = "With the default scheme and passes, it stays for 115 periods";
+    claim_within(report, "Energy", claim, worst(shares.iter().map(|level| level.1 - 1.0)), 0.01);
+    series.push(line(
+        "default",
+        series.len(),
+        shares.into_iter().step_by(20).take_while(|level| level.0 <= end).collect(),
+    ));
     report.figure("energy", &side_by_side("Energy over time", vec![chart("", "t", "energy over the first", series)]))
 }

@@ -65,13 +65,10 @@ impl<'a> FrameFiles<'a> {
                 Box::new(fill)
             }
             FrameField::Curl => {
-                let (curl, x) = (
-                    reader.curl(frame.displacement.values(), &frame.face_slopes),
-                    self.model.domain.inner_nodes()[0].clone(),
-                );
+                let (curl, x) = (reader.curl(frame.displacement.values(), &frame.face_slopes), reader.along_x());
                 let fill = move |file: &mut dyn Write| {
                     let curl = &curl;
-                    write_lines(file, reader.lines().map(|[j, k]| x.clone().map(move |i| curl([i, j, k]))))
+                    write_lines(file, reader.lines().map(|[j, k]| x.iter().map(move |&i| curl([i, j, k]))))
                 };
                 Box::new(fill)
             }
@@ -90,8 +87,8 @@ impl<'a> FrameFiles<'a> {
         if model.domain.map.is_some() && self.points.is_empty() {
             self.points = reader.points();
         }
-        let (nodes, shape) = (model.domain.inner.nodes(), piece.shape());
-        let axes = std::array::from_fn(|a| nodes[a][piece.0[a].clone()].to_vec());
+        let (nodes, shown, shape) = (model.domain.grid.nodes(), model.domain.shown_nodes(), piece.shape());
+        let axes = std::array::from_fn(|a| shown[a][piece.0[a].clone()].iter().map(|&node| nodes[a][node]).collect());
         let geometry = if self.points.is_empty() {
             Geometry::Rectilinear(&axes)
         } else {

@@ -60,7 +60,7 @@ impl<'a> FrameList<'a> {
         let pieces: Vec<_> = (0..model.ranks().size()).filter_map(piece).collect();
         let arrays: Vec<_> = self.fields.iter().map(|&field| describe(field)).chain([(MODULUS, 1)]).collect();
         std::fs::create_dir_all(&frames).map_err(|cause| Error::writing(&frames, cause))?;
-        let (shape, is_mapped) = (model.domain.inner.shape(), model.domain.map.is_some());
+        let (shape, is_mapped) = (model.domain.shown_shape(), model.domain.map.is_some());
         vtk_pieces::write_index(&frames.join(name.index()), shape, is_mapped, &arrays, &pieces)
     }
 }

@@ -52,11 +52,8 @@ impl Raster {
         Self { sources: Some(sources), ..raster }
     }
 
-    /// The pixels whose material is not that of the next pixel along either axis.
-    pub fn outlines(&self, case: &Case, [across, up, normal]: [usize; 3], level: f64) -> Vec<(usize, usize)> {
-        if case.medium.regions.is_empty() {
-            return Vec::new();
-        }
+    /// The number of the material that each pixel shows, if there are several.
+    pub fn materials(&self, case: &Case, [across, up, normal]: [usize; 3], level: f64) -> Array2<Option<usize>> {
         let material = |pixel: (usize, usize)| {
             let (v, u) = self.sources.as_ref().map_or(Some(pixel), |sources| sources[pixel])?;
             let mut reference: Point = [0.0; 3];
@@ -65,10 +62,7 @@ impl Raster {
                 (lattice(&axes[across], u), lattice(&axes[up], v), level);
             case.medium.number_at(case.domain.position(case.domain.nearest_inner(reference, 1e-6))).ok()
         };
-        let materials = Array2::from_shape_fn((SIDE, SIDE), material);
-        let differs = |here, there| matches!((materials[here], materials[there]), (Some(a), Some(b)) if a != b);
-        let pixels = ndarray::indices((SIDE - 1, SIDE - 1)).into_iter();
-        pixels.filter(|&(v, u)| differs((v, u), (v + 1, u)) || differs((v, u), (v, u + 1))).collect()
+        Array2::from_shape_fn((SIDE, SIDE), |pixel| if case.medium.regions.is_empty() { None } else { material(pixel) })
     }
 
     pub fn paint(&self, snapshot: ArrayView2<f64>) -> Array2<f64> {
@@ -84,4 +78,11 @@ impl Raster {
             None => regular,
         }
     }
+}
+
+/// The pixels whose material is not that of the next pixel along either axis.
+pub(super) fn outlines(materials: &Array2<Option<usize>>) -> Vec<(usize, usize)> {
+    let differs = |here, there| matches!((materials[here], materials[there]), (Some(a), Some(b)) if a != b);
+    let pixels = ndarray::indices((SIDE - 1, SIDE - 1)).into_iter();
+    pixels.filter(|&(v, u)| differs((v, u), (v + 1, u)) || differs((v, u), (v, u + 1))).collect()
 }

@@ -1,6 +1,6 @@
 //! `snapshots.png`: the displacement along the push on one plane, at six times, with the regions' outlines.
 
-use super::raster::Raster;
+use super::raster::{Raster, outlines};
 use crate::case::Case;
 use crate::elasticity::Wall;
 use crate::error::Result;
@@ -8,7 +8,7 @@ use crate::formats::plot::{Colours, Figure, Heatmap, Panel};
 use crate::observe::snapshots::SnapshotObserver;
 use crate::readable::{prefix, quantity};
 use crate::run::store::names;
-use ndarray::Array3;
+use ndarray::{Array2, Array3};
 use rayon::prelude::*;
 use std::path::Path;
 
@@ -31,7 +31,9 @@ pub(super) fn draw(folder: &Path, case: &Case, observer: &SnapshotObserver) -> R
     let rank = |c: usize| (pushed[c] && peak(c) > 0.0, peak(c));
     let component = (1..domain.dimension()).fold(0, |best, c| if rank(c) > rank(best) { c } else { best });
     let raster = Raster::new(domain, observer.axes, observer.level);
-    let outlines = raster.outlines(case, observer.axes, observer.level);
+    let materials = raster.materials(case, observer.axes, observer.level);
+    let outlines = outlines(&materials);
+    let is_fluid = materials.map(|number| number.is_some_and(|number| case.medium.material(number).is_fluid()));
     let [width, height] = raster.ranges.map(|[from, to]| to - from);
     let ((length_prefix, length_unit), (value_prefix, value_unit)) =
         (prefix(width.max(height)), prefix(peak(component)));
@@ -41,6 +43,7 @@ pub(super) fn draw(folder: &Path, case: &Case, observer: &SnapshotObserver) -> R
     let panel = |(time, snapshot): &(f64, Array3<f64>)| {
         let (mut values, mut y) =
             (raster.paint(snapshot.index_axis(ndarray::Axis(0), component)) / value_unit, range(up, raster.ranges[1]));
+        limit_to_solid(&mut values, &is_fluid);
         outlines.iter().for_each(|&pixel| values[pixel] = f64::INFINITY);
         if is_depth(case, up) {
             values.invert_axis(ndarray::Axis(0));
@@ -69,6 +72,15 @@ pub(super) fn draw(folder: &Path, case: &Case, observer: &SnapshotObserver) -> R
         panels: observer.snapshots.par_iter().map(panel).collect(),
     };
     figure.save(&folder.join(names::SNAPSHOTS))
+}
+
+/// Lets the solid set the colours. A push leaves a steady flow in a fluid, which would soon outgrow any wave.
+fn limit_to_solid(values: &mut Array2<f64>, is_fluid: &Array2<bool>) {
+    let solid = values.iter().zip(is_fluid).filter(|(_, is_fluid)| !**is_fluid);
+    let peak = solid.fold(0.0, |peak, (value, _)| value.abs().max(peak));
+    if peak > 0.0 {
+        values.mapv_inplace(|value| value.clamp(-peak, peak));
+    }
 }
 
 /// Whether an axis is an ultrasound image's depth, which runs downwards: z, or in 2D a y along which a focused beam

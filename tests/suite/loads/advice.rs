@@ -26,11 +26,7 @@ fn no_example_gets_a_false_alarm() {
     for file in std::fs::read_dir(project("cases")).unwrap().map(|entry| entry.unwrap().path()) {
         if std::fs::read_to_string(&file).unwrap().contains("material:") {
             let simulation = Simulation::new(&Case::load(&file, &[]).unwrap()).unwrap();
-            // The gallery tells of this one.
-            let is_known =
-                |warning: &&String| file.ends_with("curved-wall.ron") && warning.contains("first order in the step");
-            let alarms: Vec<_> = simulation.warnings().iter().filter(|warning| !is_known(warning)).collect();
-            assert!(alarms.is_empty(), "{}: {alarms:?}", file.display());
+            assert!(simulation.warnings().is_empty(), "{}: {:?}", file.display(), simulation.warnings());
         }
     }
 }

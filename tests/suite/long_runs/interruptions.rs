@@ -4,7 +4,7 @@ use super::*;
 
 #[test]
 fn a_run_that_is_killed_again_and_again_loses_no_bit() {
-    for model in [TISSUE, FOURTH_ORDER, MAPPED, OPEN] {
+    for model in [TISSUE, FOURTH_ORDER, MAPPED, OPEN, LAYERED] {
         let sandbox = Sandbox::with_case(&case(model, 500));
         sandbox.run("run case.ron --out unbroken").succeeded();
         let (whole, mut resumed) = (size(&sandbox, "unbroken/g.spool"), 0);
@@ -36,7 +36,7 @@ fn a_run_that_is_killed_again_and_again_loses_no_bit() {
 
 #[test]
 fn a_stop_after_every_step_changes_nothing_and_repeats_no_time() {
-    for model in [TISSUE, FOURTH_ORDER, MAPPED, OPEN] {
+    for model in [TISSUE, FOURTH_ORDER, MAPPED, OPEN, LAYERED] {
         let sandbox = Sandbox::with_case(&case(model, 7));
         sandbox.run("run case.ron --out unbroken").succeeded();
         for done in 0..6 {

@@ -57,6 +57,27 @@ const WIDE: &str = r#"
     material: (shear_modulus: 0.04, density: 1),
     sources: [Gaussian(centre: (x: 0.7, y: 0.4, z: 0.5), width: (x: 0.3, y: 0.3, z: 0.3), force: (x: 1, z: 2))],
     time: (end: 0.05, order: 2),"#;
+/// Ranks meet on broken faces, and would meet within the fluid's slivers if they could.
+const LAYERED: &str = r#"
+    domain: (x: (to: 1, elements: 5), y: (to: 1, elements: 4), z: (to: 1, elements: 6, faces: [0.2, 0.45, 0.7]), order: 3),
+    walls: (x: Slip, y: Periodic, z_max: Free),
+    material: (shear_modulus: 1, density: 1),
+    regions: [
+        (shape: Where("x > 0.6 && y > 0.25"), material: (shear_modulus: 2, density: 1.5)),
+        (shape: Where("z > 0.45 && z < 0.7"), material: (shear_modulus: 0, density: 3)),
+        (shape: Where("z < 0.2"), material: (shear_modulus: 3)),
+    ],
+    sources: [Gaussian(centre: (x: 0.5, y: 0.5, z: 0.5), width: (x: 0.3, y: 0.3, z: 0.3), force: (x: 1, y: 1, z: 2))],
+    time: (end: 0.1),"#;
+/// A fluid and its sliver lie across the seam of the axis that ranks share.
+const SEAM: &str = r#"
+    domain: (x: (to: 1, elements: 3), y: (to: 1, elements: 4), order: 3),
+    walls: (x: Slip, y: Periodic),
+    material: (shear_modulus: 1, density: 1),
+    regions: [(shape: Where("y > 0.75"), material: (shear_modulus: 0))],
+    sources: [Force(force: (x: "y^2", y: "x * y"))],
+    penalty: (passes: 2),
+    time: (end: 0.2),"#;
 const FROM_FILES: &str = r#"
     domain: (x: (to: 1, elements: 2), y: (to: 1, elements: 2), z: (to: 1, elements: 5), order: 3),
     walls: (x_min: Slip, y_min: Slip, z_min: Driven(displacement: (x: "x"), pulse: Sine(frequency: 2)), z_max: Free),
@@ -130,7 +151,7 @@ fn results(sandbox: &Sandbox, folder: &str) -> Vec<(String, Vec<f64>)> {
     let amplitudes: ArrayD<Complex64> = array(sandbox, &file, "uy_harmonic");
     results.push(("uy_harmonic".into(), amplitudes.iter().flat_map(|value| [value.re, value.im]).collect()));
     let summary = sandbox.json(&format!("{folder}/summary.json"));
-    for key in ["stable_step", "penalty_number", "error", "shear_speed", "total_force"] {
+    for key in ["stable_step", "penalty_number", "penalty_passes", "error", "shear_speed", "total_force"] {
         let values = summary[key].as_array().cloned().unwrap_or(vec![summary[key].clone()]);
         results.push((key.into(), values.iter().filter_map(serde_json::Value::as_f64).collect()));
     }
@@ -196,6 +217,12 @@ fn ranks_agree_on_a_periodic_box_at_fourth_order() {
 #[test]
 fn ranks_agree_on_a_map_with_the_conservative_penalty() {
     assert_any_ranks_agree(MAPPED);
+}
+
+#[test]
+fn ranks_agree_on_layers_and_fluids() {
+    assert_any_ranks_agree(LAYERED);
+    assert_any_ranks_agree(SEAM);
 }
 
 #[test]

@@ -1,0 +1,67 @@
+//! The passes of the penalty that a case takes, and the warnings of what they leave.
+
+use crate::case::read::case::Case;
+use crate::comm::Comm;
+use crate::elasticity::{Edition, Model, Wall};
+use crate::readable::number;
+use crate::stepping::{MOST_PASSES, Passes, Scheme, Setup};
+
+/// The share of a divergence that may be left, for an error near that of a box. Where the tissue has a free surface,
+/// the error is first order in the step, and needs the second figure.
+const LEFTOVER: f64 = 0.25;
+const LEFTOVER_AT_SURFACES: f64 = 0.02;
+/// Where it takes more steps than this to remove a divergence, the penalty's error is worth a warning.
+const WEAK_PENALTY: f64 = 10.0;
+
+pub(super) fn passes(case: &Case, model: &Model) -> Passes {
+    let least = model.penalty_fit.least;
+    match case.timing.passes {
+        Some(count) => Passes::new(count, least),
+        None if case.edition == Edition::First || case.timing.scheme == Scheme::Conservative => Passes::new(1, least),
+        None if model.domain.has(Wall::Free) => Passes::within(LEFTOVER_AT_SURFACES, least),
+        None => Passes::within(LEFTOVER, least),
+    }
+}
+
+/// c · max ρ, or what is left of it where L follows the density or the map along an axis.
+pub(super) fn number_of(comm: &Comm, setup: &Setup) -> f64 {
+    let fit = &setup.model.penalty_fit;
+    match fit.is_weighted() {
+        true => setup.penalty / (fit.bound * fit.least),
+        false => setup.penalty * comm.all_max(setup.model.properties.density.range().1),
+    }
+}
+
+/// The warnings for a penalty with this [`number_of`].
+pub(super) fn warnings(comm: &Comm, setup: &Setup, penalty_number: f64) -> Vec<String> {
+    let (model, passes, mut warnings) = (&*setup.model, &setup.passes, Vec::new());
+    let (lightest, heaviest) = comm.all_range(model.properties.density.range());
+    let can_add_passes = setup.scheme != Scheme::Conservative && passes.count() < MOST_PASSES;
+    let more = if can_add_passes { format!("use more `passes` than {}, or ", passes.count()) } else { String::new() };
+    let weakness = 1.0 / (1.0 - passes.leftover(1.0 / penalty_number));
+    if weakness > WEAK_PENALTY {
+        let remedy = if heaviest / lightest > WEAK_PENALTY.sqrt() {
+            format!("the density contrast of {} weakens it; model air with a `Free` wall", number(heaviest / lightest))
+        } else {
+            "use a milder map, a box with the domain's proportions, or a smaller penalty `scale`".into()
+        };
+        let weakness = number(weakness);
+        warnings.push(format!(
+            "the penalty's error is {weakness} times its usual size: {remedy}, or {more}shorten the step"
+        ));
+    }
+    for (face, _) in model.domain.faces().filter(|&(_, wall)| wall == Wall::Free) {
+        let is_weak =
+            |node| passes.leftover(model.local_penalty_bound(node) / setup.penalty) > 2.0 * LEFTOVER_AT_SURFACES;
+        let cause = match setup.scheme {
+            Scheme::Conservative => "the conservative form",
+            _ if comm.all_any(face.held(&model.layout).any(is_weak)) => "this map, density or penalty `scale`",
+            _ => continue,
+        };
+        warnings.push(format!(
+            "with {cause}, the penalty's error at the free wall `{}` is first order in the step: {more}compare with a smaller `courant`",
+            face.name()
+        ));
+    }
+    warnings
+}

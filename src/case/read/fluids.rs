@@ -1,0 +1,55 @@
+//! The least viscosity of a fluid that has no slivers.
+//!
+//! Such a fluid cannot slide along the solid. The nodes beside it are dragged to and fro, and nothing brings them back,
+//! so the displacement becomes a checkerboard. A boundary layer that is about a node thick smooths that away.
+
+use crate::elasticity::material::{Material, Medium};
+use crate::elasticity::{Domain, Field};
+use crate::sem::{Point, indices};
+
+/// η over ρ c × the nodes' spacing, with the solid's speed c. More adds to the error, and less leaves speckle.
+const LEAST_VISCOSITY: f64 = 0.016;
+/// The points along each axis at which the materials are judged.
+const POINTS: usize = 5;
+
+/// Raises the viscosity of such fluids, and gives what they now have at least.
+pub(super) fn thicken(domain: &Domain, medium: &mut Medium) -> Option<f64> {
+    let mut is_thin = Vec::from_iter(medium.materials().map(Material::is_fluid));
+    if !is_thin.contains(&true) {
+        return None;
+    }
+    let axes = domain.inner.axes();
+    let share = |a: usize, i: usize| {
+        axes.get(a).map_or(0.0, |axis| axis.start() + axis.length() * (i as f64 + 0.5) / POINTS as f64)
+    };
+    let lattice = indices(domain.inner.per_axis(1, |_| POINTS)).map(|index| [0, 1, 2].map(|a| share(a, index[a])));
+    for (a, axis) in axes.iter().enumerate() {
+        for (sliver, mut reference) in
+            domain.interfaces[a].slivers.iter().flat_map(|sliver| lattice.clone().map(move |point| (sliver, point)))
+        {
+            let element = sliver.element - domain.margin[a];
+            reference[a] = axis.edges()[element] + axis.size(element) / 2.0;
+            is_thin[medium.number_at(domain.position(reference)).ok()?] = false;
+        }
+    }
+    // ρ c × the spacing, for each solid at each point.
+    let scale = |material: &Material, reference: Point| {
+        let at = |field: &Field| field.at(domain.position(reference), 0.0);
+        let spacing =
+            domain.element_lengths(reference).into_iter().fold(f64::INFINITY, f64::min) / domain.order() as f64;
+        (at(&material.shear_modulus) * at(&material.density)).sqrt() * spacing
+    };
+    let scales = medium.materials().flat_map(|material| lattice.clone().map(move |point| scale(material, point)));
+    let mut scales = Vec::from_iter(scales.filter(|scale| scale.is_normal()));
+    scales.sort_by(f64::total_cmp);
+    let (least, mut is_raised) = (LEAST_VISCOSITY * scales.get(scales.len() / 2)?, false);
+
+    let materials =
+        [&mut medium.background].into_iter().chain(medium.regions.iter_mut().map(|region| &mut region.material));
+    for (Material { viscosity, .. }, _) in materials.zip(is_thin).filter(|(_, is_thin)| *is_thin) {
+        if viscosity.constant.is_some_and(|given| given < least) {
+            (*viscosity, is_raised) = (Field::constant(least), true);
+        }
+    }
+    is_raised.then_some(least)
+}

@@ -1,0 +1,67 @@
+//! Fits the domain to the plane interfaces of its tissue, and warns of those that it cannot follow.
+
+use crate::case::schema::domain as schema;
+use crate::case::syntax::Scope;
+use crate::elasticity::Domain;
+use crate::elasticity::axis_pairs::{can_do_without_fft, has_no_loose_end, is_cheap_to_make_exact};
+use crate::elasticity::material::{Medium, jumps};
+use crate::error::Result;
+use crate::readable::prefix;
+
+/// More faces than this are no advice that anyone would take.
+const MOST_ADVISED: usize = 12;
+
+/// `domain` with a broken pressure, and slivers, wherever the stiffness jumps across a plane of faces.
+pub(super) fn fit(scope: &Scope, keys: &schema::Domain, domain: &Domain, medium: &Medium) -> Result<Domain> {
+    let (mut fitted, mut interfaces) = (domain.clone(), Vec::new());
+    for (a, node) in keys.axes().into_iter().enumerate() {
+        let (axis, name) = (&domain.inner.axes()[a], ["x", "y", "z"][a]);
+        if let Some(planes) = jumps::misfit_planes(domain, medium, a).filter(|planes| planes.len() <= MOST_ADVISED) {
+            let faces =
+                Vec::from_iter(planes.iter().map(|&x| format!("\"{}\"", exactly(x, 1e-10 * axis.least_size()))));
+            scope.warn(format!(
+                "a plane interface cuts elements along {name}, which makes the error first order: give that axis `faces: [{}]`",
+                faces.join(", ")
+            ));
+        }
+        let mut found = jumps::on_faces(domain, medium, a);
+        let has_fluid = found.iter().any(|(interface, _)| interface.fluid_side.is_some());
+        let is_wanted = has_fluid || !scope.document.read(node)?.faces.is_empty();
+        if !found.is_empty() && !is_cheap_to_make_exact(&fitted, a) && !(is_wanted && can_do_without_fft(domain, a)) {
+            let remedy = match can_do_without_fft(domain, a) {
+                true => "list one in `faces` to accept a much slower step",
+                false => "use fewer elements, with `faces` to follow thin layers",
+            };
+            scope.warn(format!(
+                "the {name} axis is too long for the pressure to jump at its interfaces, which makes the error first order: {remedy}"
+            ));
+            found.clear();
+        }
+        let inner = found.iter().enumerate().filter(|(_, (interface, _))| interface.face > 0);
+        if has_no_loose_end(domain, a) && !has_fluid && inner.clone().count() + 1 == axis.elements() {
+            let weakest = inner.min_by(|a, b| a.1.1.total_cmp(&b.1.1)).map(|(number, _)| number);
+            // Without a face to spare, an axis keeps a continuous pressure.
+            found.drain(weakest.map_or(0..found.len(), |number| number..number + 1));
+            if axis.elements() > 1 {
+                scope.warn(format!(
+                    "every face along {name} is an interface, and the pressure cannot jump at all of them, which makes the error first order: add an element"
+                ));
+            }
+        }
+        interfaces.push(found.into_iter().map(|(interface, _)| interface).collect());
+        fitted = domain.with_interfaces(&interfaces)?;
+    }
+    Ok(fitted)
+}
+
+/// A length with the fewest digits that keep it within `precision`.
+fn exactly(length: f64, precision: f64) -> String {
+    if length.abs() <= precision {
+        return "0 m".into();
+    }
+    let (prefix, factor) = if length.abs() < 1.0 { prefix(length) } else { ("", 1.0) };
+    let mut roundings = (0..16).map(|digits| format!("{:.digits$}", length / factor));
+    let shortest =
+        roundings.find(|text| text.parse().is_ok_and(|value: f64| (value * factor - length).abs() <= precision));
+    format!("{} {prefix}m", shortest.unwrap_or_else(|| (length / factor).to_string()))
+}
