@@ -1,6 +1,6 @@
 """Runs elastofft beside its peers, and prints the ratios as Markdown. Use an otherwise idle machine.
 
-pip install -r benches/requirements.txt && python benches/run.py [SECTION ...]
+pip install --group bench && python benches/run.py [SECTION ...]
 """
 
 import argparse

@@ -1,6 +1,7 @@
 //! The one error type: where it went wrong, why, and what to do about it.
 
 use serde::{Deserialize, Serialize};
+use std::borrow::Borrow;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
@@ -143,7 +144,7 @@ impl Error {
     }
 
     /// Follows the remedy with a front end's `name` for each of its choices.
-    pub(crate) fn naming_controls(mut self, name: impl Fn(Control) -> &'static str) -> Self {
+    pub(crate) fn naming_controls<S: Borrow<str>>(mut self, name: impl Fn(Control) -> S) -> Self {
         let names: Vec<_> = self.0.controls.drain(..).map(name).collect();
         if !names.is_empty() {
             self.0.remedy += &format!(" ({})", names.join("; "));

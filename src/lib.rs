@@ -24,6 +24,8 @@ mod formats;
 mod observe;
 #[cfg(feature = "cli")]
 mod papers;
+#[cfg(feature = "python")]
+mod python;
 mod readable;
 #[cfg(feature = "cli")]
 mod run;

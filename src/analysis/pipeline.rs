@@ -21,6 +21,10 @@ pub(crate) struct Analysis<'a> {
     pub(super) vibration: Option<InvertedVibration>,
 }
 
+/// The name and the coordinates of each axis, and the name and the values of each map.
+#[cfg(feature = "python")]
+type Maps = (Vec<(&'static str, Vec<f64>)>, Vec<(&'static str, ndarray::ArrayD<f64>)>);
+
 pub(super) struct TrackedPush<'a> {
     pub section: Section<'a>,
     pub group: Option<Group<'a>>,
@@ -43,6 +47,23 @@ impl<'a> Analysis<'a> {
             Some(frequency) => (None, invert_vibration(recording, frequency, options, &mut results)),
         };
         Ok(Self { recording, results, push, vibration })
+    }
+
+    /// The maps that the data support, by the names of `stiffness.csv`.
+    #[cfg(feature = "python")]
+    pub fn maps(&self) -> Maps {
+        let along = |a: usize| (super::recording::AXES[a], self.recording.axes[a].clone());
+        if let Some(TrackedPush { section, speeds: Some(speeds), .. }) = &self.push {
+            let moduli = speeds.map(|speed| self.results.density * speed * speed);
+            let maps = vec![("speed", speeds.clone().into_dyn()), ("shear_modulus", moduli.into_dyn())];
+            (vec![along(section.lateral), along(self.recording.axial)], maps)
+        } else if let Some(InvertedVibration { inversion: Inversion { moduli, .. }, .. }) = &self.vibration {
+            let known = moduli.mapv(|g| if g.is_finite() { g } else { g * f64::NAN }).into_dyn();
+            let maps = vec![("storage_modulus", known.map(|g| g.re)), ("loss_modulus", known.map(|g| g.im))];
+            ((0..3).map(along).collect(), maps)
+        } else {
+            Maps::default()
+        }
     }
 }
 

@@ -11,6 +11,7 @@ use super::voigt::KelvinVoigt;
 use crate::error::Control;
 use crate::readable::{count, number, point, quantity};
 use serde::Serialize;
+use std::borrow::Borrow;
 
 /// The frequency at which phantoms are usually compared.
 const QUOTED_FREQUENCY: f64 = 200.0;
@@ -86,7 +87,7 @@ impl Results {
     }
 
     /// The answer in a few lines. A note that speaks of a choice is followed by a front end's `name` for it.
-    pub fn describe(&self, name: impl Fn(Control) -> &'static str) -> String {
+    pub fn describe<S: Borrow<str>>(&self, name: impl Fn(Control) -> S) -> String {
         let mut rows = Vec::new();
         if let Some(Window { axis, push, from, to, depth, thickness, .. }) = self.window {
             let [push, from, to, depth, half] = [push, from, to, depth, thickness / 2.0].map(|x| quantity(x, "m"));

@@ -1,5 +1,8 @@
 //! The cases that ship inside the program.
 
+use super::syntax::nearest;
+use crate::error::{Error, Result};
+
 macro_rules! examples {
     ($($name:literal),*) => {
         [$(($name, include_str!(concat!("../../cases/", $name, ".ron")))),*]
@@ -23,3 +26,13 @@ pub(crate) const EXAMPLES: &[(&str, &str)] = &examples![
     "helmholtz",
     "embedded"
 ];
+
+/// The text of the example of this name.
+pub(crate) fn example(name: &str) -> Result<&'static str> {
+    let found = EXAMPLES.iter().find(|example| example.0 == name.trim_end_matches(".ron"));
+    found.map(|example| example.1).ok_or_else(|| {
+        let hint = nearest(name, EXAMPLES.iter().map(|example| example.0))
+            .map_or(String::new(), |known| format!("did you mean `{known}`? "));
+        Error::input(format!("there is no example `{name}`"), hint + "`elastofft example` lists them")
+    })
+}

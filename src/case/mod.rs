@@ -15,7 +15,7 @@ pub use syntax::voxels::Sampling;
 pub(crate) use build::fields::sample;
 pub(crate) use build::prepare::Prepared;
 pub(crate) use build::timing::limit;
-pub(crate) use builtin::EXAMPLES;
+pub(crate) use builtin::{EXAMPLES, example};
 pub(crate) use read::case::parameter_names;
 pub(crate) use read::domain::read_grid;
 pub(crate) use read::grid_contents::{GridContents, periods_to_separate};

@@ -12,7 +12,7 @@ use std::path::PathBuf;
     after_help = "Examples:\n  elastofft analyse output/qiba-elastic/plane.mat --depth 30mm --from 4mm --to 14mm\n  \
                         elastofft analyse output/mre-inclusion/mre.mat --frequency 60Hz"
 )]
-pub(super) struct Analyse {
+pub(crate) struct Analyse {
     /// The .mat file, or a run's folder that holds one
     path: PathBuf,
     #[command(flatten)]
@@ -53,13 +53,16 @@ fn thickness(text: &str) -> Parsed {
 }
 
 impl Analyse {
-    pub fn execute(&self) -> Result<()> {
+    pub fn options(&self) -> Options {
         let Self { depth, thickness, from, to, frequency, density, plane_wave, .. } = *self;
-        let options = Options { depth, thickness, from, to, frequency, density, plane_wave };
-        let file = self.file()?;
+        Options { depth, thickness, from, to, frequency, density, plane_wave }
+    }
+
+    pub fn execute(&self) -> Result<()> {
+        let (options, file) = (self.options(), self.file()?);
         let folder = self.destination.folder(&file);
         let answer = self.threads.install(|| {
-            let recording = files::load(&file, frequency.is_some())?;
+            let recording = files::load(&file, options.frequency.is_some())?;
             let analysis = Analysis::of(&recording, &options)?;
             let written = files::save(&analysis, &folder)?.join(", ");
             Ok(format!("{}results are in {}: {written}", analysis.results.describe(super::flag), folder.display()))
@@ -67,7 +70,7 @@ impl Analyse {
         super::print(&answer)
     }
 
-    fn file(&self) -> Result<PathBuf> {
+    pub fn file(&self) -> Result<PathBuf> {
         let Ok(entries) = std::fs::read_dir(&self.path) else { return Ok(self.path.clone()) };
         let paths = entries.flatten().map(|entry| entry.path());
         let mut files: Vec<_> = paths.filter(|path| path.extension().is_some_and(|ending| ending == "mat")).collect();

@@ -1,7 +1,7 @@
 //! `elastofft example`.
 
-use crate::case::{EXAMPLES, nearest};
-use crate::error::{Error, Result};
+use crate::case::{EXAMPLES, example};
+use crate::error::Result;
 
 /// List the built-in cases, or print one
 #[derive(clap::Args)]
@@ -19,13 +19,6 @@ impl ExampleArgs {
             };
             return super::print(&EXAMPLES.iter().map(describe).collect::<String>());
         };
-        match EXAMPLES.iter().find(|example| example.0 == name.trim_end_matches(".ron")) {
-            Some((_, text)) => super::print(text),
-            None => {
-                let hint = nearest(name, EXAMPLES.iter().map(|example| example.0))
-                    .map_or(String::new(), |known| format!("did you mean `{known}`? "));
-                Err(Error::input(format!("there is no example `{name}`"), hint + "`elastofft example` lists them"))
-            }
-        }
+        super::print(example(name)?)
     }
 }

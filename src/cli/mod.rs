@@ -1,6 +1,6 @@
 //! The command line, a file a command. Results go to stdout; progress and messages go to stderr.
 
-mod analyse;
+pub(crate) mod analyse;
 mod check;
 mod commands;
 mod completions;
@@ -21,17 +21,19 @@ use crate::comm::{Comm, Launch};
 use crate::error::{Control, ErrorKind, Result};
 use clap::{CommandFactory, Parser};
 use commands::{Cli, Command};
-use std::process::ExitCode;
+use std::ffi::OsString;
 use stdout::print;
 
-/// Runs the program. The status is 0 when done, 2 for bad usage or input, 1 for a failure on the way, and 3
+/// Runs the program with these `arguments`, of which the first is its name.
+///
+/// The status is 0 when done, 2 for bad usage or input, 1 for a failure on the way, and 3
 /// for a run that stopped early with a checkpoint.
-pub fn main() -> ExitCode {
+pub fn main(arguments: Vec<OsString>) -> u8 {
     out_of_memory::catch();
     if let Some(launch) = Launch::detect() {
-        return ranks::main(launch, conclude);
+        return ranks::main(launch, arguments, conclude);
     }
-    let command = Cli::parse().command;
+    let command = Cli::parse_from(arguments).command;
     logger::install();
     let outcome = match command {
         Command::Run(command) => command.execute(&Comm::default()),
@@ -47,19 +49,19 @@ pub fn main() -> ExitCode {
 }
 
 /// Reports an error, and gives the exit status.
-fn conclude(outcome: Result<()>) -> ExitCode {
-    let Err(error) = outcome else { return ExitCode::SUCCESS };
+fn conclude(outcome: Result<()>) -> u8 {
+    let Err(error) = outcome else { return 0 };
     let (level, status) = match error.kind() {
         ErrorKind::Failed => (log::Level::Error, 1),
         ErrorKind::Input => (log::Level::Error, 2),
         ErrorKind::Stopped => (log::Level::Warn, 3),
     };
     log::log!(level, "{}", error.naming_controls(flag));
-    ExitCode::from(status)
+    status
 }
 
 /// The flag that makes a choice.
-fn flag(control: Control) -> &'static str {
+pub(crate) fn flag(control: Control) -> &'static str {
     match control {
         Control::Folder => "--out",
         Control::Resume => "--resume",

@@ -91,11 +91,7 @@ impl RunArgs {
     /// `None` if there is nothing left to do.
     fn simulate(&self, folder: &Path, comm: &Comm) -> Result<Option<Summary>> {
         let started = Instant::now();
-        let start = match (self.resume, self.fresh) {
-            (true, _) => Start::Resume,
-            (_, true) => Start::Fresh,
-            _ => Start::New,
-        };
+        let start = Start::chosen(self.resume, self.fresh);
         let mut case = Case::load(&self.case, &self.overrides.pairs())?.with_precision(self.precision.choice);
         let Some(folder) = RunFolder::open(comm, folder, &mut case, !self.no_frames, start)? else { return Ok(None) };
         let plan = run::plan_in(comm, &case, &folder)?;

@@ -28,15 +28,19 @@ pub(super) fn solve(problem: &Problem) -> Result<Solution<'_>> {
 
 /// Refuses a grid whose solution, error and transforms would not fit.
 fn check_memory(problem: &Problem, grid: &Grid, parts: usize) -> Result<()> {
+    check_fields(grid, parts + 2 * usize::from(problem.exact.is_some())).map_err(|error| error.at(&problem.size_place))
+}
+
+/// Refuses a grid on which so many fields, and the transforms, would not fit.
+pub(crate) fn check_fields(grid: &Grid, fields: usize) -> Result<()> {
     // A transform works on a batch of lines, of which it keeps several copies.
     const LINES: usize = 96;
-    let fields = parts + 2 * usize::from(problem.exact.is_some());
     let threads = if grid.dimension() == 1 { 1 } else { rayon::current_num_threads() };
     let bytes = 8.0 * (fields * grid.node_count() + threads * LINES * grid.shape().iter().sum::<usize>()) as f64;
     let Some(available) = available_memory().filter(|&available| bytes > available) else { return Ok(()) };
     let [nodes, bytes, available] = [count(grid.node_count()), quantity(bytes, "B"), quantity(available, "B")];
     let cause = format!("{nodes} nodes need about {bytes} of memory, but {available} is available");
-    Err(Error::input(cause, "use fewer elements").at(&problem.size_place))
+    Err(Error::input(cause, "use fewer elements"))
 }
 
 /// Loads each part of the source, and solves. The plan was begun at `start`.

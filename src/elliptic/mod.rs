@@ -1,6 +1,6 @@
 //! Solving one elliptic problem, and writing its VTK file, its picture and its summary.
 
-mod methods;
+pub(crate) mod methods;
 mod picture;
 pub(crate) mod problem;
 mod solution;

@@ -19,13 +19,18 @@ impl Grid {
     /// The grid on the x, y and z axes, of which y and z are optional.
     pub fn new(axes: impl Into<Vec<Axis>>) -> Result<Self> {
         let axes = axes.into();
-        if !(1..=3).contains(&axes.len()) {
-            return Err(Error::input(format!("a grid cannot have {} axes", axes.len()), "give it 1, 2 or 3"));
-        }
+        Self::check_dimension(axes.len())?;
         if axes.iter().map(|axis| axis.node_count() as f64).product::<f64>() > 1e13 {
             return Err(Error::input("the grid has more than 10¹³ nodes", "use fewer elements"));
         }
         Ok(Self { axes })
+    }
+
+    pub(crate) fn check_dimension(axes: usize) -> Result<()> {
+        if (1..=3).contains(&axes) {
+            return Ok(());
+        }
+        Err(Error::input(format!("a grid cannot have {axes} axes"), "give it 1, 2 or 3"))
     }
 
     /// The axes, x first.

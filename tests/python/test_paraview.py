@@ -1,4 +1,4 @@
-"""Real ParaView opens each kind of run through paraview/show_run.py. Without ParaView these tests are skipped."""
+"""Real ParaView opens each kind of run through show_run.py. Without ParaView these tests are skipped."""
 
 import re
 import shutil
@@ -29,7 +29,7 @@ DOMAINS = {"2d": "", "box": Z, "mapped": Z + ', map: (y: "y + 1 mm * sin(2 * pi 
 def test_paraview_shows_a_standing_wave_at_the_right_time(elastofft, tmp_path, kind):
     (tmp_path / "case.ron").write_text(CASE % DOMAINS[kind])
     elastofft("run", "case.ron", "--out", "gelée 1")
-    command = [*SCREEN, "pvbatch", PROJECT / "paraview/show_run.py", "gelée 1", "--time", "0.0016"]
+    command = [*SCREEN, "pvbatch", PROJECT / "docs/examples/show_run.py", "gelée 1", "--time", "0.0016"]
     printed = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stdout
     assert "9 frames from 0 s to 0.002 s; showing 0.0015 s" in printed
     peak = float(re.search(r"peak of (\S+) m", printed)[1])

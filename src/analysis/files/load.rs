@@ -3,7 +3,7 @@
 use crate::analysis::recording::{AXES, Harmonic, Recording, spacing};
 use crate::error::{Error, Result};
 use crate::formats::binary::widen;
-use crate::formats::mat::MatFile;
+use crate::formats::mat::{Array, MatFile};
 use ndarray::{Array3, Array4, Axis, ShapeBuilder, Slice};
 use num_complex::Complex64;
 use std::path::Path;
@@ -14,9 +14,36 @@ const LAYOUTS: &str = "give a grid's .mat file from `elastofft run`, or one with
 /// The frames after a push in which its sound still reverberates. QIBA's own analysis leaves as many out.
 const REVERBERATING_FRAMES: usize = 2;
 
+/// Arrays by name: a file's, or a program's.
+pub(crate) trait Variables {
+    fn names(&self) -> Vec<&str>;
+
+    /// An array that must be there.
+    fn array(&self, name: &str) -> Result<Array>;
+
+    fn find(&self, name: &str) -> Result<Option<Array>> {
+        self.names().contains(&name).then(|| self.array(name)).transpose()
+    }
+}
+
+impl Variables for MatFile {
+    fn names(&self) -> Vec<&str> {
+        self.names()
+    }
+
+    fn array(&self, name: &str) -> Result<Array> {
+        self.array(name)
+    }
+}
+
 /// Reads every component for a vibration, and the axial one for a push.
 pub(crate) fn load(path: &Path, is_vibration: bool) -> Result<Recording> {
-    let reader = Reader { file: MatFile::open(path)?, path };
+    read(&MatFile::open(path)?, path, is_vibration)
+}
+
+/// [`load`], from arrays that messages call by `path`.
+pub(crate) fn read(file: &dyn Variables, path: &Path, is_vibration: bool) -> Result<Recording> {
+    let reader = Reader { file, path };
     // A grid may keep only some of its arrays.
     let has_component = |axis: &str| reader.has(&format!("u{axis}")) || reader.has(&format!("u{axis}_harmonic"));
     let is_grid = reader.has("x") && AXES.into_iter().any(has_component);
@@ -128,7 +155,7 @@ fn ordered(shape: [usize; 4], values: Vec<f64>, order: [usize; 4]) -> Array4<f64
 }
 
 struct Reader<'a> {
-    file: MatFile,
+    file: &'a dyn Variables,
     path: &'a Path,
 }
 

@@ -1,6 +1,6 @@
 //! An analysis's files: the recording that it reads, and the tables and pictures that it leaves.
 
-mod load;
+pub(crate) mod load;
 mod pictures;
 mod save;
 

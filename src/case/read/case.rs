@@ -40,7 +40,10 @@ pub struct Case {
     document: Document,
     text: String,
     files: Vec<PathBuf>,
-    pub(super) memory_images: Given,
+    pub(crate) memory_images: Given,
+    /// Every image, where the case has put it.
+    #[cfg(feature = "python")]
+    pub(crate) voxels: Vec<std::sync::Arc<crate::case::syntax::voxels::Voxels>>,
     pub(crate) images: BTreeMap<String, ImageSummary>,
     pub(crate) input_bytes: InputBytes,
     pub(in crate::case) warnings: Vec<String>,
@@ -160,6 +163,8 @@ impl Case {
         let mut scope = Scope::new(&document, shape.axes().len(), &keys.parameters)?;
         let images = images::read(&mut scope, &keys.images, &memory_images)?;
         let (domain, drives) = domain::read_domain(&scope, &shape, keys.walls)?;
+        #[cfg(feature = "python")]
+        let voxels = images.iter().map(|placed| placed.image.clone()).collect();
         let images = images::summarise(&scope, images, &domain, shape.map)?;
         let mut medium = material::read_medium(&scope, &domain, keys.material, &keys.regions)?;
         let domain = interfaces::fit(&scope, &shape, &domain, &medium)
@@ -210,6 +215,8 @@ impl Case {
             warnings: scope.warnings.take(),
             has_overrides: document.text != original.text || !memory_images.is_empty(),
             memory_images,
+            #[cfg(feature = "python")]
+            voxels,
             document,
         })
     }

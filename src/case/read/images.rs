@@ -28,7 +28,7 @@ pub(crate) type Given = BTreeMap<String, Image>;
 
 /// An image, with the place of its entry in the case and the array of a `.mat` file that it is.
 pub(crate) struct Placed {
-    image: Arc<Voxels>,
+    pub image: Arc<Voxels>,
     place: Option<Place>,
     variable: Option<String>,
 }

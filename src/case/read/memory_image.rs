@@ -24,12 +24,12 @@ use std::sync::Arc;
 /// ```
 #[derive(Clone)]
 pub struct Image {
-    pub(super) shape: Vec<usize>,
+    pub(crate) shape: Vec<usize>,
     /// The first index runs fastest.
-    pub(super) values: Arc<Numbers>,
-    pub(super) spacing: Option<Vec<f64>>,
-    pub(super) origin: Option<Vec<f64>>,
-    pub(super) sampling: Option<Sampling>,
+    pub(crate) values: Arc<Numbers>,
+    pub(crate) spacing: Option<Vec<f64>>,
+    pub(crate) origin: Option<Vec<f64>>,
+    pub(crate) sampling: Option<Sampling>,
 }
 
 impl Image {

@@ -35,7 +35,7 @@ pub(crate) fn flatten(path: &str, text: &str, settings: &mut Settings) {
 }
 
 /// The parts of any struct, map or list, each with what it adds to the path.
-struct Children<'a>(Vec<(String, &'a RawValue)>);
+pub(crate) struct Children<'a>(pub Vec<(String, &'a RawValue)>);
 
 impl<'de> Deserialize<'de> for Children<'de> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> std::result::Result<Self, D::Error> {

@@ -33,7 +33,7 @@ pub(crate) struct Voxels {
     values: Arc<Numbers>,
     /// What stands for NaN.
     missing: f64,
-    geometry: Geometry,
+    pub geometry: Geometry,
     /// Takes a position, less the origin, to indices.
     inverse: Matrix,
     nudge: Point,

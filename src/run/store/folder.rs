@@ -28,6 +28,16 @@ pub(crate) enum Start {
     Fresh,
 }
 
+impl Start {
+    pub fn chosen(resume: bool, fresh: bool) -> Self {
+        match (resume, fresh) {
+            (true, _) => Self::Resume,
+            (_, true) => Self::Fresh,
+            _ => Self::New,
+        }
+    }
+}
+
 /// How far a run has come. One that was stopped, killed or could not write is unfinished.
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub(crate) enum RunState {

@@ -169,7 +169,7 @@ impl<'a> Embedded<'a> {
     }
 
     /// The degree in use, if the method can afford it with coefficients of this kind.
-    fn checked_degree(&self, is_constant: bool) -> Result<usize> {
+    pub(crate) fn checked_degree(&self, is_constant: bool) -> Result<usize> {
         let (name, most, odd) = match self.method {
             EmbeddedMethod::First => ("first", if is_constant { 255 } else { 47 }, 1),
             EmbeddedMethod::Second => ("second", if is_constant { 255 } else { 64 }, 0),

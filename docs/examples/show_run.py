@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-
 from paraview import simple  # type: ignore[attr-defined]  # mypy takes this folder for the package
 
 ARRAY = "displacement"

@@ -1,0 +1,49 @@
+//! `analyse`, on arrays or on a file.
+
+use super::errors::keyword;
+use super::threads::detached;
+use super::variables::{Flat, views};
+use crate::analysis::{Analysis, files};
+use crate::cli::analyse::Analyse;
+use crate::error::{Error, Result};
+use clap::{Args, FromArgMatches};
+use numpy::{IntoPyArray, PyReadonlyArray1};
+use pyo3::prelude::*;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+/// The command's own parser, so that it has the same flags, units and checks.
+fn parse(words: Vec<OsString>) -> Result<Analyse> {
+    let parser = Analyse::augment_args(clap::Command::new("analyse")).no_binary_name(true).disable_help_flag(true);
+    parser.try_get_matches_from(words).and_then(|matches| Analyse::from_arg_matches(&matches)).map_err(|error| {
+        let text = error.render().to_string().replace("--", "");
+        let cause = text.lines().next().unwrap_or_default().trim_start_matches("error: ");
+        let tip = text.lines().find_map(|line| line.trim().strip_prefix("tip: a similar"));
+        Error::input(cause, tip.map_or("see help(elastofft.analyse)".into(), |tip| format!("a similar{tip}")))
+    })
+}
+
+/// `analysis.json`, what the command prints, the maps' axes, and the maps. `words` are the command's arguments; if there
+/// are `arrays`, its path is not used.
+#[pyfunction]
+pub(super) fn analyse<'py>(
+    py: Python<'py>,
+    words: Vec<OsString>,
+    arrays: Option<Flat<PyReadonlyArray1<f64>>>,
+    out: Option<PathBuf>,
+    threads: Option<i64>,
+) -> PyResult<impl IntoPyObject<'py> + use<'py>> {
+    let (command, arrays) = (parse(words)?, arrays.as_ref().map(views));
+    let (json, text, (axes, maps)) = detached(py, threads, || {
+        let options = command.options();
+        let recording = match &arrays {
+            Some(arrays) => files::load::read(arrays, Path::new("the grid"), options.frequency.is_some())?,
+            None => files::load(&command.file()?, options.frequency.is_some())?,
+        };
+        let analysis = Analysis::of(&recording, &options)?;
+        out.map(|folder| files::save(&analysis, &folder)).transpose()?;
+        let json = serde_json::to_string(&analysis.results).expect("the results are text and numbers");
+        Ok((json, analysis.results.describe(keyword), analysis.maps()))
+    })?;
+    Ok((json, text, axes, maps.into_iter().map(|(name, map)| (name, map.into_pyarray(py))).collect::<Vec<_>>()))
+}

@@ -1,0 +1,114 @@
+//! Cases: their text, and their images from memory.
+
+use super::threads::detached;
+use crate::case::syntax::Document;
+use crate::case::syntax::settings::Children;
+use crate::case::{self, Case, Dimension, Image, Sampling};
+use crate::error::{Error, Result};
+use crate::sem::Point;
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
+use pyo3::prelude::*;
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// The values with the first index fastest, their shape, the spacing, the origin and the sampling.
+type ImageParts<Values> = (Values, Vec<usize>, Option<Vec<f64>>, Option<Vec<f64>>, Option<String>);
+type Images<'py> = BTreeMap<String, ImageParts<PyReadonlyArray1<'py, f64>>>;
+
+fn image((values, shape, spacing, origin, sampling): &ImageParts<PyReadonlyArray1<f64>>) -> Result<Image> {
+    let read_sampling = |text: &String| {
+        let document = Document::new(Path::new("sampling"), text);
+        document.read(document.root::<Sampling>())
+    };
+    Ok(Image {
+        shape: shape.clone(),
+        values: Arc::new(values.as_array().iter().copied().collect()),
+        spacing: spacing.clone(),
+        origin: origin.clone(),
+        sampling: sampling.as_ref().map(read_sampling).transpose()?,
+    })
+}
+
+/// Reads a case with the `images`.
+fn read(py: Python, images: &Images, reader: impl FnOnce(&[(&str, Image)]) -> Result<Case> + Send) -> Result<PyCase> {
+    let images: Vec<_> =
+        images.iter().map(|(name, parts)| Ok((name.as_str(), image(parts)?))).collect::<Result<_>>()?;
+    detached(py, None, || reader(&images)).map(PyCase)
+}
+
+#[pyclass(frozen, name = "Case")]
+pub(super) struct PyCase(pub Case);
+
+#[pymethods]
+impl PyCase {
+    #[staticmethod]
+    fn parse(py: Python, text: &str, images: Images) -> Result<Self> {
+        read(py, &images, |images| Case::parse_with_images(text, &[], images))
+    }
+
+    #[staticmethod]
+    fn load(py: Python, path: PathBuf, images: Images) -> Result<Self> {
+        read(py, &images, |images| Case::load_with_images(path, &[], images))
+    }
+
+    fn set(&self, py: Python, overrides: BTreeMap<String, String>, images: Images) -> Result<Self> {
+        let overrides: Vec<_> = overrides.iter().map(|(name, value)| (name.as_str(), value.as_str())).collect();
+        read(py, &images, |images| self.0.set(&overrides, images))
+    }
+
+    #[getter]
+    fn text(&self) -> &str {
+        self.0.text()
+    }
+
+    /// The shape of each image from memory.
+    fn shapes(&self) -> BTreeMap<&String, &Vec<usize>> {
+        self.0.memory_images.iter().map(|(name, image)| (name, &image.shape)).collect()
+    }
+
+    /// Copies of the images from memory.
+    fn images<'py>(&self, py: Python<'py>) -> BTreeMap<&String, ImageParts<Bound<'py, PyArray1<f64>>>> {
+        let parts = |image: &Image| {
+            let Image { values, shape, spacing, origin, sampling } = image.clone();
+            let values = values.iter().collect::<Vec<_>>().into_pyarray(py);
+            (values, shape, spacing, origin, sampling.map(|sampling| format!("{sampling:?}")))
+        };
+        self.0.memory_images.iter().map(|(name, image)| (name, parts(image))).collect()
+    }
+
+    /// Each image's origin, its steps and its sampling.
+    fn placements(&self) -> BTreeMap<&String, (Point, [Point; 3], String)> {
+        let images = self.0.voxels.iter();
+        images
+            .map(|image| (&image.name, (image.geometry.origin, image.geometry.steps, format!("{:?}", image.sampling))))
+            .collect()
+    }
+
+    /// Each probe's position.
+    fn probes(&self) -> Vec<Point> {
+        self.0.requests.probes.iter().map(|probe| probe.position).collect()
+    }
+}
+
+#[pyfunction]
+pub(super) fn example(name: &str) -> Result<&'static str> {
+    case::example(name)
+}
+
+/// The value of `key`, such as "2 mm", in metres.
+#[pyfunction]
+pub(super) fn length(key: &str, text: &str) -> Result<f64> {
+    case::constant(text, Dimension::Length).map_err(|flaw| Error::input(format!("`{key}` cannot be {text:?}"), flaw))
+}
+
+/// The keys of a struct or a map, each with the text of its value. Anything else has none.
+#[pyfunction]
+pub(super) fn parts(text: &str) -> Vec<(String, String)> {
+    let document = Document::new(Path::new(""), text);
+    let children = ron::from_str(&document.text).map_or(Vec::new(), |Children(children)| children);
+    let part = |(key, value): (String, &ron::value::RawValue)| {
+        Some((key.strip_prefix('.')?.to_owned(), value.trim().get_ron().to_owned()))
+    };
+    children.into_iter().filter_map(part).collect()
+}

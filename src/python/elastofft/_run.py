@@ -1,0 +1,106 @@
+"""Checking and running a case."""
+
+import json
+from pathlib import Path
+from typing import Any, Literal
+
+from . import _core
+from ._arrays import thread_count
+from ._case import Case, core_of
+from ._errors import InputError, warn
+from ._folder import read
+from ._progress import Report, reporter
+from ._result import AXES, Result, energy_set, grid_set, probe_set, spectrum_set
+from ._values import Text
+
+Precision = Literal["single", "double", "Single", "Double"]
+
+
+def check(case: Case, threads: int | None = None, precision: Precision | None = None) -> dict[str, Any]:
+    """What a run will take, without running it: the dictionary of `elastofft check --json`, with its `warnings`."""
+    summary: dict[str, Any] = json.loads(_core.check(_in_precision(case, precision)._core, thread_count(threads)))
+    return summary
+
+
+def run(
+    case: Case,
+    out: Text | None = None,
+    threads: int | None = None,
+    precision: Precision | None = None,
+    progress: bool | Report | None = None,
+    *,
+    frames: bool = True,
+    resume: bool = False,
+    fresh: bool = False,
+) -> Result:
+    """Simulates a case. Other Python threads go on meanwhile, and Ctrl-C stops it.
+
+    Args:
+        case: What to run.
+        out: A folder to fill as the command does. Without it, nothing is written.
+        threads: By default one a core. Give 1 where many runs go side by side.
+        precision: In place of the case's own.
+        progress: Whether to show a bar. By default a long run has one in a terminal or a notebook. A function is
+            called instead, up to 100 times a second, with the steps done and all steps; what it raises stops the run.
+        frames: Whether `out` gets frames for ParaView.
+        resume: Whether to go on from the checkpoint in `out`, which a stopped run leaves.
+        fresh: Whether to replace an unfinished run in `out`.
+
+    Raises:
+        InputError: If the case cannot be run, or the folder cannot be used.
+        RunError: If the solution blows up, or a file cannot be written.
+    """
+    case, threads = _in_precision(case, precision), thread_count(threads)
+    if resume and fresh:
+        raise InputError("a run cannot both `resume` and start `fresh`", "choose one")
+    if out is None and (resume or fresh):
+        raise InputError("there is no folder to `resume` from or to start `fresh` in", "give `out`")
+    with reporter(progress) as report:
+        if out is None:
+            result = _in_memory(case, threads, report)
+        else:
+            result = _in_folder(case, threads, report, Path(out), (bool(frames), bool(resume), bool(fresh)))
+    warn(result.summary["warnings"])
+    return result
+
+
+def _in_precision(case: Case, precision: Any) -> Case:
+    core_of(case)
+    return case if precision is None else case.replace(precision=precision)
+
+
+def _in_memory(case: Case, threads: int | None, report: Report | None) -> Result:
+    content = _core.run_in_memory(case._core, threads, report)
+    summary = json.loads(content["summary"])
+    names, times, (displacement, velocity), pressure = content["probes"]
+    axes = list(enumerate(AXES[: summary["dimension"]]))
+    traces = {f"u{axis}": displacement[..., a] for a, axis in axes} | {"p": pressure}
+    if velocity is not None:
+        traces |= {f"v{axis}": velocity[..., a] for a, axis in axes}
+    return Result(
+        probes=probe_set(names, case._core.probes(), times, traces),
+        grids={name: grid_set(arrays) for name, arrays in content["grids"]},
+        summary=summary,
+        energy=energy_set(summary, *content["energy"]),
+        spectrum=spectrum_set(summary, *content["spectrum"]) if content["spectrum"] else None,
+    )
+
+
+def _in_folder(
+    case: Case, threads: int | None, report: Report | None, folder: Path, choices: tuple[bool, bool, bool]
+) -> Result:
+    try:
+        _core.run_in_folder(case._core, threads, report, folder, choices)
+    except InputError:
+        raise
+    except BaseException:
+        _complete_copy(case, folder / "case.ron")
+        raise
+    _complete_copy(case, folder / "case.ron")
+    return read(folder, case._core.probes())
+
+
+def _complete_copy(case: Case, copy: Path) -> None:
+    """Adds the arrays to the run's copy of the case, so that the command can run it again."""
+    if case._core.shapes() and copy.is_file() and copy.read_bytes() == case.text.encode():
+        case.save(copy)

@@ -1,0 +1,339 @@
+"""The keys and kinds of a case, which docs/case-format.md describes.
+
+Written by src/python/hints.py from src/case/schema. Do not edit it.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Literal
+
+from typing_extensions import NotRequired, TypedDict
+
+from ._image import Image as Array
+from ._values import Kind, Point, Text, Value, Values
+
+__all__ = [
+    "Box",
+    "Cylinder",
+    "Driven",
+    "Force",
+    "Formula",
+    "Gaussian",
+    "Intensity",
+    "PointLoads",
+    "Rect",
+    "Ricker",
+    "Sine",
+    "Sphere",
+    "Table",
+    "Where",
+]
+ALIASES = {
+    "center": "centre",
+    "fibers": "fibres",
+    "youngs_modulus": "young_modulus",
+}
+
+
+AxisKeys = TypedDict(
+    "AxisKeys",
+    {
+        "from": NotRequired[Value],
+        "to": Value,
+        "elements": Value,
+    },
+)
+
+
+class DomainKeys(TypedDict):
+    x: AxisKeys
+    y: NotRequired[AxisKeys]
+    z: NotRequired[AxisKeys]
+    order: NotRequired[Value]
+    map: NotRequired[Point]
+
+
+class Rect(Kind):
+    """A pulse, written `Rect(…)` in a case file. Values are SI numbers or formulas."""
+
+    duration: Value
+    start: Value | None = None
+    count: Value | None = None
+    period: Value | None = None
+
+
+class Sine(Kind):
+    """A pulse, written `Sine(…)` in a case file. Values are SI numbers or formulas."""
+
+    frequency: Value
+    ramp: Value | None = None
+    cycles: Value | None = None
+
+
+class Ricker(Kind):
+    """A pulse, written `Ricker(…)` in a case file. Values are SI numbers or formulas."""
+
+    frequency: Value
+    delay: Value | None = None
+
+
+class Formula(Kind, has_keys=False):
+    """A pulse, written `Formula(…)` in a case file. Values are SI numbers or formulas."""
+
+    value: Value
+
+
+class Table(Kind):
+    """A pulse, written `Table(…)` in a case file. Values are SI numbers or formulas."""
+
+    file: Text
+    column: Value | None = None
+
+
+PulseKind = Rect | Sine | Ricker | Formula | Table
+
+
+class Driven(Kind):
+    """A wall, written `Driven(…)` in a case file. Values are SI numbers or formulas."""
+
+    displacement: Point
+    pulse: PulseKind | None = None
+
+
+WallKind = Literal["Clamped", "Slip", "Periodic", "Free", "Absorbing"] | Driven
+
+
+class WallsKeys(TypedDict):
+    all: NotRequired[WallKind]
+    x: NotRequired[WallKind]
+    y: NotRequired[WallKind]
+    z: NotRequired[WallKind]
+    x_min: NotRequired[WallKind]
+    x_max: NotRequired[WallKind]
+    y_min: NotRequired[WallKind]
+    y_max: NotRequired[WallKind]
+    z_min: NotRequired[WallKind]
+    z_max: NotRequired[WallKind]
+
+
+class RelaxationKeys(TypedDict):
+    modulus: Value
+    time: Value
+
+
+class FibresKeys(TypedDict):
+    direction: NotRequired[Point]
+    shear_modulus: NotRequired[Value]
+    young_modulus: NotRequired[Value]
+
+
+class MaterialKeys(TypedDict):
+    shear_modulus: NotRequired[Value]
+    young_modulus: NotRequired[Value]
+    shear_speed: NotRequired[Value]
+    density: NotRequired[Value]
+    viscosity: NotRequired[Value]
+    relaxation: NotRequired[Sequence[RelaxationKeys] | None]
+    fibres: NotRequired[FibresKeys | None]
+
+
+class Sphere(Kind):
+    """A shape, written `Sphere(…)` in a case file. Values are SI numbers or formulas."""
+
+    centre: Point
+    radius: Value
+
+
+class Cylinder(Kind):
+    """A shape, written `Cylinder(…)` in a case file. Values are SI numbers or formulas."""
+
+    centre: Point
+    axis: Point
+    radius: Value
+
+
+class Box(Kind):
+    """A shape, written `Box(…)` in a case file. Values are SI numbers or formulas."""
+
+    from_: Point
+    to: Point
+
+
+class Where(Kind, has_keys=False):
+    """A shape, written `Where(…)` in a case file. Values are SI numbers or formulas."""
+
+    value: Value
+
+
+ShapeKind = Sphere | Cylinder | Box | Where
+
+
+class RegionKeys(TypedDict):
+    shape: ShapeKind
+    material: MaterialKeys
+
+
+SamplingKind = Literal["Nearest", "Linear"]
+
+
+class ImageKeys(TypedDict):
+    file: Text
+    sampling: NotRequired[SamplingKind]
+    origin: NotRequired[Point]
+    spacing: NotRequired[Point]
+    variable: NotRequired[Text]
+    segment: NotRequired[Text]
+    index: NotRequired[Value]
+    missing: NotRequired[Value]
+
+
+class Force(Kind):
+    """A source, written `Force(…)` in a case file. Values are SI numbers or formulas."""
+
+    force: Point
+    pulse: PulseKind | None = None
+
+
+class Gaussian(Kind):
+    """A source, written `Gaussian(…)` in a case file. Values are SI numbers or formulas."""
+
+    width: Point
+    force: Point
+    centre: Point | None = None
+    pulse: PulseKind | None = None
+
+
+RecipeKind = Literal["Duke"]
+
+
+class Intensity(Kind):
+    """A source, written `Intensity(…)` in a case file. Values are SI numbers or formulas."""
+
+    file: Text
+    peak: Value
+    attenuation: Value | None = None
+    frequency: Value | None = None
+    sound_speed: Value | None = None
+    shift: Point | None = None
+    recipe: RecipeKind | None = None
+    mirror: bool | None = None
+    pulse: PulseKind | None = None
+
+
+class PointLoads(Kind):
+    """A source, written `PointLoads(…)` in a case file. Values are SI numbers or formulas."""
+
+    nodes: Text
+    loads: Text
+    mirror: bool | None = None
+    pulse: PulseKind | None = None
+
+
+SourceKind = Force | Gaussian | Intensity | PointLoads
+
+
+class InitialKeys(TypedDict):
+    displacement: NotRequired[Point]
+    velocity: NotRequired[Point]
+
+
+class TimeKeys(TypedDict):
+    end: Value
+    step: NotRequired[Value]
+    courant: NotRequired[Value]
+    order: NotRequired[Value]
+
+
+PrecisionKind = Literal["Single", "Double"]
+
+
+FormKind = Literal["Predictor", "Conservative"]
+
+
+class PenaltyKeys(TypedDict):
+    form: NotRequired[FormKind]
+    scale: NotRequired[Value]
+
+
+FrameFieldKind = Literal["Displacement", "Velocity", "Pressure", "Curl"]
+
+
+class FramesKeys(TypedDict):
+    every: NotRequired[Value]
+    fields: NotRequired[Sequence[FrameFieldKind]]
+
+
+class ProbesKeys(TypedDict):
+    every: NotRequired[Value]
+    at: Mapping[str, Point]
+    velocity: NotRequired[bool]
+
+
+RangeKeys = TypedDict(
+    "RangeKeys",
+    {
+        "from": NotRequired[Value],
+        "to": Value,
+        "step": Value,
+    },
+)
+
+
+GridFileKind = Literal["Npz", "Mat"]
+
+
+class GridKeys(TypedDict):
+    x: NotRequired[Value | RangeKeys]
+    """Each a value or a `Range`."""
+    y: NotRequired[Value | RangeKeys]
+    z: NotRequired[Value | RangeKeys]
+    every: NotRequired[Value]
+    velocity: NotRequired[bool]
+    harmonic: NotRequired[Value | Values]
+    """A value, or a list of them."""
+    arrays: NotRequired[Sequence[Text]]
+    precision: NotRequired[PrecisionKind]
+    files: NotRequired[Sequence[GridFileKind]]
+
+
+class PeriodicKeys(TypedDict):
+    every: NotRequired[Value]
+
+
+class OutputKeys(TypedDict):
+    frames: NotRequired[FramesKeys]
+    probes: NotRequired[ProbesKeys]
+    grids: NotRequired[Mapping[str, GridKeys]]
+    spectrum: NotRequired[PeriodicKeys]
+    checkpoint: NotRequired[PeriodicKeys]
+
+
+class CaseKeys(TypedDict):
+    parameters: NotRequired[Mapping[str, Value]]
+    domain: DomainKeys
+    walls: NotRequired[WallsKeys]
+    material: MaterialKeys
+    regions: NotRequired[Sequence[RegionKeys]]
+    images: NotRequired[Mapping[str, Array | ImageKeys]]
+    sources: NotRequired[Sequence[SourceKind]]
+    initial: NotRequired[InitialKeys]
+    exact: NotRequired[Point]
+    time: TimeKeys
+    precision: NotRequired[PrecisionKind]
+    penalty: NotRequired[PenaltyKeys]
+    output: NotRequired[OutputKeys]
+
+
+class CaseChanges(TypedDict, total=False):
+    parameters: Mapping[str, Value] | None
+    domain: DomainKeys | None
+    walls: WallsKeys | None
+    material: MaterialKeys | None
+    regions: Sequence[RegionKeys] | None
+    images: Mapping[str, Array | ImageKeys] | None
+    sources: Sequence[SourceKind] | None
+    initial: InitialKeys | None
+    exact: Point | None
+    time: TimeKeys | None
+    precision: PrecisionKind | None
+    penalty: PenaltyKeys | None
+    output: OutputKeys | None

@@ -1,0 +1,95 @@
+//! Whole runs, in memory or in a folder.
+
+use super::case::PyCase;
+use super::threads::{Watch, detached, watched};
+use crate::comm::Comm;
+use crate::error::Result;
+use crate::run::{self, RunFolder, Start};
+use crate::simulation::{GridArray, GridResults, Results, Simulation, Summary};
+use numpy::IntoPyArray;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+
+fn json(summary: &Summary) -> String {
+    serde_json::to_string(summary).expect("a summary is text and numbers")
+}
+
+/// What `check --json` prints.
+#[pyfunction]
+pub(super) fn check(py: Python, case: &PyCase, threads: Option<i64>) -> Result<String> {
+    detached(py, threads, || Ok(json(&run::plan(&Comm::default(), &case.0, true)?.summary)))
+}
+
+/// The summary as JSON, and dictionaries of arrays that own the run's memory.
+#[pyfunction]
+pub(super) fn run_in_memory<'py>(
+    py: Python<'py>,
+    case: &PyCase,
+    threads: Option<i64>,
+    progress: Option<Py<PyAny>>,
+) -> PyResult<Bound<'py, PyDict>> {
+    let Results { summary, probes, grids, spectra, energy } = watched(py, threads, progress.as_ref(), |watch| {
+        Simulation::run_with(&case.0, |at| match watch.should_continue(at.steps_done, at.steps) {
+            true => ControlFlow::Continue(()),
+            false => ControlFlow::Break(()),
+        })
+    })?;
+    let results = PyDict::new(py);
+    results.set_item("summary", json(&summary))?;
+    let vectors = (probes.displacement.into_pyarray(py), probes.velocity.map(|velocity| velocity.into_pyarray(py)));
+    let times = probes.times.into_pyarray(py);
+    results.set_item("probes", (probes.names, times, vectors, probes.pressure.into_pyarray(py)))?;
+    let grids = grids.into_iter().map(|(name, grid)| Ok((name, grid_arrays(py, grid)?)));
+    results.set_item("grids", grids.collect::<PyResult<Vec<_>>>()?)?;
+    let spectra = spectra.map(|spectra| {
+        (spectra.times.into_pyarray(py), spectra.wave_numbers.into_pyarray(py), spectra.energy.into_pyarray(py))
+    });
+    results.set_item("spectrum", spectra)?;
+    let columns = [energy.times, energy.kinetic, energy.strain, energy.penalty, energy.total];
+    results.set_item("energy", columns.map(|column| column.into_pyarray(py)))?;
+    Ok(results)
+}
+
+/// By the names of the grid's `.npz` file.
+fn grid_arrays(py: Python, grid: GridResults) -> PyResult<Bound<PyDict>> {
+    let arrays = PyDict::new(py);
+    for (name, values) in ["t", "x", "y", "z"].into_iter().zip([grid.times].into_iter().chain(grid.axes)) {
+        arrays.set_item(name, values.into_pyarray(py))?;
+    }
+    grid.density.map(|density| arrays.set_item("density", density)).transpose()?;
+    arrays.set_item("harmonic_frequency", grid.frequencies.into_pyarray(py))?;
+    for (name, array) in grid.arrays {
+        match array {
+            GridArray::Real(values) => arrays.set_item(name, values.into_pyarray(py)),
+            GridArray::Complex(values) => arrays.set_item(name, values.into_pyarray(py)),
+            GridArray::RealSingle(values) => arrays.set_item(name, values.into_pyarray(py)),
+            GridArray::ComplexSingle(values) => arrays.set_item(name, values.into_pyarray(py)),
+        }?;
+    }
+    Ok(arrays)
+}
+
+/// Runs as the command does. The `choices` are whether to write frames, to resume and to start afresh.
+#[pyfunction]
+pub(super) fn run_in_folder(
+    py: Python,
+    case: &PyCase,
+    threads: Option<i64>,
+    progress: Option<Py<PyAny>>,
+    folder: PathBuf,
+    choices: [bool; 3],
+) -> PyResult<()> {
+    let [with_frames, resume, fresh] = choices;
+    let simulate = |watch: &Watch| {
+        // A checkpoint may change the case, so the run has a copy.
+        let (comm, mut case) = (&Comm::default(), case.0.set(&[], &[])?);
+        let start = Start::chosen(resume, fresh);
+        let Some(folder) = RunFolder::open(comm, &folder, &mut case, with_frames, start)? else { return Ok(()) };
+        let plan = run::plan_in(comm, &case, &folder)?;
+        let steps = plan.summary.steps;
+        run::execute(comm, plan, folder, &mut |done| watch.should_continue(done, steps)).map(drop)
+    };
+    watched(py, threads, progress.as_ref(), simulate)
+}

@@ -1,0 +1,34 @@
+"""The scripts of docs/python.md."""
+
+import re
+import subprocess
+import sys
+
+import pytest
+import xarray as xr
+from conftest import PROJECT
+
+
+def figures(folder, name, *arguments):
+    """The last number of each line that a script prints. It must warn of nothing, and draw its picture."""
+    command = [sys.executable, "-W", "error::UserWarning", PROJECT / f"docs/examples/{name}.py", *arguments]
+    printed = subprocess.run(command, cwd=folder, stdout=subprocess.PIPE, text=True, check=True).stdout
+    assert (folder / f"{name}.png").exists()
+    return [float(re.findall(r"[\d.]+", line)[-1]) for line in printed.splitlines()]
+
+
+def test_the_lesion_is_found(tmp_path):
+    background, lesion = figures(tmp_path, "lesion")
+    assert background == pytest.approx(2000, rel=0.1) and lesion == pytest.approx(8000, rel=0.2)
+
+
+def test_phantoms_hold_their_waves_and_labels_alone(tmp_path):
+    figures(tmp_path, "phantoms", "6")
+    data = xr.load_dataset(tmp_path / "phantoms.nc")
+    assert dict(data.dtypes) == {"shear_modulus": "float32", "uy": "float32"} and data.uy.shape == (6, 25, 49, 49)
+    assert 2e3 <= data.shear_modulus.min() and data.shear_modulus.max() <= 8e3
+    assert data.shear_modulus.std("phantom").mean() > 1e3 and data.uy.std("phantom").max() > 1e-6
+
+
+def test_hofft_converges_two_orders_above_its_elements(tmp_path):
+    assert figures(tmp_path, "convergence") == pytest.approx([2, 4, 5, 6, 7], abs=0.2)
