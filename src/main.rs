@@ -6,5 +6,5 @@
 static ALLOCATOR: elastofft::cli::Allocator = elastofft::cli::Allocator;
 
 fn main() -> std::process::ExitCode {
-    elastofft::cli::main(std::env::args_os().collect()).into()
+    elastofft::cli::main()
 }

@@ -24,11 +24,16 @@ use commands::{Cli, Command};
 use std::ffi::OsString;
 use stdout::print;
 
+/// Runs the program with the process's arguments.
+pub fn main() -> std::process::ExitCode {
+    run_with(std::env::args_os().collect()).into()
+}
+
 /// Runs the program with these `arguments`, of which the first is its name.
 ///
 /// The status is 0 when done, 2 for bad usage or input, 1 for a failure on the way, and 3
 /// for a run that stopped early with a checkpoint.
-pub fn main(arguments: Vec<OsString>) -> u8 {
+pub(crate) fn run_with(arguments: Vec<OsString>) -> u8 {
     out_of_memory::catch();
     if let Some(launch) = Launch::detect() {
         return ranks::main(launch, arguments, conclude);

@@ -66,20 +66,6 @@ impl<'a, T: Real> Targets<'a, T> {
         )
     }
 
-    /// Hands the part on each of the `lines` to `visit`, on up to `threads` threads.
-    pub fn for_each_line(mut self, lines: Range<usize>, threads: usize, visit: &(dyn Fn(usize, Targets<T>) + Sync)) {
-        let widths = self.widths(lines.len());
-        if threads <= 1 || lines.len() == 1 {
-            return lines.enumerate().for_each(|(at, line)| visit(line, self.on(at..at + 1, widths)));
-        }
-        let middle = lines.start + (lines.len() * (threads / 2) / threads).max(1);
-        let (low, high) = self.split_at(middle - lines.start, widths);
-        rayon::join(
-            || low.for_each_line(lines.start..middle, threads / 2, visit),
-            || high.for_each_line(middle..lines.end, threads - threads / 2, visit),
-        );
-    }
-
     fn widths(&self, lines: usize) -> Widths {
         Widths {
             field: self.field.len() / lines,
@@ -120,7 +106,7 @@ impl<T: Real> Worker<T> {
     /// Workers for up to `threads` threads, for fields no larger than `layout`'s.
     pub fn for_threads(layout: &Layout, threads: usize) -> Vec<Self> {
         let lines = |count: usize| Buffer::zeros(count * layout.line_len);
-        // Four elements of values for a kernel, and a pencil for a map's pulled-back displacement.
+        // Four elements of values for a kernel, and a pencil for the displacement as a map or a layer changes it.
         let element = 4 * layout.element_nodes() * layout.components * layout.lanes;
         let worker = |_| Self {
             pencil: lines(layout.pencil_lines()),

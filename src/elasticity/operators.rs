@@ -22,6 +22,9 @@ pub(crate) struct Operators<T> {
     pressure_row: PressureRow<T>,
 }
 
+/// Takes a line's number and values, and writes other values.
+type LineMap<'a, T> = dyn Fn(usize, &[T], &mut [T]) + Sync + 'a;
+
 /// The working memory of the operators.
 pub(crate) struct Workspace<T>(Vec<Worker<T>>);
 
@@ -101,19 +104,35 @@ impl<T: Real> Operators<T> {
 
     /// Writes B y. The two copies of a periodic node each get their own side's share.
     pub fn divergence(&self, comm: &Comm, displacement: &[T], workspace: &mut Workspace<T>, result: &mut [T]) {
+        let Some(metric) = &self.metric else {
+            return self.divergence_through(comm, None, displacement, workspace, result);
+        };
+        let pull_back = |line: usize, values: &[T], out: &mut [T]| metric.pull_back(line, values, out);
+        self.divergence_through(comm, Some(&pull_back), displacement, workspace, result);
+    }
+
+    /// The same on the box, of what a `map` makes of each line of y.
+    pub fn divergence_through(
+        &self,
+        comm: &Comm,
+        map: Option<&LineMap<T>>,
+        displacement: &[T],
+        workspace: &mut Workspace<T>,
+        result: &mut [T],
+    ) {
         let layout = &self.layout;
         let operator = |task: Task<T>| {
             let (first, ahead) = (layout.first_line(task.pencil), Ahead::after(layout, displacement, task.pencil));
-            let (pulled_back, scratch) = task.scratch.split_at_mut(layout.pencil_lines() * layout.line_len);
-            let lines = match &self.metric {
+            let (mapped, scratch) = task.scratch.split_at_mut(layout.pencil_lines() * layout.line_len);
+            let lines = match map {
                 None => Lines { values: &displacement[first * layout.line_len..], per_plane: layout.shape[1] },
-                Some(metric) => {
+                Some(map) => {
                     let per_plane = layout.order + 1;
-                    for (local, values) in pulled_back.chunks_exact_mut(layout.line_len).enumerate() {
+                    for (local, values) in mapped.chunks_exact_mut(layout.line_len).enumerate() {
                         let line = first + local / per_plane * layout.shape[1] + local % per_plane;
-                        metric.pull_back(line, &displacement[layout.line(line)], values);
+                        map(line, &displacement[layout.line(line)], values);
                     }
-                    Lines { values: pulled_back, per_plane }
+                    Lines { values: mapped, per_plane }
                 }
             };
             kernels::divergence(layout, &self.basis, &self.pressure_row, lines, ahead, Task { scratch, ..task });

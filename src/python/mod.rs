@@ -25,7 +25,7 @@ static ALLOCATOR: crate::cli::Allocator = crate::cli::Allocator;
 /// Runs the `elastofft` command, and returns its exit status.
 #[pyfunction]
 fn command(py: Python, arguments: Vec<OsString>) -> u8 {
-    py.detach(|| crate::cli::main(arguments))
+    py.detach(|| crate::cli::run_with(arguments))
 }
 
 #[pymodule]

@@ -24,7 +24,7 @@ pub(crate) fn plan<'a>(comm: &Comm, case: &'a Case, with_frames: bool) -> Result
 /// Makes every check. What cannot fit with any step is refused before the work of finding the step.
 pub(crate) fn plan_in<'a>(comm: &Comm, case: &'a Case, folder: &RunFolder) -> Result<RunPlan<'a>> {
     let with_frames = folder.has_frames();
-    memory::check(comm, case, memory::solver_bytes(case, Simd::detect(), comm.ranks()))?;
+    memory::check(comm, case, memory::solver_bytes(case, case.simd(), comm.ranks()))?;
     comm.on_root(|| disk::check(case, disk::bytes(case, 0, with_frames), &folder.path))?;
     let plan = plan(comm, case, with_frames)?;
     let summary = &plan.summary;

@@ -102,7 +102,7 @@ impl<T: Real> Integrator<T> {
             let terms = self.spare[..owned].iter().zip(self.potential.iter()).map(|(a, b)| a.to_f64() * b.to_f64());
             energy.penalty = -self.pressure_scale() * self.unit_to(-1) * terms.sum::<f64>() / 2.0;
             swap(&mut self.spare, &mut self.potential);
-            self.correct(comm, self.scheme.penalty_factor(), 0, &mut next);
+            self.correct(comm, self.scheme.penalty_factor(), Pass { is_first: true, is_last: true }, &mut next);
         } else {
             self.project(comm, &mut next);
         }
@@ -157,21 +157,18 @@ impl<T: Real> Integrator<T> {
 
     /// Replaces y by Π y = y − M⁻¹ Bᵀ L⁺ B y / c, or by the product of several such passes.
     pub fn project(&mut self, comm: &Comm, field: &mut [T]) {
-        timed(&mut self.clock.divergence, || {
-            if let Some(filters) = &self.memory.node_filters {
-                let states = Ragged::new(&mut self.memory.of_nodes, &filters.starts);
-                let stretch =
-                    |line, targets: Targets<T>| filters.stretch(line, targets.field, targets.states.into_values());
-                let targets = Targets { states, ..Targets::only(field) };
-                targets.for_each_line(0..self.model.layout.lines(), self.workspace.threads(), &stretch);
-            }
-        });
         self.total.fill(T::ZERO);
-        for pass in 0..self.passes.count() {
-            timed(&mut self.clock.divergence, || {
-                self.operators.divergence(comm, field, &mut self.workspace, &mut self.potential)
+        for number in 0..self.passes.count() {
+            let pass = Pass { is_first: number == 0, is_last: number + 1 == self.passes.count() };
+            let (operators, workspace, states) = (&self.operators, &mut self.workspace, &self.memory.of_nodes);
+            timed(&mut self.clock.divergence, || match &self.memory.node_filters {
+                None => operators.divergence(comm, field, workspace, &mut self.potential),
+                Some(filters) => {
+                    let stretch = |line, values: &[T], out: &mut [T]| filters.stretch(line, pass, values, states, out);
+                    operators.divergence_through(comm, Some(&stretch), field, workspace, &mut self.potential)
+                }
             });
-            let factor = 1.0 / self.passes.roots()[pass];
+            let factor = 1.0 / self.passes.roots()[number];
             self.correct(comm, factor, pass, field);
             let terms = self.total.iter_mut().zip(self.potential.iter());
             terms.for_each(|(total, &potential)| *total += T::from_f64(factor) * potential);
@@ -182,8 +179,7 @@ impl<T: Real> Integrator<T> {
     }
 
     /// Replaces `potential` by L⁺ of it, and subtracts `factor` × M⁻¹ Bᵀ `potential` / c from `field`.
-    fn correct(&mut self, comm: &Comm, factor: f64, pass: usize, field: &mut [T]) {
-        let pass = Pass { is_first: pass == 0, is_last: pass + 1 == self.passes.count() };
+    fn correct(&mut self, comm: &Comm, factor: f64, pass: Pass, field: &mut [T]) {
         timed(&mut self.clock.poisson, || self.laplacian.solve(comm, &mut self.potential));
         let (operators, filters, scale) = (&self.operators, self.memory.node_filters.as_ref(), -factor / self.penalty);
         let sink = |line: usize, force: &mut [T], targets: Targets<T>, _: &mut [T]| match filters {

@@ -27,7 +27,8 @@ pub(super) fn fit(scope: &Scope, keys: &schema::Domain, domain: &Domain, medium:
         let mut found = jumps::on_faces(domain, medium, a);
         let has_fluid = found.iter().any(|(interface, _)| interface.fluid_side.is_some());
         let is_wanted = has_fluid || !scope.document.read(node)?.faces.is_empty();
-        if !found.is_empty() && !is_cheap_to_make_exact(&fitted, a) && !(is_wanted && can_do_without_fft(domain, a)) {
+        let is_affordable = is_cheap_to_make_exact(&fitted, a) || is_wanted && can_do_without_fft(domain, a);
+        if !found.is_empty() && !is_affordable {
             let remedy = match can_do_without_fft(domain, a) {
                 true => "list one in `faces` to accept a much slower step",
                 false => "use fewer elements, with `faces` to follow thin layers",

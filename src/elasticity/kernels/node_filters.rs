@@ -1,19 +1,20 @@
 //! A matched layer within the penalty.
 //!
 //! There, component j of y enters the divergence through every sₖ with k ≠ j, and component j of the pressure's push
-//! leaves through 1 / sⱼ. So each component has one state for each axis that is layered at its node. The predicted
-//! field is stretched in place before the solve, and turned back when the push is added.
+//! leaves through 1 / sⱼ. So each component has one state for each axis that is layered at its node.
+//!
+//! The divergence stretches a copy of each line. Late in a run the stretched value is thousands of times the
+//! displacement, so stretching in place and back would round the displacement away in single precision.
 
-use crate::elasticity::walls::{Filter, MatchedLayer};
+use crate::elasticity::walls::MatchedLayer;
 use crate::simd::{Buffer, Isa, Real, SimdFloat, dispatch};
 use crate::storage::{Layout, starts_of};
 use std::ops::Range;
 
-/// The vectors of a node's coefficients: those of 1 / s, those of s, and 1 over s's direct part.
-const COEFFICIENTS: usize = 7;
+/// The vectors of a node's coefficients: those of 1 / s, and those of s.
+const COEFFICIENTS: usize = 6;
 const INVERSE: usize = 0;
 const STRETCH: usize = 3;
-const UNDO: usize = 6;
 
 /// The filters at the nodes that elements share.
 pub(crate) struct NodeFilters<T> {
@@ -27,7 +28,7 @@ pub(crate) struct NodeFilters<T> {
     pub starts: Vec<usize>,
 }
 
-/// Where a push stands among those of one step. The field stays stretched until the last.
+/// Where a push stands among those of one step.
 #[derive(Clone, Copy)]
 pub(crate) struct Pass {
     pub is_first: bool,
@@ -49,9 +50,7 @@ impl<T: Real> NodeFilters<T> {
     pub fn new(layer: &MatchedLayer, layout: &Layout, step: f64) -> Self {
         let (lanes, vectors) = (layout.lanes, layout.row_len / layout.lanes);
         let coefficient = |axis: usize, node: usize, k: usize| {
-            let [inverse, stretch] = [layer.inverse_stretch(axis, node, step), layer.stretch(axis, node, step)];
-            let Filter { direct, .. } = stretch;
-            if k == UNDO { 1.0 / direct } else { [inverse, stretch][k / 3].coefficients()[k % 3] }
+            [layer.inverse_stretch(axis, node, step), layer.stretch(axis, node, step)][k / 3].coefficients()[k % 3]
         };
         let rows: Vec<_> = (0..COEFFICIENTS).map(|k| layout.row(|node| coefficient(0, node, k))).collect();
         let along = crate::sem::indices([lanes, COEFFICIENTS, vectors]).map(|[lane, k, i]| rows[k][i * lanes + lane]);
@@ -106,13 +105,14 @@ impl<T: Real> NodeFilters<T> {
         }
     }
 
-    /// Adds what earlier pushes leave in this step to a predicted line, and stretches it for the divergence.
-    pub fn stretch(&self, line: usize, field: &mut [T], states: &[T]) {
-        let (spans, components) = (self.spans(line), self.layout.components);
-        dispatch!(T, self.layout.simd, isa => stretch(isa, &spans, components, field, states));
+    /// Writes what the divergence takes of a line of the `field`. `states` are those of all lines.
+    pub fn stretch(&self, line: usize, pass: Pass, field: &[T], states: &[T], out: &mut [T]) {
+        let (spans, components, states) = (self.spans(line), self.layout.components, &states[self.starts[line]..]);
+        out.copy_from_slice(field);
+        dispatch!(T, self.layout.simd, isa => stretch(isa, &spans, components, pass, out, states));
     }
 
-    /// Adds the `push` M⁻¹ Bᵀ p to a stretched line, turns it back into a displacement, and advances the states.
+    /// Adds the `push` M⁻¹ Bᵀ p to a line, and advances its states.
     pub fn release(&self, line: usize, pass: Pass, push: &mut [T], field: &mut [T], states: &mut [T]) {
         let (spans, components) = (self.spans(line), self.layout.components);
         dispatch!(T, self.layout.simd, isa => release(isa, &spans, components, pass, push, field, states));
@@ -134,10 +134,18 @@ impl<T: Real> Span<'_, T> {
 }
 
 #[inline(always)]
-fn stretch<I: Isa>(isa: I, spans: &[Span<I::Real>], components: usize, field: &mut [I::Real], states: &[I::Real]) {
+fn stretch<I: Isa>(
+    isa: I,
+    spans: &[Span<I::Real>],
+    components: usize,
+    pass: Pass,
+    field: &mut [I::Real],
+    states: &[I::Real],
+) {
     let (field, states) = (isa.cells_mut(field), isa.cells(states));
     let row = field.len() / components;
-    for span in spans {
+    // What earlier steps' pushes leave in this one. The first pass adds it to the field itself.
+    for span in if pass.is_first { spans } else { &[] } {
         for i in span.vectors.clone() {
             let value = &mut field[span.axis * row + i];
             *value = isa.cell(isa.load(value) + isa.load(&states[span.state(i, span.axis, components)]));
@@ -167,31 +175,27 @@ fn release<I: Isa>(
     let row = field.len() / components;
     for c in 0..components {
         let (push, field) = (&mut push[c * row..][..row], &mut field[c * row..][..row]);
-        // The push goes through 1 / s of its own axis, and then through the direct part of the others' s.
+        // The push goes through 1 / s of its own axis.
         for span in spans {
             for i in if c == span.axis { span.vectors.clone() } else { 0..0 } {
                 let (filter, state) = (&span.at(isa, i)[INVERSE..], &mut states[span.state(i, c, components)]);
-                let input = isa.load(&push[i]);
-                let kept = if pass.is_first { isa.load(&filter[1]) * isa.load(state) } else { isa.load(state) };
+                let (input, old) = (isa.load(&push[i]), isa.load(state));
+                let (left, kept) = if pass.is_first { (old, isa.load(&filter[1]) * old) } else { (isa.zero(), old) };
                 *state = isa.cell(isa.load(&filter[2]).mul_add(input, kept));
-                push[i] = isa.cell(input * isa.load(&filter[0]));
-            }
-        }
-        for span in spans {
-            for i in if c == span.axis { 0..0 } else { span.vectors.clone() } {
-                push[i] = isa.cell(isa.load(&push[i]) * isa.load(&span.at(isa, i)[STRETCH]));
+                push[i] = isa.cell(isa.load(&filter[0]).mul_add(input, left));
             }
         }
         for i in 0..row {
             field[i] = isa.cell(isa.load(&field[i]) + isa.load(&push[i]));
+            push[i] = field[i];
         }
-        for number in (0..if pass.is_last { spans.len() } else { 0 }).rev() {
-            let span = &spans[number];
+        // The finished displacement goes through s of the other axes, one after another.
+        for span in if pass.is_last { spans } else { &[] } {
             for i in if c == span.axis { 0..0 } else { span.vectors.clone() } {
-                let (filters, state) = (span.at(isa, i), &mut states[span.state(i, c, components)]);
-                let input = (isa.load(&field[i]) - isa.load(state)) * isa.load(&filters[UNDO]);
-                let kept = isa.load(&filters[STRETCH + 1]) * isa.load(state);
-                (*state, field[i]) = (isa.cell(isa.load(&filters[STRETCH + 2]).mul_add(input, kept)), isa.cell(input));
+                let (filter, state) = (&span.at(isa, i)[STRETCH..], &mut states[span.state(i, c, components)]);
+                let (input, old) = (isa.load(&push[i]), isa.load(state));
+                *state = isa.cell(isa.load(&filter[2]).mul_add(input, isa.load(&filter[1]) * old));
+                push[i] = isa.cell(isa.load(&filter[0]).mul_add(input, old));
             }
         }
     }

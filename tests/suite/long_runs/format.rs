@@ -54,13 +54,13 @@ fn a_run_resumes_with_other_vector_instructions() {
     for model in [TISSUE, MAPPED, OPEN] {
         let sandbox = Sandbox::with_case(&case(model, 12));
         // A machine without one of these uses its best.
-        for (simd, steps) in [("plain", 12), ("avx512", 20), ("avx2", 28), ("plain", 36)] {
+        for (simd, steps) in [("plain", 12), ("avx512", 24), ("avx2", 36), ("plain", 48)] {
             let mut command = sandbox.command(&format!("run case.ron --out out --resume --set steps={steps}"));
             let output = command.env("ELASTOFFT_SIMD", simd).output().unwrap();
             let stderr = String::from_utf8(output.stderr).unwrap();
             assert!(output.status.success() && stderr.contains("resuming") == (steps > 12), "{stderr}");
         }
-        sandbox.run("run case.ron --out unbroken --set steps=36").succeeded();
+        sandbox.run("run case.ron --out unbroken --set steps=48").succeeded();
         assert_near_unbroken(&sandbox);
     }
 }
