@@ -38,7 +38,7 @@ mod storage;
 #[cfg(feature = "cli")]
 mod sweep;
 
-pub use case::{Case, Image, ImageSummary, Sampling};
+pub use case::{Case, Image, ImageSummary, RelaxationFit, RelaxationTerm, Sampling};
 pub use error::{Error, ErrorKind, Place, Result};
 pub use ndarray;
 pub use simd::Precision;

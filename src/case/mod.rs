@@ -10,6 +10,7 @@ pub(crate) mod syntax;
 pub use read::case::Case;
 pub use read::image_summary::ImageSummary;
 pub use read::memory_image::Image;
+pub use read::moduli::{RelaxationFit, RelaxationTerm};
 pub use syntax::voxels::Sampling;
 
 pub(crate) use build::fields::sample;

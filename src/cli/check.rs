@@ -1,7 +1,7 @@
 //! `elastofft check`.
 
 use super::options::{Overrides, PrecisionFlag, Threads};
-use crate::case::{Case, ImageSummary};
+use crate::case::{Case, ImageSummary, RelaxationFit, RelaxationTerm};
 use crate::comm::Comm;
 use crate::error::{Error, Result};
 use crate::formats::binary::describe_shape;
@@ -78,6 +78,7 @@ pub(super) fn describe(summary: &Summary) -> String {
                 format!("{slowest} to {fastest} m/s{fluid}")
             },
         ),
+        ("relaxation", Vec::from_iter(summary.relaxation.iter().map(relaxation)).join("\n")),
         ("fluid", summary.fluid_viscosity.map_or(String::new(), thickened)),
         ("resolves", resolved(summary)),
         (
@@ -135,6 +136,22 @@ fn image((name, image): (&String, &ImageSummary)) -> String {
         describe_shape(&image.shape),
         readable::extent(image.extent.iter().copied()),
         number(100.0 * image.coverage)
+    )
+}
+
+fn relaxation(fit: &RelaxationFit) -> String {
+    let range = |range: [f64; 2], unit| match range.map(|value| quantity(value, unit)) {
+        [low, high] if low == high => low,
+        [low, high] => format!("{low} to {high}"),
+    };
+    let term = |term: &RelaxationTerm| format!("\n  + {} for {}", range(term.modulus, "Pa"), range(term.time, "s"));
+    format!(
+        "{}, {} {}: {} at long times{}",
+        if fit.region == 0 { "material".into() } else { format!("region {}", fit.region) },
+        if fit.misfit == 0.0 { "exact at".into() } else { format!("within {}% from", number(100.0 * fit.misfit)) },
+        range(fit.band, "Hz"),
+        range(fit.shear_modulus, "Pa"),
+        String::from_iter(fit.terms.iter().map(term))
     )
 }
 

@@ -167,11 +167,11 @@ fn sums<'a>(case: &Case, request: &'a GridRequest) -> Option<HarmonicSums<'a>> {
 
 /// The modulus that the case gives each point, whatever the mesh makes of it. It is NaN outside the domain.
 fn modulus(case: &Case, request: &GridRequest, sampler: &GridSampler) -> Vec<f64> {
-    let [nx, ny, _] = request.shape();
+    let ([nx, ny, _], omega) = (request.shape(), std::f64::consts::TAU * case.medium.frequency);
     let at = |point: usize| {
         let position = request.position([point % nx, point / nx % ny, point / (nx * ny)]);
         let number = sampler.is_inside(point).then(|| case.medium.number_at(position).ok()).flatten();
-        number.map_or(f64::NAN, |number| case.medium.material(number).shear_modulus.at(position, 0.0))
+        number.map_or(f64::NAN, |number| case.medium.material(number).storage_modulus(position, omega))
     };
     (0..request.points()).into_par_iter().map(at).collect()
 }

@@ -50,6 +50,7 @@ impl<'a> RunPlan<'a> {
                 .collect(),
             viscous_reason: case.viscous_reason.clone(),
             shear_speed: assessment.speeds.into(),
+            relaxation: case.relaxation.clone(),
             has_fluid: assessment.has_fluid,
             fluid_viscosity: case.fluid_viscosity,
             highest_frequency: assessment.highest_frequencies.iter().copied().fold(f64::INFINITY, f64::min),

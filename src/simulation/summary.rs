@@ -1,6 +1,6 @@
 //! What `check` reports and `summary.json` holds. Everything is in SI units.
 
-use crate::case::ImageSummary;
+use crate::case::{ImageSummary, RelaxationFit};
 use serde::Serialize;
 use std::collections::BTreeMap;
 
@@ -45,6 +45,9 @@ pub struct Summary {
     pub viscous_reason: Option<String>,
     /// The least and the greatest, in the solid.
     pub shear_speed: [f64; 2],
+    /// The terms that stand for each complex modulus and springpot.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub relaxation: Vec<RelaxationFit>,
     /// Whether the shear modulus is 0 anywhere.
     pub has_fluid: bool,
     /// The viscosity to which a fluid's was raised, because the mesh does not let it slide along the solid.

@@ -14,6 +14,7 @@ mod limits;
 mod loads;
 mod long_runs;
 mod mixing;
+mod moduli;
 mod npz;
 mod output;
 mod precision;

@@ -15,7 +15,7 @@ const SPACING_PER_WIDTH: f64 = 0.6;
 /// The figures that `check` reports.
 pub(crate) struct Assessment {
     pub stable: StableStep,
-    /// The least and the greatest long-time speed of a shear wave, in any direction.
+    /// The least and the greatest speed of a shear wave, in any direction.
     pub speeds: (f64, f64),
     pub has_fluid: bool,
     /// Of a wave along each axis.

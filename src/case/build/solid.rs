@@ -25,7 +25,7 @@ pub(super) fn has_fluid(comm: &Comm, model: &Model) -> bool {
     comm.all_any(model.properties.fastest_modulus().range().0 == 0.0)
 }
 
-/// The least and the greatest speed of a shear wave: at long times, or at short ones in tissue that creeps for ever.
+/// The least and the greatest speed of a shear wave: with the shown modulus, or at short times in tissue that creeps for ever.
 pub(super) fn speeds(comm: &Comm, model: &Model) -> (f64, f64) {
     let properties = &model.properties;
     let speeds = |modulus: Coefficient| {

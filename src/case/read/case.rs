@@ -4,6 +4,7 @@ use super::absorber;
 use super::image_summary::ImageSummary;
 use super::images::{self, Given};
 use super::memory_image::Image;
+use super::moduli::RelaxationFit;
 use super::outputs::Requests;
 use super::sources::{self, Source};
 use super::timing::Timing;
@@ -57,6 +58,8 @@ pub struct Case {
     pub(crate) fluid_viscosity: Option<f64>,
     pub(crate) precision: Precision,
     pub(crate) medium: Medium,
+    /// The terms that stand for each complex modulus and springpot.
+    pub(crate) relaxation: Vec<RelaxationFit>,
     pub(crate) timing: Timing,
     pub(crate) requests: Requests,
     pub(crate) exact: Option<[Field; 3]>,
@@ -166,7 +169,7 @@ impl Case {
         #[cfg(feature = "python")]
         let voxels = images.iter().map(|placed| placed.image.clone()).collect();
         let images = images::summarise(&scope, images, &domain, shape.map)?;
-        let mut medium = material::read_medium(&scope, &domain, keys.material, &keys.regions)?;
+        let (mut medium, relaxation) = material::read_medium(&scope, &domain, keys.material, &keys.regions)?;
         let domain = interfaces::fit(&scope, &shape, &domain, &medium)
             .map_err(|error| error.at(&document.place(keys.domain)))?;
         let is_lossless = Timing::asks_for_fourth_order(&scope, keys.time)?;
@@ -206,6 +209,7 @@ impl Case {
             edition: Edition::default(),
             domain,
             medium,
+            relaxation,
             timing,
             drives,
             text: scope.files.portable(&document),

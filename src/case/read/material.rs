@@ -1,5 +1,6 @@
 //! `material` and `regions`.
 
+use super::moduli::{RelaxationFit, Series, Stated, Territory};
 use super::shapes::read_shape;
 use crate::case::schema::material::{self as schema, Inheritable};
 use crate::case::syntax::formula::{Dimension, Expr, Unary};
@@ -36,23 +37,35 @@ struct Keys {
     viscosity: Formula,
     relaxation: Vec<Relaxation>,
     fibres: Option<FibreKeys>,
+    /// A complex modulus or a springpot, and the series for it that the stiffness and the relaxation above hold.
+    stated: Option<(Stated, Series)>,
 }
 
+/// The medium, and the terms that stand for each complex modulus and springpot.
 pub(crate) fn read_medium(
     scope: &Scope,
     domain: &Domain,
     material: Node<schema::Material>,
     regions: &[Node<schema::Region>],
-) -> Result<Medium> {
-    let background = Keys::read(scope, domain, material, None)?;
+) -> Result<(Medium, Vec<RelaxationFit>)> {
     if let Some(&extra) = regions.get(MOST_REGIONS) {
         let cause = format!("there are more than {MOST_REGIONS} regions");
         return Err(scope.document.refuse(extra, cause, "describe them by a formula, in `Where`"));
     }
-    let read_region = |&node: &Node<schema::Region>| {
-        let region = scope.document.read(node)?;
-        let shape = read_shape(scope, region.shape)?;
-        let mut keys = Keys::read(scope, domain, region.material, Some(&background))?;
+    let shapes = regions.iter().map(|&node| read_shape(scope, scope.document.read(node)?.shape));
+    let (shapes, mut fits) = (shapes.collect::<Result<Vec<_>>>()?, Vec::new());
+    let mut read_keys = |number: usize, node, background| -> Result<Keys> {
+        let territory = Territory { domain, shape: shapes[..number].last(), later: &shapes[number..] };
+        let keys = Keys::read(scope, territory, node, background)?;
+        if let Some((_, series)) = &keys.stated {
+            fits.extend(series.summary(number, territory)?);
+        }
+        Ok(keys)
+    };
+    let background = read_keys(0, material, None)?;
+    let read_region = |(number, &node): (usize, &Node<schema::Region>)| {
+        let (region, shape) = (scope.document.read(node)?, shapes[number].clone());
+        let mut keys = read_keys(number + 1, region.material, Some(&background))?;
         let material = keys.material();
         let given = scope.document.read(region.material)?;
         if matches!(given.relaxation, Inheritable::Removed) {
@@ -61,13 +74,20 @@ pub(crate) fn read_medium(
         keys.fibres = keys.fibres.or(background.fibres.clone());
         Ok(Region { shape, material, released_material: keys.material() })
     };
-    let regions = regions.iter().map(read_region).collect::<Result<_>>()?;
-    Ok(Medium { background: background.material(), regions, mixes_as_released: false })
+    let regions = regions.iter().enumerate().map(read_region).collect::<Result<_>>()?;
+    let frequency = fits.first().map_or(0.0, |fit| fit.band[0].sqrt() * fit.band[1].sqrt());
+    Ok((Medium { background: background.material(), regions, frequency, mixes_as_released: false }, fits))
 }
 
 impl Keys {
-    fn read(scope: &Scope, domain: &Domain, node: Node<schema::Material>, background: Option<&Self>) -> Result<Self> {
-        let given = scope.document.read(node)?;
+    fn read(
+        scope: &Scope,
+        territory: Territory,
+        node: Node<schema::Material>,
+        background: Option<&Self>,
+    ) -> Result<Self> {
+        let (given, domain) = (scope.document.read(node)?, territory.domain);
+        let stated = Stated::read(scope, node, background.and_then(|keys| Some(&keys.stated.as_ref()?.0)))?;
         let own_stiffness = read_stiffness(scope, node, &given)?;
         let is_fluid = matches!(&own_stiffness, Some(Stiffness::Modulus(formula) | Stiffness::Speed(formula)) if formula.expr.constant() == Some(0.0));
         let stiffness = own_stiffness.or(background.map(|keys| keys.stiffness.clone()));
@@ -77,14 +97,16 @@ impl Keys {
         };
         // A cyst in a liver has none of the liver's losses or fibres.
         let background = background.filter(|_| !is_fluid);
+        // The terms of a stated modulus belong to its own stiffness.
+        let lossy = background.filter(|keys| keys.stated.is_none());
         let viscosity = match given.viscosity {
             Some(value) => read_property(scope, value, "viscosity", Dimension::Viscosity, Sign::NotNegative)?,
-            None => background.map_or(Formula::number(0.0), |keys| keys.viscosity.clone()),
+            None => lossy.map_or(Formula::number(0.0), |keys| keys.viscosity.clone()),
         };
         let relaxation = match given.relaxation {
             Inheritable::Given(terms) => read_relaxation(scope, domain, &terms)?,
             Inheritable::Removed => Vec::new(),
-            Inheritable::Omitted => background.map_or(Vec::new(), |keys| keys.relaxation.clone()),
+            Inheritable::Omitted => lossy.map_or(Vec::new(), |keys| keys.relaxation.clone()),
         };
         let inherited = background.and_then(|keys| keys.fibres.clone());
         let fibres = match given.fibres {
@@ -92,11 +114,22 @@ impl Keys {
             Inheritable::Removed => None,
             Inheritable::Omitted => inherited,
         };
+        if let Some(stated) = stated {
+            let series = series_of(scope, territory, node, &stated, fibres.as_ref())?;
+            return Ok(Self {
+                stiffness: Stiffness::Modulus(series.long_time.clone()),
+                density,
+                viscosity: Formula::number(0.0),
+                relaxation: series.terms.iter().map(|[modulus, time]| relaxation_term(modulus, time, domain)).collect(),
+                fibres,
+                stated: Some((stated, series)),
+            });
+        }
         let Some(stiffness) = stiffness else {
-            let remedy = "add `shear_modulus`, `young_modulus` or `shear_speed`";
+            let remedy = "add `shear_modulus`, `young_modulus`, `shear_speed`, `storage_modulus` or `springpot`";
             return Err(scope.document.refuse(node, "the material has no stiffness", remedy));
         };
-        Ok(Self { stiffness, density, viscosity, relaxation, fibres })
+        Ok(Self { stiffness, density, viscosity, relaxation, fibres, stated: None })
     }
 
     fn material(&self) -> Material {
@@ -108,6 +141,13 @@ impl Keys {
             }
         };
         let young = shear.with(Expr::Number(3.0) * shear.expr.clone());
+        // Beside a complex modulus, the fibres' moduli are storage moduli too.
+        let stiffening = self.stated.as_ref().map_or(Expr::Number(0.0), |(_, series)| series.stiffening.clone());
+        let long_time = |modulus: &Option<Formula>, times: f64| {
+            modulus
+                .as_ref()
+                .map(|modulus| modulus.with(modulus.expr.clone() - Expr::Number(times) * stiffening.clone()))
+        };
         Material {
             shear_modulus: shear.field(),
             density: self.density.field(),
@@ -115,9 +155,36 @@ impl Keys {
             relaxation: self.relaxation.clone(),
             fibres: self.fibres.as_ref().map(|fibres| Fibres {
                 direction: fibres.direction.each_ref().map(Formula::field),
-                shear_modulus: fibres.shear_modulus.as_ref().unwrap_or(&shear).field(),
-                young_modulus: fibres.young_modulus.as_ref().unwrap_or(&young).field(),
+                shear_modulus: long_time(&fibres.shear_modulus, 1.0).as_ref().unwrap_or(&shear).field(),
+                young_modulus: long_time(&fibres.young_modulus, 3.0).as_ref().unwrap_or(&young).field(),
             }),
+        }
+    }
+}
+
+fn series_of(
+    scope: &Scope,
+    territory: Territory,
+    node: Node<schema::Material>,
+    stated: &Stated,
+    fibres: Option<&FibreKeys>,
+) -> Result<Series> {
+    match (stated, fibres) {
+        (Stated::Complex(complex), None) => complex.series(scope, territory, &[]),
+        (Stated::Complex(complex), Some(fibres)) => {
+            let mut moduli = Vec::new();
+            for (modulus, times) in [(&fibres.shear_modulus, 1.0), (&fibres.young_modulus, 3.0)] {
+                if let Some(modulus) = modulus {
+                    territory.range(&modulus.field(), Sign::Positive)?;
+                    moduli.push(modulus.expr.clone() / Expr::Number(times));
+                }
+            }
+            complex.series(scope, territory, &moduli)
+        }
+        (Stated::Springpot(springpot), None) => springpot.series(territory),
+        (Stated::Springpot(_), Some(_)) => {
+            let remedy = "use `storage_modulus` and `loss_modulus` at one frequency, or `fibres: None`";
+            Err(scope.document.refuse(node, "a springpot is isotropic, but the material has fibres", remedy))
         }
     }
 }
@@ -161,13 +228,13 @@ fn read_relaxation(scope: &Scope, domain: &Domain, terms: &[Node<schema::Relaxat
         let term = scope.document.read(node)?;
         let modulus = read_property(scope, term.modulus, "relaxation.modulus", Dimension::Pressure, Sign::NotNegative)?;
         let time = read_property(scope, term.time, "relaxation.time", Dimension::Time, Sign::Positive)?;
-        Ok(Relaxation {
-            modulus: modulus.field(),
-            typical_time: typical_time(&time.field(), domain),
-            time: time.field(),
-        })
+        Ok(relaxation_term(&modulus, &time, domain))
     };
     terms.iter().map(read_term).collect()
+}
+
+fn relaxation_term(modulus: &Formula, time: &Formula, domain: &Domain) -> Relaxation {
+    Relaxation { modulus: modulus.field(), typical_time: typical_time(&time.field(), domain), time: time.field() }
 }
 
 /// The geometric mean of a time over a lattice of the domain's points, where it is positive.

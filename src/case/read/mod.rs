@@ -14,6 +14,7 @@ mod interfaces;
 mod intervals;
 mod material;
 pub(super) mod memory_image;
+pub(super) mod moduli;
 pub(super) mod outputs;
 mod pulses;
 mod settings;

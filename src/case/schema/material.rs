@@ -10,6 +10,11 @@ pub(crate) struct Material {
     #[serde(alias = "youngs_modulus")]
     pub young_modulus: Option<Value>,
     pub shear_speed: Option<Value>,
+    pub storage_modulus: Option<Value>,
+    pub loss_modulus: Option<Value>,
+    pub damping_ratio: Option<Value>,
+    pub frequency: Option<Value>,
+    pub springpot: Option<Node<Springpot>>,
     pub density: Option<Value>,
     pub viscosity: Option<Value>,
     #[serde(default)]
@@ -39,6 +44,16 @@ impl<T> From<Option<T>> for Inheritable<T> {
 pub(crate) struct Relaxation {
     pub modulus: Value,
     pub time: Value,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Springpot {
+    pub modulus: Option<Value>,
+    pub viscosity: Option<Value>,
+    pub power: Option<Value>,
+    pub from: Option<Value>,
+    pub to: Option<Value>,
 }
 
 #[derive(Deserialize)]

@@ -38,6 +38,13 @@ impl Material {
         self.shear_modulus.is_zero() && self.relaxation.is_empty() && self.fibres.is_none()
     }
 
+    /// G′ at a point, for this angular frequency.
+    pub fn storage_modulus(&self, point: Point, omega: f64) -> f64 {
+        let part =
+            |term: &Relaxation| term.modulus.at(point, 0.0) / (1.0 + (omega * term.time.at(point, 0.0)).powi(-2));
+        self.shear_modulus.at(point, 0.0) + self.relaxation.iter().map(part).sum::<f64>()
+    }
+
     /// Whether it is the same at every point.
     pub fn is_constant(&self) -> bool {
         let terms = self.relaxation.iter().flat_map(|term| [&term.modulus, &term.time]);
@@ -67,6 +74,8 @@ pub(crate) struct Region {
 pub(crate) struct Medium {
     pub background: Material,
     pub regions: Vec<Region>,
+    /// That at which moduli and speeds are shown: the first that the case states a modulus at, or else 0.
+    pub frequency: f64,
     /// Whether cut elements are mixed as in the first release, for its checkpoints.
     pub mixes_as_released: bool,
 }

@@ -2,6 +2,7 @@
 
 use super::Coefficient;
 use super::laminate::Laminates;
+use std::f64::consts::TAU;
 
 /// A medium at the nodes of the elements.
 #[derive(Clone)]
@@ -14,6 +15,8 @@ pub(crate) struct Properties {
     pub fibres: Option<SampledFibres>,
     /// Where an interface cuts a cell, the coefficients above are its harmonic mixture, and these hold the rest.
     pub laminates: Option<Laminates>,
+    /// That at which moduli and speeds are shown.
+    pub frequency: f64,
     /// Whether each material, by number, reaches any node.
     pub present: Vec<bool>,
 }
@@ -45,6 +48,11 @@ impl Properties {
         self.relaxation.iter().fold(self.shear_modulus.clone(), |sum, [modulus, time]| {
             sum.zip(&modulus.zip(time, |modulus, time| modulus / (1.0 + (omega * time).powi(-2))), |a, b| a + b)
         })
+    }
+
+    /// The modulus that outputs show: G′ at the case's stated frequency, or else the long-time one.
+    pub fn shown_modulus(&self) -> Coefficient {
+        if self.frequency > 0.0 { self.storage_modulus(TAU * self.frequency) } else { self.shear_modulus.clone() }
     }
 
     /// Whether the medium is the same everywhere.

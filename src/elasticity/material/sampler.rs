@@ -58,6 +58,7 @@ impl Properties {
                 .filter(|_| medium.has_fibres()),
             relaxation: sampler.slots.times.iter().map(|_| [next(), next()]).collect(),
             laminates: Laminates::new(comm, layout, &cuts, sampler.slots.times.len(), is_beyond),
+            frequency: medium.frequency,
             present: sampler.present.iter().map(|met| comm.all_any(met.load(Ordering::Relaxed))).collect(),
         };
         if !medium.mixes_as_released {

@@ -40,6 +40,7 @@ AxisKeys = TypedDict(
         "from": NotRequired[Value],
         "to": Value,
         "elements": Value,
+        "faces": NotRequired[Values],
     },
 )
 
@@ -115,6 +116,18 @@ class WallsKeys(TypedDict):
     z_max: NotRequired[WallKind]
 
 
+SpringpotKeys = TypedDict(
+    "SpringpotKeys",
+    {
+        "modulus": NotRequired[Value],
+        "viscosity": NotRequired[Value],
+        "power": NotRequired[Value],
+        "from": NotRequired[Value],
+        "to": NotRequired[Value],
+    },
+)
+
+
 class RelaxationKeys(TypedDict):
     modulus: Value
     time: Value
@@ -130,6 +143,11 @@ class MaterialKeys(TypedDict):
     shear_modulus: NotRequired[Value]
     young_modulus: NotRequired[Value]
     shear_speed: NotRequired[Value]
+    storage_modulus: NotRequired[Value]
+    loss_modulus: NotRequired[Value]
+    damping_ratio: NotRequired[Value]
+    frequency: NotRequired[Value]
+    springpot: NotRequired[SpringpotKeys]
     density: NotRequired[Value]
     viscosity: NotRequired[Value]
     relaxation: NotRequired[Sequence[RelaxationKeys] | None]
@@ -252,6 +270,7 @@ FormKind = Literal["Predictor", "Conservative"]
 class PenaltyKeys(TypedDict):
     form: NotRequired[FormKind]
     scale: NotRequired[Value]
+    passes: NotRequired[Value]
 
 
 FrameFieldKind = Literal["Displacement", "Velocity", "Pressure", "Curl"]

@@ -34,6 +34,7 @@ pub(super) struct FrameFiles<'a> {
     points: Vec<Point>,
     /// A shear modulus that varies.
     modulus: Vec<f32>,
+    uniform_modulus: Option<f64>,
     number: usize,
 }
 
@@ -41,12 +42,13 @@ impl<'a> FrameFiles<'a> {
     /// Goes on from frame `number`.
     pub fn new(comm: &Comm, folder: &'a Path, model: &'a Model, fields: &'a [FrameField], number: usize) -> Self {
         let (Model { domain, layout, properties, .. }, mut modulus) = (model, Vec::new());
-        if properties.shear_modulus.constant().is_none() {
-            let values = properties.shear_modulus.at_nodes(comm, domain, layout);
+        let shown = properties.shown_modulus();
+        if shown.constant().is_none() {
+            let values = shown.at_nodes(comm, domain, layout);
             let at = |node: [usize; 3]| values[layout.line_of(node) * layout.shape[0] + node[0]] as f32;
             modulus = NodalReader::new(model).nodes().map(at).collect();
         }
-        Self { folder, model, fields, points: Vec::new(), modulus, number }
+        Self { folder, model, fields, points: Vec::new(), modulus, uniform_modulus: shown.constant(), number }
     }
 
     fn array<'b>(&'b self, reader: &'b NodalReader<'b>, frame: &'b Frame, field: FrameField) -> PointArray<'b> {
@@ -94,7 +96,7 @@ impl<'a> FrameFiles<'a> {
         } else {
             Geometry::Structured(shape, &self.points)
         };
-        let modulus = |file: &mut dyn Write| match model.properties.shear_modulus.constant() {
+        let modulus = |file: &mut dyn Write| match self.uniform_modulus {
             Some(value) => {
                 let line = vec![value as f32; shape[0]];
                 reader.lines().try_for_each(|_| file.write_all(bytemuck::cast_slice(&line)))

@@ -1,7 +1,7 @@
 //! Random materials and shapes. Moduli and densities are about 1.
 
 use super::dice::Dice;
-use super::frame::{DENSITY, Dimension, Frame, LENGTH, MODULUS, TIME, VISCOSITY};
+use super::frame::{DENSITY, Dimension, FREQUENCY, Frame, LENGTH, MODULUS, TIME, VISCOSITY};
 
 /// What the materials of a case may have.
 #[derive(Clone, Copy)]
@@ -17,6 +17,7 @@ pub struct Allowed {
 /// A material with every key, so that a region inherits nothing.
 pub fn material(mut dice: Dice, frame: &Frame, allowed: Allowed) -> String {
     let (mut values, mut text) = (dice.fork(), String::new());
+    let mut forms = values.fork();
     let mut value = |low: f64, high: f64, dimension: Dimension| {
         let (mean, swing) = (values.spread(low, high), values.between(0.05, 0.5));
         if allowed.fields && values.chance(0.3) {
@@ -25,12 +26,24 @@ pub fn material(mut dice: Dice, frame: &Frame, allowed: Allowed) -> String {
             frame.number(mean, dimension)
         }
     };
-    text += &format!("shear_modulus: {}, ", value(0.3, 3.0, MODULUS));
+    let modulus = value(0.3, 3.0, MODULUS);
     let density = if allowed.densities { value(0.6, 1.6, DENSITY) } else { frame.number(1.0, DENSITY) };
     let viscosity = if allowed.losses && dice.chance(0.5) { value(1e-3, 1e-2, VISCOSITY) } else { "0".into() };
     let term = |_| format!("(modulus: {}, time: {}), ", value(0.1, 2.0, MODULUS), value(3e-3, 3.0, TIME));
     let terms: String = (0..if allowed.losses { dice.below(3) } else { 0 }).map(term).collect();
-    text += &format!("density: {density}, viscosity: {viscosity}, relaxation: [{terms}], ");
+    text += &format!("density: {density}, ");
+    text += &match if allowed.losses { forms.below(6) } else { 2 } {
+        0 => {
+            let (loss, frequency) = (value(0.05, 0.5, MODULUS), value(0.5, 5.0, FREQUENCY));
+            format!("storage_modulus: {modulus}, loss_modulus: {loss}, frequency: {frequency}, ")
+        }
+        1 if !allowed.fibres => {
+            let [from, to] = [0.5, 4.0].map(|frequency| frame.number(frequency, FREQUENCY));
+            let (viscosity, power) = (value(0.02, 0.2, VISCOSITY), forms.between(0.05, 0.4));
+            format!("springpot: (modulus: {modulus}, viscosity: {viscosity}, power: {power}, from: {from}, to: {to}), ")
+        }
+        _ => format!("shear_modulus: {modulus}, viscosity: {viscosity}, relaxation: [{terms}], "),
+    };
     if allowed.fibres && dice.chance(0.7) {
         let bend = if allowed.fields { format!("0.3 * {}", frame.ripple(&mut dice)) } else { "0".into() };
         let direction = frame.vector(|_| format!("{} + {bend}", dice.pick(&[-1.0, 0.4, 0.7, 1.0])), [0; 3]);

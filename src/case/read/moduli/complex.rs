@@ -1,0 +1,108 @@
+//! `storage_modulus`, `loss_modulus`, `damping_ratio` and `frequency`: G′ + iG″ at one frequency.
+//!
+//! One term with ωτ = s gives it exactly, for any s up to G′ / G″:
+//!
+//! ```text
+//! μ = G′ − s G″,    μ₁ = (s + 1 / s) G″,    μ + μ₁ = G′ + G″ / s
+//! ```
+//!
+//! The last sum sets the step. With s = 1 the loss is at its peak, so it is the same for nearby frequencies, and the start
+//! of a vibration dies quickly. Very lossy tissue takes s = 1/2, 1/4 and so on, so small changes of the moduli leave τ alone.
+
+use super::series::Series;
+use super::territory::Territory;
+use crate::case::schema::material as schema;
+use crate::case::syntax::formula::Expr::Number;
+use crate::case::syntax::formula::{Binary, Dimension, Expr};
+use crate::case::syntax::{Formula, Node, Scope, Uses, Value};
+use crate::elasticity::Sign;
+use crate::error::Result;
+use crate::readable::number;
+use std::f64::consts::TAU;
+
+/// The most of G′ that may relax.
+const MOST_RELAXING: f64 = 0.75;
+/// The G″ / G′ beyond which a field is suspect, and that beyond which a material is refused.
+const SUSPECT_TANGENT: f64 = 3.0;
+const MOST_TANGENT: f64 = 100.0;
+
+#[derive(Clone)]
+enum Loss {
+    Modulus(Formula),
+    /// G″ / 2G′.
+    Ratio(Formula),
+}
+
+#[derive(Clone)]
+pub(in crate::case::read) struct ComplexModulus {
+    storage: Formula,
+    loss: Loss,
+    frequency: Formula,
+}
+
+impl ComplexModulus {
+    pub fn read(scope: &Scope, node: Node<schema::Material>, inherited: Option<&Self>) -> Result<Self> {
+        let given = scope.document.read(node)?;
+        let read = |value: Option<Value>, key, dimension| {
+            value.map(|value| scope.formula(value, key, dimension, Uses::Space)).transpose()
+        };
+        let refuse = |cause, remedy| scope.document.refuse(node, cause, remedy);
+        let loss = match (
+            read(given.loss_modulus, "loss_modulus", Dimension::Pressure)?,
+            read(given.damping_ratio, "damping_ratio", Dimension::Number)?,
+        ) {
+            (Some(_), Some(_)) => {
+                return Err(refuse("the loss is given twice", "keep one of `loss_modulus` and `damping_ratio`"));
+            }
+            (modulus, ratio) => modulus.map(Loss::Modulus).or(ratio.map(Loss::Ratio)),
+        };
+        let storage = read(given.storage_modulus, "storage_modulus", Dimension::Pressure)?;
+        let frequency = read(given.frequency, "frequency", Dimension::Frequency)?;
+        let lacks = |remedy| move || refuse("a complex modulus takes G′, G″ and their frequency", remedy);
+        Ok(Self {
+            storage: (storage.or(inherited.map(|keys| keys.storage.clone())))
+                .ok_or_else(lacks("add `storage_modulus`"))?,
+            loss: (loss.or(inherited.map(|keys| keys.loss.clone())))
+                .ok_or_else(lacks("add `loss_modulus` or `damping_ratio`"))?,
+            frequency: (frequency.or(inherited.map(|keys| keys.frequency.clone())))
+                .ok_or_else(lacks("add `frequency`, as in `frequency: \"60 Hz\"`"))?,
+        })
+    }
+
+    /// `of_fibres` holds the other storage moduli of the material, from which the same part relaxes.
+    pub fn series(&self, scope: &Scope, territory: Territory, of_fibres: &[Expr]) -> Result<Series> {
+        let (storage, Loss::Modulus(given) | Loss::Ratio(given)) = (&self.storage, &self.loss);
+        territory.range(&storage.field(), Sign::NotNegative)?;
+        territory.range(&given.field(), Sign::NotNegative)?;
+        let band = territory.range(&self.frequency.field(), Sign::Positive)?.unwrap_or_default();
+        let loss = match &self.loss {
+            Loss::Modulus(modulus) => modulus.expr.clone(),
+            Loss::Ratio(ratio) => Number(2.0) * ratio.expr.clone() * storage.expr.clone(),
+        };
+        // Where both are zero, as outside an image, the tissue is a fluid and the quotient is 0.
+        let softest = of_fibres.iter().fold(storage.expr.clone(), |least, other| Binary::Min.of(least, other.clone()));
+        let tangent = given.with(loss.clone() / Binary::Max.of(softest, Number(1e-100))).field();
+        let [least, most] = territory.range(&tangent, Sign::Any)?.unwrap_or_default();
+        let cap = "if those values are noise, cap them with `min(…)`";
+        if most > MOST_TANGENT {
+            let cause =
+                format!("G″ is more than {MOST_TANGENT} times G′{}", if least < most { " in places" } else { "" });
+            let remedy = if least < most { cap } else { "check the units; for a viscous fluid, use `viscosity`" };
+            return Err(tangent.refuse(cause, remedy));
+        } else if most > SUSPECT_TANGENT.max(2.0 * least) {
+            scope.warn(format!("G″ reaches {} times G′, which shortens the step everywhere: {cap}", number(most)));
+        }
+        let s = (MOST_RELAXING / most).log2().floor().min(0.0).exp2();
+        let term = [
+            given.with(Number(s + 1.0 / s) * loss.clone()),
+            self.frequency.with(Number(s / TAU) / self.frequency.expr.clone()),
+        ];
+        Ok(Series {
+            long_time: storage.with(storage.expr.clone() - Number(s) * loss.clone()),
+            terms: if loss.constant() == Some(0.0) { Vec::new() } else { vec![term] },
+            stiffening: Number(s) * loss,
+            band,
+            misfit: 0.0,
+        })
+    }
+}

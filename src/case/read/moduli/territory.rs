@@ -1,0 +1,39 @@
+//! The nodes at which a material holds. Elsewhere its fields need not make sense.
+
+use crate::elasticity::material::Shape;
+use crate::elasticity::{Domain, Field, Sign};
+use crate::error::Result;
+use crate::sem::Point;
+use rayon::prelude::*;
+
+/// The part of the domain in a material's own shape, if it has one, and in none of the later regions.
+#[derive(Clone, Copy)]
+pub(in crate::case::read) struct Territory<'a> {
+    pub domain: &'a Domain,
+    pub shape: Option<&'a Shape>,
+    pub later: &'a [Shape],
+}
+
+impl Territory<'_> {
+    /// The least and the greatest value of a field, or the first that is not allowed. `None` if there is no node.
+    pub fn range(&self, field: &Field, sign: Sign) -> Result<Option<[f64; 2]>> {
+        if field.constant.is_some() {
+            return Ok(Some([field.checked([0.0; 3], 0.0, sign)?; 2]));
+        }
+        let ([x, y, z], [_, ny, nz]) = (self.domain.inner.nodes(), self.domain.inner.shape());
+        let widen = |a: Option<[f64; 2]>, b: [f64; 2]| Some(a.map_or(b, |a| [a[0].min(b[0]), a[1].max(b[1])]));
+        let of_line = |line: usize| {
+            let points = x.iter().map(|&x| self.domain.position([x, y[line % ny], z[line / ny]]));
+            let mut points = points.filter(|&point| self.contains(point));
+            points.try_fold(None, |range, point| Ok(widen(range, [field.checked(point, 0.0, sign)?; 2])))
+        };
+        let lines: Vec<Result<_>> = (0..ny * nz).into_par_iter().map(of_line).collect();
+        Ok(lines.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().fold(None, widen))
+    }
+
+    /// A shape that cannot be evaluated is refused later, with its place.
+    fn contains(&self, point: Point) -> bool {
+        let holds = |shape: &Shape| shape.contains(point).unwrap_or(false);
+        self.shape.is_none_or(holds) && !self.later.iter().any(holds)
+    }
+}
