@@ -29,7 +29,9 @@ const VALUES_PER_THREAD: [usize; 2] = [60_000, 24_000];
 pub(crate) struct Targets<'a, T> {
     /// The field that is updated.
     pub field: &'a mut [T],
-    /// A second field, which keeps the acceleration.
+    /// The field's change over a step, where that is kept.
+    pub stride: &'a mut [T],
+    /// A further field, which keeps the acceleration.
     pub acceleration: &'a mut [T],
     /// Each line's terms of some sums over the grid.
     pub sums: &'a mut [f64],
@@ -48,6 +50,7 @@ impl<'a, T: Real> Targets<'a, T> {
         let part = |width: usize| lines.start * width..lines.end * width;
         Targets {
             field: &mut self.field[part(widths.field)],
+            stride: &mut self.stride[part(widths.stride)],
             acceleration: &mut self.acceleration[part(widths.acceleration)],
             sums: &mut self.sums[part(widths.sums)],
             states: self.states.parts(lines),
@@ -57,18 +60,20 @@ impl<'a, T: Real> Targets<'a, T> {
     /// The first `lines`, and the rest.
     fn split_at(self, lines: usize, widths: Widths) -> (Self, Self) {
         let field = self.field.split_at_mut(lines * widths.field);
+        let stride = self.stride.split_at_mut(lines * widths.stride);
         let acceleration = self.acceleration.split_at_mut(lines * widths.acceleration);
         let sums = self.sums.split_at_mut(lines * widths.sums);
         let states = self.states.split_at(lines);
         (
-            Self { field: field.0, acceleration: acceleration.0, sums: sums.0, states: states.0 },
-            Self { field: field.1, acceleration: acceleration.1, sums: sums.1, states: states.1 },
+            Self { field: field.0, stride: stride.0, acceleration: acceleration.0, sums: sums.0, states: states.0 },
+            Self { field: field.1, stride: stride.1, acceleration: acceleration.1, sums: sums.1, states: states.1 },
         )
     }
 
     fn widths(&self, lines: usize) -> Widths {
         Widths {
             field: self.field.len() / lines,
+            stride: self.stride.len() / lines,
             acceleration: self.acceleration.len() / lines,
             sums: self.sums.len() / lines,
         }
@@ -79,6 +84,7 @@ impl<'a, T: Real> Targets<'a, T> {
 #[derive(Clone, Copy)]
 struct Widths {
     field: usize,
+    stride: usize,
     acceleration: usize,
     sums: usize,
 }

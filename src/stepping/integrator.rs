@@ -16,6 +16,8 @@ use std::sync::Arc;
 pub(super) struct Integrator<T: Real> {
     pub previous: Buffer<T>,
     pub current: Buffer<T>,
+    /// yⁿ⁺¹ − yⁿ, summed by itself, if [`Setup::keeps_stride`]. Otherwise it is empty.
+    pub stride: Buffer<T>,
     /// L⁺ B y, which the pressure is a multiple of.
     pub potential: Buffer<T>,
     pub memory: Memory<T>,
@@ -44,13 +46,14 @@ pub(super) struct Integrator<T: Real> {
 impl<T: Real> Integrator<T> {
     /// At rest, whatever the initial state is.
     pub fn new(setup: Setup, threads: usize) -> Result<Self> {
-        let Setup { model, scheme, penalty, passes, step, steps, forcing, drivers, initial: _ } = setup;
+        let Setup { model, scheme, penalty, passes, step, steps, forcing, drivers, keeps_stride, initial: _ } = setup;
         let (workspace, unit) = (Workspace::new(&model.layout, threads), model.length_unit());
         let is_exact = scheme == Scheme::FourthOrder;
         Ok(Self {
             laplacian: Laplacian::new(&model, step, is_exact, workspace.threads())?,
             previous: model.layout.zeros(),
             current: model.layout.zeros(),
+            stride: if keeps_stride { model.layout.zeros() } else { Buffer::default() },
             potential: model.pressure_layout.zeros(),
             memory: Memory::new(&model, step),
             operators: Operators::new(&model),
@@ -85,12 +88,13 @@ impl<T: Real> Integrator<T> {
         let (step, time) = (self.step, n as f64 * self.step);
         self.forcing.prepare(&self.model, n, self.steps);
         let mut energy = self.predict(comm, if n == 0 { History::Relaxed } else { History::Kept });
-        let mut next = take(&mut self.previous);
+        let (mut next, mut stride) = (take(&mut self.previous), take(&mut self.stride));
         if self.scheme == Scheme::FourthOrder {
             let (mut acceleration, rate) = (take(&mut self.spare), self.scaled_step.powi(-2));
             self.drive(&[(time - step, rate), (time, -2.0 * rate), (time + step, rate)], &mut acceleration);
-            self.project(comm, &mut acceleration);
-            self.add_stiffness(comm, History::Kept, -self.scaled_step.powi(4) / 12.0, &acceleration, &mut next);
+            self.project(comm, &mut acceleration, &mut []);
+            let targets = Targets { stride: &mut stride, ..Targets::only(&mut next) };
+            self.add_stiffness(comm, History::Kept, -self.scaled_step.powi(4) / 12.0, &acceleration, targets);
             self.spare = acceleration;
         }
         self.drive(&[(time + step, 1.0)], &mut next);
@@ -102,18 +106,24 @@ impl<T: Real> Integrator<T> {
             let terms = self.spare[..owned].iter().zip(self.potential.iter()).map(|(a, b)| a.to_f64() * b.to_f64());
             energy.penalty = -self.pressure_scale() * self.unit_to(-1) * terms.sum::<f64>() / 2.0;
             swap(&mut self.spare, &mut self.potential);
-            self.correct(comm, self.scheme.penalty_factor(), Pass { is_first: true, is_last: true }, &mut next);
+            self.correct(
+                comm,
+                self.scheme.penalty_factor(),
+                Pass { is_first: true, is_last: true },
+                &mut next,
+                &mut stride,
+            );
         } else {
-            self.project(comm, &mut next);
+            self.project(comm, &mut next, &mut stride);
         }
-        self.previous = std::mem::replace(&mut self.current, next);
+        (self.previous, self.stride) = (std::mem::replace(&mut self.current, next), stride);
         let [kinetic, strain, penalty] = comm.all_sum([energy.kinetic, energy.strain, energy.penalty]);
         Energy { kinetic, strain, penalty }
     }
 
     /// Frees the fields that only further steps would need. `previous` and `potential` stay.
     pub fn retire(&mut self) {
-        (self.current, self.spare, self.total) = Default::default();
+        (self.current, self.stride, self.spare, self.total) = Default::default();
         self.memory.retire();
     }
 
@@ -127,15 +137,15 @@ impl<T: Real> Integrator<T> {
         let (operators, forcing, current, step) = (&self.operators, &self.forcing, &self.current, self.scaled_step);
         let (simd, force_unit) = (operators.layout.simd, self.unit_to(-2));
         let sink = |line: usize, force: &mut [T], targets: Targets<T>, _: &mut [T]| {
-            let Targets { field: previous, acceleration, sums, .. } = targets;
             let (mass, current) = (operators.mass.line(line), &current[operators.layout.line(line)]);
-            [sums[0], sums[1]] = update::products(simd, &mass, force, current, previous);
+            [targets.sums[0], targets.sums[1]] = update::products(simd, &mass, force, current, targets.field);
             forcing.subtract_from(line, 1.0 / force_unit, force);
             operators.mass.follow_curved_walls(line, force);
-            update::advance(simd, &mass, step, force, current, previous, acceleration);
+            update::advance(simd, &mass, step, force, current, targets);
         };
         let acceleration = if self.scheme == Scheme::FourthOrder { &mut self.spare[..] } else { &mut [] };
-        let targets = Targets { acceleration, sums: &mut self.sums, ..Targets::only(&mut self.previous) };
+        let (stride, sums) = (&mut self.stride[..], &mut self.sums[..]);
+        let targets = Targets { stride, acceleration, sums, ..Targets::only(&mut self.previous) };
         timed(&mut self.clock.stiffness, || {
             operators.stiffness(comm, self.memory.stress(history), current, &mut self.workspace, targets, &sink)
         });
@@ -143,20 +153,29 @@ impl<T: Real> Integrator<T> {
         Energy { kinetic: sum(0) / (step * step), strain: sum(1), penalty: 0.0 }
     }
 
-    /// `target` += `scale` × M⁻¹ K `displacement`.
-    pub fn add_stiffness(&mut self, comm: &Comm, history: History, scale: f64, displacement: &[T], target: &mut [T]) {
+    /// `targets` += `scale` × M⁻¹ K `displacement`.
+    pub fn add_stiffness(
+        &mut self,
+        comm: &Comm,
+        history: History,
+        scale: f64,
+        displacement: &[T],
+        targets: Targets<T>,
+    ) {
         let operators = &self.operators;
         let sink = |line: usize, force: &mut [T], targets: Targets<T>, _: &mut [T]| {
-            accumulate(operators, line, scale, force, targets.field);
+            accumulate(operators, line, scale, force, targets);
         };
         timed(&mut self.clock.stiffness, || {
             let stress = self.memory.stress(history);
-            operators.stiffness(comm, stress, displacement, &mut self.workspace, Targets::only(target), &sink)
+            operators.stiffness(comm, stress, displacement, &mut self.workspace, targets, &sink)
         });
     }
 
     /// Replaces y by Π y = y − M⁻¹ Bᵀ L⁺ B y / c, or by the product of several such passes.
-    pub fn project(&mut self, comm: &Comm, field: &mut [T]) {
+    ///
+    /// A `stride` that is not empty changes as y does.
+    pub fn project(&mut self, comm: &Comm, field: &mut [T], stride: &mut [T]) {
         self.total.fill(T::ZERO);
         for number in 0..self.passes.count() {
             let pass = Pass { is_first: number == 0, is_last: number + 1 == self.passes.count() };
@@ -169,7 +188,7 @@ impl<T: Real> Integrator<T> {
                 }
             });
             let factor = 1.0 / self.passes.roots()[number];
-            self.correct(comm, factor, pass, field);
+            self.correct(comm, factor, pass, field, stride);
             let terms = self.total.iter_mut().zip(self.potential.iter());
             terms.for_each(|(total, &potential)| *total += T::from_f64(factor) * potential);
         }
@@ -179,19 +198,19 @@ impl<T: Real> Integrator<T> {
     }
 
     /// Replaces `potential` by L⁺ of it, and subtracts `factor` × M⁻¹ Bᵀ `potential` / c from `field`.
-    fn correct(&mut self, comm: &Comm, factor: f64, pass: Pass, field: &mut [T]) {
+    fn correct(&mut self, comm: &Comm, factor: f64, pass: Pass, field: &mut [T], stride: &mut [T]) {
         timed(&mut self.clock.poisson, || self.laplacian.solve(comm, &mut self.potential));
         let (operators, filters, scale) = (&self.operators, self.memory.node_filters.as_ref(), -factor / self.penalty);
         let sink = |line: usize, force: &mut [T], targets: Targets<T>, _: &mut [T]| match filters {
-            None => accumulate(operators, line, scale, force, targets.field),
+            None => accumulate(operators, line, scale, force, targets),
             Some(filters) => {
                 update::divide(operators.layout.simd, &operators.mass.line(line), scale, force);
-                filters.release(line, pass, force, targets.field, targets.states.into_values());
+                filters.release(line, pass, force, [targets.field, targets.stride], targets.states.into_values());
             }
         };
         let states = Ragged::new(&mut self.memory.of_nodes, filters.map_or(&[], |filters| &filters.starts));
         timed(&mut self.clock.gradient, || {
-            let targets = Targets { states, ..Targets::only(field) };
+            let targets = Targets { stride, states, ..Targets::only(field) };
             operators.gradient(comm, &self.potential, &mut self.workspace, targets, &sink)
         });
     }
@@ -204,8 +223,10 @@ impl<T: Real> Integrator<T> {
     }
 }
 
-/// Adds `scale` × M⁻¹ `force` to one line.
-fn accumulate<T: Real>(operators: &Operators<T>, line: usize, scale: f64, force: &mut [T], target: &mut [T]) {
+/// Adds `scale` × M⁻¹ `force` to one line of a field, and of its stride.
+fn accumulate<T: Real>(operators: &Operators<T>, line: usize, scale: f64, force: &mut [T], targets: Targets<T>) {
     operators.mass.follow_curved_walls(line, force);
-    update::combine(operators.layout.simd, &operators.mass.line(line), 1.0, scale, force, target);
+    for target in [targets.field, targets.stride].into_iter().filter(|target| !target.is_empty()) {
+        update::combine(operators.layout.simd, &operators.mass.line(line), 1.0, scale, force, target);
+    }
 }

@@ -14,6 +14,9 @@ pub(crate) struct Setup {
     pub passes: Passes,
     pub step: f64,
     pub steps: usize,
+    /// Whether yⁿ⁺¹ − yⁿ is summed in a field of its own. Taken as a difference, it gains each level's rounding, which
+    /// then acts as a velocity. That adds up in single precision if a wave takes many steps, or nothing restores it.
+    pub keeps_stride: bool,
     pub forcing: Forcing,
     pub drivers: Vec<Driver>,
     pub initial: Option<Initial>,

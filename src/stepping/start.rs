@@ -37,6 +37,10 @@ impl<T: Real> Integrator<T> {
             add(&mut stride, -0.25, &change);
             add(&mut previous, -1.0 / 6.0, &self.second_difference(comm, &stride));
         }
+        if !self.stride.is_empty() {
+            self.stride.copy_from_slice(&displacement);
+            add(&mut self.stride, -1.0, &previous);
+        }
         (self.previous, self.current) = (previous, displacement);
     }
 
@@ -54,8 +58,8 @@ impl<T: Real> Integrator<T> {
     /// Δt² A y.
     fn second_difference(&mut self, comm: &Comm, displacement: &[T]) -> Buffer<T> {
         let mut change = self.model.layout.zeros();
-        self.add_stiffness(comm, History::Relaxed, -self.scaled_step.powi(2), displacement, &mut change);
-        self.project(comm, &mut change);
+        self.add_stiffness(comm, History::Relaxed, -self.scaled_step.powi(2), displacement, Targets::only(&mut change));
+        self.project(comm, &mut change, &mut []);
         change
     }
 }

@@ -81,7 +81,7 @@ impl Stepper {
         with_integrator!(integrator = &mut self.integrator, integrator.retire());
     }
 
-    /// The two levels, the potential and the memory. With `taken` and the energy, they are the whole state.
+    /// The two levels, the potential, the memory and any stride. With `taken` and the energy, they are the whole state.
     pub fn arrays(&mut self) -> Vec<Slices<'_>> {
         let Model { layout, pressure_layout, .. } = &*self.model;
         with_integrator!(integrator = &mut self.integrator, {
@@ -91,6 +91,7 @@ impl Stepper {
                 Slices::of_field(pressure_layout, &mut integrator.potential),
             ];
             arrays.extend(integrator.memory.slices(layout));
+            arrays.extend((!integrator.stride.is_empty()).then(|| Slices::of_field(layout, &mut integrator.stride)));
             arrays
         })
     }

@@ -1,6 +1,6 @@
 //! The vector updates of one line, made while its forces are still in cache.
 
-use crate::elasticity::MassLine;
+use crate::elasticity::{MassLine, Targets};
 use crate::simd::{Isa, MAX_WIDTH, Real, Simd, SimdBase, SimdFloat, Vector, dispatch};
 
 /// `target` ← `keep` × `target` + `scale` × M⁻¹ `force`.
@@ -18,17 +18,18 @@ pub(super) fn orthogonalise<T: Real>(simd: Simd, mass: &MassLine<T>, share: f64,
     dispatch!(T, simd, isa => orthogonalise_kernel(isa, mass, share, along, target))
 }
 
-/// With a = −M⁻¹ `residual`: `previous` ← 2 `current` − `previous` + Δt² a. Keeps a if there is room.
+/// With a = −M⁻¹ `residual`: turns the `field` from yⁿ⁻¹ into 2yⁿ − yⁿ⁻¹ + Δt² a. Keeps a if there is room.
+///
+/// A `stride` stands for yⁿ − yⁿ⁻¹, and gains Δt² a.
 pub(super) fn advance<T: Real>(
     simd: Simd,
     mass: &MassLine<T>,
     step: f64,
     residual: &[T],
     current: &[T],
-    previous: &mut [T],
-    kept: &mut [T],
+    targets: Targets<T>,
 ) {
-    dispatch!(T, simd, isa => advance_kernel(isa, mass, step, residual, current, previous, kept));
+    dispatch!(T, simd, isa => advance_kernel(isa, mass, step, residual, current, targets));
 }
 
 /// dᵀ M d with d = `current` − `previous`, and `previous` · `force`.
@@ -150,18 +151,23 @@ fn advance_kernel<I: Isa>(
     step: f64,
     residual: &[I::Real],
     current: &[I::Real],
-    previous: &mut [I::Real],
-    kept: &mut [I::Real],
+    Targets { field, stride, acceleration, .. }: Targets<I::Real>,
 ) {
     let (row, residual, current) = (mass.along.len() / I::WIDTH, isa.cells(residual), isa.cells(current));
-    let (previous, kept) = (isa.cells_mut(previous), isa.cells_mut(kept));
+    let (previous, stride, kept) = (isa.cells_mut(field), isa.cells_mut(stride), isa.cells_mut(acceleration));
     for c in 0..mass.components {
         let inverse = InverseMass::new(isa, mass, c, row, -1.0);
         let (residual, current) = (&residual[c * row..][..row], &current[c * row..][..row]);
         let previous = &mut previous[c * row..][..row];
         for i in 0..row {
             let (acceleration, now) = (isa.load(&residual[i]) * inverse.at(isa, i), isa.load(&current[i]));
-            previous[i] = isa.cell(now + acceleration.mul_add(isa.splat(step * step), now - isa.load(&previous[i])));
+            if let Some(stride) = stride.get_mut(c * row + i) {
+                *stride = isa.cell(acceleration.mul_add(isa.splat(step * step), isa.load(stride)));
+                previous[i] = isa.cell(now + isa.load(stride));
+            } else {
+                let stride = now - isa.load(&previous[i]);
+                previous[i] = isa.cell(now + acceleration.mul_add(isa.splat(step * step), stride));
+            }
             if let Some(kept) = kept.get_mut(c * row + i) {
                 *kept = isa.cell(acceleration);
             }

@@ -68,6 +68,22 @@ fn lossless_waves_stay_alike_for_100_000_steps() {
 }
 
 #[test]
+fn a_step_that_is_far_shorter_than_the_waves_need_loses_nothing() {
+    for (walls, more) in [("Clamped", "order: 4"), ("Absorbing", "order: 2")] {
+        let text = format!(
+            r#"(
+                domain: (x: (to: 1, elements: 2), y: (to: 1, elements: 2)), walls: (all: Slip, x_max: {walls}),
+                material: (shear_modulus: 1, density: 1),
+                sources: [Gaussian(centre: (y: 0.5), width: (x: 0.4, y: 0.4), force: (y: 1), pulse: Rect(duration: 0.3))],
+                time: (end: 1, step: 1e-4, {more}),
+            )"#
+        );
+        let found = difference(|| Case::parse(&text, &[]).unwrap(), None);
+        assert!(found < 1e-4, "{walls}: {found}");
+    }
+}
+
+#[test]
 fn the_key_and_the_flag_choose_alike() {
     let keyed = ANY_SCALE.replace("time: (end", "precision: Single, time: (end");
     let sandbox = Sandbox::with_case(ANY_SCALE);

@@ -9,7 +9,7 @@ use crate::case::read::case::Case;
 use crate::comm::Comm;
 use crate::elasticity::Model;
 use crate::error::{Error, Result};
-use crate::simd::Simd;
+use crate::simd::{Precision, Simd};
 use crate::stepping::{Forces, Forcing, Initial, Setup, StableStep};
 use std::sync::Arc;
 
@@ -59,6 +59,7 @@ impl Case {
             forcing: Forcing::new(&model, forces, scheme, step, steps)?,
             penalty: self.timing.penalty_scale * model.penalty_fit.bound,
             passes: penalty::passes(self, &model),
+            keeps_stride: self.precision == Precision::Single && solid::is_slow_for(comm, &model, step),
             model: Arc::new(model),
             scheme,
             step,

@@ -10,6 +10,8 @@ use crate::sem::Point;
 /// In m/s, and the ratio of speeds beyond which a slower material is hardly meant as a solid.
 const SLOWEST_TISSUE: f64 = 0.2;
 const TOKEN_RATIO: f64 = 30.0;
+/// In units of h / c P², a uniform mesh's step is a little over 1. Below this, it is short.
+const SHORT_STEP: f64 = 0.125;
 
 /// Refuses tissue that is all fluid.
 pub(super) fn check(comm: &Comm, model: &Model) -> Result<()> {
@@ -39,6 +41,12 @@ pub(super) fn speeds(comm: &Comm, model: &Model) -> (f64, f64) {
     };
     let [slowest, fastest] = properties.wave_moduli(model.domain.dimension()).map(speeds);
     comm.all_range((slowest.0, fastest.1))
+}
+
+/// Whether some motion changes very little in a `step`: a fluid's, or a wave for which the step is short.
+pub(super) fn is_slow_for(comm: &Comm, model: &Model, step: f64) -> bool {
+    let size = longest_elements(comm, model).into_iter().fold(f64::INFINITY, f64::min);
+    has_fluid(comm, model) || step * speeds(comm, model).0 * (model.domain.order() as f64).powi(2) < SHORT_STEP * size
 }
 
 /// The warning of a token modulus that stands in for a fluid: far slower than any tissue, and than the rest.

@@ -112,10 +112,10 @@ impl<T: Real> NodeFilters<T> {
         dispatch!(T, self.layout.simd, isa => stretch(isa, &spans, components, pass, out, states));
     }
 
-    /// Adds the `push` M⁻¹ Bᵀ p to a line, and advances its states.
-    pub fn release(&self, line: usize, pass: Pass, push: &mut [T], field: &mut [T], states: &mut [T]) {
+    /// Adds the `push` M⁻¹ Bᵀ p to a line of the field and of its stride, if that is kept, and advances its states.
+    pub fn release(&self, line: usize, pass: Pass, push: &mut [T], fields: [&mut [T]; 2], states: &mut [T]) {
         let (spans, components) = (self.spans(line), self.layout.components);
-        dispatch!(T, self.layout.simd, isa => release(isa, &spans, components, pass, push, field, states));
+        dispatch!(T, self.layout.simd, isa => release(isa, &spans, components, pass, push, fields, states));
     }
 }
 
@@ -168,7 +168,7 @@ fn release<I: Isa>(
     components: usize,
     pass: Pass,
     push: &mut [I::Real],
-    field: &mut [I::Real],
+    [field, stride]: [&mut [I::Real]; 2],
     states: &mut [I::Real],
 ) {
     let (push, field, states) = (isa.cells_mut(push), isa.cells_mut(field), isa.cells_mut(states));
@@ -184,6 +184,9 @@ fn release<I: Isa>(
                 *state = isa.cell(isa.load(&filter[2]).mul_add(input, kept));
                 push[i] = isa.cell(isa.load(&filter[0]).mul_add(input, left));
             }
+        }
+        for (stride, push) in isa.cells_mut(stride).iter_mut().skip(c * row).zip(&*push) {
+            *stride = isa.cell(isa.load(stride) + isa.load(push));
         }
         for i in 0..row {
             field[i] = isa.cell(isa.load(&field[i]) + isa.load(&push[i]));
