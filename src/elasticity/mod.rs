@@ -29,7 +29,7 @@ pub(crate) use loads::Load;
 pub(crate) use mass::{Mass, MassLine};
 pub(crate) use model::Model;
 pub(crate) use operators::{Operators, Stress, Workspace};
-pub(crate) use walls::{Absorber, Face, Wall};
+pub(crate) use walls::{Absorber, Face, Wall, retardation_length};
 
 #[cfg(test)]
 mod tests;

@@ -201,7 +201,8 @@ fn passes_shrink_the_divergence_and_sum_to_the_pressure() {
     let tissue = r#"material: (shear_modulus: 1, density: "2 + sin(3 * x + 4 * y)")"#;
     let runs = [1, 3, 8].map(|passes| balanced(&format!("{tissue}, penalty: (passes: {passes})")));
     let motions = runs.each_ref().map(|simulation| peak(&simulation.displacement()));
-    assert!(motions[1] < 0.1 * motions[0] && motions[2] < 0.01 * motions[1], "{motions:?}");
+    // The eigenvalues fill [1/3, 1], so k passes leave 2 / (1 + Tₖ(2)): 2/3, 2/27 and 1/9409.
+    assert!(motions[1] < motions[0] / 9.0 && motions[2] < 0.01 * motions[1], "{motions:?}");
     let (positions, pressure) = (runs[2].positions(), runs[2].pressure());
     let exact = |(i, j, k)| (PI * positions[(i, j, k, 0)]).cos() * (PI * positions[(i, j, k, 1)]).cos();
     let exact = Vec::from_iter(pressure.indexed_iter().map(|(node, _)| exact(node)));
@@ -231,8 +232,9 @@ fn passes_change_nothing_in_a_uniform_matched_layer() {
         Vec::from_iter(finished(&text, &[]).displacement())
     };
     assert!(relative_error(&open("penalty: (passes: 3)"), &open("")) < 1e-9);
-    // With half of each pass, many of them still remove all the divergence.
-    assert!(relative_error(&open("penalty: (passes: 16, scale: 2)"), &open("")) < 1e-3);
+    // Many weak passes still remove all the divergence, and one does not.
+    let weak = |passes: usize| relative_error(&open(&format!("penalty: (passes: {passes}, scale: 1.25)")), &open(""));
+    assert!(weak(16) < 1e-3 * weak(1), "{}, {}", weak(16), weak(1));
 }
 
 /// A cyst has no slivers, so its fluid is thickened. The fourth-order scheme takes no viscosity, and shows what that spares.

@@ -3,16 +3,16 @@
 use crate::support::{Sandbox, finished, relative_error};
 use elastofft::{Case, Simulation};
 
-/// A rough push, which excites every mode.
+/// A needle's push, which excites every mode.
 fn case(dimension: usize, walls: &str, material: &str, more: &str) -> String {
     let (depth, order) = if dimension == 3 { ("z: (to: 0.8, elements: 1),", 3) } else { ("", 4) };
-    let third = if dimension == 3 { r#"z: "sin(90 * (x + 3) * (y + 2) * (z + 1))""# } else { "" };
+    let [centre, width, force] = ["z: 0.3", "z: 0.01", "z: 5e2"].map(|third| if dimension == 3 { third } else { "" });
     format!(
         r#"(
             domain: (x: (to: 1.3, elements: 2), y: (to: 1, elements: 2), {depth} order: {order}),
             walls: ({walls}), material: (density: 1, {material}), {more}
-            sources: [Force(
-                force: (x: "sin(70 * (x + 3) * (y + 2))", y: "cos(80 * (x + 3) * (y + 2))", {third}),
+            sources: [Gaussian(
+                centre: (x: 0.4, y: 0.43, {centre}), width: (x: 0.01, y: 0.01, {width}), force: (x: 1e3, y: 7e2, {force}),
                 pulse: Rect(duration: 0.001),
             )],
             time: (end: 1, courant: 1),
@@ -23,7 +23,7 @@ fn case(dimension: usize, walls: &str, material: &str, more: &str) -> String {
 const ELASTIC: &str = "shear_modulus: 1";
 const LOSSY: &str = "shear_modulus: 1, viscosity: 0.002, relaxation: [(modulus: 3, time: 0.05)]";
 const LESION: &str =
-    "regions: [(shape: Sphere(centre: (x: 0.5, y: 0.5), radius: 0.3), material: (shear_modulus: 5, density: 0.51))],";
+    "regions: [(shape: Sphere(centre: (x: 0.5, y: 0.5), radius: 0.3), material: (shear_modulus: 5, density: 0.8))],";
 
 /// The walls, the material and the other keys of each kind of case that gets the matched layer.
 const MATCHED: [(&str, &str, &str); 8] = [
@@ -33,8 +33,8 @@ const MATCHED: [(&str, &str, &str); 8] = [
     ("all: Slip, x_min: Clamped, x_max: Absorbing, y_min: Driven(displacement: (x: 0)), y_max: Absorbing", ELASTIC, ""),
     ("all: Slip, x_max: Absorbing, y_max: Absorbing", LOSSY, ""),
     ("all: Slip, x_max: Absorbing, y_max: Absorbing", ELASTIC, LESION),
-    ("all: Slip, x_max: Absorbing", r#"shear_modulus: "1 + 0.49 * (abs(y - 0.5) < 0.2)""#, ""),
-    ("all: Slip, x_max: Absorbing, y_max: Absorbing", ELASTIC, "penalty: (scale: 2),"),
+    ("all: Slip, x_max: Absorbing", r#"shear_modulus: "1 + 0.099 * (abs(y - 0.5) < 0.2)""#, ""),
+    ("all: Slip, x_max: Absorbing, y_max: Absorbing", ELASTIC, "penalty: (scale: 1.29),"),
 ];
 
 fn check(text: &str) -> (serde_json::Value, String) {
@@ -48,11 +48,13 @@ fn the_viscous_layer_takes_over_where_the_matched_one_may_grow() {
     let (open, fibres) = ("all: Absorbing", "shear_modulus: 1, fibres: (direction: (x: 1), young_modulus: 9)");
     for (text, reason) in [
         (case(2, "x: Absorbing, y: Clamped", ELASTIC, ""), "the two y walls guide"),
-        (case(3, "x: Absorbing, y: Slip, z: Free", ELASTIC, ""), "the two z walls guide"),
+        (case(3, "x_min: Slip, x_max: Absorbing, y: Slip, z: Free", ELASTIC, ""), "the two z walls guide"),
+        (case(2, "x: Absorbing, y: Slip", ELASTIC, "").replace("order: 4", "order: 7"), "the two y walls guide"),
+        (case(2, open, ELASTIC, "").replace("to: 1.3", "to: 13"), "sizes differ"),
         (case(2, open, fibres, ""), "fibres"),
-        (case(2, open, r#"shear_modulus: "1 + 9 * (abs(y - 0.5) < 0.2)""#, ""), "varies along the walls"),
-        (case(2, open, ELASTIC, &LESION.replace("0.51", "0.2")), "weakens the penalty"),
-        (case(2, open, ELASTIC, "penalty: (scale: 3),"), "weakens the penalty"),
+        (case(2, open, r#"shear_modulus: "1 + 0.2 * (abs(y - 0.5) < 0.2)""#, ""), "varies along the walls"),
+        (case(2, open, ELASTIC, &LESION.replace("0.8", "0.5")), "weakens the penalty"),
+        (case(2, open, ELASTIC, "penalty: (scale: 2),"), "weakens the penalty"),
         (case(2, open, ELASTIC, "penalty: (form: Conservative),"), "conservative"),
         (case(2, open, ELASTIC, r#"initial: (velocity: (y: "sin(x)")),"#), "initial state"),
         (case(2, open, ELASTIC, "").replace("order: 4", r#"map: (x: "x + 0.1 * y")"#), "mapped"),

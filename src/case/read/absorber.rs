@@ -2,16 +2,21 @@
 
 use super::timing::Timing;
 use crate::elasticity::material::{Material, Medium};
-use crate::elasticity::{Absorber, Domain, Field, Wall};
+use crate::elasticity::{Absorber, Domain, Field, Wall, retardation_length};
 use crate::sem::{Axis, Point, indices};
 use crate::stepping::Scheme;
 use rayon::prelude::*;
 use std::f64::consts::TAU;
 
 /// The most by which the modulus or the density may vary over the absorbing walls. A layer of tissue guides waves.
-const MOST_CONTRAST: f64 = 1.5;
-/// The most that the penalty's c times the layer's density may be. Waves grow from about twice this on.
-const WEAKEST_PENALTY: f64 = 2.0;
+const MOST_CONTRAST: f64 = 1.1;
+/// Above these orders, waves may grow with any contrast; and in a channel between slip or periodic walls.
+const HIGHEST_WITH_CONTRAST: usize = 4;
+const HIGHEST_IN_CHANNEL: usize = 6;
+/// The most that the layer's τ may be, in units of h_min / (cₛ P²). It about halves the step.
+const MOST_RETARDATION: f64 = 1.65;
+/// The most that the penalty's c times the layer's density may be. Some waves grow at 1.9.
+const WEAKEST_PENALTY: f64 = 1.3;
 /// An initial field reaches a wall if it has this share of its peak there.
 const NEGLIGIBLE: f64 = 1e-3;
 /// The layer is tuned to the speed of a wave that is this many nodes long.
@@ -32,10 +37,15 @@ pub(super) fn matched(
         return Err("the tissue has a layer of fluid".into());
     } else if let Some(axis) = guiding_axis(domain) {
         return Err(format!("the two {} walls guide waves into it", ["x", "y", "z"][axis]));
+    } else if retardation_length(&domain.inner) * (domain.order() as f64).powi(2)
+        > MOST_RETARDATION * least_size(domain)
+    {
+        return Err("the elements' sizes differ too much".into());
     }
+    let most_contrast = if domain.order() <= HIGHEST_WITH_CONTRAST { MOST_CONTRAST } else { 1.0 + 1e-9 };
     let points = wall_points(domain);
     let walls = WallTissue::sample(domain, medium, &points)?;
-    if walls.moduli.1 > MOST_CONTRAST * walls.moduli.0 || walls.densities.1 > MOST_CONTRAST * walls.densities.0 {
+    if walls.moduli.1 > most_contrast * walls.moduli.0 || walls.densities.1 > most_contrast * walls.densities.0 {
         return Err("the tissue varies along the walls".into());
     } else if timing.penalty_scale * walls.densities.1 > WEAKEST_PENALTY * least_density(domain, medium) {
         return Err("light tissue or the penalty's `scale` weakens the penalty in it".into());
@@ -48,9 +58,15 @@ pub(super) fn matched(
 /// An axis whose walls make a plate of the tissue beside an absorbing wall. Some of a plate's waves run backwards.
 fn guiding_axis(domain: &Domain) -> Option<usize> {
     let guides = |walls: &[Wall; 2]| {
-        !walls.contains(&Wall::Absorbing) && walls.iter().any(|wall| !matches!(wall, Wall::Slip | Wall::Periodic))
+        let is_mirror =
+            |wall: &Wall| matches!(wall, Wall::Slip | Wall::Periodic) && domain.order() <= HIGHEST_IN_CHANNEL;
+        !walls.contains(&Wall::Absorbing) && !walls.iter().all(is_mirror)
     };
     domain.walls.iter().position(guides)
+}
+
+fn least_size(domain: &Domain) -> f64 {
+    domain.inner.axes().iter().map(Axis::least_size).fold(f64::INFINITY, f64::min)
 }
 
 /// The nodes of the absorbing walls, a hair inside the domain.
@@ -91,8 +107,7 @@ struct WallTissue {
 impl WallTissue {
     /// Values that are not allowed are refused later, with their places.
     fn sample(domain: &Domain, medium: &Medium, points: &[Point]) -> Result<Self, String> {
-        let spacing =
-            domain.inner.axes().iter().map(Axis::least_size).fold(f64::INFINITY, f64::min) / domain.order() as f64;
+        let spacing = least_size(domain) / domain.order() as f64;
         let mut tissue = Self { moduli: (f64::INFINITY, 0.0), densities: (f64::INFINITY, 0.0) };
         for &point in points {
             let material = medium.material(medium.number_at(point).unwrap_or(0));

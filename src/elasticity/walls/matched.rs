@@ -5,7 +5,7 @@
 //! 1 / s = 1 − d / (d + α + iω) are filters with one state each. It is not passive: backward waves grow in it.
 
 use super::Wall;
-use crate::sem::{Axis, Grid};
+use crate::sem::Grid;
 use crate::simd::{Buffer, Real};
 use crate::storage::Layout;
 
@@ -21,8 +21,15 @@ const POWER: f64 = 1.4;
 const SHIFT: f64 = 0.8;
 /// ℓ is the domain's least width between layers, but no less than its greatest over this.
 const SLENDERNESS: f64 = 5.0;
-/// The stress is σ + τ σ′, with τ = `RETARDATION` · ξ² h_min / (cₛ P²). Without it, grid modes grow.
-const RETARDATION: f64 = 0.07;
+/// The stress is σ + τ σ′, with τ = `RETARDATION` · ξ² h_max / cₛ, and more below order 4. The grid has modes that run
+/// backwards, the slowest of them on its longest elements, and with half of this some grow.
+const RETARDATION: f64 = 0.0125;
+
+/// τ cₛ at the far end of the layers.
+pub(crate) fn retardation_length(inner: &Grid) -> f64 {
+    let longest = inner.axes().iter().flat_map(|axis| (0..axis.elements()).map(|e| axis.size(e))).fold(0.0, f64::max);
+    RETARDATION * longest * (4.0 / inner.axes()[0].order() as f64).powi(2).max(1.0)
+}
 
 /// The distance from the domain to the far end of each element of a layer, beyond an element of this `size`.
 pub(super) fn depths(order: usize, size: f64, dimension: usize) -> Vec<f64> {
@@ -75,8 +82,7 @@ pub(crate) struct MatchedLayer {
 impl MatchedLayer {
     /// For the layers that make `grid` of `inner`, in tissue of this shear `speed`.
     pub fn new(inner: &Grid, grid: &Grid, walls: &[[Wall; 2]], speed: f64) -> Self {
-        let order = inner.axes()[0].order() as f64;
-        let least = inner.axes().iter().map(Axis::least_size).fold(f64::INFINITY, f64::min);
+        let (order, lag) = (inner.axes()[0].order() as f64, retardation_length(inner) / speed);
         let (mut damping, mut retardation) = ([0; 3].map(|_| vec![0.0]), [0; 3].map(|_| vec![0.0]));
         for (a, (inner, axis)) in inner.axes().iter().zip(grid.axes()).enumerate() {
             let first = axis.edges().partition_point(|&edge| edge < inner.start());
@@ -89,10 +95,7 @@ impl MatchedLayer {
                     _ if place > last as f64 => ((place - last as f64) / (axis.elements() - last) as f64, 1),
                     _ => (0.0, 0),
                 };
-                (
-                    DAMPING * order * share.powf(POWER) * speed / inner.end_size(side),
-                    RETARDATION * share * share * least / (speed * order * order),
-                )
+                (DAMPING * order * share.powf(POWER) * speed / inner.end_size(side), lag * share * share)
             };
             (damping[a], retardation[a]) = (0..axis.node_count()).map(at).unzip();
         }

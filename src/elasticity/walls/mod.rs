@@ -9,4 +9,4 @@ pub(super) mod viscous;
 pub(crate) use absorber::Absorber;
 pub(super) use continued::Continued;
 pub(crate) use face::{Face, Wall};
-pub(crate) use matched::MatchedLayer;
+pub(crate) use matched::{MatchedLayer, retardation_length};

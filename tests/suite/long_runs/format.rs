@@ -14,10 +14,8 @@ fn displacement(frame: &[u8]) -> Vec<f64> {
     frame[start + 8..][..length].as_chunks().0.iter().map(|cell| f32::from_ne_bytes(*cell).into()).collect()
 }
 
-/// Asserts that the results in `out` are those in `unbroken`, to rounding.
-fn assert_near_unbroken(sandbox: &Sandbox) {
-    let [found, wanted] = ["out", "unbroken"].map(|folder| files(&sandbox.path(folder)));
-    assert_eq!(Vec::from_iter(found.keys()), Vec::from_iter(wanted.keys()));
+/// Asserts that a run's files hold the `wanted` results, to rounding.
+fn assert_near(found: &Files, wanted: &Files) {
     assert_eq!(found["frames.pvd"], wanted["frames.pvd"]);
     for name in wanted.keys() {
         let error = |read: fn(&[u8]) -> Vec<f64>| relative_error(&read(&found[name]), &read(&wanted[name]));
@@ -45,8 +43,8 @@ fn a_checkpoint_of_format_1_resumes() {
     sandbox.write("out/.run", record);
 
     assert_ends(run(&sandbox, "--resume"), 0, &["resuming after step 6"]);
-    sandbox.run("run case.ron --out unbroken").succeeded();
-    assert_near_unbroken(&sandbox);
+    // What release 0.1.0 wrote when it resumed the same folder.
+    assert_near(&files(&sandbox.path("out")), &files(&project("tests/data/checkpoint-1-finished")));
 }
 
 #[test]
@@ -61,7 +59,9 @@ fn a_run_resumes_with_other_vector_instructions() {
             assert!(output.status.success() && stderr.contains("resuming") == (steps > 12), "{stderr}");
         }
         sandbox.run("run case.ron --out unbroken --set steps=48").succeeded();
-        assert_near_unbroken(&sandbox);
+        let [found, wanted] = ["out", "unbroken"].map(|folder| files(&sandbox.path(folder)));
+        assert_eq!(Vec::from_iter(found.keys()), Vec::from_iter(wanted.keys()));
+        assert_near(&found, &wanted);
     }
 }
 

@@ -113,6 +113,8 @@ impl<T: Real> Law<T> {
 
     /// A law without memory that bounds the stress of a strain that changes sign `rate` times a second.
     pub fn stiffest(domain: &Domain, layout: &Layout, properties: &Properties, rate: f64) -> Self {
+        // Such a strain changes by twice its size. A matched layer's filters need room beside that limit.
+        let change = if domain.matched_layer().is_some() { 2.6 } else { 2.0 };
         Self {
             shear_modulus: stiffest_modulus(properties, rate).rounded(),
             fibres: fibres(properties, layout),
@@ -123,7 +125,7 @@ impl<T: Real> Law<T> {
                 let modulus = instant.zip(&cut.viscosity, |modulus, eta| modulus + 4.0 * rate * eta);
                 Lamination::new(cut, modulus, Coefficient::uniform(0.0), &[], layout.lanes)
             }),
-            damping: (rate > 0.0).then(|| Damping::new(domain, properties, rate, 2.0)).flatten(),
+            damping: (rate > 0.0).then(|| Damping::new(domain, properties, rate, change)).flatten(),
             remembers: false,
         }
     }
