@@ -95,6 +95,7 @@ pub(super) fn describe(summary: &Summary) -> String {
                 summary.time_order
             ),
         ),
+        ("steady", summary.steady.map_or(String::new(), steady)),
         ("stable step", format!("{}, {}", quantity(summary.stable_step, "s"), summary.step_limit)),
         ("penalty", format!("{}{passes}, c · max ρ = {}", summary.penalty_form, number(summary.penalty_number))),
         (
@@ -153,6 +154,10 @@ fn relaxation(fit: &RelaxationFit) -> String {
         range(fit.shear_modulus, "Pa"),
         String::from_iter(fit.terms.iter().map(term))
     )
+}
+
+fn steady(share: f64) -> String {
+    format!("it ends sooner once the amplitudes change by under {}% in a period", number(100.0 * share))
 }
 
 fn thickened(viscosity: f64) -> String {

@@ -4,7 +4,7 @@ use super::options::{Destination, Overrides, PrecisionFlag, Threads, wall_time};
 use crate::case::Case;
 use crate::comm::Comm;
 use crate::error::{Error, Result};
-use crate::readable::quantity;
+use crate::readable::{self, quantity};
 use crate::run::{self, RunFolder, Start};
 use crate::simulation::{Status, Summary};
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
@@ -82,6 +82,13 @@ impl RunArgs {
             return Ok(());
         }
         let mut text = format!("finished in {}\n", quantity(summary.seconds.map_or(0.0, |seconds| seconds.total), "s"));
+        text.extend(summary.steps_done.filter(|&done| done < summary.steps).map(|done| {
+            format!(
+                "steady at {}, after {} steps\n",
+                quantity(done as f64 * summary.time_step, "s"),
+                readable::count(done)
+            )
+        }));
         text.extend(summary.error.map(|error| format!("error against `exact`: {error:.3e}\n")));
         text += &format!("results are in {}\n", folder.display());
         text.extend((!self.no_frames).then(|| format!("open {} in ParaView\n", folder.join("frames.pvd").display())));

@@ -109,6 +109,15 @@ impl<'a> GridObserver<'a> {
         self.harmonic.iter_mut().for_each(|harmonic| harmonic.skip_to(now));
     }
 
+    /// Whether the amplitudes that it has, if any, change by less than this share. Only the root knows.
+    pub(super) fn is_steady(&self, share: f64) -> bool {
+        self.harmonic.as_ref().is_none_or(|harmonic| harmonic.is_steady(share))
+    }
+
+    pub(super) fn end_early(&mut self) {
+        self.harmonic.iter_mut().for_each(HarmonicSums::end_early);
+    }
+
     /// Whether the run has come far enough for the amplitudes that the grid asks for.
     pub fn has_amplitudes(&self) -> bool {
         self.harmonic.as_ref().is_some_and(|harmonic| harmonic.amplitudes().is_some())
@@ -151,10 +160,13 @@ impl<'a> GridObserver<'a> {
                 quantity(end, "s")
             ));
         }
-        let change = harmonic.change().filter(|&change| change > STEADY)?;
+        let wanted = self.case.timing.steady.as_ref().map(|steady| steady.0);
+        let change = harmonic.change().filter(|&change| change > wanted.unwrap_or(STEADY))?;
+        let short_of =
+            wanted.map_or(String::new(), |share| format!(", where `steady` asks for {}%", number(100.0 * share)));
         Some(format!(
-            "the motion on grid `{name}` is not steady: its harmonic amplitudes changed by {}% in the last period; use a \
-             later `end` or more damping, and list in `harmonic` every frequency that the loads have",
+            "the motion on grid `{name}` is not steady: its harmonic amplitudes changed by {}% in the last period{short_of}; \
+             use a later `end` or more damping, and list in `harmonic` every frequency that the loads have",
             number(100.0 * change)
         ))
     }
@@ -193,9 +205,10 @@ pub(crate) fn result_bytes(case: &Case, request: &GridRequest) -> f64 {
 pub(crate) fn observer_bytes(case: &Case, request: &GridRequest, step: f64) -> f64 {
     // An output stays open for three states of the stepper.
     let (contents, open) = (&request.contents, |every: f64| (3.0 * step / every).ceil());
+    let windows = if case.timing.steady.is_some() { 3 } else { 2 };
     let harmonic = match contents.frequencies.len() {
         0 => 0.0,
-        count => 4.0 * count as f64 + open(harmonic::spacing(&contents.frequencies).0),
+        count => (2 * windows * count) as f64 + open(harmonic::spacing(&contents.frequencies).0),
     };
     let samples = 3.0 + open(request.interval) * (1.0 + f64::from(contents.has_velocity)) + harmonic;
     let stencil = if case.domain.map.is_some() { GridSampler::MAPPED_BYTES } else { 0 };

@@ -66,6 +66,13 @@ impl<'a> Observers<'a> {
         sink.end_step(comm)
     }
 
+    /// Whether every grid's amplitudes change by less than this share in a period. If so, they become the results.
+    pub fn end_if_steady(&mut self, comm: &Comm, share: f64) -> bool {
+        let is_steady = comm.all_any(comm.is_root() && self.grids.iter().all(|grid| grid.is_steady(share)));
+        self.grids.iter_mut().filter(|_| is_steady).for_each(GridObserver::end_early);
+        is_steady
+    }
+
     /// Saves or loads all that no sink has been given. The order is that of stored checkpoints.
     pub fn exchange(&mut self, comm: &Comm, archive: &mut impl Archive, model: &Model) -> Result<()> {
         self.frames.iter_mut().try_for_each(|frames| frames.exchange(comm, archive, model))?;

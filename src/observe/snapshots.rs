@@ -1,4 +1,6 @@
 //! The displacement on one plane of the box at six times, for a picture.
+//!
+//! They are spread over the run or, if that ends once it is steady, over its last period.
 
 use super::archive::Archive;
 use super::levels::{Levels, TimeLevel};
@@ -46,7 +48,9 @@ impl<'a> SnapshotObserver<'a> {
             .probes
             .first()
             .map(|probe| probe.reference));
-        let schedule = Schedule::new(case.timing.end / COUNT as f64, case.timing.end, false).after_start();
+        let schedule =
+            Schedule::new(last_period(case).unwrap_or(case.timing.end) / COUNT as f64, case.timing.end, false)
+                .after_start();
         let level = through.unwrap_or(middle)[axes[2]];
         let points =
             std::array::from_fn(|a| if a == axes[2] { vec![level] } else { coordinates(&domain.inner.axes()[a]) });
@@ -66,6 +70,7 @@ impl<'a> SnapshotObserver<'a> {
         };
         self.schedule.observe(levels, || Array3::zeros(self.shape), add);
         self.snapshots.extend(std::iter::from_fn(|| self.schedule.finished(levels)));
+        self.snapshots.drain(..self.snapshots.len().saturating_sub(COUNT));
     }
 
     /// Saves or loads the snapshots, open and whole.
@@ -85,10 +90,19 @@ impl<'a> SnapshotObserver<'a> {
 
     /// Forgets the snapshots, and spreads new ones from `now` to the end.
     pub(super) fn restart(&mut self, now: f64) {
+        if last_period(self.case).is_some() {
+            return;
+        }
         self.schedule =
             Schedule::starting_at(now, (self.case.timing.end - now) / COUNT as f64, COUNT + 1).after_start();
         self.snapshots.clear();
     }
+}
+
+/// The longest period of the grids' amplitudes, if the run ends once they are steady.
+fn last_period(case: &Case) -> Option<f64> {
+    let frequencies = case.requests.grids.iter().flat_map(|grid| &grid.contents.frequencies);
+    case.timing.steady.as_ref().and(frequencies.map(|frequency| 1.0 / frequency).reduce(f64::max))
 }
 
 /// Where a snapshot has its values: at the nodes or, if they are more, at the lattice. So it is never a large field.

@@ -58,6 +58,7 @@ impl<'a> RunPlan<'a> {
             total_force: assessment.total_force[..dimension].to_vec(),
             images: case.images.clone(),
             end: case.timing.end,
+            steady: case.timing.steady.as_ref().map(|steady| steady.0),
             steps: setup.steps,
             steps_done: None,
             time_step: setup.step,

@@ -118,7 +118,7 @@ impl Simulation {
         self.stepper.steps
     }
 
-    /// Whether the case's `end` is reached.
+    /// Whether the case's `end` is reached. Its `steady` counts only in [`Self::run`], which observes the grids.
     pub fn is_finished(&self) -> bool {
         self.stepper.taken > self.stepper.steps
     }

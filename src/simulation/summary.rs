@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Status {
-    /// At the case's `end`.
+    /// At the case's `end`, or once it was as `steady` as the case asks.
     Finished,
     /// Early, at the caller's wish. In a folder, it left a checkpoint.
     Stopped,
@@ -64,6 +64,9 @@ pub struct Summary {
     pub images: BTreeMap<String, ImageSummary>,
     /// The last time.
     pub end: f64,
+    /// The `steady_change` below which the run ends sooner.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub steady: Option<f64>,
     /// From 0 to `end`.
     pub steps: usize,
     /// How far the run came.

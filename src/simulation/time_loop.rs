@@ -45,8 +45,8 @@ impl<'a> TimeLoop<'a> {
         })
     }
 
-    /// Steps to the end, or until `after_step` breaks, which it must do on all ranks at once. It is called before the
-    /// observers see the step, which is where a run can be saved and taken up again.
+    /// Steps to the end, to a steady state, or until `after_step` breaks, which it must do on all ranks at once. It is called
+    /// before the observers see the step, which is where a run can be saved and taken up again.
     pub fn run<S: Sink>(
         &mut self,
         comm: &Comm,
@@ -55,7 +55,8 @@ impl<'a> TimeLoop<'a> {
     ) -> Result<Ending> {
         loop {
             comm.all_ok(self.observers.observe(comm, &self.simulation.levels(), sink))?;
-            if self.simulation.is_finished() {
+            let ends_early = |share| self.observers.end_if_steady(comm, share);
+            if self.simulation.is_finished() || self.summary.steady.is_some_and(ends_early) {
                 return Ok(Ending::Finished);
             }
             let (started, sent) = (Instant::now(), comm.traffic());

@@ -18,14 +18,15 @@ use std::ops::ControlFlow;
 pub struct Progress {
     /// From 0 to `steps`.
     pub steps_done: usize,
-    /// Those of the whole run.
+    /// Those up to `end`.
     pub steps: usize,
     /// The simulated time, in seconds.
     pub time: f64,
 }
 
 impl Simulation {
-    /// Runs a case to its end, and returns the probes, grids and spectra of its `output`. It writes nothing.
+    /// Runs a case to its `end`, or until it is `steady`, and returns the probes, grids and spectra of its `output`. It
+    /// writes nothing.
     ///
     /// ```
     /// use elastofft::{Case, Simulation};

@@ -193,7 +193,7 @@ impl Case {
                 Some(Err(reason)) => (domain, Some(reason)),
                 None => (domain, None),
             };
-        Ok(Self {
+        let case = Self {
             sources: keys
                 .sources
                 .iter()
@@ -222,7 +222,9 @@ impl Case {
             #[cfg(feature = "python")]
             voxels,
             document,
-        })
+        };
+        case.timing.check_steady(case.requests.grids.iter().any(|grid| !grid.contents.frequencies.is_empty()))?;
+        Ok(case)
     }
 }
 

@@ -15,6 +15,8 @@ const DEFAULT_COURANT: f64 = 0.9;
 /// How a case steps.
 pub(crate) struct Timing {
     pub end: f64,
+    /// The change of the grids' amplitudes in a period, below which the run ends sooner.
+    pub steady: Option<(f64, Place)>,
     pub scheme: Scheme,
     /// What multiplies the penalty's c.
     pub penalty_scale: f64,
@@ -49,6 +51,7 @@ impl Timing {
         let step = scope.optional(time.step, "step", Dimension::Time, Sign::Positive)?;
         let timing = Self {
             end: scope.number(time.end, "end", Dimension::Time, Sign::Positive)?,
+            steady: time.steady.map(|value| read_steady(scope, value)).transpose()?,
             scheme,
             penalty_scale,
             passes: passes.map(|value| read_passes(scope, value, form)).transpose()?,
@@ -65,6 +68,13 @@ impl Timing {
     pub(crate) fn asks_for_fourth_order(scope: &Scope, node: Node<schema::Time>) -> Result<bool> {
         let order = scope.optional(scope.document.read(node)?.order, "order", Dimension::Number, Sign::Any)?;
         Ok(order.is_some_and(|order| order > 3.0))
+    }
+
+    /// Refuses `steady` in a case that has no amplitudes to judge it by.
+    pub(super) fn check_steady(&self, has_harmonic: bool) -> Result<()> {
+        let Some((_, place)) = self.steady.as_ref().filter(|_| !has_harmonic) else { return Ok(()) };
+        let remedy = "add a grid with `harmonic` to `output`, or remove `steady`";
+        Err(Error::input("`steady` watches the grids' harmonic amplitudes, but there are none", remedy).at(place))
     }
 
     /// How the step is chosen, as in `courant: 0.9`.
@@ -132,6 +142,15 @@ fn obstacle_to_fourth_order(form: Form, domain: &Domain, medium: &Medium) -> Opt
     } else {
         None
     }
+}
+
+fn read_steady(scope: &Scope, value: Value) -> Result<(f64, Place)> {
+    let share = scope.number(value, "steady", Dimension::Number, Sign::Positive)?;
+    if share >= 1.0 {
+        let remedy = "it is the share by which the amplitudes may change in a period: try 1e-3";
+        return Err(scope.document.refuse(value, format!("`steady` is {}", readable::number(share)), remedy));
+    }
+    Ok((share, scope.document.place(value)))
 }
 
 fn read_penalty_scale(scope: &Scope, value: Option<Value>) -> Result<f64> {

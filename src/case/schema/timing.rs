@@ -7,6 +7,7 @@ use serde::Deserialize;
 #[serde(deny_unknown_fields)]
 pub(crate) struct Time {
     pub end: Value,
+    pub steady: Option<Value>,
     pub step: Option<Value>,
     pub courant: Option<Value>,
     pub order: Option<Value>,

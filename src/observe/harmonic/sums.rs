@@ -1,4 +1,6 @@
 //! One grid's amplitudes over the last window, and over one that is a period earlier, to see whether they are steady.
+//!
+//! A run that ends once it is steady has such a pair of windows again and again, the last of which ends with the run.
 
 use super::fit::HarmonicFit;
 use crate::case::Case;
@@ -14,6 +16,7 @@ use std::f64::consts::TAU;
 type Parts = [Vec<f64>; 2];
 
 /// The sums over one window.
+#[derive(Clone)]
 struct Window {
     /// The number of its first sample, and that sample's time.
     first: usize,
@@ -30,6 +33,29 @@ pub(in crate::observe) struct HarmonicSums<'a> {
     last: Window,
     /// If the run is long enough for it.
     earlier: Option<Window>,
+    /// The pairs of windows that follow the present one.
+    rounds: usize,
+    /// What the latest whole pair gave, if the run may end before the next is whole.
+    latest: Option<Latest>,
+}
+
+struct Latest {
+    sums: Vec<Parts>,
+    /// NaN if it is not known.
+    change: f64,
+    /// Whether the run has ended with these.
+    is_final: bool,
+}
+
+impl Window {
+    fn clear(&mut self, value: f64) {
+        self.sums.iter_mut().flatten().for_each(|part| part.fill(value));
+    }
+}
+
+/// The samples from one pair of windows to the next. A window of one period serves in two pairs.
+fn stride(fit: &HarmonicFit) -> usize {
+    if fit.samples() == fit.period { fit.period } else { fit.samples() + fit.period }
 }
 
 impl<'a> HarmonicSums<'a> {
@@ -39,7 +65,10 @@ impl<'a> HarmonicSums<'a> {
         let time = |before_end: usize| case.timing.end - (before_end as f64 - 0.5) * fit.every;
         let has_earlier = case.edition != Edition::First && time(fit.samples() + fit.period) > 0.0;
         let lead = if has_earlier { fit.period } else { 0 };
-        let count = lead + fit.samples();
+        let may_end_early = case.timing.steady.is_some();
+        let spare = time(lead + fit.samples()) / (stride(&fit) as f64 * fit.every);
+        let rounds = if may_end_early && has_earlier { spare as usize } else { 0 };
+        let count = lead + fit.samples() + rounds * stride(&fit);
         let zeros = || frequencies.iter().map(|_| [vec![0.0; len], vec![0.0; len]]).collect();
         let window = |first: usize| Window { first, start: time(count - first), sums: zeros() };
         Self {
@@ -48,6 +77,8 @@ impl<'a> HarmonicSums<'a> {
             seen: 0,
             last: window(lead),
             earlier: has_earlier.then(|| window(0)),
+            rounds,
+            latest: may_end_early.then(|| Latest { sums: zeros(), change: f64::NAN, is_final: false }),
             fit,
         }
     }
@@ -55,9 +86,31 @@ impl<'a> HarmonicSums<'a> {
     /// Leaves out the samples before `now`, which must be before the last window. The earlier one may then be unknown.
     pub fn skip_to(&mut self, now: f64) {
         self.seen = self.schedule.skip_to(now);
-        if let Some(earlier) = self.earlier.as_mut().filter(|_| self.seen > 0) {
-            earlier.sums.iter_mut().flatten().for_each(|part| part.fill(f64::NAN));
+        while self.rounds > 0 && self.last.first < self.seen {
+            self.begin_next_pair();
         }
+        if let Some(earlier) = self.earlier.as_mut().filter(|earlier| earlier.first < self.seen) {
+            earlier.clear(f64::NAN);
+        }
+    }
+
+    fn begin_next_pair(&mut self) {
+        let (stride, Some(earlier)) = (stride(&self.fit), &mut self.earlier) else { return };
+        if stride == self.fit.period {
+            std::mem::swap(&mut earlier.sums, &mut self.last.sums);
+        } else {
+            earlier.clear(0.0);
+        }
+        self.last.clear(0.0);
+        for window in [&mut self.last, earlier] {
+            window.first += stride;
+            window.start += stride as f64 * self.fit.every;
+        }
+        self.rounds -= 1;
+    }
+
+    fn is_pair_whole(&self) -> bool {
+        self.seen == self.last.first + self.fit.samples()
     }
 
     /// `add` adds the weighted levels to a sample.
@@ -75,18 +128,45 @@ impl<'a> HarmonicSums<'a> {
                 }
             }
             self.seen += 1;
+            if self.rounds > 0 && self.is_pair_whole() {
+                // Where nothing moves, the wave has yet to come.
+                let moves = self.last.sums.iter().flatten().flatten().any(|value| value.is_normal());
+                let change = self.change().filter(|_| moves).unwrap_or(f64::NAN);
+                if let Some(latest) = &mut self.latest {
+                    latest.sums.clone_from(&self.last.sums);
+                    latest.change = change;
+                }
+                self.begin_next_pair();
+            }
         }
     }
 
-    /// Those of each frequency, once the last window is over.
+    /// Whether the latest amplitudes before the run's end have changed by less than this share.
+    pub fn is_steady(&self, share: f64) -> bool {
+        self.latest.as_ref().is_some_and(|latest| latest.change < share)
+    }
+
+    /// Makes those the result, as the run ends here.
+    pub fn end_early(&mut self) {
+        self.latest.iter_mut().for_each(|latest| latest.is_final = true);
+    }
+
+    fn early_result(&self) -> Option<&Latest> {
+        self.latest.as_ref().filter(|latest| latest.is_final)
+    }
+
+    /// Those of each frequency, once the run is over.
     pub fn amplitudes(&self) -> Option<&[Parts]> {
-        (self.seen == self.last.first + self.fit.samples()).then_some(&self.last.sums)
+        self.early_result().map(|latest| &latest.sums[..]).or(self.is_pair_whole().then_some(&self.last.sums))
     }
 
     /// The most that a frequency's amplitudes have changed in a period, relative and in L², if that is known.
     pub fn change(&self) -> Option<f64> {
         /// A frequency under this share of the strongest is measured against that share.
         const FAINT: f64 = 1e-2;
+        if let Some(latest) = self.early_result() {
+            return Some(latest.change);
+        }
         let squares = |(last, earlier): (&Parts, &Parts)| {
             let pairs = last.iter().flatten().zip(earlier.iter().flatten()).filter(|(a, b)| (*a - *b).is_finite());
             pairs.map(|(a, b)| [(a - b).powi(2), a * a]).reduce(|sum, term| [sum[0] + term[0], sum[1] + term[1]])
@@ -107,7 +187,17 @@ impl<'a> HarmonicSums<'a> {
         let new = || vec![0.0; self.last.sums[0][0].len()];
         self.schedule.exchange(archive, new, |archive, sample| archive.numbers(sample))?;
         archive.scalars([], [&mut self.seen])?;
-        let windows = [&mut self.last].into_iter().chain(&mut self.earlier);
-        windows.flat_map(|window| window.sums.iter_mut().flatten()).try_for_each(|part| archive.numbers(part))
+        let mut absent = None;
+        if let Some(latest) = &mut self.latest {
+            archive.scalars([&mut latest.change], [&mut self.rounds])?;
+            // A later `end` may give the run an earlier window, so the file always has one.
+            let earlier = self.earlier.as_mut().unwrap_or_else(|| absent.insert(self.last.clone()));
+            for Window { first, start, .. } in [&mut self.last, earlier] {
+                archive.scalars([start], [first])?;
+            }
+        }
+        let windows = [&mut self.last].into_iter().chain(&mut self.earlier).chain(&mut absent);
+        let sums = windows.map(|window| &mut window.sums).chain(self.latest.as_mut().map(|latest| &mut latest.sums));
+        sums.flatten().flatten().try_for_each(|part| archive.numbers(part))
     }
 }

@@ -256,6 +256,7 @@ class InitialKeys(TypedDict):
 
 class TimeKeys(TypedDict):
     end: Value
+    steady: NotRequired[Value]
     step: NotRequired[Value]
     courant: NotRequired[Value]
     order: NotRequired[Value]

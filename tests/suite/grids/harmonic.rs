@@ -2,7 +2,7 @@
 //! A = −i sin πx / (π² G − ρω² + iπ²ηω).
 
 use crate::support::Sandbox;
-use elastofft::{Case, Results, Simulation};
+use elastofft::{Case, Results, Simulation, Status};
 use num_complex::Complex64;
 use std::f64::consts::{PI, TAU};
 
@@ -55,6 +55,75 @@ fn one_frequency_is_told_from_the_others_however_the_load_is_written() {
         sine(0.4) + r#"Force(force: (y: "5 * sin(pi * x - 4.1 * t)"))"#,
     ] {
         assert_exact(&run(&sources, "0.4", 24.0), &[0.4]);
+    }
+}
+
+fn until_steady(sources: &str, harmonic: &str, end: f64) -> String {
+    strip(sources, harmonic, end).replace("step: 0.0025", "step: 0.0025, steady: 1e-4")
+}
+
+#[test]
+fn a_steady_run_ends_with_the_first_amplitudes_that_have_settled() {
+    for (frequencies, period, window) in [(&[0.4][..], 2.5, 2.5), (&[0.4, 0.6], 2.5, 5.0)] {
+        let (sources, harmonic) = (String::from_iter(frequencies.iter().map(|&f| sine(f))), format!("{frequencies:?}"));
+        let case = Case::parse(&until_steady(&sources, &harmonic, 100.0), &[]).unwrap();
+        let results = Simulation::run(&case).unwrap();
+        assert_exact(&results, frequencies);
+        let summary = &results.summary;
+        assert!(summary.status == Some(Status::Finished) && summary.steady_change.unwrap() < 1e-4);
+        // It stops just after a window's last sample, and the pair of windows before had not settled.
+        let time = summary.steps_done.unwrap() as f64 * summary.time_step;
+        let end = (time / period).round() * period;
+        assert!(end < 20.0 && (time - end).abs() < 0.05, "{time}");
+        let earlier = end - if window == period { period } else { window + period };
+        assert!(run(&sources, &harmonic, earlier).summary.steady_change.unwrap() > 1e-4);
+    }
+}
+
+#[test]
+fn a_grid_that_no_wave_has_reached_is_not_steady() {
+    let late = r#"Force(force: (y: "sin(pi * x)"), pulse: Formula("(t > 15) * sin(0.8 * pi * t)"))"#;
+    assert_exact(&Simulation::run(&Case::parse(&until_steady(late, "0.4", 100.0), &[]).unwrap()).unwrap(), &[0.4]);
+}
+
+#[test]
+fn a_steady_run_warns_if_its_end_comes_first_and_can_be_extended() {
+    let checkpointed = |end| until_steady(&sine(0.4), "0.4", end).replace("output: (", "output: (checkpoint: (), ");
+    let sandbox = Sandbox::with_case(&checkpointed(7.5));
+    let outcome = sandbox.run("run case.ron --out out --no-frames").succeeded();
+    assert!(outcome.stderr.contains("where `steady` asks for 0.01%"), "{}", outcome.stderr);
+    sandbox.write("case.ron", checkpointed(50.0));
+    let outcome = sandbox.run("run case.ron --out out --no-frames --resume").succeeded();
+    assert!(outcome.stderr.contains("resuming") && !outcome.stderr.contains("not steady"), "{}", outcome.stderr);
+    assert!(outcome.stdout.contains("steady at 1"), "{}", outcome.stdout);
+    assert!(sandbox.json("out/summary.json")["steady_change"].as_f64().unwrap() < 1e-4);
+}
+
+#[test]
+fn a_steady_run_that_is_stopped_again_and_again_ends_as_an_unbroken_one() {
+    for harmonic in ["0.4", "[0.4, 0.6]"] {
+        // With so long a step, a stop after each one meets every stage of the windows.
+        let text = until_steady(&(sine(0.4) + &sine(0.6)), harmonic, 60.0).replace("step: 0.0025", "step: 0.2");
+        let text = text.replace("viscosity: 0.3", "relaxation: [(modulus: 1, time: 0.3)]").replace("1e-4", "0.03");
+        let text =
+            text.replace("elements: 4), y: (to: 1, elements: 1)", "elements: 2), y: (to: 2, elements: 1), order: 2");
+        let sandbox = Sandbox::with_case(&text);
+        assert!(sandbox.run("run case.ron --out whole --no-frames").succeeded().stdout.contains("steady at"));
+        while sandbox.run("run case.ron --out parts --no-frames --resume --wall-time 1e-9 --threads 1").status == 3 {}
+        for name in ["g.npz", "energy.csv", "snapshots.png"] {
+            let [whole, parts] = ["whole", "parts"].map(|run| std::fs::read(sandbox.path(run).join(name)).unwrap());
+            assert!(whole == parts, "{name} differs");
+        }
+    }
+}
+
+#[test]
+fn steady_needs_amplitudes_and_a_share() {
+    let text = until_steady(&sine(0.4), "0.4", 10.0);
+    for (text, words) in
+        [(text.replace(", harmonic: 0.4", ""), "there are none"), (text.replace("1e-4", "2"), "try 1e-3")]
+    {
+        assert!(Case::parse(&text, &[]).err().unwrap().to_string().contains(words));
     }
 }
 

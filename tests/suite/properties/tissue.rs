@@ -17,7 +17,7 @@ pub struct Allowed {
 /// A material with every key, so that a region inherits nothing.
 pub fn material(mut dice: Dice, frame: &Frame, allowed: Allowed) -> String {
     let (mut values, mut text) = (dice.fork(), String::new());
-    let mut forms = values.fork();
+    let mut forms = Dice(!values.0);
     let mut value = |low: f64, high: f64, dimension: Dimension| {
         let (mean, swing) = (values.spread(low, high), values.between(0.05, 0.5));
         if allowed.fields && values.chance(0.3) {

@@ -210,6 +210,19 @@ fn ranks_agree_on_tissue_between_driven_free_and_absorbing_walls() {
 }
 
 #[test]
+fn ranks_end_together_once_the_vibration_is_steady() {
+    let model = r#"
+        domain: (x: (to: 1, elements: 2), y: (to: 1, elements: 4), order: 3),
+        walls: (y_min: Driven(displacement: (x: "sin(pi * x)"), pulse: Sine(frequency: 25))),
+        material: (storage_modulus: 400, damping_ratio: 0.3, frequency: 25, density: 1),
+        time: (end: 2, steady: 0.01),"#;
+    let sandbox = sandbox(model);
+    assert!(sandbox.run("run case.ron --out alone --threads 1").succeeded().stdout.contains("steady at"));
+    run(&sandbox, 3, "").succeeded();
+    assert_as_alone(&sandbox, "3 ranks");
+}
+
+#[test]
 fn ranks_agree_on_a_periodic_box_at_fourth_order() {
     assert_any_ranks_agree(PERIODIC);
 }
