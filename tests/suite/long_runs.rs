@@ -59,10 +59,11 @@ const MAPPED: &str = r#"
     material: (shear_modulus: "G * (1 + x)", density: 1, viscosity: 0.002, relaxation: [(modulus: 1, time: 0.1)]),
     sources: [Force(force: (y: "1 + z", z: "x"), pulse: Rect(duration: 0.1))],
     penalty: (form: Conservative),"#;
-/// A pressure that is broken along every axis, slivers, and several passes.
+/// A pressure that is broken along every axis, slivers, several passes, and a stride in single precision.
 const LAYERED: &str = r#"
     domain: (x: (to: 1, elements: 5), y: (to: 1, elements: 4, faces: [0.5, 0.7]), z: (to: 1, elements: 2), order: 3),
     walls: (y_max: Free),
+    precision: Single,
     material: (shear_modulus: "G * (1 + (x > 0.4) + (z > 0.5))", density: "1 + x * z"),
     regions: [(shape: Where("y > 0.5 && y < 0.7"), material: (shear_modulus: 0))],
     sources: [Force(force: (y: "x + z", z: "x"), pulse: Rect(duration: 0.1))],"#;

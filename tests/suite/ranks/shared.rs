@@ -78,6 +78,13 @@ const SEAM: &str = r#"
     sources: [Force(force: (x: "y^2", y: "x * y"))],
     penalty: (passes: 2),
     time: (end: 0.2),"#;
+/// The matched layer on every axis.
+const OPEN: &str = r#"
+    domain: (x: (to: 1, elements: 3), y: (to: 1, elements: 2), z: (to: 1, elements: 2)),
+    walls: (all: Absorbing, y_min: Slip),
+    material: (shear_modulus: 1, density: 1, relaxation: [(modulus: 1, time: 0.1)]),
+    sources: [Gaussian(centre: (x: 0.5, y: 0.5, z: 0.6), width: (x: 0.3, y: 0.3, z: 0.3), force: (x: 1, z: 2))],
+    time: (end: 0.2),"#;
 const FROM_FILES: &str = r#"
     domain: (x: (to: 1, elements: 2), y: (to: 1, elements: 2), z: (to: 1, elements: 5), order: 3),
     walls: (x_min: Slip, y_min: Slip, z_min: Driven(displacement: (x: "x"), pulse: Sine(frequency: 2)), z_max: Free),
@@ -158,9 +165,10 @@ fn results(sandbox: &Sandbox, folder: &str) -> Vec<(String, Vec<f64>)> {
     results
 }
 
-/// Asserts that `out` has the results of `alone`, to 1e-10 of each one's peak.
+/// Asserts that `out` has the results of `alone`, to the rounding of each one's peak.
 #[track_caller]
 fn assert_as_alone(sandbox: &Sandbox, what: &str) {
+    let rounding = if sandbox.json("out/summary.json")["precision"] == "single" { 1e-5 } else { 1e-10 };
     let [found, wanted] = ["out", "alone"].map(|folder| results(sandbox, folder));
     assert_eq!(found.len(), wanted.len());
     for ((name, found), (_, wanted)) in found.iter().zip(&wanted) {
@@ -168,7 +176,10 @@ fn assert_as_alone(sandbox: &Sandbox, what: &str) {
         assert!(peak > 0.0 || !name.starts_with("b."), "{name} does not move");
         assert_eq!(found.len(), wanted.len(), "{what}: {name}");
         for (a, b) in found.iter().zip(wanted) {
-            assert!((a - b).abs() <= 1e-10 * peak || (a.is_nan() && b.is_nan()), "{what}: {name} is {a:e}, not {b:e}");
+            assert!(
+                (a - b).abs() <= rounding * peak || (a.is_nan() && b.is_nan()),
+                "{what}: {name} is {a:e}, not {b:e}"
+            );
         }
     }
     let [found, wanted] = ["out", "alone"].map(|folder| sandbox.json(&format!("{folder}/summary.json")));
@@ -236,6 +247,12 @@ fn ranks_agree_on_a_map_with_the_conservative_penalty() {
 fn ranks_agree_on_layers_and_fluids() {
     assert_any_ranks_agree(LAYERED);
     assert_any_ranks_agree(SEAM);
+}
+
+#[test]
+fn ranks_agree_on_the_matched_layer_in_either_precision() {
+    assert_any_ranks_agree(OPEN);
+    assert_any_ranks_agree(&format!("{OPEN} precision: Single,"));
 }
 
 #[test]
