@@ -49,7 +49,7 @@ fn the_viscous_layer_takes_over_where_the_matched_one_may_grow() {
     for (text, reason) in [
         (case(2, "x: Absorbing, y: Clamped", ELASTIC, ""), "the two y walls guide"),
         (case(3, "x_min: Slip, x_max: Absorbing, y: Slip, z: Free", ELASTIC, ""), "the two z walls guide"),
-        (case(2, "x: Absorbing, y: Slip", ELASTIC, "").replace("order: 4", "order: 7"), "the two y walls guide"),
+        (case(2, "x: Absorbing, y: Slip", ELASTIC, "").replace("order: 4", "order: 5"), "the two y walls guide"),
         (case(2, open, ELASTIC, "").replace("to: 1.3", "to: 13"), "sizes differ"),
         (case(2, open, fibres, ""), "fibres"),
         (case(2, open, r#"shear_modulus: "1 + 0.2 * (abs(y - 0.5) < 0.2)""#, ""), "varies along the walls"),

@@ -10,9 +10,8 @@ use std::f64::consts::TAU;
 
 /// The most by which the modulus or the density may vary over the absorbing walls. A layer of tissue guides waves.
 const MOST_CONTRAST: f64 = 1.1;
-/// Above these orders, waves may grow with any contrast; and in a channel between slip or periodic walls.
-const HIGHEST_WITH_CONTRAST: usize = 4;
-const HIGHEST_IN_CHANNEL: usize = 6;
+/// Above this order, waves may grow with any contrast, and in a channel between slip or periodic walls.
+const HIGHEST_ROBUST_ORDER: usize = 4;
 /// The most that the layer's τ may be, in units of h_min / (cₛ P²). It about halves the step.
 const MOST_RETARDATION: f64 = 1.65;
 /// The most that the penalty's c times the layer's density may be. Some waves grow at 1.9.
@@ -42,7 +41,7 @@ pub(super) fn matched(
     {
         return Err("the elements' sizes differ too much".into());
     }
-    let most_contrast = if domain.order() <= HIGHEST_WITH_CONTRAST { MOST_CONTRAST } else { 1.0 + 1e-9 };
+    let most_contrast = if domain.order() <= HIGHEST_ROBUST_ORDER { MOST_CONTRAST } else { 1.0 + 1e-9 };
     let points = wall_points(domain);
     let walls = WallTissue::sample(domain, medium, &points)?;
     if walls.moduli.1 > most_contrast * walls.moduli.0 || walls.densities.1 > most_contrast * walls.densities.0 {
@@ -59,7 +58,7 @@ pub(super) fn matched(
 fn guiding_axis(domain: &Domain) -> Option<usize> {
     let guides = |walls: &[Wall; 2]| {
         let is_mirror =
-            |wall: &Wall| matches!(wall, Wall::Slip | Wall::Periodic) && domain.order() <= HIGHEST_IN_CHANNEL;
+            |wall: &Wall| matches!(wall, Wall::Slip | Wall::Periodic) && domain.order() <= HIGHEST_ROBUST_ORDER;
         !walls.contains(&Wall::Absorbing) && !walls.iter().all(is_mirror)
     };
     domain.walls.iter().position(guides)
