@@ -67,7 +67,8 @@ impl GridSampler {
     }
 
     fn along_x<T: Real>(&self, x: &Stencil, row: &[T]) -> f64 {
-        x.terms().map(|(i, weight)| weight * row[self.positions[i]].to_f64()).sum()
+        let terms = self.positions[x.first..][..x.len].iter().zip(&x.weights);
+        terms.map(|(&position, weight)| weight * row[position].to_f64()).sum()
     }
 
     /// Whether the domain holds a point, counted with x fastest.

@@ -33,6 +33,14 @@ impl<T: Copy> Upcoming<T> {
             *self = self.skip(Self::LINE);
         }
     }
+
+    /// Asks for the next vector of so many `lanes`, which may be less than a cache line, and moves past it.
+    #[inline(always)]
+    pub fn fetch_vector(&mut self, lanes: usize) {
+        let next = self.skip(lanes);
+        self.fetch(lanes);
+        *self = next;
+    }
 }
 
 /// Asks for the cache line of `values[index]`. An index past the end is harmless.

@@ -7,7 +7,7 @@
 //! displacement, so stretching in place and back would round the displacement away in single precision.
 
 use crate::elasticity::walls::MatchedLayer;
-use crate::simd::{Buffer, Isa, Real, SimdFloat, dispatch};
+use crate::simd::{Buffer, Isa, Real, SimdFloat, Upcoming, dispatch};
 use crate::storage::{Layout, starts_of};
 use std::ops::Range;
 
@@ -24,7 +24,7 @@ pub(crate) struct NodeFilters<T> {
     /// The coefficients of each vector of a row, and of each layered node along y and z.
     along: Buffer<T>,
     across: [Vec<Option<Buffer<T>>>; 2],
-    /// Where each line's states start. They are by span, vector and component.
+    /// Where each line's states start. They are by span, component and vector.
     pub starts: Vec<usize>,
 }
 
@@ -98,7 +98,7 @@ impl<T: Real> NodeFilters<T> {
         for span in self.spans(line) {
             for (node, position) in self.layout.positions().into_iter().enumerate() {
                 for c in (0..components).filter(|_| span.vectors.contains(&(position / lanes))) {
-                    let vector = span.first + (position / lanes - span.vectors.start) * components + c;
+                    let vector = span.state(position / lanes, c);
                     visit(span.axis, c, node, self.starts[line] + vector * lanes + position % lanes);
                 }
             }
@@ -108,14 +108,20 @@ impl<T: Real> NodeFilters<T> {
     /// Writes what the divergence takes of a line of the `field`. `states` are those of all lines.
     pub fn stretch(&self, line: usize, pass: Pass, field: &[T], states: &[T], out: &mut [T]) {
         let (spans, components, states) = (self.spans(line), self.layout.components, &states[self.starts[line]..]);
-        out.copy_from_slice(field);
-        dispatch!(T, self.layout.simd, isa => stretch(isa, &spans, components, pass, out, states));
+        let ahead = self.ahead(line);
+        dispatch!(T, self.layout.simd, isa => stretch(isa, &spans, (components, ahead), pass, field, states, out));
     }
 
     /// Adds the `push` M⁻¹ Bᵀ p to a line of the field and of its stride, if that is kept, and advances its states.
     pub fn release(&self, line: usize, pass: Pass, push: &mut [T], fields: [&mut [T]; 2], states: &mut [T]) {
         let (spans, components) = (self.spans(line), self.layout.components);
-        dispatch!(T, self.layout.simd, isa => release(isa, &spans, components, pass, push, fields, states));
+        let ahead = self.ahead(line);
+        dispatch!(T, self.layout.simd, isa => release(isa, &spans, (components, ahead), pass, push, fields, states));
+    }
+
+    /// How far the states of the next pencil's line lie beyond this line's.
+    fn ahead(&self, line: usize) -> usize {
+        self.starts[(line + self.layout.order).min(self.layout.lines())] - self.starts[line]
     }
 }
 
@@ -128,8 +134,8 @@ impl<T: Real> Span<'_, T> {
 
     /// The number of a state's vector.
     #[inline(always)]
-    fn state(&self, i: usize, component: usize, components: usize) -> usize {
-        self.first + (i - self.vectors.start) * components + component
+    fn state(&self, i: usize, component: usize) -> usize {
+        self.first + component * self.vectors.len() + i - self.vectors.start
     }
 }
 
@@ -137,25 +143,32 @@ impl<T: Real> Span<'_, T> {
 fn stretch<I: Isa>(
     isa: I,
     spans: &[Span<I::Real>],
-    components: usize,
+    (components, ahead): (usize, usize),
     pass: Pass,
-    field: &mut [I::Real],
+    field: &[I::Real],
     states: &[I::Real],
+    out: &mut [I::Real],
 ) {
-    let (field, states) = (isa.cells_mut(field), isa.cells(states));
+    let mut upcoming = Upcoming::at(states, ahead);
+    let (field, states, out) = (isa.cells(field), isa.cells(states), isa.cells_mut(out));
     let row = field.len() / components;
-    // What earlier steps' pushes leave in this one. The first pass adds it to the field itself.
-    for span in if pass.is_first { spans } else { &[] } {
-        for i in span.vectors.clone() {
-            let value = &mut field[span.axis * row + i];
-            *value = isa.cell(isa.load(value) + isa.load(&states[span.state(i, span.axis, components)]));
+    for c in 0..components {
+        let (field, out) = (&field[c * row..][..row], &mut out[c * row..][..row]);
+        for i in 0..row {
+            out[i] = isa.cell(isa.load(&field[i]));
         }
-    }
-    for span in spans {
-        for c in 0..components {
+        // What earlier steps' pushes leave in this one. The first pass adds it to the field itself.
+        for span in spans {
+            for i in if c == span.axis && pass.is_first { span.vectors.clone() } else { 0..0 } {
+                upcoming.fetch_vector(I::WIDTH);
+                out[i] = isa.cell(isa.load(&out[i]) + isa.load(&states[span.state(i, c)]));
+            }
+        }
+        for span in spans {
             for i in if c == span.axis { 0..0 } else { span.vectors.clone() } {
-                let (value, state) = (&mut field[c * row + i], isa.load(&states[span.state(i, c, components)]));
-                *value = isa.cell(isa.load(value).mul_add(isa.load(&span.at(isa, i)[STRETCH]), state));
+                upcoming.fetch_vector(I::WIDTH);
+                let state = isa.load(&states[span.state(i, c)]);
+                out[i] = isa.cell(isa.load(&out[i]).mul_add(isa.load(&span.at(isa, i)[STRETCH]), state));
             }
         }
     }
@@ -165,12 +178,13 @@ fn stretch<I: Isa>(
 fn release<I: Isa>(
     isa: I,
     spans: &[Span<I::Real>],
-    components: usize,
+    (components, ahead): (usize, usize),
     pass: Pass,
     push: &mut [I::Real],
     [field, stride]: [&mut [I::Real]; 2],
     states: &mut [I::Real],
 ) {
+    let mut upcoming = Upcoming::at(states, ahead);
     let (push, field, states) = (isa.cells_mut(push), isa.cells_mut(field), isa.cells_mut(states));
     let row = field.len() / components;
     for c in 0..components {
@@ -178,7 +192,8 @@ fn release<I: Isa>(
         // The push goes through 1 / s of its own axis.
         for span in spans {
             for i in if c == span.axis { span.vectors.clone() } else { 0..0 } {
-                let (filter, state) = (&span.at(isa, i)[INVERSE..], &mut states[span.state(i, c, components)]);
+                upcoming.fetch_vector(I::WIDTH);
+                let (filter, state) = (&span.at(isa, i)[INVERSE..], &mut states[span.state(i, c)]);
                 let (input, old) = (isa.load(&push[i]), isa.load(state));
                 let (left, kept) = if pass.is_first { (old, isa.load(&filter[1]) * old) } else { (isa.zero(), old) };
                 *state = isa.cell(isa.load(&filter[2]).mul_add(input, kept));
@@ -195,7 +210,8 @@ fn release<I: Isa>(
         // The finished displacement goes through s of the other axes, one after another.
         for span in if pass.is_last { spans } else { &[] } {
             for i in if c == span.axis { 0..0 } else { span.vectors.clone() } {
-                let (filter, state) = (&span.at(isa, i)[STRETCH..], &mut states[span.state(i, c, components)]);
+                upcoming.fetch_vector(I::WIDTH);
+                let (filter, state) = (&span.at(isa, i)[STRETCH..], &mut states[span.state(i, c)]);
                 let (input, old) = (isa.load(&push[i]), isa.load(state));
                 *state = isa.cell(isa.load(&filter[2]).mul_add(input, isa.load(&filter[1]) * old));
                 push[i] = isa.cell(isa.load(&filter[0]).mul_add(input, old));

@@ -4,6 +4,7 @@ use super::canvas::{Area, Drawn, FONT};
 use super::scale::Scale;
 use ndarray::Array2;
 use plotters::prelude::*;
+use std::ops::Range;
 
 /// How values become colours.
 #[derive(Clone, Copy)]
@@ -52,7 +53,11 @@ impl Heatmap {
         }
         area.draw_text(&self.title, &TextStyle::from((FONT, 17)), (LEFT as i32, 8))?;
 
-        let finite = self.values.iter().copied().filter(|value| value.is_finite());
+        let extremes = self.values.fold((f64::MAX, f64::MIN), |(low, high), &value| match value.is_finite() {
+            true => (if value < low { value } else { low }, if value > high { value } else { high }),
+            false => (low, high),
+        });
+        let finite = [extremes.0, extremes.1].into_iter().filter(|_| extremes.0 <= extremes.1);
         let (scale, gradient) = match self.colours {
             Colours::Diverging => (Scale::linear("").spanning(finite.flat_map(|v| [v, -v]), 0.0), colorous::RED_BLUE),
             Colours::Sequential => (Scale::linear("").spanning(finite, 0.0), colorous::VIRIDIS),
@@ -61,16 +66,15 @@ impl Heatmap {
         let reversed = matches!(self.colours, Colours::Diverging);
         let palette: Vec<_> =
             (0..=254).map(|i| gradient.eval_rational(if reversed { 254 - i } else { i }, 255)).collect();
-        let ink = |share: f64| match palette.get((share.clamp(0.0, 1.0) * 254.0).round() as usize) {
+        let ink = |share: f64| match palette.get((share.clamp(0.0, 1.0) * 254.0 + 0.5) as usize) {
             Some(colour) if share.is_finite() => [colour.r, colour.g, colour.b],
             _ if share == f64::INFINITY => [60; 3],
             _ => [255; 3],
         };
-        let limits = scale.range();
-        let share = |x: f64, y: f64| (self.value_at(x, y) - limits.start) / (limits.end - limits.start);
-        let share = |x, y| if self.is_outlined([x, y], [width, height]) { f64::INFINITY } else { share(x, y) };
-        paint(area, LEFT, (width, height), |x, y| ink(share(x, y)))?;
-        paint(area, LEFT + width + 14, (12, height), |_, y| ink(y))?;
+        let (least, per_value) = (scale.range().start, 1.0 / (scale.range().end - scale.range().start));
+        let (columns, rows) = (Cover::all(width, self.values.ncols()), Cover::all(height, self.values.nrows()));
+        paint(area, LEFT, (width, height), |x, y| ink((self.value_in(&columns[x], &rows[y]) - least) * per_value))?;
+        paint(area, LEFT + width + 14, (12, height), |_, y| ink((y as f64 + 0.5) / f64::from(height)))?;
         for (right, down) in [(0, 0), (1, 0), (0, 1)] {
             let pixel = |&(x, y): &(f64, f64)| {
                 let across = (x - self.x.1) / (self.x.2 - self.x.1) * f64::from(width);
@@ -108,37 +112,47 @@ impl Heatmap {
         Ok(())
     }
 
-    /// Whether an outline crosses a pixel, which may cover many values. The whole rectangle has so many `pixels`.
-    fn is_outlined(&self, centre: [f64; 2], pixels: [u32; 2]) -> bool {
-        let [columns, rows] = [(0, self.values.ncols()), (1, self.values.nrows())].map(|(a, count)| {
-            let index = |side: f64| ((centre[a] + side / f64::from(pixels[a])) * (count as f64 - 1.0)).round() as usize;
-            index(-0.5)..count.min(index(0.5) + 1)
-        });
-        rows.into_iter().any(|j| columns.clone().any(|i| self.values[(j, i)] == f64::INFINITY))
-    }
-
-    /// The value at these shares of the two axes, by bilinear interpolation.
-    fn value_at(&self, x: f64, y: f64) -> f64 {
-        let cell = |share: f64, count: usize| {
-            let at = share * (count - 1) as f64;
-            let low = (at as usize).min(count - 1);
-            (low, (low + 1).min(count - 1), at - low as f64)
-        };
+    /// A pixel's value by bilinear interpolation, or +∞ if an outline crosses it.
+    fn value_in(&self, column: &Cover, row: &Cover) -> f64 {
         if self.values.is_empty() {
             return f64::NAN;
+        } else if row.within.clone().any(|j| column.within.clone().any(|i| self.values[(j, i)] == f64::INFINITY)) {
+            return f64::INFINITY;
         }
-        let ((i0, i1, s), (j0, j1, t)) = (cell(x, self.values.ncols()), cell(y, self.values.nrows()));
-        let along = |j: usize| self.values[(j, i0)] * (1.0 - s) + self.values[(j, i1)] * s;
-        along(j0) * (1.0 - t) + along(j1) * t
+        row.blend(|j| column.blend(|i| self.values[(j, i)]))
     }
 }
 
-/// Fills a rectangle by `colour(share rightwards, share upwards)`.
-fn paint(area: &Area, left: u32, (width, height): (u32, u32), colour: impl Fn(f64, f64) -> [u8; 3]) -> Drawn {
-    let share = |pixel: u32, count: u32| (f64::from(pixel) + 0.5) / f64::from(count);
-    let mut pixels = Vec::with_capacity(3 * (width * height) as usize);
-    for (row, column) in (0..height).flat_map(|row| (0..width).map(move |column| (row, column))) {
-        pixels.extend(colour(share(column, width), 1.0 - share(row, height)));
+/// The values that a pixel shows, along one axis.
+struct Cover {
+    /// Those on either side of its centre, and the weight of the second.
+    around: [usize; 2],
+    weight: f64,
+    within: Range<usize>,
+}
+
+impl Cover {
+    fn all(pixels: u32, values: usize) -> Vec<Self> {
+        let last = values.saturating_sub(1);
+        let of_pixel = |pixel: u32| {
+            let [from, centre, to] =
+                [0.0, 0.5, 1.0].map(|at| (f64::from(pixel) + at) / f64::from(pixels) * last as f64);
+            let within = from.round() as usize..values.min(to.round() as usize + 1);
+            Self { around: [centre as usize, last.min(centre as usize + 1)], weight: centre.fract(), within }
+        };
+        (0..pixels).map(of_pixel).collect()
+    }
+
+    fn blend(&self, value: impl Fn(usize) -> f64) -> f64 {
+        value(self.around[0]) * (1.0 - self.weight) + value(self.around[1]) * self.weight
+    }
+}
+
+/// Fills a rectangle by `colour(pixels rightwards, pixels upwards)`.
+fn paint(area: &Area, left: u32, (width, height): (u32, u32), colour: impl Fn(usize, usize) -> [u8; 3]) -> Drawn {
+    let mut pixels = vec![0; 3 * (width * height) as usize];
+    for (y, row) in pixels.as_chunks_mut().0.rchunks_exact_mut(width as usize).enumerate() {
+        row.iter_mut().enumerate().for_each(|(x, pixel)| *pixel = colour(x, y));
     }
     let bitmap = BitMapElement::<_>::with_owned_buffer((left as i32, TOP as i32), (width, height), pixels);
     Ok(area.draw(&bitmap.ok_or("a bitmap of the wrong size")?)?)

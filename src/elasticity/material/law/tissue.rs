@@ -7,7 +7,10 @@ use super::stresses::{
 };
 use super::tensor::Tensor;
 use crate::elasticity::material::coefficient::Vectors;
-use crate::simd::{Isa, SimdBase, Vector};
+use crate::simd::{Isa, SimdBase, Upcoming, Vector};
+
+/// How far ahead of its use a remembered value is asked for, in vectors.
+const LOOK_AHEAD: usize = 128;
 
 /// A law's coefficients from a plane's first point on, looked up once.
 pub(super) struct Tissue<'a, I: Isa> {
@@ -92,6 +95,7 @@ impl<'a, I: Isa> Tissue<'a, I> {
         stress: &mut Tensor<I, D>,
     ) {
         let size = independent(D);
+        Upcoming::at(memory, LOOK_AHEAD).fetch(memory.len());
         if let Some(lamination) = self.lamination {
             let fixed = Lamination::<I::Real>::FIXED;
             let (values, mut normal) = (lamination.all_at(point, fixed + self.terms), [isa.zero(); D]);
@@ -118,6 +122,7 @@ impl<'a, I: Isa> Tissue<'a, I> {
         }
         if let Some(retardation) = &mut self.retardation {
             let share = retardation.next(isa);
+            Upcoming::at(retardation.stresses, point * size + LOOK_AHEAD).fetch(size);
             match retardation.stresses.get_mut(point * size..(point + 1) * size) {
                 Some(last) => retard::<I, D>(isa, share, last, stress),
                 None => retard::<I, D>(isa, share, &mut [isa.cell(isa.zero()); 5], stress),
