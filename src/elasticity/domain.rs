@@ -43,8 +43,8 @@ impl Domain {
             map => map,
         };
         let matched_layer = match absorber {
-            Absorber::Matched { speed } if grid != inner => {
-                Some(Arc::new(MatchedLayer::new(&inner, &grid, &walls, speed)))
+            Absorber::Matched { speed, lag } if grid != inner => {
+                Some(Arc::new(MatchedLayer::new(&inner, &grid, &walls, speed, lag)))
             }
             _ => None,
         };

@@ -26,12 +26,13 @@ const LESION: &str =
     "regions: [(shape: Sphere(centre: (x: 0.5, y: 0.5), radius: 0.3), material: (shear_modulus: 5, density: 0.8))],";
 
 /// The walls, the material and the other keys of each kind of case that gets the matched layer.
-const MATCHED: [(&str, &str, &str); 8] = [
+const MATCHED: [(&str, &str, &str); 9] = [
     ("all: Absorbing", ELASTIC, ""),
     ("all: Slip, x_max: Absorbing, y: Periodic", ELASTIC, ""),
     ("all: Slip, x_max: Absorbing, y_min: Free, y_max: Absorbing", ELASTIC, ""),
     ("all: Slip, x_min: Clamped, x_max: Absorbing, y_min: Driven(displacement: (x: 0)), y_max: Absorbing", ELASTIC, ""),
     ("all: Slip, x_max: Absorbing, y_max: Absorbing", LOSSY, ""),
+    ("all: Slip, x_max: Absorbing", "shear_modulus: 1, viscosity: 0.2", ""),
     ("all: Slip, x_max: Absorbing, y_max: Absorbing", ELASTIC, LESION),
     ("all: Slip, x_max: Absorbing", r#"shear_modulus: "1 + 0.099 * (abs(y - 0.5) < 0.2)""#, ""),
     ("all: Slip, x_max: Absorbing, y_max: Absorbing", ELASTIC, "penalty: (scale: 1.29),"),

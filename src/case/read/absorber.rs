@@ -14,6 +14,8 @@ const MOST_CONTRAST: f64 = 1.1;
 const HIGHEST_ROBUST_ORDER: usize = 4;
 /// The most that the layer's τ may be, in units of h_min / (cₛ P²). It about halves the step.
 const MOST_RETARDATION: f64 = 1.65;
+/// Viscosity and τ together act as an explicit mass. No step is stable if this measure of it passes about 0.4.
+const MOST_INERTIA: f64 = 0.15;
 /// The most that the penalty's c times the layer's density may be. Some waves grow at 1.9.
 const WEAKEST_PENALTY: f64 = 1.3;
 /// An initial field reaches a wall if it has this share of its peak there.
@@ -44,14 +46,21 @@ pub(super) fn matched(
     let most_contrast = if domain.order() <= HIGHEST_ROBUST_ORDER { MOST_CONTRAST } else { 1.0 + 1e-9 };
     let points = wall_points(domain);
     let walls = WallTissue::sample(domain, medium, &points)?;
-    if walls.moduli.1 > most_contrast * walls.moduli.0 || walls.densities.1 > most_contrast * walls.densities.0 {
+    let speed = (walls.moduli.1 / walls.densities.0).sqrt();
+    let varies = |(least, greatest): (f64, f64)| greatest > most_contrast * least;
+    // (η / ρ) τ, and about the greatest eigenvalue of −Δ.
+    let inertia = walls.lags.1 * speed * (retardation_length(&domain.inner) - walls.lags.0 * speed);
+    let sharpest = 2.0 * (domain.order() as f64).powi(4) / least_size(domain).powi(2);
+    if inertia * sharpest > MOST_INERTIA {
+        return Err("it would add too much to the tissue's viscosity".into());
+    } else if varies(walls.moduli) || varies(walls.densities) {
         return Err("the tissue varies along the walls".into());
     } else if timing.penalty_scale * walls.densities.1 > WEAKEST_PENALTY * least_density(domain, medium) {
         return Err("light tissue or the penalty's `scale` weakens the penalty in it".into());
     } else if initial.into_iter().flatten().any(|field| reaches(domain, field, &points)) {
         return Err("the initial state reaches into it".into());
     }
-    Ok(Absorber::Matched { speed: (walls.moduli.1 / walls.densities.0).sqrt() })
+    Ok(Absorber::Matched { speed, lag: walls.lags.0 })
 }
 
 /// An axis whose walls make a plate of the tissue beside an absorbing wall. Some of a plate's waves run backwards.
@@ -101,13 +110,16 @@ fn reaches(domain: &Domain, field: &[Field; 3], points: &[Point]) -> bool {
 struct WallTissue {
     moduli: (f64, f64),
     densities: (f64, f64),
+    /// The viscosity over the modulus.
+    lags: (f64, f64),
 }
 
 impl WallTissue {
     /// Values that are not allowed are refused later, with their places.
     fn sample(domain: &Domain, medium: &Medium, points: &[Point]) -> Result<Self, String> {
         let spacing = least_size(domain) / domain.order() as f64;
-        let mut tissue = Self { moduli: (f64::INFINITY, 0.0), densities: (f64::INFINITY, 0.0) };
+        const NONE: (f64, f64) = (f64::INFINITY, 0.0);
+        let mut tissue = Self { moduli: NONE, densities: NONE, lags: NONE };
         for &point in points {
             let material = medium.material(medium.number_at(point).unwrap_or(0));
             let (modulus, density) =
@@ -117,8 +129,12 @@ impl WallTissue {
             } else if !(modulus / density).is_normal() || density < 0.0 || modulus < 0.0 {
                 return Err("some of its tissue carries no shear wave".into());
             }
-            tissue.moduli = (tissue.moduli.0.min(modulus), tissue.moduli.1.max(modulus));
-            tissue.densities = (tissue.densities.0.min(density), tissue.densities.1.max(density));
+            let lag = material.viscosity.at(point, 0.0) / modulus;
+            for (range, value) in
+                [(&mut tissue.moduli, modulus), (&mut tissue.densities, density), (&mut tissue.lags, lag)]
+            {
+                *range = (range.0.min(value), range.1.max(value));
+            }
         }
         Ok(tissue)
     }

@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 /// What lies beyond every absorbing wall of a domain.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Absorber {
-    /// The thin layer, tuned to the shear `speed` at the walls.
-    Matched { speed: f64 },
+    /// The thin layer, tuned to the shear `speed` at the walls, and to the time η / μ by which viscosity `lag`s there.
+    Matched { speed: f64, lag: f64 },
     /// The thick layer, which is stable with anything.
     Viscous,
     /// The thick layer with a slip wall at its far end, as in checkpoints of format 1.

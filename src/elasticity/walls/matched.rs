@@ -15,13 +15,13 @@ const FEWEST_ELEMENTS: usize = 3;
 /// The last element's length over that of the element inside the wall.
 const GROWTH: f64 = 9.0;
 /// With ξ rising from 0 to 1 across the layer, d = `DAMPING` · P ξ^`POWER` cₛ / h.
-const DAMPING: f64 = 1.75;
+const DAMPING: f64 = 2.2;
 const POWER: f64 = 1.4;
 /// α = `SHIFT` · cₛ / ℓ. A greater one lets slow motion echo, and a smaller one waves that run along the wall.
 const SHIFT: f64 = 0.8;
 /// ℓ is the domain's least width between layers, but no less than its greatest over this.
 const SLENDERNESS: f64 = 5.0;
-/// The stress is σ + τ σ′, with τ = `RETARDATION` · ξ² h_max / cₛ, and more below order 4. The grid has modes that run
+/// The stress is σ + τ σ′, with τ = `RETARDATION` · ξ³ h_max / cₛ, and more below order 4. The grid has modes that run
 /// backwards, the slowest of them on its longest elements, and with half of this some grow.
 const RETARDATION: f64 = 0.0125;
 
@@ -81,8 +81,10 @@ pub(crate) struct MatchedLayer {
 
 impl MatchedLayer {
     /// For the layers that make `grid` of `inner`, in tissue of this shear `speed`.
-    pub fn new(inner: &Grid, grid: &Grid, walls: &[[Wall; 2]], speed: f64) -> Self {
-        let (order, lag) = (inner.axes()[0].order() as f64, retardation_length(inner) / speed);
+    ///
+    /// The tissue's own `lag` counts towards τ. Both in full would act as an explicit mass, which no step makes stable.
+    pub fn new(inner: &Grid, grid: &Grid, walls: &[[Wall; 2]], speed: f64, lag: f64) -> Self {
+        let (order, longest) = (inner.axes()[0].order() as f64, (retardation_length(inner) / speed - lag).max(0.0));
         let (mut damping, mut retardation) = ([0; 3].map(|_| vec![0.0]), [0; 3].map(|_| vec![0.0]));
         for (a, (inner, axis)) in inner.axes().iter().zip(grid.axes()).enumerate() {
             let first = axis.edges().partition_point(|&edge| edge < inner.start());
@@ -95,7 +97,7 @@ impl MatchedLayer {
                     _ if place > last as f64 => ((place - last as f64) / (axis.elements() - last) as f64, 1),
                     _ => (0.0, 0),
                 };
-                (DAMPING * order * share.powf(POWER) * speed / inner.end_size(side), lag * share * share)
+                (DAMPING * order * share.powf(POWER) * speed / inner.end_size(side), longest * share.powi(3))
             };
             (damping[a], retardation[a]) = (0..axis.node_count()).map(at).unzip();
         }

@@ -102,7 +102,7 @@ impl Trial {
 /// Each order, with a size of its elements whose own error is below the layer's tolerance.
 const MESHES: [(usize, f64); 7] = [(2, 0.25), (3, 0.375), (4, 0.6), (5, 0.75), (6, 1.0), (7, 1.0), (8, 1.5)];
 
-/// The quick ones are shorter in 2D, and have only one order in 3D.
+/// The quick ones are shorter in 2D, and have only one order in 3D. High orders take minutes there.
 fn trials(is_full: bool) -> Vec<Trial> {
     let mut trials = Vec::new();
     for (order, size) in MESHES {
@@ -112,7 +112,7 @@ fn trials(is_full: bool) -> Vec<Trial> {
         if order == 4 {
             trials.push(Trial { name: "2D, curved walls", is_curved: true, ..square });
         }
-        if order == 4 || is_full {
+        if order == 4 || (is_full && order < 6) {
             let cube = Trial { name: "3D", dimension: 3, end: if is_full { 30.0 } else { 10.0 }, ..square };
             trials.extend([cube, Trial { name: "3D, long and thin", length: 15.0, end: 25.0, ..cube }]);
         }

@@ -3,7 +3,7 @@
 //! Outside, exp(ikx) becomes Σ εₙ iⁿ (Jₙ(kr) + aₙ Hₙ(kr)) cos nθ, and inside Σ εₙ iⁿ bₙ Jₙ(kr / c) cos nθ.
 //! The displacement and μ ∂u/∂r are continuous. The pulse is a sum of such waves.
 
-use super::bessel::{first_kind, hankel};
+use super::bessel::{complex_first_kind, hankel};
 use super::trial::{chart, claim_within, line, probe, record, relative_error, start};
 use crate::error::Result;
 use crate::papers::presentation::{curve, guide, log_chart, side_by_side};
@@ -36,18 +36,18 @@ fn incident(x: f64, time: f64) -> f64 {
 }
 
 /// The whole field of the wave exp(ikx), less that wave. The cylinder's `speed` is also its impedance.
-fn scattered(speed: f64, k: f64, radius: f64, angle: f64) -> Complex64 {
-    let (outer, inner) = (hankel(TERMS, k), first_kind(TERMS, k / speed));
-    let (outside, inside) = (hankel(TERMS, k * radius), first_kind(TERMS, k * radius / speed));
+fn scattered(speed: f64, k: Complex64, radius: f64, angle: f64) -> Complex64 {
+    let bessel = |x| complex_first_kind(TERMS, x);
+    let (outgoing, incoming, inner) = (hankel(TERMS, k), bessel(k), bessel(k / speed));
+    let (outside, plain, inside) = (hankel(TERMS, k * radius), bessel(k * radius), bessel(k * radius / speed));
     let term = |n: usize| {
-        let (outer_slope, inner_slope) =
-            (outer[n] * (n as f64 / k) - outer[n + 1], inner[n] * (n as f64 * speed / k) - inner[n + 1]);
-        let mismatch = speed * inner_slope * outer[n] - inner[n] * outer_slope;
+        let slope = |values: &[Complex64], x: Complex64| values[n] * n as f64 / x - values[n + 1];
+        let mismatch = |outer: &[Complex64]| speed * slope(&inner, k / speed) * outer[n] - inner[n] * slope(outer, k);
         let radial = if radius > 1.0 {
-            -mismatch.re / mismatch * outside[n]
+            -mismatch(&incoming) / mismatch(&outgoing) * outside[n]
         } else {
             // The Wronskian of J and H is 2i / πk.
-            Complex64::new(0.0, -2.0 / (PI * k)) / mismatch * inside[n] - outside[n].re
+            -2.0 * Complex64::I / (PI * k) / mismatch(&outgoing) * inside[n] - plain[n]
         };
         Complex64::I.powu(n as u32) * radial * (n as f64 * angle).cos() * if n == 0 { 1.0 } else { 2.0 }
     };
@@ -56,21 +56,22 @@ fn scattered(speed: f64, k: f64, radius: f64, angle: f64) -> Complex64 {
 
 /// The scattered pulse at a point, as a function of time. The incident one's spectrum is k² exp(−k² / 4) / 2√π.
 fn scattered_pulse(speed: f64, radius: f64, angle: f64) -> impl Fn(f64) -> f64 {
-    // The sum repeats after 2π / spacing, by when the cylinder must have stopped ringing.
-    let spacing = 0.04 * speed.min(1.0);
-    let weight = |k: f64| spacing * k * k * (-k * k / 4.0).exp() / (2.0 * PI.sqrt());
-    let numbers = (1..=(8.8 / spacing) as u32).map(|i| spacing * f64::from(i));
+    // A soft cylinder rings for very long. The path runs above those poles, by the midpoint rule.
+    let (spacing, lift) = (0.04, 0.2);
+    let weight = |k: Complex64| spacing * k * k * (-k * k / 4.0).exp() / (2.0 * PI.sqrt());
+    let numbers = (0..220).map(|i| Complex64::new(spacing * (f64::from(i) + 0.5), lift));
     let waves: Vec<_> = numbers.map(|k| (k, weight(k) * scattered(speed, k, radius, angle))).collect();
-    move |time| waves.iter().map(|(k, wave)| (wave * Complex64::cis(k * (DELAY - time))).re).sum()
+    move |time| waves.iter().map(|(k, wave)| (wave * (Complex64::I * k * (DELAY - time)).exp()).re).sum()
 }
 
 pub(super) fn run(report: &mut Report) -> Result<()> {
     report.text(
         "## Cylinders\n\nA Ricker pulse, whose main wavelength is π radii, meets a cylinder that cuts the elements, of \
-         four times the modulus or of a hundredth. Five probes stand at two radii and one inside. The error is in L² over \
-         them and over time, relative to the scattered wave alone.",
+         four times the modulus or of a hundredth. The error is in L² over time and over five probes at two radii, \
+         relative to the scattered wave alone. The table also has that of a probe inside, where the soft cylinder's \
+         wave is ten times shorter, and four elements a radius give it only five nodes.",
     );
-    let mut table = report.table("cylinder", &["modulus", "elements_per_radius", "error"])?;
+    let mut table = report.table("cylinder", &["modulus", "elements_per_radius", "error", "error_inside"])?;
     let meshes: &[f64] = if report.full { &[1.0, 1.5, 2.0, 3.0, 4.0, 6.0] } else { &[2.0, 4.0] };
     let points = PROBES.map(|(r, degrees)| [r * degrees.to_radians().cos(), r * degrees.to_radians().sin(), 0.0]);
     let (mut panels, mut curves) = (Vec::new(), Vec::new());
@@ -82,10 +83,11 @@ pub(super) fn run(report: &mut Report) -> Result<()> {
                 points.map(|point| probe(simulation, point)[2] - incident(point[0], simulation.time()))
             })?;
             let levels: Vec<_> = levels.iter().step_by(levels.len() / 150 + 1).collect();
-            let pairs =
-                levels.iter().flat_map(|(time, found)| found.iter().zip(&exact).map(|(&y, exact)| (y, exact(*time))));
-            let error = relative_error(pairs);
-            table.row(&[modulus, elements, error])?;
+            let [error, inside] = [0..5, 5..6].map(|probes| {
+                let places = levels.iter().flat_map(|level| probes.clone().map(move |p| (level, p)));
+                relative_error(places.map(|((time, found), p)| (found[p], exact[p](*time))))
+            });
+            table.row(&[modulus, elements, error, inside])?;
             errors.push((elements, error));
             if elements == 4.0 {
                 let claim = format!("A {name} cylinder's wave follows the Bessel series, with four elements a radius");
