@@ -36,6 +36,17 @@ pub(crate) enum Control {
     PlaneWave,
     /// The frequency of a steady vibration.
     Frequency,
+    /// The way in which an analysis follows a wave.
+    Along,
+    /// What is said of wave images: their arrays, imaginary parts, voxels, components and sign of time.
+    Variable,
+    Imaginary,
+    Spacing,
+    Components,
+    Conjugate,
+    /// The mask of an analysis, and its array.
+    Mask,
+    MaskVariable,
 }
 
 /// The characters that a message shows on each side of a place.

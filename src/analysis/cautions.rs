@@ -1,9 +1,11 @@
 //! What to know of an estimate that is given, though no tissue would have it.
 
 use super::dispersion::Tone;
+use super::divergence;
+use super::elastogram::Moduli;
+use super::equations::MARGIN;
 use super::estimate::Note;
-use super::inversion::Moduli;
-use super::recording::Recording;
+use super::recording::{AXES, Amplitudes, Recording};
 use crate::error::Control;
 use crate::readable::number;
 
@@ -36,8 +38,25 @@ pub(super) fn of_attenuation(tone: &Tone, spreads: bool) -> Option<Note> {
     })
 }
 
-pub(super) fn of_loss(moduli: &Moduli) -> Option<Note> {
+pub(super) fn of_loss(moduli: &Moduli, recording: &Recording) -> Option<Note> {
     let text = "the negative loss modulus is no gain: noise, an interface or motion that has not settled outweighs the \
                 tissue's loss";
-    (moduli.loss_modulus.median < 0.0).then(|| text.into())
+    (moduli.combined.loss_modulus.median < 0.0).then(|| match recording.is_image {
+        true => Note::controlled_by(&[Control::Conjugate], format!("{text}, or the images are those of exp(−iωt)")),
+        false => text.into(),
+    })
+}
+
+pub(super) fn of_slices(recording: &Recording) -> Option<Note> {
+    let (thin, len) = AXES.into_iter().zip(recording.shape()).find(|(_, len)| (2..=2 * MARGIN).contains(len))?;
+    let effect = "each was inverted alone, and a wave that crosses them reads too stiff";
+    Some(format!("the {len} slices along {thin} are too few for differences: {effect}").into())
+}
+
+pub(super) fn of_components(recording: &Recording, amplitudes: &Amplitudes) -> Option<Note> {
+    let order = recording.is_image.then(|| divergence::better_order(recording, amplitudes))??;
+    let text = format!(
+        "the motion does not keep its volume, but would if the components that were taken as x,y,z lay along {order}"
+    );
+    Some(Note::controlled_by(&[Control::Components], text))
 }

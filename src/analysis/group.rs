@@ -27,7 +27,7 @@ pub(super) struct Group<'a> {
     pub speed: f64,
     /// The standard error, combined with half the difference between the window's two halves.
     pub uncertainty: f64,
-    /// The angle between the wave's path and the lateral axis, in degrees.
+    /// The angle between the wave's path and the section's axis, in degrees.
     angle: f64,
 }
 
@@ -77,16 +77,23 @@ pub(super) fn fit<'a>(section: &Section<'a>) -> Estimate<Group<'a>> {
     let points: Vec<_> = arrivals.iter().map(point).collect();
     let line = Line::through(&points);
     let is_straight = points.len() >= LEAST_POSITIONS && line.explained >= LEAST_EXPLAINED;
-    let downwards = axial_slowness(section, &picker).unwrap_or(0.0);
+    let downwards = slowness_across(section, &picker).unwrap_or(0.0);
     let angle = downwards.abs().atan2(line.slope.abs()).to_degrees();
-    if angle > LARGEST_ANGLE {
+    if angle > LARGEST_ANGLE && section.is_piston() {
+        let reason = format!(
+            "the wave crosses the window {window} at {angle:.0}° to {}, and would seem too fast: record on the piston's \
+             axis, or follow a push's wave sideways",
+            AXES[section.along]
+        );
+        return Err(Note::controlled_by(&[Control::Along], reason));
+    } else if angle > LARGEST_ANGLE {
         let reason = format!(
             "the wave travels {} through the window {window}, at {angle:.0}° to {}, and would seem too fast: choose a \
-             depth beside the push, or give a steady vibration's frequency",
+             depth beside the push, follow a piston's wave along the depth, or give a steady vibration's frequency",
             if downwards > 0.0 { "down" } else { "up" },
-            AXES[section.lateral]
+            AXES[section.along]
         );
-        return Err(Note::controlled_by(&[Control::Depth, Control::Frequency], reason));
+        return Err(Note::controlled_by(&[Control::Depth, Control::Along, Control::Frequency], reason));
     } else if is_straight && line.slope < 0.0 {
         let push = quantity(section.push, "m");
         let reason = format!(
@@ -114,8 +121,8 @@ pub(super) fn fit<'a>(section: &Section<'a>) -> Estimate<Group<'a>> {
     })
 }
 
-/// The rise of the arrival time with depth, if three quarters of the window agree on its sign.
-fn axial_slowness(section: &Section, picker: &Picker) -> Option<f64> {
+/// The rise of the arrival time across the path, if three quarters of the window agree on its sign.
+fn slowness_across(section: &Section, picker: &Picker) -> Option<f64> {
     let ([upper, lower], gap) = section.halves()?;
     let slope = |i: usize| Some((picker.pick(lower.row(i))?.time - picker.pick(upper.row(i))?.time) / gap);
     let slopes: Vec<_> = section.columns().into_iter().filter_map(slope).collect();

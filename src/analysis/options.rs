@@ -7,22 +7,40 @@ use crate::readable::quantity;
 pub(super) const DEFAULT_DENSITY: f64 = 1000.0;
 pub(super) const DEFAULT_THICKNESS: f64 = 4e-3;
 
+/// The way in which a wave is followed.
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub(crate) enum Along {
+    /// Sideways, from a push.
+    Lateral,
+    /// Down, from a piston.
+    Depth,
+}
+
 /// What the user chose, in SI units. The rest is found from the data.
 pub(crate) struct Options {
-    /// The middle and the thickness of the slab of depths.
+    pub along: Along,
+    /// The middle and the thickness of the slab that is averaged.
     pub depth: Option<f64>,
     pub thickness: Option<f64>,
-    /// The lateral window.
+    /// The window along the wave's path.
     pub from: Option<f64>,
     pub to: Option<f64>,
-    /// The frequency of a steady vibration, which is inverted instead of a push being tracked.
-    pub frequency: Option<f64>,
+    /// Those of a steady vibration. If there are any, it is inverted instead of a wave being followed.
+    pub frequencies: Vec<f64>,
     pub density: Option<f64>,
     /// Whether the wave does not spread, though the data are from three dimensions.
     pub plane_wave: bool,
 }
 
 impl Options {
+    /// The axis along which the wave is followed, and that across it.
+    pub(super) fn axes(&self, recording: &Recording) -> [usize; 2] {
+        match self.along {
+            Along::Lateral => [recording.lateral(), recording.axial],
+            Along::Depth => [recording.axial, recording.lateral()],
+        }
+    }
+
     /// Refuses a depth or a window that misses the grid.
     pub(super) fn check(&self, recording: &Recording) -> Result<()> {
         let ends = |a: usize| [recording.axes[a][0], recording.axes[a][recording.axes[a].len() - 1]];
@@ -35,16 +53,16 @@ impl Options {
             let slack = 0.5 * spacing(&recording.axes[a]) + 1e-6;
             (ends(a)[0] - slack, ends(a)[1] + slack)
         };
-        let (axial, lateral) = (recording.axial, recording.lateral());
-        let ((top, bottom), (left, right)) = (reach(axial), reach(lateral));
+        let (axial, [along, _]) = (recording.axial, self.axes(recording));
+        let ((top, bottom), (left, right)) = (reach(axial), reach(along));
         match (self.depth, self.from, self.to) {
             (Some(depth), ..) if depth < top || depth > bottom => outside("the depth", depth, axial, Control::Depth),
             (_, Some(from), Some(to)) if from >= to => {
                 let cause = format!("the window from {} to {} is empty", quantity(from, "m"), quantity(to, "m"));
                 Err(Error::input(cause, "give the lesser coordinate first").controlled_by(&[Control::Window]))
             }
-            (_, Some(from), _) if from > right => outside("the window from", from, lateral, Control::Window),
-            (_, _, Some(to)) if to < left => outside("the window up to", to, lateral, Control::Window),
+            (_, Some(from), _) if from > right => outside("the window from", from, along, Control::Window),
+            (_, _, Some(to)) if to < left => outside("the window up to", to, along, Control::Window),
             _ => Ok(()),
         }
     }

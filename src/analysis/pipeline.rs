@@ -1,6 +1,8 @@
 //! The estimates in their order, from a recording to its results and maps.
 
 use super::amplitudes::Vibration;
+use super::elastogram::Elastogram;
+use super::estimate::Estimate;
 use super::group::{self, Group};
 use super::inversion::{self, Inversion};
 use super::options::{DEFAULT_DENSITY, Options};
@@ -33,18 +35,19 @@ pub(super) struct TrackedPush<'a> {
 }
 
 pub(super) struct InvertedVibration {
+    /// Those of the elastogram's first frequency.
     pub amplitudes: Amplitudes,
-    pub inversion: Inversion,
+    pub elastogram: Elastogram,
 }
 
 impl<'a> Analysis<'a> {
-    /// Tracks a push or, if the options have a frequency, inverts a steady vibration.
+    /// Follows a push's or a piston's wave or, if the options have frequencies, inverts a steady vibration.
     pub fn of(recording: &'a Recording, options: &Options) -> Result<Self> {
         options.check(recording)?;
         let mut results = Results::new(options.density.or(recording.density).unwrap_or(DEFAULT_DENSITY));
-        let (push, vibration) = match options.frequency {
-            None => (track_push(recording, options, &mut results), None),
-            Some(frequency) => (None, invert_vibration(recording, frequency, options, &mut results)),
+        let (push, vibration) = match options.frequencies[..] {
+            [] => (track_push(recording, options, &mut results), None),
+            _ => (None, invert_vibration(recording, options, &mut results)),
         };
         Ok(Self { recording, results, push, vibration })
     }
@@ -56,8 +59,8 @@ impl<'a> Analysis<'a> {
         if let Some(TrackedPush { section, speeds: Some(speeds), .. }) = &self.push {
             let moduli = speeds.map(|speed| self.results.density * speed * speed);
             let maps = vec![("speed", speeds.clone().into_dyn()), ("shear_modulus", moduli.into_dyn())];
-            (vec![along(section.lateral), along(self.recording.axial)], maps)
-        } else if let Some(InvertedVibration { inversion: Inversion { moduli, .. }, .. }) = &self.vibration {
+            (vec![along(section.along), along(self.recording.axial)], maps)
+        } else if let Some(InvertedVibration { elastogram: Elastogram { moduli, .. }, .. }) = &self.vibration {
             let known = moduli.mapv(|g| if g.is_finite() { g } else { g * f64::NAN }).into_dyn();
             let maps = vec![("storage_modulus", known.map(|g| g.re)), ("loss_modulus", known.map(|g| g.im))];
             ((0..3).map(along).collect(), maps)
@@ -76,6 +79,10 @@ fn track_push<'a>(recording: &'a Recording, options: &Options, results: &mut Res
     results.set_group(&section, &group);
     results.note(cautions::of_speed(group.speed, recording));
     results.note(group.obliquity_note());
+    // A piston's wave on its axis is a near field, which none of the fitted waves describes.
+    if section.is_piston() {
+        return Some(TrackedPush { section, group: Some(group), speeds: None });
+    }
     if let Some(curve) = results.keep("dispersion", dispersion::measure(&section, &group)) {
         results.kelvin_voigt =
             results.keep("Kelvin–Voigt fit", voigt::fit(&curve, results.density, section.middle_distance()));
@@ -87,32 +94,45 @@ fn track_push<'a>(recording: &'a Recording, options: &Options, results: &mut Res
     Some(TrackedPush { section, group: Some(group), speeds })
 }
 
-fn invert_vibration(
-    recording: &Recording,
-    frequency: f64,
-    options: &Options,
-    results: &mut Results,
-) -> Option<InvertedVibration> {
-    let Vibration { amplitudes, others, is_confirmed } =
-        results.keep("modulus", amplitudes::at(recording, frequency))?;
-    let inverted = match inversion::invert(recording, &amplitudes, frequency, results.density) {
-        Ok(inversion) if !is_confirmed && !inversion.is_clean => Err(format!(
-            "the motion is not steady at {}: the stored amplitudes fit neither the last sample nor one shear wave; run \
-             for longer, or list every frequency of the drive in the grid's `harmonic`",
-            quantity(frequency, "Hz")
-        )
-        .into()),
-        inverted => inverted,
-    };
-    let inversion = results.keep("modulus", inverted)?;
-    if !others.is_empty() {
-        let others: Vec<_> = others.iter().map(|&other| quantity(other, "Hz")).collect();
-        results.note(Some(format!("motion at {} was taken out first", others.join(", ")).into()));
+fn invert_vibration(recording: &Recording, options: &Options, results: &mut Results) -> Option<InvertedVibration> {
+    let (mut shown, mut parts) = (None, Vec::new());
+    for &frequency in &options.frequencies {
+        let what = match options.frequencies.len() {
+            1 => "modulus".into(),
+            _ => format!("modulus at {}", quantity(frequency, "Hz")),
+        };
+        let Some(vibration) = results.keep(&what, amplitudes::at(recording, frequency)) else { continue };
+        if frequency == options.frequencies[0] {
+            results.note(cautions::of_components(recording, &vibration.amplitudes));
+        }
+        let Some(inversion) = results.keep(&what, invert(recording, &vibration, frequency, results.density)) else {
+            continue;
+        };
+        let others = vibration.others.iter().filter(|_| options.frequencies.len() == 1);
+        let others = Vec::from_iter(others.map(|&other| quantity(other, "Hz"))).join(", ");
+        results.note((!others.is_empty()).then(|| format!("motion at {others} was taken out first").into()));
+        shown.get_or_insert(vibration.amplitudes);
+        parts.push(inversion);
     }
-    if let Some(moduli) = results.keep("modulus", inversion.summary(recording, options)) {
-        results.note(cautions::of_speed((moduli.storage_modulus.median / results.density).sqrt(), recording));
-        results.note(cautions::of_loss(&moduli));
+    let (amplitudes, elastogram) = (shown?, results.keep("modulus", Elastogram::new(parts))?);
+    if let Some(moduli) = results.keep("modulus", elastogram.summary(recording, options)) {
+        results.note(cautions::of_speed((moduli.combined.storage_modulus.median / results.density).sqrt(), recording));
+        results.note(cautions::of_loss(&moduli, recording));
+        results.note(cautions::of_slices(recording));
         results.inversion = Some(moduli);
     }
-    Some(InvertedVibration { amplitudes, inversion })
+    Some(InvertedVibration { amplitudes, elastogram })
+}
+
+fn invert(recording: &Recording, vibration: &Vibration, frequency: f64, density: f64) -> Estimate<Inversion> {
+    let inversion = inversion::invert(recording, &vibration.amplitudes, frequency, density)?;
+    if vibration.is_confirmed || inversion.is_clean {
+        return Ok(inversion);
+    }
+    Err(format!(
+        "the motion is not steady at {}: the stored amplitudes fit neither the last sample nor one shear wave; run for \
+         longer, or list every frequency of the drive in the grid's `harmonic`",
+        quantity(frequency, "Hz")
+    )
+    .into())
 }

@@ -1,7 +1,8 @@
 //! Motion on a regular grid, in SI units.
 
+use crate::formats::image::Geometry;
 use crate::sem::Point;
-use ndarray::{Array3, Array4};
+use ndarray::{Array3, Array4, Axis};
 use num_complex::Complex64;
 
 pub(super) const AXES: [&str; 3] = ["x", "y", "z"];
@@ -25,6 +26,12 @@ pub(crate) struct Recording {
     pub push: Option<[f64; 2]>,
     /// The units in which its source was read, for messages: "`lat` in mm and `t` in s".
     pub units: &'static str,
+    /// Which points are tissue, if that is given.
+    pub mask: Option<Array3<bool>>,
+    /// Whether it is a wave image. Its axes then run along the indices from 0, and a voxel of zeros has no data.
+    pub is_image: bool,
+    /// Where such an image's header puts it.
+    pub geometry: Option<Geometry>,
 }
 
 /// The part Re(A exp(iωt)) of the motion.
@@ -52,7 +59,36 @@ impl Recording {
         std::array::from_fn(|a| self.axes[a][index[a]])
     }
 
-    /// The axis along which a wave is followed: x, or y in a 3D grid that has a single x.
+    /// The axes that have at least so many points.
+    pub fn long_axes(&self, points: usize) -> Vec<usize> {
+        (0..3).filter(|&a| self.axes[a].len() >= points).collect()
+    }
+
+    /// The points of the mask at which there are amplitudes.
+    pub fn tissue(&self, amplitudes: &Amplitudes) -> Array3<bool> {
+        Array3::from_shape_fn(self.shape(), |index| {
+            let mut values = amplitudes.iter().flatten().map(|component| component[index]);
+            self.mask.as_ref().is_none_or(|mask| mask[index])
+                && values.clone().all(Complex64::is_finite)
+                && (!self.is_image || values.any(|value| value != Complex64::ZERO))
+        })
+    }
+
+    /// The same motion, with any falling coordinates reversed.
+    pub fn with_rising_axes(mut self) -> Self {
+        for a in 0..3 {
+            if spacing(&self.axes[a]) < 0.0 {
+                self.axes[a].reverse();
+                self.motion.iter_mut().flatten().for_each(|motion| motion.invert_axis(Axis(a)));
+                self.mask.iter_mut().for_each(|mask| mask.invert_axis(Axis(a)));
+                let amplitudes = self.harmonics.iter_mut().flat_map(|harmonic| &mut harmonic.amplitudes);
+                amplitudes.flatten().for_each(|values| values.invert_axis(Axis(a)));
+            }
+        }
+        self
+    }
+
+    /// The axis along which a push's wave is followed: x, or y in a 3D grid that has a single x.
     pub fn lateral(&self) -> usize {
         usize::from(self.axes[0].len() == 1 && self.axes[1].len() > 1 && self.axial == 2)
     }

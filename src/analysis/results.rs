@@ -1,9 +1,9 @@
 //! What `analyse` prints and `analysis.json` holds, in SI units. What the data do not support is null or empty.
 
 use super::dispersion::Tone;
+use super::elastogram::{Estimates, Moduli, Patch};
 use super::estimate::{Estimate, Note};
 use super::group::Group;
-use super::inversion::{Moduli, Patch};
 use super::recording::AXES;
 use super::section::Section;
 use super::statistics::Spread;
@@ -40,9 +40,14 @@ struct Window {
     push: f64,
     from: f64,
     to: f64,
-    depth: f64,
+    /// The middle of the slab: one of these two.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    depth: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    lateral: Option<f64>,
     thickness: f64,
-    spreading: &'static str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    spreading: Option<&'static str>,
 }
 
 impl Results {
@@ -66,14 +71,16 @@ impl Results {
     }
 
     pub(super) fn set_section(&mut self, section: &Section) {
+        let (middle, is_push) = (section.offsets()[section.row], !section.is_piston());
         self.window = Some(Window {
-            axis: AXES[section.lateral],
+            axis: AXES[section.along],
             push: section.push,
             from: section.window[0],
             to: section.window[1],
-            depth: section.depths()[section.row],
+            depth: is_push.then_some(middle),
+            lateral: (!is_push).then_some(middle),
             thickness: section.thickness,
-            spreading: if section.spreads { "cylindrical" } else { "plane" },
+            spreading: is_push.then_some(if section.spreads { "cylindrical" } else { "plane" }),
         });
     }
 
@@ -89,10 +96,15 @@ impl Results {
     /// The answer in a few lines. A note that speaks of a choice is followed by a front end's `name` for it.
     pub fn describe<S: Borrow<str>>(&self, name: impl Fn(Control) -> S) -> String {
         let mut rows = Vec::new();
-        if let Some(Window { axis, push, from, to, depth, thickness, .. }) = self.window {
-            let [push, from, to, depth, half] = [push, from, to, depth, thickness / 2.0].map(|x| quantity(x, "m"));
+        if let Some(Window { axis, push, from, to, depth, lateral, thickness, .. }) = self.window {
+            let (across, source) = if depth.is_some() { ("depth", "push") } else { ("lateral position", "piston") };
+            let lengths = [push, from, to, depth.or(lateral).unwrap_or_default(), thickness / 2.0];
+            let [push, from, to, middle, half] = lengths.map(|x| quantity(x, "m"));
             let slab = if thickness > 0.0 { format!(" ± {half}") } else { String::new() };
-            rows.push(("window", format!("{axis} from {from} to {to}, at depth {depth}{slab}; the push is at {push}")));
+            rows.push((
+                "window",
+                format!("{axis} from {from} to {to}, at {across} {middle}{slab}; the {source} is at {push}"),
+            ));
         }
         if let (Some(speed), Some(uncertainty), Some(modulus)) =
             (self.group_speed, self.group_speed_uncertainty, self.shear_modulus)
@@ -121,10 +133,20 @@ impl Results {
         rows.extend(self.local_speed.map(|speeds| ("local speed", spread(&speeds, &|speed| number(speed) + " m/s"))));
         if let Some(moduli) = &self.inversion {
             let field = if moduli.uses_curl { "the curl" } else { "the displacement, as if there were no pressure" };
-            let (frequency, points) = (quantity(moduli.frequency, "Hz"), count(moduli.points));
-            rows.push(("inversion", format!("{points} points at {frequency}, from {field}")));
-            rows.push(("storage", spread(&moduli.storage_modulus, &|modulus| quantity(modulus, "Pa"))));
-            rows.push(("loss", spread(&moduli.loss_modulus, &|modulus| quantity(modulus, "Pa"))));
+            let (frequency, points) = (quantity(moduli.combined.frequency, "Hz"), count(moduli.combined.points));
+            let (mean, share) =
+                (if moduli.frequencies.is_empty() { "" } else { "a mean of " }, 100.0 * moduli.coverage);
+            rows.push((
+                "inversion",
+                format!("{points} points at {mean}{frequency}, {share:.0}% of the tissue, from {field}"),
+            ));
+            rows.push(("storage", spread(&moduli.combined.storage_modulus, &|modulus| quantity(modulus, "Pa"))));
+            rows.push(("loss", spread(&moduli.combined.loss_modulus, &|modulus| quantity(modulus, "Pa"))));
+            for Estimates { frequency, storage_modulus, loss_modulus, points } in &moduli.frequencies {
+                let [storage, loss] = [storage_modulus, loss_modulus].map(|spread| quantity(spread.median, "Pa"));
+                let (frequency, points) = (quantity(*frequency, "Hz"), count(*points));
+                rows.push(("", format!("at {frequency}: medians of {storage} and {loss}, on {points} points")));
+            }
             if let Some(Patch { position, storage_modulus }) = moduli.stiffest {
                 let place = point(&position[..if position[2] == 0.0 { 2 } else { 3 }]);
                 rows.push(("stiffest", format!("{} around {place}", quantity(storage_modulus, "Pa"))));

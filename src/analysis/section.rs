@@ -1,9 +1,13 @@
-//! Where a push's wave is followed: the plane through the push, a slab of depths and a lateral window.
+//! Where a wave is followed: the plane through its source, a slab across its path and a window along it.
+//!
+//! A push's path is lateral, and its slab is one of depths. A piston's is the other way round.
 
-use super::estimate::Estimate;
-use super::options::{DEFAULT_THICKNESS, Options};
+use super::arrival::Picker;
+use super::estimate::{Estimate, Note};
+use super::options::{Along, DEFAULT_THICKNESS, Options};
 use super::recording::{Recording, nearest, spacing};
 use super::statistics::peak;
+use crate::error::Control;
 use ndarray::{Array2, ArrayView1, ArrayView3, ArrayView4, Axis, s};
 use std::ops::Range;
 
@@ -13,15 +17,17 @@ const WINDOW: [f64; 2] = [0.2, 0.7];
 /// The axial displacement around a push.
 pub(super) struct Section<'a> {
     pub recording: &'a Recording,
-    pub lateral: usize,
-    /// Indexed [lateral, depth, t].
+    /// The axis of the wave's path, and that across it.
+    pub along: usize,
+    pub across: usize,
+    /// Indexed [along, across, t].
     pub plane: ArrayView3<'a, f64>,
-    /// The mean over the slab, indexed [lateral, t].
+    /// The mean over the slab, indexed [along, t].
     pub traces: Array2<f64>,
     /// The slab's middle, as an index, and the distance between its first and last rows.
     pub row: usize,
     pub thickness: f64,
-    /// The push's lateral position, and the sign of its displacement.
+    /// The source's position along the path, and the sign of the velocity's peak that is followed.
     pub push: f64,
     pub polarity: f64,
     pub window: [f64; 2],
@@ -31,20 +37,26 @@ pub(super) struct Section<'a> {
 
 impl<'a> Section<'a> {
     pub fn new(recording: &'a Recording, options: &Options) -> Estimate<Self> {
-        let (lateral, axial) = (recording.lateral(), recording.axial);
-        let (positions, depths) = (&recording.axes[lateral], &recording.axes[axial]);
-        let motion = recording.motion[axial].as_ref().ok_or("the recording has no axial displacement")?;
-        if positions.len() == 1 {
-            return Err("the grid has a single lateral position".into());
+        let ([along, across], is_piston) = (options.axes(recording), options.along == Along::Depth);
+        let (positions, offsets) = (&recording.axes[along], &recording.axes[across]);
+        let motion = recording.motion[recording.axial].as_ref().ok_or("the recording has no axial displacement")?;
+        if positions.len() == 1 && is_piston {
+            return Err("the grid has a single depth".into());
+        } else if positions.len() == 1 {
+            let reason = "the grid has a single lateral position; a piston's wave is followed along the depth";
+            return Err(Note::controlled_by(&[Control::Along], reason.into()));
         }
-        let motion = motion.view().permuted_axes([3 - lateral - axial, lateral, axial, 3]);
-        let ([layer, i, k], polarity) = match recording.push {
+        let motion = motion.view().permuted_axes([3 - along - across, along, across, 3]);
+        let ([layer, i, k], polarity) = match recording.push.filter(|_| !is_piston) {
             Some([position, depth]) => {
-                let (i, k) = (nearest(positions, position), nearest(depths, depth));
+                let (i, k) = (nearest(positions, position), nearest(offsets, depth));
                 ([0, i, k], motion.slice(s![0, i, k, ..]).sum().signum())
             }
             None => find_push(motion)?,
         };
+
+        // A piston is at one end of the depths, or beyond it.
+        let i = if is_piston { 2 * i / positions.len() * (positions.len() - 1) } else { i };
 
         // A grid that starts beside the push sees it at its edge, and the push is then taken to be at 0.
         let (first, last) = (positions[0], positions[positions.len() - 1]);
@@ -56,40 +68,60 @@ impl<'a> Section<'a> {
             _ => last - push >= 0.9 * (push - first),
         };
         let (start, far) = (positions[i], if is_rightwards { last } else { first });
-        let [near, far] = WINDOW.map(|share| start + share * (far - start));
+        let [near, far] =
+            if is_piston && is_beside { [0.0, 1.0] } else { WINDOW }.map(|share| start + share * (far - start));
         let window = match (options.from, options.to) {
             (Some(from), None) if from >= near.max(far) - 0.2 * (far - near).abs() => [from, last],
             (None, Some(to)) if to <= near.min(far) + 0.2 * (far - near).abs() => [first.max(push.min(to)), to],
             (from, to) => [from.unwrap_or(near.min(far)), to.unwrap_or(near.max(far))],
         };
 
-        let row = options.depth.map_or(k, |depth| nearest(depths, depth));
-        let rows = slab(depths, row, options.thickness.unwrap_or(DEFAULT_THICKNESS));
+        let row = options.depth.map_or(k, |depth| nearest(offsets, depth));
+        let rows = slab(offsets, row, options.thickness.unwrap_or(DEFAULT_THICKNESS));
         let plane = motion.index_axis_move(Axis(0), layer);
         let traces = mean_traces(plane, rows.clone());
-        Ok(Self {
+        let section = Self {
             recording,
-            lateral,
+            along,
+            across,
             plane,
             traces,
             row,
-            thickness: depths[rows.end - 1] - depths[rows.start],
+            thickness: offsets[rows.end - 1] - offsets[rows.start],
             push,
             polarity,
             window,
-            spreads: axial == 2 && !options.plane_wave,
-        })
+            spreads: recording.axial == 2 && !options.plane_wave,
+        };
+        Ok(if is_piston { Self { polarity: section.strongest_sign(), ..section } } else { section })
+    }
+
+    /// Whether the wave is followed along the depth.
+    pub fn is_piston(&self) -> bool {
+        self.along == self.recording.axial
+    }
+
+    /// The sign of the velocity's strongest peak, by the window's vote. A vibration has peaks of both signs, and the
+    /// pressure's, which does not travel, may come first.
+    fn strongest_sign(&self) -> f64 {
+        let traces = Vec::from_iter(self.columns().into_iter().map(|i| self.traces.row(i)));
+        let picker = Picker::new(&self.recording.times, &traces, 1.0);
+        let vote = |&trace: &ArrayView1<f64>| {
+            picker.velocity(trace).into_iter().max_by(|a, b| a.abs().total_cmp(&b.abs())).map_or(0.0, f64::signum)
+        };
+        traces.iter().map(vote).sum::<f64>().signum()
     }
 
     pub fn positions(&self) -> &'a [f64] {
-        &self.recording.axes[self.lateral]
+        &self.recording.axes[self.along]
     }
 
-    pub fn depths(&self) -> &'a [f64] {
-        &self.recording.axes[self.recording.axial]
+    /// The coordinates across the path: for a push, the depths.
+    pub fn offsets(&self) -> &'a [f64] {
+        &self.recording.axes[self.across]
     }
 
-    /// The distance of a lateral position from the push.
+    /// The distance of a position from the push.
     pub fn distance(&self, i: usize) -> f64 {
         (self.positions()[i] - self.push).abs()
     }
@@ -99,16 +131,16 @@ impl<'a> Section<'a> {
         columns.iter().map(|&i| self.distance(i)).sum::<f64>() / columns.len() as f64
     }
 
-    /// The mean traces of the upper and the lower half of a slab of the default thickness, and the depth between them.
+    /// The mean traces of the upper and the lower half of a slab of the default thickness, and the distance between them.
     pub fn halves(&self) -> Option<([Array2<f64>; 2], f64)> {
-        let rows = slab(self.depths(), self.row, DEFAULT_THICKNESS.max(2.0 * spacing(self.depths())));
+        let rows = slab(self.offsets(), self.row, DEFAULT_THICKNESS.max(2.0 * spacing(self.offsets())));
         let count = Some(rows.len() / 2).filter(|&count| count > 0)?;
         let (upper, lower) = (rows.start, rows.end - count);
         let traces = [upper, lower].map(|first| mean_traces(self.plane, first..first + count));
-        Some((traces, self.depths()[lower] - self.depths()[upper]))
+        Some((traces, self.offsets()[lower] - self.offsets()[upper]))
     }
 
-    /// The lateral positions in the window that have data, from the nearest to the push on.
+    /// The positions in the window that have data, from the nearest to the push on.
     pub fn columns(&self) -> Vec<usize> {
         let slack = 0.01 * spacing(self.positions());
         let is_inside = |&i: &usize| (self.window[0] - slack..=self.window[1] + slack).contains(&self.positions()[i]);
@@ -132,12 +164,12 @@ fn find_push(motion: ArrayView4<f64>) -> Estimate<([usize; 3], f64)> {
 }
 
 /// The rows within half a `thickness` of the `middle` one.
-fn slab(depths: &[f64], middle: usize, thickness: f64) -> Range<usize> {
-    let half = ((0.5 * thickness / spacing(depths) + 1e-3) as usize).min(depths.len());
-    middle.saturating_sub(half)..(middle + half + 1).min(depths.len())
+fn slab(offsets: &[f64], middle: usize, thickness: f64) -> Range<usize> {
+    let half = ((0.5 * thickness / spacing(offsets) + 1e-3) as usize).min(offsets.len());
+    middle.saturating_sub(half)..(middle + half + 1).min(offsets.len())
 }
 
-/// The mean of the `rows` of a plane that have data, indexed [lateral, t].
+/// The mean of the `rows` of a plane that have data, indexed [along, t].
 fn mean_traces(plane: ArrayView3<f64>, rows: Range<usize>) -> Array2<f64> {
     let mut traces = Array2::zeros((plane.dim().0, plane.dim().2));
     for (mut mean, column) in traces.rows_mut().into_iter().zip(plane.outer_iter()) {

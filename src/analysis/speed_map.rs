@@ -16,7 +16,7 @@ const LEAST_POINTS: usize = 10;
 
 /// The speeds, indexed [lateral, depth], with NaN where the data give none.
 pub(super) fn measure(section: &Section) -> Estimate<Array2<f64>> {
-    let (positions, depths, times) = (section.positions(), section.depths(), &section.recording.times);
+    let (positions, depths, times) = (section.positions(), section.offsets(), &section.recording.times);
     if depths.len() < 3 {
         return Err("the grid has fewer than 3 depths".into());
     }

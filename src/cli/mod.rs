@@ -77,5 +77,13 @@ pub(crate) fn flag(control: Control) -> &'static str {
         Control::Window => "--from and --to",
         Control::PlaneWave => "--plane-wave",
         Control::Frequency => "--frequency",
+        Control::Along => "--along",
+        Control::Variable => "--variable",
+        Control::Imaginary => "--imaginary",
+        Control::Spacing => "--spacing",
+        Control::Components => "--components",
+        Control::Conjugate => "--conjugate",
+        Control::Mask => "--mask",
+        Control::MaskVariable => "--mask-variable",
     }
 }

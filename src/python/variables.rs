@@ -1,7 +1,7 @@
 //! Arrays by name, between NumPy and what a `.mat` file holds.
 
 use super::threads::detached;
-use crate::analysis::files::load::Variables;
+use crate::analysis::files::variables::Variables;
 use crate::error::{Error, Result};
 use crate::formats::mat::{Array, MatFile};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};

@@ -72,6 +72,14 @@ def test_the_inclusion_phantom(elastofft, tmp_path):
     assert np.median(storage[in_disc]) == pytest.approx(10e3 + added.real, rel=0.15)
     assert np.median(loss) == pytest.approx(added.imag, rel=0.05)
 
+    grid = scipy.io.loadmat(tmp_path / "out/mre.mat", variable_names=["t", "x", "y", "z", "ux", "uy"])
+    noise = np.random.default_rng(1).normal(0, 0.01 * abs(grid["ux"]).max(), (2, *grid["ux"].shape))
+    noisy = {name: grid[name] for name in "txyz"} | {"ux": grid["ux"] + noise[0], "uy": grid["uy"] + noise[1]}
+    scipy.io.savemat(tmp_path / "noisy.mat", noisy)
+    elastofft("analyse", "noisy.mat", "--frequency", "60Hz", "--out", "found")
+    x, y, _, storage, _ = np.loadtxt(tmp_path / "found/stiffness.csv", delimiter=",", skiprows=1).T
+    assert np.median(storage[np.hypot(x - 0.05, y - 0.04) < 0.01]) == pytest.approx(10e3, rel=0.15)
+
 
 def test_a_pulse_of_known_speed(analyse):
     found = analyse(pulse())

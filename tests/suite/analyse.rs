@@ -167,7 +167,7 @@ fn a_lossless_plate_gets_no_viscosity() {
 }
 
 #[test]
-fn a_wave_that_travels_down_gives_no_modulus() {
+fn a_wave_that_travels_down_gives_a_modulus_only_along_the_depth() {
     let case = r#"(
         domain: (x: (to: "24 mm", elements: 12), y: (to: "50 mm", elements: 25)),
         walls: (all: Absorbing, x_min: Slip, y_min: Free),
@@ -180,4 +180,5 @@ fn a_wave_that_travels_down_gives_no_modulus() {
     let printed = sandbox.run("analyse run --out found --depth 30mm").succeeded().stdout;
     assert!(printed.contains("no wave speed: the wave travels down") && printed.contains("(--depth"), "{printed}");
     assert!(sandbox.json("found/analysis.json")["shear_modulus"].is_null());
+    assert_near(&analysed(&sandbox, "--along depth --from 15mm --to 40mm")["group_speed"], 2f64.sqrt(), 0.03);
 }

@@ -1,55 +1,39 @@
 //! Reads a recording from a `.mat` file: a grid's, Duke's `res_sim.mat`, or one from QIBA's Verasonics scripts.
 
+use super::variables::Variables;
 use crate::analysis::recording::{AXES, Harmonic, Recording, spacing};
 use crate::error::{Error, Result};
 use crate::formats::binary::widen;
-use crate::formats::mat::{Array, MatFile};
 use ndarray::{Array3, Array4, Axis, ShapeBuilder, Slice};
 use num_complex::Complex64;
 use std::path::Path;
 
-const LAYOUTS: &str = "give a grid's .mat file from `elastofft run`, or one with `arfidata` and either Duke's `axial` and \
+const LAYOUTS: &str = "give a grid's .mat file from `elastofft run`, complex wave images, or a file with `arfidata` and either Duke's `axial` and \
     `lat` in mm and `t` in s, or QIBA's `axial` and `lat` in cm and `T` in ms";
 
 /// The frames after a push in which its sound still reverberates. QIBA's own analysis leaves as many out.
 const REVERBERATING_FRAMES: usize = 2;
 
-/// Arrays by name: a file's, or a program's.
-pub(crate) trait Variables {
-    fn names(&self) -> Vec<&str>;
-
-    /// An array that must be there.
-    fn array(&self, name: &str) -> Result<Array>;
-
-    fn find(&self, name: &str) -> Result<Option<Array>> {
-        self.names().contains(&name).then(|| self.array(name)).transpose()
-    }
+/// A grid may keep only some of its arrays.
+fn has_component(file: &dyn Variables, axis: &str) -> bool {
+    [format!("u{axis}"), format!("u{axis}_harmonic")].iter().any(|name| file.names().contains(&name.as_str()))
 }
 
-impl Variables for MatFile {
-    fn names(&self) -> Vec<&str> {
-        self.names()
-    }
-
-    fn array(&self, name: &str) -> Result<Array> {
-        self.array(name)
-    }
+fn is_grid(file: &dyn Variables) -> bool {
+    file.names().contains(&"x") && AXES.into_iter().any(|axis| has_component(file, axis))
 }
 
-/// Reads every component for a vibration, and the axial one for a push.
-pub(crate) fn load(path: &Path, is_vibration: bool) -> Result<Recording> {
-    read(&MatFile::open(path)?, path, is_vibration)
+/// Whether the arrays are in one of these layouts.
+pub(super) fn is_record(file: &dyn Variables) -> bool {
+    is_grid(file) || file.names().contains(&"arfidata")
 }
 
-/// [`load`], from arrays that messages call by `path`.
-pub(crate) fn read(file: &dyn Variables, path: &Path, is_vibration: bool) -> Result<Recording> {
-    let reader = Reader { file, path };
-    // A grid may keep only some of its arrays.
-    let has_component = |axis: &str| reader.has(&format!("u{axis}")) || reader.has(&format!("u{axis}_harmonic"));
-    let is_grid = reader.has("x") && AXES.into_iter().any(has_component);
-    let is_2d = is_grid && !has_component("z") && reader.file.find("z")?.is_none_or(|z| z.real == [0.0]);
+/// Reads every component for a vibration, and the axial one for a push. Messages call the arrays by `path`.
+pub(super) fn read(file: &dyn Variables, path: &Path, is_vibration: bool) -> Result<Recording> {
+    let (reader, is_grid) = (Reader { file, path }, is_grid(file));
+    let is_2d = is_grid && !has_component(file, "z") && reader.file.find("z")?.is_none_or(|z| z.real == [0.0]);
     let axial = if is_2d { 1 } else { 2 };
-    let mut recording = if is_grid && (is_vibration || !reader.has("arfidata")) {
+    let recording = if is_grid && (is_vibration || !reader.has("arfidata")) {
         read_grid(&reader, axial, is_vibration)?
     } else if !reader.has("arfidata") {
         return Err(
@@ -62,14 +46,6 @@ pub(crate) fn read(file: &dyn Variables, path: &Path, is_vibration: bool) -> Res
     };
     if spacing(&recording.times) < 0.0 {
         return Err(reader.refuse("its time runs backwards".into()));
-    }
-    for a in 0..3 {
-        if spacing(&recording.axes[a]) < 0.0 {
-            recording.axes[a].reverse();
-            recording.motion.iter_mut().flatten().for_each(|motion| motion.invert_axis(Axis(a)));
-            let amplitudes = recording.harmonics.iter_mut().flat_map(|harmonic| &mut harmonic.amplitudes);
-            amplitudes.flatten().for_each(|values| values.invert_axis(Axis(a)));
-        }
     }
     Ok(recording)
 }
@@ -107,7 +83,9 @@ fn read_arfidata(recording: &mut Recording, reader: &Reader, unit: f64, skipped:
 }
 
 fn read_grid(reader: &Reader, axial: usize, is_vibration: bool) -> Result<Recording> {
-    let mut recording = reader.still(reader.coordinates("t", 1.0)?, axial, "`x`, `y` and `z` in m and `t` in s")?;
+    let is_still = is_vibration && !["t", "ux", "uy", "uz"].into_iter().any(|name| reader.has(name));
+    let times = if is_still { vec![0.0] } else { reader.coordinates("t", 1.0)? };
+    let mut recording = reader.still(times, axial, "`x`, `y` and `z` in m and `t` in s")?;
     for (axis, name) in recording.axes.iter_mut().zip(AXES) {
         *axis = reader.coordinates(name, 1.0)?;
     }
@@ -180,6 +158,9 @@ impl Reader<'_> {
             density: self.scalar("density")?.filter(|density| density.is_finite() && *density > 0.0),
             push: None,
             units,
+            mask: None,
+            is_image: false,
+            geometry: None,
         })
     }
 

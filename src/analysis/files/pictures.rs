@@ -1,15 +1,19 @@
 //! The pictures that elastography reads: the wave against position and time, its dispersion, and maps of stiffness.
 
 use crate::analysis::dispersion::Tone;
+use crate::analysis::elastogram::Elastogram;
 use crate::analysis::group::Group;
-use crate::analysis::inversion::Inversion;
 use crate::analysis::recording::{AXES, Amplitudes, Recording};
 use crate::analysis::results::Results;
 use crate::analysis::section::Section;
 use crate::analysis::statistics::{peak, quantile};
 use crate::formats::plot::{Chart, Colours, Figure, Heatmap, Panel, Scale, Series, Stroke};
 use crate::readable::{number, prefix, quantity};
-use ndarray::{Array2, Array3, ArrayView2, Axis};
+use ndarray::{Array2, Array3, ArrayView2, Axis, Zip};
+use num_complex::Complex64;
+
+/// A volume is a few slices if it has this many times more points across them.
+const SLAB: usize = 3;
 
 /// An axis's label and ends in the unit that suits it, and that unit.
 fn ruler(name: &str, values: &[f64], unit: &str) -> ((String, f64, f64), f64) {
@@ -19,7 +23,7 @@ fn ruler(name: &str, values: &[f64], unit: &str) -> ((String, f64, f64), f64) {
 
 /// The displacement and, with a fit, the velocity. The colours suit the window, so the push itself saturates.
 pub(super) fn wave(section: &Section, group: Option<&Group>) -> Figure {
-    let (x, length_unit) = ruler(AXES[section.lateral], section.positions(), "m");
+    let (x, length_unit) = ruler(AXES[section.along], section.positions(), "m");
     let (t, time_unit) = ruler("time", &section.recording.times, "s");
     let line: Vec<_> = group
         .iter()
@@ -30,18 +34,24 @@ pub(super) fn wave(section: &Section, group: Option<&Group>) -> Figure {
         let within = peak(&values.select(Axis(0), &section.columns()));
         let limit = if group.is_some() { 1.2 * within } else { peak(&values) };
         let (prefix, factor) = prefix(limit);
+        let (mut values, mut y) = (values.map(|value| value.clamp(-limit, limit) / factor), x.clone());
+        if section.along == 2 {
+            values.invert_axis(Axis(0));
+            y = (y.0, y.2, y.1);
+        }
         let map = Heatmap {
             title: format!("{name} ({prefix}{unit})"),
             x: t.clone(),
-            y: x.clone(),
-            values: values.map(|value| value.clamp(-limit, limit) / factor),
+            y,
+            values,
             colours: Colours::Diverging,
             to_scale: false,
         };
         Panel::Traced(map, line.clone())
     };
     let mut panels = vec![panel("axial displacement", "m", section.traces.clone())];
-    let mut title = format!("{} at depth {}", section.recording.name, quantity(section.depths()[section.row], "m"));
+    let across = if section.is_piston() { format!("{} =", AXES[section.across]) } else { "depth".into() };
+    let mut title = format!("{} at {across} {}", section.recording.name, quantity(section.offsets()[section.row], "m"));
     if let Some(group) = group {
         let mut velocity = section.traces.clone();
         for mut trace in velocity.rows_mut() {
@@ -133,7 +143,7 @@ impl Canvas<'_> {
 }
 
 pub(super) fn speed_map(section: &Section, speeds: &Array2<f64>, moduli: &Array2<f64>) -> Figure {
-    let canvas = Canvas { recording: section.recording, axes: [section.lateral, section.recording.axial] };
+    let canvas = Canvas { recording: section.recording, axes: [section.along, section.recording.axial] };
     let panels = vec![
         canvas.panel("local speed", "m/s", speeds.view(), false),
         canvas.panel("shear modulus", "Pa", moduli.view(), false),
@@ -142,21 +152,30 @@ pub(super) fn speed_map(section: &Section, speeds: &Array2<f64>, moduli: &Array2
 }
 
 /// The wave and the moduli; of a volume, on its middle lateral–axial plane.
-pub(super) fn elastogram(recording: &Recording, amplitudes: &Amplitudes, inversion: &Inversion) -> Figure {
+pub(super) fn elastogram(recording: &Recording, amplitudes: &Amplitudes, elastogram: &Elastogram) -> Figure {
     let shape = recording.shape();
     let mut order = [0, 2, 1];
-    order.sort_by_key(|&a| shape[a] == 1);
+    // A few slices are shown by one of them.
+    let is_slab = shape[2] * SLAB < shape[0].min(shape[1]);
+    order.sort_by_key(|&a| shape[a] == 1 || (a == 2 && is_slab));
     let (canvas, layer) = (Canvas { recording, axes: [order[0], order[1]] }, shape[order[2]] / 2);
     let panel = |name: &str, unit: &str, values: &Array3<f64>, is_signed| {
         canvas.panel(name, unit, values.view().permuted_axes(order).index_axis(Axis(2), layer), is_signed)
     };
-    let waves = amplitudes.iter().zip(AXES).filter_map(|(values, axis)| Some((values.as_ref()?.map(|u| u.re), axis)));
-    let strongest = waves.max_by(|a, b| peak(&a.0).total_cmp(&peak(&b.0)));
+    let in_tissue = |values: &Array3<Complex64>| {
+        Zip::from(values)
+            .and(&elastogram.parts[0].tissue)
+            .map_collect(|u, &is_tissue| if is_tissue { u.re } else { f64::NAN })
+    };
+    let waves = amplitudes.iter().zip(AXES).filter_map(|(values, axis)| Some((in_tissue(values.as_ref()?), axis)));
+    let strength = |wave: &Array3<f64>| peak(wave.index_axis(Axis(order[2]), layer));
+    let strongest = waves.max_by(|a, b| strength(&a.0).total_cmp(&strength(&b.0)));
     let mut panels =
         Vec::from_iter(strongest.map(|(wave, axis)| panel(&format!("u{axis} at phase 0"), "m", &wave, true)));
-    panels.push(panel("storage modulus", "Pa", &inversion.moduli.map(|modulus| modulus.re), false));
-    panels.push(panel("loss modulus", "Pa", &inversion.moduli.map(|modulus| modulus.im), false));
+    panels.push(panel("storage modulus", "Pa", &elastogram.moduli.map(|modulus| modulus.re), false));
+    panels.push(panel("loss modulus", "Pa", &elastogram.moduli.map(|modulus| modulus.im), false));
+    let frequencies = Vec::from_iter(elastogram.parts.iter().map(|part| quantity(part.frequency, "Hz")));
     let cut = format!(", {} = {}", AXES[order[2]], quantity(recording.axes[order[2]][layer], "m"));
-    let (frequency, cut) = (quantity(inversion.frequency, "Hz"), if layer > 0 { &cut } else { "" });
+    let (frequency, cut) = (frequencies.join(", "), if layer > 0 { &cut } else { "" });
     canvas.figure(format!("{} at {frequency}{cut}: blank where there is no estimate", recording.name), panels)
 }

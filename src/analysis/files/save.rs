@@ -6,10 +6,14 @@ use crate::analysis::recording::{AXES, Recording};
 use crate::analysis::results::Results;
 use crate::error::{Control, Error, Result};
 use crate::formats::csv::CsvWriter;
+use crate::formats::image::write_nifti;
 use crate::formats::json;
 use std::path::Path;
 
-const FILES: [&str; 5] = ["analysis.json", "wave.png", "dispersion.png", "stiffness.png", "stiffness.csv"];
+const FILES: [&str; 7] =
+    ["analysis.json", "wave.png", "dispersion.png", "stiffness.png", "stiffness.csv", STORAGE, LOSS];
+const STORAGE: &str = "storage_modulus.nii";
+const LOSS: &str = "loss_modulus.nii";
 
 /// Writes the results, the map and the pictures, and returns the files' names.
 pub(crate) fn save(analysis: &Analysis, folder: &Path) -> Result<Vec<&'static str>> {
@@ -41,23 +45,28 @@ fn save_push(TrackedPush { section, group, speeds }: &TrackedPush, results: &Res
     }
     let Some(speeds) = speeds else { return Ok(()) };
     let moduli = speeds.map(|speed| results.density * speed * speed);
-    let header = [AXES[section.lateral], AXES[section.recording.axial], "speed", "shear_modulus"];
+    let header = [AXES[section.along], AXES[section.recording.axial], "speed", "shear_modulus"];
     let mut file = CsvWriter::create(&folder.join("stiffness.csv"), &header)?;
     for ((i, k), &speed) in speeds.indexed_iter().filter(|(_, speed)| speed.is_finite()) {
-        file.row(&[section.positions()[i], section.depths()[k], speed, moduli[(i, k)]])?;
+        file.row(&[section.positions()[i], section.offsets()[k], speed, moduli[(i, k)]])?;
     }
     file.flush()?;
     pictures::speed_map(section, speeds, &moduli).save(&folder.join("stiffness.png"))
 }
 
 fn save_vibration(recording: &Recording, vibration: &InvertedVibration, folder: &Path) -> Result<()> {
-    let InvertedVibration { amplitudes, inversion } = vibration;
+    let InvertedVibration { amplitudes, elastogram } = vibration;
     let mut file =
         CsvWriter::create(&folder.join("stiffness.csv"), &["x", "y", "z", "storage_modulus", "loss_modulus"])?;
-    for (index, modulus) in inversion.moduli.indexed_iter().filter(|(_, modulus)| modulus.is_finite()) {
+    for (index, modulus) in elastogram.moduli.indexed_iter().filter(|(_, modulus)| modulus.is_finite()) {
         let [x, y, z] = recording.position(index.into());
         file.row(&[x, y, z, modulus.re, modulus.im])?;
     }
     file.flush()?;
-    pictures::elastogram(recording, amplitudes, inversion).save(&folder.join("stiffness.png"))
+    if let Some(geometry) = &recording.geometry {
+        let (shape, moduli) = (recording.shape(), elastogram.moduli.t());
+        write_nifti(&folder.join(STORAGE), shape, geometry, moduli.iter().map(|modulus| modulus.re))?;
+        write_nifti(&folder.join(LOSS), shape, geometry, moduli.iter().map(|modulus| modulus.im))?;
+    }
+    pictures::elastogram(recording, amplitudes, elastogram).save(&folder.join("stiffness.png"))
 }

@@ -7,11 +7,13 @@ mod npy;
 mod nrrd;
 mod variable;
 mod volume;
+mod write_nifti;
 
 pub(crate) use volume::{Choice, Geometry, Volume};
+pub(crate) use write_nifti::write_nifti;
 
 use super::flaw::{Flaw, Parsed};
-use super::mat::MatFile;
+use super::mat::{Array, MatFile};
 use super::stream::Stream;
 use super::text;
 use crate::error::Result;
@@ -51,6 +53,20 @@ pub(crate) fn read(path: &Path, choice: &Choice) -> Result<Volume> {
         Format::Other => nifti::read(path, choice.index).and_then(|volume| volume.map_or_else(|| foreign(&head), Ok)),
     };
     volume.map_err(refuse)
+}
+
+/// Whether a file has a NIfTI header, or one beside it.
+pub(crate) fn is_nifti(path: &Path) -> bool {
+    nifti::header_beside(path).is_some() || nifti::recognises(path)
+}
+
+/// All the values of a NIfTI file, real or complex, and where its voxels are.
+pub(crate) fn read_nifti_array(path: &Path) -> Result<(Array, Geometry)> {
+    let read = match nifti::header_beside(path) {
+        Some(header) => nifti::read_array(&header, Some(path)),
+        None => nifti::read_array(path, None),
+    };
+    read.map_err(|flaw| flaw.in_file(path, "give NIfTI files or one MAT file, and copy a damaged one again"))
 }
 
 fn format(path: &Path, head: &[u8]) -> Format {

@@ -4,7 +4,9 @@
 use super::data;
 use super::volume::{Geometry, Volume};
 use crate::formats::binary::{self, Endian, Scalar, widen};
-use crate::formats::flaw::{Flaw, Parsed};
+use crate::formats::flaw::{Flaw, Parsed, room_for};
+use crate::formats::mat::Array;
+use crate::formats::numbers::Numbers;
 use crate::formats::stream::{GZIP, Stream};
 use std::path::{Path, PathBuf};
 
@@ -141,13 +143,53 @@ pub(super) fn read(path: &Path, index: Option<usize>) -> Parsed<Option<Volume>> 
 }
 
 fn read_with(path: &Path, data_file: Option<&Path>, index: Option<usize>) -> Parsed<Option<Volume>> {
-    let mut stream = Stream::open(path)?;
-    if stream.peek()?.starts_with(&GZIP[..2]) {
-        stream = stream.gunzip();
-    }
+    let mut stream = unpacked(path)?;
     let Some(header) = Header::read(&mut stream)? else { return Ok(None) };
-    let (shape, scalar, version) = (header.shape()?, number_type(&header)?, header.version);
-    let (len, offset) = (binary::value_count(&shape)?, header.stored::<1>(version.vox_offset)[0] as usize);
+    if number_type(&header)?.1 {
+        return Err(Flaw::new("its values are complex", "save each part as an image of its own"));
+    }
+    let ((values, companion), (geometry, qform)) = (read_values(&header, stream, path, data_file)?, geometry(&header));
+    let volume = Volume::new(values, &header.shape()?, &[0, 1, 2], index)?;
+    Ok(Some(Volume { geometry: Some(geometry), qform, companion, ..volume }))
+}
+
+/// Reads all of a file's indices.
+pub(super) fn read_array(path: &Path, data_file: Option<&Path>) -> Parsed<(Array, Geometry)> {
+    let mut stream = unpacked(path)?;
+    let header = Header::read(&mut stream)?.ok_or("it is not a NIfTI file")?;
+    let (shape, values) = (header.shape()?, read_values(&header, stream, path, data_file)?.0);
+    let part = |first: usize| -> Parsed<_> {
+        let mut part = room_for(values.len() / 2)?;
+        part.extend((first..values.len()).step_by(2).map(|index| values.get(index)));
+        Ok(part)
+    };
+    let (real, imaginary) = if number_type(&header)?.1 { (part(0)?, Some(part(1)?)) } else { (values.to_vec()?, None) };
+    Ok((Array { shape, real, imaginary }, geometry(&header).0))
+}
+
+/// Whether a file starts as a header does, damaged or not. One that is packed can be nothing else that is read.
+pub(super) fn recognises(path: &Path) -> bool {
+    let Ok(head) = Stream::open(path).and_then(|mut stream| stream.take_up_to(4)) else { return false };
+    head.starts_with(&GZIP[..2]) || !matches!(Header::read(&mut Stream::from_bytes(head)), Ok(None))
+}
+
+fn unpacked(path: &Path) -> Parsed<Stream> {
+    let mut stream = Stream::open(path)?;
+    Ok(if stream.peek()?.starts_with(&GZIP[..2]) { stream.gunzip() } else { stream })
+}
+
+/// The values that follow a header, with the parts of a complex one side by side, and their file if that is another.
+fn read_values(
+    header: &Header,
+    mut stream: Stream,
+    path: &Path,
+    data_file: Option<&Path>,
+) -> Parsed<(Numbers, Option<PathBuf>)> {
+    let (shape, (scalar, is_complex), version) = (header.shape()?, number_type(header)?, header.version);
+    let (len, offset) = (
+        binary::value_count(&shape)? * (1 + usize::from(is_complex)),
+        header.stored::<1>(version.vox_offset)[0] as usize,
+    );
     let companion = header.has_mark(b'i').then(|| match data_file {
         Some(file) => file.to_owned(),
         None => partner(path, "img").unwrap_or(without_gz(path).0.with_extension("img")),
@@ -171,13 +213,13 @@ fn read_with(path: &Path, data_file: Option<&Path>, index: Option<usize>) -> Par
     if slope.is_finite() && slope != 0.0 {
         values = values.scaled(slope, if intercept.is_finite() { intercept } else { 0.0 });
     }
-    let (geometry, qform) = geometry(&header);
-    Ok(Some(Volume { geometry: Some(geometry), qform, companion, ..Volume::new(values, &shape, &[0, 1, 2], index)? }))
+    Ok((values, companion))
 }
 
-fn number_type(header: &Header) -> Parsed<Scalar> {
+/// The type of a value or of its two parts, and whether it is complex.
+fn number_type(header: &Header) -> Parsed<(Scalar, bool)> {
     let [code] = header.stored(header.version.datatype);
-    Ok(match code as i16 {
+    let scalar = match code as i16 {
         256 => Scalar::I8,
         2 => Scalar::U8,
         4 => Scalar::I16,
@@ -186,13 +228,14 @@ fn number_type(header: &Header) -> Parsed<Scalar> {
         768 => Scalar::U32,
         1024 => Scalar::I64,
         1280 => Scalar::U64,
-        16 => Scalar::F32,
-        64 => Scalar::F64,
-        32 | 1792 | 2048 => return Err(Flaw::new("its values are complex", "save each part as an image of its own")),
+        16 | 32 => Scalar::F32,
+        64 | 1792 => Scalar::F64,
+        2048 => return Err("its values are complex, with parts of 128 bits".into()),
         128 | 2304 => return Err("its values are colours".into()),
         1536 => return Err("its values are floats of 128 bits, and not of up to 64".into()),
         _ => return Err(format!("its header is damaged: {code} is not a type").into()),
-    })
+    };
+    Ok((scalar, matches!(code as i16, 32 | 1792)))
 }
 
 /// The sform if there is one, else the qform, else the spacings along LPS. Then a qform that was passed over.

@@ -25,11 +25,7 @@ pub(super) fn read(path: &Path, choice: &Choice) -> Result<Volume> {
 /// The only array that could be the image. Smaller arrays inside structs are taken for a header's.
 fn find_image(file: &MatFile, path: &Path) -> Result<String> {
     let entries = file.entries()?;
-    let image_size = |entry: &Entry| {
-        let shape = entry.shape.as_ref().filter(|shape| shape.iter().filter(|&&size| size > 1).count() >= 2)?;
-        Some(shape.iter().fold(1usize, |len, &size| len.saturating_mul(size)))
-    };
-    let mut arrays: Vec<_> = entries.iter().filter_map(|entry| Some((entry, image_size(entry)?))).collect();
+    let mut arrays: Vec<_> = entries.iter().filter_map(|entry| Some((entry, entry.image_size()?))).collect();
     let is_field = |entry: &Entry| entry.name.contains('.');
     if let Some(largest) = arrays.iter().filter(|(entry, _)| !is_field(entry)).map(|&(_, size)| size).max() {
         arrays.retain(|&(entry, size)| !is_field(entry) || size >= largest);

@@ -33,6 +33,12 @@ pub(in crate::formats) struct Entry {
 }
 
 impl Entry {
+    /// Its values, if it is an array of two axes or more.
+    pub fn image_size(&self) -> Option<usize> {
+        let shape = self.shape.as_ref().filter(|shape| shape.iter().filter(|&&size| size > 1).count() >= 2)?;
+        Some(shape.iter().fold(1usize, |len, &size| len.saturating_mul(size)))
+    }
+
     pub(super) fn new(name: String, content: Content<Vec<usize>>) -> Option<Self> {
         match content {
             Content::Numbers(shape) => Some(Self { name, shape: Some(shape) }),

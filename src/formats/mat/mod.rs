@@ -82,6 +82,11 @@ impl MatFile {
         entries.map_err(|flaw| flaw.in_file(&self.path, SAVE_AGAIN))
     }
 
+    /// The names of the numeric arrays that have two axes or more, within structs too.
+    pub fn image_names(&self) -> Result<Vec<String>> {
+        Ok(self.entries()?.into_iter().filter(|entry| entry.image_size().is_some()).map(|entry| entry.name).collect())
+    }
+
     /// A numeric or logical array of any class, which must be there.
     pub fn array(&self, name: &str) -> Result<Array> {
         self.widened(name, self.stored(name)?)

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import json
 import os
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._arrays import numbers, thread_count
@@ -30,43 +32,53 @@ class Analysis(dict[str, Any]):
 
 
 def analyse(
-    grid: Dataset | Text,
+    grid: Dataset | NDArray[Any] | Text | Sequence[Text],
     *,
+    along: Literal["lateral", "depth"] = "lateral",
     depth: Value | None = None,
     thickness: Value | None = None,
     from_: Value | None = None,
     to: Value | None = None,
-    frequency: Value | None = None,
+    frequency: Value | Sequence[Value] | None = None,
+    mask: ArrayLike | Text | None = None,
+    spacing: Value | Sequence[Value] | None = None,
     density: Value | None = None,
     plane_wave: bool = False,
     out: Text | None = None,
     threads: int | None = None,
-    **flags: Value | bool,
+    **flags: Value | bool | Text | Sequence[Text],
 ) -> Analysis:
     """Measures a push's wave speed, dispersion and stiffness, or inverts a steady vibration, as the command does.
 
     Args:
-        grid: One of a result's `grids`, or the path of a `.mat` file: a grid's, Duke's or QIBA's.
+        grid: One of a result's `grids`, or the path of a `.mat` file: a grid's, Duke's or QIBA's. Or complex wave
+            images: an array indexed [x, y, z, component, frequency], a `.mat` file, or NIfTI files.
+        along: "depth" follows a piston's wave down.
         depth: Where the wave is followed. By default, at the push's depth.
-        thickness: That of the slab of depths that is averaged.
-        from_: Where the lateral window starts.
+        thickness: That of the slab that is averaged across the path.
+        from_: Where the window along the path starts.
         to: Where it ends.
-        frequency: Inverts the vibration at this frequency to storage and loss moduli.
+        frequency: Inverts the vibration at this frequency, or at these together, to storage and loss moduli.
+        mask: An array or a file that is not 0 where the tissue is to be inverted.
+        spacing: The size of a wave image's voxels, or that along each axis. Two sizes make a plane.
         density: The tissue's, if it is not the grid's.
         plane_wave: Whether a wave in 3D is taken as plane, and not as spreading from the push.
         out: A folder for the command's tables and pictures. Without it, nothing is written.
         threads: By default one a core.
         flags: Any other flag of `elastofft analyse`.
     """
-    given = {"depth": depth, "thickness": thickness, "from": from_, "to": to, "frequency": frequency}
-    given |= {"density": density, "plane_wave": plane_wave, **flags}
-    words = [
-        f"--{name.replace('_', '-')}" + ("" if value is True else f"={value}")
-        for name, value in given.items()
-        if value is not None and value is not False
-    ]
-    path, arrays = (os.fspath(grid), None) if isinstance(grid, str | os.PathLike) else ("grid", _arrays(grid))
-    content, text, axes, maps = _core.analyse([*words, "--", path], arrays, out, thread_count(threads))
+    given: dict[str, Any] = {"depth": depth, "thickness": thickness, "from": from_, "to": to, "frequency": frequency}
+    given |= {"along": along, "spacing": spacing, "density": density, "plane_wave": plane_wave, **flags}
+    masks = None
+    if isinstance(mask, str | os.PathLike):
+        given["mask"] = mask
+    elif mask is not None and frequency is None:
+        raise InputError("a mask chooses what is inverted, but there is no frequency", "give `frequency`")
+    elif mask is not None:
+        masks = _flat({"mask": _in_order("the mask", mask, AXES)})
+    words = [word for name, value in given.items() for word in _words(name, value)]
+    paths, arrays = _source(grid)
+    content, text, axes, maps = _core.analyse([*words, "--", *paths], arrays, masks, out, thread_count(threads))
     analysis = Analysis(json.loads(content))
     dims = [name for name, _ in axes]
     analysis.maps = data_set({name: (dims, values) for name, values in maps}, {a: ([a], values) for a, values in axes})
@@ -74,10 +86,39 @@ def analyse(
     return analysis
 
 
-def _arrays(grid: Dataset) -> _core.Flat:
+def _words(name: str, value: Any) -> list[str]:
+    """The flag, once for each entry of a list."""
+    flag = "--" + name.replace("_", "-")
+    if value is None or isinstance(value, bool):
+        return [flag] if value else []
+    return [f"{flag}={entry}" for entry in np.ravel(np.asarray(value, dtype=object))]
+
+
+def _source(grid: Any) -> tuple[list[str], _core.Flat | None]:
+    """The paths of files, or a name for arrays and the arrays."""
+    files = grid if isinstance(grid, list | tuple) else [grid]
+    if files and all(isinstance(file, str | os.PathLike) for file in files):
+        return [os.fspath(file) for file in files], None
+    if hasattr(grid, "data_vars"):
+        return ["the grid"], _flat(_arrays(grid))
+    if not hasattr(grid, "dtype") or not np.iscomplexobj(grid):
+        remedy = "give `result.grids[name]`, a file's path, or one complex array of wave images"
+        raise InputError(f"the grid is of type {type(grid).__name__}, and holds no complex amplitudes", remedy)
+    return ["the array"], _flat({"waves": _in_order("the array", grid, (*AXES, "component", "frequency"))})
+
+
+def _in_order(name: str, array: Any, dims: Sequence[str]) -> Any:
+    """The values of an array. If it names its dimensions, they come in this order."""
+    if not hasattr(array, "dims"):
+        return array
+    order = [dim for dim in dims if dim in array.dims]
+    if len(order) < array.ndim:
+        raise InputError(f"{name} has the dimensions {array.dims}", f"select one grid, over {', '.join(dims)}")
+    return array.transpose(*order).values
+
+
+def _arrays(grid: Dataset) -> dict[str, Any]:
     """The arrays of the grid's file. Its axes may be in any order, and a selection may have dropped some."""
-    if not hasattr(grid, "data_vars"):
-        raise InputError(f"the grid is of type {type(grid).__name__}", "give `result.grids[name]`, or a file's path")
     arrays = {axis: grid[axis].values for axis in ("t", *AXES) if axis in grid.coords}
     arrays = {"y": np.zeros(1), "z": np.zeros(1)} | arrays
     if "frequency" in grid.coords:
@@ -85,10 +126,11 @@ def _arrays(grid: Dataset) -> _core.Flat:
     if "density" in grid.attrs:
         arrays["density"] = grid.attrs["density"]
     for name, array in grid.data_vars.items():
-        order = [dim for dim in ("t", "frequency", *AXES) if dim in array.dims]
-        if len(order) < array.ndim:
-            raise InputError(f"`{name}` has the dimensions {array.dims}", "select one grid, over t, x, y and z")
-        arrays[str(name)] = array.transpose(*order).values
+        arrays[str(name)] = _in_order(f"`{name}`", array, ("t", "frequency", *AXES))
+    return arrays
+
+
+def _flat(arrays: dict[str, Any]) -> _core.Flat:
     flat: _core.Flat = {}
     for key, given in arrays.items():
         values = numbers(f"`{key}`", given, may_be_complex=True)

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import scipy.io
 import xarray as xr
+from exact_waves import ball
 
 import elastofft as ef
 
@@ -38,6 +39,42 @@ def test_harmonic_amplitudes_give_the_complex_modulus():
     assert maps.loss_modulus.median() == pytest.approx(600, rel=0.02)
 
 
+def test_wave_images_as_arrays_with_a_mask():
+    moduli, spacing = {40: 2200 + 900j, 60: 2600 + 1100j}, (3e-3, 2.5e-3, 3.5e-3)
+    balls = [ball(modulus, f, radius=0.04, spacing=spacing, noise=0.01) for f, modulus in moduli.items()]
+    waves, mask = np.stack([wave for wave, _ in balls], -1), balls[0][1]
+    found = ef.analyse(waves.astype(np.complex64), spacing=spacing, frequency=list(moduli), mask=mask)
+    assert found.maps.storage_modulus.median() == pytest.approx(2400, rel=0.02)
+    assert found.maps.loss_modulus.median() == pytest.approx(1000, rel=0.05)
+    assert found.maps.loss_modulus.isnull().values[~mask].all() and found["inversion"]["coverage"] > 0.9
+
+    named = xr.DataArray(waves.astype(np.complex64), dims=("x", "y", "z", "component", "frequency")).T
+    labels = xr.DataArray(3 * mask, dims=("x", "y", "z")).T
+    assert ef.analyse(named, spacing=np.array(spacing), frequency=["40 Hz", 60], mask=labels) == found
+
+
+def test_a_steady_run_of_two_frequencies_returns_its_springpot():
+    pulse = ef.Formula("(sin(2 * pi * 40 * t) + sin(2 * pi * 60 * t)) * min(1, t / 25 ms)")
+    axis = {"to": "60 mm", "step": "2 mm"}
+    case = ef.Case(
+        domain={"x": {"to": "60 mm", "elements": 8}, "y": {"to": "60 mm", "elements": 8}},
+        walls={"y_min": ef.Driven(displacement={"x": "10 um * sin(pi * x / 60 mm)^2"}, pulse=pulse)},
+        material={"springpot": {"modulus": "8 kPa", "power": 0.3, "from": 30, "to": 80}},
+        time={"end": "5 s", "steady": 1e-3},
+        output={"grids": {"g": {"x": axis, "y": axis, "harmonic": [40, 60], "arrays": ["ux_harmonic", "uy_harmonic"]}}},
+    )
+    result = ef.run(case)
+    assert result.summary["steady_change"] < 1e-3 and result.summary["steps_done"] < result.summary["steps"] / 4
+    for found in ef.analyse(result.grids["g"], frequency=[40, 60])["inversion"]["frequencies"]:
+        modulus = complex(found["storage_modulus"]["median"], found["loss_modulus"]["median"])
+        assert modulus == pytest.approx(8000**0.7 * (2j * np.pi * found["frequency"]) ** 0.3, rel=0.02)
+
+
+def test_a_wave_is_followed_along_the_depth():
+    down = PUSH.rename(x="y", y="x")
+    assert ef.analyse(down, along="depth", from_="4 mm", to="16 mm")["group_speed"] == pytest.approx(2, rel=0.005)
+
+
 @pytest.mark.parametrize(
     ("grid", "options", "message"),
     [
@@ -49,6 +86,11 @@ def test_harmonic_amplitudes_give_the_complex_modulus():
         (PUSH.drop_vars("t"), {}, "no `t`"),
         (PUSH.expand_dims(phantom=2), {}, "select one"),
         (PUSH.uy.values, {}, "result.grids"),
+        (PUSH, {"mask": np.ones((80, 30))}, "no frequency"),
+        (PUSH, {"along": "down"}, "along"),
+        (np.full((9, 9, 9), 1j), {"frequency": 50}, "voxels(.|\n)*spacing="),
+        (np.full((9, 0, 9), 1j), {"frequency": 50, "spacing": 1}, "is empty"),
+        (np.full((9, 9, 9), 1j), {"frequency": 50, "spacing": 1, "mask": np.ones((9, 9))}, "the mask has 9 × 9 voxels"),
     ],
 )
 def test_what_cannot_be_analysed_is_refused(grid, options, message):

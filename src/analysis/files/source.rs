@@ -1,0 +1,56 @@
+//! Tells wave images from a record in time, and reads either with its mask.
+
+use super::layout::Layout;
+use super::load;
+use super::mask::Mask;
+use super::variables::Variables;
+use super::waves::{Waves, complex_names};
+use crate::analysis::recording::Recording;
+use crate::error::{Control, Error, Result};
+use crate::formats::image;
+use crate::formats::mat::MatFile;
+use std::path::{Path, PathBuf};
+
+/// Reads one MAT file, or NIfTI files. Without `frequencies`, it reads only what a push needs. A `mask` replaces the layout's.
+pub(crate) fn load(paths: &[PathBuf], layout: &Layout, frequencies: &[f64], mask: Option<Mask>) -> Result<Recording> {
+    match paths {
+        [path] if !image::is_nifti(path) => read(&MatFile::open(path)?, path, layout, frequencies, mask),
+        _ => {
+            let recording = Waves::from_files(paths, layout)?.into_recording(layout, frequencies)?;
+            masked(recording, mask, layout, None)
+        }
+    }
+}
+
+/// [`load`], from arrays that messages call by `path`.
+pub(crate) fn read(
+    variables: &dyn Variables,
+    path: &Path,
+    layout: &Layout,
+    frequencies: &[f64],
+    mask: Option<Mask>,
+) -> Result<Recording> {
+    let is_record = layout.variables.is_empty() && load::is_record(variables);
+    if is_record && layout.describes_waves() {
+        let cause = format!("{} is a record with coordinates of its own, and not a wave image", path.display());
+        let remedy = "give no spacing, components, conjugate or imaginary part; or name the wave's arrays";
+        return Err(Error::input(cause, remedy).controlled_by(&[Control::Variable]));
+    }
+    let recording = if !is_record && (layout.describes_waves() || !complex_names(variables)?.is_empty()) {
+        Waves::from_variables(variables, path, layout)?.into_recording(layout, frequencies)?
+    } else {
+        load::read(variables, path, !frequencies.is_empty())?
+    };
+    masked(recording, mask, layout, Some(variables)).map(Recording::with_rising_axes)
+}
+
+fn masked(
+    mut recording: Recording,
+    mask: Option<Mask>,
+    layout: &Layout,
+    beside: Option<&dyn Variables>,
+) -> Result<Recording> {
+    let mask = if mask.is_some() { mask } else { Mask::read(layout, beside)? };
+    mask.map_or(Ok(()), |mask| mask.apply(&mut recording))?;
+    Ok(recording)
+}
