@@ -9,8 +9,8 @@ use crate::sem::{Point, indices};
 
 /// η over ρ c × the nodes' spacing, with the solid's speed c. More adds to the error, and less leaves speckle.
 const LEAST_VISCOSITY: f64 = 0.016;
-/// The points along each axis at which the materials are judged.
-const POINTS: usize = 5;
+/// The most elements along each axis at whose centres the materials are judged.
+const MOST_POINTS: usize = 24;
 
 /// Raises the viscosity of such fluids, and gives what they now have at least.
 pub(super) fn thicken(domain: &Domain, medium: &mut Medium) -> Option<f64> {
@@ -19,10 +19,14 @@ pub(super) fn thicken(domain: &Domain, medium: &mut Medium) -> Option<f64> {
         return None;
     }
     let axes = domain.inner.axes();
-    let share = |a: usize, i: usize| {
-        axes.get(a).map_or(0.0, |axis| axis.start() + axis.length() * (i as f64 + 0.5) / POINTS as f64)
+    let counts = domain.inner.per_axis(1, |axis| axis.elements().min(MOST_POINTS));
+    let centre = |a: usize, i: usize| {
+        axes.get(a).map_or(0.0, |axis| {
+            let element = (2 * i + 1) * axis.elements() / (2 * counts[a]);
+            axis.edges()[element] + axis.size(element) / 2.0
+        })
     };
-    let lattice = indices(domain.inner.per_axis(1, |_| POINTS)).map(|index| [0, 1, 2].map(|a| share(a, index[a])));
+    let lattice = indices(counts).map(|index| [0, 1, 2].map(|a| centre(a, index[a])));
     for (a, axis) in axes.iter().enumerate() {
         for (sliver, mut reference) in
             domain.interfaces[a].slivers.iter().flat_map(|sliver| lattice.clone().map(move |point| (sliver, point)))
@@ -39,8 +43,16 @@ pub(super) fn thicken(domain: &Domain, medium: &mut Medium) -> Option<f64> {
             domain.element_lengths(reference).into_iter().fold(f64::INFINITY, f64::min) / domain.order() as f64;
         (at(&material.shear_modulus) * at(&material.density)).sqrt() * spacing
     };
-    let scales = medium.materials().flat_map(|material| lattice.clone().map(move |point| scale(material, point)));
-    let mut scales = Vec::from_iter(scales.filter(|scale| scale.is_normal()));
+    // A material counts once, however many regions have it.
+    let mut solids: Vec<Vec<f64>> = Vec::new();
+    for material in medium.materials() {
+        let scales = lattice.clone().map(|point| scale(material, point));
+        let scales = Vec::from_iter(scales.filter(|scale| scale.is_normal()));
+        if !solids.contains(&scales) {
+            solids.push(scales);
+        }
+    }
+    let mut scales = solids.concat();
     scales.sort_by(f64::total_cmp);
     let (least, mut is_raised) = (LEAST_VISCOSITY * scales.get(scales.len() / 2)?, false);
 

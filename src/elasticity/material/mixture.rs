@@ -28,16 +28,23 @@ pub(super) struct Ingredient {
     pub values: Values,
 }
 
-/// The mixture in a cell of an element that is `length` long across the interface.
+/// The mixture in a cell.
 ///
-/// `interfaces` gives the cell's structure tensor, from the ingredients' moduli.
-pub(super) fn mix(ingredients: &[Ingredient], length: f64, interfaces: impl Fn(&[f64]) -> Matrix) -> Values {
+/// From the ingredients' moduli, `length` gives the element's length across the interfaces, and `interfaces` the
+/// cell's structure tensor. So a boundary between two equal materials counts in neither.
+pub(super) fn mix(
+    ingredients: &[Ingredient],
+    length: impl Fn(&[f64]) -> f64,
+    interfaces: impl Fn(&[f64]) -> Matrix,
+) -> Values {
     let mut mixed = ingredients[0].values.clone();
     if ingredients.len() == 1 {
         return mixed;
     }
     mixed.density = ingredients.iter().map(|one| one.fraction * one.values.density).sum();
-    let rate = mesh_rate(ingredients, mixed.density, length);
+    let rate_for = |moduli: &[f64]| mesh_rate(ingredients, mixed.density, length(moduli));
+    let rough = rate_for(&vec![1.0; ingredients.len()]);
+    let rate = rate_for(&Vec::from_iter(ingredients.iter().map(|one| modulus_at(&one.values, rough).max(SOFTEST))));
     let mut moduli: Vec<f64> = ingredients.iter().map(|one| one.values.modulus.max(SOFTEST)).collect();
     mixed.modulus = harmonic_mean(ingredients, |i| ingredients[i].values.modulus);
 
@@ -90,6 +97,11 @@ fn at_rate(term: TermValues, rate: f64) -> f64 {
     term.modulus / (1.0 + 1.0 / (rate * term.time))
 }
 
+/// G(s).
+fn modulus_at(values: &Values, rate: f64) -> f64 {
+    values.modulus + values.terms.iter().map(|&term| at_rate(term, rate)).sum::<f64>() + rate * values.viscosity
+}
+
 /// The rate s = c / `length`, where ρc² is the mean of G(s).
 fn mesh_rate(ingredients: &[Ingredient], density: f64, length: f64) -> f64 {
     let rate = |modulus: &dyn Fn(&Values) -> f64| {
@@ -98,11 +110,7 @@ fn mesh_rate(ingredients: &[Ingredient], density: f64, length: f64) -> f64 {
     };
     // Each round at least halves the error of ln s.
     let instant = rate(&|values| values.modulus + values.terms.iter().map(|term| term.modulus).sum::<f64>());
-    (0..6).fold(instant, |s, _| {
-        rate(&|values| {
-            values.modulus + values.terms.iter().map(|&term| at_rate(term, s)).sum::<f64>() + s * values.viscosity
-        })
-    })
+    (0..6).fold(instant, |s, _| rate(&|values| modulus_at(values, s)))
 }
 
 fn harmonic_mean(ingredients: &[Ingredient], modulus: impl Fn(usize) -> f64) -> f64 {

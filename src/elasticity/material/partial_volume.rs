@@ -49,14 +49,21 @@ impl Portion {
     /// most that they can if they face the same way, and otherwise the least.
     pub fn intersection(self, other: Self) -> Self {
         let (f, g) = (self.fraction, other.fraction);
-        let normal = std::array::from_fn(|a| g * self.normal[a] + f * other.normal[a]);
+        let normal: Point = std::array::from_fn(|a| g * self.normal[a] + f * other.normal[a]);
         let alignment = map::dot(self.normal, other.normal);
         let lengths = map::dot(self.normal, self.normal) * map::dot(other.normal, other.normal);
         if !lengths.is_normal() {
             return Self { fraction: f * g, normal };
         }
-        let parallel = if alignment > 0.0 { f.min(g) } else { (f + g - 1.0).max(0.0) };
-        Self { fraction: f * g + alignment * alignment / lengths * (parallel - f * g), normal }
+        let (share, sum) = (alignment * alignment / lengths, f + g - 1.0);
+        // The boundary of the parallel sets' intersection changes over at a kink, which widens with their angle.
+        let beyond = |kink: f64| (0.5 + kink / (1.0 - share).max(f64::EPSILON)).clamp(0.0, 1.0);
+        let (parallel, [mine, theirs]) = match alignment > 0.0 {
+            true => (f.min(g), [beyond(g - f), beyond(f - g)]),
+            false => (sum.max(0.0), [beyond(sum); 2]),
+        };
+        let blend = |a: usize| normal[a] + share * (mine * self.normal[a] + theirs * other.normal[a] - normal[a]);
+        Self { fraction: f * g + share * (parallel - f * g), normal: std::array::from_fn(blend) }
     }
 }
 

@@ -4,7 +4,7 @@
 //! the mixture in its own cell. An absorbing layer repeats its wall, so only its first elements are sampled.
 
 use super::coefficient::Coefficient;
-use super::interface::structure_tensor;
+use super::interface::{length_across, structure_tensor};
 use super::laminate::{CutNode, Laminate, Laminates};
 use super::medium::{Material, Medium};
 use super::mixture::{Ingredient, mix};
@@ -248,12 +248,10 @@ impl<'a> Sampler<'a> {
             return self.read(candidates.base, node);
         }
         let cell = element.cell(spans, bounds);
-        let (mut ingredients, mut variation) = (Vec::new(), [f64::MIN_POSITIVE.sqrt(); 3]);
-        let mut portions = Vec::new();
+        let (mut ingredients, mut portions) = (Vec::new(), Vec::new());
         for share in candidates.shares(self.medium, &cell)? {
             if let Some(values) = self.read_in_cell(share.material, &candidates, &cell, node)? {
                 ingredients.push(Ingredient { fraction: share.fraction, values });
-                variation = std::array::from_fn(|a| variation[a] + share.variation[a]);
                 portions.push(share.portions);
             }
         }
@@ -262,12 +260,9 @@ impl<'a> Sampler<'a> {
         }
         let total: f64 = ingredients.iter().map(|one| one.fraction).sum();
         ingredients.iter_mut().for_each(|one| one.fraction /= total);
-        let across = lengths.iter().zip(variation).map(|(length, variation)| length * variation).sum::<f64>();
-        let interfaces = |moduli: &[f64]| {
-            let materials: Vec<_> = moduli.iter().copied().zip(portions.iter().map(Vec::as_slice)).collect();
-            structure_tensor(&materials, element.cell_gradients(spans), lengths.len())
-        };
-        Ok(mix(&ingredients, across / variation[..lengths.len()].iter().sum::<f64>(), interfaces))
+        let with = |moduli: &[f64]| Vec::from_iter(moduli.iter().copied().zip(portions.iter().map(Vec::as_slice)));
+        let interfaces = |moduli: &[f64]| structure_tensor(&with(moduli), element.cell_gradients(spans), lengths.len());
+        Ok(mix(&ingredients, |moduli| length_across(&with(moduli), lengths), interfaces))
     }
 
     /// A material's values for a cell that it shares; `None` if it has no point there at which they hold.

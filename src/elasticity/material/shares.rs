@@ -8,7 +8,7 @@ use super::partial_volume::{Cell, DIVISIONS, Portion, Positions};
 use crate::elasticity::Domain;
 use crate::error::Result;
 use crate::sem::map::{self, Matrix};
-use crate::sem::{Lattice, Point, indices};
+use crate::sem::{Lattice, Point};
 
 /// How far a node moves inwards, as a share of its element.
 pub(super) const HAIR: f64 = 1e-8;
@@ -35,8 +35,6 @@ pub(super) struct Candidates {
 pub(super) struct Share {
     pub material: usize,
     pub fraction: f64,
-    /// How much the material changes along each axis of the element.
-    pub variation: Point,
     /// What it holds of each part of the cell.
     pub portions: Vec<Portion>,
 }
@@ -160,28 +158,17 @@ impl Candidates {
                 visible.push(uncovered.intersection(portion));
                 *uncovered = uncovered.intersection(portion.complement());
             }
-            shares.extend(Share::new(number, visible, cell.dimension));
+            shares.extend(Share::new(number, visible));
         }
-        shares.extend(Share::new(self.base, uncovered, cell.dimension));
+        shares.extend(Share::new(self.base, uncovered));
         Ok(shares)
     }
 }
 
 impl Share {
     /// From the material's portion of each part of a cell; `None` if it has nothing.
-    fn new(material: usize, portions: Vec<Portion>, dimension: usize) -> Option<Self> {
+    fn new(material: usize, portions: Vec<Portion>) -> Option<Self> {
         let fraction = portions.iter().map(|portion| portion.fraction).sum::<f64>() / portions.len() as f64;
-        if fraction < LEAST_SHARE {
-            return None;
-        }
-        let mut variation = [0.0; 3];
-        if fraction < 1.0 {
-            for (part, index) in indices([0, 1, 2].map(|a| if a < dimension { DIVISIONS } else { 1 })).enumerate() {
-                for a in (0..dimension).filter(|&a| index[a] > 0) {
-                    variation[a] += (portions[part].fraction - portions[part - DIVISIONS.pow(a as u32)].fraction).abs();
-                }
-            }
-        }
-        Some(Self { material, fraction, variation, portions })
+        (fraction >= LEAST_SHARE).then_some(Self { material, fraction, portions })
     }
 }
