@@ -24,18 +24,28 @@ pub(crate) struct Detail {
     pub steepness: [f64; 4],
     /// Whether it may jump or bend on a plane across each axis.
     pub planes: [bool; 4],
+    /// For a lone plane: about how far it lies from one end of the cell or from the other, as a share of the cell.
+    pub place: f64,
     /// Where it may jump or bend on another surface: how squarely each axis meets that, from 0 to 1.
     pub creases: [f64; 4],
+    /// How far that surface is from flat: 0 for a plane, and a half or more where it may turn back within the cell.
+    pub bend: f64,
+    /// Whether any such surface is not the outline of a moving body: it stands still, or depends on one coordinate.
+    pub is_anchored: bool,
     /// Whether it oscillates too fast to be followed.
     pub is_wild: bool,
 }
 
 impl Detail {
+    #[inline]
     fn and(self, other: Self) -> Self {
         Self {
             steepness: each(|a| self.steepness[a].max(other.steepness[a])),
             planes: each(|a| self.planes[a] || other.planes[a]),
             creases: each(|a| self.creases[a].max(other.creases[a])),
+            place: self.place.max(other.place),
+            bend: self.bend.max(other.bend),
+            is_anchored: self.is_anchored || other.is_anchored,
             is_wild: self.is_wild || other.is_wild,
         }
     }
@@ -65,21 +75,25 @@ pub(crate) struct Enclosure {
     pub detail: Detail,
 }
 
-fn each<T>(entry: impl FnMut(usize) -> T) -> [T; 4] {
-    std::array::from_fn(entry)
+#[inline(always)]
+fn each<T>(entry: impl Fn(usize) -> T) -> [T; 4] {
+    [entry(0), entry(1), entry(2), entry(3)]
 }
 
 /// A product in which zero outweighs infinity.
+#[inline]
 fn times(a: f64, b: f64) -> f64 {
     if a == 0.0 || b == 0.0 { 0.0 } else { a * b }
 }
 
 impl Enclosure {
     /// A function of which only the range is known.
+    #[inline]
     pub fn between(low: f64, high: f64) -> Self {
         Self { low, high, change: [0.0; 4], detail: Detail::default() }
     }
 
+    #[inline]
     pub fn constant(value: f64) -> Self {
         Self::between(value, value)
     }
@@ -116,7 +130,7 @@ impl Enclosure {
         } else if a.is_nan() || b.is_nan() {
             Self::between(f64::NEG_INFINITY, f64::INFINITY)
         } else {
-            Self { low: a.min(b), high: a.max(b), change: self.change.map(|change| times(change, slope)), ..self }
+            Self { low: a.min(b), high: a.max(b), change: each(|a| times(self.change[a], slope)), ..self }
         }
     }
 
@@ -149,6 +163,14 @@ impl Enclosure {
             } else {
                 detail.creases[a] = detail.creases[a].max((self.change[a] / greatest).min(1.0));
             }
+        }
+        if is_plane {
+            detail.place = -self.low / self.width();
+        } else if self.detail.creases == [0.0; 4] && greatest > 0.0 {
+            let axes = self.change.iter().filter(|&&change| change > 0.0).count();
+            detail.is_anchored = self.change[TIME] == 0.0 || axes < 3;
+            // A linear function's range is the sum of its changes.
+            detail.bend = (1.0 - self.width() / self.change.iter().sum::<f64>()).max(0.0);
         }
         // A comparison passes on none of its argument's curvature.
         Detail { steepness: [0.0; 4], ..detail }
@@ -188,7 +210,9 @@ impl Enclosure {
         let (a, b) = (self.low.sin(), self.high.sin());
         let range =
             [if reaches(-FRAC_PI_2) { -1.0 } else { a.min(b) }, if reaches(FRAC_PI_2) { 1.0 } else { a.max(b) }];
-        self.resolving(GENTLE_CHANGE).through(range, 1.0)
+        let is_steepest = (self.low / PI).ceil() * PI <= self.high;
+        let slope = if is_steepest { 1.0 } else { self.low.cos().abs().max(self.high.cos().abs()) };
+        self.resolving(GENTLE_CHANGE).through(range, slope)
     }
 
     pub fn cos(self) -> Self {
@@ -329,7 +353,7 @@ impl Mul for Enclosure {
         if self.is_zero() || other.is_zero() {
             return Self::constant(0.0);
         }
-        let [[a, b], [c, d]] = [self.low, self.high].map(|a| [times(a, other.low), times(a, other.high)]);
+        let [a, b, c, d] = each(|i| times([self.low, self.high][i / 2], [other.low, other.high][i % 2]));
         let (mine, theirs) = (self.magnitude(), other.magnitude());
         Self {
             low: a.min(b).min(c.min(d)),

@@ -1,20 +1,29 @@
 //! Cuts a cell into pieces on each of which a Gauss rule integrates a function, however thin its features are.
 //!
 //! A jump on a plane is found by bisection, and the cell is cut there. A steep cell is halved. A cell that a curved
-//! jump crosses is halved a few times, and then replaced by lines across the jump, on each of which it is a point.
+//! jump crosses is halved until the jump is nearly flat, and then replaced by lines across it, on each of which it is
+//! a point (after Saye, SIAM J. Sci. Comput. 37, A993, 2015). So is one that holds a thin oblique sheet.
 //! No choice depends on the direction of an axis, so mirror images get mirrored pieces. Nothing is allocated.
 
-use super::enclosure::{Enclosure, Ranges};
+use super::enclosure::{Enclosure, Ranges, TIME};
 use super::quadrature::Rule;
 
 /// Pieces shorter than this share of the first cell are not halved for their steepness, nor at all.
 const SHORTEST_STEEP: f64 = 1e-9;
 const SHORTEST: f64 = 1e-15;
+/// A moving body is taken at some instants of at least this share of the time.
+const SHORTEST_PASSAGE: f64 = 0.25;
 const DEEPEST: usize = 200;
-/// Lines replace a cell that is still very steep among this many others: it holds an oblique sheet.
-const MOST_STEEP_CELLS: f64 = 512.0;
-/// The most enclosures for dividing a cell into strips of lines.
-const MOST_STRIP_WORK: usize = 600;
+/// Lines cost less than halving in a cell that is this steep, among this many others: it holds an oblique sheet. The
+/// first pair is for a sheet that runs along one other axis.
+const THIN_SHEET: [(f64, f64); 2] = [(2000.0, 32.0), (8.0, 512.0)];
+/// A curved jump is nearly flat in a cell of about half its radius, where it has this bend.
+const FLAT: f64 = 0.36;
+/// An axis that meets a jump less squarely than this adds little to its bend.
+const GLANCING: f64 = 0.1;
+/// The most enclosures for dividing a cell into strips of lines, and the share of it at which that stops.
+const MOST_STRIP_WORK: usize = 20_000;
+const SHORTEST_STRIP: f64 = 1e-3;
 
 /// How closely a function is followed.
 #[derive(Clone, Copy)]
@@ -23,17 +32,21 @@ pub(crate) struct Effort {
     pub steepness: f64,
     /// The error in the place of a jump, over its distance from the cell's ends.
     pub precision: f64,
-    /// The number of cells along a curved jump.
-    pub creased_cells: f64,
+    /// The least and the greatest number of cells that cover a curved jump.
+    pub creased_cells: [f64; 2],
+    /// The share of the first cell below which a piece is not cut at a plane.
+    pub shortest: f64,
     /// The most pieces and enclosures.
     pub work: usize,
 }
 
 impl Effort {
     /// For what is integrated once.
-    pub const THOROUGH: Self = Self { steepness: 1.0, precision: 1e-9, creased_cells: 16.0, work: 300_000 };
+    pub const THOROUGH: Self =
+        Self { steepness: 1.0, precision: 1e-8, creased_cells: [16.0, 256.0], shortest: SHORTEST, work: 1_000_000 };
     /// For what is integrated in every step.
-    pub const BRISK: Self = Self { steepness: 2.0, precision: 1e-3, creased_cells: 2.0, work: 30_000 };
+    pub const BRISK: Self =
+        Self { steepness: 2.0, precision: 1e-3, creased_cells: [1.0, 64.0], shortest: SHORTEST, work: 100_000 };
     /// The same along one axis.
     pub const BRISK_LINE: Self = Self { steepness: 1.0, precision: 1e-6, ..Self::BRISK };
     /// For a function of one variable.
@@ -129,7 +142,7 @@ impl Walk<'_> {
         } else if self.is_spent() {
             return self.accept(piece, measure, detail.is_rough());
         }
-        if let Some(axis) = (0..4).find(|&axis| detail.planes[axis] && self.is_longer(cell, axis, SHORTEST)) {
+        if let Some(axis) = (0..4).find(|&axis| detail.planes[axis] && self.is_longer(cell, axis, effort.shortest)) {
             return self.cut_at_plane(piece, axis, measure, crowd);
         }
         let open = |scores: [f64; 4], share: f64| {
@@ -137,19 +150,60 @@ impl Walk<'_> {
         };
         let (steepness, creases) = (open(detail.steepness, SHORTEST_STEEP), open(detail.creases, SHORTEST_STEEP));
         let (steepest, squarest) = (best_axis(steepness), best_axis(creases));
-        let (axis, wants_lines) = if steepness[steepest] > effort.steepness {
-            (steepest, crowd >= MOST_STEEP_CELLS && steepness[steepest] > 4.0 * effort.steepness)
+        let axis = if steepness[steepest] > effort.steepness {
+            let across: [bool; 4] = std::array::from_fn(|a| a != steepest && steepness[a] > 1.0);
+            let sides = across.iter().filter(|&&is_across| is_across).count();
+            let (least_steepness, least_crowd) = THIN_SHEET[usize::from(sides > 1)];
+            let is_sheet = steepness[steepest] > least_steepness && crowd >= least_crowd;
+            if is_sheet && self.replace_by_lines(piece, steepest, across, measure) {
+                return;
+            }
+            steepest
         } else if creases[squarest] > 0.0 {
-            (squarest, crowd >= effort.creased_cells)
+            let across = std::array::from_fn(|a| a != squarest && detail.is_rough_along(a));
+            let is_flat = crowd >= effort.creased_cells[usize::from(detail.bend > FLAT)];
+            if is_flat && self.replace_by_lines(piece, squarest, across, measure) {
+                return;
+            }
+            if creases[TIME] > 0.0 && !detail.is_anchored && self.follow_body(piece, measure) {
+                return;
+            }
+            // The cells keep their proportions. Flat ones would stay bent at the jump's poles.
+            best_axis(std::array::from_fn(|a| match creases[a] >= GLANCING * creases[squarest] {
+                true => length(cell[a]) / self.lengths[a],
+                false => 0.0,
+            }))
         } else {
             return self.accept(piece, measure, false);
         };
-        if wants_lines && self.replace_by_lines(piece, axis, measure) {
-            return;
-        }
         let halves = halves(cell, axis).map(|half| self.piece(half));
         let both = halves.iter().all(|half| !self.is_empty(half) && half.bounds.detail.is_rough());
         halves.iter().for_each(|half| self.refine(half, measure, if both { 2.0 * crowd } else { crowd }));
+    }
+
+    /// Refines some instants in place of a piece that holds a moving body. One that is there at neither end may be a
+    /// flash, which they would miss.
+    fn follow_body(&mut self, piece: &Piece, measure: f64) -> bool {
+        let Some(rule) = self.task.across else { return false };
+        let is_there = |time: f64| self.piece(with_interval(piece.cell, TIME, [time; 2])).bounds.detail.is_broken();
+        match piece.cell[TIME].map(is_there) {
+            [false, false] => return false,
+            [first, last] if first != last && self.is_longer(&piece.cell, TIME, 1.5 * SHORTEST_PASSAGE) => {
+                for half in halves(&piece.cell, TIME).map(|half| self.piece(half)) {
+                    self.refine(&half, measure, 1.0);
+                }
+            }
+            _ => self.refine_slices(rule, piece.cell, TIME, measure),
+        }
+        true
+    }
+
+    fn refine_slices(&mut self, rule: &Rule, cell: Ranges, axis: usize, measure: f64) {
+        let across = std::array::from_fn(|a| a == axis && length(cell[a]) > 0.0);
+        for (slice, width) in slices(rule, cell, across) {
+            let slice = self.piece(slice);
+            self.refine(&slice, measure * width, 1.0);
+        }
     }
 
     fn accept(&mut self, piece: &Piece, measure: f64, is_rough: bool) {
@@ -164,7 +218,7 @@ impl Walk<'_> {
     /// Refines the stretches on either side of a plane across `axis`.
     fn cut_at_plane(&mut self, piece: &Piece, axis: usize, measure: f64, crowd: f64) {
         let (cell, [start, end]) = (piece.cell, piece.cell[axis]);
-        let [before, after] = self.find_plane(&cell, axis);
+        let [before, after] = self.find_plane(piece, axis);
         for interval in [[start, before], [after, end]] {
             if length(interval) > 0.0 {
                 let stretch = self.piece(with_interval(cell, axis, interval));
@@ -178,16 +232,21 @@ impl Walk<'_> {
     }
 
     /// A short interval that holds the only plane across `axis`, or a point that lies between several.
-    fn find_plane(&mut self, whole: &Ranges, axis: usize) -> [f64; 2] {
-        let (mut cell, [start, end]) = (*whole, whole[axis]);
+    fn find_plane(&mut self, whole: &Piece, axis: usize) -> [f64; 2] {
+        let (mut cell, mut place, [start, end]) = (whole.cell, whole.bounds.detail.place, whole.cell[axis]);
         while self.is_longer(&cell, axis, SHORTEST) {
-            let halves = halves(&cell, axis).map(|half| self.piece(half));
-            let half = match halves.each_ref().map(|half| half.bounds.detail.planes[axis] && !self.is_empty(half)) {
-                [true, false] => &halves[0],
-                [false, true] => &halves[1],
-                _ => return [halves[0].cell[axis][1]; 2],
+            let [first, second] = halves(&cell, axis).map(|half| self.piece(half));
+            let (half, side) = match [&first, &second].map(|half| self.has_plane(half, axis)) {
+                [true, false] => (first, 0),
+                [false, true] => (second, 1),
+                _ => return [first.cell[axis][1]; 2],
             };
-            cell = half.cell;
+            // The half tells from which end the plane's place is measured.
+            let origin = if place < 0.5 { side } else { 1 - side };
+            let guess = |ends: [f64; 2], place: f64| ends[origin] + place * (ends[1 - origin] - ends[origin]);
+            let guesses = [guess(cell[axis], place), guess(half.cell[axis], half.bounds.detail.place)];
+            let half = self.narrowed(&half, axis, guesses).unwrap_or(half);
+            (cell, place) = (half.cell, half.bounds.detail.place);
             let [from, to] = cell[axis];
             if to - from <= self.task.effort.precision * (from - start).min(end - to) {
                 // A jump shows at the two ends. A still thinner layer would not.
@@ -200,52 +259,78 @@ impl Walk<'_> {
         cell[axis]
     }
 
-    /// Refines lines along `axis` in place of the piece, if most of them meet what makes it rough.
-    fn replace_by_lines(&mut self, piece: &Piece, axis: usize, measure: f64) -> bool {
-        let is_across: [bool; 4] = std::array::from_fn(|a| a != axis && piece.bounds.detail.is_rough_along(a));
-        let Some(rule) = self.task.across.filter(|_| is_across.contains(&true)) else { return false };
-        let (points, across) = (rule.points.len(), (0..4).filter(|&a| is_across[a]));
-        let count = points.pow(across.clone().count() as u32);
-        let line = |mut cell: Ranges, mut number: usize| {
-            let mut measure = measure;
-            for a in across.clone() {
-                let half = length(cell[a]) / 2.0;
-                cell[a] = [cell[a][0] + half * (rule.points[number % points] + 1.0); 2];
-                measure *= half * rule.weights[number % points];
-                number /= points;
-            }
-            (cell, measure)
+    fn has_plane(&self, piece: &Piece, axis: usize) -> bool {
+        piece.bounds.detail.planes[axis] && !self.is_empty(piece)
+    }
+
+    /// The part of a piece around the better of two guesses at a plane's place, if no plane lies outside it.
+    fn narrowed(&mut self, piece: &Piece, axis: usize, [rough, better]: [f64; 2]) -> Option<Piece> {
+        let [from, to] = piece.cell[axis];
+        let reach = (better - rough).abs() + 16.0 * f64::EPSILON * from.abs().max(to.abs());
+        let [low, high] = [better - reach, better + reach];
+        let mut part = |interval: [f64; 2]| {
+            let part = self.piece(with_interval(piece.cell, axis, interval));
+            self.has_plane(&part, axis).then_some(part)
         };
-        let is_hit = |&number: &usize| self.piece(line(piece.cell, number).0).bounds.detail.is_rough_along(axis);
-        if 3 * (0..count).filter(is_hit).count() < count {
+        let is_worthwhile = from < low && high < to && 8.0 * reach < to - from;
+        let middle = is_worthwhile.then(|| part([low, high]))??;
+        (part([from, low]).is_none() && part([high, to]).is_none()).then_some(middle)
+    }
+
+    /// Refines lines along `axis` in place of the piece, if many of them meet what makes it rough. They stand at the
+    /// points of a rule on each axis `across`.
+    fn replace_by_lines(&mut self, piece: &Piece, axis: usize, mut across: [bool; 4], measure: f64) -> bool {
+        let Some(rule) = self.task.across.filter(|_| across.contains(&true)) else { return false };
+        let (mut count, mut hits, detail) = (0, 0, &piece.bounds.detail);
+        for (line, _) in slices(rule, piece.cell, across) {
+            count += 1;
+            hits += usize::from(self.piece(line).bounds.detail.is_rough_along(axis));
+        }
+        if 3 * hits < count {
             return false;
         }
+        let roughness = |a: usize| if across[a] { 1.0 + detail.creases[a] + detail.steepness[a] } else { 0.0 };
+        let other = best_axis(std::array::from_fn(roughness));
+        across[other] = false;
+        for (slice, width) in slices(rule, piece.cell, across) {
+            self.add_strips(rule, slice, [axis, other], measure * width);
+        }
+        true
+    }
+
+    /// Refines lines along `axis` at the points of a rule on each of some strips of the `other` axis. A line's integral
+    /// is smooth in its place, except where the jump leaves through the lines' ends, so the strips end there.
+    fn add_strips(&mut self, rule: &Rule, cell: Ranges, [axis, other]: [usize; 2], measure: f64) {
         let (enclose, effort) = (self.task.enclose, self.task.effort);
-        let mut add_line = |(cell, measure): (Ranges, f64)| {
-            let line = self.piece(cell);
-            self.refine(&line, measure, 1.0);
-        };
-        let Some(other) = across.clone().next().filter(|_| count == points) else {
-            (0..count).for_each(|number| add_line(line(piece.cell, number)));
-            return true;
-        };
-        // A line's integral is smooth in its place, except where the jump leaves through the lines' ends.
-        let strip = |stretch: &Ranges| with_interval(piece.cell, other, stretch[other]);
+        // The error at a kink is the square of that in its place.
+        let precision = effort.precision.sqrt();
+        let strip = |stretch: &Ranges| with_interval(cell, other, stretch[other]);
         let at_ends = |stretch: &Ranges| {
-            let [first, last] = piece.cell[axis].map(|end| enclose(&with_interval(strip(stretch), axis, [end; 2])));
+            let [first, last] = cell[axis].map(|end| enclose(&with_interval(strip(stretch), axis, [end; 2])));
             first + last
         };
         let strips = Subdivision {
             enclose: &at_ends,
-            visit: &mut |stretch, width| match length(stretch[other]) > 0.0 {
-                true => (0..count).for_each(|number| add_line(line(strip(stretch), number))),
-                false => add_line((strip(stretch), measure * width)),
-            },
-            effort: Effort { work: MOST_STRIP_WORK, ..effort },
+            visit: &mut |stretch, gap| self.refine_slices(rule, strip(stretch), other, measure * gap),
+            effort: Effort { work: MOST_STRIP_WORK, precision, shortest: SHORTEST_STRIP, ..effort },
             floor: -1.0,
             across: None,
         };
-        strips.run(&with_interval([[0.0; 2]; 4], other, piece.cell[other]));
-        true
+        strips.run(&with_interval([[0.0; 2]; 4], other, cell[other]));
     }
+}
+
+/// `cell` at each point of a rule on the axes `across`, and the measure that each stands for.
+fn slices(rule: &Rule, cell: Ranges, across: [bool; 4]) -> impl Iterator<Item = (Ranges, f64)> {
+    let (points, axes) = (rule.points.len(), (0..4).filter(move |&a| across[a]));
+    (0..points.pow(axes.clone().count() as u32)).map(move |mut number| {
+        let (mut slice, mut measure) = (cell, 1.0);
+        for a in axes.clone() {
+            let half = length(cell[a]) / 2.0;
+            slice[a] = [cell[a][0] + half * (rule.points[number % points] + 1.0); 2];
+            measure *= half * rule.weights[number % points];
+            number /= points;
+        }
+        (slice, measure)
+    })
 }

@@ -149,6 +149,10 @@ impl Driver {
                 Shape::Moving(projection) => {
                     let mut projection = projection.lock().unwrap_or_else(PoisonError::into_inner);
                     for (time, weight) in terms.clone() {
+                        let amplitude = weight * self.level(signal, time, step);
+                        if amplitude == 0.0 {
+                            continue;
+                        }
                         let mut interpolate = |window: Window| projection.interpolate(&model.domain, time, window);
                         if time < step / 2.0 {
                             interpolate(Window { stretches: &[[time; 2]], ..Window::STEADY });
@@ -156,7 +160,6 @@ impl Driver {
                             let goes_on = defined(time + step) > time + step / 2.0;
                             Hat::new(&Signal::default(), time, step, goes_on).with_window(interpolate);
                         }
-                        let amplitude = weight * self.level(signal, time, step);
                         add_all(&|node| amplitude * projection.at(node.node) / node.area);
                     }
                 }

@@ -37,7 +37,7 @@ impl Quadrature {
             let [space, time, across] = [(order + 2).max(6), 6, (order / 2 + 1).max(3)].map(Rule::gauss);
             return Self { space, time, across, effort: Effort::BRISK_LINE, floor: 0.0 };
         }
-        let [space, time, across] = [(order + 1).max(5), 3, order / 2 + 1].map(Rule::gauss);
+        let [space, time, across] = [(order + 1).max(5), 3, (order / 2 + 1).max(3)].map(Rule::gauss);
         Self { space, time, across, effort: Effort::BRISK, floor: 0.0 }
     }
 }

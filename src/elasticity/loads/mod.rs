@@ -9,11 +9,11 @@ mod profile;
 mod projection;
 mod sampled;
 
-pub(crate) use element::{Section, Window};
+pub(crate) use element::{Section, Tally, Window};
 pub(crate) use formula::formula_load;
 pub(crate) use integration::{Feature, gaussian, weak_load};
 pub(crate) use load::Load;
 pub(crate) use moving::MovingLoad;
 pub(crate) use profile::{Copies, INSIDE, Profile};
 pub(crate) use projection::Projection;
-pub(crate) use sampled::{concentrated, piecewise, tabulated};
+pub(crate) use sampled::{concentrated, piecewise, scattered, tabulated};

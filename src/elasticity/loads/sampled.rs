@@ -1,16 +1,19 @@
 //! Weak loads of forces that come from files: tables, voxels and points.
 
 use super::integration::{Level, assemble, integrate};
-use crate::elasticity::{Field, Model};
+use crate::elasticity::{Field, Model, Sign};
 use crate::error::Result;
 use crate::sem::quadrature::Rule;
-use crate::sem::{Axis, Point};
+use crate::sem::{Axis, Point, indices};
 use rayon::prelude::*;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
 /// The most samples in one element that is cut into voxels.
 const MOST_SAMPLES: f64 = 1e7;
+/// On a map: the most points that are located, and the share of the nodes' spacing below which a voxel calls for them.
+const MOST_SCATTERED: f64 = 3e5;
+const FINE_VOXEL: f64 = 0.5;
 
 /// ∫ f v at the nodes of a box, for an f that is linear between the points of a rectilinear grid and zero
 /// outside it. This is exact.
@@ -68,6 +71,44 @@ pub(crate) fn concentrated(model: &Model, forces: impl Iterator<Item = (Point, f
         grid.basis_at(point).into_iter().for_each(|(node, basis)| load[nodes.number(node)] += size * basis);
     }
     load
+}
+
+/// ∫ f v on a map, for an f that is smooth between some physical planes across each axis, and zero beyond them.
+///
+/// The rule's points are physical ones, so it misses no voxel. `None` unless an element's own rules could, or if the
+/// points are too many.
+pub(crate) fn scattered(model: &Model, field: &Field, planes: &[Vec<f64>; 3]) -> Option<Result<Vec<f64>>> {
+    let (domain, [low, high]) = (&model.domain, model.domain.extent());
+    let (axes, rule) = (domain.inner.axes(), Rule::gauss(2));
+    let gaps = planes[..axes.len()].iter().flat_map(|planes| planes.windows(2).map(|pair| pair[1] - pair[0]));
+    let spacing = axes.iter().map(Axis::least_size).fold(f64::INFINITY, f64::min) / domain.order() as f64;
+    if gaps.fold(f64::INFINITY, f64::min) > FINE_VOXEL * spacing {
+        return None;
+    }
+    let points = |a: usize| {
+        let between = |pair: &[f64]| {
+            let pieces = (2.0 * (pair[1] - pair[0]) / spacing).ceil().clamp(1.0, MOST_SCATTERED);
+            Vec::from_iter(rule.repeated(pieces as usize).on(pair[0], pair[1]))
+        };
+        let margin = spacing * domain.order() as f64;
+        let is_near = |x: f64| low[a] - margin < x && x < high[a] + margin;
+        Vec::from_iter(planes[a].windows(2).flat_map(between).filter(|point| is_near(point.0)))
+    };
+    let rules = [0, 1, 2].map(|a| if a < axes.len() { points(a) } else { vec![(0.0, 1.0)] });
+    if rules.iter().map(|rule| rule.len() as f64).product::<f64>() > MOST_SCATTERED {
+        return None;
+    }
+    let mut forces = Vec::new();
+    for index in indices(rules.each_ref().map(Vec::len)) {
+        let [(x, dx), (y, dy), (z, dz)] = [0, 1, 2].map(|a| rules[a][index[a]]);
+        if let Some(reference) = (field.at([x, y, z], 0.0) != 0.0).then(|| domain.locate([x, y, z])).flatten() {
+            match field.checked([x, y, z], 0.0, Sign::Any) {
+                Ok(value) => forces.push((reference, value * dx * dy * dz)),
+                Err(error) => return Some(Err(error)),
+            }
+        }
+    }
+    Some(Ok(concentrated(model, forces.into_iter())))
 }
 
 /// ∫ f v at the nodes of the user's box, for an f that is smooth but for some planes across each axis,

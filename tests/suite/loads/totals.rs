@@ -1,6 +1,7 @@
 //! Totals and impulses, against the integrals of the formulas.
 
 use super::*;
+use crate::inputs::samples::npy;
 use crate::support::finished;
 use elastofft::sem::Axis;
 use std::f64::consts::PI;
@@ -44,6 +45,19 @@ fn a_thin_force_keeps_its_total() {
 }
 
 #[test]
+fn a_fine_image_keeps_its_total_on_a_map() {
+    let warp = r#"map: (x: "x + 1 mm * sin(pi * x / 20 mm) * sin(pi * y / 10 mm)")"#;
+    let image =
+        r#"images: {"dot": (file: "dot.npy", origin: (x: "7.3 mm", y: "6.1 mm"), spacing: (x: "10 um", y: "20 um"))},"#;
+    let case = gel(&[(20.0, 2); 2], warp, "", &force("dot"), "end: 1e-3").replace("walls:", &format!("{image} walls:"));
+    let sandbox = Sandbox::with_case(&case);
+    sandbox.write("dot.npy", npy([3, 3, 1], &[0.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0.0]));
+    let report = sandbox.run("check case.ron --json").succeeded().stdout;
+    let report: serde_json::Value = serde_json::from_str(&report).unwrap();
+    assert_near(report["total_force"][1].as_f64().unwrap(), 1e-5 * 2e-5, 1e-9, "one voxel");
+}
+
+#[test]
 fn a_force_that_cannot_be_integrated_is_warned_of() {
     let case = gel(&[(20.0, 2); 2], "", "", &force("sin(x / 1 nm)^2"), "end: 0.1");
     assert!(warnings(&case).contains("source 1 has detail that is too fine to integrate"), "{}", warnings(&case));
@@ -77,6 +91,8 @@ fn the_momentum_of_a_periodic_box_is_the_impulse() {
         (2, force(&format!("{beam} - ((y - 40 m/s * t) / 20 um)^2) * (t < 1 ms)")), bell(MM) * bell(2e-5) * 1e-3, 1e-5),
         (3, force(&format!("{beam}) * (abs(z - 40 m/s * t) < 20 um && t < 1.1 ms)")), bell(MM) * 0.02 * 4e-5 * 1.1e-3, 1e-5),
         (2, force(&format!("exp(-({disc}) / (0.2 mm)^2) * (t < 1 ms)")), bell(2e-4).powi(2) * 1e-3, 1e-3),
+        // A front that crosses a disc.
+        (2, force("((x - 5 mm)^2 + (y - 3 mm)^2 < (1 mm)^2) * exp(-((t - 0.3 ms - y / 30 m/s) / 9 us)^2)"), PI * 1e-6 * bell(9e-6), 1e-2),
         (2, force(&format!("({disc} < (0.7 mm)^2) * (t < 1 ms)")), PI * 0.49e-6 * 1e-3, 1e-2),
         (
             2,

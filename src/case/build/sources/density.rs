@@ -6,7 +6,7 @@ use crate::case::read::sources::{Bell, Density, check_inside};
 use crate::case::syntax::Formula;
 use crate::case::syntax::formula::{Expr, Factors};
 use crate::comm::Comm;
-use crate::elasticity::loads::{self, MovingLoad, Window};
+use crate::elasticity::loads::{self, MovingLoad, Tally, Window};
 use crate::elasticity::{Edition, Load, Model, Sign};
 use crate::error::Result;
 use crate::readable;
@@ -25,7 +25,8 @@ impl Sum {
     fn add(&mut self, comm: &Comm, model: &Model, term: &Term, survey: &mut Survey) -> Result<()> {
         let (around, pattern) = (survey.around, &term.pattern);
         let (inside, beyond) = if has_only_voxels(&pattern.expr) {
-            (voxel_load(comm, model, pattern, &around.offsets(&pattern.expr, term.wraps).0, None)?, Vec::new())
+            let offsets = around.offsets(&pattern.expr, term.wraps).0;
+            (voxel_load(comm, model, pattern, &offsets, None, Edition::default())?, Vec::new())
         } else {
             let load = loads::formula_load(comm, model, &around.profile(pattern, [true; 3], term.wraps))?;
             survey.doubt(load.doubt);
@@ -171,7 +172,14 @@ fn moving_load(
     let [start, peak] = times.map(|time| load.update(model, Window { stretches: &[[time; 2]], ..Window::STEADY }));
     let undefined = start.undefined.or(load.fixed_tally.undefined);
     comm.all_ok(undefined.map_or(Ok(0.0), |point| pattern.field().checked(point, 0.0, Sign::Any)))?;
-    for tally in [peak, load.fixed_tally] {
+    // What is rough only in time shows in two divisions of the steps around the peak, which must give one total.
+    let [from, to] = [-1.0, 1.0].map(|way| (times[1] + way * survey.step).clamp(0.0, around.ranges[TIME][1]));
+    let [first, second] = [0.5, 0.31].map(|share| {
+        let middle = from + share * (to - from);
+        load.update(model, Window { stretches: &[[from, middle], [middle, to]], ..Window::STEADY })
+    });
+    let steps = Tally { doubt: first.doubt + (first.total - second.total).abs(), ..first };
+    for tally in [peak, steps, load.fixed_tally] {
         survey.doubt(comm.all_max(tally.doubt) / comm.all_max(tally.magnitude));
     }
     Ok(load)

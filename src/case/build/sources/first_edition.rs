@@ -21,7 +21,8 @@ impl Density {
     ) -> Result<()> {
         let shape = self.bell.map_or(Expr::Number(1.0), |bell| bell.expr());
         let nodal = |direction, formula: Formula| {
-            let values = voxel_load(comm, model, &formula, &[[0.0; 3]], self.bell.and_then(|bell| bell.feature()))?;
+            let feature = self.bell.and_then(|bell| bell.feature());
+            let values = voxel_load(comm, model, &formula, &[[0.0; 3]], feature, Edition::First)?;
             Ok(Load::nodal(comm, model, direction, values))
         };
         if let Some(bell) = self.bell {

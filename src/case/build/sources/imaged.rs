@@ -7,7 +7,7 @@ use crate::case::syntax::formula::{Binary, Expr, Unary};
 use crate::case::syntax::voxels::bounds;
 use crate::comm::Comm;
 use crate::elasticity::loads::{self, Feature};
-use crate::elasticity::{Domain, Model};
+use crate::elasticity::{Domain, Edition, Model};
 use crate::error::Result;
 use crate::sem::Point;
 
@@ -32,14 +32,34 @@ pub(super) fn voxel_load(
     formula: &Formula,
     offsets: &[Point],
     feature: Option<Feature>,
+    edition: Edition,
 ) -> Result<Vec<f64>> {
     let field = formula.field().summed_at(offsets);
-    let planes = voxel_planes(&formula.expr, offsets).filter(|_| model.domain.map.is_none());
-    if let Some(load) = planes.and_then(|planes| loads::piecewise(model, &field, &planes)) {
+    let follow_planes = |planes: [Vec<f64>; 3]| match model.domain.map {
+        None => loads::piecewise(model, &field, &planes),
+        Some(_) if edition != Edition::First && is_confined(&formula.expr, &planes) => {
+            loads::scattered(model, &field, &planes)
+        }
+        Some(_) => None,
+    };
+    if let Some(load) = voxel_planes(&formula.expr, offsets).and_then(follow_planes) {
         return load;
     }
     let voxels = formula.expr.images().map(|image| Feature::within(copied(image.extent(), offsets), image.finest()));
     loads::weak_load(comm, model, &field, voxels.chain(feature).min_by(|a, b| a.width.total_cmp(&b.width)))
+}
+
+/// Whether a formula of images alone is zero beyond them.
+fn is_confined(expr: &Expr, planes: &[Vec<f64>; 3]) -> bool {
+    expr.evaluate(&planes.each_ref().map(|planes| 2.0 * planes[0] - planes[planes.len() - 1]), 0.0) == 0.0
+}
+
+/// The planes of each copy of something that has its `own` across an axis.
+pub(super) fn copied_planes(own: &[f64], axis: usize, offsets: &[Point]) -> Vec<f64> {
+    let mut planes: Vec<_> = offsets.iter().flat_map(|offset| own.iter().map(move |x| x - offset[axis])).collect();
+    planes.sort_by(f64::total_cmp);
+    planes.dedup();
+    planes
 }
 
 /// The corners of a box that holds the copies of another.
@@ -54,10 +74,7 @@ fn voxel_planes(expr: &Expr, offsets: &[Point]) -> Option<[Vec<f64>; 3]> {
     }
     let [x, y, z] = [0, 1, 2].map(|axis| {
         let own = expr.images().map(|image| image.planes(axis)).collect::<Option<Vec<_>>>()?.concat();
-        let mut planes: Vec<_> = offsets.iter().flat_map(|offset| own.iter().map(move |x| x - offset[axis])).collect();
-        planes.sort_by(f64::total_cmp);
-        planes.dedup();
-        Some(planes)
+        Some(copied_planes(&own, axis, offsets))
     });
     Some([x?, y?, z?])
 }

@@ -33,7 +33,7 @@ pub(in crate::case::build) struct Survey<'a> {
     pub around: Surroundings<'a>,
     pub actions: Vec<Action>,
     pub warnings: Vec<String>,
-    step: f64,
+    pub step: f64,
     /// What is being surveyed.
     name: String,
     wall: Option<Face>,
