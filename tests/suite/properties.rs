@@ -105,9 +105,12 @@ fn two_loads_give_the_sum_of_their_traces() {
 #[test]
 fn a_shift_along_a_periodic_axis_changes_nothing() {
     for_each_sketch(2, |mut sketch, dice| {
-        (sketch.walls[0], sketch.frame.view) = ([Wall::Named("Periodic"); 2], View::Shifted(0));
+        (sketch.walls[0], sketch.frame.view) = ([Wall::Named("Periodic"); 2], View::Shifted(0.0));
+        // A periodic axis without an FFT has a break in the pressure at its seam, which a shift would move.
+        sketch.gradings[0] = None;
+        sketch.layer.take_if(|layer| layer.axis == 0);
         let by = dice.pick(&[-1, 1]) * (1 + dice.below(sketch.elements[0]) as i32);
-        is_unchanged(sketch, |sketch| sketch.frame.view = View::Shifted(by))
+        is_unchanged(sketch, |sketch| sketch.frame.view = View::Shifted(sketch.face(by)))
     });
 }
 
@@ -130,6 +133,8 @@ fn a_mirrored_half_equals_the_whole() {
         if matches!(sketch.walls[0][1], Wall::Named("Periodic")) {
             sketch.walls[0][1] = Wall::Named("Slip");
         }
+        // With fewer elements, a clamped axis takes another Laplacian than its double.
+        sketch.elements[0] = sketch.elements[0].max(3);
         (sketch.walls[0][0], sketch.frame.view) = (Wall::Named("Slip"), View::Half);
         is_unchanged(sketch, |sketch| sketch.frame.view = View::Whole)
     });
@@ -166,12 +171,14 @@ fn the_momentum_of_a_periodic_box_is_the_impulse() {
     for_each_sketch(8, |mut sketch, _| {
         // The mass is then known from outside.
         (sketch.warp, sketch.allowed.densities) = (None, false);
+        // The nodal arrays leave out slivers.
+        sketch.layer.take_if(|layer| layer.is_fluid);
         sketch.walls.fill([Wall::Named("Periodic"); 2]);
         fix_step(&mut sketch)?;
         let (written, frame) = (sketch.write(), &sketch.frame);
         let velocity = crate::support::finished(&written.text, &[]).velocity();
         let weights = |a: usize| match a < frame.dimension {
-            true => Axis::new(0.0, frame.lengths[a], sketch.elements[a], sketch.order).unwrap().weights(),
+            true => Axis::with_edges(sketch.edges(a), sketch.order).unwrap().weights(),
             false => vec![1.0],
         };
         let [x, y, z] = frame.ordered([0, 1, 2]).map(weights);

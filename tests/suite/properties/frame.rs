@@ -20,8 +20,8 @@ pub const FORCE: Dimension = [4, -2, 1];
 #[derive(Clone, Copy, PartialEq)]
 pub enum View {
     Plain,
-    /// One period of an endless repetition, which starts this many elements from 0.
-    Shifted(i32),
+    /// One period of an endless repetition, which starts here.
+    Shifted(f64),
     /// The part from 0 on of a case that is symmetric about 0, or all of it.
     Half,
     Whole,
@@ -123,6 +123,12 @@ impl Frame {
     /// A point well inside the box.
     pub fn inner_point(&self, dice: &mut Dice) -> Point {
         self.lengths.map(|length| length * dice.between(0.15, 0.85))
+    }
+
+    /// The periodic copy of a point that the domain shows.
+    pub fn shown(&self, [x, y, z]: Point) -> Point {
+        let View::Shifted(start) = self.view else { return [x, y, z] };
+        [start + (x - start).rem_euclid(self.lengths[0]), y, z]
     }
 
     /// The centres of a shape's copies, which make it symmetric or periodic.

@@ -1,7 +1,7 @@
 //! Random pulses, sources and motions of walls, with their integrals.
 
 use super::dice::Dice;
-use super::frame::{FORCE, FORCE_DENSITY, FREQUENCY, Frame, LENGTH, Point, TIME};
+use super::frame::{FORCE, FORCE_DENSITY, FREQUENCY, Frame, LENGTH, Point, TIME, View};
 use crate::inputs::samples::{beam, indices, npy};
 use crate::support::Sandbox;
 use std::f64::consts::{LN_10, PI};
@@ -136,6 +136,8 @@ fn direction(dice: &mut Dice) -> Point {
 fn in_space_and_time(dice: &mut Dice, frame: &Frame, files: &mut Files, axes: &[usize]) -> (Factor, String, f64) {
     let style = dice.below(6);
     let (space, mut is_curved) = pattern(dice, frame, axes, style == 0);
+    // A thin front that crosses a curved jump takes a second.
+    let style = if style == 4 && is_curved { 5 } else { style };
     let (time, key) = if style < 4 {
         let pulse = pulse(dice, frame, files);
         (Factor { text: "1".into(), ..pulse }, format!("pulse: {}", pulse.text))
@@ -189,6 +191,10 @@ impl Source {
         match self {
             Self::Needle(at, along) => (centre, direction, widths, endless) = (at, along, [1e-6; 3], usize::MAX),
             Self::Beam => direction = [0.0, 0.0, 1.0],
+            // An image that misses the domain is refused.
+            Self::Image => centre = frame.shown(centre),
+            // A half model's file holds half of the force on its mirror.
+            Self::Points if frame.view == View::Half => direction = direction.map(|size| size / 2.0),
             _ => {}
         }
         let total = direction.map(|size| size / pulse.gross);

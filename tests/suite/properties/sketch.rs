@@ -16,10 +16,22 @@ pub enum Wall {
     Driven(Dice, bool),
 }
 
+/// A plane layer between two faces, above all regions.
+#[derive(Clone, Copy)]
+pub struct Layer {
+    pub axis: usize,
+    /// The numbers of its faces.
+    faces: [usize; 2],
+    material: Dice,
+    pub is_fluid: bool,
+}
+
 #[derive(Clone)]
 pub struct Sketch {
     pub frame: Frame,
     pub elements: [usize; 3],
+    /// The dice of each axis's `faces`, if its elements are unequal.
+    pub gradings: [Option<Dice>; 3],
     pub order: usize,
     pub walls: Vec<[Wall; 2]>,
     /// How much the map bends the mesh, if there is one.
@@ -28,10 +40,14 @@ pub struct Sketch {
     pub background: Dice,
     /// The dice of each shape and of its material.
     pub regions: Vec<[Dice; 2]>,
+    /// Those of a region of fluid.
+    cyst: Option<[Dice; 2]>,
+    pub layer: Option<Layer>,
     pub sources: Vec<(Source, Dice)>,
     pub probes: Vec<Point>,
     /// The form of the penalty and the order in time, where the rest allows them.
     pub scheme: (&'static str, usize),
+    passes: Option<usize>,
     pub is_single: bool,
     /// The automatic number, unless it is given.
     pub steps: Option<usize>,
@@ -86,12 +102,23 @@ impl Sketch {
             probes: (0..3).map(|_| frame.inner_point(dice)).collect(),
             scheme: dice.pick(&[("Predictor", 2), ("Predictor", 4), ("Predictor", 4), ("Conservative", 2)]),
             is_single: dice.chance(0.25),
+            gradings: [0; 3].map(|_| dice.chance(0.25).then(|| dice.fork())),
+            cyst: (!is_plain && dice.chance(0.15)).then(|| [dice.fork(), dice.fork()]),
+            layer: None,
+            passes: dice.chance(0.25).then(|| 1 + dice.below(4)),
             steps: None,
             frame,
             walls,
             warp,
             sources,
         };
+        if dice.chance(if is_plain { 0.1 } else { 0.4 }) {
+            let (axis, first) = (dice.below(dimension), dice.below(3));
+            let faces = [first, first + 1 + dice.below(2)];
+            sketch.layer = Some(Layer { axis, faces, material: dice.fork(), is_fluid: dice.chance(0.5) });
+            // The pressure needs one face that is no interface.
+            sketch.elements[axis] = 4;
+        }
         if dice.chance(0.6) {
             sketch.exchange_axes(dice);
         }
@@ -118,28 +145,43 @@ impl Sketch {
         }
     }
 
-    /// The start and the end of an axis, and its elements.
-    fn span(&self, axis: usize) -> (f64, f64, usize) {
-        let (length, elements) = (self.frame.lengths[axis], self.elements[axis]);
+    /// The faces along an axis from 0 to its length.
+    pub fn edges(&self, axis: usize) -> Vec<f64> {
+        let (elements, mut grading) = (self.elements[axis], self.gradings[axis]);
+        let edge = |face: usize| {
+            let is_inner = 0 < face && face < elements;
+            let shift = grading.as_mut().filter(|_| is_inner).map_or(0.0, |dice| dice.between(-0.25, 0.25));
+            (face as f64 + shift) * self.frame.lengths[axis] / elements as f64
+        };
+        (0..=elements).map(edge).collect()
+    }
+
+    /// The face of the first axis's endless repetition that is this many elements from 0.
+    pub fn face(&self, number: i32) -> f64 {
+        let elements = self.elements[0] as i32;
+        self.edges(0)[number.rem_euclid(elements) as usize]
+            + f64::from(number.div_euclid(elements)) * self.frame.lengths[0]
+    }
+
+    /// The faces that the domain shows.
+    fn shown_edges(&self, axis: usize) -> Vec<f64> {
+        let edges = self.edges(axis);
         match self.frame.view {
-            View::Shifted(by) if axis == 0 => {
-                let start = f64::from(by) * length / elements as f64;
-                (start, start + length, elements)
+            View::Shifted(start) if axis == 0 => {
+                (-8..).map(|number| self.face(number)).skip_while(|&face| face < start).take(edges.len()).collect()
             }
-            View::Whole if axis == 0 => (-length, length, 2 * elements),
-            _ => (0.0, length, elements),
+            View::Whole if axis == 0 => edges[1..].iter().rev().map(|edge| -edge).chain(edges.clone()).collect(),
+            _ => edges,
         }
     }
 
     fn domain(&self) -> String {
         let frame = &self.frame;
         let axes = frame.components(|a| {
-            let (from, to, elements) = self.span(a);
-            Some(format!(
-                "(from: {}, to: {}, elements: {elements})",
-                frame.number(from, LENGTH),
-                frame.number(to, LENGTH)
-            ))
+            let edges = Vec::from_iter(self.shown_edges(a).into_iter().map(|edge| frame.number(edge, LENGTH)));
+            let elements = edges.len() - 1;
+            let faces = if self.gradings[a].is_some() { edges[1..elements].join(", ") } else { String::new() };
+            Some(format!("(from: {}, to: {}, elements: {elements}, faces: [{faces}])", edges[0], edges[elements]))
         });
         // The first axis's walls stay flat, and the others curve.
         let bend = |a: usize| match a {
@@ -155,7 +197,9 @@ impl Sketch {
 
     pub fn write(&self) -> Written {
         let (frame, mut files, mut loads) = (&self.frame, Files::new(), Vec::<Load>::new());
-        let (is_open, mut walls) = (self.has("Free") || self.has("Absorbing"), String::new());
+        // To press tissue through an absorbing layer may take more pressure than single precision can hold.
+        let is_open = if self.has("Absorbing") { !self.is_single } else { self.has("Free") };
+        let mut walls = String::new();
         for (a, side) in (0..frame.dimension).flat_map(|a| [(a, 0), (a, 1)]) {
             let text = match self.walls[a][if a == 0 && frame.view == View::Whole { 1 } else { side }] {
                 Wall::Named(name) => name.into(),
@@ -172,26 +216,29 @@ impl Sketch {
         loads.extend(self.sources.iter().map(|&(source, dice)| source.write(dice, frame, &mut files)));
         let sources: String = loads[drives..].iter().map(|load| format!("\n        {},", load.text)).collect();
 
-        let (material, mut regions) = (|dice| tissue::material(dice, frame, self.allowed), String::new());
-        for &[shape, tissue] in &self.regions {
-            let region = |shape: String| format!("\n        (shape: {shape}, material: {}),", material(tissue));
-            regions.extend(tissue::shapes(shape, frame).into_iter().map(region));
+        let (material, fluid) =
+            (|dice| tissue::material(dice, frame, self.allowed), |dice| tissue::fluid(dice, frame, self.allowed));
+        let solids = self.regions.iter().map(|&[shape, tissue]| (tissue::shapes(shape, frame), material(tissue)));
+        let cyst = self.cyst.map(|[shape, tissue]| (tissue::shapes(shape, frame), fluid(tissue)));
+        let layer = self.layer.map(|Layer { axis, faces, material: dice, is_fluid }| {
+            let slabs = tissue::slabs(frame, axis, faces.map(|face| self.edges(axis)[face]));
+            (slabs, if is_fluid { fluid(dice) } else { material(dice) })
+        });
+        let mut regions = String::new();
+        for (shapes, tissue) in solids.chain(cyst).chain(layer) {
+            regions.extend(shapes.iter().map(|shape| format!("\n        (shape: {shape}, material: {tissue}),")));
         }
-        let probe = |(number, &point): (usize, &Point)| {
-            let (mut point, start) = (point, self.span(0).0);
-            if matches!(frame.view, View::Shifted(_)) {
-                point[0] = start + (point[0] - start).rem_euclid(frame.lengths[0]);
-            }
-            format!("\"p{number}\": {}, ", frame.point(point, LENGTH))
-        };
+        let probe =
+            |(number, &point): (usize, &Point)| format!("\"p{number}\": {}, ", frame.point(frame.shown(point), LENGTH));
         let probes: String = self.probes.iter().enumerate().map(probe).collect();
         let form = if drives > 0 { "Predictor" } else { self.scheme.0 };
+        let passes = self.passes.filter(|_| form == "Predictor").map_or(String::new(), |n| format!(", passes: {n}"));
         let order = if self.allowed.losses || self.has("Absorbing") { 2 } else { self.scheme.1 };
         let step =
             self.steps.map_or(String::new(), |steps| format!(", step: {}", frame.number(END / steps as f64, TIME)));
         let text = format!(
             "(\n    domain: {},\n    walls: ({walls}),\n    images: {{{}}},\n    material: {},\n    regions: [{regions}],\n    \
-             sources: [{sources}],\n    time: (end: {}, order: {order}{step}),\n    penalty: (form: {form}),\n    \
+             sources: [{sources}],\n    time: (end: {}, order: {order}{step}),\n    penalty: (form: {form}{passes}),\n    \
              precision: {},\n    output: (probes: (at: {{{probes}}})),\n)",
             self.domain(),
             files.images,

@@ -1,7 +1,7 @@
 //! Random materials and shapes. Moduli and densities are about 1.
 
 use super::dice::Dice;
-use super::frame::{DENSITY, Dimension, FREQUENCY, Frame, LENGTH, MODULUS, TIME, VISCOSITY};
+use super::frame::{DENSITY, Dimension, FREQUENCY, Frame, LENGTH, MODULUS, Point, TIME, VISCOSITY};
 
 /// What the materials of a case may have.
 #[derive(Clone, Copy)]
@@ -52,6 +52,24 @@ pub fn material(mut dice: Dice, frame: &Frame, allowed: Allowed) -> String {
     } else {
         format!("({text}fibres: None)")
     }
+}
+
+/// A fluid, with every key.
+pub fn fluid(mut dice: Dice, frame: &Frame, allowed: Allowed) -> String {
+    let density = frame.number(if allowed.densities { dice.spread(0.6, 1.6) } else { 1.0 }, DENSITY);
+    let viscosity = frame.number(if allowed.losses { dice.spread(1e-5, 1e-2) } else { 0.0 }, VISCOSITY);
+    format!("(shear_modulus: 0, density: {density}, viscosity: {viscosity}, relaxation: [], fibres: None)")
+}
+
+/// The space between two planes across an axis, with the copies that the frame's view calls for.
+pub fn slabs(frame: &Frame, axis: usize, [from, to]: [f64; 2]) -> Vec<String> {
+    let slab = |at: Point| {
+        let half = |a: usize| if a == axis { (to - from) / 2.0 } else { 100.0 };
+        let [low, high] = [-1.0, 1.0].map(|way| frame.point([0, 1, 2].map(|a| at[a] + way * half(a)), LENGTH));
+        format!("Box(from: {low}, to: {high})")
+    };
+    let centres = frame.copies([(from + to) / 2.0; 3]);
+    centres.into_iter().take(if axis == 0 { usize::MAX } else { 1 }).map(slab).collect()
 }
 
 /// A shape, with the copies that the frame's view calls for.
