@@ -258,3 +258,21 @@ fn a_cyst_shows_no_checkerboard() {
     let token = summary(&layered("elements: 4", "2", "shear_modulus: 1e-4", ""));
     assert!(token["warnings"].to_string().contains("give it `shear_modulus: 0`"));
 }
+
+#[test]
+fn a_cyst_is_warned_of_and_leaves_the_step_to_the_solid() {
+    let disc = |radius: f64, material: &str| {
+        let shape = format!("Sphere(centre: (x: 0.5, y: 0.5), radius: {radius})");
+        summary(&layered("elements: 4", "2", material, "").replace(r#"Where("y > 0.5 && y < 2")"#, &shape))
+    };
+    let solid = disc(0.3, "shear_modulus: 1")["stable_step"].as_f64().unwrap();
+    for radius in [0.28, 0.29, 0.3, 0.31, 0.33] {
+        let cyst = disc(radius, "shear_modulus: 0");
+        assert!(cyst["stable_step"].as_f64().unwrap() > 0.7 * solid, "{radius}: {cyst}");
+        assert!(cyst["warnings"].to_string().contains("a fluid cannot slide"));
+    }
+    assert!(!summary(&layered("elements: 4", "2", "shear_modulus: 0", ""))["warnings"].to_string().contains("fluid"));
+    assert!(disc(3.0, "shear_modulus: 2")["warnings"].to_string().contains("region 1 covers the whole domain"));
+    let light = layered("elements: 4", "2", "density: 1.1", "").replace("shear_modulus: 1", "shear_modulus: 2000");
+    assert!(summary(&light.replace("end: 1,", "end: 0.02,"))["warnings"].to_string().contains("that of a gas"));
+}

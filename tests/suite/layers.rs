@@ -26,17 +26,20 @@ const LESION: &str =
     "regions: [(shape: Sphere(centre: (x: 0.5, y: 0.5), radius: 0.3), material: (shear_modulus: 5, density: 0.8))],";
 
 /// The walls, the material and the other keys of each kind of case that gets the matched layer.
-const MATCHED: [(&str, &str, &str); 9] = [
+const MATCHED: [(&str, &str, &str); 8] = [
     ("all: Absorbing", ELASTIC, ""),
-    ("all: Slip, x_max: Absorbing, y: Periodic", ELASTIC, ""),
     ("all: Slip, x_max: Absorbing, y_min: Free, y_max: Absorbing", ELASTIC, ""),
     ("all: Slip, x_min: Clamped, x_max: Absorbing, y_min: Driven(displacement: (x: 0)), y_max: Absorbing", ELASTIC, ""),
-    ("all: Slip, x_max: Absorbing, y_max: Absorbing", LOSSY, ""),
-    ("all: Slip, x_max: Absorbing", "shear_modulus: 1, viscosity: 0.2", ""),
-    ("all: Slip, x_max: Absorbing, y_max: Absorbing", ELASTIC, LESION),
-    ("all: Slip, x_max: Absorbing", r#"shear_modulus: "1 + 0.099 * (abs(y - 0.5) < 0.2)""#, ""),
-    ("all: Slip, x_max: Absorbing, y_max: Absorbing", ELASTIC, "penalty: (scale: 1.29),"),
+    (CORNER, LOSSY, ""),
+    (CORNER, "shear_modulus: 1, viscosity: 0.05", ""),
+    (CORNER, ELASTIC, LESION),
+    (CORNER, r#"shear_modulus: "1 + 0.099 * (abs(y - 0.5) < 0.2)""#, ""),
+    (CORNER, ELASTIC, "penalty: (scale: 1.29),"),
 ];
+const CORNER: &str = "all: Slip, x_max: Absorbing, y_max: Absorbing";
+/// Those that get it only in 2D.
+const CHANNELS: [(&str, &str, &str); 2] =
+    [("all: Slip, x_max: Absorbing, y: Periodic", ELASTIC, ""), ("x: Absorbing, y: Slip", LOSSY, "")];
 
 fn check(text: &str) -> (serde_json::Value, String) {
     let sandbox = Sandbox::with_case(text);
@@ -49,7 +52,7 @@ fn the_viscous_layer_takes_over_where_the_matched_one_may_grow() {
     let (open, fibres) = ("all: Absorbing", "shear_modulus: 1, fibres: (direction: (x: 1), young_modulus: 9)");
     for (text, reason) in [
         (case(2, "x: Absorbing, y: Clamped", ELASTIC, ""), "the two y walls guide"),
-        (case(3, "x_min: Slip, x_max: Absorbing, y: Slip, z: Free", ELASTIC, ""), "the two z walls guide"),
+        (case(3, "x_min: Slip, x_max: Absorbing, y: Slip, z_max: Absorbing", ELASTIC, ""), "the two y walls guide"),
         (case(2, "x: Absorbing, y: Slip", ELASTIC, "").replace("order: 4", "order: 5"), "the two y walls guide"),
         (case(2, open, ELASTIC, "").replace("to: 1.3", "to: 13"), "sizes differ"),
         (case(2, open, fibres, ""), "fibres"),
@@ -81,13 +84,9 @@ fn fastest_motion(simulation: &mut Simulation, steps: usize) -> f64 {
 
 fn assert_no_growth(dimension: usize, steps: usize) {
     let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
-    for (walls, material, more) in MATCHED {
-        // Three edges of layers are enough in 3D.
-        let walls = if dimension == 3 {
-            walls.replace("all: Absorbing", "all: Absorbing, y_min: Slip, z_min: Slip")
-        } else {
-            walls.into()
-        };
+    for (walls, material, more) in MATCHED.into_iter().chain(CHANNELS.into_iter().filter(|_| dimension == 2)) {
+        // One layer along z is enough.
+        let walls = format!("{walls}{}", if dimension == 3 { ", z_min: Slip, z_max: Absorbing" } else { "" });
         let text = case(dimension, &walls, material, more);
         let (summary, report) = check(&text);
         assert!(summary["absorbers"]["x_max"] == "matched" && report.contains("thin matched layer"), "{report}");

@@ -4,6 +4,7 @@ use super::survey::{Action, Survey};
 use super::{echoes, penalty, reach, solid};
 use crate::case::read::case::Case;
 use crate::comm::Comm;
+use crate::elasticity::Model;
 use crate::elasticity::material::Coefficient;
 use crate::readable::quantity;
 use crate::sem::Point;
@@ -11,6 +12,9 @@ use crate::stepping::{Pulse, Setup, StableStep};
 
 /// The mean spacing of the nodes that resolves a Gaussian, over its width.
 const SPACING_PER_WIDTH: f64 = 0.6;
+/// A density below this, in kg/m³, with a speed above this, in m/s, was meant in g/cm³.
+const LIGHTEST_MEANT: f64 = 5.0;
+const FASTEST_TISSUE: f64 = 20.0;
 
 /// The figures that `check` reports.
 pub(crate) struct Assessment {
@@ -62,13 +66,11 @@ impl Assessment {
             assessment.warnings.extend(reach::unreached_probes(comm, case, model, &around, &actions, &front));
         }
         assessment.warnings.extend(solid::token_modulus(speeds));
+        assessment.check_materials(comm, case, model);
         assessment.check_mesh(case, &actions, &longest);
         assessment.warnings.extend(echoes::late_echo(&around, &actions, speeds.1));
         assessment.warnings.extend(echoes::fibre_echo(comm, model, &around, &actions, reach));
         assessment.warnings.extend(penalty::warnings(comm, setup, assessment.penalty_number));
-        for region in (1..properties.present.len()).filter(|&region| !properties.present[region]) {
-            assessment.warn(format!("region {region} covers no node: it is outside the domain, hidden by a later region, or too small for the mesh"));
-        }
         if pulses(case).any(|pulse| matches!(pulse, Pulse::Table(rows) if rows[1][0] > case.timing.end)) {
             assessment.warn(
                 "the run ends before the second row of a pulse's table: check that its times are in seconds".into(),
@@ -94,6 +96,28 @@ impl Assessment {
             ));
         }
         reach >= element
+    }
+
+    fn check_materials(&mut self, comm: &Comm, case: &Case, model: &Model) {
+        let (properties, present) = (&model.properties, &model.properties.present);
+        if let [only @ (1..)] = Vec::from_iter((0..present.len()).filter(|&number| present[number]))[..] {
+            self.warn(format!("region {only} covers the whole domain: check its units, as plain numbers are in m"));
+        }
+        for region in (1..present.len()).filter(|&region| !present[region]) {
+            self.warn(format!("region {region} covers no node: it is outside the domain, hidden by a later region, or too small for the mesh"));
+        }
+        if comm.all_max(properties.density.range().1) < LIGHTEST_MEANT && self.speeds.0 > FASTEST_TISSUE {
+            self.warn("the density is that of a gas: check its units, as plain numbers are in kg/m3".into());
+        }
+        if !self.has_fluid {
+            return;
+        }
+        let is_meant = case.medium.materials().any(|material| material.is_fluid());
+        if let Some((name, _)) = case.images.iter().find(|(_, image)| image.coverage < 0.999 && !is_meant) {
+            self.warn(format!("the shear modulus is 0 in places, which makes a fluid, and image `{name}` is 0 beyond its edges: if no fluid is meant, make it cover the domain"));
+        } else if case.fluid_viscosity.is_some() || (properties.laminates.is_some() && !case.domain.has_slivers()) {
+            self.warn("a fluid cannot slide where it meets the solid, so waves there are off by several per cent, and by far more in a thin solid: compare with a finer mesh, or put the interface on `faces`, with a `map` if it is curved".into());
+        }
     }
 
     fn check_mesh(&mut self, case: &Case, actions: &[Action], longest: &[f64]) {

@@ -59,6 +59,11 @@ pub(super) fn mix(
     }
     let weights = add(ingredients, &mut moduli, |values| rate * values.viscosity);
     mixed.viscosity = ingredients.iter().zip(weights).map(|(one, weight)| weight * one.values.viscosity).sum();
+    if mixed.modulus == 0.0 && mixed.terms.iter().all(|term| term.modulus < NEGLIGIBLE * rate * mixed.viscosity) {
+        // A solid in series with a fluid is a spring. As a dashpot it would damp the wave, and set the step.
+        let thickest = ingredients.iter().map(|one| one.values.viscosity).fold(0.0, f64::max);
+        mixed.viscosity = mixed.viscosity.min(thickest);
+    }
     mixed.laminate = laminate(ingredients, &mixed, rate, interfaces(&moduli));
     mix_fibres(ingredients, &moduli, &mut mixed);
     mixed

@@ -17,8 +17,8 @@ const GROWTH: f64 = 9.0;
 /// With ξ rising from 0 to 1 across the layer, d = `DAMPING` · P ξ^`POWER` cₛ / h.
 const DAMPING: f64 = 2.2;
 const POWER: f64 = 1.4;
-/// α = `SHIFT` · cₛ / ℓ. A greater one lets slow motion echo, and a smaller one waves that run along the wall.
-const SHIFT: f64 = 0.8;
+/// α = `SHIFT` · cₛ / ℓ, in 2D and 3D. A greater one lets slow motion echo, and a smaller one waves that run along the wall.
+const SHIFT: [f64; 2] = [0.8, 1.2];
 /// ℓ is the domain's least width between layers, but no less than its greatest over this.
 const SLENDERNESS: f64 = 5.0;
 /// The stress is σ + τ σ′, with τ = `RETARDATION` · ξ³ h_max / cₛ, and more below order 4. The grid has modes that run
@@ -101,7 +101,7 @@ impl MatchedLayer {
             };
             (damping[a], retardation[a]) = (0..axis.node_count()).map(at).unzip();
         }
-        Self { damping, retardation, shift: SHIFT * speed / width(inner, walls) }
+        Self { damping, retardation, shift: SHIFT[inner.dimension() - 2] * speed / width(inner, walls) }
     }
 
     /// Whether a node of an axis lies beyond the wall.

@@ -84,7 +84,7 @@ fn limit_to_solid(values: &mut Array2<f64>, is_fluid: &Array2<bool>) {
 }
 
 /// Whether an axis is an ultrasound image's depth, which runs downwards: z, or in 2D a y along which a focused beam
-/// pushes. A y that ends at 0 or at the only free surface is a height.
+/// pushes. A y that ends at 0 or at the only free surface is a height, and so is a map's.
 fn is_depth(case: &Case, axis: usize) -> bool {
     let domain = &case.domain;
     if domain.dimension() == 3 {
@@ -92,5 +92,9 @@ fn is_depth(case: &Case, axis: usize) -> bool {
     }
     let is_height =
         domain.inner.axes()[1].end() <= 0.0 || domain.walls[1].map(|wall| wall == Wall::Free) == [false, true];
-    axis == 1 && case.focus().is_some() && case.pushed_axes() == [false, true, false] && !is_height
+    axis == 1
+        && domain.map.is_none()
+        && case.focus().is_some()
+        && case.pushed_axes() == [false, true, false]
+        && !is_height
 }

@@ -148,3 +148,15 @@ fn a_wall_that_cuts_a_load_is_warned_of() {
     assert_eq!(case("all: Slip", &force("exp(-((x - 2 mm) / 2 mm)^2) + exp(-((x + 2 mm) / 2 mm)^2)")), "");
     assert!(case("y: Periodic, x: Slip", &gaussian(0.0).replace("4 mm", "30 mm")).contains("overlaps itself"));
 }
+
+#[test]
+fn a_push_that_leaves_through_an_absorbing_wall_is_warned_of() {
+    let moving = |duration: &str| {
+        let force = "exp(-((x - 8 mm) / 1.5 mm)^2 - ((y - 8 mm - 4 m/s * t) / 1.5 mm)^2)";
+        let source = format!(r#"Force(force: (y: "{force}"), pulse: Rect(duration: "{duration}"))"#);
+        warnings(&gel(&[(16.0, 8); 2], "", "all: Absorbing", &source, "end: 8e-3"))
+    };
+    // It is outside for the second half of its time.
+    assert!(moving("4 ms").contains("`y_max` cuts off 50% of source 1"), "{}", moving("4 ms"));
+    assert_eq!(moving("1 ms"), "");
+}

@@ -1,7 +1,7 @@
 //! What the sources and the driven walls were found to do.
 
 use super::cuts::Cut;
-use super::outline::Outline;
+use super::outline::{Outline, cuts_of_path};
 use super::surroundings::{Surroundings, Term};
 use super::timeline::Timeline;
 use crate::case::read::sources::Footprint;
@@ -87,6 +87,7 @@ impl<'a> Survey<'a> {
         self.cut(&outline.cuts);
         self.add(Some(outline.footprint), term.signal(pulse));
         if term.pattern.expr.uses_time() {
+            self.cut(&cuts_of_path(&self.around, &term.pattern.expr, outline.footprint.centre, &term.signal(pulse)));
             let at_peak = term.pattern.with(term.pattern.expr.at_point(outline.footprint.centre)).field();
             let seen = Timeline::of(&Signal(vec![Pulse::Formula(at_peak)]), self.around.ranges[TIME][1]);
             let timeline = &mut self.actions.last_mut().expect("one was just added").timeline;

@@ -4,10 +4,12 @@ use super::cuts::{Cut, REACH};
 use super::surroundings::Surroundings;
 use crate::case::read::sources::Footprint;
 use crate::case::syntax::formula::Expr;
+use crate::elasticity::Wall;
 use crate::sem::Point;
 use crate::sem::enclosure::{Enclosure, Ranges, TIME};
 use crate::sem::quadrature::Rule;
 use crate::sem::subdivision::{Effort, Subdivision, best_axis, halves, with_interval};
+use crate::stepping::Signal;
 use std::f64::consts::E;
 
 /// The most cells that the search for a peak halves.
@@ -151,7 +153,6 @@ impl Outline {
             let along = |interval: [f64; 2]| mass(expr, &rule, event, axis, interval);
             let [below, above] = decays[axis].map(|decays| if decays { REACH * length } else { 0.0 });
             inside *= along([from, to]) / along([from - below, to + above]).min(peak * length);
-            // Along its path, a push enters and leaves as it was told to.
             if !moving[axis] {
                 cuts.extend(
                     around.cuts(axis, decays[axis], &along, &|interval| mass(whole, &rule, event, axis, interval)),
@@ -160,6 +161,25 @@ impl Outline {
         }
         Some(Self { footprint, time: event[TIME], inside, cuts })
     }
+}
+
+/// What absorbing walls cut off the impulse of a push that moves. It crosses the other walls as it was told to.
+pub(super) fn cuts_of_path(around: &Surroundings, expr: &Expr, [x, y, z]: Point, signal: &Signal) -> Vec<Cut> {
+    const PARTS: u32 = 32;
+    let (rule, part) = (Rule::gauss(5), around.ranges[TIME][1] / f64::from(PARTS));
+    let weighted = |from: f64| (from + part / 2.0, signal.integral([from, from + part], |_| 1.0).abs());
+    let times = Vec::from_iter((0..PARTS).map(|i| weighted(f64::from(i) * part)).filter(|(_, weight)| *weight > 0.0));
+    let moving = expr.factors([false; 3]).axes;
+    let cuts = |axis: usize| {
+        let along =
+            |interval| times.iter().map(|&(t, weight)| weight * mass(expr, &rule, [x, y, z, t], axis, interval)).sum();
+        let (walls, decays) = (around.domain.walls[axis], around.decays(expr, axis));
+        around.cuts(axis, [0, 1].map(|side| decays[side] && walls[side] == Wall::Absorbing), &along, &along)
+    };
+    (0..3)
+        .filter(|&a| moving[a] && around.length(a) > 0.0 && around.domain.walls[a].contains(&Wall::Absorbing))
+        .flat_map(cuts)
+        .collect()
 }
 
 /// The footprint of a formula that is strong at `event`, which is moved to its middle. Its core lies within `ranges`.
