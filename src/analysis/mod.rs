@@ -26,3 +26,4 @@ mod voigt;
 
 pub(crate) use options::{Along, Options};
 pub(crate) use pipeline::Analysis;
+pub(crate) use recording::Recording;

@@ -18,7 +18,7 @@ const QUOTED_FREQUENCY: f64 = 200.0;
 
 #[derive(Default, Serialize)]
 pub(crate) struct Results {
-    pub(super) group_speed: Option<f64>,
+    pub group_speed: Option<f64>,
     group_speed_uncertainty: Option<f64>,
     /// ρc² and 3ρc², as if the tissue were elastic.
     shear_modulus: Option<f64>,

@@ -15,6 +15,8 @@ pub(crate) const EXAMPLES: &[(&str, &str)] = &examples![
     "qiba-elastic",
     "qiba-viscoelastic",
     "mre-inclusion",
+    "brain",
+    "transient",
     "liver-lesion",
     "muscle",
     "surface-wave",
@@ -26,6 +28,9 @@ pub(crate) const EXAMPLES: &[(&str, &str)] = &examples![
     "helmholtz",
     "embedded"
 ];
+
+/// What a case writes for `file` to use the image that ships with the examples, and its content.
+pub(super) const HEAD: (&str, &[u8]) = ("example:head.nrrd", include_bytes!("../../cases/head.nrrd"));
 
 /// The text of the example of this name.
 pub(crate) fn example(name: &str) -> Result<&'static str> {

@@ -1,6 +1,7 @@
 //! The shape of the problem: the user's box, its map, its walls, and the layers outside it.
 
 use super::interfaces::{Interface, Interfaces};
+use super::material::Shape;
 use super::walls::{Absorber, Continued, MatchedLayer};
 use super::{Face, Wall};
 use crate::error::Result;
@@ -20,6 +21,8 @@ pub(crate) struct Domain {
     pub margin: [usize; 3],
     /// The low and the high wall of each axis.
     pub walls: Vec<[Wall; 2]>,
+    /// The parts of free walls that are driven.
+    pub patches: Vec<(Face, Shape)>,
     /// The map, continued into the layers.
     pub map: Option<Arc<dyn Map>>,
     pub absorber: Absorber,
@@ -49,7 +52,24 @@ impl Domain {
             _ => None,
         };
         let (interfaces, inner_interfaces) = Default::default();
-        Ok(Self { inner, grid, margin, walls, map, absorber, interfaces, inner_interfaces, inner_map, matched_layer })
+        let patches = Vec::new();
+        Ok(Self {
+            inner,
+            grid,
+            margin,
+            walls,
+            patches,
+            map,
+            absorber,
+            interfaces,
+            inner_interfaces,
+            inner_map,
+            matched_layer,
+        })
+    }
+
+    pub fn with_patches(self, patches: Vec<(Face, Shape)>) -> Self {
+        Self { patches, ..self }
     }
 
     /// The same domain with other layers.
@@ -69,7 +89,7 @@ impl Domain {
     fn rebuilt(&self, inner: Grid, inner_interfaces: [Interfaces; 3], absorber: Absorber) -> Result<Self> {
         let domain = Self::new(inner, self.walls.clone(), self.inner_map.clone(), absorber)?;
         let interfaces = std::array::from_fn(|a| inner_interfaces[a].after(domain.margin[a]));
-        Ok(Self { interfaces, inner_interfaces, ..domain })
+        Ok(Self { interfaces, inner_interfaces, patches: self.patches.clone(), ..domain })
     }
 
     pub fn has_slivers(&self) -> bool {

@@ -1,23 +1,27 @@
-//! The diagonal mass M, and its inverse with the walls' constraints.
+//! The diagonal mass M, and its inverse with the constraints of the walls and the holds.
 
 use super::material::Coefficient;
 use super::metric::Metric;
-use super::{Domain, Face, Wall};
+use super::{Domain, Face, Holds, Wall};
 use crate::comm::Comm;
 use crate::sem::Point;
 use crate::sem::map::{self, Matrix};
 use crate::simd::{Buffer, Real};
 use crate::storage::Layout;
+use std::collections::HashMap;
 use std::sync::Arc;
 
 /// M as a product of 1D weights, times a factor per node where ρ J varies.
 pub(crate) struct Mass<T = f64> {
     layout: Layout,
-    /// For each component, a row of 1 / weight along x; zero where a wall holds it.
+    /// For each line, the number of its pattern of held nodes. It is empty if there is only the one without any.
+    patterns: Vec<usize>,
+    /// For each pattern and component, a row of 1 / weight along x; zero where it is held.
     inverse_along: Buffer<T>,
     /// The same across x, for each line. It includes a constant 1 / ρ.
     inverse_across: Vec<Point>,
-    /// The weights themselves, zero at the second copy of a periodic node, and on a plane of another rank's.
+    /// The weights themselves, zero at the second copy of a periodic node, at a held one, and on a plane of another
+    /// rank's.
     along: Buffer<T>,
     across: Vec<f64>,
     /// A row that is 1 at each node that counts in a sum.
@@ -65,6 +69,7 @@ impl Mass {
         };
         Self {
             layout: layout.clone(),
+            patterns: Vec::new(),
             inverse_along: Buffer::from(&(0..layout.components).flat_map(inverse_row).collect::<Vec<_>>()[..]),
             inverse_across: lines().map(inverse_line).collect(),
             along: layout.row(|i| counts(0, i) * weights[0][i]),
@@ -76,7 +81,28 @@ impl Mass {
         }
     }
 
-    /// The mass of a node; zero for the second copy of a periodic one, and for one that another rank owns.
+    /// This mass with no inverse at the held nodes, and no weight there, as they are not tissue.
+    pub fn without(self, holds: &Holds) -> Self {
+        if holds.is_empty() {
+            return self;
+        }
+        let (layout, mut known) = (&self.layout, HashMap::new());
+        let (mut inverse_along, mut along) = (Vec::new(), Vec::new());
+        let pattern_of = |line: usize| {
+            let is_free = Vec::from_iter((0..layout.shape[0]).map(|i| !holds.holds(layout.node(i, line))));
+            let next = known.len();
+            *known.entry(is_free).or_insert_with_key(|is_free| {
+                let kept = layout.row(|i| f64::from(is_free[i]));
+                inverse_along.extend(self.inverse_along.iter().zip(kept.iter().cycle()).map(|(a, b)| a * b));
+                along.extend(self.along.iter().zip(kept.iter()).map(|(a, b)| a * b));
+                next
+            })
+        };
+        let patterns = (0..layout.lines()).map(pattern_of).collect();
+        Self { patterns, inverse_along: Buffer::from(&inverse_along[..]), along: Buffer::from(&along[..]), ..self }
+    }
+
+    /// The mass of a node; zero for a held one, for the second copy of a periodic one, and for one that another rank owns.
     pub fn at(&self, node: [usize; 3]) -> f64 {
         let (line, position) = (self.line(self.layout.line_of(node)), self.layout.position(node[0]));
         line.across * line.along[position]
@@ -94,6 +120,7 @@ impl Mass {
         let scaled = |row: &[f64], scale: f64| Buffer::rounded(&Vec::from_iter(row.iter().map(|value| value * scale)));
         Mass {
             layout: self.layout.clone(),
+            patterns: self.patterns.clone(),
             inverse_along: scaled(&self.inverse_along, unit),
             inverse_across: self.inverse_across.iter().map(|inverse| inverse.map(|inverse| inverse * area)).collect(),
             along: scaled(&self.along, 1.0 / unit),
@@ -109,12 +136,12 @@ impl<T: Real> Mass<T> {
     /// M⁻¹ on a line is these factors, after [`Self::follow_curved_walls`].
     #[inline(always)]
     pub fn line(&self, line: usize) -> MassLine<'_, T> {
-        let row_len = self.layout.row_len;
+        let (row_len, pattern) = (self.layout.row_len, self.patterns.get(line).copied().unwrap_or(0));
         MassLine {
             components: self.layout.components,
-            inverse_along: &self.inverse_along,
+            inverse_along: &self.inverse_along[self.layout.line(pattern)],
             inverse_across: self.inverse_across[line],
-            along: &self.along,
+            along: &self.along[pattern * row_len..][..row_len],
             across: self.across[line],
             counted: &self.counted,
             inverse_density: self
@@ -133,12 +160,13 @@ impl<T: Real> Mass<T> {
         }
     }
 
-    /// Removes from a field whatever the walls forbid.
+    /// Removes from a field whatever the walls and the holds forbid.
     pub fn constrain(&self, field: &mut [T]) {
         for (line, values) in field.chunks_exact_mut(self.layout.line_len).enumerate() {
             self.follow_curved_walls(line, values);
+            let mass = self.line(line);
             for (at, value) in values.iter_mut().enumerate() {
-                if self.inverse_along[at].to_f64() * self.inverse_across[line][at / self.layout.row_len] == 0.0 {
+                if mass.inverse_along[at].to_f64() * mass.inverse_across[at / self.layout.row_len] == 0.0 {
                     *value = T::ZERO;
                 }
             }

@@ -3,9 +3,11 @@
 
 mod assembly;
 pub(crate) mod axis_pairs;
+mod compartments;
 mod domain;
 mod edition;
 mod field;
+mod holds;
 mod interfaces;
 mod kernels;
 mod laplacian;
@@ -19,9 +21,11 @@ mod penalty_fit;
 mod walls;
 
 pub(crate) use assembly::Targets;
+pub(crate) use compartments::{Compartments, Side};
 pub(crate) use domain::Domain;
 pub(crate) use edition::Edition;
 pub(crate) use field::{Field, Sign};
+pub(crate) use holds::Holds;
 pub(crate) use interfaces::Interface;
 pub(crate) use kernels::{ElementFilters, NodeFilters, Pass};
 pub(crate) use laplacian::Laplacian;

@@ -3,7 +3,7 @@
 use super::material::{Medium, Properties};
 use super::metric::Metric;
 use super::penalty_fit::{PenaltyFit, Tensors};
-use super::{Domain, Edition, Mass, Wall, axis_pairs};
+use super::{Domain, Edition, Holds, Mass, Wall, axis_pairs};
 use crate::comm::{Comm, Ranks};
 use crate::error::Result;
 use crate::sem::Point;
@@ -19,6 +19,7 @@ pub(crate) struct Model {
     pub layout: Layout,
     pub pressure_layout: Layout,
     pub properties: Properties,
+    pub holds: Holds,
     pub mass: Mass,
     pub penalty_fit: PenaltyFit,
     pub(super) metric: Option<Metric>,
@@ -41,15 +42,16 @@ impl Model {
         let added = Vec::from_iter(domain.interfaces[domain.dimension() - 1].slivers.iter().map(|one| one.added_face));
         let layout = Layout::new(simd, precision, comm.ranks(), &domain.grid, domain.dimension()).joined_at(&added);
         let metric = domain.map.as_ref().map(|map| Metric::new(&domain, &layout, map.as_ref())).transpose()?;
+        let holds = comm.all_ok(Holds::new(&domain, medium))?;
         let properties = Properties::new(comm, &domain, &layout, medium)?.without_stress_in_slivers(&domain, &layout);
-        Ok(Self::assemble(comm, domain, layout, metric, properties, edition))
+        Ok(Self::assemble(comm, domain, layout, metric, properties, holds, edition))
     }
 
     /// A model on the same vectors, which this rank has to itself. The `properties` must be the same everywhere.
     pub fn sample_box(&self, domain: Domain, properties: Properties) -> Self {
         let Layout { simd, precision, .. } = self.layout;
         let layout = Layout::new(simd, precision, Ranks::default(), &domain.grid, domain.dimension());
-        Self::assemble(&Comm::default(), domain, layout, None, properties, Edition::default())
+        Self::assemble(&Comm::default(), domain, layout, None, properties, Holds::default(), Edition::default())
     }
 
     fn assemble(
@@ -58,15 +60,16 @@ impl Model {
         layout: Layout,
         metric: Option<Metric>,
         properties: Properties,
+        holds: Holds,
         edition: Edition,
     ) -> Self {
         let breaks = domain.interfaces.each_ref().map(|interfaces| interfaces.breaks.clone());
         let pressure_layout = layout.for_field(&domain.grid.with_order(layout.order - 1), 1).broken_at(breaks);
-        let mass = Mass::new(comm, &domain, &layout, &properties.density, metric.as_ref());
+        let mass = Mass::new(comm, &domain, &layout, &properties.density, metric.as_ref()).without(&holds);
         let density = properties.density.constant().unwrap_or(f64::NAN);
         let tensors = Tensors { domain: &domain, layout: &layout, mass: &mass, metric: metric.as_ref(), density };
         let penalty_fit = PenaltyFit::new(comm, tensors, edition);
-        Self { domain, layout, pressure_layout, properties, mass, penalty_fit, metric }
+        Self { domain, layout, pressure_layout, properties, holds, mass, penalty_fit, metric }
     }
 
     /// The length that is 1 within a step. In SI units, a micrometre mesh would come near the smallest single.
@@ -111,9 +114,11 @@ impl Model {
         self.penalty_fit.eigenvalues(Tensors { domain, layout, mass, metric: metric.as_ref(), density }, node).1
     }
 
-    /// Whether the tissue may slide or jump somewhere, as at a free wall.
+    /// Whether the tissue may slide or jump somewhere, as at a free wall or on the stairs of a held region.
     pub fn has_loose_surface(&self) -> bool {
-        self.domain.has(Wall::Free) || self.domain.interfaces.iter().any(|interfaces| !interfaces.breaks.is_empty())
+        self.domain.has(Wall::Free)
+            || !self.holds.is_empty()
+            || self.domain.interfaces.iter().any(|interfaces| !interfaces.breaks.is_empty())
     }
 
     /// J F⁻¹ and J at a node of a mapped domain.

@@ -15,7 +15,7 @@ pub(crate) struct Operators<T> {
     pub pressure_layout: Layout,
     pub mass: Mass<T>,
     periodic: [bool; 3],
-    /// Whether there is no map, and every wall holds the tissue still or repeats it.
+    /// Whether there is no map and no held region, and every wall holds the tissue still or repeats it.
     is_closed_box: bool,
     metric: Option<Metric<T>>,
     basis: Basis<T>,
@@ -64,6 +64,7 @@ impl<T: Real> Operators<T> {
             mass: model.mass.rounded(model.length_unit()),
             periodic: model.domain.periodic(),
             is_closed_box: model.metric.is_none()
+                && model.holds.is_empty()
                 && model.domain.faces().all(|(_, wall)| matches!(wall, Wall::Clamped | Wall::Slip | Wall::Periodic)),
             metric: model.metric.as_ref().map(Metric::rounded),
             basis: Basis::new(&model.domain, &model.layout, model.length_unit()),

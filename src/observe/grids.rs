@@ -177,12 +177,14 @@ fn sums<'a>(case: &Case, request: &'a GridRequest) -> Option<HarmonicSums<'a>> {
     (!frequencies.is_empty()).then(|| HarmonicSums::new(case, frequencies, request.points() * case.domain.dimension()))
 }
 
-/// The modulus that the case gives each point, whatever the mesh makes of it. It is NaN outside the domain.
+/// The modulus that the case gives each point, whatever the mesh makes of it. It is NaN outside the domain,
+/// and in a held region.
 fn modulus(case: &Case, request: &GridRequest, sampler: &GridSampler) -> Vec<f64> {
     let ([nx, ny, _], omega) = (request.shape(), std::f64::consts::TAU * case.medium.frequency);
     let at = |point: usize| {
         let position = request.position([point % nx, point / nx % ny, point / (nx * ny)]);
         let number = sampler.is_inside(point).then(|| case.medium.number_at(position).ok()).flatten();
+        let number = number.filter(|&number| !case.medium.is_held(number));
         number.map_or(f64::NAN, |number| case.medium.material(number).storage_modulus(position, omega))
     };
     (0..request.points()).into_par_iter().map(at).collect()

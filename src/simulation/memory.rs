@@ -45,7 +45,10 @@ pub(crate) fn solver_bytes(case: &Case, simd: Simd, ranks: Ranks) -> f64 {
     let metric = when(case.domain.map.is_some(), (dimension * dimension + 3.0) / dimension * with_original / number);
     // Ranks hold the pressure by columns too.
     let pressures = 2.0 + when(ranks.size() > 1, 1.0);
-    BASE_BYTES + (vectors + metric) * vector + pressures * pressure + elements
+    // Each rank numbers the whole grid's regions and compartments, and lists the nodes that it drives.
+    let holds =
+        when(medium.has_held_regions(), case.domain.grid.node_count() as f64 * (6.0 + 80.0 / ranks.size() as f64));
+    BASE_BYTES + (vectors + metric) * vector + pressures * pressure + elements + holds
 }
 
 /// The numbers that absorbing layers keep, on average, for each node of each element.

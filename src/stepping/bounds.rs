@@ -47,7 +47,7 @@ impl<'a> Bounds<'a> {
 
     /// For a strain that changes sign `rate` times a second. `None` if the bound would cost steps.
     pub fn largest_eigenvalue(&self, comm: &Comm, rate: f64) -> Option<f64> {
-        let Model { domain, layout, properties, .. } = self.model;
+        let Model { domain, layout, properties, holds, .. } = self.model;
         let modulus = stiffest_modulus(properties, rate);
         let range = |coefficient: &Coefficient, element| coefficient.range_in(layout, element);
         let is_beyond = |element: [usize; 3]| (0..layout.dimension).any(|a| domain.is_beyond(a, element[a]));
@@ -62,7 +62,9 @@ impl<'a> Bounds<'a> {
             let is_near =
                 |element| range(&modulus, element).0 >= NEARLY * speed_squared * range(&properties.density, element).1;
             let enough = 1 << layout.dimension;
-            let near = layout.slab().indices().filter(|&element| !is_beyond(element) && is_near(element)).take(enough);
+            let counts =
+                |element| !is_beyond(element) && is_near(element) && !holds.holds_element(element, layout.order);
+            let near = layout.slab().indices().filter(|&element| counts(element)).take(enough);
             if comm.all_sum([near.count() as f64])[0] < enough as f64 {
                 return None;
             }

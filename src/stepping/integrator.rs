@@ -215,7 +215,7 @@ impl<T: Real> Integrator<T> {
         });
     }
 
-    /// Writes Σ weight × g(time) on the driven walls.
+    /// Writes Σ weight × g(time) on the driven walls and regions.
     pub fn drive(&self, terms: &[(f64, f64)], field: &mut [T]) {
         for driver in &self.drivers {
             driver.write(&self.model, terms, [0.0, self.steps as f64 * self.step], field);

@@ -1,7 +1,7 @@
 //! Time: the schemes, their state, what drives them, and the stable step. Nothing here knows of files.
 
 mod bounds;
-mod driver;
+mod drivers;
 mod forcing;
 mod hat;
 mod integrator;
@@ -18,7 +18,7 @@ mod start;
 mod stepper;
 mod update;
 
-pub(crate) use driver::{Driver, Motion, Shape};
+pub(crate) use drivers::{Driver, Motion, RegionDriver, RegionMotion, Shape, Swept, WallDriver};
 pub(crate) use forcing::{Forces, Forcing, MovingForce, SteadyForce};
 pub(crate) use passes::{MOST_PASSES, Passes};
 pub(crate) use pulse::{Pulse, Signal};

@@ -32,6 +32,12 @@ impl Passes {
         choices.find(|passes| passes.leftover(least) <= tolerance).unwrap_or_else(|| Self::new(MOST_CHOSEN, least))
     }
 
+    /// These, and then the `others`. The product too stays between 0 and 1.
+    pub fn then(mut self, others: Self) -> Self {
+        self.0.extend(others.0);
+        self
+    }
+
     pub fn roots(&self) -> &[f64] {
         &self.0
     }

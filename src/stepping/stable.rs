@@ -66,7 +66,10 @@ fn limiting_element(comm: &Comm, model: &Model, step: f64) -> Point {
     }
     let speed_squared = modulus.zip(&properties.density, |modulus, density| modulus / density);
     let edges = domain.inner.per_axis(vec![0.0; 2], |axis| axis.edges().to_vec());
-    let candidates = model.inner_slab()[0].indices().map(|element| {
+    let is_held = |element: &[usize; 3]| {
+        model.holds.holds_element([0, 1, 2].map(|a| element[a] + domain.margin[a]), layout.order)
+    };
+    let candidates = model.inner_slab()[0].indices().filter(|element| !is_held(element)).map(|element| {
         let centre: Point = std::array::from_fn(|a| (edges[a][element[a]] + edges[a][element[a] + 1]) / 2.0);
         let element = std::array::from_fn(|a| element[a] + domain.margin[a]);
         let fastest =

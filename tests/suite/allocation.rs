@@ -43,6 +43,8 @@ fn a_step_allocates_nothing() {
          regions: [(shape: Where("z > 0.5"), material: (shear_modulus: 0)), (shape: Where("x < 1 / 3 && z < 0.5"), material: (shear_speed: 2))],"#,
         "walls: (x_max: Absorbing, y_max: Free, z_min: Driven(displacement: (x: 1), pulse: Sine(frequency: 1))),
          material: (shear_speed: 1, viscosity: 1, relaxation: [(modulus: 500, time: 0.1)]), time: (end: 1),",
+        r#"walls: (y_max: Driven(displacement: (y: 1), patch: "x < 0.5")), material: (shear_speed: 1), time: (end: 1),
+         regions: [(shape: Where("z < 0.3"), motion: Driven(displacement: (x: "y * t", y: "sin(z * t)")))],"#,
     ];
     let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
     pool.broadcast(|_| IS_WATCHED.set(true));

@@ -67,6 +67,16 @@ const LAYERED: &str = r#"
     material: (shear_modulus: "G * (1 + (x > 0.4) + (z > 0.5))", density: "1 + x * z"),
     regions: [(shape: Where("y > 0.5 && y < 0.7"), material: (shear_modulus: 0))],
     sources: [Force(force: (y: "x + z", z: "x"), pulse: Rect(duration: 0.1))],"#;
+/// A patch, a traction and held regions.
+const DRIVEN: &str = r#"
+    domain: (x: (to: 1, elements: 5), y: (to: 1, elements: 4), order: 3),
+    walls: (y_min: Driven(displacement: (y: 0.1), pulse: Sine(frequency: 9), patch: "x > 0.6"), x_max: Free),
+    material: (shear_modulus: "G", density: 1, relaxation: [(modulus: 1, time: 0.1)]),
+    regions: [
+        (shape: Where("x < 0.3"), motion: Driven(displacement: (y: "sin(30 * x * t)"))),
+        (shape: Where("x > 0.6 && y > 0.8"), motion: Clamped),
+    ],
+    sources: [Traction(wall: "x_max", traction: (x: "y", y: "sin(30 * y * t)"))],"#;
 
 fn case(model: &str, steps: usize) -> String {
     // A mapped domain has no spectrum.

@@ -5,6 +5,7 @@ mod allocation;
 mod analyse;
 mod bad_input;
 mod determinism;
+mod drivers;
 mod grids;
 mod in_memory;
 mod inputs;

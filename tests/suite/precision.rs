@@ -19,9 +19,11 @@ fn difference(case: impl Fn() -> Case, steps: Option<usize>) -> f64 {
 fn every_shipped_case_is_alike_in_both() {
     let mut cases = 0;
     for path in std::fs::read_dir(project("cases")).unwrap().map(|entry| entry.unwrap().path()) {
-        // The others are elliptic problems.
-        if std::fs::read_to_string(&path).unwrap().contains("material:") {
-            let found = difference(|| Case::load(&path, &[]).unwrap(), None);
+        // The others are elliptic problems, and an image with its script.
+        if std::fs::read_to_string(&path).is_ok_and(|text| text.contains("material:")) {
+            // A steady vibration has settled long before its `end`.
+            let steps = std::fs::read_to_string(&path).unwrap().contains("steady:").then_some(300);
+            let found = difference(|| Case::load(&path, &[]).unwrap(), steps);
             println!("{}: {found:.1e}", path.display());
             assert!(found < 1e-4, "{}: {found}", path.display());
             cases += 1;

@@ -170,7 +170,7 @@ fn a_region_of_the_backgrounds_material_is_invisible() {
 fn the_momentum_of_a_periodic_box_is_the_impulse() {
     for_each_sketch(8, |mut sketch, _| {
         // The mass is then known from outside.
-        (sketch.warp, sketch.allowed.densities) = (None, false);
+        (sketch.warp, sketch.held, sketch.allowed.densities) = (None, None, false);
         // The nodal arrays leave out slivers.
         sketch.layer.take_if(|layer| layer.is_fluid);
         sketch.walls.fill([Wall::Named("Periodic"); 2]);

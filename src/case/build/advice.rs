@@ -71,6 +71,12 @@ impl Assessment {
         assessment.warnings.extend(echoes::late_echo(&around, &actions, speeds.1));
         assessment.warnings.extend(echoes::fibre_echo(comm, model, &around, &actions, reach));
         assessment.warnings.extend(penalty::warnings(comm, setup, assessment.penalty_number));
+        for (face, _) in domain.patches.iter().filter(|(face, _)| !model.holds.has_patch(*face)) {
+            assessment.warn(format!(
+                "the patch of `{}` covers no node: it is off the wall, or too small for the mesh",
+                face.name()
+            ));
+        }
         if pulses(case).any(|pulse| matches!(pulse, Pulse::Table(rows) if rows[1][0] > case.timing.end)) {
             assessment.warn(
                 "the run ends before the second row of a pulse's table: check that its times are in seconds".into(),
@@ -99,7 +105,12 @@ impl Assessment {
     }
 
     fn check_materials(&mut self, comm: &Comm, case: &Case, model: &Model) {
-        let (properties, present) = (&model.properties, &model.properties.present);
+        let properties = &model.properties;
+        let is_present = |number: usize| match case.medium.is_held(number) {
+            true => model.holds.has_region(number),
+            false => properties.present[number],
+        };
+        let present = Vec::from_iter((0..properties.present.len()).map(is_present));
         if let [only @ (1..)] = Vec::from_iter((0..present.len()).filter(|&number| present[number]))[..] {
             self.warn(format!("region {only} covers the whole domain: check its units, as plain numbers are in m"));
         }
@@ -152,7 +163,7 @@ impl Assessment {
     }
 }
 
-/// The pulses of the sources and of the driven walls.
+/// The pulses of the sources and of the drives.
 fn pulses(case: &Case) -> impl Iterator<Item = &Pulse> {
     let signals = case.sources.iter().map(|source| &source.signal).chain(case.drives.iter().map(|drive| &drive.signal));
     signals.flat_map(|signal| &signal.0)

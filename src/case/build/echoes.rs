@@ -55,13 +55,13 @@ fn has_constant_part(action: &Action, end: f64) -> bool {
     let (mut wave, mut sum, mut peak) = (0.0, 0.0, 0.0f64);
     for times in (0..PARTS).map(|number| [number, number + 1].map(|edge| edge as f64 * part)) {
         let mean = action.signal.integral(times, |_| 1.0) / part;
-        wave = if action.wall.is_some() { mean } else { wave + mean };
+        wave = if action.is_motion { mean } else { wave + mean };
         // Within a part, an oscillation may hide its peak.
         let swing = action.signal.value(times[0] + 0.382 * part).abs();
-        let swing = match (action.wall, action.timeline.frequency) {
-            (Some(_), _) => swing,
-            (None, Some(frequency)) => swing / (std::f64::consts::TAU * frequency * part),
-            (None, None) => 0.0,
+        let swing = match (action.is_motion, action.timeline.frequency) {
+            (true, _) => swing,
+            (false, Some(frequency)) => swing / (std::f64::consts::TAU * frequency * part),
+            (false, None) => 0.0,
         };
         (sum, peak) = (sum + wave, peak.max(wave.abs()).max(swing));
     }

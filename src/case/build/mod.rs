@@ -1,12 +1,14 @@
 //! From a case to the model, the loads and the step that it describes, with advice on them.
 
 pub(super) mod advice;
+mod drivers;
 mod echoes;
 pub(super) mod fields;
 mod penalty;
 pub(super) mod prepare;
 mod pulses;
 mod reach;
+mod regions;
 mod solid;
 mod sources;
 mod survey;

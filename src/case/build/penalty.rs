@@ -13,11 +13,25 @@ const LEFTOVER_AT_SURFACES: f64 = 0.02;
 /// Where it takes more steps than this to remove a divergence, the penalty's error is worth a warning.
 const WEAK_PENALTY: f64 = 10.0;
 
+/// L knows nothing of held nodes, so the pressures beside them have eigenvalues down to about these: at a patch, and
+/// at a region.
+const LEAST_AT_PATCHES: f64 = 0.05;
+const LEAST_AT_REGIONS: f64 = 0.2;
+
 pub(super) fn passes(case: &Case, model: &Model) -> Passes {
-    let least = model.penalty_fit.least;
+    let at_holds = match (model.domain.patches.is_empty(), case.medium.has_held_regions()) {
+        (false, _) => LEAST_AT_PATCHES,
+        (true, true) => LEAST_AT_REGIONS,
+        (true, false) => 1.0,
+    };
+    let least = model.penalty_fit.least * at_holds;
     match case.timing.passes {
         Some(count) => Passes::new(count, least),
         None if case.edition == Edition::First || case.timing.scheme == Scheme::Conservative => Passes::new(1, least),
+        // A free surface needs the map's own eigenvalues removed closely, which passes over so wide an interval cannot do.
+        None if model.domain.has(Wall::Free) && at_holds < 1.0 && model.penalty_fit.least < 1.0 - 1e-9 => {
+            Passes::within(LEFTOVER_AT_SURFACES, model.penalty_fit.least).then(Passes::within(LEFTOVER, at_holds))
+        }
         None if model.domain.has(Wall::Free) => Passes::within(LEFTOVER_AT_SURFACES, least),
         None => Passes::within(LEFTOVER, least),
     }

@@ -38,7 +38,7 @@ impl Case {
 
         let (mut forces, mut survey) = (Forces::default(), Survey::new(Surroundings::new(&self.domain, end), step));
         for (index, source) in self.sources.iter().enumerate() {
-            survey.turn_to(format!("source {}", index + 1), None);
+            survey.turn_to_source(index + 1, source.wall());
             source.add_to(comm, &model, self.edition, &mut forces, &mut survey)?;
         }
         let drivers = self.drivers(comm, &model, step, &mut survey)?;

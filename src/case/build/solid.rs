@@ -65,7 +65,10 @@ pub(super) fn longest_elements(comm: &Comm, model: &Model) -> Vec<f64> {
     let edges = domain.inner.per_axis(vec![0.0; 2], |axis| axis.edges().to_vec());
     let is_all_solid = modulus.range().0 > 0.0;
     for element in model.inner_slab()[0].indices() {
-        if is_all_solid || modulus.range_in(&model.layout, [0, 1, 2].map(|a| element[a] + domain.margin[a])).1 > 0.0 {
+        let index = [0, 1, 2].map(|a| element[a] + domain.margin[a]);
+        if (is_all_solid || modulus.range_in(&model.layout, index).1 > 0.0)
+            && !model.holds.holds_element(index, domain.order())
+        {
             let centre: Point = std::array::from_fn(|a| (edges[a][element[a]] + edges[a][element[a] + 1]) / 2.0);
             let lengths = longest.iter_mut().zip(domain.element_lengths(centre));
             lengths.for_each(|(longest, length)| *longest = longest.max(length));

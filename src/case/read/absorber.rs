@@ -2,7 +2,7 @@
 
 use super::timing::Timing;
 use crate::elasticity::material::{Material, Medium};
-use crate::elasticity::{Absorber, Domain, Field, Wall, retardation_length};
+use crate::elasticity::{Absorber, Domain, Field, Holds, Wall, retardation_length};
 use crate::sem::{Axis, Point, indices};
 use crate::stepping::Scheme;
 use rayon::prelude::*;
@@ -36,6 +36,8 @@ pub(super) fn matched(
         return Err("the penalty is conservative".into());
     } else if domain.has_slivers() {
         return Err("the tissue has a layer of fluid".into());
+    } else if domain.faces().any(|(face, wall)| wall == Wall::Absorbing && Holds::reach(domain, medium, face)) {
+        return Err("a held region or a patch reaches into it".into());
     } else if let Some(axis) = guiding_axis(domain) {
         return Err(format!("the two {} walls guide waves into it", ["x", "y", "z"][axis]));
     } else if retardation_length(&domain.inner) * (domain.order() as f64).powi(2)

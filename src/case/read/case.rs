@@ -1,6 +1,7 @@
 //! A whole case.
 
 use super::absorber;
+use super::drives::{self, Drive};
 use super::image_summary::ImageSummary;
 use super::images::{self, Given};
 use super::memory_image::Image;
@@ -8,7 +9,6 @@ use super::moduli::RelaxationFit;
 use super::outputs::Requests;
 use super::sources::{self, Source};
 use super::timing::Timing;
-use super::walls::Drive;
 use super::{domain, fluids, interfaces, material};
 use crate::case::schema::case as schema;
 use crate::case::schema::sources::MOST_SOURCES;
@@ -165,16 +165,17 @@ impl Case {
         let shape = document.read(keys.domain)?;
         let mut scope = Scope::new(&document, shape.axes().len(), &keys.parameters)?;
         let images = images::read(&mut scope, &keys.images, &memory_images)?;
-        let (domain, drives) = domain::read_domain(&scope, &shape, keys.walls)?;
+        let (domain, mut drives) = domain::read_domain(&scope, &shape, keys.walls)?;
         #[cfg(feature = "python")]
         let voxels = images.iter().map(|placed| placed.image.clone()).collect();
         let images = images::summarise(&scope, images, &domain, shape.map)?;
         let (mut medium, relaxation) = material::read_medium(&scope, &domain, keys.material, &keys.regions)?;
+        drives.extend(drives::of_regions(&scope, &keys.regions)?);
         let domain = interfaces::fit(&scope, &shape, &domain, &medium)
             .map_err(|error| error.at(&document.place(keys.domain)))?;
         let is_lossless = Timing::asks_for_fourth_order(&scope, keys.time)?;
         let fluid_viscosity = if is_lossless { None } else { fluids::thicken(&domain, &mut medium) };
-        let timing = Timing::read(&scope, keys.time, keys.penalty, &domain, &medium)?;
+        let timing = Timing::read(&scope, keys.time, keys.penalty, &domain, &medium, !drives.is_empty())?;
         let fields = |node, key: &str, dimension: Dimension| match node {
             Some(node) => Ok(scope.vector(node, key, dimension, Uses::SpaceAndTime)?.each_ref().map(Formula::field)),
             None => Ok([0.0; 3].map(Field::constant)),

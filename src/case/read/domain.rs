@@ -1,6 +1,8 @@
 //! `domain`: the box and its map.
 
-use super::walls::{Drive, read_walls};
+use super::drives::{Drive, Driven};
+use super::shapes::where_holds;
+use super::walls::read_walls;
 use crate::case::schema::domain as schema;
 use crate::case::schema::walls::{WallKind, Walls};
 use crate::case::syntax::formula::{Dimension, Expr, Tape, Variable};
@@ -141,5 +143,11 @@ pub(crate) fn read_domain(
         }
     }
     let map = (position != identity).then(|| Arc::new(FormulaMap::new(position)) as Arc<dyn Map>);
-    Ok((Domain::new(grid, walls, map, Absorber::Viscous).map_err(|error| error.at(&document.place(domain.x)))?, drives))
+    let whole =
+        Domain::new(grid, walls, map, Absorber::Viscous).map_err(|error| error.at(&document.place(domain.x)))?;
+    let patch = |drive: &Drive| match &drive.driven {
+        Driven::Wall { face, patch: Some(condition) } => Some((*face, where_holds(condition))),
+        _ => None,
+    };
+    Ok((whole.with_patches(drives.iter().filter_map(patch).collect()), drives))
 }

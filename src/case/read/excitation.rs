@@ -10,7 +10,7 @@ use crate::sem::Point;
 const TRIAL_POINTS: [Point; 3] = [[0.23, 0.61, 0.44], [0.47, 0.52, 0.58], [0.79, 0.36, 0.71]];
 
 impl Case {
-    /// Whether any source or driven wall acts along each axis.
+    /// Whether any source or drive acts along each axis.
     pub(crate) fn pushed_axes(&self) -> [bool; 3] {
         let acts = |formula: &Formula| !formula.field().is_zero();
         std::array::from_fn(|a| {
@@ -39,10 +39,10 @@ impl Case {
             }
         };
         let sources = self.sources.iter().map(|source| match &source.pattern {
-            Pattern::Density(density) => (&source.signal, &density.force[..], None),
+            Pattern::Density(density) => (&source.signal, &density.force[..], density.wall),
             _ => (&source.signal, &[][..], None),
         });
-        let drives = self.drives.iter().map(|drive| (&drive.signal, &drive.displacement[..], Some(drive.face)));
+        let drives = self.drives.iter().map(|drive| (&drive.signal, &drive.displacement[..], drive.face()));
         for (signal, formulas, face) in sources.chain(drives) {
             let (moving, steady): (Vec<_>, Vec<_>) = formulas.iter().partition(|formula| formula.expr.uses_time());
             if moving.is_empty() || steady.iter().any(|formula| !formula.field().is_zero()) {

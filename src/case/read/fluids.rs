@@ -15,6 +15,7 @@ const MOST_POINTS: usize = 24;
 /// Raises the viscosity of such fluids, and gives what they now have at least.
 pub(super) fn thicken(domain: &Domain, medium: &mut Medium) -> Option<f64> {
     let mut is_thin = Vec::from_iter(medium.materials().map(Material::is_fluid));
+    is_thin.iter_mut().enumerate().for_each(|(number, is_thin)| *is_thin &= !medium.is_held(number));
     if !is_thin.contains(&true) {
         return None;
     }

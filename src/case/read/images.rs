@@ -3,6 +3,7 @@
 use super::extent::{describe_bounds, describe_extent};
 use super::image_summary::ImageSummary;
 use super::memory_image::Image;
+use crate::case::builtin::HEAD;
 use crate::case::schema::images as schema;
 use crate::case::syntax::formula::{Dimension, Expr};
 use crate::case::syntax::voxels::{Sampling, Voxels};
@@ -15,6 +16,7 @@ use crate::formats::numbers::Numbers;
 use crate::readable::{self, number};
 use crate::sem::{Point, indices, map};
 use std::collections::BTreeMap;
+use std::path::Path;
 use std::sync::Arc;
 
 const MOST_IMAGES: usize = 100;
@@ -140,7 +142,11 @@ impl Lattice {
         let document = scope.document;
         let index = keys.index.map(|index| scope.whole(index, "index", 0..=1_000_000)).transpose()?;
         let choice = Choice { variable: keys.variable.as_deref(), segment: keys.segment.as_deref(), index };
-        let file = scope.files.read(document, keys.file, |path| image::read(path, &choice))?;
+        let file = match document.read(keys.file)? == HEAD.0 {
+            true => image::read_nrrd(Path::new(HEAD.0), HEAD.1, &choice)
+                .map_err(|error| error.at(&document.place(keys.file)))?,
+            false => scope.files.read(document, keys.file, |path| image::read(path, &choice))?,
+        };
         file.companion.iter().for_each(|path| scope.files.add(path));
         scope.files.count(InputBytes { held: 0, peak: file.peak_bytes });
         (self.shape, self.values, self.variable) = (file.shape, Arc::new(file.values), file.variable);

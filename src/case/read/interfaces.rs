@@ -14,9 +14,12 @@ const MOST_ADVISED: usize = 12;
 /// `domain` with a broken pressure, and slivers, wherever the stiffness jumps across a plane of faces.
 pub(super) fn fit(scope: &Scope, keys: &schema::Domain, domain: &Domain, medium: &Medium) -> Result<Domain> {
     let (mut fitted, mut interfaces) = (domain.clone(), Vec::new());
+    let has_images = scope.parameters.values().any(|value| value.expr.images().next().is_some());
     for (a, node) in keys.axes().into_iter().enumerate() {
         let (axis, name) = (&domain.inner.axes()[a], ["x", "y", "z"][a]);
-        if let Some(planes) = jumps::misfit_planes(domain, medium, a).filter(|planes| planes.len() <= MOST_ADVISED) {
+        if let Some(planes) =
+            jumps::misfit_planes(domain, medium, a, has_images).filter(|planes| planes.len() <= MOST_ADVISED)
+        {
             let faces =
                 Vec::from_iter(planes.iter().map(|&x| format!("\"{}\"", exactly(x, 1e-10 * axis.least_size()))));
             scope.warn(format!(

@@ -65,14 +65,26 @@ pub(crate) fn read_medium(
     let background = read_keys(0, material, None)?;
     let read_region = |(number, &node): (usize, &Node<schema::Region>)| {
         let (region, shape) = (scope.document.read(node)?, shapes[number].clone());
-        let mut keys = read_keys(number + 1, region.material, Some(&background))?;
+        let refuse = |cause: &str| {
+            Err(scope.document.refuse(node, cause, "give it a `material`, or hold it by `motion: Clamped` or `Driven`"))
+        };
+        let own = match (region.material, region.motion) {
+            (Some(own), None) => own,
+            (None, Some(_)) => {
+                let material = background.material();
+                return Ok(Region { shape, is_held: true, released_material: material.clone(), material });
+            }
+            (None, None) => return refuse("the region has neither a `material` nor a `motion`"),
+            (Some(_), Some(_)) => return refuse("the region has both a `material` and a `motion`"),
+        };
+        let mut keys = read_keys(number + 1, own, Some(&background))?;
         let material = keys.material();
-        let given = scope.document.read(region.material)?;
+        let given = scope.document.read(own)?;
         if matches!(given.relaxation, Inheritable::Removed) {
             keys.relaxation.clone_from(&background.relaxation);
         }
         keys.fibres = keys.fibres.or(background.fibres.clone());
-        Ok(Region { shape, material, released_material: keys.material() })
+        Ok(Region { shape, is_held: false, material, released_material: keys.material() })
     };
     let regions = regions.iter().enumerate().map(read_region).collect::<Result<_>>()?;
     let frequency = fits.first().map_or(0.0, |fit| fit.band[0].sqrt() * fit.band[1].sqrt());

@@ -3,6 +3,7 @@
 mod absorber;
 pub(super) mod case;
 pub(super) mod domain;
+pub(super) mod drives;
 mod excitation;
 pub(super) mod extent;
 mod fluids;

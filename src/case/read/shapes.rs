@@ -77,8 +77,7 @@ pub(crate) fn read_shape(scope: &Scope, node: Node<schema::ShapeKind>) -> Result
             sides.fold(Expr::Number(1.0), |all, (low, high)| all * Binary::LessOrEqual.of(low, high))
         }
         schema::ShapeKind::Where(value) => {
-            let formula = scope.formula(value, "Where", Dimension::Number, Uses::Space)?;
-            return Ok(where_true(&formula, &formula.expr));
+            return Ok(where_holds(&scope.formula(value, "Where", Dimension::Number, Uses::Space)?));
         }
     };
     Ok(where_true(&Formula::number(0.0), &condition))
@@ -86,6 +85,11 @@ pub(crate) fn read_shape(scope: &Scope, node: Node<schema::ShapeKind>) -> Result
 
 fn sum_of_squares(terms: impl Iterator<Item = Expr>) -> Expr {
     terms.fold(Expr::Number(0.0), |sum, term| sum + Binary::Power.of(term, Expr::Number(2.0)))
+}
+
+/// The set where a formula is not zero.
+pub(super) fn where_holds(condition: &Formula) -> Shape {
+    where_true(condition, &condition.expr)
 }
 
 /// The set where `condition`, a part of `formula`, is not zero.

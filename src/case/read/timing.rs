@@ -36,14 +36,15 @@ impl Timing {
         penalty: Option<Node<schema::Penalty>>,
         domain: &Domain,
         medium: &Medium,
+        is_driven: bool,
     ) -> Result<Self> {
         let (document, time) = (scope.document, scope.document.read(node)?);
         let schema::Penalty { form, scale, passes } =
             penalty.map_or(Ok(schema::Penalty::default()), |node| document.read(node))?;
         let form = form.unwrap_or(Form::Predictor);
         let scheme = read_scheme(scope, time.order, form, domain, medium)?;
-        if let Some(node) = penalty.filter(|_| form == Form::Conservative && domain.has(Wall::Driven)) {
-            let cause = "the conservative penalty has no scheme for a `Driven` wall: it would meet the wall's motion a step late";
+        if let Some(node) = penalty.filter(|_| form == Form::Conservative && is_driven) {
+            let cause = "the conservative penalty has no scheme for a `Driven` wall or region: it would meet that motion a step late";
             return Err(document.refuse(node, cause, "use `form: Predictor`"));
         }
         let penalty_scale = read_penalty_scale(scope, scale)?;
@@ -110,7 +111,8 @@ fn read_scheme(scope: &Scope, order: Option<Value>, form: Form, domain: &Domain,
     };
     let obstacle = obstacle_to_fourth_order(form, domain, medium);
     let Some(value) = order else {
-        let has_mirrors_only = domain.faces().all(|(_, wall)| matches!(wall, Wall::Slip | Wall::Periodic));
+        let has_mirrors_only =
+            !medium.has_held_regions() && domain.faces().all(|(_, wall)| matches!(wall, Wall::Slip | Wall::Periodic));
         let is_plain_box =
             has_mirrors_only && domain.map.is_none() && medium.is_uniform(|material| Some(&material.density));
         return Ok(if is_plain_box && obstacle.is_none() { Scheme::FourthOrder } else { second_order });

@@ -1,20 +1,11 @@
 //! `walls`.
 
-use super::pulses::read_signal;
+use super::drives::{Drive, Driven};
 use crate::case::schema::walls as schema;
 use crate::case::syntax::formula::Dimension;
-use crate::case::syntax::{Formula, Node, Scope, Uses};
+use crate::case::syntax::{Node, Scope, Uses};
 use crate::elasticity::{Face, Wall};
-use crate::error::{Place, Result};
-use crate::stepping::Signal;
-
-/// A `Driven` wall.
-pub(crate) struct Drive {
-    pub face: Face,
-    pub displacement: [Formula; 3],
-    pub signal: Signal,
-    pub place: Place,
-}
+use crate::error::Result;
 
 /// The entry that rules each end of each axis: the most specific one.
 pub(crate) fn wall_entries<T>(
@@ -50,15 +41,19 @@ pub(crate) fn read_walls(
             schema::WallKind::Periodic => Wall::Periodic,
             schema::WallKind::Free => Wall::Free,
             schema::WallKind::Absorbing => Wall::Absorbing,
-            schema::WallKind::Driven { displacement, pulse } => {
-                let displacement = scope.vector(displacement, "displacement", Dimension::Length, Uses::SpaceAndTime)?;
-                drives.push(Drive {
-                    face,
+            schema::WallKind::Driven { displacement, pulse, patch } => {
+                let patch =
+                    patch.map(|patch| scope.formula(patch, "patch", Dimension::Number, Uses::Space)).transpose()?;
+                // Beside its patch, a wall is free.
+                let wall = if patch.is_some() { Wall::Free } else { Wall::Driven };
+                drives.push(Drive::read(
+                    scope,
+                    Driven::Wall { face, patch },
                     displacement,
-                    signal: read_signal(scope, pulse)?,
-                    place: document.place(node),
-                });
-                Wall::Driven
+                    pulse,
+                    document.place(node),
+                )?);
+                wall
             }
         };
     }

@@ -1,5 +1,6 @@
 //! The keys of `material` and `regions`.
 
+use super::pulses::PulseKind;
 use crate::case::syntax::{Components, Node, Value};
 use serde::Deserialize;
 
@@ -69,7 +70,15 @@ pub(crate) struct Fibres {
 #[serde(deny_unknown_fields)]
 pub(crate) struct Region {
     pub shape: Node<ShapeKind>,
-    pub material: Node<Material>,
+    pub material: Option<Node<Material>>,
+    pub motion: Option<Node<MotionKind>>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) enum MotionKind {
+    Clamped,
+    Driven { displacement: Node<Components>, pulse: Option<Node<PulseKind>> },
 }
 
 #[derive(Deserialize)]

@@ -20,6 +20,11 @@ pub(crate) enum SourceKind {
         force: Node<Components>,
         pulse: Option<Node<PulseKind>>,
     },
+    Traction {
+        wall: Node<String>,
+        traction: Node<Components>,
+        pulse: Option<Node<PulseKind>>,
+    },
     Intensity {
         file: Node<String>,
         peak: Value,

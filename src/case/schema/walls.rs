@@ -1,7 +1,7 @@
 //! The keys of `walls`.
 
 use super::pulses::PulseKind;
-use crate::case::syntax::{Components, Node};
+use crate::case::syntax::{Components, Node, Value};
 use serde::Deserialize;
 
 #[derive(Deserialize)]
@@ -27,5 +27,5 @@ pub(crate) enum WallKind {
     Periodic,
     Free,
     Absorbing,
-    Driven { displacement: Node<Components>, pulse: Option<Node<PulseKind>> },
+    Driven { displacement: Node<Components>, pulse: Option<Node<PulseKind>>, patch: Option<Value> },
 }

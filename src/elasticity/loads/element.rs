@@ -1,7 +1,7 @@
 //! ∫ f v over one element, or over its section along some axes, and perhaps over a time.
 
 use super::profile::Copies;
-use crate::elasticity::Domain;
+use crate::elasticity::{Domain, Face};
 use crate::sem::enclosure::{Enclosure, Ranges, TIME};
 use crate::sem::quadrature::Rule;
 use crate::sem::subdivision::{Effort, Subdivision};
@@ -83,11 +83,25 @@ impl Tally {
 pub(crate) struct Section {
     pub axes: [bool; 3],
     pub anchor: Point,
+    /// The axis across it, if it is a wall whose physical area counts. Otherwise a section is measured in the box.
+    pub normal: Option<usize>,
 }
 
 impl Section {
     pub fn whole(domain: &Domain) -> Self {
-        Self { axes: [0, 1, 2].map(|a| a < domain.dimension()), anchor: [0.0; 3] }
+        Self { axes: [0, 1, 2].map(|a| a < domain.dimension()), anchor: [0.0; 3], normal: None }
+    }
+
+    /// A wall of the user's box.
+    pub fn of_wall(domain: &Domain, face: Face) -> Self {
+        let (mut section, axis) = (Self::whole(domain), &domain.inner.axes()[face.axis]);
+        (section.axes[face.axis], section.anchor[face.axis]) = (false, [axis.start(), axis.end()][face.side]);
+        section
+    }
+
+    /// The physical measure per measure of the box, given the map's derivative.
+    fn stretch(&self, jacobian: &map::Matrix) -> f64 {
+        self.normal.map_or_else(|| map::determinant(jacobian), |axis| map::norm(map::adjugate(jacobian).0[axis]))
     }
 
     /// The nodes of an element along x, y and z.
@@ -249,14 +263,19 @@ impl<'a> Element<'a> {
             positions.iter_mut().for_each(|position| *position = [0, 1, 2].map(|a| position[a] + offset[a]));
             integrate(Lattice::Points(positions), values);
         });
-        if let Some(map) = map.filter(|_| self.section.axes == Section::whole(self.domain).axes) {
+        if let Some(map) =
+            map.filter(|_| self.section.normal.is_some() || self.section.axes == Section::whole(self.domain).axes)
+        {
             Lattice::Product(points.each_ref().map(Points::coordinates)).each_part(
                 &fits,
                 values,
                 &mut |part, values| {
                     let jacobians = &mut [[[0.0; 3]; 3]; MOST_MAPPED][..values.len()];
                     map.jacobians(part, jacobians);
-                    values.iter_mut().zip(jacobians).for_each(|(value, jacobian)| *value *= map::determinant(jacobian));
+                    values
+                        .iter_mut()
+                        .zip(jacobians)
+                        .for_each(|(value, jacobian)| *value *= self.section.stretch(jacobian));
                 },
             );
         }

@@ -8,6 +8,7 @@ mod moving;
 mod profile;
 mod projection;
 mod sampled;
+mod traction;
 
 pub(crate) use element::{Section, Tally, Window};
 pub(crate) use formula::formula_load;
@@ -17,3 +18,4 @@ pub(crate) use moving::MovingLoad;
 pub(crate) use profile::{Copies, INSIDE, Profile};
 pub(crate) use projection::Projection;
 pub(crate) use sampled::{concentrated, piecewise, scattered, tabulated};
+pub(crate) use traction::traction_load;

@@ -35,6 +35,9 @@ struct Stiffness {
 }
 
 impl Stiffness {
+    /// That of a held region, to which nothing jumps.
+    const HELD: Self = Self { moduli: [f64::NAN; 5], viscosity: f64::NAN, density: f64::NAN, fibres: None };
+
     fn of(material: &Material, point: Point) -> Self {
         let [modulus, viscosity, density] =
             [&material.shear_modulus, &material.viscosity, &material.density].map(|field| field.at(point, 0.0));
@@ -97,7 +100,10 @@ impl<'a> Line<'a> {
     fn at(&self, x: f64) -> Stiffness {
         let point = self.position(x);
         let region = self.regions.iter().find(|region| region.shape.contains(point).unwrap_or(false));
-        Stiffness::of(region.map_or(self.background, |region| &region.material), point)
+        match region {
+            Some(region) if region.is_held => Stiffness::HELD,
+            _ => Stiffness::of(region.map_or(self.background, |region| &region.material), point),
+        }
     }
 
     /// The coordinates at which the elements below and above a face have their nodes on it.
@@ -196,7 +202,9 @@ fn fluid_side(domain: &Domain, medium: &Medium, axis: usize, face: usize) -> Opt
 }
 
 /// The coordinates of the plane interfaces across `axis`, if any of them cuts elements.
-pub(crate) fn misfit_planes(domain: &Domain, medium: &Medium, axis: usize) -> Option<Vec<f64>> {
+///
+/// In voxels, a curved interface is made of small planes, so there a plane must meet most of the lines.
+pub(crate) fn misfit_planes(domain: &Domain, medium: &Medium, axis: usize, has_voxels: bool) -> Option<Vec<f64>> {
     if is_constant(medium) {
         return None;
     }
@@ -214,7 +222,8 @@ pub(crate) fn misfit_planes(domain: &Domain, medium: &Medium, axis: usize) -> Op
     };
     let mut jumps = (0..SEARCH_LINES).into_par_iter().map(jumps_on).collect::<Option<Vec<_>>>()?.concat();
     jumps.sort_by(f64::total_cmp);
-    let groups = jumps.chunk_by(|a, b| b - a <= HAIR * size).filter(|group| group.len() >= WITNESSES);
+    let witnesses = if has_voxels { SEARCH_LINES / 2 + 1 } else { WITNESSES };
+    let groups = jumps.chunk_by(|a, b| b - a <= HAIR * size).filter(|group| group.len() >= witnesses);
     let planes = Vec::from_iter(groups.map(|group| group[group.len() / 2]));
     planes.iter().any(|&x| along.locate(x).1.abs() < 1.0 - HAIR).then_some(planes)
 }

@@ -60,10 +60,12 @@ impl Material {
     }
 }
 
-/// A part of the domain with a material of its own.
+/// A part of the domain with a material of its own, or one that is held.
 #[derive(Clone)]
 pub(crate) struct Region {
     pub shape: Shape,
+    /// Whether its motion is given. It then has no tissue, and the background only stands in for its `material`.
+    pub is_held: bool,
     pub material: Material,
     /// The material as the first release read it, in which `None` removed nothing.
     pub released_material: Material,
@@ -98,6 +100,15 @@ impl Medium {
 
     pub fn material(&self, number: usize) -> &Material {
         number.checked_sub(1).map_or(&self.background, |region| &self.regions[region].material)
+    }
+
+    /// Whether the material of this number stands for a held region.
+    pub fn is_held(&self, number: usize) -> bool {
+        number > 0 && self.regions[number - 1].is_held
+    }
+
+    pub fn has_held_regions(&self) -> bool {
+        self.regions.iter().any(|region| region.is_held)
     }
 
     /// Whether `field` is one constant in all the materials that have it.

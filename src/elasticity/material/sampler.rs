@@ -2,6 +2,9 @@
 //!
 //! Bounds on the regions' level functions show that most elements hold one material. In the others, each node takes
 //! the mixture in its own cell. An absorbing layer repeats its wall, so only its first elements are sampled.
+//!
+//! A held region has no material. Within an element, the nearest tissue goes on into it. An element that it fills acts
+//! on nothing, and takes values that the tissue has too, so that it changes neither the step nor the penalty.
 
 use super::coefficient::Coefficient;
 use super::interface::{length_across, structure_tensor};
@@ -16,7 +19,7 @@ use super::slots::Slots;
 use super::values::{Values, unit_direction};
 use crate::comm::Comm;
 use crate::elasticity::Domain;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::sem::{Point, indices, map};
 use crate::simd::Buffer;
 use crate::storage::Layout;
@@ -28,7 +31,10 @@ const ROUNDING: f64 = 1e-12;
 
 impl Properties {
     pub fn new(comm: &Comm, domain: &Domain, layout: &Layout, medium: &Medium) -> Result<Self> {
-        let sampler = Sampler::new(domain, layout, medium);
+        let mut sampler = Sampler::new(domain, layout, medium);
+        if medium.has_held_regions() {
+            sampler.filler = comm.all_ok(sampler.any_tissue())?;
+        }
         let originals: Vec<[usize; 2]> = (0..layout.pencils())
             .map(|number| layout.pencil(number))
             .map(|pencil| [sampler.original(1, pencil.y), sampler.original(2, pencil.z)])
@@ -90,10 +96,10 @@ struct Row {
     values: Vec<f64>,
 }
 
-/// The coefficient whose pencils take the `rows` with the numbers `sources`.
+/// The coefficient whose pencils take the `rows` with the numbers `sources`. NaN stands for the greatest value.
 fn join(comm: &Comm, rows: &[Row], sources: &[usize], row_len: usize) -> Coefficient {
     let range = |row: &Row| {
-        row.values.iter().fold((row.first, row.first), |(low, high), &x| {
+        row.values.iter().chain([&row.first]).fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), &x| {
             (if x < low { x } else { low }, if x > high { x } else { high })
         })
     };
@@ -108,6 +114,7 @@ fn join(comm: &Comm, rows: &[Row], sources: &[usize], row_len: usize) -> Coeffic
         Row { first, values: row } if row.is_empty() => values.fill(*first),
         Row { values: row, .. } => values.copy_from_slice(row),
     });
+    values.par_chunks_mut(row_len).for_each(|row| row.iter_mut().filter(|x| x.is_nan()).for_each(|x| *x = high));
     Coefficient::varying(values)
 }
 
@@ -118,6 +125,8 @@ struct Sampler<'a> {
     slots: Slots,
     everywhere: Candidates,
     blank: Values,
+    /// The values of an element that is held throughout.
+    filler: Values,
     /// The values of each material that has only one set of them.
     constants: Vec<Option<Values>>,
     /// Whether each material has been met.
@@ -145,8 +154,24 @@ impl<'a> Sampler<'a> {
             layout,
             medium,
             slots,
+            filler: blank.clone(),
             blank,
         }
+    }
+
+    /// The values at the first node that is in no held region. Their density will be the greatest of the tissue's.
+    fn any_tissue(&self) -> Result<Values> {
+        let elements = indices(self.domain.inner.per_axis(1, |axis| axis.elements()));
+        for index in elements.map(|index| [0, 1, 2].map(|a| index[a] + self.domain.margin[a])) {
+            for point in Element::new(self.domain, index).nodes().lattice().points() {
+                let number = self.medium.number_at(point)?;
+                if !self.medium.is_held(number) {
+                    return Ok(Values { density: f64::NAN, ..self.read(number, point)? });
+                }
+            }
+        }
+        let remedy = "check their shapes, and that an image's mask lies within the domain; a later region wins";
+        Err(Error::input("the regions with a `motion` hold every node, and leave no tissue", remedy))
     }
 
     fn row_len(&self) -> usize {
@@ -208,21 +233,34 @@ impl<'a> Sampler<'a> {
                 return whole(self.whole_element(&element, numbers[0], table));
             }
         }
-        let mut laminates = Vec::new();
-        for (number, (node, offset)) in nodes.lattice().points().zip(indices(self.layout.element_shape())).enumerate() {
+        let (mut laminates, mut cells) = (Vec::new(), Vec::new());
+        for (node, offset) in nodes.lattice().points().zip(indices(self.layout.element_shape())) {
             let values = match medium.mixes_as_released {
-                true => released::mixture(medium, &element, offset, self.layout.dimension, |number, point| {
+                true => Some(released::mixture(medium, &element, offset, self.layout.dimension, |number, point| {
                     self.read(number, point)
-                })?,
+                })?),
                 false => self.mixture(&element, &candidates, offset, node, &lengths)?,
             };
+            cells.push((node, values));
+        }
+        for (number, (node, values)) in cells.iter().enumerate() {
+            let nearest = || {
+                let tissue =
+                    cells.iter().filter_map(|(at, values)| Some((map::distance(*at, *node), values.as_ref()?)));
+                tissue.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(&self.filler, |nearest| nearest.1)
+            };
+            let values = values.as_ref().unwrap_or_else(nearest);
             values.append_to(table);
-            laminates.extend(values.laminate.map(|laminate| (number, laminate)));
+            laminates.extend(values.laminate.clone().map(|laminate| (number, laminate)));
         }
         Ok(laminates)
     }
 
     fn whole_element(&self, element: &Element, number: usize, table: &mut Vec<f64>) -> Result<()> {
+        if self.medium.is_held(number) {
+            self.filler.append_to(table);
+            return Ok(());
+        }
         self.meet(number);
         if let Some(values) = &self.constants[number] {
             values.append_to(table);
@@ -232,7 +270,7 @@ impl<'a> Sampler<'a> {
         self.blank.clone().tabulate(material, slots, element.nodes().lattice(), table)
     }
 
-    /// The mixture in the cell of the node at `offset`, whose position is `node`.
+    /// The mixture in the cell of the node at `offset`, whose position is `node`; `None` if all of it is held.
     fn mixture(
         &self,
         element: &Element,
@@ -240,29 +278,32 @@ impl<'a> Sampler<'a> {
         offset: [usize; 3],
         node: Point,
         lengths: &[f64],
-    ) -> Result<Values> {
+    ) -> Result<Option<Values>> {
+        let read_tissue = |number: usize| (!self.medium.is_held(number)).then(|| self.read(number, node)).transpose();
         let spans = element.spans(offset);
         let bounds = element.bounds(spans);
         let candidates = candidates.within(self.medium, bounds);
         if candidates.crossing.is_empty() {
-            return self.read(candidates.base, node);
+            return read_tissue(candidates.base);
         }
         let cell = element.cell(spans, bounds);
         let (mut ingredients, mut portions) = (Vec::new(), Vec::new());
-        for share in candidates.shares(self.medium, &cell)? {
+        for share in
+            candidates.shares(self.medium, &cell)?.into_iter().filter(|share| !self.medium.is_held(share.material))
+        {
             if let Some(values) = self.read_in_cell(share.material, &candidates, &cell, node)? {
                 ingredients.push(Ingredient { fraction: share.fraction, values });
                 portions.push(share.portions);
             }
         }
         if ingredients.is_empty() {
-            return self.read(candidates.number_at(self.medium, node)?, node);
+            return read_tissue(candidates.number_at(self.medium, node)?);
         }
         let total: f64 = ingredients.iter().map(|one| one.fraction).sum();
         ingredients.iter_mut().for_each(|one| one.fraction /= total);
         let with = |moduli: &[f64]| Vec::from_iter(moduli.iter().copied().zip(portions.iter().map(Vec::as_slice)));
         let interfaces = |moduli: &[f64]| structure_tensor(&with(moduli), element.cell_gradients(spans), lengths.len());
-        Ok(mix(&ingredients, |moduli| length_across(&with(moduli), lengths), interfaces))
+        Ok(Some(mix(&ingredients, |moduli| length_across(&with(moduli), lengths), interfaces)))
     }
 
     /// A material's values for a cell that it shares; `None` if it has no point there at which they hold.
@@ -283,6 +324,9 @@ impl<'a> Sampler<'a> {
             if is_nearer && candidates.number_at(self.medium, vertex)? == number {
                 nearest = Some(vertex);
             }
+        }
+        if self.medium.is_held(owner) {
+            return nearest.map(|nearest| self.read(number, nearest)).transpose();
         }
         let Some(nearest) = nearest else { return Ok(at_node) };
         let (within, owners) = (self.read(number, nearest)?, self.read(owner, node)?);

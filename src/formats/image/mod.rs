@@ -69,6 +69,12 @@ pub(crate) fn read_nifti_array(path: &Path) -> Result<(Array, Geometry)> {
     read.map_err(|flaw| flaw.in_file(path, "give NIfTI files or one MAT file, and copy a damaged one again"))
 }
 
+/// Reads a NRRD file that is in memory.
+pub(crate) fn read_nrrd(name: &Path, bytes: &[u8], choice: &Choice) -> Result<Volume> {
+    nrrd::read_from(|| Ok(Stream::from_bytes(bytes.to_vec())), name, choice)
+        .map_err(|flaw| flaw.in_file(name, COPY_AGAIN))
+}
+
 fn format(path: &Path, head: &[u8]) -> Format {
     let text = text::marked_encoding(head).unwrap_or(encoding_rs::UTF_8).decode(head).0;
     if let Some(header) = nifti::header_beside(path) {

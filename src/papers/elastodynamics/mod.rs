@@ -5,11 +5,14 @@ mod bessel;
 mod convergence;
 mod endurance;
 mod guided;
+mod half_space;
+mod held;
 mod interfaces;
 mod lamb;
 mod layers;
 mod passes;
 mod penalty;
+mod piston;
 mod plane_waves;
 mod push;
 mod scattering;
@@ -40,6 +43,9 @@ pub(crate) fn run(report: &mut Report) -> Result<()> {
     guided::run(report)?;
     interfaces::run(report)?;
     scattering::run(report)?;
+    piston::traction(report)?;
+    piston::piston(report)?;
+    held::run(report)?;
     absorption::run(report)?;
     endurance::run(report)
 }
@@ -79,6 +85,9 @@ mod tests {
         layers_guide_their_modes: layers::guided_modes,
         a_plate_in_water_has_its_speeds: layers::immersed_plate,
         a_cylinder_scatters: scattering::run,
+        a_traction_follows_its_integral: piston::traction,
+        a_piston_has_the_speed_of_that_integral: piston::piston,
+        held_regions_turn_and_shake: held::run,
         absorbing_walls_absorb: absorption::run,
         long_runs_do_not_grow: endurance::run,
     }

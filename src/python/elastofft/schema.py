@@ -25,6 +25,7 @@ __all__ = [
     "Sine",
     "Sphere",
     "Table",
+    "Traction",
     "Where",
 ]
 ALIASES = {
@@ -94,10 +95,11 @@ PulseKind = Rect | Sine | Ricker | Formula | Table
 
 
 class Driven(Kind):
-    """A wall, written `Driven(…)` in a case file. Values are SI numbers or formulas."""
+    """A motion, written `Driven(…)` in a case file. Values are SI numbers or formulas."""
 
     displacement: Point
     pulse: PulseKind | None = None
+    patch: Value | None = None
 
 
 WallKind = Literal["Clamped", "Slip", "Periodic", "Free", "Absorbing"] | Driven
@@ -185,9 +187,13 @@ class Where(Kind, has_keys=False):
 ShapeKind = Sphere | Cylinder | Box | Where
 
 
+MotionKind = Literal["Clamped"] | Driven
+
+
 class RegionKeys(TypedDict):
     shape: ShapeKind
-    material: MaterialKeys
+    material: NotRequired[MaterialKeys]
+    motion: NotRequired[MotionKind]
 
 
 SamplingKind = Literal["Nearest", "Linear"]
@@ -220,6 +226,14 @@ class Gaussian(Kind):
     pulse: PulseKind | None = None
 
 
+class Traction(Kind):
+    """A source, written `Traction(…)` in a case file. Values are SI numbers or formulas."""
+
+    wall: Text
+    traction: Point
+    pulse: PulseKind | None = None
+
+
 RecipeKind = Literal["Duke"]
 
 
@@ -246,7 +260,7 @@ class PointLoads(Kind):
     pulse: PulseKind | None = None
 
 
-SourceKind = Force | Gaussian | Intensity | PointLoads
+SourceKind = Force | Gaussian | Traction | Intensity | PointLoads
 
 
 class InitialKeys(TypedDict):

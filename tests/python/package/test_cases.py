@@ -22,6 +22,31 @@ def test_the_hints_are_those_of_the_schema():
     assert hints["TARGET"].read_text(encoding="utf-8") == hints["text"](), "run: python src/python/hints.py"
 
 
+def test_a_mask_is_held_and_a_wall_is_pressed_and_driven():
+    mask = np.ones((10, 10))
+    mask[:3] = 0
+    case = ef.Case(
+        domain={"x": {"to": 1, "elements": 4}, "y": {"to": 1, "elements": 4}},
+        walls={"x_max": "Free", "y_max": ef.Driven(displacement={"y": "t"}, patch="x > 0.6")},
+        images={"mask": ef.Image(mask, spacing=0.1, origin=(0.05, 0.05), sampling="Nearest")},
+        material={"shear_modulus": 1, "density": 1},
+        regions=[{"shape": ef.Where("mask == 0"), "motion": ef.Driven(displacement={"x": "2 * t"})}],
+        sources=[ef.Traction(wall="x_max", traction={"y": "6 * y"})],
+        time={"end": 0.5},
+        output={"probes": {"at": {"skull": {"x": 0.1, "y": 0.5}, "piston": {"x": 0.9, "y": 1}}}},
+    )
+    result = ef.run(case)
+    assert result.summary["total_force"][1] == pytest.approx(3)
+    assert result.probes.ux.sel(probe="skull")[-1] == pytest.approx(1)
+    assert result.probes.uy.sel(probe="piston")[-1] == pytest.approx(0.5)
+
+
+def test_the_head_is_what_its_script_draws(tmp_path):
+    subprocess.run([sys.executable, PROJECT / "cases/head.py"], cwd=tmp_path, check=True)
+    drawn, shipped = (nrrd.read(str(folder / "head.nrrd"))[0] for folder in (tmp_path, PROJECT / "cases"))
+    assert np.array_equal(drawn, shipped) and set(np.unique(shipped)) == {0, 1, 2}
+
+
 def test_a_type_checker_knows_the_keys(tmp_path):
     (tmp_path / "user.py").write_text(
         """import elastofft as ef

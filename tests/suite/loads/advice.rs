@@ -24,7 +24,7 @@ fn refusal(text: &str) -> String {
 #[test]
 fn no_example_gets_a_false_alarm() {
     for file in std::fs::read_dir(project("cases")).unwrap().map(|entry| entry.unwrap().path()) {
-        if std::fs::read_to_string(&file).unwrap().contains("material:") {
+        if std::fs::read_to_string(&file).is_ok_and(|text| text.contains("material:")) {
             let simulation = Simulation::new(&Case::load(&file, &[]).unwrap()).unwrap();
             assert!(simulation.warnings().is_empty(), "{}: {:?}", file.display(), simulation.warnings());
         }

@@ -36,7 +36,7 @@ fn a_run_that_is_killed_again_and_again_loses_no_bit() {
 
 #[test]
 fn a_stop_after_every_step_changes_nothing_and_repeats_no_time() {
-    for model in [TISSUE, FOURTH_ORDER, MAPPED, OPEN, LAYERED] {
+    for model in [TISSUE, FOURTH_ORDER, MAPPED, OPEN, LAYERED, DRIVEN] {
         let sandbox = Sandbox::with_case(&case(model, 7));
         sandbox.run("run case.ron --out unbroken").succeeded();
         for done in 0..6 {

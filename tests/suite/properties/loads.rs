@@ -1,7 +1,7 @@
 //! Random pulses, sources and motions of walls, with their integrals.
 
 use super::dice::Dice;
-use super::frame::{FORCE, FORCE_DENSITY, FREQUENCY, Frame, LENGTH, Point, TIME, View};
+use super::frame::{FORCE, FORCE_DENSITY, FREQUENCY, Frame, LENGTH, MODULUS, Point, TIME, View};
 use crate::inputs::samples::{beam, indices, npy};
 use crate::support::Sandbox;
 use std::f64::consts::{LN_10, PI};
@@ -160,6 +160,36 @@ pub fn motion(mut dice: Dice, frame: &Frame, files: &mut Files, axis: usize, may
     let sizes = [0, 1, 2].map(size);
     let displacement = frame.vector(|a| format!("{} * {}", sizes[a], shape.text), LENGTH);
     Load { text: format!("Driven(displacement: {displacement}, {pulse})"), impulse: [0.0; 3], tolerance }
+}
+
+/// The key of a patch on a wall across `axis`. It repeats along the first axis, and is even in it.
+pub fn patch(dice: &mut Dice, frame: &Frame, axis: usize) -> String {
+    let waves = (0..frame.dimension).filter(|&a| a != axis).map(|a| format!(" + cos({})", frame.angle(a)));
+    format!("patch: \"0{} < {}\", ", waves.collect::<String>(), dice.between(-0.7, 0.7))
+}
+
+/// A traction on the wall across `axis` of this name. It is 0 unless it `acts`.
+pub fn traction(mut dice: Dice, frame: &Frame, files: &mut Files, (axis, name): (usize, &str), acts: bool) -> Load {
+    let axes: Vec<_> = (0..frame.dimension).filter(|&a| a != axis).collect();
+    let (shape, pulse, tolerance) = in_space_and_time(&mut dice, frame, files, &axes);
+    let sizes = direction(&mut dice).map(|size| f64::from(acts) * size / shape.gross);
+    let traction = frame.vector(|a| format!("{} * {}", sizes[a], shape.text), MODULUS);
+    Load { text: format!("Traction(wall: \"{name}\", traction: {traction}, {pulse})"), impulse: [0.0; 3], tolerance }
+}
+
+/// A held ball that is clear of the walls across the second axis, with its copies. It is shaken along that axis if it
+/// `moves`.
+pub fn held_regions(mut dice: Dice, frame: &Frame, files: &mut Files, moves: bool) -> String {
+    let (mut centre, radius, pulse) =
+        (frame.inner_point(&mut dice), dice.spread(0.1, 0.3), pulse(&mut dice, frame, files));
+    centre[1] = frame.lengths[1] * dice.between(0.45, 0.55);
+    let ball =
+        |at: Point| (0..frame.dimension).map(|a| format!(" + ({} - {})^2", frame.signed(a), at[a])).collect::<String>();
+    let balls = Vec::from_iter(frame.copies(centre).into_iter().map(|at| format!("0{} < {radius}^2", ball(at))));
+    let displacement = frame.point([0.0, 1.0 / pulse.gross, 0.0], LENGTH);
+    let motion =
+        if moves { format!("Driven(displacement: {displacement}, pulse: {})", pulse.text) } else { "Clamped".into() };
+    format!("\n        (shape: Where(\"{}\"), motion: {motion}),", balls.join(" || "))
 }
 
 /// A kind of source.

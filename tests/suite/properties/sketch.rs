@@ -14,6 +14,10 @@ pub enum Wall {
     Named(&'static str),
     /// With the dice of its motion, and whether it moves at all.
     Driven(Dice, bool),
+    /// The same on a patch of a free wall.
+    Patch(Dice, bool),
+    /// Free, with a traction.
+    Pressed(Dice, bool),
 }
 
 /// A plane layer between two faces, above all regions.
@@ -43,6 +47,8 @@ pub struct Sketch {
     /// Those of a region of fluid.
     cyst: Option<[Dice; 2]>,
     pub layer: Option<Layer>,
+    /// The dice of a held region, and whether it moves.
+    pub held: Option<(Dice, bool)>,
     pub sources: Vec<(Source, Dice)>,
     pub probes: Vec<Point>,
     /// The form of the penalty and the order in time, where the rest allows them.
@@ -107,6 +113,7 @@ impl Sketch {
             layer: None,
             passes: dice.chance(0.25).then(|| 1 + dice.below(4)),
             steps: None,
+            held: None,
             frame,
             walls,
             warp,
@@ -122,6 +129,15 @@ impl Sketch {
         if dice.chance(0.6) {
             sketch.exchange_axes(dice);
         }
+        sketch.held = dice.chance(0.25).then(|| (dice.fork(), dice.chance(0.7)));
+        for wall in sketch.walls.as_flattened_mut().iter_mut().filter(|wall| matches!(wall, Wall::Named("Free"))) {
+            let own = dice.fork();
+            *wall = dice.pick(&[*wall, Wall::Patch(own, true), Wall::Pressed(own, true)]);
+        }
+        if sketch.held.is_some_and(|(_, moves)| moves) {
+            // On a coarse mesh it may shut off one end.
+            sketch.walls[1] = [Wall::Named("Free"), Wall::Pressed(dice.fork(), true)];
+        }
         sketch
     }
 
@@ -132,17 +148,21 @@ impl Sketch {
     }
 
     pub fn has(&self, name: &str) -> bool {
-        self.walls.as_flattened().iter().any(|wall| matches!(wall, Wall::Named(own) if *own == name))
+        self.walls.as_flattened().iter().any(|wall| match wall {
+            Wall::Named(own) => *own == name,
+            wall => matches!(wall, Wall::Pressed(..)) && name == "Free",
+        })
     }
 
-    /// Leaves only the sources and the driven walls for which `acts` says so, in turn.
+    /// Leaves only the sources and the motions for which `acts` says so, in turn.
     pub fn keep_loads(&mut self, mut acts: impl FnMut() -> bool) {
         self.sources.retain(|_| acts());
         for wall in self.walls.as_flattened_mut() {
-            if let Wall::Driven(_, moves) = wall {
+            if let Wall::Driven(_, moves) | Wall::Patch(_, moves) | Wall::Pressed(_, moves) = wall {
                 *moves &= acts();
             }
         }
+        self.held.iter_mut().for_each(|(_, moves)| *moves &= acts());
     }
 
     /// The faces along an axis from 0 to its length.
@@ -199,20 +219,30 @@ impl Sketch {
         let (frame, mut files, mut loads) = (&self.frame, Files::new(), Vec::<Load>::new());
         // To press tissue through an absorbing layer may take more pressure than single precision can hold.
         let is_open = if self.has("Absorbing") { !self.is_single } else { self.has("Free") };
-        let mut walls = String::new();
+        // A held region may cover what is open.
+        let is_open = is_open && self.held.is_none();
+        let (mut walls, mut tractions) = (String::new(), Vec::new());
         for (a, side) in (0..frame.dimension).flat_map(|a| [(a, 0), (a, 1)]) {
             let text = match self.walls[a][if a == 0 && frame.view == View::Whole { 1 } else { side }] {
                 Wall::Named(name) => name.into(),
-                Wall::Driven(dice, moves) => {
+                Wall::Pressed(dice, acts) => {
+                    let name = format!("{}_{}", frame.name(a), ["min", "max"][side]);
+                    tractions.push(loads::traction(dice, frame, &mut files, (a, &name), acts));
+                    "Free".into()
+                }
+                wall @ (Wall::Driven(mut dice, moves) | Wall::Patch(mut dice, moves)) => {
+                    let patch = matches!(wall, Wall::Patch(..)).then(|| loads::patch(&mut dice, frame, a));
                     // Along a curved wall, no component keeps the volume.
                     let acts = moves && (is_open || self.warp.is_none() || a == 0);
                     loads.push(loads::motion(dice, frame, &mut files, a, is_open, acts));
-                    loads[loads.len() - 1].text.clone()
+                    loads[loads.len() - 1].text.replacen('(', &format!("({}", patch.unwrap_or_default()), 1)
                 }
             };
             walls += &format!("\n        {}_{}: {text},", frame.name(a), ["min", "max"][side]);
         }
+        let held = self.held.map(|(dice, moves)| loads::held_regions(dice, frame, &mut files, moves));
         let drives = loads.len();
+        loads.extend(tractions);
         loads.extend(self.sources.iter().map(|&(source, dice)| source.write(dice, frame, &mut files)));
         let sources: String = loads[drives..].iter().map(|load| format!("\n        {},", load.text)).collect();
 
@@ -228,10 +258,11 @@ impl Sketch {
         for (shapes, tissue) in solids.chain(cyst).chain(layer) {
             regions.extend(shapes.iter().map(|shape| format!("\n        (shape: {shape}, material: {tissue}),")));
         }
+        regions += &held.unwrap_or_default();
         let probe =
             |(number, &point): (usize, &Point)| format!("\"p{number}\": {}, ", frame.point(frame.shown(point), LENGTH));
         let probes: String = self.probes.iter().enumerate().map(probe).collect();
-        let form = if drives > 0 { "Predictor" } else { self.scheme.0 };
+        let form = if drives > 0 || self.held.is_some() { "Predictor" } else { self.scheme.0 };
         let passes = self.passes.filter(|_| form == "Predictor").map_or(String::new(), |n| format!(", passes: {n}"));
         let order = if self.allowed.losses || self.has("Absorbing") { 2 } else { self.scheme.1 };
         let step =

@@ -85,6 +85,29 @@ const OPEN: &str = r#"
     material: (shear_modulus: 1, density: 1, relaxation: [(modulus: 1, time: 0.1)]),
     sources: [Gaussian(centre: (x: 0.5, y: 0.5, z: 0.6), width: (x: 0.3, y: 0.3, z: 0.3), force: (x: 1, z: 2))],
     time: (end: 0.2),"#;
+/// Held regions, a patch and tractions that several ranks share. The first layer of elements is held throughout.
+const DRIVEN: &str = r#"
+    domain: (x: (to: 1, elements: 3), y: (to: 1, elements: 3), z: (to: 1, elements: 5), order: 3),
+    walls: (x_min: Free, y_min: Driven(displacement: (y: 0.1), pulse: Sine(frequency: 3), patch: "abs(z - 0.6) < 0.2"), z_max: Free),
+    material: (shear_modulus: "1 + x", density: "1 + 0.2 * x * z"),
+    regions: [
+        (shape: Where("z < 0.25"), motion: Driven(displacement: (x: "0.1 * y"), pulse: Sine(frequency: 2))),
+        (shape: Sphere(centre: (x: 0.5, y: 0.7, z: 0.6), radius: 0.15), motion: Clamped),
+    ],
+    sources: [
+        Traction(wall: "x_min", traction: (x: "z", y: "sin(5 * z * t)")),
+        Traction(wall: "z_max", traction: (z: "x < 0.4", x: "sin(5 * y * t)")),
+    ],
+    time: (end: 0.15),"#;
+/// The outside of a disc turns it, so the ranks must agree that its volume is kept.
+const ENCLOSED: &str = r#"
+    domain: (x: (to: 1, elements: 4), y: (to: 1, elements: 5)),
+    material: (shear_modulus: 1, density: 1),
+    regions: [(
+        shape: Where("(x - 0.52)^2 + (y - 0.5)^2 > 0.16"),
+        motion: Driven(displacement: (x: "0.3 - y", y: "x"), pulse: Sine(frequency: 2)),
+    )],
+    time: (end: 0.15),"#;
 const FROM_FILES: &str = r#"
     domain: (x: (to: 1, elements: 2), y: (to: 1, elements: 2), z: (to: 1, elements: 5), order: 3),
     walls: (x_min: Slip, y_min: Slip, z_min: Driven(displacement: (x: "x"), pulse: Sine(frequency: 2)), z_max: Free),
@@ -253,6 +276,12 @@ fn ranks_agree_on_layers_and_fluids() {
 fn ranks_agree_on_the_matched_layer_in_either_precision() {
     assert_any_ranks_agree(OPEN);
     assert_any_ranks_agree(&format!("{OPEN} precision: Single,"));
+}
+
+#[test]
+fn ranks_agree_on_tractions_patches_and_held_regions() {
+    assert_any_ranks_agree(DRIVEN);
+    assert_any_ranks_agree(ENCLOSED);
 }
 
 #[test]

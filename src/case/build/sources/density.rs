@@ -1,18 +1,28 @@
-//! The loads of force densities that formulas give.
+//! The loads of force densities and tractions that formulas give.
 
 use super::imaged::{check_imaged, has_only_voxels, voxel_load};
-use crate::case::build::survey::{Outline, Survey, Term, negligible};
+use crate::case::build::survey::{Outline, Surroundings, Survey, Term, negligible};
 use crate::case::read::sources::{Bell, Density, check_inside};
 use crate::case::syntax::Formula;
 use crate::case::syntax::formula::{Expr, Factors};
 use crate::comm::Comm;
-use crate::elasticity::loads::{self, MovingLoad, Tally, Window};
-use crate::elasticity::{Edition, Load, Model, Sign};
+use crate::elasticity::loads::{self, MovingLoad, Section, Tally, Window};
+use crate::elasticity::{Edition, Face, Load, Model, Sign};
 use crate::error::Result;
 use crate::readable;
 use crate::sem::Point;
 use crate::sem::enclosure::TIME;
 use crate::stepping::{Forces, MovingForce, Signal, SteadyForce};
+
+/// Those of a force in the volume, or on a wall.
+fn surroundings<'a>(survey: &Survey<'a>, wall: Option<Face>) -> Surroundings<'a> {
+    wall.map_or(survey.around, |face| survey.around.on_wall(face))
+}
+
+/// The axes of the box along which such a force is integrated.
+fn spanned_axes(model: &Model, wall: Option<Face>) -> [bool; 3] {
+    wall.map_or([true; 3], |face| Section::of_wall(&model.domain, face).axes)
+}
 
 /// The sum of some terms' weak loads, as in a `FormulaLoad`.
 #[derive(Default)]
@@ -22,13 +32,17 @@ struct Sum {
 }
 
 impl Sum {
-    fn add(&mut self, comm: &Comm, model: &Model, term: &Term, survey: &mut Survey) -> Result<()> {
-        let (around, pattern) = (survey.around, &term.pattern);
-        let (inside, beyond) = if has_only_voxels(&pattern.expr) {
+    fn add(&mut self, comm: &Comm, model: &Model, term: &Term, wall: Option<Face>, survey: &mut Survey) -> Result<()> {
+        let (around, pattern) = (surroundings(survey, wall), &term.pattern);
+        let (inside, beyond) = if wall.is_none() && has_only_voxels(&pattern.expr) {
             let offsets = around.offsets(&pattern.expr, term.wraps).0;
             (voxel_load(comm, model, pattern, &offsets, None, Edition::default())?, Vec::new())
         } else {
-            let load = loads::formula_load(comm, model, &around.profile(pattern, [true; 3], term.wraps))?;
+            let profile = around.profile(pattern, spanned_axes(model, wall), term.wraps);
+            let load = match wall {
+                Some(face) => loads::traction_load(comm, model, face, &profile)?,
+                None => loads::formula_load(comm, model, &profile)?,
+            };
             survey.doubt(load.doubt);
             (load.inside, load.beyond)
         };
@@ -61,7 +75,9 @@ impl Density {
         if let Some(bell) = self.bell {
             self.add_bell(comm, model, bell, pulse, forces, survey)?;
         }
-        let (around, shape) = (survey.around, self.bell.map_or(Expr::Number(1.0), |bell| bell.expr()));
+        let (around, shape) =
+            (surroundings(survey, self.wall), self.bell.map_or(Expr::Number(1.0), |bell| bell.expr()));
+        let is_on_curve = self.wall.is_some_and(|face| survey.around.plane_of(face).is_none());
         let (mut outlines, mut imaged, mut inside) = (Vec::new(), Vec::new(), 0.0);
         for (component, formula) in self.varying_force() {
             let whole = formula.with(formula.expr.clone() * shape.clone());
@@ -70,18 +86,23 @@ impl Density {
             for term in around.terms(&whole) {
                 let expr = &term.pattern.expr;
                 let has_images = expr.images().next().is_some();
-                let outline = if has_images { None } else { Outline::of(&around, expr, &whole.expr, term.wraps, None) };
+                let outline = if has_images || is_on_curve {
+                    None
+                } else {
+                    Outline::of(&around, expr, &whole.expr, term.wraps, None)
+                };
                 survey.add_term(&term, outline.as_ref(), pulse);
                 if expr.uses_time() {
-                    let load = moving_load(comm, model, component, &term, outline.as_ref(), survey)?;
+                    let load = moving_load(comm, model, component, self.wall, &term, outline.as_ref(), survey)?;
                     forces.moving.push(MovingForce { load, signal: term.signal(pulse) });
                 } else {
-                    imaged.extend((has_images && term.wraps == [false; 3]).then(|| expr.clone()));
+                    imaged
+                        .extend((has_images && self.wall.is_none() && term.wraps == [false; 3]).then(|| expr.clone()));
                     if let Some((_, sum)) = sums.iter_mut().find(|known| known.0.time == term.time) {
-                        sum.add(comm, model, &term, survey)?;
+                        sum.add(comm, model, &term, self.wall, survey)?;
                     } else {
                         let mut sum = Sum::default();
-                        sum.add(comm, model, &term, survey)?;
+                        sum.add(comm, model, &term, self.wall, survey)?;
                         sums.push((term.clone(), sum));
                     }
                 }
@@ -94,7 +115,7 @@ impl Density {
         }
         let [inside] = comm.all_sum([inside]);
         imaged.iter().try_for_each(|pattern| check_imaged(&model.domain, pattern, inside))?;
-        check_outlines(&outlines, survey)
+        check_outlines(&outlines, around, survey)
     }
 
     /// Adds the bell times the components of the force that are constant.
@@ -119,6 +140,7 @@ impl Density {
                 comm,
                 model,
                 &Term { pattern, time: Expr::Number(1.0), wraps: around.wraps(std::slice::from_ref(&shape))[0] },
+                None,
                 survey,
             )?;
             bell.check(&model.domain, comm.all_sum([sum.inside.iter().sum()])[0])?;
@@ -134,8 +156,7 @@ impl Density {
 }
 
 /// Refuses a source whose terms all lie outside the domain, and warns of one that is zero.
-fn check_outlines(terms: &[(Term, Option<Outline>)], survey: &mut Survey) -> Result<()> {
-    let around = survey.around;
+fn check_outlines(terms: &[(Term, Option<Outline>)], around: Surroundings, survey: &mut Survey) -> Result<()> {
     let is_zero = |term: &Term| term.wraps == [false; 3] && term.pattern.expr.over(&around.ranges).is_zero();
     if terms.iter().any(|(term, outline)| outline.is_none() && !is_zero(term)) {
         return Ok(());
@@ -154,19 +175,22 @@ fn moving_load(
     comm: &Comm,
     model: &Model,
     component: usize,
+    wall: Option<Face>,
     term: &Term,
     outline: Option<&Outline>,
     survey: &mut Survey,
 ) -> Result<MovingLoad> {
-    let (around, pattern) = (survey.around, &term.pattern);
+    let (around, pattern) = (surroundings(survey, wall), &term.pattern);
     // On a map, no factor belongs to one axis of the box.
     let all = [0, 1, 2].map(|a| a < model.domain.dimension() && model.domain.map.is_some());
     let Factors { moving, axes, fixed, time } = pattern.expr.factors(all);
     let moving = moving * time;
     let floor = negligible(&moving, outline);
     let factors: [(Formula, _); 2] = [(pattern.with(moving), axes), (pattern.with(fixed), axes.map(|moves| !moves))];
-    let profiles = factors.map(|(factor, axes)| around.profile(&factor, axes, term.wraps));
-    let mut load = MovingLoad::new(model, component, axes, profiles, floor);
+    let spanned = spanned_axes(model, wall);
+    let profiles =
+        factors.map(|(factor, axes)| around.profile(&factor, [0, 1, 2].map(|a| axes[a] && spanned[a]), term.wraps));
+    let mut load = MovingLoad::new(model, component, wall, axes, profiles, floor);
 
     let times = [0.0, outline.map_or(around.ranges[TIME][1] / 2.0, |outline| outline.time)];
     let [start, peak] = times.map(|time| load.update(model, Window { stretches: &[[time; 2]], ..Window::STEADY }));

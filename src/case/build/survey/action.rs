@@ -16,12 +16,14 @@ pub(in crate::case::build) const WIDEST_WRAPPED: f64 = 50.0;
 /// Beyond this unresolved share of a load, its total is in doubt.
 const MOST_DOUBT: f64 = 0.01;
 
-/// One term of a source or of a wall's motion.
+/// One term of a source or of a given motion.
 pub(in crate::case::build) struct Action {
     /// "source 2", or "the motion of `y_min`".
     pub name: String,
-    /// The wall that it drives, if it is no force.
+    /// The wall that it acts on, if any.
     pub wall: Option<Face>,
+    /// Whether it is a given motion, and no force.
+    pub is_motion: bool,
     /// Where it acts, if that is known.
     pub footprint: Option<Footprint>,
     pub signal: Signal,
@@ -37,16 +39,30 @@ pub(in crate::case::build) struct Survey<'a> {
     /// What is being surveyed.
     name: String,
     wall: Option<Face>,
+    is_motion: bool,
 }
 
 impl<'a> Survey<'a> {
     pub fn new(around: Surroundings<'a>, step: f64) -> Self {
-        Self { around, actions: Vec::new(), warnings: Vec::new(), step, name: String::new(), wall: None }
+        Self {
+            around,
+            actions: Vec::new(),
+            warnings: Vec::new(),
+            step,
+            name: String::new(),
+            wall: None,
+            is_motion: false,
+        }
     }
 
-    /// What follows is about this source or driven wall.
-    pub fn turn_to(&mut self, name: String, wall: Option<Face>) {
-        (self.name, self.wall) = (name, wall);
+    /// What follows is about the source of this number, which may act on a wall.
+    pub fn turn_to_source(&mut self, number: usize, wall: Option<Face>) {
+        (self.name, self.wall, self.is_motion) = (format!("source {number}"), wall, false);
+    }
+
+    /// What follows is about the motion of the wall or the region of this name.
+    pub fn turn_to_motion(&mut self, name: &str, wall: Option<Face>) {
+        (self.name, self.wall, self.is_motion) = (format!("the motion of {name}"), wall, true);
     }
 
     fn warn(&mut self, warning: String) {
@@ -77,7 +93,14 @@ impl<'a> Survey<'a> {
                 ));
             }
         }
-        self.actions.push(Action { name: self.name.clone(), wall: self.wall, footprint, signal, timeline });
+        self.actions.push(Action {
+            name: self.name.clone(),
+            wall: self.wall,
+            is_motion: self.is_motion,
+            footprint,
+            signal,
+            timeline,
+        });
     }
 
     /// Records a term of a formula. For one that moves, the signal is what happens at its peak.

@@ -214,6 +214,12 @@ impl<'a> Surroundings<'a> {
         Profile(zones.into_iter().map(|(zone, expr)| (zone, copies(expr))).collect())
     }
 
+    /// Those of a formula that is given on a wall: if that is a plane, its ranges have no length across it.
+    pub fn on_wall(mut self, face: Face) -> Self {
+        self.ranges[face.axis] = self.plane_of(face).map_or(self.ranges[face.axis], |plane| [plane; 2]);
+        self
+    }
+
     /// The physical coordinate of a wall, if it is a plane across its own axis.
     pub fn plane_of(&self, face: Face) -> Option<f64> {
         let (plane, tolerance) = (self.ranges[face.axis][face.side], 1e-9 * self.length(face.axis));

@@ -1,9 +1,9 @@
-//! `Force` and `Gaussian`: force densities given by formulas.
+//! `Force`, `Gaussian` and `Traction`: force densities given by formulas.
 
 use super::footprint::Footprint;
 use crate::case::syntax::formula::Dimension;
 use crate::case::syntax::{Components, Formula, Node, Scope, Uses};
-use crate::elasticity::Sign;
+use crate::elasticity::{Domain, Face, Sign, Wall};
 use crate::error::Result;
 use crate::sem::Point;
 
@@ -20,6 +20,8 @@ pub(crate) struct Bell {
 pub(crate) struct Density {
     pub force: [Formula; 3],
     pub bell: Option<Bell>,
+    /// The wall that it acts on, if it is a force per area.
+    pub wall: Option<Face>,
 }
 
 impl Bell {
@@ -36,7 +38,26 @@ impl Density {
     /// `bell` is a Gaussian's centre and width.
     pub fn read(scope: &Scope, force: Vector, bell: Option<(Option<Vector>, Vector)>) -> Result<Self> {
         let bell = bell.map(|(centre, width)| Bell::read(scope, centre, width)).transpose()?;
-        Ok(Self { force: scope.vector(force, "force", Dimension::ForceDensity, Uses::SpaceAndTime)?, bell })
+        Ok(Self { force: scope.vector(force, "force", Dimension::ForceDensity, Uses::SpaceAndTime)?, bell, wall: None })
+    }
+
+    /// A traction, on the free wall of this name.
+    pub fn on_wall(scope: &Scope, domain: &Domain, wall: Node<String>, traction: Vector) -> Result<Self> {
+        let name = scope.document.read(wall)?;
+        let Some((face, kind)) = domain.faces().find(|(face, _)| face.name().eq_ignore_ascii_case(&name)) else {
+            let names = Vec::from_iter(domain.faces().map(|(face, _)| face.name())).join(", ");
+            return Err(scope.document.refuse(
+                wall,
+                format!("the domain has no wall `{name}`"),
+                format!("use one of {names}"),
+            ));
+        };
+        if kind != Wall::Free {
+            let cause = format!("a traction acts on a free wall, but `{}` is `{kind:?}`", face.name());
+            return Err(scope.document.refuse(wall, cause, format!("write `{}: Free` in `walls`", face.name())));
+        }
+        let force = scope.vector(traction, "traction", Dimension::Pressure, Uses::SpaceAndTime)?;
+        Ok(Self { force, bell: None, wall: Some(face) })
     }
 
     /// The components of the force that are constant, and zero for the others.

@@ -9,7 +9,7 @@ use crate::case::read::pulses::read_signal;
 use crate::case::schema::sources as schema;
 use crate::case::syntax::formula::Dimension;
 use crate::case::syntax::{InputBytes, Node, Scope};
-use crate::elasticity::{Domain, Sign};
+use crate::elasticity::{Domain, Face, Sign};
 use crate::error::{Place, Result};
 use crate::formats::dyna;
 use crate::readable::number;
@@ -39,6 +39,9 @@ pub(crate) fn read_source(scope: &Scope, domain: &Domain, node: Node<schema::Sou
         }
         schema::SourceKind::Gaussian { centre, width, force, pulse } => {
             (Pattern::Density(Density::read(scope, force, Some((centre, width)))?.into()), pulse)
+        }
+        schema::SourceKind::Traction { wall, traction, pulse } => {
+            (Pattern::Density(Density::on_wall(scope, domain, wall, traction)?.into()), pulse)
         }
         _ if scope.dimension < 3 => {
             return Err(document.refuse(
@@ -99,6 +102,11 @@ pub(crate) fn read_source(scope: &Scope, domain: &Domain, node: Node<schema::Sou
 }
 
 impl Source {
+    /// The wall of a traction.
+    pub fn wall(&self) -> Option<Face> {
+        if let Pattern::Density(density) = &self.pattern { density.wall } else { None }
+    }
+
     /// Whether its load may take as much memory as a field.
     pub fn is_stored(&self, domain: &Domain) -> bool {
         !matches!(self.pattern, Pattern::Density(_)) || self.footprint.is_none() || domain.map.is_some()

@@ -20,7 +20,12 @@ pub(super) fn recognises(head: &str) -> bool {
 }
 
 pub(super) fn read(path: &Path, choice: &Choice) -> Parsed<Volume> {
-    let header = Header::read(&mut open_header(path)?)?;
+    read_from(|| open_header(path), path, choice)
+}
+
+/// The same for a file that `open_file` gives from its start. Detached data lie beside `path`.
+pub(super) fn read_from(open_file: impl Fn() -> Parsed<Stream>, path: &Path, choice: &Choice) -> Parsed<Volume> {
+    let header = Header::read(&mut open_file()?)?;
     let sizes: Vec<usize> = header.list("sizes")?.ok_or_else(|| header::missing("sizes"))?;
     let dimension = header.required("dimension")?;
     if dimension.parse() != Ok(sizes.len()) {
@@ -31,7 +36,7 @@ pub(super) fn read(path: &Path, choice: &Choice) -> Parsed<Volume> {
     let data_file = header.get("data file").map(|name| data::file_beside(path, name)).transpose()?;
     let open = || match &data_file {
         Some(file) => Stream::open(file),
-        None => open_header(path).and_then(|mut stream| Header::read(&mut stream).map(|_| stream)),
+        None => open_file().and_then(|mut stream| Header::read(&mut stream).map(|_| stream)),
     };
     let (values, text_bytes) = data::within(data_file.as_deref(), read_values(&header, open, len))?;
     let index = segment.as_ref().map(|segment| segment.layer).or(choice.index);

@@ -1,20 +1,18 @@
-//! A wall whose displacement is given.
+//! A wall, or a patch of one, whose displacement is given.
 //!
 //! A node takes the formula's value where the mesh resolves it, and otherwise the formula's mean with the node's basis
 //! function for a weight. In the same way, a level takes the hat mean of a pulse that the steps do not resolve. So a
 //! wall sweeps the right volume for the right time, however narrow or short its motion is.
 
-use super::Signal;
-use super::hat::Hat;
-use crate::comm::Comm;
+use super::SweptVolumes;
+use super::level::level;
 use crate::elasticity::loads::{Projection, Window};
-use crate::elasticity::{Edition, Face, Field, Model, Wall};
-use crate::sem::{Point, map};
+use crate::elasticity::{Compartments, Edition, Face, Field, Model, Wall};
+use crate::sem::Point;
 use crate::simd::Real;
+use crate::stepping::Signal;
+use crate::stepping::hat::Hat;
 use std::sync::{Mutex, PoisonError};
-
-/// A signal whose hat mean is this far from what its samples predict is not resolved.
-const UNRESOLVED: f64 = 0.02;
 
 /// How one term of a displacement varies over the wall.
 pub(crate) enum Shape {
@@ -47,8 +45,8 @@ struct WallNode {
 }
 
 /// The nodes of one driven wall. Where it meets a clamped or a slip wall, that wall's constraint holds. Where
-/// it meets other driven walls, the mean of their motions does.
-pub(crate) struct Driver {
+/// it meets other driven walls, the mean of their motions does. A held region rules over them all.
+pub(crate) struct WallDriver {
     face: Face,
     /// Those that this rank holds.
     nodes: Vec<WallNode>,
@@ -60,7 +58,7 @@ pub(crate) struct Driver {
     starts_at_rest: bool,
 }
 
-impl Driver {
+impl WallDriver {
     /// The `motions` sum to `displacement` times the wall's pulse.
     pub fn new(
         model: &Model,
@@ -76,16 +74,21 @@ impl Driver {
         for (weights, _) in weights.iter_mut().zip(domain.periodic()).filter(|entry| entry.1) {
             weights[0] += weights[weights.len() - 1];
         }
-        let is_free =
-            |node: &[usize; 3]| !domain.faces().any(|(other, wall)| wall == Wall::Clamped && other.has(*node, shape));
+        let drives = |face: Face, node: [usize; 3]| match domain.walls[face.axis][face.side] {
+            Wall::Driven => face.has(node, shape),
+            _ => model.holds.is_in_patch(face, node),
+        };
+        let is_free = |&node: &[usize; 3]| {
+            let is_clamped = domain.faces().any(|(other, wall)| wall == Wall::Clamped && other.has(node, shape));
+            drives(face, node) && !is_clamped && model.holds.region_at(node).is_none()
+        };
         let locate = |node: [usize; 3]| {
             let original = domain.original(node);
             domain.position(domain.nearest_inner(std::array::from_fn(|a| coordinates[a][original[a]]), 0.0))
         };
         // In the first edition, the last wall won.
         let others = |node: [usize; 3]| {
-            let shares =
-                move |&(other, wall): &(Face, Wall)| wall == Wall::Driven && other != face && other.has(node, shape);
+            let shares = move |&(other, _): &(Face, Wall)| other != face && drives(other, node);
             domain.faces().filter(shares).filter(|_| edition != Edition::First)
         };
         let describe = |node: [usize; 3]| WallNode {
@@ -101,24 +104,12 @@ impl Driver {
         Self { face, nodes, witness, displacement, motions, step, starts_at_rest }
     }
 
-    /// Whether its shape has to be worked out at each time.
-    pub fn changes_shape(&self) -> bool {
+    pub(super) fn changes_shape(&self) -> bool {
         self.motions.iter().any(|motion| !matches!(motion.shape, Shape::Fixed(_)))
     }
 
-    /// What a level at `time` takes of a signal, if the levels are `step` apart.
     fn level(&self, signal: &Signal, time: f64, step: f64) -> f64 {
-        let value = signal.value(time);
-        let is_abrupt = signal.is_abrupt([(time - step).max(0.0), time + step]);
-        if time < step / 2.0 {
-            // From rest, a signal that starts at once jumps at t = 0.
-            let jumps = time > -step / 2.0 && self.starts_at_rest && (is_abrupt || value != 0.0);
-            return if jumps { signal.hat_mean(0.0, step) } else { value };
-        }
-        let (mean, [before, after]) = (signal.hat_mean(time, step), [-step, step].map(|gap| signal.value(time + gap)));
-        let size = [before, value, after].iter().fold(mean.abs(), |size, value| value.abs().max(size));
-        let is_missed = (mean - (before + 10.0 * value + after) / 12.0).abs() > UNRESOLVED * size;
-        if mean.is_finite() && (is_abrupt || is_missed) { mean } else { value }
+        level(signal, time, step, self.starts_at_rest)
     }
 
     /// Hands `add` each node's part of Σ weight × g(time), a motion at a time.
@@ -173,8 +164,7 @@ impl Driver {
         }
     }
 
-    /// Writes Σ weight × g(time) on the wall. Outside `span`, a formula that is undefined holds still.
-    pub fn write<T: Real>(&self, model: &Model, terms: &[(f64, f64)], span: [f64; 2], field: &mut [T]) {
+    pub(super) fn write<T: Real>(&self, model: &Model, terms: &[(f64, f64)], span: [f64; 2], field: &mut [T]) {
         let layout = &model.layout;
         for node in self.nodes.iter().filter(|node| !node.is_begun) {
             layout.set_vector(field, layout.index(node.node), [0.0; 3]);
@@ -186,40 +176,33 @@ impl Driver {
         });
     }
 
-    /// The volume that the wall has pushed outwards, and ∫ |g| over it, at the ends of `count` equal parts of a run.
-    pub fn swept_volumes(&self, comm: &Comm, model: &Model, end: f64, count: usize) -> Vec<[f64; 2]> {
-        let (weights, Face { axis, side }, step) = (model.domain.grid.weights(), self.face, end / count as f64);
-        let swept = |node: &WallNode, displacement: Point| {
-            let area: f64 = (0..3).filter(|&a| a != axis).map(|a| weights[a][node.node[a]]).product();
-            let area = if model.layout.owns(node.node) { area } else { 0.0 };
-            let normal =
-                model.metric_at(node.node).map_or([0, 1, 2].map(|a| f64::from(a == axis)), |metric| metric.0[axis]);
-            let outwards = 2.0 * side as f64 - 1.0;
-            [outwards * area * map::dot(normal, displacement), area * map::norm(normal) * map::norm(displacement)]
-        };
-        let plus = |[net, gross]: [f64; 2], [more, size]: [f64; 2]| [net + more, gross + size];
+    pub(super) fn swept_volumes(
+        &self,
+        model: &Model,
+        compartments: &Compartments,
+        end: f64,
+        count: usize,
+    ) -> SweptVolumes {
+        let (mut volumes, step) = (SweptVolumes::default(), end / count as f64);
+        let side = |node: &WallNode| compartments.side_on_wall(node.node, self.face);
         let times = (0..=count).map(|level| level as f64 * step);
         if self.changes_shape() {
-            let at = |time: f64| {
-                let mut sum = [0.0; 2];
+            for (level, time) in times.enumerate() {
+                let mut pattern = Vec::new();
                 self.each_part(model, &[(time, 1.0)], [0.0, end], step, |node, part| {
-                    sum = plus(sum, swept(node, part))
+                    pattern.extend(side(node).map(|side| (side, part)));
                 });
-                comm.all_sum(sum)
-            };
-            return times.map(at).collect();
+                volumes.add(&pattern, level, vec![1.0]);
+            }
+            return volumes;
         }
-        let mut volumes = vec![[0.0; 2]; count + 1];
         for Motion { component, shape, signal } in &self.motions {
             let Shape::Fixed(projection) = shape else { continue };
             let part = |node: &WallNode| {
-                swept(node, node.directions[*component].map(|unit| unit * projection.at(node.node) / node.area))
+                Some((side(node)?, node.directions[*component].map(|unit| unit * projection.at(node.node) / node.area)))
             };
-            let [net, gross] = comm.all_sum(self.nodes.iter().map(part).fold([0.0; 2], plus));
-            for (volume, amplitude) in volumes.iter_mut().zip(times.clone().map(|time| self.level(signal, time, step)))
-            {
-                *volume = plus(*volume, [amplitude * net, amplitude.abs() * gross]);
-            }
+            let amplitudes = times.clone().map(|time| self.level(signal, time, step)).collect();
+            volumes.add(&Vec::from_iter(self.nodes.iter().filter_map(part)), 0, amplitudes);
         }
         volumes
     }

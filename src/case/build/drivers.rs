@@ -1,0 +1,84 @@
+//! A case's given motions, and the volumes that they must keep.
+
+use super::survey::Survey;
+use crate::case::read::case::Case;
+use crate::case::read::drives::Driven;
+use crate::comm::Comm;
+use crate::elasticity::{Compartments, Edition, Model};
+use crate::error::{Error, Result};
+use crate::readable::quantity;
+use crate::stepping::{Driver, Swept};
+
+/// The volume that a closed compartment may gain, as a share of ∫ |g| over its boundary.
+const MOST_GAIN: f64 = 1e-3;
+/// What the stairs of a held region may add to that, as a share of ∫ |g · n|.
+const STAIRS: f64 = 0.05;
+
+impl Case {
+    /// A driver for each `Driven` wall and region. What it does is added to `survey`.
+    pub(super) fn drivers(&self, comm: &Comm, model: &Model, step: f64, survey: &mut Survey) -> Result<Vec<Driver>> {
+        let mut drivers = Vec::new();
+        for drive in &self.drives {
+            survey.turn_to_motion(&drive.name(), drive.face());
+            drivers.push(match &drive.driven {
+                Driven::Wall { face, patch } => {
+                    Driver::Wall(drive.wall_driver(comm, self, model, (*face, patch.as_ref()), step, survey)?.into())
+                }
+                &Driven::Region(number) => {
+                    drive.check_divergence(model, number, self.timing.end)?;
+                    Driver::Region(drive.region_driver(comm, model, number, (step, self.starts_at_rest()), survey)?)
+                }
+            });
+        }
+        Ok(drivers)
+    }
+
+    /// Refuses drives that would change an enclosed volume. A run that has begun may go on.
+    pub(super) fn check_volume(&self, comm: &Comm, model: &Model, drivers: &[Driver], steps: usize) -> Result<()> {
+        if drivers.is_empty() || self.edition == Edition::First {
+            return Ok(());
+        }
+        let compartments = Compartments::new(model);
+        if compartments.closed().next().is_none() {
+            return Ok(());
+        }
+        // What happens between these times counts by its mean, so nothing is missed. A prime keeps in step with no period.
+        let (end, count) =
+            (self.timing.end, steps.min(if drivers.iter().any(Driver::changes_shape) { 127 } else { 2003 }));
+        let volumes =
+            Vec::from_iter(drivers.iter().map(|driver| driver.swept_volumes(model, &compartments, end, count)));
+        let stairs = if self.medium.has_held_regions() { STAIRS } else { 0.0 };
+        for compartment in compartments.closed() {
+            let swept = Vec::from_iter(volumes.iter().map(|volumes| volumes.of(compartment, count + 1)));
+            let total = |level: usize| {
+                let mut sum = Swept::default();
+                swept.iter().for_each(|driver| sum.add(1.0, driver[level]));
+                comm.all_sum([sum.net, sum.normal, sum.gross])
+            };
+            let totals = Vec::from_iter((0..=count).map(total));
+            let allowed =
+                totals.iter().map(|[_, normal, gross]| stairs * normal + MOST_GAIN * gross).fold(0.0, f64::max);
+            let Some(level) = totals.iter().position(|[net, ..]| net.abs() > allowed) else { continue };
+            let gains = swept.iter().map(|driver| comm.all_sum([driver[level].net])[0].abs());
+            let culprit = gains.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |culprit| culprit.0);
+            let (effect, remedy) = match compartment {
+                _ if model.holds.is_empty() => (
+                    "changes the volume of a closed box of incompressible tissue",
+                    "drive it along itself, move another wall to match, or make a wall `Free` or `Absorbing`",
+                ),
+                Compartments::CONTACT => {
+                    ("presses it on another held region", "leave tissue between them, or move both alike")
+                }
+                _ => (
+                    "changes the volume of incompressible tissue that is enclosed",
+                    "move all that encloses it alike, or open it to a `Free` or `Absorbing` wall",
+                ),
+            };
+            let (drive, time) = (&self.drives[culprit], quantity(end * level as f64 / count as f64, "s"));
+            return Err(
+                Error::input(format!("at t = {time}, driving {} {effect}", drive.name()), remedy).at(&drive.place)
+            );
+        }
+        Ok(())
+    }
+}

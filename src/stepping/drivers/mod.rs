@@ -1,0 +1,12 @@
+//! Given motions: of walls, of their patches, and of held regions. Each is written into y* before the solve.
+
+mod driver;
+mod level;
+mod region;
+mod swept;
+mod wall;
+
+pub(crate) use driver::Driver;
+pub(crate) use region::{RegionDriver, RegionMotion};
+pub(crate) use swept::{Swept, SweptVolumes};
+pub(crate) use wall::{Motion, Shape, WallDriver};
