@@ -37,9 +37,6 @@ const MATCHED: [(&str, &str, &str); 8] = [
     (CORNER, ELASTIC, "penalty: (scale: 1.29),"),
 ];
 const CORNER: &str = "all: Slip, x_max: Absorbing, y_max: Absorbing";
-/// Those that get it only in 2D.
-const CHANNELS: [(&str, &str, &str); 2] =
-    [("all: Slip, x_max: Absorbing, y: Periodic", ELASTIC, ""), ("x: Absorbing, y: Slip", LOSSY, "")];
 
 fn check(text: &str) -> (serde_json::Value, String) {
     let sandbox = Sandbox::with_case(text);
@@ -53,7 +50,7 @@ fn the_viscous_layer_takes_over_where_the_matched_one_may_grow() {
     for (text, reason) in [
         (case(2, "x: Absorbing, y: Clamped", ELASTIC, ""), "the two y walls guide"),
         (case(3, "x_min: Slip, x_max: Absorbing, y: Slip, z_max: Absorbing", ELASTIC, ""), "the two y walls guide"),
-        (case(2, "x: Absorbing, y: Slip", ELASTIC, "").replace("order: 4", "order: 5"), "the two y walls guide"),
+        (case(2, "x: Absorbing, y: Slip", ELASTIC, ""), "the two y walls guide"),
         (case(2, open, ELASTIC, "").replace("to: 1.3", "to: 13"), "sizes differ"),
         (case(2, open, fibres, ""), "fibres"),
         (case(2, open, r#"shear_modulus: "1 + 0.2 * (abs(y - 0.5) < 0.2)""#, ""), "varies along the walls"),
@@ -84,7 +81,7 @@ fn fastest_motion(simulation: &mut Simulation, steps: usize) -> f64 {
 
 fn assert_no_growth(dimension: usize, steps: usize) {
     let one_thread = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
-    for (walls, material, more) in MATCHED.into_iter().chain(CHANNELS.into_iter().filter(|_| dimension == 2)) {
+    for (walls, material, more) in MATCHED {
         // One layer along z is enough.
         let walls = format!("{walls}{}", if dimension == 3 { ", z_min: Slip, z_max: Absorbing" } else { "" });
         let text = case(dimension, &walls, material, more);

@@ -10,7 +10,7 @@ use std::f64::consts::TAU;
 
 /// The most by which the modulus or the density may vary over the absorbing walls. A layer of tissue guides waves.
 const MOST_CONTRAST: f64 = 1.1;
-/// Above this order, waves may grow with any contrast, and in any channel between slip or periodic walls.
+/// Above this order, waves may grow with any contrast.
 const HIGHEST_ROBUST_ORDER: usize = 4;
 /// The most that the layer's τ may be, in units of h_min / (cₛ P²). It about halves the step.
 const MOST_RETARDATION: f64 = 1.65;
@@ -45,9 +45,7 @@ pub(super) fn matched(
     {
         return Err("the elements' sizes differ too much".into());
     }
-    let is_channel = domain.walls.iter().any(|walls| !walls.contains(&Wall::Absorbing));
-    let is_robust = domain.order() <= HIGHEST_ROBUST_ORDER && !is_channel;
-    let most_contrast = if is_robust { MOST_CONTRAST } else { 1.0 + 1e-9 };
+    let most_contrast = if domain.order() <= HIGHEST_ROBUST_ORDER { MOST_CONTRAST } else { 1.0 + 1e-9 };
     let points = wall_points(domain);
     let walls = WallTissue::sample(domain, medium, &points)?;
     let speed = (walls.moduli.1 / walls.densities.0).sqrt();
@@ -67,14 +65,12 @@ pub(super) fn matched(
     Ok(Absorber::Matched { speed, lag: walls.lags.0 })
 }
 
-/// An axis whose walls make a plate of the tissue beside an absorbing wall. Some of a plate's waves run backwards.
+/// An axis whose walls make a channel of the tissue beside an absorbing wall.
+///
+/// Some of a plate's waves run backwards. Between mirrors, the modes that die away along the channel come in equal
+/// pairs, which the mesh splits, and one of a pair can grow.
 fn guiding_axis(domain: &Domain) -> Option<usize> {
-    let allows_channel = domain.dimension() == 2 && domain.order() <= HIGHEST_ROBUST_ORDER;
-    let guides = |walls: &[Wall; 2]| {
-        let is_mirror = |wall: &Wall| matches!(wall, Wall::Slip | Wall::Periodic) && allows_channel;
-        !walls.contains(&Wall::Absorbing) && !walls.iter().all(is_mirror)
-    };
-    domain.walls.iter().position(guides)
+    domain.walls.iter().position(|walls| !walls.contains(&Wall::Absorbing))
 }
 
 fn least_size(domain: &Domain) -> f64 {
