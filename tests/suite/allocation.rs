@@ -38,6 +38,7 @@ fn a_step_allocates_nothing() {
     )"#;
     let variants = [
         "walls: (all: Slip), material: (shear_speed: 1), time: (end: 1, order: 4),",
+        "walls: (all: Absorbing), material: (shear_speed: 1), time: (end: 1), precision: Single,",
         "material: (shear_speed: 1), time: (end: 1), penalty: (form: Conservative),",
         r#"material: (shear_speed: 1, density: "1000 * (2 + x * y)"), time: (end: 1), penalty: (passes: 3),
          regions: [(shape: Where("z > 0.5"), material: (shear_modulus: 0)), (shape: Where("x < 1 / 3 && z < 0.5"), material: (shear_speed: 2))],"#,

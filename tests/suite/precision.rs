@@ -39,7 +39,7 @@ const ANY_SCALE: &str = r#"(
         x: (to: "6 * L", elements: 5), y: (to: "3 * L", elements: 3), z: (to: "6 * L", elements: 4), order: 3,
         map: (x: "x + squeeze * y"),
     ),
-    walls: (all: Slip, x_max: Absorbing, z_min: Free, z_max: Absorbing),
+    walls: (all: Slip, x_max: Absorbing, y_max: Absorbing, z_min: Free, z_max: Absorbing),
     material: (shear_modulus: "4 kPa", viscosity: "20 * T", relaxation: [(modulus: "2 kPa", time: "T")]),
     regions: [(shape: Sphere(centre: (x: "2 * L", z: "2 * L"), radius: "L"), material: (shear_modulus: "9 kPa", density: 1100))],
     sources: [Gaussian(centre: (z: "2 * L"), width: (x: "0.6 * L", y: "L", z: "L"), force: (z: "4 / L"), pulse: Rect(duration: "T"))],
@@ -74,7 +74,7 @@ fn a_step_that_is_far_shorter_than_the_waves_need_loses_nothing() {
     for (walls, more) in [("Clamped", "order: 4"), ("Absorbing", "order: 2")] {
         let text = format!(
             r#"(
-                domain: (x: (to: 1, elements: 2), y: (to: 1, elements: 2)), walls: (all: Slip, x_max: {walls}),
+                domain: (x: (to: 1, elements: 2), y: (to: 1, elements: 2)), walls: (all: Slip, x_max: {walls}, y_max: {walls}),
                 material: (shear_modulus: 1, density: 1),
                 sources: [Gaussian(centre: (y: 0.5), width: (x: 0.4, y: 0.4), force: (y: 1), pulse: Rect(duration: 0.3))],
                 time: (end: 1, step: 1e-4, {more}),

@@ -90,7 +90,13 @@ impl Sketch {
             }
         };
         let walls = |_| if dice.chance(0.25) { [Wall::Named("Periodic"); 2] } else { [wall(dice), wall(dice)] };
-        let walls = (0..dimension).map(walls).collect();
+        let mut walls: Vec<_> = (0..dimension).map(walls).collect();
+        // It needs a layer on every axis, which would make a 3D case slow.
+        for ends in
+            walls.iter_mut().filter(|ends| is_plain && dimension == 2 && !matches!(ends[0], Wall::Named("Periodic")))
+        {
+            ends[1] = Wall::Named("Absorbing");
+        }
         let kinds = [Source::Formula, Source::Formula, Source::Gaussian, Source::Image, Source::Beam, Source::Points];
         let kinds = &kinds[..if dimension == 2 { 4 } else { 5 + usize::from(warp.is_none()) }];
         let sources: Vec<_> = (0..1 + dice.below(2)).map(|_| (dice.pick(kinds), dice.fork())).collect();
