@@ -42,10 +42,12 @@ mod sem {
     pub mod enclosure;
     mod grid;
     mod lagrange;
+    mod lattice;
     pub mod map;
     mod quadrature;
     pub(crate) use axis::Axis;
     pub(crate) use grid::{Grid, Point, indices};
+    pub(crate) use lattice::Lattice;
 }
 
 #[path = "../../src/simd"]
