@@ -53,5 +53,5 @@ def _new_bar(**options: Any) -> Any:
     if find_spec("ipywidgets"):
         from tqdm.auto import tqdm
     else:
-        from tqdm import tqdm  # type: ignore[assignment]
+        from tqdm import tqdm
     return tqdm(**options)
