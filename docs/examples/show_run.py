@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from paraview import simple  # type: ignore[attr-defined]  # mypy takes this folder for the package
+from paraview import simple
 
 ARRAY = "displacement"
 INK = [0.1, 0.1, 0.1]
