@@ -2,6 +2,7 @@
 //!
 //! - Read a [`Case`], and get its [`Results`] from [`Simulation::run`] as [`ndarray`] arrays.
 //! - Or step it as a [`Simulation`] yourself, and read its fields.
+//! - Get the [`gradient()`] of a [`Loss`] on those results, by the images and parameters of its materials.
 //! - Plan and solve a Poisson problem with [`solvers::Hofft`], on a [`sem::Grid`].
 //!
 //! The default feature `cli` holds the command, with its files, pictures and analysis. All of the above works without it.
@@ -21,6 +22,7 @@ mod elasticity;
 mod elliptic;
 mod error;
 mod formats;
+mod gradient;
 mod observe;
 #[cfg(feature = "cli")]
 mod papers;
@@ -40,6 +42,7 @@ mod sweep;
 
 pub use case::{Case, Image, ImageSummary, RelaxationFit, RelaxationTerm, Sampling};
 pub use error::{Error, ErrorKind, Place, Result};
+pub use gradient::{Gradient, GradientOptions, Loss, gradient, gradient_with};
 pub use ndarray;
 pub use simd::Precision;
 pub use simulation::{

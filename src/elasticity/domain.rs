@@ -86,6 +86,11 @@ impl Domain {
         self.rebuilt(Grid::new(axes)?, fitted, self.absorber)
     }
 
+    /// This domain with the interfaces and the layers of another on the same mesh.
+    pub fn fitted_like(&self, other: &Self) -> Result<Self> {
+        self.rebuilt(other.inner.clone(), other.inner_interfaces.clone(), other.absorber)
+    }
+
     fn rebuilt(&self, inner: Grid, inner_interfaces: [Interfaces; 3], absorber: Absorber) -> Result<Self> {
         let domain = Self::new(inner, self.walls.clone(), self.inner_map.clone(), absorber)?;
         let interfaces = std::array::from_fn(|a| inner_interfaces[a].after(domain.margin[a]));

@@ -31,6 +31,9 @@ pub(crate) type Bounds = Arc<dyn Fn(&[Enclosure; 4]) -> Enclosure + Send + Sync>
 /// Writes a function's values on a lattice at a time.
 pub(crate) type Tabulator = Arc<dyn Fn(Lattice, f64, &mut [f64]) + Send + Sync>;
 
+/// A function's derivative by the value that the image of this name has at the same point, if it uses that.
+pub(crate) type ByImage = Arc<dyn Fn(&str) -> Option<Field> + Send + Sync>;
+
 /// A scalar function of the physical position and the time.
 #[derive(Clone)]
 pub(crate) struct Field {
@@ -39,6 +42,7 @@ pub(crate) struct Field {
     pub tabulator: Option<Tabulator>,
     /// Without them, only samples tell where it acts.
     pub bounds: Option<Bounds>,
+    pub by_image: Option<ByImage>,
     /// Its value, if it has only one.
     pub constant: Option<f64>,
     /// Its name and place in the case, for errors.
@@ -54,6 +58,7 @@ impl Field {
             function: Arc::new(move |_, _| value),
             tabulator: None,
             bounds: None,
+            by_image: None,
             constant: Some(value),
             key: "a constant".into(),
             place: None,
@@ -105,7 +110,7 @@ impl Field {
         let function = move |point: Point, time: f64| {
             offsets.iter().map(|offset| field.at([0, 1, 2].map(|a| point[a] + offset[a]), time)).sum()
         };
-        Self { function: Arc::new(function), tabulator: None, bounds: None, constant: None, ..self }
+        Self { function: Arc::new(function), tabulator: None, bounds: None, by_image: None, constant: None, ..self }
     }
 
     /// The value, or an error that gives the key and the point.

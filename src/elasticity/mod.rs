@@ -27,7 +27,7 @@ pub(crate) use edition::Edition;
 pub(crate) use field::{Field, Sign};
 pub(crate) use holds::Holds;
 pub(crate) use interfaces::Interface;
-pub(crate) use kernels::{ElementFilters, NodeFilters, Pass};
+pub(crate) use kernels::{Correlation, ElementFilters, NodeFilters, Pass};
 pub(crate) use laplacian::Laplacian;
 pub(crate) use loads::Load;
 pub(crate) use mass::{Mass, MassLine};

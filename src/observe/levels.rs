@@ -1,4 +1,4 @@
-//! The observers' view of the stepper. No other file outside `stepping` reads its fields.
+//! The observers' view of the stepper. No other observer reads its fields.
 
 use super::nodal::{NodalReader, PointReader};
 use super::sampler::GridSampler;

@@ -15,6 +15,7 @@ pub(crate) mod schedule;
 mod sink;
 pub(crate) mod snapshots;
 mod spectrum;
+mod transposed;
 
 pub(crate) use archive::Archive;
 pub(crate) use frames::Frame;
@@ -24,3 +25,4 @@ pub(crate) use nodal::{NodalReader, PointReader};
 pub(crate) use observers::{Extras, Observers};
 pub(crate) use probes::ProbeObserver;
 pub(crate) use sink::{Reading, Sink};
+pub(crate) use transposed::Transposed;

@@ -4,6 +4,7 @@ use crate::comm::Comm;
 use crate::elasticity::Model;
 use crate::sem::quadrature::Rule;
 use crate::sem::{Grid, Point, indices, lagrange};
+use crate::stepping::NodalForces;
 use crate::storage::{Layout, Values};
 
 /// The weights that give a field's value at one point. It is zero on every rank but the one with the point's element.
@@ -30,6 +31,14 @@ impl PointReader {
         let component =
             |c: usize| self.terms.iter().map(|(index, weight)| weight * field.at(index + c * layout.row_len)).sum();
         std::array::from_fn(|c| if c < layout.components { component(c) } else { 0.0 })
+    }
+
+    /// The transpose of [`Self::read`], for one component.
+    pub(super) fn spread(&self, value: f64, component: usize, forces: &mut NodalForces) {
+        let line_len = forces.layout.line_len;
+        for (index, weight) in &self.terms {
+            forces.row(index / line_len, component)[index % line_len] += weight * value;
+        }
     }
 }
 

@@ -5,6 +5,7 @@ use crate::comm::Comm;
 use crate::elasticity::Model;
 use crate::sem::{Axis, Point, lagrange, locate_all};
 use crate::simd::Real;
+use crate::stepping::NodalForces;
 use crate::storage::Layout;
 use rayon::prelude::*;
 
@@ -114,6 +115,47 @@ impl GridSampler {
             }
         });
         comm.sum_to_root(sample);
+    }
+
+    /// The transpose of [`Self::sample`], for one component.
+    pub fn spread(&self, sample: &[f64], component: usize, forces: &mut NodalForces) {
+        let layout = forces.layout;
+        let along_x = |x: &Stencil, value: f64, row: &mut [f64]| {
+            x.terms().for_each(|(i, weight)| row[self.positions[i]] += weight * value);
+        };
+        match &self.stencils {
+            Stencils::Product([xs, ys, zs]) => {
+                let (nx, mut slot, mut line) = (xs.len(), vec![0.0; xs.len()], vec![0.0; layout.row_len]);
+                let mut terms = Vec::new();
+                for (k, z) in zs.iter().enumerate() {
+                    terms.extend(z.terms().map(|(layer, weight)| (layer, k, weight)));
+                }
+                terms.sort_by_key(|term| term.0);
+                for of_layer in terms.chunk_by(|a, b| a.0 == b.0) {
+                    for (j, y) in ys.iter().enumerate() {
+                        slot.fill(0.0);
+                        line.fill(0.0);
+                        for &(_, k, weight) in of_layer {
+                            add(&mut slot, weight, &sample[(k * ys.len() + j) * nx..][..nx]);
+                        }
+                        xs.iter().zip(&slot).for_each(|(x, &value)| along_x(x, value, &mut line));
+                        for (node, weight) in y.terms() {
+                            add(forces.row(layout.line_of([0, node, of_layer[0].0]), component), weight, &line);
+                        }
+                    }
+                }
+            }
+            Stencils::Scattered(points) => {
+                for (point, &value) in points.iter().zip(sample).filter(|(_, value)| **value != 0.0) {
+                    let Some([x, y, z]) = point else { continue };
+                    for (k, outer) in z.terms() {
+                        for (j, inner) in y.terms() {
+                            along_x(x, outer * inner * value, forces.row(layout.line_of([0, j, k]), component));
+                        }
+                    }
+                }
+            }
+        }
     }
 }
 

@@ -9,6 +9,9 @@ use crate::error::Result;
 use crate::sem::lagrange;
 use std::collections::VecDeque;
 
+/// The cubic's four levels, counted from n.
+const KNOTS: [f64; 4] = [-1.0, 0.0, 1.0, 2.0];
+
 /// Which of its three states of the stepper an output between levels n and n + 1 is being given.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Stage {
@@ -42,8 +45,6 @@ struct Open<T> {
 
 impl<T> Open<T> {
     fn weights(&self, levels: &Levels, from_rest: bool) -> Weights {
-        /// The cubic's four levels, counted from n.
-        const KNOTS: [f64; 4] = [-1.0, 0.0, 1.0, 2.0];
         let (stage, knots, pressure) = match levels.taken - self.level {
             0 => (Stage::Opening, Some([0, 1]), 0.0),
             1 => (Stage::Middle, None, 1.0 - self.share),
@@ -57,6 +58,21 @@ impl<T> Open<T> {
             pressure: pressure * levels.pressure_scale,
         }
     }
+}
+
+/// The level n of an output in a run of so many steps, and its place between n and n + 1.
+fn place(time: f64, step: f64, steps: usize) -> (usize, f64) {
+    let exact = time / step;
+    let exact = if (exact - exact.round()).abs() < 1e-9 * (1.0 + exact) { exact.round() } else { exact };
+    let level = (exact as usize).min(steps - 1);
+    (level, exact - level as f64)
+}
+
+/// An output's level n, and the weights of levels n − 1 to n + 2 in its displacement and in its velocity.
+pub(super) fn cubic(time: f64, step: f64, steps: usize, from_rest: bool) -> (usize, [[f64; 4]; 2]) {
+    let ((level, share), rate) = (place(time, step, steps), if time == 0.0 && from_rest { 0.0 } else { 1.0 / step });
+    let displacement = [0, 1, 2, 3].map(|j| lagrange::value(&KNOTS, j, share));
+    (level, [displacement, [0, 1, 2, 3].map(|j| rate * lagrange::slope(&KNOTS, j, share))])
 }
 
 /// The number of the times 0, `every`, 2 `every` and so on, up to `end`.
@@ -107,13 +123,11 @@ impl<T> Schedule<T> {
     pub fn observe(&mut self, levels: &Levels, mut new: impl FnMut() -> T, mut add: impl FnMut(&mut T, Weights)) {
         while !self.numbers.is_empty() {
             let time = self.time(self.numbers.start);
-            let steps = time / levels.step;
-            let steps = if (steps - steps.round()).abs() < 1e-9 * (1.0 + steps) { steps.round() } else { steps };
-            let level = (steps as usize).min(levels.steps - 1);
+            let (level, share) = place(time, levels.step, levels.steps);
             if level > levels.taken {
                 break;
             }
-            self.open.push_back(Open { time: rounded(time), level, share: steps - level as f64, sum: new() });
+            self.open.push_back(Open { time: rounded(time), level, share, sum: new() });
             self.numbers.next();
         }
         for open in &mut self.open {

@@ -8,7 +8,7 @@ use crate::elasticity::Wall;
 use crate::error::{Error, Result};
 use crate::observe::Extras;
 use crate::simd::Simd;
-use crate::stepping::Scheme;
+use crate::stepping::{Scheme, Setup};
 use std::time::Instant;
 
 /// A case that has passed every check. Nothing is written yet.
@@ -82,6 +82,10 @@ impl<'a> RunPlan<'a> {
             seconds: None,
         };
         Ok(Self { summary, case, prepared, extras, started })
+    }
+
+    pub fn setup(&self) -> &Setup {
+        &self.prepared.setup
     }
 }
 

@@ -10,6 +10,7 @@ use crate::case::Case;
 use crate::comm::Comm;
 use crate::error::Result;
 use crate::observe::Extras;
+use crate::stepping::Stepper;
 use std::ops::ControlFlow;
 
 /// How far a run has come.
@@ -56,20 +57,36 @@ impl Simulation {
     /// Like [`Self::run`], and calls `watch` at t = 0 and after each step. If that breaks, the results hold the times
     /// so far and no harmonic amplitudes, and the summary's status is [`Status::Stopped`].
     pub fn run_with(case: &Case, mut watch: impl FnMut(Progress) -> ControlFlow<()>) -> Result<Results> {
-        let comm = &Comm::default();
-        let plan = RunPlan::new(comm, case, Extras::default(), |steps| collector::bytes(case, steps))?;
-        let mut collector = Collector::new(case)?;
-        let mut time_loop = TimeLoop::new(comm, plan)?;
-        let ending = time_loop.run(comm, &mut collector, |stepper, _, _| {
-            let steps_done = stepper.taken - 1;
+        let watch = |stepper: &mut Stepper| {
+            let Some(steps_done) = stepper.taken.checked_sub(1) else { return ControlFlow::Continue(()) };
             let wish = watch(Progress { steps_done, steps: stepper.steps, time: steps_done as f64 * stepper.step });
-            Ok(if steps_done == stepper.steps { ControlFlow::Continue(()) } else { wish })
-        })?;
+            if steps_done == stepper.steps { ControlFlow::Continue(()) } else { wish }
+        };
+        Ok(Self::run_plan(Self::plan(case)?, watch)?.0)
+    }
+
+    /// The plan of a run whose results stay in memory.
+    pub(crate) fn plan(case: &Case) -> Result<RunPlan<'_>> {
+        RunPlan::new(&Comm::default(), case, Extras::default(), |steps| collector::bytes(case, steps))
+    }
+
+    /// Shows `watch` every state of the stepper, from the one before the first step on, and returns the last.
+    pub(crate) fn run_plan(
+        plan: RunPlan,
+        mut watch: impl FnMut(&mut Stepper) -> ControlFlow<()>,
+    ) -> Result<(Results, Stepper)> {
+        let (comm, mut collector) = (&Comm::default(), Collector::new(plan.case)?);
+        let mut time_loop = TimeLoop::new(comm, plan)?;
+        let ending = match watch(&mut time_loop.simulation.stepper) {
+            ControlFlow::Continue(()) => time_loop.run(comm, &mut collector, |stepper, _, _| Ok(watch(stepper)))?,
+            ControlFlow::Break(()) => Ending::Stopped,
+        };
         let status = match ending {
             Ending::Finished => Status::Finished,
             Ending::Stopped => Status::Stopped,
             Ending::BlownUp(error) => return Err(error),
         };
-        Ok(collector.into_results(&time_loop.observers.grids, time_loop.conclude(comm, status)))
+        let results = collector.into_results(&time_loop.observers.grids, time_loop.conclude(comm, status));
+        Ok((results, time_loop.simulation.stepper))
     }
 }

@@ -29,6 +29,8 @@ pub(super) struct Integrator<T: Real> {
     /// The step over the unit of length, which is what the operators' own units make of it.
     pub scaled_step: f64,
     pub clock: Clock,
+    /// Whether the run starts from a given state, which the tissue has had time to relax in.
+    pub has_past: bool,
     laplacian: Laplacian<T>,
     steps: usize,
     penalty: f64,
@@ -62,6 +64,7 @@ impl<T: Real> Integrator<T> {
             step,
             scaled_step: step / unit,
             clock: Clock::default(),
+            has_past: false,
             steps,
             penalty,
             total: if passes.count() > 1 { model.pressure_layout.zeros() } else { Buffer::default() },
@@ -87,7 +90,7 @@ impl<T: Real> Integrator<T> {
     pub fn advance(&mut self, comm: &Comm, n: usize) -> Energy {
         let (step, time) = (self.step, n as f64 * self.step);
         self.forcing.prepare(&self.model, n, self.steps);
-        let mut energy = self.predict(comm, if n == 0 { History::Relaxed } else { History::Kept });
+        let mut energy = self.predict(comm, if n == 0 && self.has_past { History::Relaxed } else { History::Kept });
         let (mut next, mut stride) = (take(&mut self.previous), take(&mut self.stride));
         if self.scheme == Scheme::FourthOrder {
             let (mut acceleration, rate) = (take(&mut self.spare), self.scaled_step.powi(-2));

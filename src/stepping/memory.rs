@@ -56,6 +56,11 @@ impl<T: Real> Memory<T> {
         }
     }
 
+    /// Those of the elements and of the nodes, as they lie in memory.
+    pub fn values(&mut self) -> [&mut [T]; 2] {
+        [&mut self.of_elements, &mut self.of_nodes]
+    }
+
     /// Frees the values.
     pub fn retire(&mut self) {
         (self.of_elements, self.of_nodes) = Default::default();

@@ -1,5 +1,6 @@
 //! Time: the schemes, their state, what drives them, and the stable step. Nothing here knows of files.
 
+mod adjoint;
 mod bounds;
 mod drivers;
 mod forcing;
@@ -8,6 +9,7 @@ mod integrator;
 mod lanczos;
 mod measures;
 mod memory;
+mod nodal_forces;
 mod passes;
 mod pulse;
 mod sampled_forces;
@@ -20,6 +22,7 @@ mod update;
 
 pub(crate) use drivers::{Driver, Motion, RegionDriver, RegionMotion, Shape, Swept, WallDriver};
 pub(crate) use forcing::{Forces, Forcing, MovingForce, SteadyForce};
+pub(crate) use nodal_forces::NodalForces;
 pub(crate) use passes::{MOST_PASSES, Passes};
 pub(crate) use pulse::{Pulse, Signal};
 pub(crate) use sampled_forces::SampledForce;

@@ -1,7 +1,8 @@
 //! What a stepper starts from.
 
-use super::{Driver, Forcing, Passes, Scheme};
+use super::{Driver, Forces, Forcing, Passes, Scheme};
 use crate::elasticity::Model;
+use crate::error::Result;
 use crate::simd::Buffer;
 use std::sync::Arc;
 
@@ -20,6 +21,20 @@ pub(crate) struct Setup {
     pub forcing: Forcing,
     pub drivers: Vec<Driver>,
     pub initial: Option<Initial>,
+}
+
+impl Setup {
+    /// The same steps, with nothing that moves the tissue.
+    pub fn at_rest(&self) -> Result<Self> {
+        Ok(Self {
+            model: self.model.clone(),
+            passes: self.passes.clone(),
+            forcing: Forcing::new(&self.model, Forces::default(), self.scheme, self.step, self.steps)?,
+            drivers: Vec::new(),
+            initial: None,
+            ..*self
+        })
+    }
 }
 
 /// The displacement and the velocity at t = 0.

@@ -12,20 +12,17 @@ use crate::simd::{Buffer, Real};
 
 impl<T: Real> Integrator<T> {
     pub fn start(&mut self, comm: &Comm, initial: Option<Initial>) {
-        let step = self.step;
-        let Some(Initial { displacement, mut velocity }) = initial else {
+        let Some(Initial { displacement, velocity }) = initial else {
             let mut displacement = std::mem::take(&mut self.current);
             self.drive(&[(0.0, 1.0)], &mut displacement);
             self.current = displacement;
             return;
         };
-        // Δt v⁰ is the distance that a step covers.
-        velocity.iter_mut().for_each(|velocity| *velocity *= step);
-        let [mut displacement, mut stride] = [displacement, velocity].map(|field| Buffer::<T>::rounded(&field));
+        self.has_past = true;
+        let [mut displacement] = [displacement].map(|field| Buffer::<T>::rounded(&field));
+        let mut stride = self.first_stride(velocity);
         self.operators.mass.constrain(&mut displacement);
-        self.operators.mass.constrain(&mut stride);
         self.drive(&[(0.0, 1.0)], &mut displacement);
-        self.drive(&[(0.0, -1.5), (step, 2.0), (2.0 * step, -0.5)], &mut stride);
 
         self.set_history(comm, &displacement, &stride);
         let change = self.second_difference(comm, &displacement);
@@ -42,6 +39,15 @@ impl<T: Real> Integrator<T> {
             add(&mut self.stride, -1.0, &previous);
         }
         (self.previous, self.current) = (previous, displacement);
+    }
+
+    /// Δt v⁰, the distance that a step covers.
+    pub fn first_stride(&self, mut velocity: Buffer) -> Buffer<T> {
+        velocity.iter_mut().for_each(|velocity| *velocity *= self.step);
+        let mut stride = Buffer::rounded(&velocity);
+        self.operators.mass.constrain(&mut stride);
+        self.drive(&[(0.0, -1.5), (self.step, 2.0), (2.0 * self.step, -0.5)], &mut stride);
+        stride
     }
 
     /// Gives the material the past of a steady motion that arrives at this state. A matched layer has no past.

@@ -1,13 +1,14 @@
 //! A run's state, in whichever precision it steps.
 
-use super::Setup;
 use super::integrator::Integrator;
 use super::measures::{Clock, Energy};
+use super::{NodalForces, Setup};
 use crate::comm::Comm;
 use crate::elasticity::Model;
 use crate::error::Result;
-use crate::simd::Precision;
+use crate::simd::{Buffer, Precision, Real};
 use crate::storage::{Slices, Values};
+use bytemuck::{cast_slice, cast_slice_mut};
 use std::sync::Arc;
 
 #[allow(clippy::large_enum_variant, reason = "a run has only one")]
@@ -100,5 +101,60 @@ impl Stepper {
     pub fn energy_parts(&mut self) -> [&mut f64; 3] {
         let Energy { kinetic, strain, penalty } = &mut self.energy;
         [kinetic, strain, penalty]
+    }
+}
+
+/// What a gradient needs. `T` is the run's own precision.
+impl Stepper {
+    /// The numbers that [`Self::save`] writes.
+    pub fn state_len(&mut self) -> usize {
+        with_integrator!(integrator = &mut self.integrator, integrator.state().iter().map(|part| part.len()).sum())
+    }
+
+    /// Writes all that the next steps depend on to the front of `room`.
+    pub fn save<T: Real>(&mut self, room: &mut [T]) {
+        with_integrator!(integrator = &mut self.integrator, {
+            let mut start = 0;
+            for part in integrator.state() {
+                room[start..][..part.len()].copy_from_slice(cast_slice(part));
+                start += part.len();
+            }
+        });
+    }
+
+    /// Goes back to a state that was saved after so many steps.
+    pub fn restore<T: Real>(&mut self, taken: usize, saved: &[T]) {
+        self.taken = taken;
+        with_integrator!(integrator = &mut self.integrator, {
+            let mut start = 0;
+            for part in integrator.state() {
+                part.copy_from_slice(cast_slice(&saved[start..][..part.len()]));
+                start += part.len();
+            }
+        });
+    }
+
+    /// Adds `forces` to the next step's load, in the step's own unit of force. `line` is scratch for one line.
+    pub fn push<T: Real>(&mut self, forces: &mut NodalForces, line: &mut [T]) {
+        with_integrator!(integrator = &mut self.integrator, integrator.push(forces, cast_slice_mut(line)));
+    }
+
+    /// See [`Integrator::transpose_start`].
+    pub fn transpose_start<T: Real>(
+        &mut self,
+        comm: &Comm,
+        stretched: Option<&[T]>,
+        forces: &mut NodalForces,
+        line: &mut [T],
+    ) {
+        with_integrator!(
+            integrator = &mut self.integrator,
+            integrator.transpose_start(comm, stretched.map(cast_slice), forces, cast_slice_mut(line))
+        );
+    }
+
+    /// The distance that the first step would cover at this velocity.
+    pub fn first_stride<T: Real>(&self, velocity: Buffer) -> Buffer<T> {
+        with_integrator!(integrator = &self.integrator, Buffer::from(cast_slice(&integrator.first_stride(velocity))))
     }
 }

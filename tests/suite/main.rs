@@ -6,6 +6,7 @@ mod analyse;
 mod bad_input;
 mod determinism;
 mod drivers;
+mod gradient;
 mod grids;
 mod in_memory;
 mod inputs;

@@ -11,6 +11,7 @@ mod loads;
 mod sketch;
 mod tissue;
 
+use crate::gradient::{voxels, with_image, worst_error};
 use dice::Dice;
 use elastofft::sem::Axis;
 use elastofft::{Case, Simulation};
@@ -188,6 +189,19 @@ fn the_momentum_of_a_periodic_box_is_the_impulse() {
         let error = (0..frame.dimension).map(|a| (momentum[a] - impulse[a]).abs()).fold(0.0, f64::max);
         let report = || format!("{error:.1e} apart: {momentum:?}, not {impulse:?}\n{}", written.text);
         (error <= written.tolerance.max(NODAL_RULE)).then_some(()).ok_or_else(report)
+    });
+}
+
+#[test]
+fn the_gradient_is_the_slope_of_the_loss() {
+    for_each_sketch(17, |mut sketch, dice| {
+        // A check takes five runs, which the layers of a 3D case make slow at a higher order.
+        sketch.order = if sketch.frame.dimension == 3 { 2 } else { sketch.order };
+        (sketch.scheme.1, sketch.is_single, sketch.allowed.unknowns) = (2, false, true);
+        let (written, dimension) = (sketch.write(), sketch.frame.dimension);
+        let text = written.text.replacen('(', "(parameters: {\"a\": 1},", 1);
+        let (error, _) = worst_error(&with_image(&text, &voxels(dimension)), dimension, &[dice.pick(&["a", "m"])]);
+        (error <= 1e-5).then_some(()).ok_or_else(|| format!("{error:.1e} apart\n{text}"))
     });
 }
 

@@ -9,7 +9,7 @@ use crate::case::read::case::Case;
 use crate::comm::Comm;
 use crate::elasticity::Model;
 use crate::error::{Error, Result};
-use crate::simd::{Precision, Simd};
+use crate::simd::{Buffer, Precision, Simd};
 use crate::stepping::{Forces, Forcing, Initial, Setup, StableStep};
 use std::sync::Arc;
 
@@ -68,6 +68,11 @@ impl Case {
             initial,
         };
         Ok(Prepared { assessment: Assessment::new(comm, self, &setup, stable, survey), setup })
+    }
+
+    /// The velocity at t = 0 at the nodes, unless the run starts at rest.
+    pub(crate) fn initial_velocity(&self, model: &Model) -> Option<Result<Buffer>> {
+        self.initial.as_ref().map(|[_, velocity]| sample(model, velocity, 0.0))
     }
 
     /// Refuses more ranks than slabs.

@@ -13,13 +13,15 @@ use super::{domain, fluids, interfaces, material};
 use crate::case::schema::case as schema;
 use crate::case::schema::sources::MOST_SOURCES;
 use crate::case::syntax::formula::Dimension;
-use crate::case::syntax::{Document, Formula, InputBytes, Scope, Uses, overridden};
+use crate::case::syntax::voxels::Voxels;
+use crate::case::syntax::{Document, Formula, InputBytes, Mention, Scope, Uses, overridden};
 use crate::elasticity::material::Medium;
 use crate::elasticity::{Domain, Edition, Field};
 use crate::error::{Error, Place, Result};
 use crate::simd::Precision;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 /// A simulation as a case file describes it, with every key and unit checked.
 ///
@@ -43,8 +45,10 @@ pub struct Case {
     files: Vec<PathBuf>,
     pub(crate) memory_images: Given,
     /// Every image, where the case has put it.
-    #[cfg(feature = "python")]
-    pub(crate) voxels: Vec<std::sync::Arc<crate::case::syntax::voxels::Voxels>>,
+    pub(crate) voxels: Vec<Arc<Voxels>>,
+    /// The value of each parameter, and every use of one or of an image.
+    pub(crate) parameters: BTreeMap<String, f64>,
+    pub(crate) mentions: Vec<Mention>,
     pub(crate) images: BTreeMap<String, ImageSummary>,
     pub(crate) input_bytes: InputBytes,
     pub(in crate::case) warnings: Vec<String>,
@@ -166,7 +170,6 @@ impl Case {
         let mut scope = Scope::new(&document, shape.axes().len(), &keys.parameters)?;
         let images = images::read(&mut scope, &keys.images, &memory_images)?;
         let (domain, mut drives) = domain::read_domain(&scope, &shape, keys.walls)?;
-        #[cfg(feature = "python")]
         let voxels = images.iter().map(|placed| placed.image.clone()).collect();
         let images = images::summarise(&scope, images, &domain, shape.map)?;
         let (mut medium, relaxation) = material::read_medium(&scope, &domain, keys.material, &keys.regions)?;
@@ -220,8 +223,13 @@ impl Case {
             warnings: scope.warnings.take(),
             has_overrides: document.text != original.text || !memory_images.is_empty(),
             memory_images,
-            #[cfg(feature = "python")]
             voxels,
+            parameters: scope
+                .parameters
+                .iter()
+                .filter_map(|(name, value)| Some((name.clone(), value.expr.constant()?)))
+                .collect(),
+            mentions: scope.mentions.take(),
             document,
         };
         case.timing.check_steady(case.requests.grids.iter().any(|grid| !grid.contents.frequencies.is_empty()))?;

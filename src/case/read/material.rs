@@ -88,7 +88,10 @@ pub(crate) fn read_medium(
     };
     let regions = regions.iter().enumerate().map(read_region).collect::<Result<_>>()?;
     let frequency = fits.first().map_or(0.0, |fit| fit.band[0].sqrt() * fit.band[1].sqrt());
-    Ok((Medium { background: background.material(), regions, frequency, mixes_as_released: false }, fits))
+    Ok((
+        Medium { background: background.material(), regions, frequency, mixes_as_released: false, keeps_zeros: false },
+        fits,
+    ))
 }
 
 impl Keys {

@@ -16,6 +16,7 @@ mod intervals;
 mod material;
 pub(super) mod memory_image;
 pub(super) mod moduli;
+mod names;
 pub(super) mod outputs;
 mod pulses;
 mod settings;

@@ -18,13 +18,15 @@ pub(crate) struct Timing {
     /// The change of the grids' amplitudes in a period, below which the run ends sooner.
     pub steady: Option<(f64, Place)>,
     pub scheme: Scheme,
+    /// Where the case gives the scheme's order, if it does.
+    pub order_place: Option<Place>,
     /// What multiplies the penalty's c.
     pub penalty_scale: f64,
     /// The penalty's passes, if the case gives them.
     pub passes: Option<usize>,
     pub step: Option<(f64, Place)>,
     pub courant: f64,
-    /// The step that was chosen for the run which this one resumes.
+    /// The step that was chosen for the run which this one resumes, or is compared with.
     pub resumed_step: Option<f64>,
     place: Place,
 }
@@ -54,6 +56,7 @@ impl Timing {
             end: scope.number(time.end, "end", Dimension::Time, Sign::Positive)?,
             steady: time.steady.map(|value| read_steady(scope, value)).transpose()?,
             scheme,
+            order_place: time.order.map(|value| document.place(value)),
             penalty_scale,
             passes: passes.map(|value| read_passes(scope, value, form)).transpose()?,
             step: step.zip(time.step.map(|value| document.place(value))),

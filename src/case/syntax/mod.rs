@@ -3,6 +3,7 @@
 mod document;
 mod files;
 pub(crate) mod formula;
+mod mention;
 mod parameters;
 mod scope;
 pub(crate) mod settings;
@@ -12,6 +13,7 @@ pub(crate) mod voxels;
 
 pub(crate) use document::{Document, Entries, Node};
 pub(crate) use files::InputBytes;
+pub(crate) use mention::{Mention, User};
 pub(crate) use parameters::overridden;
 pub(crate) use scope::{Formula, Scope, Uses};
 pub(crate) use spelling::nearest;

@@ -2,6 +2,7 @@
 
 use super::document::{Document, Entries};
 use super::formula::Fault;
+use super::mention::User;
 use super::scope::Scope;
 use super::spelling::nearest;
 use super::value::Value;
@@ -33,7 +34,7 @@ fn settle(scope: &mut Scope, entries: &Entries<Value>) -> Result<()> {
         let mut chain = vec![name.clone()];
         while let Some(name) = chain.last() {
             let value = values[name.as_str()];
-            match scope.parse(value, &[])? {
+            match scope.parse(value, &[], User::Parameter(name.clone()))? {
                 Ok(quantity) => scope.parameters.extend(chain.pop().map(|name| (name, quantity))),
                 Err(Fault { unknown: Some(other), .. }) if values.contains_key(other.as_str()) => {
                     if let Some(start) = chain.iter().position(|name| *name == other) {

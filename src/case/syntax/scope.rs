@@ -3,6 +3,7 @@
 use super::document::{Document, Node};
 use super::files::Files;
 use super::formula::{self, Binary, Dimension, Expr, Fault, Names, Quantity, Tape, Variable};
+use super::mention::{Mention, User};
 use super::spelling::nearest;
 use super::value::{Components, Value};
 use super::voxels::Sampling;
@@ -13,6 +14,7 @@ use crate::sem::{Lattice, Point};
 use std::cell::RefCell;
 use std::collections::HashMap;
 use std::ops::RangeInclusive;
+use std::rc::Rc;
 use std::sync::Arc;
 
 const LONGEST_NAME: usize = 100;
@@ -51,8 +53,14 @@ impl Formula {
         let tabulator = move |lattice: Lattice, time: f64, values: &mut [f64]| {
             tape.evaluate_on(lattice, time, values.as_chunks_mut().0);
         };
+        let formula = self.clone();
+        let by_image = move |name: &str| {
+            let rate = formula.expr.derivative_by(&|leaf| matches!(leaf, Expr::Image(image) if image.name == name));
+            (rate != Expr::Number(0.0)).then(|| formula.with(rate).field())
+        };
         Field {
             function,
+            by_image: Some(Arc::new(by_image)),
             tabulator: Some(Arc::new(tabulator)),
             bounds: Some(Arc::new(move |coordinates| enclosed.enclose(coordinates))),
             constant: self.expr.constant(),
@@ -74,24 +82,20 @@ pub(crate) struct Scope<'a> {
     pub(crate) files: Files,
     /// What has been read so far that is allowed, but looks like a slip.
     pub(crate) warnings: RefCell<Vec<String>>,
+    /// The uses of parameters and images so far.
+    pub(crate) mentions: Rc<RefCell<Vec<Mention>>>,
 }
 
 impl<'a> Scope<'a> {
     /// A scope in which nothing is defined yet.
     pub(super) fn empty(document: &'a Document, dimension: usize) -> Self {
-        Self { document, dimension, parameters: HashMap::new(), files: Files::default(), warnings: RefCell::default() }
+        let (parameters, files, warnings, mentions) = Default::default();
+        Self { document, dimension, parameters, files, warnings, mentions }
     }
 
     /// This scope with three coordinates.
     pub fn in_3d(&self) -> Self {
-        let parameters = self.parameters.clone();
-        Self {
-            document: self.document,
-            dimension: 3,
-            parameters,
-            files: Files::default(),
-            warnings: RefCell::default(),
-        }
+        Self { parameters: self.parameters.clone(), mentions: self.mentions.clone(), ..Self::empty(self.document, 3) }
     }
 
     /// Gives an image its name in formulas.
@@ -125,9 +129,16 @@ impl<'a> Scope<'a> {
         &self,
         value: Value,
         variables: &[(&str, Variable)],
+        user: User,
     ) -> Result<std::result::Result<Quantity, Fault>> {
         match self.document.read(value)? {
-            ron::Value::String(text) => Ok(formula::parse(&text, Names { variables, parameters: &self.parameters })),
+            ron::Value::String(text) => {
+                let parsed = formula::parse_with_uses(&text, Names { variables, parameters: &self.parameters });
+                Ok(parsed.map(|(quantity, uses)| {
+                    self.note(value, user, uses);
+                    quantity
+                }))
+            }
             // ron would round a decimal that fits an f32.
             ron::Value::Number(number) => {
                 let text = self.document.text[self.document.span(value)].replace('_', "");
@@ -139,6 +150,19 @@ impl<'a> Scope<'a> {
                 "write 2000, \"2 kPa\" or \"2 * G\"",
             )),
         }
+    }
+
+    fn note(&self, value: Value, user: User, mut uses: Vec<(&str, bool)>) {
+        uses.sort_unstable();
+        uses.dedup();
+        let Some(place) = (!uses.is_empty()).then(|| self.document.place(value)) else { return };
+        let mention = |(name, is_compared): (&str, bool)| Mention {
+            name: name.into(),
+            user: user.clone(),
+            is_compared,
+            place: place.clone(),
+        };
+        self.mentions.borrow_mut().extend(uses.into_iter().map(mention));
     }
 
     /// A formula's fault as an error. An unknown name may be a slip for one of `names`.
@@ -163,7 +187,8 @@ impl<'a> Scope<'a> {
         variables: &[(&str, Variable)],
     ) -> Result<Formula> {
         let names = self.parameters.keys().map(String::as_str).chain(variables.iter().map(|variable| variable.0));
-        let quantity = self.parse(value, variables)?.map_err(|fault| self.locate(value, fault, names))?;
+        let quantity =
+            self.parse(value, variables, User::Key(key.into()))?.map_err(|fault| self.locate(value, fault, names))?;
         if let Some(found) = quantity.dimension.filter(|&found| found != dimension && dimension != Dimension::Any) {
             let units = dimension.units().join(", ");
             let remedy = if units.is_empty() {

@@ -73,7 +73,7 @@ impl Voxels {
         })
     }
 
-    fn value(&self, [i, j, k]: [usize; 3]) -> f64 {
+    pub fn value(&self, [i, j, k]: [usize; 3]) -> f64 {
         let value = self.values.get((k * self.shape[1] + j) * self.shape[0] + i);
         if value.is_nan() { self.missing } else { value }
     }
@@ -86,13 +86,29 @@ impl Voxels {
     }
 
     pub fn at(&self, point: Point) -> f64 {
-        let Some(index) = self.locate(point) else { return 0.0 };
+        self.cell(point).map_or(0.0, |cell| trilinear(cell, |voxel| self.value(voxel)))
+    }
+
+    /// Visits the number of each voxel that [`Self::at`] takes, x fastest, with its weight.
+    pub fn each_weight(&self, point: Point, mut visit: impl FnMut(usize, f64)) {
+        let Some(cell) = self.cell(point) else { return };
+        for side in indices(cell.map(|(_, share)| 1 + usize::from(share != 0.0))) {
+            let [i, j, k] = [0, 1, 2].map(|a| cell[a].0 + side[a]);
+            let weight = (0..3).map(|a| if side[a] == 1 { cell[a].1 } else { 1.0 - cell[a].1 }).product();
+            visit((k * self.shape[1] + j) * self.shape[0] + i, weight);
+        }
+    }
+
+    /// Along each index, the voxel before a point and the share of the way to the next.
+    #[inline]
+    fn cell(&self, point: Point) -> Option<[(usize, f64); 3]> {
+        let index = self.locate(point)?;
         let last = self.shape.map(|size| (size - 1) as f64);
         let index = [0, 1, 2].map(|a| match self.sampling {
             Sampling::Nearest => (index[a] + self.nudge[a]).round().clamp(0.0, last[a]),
             Sampling::Linear => index[a].clamp(0.0, last[a]),
         });
-        trilinear(index.map(|index| (index as usize, index - index as usize as f64)), |voxel| self.value(voxel))
+        Some(index.map(|index| (index as usize, index - index as usize as f64)))
     }
 
     /// Its least and greatest value in the box between two corners; `None` if that holds many voxels, or NaN.

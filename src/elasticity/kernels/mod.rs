@@ -3,6 +3,7 @@
 //! Each fills the lines of one pencil, summed along x; `assembly` sums the pencils.
 
 mod basis;
+mod correlation;
 mod divergence;
 mod filters;
 mod folded;
@@ -13,6 +14,7 @@ mod uniform;
 mod window;
 
 pub(crate) use basis::{Basis, pressure_products};
+pub(crate) use correlation::Correlation;
 pub(crate) use divergence::{PressureRow, divergence, gradient};
 pub(crate) use filters::ElementFilters;
 pub(crate) use node_filters::{NodeFilters, Pass};

@@ -47,17 +47,30 @@ impl Material {
 
     /// Whether it is the same at every point.
     pub fn is_constant(&self) -> bool {
-        let terms = self.relaxation.iter().flat_map(|term| [&term.modulus, &term.time]);
-        let fibres = self
-            .fibres
-            .iter()
-            .flat_map(|fibres| fibres.direction.iter().chain([&fibres.shear_modulus, &fibres.young_modulus]));
-        [&self.shear_modulus, &self.density, &self.viscosity]
-            .into_iter()
-            .chain(terms)
-            .chain(fibres)
-            .all(|field| field.constant.is_some())
+        self.fields().all(|(_, field)| field.constant.is_some())
     }
+
+    /// All that describes it.
+    pub fn fields(&self) -> impl Iterator<Item = (Kind, &Field)> {
+        let terms = self.relaxation.iter().flat_map(|term| [(Kind::Modulus, &term.modulus), (Kind::Time, &term.time)]);
+        let fibres = self.fibres.iter().flat_map(|fibres| {
+            let moduli = [&fibres.shear_modulus, &fibres.young_modulus].map(|field| (Kind::Modulus, field));
+            fibres.direction.iter().map(|field| (Kind::Direction, field)).chain(moduli)
+        });
+        let own =
+            [(Kind::Density, &self.density), (Kind::Modulus, &self.shear_modulus), (Kind::Viscosity, &self.viscosity)];
+        own.into_iter().chain(terms).chain(fibres)
+    }
+}
+
+/// What a field of a material gives.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Kind {
+    Density,
+    Modulus,
+    Viscosity,
+    Time,
+    Direction,
 }
 
 /// A part of the domain with a material of its own, or one that is held.
@@ -80,6 +93,8 @@ pub(crate) struct Medium {
     pub frequency: f64,
     /// Whether cut elements are mixed as in the first release, for its checkpoints.
     pub mixes_as_released: bool,
+    /// Whether a Prony term or fibres that add nothing anywhere stay in the model, since they still have a gradient.
+    pub keeps_zeros: bool,
 }
 
 impl Medium {

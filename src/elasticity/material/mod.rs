@@ -9,6 +9,7 @@ mod law;
 mod medium;
 mod mixture;
 mod partial_volume;
+mod pull_back;
 mod released;
 mod sampled;
 mod sampler;
@@ -19,7 +20,8 @@ mod values;
 mod waves;
 
 pub(crate) use coefficient::Coefficient;
-pub(crate) use law::{History, Law, Site, independent, stiffest_modulus};
-pub(crate) use medium::{Fibres, Material, Medium, Region, Relaxation};
+pub(crate) use law::{Channels, Correlated, History, Law, Site, independent, stiffest_modulus};
+pub(crate) use medium::{Fibres, Kind, Material, Medium, Region, Relaxation};
+pub(crate) use pull_back::{FieldSlope, PullBack};
 pub(crate) use sampled::Properties;
 pub(crate) use shape::{Level, Shape};

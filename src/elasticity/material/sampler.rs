@@ -11,7 +11,7 @@ use super::interface::{length_across, structure_tensor};
 use super::laminate::{CutNode, Laminate, Laminates};
 use super::medium::{Material, Medium};
 use super::mixture::{Ingredient, mix};
-use super::partial_volume::Cell;
+use super::partial_volume::{Cell, Portion};
 use super::released;
 use super::sampled::{Properties, SampledFibres};
 use super::shares::{Candidates, Element};
@@ -20,7 +20,8 @@ use super::values::{Values, unit_direction};
 use crate::comm::Comm;
 use crate::elasticity::Domain;
 use crate::error::{Error, Result};
-use crate::sem::{Point, indices, map};
+use crate::sem::map::{self, Matrix};
+use crate::sem::{Point, indices};
 use crate::simd::Buffer;
 use crate::storage::Layout;
 use rayon::prelude::*;
@@ -67,9 +68,9 @@ impl Properties {
             frequency: medium.frequency,
             present: sampler.present.iter().map(|met| comm.all_any(met.load(Ordering::Relaxed))).collect(),
         };
-        if !medium.mixes_as_released {
+        if !medium.mixes_as_released && !medium.keeps_zeros {
             properties.drop_what_is_nowhere();
-        } else if properties.is_uniform() && !released::is_uniform(medium) {
+        } else if medium.mixes_as_released && properties.is_uniform() && !released::is_uniform(medium) {
             let everywhere = Coefficient::varying(Buffer::zeros(layout.pencils() * sampler.row_len()));
             properties.shear_modulus = properties.shear_modulus.zip(&everywhere, |modulus, _| modulus);
         }
@@ -118,11 +119,43 @@ fn join(comm: &Comm, rows: &[Row], sources: &[usize], row_len: usize) -> Coeffic
     Coefficient::varying(values)
 }
 
-struct Sampler<'a> {
-    domain: &'a Domain,
-    layout: &'a Layout,
-    medium: &'a Medium,
-    slots: Slots,
+/// The nearest of an element's nodes to node `number` whose cell is not all held.
+fn nearest_tissue<V>(cells: &[(Point, Option<V>)], number: usize) -> Option<usize> {
+    if cells[number].1.is_some() {
+        return Some(number);
+    }
+    let distance = |other: &usize| map::distance(cells[*other].0, cells[number].0);
+    (0..cells.len()).filter(|&other| cells[other].1.is_some()).min_by(|a, b| distance(a).total_cmp(&distance(b)))
+}
+
+/// The materials in a node's cell, and how they lie in it.
+pub(super) struct Blend {
+    pub ingredients: Vec<Ingredient>,
+    portions: Vec<Vec<Portion>>,
+    /// The element's, along each axis.
+    lengths: Vec<f64>,
+    /// Those of the cell's own coordinates.
+    gradients: Matrix,
+}
+
+impl Blend {
+    fn pure(values: Values) -> Self {
+        let (portions, lengths, gradients) = Default::default();
+        Self { ingredients: vec![Ingredient { fraction: 1.0, values }], portions, lengths, gradients }
+    }
+
+    pub fn mixed(&self) -> Values {
+        let with = |moduli: &[f64]| Vec::from_iter(moduli.iter().copied().zip(self.portions.iter().map(Vec::as_slice)));
+        let interfaces = |moduli: &[f64]| structure_tensor(&with(moduli), self.gradients, self.lengths.len());
+        mix(&self.ingredients, |moduli| length_across(&with(moduli), &self.lengths), interfaces)
+    }
+}
+
+pub(super) struct Sampler<'a> {
+    pub domain: &'a Domain,
+    pub layout: &'a Layout,
+    pub medium: &'a Medium,
+    pub slots: Slots,
     everywhere: Candidates,
     blank: Values,
     /// The values of an element that is held throughout.
@@ -136,7 +169,7 @@ struct Sampler<'a> {
 }
 
 impl<'a> Sampler<'a> {
-    fn new(domain: &'a Domain, layout: &'a Layout, medium: &'a Medium) -> Self {
+    pub fn new(domain: &'a Domain, layout: &'a Layout, medium: &'a Medium) -> Self {
         let slots = Slots::new(medium);
         // Where there are no fibres their direction is free, and another material's may keep it uniform.
         let fibres = medium.materials().find_map(|material| unit_direction(material.fibres.as_ref()?, [0.0; 3]).ok());
@@ -179,7 +212,7 @@ impl<'a> Sampler<'a> {
     }
 
     /// The element along an axis that `element` repeats: itself, or the first of its layer.
-    fn original(&self, axis: usize, element: usize) -> usize {
+    pub fn original(&self, axis: usize, element: usize) -> usize {
         let (margin, inner) =
             (self.domain.margin[axis], self.domain.inner.axes().get(axis).map_or(1, |axis| axis.elements()));
         element.clamp(margin.saturating_sub(1), margin + inner)
@@ -239,21 +272,36 @@ impl<'a> Sampler<'a> {
                 true => Some(released::mixture(medium, &element, offset, self.layout.dimension, |number, point| {
                     self.read(number, point)
                 })?),
-                false => self.mixture(&element, &candidates, offset, node, &lengths)?,
+                false => self.blend(&element, &candidates, offset, node, &lengths)?.map(|blend| blend.mixed()),
             };
             cells.push((node, values));
         }
-        for (number, (node, values)) in cells.iter().enumerate() {
-            let nearest = || {
-                let tissue =
-                    cells.iter().filter_map(|(at, values)| Some((map::distance(*at, *node), values.as_ref()?)));
-                tissue.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(&self.filler, |nearest| nearest.1)
-            };
-            let values = values.as_ref().unwrap_or_else(nearest);
+        for number in 0..cells.len() {
+            let values =
+                nearest_tissue(&cells, number).and_then(|source| cells[source].1.as_ref()).unwrap_or(&self.filler);
             values.append_to(table);
             laminates.extend(values.laminate.clone().map(|laminate| (number, laminate)));
         }
         Ok(laminates)
+    }
+
+    /// The mixtures in an element, each with the numbers of the nodes that take it.
+    pub fn blends(&self, index: [usize; 3]) -> Result<Vec<(Blend, Vec<usize>)>> {
+        let element = Element::new(self.domain, index);
+        let candidates = self.everywhere.within(self.medium, element.bounds([[-1.0, 1.0]; 3]));
+        let (nodes, lengths) = (element.nodes(), element.lengths());
+        let cell = |(node, offset)| match candidates.crossing.is_empty() {
+            true => Ok((node, self.pure(candidates.base, node)?)),
+            false => Ok((node, self.blend(&element, &candidates, offset, node, &lengths)?)),
+        };
+        let cells =
+            nodes.lattice().points().zip(indices(self.layout.element_shape())).map(cell).collect::<Result<Vec<_>>>()?;
+        let mut takers = vec![Vec::new(); cells.len()];
+        for number in 0..cells.len() {
+            let Some(source) = nearest_tissue(&cells, number) else { break };
+            takers[source].push(number);
+        }
+        Ok(cells.into_iter().zip(takers).filter_map(|((_, blend), takers)| Some((blend?, takers))).collect())
     }
 
     fn whole_element(&self, element: &Element, number: usize, table: &mut Vec<f64>) -> Result<()> {
@@ -270,21 +318,20 @@ impl<'a> Sampler<'a> {
         self.blank.clone().tabulate(material, slots, element.nodes().lattice(), table)
     }
 
-    /// The mixture in the cell of the node at `offset`, whose position is `node`; `None` if all of it is held.
-    fn mixture(
+    /// The materials in the cell of the node at `offset`, whose position is `node`; `None` if all of it is held.
+    fn blend(
         &self,
         element: &Element,
         candidates: &Candidates,
         offset: [usize; 3],
         node: Point,
         lengths: &[f64],
-    ) -> Result<Option<Values>> {
-        let read_tissue = |number: usize| (!self.medium.is_held(number)).then(|| self.read(number, node)).transpose();
+    ) -> Result<Option<Blend>> {
         let spans = element.spans(offset);
         let bounds = element.bounds(spans);
         let candidates = candidates.within(self.medium, bounds);
         if candidates.crossing.is_empty() {
-            return read_tissue(candidates.base);
+            return self.pure(candidates.base, node);
         }
         let cell = element.cell(spans, bounds);
         let (mut ingredients, mut portions) = (Vec::new(), Vec::new());
@@ -297,13 +344,16 @@ impl<'a> Sampler<'a> {
             }
         }
         if ingredients.is_empty() {
-            return read_tissue(candidates.number_at(self.medium, node)?);
+            return self.pure(candidates.number_at(self.medium, node)?, node);
         }
         let total: f64 = ingredients.iter().map(|one| one.fraction).sum();
         ingredients.iter_mut().for_each(|one| one.fraction /= total);
-        let with = |moduli: &[f64]| Vec::from_iter(moduli.iter().copied().zip(portions.iter().map(Vec::as_slice)));
-        let interfaces = |moduli: &[f64]| structure_tensor(&with(moduli), element.cell_gradients(spans), lengths.len());
-        Ok(Some(mix(&ingredients, |moduli| length_across(&with(moduli), lengths), interfaces)))
+        Ok(Some(Blend { ingredients, portions, lengths: lengths.into(), gradients: element.cell_gradients(spans) }))
+    }
+
+    /// One material alone, unless it stands for a held region.
+    fn pure(&self, number: usize, point: Point) -> Result<Option<Blend>> {
+        (!self.medium.is_held(number)).then(|| self.read(number, point).map(Blend::pure)).transpose()
     }
 
     /// A material's values for a cell that it shares; `None` if it has no point there at which they hold.
@@ -340,9 +390,9 @@ impl<'a> Sampler<'a> {
     fn read(&self, number: usize, point: Point) -> Result<Values> {
         self.meet(number);
         if let Some(values) = &self.constants[number] {
-            return Ok(values.clone());
+            return Ok(Values { origin: (number, point), ..values.clone() });
         }
-        let mut values = self.blank.clone();
+        let mut values = Values { origin: (number, point), ..self.blank.clone() };
         values.read(self.medium.material(number), &self.slots.of_terms[number], point)?;
         Ok(values)
     }

@@ -30,6 +30,8 @@ pub(super) struct Values {
     pub fibres: FibreValues,
     pub terms: Vec<TermValues>,
     pub laminate: Option<Laminate>,
+    /// The number of the material, and the point at which it was read.
+    pub origin: (usize, Point),
 }
 
 impl Values {
@@ -42,12 +44,19 @@ impl Values {
             fibres: FibreValues { direction, shear: 0.0, stretch: 0.0 },
             terms: times.iter().map(|&time| TermValues { modulus: 0.0, time }).collect(),
             laminate: None,
+            origin: (0, [0.0; 3]),
         }
     }
 
     /// Overwrites all that `material` has with its values at `point`. `slots` holds the place of each of its terms.
     pub fn read(&mut self, material: &Material, slots: &[usize], point: Point) -> Result<()> {
         self.read_by(material, slots, || point, |field, sign| field.checked(point, 0.0, sign))
+    }
+
+    /// [`Self::read`], with these values for the material's fields.
+    pub fn take(&mut self, material: &Material, slots: &[usize], inputs: &[f64]) -> Result<()> {
+        let (point, mut inputs) = (self.origin.1, inputs.iter());
+        self.read_by(material, slots, || point, |_, _| Ok(*inputs.next().expect("a value for each field")))
     }
 
     /// Reads each point of a lattice in turn, and appends its values to `table`.
@@ -79,6 +88,7 @@ impl Values {
         Ok(())
     }
 
+    /// Asks for the values in the order of [`Material::fields`].
     fn read_by(
         &mut self,
         material: &Material,

@@ -6,6 +6,7 @@
 use super::tones::tones;
 use crate::case::{Case, periods_to_separate};
 use crate::elasticity::Edition;
+use crate::observe::schedule;
 use faer::linalg::solvers::Solve;
 use faer::{Mat, Side};
 use num_complex::Complex64;
@@ -65,6 +66,29 @@ impl HarmonicFit {
 
     pub(super) fn samples(&self) -> usize {
         self.weights[0].len()
+    }
+
+    /// The time and the weight of each sample in the amplitudes of `frequency`, number `number`, if the run ends at `end`.
+    pub fn terms(&self, end: f64, number: usize, frequency: f64) -> impl Iterator<Item = (f64, Complex64)> {
+        let start = end - (self.samples() as f64 - 0.5) * self.every;
+        let turn = Complex64::cis(-TAU * frequency * start);
+        self.weights[number].iter().enumerate().map(move |(n, weight)| (start + n as f64 * self.every, weight * turn))
+    }
+
+    /// The weight of each level from `first` on in the amplitudes of each frequency, for a window that follows that level.
+    pub fn level_weights(&self, frequencies: &[f64], first: usize, step: f64) -> Vec<Vec<Complex64>> {
+        let (end, mut weights) = ((first + 1) as f64 * step + self.duration(), Vec::new());
+        for (number, &frequency) in frequencies.iter().enumerate() {
+            for (time, weight) in self.terms(end, number, frequency) {
+                let (level, [shares, _]) = schedule::cubic(time, step, usize::MAX, false);
+                weights.resize(weights.len().max(level + 3 - first), vec![Complex64::ZERO; frequencies.len()]);
+                weights[level - 1 - first..]
+                    .iter_mut()
+                    .zip(shares)
+                    .for_each(|(sums, share)| sums[number] += share * weight);
+            }
+        }
+        weights
     }
 
     /// The window's length in time.

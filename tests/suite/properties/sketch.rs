@@ -108,6 +108,7 @@ impl Sketch {
                 fibres: !is_plain && dice.chance(0.4),
                 fields: dice.chance(if is_plain { 0.2 } else { 0.5 }),
                 densities: dice.chance(0.5),
+                unknowns: false,
             },
             background: dice.fork(),
             regions: (0..dice.below(3)).map(|_| [dice.fork(), dice.fork()]).collect(),

@@ -12,6 +12,8 @@ pub struct Allowed {
     pub fields: bool,
     /// Whether the density may be other than 1.
     pub densities: bool,
+    /// Whether the moduli, viscosities and times depend on the parameter `a` and the image `m`, which are about 1.
+    pub unknowns: bool,
 }
 
 /// A material with every key, so that a region inherits nothing.
@@ -20,8 +22,12 @@ pub fn material(mut dice: Dice, frame: &Frame, allowed: Allowed) -> String {
     let mut forms = Dice(!values.0);
     let mut value = |low: f64, high: f64, dimension: Dimension| {
         let (mean, swing) = (values.spread(low, high), values.between(0.05, 0.5));
+        let is_unknown = allowed.unknowns && dimension != DENSITY && dimension != FREQUENCY;
+        let unknowns = if is_unknown { format!(" * a^{} * m^{swing}", 1.0 - swing) } else { String::new() };
         if allowed.fields && values.chance(0.3) {
-            frame.field(&format!("{mean} * (1 + {swing} * {})", frame.ripple(&mut values)), dimension)
+            frame.field(&format!("{mean} * (1 + {swing} * {}){unknowns}", frame.ripple(&mut values)), dimension)
+        } else if is_unknown {
+            frame.field(&format!("{mean}{unknowns}"), dimension)
         } else {
             frame.number(mean, dimension)
         }

@@ -1,4 +1,4 @@
-//! Exact derivatives, for maps; and the separation of space from time, for loads.
+//! Exact derivatives, for maps and gradients; and the separation of space from time, for loads.
 
 use super::Expr::Number;
 use super::{Binary, Expr, Unary, Variable};
@@ -9,9 +9,13 @@ const MOST_TERMS: usize = 16;
 impl Expr {
     /// The derivative, wherever there is one. Comparisons and images count as constant.
     pub fn derivative(&self, by: Variable) -> Expr {
+        self.derivative_by(&|leaf| *leaf == Self::Variable(by))
+    }
+
+    /// The derivative by the value of the variable or the image that `by` picks.
+    pub fn derivative_by(&self, by: &dyn Fn(&Expr) -> bool) -> Expr {
         match self {
-            Number(_) | Self::Image(_) => Number(0.0),
-            Self::Variable(variable) => Number(f64::from(*variable == by)),
+            Number(_) | Self::Image(_) | Self::Variable(_) => Number(f64::from(by(self))),
             Self::Unary(function, argument) => {
                 let (a, this) = (Expr::clone(argument), self.clone());
                 let outer = match function {
@@ -27,11 +31,11 @@ impl Expr {
                     Unary::Sqrt => Number(0.5) / this,
                     Unary::Abs => Number(1.0) - Number(2.0) * Binary::Less.of(a, Number(0.0)),
                 };
-                outer * argument.derivative(by)
+                outer * argument.derivative_by(by)
             }
             Self::Binary(operator, sides) => {
                 let [a, b] = <[Expr; 2]>::clone(sides);
-                let (da, db) = (a.derivative(by), b.derivative(by));
+                let (da, db) = (a.derivative_by(by), b.derivative_by(by));
                 match operator {
                     Binary::Add => da + db,
                     Binary::Subtract => da - db,

@@ -13,6 +13,8 @@ mod units;
 pub(crate) use algebra::Factors;
 pub(crate) use constant::constant;
 pub(crate) use expr::{Binary, Expr, Unary, Variable};
-pub(crate) use parser::{AMBIGUOUS_COMMA, Fault, Names, Quantity, constants_and_functions, is_reserved, parse};
+pub(crate) use parser::{
+    AMBIGUOUS_COMMA, Fault, Names, Quantity, constants_and_functions, is_reserved, parse_with_uses,
+};
 pub(crate) use tape::Tape;
 pub(crate) use units::Dimension;

@@ -90,7 +90,15 @@ pub(crate) fn constants_and_functions() -> impl Iterator<Item = &'static str> {
 }
 
 pub(crate) fn parse(text: &str, names: Names) -> Result<Quantity, Fault> {
-    let mut parser = Parser { text, at: 0, names, depth: 0, operations: 0 };
+    parse_with_uses(text, names).map(|(quantity, _)| quantity)
+}
+
+/// Each parameter or image in a formula, with whether it is compared.
+type Used<'a> = Vec<(&'a str, bool)>;
+
+/// A formula, and the names that it uses.
+pub(crate) fn parse_with_uses<'a>(text: &'a str, names: Names<'a>) -> Result<(Quantity, Used<'a>), Fault> {
+    let mut parser = Parser { text, at: 0, names, depth: 0, operations: 0, uses: Vec::new() };
     if text.len() > LONGEST {
         return Err(parser.fault(
             format!("the formula is longer than {LONGEST} characters"),
@@ -98,7 +106,7 @@ pub(crate) fn parse(text: &str, names: Names) -> Result<Quantity, Fault> {
         ));
     }
     let quantity = parser.expression(0)?;
-    if parser.peek().is_none() { Ok(quantity) } else { Err(parser.stray()) }
+    if parser.peek().is_none() { Ok((quantity, parser.uses)) } else { Err(parser.stray()) }
 }
 
 /// Web pages also have one of no width.
@@ -112,6 +120,7 @@ struct Parser<'a> {
     names: Names<'a>,
     depth: usize,
     operations: usize,
+    uses: Used<'a>,
 }
 
 impl<'a> Parser<'a> {
@@ -147,6 +156,7 @@ impl<'a> Parser<'a> {
                 format!("the formula nests deeper than {DEEPEST} or has more than {MOST_OPERATIONS} operations");
             return Err(self.fault(cause, "simplify it, or move its constants into `parameters`"));
         }
+        let first_use = self.uses.len();
         let mut left = self.operand()?;
         let mut compared = false;
         while self.peek().is_some() {
@@ -165,6 +175,9 @@ impl<'a> Parser<'a> {
             if precedence == POWER && dimension.is_some() {
                 let cause = "a unit belongs to the number before it, so this exponent has a unit";
                 return Err(Fault { offset, ..self.fault(cause, "write 5e-3 mm, or x^2 * 1 mm") });
+            }
+            if precedence <= COMPARISON {
+                self.uses[first_use..].iter_mut().for_each(|(_, is_compared)| *is_compared = true);
             }
             left = if swapped { operator.of(right, left.expr) } else { operator.of(left.expr, right) }.into();
         }
@@ -258,6 +271,7 @@ impl<'a> Parser<'a> {
         } else if let Some(&(_, variable)) = self.names.variables.iter().find(|entry| entry.0 == name) {
             return Ok(Expr::Variable(variable).into());
         } else if let Some(parameter) = self.names.parameters.get(name) {
+            self.uses.push((name, false));
             return Ok(parameter.clone());
         }
         self.at = start;

@@ -143,6 +143,12 @@ impl<T: Real> Law<T> {
         self.shear_modulus.constant().filter(|_| is_elastic)
     }
 
+    /// Whether an interface cuts a cell of this plane.
+    #[inline(always)]
+    pub(super) fn is_cut(&self, site: &Site<T>) -> bool {
+        self.lamination.as_ref().is_some_and(|lamination| lamination.first_of(site).is_some())
+    }
+
     /// The strains that each node remembers.
     pub(super) fn strains(&self) -> usize {
         self.relaxation.as_ref().map_or(0, |series| series.terms) + if self.viscosity.is_some() { 2 } else { 0 }
@@ -170,10 +176,19 @@ impl<T: Real> Damping<T> {
             return Some(Self::Matched(factor * rate));
         }
         domain.has_layers().then(|| {
-            // A relaxing medium's cₛ is that of a wave with a hundred steps a period.
-            let modulus = properties.storage_modulus(std::f64::consts::TAU * rate / 100.0);
-            let impedance = |modulus: f64, density: f64| factor * rate * (modulus * density).sqrt();
-            Self::Viscous(modulus.zip(&properties.density, impedance).rounded())
+            let modulus = properties.storage_modulus(tuned_frequency(rate));
+            let viscosity = |modulus: f64, density: f64| factor * rate * impedance(modulus, density);
+            Self::Viscous(modulus.zip(&properties.density, viscosity).rounded())
         })
     }
+}
+
+/// The ω at which a viscous layer takes a relaxing medium's cₛ: a hundred steps a period, at `rate` steps a second.
+pub(crate) fn tuned_frequency(rate: f64) -> f64 {
+    std::f64::consts::TAU * rate / 100.0
+}
+
+/// ρ cₛ.
+pub(crate) fn impedance(modulus: f64, density: f64) -> f64 {
+    (modulus * density).sqrt()
 }

@@ -24,8 +24,7 @@ impl<T: Real> Law<T> {
         stresses: &mut [T],
     ) {
         let damped = self.damping.is_some() && (site.retardation.is_some() || site.damping.iter().any(Option::is_some));
-        let is_cut = self.lamination.as_ref().is_some_and(|lamination| lamination.first_of(site).is_some());
-        let tissue = damped || is_cut || self.fibres.is_some() || self.strains() > 0;
+        let tissue = damped || self.is_cut(site) || self.fibres.is_some() || self.strains() > 0;
         macro_rules! kernel {
             ($mapped:literal, $tissue:literal) => {
                 with_constant!(D = layout.dimension, [2, 3], {

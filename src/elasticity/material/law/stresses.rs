@@ -13,7 +13,7 @@ pub(crate) enum History {
 }
 
 /// The independent entries of a deviatoric tensor; in 2D, the first three.
-const ENTRIES: [(usize, usize); 5] = [(0, 0), (0, 1), (1, 1), (0, 2), (1, 2)];
+pub(super) const ENTRIES: [(usize, usize); 5] = [(0, 0), (0, 1), (1, 1), (0, 2), (1, 2)];
 
 #[inline(always)]
 pub(crate) const fn independent(dimension: usize) -> usize {
