@@ -5,7 +5,7 @@ use crate::case::syntax::Document;
 use crate::case::syntax::settings::Children;
 use crate::case::{self, Case, Dimension, Image, Sampling};
 use crate::error::{Error, Result};
-use crate::sem::Point;
+use crate::sem::{Point, indices, map};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use std::collections::BTreeMap;
@@ -85,6 +85,15 @@ impl PyCase {
             .collect()
     }
 
+    /// The values of a parameter or an image with the first index fastest, their shape, and the spacing of each index.
+    fn values(&self, name: &str) -> Result<(Vec<f64>, Vec<usize>, Vec<f64>)> {
+        let Some((image, shape)) = self.0.image(name) else {
+            return Ok((vec![self.0.parameter(name)?], Vec::new(), Vec::new()));
+        };
+        let spacing = image.geometry.steps[..shape.len()].iter().map(|&step| map::norm(step)).collect();
+        Ok((indices(image.shape).map(|voxel| image.value(voxel)).collect(), shape.into(), spacing))
+    }
+
     /// Each probe's position.
     fn probes(&self) -> Vec<Point> {
         self.0.requests.probes.iter().map(|probe| probe.position).collect()
@@ -100,6 +109,12 @@ pub(super) fn example(name: &str) -> Result<&'static str> {
 #[pyfunction]
 pub(super) fn length(key: &str, text: &str) -> Result<f64> {
     case::constant(text, Dimension::Length).map_err(|flaw| Error::input(format!("`{key}` cannot be {text:?}"), flaw))
+}
+
+/// The value of a formula with any unit, in SI units.
+#[pyfunction]
+pub(super) fn quantity(label: &str, text: &str) -> Result<f64> {
+    case::constant(text, Dimension::Any).map_err(|flaw| Error::input(format!("{label} cannot be {text:?}"), flaw))
 }
 
 /// The keys of a struct or a map, each with the text of its value. Anything else has none.

@@ -10,6 +10,7 @@ mod embedded;
 mod errors;
 mod fourier;
 mod function;
+mod gradient;
 mod run;
 mod simulation;
 mod threads;
@@ -34,11 +35,12 @@ mod _core {
     use super::{
         analysis::analyse,
         boxes::{BoxGrid, BoxPlan},
-        case::{PyCase, example, length, parts},
+        case::{PyCase, example, length, parts, quantity},
         command,
         embedded::{Polynomial, PyShape},
         errors::require_memory,
         fourier::{cell_coefficients, check_cells, lobatto},
+        gradient::{PyChoices, PyRecording, record},
         run::{check, run_in_folder, run_in_memory},
         simulation::PySimulation,
         variables::read_mat,

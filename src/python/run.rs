@@ -30,12 +30,17 @@ pub(super) fn run_in_memory<'py>(
     threads: Option<i64>,
     progress: Option<Py<PyAny>>,
 ) -> PyResult<Bound<'py, PyDict>> {
-    let Results { summary, probes, grids, spectra, energy } = watched(py, threads, progress.as_ref(), |watch| {
+    let results = watched(py, threads, progress.as_ref(), |watch| {
         Simulation::run_with(&case.0, |at| match watch.should_continue(at.steps_done, at.steps) {
             true => ControlFlow::Continue(()),
             false => ControlFlow::Break(()),
         })
     })?;
+    handed_over(py, results)
+}
+
+pub(super) fn handed_over(py: Python, results: Results) -> PyResult<Bound<PyDict>> {
+    let Results { summary, probes, grids, spectra, energy } = results;
     let results = PyDict::new(py);
     results.set_item("summary", json(&summary))?;
     let vectors = (probes.displacement.into_pyarray(py), probes.velocity.map(|velocity| velocity.into_pyarray(py)));

@@ -6,6 +6,7 @@ Make a `Case`, and `run` it to get its probes and grids as xarray data sets:
 >>> result = ef.run(ef.Case.example("push-3d").set(G="5 kPa"))
 >>> trace = result.probes.uz.sel(probe="x4")
 
+`gradient` differentiates a loss on those results by the materials, and `fit` finds the materials that match data.
 `Hofft`, `ZlotnikA`, `ZlotnikB`, `Helmholtz`, `Embedded` and `Fourier` are the papers' methods on NumPy arrays.
 """
 
@@ -16,8 +17,11 @@ from ._case import Case
 from ._cells import FourierCells
 from ._embedded import Embedded, EmbeddedSolution
 from ._errors import CaseWarning, InputError, RunError
+from ._fit import Fit, fit
 from ._folder import load
+from ._gradient import gradient
 from ._image import Image
+from ._loss import least_squares
 from ._result import Result
 from ._run import check, run
 from ._simulation import Simulation
@@ -30,6 +34,7 @@ __all__ = [
     "CaseWarning",
     "Embedded",
     "EmbeddedSolution",
+    "Fit",
     "Fourier",
     "FourierCells",
     "Helmholtz",
@@ -43,6 +48,9 @@ __all__ = [
     "ZlotnikB",
     "analyse",
     "check",
+    "fit",
+    "gradient",
+    "least_squares",
     "load",
     "run",
 ]

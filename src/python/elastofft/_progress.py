@@ -24,7 +24,7 @@ def _is_watched() -> bool:
 
 
 @contextmanager
-def reporter(progress: bool | Report | None) -> Iterator[Report | None]:
+def reporter(progress: bool | Report | None, unit: str = "step") -> Iterator[Report | None]:
     """The function that a run tells its steps done and all its steps."""
     if callable(progress):
         yield progress
@@ -37,7 +37,7 @@ def reporter(progress: bool | Report | None) -> Iterator[Report | None]:
     def show(done: int, steps: int) -> None:
         nonlocal bar
         if bar is None and time.monotonic() >= due:
-            bar = _new_bar(initial=done, total=steps, unit="step", leave=bool(progress))
+            bar = _new_bar(initial=done, total=steps, unit=unit, leave=bool(progress))
         if bar is not None:
             bar.update(done - bar.n)
 

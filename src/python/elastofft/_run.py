@@ -57,7 +57,7 @@ def run(
         raise InputError("there is no folder to `resume` from or to start `fresh` in", "give `out`")
     with reporter(progress) as report:
         if out is None:
-            result = _in_memory(case, threads, report)
+            result = result_of(case, _core.run_in_memory(case._core, threads, report))
         else:
             result = _in_folder(case, threads, report, Path(out), (bool(frames), bool(resume), bool(fresh)))
     warn(result.summary["warnings"])
@@ -69,8 +69,8 @@ def _in_precision(case: Case, precision: Any) -> Case:
     return case if precision is None else case.replace(precision=precision)
 
 
-def _in_memory(case: Case, threads: int | None, report: Report | None) -> Result:
-    content = _core.run_in_memory(case._core, threads, report)
+def result_of(case: Case, content: dict[str, Any]) -> Result:
+    """From what the extension module hands over of a run in memory."""
     summary = json.loads(content["summary"])
     names, times, (displacement, velocity), pressure = content["probes"]
     axes = list(enumerate(AXES[: summary["dimension"]]))

@@ -1,0 +1,90 @@
+"""The derivatives of a loss on a run's motion."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from . import _core
+from ._arrays import Floats, shaped, thread_count
+from ._case import Case, core_of
+from ._errors import InputError, warn
+from ._loss import Loss, matched
+from ._progress import Report, reporter
+from ._result import AXES, Result
+from ._run import result_of
+
+
+def gradient(
+    case: Case,
+    loss: Loss,
+    wrt: str | Iterable[str],
+    threads: int | None = None,
+    progress: bool | Report | None = None,
+    *,
+    memory: float | None = None,
+    like: Case | None = None,
+) -> tuple[float, dict[str, Any]]:
+    """A loss on a case's motion, and its slopes by images and parameters of the materials.
+
+    They are the derivatives of the computed loss, at second order in time, with the step and the layers held fixed.
+
+    Args:
+        case: What to run.
+        loss: Takes the `Result`. Returns a value and its slopes, as in `{"plane": {"uy": array}, "probes": …}`. The
+            slope by an amplitude A is ∂/∂Re A + i ∂/∂Im A. `least_squares` makes such a function.
+        wrt: The names of images and parameters.
+        threads: By default one a core.
+        progress: As for `run`.
+        memory: The most bytes for the run's stored states. With fewer than all, steps are taken again. By default the
+            whole gradient stays within ten times the memory of a run.
+        like: A case with other values in its materials, whose step and layers are used in place of this one's own.
+
+    Returns:
+        The value, and by name an array of the image's shape or a number. Both are per SI unit.
+
+    Raises:
+        InputError: If the case, a name or the loss has no gradient.
+    """
+    core_of(case)
+    threads = thread_count(threads)
+    choices = None if like is None else _core.Choices(core_of(like), threads)
+    with reporter(progress) as report:
+        value, slopes, result = differentiate(case, loss, wrt, threads, report, memory, choices)
+    warn(result.summary["warnings"])
+    return value, slopes
+
+
+def differentiate(
+    case: Case,
+    loss: Loss,
+    wrt: str | Iterable[str],
+    threads: int | None,
+    report: Report | None,
+    memory: float | None,
+    choices: _core.Choices | None,
+) -> tuple[float, dict[str, Any], Result]:
+    """`gradient` and its run's result, without warnings."""
+    names = [wrt] if isinstance(wrt, str) else list(wrt)
+    if not all(isinstance(name, str) for name in names):
+        raise InputError(f"`wrt` cannot be {wrt!r}", "give the names of images and parameters")
+    if not callable(loss):
+        raise InputError(f"the loss is of type {type(loss).__name__}", "give a function, such as `least_squares(data)`")
+    budget = None if memory is None else float(shaped("`memory`", memory, ()))
+    recording, content = _core.record(case._core, names, budget, choices, threads, report)
+    result = result_of(case, content)
+    answer: object = loss(result)
+    if not isinstance(answer, tuple) or len(answer) != 2:
+        raise InputError(f"the loss returned a {type(answer).__name__}", "return its value and its slopes")
+    value = float(shaped("the loss's value", answer[0], ()))
+
+    probes: dict[str, Floats] = {}
+    grids: dict[str, dict[str, Any]] = {}
+    for output, name, _, values in matched(result, answer[1], 0):
+        if output in result.grids:
+            grids.setdefault(output, {})[name] = values
+        else:
+            vectors = probes.setdefault(name[0], np.zeros((*values.shape, result.summary["dimension"])))
+            vectors[..., AXES.index(name[1])] = values
+    slopes = recording.slopes((probes.get("u"), probes.get("v")), grids, threads, report)
+    return value, {name: slopes[name] if slopes[name].ndim else float(slopes[name]) for name in names}, result
