@@ -18,7 +18,7 @@ import elastofft as ef
 STEPS = 2000
 # The elements along each axis, each 1.5 mm long, and the walls.
 MESHES: dict[str, tuple[tuple[int, ...], ef.schema.WallsKeys]] = {
-    "2D, open walls": ((32, 24), {"all": "Absorbing"}),
+    "2D, open walls": ((32, 24), {"all": "Absorbing", "x_min": "Slip"}),
     "3D, mirrors": ((16, 8, 12), {"all": "Slip"}),
     "3D, a quarter with open walls": ((13, 4, 8), {"all": "Absorbing", "x_min": "Slip", "y_min": "Slip"}),
 }

@@ -1,4 +1,4 @@
-"""The scripts of docs/python.md."""
+"""The scripts of docs/examples."""
 
 import re
 import subprocess
@@ -32,3 +32,17 @@ def test_phantoms_hold_their_waves_and_labels_alone(tmp_path):
 
 def test_hofft_converges_two_orders_above_its_elements(tmp_path):
     assert figures(tmp_path, "convergence") == pytest.approx([2, 4, 5, 6, 7], abs=0.2)
+
+
+def test_a_fit_finds_both_lesions_from_three_pushes(tmp_path):
+    _, misfit, background, stiff, soft = figures(tmp_path, "fit_lesions", "0.5")
+    assert misfit < 2e-3 and background == pytest.approx(3000, rel=0.03)
+    assert (stiff, soft) == pytest.approx((12000, 1500), rel=0.2)
+
+
+def test_a_fit_finds_both_moduli_from_a_vibration(tmp_path):
+    _, misfit, *moduli = figures(tmp_path, "fit_vibration", "0.5")
+    assert misfit < 2e-3 and moduli[::3] == pytest.approx([3000, 900], rel=0.03)
+    # At this size a lesion's radius is three voxels, so its edge counts for much of its mean.
+    assert moduli[1:3] == pytest.approx([12000, 1500], rel=0.35)
+    assert moduli[4:] == pytest.approx([3000, 500], rel=0.5)
