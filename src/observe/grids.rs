@@ -1,7 +1,7 @@
 //! `output.grids`: the motion on regular lines, planes and volumes.
 
 use super::archive::Archive;
-use super::harmonic::{self, HarmonicSums};
+use super::harmonic::{self, HarmonicFit, HarmonicSums};
 use super::levels::{Levels, TimeLevel};
 use super::sampler::GridSampler;
 use super::schedule::{self, Schedule, Stage, Weights};
@@ -150,14 +150,21 @@ impl<'a> GridObserver<'a> {
         self.harmonic.as_ref()?.change()
     }
 
-    /// Says so if the amplitudes cannot be trusted.
-    pub fn warning(&self) -> Option<String> {
+    /// Says so if the amplitudes cannot be trusted, in a run that has ended at `time`.
+    pub fn warning(&self, time: f64) -> Option<String> {
         let (name, harmonic) = (&self.request.name, self.harmonic.as_ref().filter(|_| self.has_amplitudes())?);
         if let Some(end) = harmonic.end_for_both().filter(|_| self.case.edition != Edition::First) {
             return Some(format!(
                 "the motion on grid `{name}` may not be steady, and the run is too short to tell: that takes an `end` of \
                  at least {}",
                 quantity(end, "s")
+            ));
+        }
+        if harmonic.has_ended_early() {
+            let window = 2.0 * HarmonicFit::new(self.case, &self.request.contents.frequencies).duration();
+            let [time, change] = [time, self.case.change_of_loads(time, window)?].map(|time| quantity(time, "s"));
+            return Some(format!(
+                "grid `{name}` was steady at {time}, where the run ended, but the loads change at about {change}: start them together, or remove `steady`"
             ));
         }
         let wanted = self.case.timing.steady.as_ref().map(|steady| steady.0);

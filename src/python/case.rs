@@ -62,6 +62,11 @@ impl PyCase {
         self.0.text()
     }
 
+    /// The files that it has read.
+    fn files(&self) -> Vec<PathBuf> {
+        self.0.files().to_vec()
+    }
+
     /// The shape of each image from memory.
     fn shapes(&self) -> BTreeMap<&String, &Vec<usize>> {
         self.0.memory_images.iter().map(|(name, image)| (name, &image.shape)).collect()

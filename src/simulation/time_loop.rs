@@ -77,8 +77,9 @@ impl<'a> TimeLoop<'a> {
         let error = (status == Status::Finished).then(|| simulation.error()).flatten();
         let (clock, total) = (simulation.stepper.clock(), started.elapsed());
         let grids = if status == Status::Finished { &self.observers.grids[..] } else { &[] };
+        let warnings = grids.iter().filter_map(|grid| grid.warning(simulation.time()));
         Summary {
-            warnings: summary.warnings.iter().cloned().chain(grids.iter().filter_map(GridObserver::warning)).collect(),
+            warnings: summary.warnings.iter().cloned().chain(warnings).collect(),
             steady_change: grids.iter().filter_map(GridObserver::steady_change).reduce(f64::max),
             status: Some(status),
             steps_done: Some(simulation.stepper.taken.saturating_sub(1)),

@@ -57,6 +57,31 @@ impl Case {
         sum
     }
 
+    /// About when the loads' strength first changes after `time`, judged over spans as long as `window`.
+    pub(crate) fn change_of_loads(&self, time: f64, window: f64) -> Option<f64> {
+        const MOST_WINDOWS: usize = 200;
+        const SAMPLES: usize = 512;
+        const TOLERANCE: f64 = 0.1;
+        let (start, end) = ((time - window).max(0.0), self.timing.end);
+        let windows = (((end - start) / window) as usize).clamp(1, MOST_WINDOWS);
+        let length = (end - start) / windows as f64;
+        let mut times =
+            Vec::from_iter((0..windows * SAMPLES).map(|n| start + (n as f64 + 0.5) * length / SAMPLES as f64));
+        // A short pulse may fall between those.
+        let signals =
+            self.sources.iter().map(|source| &source.signal).chain(self.drives.iter().map(|drive| &drive.signal));
+        for signal in signals.filter(|signal| signal.formulas().next().is_none()) {
+            signal.each_stretch([start, end], &mut |[from, to]| times.push((from + to) / 2.0));
+        }
+        let mut peaks = vec![0.0f64; windows];
+        for (time, value) in times.iter().zip(self.load_history(&times)) {
+            let peak = &mut peaks[(((time - start) / length) as usize).min(windows - 1)];
+            *peak = peak.max(value.abs());
+        }
+        let changed = peaks.iter().position(|peak| (peak - peaks[0]).abs() > TOLERANCE * peaks[0])?;
+        Some(start + (changed as f64 + 0.5) * length)
+    }
+
     fn trial_point(&self, mut shares: Point, face: Option<Face>) -> Point {
         if let Some(face) = face {
             shares[face.axis] = face.side as f64;

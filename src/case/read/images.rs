@@ -311,6 +311,12 @@ pub(crate) fn summarise(
                 "image `{name}` barely meets the domain, and covers {share}% of it: it has {extent}, and {remedy}"
             ));
         }
+        let diagonal = crate::sem::map::distance(low, high);
+        if (0..3).any(|index| image.shape[index] > 2 && crate::sem::map::norm(image.geometry.steps[index]) > diagonal) {
+            scope.warn(format!(
+                "one voxel of image `{name}` is larger than the domain: check the units of its `spacing`, as plain numbers are in m"
+            ));
+        }
         summaries.insert(name.clone(), summary);
     }
     Ok(summaries)

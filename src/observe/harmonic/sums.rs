@@ -151,6 +151,11 @@ impl<'a> HarmonicSums<'a> {
         self.latest.iter_mut().for_each(|latest| latest.is_final = true);
     }
 
+    /// Whether the run has ended before its `end`.
+    pub fn has_ended_early(&self) -> bool {
+        self.early_result().is_some()
+    }
+
     fn early_result(&self) -> Option<&Latest> {
         self.latest.as_ref().filter(|latest| latest.is_final)
     }

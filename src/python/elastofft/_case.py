@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import zlib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -31,11 +32,12 @@ class Case:
 
     def __init__(self, **keys: Unpack[CaseKeys]) -> None:
         self._core = _from_keys(keys, {})
+        self._checksums = _checksums(self._core, {})
 
     @classmethod
-    def _of(cls, core: _core.Case) -> Case:
+    def _of(cls, core: _core.Case, earlier: Mapping[str, int] | None = None) -> Case:
         case = cls.__new__(cls)
-        case._core = core
+        case._core, case._checksums = core, _checksums(core, earlier or {})
         return case
 
     @classmethod
@@ -65,11 +67,12 @@ class Case:
         """
         images = {name: value for name, value in values.items() if isinstance(value, Image) or _is_array(value)}
         parameters = {name: _formula(name, value) for name, value in values.items() if name not in images}
-        return self._of(self._core.set(parameters, _all_parts(images)))
+        return self._of(self._core.set(parameters, _all_parts(images)), self._checksums)
 
     def replace(self, **keys: Unpack[CaseChanges]) -> Case:
         """This case with other values of some top-level keys, each as a whole. `None` removes one."""
-        return self._of(_from_keys(_parts(self.text) | keys, {} if "images" in keys else self._core.images()))
+        images = {} if "images" in keys else self._core.images()
+        return self._of(_from_keys(_parts(self.text) | keys, images), self._checksums)
 
     def save(self, path: Text) -> None:
         """Writes a file that the command runs. Each array goes beside it: `mu` of gel.ron is gel.mu.nrrd."""
@@ -86,7 +89,7 @@ class Case:
         _write(path, text.encode())
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickled, (self.text, self._core.images())
+        return _unpickled, (self.text, self._core.images(), self._checksums)
 
     def __repr__(self) -> str:
         arrays = [f"// `{name}` is an array of shape {tuple(shape)}." for name, shape in self._core.shapes().items()]
@@ -99,13 +102,25 @@ def core_of(case: Case) -> _core.Case:
     return case._core
 
 
-def _unpickled(text: str, images: dict[str, _core.ImageParts]) -> Case:
-    return Case._of(_core.Case.parse(text, images))
+def _unpickled(text: str, images: dict[str, _core.ImageParts], checksums: Mapping[str, int]) -> Case:
+    return Case._of(_core.Case.parse(text, images), checksums)
+
+
+def _checksums(core: _core.Case, earlier: Mapping[str, int]) -> dict[str, int]:
+    """Those of a case's files. A copy reads them again, so they must be as they were for the `earlier` case."""
+    found = {str(path): zlib.crc32(Path(path).read_bytes()) for path in core.files() if Path(path).is_file()}
+    for path, checksum in found.items():
+        if earlier.get(path, checksum) != checksum:
+            raise InputError(f"{path} has changed since the case was made", "load the case again")
+    return found
 
 
 def _from_keys(keys: Mapping[str, object], images: dict[str, _core.ImageParts]) -> _core.Case:
     given = {key: value for key, value in keys.items() if value is not None}
     if isinstance(entries := given.get("images"), Mapping):
+        for name, entry in entries.items():
+            if isinstance(entry, np.ndarray):
+                raise InputError(f"image `{name}` is a bare array", "give its spacing too: `Image(array, spacing)`")
         images = images | _all_parts({name: image for name, image in entries.items() if isinstance(image, Image)})
         given["images"] = {name: entry for name, entry in entries.items() if not isinstance(entry, Image)}
         if not given["images"]:
@@ -117,7 +132,7 @@ def _from_keys(keys: Mapping[str, object], images: dict[str, _core.ImageParts]) 
         # The text's syntax is ours, so the value has the wrong form.
         if not error.cause.startswith("expected opening"):
             raise
-        remedy = "give a list where `[` is expected, and a dictionary where `(` or `{` is"
+        remedy = "give a list where `[` is expected, and a dictionary, such as {'all': 'Slip'}, where `(` or `{` is"
         raise InputError(error.cause, remedy, str(error).replace(error.remedy, remedy)) from None
 
 

@@ -29,7 +29,7 @@ class Image:
         sampling: Literal["Linear", "Nearest"] | None = None,
         missing: float | None = None,
     ) -> None:
-        self.values: Floats = numbers("the image", values)
+        self.values: Floats = numbers("the image", _x_first(values))
         if missing is not None:
             self.values = np.where(np.isnan(self.values), numbers("`missing`", missing), self.values)
         self.spacing = self._lengths("spacing", spacing)
@@ -44,10 +44,17 @@ class Image:
         return f"<Image of shape {self.values.shape}, spacing {self.spacing}, origin {self.origin or 0}>"
 
 
+def _x_first(values: ArrayLike) -> ArrayLike:
+    """An array whose dimensions are named x, y and z, in that order."""
+    names = getattr(values, "dims", ())
+    is_named = len(names) > 1 and set(names) <= {"x", "y", "z"}
+    return np.transpose(np.asarray(values), np.argsort(names)) if is_named else values
+
+
 def image_parts(name: str, image: Image | ArrayLike) -> "_core.ImageParts":
     """An image, or new values for one, as the extension module takes it."""
     if not isinstance(image, Image):
-        values = numbers(f"image `{name}`", image)
+        values = numbers(f"image `{name}`", _x_first(image))
         return values.ravel("F"), values.shape, None, None, None
     sampling = None if image.sampling is None else str(image.sampling)
     return image.values.ravel("F"), image.values.shape, image.spacing, image.origin, sampling

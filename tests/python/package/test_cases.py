@@ -11,6 +11,7 @@ import nibabel
 import nrrd
 import numpy as np
 import pytest
+import xarray
 from conftest import PROJECT
 from small_cases import PLANE, RAMP, imaged, modulus_of, standing_wave
 
@@ -214,3 +215,23 @@ def test_bad_input_is_refused_with_its_key_and_a_remedy(call, named, remedy):
     error = pickle.loads(pickle.dumps(refusal.value))
     assert named in str(error) and remedy in error.remedy and error.cause in str(error)
     assert isinstance(error, ValueError)
+
+
+def test_named_dimensions_may_be_in_any_order():
+    turned = xarray.DataArray(RAMP.T, dims=("y", "x"))
+    assert np.allclose(modulus_of(imaged(turned)), RAMP)
+    assert np.allclose(modulus_of(imaged(RAMP).set(mu=2 * turned)), 2 * RAMP)
+
+
+def test_a_copy_refuses_a_file_that_has_changed(tmp_path):
+    imaged(RAMP).save(tmp_path / "gel.ron")
+    case = ef.Case.load(tmp_path / "gel.ron")
+    pickled = pickle.dumps(case.set(G=2))
+    imaged(2 * RAMP).save(tmp_path / "gel.ron")
+    for copy in (lambda: case.set(G=2), lambda: pickle.loads(pickled)):
+        with pytest.raises(ef.InputError, match="has changed since"):
+            copy()
+
+
+def test_a_voxel_that_is_larger_than_the_domain_is_warned_of():
+    assert "check the units" in ef.check(imaged(RAMP, spacing=250))["warnings"][0]

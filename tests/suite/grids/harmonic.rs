@@ -81,6 +81,17 @@ fn a_steady_run_ends_with_the_first_amplitudes_that_have_settled() {
 }
 
 #[test]
+fn a_steady_run_warns_of_loads_that_would_have_changed() {
+    let warns = |sources: &str| {
+        let results = Simulation::run(&Case::parse(&until_steady(sources, "0.4", 100.0), &[]).unwrap()).unwrap();
+        results.summary.warnings.iter().any(|warning| warning.contains("the loads change at about"))
+    };
+    assert!(warns(r#"Force(force: (y: "sin(pi * x)"), pulse: Formula("(1 + (t > 60)) * sin(0.8 * pi * t)"))"#));
+    assert!(warns(&(sine(0.4) + "Force(force: (y: 1), pulse: Rect(start: 70, duration: 1e-4))")));
+    assert!(!warns(&sine(0.4)) && !warns(&(sine(0.4) + &sine(0.6))));
+}
+
+#[test]
 fn a_grid_that_no_wave_has_reached_is_not_steady() {
     let late = r#"Force(force: (y: "sin(pi * x)"), pulse: Formula("(t > 15) * sin(0.8 * pi * t)"))"#;
     assert_exact(&Simulation::run(&Case::parse(&until_steady(late, "0.4", 100.0), &[]).unwrap()).unwrap(), &[0.4]);
