@@ -312,10 +312,14 @@ impl<'a> Element<'a> {
             let way = [0, 1, 2].map(|b| corner[b] - centre[b]);
             (0..3).for_each(|a| bend[a] = bend[a].max((mapped[a] - position[a] - map::dot(jacobian[a], way)).abs()));
         }
+        // The bend is put down to the axes that have been halved least, so that halving them removes it.
+        let shares = [0, 1, 2].map(|b| (lengths[b] / (self.cell[b][1] - self.cell[b][0])).max(0.0));
+        let longest = shares.into_iter().fold(0.0, f64::max);
         for a in 0..3 {
             let slope = |b: usize| jacobian[a][b].abs() * lengths[b];
             let half = (0..3).map(slope).sum::<f64>() / 2.0 + 2.0 * bend[a];
-            let bent = |b: usize| if lengths[b] > 0.0 && bend[a] > 1e-9 * half { bend[a] } else { 0.0 };
+            let is_bent = longest > 0.0 && bend[a] > 1e-9 * half;
+            let bent = |b: usize| if is_bent { bend[a] * (shares[b] / longest).powi(2) } else { 0.0 };
             let change = std::array::from_fn(|b| if b == TIME { 0.0 } else { slope(b) + bent(b) });
             coordinates[a] = Enclosure { change, ..Enclosure::between(position[a] - half, position[a] + half) };
         }

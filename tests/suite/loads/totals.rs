@@ -42,6 +42,11 @@ fn a_thin_force_keeps_its_total() {
         1e-3,
         "a map",
     );
+    // The map turns back in the middle of an element, where its tangent shows no slope along y.
+    let arch = r#"map: (x: "x + 0.4 mm * sin(pi * x / 20 mm) * cos(pi * y / 10 mm)")"#;
+    let band = gel(&[(20.0, 3), (20.0, 1)], arch, "", &force("exp(-((x - 9 mm) / 50 um)^2)"), "end: 1e-3");
+    assert_near(total_force(&band), 5e-5 * PI.sqrt() * 0.02, 1e-6, "a band");
+    assert!(!warnings(&band).contains("too fine"));
 }
 
 #[test]
