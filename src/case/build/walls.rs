@@ -9,6 +9,7 @@ use crate::comm::Comm;
 use crate::elasticity::loads::{Projection, Section, Window};
 use crate::elasticity::{Edition, Face, Model, Sign};
 use crate::error::Result;
+use crate::simd::Precision;
 use crate::stepping::{Motion, Shape, WallDriver};
 
 impl Drive {
@@ -53,6 +54,9 @@ impl Drive {
                 moves |= term.wraps != [false; 3] || !expr.over(&around.ranges).is_zero();
 
                 let profile = around.profile(&term.pattern, section.axes, term.wraps);
+                if component == face.axis && profile.reaches_layers() && model.layout.precision == Precision::Single {
+                    survey.presses_layer();
+                }
                 let mut projection = match expr.uses_time() {
                     true => Projection::brisk(model, profile, section).above(negligible(expr, outline.as_ref())),
                     false => Projection::thorough(model, profile, section),

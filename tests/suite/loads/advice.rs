@@ -125,6 +125,20 @@ fn a_short_squeeze_of_a_closed_box_is_refused() {
 }
 
 #[test]
+fn an_endless_piston_is_warned_of_in_single_precision() {
+    let is_warned = |displacement: &str, precision: &str| {
+        let walls = format!(
+            "all: Absorbing, x_min: Slip, y_min: Driven(displacement: ({displacement}), pulse: Sine(frequency: 50))"
+        );
+        let case = square(&walls, "", "15 ms").replace("time:", &format!("precision: {precision}, time:"));
+        warnings(&case).contains("single precision")
+    };
+    assert!(is_warned("y: 1e-6", "Single"));
+    assert!(!is_warned("y: 1e-6", "Double") && !is_warned("x: 1e-6", "Single"));
+    assert!(!is_warned(r#"y: "1 um * (x < 4 mm)""#, "Single"));
+}
+
+#[test]
 fn the_slowest_wave_in_fibres_sets_the_mesh() {
     let walls =
         r#"y: Periodic, x_max: Slip, x_min: Driven(displacement: (y: "1 um"), pulse: Ricker(frequency: "2 kHz"))"#;

@@ -160,6 +160,14 @@ impl<'a> Survey<'a> {
         }
     }
 
+    /// Warns of a motion that squeezes a whole absorbing layer in single precision.
+    pub fn presses_layer(&mut self) {
+        self.warn(format!(
+            "{} presses along the whole of an absorbing layer, which may take more pressure than single precision can hold: use double precision, or let it die away before the absorbing wall",
+            self.name
+        ));
+    }
+
     /// Warns of a formula that is zero wherever it is used.
     pub fn nowhere(&mut self) {
         self.warn(format!("{} is zero throughout the domain and the run: check the signs and the units", self.name));
