@@ -44,7 +44,7 @@ impl<'a> Hat<'a> {
                         [piece, piece + 1].map(|edge| from + (to - from) * edge as f64 / MOST_STRETCHES as f64);
                     means[hat.count] = signal.integral(stretch, |time| hat.height(time)) / (stretch[1] - stretch[0]);
                     hat.stretches[hat.count] = stretch;
-                    hat.count += 1;
+                    hat.count += usize::from(means[hat.count] != 0.0);
                 }
             }
             hat.means = Some(means);
