@@ -208,7 +208,7 @@ fn the_gradient_is_the_slope_of_the_loss() {
 #[test]
 fn the_sketches_reach_both_layers_in_both_precisions() {
     let mut seen = BTreeSet::new();
-    for seed in 0..40 {
+    for seed in 0..60 {
         let mut sketch = Sketch::draw(&mut Dice(seed));
         sketch.keep_loads(|| false);
         let summary = Simulation::run(&Case::parse(&sketch.write().text, &[]).unwrap()).unwrap().summary;

@@ -54,7 +54,8 @@ impl Drive {
                 moves |= term.wraps != [false; 3] || !expr.over(&around.ranges).is_zero();
 
                 let profile = around.profile(&term.pattern, section.axes, term.wraps);
-                if component == face.axis && profile.reaches_layers() && model.layout.precision == Precision::Single {
+                let is_endless = patch.is_none() && profile.reaches_layers();
+                if component == face.axis && is_endless && model.layout.precision == Precision::Single {
                     survey.presses_layer();
                 }
                 let mut projection = match expr.uses_time() {

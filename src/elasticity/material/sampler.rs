@@ -368,15 +368,20 @@ impl<'a> Sampler<'a> {
         if owner == number {
             return self.read(number, node).map(Some);
         }
+        if self.medium.is_held(owner) {
+            // The nearest tissue of any material stands for the node, so no boundary between two of them counts.
+            let is_tissue = |&at: &Point| candidates.number_at(self.medium, at).is_ok_and(|n| !self.medium.is_held(n));
+            let vertices = cell.vertices.lattice();
+            let tissue = vertices.points().filter(is_tissue);
+            let nearest = tissue.min_by(|a, b| map::distance(*a, node).total_cmp(&map::distance(*b, node)));
+            return nearest.map_or(Ok(None), |nearest| self.read_in_cell(number, candidates, cell, nearest));
+        }
         let (at_node, mut nearest) = (self.read(number, node).ok(), None::<Point>);
         for vertex in cell.vertices.lattice().points() {
             let is_nearer = nearest.is_none_or(|nearest| map::distance(vertex, node) < map::distance(nearest, node));
             if is_nearer && candidates.number_at(self.medium, vertex)? == number {
                 nearest = Some(vertex);
             }
-        }
-        if self.medium.is_held(owner) {
-            return nearest.map(|nearest| self.read(number, nearest)).transpose();
         }
         let Some(nearest) = nearest else { return Ok(at_node) };
         let (within, owners) = (self.read(number, nearest)?, self.read(owner, node)?);

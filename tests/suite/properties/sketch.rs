@@ -141,6 +141,15 @@ impl Sketch {
             let own = dice.fork();
             *wall = dice.pick(&[*wall, Wall::Patch(own, true), Wall::Pressed(own, true)]);
         }
+        if is_plain && dimension == 2 && dice.chance(0.6) {
+            // Most of them also keep clear of what else would call for the viscous layer.
+            (sketch.held, sketch.layer, sketch.scheme.0) = (None, None, "Predictor");
+            (sketch.allowed.fields, sketch.allowed.densities) = (false, false);
+            sketch.regions.truncate(1);
+            for ends in sketch.walls.iter_mut().filter(|ends| matches!(ends[0], Wall::Named("Periodic"))) {
+                *ends = [Wall::Named("Absorbing"); 2];
+            }
+        }
         if sketch.held.is_some_and(|(_, moves)| moves) {
             // On a coarse mesh it may shut off one end.
             sketch.walls[1] = [Wall::Named("Free"), Wall::Pressed(dice.fork(), true)];
