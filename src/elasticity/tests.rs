@@ -157,18 +157,19 @@ fn the_operators_equal_their_definitions() {
     }
 }
 
-/// A modulus that varies, by less than rounding shows, takes the general kernel.
+/// A modulus that is stored at every node takes the general kernel.
 #[test]
 fn a_uniform_closed_box_has_the_general_stiffness() {
     for (dimension, order, simd, precision) in kernels() {
         let (z, z_walls) = if dimension == 3 { ("z: (to: 0.7, elements: 2),", "z_min: Slip") } else { ("", "") };
-        let [uniform, general] = ["2", "2 + 1e-13 * x"].map(|modulus| {
+        let [uniform, mut general] = [(); 2].map(|()| {
             let text = format!(
                 r#"(domain: (x: (to: 2, elements: 17), y: (to: 1, elements: 2), {z} order: {order}),
-                    walls: (x_min: Slip, y: Periodic, {z_walls}), material: (shear_modulus: "{modulus}"), time: (end: 1))"#
+                    walls: (x_min: Slip, y: Periodic, {z_walls}), material: (shear_modulus: 2), time: (end: 1))"#
             );
             model(&Case::parse(&text, &[]).unwrap(), simd, precision)
         });
+        general.properties.shear_modulus = super::material::Coefficient::by_element(&general.layout, |_| 2.0);
         assert!(uniform.properties.is_uniform() && !general.properties.is_uniform());
         let (layout, mut y) = (&uniform.layout, noise(&uniform.layout));
         for node in indices(layout.shape) {

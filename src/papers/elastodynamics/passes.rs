@@ -45,7 +45,7 @@ pub(super) fn manufactured(report: &mut Report) -> Result<()> {
 }
 
 pub(super) fn shaken_ball(report: &mut Report) -> Result<()> {
-    let (elements, end) = if report.full { (9.0, 0.12) } else { (5.0, 0.06) };
+    let (elements, end) = (9.0, 0.12);
     let false_wave = |passes: Option<usize>| -> Result<f64> {
         let mut simulation = start(&with_passes(SHAKEN, passes), &[("N", elements), ("end", end)])?;
         let levels = record(&mut simulation, |simulation| {
