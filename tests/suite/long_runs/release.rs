@@ -5,7 +5,7 @@ use crate::support::{Table, project, relative_error};
 
 #[track_caller]
 fn assert_resumes(name: &str) {
-    let (sandbox, fixture) = (Sandbox::new(), project("tests/data/release-1").join(name));
+    let (sandbox, fixture) = (Sandbox::new(), project("tests/data").join(name));
     std::fs::create_dir_all(sandbox.path("out/frames")).unwrap();
     for (name, bytes) in files(&fixture.join("stopped")) {
         sandbox.write(&format!("out/{name}"), bytes);
@@ -26,20 +26,25 @@ fn assert_resumes(name: &str) {
 
 #[test]
 fn absorbing_walls() {
-    assert_resumes("open");
+    assert_resumes("release-1/open");
 }
 
 #[test]
 fn a_layer() {
-    assert_resumes("layer");
+    assert_resumes("release-1/layer");
 }
 
 #[test]
 fn a_map() {
-    assert_resumes("map");
+    assert_resumes("release-1/map");
 }
 
 #[test]
 fn viscoelasticity() {
-    assert_resumes("lossy");
+    assert_resumes("release-1/lossy");
+}
+
+#[test]
+fn the_matched_layer_in_format_2() {
+    assert_resumes("release-2/open");
 }
