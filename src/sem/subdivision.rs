@@ -36,17 +36,31 @@ pub(crate) struct Effort {
     pub creased_cells: [f64; 2],
     /// The share of the first cell below which a piece is not cut at a plane.
     pub shortest: f64,
+    /// Whether the enclosures are loose, as on a map. A point then has many rough cells about it too.
+    pub is_loose: bool,
     /// The most pieces and enclosures.
     pub work: usize,
 }
 
 impl Effort {
     /// For what is integrated once.
-    pub const THOROUGH: Self =
-        Self { steepness: 1.0, precision: 1e-8, creased_cells: [16.0, 256.0], shortest: SHORTEST, work: 1_000_000 };
+    pub const THOROUGH: Self = Self {
+        steepness: 1.0,
+        precision: 1e-8,
+        creased_cells: [16.0, 256.0],
+        shortest: SHORTEST,
+        is_loose: false,
+        work: 1_000_000,
+    };
     /// For what is integrated in every step.
-    pub const BRISK: Self =
-        Self { steepness: 2.0, precision: 1e-3, creased_cells: [1.0, 64.0], shortest: SHORTEST, work: 100_000 };
+    pub const BRISK: Self = Self {
+        steepness: 2.0,
+        precision: 1e-3,
+        creased_cells: [1.0, 64.0],
+        shortest: SHORTEST,
+        is_loose: false,
+        work: 100_000,
+    };
     /// The same along one axis.
     pub const BRISK_LINE: Self = Self { steepness: 1.0, precision: 1e-6, ..Self::BRISK };
     /// For a function of one variable.
@@ -153,7 +167,7 @@ impl Walk<'_> {
         let axis = if steepness[steepest] > effort.steepness {
             let across: [bool; 4] = std::array::from_fn(|a| a != steepest && steepness[a] > 1.0);
             let sides = across.iter().filter(|&&is_across| is_across).count();
-            let (least_steepness, least_crowd) = THIN_SHEET[usize::from(sides > 1)];
+            let (least_steepness, least_crowd) = THIN_SHEET[usize::from(sides > 1 || effort.is_loose)];
             let is_sheet = steepness[steepest] > least_steepness && crowd >= least_crowd;
             if is_sheet && self.replace_by_lines(piece, steepest, across, measure) {
                 return;

@@ -9,6 +9,10 @@ use crate::sem::Point;
 /// Shares of the box's sides at which formulas of time are tried. They lie on no plane of symmetry.
 const TRIAL_POINTS: [Point; 3] = [[0.23, 0.61, 0.44], [0.47, 0.52, 0.58], [0.79, 0.36, 0.71]];
 
+fn peak(values: &[f64]) -> f64 {
+    values.iter().fold(0.0, |peak, value| value.abs().max(peak))
+}
+
 impl Case {
     /// Whether any source or drive acts along each axis.
     pub(crate) fn pushed_axes(&self) -> [bool; 3] {
@@ -27,15 +31,22 @@ impl Case {
 
     /// A mixture of every load at these times, which has all the frequencies that any of them has.
     pub(crate) fn load_history(&self, times: &[f64]) -> Vec<f64> {
-        let (mut sum, mut count) = (vec![0.0; times.len()], 0.0);
+        let mut sum = vec![0.0; times.len()];
+        for (values, count) in self.load_histories(times).into_iter().zip(1u32..) {
+            // With unlike weights, two loads of opposite sign do not cancel.
+            let weight = (2.0 + f64::from(count).sin()) / peak(&values);
+            sum.iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * value);
+        }
+        sum
+    }
+
+    /// The values at these times of each load that acts at any of them.
+    fn load_histories(&self, times: &[f64]) -> Vec<Vec<f64>> {
+        let mut histories = Vec::new();
         let mut add = |value: &dyn Fn(f64) -> f64| {
             let values: Vec<_> = times.iter().map(|&time| value(time)).collect();
-            let peak = values.iter().fold(0.0, |peak, value| value.abs().max(peak));
-            if peak.is_normal() && values.iter().all(|value| value.is_finite()) {
-                // With unlike weights, two loads of opposite sign do not cancel.
-                count += 1.0;
-                let weight = (2.0 + f64::sin(count)) / peak;
-                sum.iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * value);
+            if peak(&values).is_normal() && values.iter().all(|value| value.is_finite()) {
+                histories.push(values);
             }
         };
         let sources = self.sources.iter().map(|source| match &source.pattern {
@@ -54,7 +65,7 @@ impl Case {
                 }
             }
         }
-        sum
+        histories
     }
 
     /// About when the loads' strength first changes after `time`, judged over spans as long as `window`.
@@ -73,12 +84,15 @@ impl Case {
         for signal in signals.filter(|signal| signal.formulas().next().is_none()) {
             signal.each_stretch([start, end], &mut |[from, to]| times.push((from + to) / 2.0));
         }
-        let mut peaks = vec![0.0f64; windows];
-        for (time, value) in times.iter().zip(self.load_history(&times)) {
-            let peak = &mut peaks[(((time - start) / length) as usize).min(windows - 1)];
-            *peak = peak.max(value.abs());
-        }
-        let changed = peaks.iter().position(|peak| (peak - peaks[0]).abs() > TOLERANCE * peaks[0])?;
+        let first_change = |values: Vec<f64>| {
+            let mut peaks = vec![0.0f64; windows];
+            for (time, value) in times.iter().zip(values) {
+                let peak = &mut peaks[(((time - start) / length) as usize).min(windows - 1)];
+                *peak = peak.max(value.abs());
+            }
+            peaks.iter().position(|peak| (peak - peaks[0]).abs() > TOLERANCE * peaks[0])
+        };
+        let changed = self.load_histories(&times).into_iter().filter_map(first_change).min()?;
         Some(start + (changed as f64 + 0.5) * length)
     }
 

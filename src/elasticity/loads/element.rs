@@ -195,7 +195,7 @@ impl<'a> Element<'a> {
                         let points = [0, 1, 2].map(|a| Points::new(&rules.space, piece[a]));
                         self.add_piece(&points, &times, offset, local, &mut tally);
                     },
-                    effort: rules.effort,
+                    effort: Effort { is_loose: self.domain.map.is_some(), ..rules.effort },
                     floor: rules.floor,
                     across: Some(&rules.across),
                 };

@@ -171,3 +171,21 @@ fn a_short_motion_of_a_wall_keeps_its_impulse() {
         assert_near(sum, exact, 1e-3, &walls);
     }
 }
+
+/// Near a needle, a sheared map leaves many rough cells, as a thin sheet does.
+#[test]
+fn a_needle_on_a_coarse_map_is_not_taken_for_a_sheet() {
+    let case = r#"(
+        domain: (
+            x: (to: 2.2695286098175322, elements: 3), y: (to: 0.7402361634768043, elements: 1), order: 3,
+            map: (
+                x: "x + 0.03771286312565356 * cos(8.488082070549195 * y)",
+                y: "y + 0.03771286312565356 * sin(8.488082070549195 * y) * cos(2.7684979515128245 * x)",
+            ),
+        ),
+        material: (shear_modulus: 1, density: 1),
+        sources: [Gaussian(centre: (x: 0.38391341724449995, y: 0.27282968004594893), width: (x: 1e-6, y: 1e-6), force: (y: 1))],
+        time: (end: 1),
+    )"#;
+    assert_near(total_force(case), PI * 1e-12, 1e-5, "a needle");
+}
