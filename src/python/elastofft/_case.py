@@ -120,7 +120,7 @@ def _from_keys(keys: Mapping[str, object], images: dict[str, _core.ImageParts]) 
     if isinstance(entries := given.get("images"), Mapping):
         for name, entry in entries.items():
             if isinstance(entry, np.ndarray):
-                raise InputError(f"image `{name}` is a bare array", "give its spacing too: `Image(array, spacing)`")
+                raise InputError(f"`images.{name}` is a bare array", "give its spacing too: `Image(array, spacing)`")
         images = images | _all_parts({name: image for name, image in entries.items() if isinstance(image, Image)})
         given["images"] = {name: entry for name, entry in entries.items() if not isinstance(entry, Image)}
         if not given["images"]:
