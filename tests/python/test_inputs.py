@@ -185,7 +185,7 @@ def test_a_matrix_beside_a_struct_or_a_cell_is_not_taken_for_the_image(tmp_path,
     SAVERS[version](tmp_path / "a.mat", {"scan": {"labels": anatomy()}, "affine": np.eye(4)})
     assert "scan.labels (4 × 5 × 4)" in check(keys, status=2)
     assert_image("a.mat", anatomy(), keys=f'variable: "scan.labels", {PLACED}')
-    scipy.io.savemat(tmp_path / "a.mat", {"scans": np.array([anatomy(), None], object), "affine": np.eye(4)})
+    scipy.io.savemat(tmp_path / "a.mat", {"scans": np.array([anatomy(), "note"], object), "affine": np.eye(4)})
     assert "`affine`, is too small" in check(keys, status=2)
 
 
