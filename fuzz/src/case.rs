@@ -16,8 +16,8 @@ use syntax::{Document, Scope, Uses, overridden};
 /// Parses a formula, and does all that a case may do with it.
 pub fn read_formula(text: &str) -> bool {
     let variables = [("x", Variable::Space(0)), ("t", Variable::Time)];
-    match formula::parse(text, Names { variables: &variables, parameters: &Default::default() }) {
-        Ok(formula::Quantity { expr, .. }) => {
+    match formula::parse_with_uses(text, Names { variables: &variables, parameters: &Default::default() }) {
+        Ok((formula::Quantity { expr, .. }, _)) => {
             std::hint::black_box((expr.derivative(Variable::Space(0)).evaluate(&[0.3; 3], 0.7), expr.separate()));
             true
         }
