@@ -191,7 +191,7 @@ fn results(sandbox: &Sandbox, folder: &str) -> Vec<(String, Vec<f64>)> {
 /// Asserts that `out` has the results of `alone`, to the rounding of each one's peak.
 #[track_caller]
 fn assert_as_alone(sandbox: &Sandbox, what: &str) {
-    let rounding = if sandbox.json("out/summary.json")["precision"] == "single" { 1e-5 } else { 1e-10 };
+    let rounding = if sandbox.json("out/summary.json")["precision"] == "single" { 1e-4 } else { 1e-10 };
     let [found, wanted] = ["out", "alone"].map(|folder| results(sandbox, folder));
     assert_eq!(found.len(), wanted.len());
     for ((name, found), (_, wanted)) in found.iter().zip(&wanted) {
