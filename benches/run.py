@@ -127,7 +127,7 @@ def step() -> Iterator[str]:
 
 
 def limits() -> Iterator[str]:
-    """Operations are counted from the kernels at order 4, and bytes are the least that the fields need."""
+    """Operations are counted from the general kernels at order 4, and bytes are the least that the fields need."""
     peak, bandwidth, pressure = kernels("peak"), kernels("bandwidth"), (3 / 4) ** 3
     yield f"\nOne core reaches {peak / 1e9:.0f} GFLOP/s and {bandwidth / 1e9:.0f} GB/s."
     yield header("Kernel", "ns a node", "Operations", "Bytes", "Nearer limit", "Share of it")
@@ -138,7 +138,7 @@ def limits() -> Iterator[str]:
         ("poisson", pressure * transforms, 48 * pressure),
         ("gradient", 167 * 23 / 64 + 9, 48 + 8 * pressure),
     ):
-        cost = median(run.per_node(part) for run in steps()["box"])
+        cost = median(run.per_node(part) for run in steps()["varying"])
         least, name = max((1e9 * operations / peak, "arithmetic"), (1e9 * size / bandwidth, "memory"))
         yield row(part, cost, round(operations), round(size), name, f"{least / cost:.0%}")
 
