@@ -77,6 +77,11 @@ impl Grid {
         self.axes.len()
     }
 
+    /// The shortest side of any element.
+    pub(crate) fn least_size(&self) -> f64 {
+        self.axes().iter().map(Axis::least_size).fold(f64::INFINITY, f64::min)
+    }
+
     pub(crate) fn longest_side(&self) -> f64 {
         self.axes.iter().map(Axis::length).fold(0.0, f64::max)
     }

@@ -77,7 +77,8 @@ impl Assessment {
                 face.name()
             ));
         }
-        if pulses(case).any(|pulse| matches!(pulse, Pulse::Table(rows) if rows[1][0] > case.timing.end)) {
+        let mut pulses = case.signals().flat_map(|signal| &signal.0);
+        if pulses.any(|pulse| matches!(pulse, Pulse::Table(rows) if rows[1][0] > case.timing.end)) {
             assessment.warn(
                 "the run ends before the second row of a pulse's table: check that its times are in seconds".into(),
             );
@@ -161,10 +162,4 @@ impl Assessment {
             demand(format!("waves of {}", quantity(frequency, "Hz")), &|_| Some(spacing));
         }
     }
-}
-
-/// The pulses of the sources and of the drives.
-fn pulses(case: &Case) -> impl Iterator<Item = &Pulse> {
-    let signals = case.sources.iter().map(|source| &source.signal).chain(case.drives.iter().map(|drive| &drive.signal));
-    signals.flat_map(|signal| &signal.0)
 }

@@ -3,7 +3,7 @@
 use super::timing::Timing;
 use crate::elasticity::material::{Material, Medium};
 use crate::elasticity::{Absorber, Domain, Field, Holds, Wall, retardation_length};
-use crate::sem::{Axis, Point, indices};
+use crate::sem::{Point, indices};
 use crate::stepping::Scheme;
 use rayon::prelude::*;
 use std::f64::consts::TAU;
@@ -41,7 +41,7 @@ pub(super) fn matched(
     } else if let Some(axis) = guiding_axis(domain) {
         return Err(format!("the two {} walls guide waves into it", ["x", "y", "z"][axis]));
     } else if retardation_length(&domain.inner) * (domain.order() as f64).powi(2)
-        > MOST_RETARDATION * least_size(domain)
+        > MOST_RETARDATION * domain.inner.least_size()
     {
         return Err("the elements' sizes differ too much".into());
     }
@@ -52,7 +52,7 @@ pub(super) fn matched(
     let varies = |(least, greatest): (f64, f64)| greatest > most_contrast * least;
     // (η / ρ) τ, and about the greatest eigenvalue of −Δ.
     let inertia = walls.lags.1 * speed * (retardation_length(&domain.inner) - walls.lags.0 * speed);
-    let sharpest = 2.0 * (domain.order() as f64).powi(4) / least_size(domain).powi(2);
+    let sharpest = 2.0 * (domain.order() as f64).powi(4) / domain.inner.least_size().powi(2);
     if inertia * sharpest > MOST_INERTIA {
         return Err("it would add too much to the tissue's viscosity".into());
     } else if varies(walls.moduli) || varies(walls.densities) {
@@ -71,10 +71,6 @@ pub(super) fn matched(
 /// pairs, which the mesh splits, and one of a pair can grow.
 fn guiding_axis(domain: &Domain) -> Option<usize> {
     domain.walls.iter().position(|walls| !walls.contains(&Wall::Absorbing))
-}
-
-fn least_size(domain: &Domain) -> f64 {
-    domain.inner.axes().iter().map(Axis::least_size).fold(f64::INFINITY, f64::min)
 }
 
 /// The nodes of the absorbing walls, a hair inside the domain.
@@ -117,7 +113,7 @@ struct WallTissue {
 impl WallTissue {
     /// Values that are not allowed are refused later, with their places.
     fn sample(domain: &Domain, medium: &Medium, points: &[Point]) -> Result<Self, String> {
-        let spacing = least_size(domain) / domain.order() as f64;
+        let spacing = domain.inner.least_size() / domain.order() as f64;
         const NONE: (f64, f64) = (f64::INFINITY, 0.0);
         let mut tissue = Self { moduli: NONE, densities: NONE, lags: NONE };
         for &point in points {

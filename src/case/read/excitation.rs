@@ -5,6 +5,7 @@ use super::sources::Pattern;
 use crate::case::syntax::Formula;
 use crate::elasticity::Face;
 use crate::sem::Point;
+use crate::stepping::Signal;
 
 /// Shares of the box's sides at which formulas of time are tried. They lie on no plane of symmetry.
 const TRIAL_POINTS: [Point; 3] = [[0.23, 0.61, 0.44], [0.47, 0.52, 0.58], [0.79, 0.36, 0.71]];
@@ -14,6 +15,11 @@ fn peak(values: &[f64]) -> f64 {
 }
 
 impl Case {
+    /// Those of the sources, and then of the drives.
+    pub(crate) fn signals(&self) -> impl Iterator<Item = &Signal> {
+        self.sources.iter().map(|source| &source.signal).chain(self.drives.iter().map(|drive| &drive.signal))
+    }
+
     /// Whether any source or drive acts along each axis.
     pub(crate) fn pushed_axes(&self) -> [bool; 3] {
         let acts = |formula: &Formula| !formula.field().is_zero();
@@ -79,9 +85,7 @@ impl Case {
         let mut times =
             Vec::from_iter((0..windows * SAMPLES).map(|n| start + (n as f64 + 0.5) * length / SAMPLES as f64));
         // A short pulse may fall between those.
-        let signals =
-            self.sources.iter().map(|source| &source.signal).chain(self.drives.iter().map(|drive| &drive.signal));
-        for signal in signals.filter(|signal| signal.formulas().next().is_none()) {
+        for signal in self.signals().filter(|signal| signal.formulas().next().is_none()) {
             signal.each_stretch([start, end], &mut |[from, to]| times.push((from + to) / 2.0));
         }
         let first_change = |values: Vec<f64>| {

@@ -81,7 +81,7 @@ pub(crate) fn scattered(model: &Model, field: &Field, planes: &[Vec<f64>; 3]) ->
     let (domain, [low, high]) = (&model.domain, model.domain.extent());
     let (axes, rule) = (domain.inner.axes(), Rule::gauss(2));
     let gaps = planes[..axes.len()].iter().flat_map(|planes| planes.windows(2).map(|pair| pair[1] - pair[0]));
-    let spacing = axes.iter().map(Axis::least_size).fold(f64::INFINITY, f64::min) / domain.order() as f64;
+    let spacing = domain.inner.least_size() / domain.order() as f64;
     if gaps.fold(f64::INFINITY, f64::min) > FINE_VOXEL * spacing {
         return None;
     }
