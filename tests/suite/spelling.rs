@@ -28,6 +28,20 @@ fn keys_and_kinds_may_be_in_any_letter_case() {
 }
 
 #[test]
+fn so_may_the_kinds_that_no_example_has() {
+    let text = r#"(
+        domain: (x: (to: 1, elements: 1), y: (to: 1, elements: 1), z: (to: 1, elements: 1)),
+        material: (shear_modulus: 1, fibres: None),
+        sources: [],
+        time: (end: 1),
+        output: (grids: {"point": (x: 0, files: [Npz, Mat])}),
+    )"#;
+    assert_eq!(Case::parse(&text.to_lowercase(), &[]).unwrap().text(), text);
+    let beam = text.replace("[]", r#"[Intensity(file: "absent.mat", peak: 1, recipe: duke)]"#);
+    assert!(Case::parse(&beam, &[]).err().unwrap().cause().contains("absent.mat"));
+}
+
+#[test]
 fn a_spelling_with_one_reading_gives_the_clean_result() {
     let clean = checked("", "");
     for (from, to) in [
