@@ -30,7 +30,7 @@ pub(crate) enum Control {
     Threads,
     /// The depth at which an analysis follows a wave.
     Depth,
-    /// The lateral window of an analysis.
+    /// The window along that wave's path.
     Window,
     /// Whether an analysis takes the wave as plane.
     PlaneWave,
@@ -134,6 +134,12 @@ impl Error {
             "check the folder's permissions and free space, or choose another folder",
         )
         .controlled_by(&[Control::Folder])
+    }
+
+    /// Refuses the folder for the results, if it cannot be made.
+    pub(crate) fn creating(folder: &Path, cause: impl fmt::Display) -> Self {
+        Self::input(format!("cannot create the folder {}: {cause}", folder.display()), "choose another")
+            .controlled_by(&[Control::Folder])
     }
 
     /// The whole message on one line, for a table.

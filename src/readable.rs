@@ -1,5 +1,7 @@
 //! Quantities as people read them, for messages and labels.
 
+pub(crate) const AXES: [&str; 3] = ["x", "y", "z"];
+
 /// `value` to three significant digits, with no needless zeros.
 pub(crate) fn number(value: f64) -> String {
     let rounded: f64 = format!("{value:.2e}").parse().unwrap_or(value);
@@ -27,7 +29,7 @@ pub(crate) fn quantity(value: f64, unit: &str) -> String {
 /// "(x: 4 mm, y: 0 m)".
 pub(crate) fn point(coordinates: &[f64]) -> String {
     let parts: Vec<_> =
-        ["x", "y", "z"].iter().zip(coordinates).map(|(name, &x)| format!("{name}: {}", quantity(x, "m"))).collect();
+        AXES.iter().zip(coordinates).map(|(name, &x)| format!("{name}: {}", quantity(x, "m"))).collect();
     format!("({})", parts.join(", "))
 }
 
@@ -35,7 +37,7 @@ pub(crate) fn point(coordinates: &[f64]) -> String {
 pub(crate) fn extent(ends: impl Iterator<Item = [f64; 2]>) -> String {
     let axis =
         |(name, [from, to]): (&str, [f64; 2])| format!("{name} from {} to {}", quantity(from, "m"), quantity(to, "m"));
-    Vec::from_iter(["x", "y", "z"].into_iter().zip(ends).map(axis)).join(", ")
+    Vec::from_iter(AXES.into_iter().zip(ends).map(axis)).join(", ")
 }
 
 /// "27,625".

@@ -1,7 +1,8 @@
 //! When a wave passes a point: at the peak of the particle velocity, smoothed as little as the noise allows.
 
 use super::recording::spacing;
-use super::statistics::{median, peak};
+use super::statistics::median;
+use crate::sem::peak;
 use ndarray::ArrayView1;
 
 /// Smoothing grows until the typical peak is this far above the noise. A peak below the second ratio is not used.

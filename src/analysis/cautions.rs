@@ -1,13 +1,13 @@
 //! What to know of an estimate that is given, though no tissue would have it.
 
 use super::dispersion::Tone;
-use super::divergence;
+use super::divergence::{Arrangement, better_arrangement, differenced_axes};
 use super::elastogram::Moduli;
 use super::equations::MARGIN;
 use super::estimate::Note;
-use super::recording::{AXES, Amplitudes, Recording};
+use super::recording::{Amplitudes, Recording};
 use crate::error::Control;
-use crate::readable::number;
+use crate::readable::{AXES, number};
 
 /// Shear speeds in m/s, from well under fat's to a taut tendon's. Units are mistaken by a factor of 10 or more.
 const TISSUE_SPEEDS: [f64; 2] = [0.3, 30.0];
@@ -54,9 +54,15 @@ pub(super) fn of_slices(recording: &Recording) -> Option<Note> {
 }
 
 pub(super) fn of_components(recording: &Recording, amplitudes: &Amplitudes) -> Option<Note> {
-    let order = recording.is_image.then(|| divergence::better_order(recording, amplitudes))??;
+    let Arrangement { axes, signs } = recording.is_image.then(|| better_arrangement(recording, amplitudes))??;
+    let stored = || (0..3).filter(|&c| amplitudes[c].is_some());
+    let taken = Vec::from_iter(stored().map(|c| AXES[c])).join(",");
+    let name = |c: usize| format!("{}{}", if signs[c] < 0.0 { "-" } else { "" }, AXES[axes[c]]);
+    let better = Vec::from_iter(stored().map(name)).join(",");
+    let doubt = if differenced_axes(recording).len() < 3 { "unless the wave crosses the plane, " } else { "" };
     let text = format!(
-        "the motion does not keep its volume, but would if the components that were taken as x,y,z lay along {order}"
+        "{doubt}the motion does not keep its volume, but would if the components that were taken as {taken} lay along \
+         {better}"
     );
     Some(Note::controlled_by(&[Control::Components], text))
 }

@@ -2,11 +2,12 @@
 
 use super::arrival::Picker;
 use super::estimate::{Estimate, Note};
-use super::recording::{AXES, spacing};
+use super::recording::spacing;
 use super::section::Section;
-use super::statistics::{Line, median, peak, quantile};
+use super::statistics::{Line, median, quantile};
 use crate::error::Control;
-use crate::readable::quantity;
+use crate::readable::{AXES, quantity};
+use crate::sem::peak;
 
 const LEAST_TIMES: usize = 12;
 const LEAST_POSITIONS: usize = 6;

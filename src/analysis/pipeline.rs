@@ -55,7 +55,7 @@ impl<'a> Analysis<'a> {
     /// The maps that the data support, by the names of `stiffness.csv`.
     #[cfg(feature = "python")]
     pub fn maps(&self) -> Maps {
-        let along = |a: usize| (super::recording::AXES[a], self.recording.axes[a].clone());
+        let along = |a: usize| (crate::readable::AXES[a], self.recording.axes[a].clone());
         if let Some(TrackedPush { section, speeds: Some(speeds), .. }) = &self.push {
             let moduli = speeds.map(|speed| self.results.density * speed * speed);
             let maps = vec![("speed", speeds.clone().into_dyn()), ("shear_modulus", moduli.into_dyn())];

@@ -5,8 +5,6 @@ use crate::sem::Point;
 use ndarray::{Array3, Array4, Axis};
 use num_complex::Complex64;
 
-pub(super) const AXES: [&str; 3] = ["x", "y", "z"];
-
 /// The complex amplitude of each component that was recorded, indexed [x, y, z].
 pub(crate) type Amplitudes = [Option<Array3<Complex64>>; 3];
 

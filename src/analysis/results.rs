@@ -4,12 +4,11 @@ use super::dispersion::Tone;
 use super::elastogram::{Estimates, Moduli, Patch};
 use super::estimate::{Estimate, Note};
 use super::group::Group;
-use super::recording::AXES;
 use super::section::Section;
 use super::statistics::Spread;
 use super::voigt::KelvinVoigt;
 use crate::error::Control;
-use crate::readable::{count, number, point, quantity};
+use crate::readable::{AXES, count, number, point, quantity};
 use serde::Serialize;
 use std::borrow::Borrow;
 

@@ -13,11 +13,6 @@ pub(super) fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     quantile(values, 0.5)
 }
 
-/// The largest magnitude, which ignores NaN.
-pub(super) fn peak<'a>(values: impl IntoIterator<Item = &'a f64>) -> f64 {
-    values.into_iter().fold(0.0, |peak, value| value.abs().max(peak))
-}
-
 /// The median of a map, and its 5th and 95th percentiles.
 #[derive(Clone, Copy, Serialize)]
 pub(super) struct Spread {

@@ -5,6 +5,7 @@ use crate::analysis::files::{self, Direction, Layout};
 use crate::analysis::{Along, Analysis, Options};
 use crate::case::{Dimension, constant};
 use crate::error::{Control, Error, Result};
+use crate::readable::AXES;
 use std::path::PathBuf;
 
 /// Measure wave speed, dispersion and stiffness in a grid's .mat file, in Duke's or QIBA's, or in MR wave images
@@ -99,7 +100,7 @@ fn quantities(text: &str, dimension: Dimension) -> Parsed<Vec<f64>> {
 
 fn direction(text: &str) -> Parsed<Direction> {
     let name = text.trim().trim_start_matches(['-', '+']);
-    let axis = ["x", "y", "z"].iter().position(|axis| axis.eq_ignore_ascii_case(name));
+    let axis = AXES.iter().position(|axis| axis.eq_ignore_ascii_case(name));
     Ok(Direction { axis: axis.ok_or("write axes, as in y,x,-z")?, is_reversed: text.trim().starts_with('-') })
 }
 

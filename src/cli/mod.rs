@@ -9,6 +9,7 @@ mod logger;
 mod options;
 mod out_of_memory;
 mod ranks;
+mod report;
 mod reproduce;
 mod run;
 mod solve;

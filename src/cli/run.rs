@@ -104,7 +104,7 @@ impl RunArgs {
         let plan = run::plan_in(comm, &case, &folder)?;
         // Up to here a signal just ends the process, which leaves the folder as it was.
         let interrupted = catch_signals()?;
-        log::info!("{}", super::check::describe(&plan.summary).trim_end());
+        log::info!("{}", super::report::describe(&plan.summary).trim_end());
         plan.summary.warnings.iter().for_each(|warning| log::warn!("{warning}"));
 
         let (steps, warned) = (plan.summary.steps, plan.summary.warnings.len());

@@ -1,13 +1,13 @@
 //! Hands a problem to its solver, and points each refusal at the key that caused it.
 
-use super::solution::{Solution, SolveTimes, Support, peak};
+use super::solution::{Solution, SolveTimes, Support};
 use crate::elasticity::{Field, Sign};
 use crate::elliptic::problem::{
     EmbeddedEquation, Equation, HelmholtzEquation, PoissonEquation, PoissonMethod, Problem,
 };
 use crate::error::{Error, Result};
-use crate::readable::{count, number, quantity};
-use crate::sem::{Axis, Grid, Point};
+use crate::readable::{AXES, count, number, quantity};
+use crate::sem::{Axis, Grid, Point, peak};
 use crate::simulation::available_memory;
 use crate::solvers::embedded::Triangles;
 use crate::solvers::{Boundary, Complex64, Embedded, Helmholtz, Hofft, Scratch, ZlotnikA, ZlotnikB};
@@ -125,7 +125,7 @@ fn helmholtz<'a>(problem: &Problem, equation: &'a HelmholtzEquation) -> Result<S
             format!("{name} has {density} elements to a wavelength: a wave along it needs {needs} elements or more")
         })
     };
-    let warnings = grid.axes().iter().zip(["x", "y", "z"]).filter_map(too_coarse).collect();
+    let warnings = grid.axes().iter().zip(AXES).filter_map(too_coarse).collect();
     Ok(Solution {
         support: Support::Box(grid),
         parts,

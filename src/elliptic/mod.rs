@@ -10,9 +10,11 @@ use crate::error::{Control, Error, Result};
 use crate::formats::json;
 use crate::formats::vtk::{self, Geometry, PointArray};
 use crate::readable::count;
+use crate::run::store::files::remove;
+use crate::sem::peak;
 use crate::simd::Simd;
 use serde::Serialize;
-use solution::{Deviation, Solution, SolveTimes, Support, peak};
+use solution::{Deviation, Solution, SolveTimes, Support};
 use std::collections::BTreeMap;
 use std::path::Path;
 
@@ -107,31 +109,20 @@ fn prepare(folder: &Path) -> Result<()> {
         let cause = format!("{} holds a summary.json that `solve` did not write", folder.display());
         return Err(Error::input(cause, "choose another folder").controlled_by(&[Control::Folder]));
     }
-    std::fs::create_dir_all(folder).map_err(|cause| {
-        Error::input(format!("cannot create the folder {}: {cause}", folder.display()), "choose another")
-            .controlled_by(&[Control::Folder])
-    })?;
-    let stale = [BOX_FILE, CURVE_FILE, "solution.png", "summary.json"].map(|name| folder.join(name));
-    let remove = |path: &std::path::PathBuf| std::fs::remove_file(path).map_err(|cause| Error::writing(path, cause));
-    stale.iter().filter(|path| path.exists()).try_for_each(remove)
+    std::fs::create_dir_all(folder).map_err(|cause| Error::creating(folder, cause))?;
+    [BOX_FILE, CURVE_FILE, "solution.png", "summary.json"].iter().try_for_each(|name| remove(&folder.join(name)))
 }
 
 /// Writes the arrays in double precision, and returns the file's name.
-fn write_vtk<'a>(folder: &Path, solution: &'a Solution, deviation: Option<&'a Deviation>) -> Result<&'static str> {
+fn write_vtk(folder: &Path, solution: &Solution, deviation: Option<&Deviation>) -> Result<&'static str> {
     let parts = ["u", "u_im"].into_iter().zip(solution.parts.iter().map(Vec::as_slice));
     let arrays = parts.chain(deviation.map(|deviation| ("error", deviation.sizes.as_slice())));
     match &solution.support {
         Support::Box(grid) => {
-            let array = |(name, values): (&'a str, &'a [f64])| PointArray {
-                name,
-                components: 1,
-                double: true,
-                fill: Box::new(|file| file.write_all(bytemuck::cast_slice(values))),
-            };
             vtk::write_grid(
                 &folder.join(BOX_FILE),
                 &Geometry::Rectilinear(&grid.nodes()),
-                arrays.map(array).collect(),
+                arrays.map(PointArray::doubles).collect(),
             )?;
             Ok(BOX_FILE)
         }

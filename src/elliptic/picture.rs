@@ -1,13 +1,11 @@
 //! `solution.png`: curves in 1D, maps in 2D, and in 3D three planes through the solution's peak.
 
-use super::solution::{Deviation, Solution, Support, peak};
+use super::solution::{Deviation, Solution, Support};
 use crate::elliptic::problem::Problem;
 use crate::formats::plot::{Chart, Colours, Figure, Heatmap, Panel, Scale, Series, Stroke};
-use crate::readable::{number, prefix};
-use crate::sem::Point;
+use crate::readable::{AXES, number, prefix};
+use crate::sem::{Point, peak};
 use ndarray::{Array2, Zip};
-
-const NAMES: [&str; 3] = ["x", "y", "z"];
 
 /// A quantity's title, and its value at a point; `None` outside the domain.
 type Layer<'a> = (&'static str, Box<dyn Fn(Point) -> Option<f64> + Sync + 'a>);
@@ -66,7 +64,7 @@ impl View {
     }
 
     fn label(&self, a: usize) -> String {
-        if self.unit.is_empty() { NAMES[a].into() } else { format!("{} ({})", NAMES[a], self.unit) }
+        if self.unit.is_empty() { AXES[a].into() } else { format!("{} ({})", AXES[a], self.unit) }
     }
 
     /// The coordinate of sample `index` of `count` along axis `a`.
@@ -95,7 +93,7 @@ impl View {
         let normal = 3 - a - b;
         let title = match self.extent.len() {
             2 => name.to_string(),
-            _ => format!("{name} at {} = {} {}", NAMES[normal], number(through[normal] / self.factor), self.unit),
+            _ => format!("{name} at {} = {} {}", AXES[normal], number(through[normal] / self.factor), self.unit),
         };
         let ruler = |a: usize| (self.label(a), self.extent[a][0] / self.factor, self.extent[a][1] / self.factor);
         let changes_sign = high.min(-low) > 0.05 * high.max(-low);

@@ -2,7 +2,7 @@
 
 use crate::elasticity::{Field, Sign};
 use crate::error::Result;
-use crate::sem::{Grid, Point};
+use crate::sem::{Grid, Point, peak};
 use crate::solvers::EmbeddedSolution;
 use crate::solvers::embedded::Triangles;
 use rayon::prelude::*;
@@ -43,11 +43,6 @@ pub(super) struct Deviation {
     pub relative: f64,
 }
 
-/// The greatest magnitude.
-pub(super) fn peak(values: &[f64]) -> f64 {
-    values.iter().fold(0.0, |most, value| value.abs().max(most))
-}
-
 impl Support<'_> {
     /// The position and the quadrature weight of each value, by its index.
     pub fn quadrature(&self) -> Box<dyn Fn(usize) -> (Point, f64) + Sync + '_> {
@@ -85,7 +80,7 @@ impl Solution<'_> {
         // Scaled by the peak, so that no square overflows.
         let norm = |values: &[f64]| match peak(values) {
             0.0 => 0.0,
-            peak => peak * mean(&|index| (values[index] / peak).powi(2)).sqrt(),
+            top => top * mean(&|index| (values[index] / top).powi(2)).sqrt(),
         };
         let (mut sizes, mut exact_norm) = (vec![0.0; count], 0.0);
         for (part, field) in exact.iter().enumerate() {

@@ -29,6 +29,13 @@ pub(crate) struct PointArray<'a> {
     pub fill: Fill<'a>,
 }
 
+impl<'a> PointArray<'a> {
+    /// A named scalar in double precision.
+    pub fn doubles((name, values): (&'a str, &'a [f64])) -> Self {
+        Self { name, components: 1, double: true, fill: Box::new(|file| file.write_all(bytemuck::cast_slice(values))) }
+    }
+}
+
 /// A `DataArray`: how the XML describes it, and its bytes in the appended data.
 struct Block<'a> {
     attributes: String,
@@ -117,13 +124,7 @@ pub(crate) fn write_triangles<'a>(
         Block::of("UInt64", Some("offsets"), 1, &offsets),
         Block::of("UInt8", Some("types"), 1, &types),
     ];
-    let arrays = arrays.map(|(name, values)| PointArray {
-        name,
-        components: 1,
-        double: true,
-        fill: Box::new(|file| file.write_all(bytemuck::cast_slice(values))),
-    });
-    let data = Section::point_data(points.len(), arrays.collect());
+    let data = Section::point_data(points.len(), arrays.map(PointArray::doubles).collect());
     let opening =
         format!("<UnstructuredGrid><Piece NumberOfPoints=\"{}\" NumberOfCells=\"{}\">", points.len(), corners.len());
     write_file(path, "UnstructuredGrid", &opening, vec![data, Section::points(&points), Section::new("Cells", cells)])

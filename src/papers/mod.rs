@@ -74,11 +74,10 @@ const INDEX_TITLE: &str = "# The papers' results, computed afresh";
 
 /// Makes `root` ready. A `README.md` there that is not our index is the user's, and must not be replaced.
 pub(crate) fn prepare_folder(root: &Path) -> Result<()> {
-    let refuse = |cause: String| Error::input(cause, "choose another folder").controlled_by(&[Control::Folder]);
     let index = root.join("README.md");
     if std::fs::read(&index).is_ok_and(|text| !text.is_empty() && !text.starts_with(INDEX_TITLE.as_bytes())) {
-        return Err(refuse(format!("the index page would overwrite {}", index.display())));
+        let cause = format!("the index page would overwrite {}", index.display());
+        return Err(Error::input(cause, "choose another folder").controlled_by(&[Control::Folder]));
     }
-    std::fs::create_dir_all(root)
-        .map_err(|cause| refuse(format!("cannot create the folder {}: {cause}", root.display())))
+    std::fs::create_dir_all(root).map_err(|cause| Error::creating(root, cause))
 }

@@ -10,7 +10,7 @@ pub(crate) use table::{Row, RowStatus};
 
 use crate::case::Case;
 use crate::comm::{Comm, Ranks};
-use crate::error::{Control, Error, Result};
+use crate::error::{Error, Result};
 use crate::run::store::files;
 use crate::run::{self, RunFolder, Start};
 use crate::simd::Precision;
@@ -54,10 +54,7 @@ impl Sweep<'_> {
         if !self.is_fresh {
             self.check_unchanged()?;
         }
-        std::fs::create_dir_all(self.folder).map_err(|cause| {
-            let cause = format!("cannot create the folder {}: {cause}", self.folder.display());
-            Error::input(cause, "choose another").controlled_by(&[Control::Folder])
-        })?;
+        std::fs::create_dir_all(self.folder).map_err(|cause| Error::creating(self.folder, cause))?;
         if self.is_fresh {
             self.outdate(&table)?;
         }

@@ -131,6 +131,25 @@ def test_a_plane_and_a_few_slices(analyse, save):
     assert "the 4 slices along z" in found["notes"][0]
 
 
+@pytest.mark.parametrize(
+    ("stored", "named"),
+    [("x, y", None), ("x, y, 9 * x", None), ("y, x", "y,x"), ("x, -y", "x,-y"), ("y, -x, x", "y,-x,z")],
+)
+def test_a_planes_swapped_components_get_a_note(analyse, save, stored, named):
+    i, j = np.ogrid[:40, :30]
+    k = 2 * np.pi * 50 * np.sqrt(1000 / MODULUS) * 2e-3
+    first, second = np.exp(-1j * k * (0.6 * i + 0.8 * j)), np.exp(-1j * k * i) + 0 * j
+    x, y = 0.8 * first, second - 0.6 * first
+    parts = {"x": x, "y": y, "-x": -x, "-y": -y, "9 * x": 9 * x}
+    save("plane.mat", {"u": np.stack([parts[name] for name in stored.split(", ")], -1)})
+    words = "plane.mat --frequency 50Hz --spacing 2mm,2mm"
+    assert [note.split("lay along ")[1] for note in analyse(words)["notes"]] == [named] * bool(named)
+    if named:
+        found = analyse(f"{words} --components {named}")
+        assert_modulus(found)
+        assert not found["notes"]
+
+
 def test_a_grid_takes_a_mask_by_its_coordinates(analyse, save, tmp_path):
     x, y = np.arange(40) * 2e-3, np.arange(30) * 2e-3
     wave = np.exp(-2j * np.pi * 50 * np.sqrt(1000 / MODULUS) * x)[:, None] + 0 * y

@@ -1,9 +1,10 @@
 //! Reads a recording from a `.mat` file: a grid's, Duke's `res_sim.mat`, or one from QIBA's Verasonics scripts.
 
 use super::variables::Variables;
-use crate::analysis::recording::{AXES, Harmonic, Recording, spacing};
+use crate::analysis::recording::{Harmonic, Recording, spacing};
 use crate::error::{Error, Result};
 use crate::formats::binary::widen;
+use crate::readable::AXES;
 use ndarray::{Array3, Array4, Axis, ShapeBuilder, Slice};
 use num_complex::Complex64;
 use std::path::Path;

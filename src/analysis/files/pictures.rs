@@ -3,12 +3,13 @@
 use crate::analysis::dispersion::Tone;
 use crate::analysis::elastogram::Elastogram;
 use crate::analysis::group::Group;
-use crate::analysis::recording::{AXES, Amplitudes, Recording};
+use crate::analysis::recording::{Amplitudes, Recording};
 use crate::analysis::results::Results;
 use crate::analysis::section::Section;
-use crate::analysis::statistics::{peak, quantile};
+use crate::analysis::statistics::quantile;
 use crate::formats::plot::{Chart, Colours, Figure, Heatmap, Panel, Scale, Series, Stroke};
-use crate::readable::{number, prefix, quantity};
+use crate::readable::{AXES, number, prefix, quantity};
+use crate::sem::peak;
 use ndarray::{Array2, Array3, ArrayView2, Axis, Zip};
 use num_complex::Complex64;
 

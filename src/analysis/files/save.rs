@@ -2,12 +2,14 @@
 
 use super::pictures;
 use crate::analysis::pipeline::{Analysis, InvertedVibration, TrackedPush};
-use crate::analysis::recording::{AXES, Recording};
+use crate::analysis::recording::Recording;
 use crate::analysis::results::Results;
-use crate::error::{Control, Error, Result};
+use crate::error::{Error, Result};
 use crate::formats::csv::CsvWriter;
 use crate::formats::image::write_nifti;
 use crate::formats::json;
+use crate::readable::AXES;
+use crate::run::store::files::remove;
 use std::path::Path;
 
 const FILES: [&str; 7] =
@@ -30,12 +32,8 @@ pub(crate) fn save(analysis: &Analysis, folder: &Path) -> Result<Vec<&'static st
 
 /// Removes an earlier analysis, whose pictures would pass for this one's.
 fn prepare(folder: &Path) -> Result<()> {
-    std::fs::create_dir_all(folder).map_err(|cause| {
-        Error::input(format!("cannot create the folder {}: {cause}", folder.display()), "choose another")
-            .controlled_by(&[Control::Folder])
-    })?;
-    let mut old = FILES.iter().map(|name| folder.join(name)).filter(|path| path.exists());
-    old.try_for_each(|path| std::fs::remove_file(&path).map_err(|cause| Error::writing(&path, cause)))
+    std::fs::create_dir_all(folder).map_err(|cause| Error::creating(folder, cause))?;
+    FILES.iter().try_for_each(|name| remove(&folder.join(name)))
 }
 
 fn save_push(TrackedPush { section, group, speeds }: &TrackedPush, results: &Results, folder: &Path) -> Result<()> {

@@ -8,6 +8,7 @@ use crate::case::syntax::{Node, Scope, Uses, Value};
 use crate::case::{read_grid, wall_entries};
 use crate::elasticity::{Field, Sign};
 use crate::error::{Place, Result};
+use crate::readable::AXES;
 use crate::sem::{Axis, Grid, Point};
 use crate::solvers::{Boundary, Complex64, EmbeddedMethod, HelmholtzWall, Shape};
 use serde::de::DeserializeOwned;
@@ -160,7 +161,7 @@ fn read_poisson(
         Some(schema::PoissonWall::Neumann) => Boundary::Neumann,
         Some(schema::PoissonWall::Periodic) => Boundary::Periodic,
     })?;
-    for (&ends, name) in walls.iter().zip(["x", "y", "z"]) {
+    for (&ends, name) in walls.iter().zip(AXES) {
         crate::solvers::periodic_in_pairs(ends, name)
             .map_err(|error| error.at(&wall_node.map(|node| document.place(node))))?;
     }

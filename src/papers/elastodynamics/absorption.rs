@@ -124,8 +124,9 @@ pub(super) fn run(report: &mut Report) -> Result<()> {
     report.text(
         "## Absorbing walls\n\nA Gaussian push of width 1 in a box that ends 3 widths from it, or 15 along the thin \
          box. The shear speed is 1. Flat walls have the matched layer, and curved ones the viscous layer. The \
-         reference is the exact solution in unbounded tissue, so the error includes the mesh's own. It is the greatest over time at the centre, on two walls and in the far corner, and each probe's \
-         is divided by that probe's own peak.",
+         reference is the exact solution in unbounded tissue, so the error includes the mesh's own. It is the \
+         greatest over time at the centre, on two walls and in the far corner, and each probe's is divided by that \
+         probe's own peak.",
     );
     let mut table = report.table("absorbing", &["dimension", "length", "probe", "peak", "error", "order"])?;
     let mut panels = Vec::new();

@@ -129,18 +129,17 @@ impl RunFolder {
         if self.lock.is_some() {
             return Ok(());
         }
-        let refuse = |what: &str, cause: std::io::Error| {
-            Error::input(format!("cannot {what} the folder {}: {cause}", self.path.display()), "choose another")
+        let refuse = |cause: std::io::Error| {
+            Error::input(format!("cannot write to the folder {}: {cause}", self.path.display()), "choose another")
                 .controlled_by(&[Control::Folder])
         };
-        fs::create_dir_all(&self.path).map_err(|cause| refuse("create", cause))?;
+        fs::create_dir_all(&self.path).map_err(|cause| Error::creating(&self.path, cause))?;
         let path = self.path.join(LOCK);
         let file = File::create_new(&path).map_err(|cause| match cause.kind() {
-            ErrorKind::AlreadyExists => File::options()
-                .write(true)
-                .open(&path)
-                .map_or_else(|cause| refuse("write to", cause), |_| busy(&self.path)),
-            _ => refuse("write to", cause),
+            ErrorKind::AlreadyExists => {
+                File::options().write(true).open(&path).map_or_else(refuse, |_| busy(&self.path))
+            }
+            _ => refuse(cause),
         })?;
         self.lock = Some(lock(file, &self.path)?);
         Ok(())

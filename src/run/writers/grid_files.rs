@@ -5,12 +5,12 @@ use crate::case::{Case, GridRequest};
 use crate::formats::mat::{MatNumber, MatWriter};
 use crate::formats::npz::{NpyNumber, NpzWriter};
 use crate::observe::{GridObserver, StillArray};
+use crate::readable::AXES;
 use std::io;
 use std::path::Path;
 
 /// MATLAB stores time fastest and the spool slowest, so arrays are turned in blocks of this size.
 pub(super) const BLOCK_BYTES: usize = 16 << 20;
-const AXES: [&str; 3] = ["x", "y", "z"];
 const FREQUENCY: &str = "harmonic_frequency";
 
 /// Whether the MAT file also gets Duke's layout: the grid is a lateral–axial plane, and the case has not named its arrays.

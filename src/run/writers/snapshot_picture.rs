@@ -6,29 +6,23 @@ use crate::elasticity::Wall;
 use crate::error::Result;
 use crate::formats::plot::{Colours, Figure, Heatmap, Panel};
 use crate::observe::snapshots::SnapshotObserver;
-use crate::readable::{prefix, quantity};
+use crate::readable::{AXES, prefix, quantity};
 use crate::run::store::names;
+use crate::sem::peak;
 use ndarray::{Array2, Array3};
 use rayon::prelude::*;
 use std::path::Path;
-
-const NAMES: [&str; 3] = ["x", "y", "z"];
 
 pub(super) fn draw(folder: &Path, case: &Case, observer: &SnapshotObserver) -> Result<()> {
     if observer.snapshots.is_empty() {
         return Ok(());
     }
     let (domain, [across, up, normal]) = (&case.domain, observer.axes);
-    let peak = |c: usize| {
-        observer
-            .snapshots
-            .iter()
-            .flat_map(|(_, snapshot)| snapshot.index_axis(ndarray::Axis(0), c))
-            .fold(0.0, |peak, value| value.abs().max(peak))
-    };
+    let peak_of =
+        |c: usize| peak(observer.snapshots.iter().flat_map(|(_, snapshot)| snapshot.index_axis(ndarray::Axis(0), c)));
     // Of the components that the loads push, or else of all, the largest.
     let pushed = case.pushed_axes();
-    let rank = |c: usize| (pushed[c] && peak(c) > 0.0, peak(c));
+    let rank = |c: usize| (pushed[c] && peak_of(c) > 0.0, peak_of(c));
     let component = (1..domain.dimension()).fold(0, |best, c| if rank(c) > rank(best) { c } else { best });
     let raster = Raster::new(domain, observer.axes, observer.level);
     let materials = raster.materials(case, observer.axes, observer.level);
@@ -37,9 +31,9 @@ pub(super) fn draw(folder: &Path, case: &Case, observer: &SnapshotObserver) -> R
     let is_held = materials.map(|number| number.is_some_and(|number| case.medium.is_held(number)));
     let [width, height] = raster.ranges.map(|[from, to]| to - from);
     let ((length_prefix, length_unit), (value_prefix, value_unit)) =
-        (prefix(width.max(height)), prefix(peak(component)));
+        (prefix(width.max(height)), prefix(peak_of(component)));
     let range = |a: usize, [from, to]: [f64; 2]| {
-        (format!("{} ({length_prefix}m)", NAMES[a]), from / length_unit, to / length_unit)
+        (format!("{} ({length_prefix}m)", AXES[a]), from / length_unit, to / length_unit)
     };
     let panel = |(time, snapshot): &(f64, Array3<f64>)| {
         let (mut values, mut y) =
@@ -63,12 +57,12 @@ pub(super) fn draw(folder: &Path, case: &Case, observer: &SnapshotObserver) -> R
     };
     let whose = if domain.map.is_some() { "the box's " } else { "" };
     let plane = if domain.dimension() == 3 {
-        format!(" at {whose}{} = {}", NAMES[normal], quantity(observer.level, "m"))
+        format!(" at {whose}{} = {}", AXES[normal], quantity(observer.level, "m"))
     } else {
         String::new()
     };
     let figure = Figure {
-        title: format!("{}: u{} in {value_prefix}m{plane}", case.name(), NAMES[component]),
+        title: format!("{}: u{} in {value_prefix}m{plane}", case.name(), AXES[component]),
         columns: if height > 0.4 * width { 3 } else { 2 },
         panel_size: Heatmap::panel_size(height / width),
         panels: observer.snapshots.par_iter().map(panel).collect(),
@@ -79,9 +73,9 @@ pub(super) fn draw(folder: &Path, case: &Case, observer: &SnapshotObserver) -> R
 /// Lets the solid set the colours. A push leaves a steady flow in a fluid, which would soon outgrow any wave.
 fn limit_to_solid(values: &mut Array2<f64>, is_fluid: &Array2<bool>) {
     let solid = values.iter().zip(is_fluid).filter(|(_, is_fluid)| !**is_fluid);
-    let peak = solid.fold(0.0, |peak, (value, _)| value.abs().max(peak));
-    if peak > 0.0 {
-        values.mapv_inplace(|value| value.clamp(-peak, peak));
+    let limit = peak(solid.map(|(value, _)| value));
+    if limit > 0.0 {
+        values.mapv_inplace(|value| value.clamp(-limit, limit));
     }
 }
 

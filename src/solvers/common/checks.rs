@@ -1,10 +1,9 @@
 //! The refusals that the solvers on a box have in common.
 
 use crate::error::{Error, Result};
+use crate::readable::AXES;
 use crate::sem::{Axis, Grid};
 use crate::solvers::Boundary;
-
-pub(crate) const AXIS_NAMES: [&str; 3] = ["x", "y", "z"];
 
 /// Lengths and their inverses stay below this, so that no product of them overflows.
 pub(crate) const LARGEST: f64 = 1e30;
@@ -15,7 +14,7 @@ pub(crate) fn box_fits<Wall>(grid: &Grid, walls: &[[Wall; 2]]) -> Result<()> {
         let cause = format!("the grid has {} axes, but there are walls for {}", grid.dimension(), walls.len());
         return Err(Error::input(cause, "give a pair of walls for each axis"));
     }
-    for (axis, name) in grid.axes().iter().zip(AXIS_NAMES) {
+    for (axis, name) in grid.axes().iter().zip(AXES) {
         let mut sizes = (0..axis.elements()).map(|element| axis.size(element));
         if let Some(size) = sizes.find(|size| !(1.0 / LARGEST..LARGEST).contains(size)) {
             return Err(Error::input(

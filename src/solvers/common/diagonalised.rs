@@ -1,10 +1,11 @@
 //! shift · u − Δu = f with a Fourier transform along every axis: HOFFT and Zlotnik's algorithm (a),
 //! which differ only in their element's mass.
 
-use super::checks::{self, AXIS_NAMES};
+use super::checks::{self};
 use super::load::{self, SourceFunction};
 use super::resonance::BoxEigenvalues;
 use crate::error::{Error, Result};
+use crate::readable::AXES;
 use crate::sem::Grid;
 use crate::simd::Simd;
 use crate::solvers::transform::bloch::ReferenceElement;
@@ -22,8 +23,8 @@ pub(crate) fn fourier_axis(
     element: fn(usize) -> ReferenceElement,
 ) -> Result<FourierAxis> {
     let axis = &grid.axes()[a];
-    checks::periodic_in_pairs(ends, AXIS_NAMES[a])?;
-    checks::equal_elements(axis, AXIS_NAMES[a])?;
+    checks::periodic_in_pairs(ends, AXES[a])?;
+    checks::equal_elements(axis, AXES[a])?;
     let positions: Vec<usize> = (0..axis.node_count()).collect();
     let size = axis.length() / axis.elements() as f64;
     Ok(FourierAxis::new(simd, &element(axis.order()), size, ends, &positions, positions.len()))

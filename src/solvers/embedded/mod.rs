@@ -21,8 +21,8 @@ pub use solution::EmbeddedSolution;
 pub(crate) use triangles::Triangles;
 
 use crate::error::{Error, Result};
-use crate::sem::legendre;
 use crate::sem::quadrature::Rule;
+use crate::sem::{legendre, peak};
 use frame::{BasisAtPoints, EmbeddingFrame, PlaneFunction, along_both, describe};
 use operator::EllipticOperator;
 
@@ -158,7 +158,7 @@ impl<'a> Embedded<'a> {
         if !(coefficients.is_all_finite() && misfit.iter().all(|value| value.is_finite())) {
             return Err(Error::input("the solution is beyond the range of double precision", "rescale the problem"));
         }
-        let boundary_error = misfit.iter().fold(0.0, |most, value| value.abs().max(most));
+        let boundary_error = peak(&misfit);
         Ok(EmbeddedSolution {
             shape: self.shape.clone(),
             frame,

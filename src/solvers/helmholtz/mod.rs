@@ -7,12 +7,13 @@ mod ring;
 mod steps;
 mod tridiagonal;
 
-use super::common::checks::{self, AXIS_NAMES, LARGEST};
+use super::common::checks::{self, LARGEST};
 use super::common::diagonalised::fourier_axis;
 use super::common::load;
 use super::transform::bloch::ReferenceElement;
 use super::{Boundary, Scratch};
 use crate::error::{Error, Result};
+use crate::readable::AXES;
 use crate::sem::{Grid, Point};
 use crate::simd::Simd;
 use conditioning::LowSpectrum;
@@ -157,7 +158,7 @@ fn checked_lines(grid: &Grid, walls: &[[HelmholtzWall; 2]], k: f64) -> Result<Ve
         return Err(Error::input(format!("the wave number is {k:e}"), remedy));
     }
     let mut lines = Vec::new();
-    for ((axis, ends), name) in grid.axes().iter().zip(walls).zip(AXIS_NAMES) {
+    for ((axis, ends), name) in grid.axes().iter().zip(walls).zip(AXES) {
         if axis.order() != 1 {
             let cause = format!("the Helmholtz solver needs elements of order 1, but {name} has {}", axis.order());
             return Err(Error::input(cause, "use order 1, with more elements"));

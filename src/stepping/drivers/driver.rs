@@ -11,7 +11,8 @@ pub(crate) enum Driver {
 }
 
 impl Driver {
-    /// Writes Σ weight × g(time) at its nodes. Outside `span`, a formula that is undefined holds still.
+    /// Writes Σ weight × g(time) at its nodes, over `terms` of (time, weight).
+    /// Outside `span`, a formula that is undefined holds still.
     pub fn write<T: Real>(&self, model: &Model, terms: &[(f64, f64)], span: [f64; 2], field: &mut [T]) {
         match self {
             Self::Wall(driver) => driver.write(model, terms, span, field),

@@ -1,7 +1,9 @@
-//! Given motions: of walls, of their patches, and of held regions. Each is written into y* before the solve.
+//! Given motions: of walls, of their patches, and of held regions. Each is written into the predicted
+//! displacement, before the Poisson solve.
 
 mod driver;
 mod level;
+mod place;
 mod region;
 mod swept;
 mod wall;

@@ -2,6 +2,7 @@
 
 use super::SweptVolumes;
 use super::level::level;
+use super::place::locator;
 use crate::elasticity::{Compartments, Field, Model, Sign};
 use crate::error::Result;
 use crate::sem::{Lattice, Point};
@@ -41,13 +42,8 @@ impl RegionDriver {
         step: f64,
         starts_at_rest: bool,
     ) -> Result<Self> {
-        let (domain, coordinates) = (&model.domain, model.domain.grid.nodes());
         let nodes = Vec::from_iter(model.layout.nodes().filter(|&node| model.holds.region_at(node) == Some(region)));
-        let locate = |&node: &[usize; 3]| {
-            let original = domain.original(node);
-            domain.position(domain.nearest_inner([0, 1, 2].map(|a| coordinates[a][original[a]]), 0.0))
-        };
-        let positions = Vec::from_iter(nodes.iter().map(locate));
+        let positions = Vec::from_iter(nodes.iter().copied().map(locator(&model.domain)));
         let with_values = |motion: RegionMotion| {
             let values = motion.pattern.checked_on(Lattice::Points(&positions), Sign::Any)?;
             Ok((motion, values))

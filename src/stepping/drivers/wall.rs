@@ -6,6 +6,7 @@
 
 use super::SweptVolumes;
 use super::level::level;
+use super::place::locator;
 use crate::elasticity::loads::{Projection, Window};
 use crate::elasticity::{Compartments, Edition, Face, Field, Model, Wall};
 use crate::sem::Point;
@@ -50,7 +51,7 @@ pub(crate) struct WallDriver {
     face: Face,
     /// Those that this rank holds.
     nodes: Vec<WallNode>,
-    /// The position at which every rank sees whether the displacement is defined.
+    /// One node's position, the same on every rank, at which the displacement is tried to see if it is defined.
     witness: Option<Point>,
     displacement: [Field; 3],
     motions: Vec<Motion>,
@@ -69,7 +70,7 @@ impl WallDriver {
         starts_at_rest: bool,
         edition: Edition,
     ) -> Self {
-        let (domain, shape, coordinates) = (&model.domain, model.layout.shape, model.domain.grid.nodes());
+        let (domain, shape, locate) = (&model.domain, model.layout.shape, locator(&model.domain));
         let mut weights = domain.grid.weights();
         for (weights, _) in weights.iter_mut().zip(domain.periodic()).filter(|entry| entry.1) {
             weights[0] += weights[weights.len() - 1];
@@ -78,13 +79,9 @@ impl WallDriver {
             Wall::Driven => face.has(node, shape),
             _ => model.holds.is_in_patch(face, node),
         };
-        let is_free = |&node: &[usize; 3]| {
+        let is_moved = |&node: &[usize; 3]| {
             let is_clamped = domain.faces().any(|(other, wall)| wall == Wall::Clamped && other.has(node, shape));
             drives(face, node) && !is_clamped && model.holds.region_at(node).is_none()
-        };
-        let locate = |node: [usize; 3]| {
-            let original = domain.original(node);
-            domain.position(domain.nearest_inner(std::array::from_fn(|a| coordinates[a][original[a]]), 0.0))
         };
         // In the first edition, the last wall won.
         let others = |node: [usize; 3]| {
@@ -99,17 +96,13 @@ impl WallDriver {
             share: 1.0 / (1 + others(node).count()) as f64,
             is_begun: others(node).any(|(other, _)| other.axis < face.axis),
         };
-        let nodes = face.held(&model.layout).filter(is_free).map(describe).collect();
-        let witness = face.nodes(shape).find(is_free).map(locate);
+        let nodes = face.held(&model.layout).filter(is_moved).map(describe).collect();
+        let witness = face.nodes(shape).find(is_moved).map(locate);
         Self { face, nodes, witness, displacement, motions, step, starts_at_rest }
     }
 
     pub(super) fn changes_shape(&self) -> bool {
         self.motions.iter().any(|motion| !matches!(motion.shape, Shape::Fixed(_)))
-    }
-
-    fn level(&self, signal: &Signal, time: f64, step: f64) -> f64 {
-        level(signal, time, step, self.starts_at_rest)
     }
 
     /// Hands `add` each node's part of Σ weight × g(time), a motion at a time.
@@ -133,14 +126,16 @@ impl WallDriver {
             };
             match shape {
                 Shape::Fixed(projection) => {
-                    let amplitude: f64 =
-                        terms.clone().map(|(time, weight)| weight * self.level(signal, time, step)).sum();
+                    let amplitude: f64 = terms
+                        .clone()
+                        .map(|(time, weight)| weight * level(signal, time, step, self.starts_at_rest))
+                        .sum();
                     add_all(&|node| amplitude * projection.at(node.node) / node.area);
                 }
                 Shape::Moving(projection) => {
                     let mut projection = projection.lock().unwrap_or_else(PoisonError::into_inner);
                     for (time, weight) in terms.clone() {
-                        let amplitude = weight * self.level(signal, time, step);
+                        let amplitude = weight * level(signal, time, step, self.starts_at_rest);
                         if amplitude == 0.0 {
                             continue;
                         }
@@ -185,14 +180,14 @@ impl WallDriver {
     ) -> SweptVolumes {
         let (mut volumes, step) = (SweptVolumes::default(), end / count as f64);
         let side = |node: &WallNode| compartments.side_on_wall(node.node, self.face);
-        let times = (0..=count).map(|level| level as f64 * step);
+        let times = (0..=count).map(|n| n as f64 * step);
         if self.changes_shape() {
-            for (level, time) in times.enumerate() {
+            for (n, time) in times.enumerate() {
                 let mut pattern = Vec::new();
                 self.each_part(model, &[(time, 1.0)], [0.0, end], step, |node, part| {
                     pattern.extend(side(node).map(|side| (side, part)));
                 });
-                volumes.add(&pattern, level, vec![1.0]);
+                volumes.add(&pattern, n, vec![1.0]);
             }
             return volumes;
         }
@@ -201,7 +196,7 @@ impl WallDriver {
             let part = |node: &WallNode| {
                 Some((side(node)?, node.directions[*component].map(|unit| unit * projection.at(node.node) / node.area)))
             };
-            let amplitudes = times.clone().map(|time| self.level(signal, time, step)).collect();
+            let amplitudes = times.clone().map(|time| level(signal, time, step, self.starts_at_rest)).collect();
             volumes.add(&Vec::from_iter(self.nodes.iter().filter_map(part)), 0, amplitudes);
         }
         volumes

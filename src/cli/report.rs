@@ -1,0 +1,141 @@
+//! The report on a case, which `check` prints and with which `run` begins.
+
+use crate::case::{ImageSummary, RelaxationFit, RelaxationTerm};
+use crate::formats::binary::describe_shape;
+use crate::readable::{self, AXES, count, number, quantity};
+use crate::simulation::Summary;
+
+/// A summary in readable units.
+pub(super) fn describe(summary: &Summary) -> String {
+    let product = |factors: Vec<String>| factors.join(" × ");
+    let size = product(summary.size.iter().map(|&length| quantity(length, "m")).collect());
+    let elements = product(summary.elements.iter().map(usize::to_string).collect());
+    let layers = if summary.layer_nodes > 0 {
+        format!(", and {} in absorbing layers", count(summary.layer_nodes))
+    } else {
+        String::new()
+    };
+    let [slowest, fastest] = summary.shear_speed.map(number);
+    let fluid = if summary.has_fluid { ", beside a fluid" } else { "" };
+    let passes =
+        if summary.penalty_passes > 1 { format!(" in {} passes", summary.penalty_passes) } else { String::new() };
+    let force = summary.total_force.iter().map(|force| force * force).sum::<f64>().sqrt();
+    let rows = [
+        ("domain", format!("{size}, in {elements} elements of order {}", summary.order)),
+        ("nodes", format!("{}{layers}", count(summary.nodes))),
+        ("absorbing", absorbers(summary)),
+        ("images", Vec::from_iter(summary.images.iter().map(image)).join("\n")),
+        (
+            "shear speed",
+            if slowest == fastest {
+                format!("{slowest} m/s{fluid}")
+            } else {
+                format!("{slowest} to {fastest} m/s{fluid}")
+            },
+        ),
+        ("relaxation", Vec::from_iter(summary.relaxation.iter().map(relaxation)).join("\n")),
+        ("fluid", summary.fluid_viscosity.map_or(String::new(), thickened)),
+        ("resolves", resolved(summary)),
+        (
+            "total force",
+            if force > 0.0 { quantity(force, if summary.dimension == 3 { "N" } else { "N/m" }) } else { String::new() },
+        ),
+        (
+            "steps",
+            format!(
+                "{} of {} to {}, of order {}",
+                count(summary.steps),
+                quantity(summary.time_step, "s"),
+                quantity(summary.end, "s"),
+                summary.time_order
+            ),
+        ),
+        ("steady", summary.steady.map_or(String::new(), steady)),
+        ("stable step", format!("{}, {}", quantity(summary.stable_step, "s"), summary.step_limit)),
+        ("penalty", format!("{}{passes}, c · max ρ = {}", summary.penalty_form, number(summary.penalty_number))),
+        (
+            "needs",
+            format!(
+                "about {} of memory and {} of disk",
+                quantity(summary.memory as f64, "B"),
+                quantity(summary.disk as f64, "B")
+            ),
+        ),
+        (
+            "ranks",
+            if summary.ranks > 1 {
+                format!("{}; memory and threads are those of each", summary.ranks)
+            } else {
+                String::new()
+            },
+        ),
+        (
+            "threads",
+            format!("{}, with {} instructions, in {} precision", summary.threads, summary.simd, summary.precision),
+        ),
+    ];
+    let row = |(name, text): &(&str, String)| format!("{name:<13}{}\n", text.replace('\n', &format!("\n{:13}", "")));
+    rows.iter().filter(|row| !row.1.is_empty()).map(row).collect()
+}
+
+fn image((name, image): (&String, &ImageSummary)) -> String {
+    let variable = image.variable.as_ref().map_or(String::new(), |variable| format!("variable `{variable}`, "));
+    let values = match image.range.map(|range| range.map(number)) {
+        Some([low, high]) if low == high => format!("of value {low}"),
+        Some([low, high]) => format!("from {low} to {high}"),
+        None => "without a number".into(),
+    };
+    let lost =
+        if image.nan_voxels > 0 { format!(", of which {} are NaN", count(image.nan_voxels)) } else { String::new() };
+    format!(
+        "{name}: {variable}{} voxels {values}{lost}\n  {}; it covers {}% of the domain",
+        describe_shape(&image.shape),
+        readable::extent(image.extent.iter().copied()),
+        number(100.0 * image.coverage)
+    )
+}
+
+fn relaxation(fit: &RelaxationFit) -> String {
+    let range = |range: [f64; 2], unit| match range.map(|value| quantity(value, unit)) {
+        [low, high] if low == high => low,
+        [low, high] => format!("{low} to {high}"),
+    };
+    let term = |term: &RelaxationTerm| format!("\n  + {} for {}", range(term.modulus, "Pa"), range(term.time, "s"));
+    format!(
+        "{}, {} {}: {} at long times{}",
+        if fit.region == 0 { "material".into() } else { format!("region {}", fit.region) },
+        if fit.misfit == 0.0 { "exact at".into() } else { format!("within {}% from", number(100.0 * fit.misfit)) },
+        range(fit.band, "Hz"),
+        range(fit.shear_modulus, "Pa"),
+        String::from_iter(fit.terms.iter().map(term))
+    )
+}
+
+fn steady(share: f64) -> String {
+    format!("it ends sooner once the amplitudes change by under {}% in a period", number(100.0 * share))
+}
+
+fn thickened(viscosity: f64) -> String {
+    format!("given {} to keep it smooth, as it meets the solid on no whole plane of faces", quantity(viscosity, "Pa.s"))
+}
+
+fn absorbers(summary: &Summary) -> String {
+    match (summary.absorbers.values().next(), &summary.viscous_reason) {
+        (None, _) => String::new(),
+        (Some(kind), Some(reason)) => format!("by the thick {kind} layer, since a matched one may grow: {reason}"),
+        (Some(&"matched"), None) => {
+            "by the thin matched layer, which is stable with these walls and this tissue".into()
+        }
+        (Some(kind), None) => format!("by the thick {kind} layer, with which the run began"),
+    }
+}
+
+/// A mesh is often coarse on purpose along an axis on which the wave varies little, so one figure would mislead.
+fn resolved(summary: &Summary) -> String {
+    const ALIKE: f64 = 1.5;
+    if summary.highest_frequencies.iter().all(|&frequency| frequency <= ALIKE * summary.highest_frequency) {
+        return format!("up to {}", quantity(summary.highest_frequency, "Hz"));
+    }
+    let along = |(&frequency, axis): (&f64, &str)| format!("{} along {axis}", quantity(frequency, "Hz"));
+    format!("up to {}", summary.highest_frequencies.iter().zip(AXES).map(along).collect::<Vec<_>>().join(", "))
+}
