@@ -20,7 +20,7 @@ mod start;
 mod stepper;
 mod update;
 
-pub(crate) use drivers::{Driver, Motion, RegionDriver, RegionMotion, Shape, Swept, WallDriver};
+pub(crate) use drivers::{Driver, RegionDriver, RegionMotion, Swept, WallDriver, WallMotion, WallPattern};
 pub(crate) use forcing::{Forces, Forcing, MovingForce, SteadyForce};
 pub(crate) use nodal_forces::NodalForces;
 pub(crate) use passes::{MOST_PASSES, Passes};

@@ -6,7 +6,7 @@ use crate::case::read::case::Case;
 use crate::comm::Comm;
 use crate::elasticity::Model;
 use crate::elasticity::material::Coefficient;
-use crate::readable::quantity;
+use crate::readable::{AXES, quantity};
 use crate::sem::Point;
 use crate::stepping::{Pulse, Setup, StableStep};
 
@@ -139,7 +139,7 @@ impl Assessment {
                 .filter_map(|(a, longest)| {
                     let elements = case.domain.given_elements(a) as f64;
                     let needed = (elements * longest / (order as f64 * spacing(a)?) - 1e-6).ceil();
-                    (needed > elements).then(|| format!("{needed} elements along {}", ["x", "y", "z"][a]))
+                    (needed > elements).then(|| format!("{needed} elements along {}", AXES[a]))
                 })
                 .collect();
             if !needs.is_empty() {

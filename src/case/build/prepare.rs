@@ -9,6 +9,7 @@ use crate::case::read::case::Case;
 use crate::comm::Comm;
 use crate::elasticity::Model;
 use crate::error::{Error, Result};
+use crate::readable::AXES;
 use crate::simd::{Buffer, Precision, Simd};
 use crate::stepping::{Forces, Forcing, Initial, Setup, StableStep};
 use std::sync::Arc;
@@ -79,7 +80,7 @@ impl Case {
     pub(crate) fn check_ranks(&self, ranks: usize) -> Result<()> {
         let last = self.domain.dimension() - 1;
         let slabs = self.domain.grid.axes()[last].elements() - self.domain.interfaces[last].slivers.len();
-        let axis = ["x", "y", "z"][last];
+        let axis = AXES[last];
         if ranks <= slabs {
             return Ok(());
         }

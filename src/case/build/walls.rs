@@ -10,7 +10,7 @@ use crate::elasticity::loads::{Projection, Section, Window};
 use crate::elasticity::{Edition, Face, Model, Sign};
 use crate::error::Result;
 use crate::simd::Precision;
-use crate::stepping::{Motion, Shape, WallDriver};
+use crate::stepping::{WallDriver, WallMotion, WallPattern};
 
 impl Drive {
     /// Its driver, on this wall or its patch. What it does is added to `survey`.
@@ -39,7 +39,7 @@ impl Drive {
         face: Face,
         patch: Option<&Formula>,
         survey: &mut Survey,
-    ) -> Result<Vec<Motion>> {
+    ) -> Result<Vec<WallMotion>> {
         let (domain, is_plane) = (&model.domain, survey.around.plane_of(face).is_some());
         let (section, around) = (Section::of_wall(domain, face), survey.around.on_wall(face));
         let within_patch = |expr: &Expr| patch.map_or(expr.clone(), |patch| expr.clone() * patch.expr.clone());
@@ -65,8 +65,12 @@ impl Drive {
                 let tally = projection.interpolate(domain, 0.0, Window::STEADY);
                 comm.all_ok(tally.undefined.map_or(Ok(0.0), |point| formula.field().checked(point, 0.0, Sign::Any)))?;
                 survey.doubt(comm.all_max(tally.doubt) / comm.all_max(tally.magnitude));
-                let shape = if expr.uses_time() { Shape::Moving(projection.into()) } else { Shape::Fixed(projection) };
-                motions.push(Motion { component, shape, signal: term.signal(&self.signal) });
+                let pattern = if expr.uses_time() {
+                    WallPattern::Moving(projection.into())
+                } else {
+                    WallPattern::Fixed(projection)
+                };
+                motions.push(WallMotion { component, pattern, signal: term.signal(&self.signal) });
             }
         }
         if !moves && !motions.is_empty() {
@@ -76,13 +80,13 @@ impl Drive {
     }
 
     /// Its components, as the first edition took them.
-    fn sampled_motions(&self, survey: &mut Survey) -> Vec<Motion> {
+    fn sampled_motions(&self, survey: &mut Survey) -> Vec<WallMotion> {
         survey.add(None, self.signal.clone());
         let components = self.displacement.iter().enumerate().filter(|entry| entry.1.expr != Expr::Number(0.0));
         components
-            .map(|(component, formula)| Motion {
+            .map(|(component, formula)| WallMotion {
                 component,
-                shape: Shape::Sampled(formula.field()),
+                pattern: WallPattern::Sampled(formula.field()),
                 signal: self.signal.clone(),
             })
             .collect()

@@ -3,6 +3,7 @@
 use super::timing::Timing;
 use crate::elasticity::material::{Material, Medium};
 use crate::elasticity::{Absorber, Domain, Field, Holds, Wall, retardation_length};
+use crate::readable::AXES;
 use crate::sem::{Point, indices};
 use crate::stepping::Scheme;
 use rayon::prelude::*;
@@ -39,7 +40,7 @@ pub(super) fn matched(
     } else if domain.faces().any(|(face, wall)| wall == Wall::Absorbing && Holds::reach(domain, medium, face)) {
         return Err("a held region or a patch reaches into it".into());
     } else if let Some(axis) = guiding_axis(domain) {
-        return Err(format!("the two {} walls guide waves into it", ["x", "y", "z"][axis]));
+        return Err(format!("the two {} walls guide waves into it", AXES[axis]));
     } else if retardation_length(&domain.inner) * (domain.order() as f64).powi(2)
         > MOST_RETARDATION * domain.inner.least_size()
     {

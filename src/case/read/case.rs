@@ -239,8 +239,10 @@ impl Case {
 
 /// Says so if a file that was given as a case holds an elliptic problem.
 fn refuse_problem(document: &Document) -> Result<()> {
-    let first = document.text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with("//"));
-    if !first.is_some_and(|line| ["Poisson", "Helmholtz", "Embedded"].iter().any(|kind| line.starts_with(kind))) {
+    if !document
+        .first_line()
+        .is_some_and(|line| ["Poisson", "Helmholtz", "Embedded"].iter().any(|kind| line.starts_with(kind)))
+    {
         return Ok(());
     }
     let path = document.path.display();

@@ -4,15 +4,11 @@ use super::case::Case;
 use super::sources::Pattern;
 use crate::case::syntax::Formula;
 use crate::elasticity::Face;
-use crate::sem::Point;
+use crate::sem::{Point, peak};
 use crate::stepping::Signal;
 
 /// Shares of the box's sides at which formulas of time are tried. They lie on no plane of symmetry.
 const TRIAL_POINTS: [Point; 3] = [[0.23, 0.61, 0.44], [0.47, 0.52, 0.58], [0.79, 0.36, 0.71]];
-
-fn peak(values: &[f64]) -> f64 {
-    values.iter().fold(0.0, |peak, value| value.abs().max(peak))
-}
 
 impl Case {
     /// Those of the sources, and then of the drives.

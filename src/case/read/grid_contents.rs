@@ -5,10 +5,9 @@ use crate::case::syntax::formula::Dimension;
 use crate::case::syntax::{Node, Scope, Value};
 use crate::elasticity::Sign;
 use crate::error::Result;
-use crate::readable::quantity;
+use crate::readable::{AXES, quantity};
 use crate::simd::Precision;
 
-const AXES: [&str; 3] = ["x", "y", "z"];
 const MOST_FREQUENCIES: usize = 16;
 /// The highest frequency over the lowest, and the lowest over the least difference.
 const MOST_RATIO: f64 = 100.0;

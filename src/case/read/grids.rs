@@ -8,10 +8,9 @@ use crate::case::syntax::formula::Dimension;
 use crate::case::syntax::{Entries, Node, Scope, Value};
 use crate::elasticity::{Domain, Sign};
 use crate::error::Result;
-use crate::readable::{count, quantity};
+use crate::readable::{AXES, count, quantity};
 use crate::sem::{Point, indices};
 
-const NAMES: [&str; 3] = ["x", "y", "z"];
 const MOST_GRIDS: usize = 100;
 const MOST_ALONG_AXIS: usize = 1_000_000;
 const MOST_POINTS: usize = 1_000_000_000;
@@ -76,7 +75,7 @@ impl GridRequest {
         let extent = || format!("the domain has {}: check the signs and the units", describe_extent(domain));
         let mut axes = [const { Vec::new() }; 3];
         for (a, value) in [keys.x, keys.y, keys.z].into_iter().enumerate() {
-            axes[a] = value.map_or(Ok(vec![0.0]), |value| read_axis(scope, value, NAMES[a]))?;
+            axes[a] = value.map_or(Ok(vec![0.0]), |value| read_axis(scope, value, AXES[a]))?;
             let place = value.unwrap_or(node.cast());
             let Some(axis) = domain.inner.axes().get(a) else {
                 if axes[a] != [0.0] {
@@ -86,7 +85,7 @@ impl GridRequest {
                 continue;
             };
             if let Some(&outside) = axes[a].iter().rfind(|&&x| domain.map.is_none() && !axis.contains(x)) {
-                let cause = format!("grid `{name}` leaves the domain at {} = {}", NAMES[a], quantity(outside, "m"));
+                let cause = format!("grid `{name}` leaves the domain at {} = {}", AXES[a], quantity(outside, "m"));
                 return Err(document.refuse(place, cause, extent()));
             }
         }

@@ -13,7 +13,7 @@ use crate::error::{Error, Place, Result};
 use crate::formats::binary::describe_shape;
 use crate::formats::image::{self, Choice, Geometry};
 use crate::formats::numbers::Numbers;
-use crate::readable::{self, number};
+use crate::readable::{self, AXES, number};
 use crate::sem::{Point, indices, map};
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -161,7 +161,7 @@ impl Lattice {
         let has_length = |step: Point| file.unknown_unit.is_none() && step != [0.0; 3];
         if let Some(a) = (0..axes).find(|&a| spacing[a] == 0.0 && !has_length(stored.steps[a])) {
             let example = ["x: \"1 mm\"", "y: \"1 mm\"", "z: \"1 mm\""][..axes].join(", ");
-            let cause = format!("nothing gives the spacing of image `{name}` along {}{unit}", ["x", "y", "z"][a]);
+            let cause = format!("nothing gives the spacing of image `{name}` along {}{unit}", AXES[a]);
             return Err(document.refuse(node, cause, format!("add it, as in `spacing: ({example})`")));
         } else if origin.is_none() && stored.origin != [0.0; 3] && file.unknown_unit.is_some() {
             let cause = format!("nothing gives the origin of image `{name}`{unit}");

@@ -6,6 +6,7 @@ use crate::case::syntax::{Formula, Node, Scope, Uses};
 use crate::elasticity::material::{Level, Shape};
 use crate::elasticity::{Field, Sign};
 use crate::error::Result;
+use crate::readable::AXES;
 use crate::sem::{Lattice, Point, map};
 use std::sync::Arc;
 
@@ -68,7 +69,7 @@ pub(crate) fn read_shape(scope: &Scope, node: Node<schema::ShapeKind>) -> Result
             let (from, to) =
                 (scope.point(from, "from", Dimension::Length)?, scope.point(corner, "to", Dimension::Length)?);
             if let Some(a) = axes.clone().find(|&a| to[a] <= from[a]) {
-                let cause = format!("the box has no thickness along {}", ["x", "y", "z"][a]);
+                let cause = format!("the box has no thickness along {}", AXES[a]);
                 let remedy = "every component of `to` must be greater than that of `from`; an omitted one is 0";
                 return Err(document.refuse(corner, cause, remedy));
             }

@@ -121,6 +121,11 @@ impl Document {
         Ok(Self::new(path, &text))
     }
 
+    /// The first line that is neither empty nor a comment.
+    pub fn first_line(&self) -> Option<&str> {
+        self.text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with("//"))
+    }
+
     /// The whole document.
     pub fn root<T>(&self) -> Node<T> {
         Node { start: 0, end: self.text.len(), content: PhantomData }

@@ -9,7 +9,7 @@ use super::value::{Components, Value};
 use super::voxels::Sampling;
 use crate::elasticity::{Field, Sign};
 use crate::error::{Error, Result};
-use crate::readable;
+use crate::readable::{self, AXES};
 use crate::sem::{Lattice, Point};
 use std::cell::RefCell;
 use std::collections::HashMap;
@@ -212,7 +212,7 @@ impl<'a> Scope<'a> {
     }
 
     pub fn formula(&self, value: Value, key: &str, dimension: Dimension, uses: Uses) -> Result<Formula> {
-        let space = ["x", "y", "z"].into_iter().zip((0..self.dimension).map(Variable::Space));
+        let space = AXES.into_iter().zip((0..self.dimension).map(Variable::Space));
         let mut variables: Vec<_> = space.filter(|_| matches!(uses, Uses::Space | Uses::SpaceAndTime)).collect();
         variables.extend(matches!(uses, Uses::Time | Uses::SpaceAndTime).then_some(("t", Variable::Time)));
         self.formula_of(value, key, dimension, &variables)

@@ -51,8 +51,7 @@ impl Problem {
 
 fn read_keys(document: &Document) -> Result<schema::ProblemKind> {
     document.read(document.root()).map_err(|error| {
-        let first = document.text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with("//"));
-        if first.is_some_and(|line| !line.starts_with('(')) {
+        if document.first_line().is_some_and(|line| !line.starts_with('(')) {
             return error;
         }
         Error::input(

@@ -11,4 +11,4 @@ mod wall;
 pub(crate) use driver::Driver;
 pub(crate) use region::{RegionDriver, RegionMotion};
 pub(crate) use swept::{Swept, SweptVolumes};
-pub(crate) use wall::{Motion, Shape, WallDriver};
+pub(crate) use wall::{WallDriver, WallMotion, WallPattern};

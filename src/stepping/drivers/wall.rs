@@ -16,7 +16,7 @@ use crate::stepping::hat::Hat;
 use std::sync::{Mutex, PoisonError};
 
 /// How one term of a displacement varies over the wall.
-pub(crate) enum Shape {
+pub(crate) enum WallPattern {
     /// Already integrated.
     Fixed(Projection),
     /// Integrated again at each time.
@@ -26,9 +26,9 @@ pub(crate) enum Shape {
 }
 
 /// One term of a displacement.
-pub(crate) struct Motion {
+pub(crate) struct WallMotion {
     pub component: usize,
-    pub shape: Shape,
+    pub pattern: WallPattern,
     pub signal: Signal,
 }
 
@@ -54,7 +54,7 @@ pub(crate) struct WallDriver {
     /// One node's position, the same on every rank, at which the displacement is tried to see if it is defined.
     witness: Option<Point>,
     displacement: [Field; 3],
-    motions: Vec<Motion>,
+    motions: Vec<WallMotion>,
     step: f64,
     starts_at_rest: bool,
 }
@@ -65,7 +65,7 @@ impl WallDriver {
         model: &Model,
         face: Face,
         displacement: [Field; 3],
-        motions: Vec<Motion>,
+        motions: Vec<WallMotion>,
         step: f64,
         starts_at_rest: bool,
         edition: Edition,
@@ -102,7 +102,7 @@ impl WallDriver {
     }
 
     pub(super) fn changes_shape(&self) -> bool {
-        self.motions.iter().any(|motion| !matches!(motion.shape, Shape::Fixed(_)))
+        self.motions.iter().any(|motion| !matches!(motion.pattern, WallPattern::Fixed(_)))
     }
 
     /// Hands `add` each node's part of Σ weight × g(time), a motion at a time.
@@ -120,19 +120,19 @@ impl WallDriver {
             if has_signals && self.displacement.iter().all(is_finite) { time } else { time.clamp(start, end) }
         };
         let terms = terms.iter().map(|&(time, weight)| (defined(time), weight));
-        for Motion { component, shape, signal } in self.motions.iter().filter(|_| !self.nodes.is_empty()) {
+        for WallMotion { component, pattern, signal } in self.motions.iter().filter(|_| !self.nodes.is_empty()) {
             let mut add_all = |size: &dyn Fn(&WallNode) -> f64| {
                 self.nodes.iter().for_each(|node| add(node, node.directions[*component].map(|unit| unit * size(node))));
             };
-            match shape {
-                Shape::Fixed(projection) => {
+            match pattern {
+                WallPattern::Fixed(projection) => {
                     let amplitude: f64 = terms
                         .clone()
                         .map(|(time, weight)| weight * level(signal, time, step, self.starts_at_rest))
                         .sum();
                     add_all(&|node| amplitude * projection.at(node.node) / node.area);
                 }
-                Shape::Moving(projection) => {
+                WallPattern::Moving(projection) => {
                     let mut projection = projection.lock().unwrap_or_else(PoisonError::into_inner);
                     for (time, weight) in terms.clone() {
                         let amplitude = weight * level(signal, time, step, self.starts_at_rest);
@@ -149,7 +149,7 @@ impl WallDriver {
                         add_all(&|node| amplitude * projection.at(node.node) / node.area);
                     }
                 }
-                Shape::Sampled(field) => {
+                WallPattern::Sampled(field) => {
                     for (time, weight) in terms.clone() {
                         let amplitude = weight * signal.value(time);
                         add_all(&|node| amplitude * field.at(node.position, time));
@@ -183,16 +183,16 @@ impl WallDriver {
         let times = (0..=count).map(|n| n as f64 * step);
         if self.changes_shape() {
             for (n, time) in times.enumerate() {
-                let mut pattern = Vec::new();
+                let mut parts = Vec::new();
                 self.each_part(model, &[(time, 1.0)], [0.0, end], step, |node, part| {
-                    pattern.extend(side(node).map(|side| (side, part)));
+                    parts.extend(side(node).map(|side| (side, part)));
                 });
-                volumes.add(&pattern, n, vec![1.0]);
+                volumes.add(&parts, n, vec![1.0]);
             }
             return volumes;
         }
-        for Motion { component, shape, signal } in &self.motions {
-            let Shape::Fixed(projection) = shape else { continue };
+        for WallMotion { component, pattern, signal } in &self.motions {
+            let WallPattern::Fixed(projection) = pattern else { continue };
             let part = |node: &WallNode| {
                 Some((side(node)?, node.directions[*component].map(|unit| unit * projection.at(node.node) / node.area)))
             };

@@ -163,7 +163,9 @@ fn check_outlines(terms: &[(Term, Option<Outline>)], around: Surroundings, surve
     }
     let outlines = terms.iter().filter_map(|entry| entry.1.as_ref());
     let Some(best) = outlines.max_by(|a, b| a.inside.total_cmp(&b.inside)) else {
-        terms.first().into_iter().for_each(|_| survey.nowhere());
+        if !terms.is_empty() {
+            survey.nowhere();
+        }
         return Ok(());
     };
     let whereabouts = || format!("at {}", readable::point(&best.footprint.centre[..around.domain.dimension()]));

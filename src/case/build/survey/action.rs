@@ -6,7 +6,7 @@ use super::surroundings::{Surroundings, Term};
 use super::timeline::Timeline;
 use crate::case::read::sources::Footprint;
 use crate::elasticity::{Face, Wall};
-use crate::readable::{number, quantity};
+use crate::readable::{AXES, number, quantity};
 use crate::sem::Point;
 use crate::sem::enclosure::{Ranges, TIME};
 use crate::stepping::{Pulse, Signal};
@@ -82,7 +82,7 @@ impl<'a> Survey<'a> {
         self.doubt(f64::from((0..=8).any(is_wild)));
         let periods = self.around.periods;
         for axis in (0..3).filter(|&axis| periods[axis].is_some()) {
-            let (length, name) = (self.around.length(axis), ["x", "y", "z"][axis]);
+            let (length, name) = (self.around.length(axis), AXES[axis]);
             let width = footprint
                 .filter(|footprint| footprint.core[0][axis].is_finite())
                 .and_then(|footprint| footprint.widths[axis]);

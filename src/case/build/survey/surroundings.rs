@@ -8,7 +8,7 @@ use crate::elasticity::loads::{Copies, INSIDE, Profile};
 use crate::elasticity::{Domain, Face, Wall};
 use crate::sem::enclosure::{Ranges, TIME};
 use crate::sem::subdivision::with_interval;
-use crate::sem::{Point, indices, map};
+use crate::sem::{Point, indices, map, peak};
 use crate::stepping::{Pulse, Signal};
 
 /// A distance in metres at which every formula has reached its limit.
@@ -118,7 +118,7 @@ impl<'a> Surroundings<'a> {
             self.wall_points(Face { axis, side }, inset).into_iter().flat_map(at).collect()
         };
         let [[low, above], [high, below]] = [0, 1].map(|side| [INSET, 2.0 * INSET].map(|inset| values(side, inset)));
-        let tolerance = 1e-3 * low.iter().fold(0.0, |greatest, value| value.abs().max(greatest));
+        let tolerance = 1e-3 * peak(&low);
         let agree = |i: usize| {
             let bend = (above[i] - low[i]) - (high[i] - below[i]);
             (low[i] - high[i]).abs() < tolerance && bend.abs() < tolerance * INSET
