@@ -15,7 +15,7 @@ use crate::simulation::memory::{self, BASE_BYTES};
 use crate::simulation::{RunPlan, available_memory};
 use crate::stepping::{NodalForces, Stepper};
 
-/// By default a gradient stays within this many times the memory of its run.
+/// By default a gradient takes this many times the memory of its run. Up to ten, the rest is for the loss's arrays.
 const MEMORY_RATIO: f64 = 9.0;
 
 /// Called after each step of any run. It may stop the work with an error.
@@ -67,17 +67,21 @@ impl<T: Real> Backward<T> {
         } else {
             let sizes = Sizes { levels, state: adjoint.state_len(), field };
             let free = available_memory().map_or(f64::INFINITY, |all| all - own);
-            let least = number * Schedule::least_room(sizes) as f64;
-            let bytes = memory.unwrap_or((MEMORY_RATIO * run - own).min(0.75 * free).max(least));
-            let schedule = schedule(sizes, number, [least, bytes, free])?;
+            let usual = (MEMORY_RATIO * run - own).min(0.75 * free).max(least_bytes::<T>(sizes));
+            let schedule = schedule::<T>(sizes, memory.unwrap_or(usual), free)?;
             (schedule.steps() + 1, Past::Recorded(Tape::new(schedule)))
         };
         Ok(Self { adjoint, past, steps: steps + levels, correlation, scale: 0.0 })
     }
 }
 
-/// The schedule within so many `bytes`, for numbers of `number` bytes.
-fn schedule(sizes: Sizes, number: f64, [least, bytes, free]: [f64; 3]) -> Result<Schedule> {
+fn least_bytes<T>(sizes: Sizes) -> f64 {
+    size_of::<T>() as f64 * Schedule::least_room(sizes) as f64
+}
+
+/// The schedule within so many `bytes`, if that many are `free`.
+fn schedule<T>(sizes: Sizes, bytes: f64, free: f64) -> Result<Schedule> {
+    let (number, least) = (size_of::<T>() as f64, least_bytes::<T>(sizes));
     let bytes = bytes.max(0.0).min(number * sizes.levels as f64 * sizes.field as f64);
     let [wanted, needed, available] = [bytes, 1.01 * least, free.max(0.0)].map(|bytes| quantity(bytes, "B"));
     if bytes > free {

@@ -3,9 +3,9 @@
 //! At second order the map from loads to displacements is symmetric, so the stepper is its own adjoint. With
 //! rⁿ = ∂J/∂yⁿ as the loads, from the last to the first, it gives λ, and δJ = −Σₙ λⁿ · (δK y)ⁿ.
 //!
-//! [`recording`] runs the case and keeps a [`tape`] of it, unless it is steady and so [`periodic`]. [`loss`] turns a
-//! loss's slopes into the loads, [`backward`] sums at every node, and [`unknowns`] carries the sums through the formulas
-//! to the voxels and the parameters.
+//! [`recording`] runs the case and keeps a [`tape`] of it; of a steady run, [`periodic`] keeps only the amplitudes.
+//! [`loss`] turns a loss's slopes into the loads, [`backward`] sums at every node, and [`unknowns`] carries the sums
+//! through the formulas to the voxels and the parameters.
 
 mod backward;
 mod choices;

@@ -23,7 +23,7 @@ pub struct Gradient {
 #[derive(Clone, Copy, Default)]
 pub struct GradientOptions<'a> {
     /// The most bytes for the run's stored states. With fewer than all, steps are taken again. By default the whole
-    /// gradient stays within ten times the memory of a run.
+    /// gradient stays within ten times the `memory` in a run's summary.
     pub memory: Option<usize>,
     /// A case with other values in its materials, whose step, layers and pressure breaks are used in place of this one's
     /// own. The step gives way only where it would be unstable.

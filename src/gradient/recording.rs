@@ -50,8 +50,8 @@ impl Recording {
             true => None,
             false => Some(with_precision!(T = case.precision, Box::new(Backward::<T>::new(&plan, channels, memory)?))),
         };
-        let (steps, mut goes_on) =
-            (backward.as_ref().map_or(plan.summary.steps + 1, |backward| backward.steps()), true);
+        let steps = backward.as_ref().map_or(plan.summary.steps + 1, |backward| backward.steps());
+        let mut goes_on = true;
         let (results, forward) = Simulation::run_plan(plan, |stepper| {
             backward.iter_mut().for_each(|backward| backward.keep(stepper));
             goes_on = watch(stepper.taken, steps);

@@ -1,6 +1,7 @@
-//! The adjoint field as a load within a matched layer meets it: through s along every axis.
+//! The adjoint field, filtered by a matched layer's s along every axis.
 //!
-//! A run from a given state needs it once. Its first pressure reaches into the layers, however far they are.
+//! That is the field on which a load inside the layer works. Only a run from a given state has such a load: the pressure
+//! of its first step, which reaches into the layers however far they are from the initial displacement.
 
 use crate::elasticity::Model;
 use crate::simd::{Buffer, Real};

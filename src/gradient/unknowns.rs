@@ -104,7 +104,7 @@ fn check_uses(case: &Case, name: &str) -> Result<()> {
                 Err(Error::input(format!("there is no gradient by `{name}`: {what}{through}"), remedy).at(place))
             };
             match user {
-                User::Key(key) if !KEYS.iter().any(|known| key.split(known).next() == Some("")) => {
+                User::Key(key) if !KEYS.iter().any(|known| key.starts_with(known)) => {
                     let remedy = "a gradient is by what enters only the materials' moduli, viscosities, relaxation and \
                                   fibres: give this key a value of its own";
                     return refuse(format!("it enters `{key}`"), remedy);

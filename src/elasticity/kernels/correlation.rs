@@ -1,13 +1,14 @@
 //! Σₙ λⁿ · (∂K / ∂c y)ⁿ for each coefficient c of the law, at each node of each element.
 //!
-//! Both fields are differentiated as in `stiffness`, and the law does the rest. Nothing is summed across elements.
+//! Both fields are differentiated as in `stiffness`: along z over the whole element, and then a plane at a time, which
+//! the law takes while it is in the first-level cache. Nothing is summed across elements.
 
-use super::Basis;
 use super::window::{column, gather, window, windows};
+use super::{Ahead, Basis};
 use crate::elasticity::material::{Channels, Correlated, History, Law, Site};
 use crate::elasticity::metric::Metric;
 use crate::elasticity::{Domain, Model};
-use crate::simd::{Buffer, Isa, Real, dispatch, with_constant};
+use crate::simd::{Buffer, Isa, Real, Upcoming, dispatch, with_constant};
 use crate::storage::{Layout, Pencil, starts_of};
 use rayon::prelude::*;
 
@@ -147,81 +148,95 @@ impl<T: Real> Operator<T> {
     fn add(&self, pencil: Pencil, history: History, fields: [&[T]; 2], scratch: &mut [T], sums: &mut PencilSums<T>) {
         let (layout, planes) = (&self.layout, self.layout.element_shape()[2]);
         let (adjoint, forward) = scratch.split_at_mut(scratch.len() / 2);
-        let plane_len = adjoint.len() / planes;
+        let (plane_len, aheads) = (adjoint.len() / planes, fields.map(|field| Ahead::after(layout, field, pencil)));
         for batch in 0..layout.batches {
-            for (field, gradients) in fields.into_iter().zip([&mut *adjoint, &mut *forward]) {
-                with_constant!(D = layout.dimension, [2, 3], {
+            let start = layout.first_line(pencil) * layout.line_len + batch * layout.order * layout.lanes;
+            if layout.dimension == 3 {
+                for (field, gradients) in fields.into_iter().zip([&mut *adjoint, &mut *forward]) {
                     with_constant!(N = layout.order + 1, [3, 4, 5, 6, 7, 8, 9], {
-                        dispatch!(T, layout.simd, isa => self.differentiate::<_, N, D>(isa, pencil, batch, field, gradients))
-                    })
-                });
+                        dispatch!(T, layout.simd, isa => self.along_z::<_, N>(isa, pencil, &field[start..], gradients))
+                    });
+                }
             }
             let (channels, filters) = (self.channels, self.filters(pencil, batch));
             for plane in 0..planes {
-                let (adjoint, forward) = (&adjoint[plane * plane_len..], &forward[plane * plane_len..]);
+                let (adjoint, forward) = (&mut adjoint[plane * plane_len..], &mut forward[plane * plane_len..]);
+                for (which, gradients) in [&mut *adjoint, &mut *forward].into_iter().enumerate() {
+                    let input = &fields[which][start + plane * layout.shape[1] * layout.line_len..];
+                    let upcoming = aheads[which].share(plane, batch);
+                    with_constant!(D = layout.dimension, [2, 3], {
+                        with_constant!(N = layout.order + 1, [3, 4, 5, 6, 7, 8, 9], {
+                            dispatch!(T, layout.simd, isa => self.in_plane::<_, N, D>(isa, pencil, batch, input, upcoming, gradients))
+                        })
+                    });
+                }
                 let block = sums.starts[batch * planes + plane]..sums.starts[batch * planes + plane + 1];
                 let correlated = Correlated { channels, filters, plane, adjoint, forward };
-                self.law.correlate(
-                    layout,
-                    &self.site(pencil, batch, plane, history),
-                    &correlated,
-                    &mut sums.values[block],
-                );
+                let site = self.site(pencil, batch, plane, history);
+                self.law.correlate(layout, &site, &correlated, &mut sums.values[block]);
             }
         }
     }
 
-    /// Writes the gradients on each plane of a batch.
+    /// Writes the z derivatives on all planes of the batch whose first window starts `input`.
     #[inline(always)]
-    fn differentiate<I: Isa<Real = T>, const N: usize, const D: usize>(
-        &self,
-        isa: I,
-        pencil: Pencil,
-        batch: usize,
-        field: &[T],
-        gradients: &mut [T],
-    ) {
-        let (layout, derivative) = (&self.layout, &self.basis.derivative.plain);
-        let (row, line, planes) = (layout.row_len / I::WIDTH, layout.line_len / I::WIDTH, if D == 3 { N } else { 1 });
-        let input = &isa.cells(field)[layout.first_line(pencil) * line + batch * (N - 1)..];
-        let gradients: &mut [Plane<I::Cell, N, D>] =
-            &mut isa.cells_mut(gradients).as_chunks_mut().0.as_chunks_mut().0.as_chunks_mut().0.as_chunks_mut().0
-                [..planes];
-        let [half_y, half_z] = self.basis.half_sizes(pencil);
-        for z in 0..planes {
-            let (input, gradients) = (&input[z * layout.shape[1] * line..], &mut gradients[z]);
-            let along_x =
-                derivative.times::<I, N, N, true>(isa.read(&self.basis.inverse_half_size[batch * I::WIDTH..]));
-            for y in 0..N {
-                for c in 0..D {
-                    let slopes = along_x.apply(&gather::<I, N>(isa, window(input, y * line + c * row)));
-                    for x in 0..N {
-                        gradients[y][x][0][c] = isa.cell(slopes[x]);
-                    }
-                }
-            }
-            let along_y = derivative.times::<I, N, N, true>(isa.splat(1.0 / half_y));
-            for c in 0..D {
-                let rows = windows::<_, N>(input, c * row, line);
-                for x in 0..N {
-                    let slopes = along_y.apply(&column(isa, &rows, x));
-                    for y in 0..N {
-                        gradients[y][x][1][c] = isa.cell(slopes[y]);
-                    }
-                }
-            }
-        }
-        let along_z = derivative.times::<I, N, N, true>(isa.splat(1.0 / half_z));
-        for y in 0..if D == 3 { N } else { 0 } {
-            for c in 0..D {
+    fn along_z<I: Isa<Real = T>, const N: usize>(&self, isa: I, pencil: Pencil, input: &[T], gradients: &mut [T]) {
+        let (layout, input, gradients) = (&self.layout, isa.cells(input), &mut planes::<I, N, 3>(isa, gradients)[..N]);
+        let (row, line) = (layout.row_len / I::WIDTH, layout.line_len / I::WIDTH);
+        let along_z =
+            self.basis.derivative.plain.times::<I, N, N, true>(isa.splat(1.0 / self.basis.half_sizes(pencil)[1]));
+        for y in 0..N {
+            for c in 0..3 {
                 let rows = windows::<_, N>(input, y * line + c * row, layout.shape[1] * line);
                 for x in 0..N {
                     let slopes = along_z.apply(&column(isa, &rows, x));
-                    for z in 0..planes {
-                        gradients[z][y][x][D - 1][c] = isa.cell(slopes[z]);
+                    for z in 0..N {
+                        gradients[z][y][x][2][c] = isa.cell(slopes[z]);
                     }
                 }
             }
         }
     }
+
+    /// Writes the x and y derivatives on the plane whose first window starts `input`.
+    #[inline(always)]
+    fn in_plane<I: Isa<Real = T>, const N: usize, const D: usize>(
+        &self,
+        isa: I,
+        pencil: Pencil,
+        batch: usize,
+        input: &[T],
+        mut upcoming: Upcoming<T>,
+        gradients: &mut [T],
+    ) {
+        let (basis, input, gradients) = (&self.basis, isa.cells(input), &mut planes::<I, N, D>(isa, gradients)[0]);
+        let (row, line) = (self.layout.row_len / I::WIDTH, self.layout.line_len / I::WIDTH);
+        let along_x =
+            basis.derivative.plain.times::<I, N, N, true>(isa.read(&basis.inverse_half_size[batch * I::WIDTH..]));
+        for y in 0..N {
+            for c in 0..D {
+                upcoming.fetch(N / 2 * I::WIDTH);
+                let slopes = along_x.apply(&gather::<I, N>(isa, window(input, y * line + c * row)));
+                for x in 0..N {
+                    gradients[y][x][0][c] = isa.cell(slopes[x]);
+                }
+            }
+        }
+        let along_y = basis.derivative.plain.times::<I, N, N, true>(isa.splat(1.0 / basis.half_sizes(pencil)[0]));
+        for c in 0..D {
+            let rows = windows::<_, N>(input, c * row, line);
+            for x in 0..N {
+                upcoming.fetch(N / 2 * I::WIDTH);
+                let slopes = along_y.apply(&column(isa, &rows, x));
+                for y in 0..N {
+                    gradients[y][x][1][c] = isa.cell(slopes[y]);
+                }
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn planes<I: Isa, const N: usize, const D: usize>(isa: I, values: &mut [I::Real]) -> &mut [Plane<I::Cell, N, D>] {
+    isa.cells_mut(values).as_chunks_mut().0.as_chunks_mut().0.as_chunks_mut().0.as_chunks_mut().0
 }

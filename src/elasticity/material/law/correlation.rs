@@ -12,8 +12,11 @@ use super::stresses::{
     laminate, retard,
 };
 use super::tensor::{Tensor, dot, product, scaled};
-use crate::simd::{Isa, Real, SimdBase, SimdFloat, Vector, dispatch, with_constant};
+use crate::simd::{Isa, Real, SimdBase, SimdFloat, Upcoming, Vector, dispatch, with_constant};
 use crate::storage::Layout;
+
+/// How far ahead of its use a sum or a remembered value is asked for, in vectors.
+const LOOK_AHEAD: usize = 128;
 
 /// One plane's part in the sums.
 pub(crate) struct Correlated<'a, T> {
@@ -68,11 +71,14 @@ impl<T: Real> Law<T> {
         let (channels, points) = (plane.channels, side * side);
         let count = if TISSUE { channels.count(self.is_cut(site)) } else { 1 };
         let (sums, mut memory) = isa.cells_mut(block).split_at_mut(points * count);
+        let remembered = memory.len() / points;
         let volume = isa.read(site.volume.0) * isa.splat(site.volume.1);
         let mut metric = MetricWalk::new(isa, site.metric);
         for y in 0..side {
             for x in 0..side {
                 let (point, node) = (y * side + x, [x, y, plane.plane]);
+                Upcoming::at(memory, LOOK_AHEAD).fetch(remembered);
+                Upcoming::at(sums, point * count + LOOK_AHEAD).fetch(count);
                 let mut adjoint = load::<I, D>(isa, plane.adjoint, point);
                 let forward = load::<I, D>(isa, plane.forward, point);
                 let box_weight = volume * site.weights[point];
