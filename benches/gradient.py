@@ -1,17 +1,19 @@
 """What a gradient costs, against a run of the same case over 2,000 steps. Prints Markdown.
 
-pip install . && python benches/gradient.py
+pip install . && python benches/gradient.py [BYTES]
+
+`BYTES`, such as 1e9, is the gradient's `memory` in place of its default.
 """
 
 import multiprocessing
 import resource
+import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
-from functools import partial
-from statistics import median
+from dataclasses import dataclass
 
 import numpy as np
-from rounds import header, ratio, row, turns
+from rounds import header, row
 
 import elastofft as ef
 
@@ -50,37 +52,62 @@ def half_square(result: ef.Result) -> tuple[float, ef.Result]:
     return sum(float((array**2).sum()) for array in result.grids["plane"].values()) / 2, result
 
 
-def measure(name: str, is_gradient: bool, memory: float | None = None) -> tuple[float, float]:
-    """The seconds, and the peak megabytes of a process that has done nothing else, less those of Python's modules."""
+@dataclass
+class Cost:
+    seconds: float
+    megabytes: float
+    """The peak of a process that has done nothing else, less what Python's modules take."""
+    steps: int
+    """With a gradient's repeated and adjoint ones."""
+    estimate: float
+    """A run's own `memory` in megabytes, which a gradient's default goes by."""
+
+
+def measure(name: str, is_gradient: bool, memory: float | None) -> Cost:
     import xarray  # noqa: F401
 
     def peak() -> float:
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
+
+    steps, estimate = 0, 0.0
+
+    def count(done: int, _: int) -> None:
+        nonlocal steps
+        steps = done
 
     before, case = peak(), push(name)
     started = time.perf_counter()
     if is_gradient:
-        ef.gradient(case, half_square, "mu", threads=1, memory=memory)
+        ef.gradient(case, half_square, "mu", threads=1, progress=count, memory=memory)
     else:
-        ef.run(case, threads=1)
-    return time.perf_counter() - started, peak() - before
+        estimate = ef.run(case, threads=1, progress=count).summary["memory"] / 1e6
+    return Cost(time.perf_counter() - started, peak() - before, steps, estimate)
 
 
-def apart(name: str, is_gradient: bool, memory: float | None = None) -> tuple[float, float]:
+def apart(name: str, is_gradient: bool, memory: float | None = None) -> Cost:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(measure, name, is_gradient, memory).result()
 
 
 def main() -> None:
-    print(header("Case", "Run, s", "Run, MB", "`memory`", "Gradient over run", "Gradient, MB"))
+    memory = float(sys.argv[1]) if len(sys.argv) > 1 else None
+    print(
+        header(
+            "Case",
+            "Run, s",
+            "Steps over the run's",
+            "Time over the run's",
+            "Run's `memory`, MB",
+            "Run, MB",
+            "Gradient, MB",
+        )
+    )
     for name in MESHES:
-        budgets = {"Default": None, "1 GB": 1e9}
-        work = {label: partial(apart, name, True, memory) for label, memory in budgets.items()}
-        found = turns({"run": partial(apart, name, False), **work}, 3)
-        times, sizes = ({label: [one[part] for one in all] for label, all in found.items()} for part in (0, 1))
-        for label in budgets:
-            run = median(times["run"]), median(sizes["run"])
-            print(row(name, *run, label, ratio(times[label], times["run"]), median(sizes[label])), flush=True)
+        # With a run on either side, a drift in the machine's speed cancels.
+        before, gradient, after = apart(name, False), apart(name, True, memory), apart(name, False)
+        seconds = (before.seconds + after.seconds) / 2
+        ratios = gradient.steps / before.steps, gradient.seconds / seconds
+        print(row(name, seconds, *ratios, before.estimate, before.megabytes, gradient.megabytes), flush=True)
 
 
 if __name__ == "__main__":
