@@ -77,6 +77,11 @@ impl Place {
         self.column
     }
 
+    /// The part of `text` that comes before the place.
+    pub(crate) fn head(&self) -> String {
+        self.text.chars().take((self.column - 1).min(CONTEXT)).collect()
+    }
+
     /// The place of byte `offset` in `source`.
     pub(crate) fn new(file: &Path, source: &str, offset: usize) -> Self {
         let before = source.get(..offset).unwrap_or(source);
@@ -210,7 +215,7 @@ impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0.place {
             Some(place) => {
-                let (excerpt, indent) = (&place.text, (place.column - 1).min(CONTEXT));
+                let (excerpt, indent) = (&place.text, place.head().chars().count());
                 writeln!(f, "{place}: {}", self.0.cause)?;
                 writeln!(f, "  | {excerpt}\n  | {:indent$}^", "")?;
             }

@@ -67,6 +67,11 @@ impl PyCase {
         self.0.files().to_vec()
     }
 
+    /// The names of the parameters, and those of the images.
+    fn names(&self) -> (Vec<&String>, Vec<&String>) {
+        (self.0.parameters.keys().collect(), self.0.images.keys().collect())
+    }
+
     /// The shape of each image from memory.
     fn shapes(&self) -> BTreeMap<&String, &Vec<usize>> {
         self.0.memory_images.iter().map(|(name, image)| (name, &image.shape)).collect()

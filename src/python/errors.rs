@@ -12,7 +12,8 @@ pyo3::import_exception!(elastofft._errors, RunError);
 impl From<Error> for PyErr {
     fn from(error: Error) -> Self {
         let error = error.naming_controls(keyword);
-        let arguments = (error.cause().to_owned(), error.remedy().to_owned(), error.to_string());
+        let place = error.place().map(|at| (at.file().display().to_string(), at.line(), at.column(), at.head()));
+        let arguments = (error.cause().to_owned(), error.remedy().to_owned(), error.to_string(), place);
         if error.kind() == ErrorKind::Input { InputError::new_err(arguments) } else { RunError::new_err(arguments) }
     }
 }

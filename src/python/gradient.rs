@@ -38,6 +38,16 @@ impl PyChoices {
     fn with_step(&self, step: f64) -> Self {
         Self(Choices { step, ..self.0.clone() })
     }
+
+    /// With the layer that a run of `case` would get, in place of a matched one. The viscous one is stable with anything.
+    fn with_layer_of(&self, case: &PyCase) -> Result<Self> {
+        let mut choices = self.0.clone();
+        if self.is_matched() {
+            choices.domain = choices.domain.with_absorber(case.0.domain.absorber)?;
+            choices.viscous_reason.clone_from(&case.0.viscous_reason);
+        }
+        Ok(Self(choices))
+    }
 }
 
 #[derive(FromPyObject)]

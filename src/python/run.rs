@@ -76,17 +76,18 @@ fn grid_arrays(py: Python, grid: GridResults) -> PyResult<Bound<PyDict>> {
     Ok(arrays)
 }
 
-/// Runs as the command does. The `choices` are whether to write frames, to resume and to start afresh.
+/// Runs as the command does.
 #[pyfunction]
 pub(super) fn run_in_folder(
-    py: Python,
-    case: &PyCase,
+    case: PyRef<PyCase>,
     threads: Option<i64>,
     progress: Option<Py<PyAny>>,
     folder: PathBuf,
-    choices: [bool; 3],
+    with_frames: bool,
+    resume: bool,
+    fresh: bool,
 ) -> PyResult<()> {
-    let [with_frames, resume, fresh] = choices;
+    let (py, case) = (case.py(), &*case);
     let simulate = |watch: &Watch| {
         // A checkpoint may change the case, so the run has a copy.
         let (comm, mut case) = (&Comm::default(), case.0.set(&[], &[])?);

@@ -1,6 +1,7 @@
 """From what a caller passes to the plain arrays and numbers of the extension module."""
 
 import operator
+import reprlib
 from typing import Any, SupportsIndex
 
 import numpy as np
@@ -39,6 +40,13 @@ def shaped(name: str, values: ArrayLike, shape: tuple[int, ...], *, may_be_compl
     return np.broadcast_to(array, shape)
 
 
+def real(name: str, value: Any, remedy: str = "give one real number") -> float:
+    try:
+        return float(shaped(name, value, ()))
+    except InputError:
+        raise InputError(f"{name} cannot be {reprlib.repr(value)}", remedy) from None
+
+
 def points(name: str, values: ArrayLike, dimension: int) -> tuple[list[list[float]], tuple[int, ...]]:
     """Points indexed [..., component] as a list with three components each, and the shape of the other indices."""
     array = numbers(name, values)
@@ -67,4 +75,4 @@ def thread_count(threads: int | None) -> int | None:
 
 def coefficient(name: str, value: Any) -> Any:
     """A function, or a real number."""
-    return value if callable(value) else float(shaped(name, value, ()))
+    return value if callable(value) else real(name, value, "give a real number, or a function")

@@ -1,6 +1,6 @@
 """The papers' methods on a box of elements."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property, partial
 from typing import Any
 
@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._arrays import Complexes, Floats, coefficient, numbers, points, shaped, thread_count, whole
+from ._arrays import Complexes, Floats, coefficient, numbers, points, real, shaped, thread_count, whole
 from ._errors import InputError
 
 Axis = tuple[float, float, int] | Mapping[str, ArrayLike]
@@ -49,6 +49,8 @@ class _Box:
     _arguments: tuple[Any, ...]
 
     def __init__(self, axes: Sequence[Axis], order: int, threads: int | None) -> None:
+        if not isinstance(axes, Iterable):
+            raise InputError(f"`axes` cannot be {axes!r}", "give a list with (from, to, elements) for each axis")
         self._axes, self._threads = [_axis(axis) for axis in axes], thread_count(threads)
         self.order = whole("order", order)
         """The polynomial degree of an element."""
@@ -201,7 +203,7 @@ class Helmholtz(_Consistent):
     def __init__(self, axes: Sequence[Axis], walls: Walls, wave_number: float, threads: int | None = None) -> None:
         super().__init__(axes, 1, threads)
         self._arguments = (axes, walls, wave_number, threads)
-        wave_number = float(shaped("`wave_number`", wave_number, ()))
+        wave_number = real("`wave_number`", wave_number)
         self._plan = self._grid.helmholtz(_walls(walls, len(self.shape)), wave_number)
 
     def solve(self, values: ArrayLike) -> Complexes:

@@ -5,6 +5,9 @@ from __future__ import annotations
 import os
 import zlib
 from collections.abc import Mapping
+from contextlib import AbstractContextManager
+from difflib import get_close_matches
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +18,7 @@ from typing_extensions import Unpack
 from . import _core
 from ._errors import InputError
 from ._image import Image, image_parts, nrrd
+from ._places import Origin, citing
 from ._ron import Verbatim, spell
 from ._values import Text, Value
 from .schema import CaseChanges, CaseKeys
@@ -33,27 +37,35 @@ class Case:
     def __init__(self, **keys: Unpack[CaseKeys]) -> None:
         self._core = _from_keys(keys, {})
         self._checksums = _checksums(self._core, {})
+        self._origin: Origin = "keys"
 
     @classmethod
-    def _of(cls, core: _core.Case, earlier: Mapping[str, int] | None = None) -> Case:
+    def _of(cls, core: _core.Case, origin: Origin, earlier: Mapping[str, int] | None = None) -> Case:
         case = cls.__new__(cls)
-        case._core, case._checksums = core, _checksums(core, earlier or {})
+        case._core, case._origin, case._checksums = core, origin, _checksums(core, earlier or {})
         return case
+
+    def _citing(self) -> AbstractContextManager[None]:
+        """For any call of the extension module that may refuse this case."""
+        return citing(self.text, self._origin)
 
     @classmethod
     def load(cls, path: Text, images: Mapping[str, Image] | None = None) -> Case:
         """Reads a case file. Its formulas may also use these `images`."""
-        return cls._of(_core.Case.load(path, _all_parts(images or {})))
+        return cls._of(_core.Case.load(path, _new_images(images or {})), "file")
 
     @classmethod
     def parse(cls, text: str, images: Mapping[str, Image] | None = None) -> Case:
         """Reads a case's text, whose paths start at the working directory. Its formulas may also use these `images`."""
-        return cls._of(_core.Case.parse(text, _all_parts(images or {})))
+        if not isinstance(text, str) or text.endswith(".ron"):
+            raise InputError(f"{text!r} is not the text of a case", "read a file with `Case.load(path)`")
+        with citing(text, "text"):
+            return cls._of(_core.Case.parse(text, _new_images(images or {})), "text")
 
     @classmethod
     def example(cls, name: str) -> Case:
         """A built-in case, such as "push-3d". The command `elastofft example` lists them."""
-        return cls.parse(_core.example(name))
+        return cls._of(_core.Case.parse(_core.example(name), {}), "keys")
 
     @property
     def text(self) -> str:
@@ -65,14 +77,22 @@ class Case:
 
         A number or a string sets a parameter. An array gives an image new values, and an `Image` takes its place.
         """
-        images = {name: value for name, value in values.items() if isinstance(value, Image) or _is_array(value)}
-        parameters = {name: _formula(name, value) for name, value in values.items() if name not in images}
-        return self._of(self._core.set(parameters, _all_parts(images)), self._checksums)
+        formulas, arrays = {}, {}
+        parameters, images = self._core.names()
+        for name, value in values.items():
+            if name in parameters:
+                formulas[name] = _formula(name, value)
+            elif name in images:
+                arrays[name] = image_parts(name, value)
+            else:
+                raise _unknown(name, [*parameters, *images])
+        with self._citing():
+            return self._of(self._core.set(formulas, arrays), self._origin, self._checksums)
 
     def replace(self, **keys: Unpack[CaseChanges]) -> Case:
         """This case with other values of some top-level keys, each as a whole. `None` removes one."""
         images = {} if "images" in keys else self._core.images()
-        return self._of(_from_keys(_parts(self.text) | keys, images), self._checksums)
+        return self._of(_from_keys(_parts(self.text) | keys, images), "keys", self._checksums)
 
     def save(self, path: Text) -> None:
         """Writes a file that the command runs. Each array goes beside it: `mu` of gel.ron is gel.mu.nrrd."""
@@ -89,7 +109,8 @@ class Case:
         _write(path, text.encode())
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickled, (self.text, self._core.images(), self._checksums)
+        origin = "text" if self._origin == "file" else self._origin
+        return _unpickled, (self.text, self._core.images(), origin, self._checksums)
 
     def __repr__(self) -> str:
         arrays = [f"// `{name}` is an array of shape {tuple(shape)}." for name, shape in self._core.shapes().items()]
@@ -102,8 +123,9 @@ def core_of(case: Case) -> _core.Case:
     return case._core
 
 
-def _unpickled(text: str, images: dict[str, _core.ImageParts], checksums: Mapping[str, int]) -> Case:
-    return Case._of(_core.Case.parse(text, images), checksums)
+def _unpickled(text: str, images: dict[str, _core.ImageParts], origin: Origin, checksums: Mapping[str, int]) -> Case:
+    with citing(text, origin):
+        return Case._of(_core.Case.parse(text, images), origin, checksums)
 
 
 def _checksums(core: _core.Case, earlier: Mapping[str, int]) -> dict[str, int]:
@@ -118,22 +140,13 @@ def _checksums(core: _core.Case, earlier: Mapping[str, int]) -> dict[str, int]:
 def _from_keys(keys: Mapping[str, object], images: dict[str, _core.ImageParts]) -> _core.Case:
     given = {key: value for key, value in keys.items() if value is not None}
     if isinstance(entries := given.get("images"), Mapping):
-        for name, entry in entries.items():
-            if isinstance(entry, np.ndarray):
-                raise InputError(f"`images.{name}` is a bare array", "give its spacing too: `Image(array, spacing)`")
-        images = images | _all_parts({name: image for name, image in entries.items() if isinstance(image, Image)})
-        given["images"] = {name: entry for name, entry in entries.items() if not isinstance(entry, Image)}
-        if not given["images"]:
+        given["images"] = files = {name: entry for name, entry in entries.items() if isinstance(entry, Mapping)}
+        images = images | _new_images({name: image for name, image in entries.items() if name not in files})
+        if not files:
             del given["images"]
     text = spell(given, CaseKeys, []) + "\n"
-    try:
+    with citing(text, "keys"):
         return _core.Case.parse(text, images)
-    except InputError as error:
-        # The text's syntax is ours, so the value has the wrong form.
-        if not error.cause.startswith("expected opening"):
-            raise
-        remedy = "give a list where `[` is expected, and a dictionary, such as {'all': 'Slip'}, where `(` or `{` is"
-        raise InputError(error.cause, remedy, str(error).replace(error.remedy, remedy)) from None
 
 
 def _parts(text: str) -> dict[str, Verbatim]:
@@ -141,16 +154,33 @@ def _parts(text: str) -> dict[str, Verbatim]:
     return {key: Verbatim(value.replace("\n    ", "\n")) for key, value in _core.parts(text)}
 
 
-def _all_parts(images: Mapping[str, Any]) -> dict[str, _core.ImageParts]:
+def _new_images(images: Mapping[str, Any]) -> dict[str, _core.ImageParts]:
+    for name, image in images.items():
+        if not isinstance(image, Image):
+            remedy = 'give an array as `Image(array, spacing)`, and a file as {"file": path}'
+            raise InputError(f"`images.{name}` is of type {type(image).__name__}", remedy)
     return {str(name): image_parts(name, image) for name, image in images.items()}
 
 
-def _is_array(value: Any) -> bool:
-    return isinstance(value, list | tuple) or np.ndim(value) > 0
+def _unknown(name: str, known: list[str]) -> InputError:
+    near = [other for other in known if other.lower() == name.lower()] or get_close_matches(name, known)
+    remedy = f"it has {', '.join(known)}" if known else "add it to `parameters` or `images`, with `replace`"
+    cause = f"cannot set `{name}`: the case has no such parameter or image"
+    return InputError(cause, f"did you mean `{near[0]}`?" if near else remedy)
 
 
-def _formula(name: str, value: object) -> str:
-    return value if isinstance(value, str) else spell(value, None, [name])
+def _formula(name: str, value: Any) -> str:
+    """A parameter's new value, as text."""
+    if isinstance(value, str):
+        return value
+    if getattr(value, "shape", None) == ():
+        value = value.item()
+    if isinstance(value, Real) and not isinstance(value, bool) and np.isfinite(float(value)):
+        return spell(value, None, [name])
+    what = repr(value) if value is None or isinstance(value, Real) else f"a value of type {type(value).__name__}"
+    raise InputError(
+        f"cannot set the parameter `{name}` to {what}", 'give a finite number, or a formula such as "2 kPa"'
+    )
 
 
 def _write(path: Path, content: bytes) -> None:

@@ -6,6 +6,8 @@ fit that did not allow for it would print the mesh on its image.
 
 import itertools
 import warnings
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -13,16 +15,20 @@ from . import _core
 from ._arrays import Floats
 from ._case import Case
 from ._errors import CaseWarning
+from ._result import AXES
 from ._simulation import Simulation
 
 # A voxel that no node reads counts as this share of the mean.
 LEAST = 0.2
+# The tissue at an absorbing wall goes on through its layer, where waves meet about so many elements of it.
+LAYER_ELEMENTS = 2
 
 
 class Coverage:
     """The nodes of a case, with their volumes."""
 
-    def __init__(self, case: Case, order: int, dimension: int) -> None:
+    def __init__(self, case: Case, summary: Mapping[str, Any]) -> None:
+        order, dimension = summary["order"], summary["dimension"]
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", CaseWarning)
             positions = Simulation(case, threads=1).positions
@@ -36,6 +42,9 @@ class Coverage:
         shares = (weights / np.gradient(points))[:-1]
         for a in range(dimension):
             self.volumes *= np.resize(shares, positions.shape[a]).reshape(-1, *[1] * (2 - a))
+        for wall in summary["absorbers"]:
+            planes = np.moveaxis(self.volumes, AXES.index(wall[0]), 0)
+            planes[0 if wall.endswith("min") else -1] *= 1 + 2 * LAYER_ELEMENTS / weights[0]
 
     def of(self, name: str, shape: tuple[int, ...]) -> Floats:
         """For each voxel of an image, over the mean of those that have any."""

@@ -4,10 +4,14 @@ import inspect
 import warnings
 from collections.abc import Iterable
 
+Place = tuple[str, int, int, str]
+"""A file, a line, a column, and the last characters before it."""
+
 
 class _Error(Exception):
-    def __init__(self, cause: str, remedy: str, message: str | None = None) -> None:
-        super().__init__(cause, remedy, message)
+    def __init__(self, cause: str, remedy: str, message: str | None = None, place: Place | None = None) -> None:
+        super().__init__(cause, remedy, message, place)
+        self._place = place
         self.cause = cause
         """What went wrong."""
         self.remedy = remedy

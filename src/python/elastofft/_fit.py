@@ -10,11 +10,11 @@ from typing import Any, TypeVar
 import numpy as np
 
 from . import _core
-from ._arrays import Floats, shaped, thread_count, whole
+from ._arrays import Floats, real, thread_count, whole
 from ._case import Case, core_of
 from ._coverage import Coverage
 from ._errors import InputError, warn
-from ._gradient import differentiate
+from ._gradient import choices_of, differentiate
 from ._loss import Loss, Outputs
 from ._misfit import Misfit, rising_cutoffs
 from ._progress import Report, reporter
@@ -63,7 +63,7 @@ def fit(
     iterations: int = 60,
     total_variation: float | None = None,
     smoothing: float = 0.0,
-    frequencies: Iterable[Value] | None = None,
+    frequencies: Value | Iterable[Value] | None = None,
     memory: float | None = None,
 ) -> Fit:
     """Finds the images and parameters with which the cases match the data, by L-BFGS-B. Ctrl-C returns the best so far.
@@ -90,10 +90,12 @@ def fit(
         core_of(case)
     if len(cases) != len(observed) or not cases:
         raise InputError(f"there are {len(cases)} cases and {len(observed)} sets of data", "give each case its own")
-    if not isinstance(unknowns, Mapping) or not unknowns:
+    if not isinstance(unknowns, Mapping) or not unknowns or not all(isinstance(name, str) for name in unknowns):
         raise InputError(f"`unknowns` cannot be {unknowns!r}", 'give their bounds, as in {"mu": ("1 kPa", "20 kPa")}')
     variation = (0.0 if smoothing else 0.05) if total_variation is None else total_variation
     weights = _not_negative("smoothing", smoothing), _not_negative("total_variation", variation)
+    if isinstance(frequencies, str) or not isinstance(frequencies, Iterable | None):
+        frequencies = [frequencies]
     cutoffs = None if frequencies is None else sorted(_not_negative("frequencies", one) for one in frequencies)
     iterations, threads = whole("iterations", iterations), thread_count(threads)
     sought = [Unknown.of(cases[0], name, bounds) for name, bounds in unknowns.items()]
@@ -109,7 +111,7 @@ def fit(
 
 def _not_negative(key: str, value: Value) -> float:
     label = f"`{key}`"
-    number = _core.quantity(label, value) if isinstance(value, str) else float(shaped(label, value, ()))
+    number = _core.quantity(label, value) if isinstance(value, str) else real(label, value)
     if not 0 <= number < np.inf or (key == "frequencies" and number == 0):
         raise InputError(f"{label} cannot be {value!r}", "give a positive number")
     return number
@@ -158,6 +160,10 @@ class _Trial:
     """The time step of each case."""
 
 
+class _LayerChanged(Exception):
+    """A case has lost its matched layer. Earlier trials cannot be compared with later ones."""
+
+
 class _Search:
     """The stages of a fit."""
 
@@ -187,10 +193,10 @@ class _Search:
         cutoffs = [cutoff for cutoff in cutoffs if any(misfit.sizes(cutoff) for misfit in self.misfits)]
         if len(self.unknowns) > 1:
             self._weigh(results)
-        mesh = results[0].summary
+        summary = results[0].summary
         del results
         if images := [unknown for unknown in self.unknowns if unknown.level.size > 1]:
-            coverage = Coverage(self.best.cases[0], mesh["order"], mesh["dimension"])
+            coverage = Coverage(self.best.cases[0], summary)
             for image in images:
                 image.coverage = coverage.of(image.name, image.level.shape)
             self._stage(min(cutoffs, default=np.inf), min(UNIFORM_ITERATIONS, iterations // 4), is_uniform=True)
@@ -213,10 +219,18 @@ class _Search:
             unknown.level = level
 
     def _choose(self) -> None:
-        """Fits the steps and the layers to the present values. A rough image must not cost a case its matched layer."""
-        chosen = self.runner.each(lambda n: _core.Choices(self.best.cases[n]._core, self.runner.threads), self.numbers)
-        earlier = self.choices or chosen
-        self.choices = [old if old.is_matched and not new.is_matched else new for old, new in zip(earlier, chosen)]
+        """Fits the steps and the layers to the present values."""
+        self.choices = self.runner.each(lambda n: choices_of(self.best.cases[n], self.runner.threads), self.numbers)
+
+    def _choices_for(self, cases: list[Case]) -> list[_core.Choices]:
+        """A matched layer is tuned to each trial. Once waves might grow in it, the stage goes on with the viscous one."""
+        suited = [held.with_layer_of(case._core) for held, case in zip(self.choices, cases)]
+        lost = [n for n in self.numbers if self.choices[n].is_matched and not suited[n].is_matched]
+        for n in lost:
+            self.choices[n] = choices_of(cases[n], self.runner.threads)
+        if lost:
+            raise _LayerChanged
+        return suited
 
     def _weigh(self, results: list[Result]) -> None:
         """Measures how much each unknown changes the data."""
@@ -237,12 +251,14 @@ class _Search:
     def _try(self, levels: list[Floats], cutoff: float) -> _Trial:
         """With an image, the objective is the misfit's logarithm plus the roughness, so it suits any level of noise."""
         values = self._values(levels)
+        cases = self.runner.each(lambda n: self.best.cases[n].set(**values), self.numbers)
+        choices = self._choices_for(cases)
 
         def of_case(n: int) -> tuple[float, dict[str, Any], float, float]:
-            case, misfit = self.best.cases[n].set(**values), self.misfits[n]
+            misfit = self.misfits[n]
             wrt = list(values) if misfit.sizes(cutoff) else []
             value, slopes, result = self.runner.gradient(
-                case, lambda own: misfit.loss(own, cutoff), wrt, self.choices[n]
+                cases[n], lambda own: misfit.loss(own, cutoff), wrt, choices[n]
             )
             return value, slopes, value if np.isinf(cutoff) else misfit.loss(result)[0], result.summary["time_step"]
 
@@ -264,7 +280,11 @@ class _Search:
             self._choose()
         # Stiffer tissue may need a shorter step, with which the objective jumps a little and a line search may fail.
         while len(self.best.history) < last:
-            trial = self._descend(Vector(self.unknowns, is_uniform=is_uniform), cutoff, last - len(self.best.history))
+            vector = Vector(self.unknowns, is_uniform=is_uniform)
+            try:
+                trial = self._descend(vector, cutoff, last - len(self.best.history))
+            except _LayerChanged:
+                continue
             if not self._keep_steps(trial):
                 break
 
@@ -287,7 +307,11 @@ class _Search:
 
         def objective(point: Floats) -> tuple[float, Floats]:
             nonlocal trial
-            trial = self._try(vector.levels(point), cutoff) if point.any() else first
+            try:
+                trial = self._try(vector.levels(point), cutoff) if point.any() else first
+            except InputError as error:
+                cause = f"the bounds let the fit try values that a case refuses: {error.cause}"
+                raise InputError(cause, f"narrow them; {error.remedy}") from None
             scale = FIRST_STEP / change
             return scale * (trial.objective - first.objective), scale * vector.slopes(trial.slopes)
 

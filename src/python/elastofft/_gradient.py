@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from . import _core
-from ._arrays import Floats, shaped, thread_count
+from ._arrays import Floats, real, thread_count
 from ._case import Case, core_of
 from ._errors import InputError, warn
 from ._loss import Loss, matched
@@ -37,7 +37,7 @@ def gradient(
         threads: By default one a core.
         progress: As for `run`.
         memory: The most bytes for the run's stored states. With fewer than all, steps are taken again. By default the
-            whole gradient stays within ten times the memory of a run.
+            whole gradient stays within ten times the `memory` in a run's summary.
         like: A case with other values in its materials, whose step and layers are used in place of this one's own.
 
     Returns:
@@ -48,11 +48,18 @@ def gradient(
     """
     core_of(case)
     threads = thread_count(threads)
-    choices = None if like is None else _core.Choices(core_of(like), threads)
+    choices = None if like is None else choices_of(like, threads)
     with reporter(progress) as report:
         value, slopes, result = differentiate(case, loss, wrt, threads, report, memory, choices)
     warn(result.summary["warnings"])
     return value, slopes
+
+
+def choices_of(case: Case, threads: int | None) -> _core.Choices:
+    """The step, the layers and the breaks that a gradient of this case would have."""
+    core = core_of(case)
+    with case._citing():
+        return _core.Choices(core, threads)
 
 
 def differentiate(
@@ -65,18 +72,19 @@ def differentiate(
     choices: _core.Choices | None,
 ) -> tuple[float, dict[str, Any], Result]:
     """`gradient` and its run's result, without warnings."""
-    names = [wrt] if isinstance(wrt, str) else list(wrt)
+    names = list(wrt) if isinstance(wrt, Iterable) and not isinstance(wrt, str) else [wrt]
     if not all(isinstance(name, str) for name in names):
         raise InputError(f"`wrt` cannot be {wrt!r}", "give the names of images and parameters")
     if not callable(loss):
         raise InputError(f"the loss is of type {type(loss).__name__}", "give a function, such as `least_squares(data)`")
-    budget = None if memory is None else float(shaped("`memory`", memory, ()))
-    recording, content = _core.record(case._core, names, budget, choices, threads, report)
+    budget = None if memory is None else real("`memory`", memory, "give a number of bytes, such as 1e9")
+    with case._citing():
+        recording, content = _core.record(case._core, names, budget, choices, threads, report)
     result = result_of(case, content)
     answer: object = loss(result)
     if not isinstance(answer, tuple) or len(answer) != 2:
         raise InputError(f"the loss returned a {type(answer).__name__}", "return its value and its slopes")
-    value = float(shaped("the loss's value", answer[0], ()))
+    value = real("the loss's value", answer[0])
 
     probes: dict[str, Floats] = {}
     grids: dict[str, dict[str, Any]] = {}
@@ -86,5 +94,6 @@ def differentiate(
         else:
             vectors = probes.setdefault(name[0], np.zeros((*values.shape, result.summary["dimension"])))
             vectors[..., AXES.index(name[1])] = values
-    slopes = recording.slopes((probes.get("u"), probes.get("v")), grids, threads, report)
+    with case._citing():
+        slopes = recording.slopes((probes.get("u"), probes.get("v")), grids, threads, report)
     return value, {name: slopes[name] if slopes[name].ndim else float(slopes[name]) for name in names}, result

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._arrays import Floats, numbers
+from ._errors import InputError
 from ._values import Value, Values
 
 
@@ -53,6 +54,9 @@ def _x_first(values: ArrayLike) -> ArrayLike:
 
 def image_parts(name: str, image: Image | ArrayLike) -> "_core.ImageParts":
     """An image, or new values for one, as the extension module takes it."""
+    if np.isscalar(image) or image is None:
+        remedy = "give an array of its shape, such as `np.full(shape, 3e3)`, or an `Image`"
+        raise InputError(f"cannot set the image `{name}` to {image!r}", remedy)
     if not isinstance(image, Image):
         values = numbers(f"image `{name}`", _x_first(image))
         return values.ravel("F"), values.shape, None, None, None

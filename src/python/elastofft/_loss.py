@@ -78,7 +78,7 @@ def _by_output(outputs: Outputs) -> Mapping[str, Any]:
         probes = {PROBES: outputs.probes.drop_vars("p")} if outputs.probes else {}
         return probes | outputs.grids
     if not isinstance(outputs, Mapping) or hasattr(outputs, "data_vars"):
-        remedy = 'give a `Result`, or a dictionary by the names of the grids and by "probes"'
+        remedy = 'give a `Result`, or a dictionary by the names of the grids and by "probes", as in {"plane": data}'
         raise InputError(f"the data or the slopes are of type {type(outputs).__name__}", remedy)
     return outputs
 

@@ -100,4 +100,8 @@ def spell(value: object, hint: Any, path: list[str]) -> str:
     remedy = "give a number, a string, a dictionary, a list or a kind"
     if hasattr(value, "__array__") or hasattr(value, "spacing"):
         remedy = "put it in `images`, as `Image(array, spacing)`, and use its name in formulas"
+    elif isinstance(value, type) and issubclass(value, Kind):
+        remedy = f"give it its arguments: `{value.__name__}(…)`"
+    elif callable(value):
+        remedy = 'give a formula such as "2 kPa * (1 + x / 30 mm)", or the name of an image'
     raise InputError(f"`{'.'.join(path)}` cannot be of type {type(value).__name__}", remedy)

@@ -1,6 +1,8 @@
 """Checking and running a case."""
 
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Literal
 
@@ -18,7 +20,9 @@ Precision = Literal["single", "double", "Single", "Double"]
 
 def check(case: Case, threads: int | None = None, precision: Precision | None = None) -> dict[str, Any]:
     """What a run will take, without running it: the dictionary of `elastofft check --json`, with its `warnings`."""
-    summary: dict[str, Any] = json.loads(_core.check(_in_precision(case, precision)._core, thread_count(threads)))
+    case = _in_precision(case, precision)
+    with case._citing():
+        summary: dict[str, Any] = json.loads(_core.check(case._core, thread_count(threads)))
     return summary
 
 
@@ -55,11 +59,13 @@ def run(
         raise InputError("a run cannot both `resume` and start `fresh`", "choose one")
     if out is None and (resume or fresh):
         raise InputError("there is no folder to `resume` from or to start `fresh` in", "give `out`")
-    with reporter(progress) as report:
+    with reporter(progress) as report, case._citing():
         if out is None:
             result = result_of(case, _core.run_in_memory(case._core, threads, report))
         else:
-            result = _in_folder(case, threads, report, Path(out), (bool(frames), bool(resume), bool(fresh)))
+            with _completing(case, Path(out) / "case.ron"):
+                _core.run_in_folder(case._core, threads, report, out, bool(frames), bool(resume), bool(fresh))
+            result = read(Path(out), case._core.probes())
     warn(result.summary["warnings"])
     return result
 
@@ -86,21 +92,15 @@ def result_of(case: Case, content: dict[str, Any]) -> Result:
     )
 
 
-def _in_folder(
-    case: Case, threads: int | None, report: Report | None, folder: Path, choices: tuple[bool, bool, bool]
-) -> Result:
+@contextmanager
+def _completing(case: Case, copy: Path) -> Iterator[None]:
+    """Adds the arrays to a run's copy of the case, so that the command can run it again. A refusal writes nothing."""
+    is_refused = False
     try:
-        _core.run_in_folder(case._core, threads, report, folder, choices)
+        yield
     except InputError:
+        is_refused = True
         raise
-    except BaseException:
-        _complete_copy(case, folder / "case.ron")
-        raise
-    _complete_copy(case, folder / "case.ron")
-    return read(folder, case._core.probes())
-
-
-def _complete_copy(case: Case, copy: Path) -> None:
-    """Adds the arrays to the run's copy of the case, so that the command can run it again."""
-    if case._core.shapes() and copy.is_file() and copy.read_bytes() == case.text.encode():
-        case.save(copy)
+    finally:
+        if not is_refused and case._core.shapes() and copy.is_file() and copy.read_bytes() == case.text.encode():
+            case.save(copy)

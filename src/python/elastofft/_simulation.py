@@ -17,12 +17,15 @@ class Simulation:
     """
 
     def __init__(self, case: Case, threads: int | None = None) -> None:
-        self._core = _core.Simulation(core_of(case), thread_count(threads))
+        core, self._citing = core_of(case), case._citing
+        with self._citing():
+            self._core = _core.Simulation(core, thread_count(threads))
         warn(self._core.warnings())
 
     def step(self, count: int = 1) -> None:
         """Advances by `count` time steps, also beyond the case's `end`. Raises `RunError` if the solution blows up."""
-        self._core.step(whole("count", count))
+        with self._citing():
+            self._core.step(whole("count", count))
 
     @property
     def time(self) -> float:

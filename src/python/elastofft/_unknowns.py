@@ -34,7 +34,7 @@ class Unknown:
     def of(cls, case: Case, name: str, bounds: Any) -> "Unknown":
         flat, shape, spacing = case._core.values(name)
         values = np.reshape(flat, shape, order="F")
-        if not isinstance(bounds, tuple | list) or len(bounds) != 2:
+        if not (isinstance(bounds, tuple | list) or np.ndim(bounds) == 1) or len(bounds) != 2:
             raise InputError(f"the bounds of `{name}` are {bounds!r}", 'give two, as in ("1 kPa", "20 kPa")')
         label = f"a bound of `{name}`"
         low, high = (

@@ -186,6 +186,13 @@ REFUSALS = [
     (lambda: standing_wave(material={"shear_modulus": RAMP}), "`material.shear_modulus`", "Image"),
     (lambda: standing_wave(images={"mu": RAMP}), "`images.mu`", "Image"),
     (lambda: standing_wave().set(g=2), "cannot set `g`", "`G`"),
+    (lambda: standing_wave().set(G=RAMP), "the parameter `G`", "number"),
+    (lambda: standing_wave().set(G=np.nan), "the parameter `G` to nan", "finite"),
+    (lambda: imaged(RAMP).set(mu=3), "the image `mu` to 3", "np.full"),
+    (lambda: imaged(RAMP).set(Mu=ef.Image(RAMP, 1)), "cannot set `Mu`", "`mu`"),
+    (lambda: standing_wave(regions=[{"shape": "Sphere"}]), "regions[0].shape: expected a kind", "Sphere(…)"),
+    (lambda: standing_wave(time=1), "time: expected a dictionary", "keys"),
+    (lambda: ef.Case.parse("gel.ron"), "not the text", "Case.load"),
     (lambda: imaged(RAMP).set(mu=RAMP.T), "image `mu`", "[x, y, z]"),
     (lambda: imaged(RAMP + 0j), "complex", "real"),
     (lambda: imaged(np.ones((0, 3))), "image `mu`", "empty"),
@@ -214,7 +221,27 @@ def test_bad_input_is_refused_with_its_key_and_a_remedy(call, named, remedy):
         call()
     error = pickle.loads(pickle.dumps(refusal.value))
     assert named in str(error) and remedy in error.remedy and error.cause in str(error)
-    assert isinstance(error, ValueError)
+    assert isinstance(error, ValueError) and "case.ron" not in str(error)
+
+
+def test_an_error_is_placed_in_what_the_user_wrote(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    ball = {"shape": ef.Where("max(x, y) > 0.5"), "material": {"shear_modulus": 2}}
+    regions = [ball, ball | {"material": {"shear_modulus": "H"}}]
+    keyed = standing_wave(parameters={"G": 1, "H": 1}, regions=regions)
+    keyed.save("case.ron")
+    line = next(number for number, text in enumerate(keyed.text.splitlines(), 1) if 'shear_modulus: "H"' in text)
+    for case, place in [
+        (keyed, "regions[1].material.shear_modulus: "),
+        (ef.Case.parse(keyed.text), f"line {line}, column "),
+        (ef.Case.load("case.ron"), f"case.ron:{line}:"),
+    ]:
+        for call in (ef.check, ef.run, ef.Simulation):
+            with pytest.raises(ef.InputError) as refusal:
+                call(case.set(H=-1))
+            assert str(refusal.value).startswith(place)
+    with pytest.raises(ef.InputError, match=r"^parameters\.G: `mmm` is not a unit"):
+        keyed.set(G="1.000000000000000 * 2 mmm")
 
 
 def test_named_dimensions_may_be_in_any_order():

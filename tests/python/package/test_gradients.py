@@ -106,6 +106,31 @@ def test_a_fit_keeps_its_bounds_and_smoothing_flattens_it(observed):
     assert smooth.values["mu"].std() < rough.values["mu"].std() / 3
 
 
+def test_each_trial_of_a_fit_has_a_layer_that_suits_it(monkeypatch):
+    start = push(walls={"all": "Absorbing"}).set(mu=np.full(MU.shape, 2e3))
+    data = {"plane": ef.run(start.set(mu=np.linspace([2e3] * 4, 4e3, 5))).grids["plane"][["uy"]]}
+    layers, differentiate = [], ef._fit.differentiate
+
+    def watched(case, *arguments):
+        value, slopes, result = differentiate(case, *arguments)
+        layers.append((ef.check(case)["absorbers"]["x_min"], result.summary["absorbers"]["x_min"]))
+        return value, slopes, result
+
+    monkeypatch.setattr(ef._fit, "differentiate", watched)
+    found = ef.fit(start, data, {"mu": (1e3, 5e3)}, iterations=16)
+    assert layers[0] == ("matched", "matched") and layers[-1] == ("viscous", "viscous")
+    assert ("viscous", "matched") not in layers and len(found.history) == 17
+    assert found.history[-1] < 0.01 * found.history[0]
+
+
+def test_a_matched_layer_follows_a_fit_far_from_its_start():
+    start = push(parameters={"G": 4e3, "at": "5 mm"}, material={"shear_modulus": "G"}, walls={"all": "Absorbing"})
+    start = start.replace(time={"end": "10 ms", "step": "20 us"})
+    data = {"probes": ef.run(start.set(G=1.5e3)).probes[["uy"]]}
+    found = ef.fit(start, data, {"G": (1e3, 5e3)}, iterations=12, frequencies=[])
+    assert found.values["G"] == pytest.approx(1.5e3, rel=1e-6)
+
+
 def test_an_interruption_returns_the_best_so_far(observed):
     def interrupt(done, _):
         if done == 3:
@@ -125,9 +150,14 @@ def test_an_interruption_returns_the_best_so_far(observed):
         ({"mu": 3e3}, "give two"),
         ({"mu": (1e3, np.inf)}, "finite"),
         ({"nu": (0, 1)}, "did you mean `mu`"),
-        ({"at": (0, 1)}, "it enters `centre.x`"),
+        ({"at": (0, 1)}, r"^sources\[0\]\.centre\.x: .* it enters `centre.x`"),
     ],
 )
 def test_a_fit_refuses_bad_unknowns(observed, unknowns, words):
     with pytest.raises(ef.InputError, match=words):
         ef.fit(push(), observed, unknowns)
+
+
+def test_bounds_that_reach_a_refused_value_are_blamed():
+    with pytest.raises(ef.InputError, match=r"the bounds let the fit try .* `viscosity` is -"):
+        ef.fit(push(), ef.run(push().set(eta=0)), {"eta": (-1, 1)}, frequencies="100 Hz")
