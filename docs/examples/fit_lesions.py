@@ -54,7 +54,7 @@ found = ef.fit(
     [start.set(push=x) for x in PUSHES],
     [{"plane": scan} for scan in scans],
     {"mu": ("0.5 kPa", "20 kPa")},
-    iterations=round(60 * SIZE),
+    iterations=round(20 + 20 * SIZE),
 )
 print(f"seconds: {time.perf_counter() - started:.0f}")
 print(f"misfit: {found.history[-1]:.5f}")

@@ -66,7 +66,7 @@ start = gel.replace(
 )
 started = time.perf_counter()
 bounds = {"storage": ("1 kPa", "20 kPa"), "loss": ("0.2 kPa", "6 kPa")}
-found = ef.fit(start, {"volume": scan}, bounds, iterations=round(60 * SIZE))
+found = ef.fit(start, {"volume": scan}, bounds, iterations=round(10 + 40 * SIZE))
 print(f"seconds: {time.perf_counter() - started:.0f}")
 print(f"misfit: {found.history[-1]:.5f}")
 
