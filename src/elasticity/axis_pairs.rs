@@ -74,7 +74,7 @@ pub(super) fn neumann_pair(axis: &Axis) -> [Mat<f64>; 2] {
 
 /// S u m⁻¹ Sᵀ and I w m⁻¹ Iᵀ, with S = ∫ q v′, I = ∫ q v, and m the displacement's mass less its held ends.
 ///
-/// `factors` gives u and w at each node, and `layout` is the pressure's. A periodic pressure is broken at the seam.
+/// `factors` gives u and w at each node, and `layout` is the pressure's. A periodic pressure has a node at each end.
 pub(super) fn exact_pair(
     axis: &Axis,
     walls: [Wall; 2],

@@ -55,7 +55,10 @@ impl<T: Real> Laplacian<T> {
                 let size = axis.length() / axis.elements() as f64;
                 return Ok(AxisOperator::uniform(layout.order, size, walls[0] == Wall::Periodic, positions, len));
             };
-            Ok(AxisOperator::assembled(stiffness, mass, !is_free, positions, len))
+            Ok(match walls[0] == Wall::Periodic && !domain.interfaces[a].breaks.contains(&0) {
+                true => AxisOperator::joined(stiffness, mass, positions, len),
+                false => AxisOperator::assembled(stiffness, mass, !is_free, positions, len),
+            })
         };
         let operators = domain.grid.axes().iter().enumerate().map(operator).collect::<Result<_>>()?;
         let transpose = (layout.ranks.size() > 1).then(|| layout.transpose(2 * layout.lanes));

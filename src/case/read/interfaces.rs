@@ -20,8 +20,9 @@ pub(super) fn fit(scope: &Scope, keys: &schema::Domain, domain: &Domain, medium:
         if let Some(planes) =
             jumps::misfit_planes(domain, medium, a, has_images).filter(|planes| planes.len() <= MOST_ADVISED)
         {
+            let thinnest = planes.windows(2).map(|pair| pair[1] - pair[0]).fold(axis.least_size(), f64::min);
             let faces =
-                Vec::from_iter(planes.iter().map(|&x| format!("\"{}\"", exactly(x, 1e-10 * axis.least_size()))));
+                Vec::from_iter(planes.iter().map(|&x| format!("\"{}\"", exactly(x, jumps::ON_FACE * thinnest))));
             scope.warn(format!(
                 "a plane interface cuts elements along {name}, which makes the error first order: give that axis `faces: [{}]`",
                 faces.join(", ")
@@ -41,11 +42,10 @@ pub(super) fn fit(scope: &Scope, keys: &schema::Domain, domain: &Domain, medium:
             ));
             found.clear();
         }
-        let inner = found.iter().enumerate().filter(|(_, (interface, _))| interface.face > 0);
-        if has_no_loose_end(domain, a) && !has_fluid && inner.clone().count() + 1 == axis.elements() {
-            let weakest = inner.min_by(|a, b| a.1.1.total_cmp(&b.1.1)).map(|(number, _)| number);
-            // Without a face to spare, an axis keeps a continuous pressure.
-            found.drain(weakest.map_or(0..found.len(), |number| number..number + 1));
+        let faces = axis.elements() - usize::from(!domain.periodic()[a]);
+        if has_no_loose_end(domain, a) && !has_fluid && found.len() == faces {
+            let weakest = (0..faces).min_by(|&a, &b| found[a].1.total_cmp(&found[b].1));
+            found.drain(weakest.map_or(0..0, |number| number..number + 1));
             if axis.elements() > 1 {
                 scope.warn(format!(
                     "every face along {name} is an interface, and the pressure cannot jump at all of them, which makes the error first order: add an element"

@@ -8,6 +8,8 @@ use crate::elasticity::{Domain, Interface};
 use crate::sem::{Point, indices, map};
 use rayon::prelude::*;
 
+/// A jump within this share of an element from a face lies on it, with some room for a finer mesh.
+pub(crate) const ON_FACE: f64 = HAIR / 4.0;
 /// A smaller jump, as a share of the modulus, costs a continuous pressure too little to matter.
 const LEAST_JUMP: f64 = 0.01;
 /// A fluid slides along a solid if its boundary layer is thinner than this share of an element.

@@ -35,6 +35,8 @@ enum AxisMatrices {
         pair: Option<MatrixPair>,
     },
     Assembled(MatrixPair),
+    /// The same, for solutions that have one value at both ends.
+    Joined(MatrixPair),
 }
 
 impl AxisOperator {
@@ -52,18 +54,27 @@ impl AxisOperator {
         Self { matrices: AxisMatrices::Assembled(MatrixPair { stiffness, mass, singular }), positions, len }
     }
 
+    /// A singular pair on a periodic axis, whose two end nodes are one. Each has its own side's share of a load.
+    pub fn joined(stiffness: Mat<f64>, mass: Mat<f64>, positions: Vec<usize>, len: usize) -> Self {
+        Self { matrices: AxisMatrices::Joined(MatrixPair { stiffness, mass, singular: true }), positions, len }
+    }
+
+    /// The pair, unless the ends are joined.
     pub(super) fn pair(&self) -> Option<&MatrixPair> {
         match &self.matrices {
             AxisMatrices::Uniform { pair, .. } => pair.as_ref(),
             AxisMatrices::Assembled(pair) => Some(pair),
+            AxisMatrices::Joined(_) => None,
         }
     }
 
     /// The cheapest transform to the axis's eigenvectors, for lines that are cut after `len` entries.
     pub(super) fn transform<T: Real>(&self, simd: Simd, len: usize) -> Result<AxisTransform<T>> {
-        let dense = |pair| DenseAxis::new(simd, pair, &self.positions, len).map(Box::new).map(AxisTransform::Dense);
+        let is_joined = matches!(self.matrices, AxisMatrices::Joined(_));
+        let dense =
+            |pair| DenseAxis::new(simd, pair, is_joined, &self.positions, len).map(Box::new).map(AxisTransform::Dense);
         match &self.matrices {
-            AxisMatrices::Assembled(pair) => dense(pair),
+            AxisMatrices::Assembled(pair) | AxisMatrices::Joined(pair) => dense(pair),
             AxisMatrices::Uniform { pair: Some(pair), .. } if self.dense_cost() < self.fourier_cost() => dense(pair),
             &AxisMatrices::Uniform { order, size, periodic, .. } => {
                 let ends = [if periodic { Boundary::Periodic } else { Boundary::Neumann }; 2];

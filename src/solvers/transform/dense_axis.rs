@@ -47,10 +47,10 @@ struct Product<T> {
 }
 
 impl<T: Real> DenseAxis<T> {
-    /// Node i is entry `positions[i]` of a line of `len` entries.
-    pub fn new(simd: Simd, pair: &MatrixPair, positions: &[usize], len: usize) -> Result<Self> {
+    /// Node i is entry `positions[i]` of a line of `len` entries. If it `is_joined`, the first and the last are one.
+    pub fn new(simd: Simd, pair: &MatrixPair, is_joined: bool, positions: &[usize], len: usize) -> Result<Self> {
         let n = positions.len();
-        let odd = if pair.is_mirror_symmetric() { n / 2 } else { 0 };
+        let odd = if !is_joined && pair.is_mirror_symmetric() { n / 2 } else { 0 };
         let even = n - odd;
         // Six rows of two vectors fill the registers, and fewer than four leave the multipliers waiting.
         let padded_rows = |&height: &usize| even.next_multiple_of(height) + odd.next_multiple_of(height);
@@ -79,7 +79,8 @@ impl<T: Real> DenseAxis<T> {
                 let row = |i: usize, j: usize| matrix[(i, j)] + image(j) * matrix[(i, n - 1 - j)];
                 Mat::from_fn(count, count, |i, j| row(i, j) + image(i) * row(n - 1 - i, j))
             };
-            let (values, vectors) = eigenpairs(restricted(&pair.stiffness), &restricted(&pair.mass))?;
+            let solve = if is_joined { joined_eigenpairs } else { eigenpairs };
+            let (values, vectors) = solve(restricted(&pair.stiffness), &restricted(&pair.mass))?;
             let modes = (eigenvalues.len()..).take(count).collect();
             analysis.products.push(Product::new(vectors.transpose(), height, modes, Vec::new()));
             synthesis.products.push(Product::new(vectors.as_ref(), height, positions[..count].to_vec(), mirrors));
@@ -122,6 +123,20 @@ fn eigenpairs(stiffness: Mat<f64>, mass: &Mat<f64>) -> Result<(Vec<f64>, Mat<f64
     let mut vectors = eigen.U().to_owned();
     solve_upper_triangular_in_place(cholesky.L().transpose(), vectors.as_mut(), Par::Seq);
     Ok(((0..mass.nrows()).map(|i| eigen.S()[i]).collect(), vectors))
+}
+
+/// The same among the vectors whose ends are equal. They are one fewer, so a zero vector fills the last place.
+fn joined_eigenpairs(stiffness: Mat<f64>, mass: &Mat<f64>) -> Result<(Vec<f64>, Mat<f64>)> {
+    let last = mass.nrows() - 1;
+    let join = |matrix: &Mat<f64>| {
+        let mut joined = Mat::zeros(last, last);
+        crate::sem::indices([last + 1, last + 1, 1])
+            .for_each(|[i, j, _]| joined[(i % last, j % last)] += matrix[(i, j)]);
+        joined
+    };
+    let (mut values, vectors) = eigenpairs(join(&stiffness), &join(mass))?;
+    values.push(1.0 + values[last - 1]);
+    Ok((values, Mat::from_fn(last + 1, last + 1, |i, j| if j < last { vectors[(i % last, j)] } else { 0.0 })))
 }
 
 impl<T: Real> DenseMap<T> {
