@@ -16,6 +16,9 @@ const GENTLE_CHANGE: f64 = 4.0;
 const TAIL: f64 = 25.0;
 /// A sine that turns through more than this in a cell is not followed.
 const WILD_CHANGE: f64 = 4000.0;
+/// Where two surfaces meet, each has an axis that meets it best. With this weight the other surface decides between
+/// those, and not the order of the axes.
+const SECOND_CREASE: f64 = 0.01;
 
 /// What a quadrature rule could miss in a cell.
 #[derive(Clone, Copy, Default)]
@@ -26,7 +29,7 @@ pub(crate) struct Detail {
     pub planes: [bool; 4],
     /// For a lone plane: about how far it lies from one end of the cell or from the other, as a share of the cell.
     pub place: f64,
-    /// Where it may jump or bend on another surface: how squarely each axis meets that, from 0 to 1.
+    /// Where it may jump or bend on another surface: how squarely each axis meets that, from 0 to about 1.
     pub creases: [f64; 4],
     /// How far that surface is from flat: 0 for a plane, and a half or more where it may turn back within the cell.
     pub bend: f64,
@@ -42,7 +45,10 @@ impl Detail {
         Self {
             steepness: each(|a| self.steepness[a].max(other.steepness[a])),
             planes: each(|a| self.planes[a] || other.planes[a]),
-            creases: each(|a| self.creases[a].max(other.creases[a])),
+            creases: each(|a| {
+                let [mine, theirs] = [self.creases[a], other.creases[a]];
+                mine.max(theirs) + SECOND_CREASE * mine.min(theirs)
+            }),
             place: self.place.max(other.place),
             bend: self.bend.max(other.bend),
             is_anchored: self.is_anchored || other.is_anchored,

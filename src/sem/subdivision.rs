@@ -14,11 +14,18 @@ const SHORTEST: f64 = 1e-15;
 /// A moving body is taken at some instants of at least this share of the time.
 const SHORTEST_PASSAGE: f64 = 0.25;
 const DEEPEST: usize = 200;
+/// In the search for a plane: the halvings that it must outlast, and the overlap of halves over their coordinates.
+const CONFIRMATIONS: usize = 2;
+const OVERLAP: f64 = 1e-13;
 /// Lines cost less than halving in a cell that is this steep, among this many others: it holds an oblique sheet. The
 /// first pair is for a sheet that runs along one other axis.
 const THIN_SHEET: [(f64, f64); 2] = [(2000.0, 32.0), (8.0, 512.0)];
-/// A curved jump is nearly flat in a cell of about half its radius, where it has this bend.
-const FLAT: f64 = 0.36;
+/// A sheet's crest stays above this share of itself across a cell, which that of a needle or a thread does not. A cell
+/// that has under the second share of the first cell's size is not asked.
+const LEVEL_CREST: f64 = 0.3;
+const FAINT: f64 = 1e-7;
+/// Of two sides that are as long, the one that meets a jump more squarely counts as longer, by up to this share.
+const TIE: f64 = 0.1;
 /// An axis that meets a jump less squarely than this adds little to its bend.
 const GLANCING: f64 = 0.1;
 /// The most enclosures for dividing a cell into strips of lines, and the share of it at which that stops.
@@ -34,10 +41,10 @@ pub(crate) struct Effort {
     pub precision: f64,
     /// The least and the greatest number of cells that cover a curved jump.
     pub creased_cells: [f64; 2],
+    /// The bend up to which it counts as flat. A circle has 0.36 in a cell of about half its radius.
+    pub bend: f64,
     /// The share of the first cell below which a piece is not cut at a plane.
     pub shortest: f64,
-    /// Whether the enclosures are loose, as on a map. A point then has many rough cells about it too.
-    pub is_loose: bool,
     /// The most pieces and enclosures.
     pub work: usize,
 }
@@ -48,8 +55,8 @@ impl Effort {
         steepness: 1.0,
         precision: 1e-8,
         creased_cells: [16.0, 256.0],
+        bend: 0.36,
         shortest: SHORTEST,
-        is_loose: false,
         work: 1_000_000,
     };
     /// For what is integrated in every step.
@@ -57,18 +64,19 @@ impl Effort {
         steepness: 2.0,
         precision: 1e-3,
         creased_cells: [1.0, 64.0],
+        bend: 0.36,
         shortest: SHORTEST,
-        is_loose: false,
         work: 100_000,
     };
     /// The same along one axis.
-    pub const BRISK_LINE: Self = Self { steepness: 1.0, precision: 1e-6, ..Self::BRISK };
+    pub const BRISK_LINE: Self = Self { steepness: 1.0, precision: 1e-6, bend: 0.1, ..Self::BRISK };
     /// For a function of one variable.
     pub const LINE: Self = Self { precision: 1e-13, ..Self::THOROUGH };
 }
 
 /// A function, and what is done with its pieces.
 pub(crate) struct Subdivision<'a> {
+    /// It is also asked about cells just beyond the first.
     pub enclose: &'a dyn Fn(&Ranges) -> Enclosure,
     /// Takes a piece, and the measure that its axes of a single point stand for.
     pub visit: &'a mut dyn FnMut(&Ranges, f64),
@@ -82,8 +90,9 @@ pub(crate) struct Subdivision<'a> {
 impl Subdivision<'_> {
     /// Visits the pieces of `cell`. Returns a bound on the integral over those that could not be resolved.
     pub fn run(self, cell: &Ranges) -> f64 {
-        let mut walk = Walk { lengths: cell.map(length), work: 0, depth: 0, doubt: 0.0, task: self };
+        let mut walk = Walk { lengths: cell.map(length), work: 0, depth: 0, doubt: 0.0, size: 0.0, task: self };
         let piece = walk.piece(*cell);
+        walk.size = piece.bounds.magnitude();
         walk.refine(&piece, 1.0, 1.0);
         walk.doubt
     }
@@ -118,6 +127,8 @@ struct Walk<'a> {
     task: Subdivision<'a>,
     /// Those of the first cell.
     lengths: [f64; 4],
+    /// A bound on the function there.
+    size: f64,
     work: usize,
     depth: usize,
     doubt: f64,
@@ -167,15 +178,17 @@ impl Walk<'_> {
         let axis = if steepness[steepest] > effort.steepness {
             let across: [bool; 4] = std::array::from_fn(|a| a != steepest && steepness[a] > 1.0);
             let sides = across.iter().filter(|&&is_across| is_across).count();
-            let (least_steepness, least_crowd) = THIN_SHEET[usize::from(sides > 1 || effort.is_loose)];
-            let is_sheet = steepness[steepest] > least_steepness && crowd >= least_crowd;
+            let (least_steepness, least_crowd) = THIN_SHEET[usize::from(sides > 1)];
+            let is_sheet = steepness[steepest] > least_steepness
+                && crowd >= least_crowd
+                && self.has_level_crest(piece, steepest, across);
             if is_sheet && self.replace_by_lines(piece, steepest, across, measure) {
                 return;
             }
             steepest
         } else if creases[squarest] > 0.0 {
             let across = std::array::from_fn(|a| a != squarest && detail.is_rough_along(a));
-            let is_flat = crowd >= effort.creased_cells[usize::from(detail.bend > FLAT)];
+            let is_flat = crowd >= effort.creased_cells[usize::from(detail.bend > effort.bend)];
             if is_flat && self.replace_by_lines(piece, squarest, across, measure) {
                 return;
             }
@@ -184,7 +197,7 @@ impl Walk<'_> {
             }
             // The cells keep their proportions. Flat ones would stay bent at the jump's poles.
             best_axis(std::array::from_fn(|a| match creases[a] >= GLANCING * creases[squarest] {
-                true => length(cell[a]) / self.lengths[a],
+                true => length(cell[a]) / self.lengths[a] * (1.0 + TIE * creases[a] / creases[squarest]),
                 false => 0.0,
             }))
         } else {
@@ -193,6 +206,41 @@ impl Walk<'_> {
         let halves = halves(cell, axis).map(|half| self.piece(half));
         let both = halves.iter().all(|half| !self.is_empty(half) && half.bounds.detail.is_rough());
         halves.iter().for_each(|half| self.refine(half, measure, if both { 2.0 * crowd } else { crowd }));
+    }
+
+    /// Whether lines along `axis`, through the middle and the corners of the axes `across`, meet about the same crest.
+    /// They go on beyond the cell, as a sheet may leave through its ends.
+    fn has_level_crest(&mut self, piece: &Piece, axis: usize, across: [bool; 4]) -> bool {
+        if piece.bounds.magnitude() <= FAINT * self.size {
+            return true;
+        }
+        let (axes, [from, to]) = ((0..4).filter(|&a| across[a]), piece.cell[axis]);
+        let (corners, reach) = (1 << axes.clone().count(), (0.5 + axes.clone().count() as f64) * (to - from));
+        let (mut lowest, mut highest) = (f64::INFINITY, 0.0f64);
+        (0..=corners).all(|number| {
+            let mut line = with_interval(piece.cell, axis, [from - reach, to + reach]);
+            for (bit, a) in axes.clone().enumerate() {
+                let share = if number == corners { 0.5 } else { [0.01, 0.99][number >> bit & 1] };
+                line[a] = [line[a][0] + share * length(line[a]); 2];
+            }
+            let line = self.piece(line);
+            let crest = self.crest(&line, axis, 0.0);
+            (lowest, highest) = (lowest.min(crest), highest.max(crest));
+            lowest > LEVEL_CREST * highest
+        })
+    }
+
+    /// About the greatest size of the function on a line along `axis`, unless that is little more than a `known` one.
+    fn crest(&mut self, line: &Piece, axis: usize, known: f64) -> f64 {
+        let (size, is_steep) = (line.bounds.magnitude(), line.bounds.detail.steepness[axis] > 1.0);
+        if size <= 1.1 * known {
+            return known;
+        } else if !is_steep || !self.is_longer(&line.cell, axis, SHORTEST_STEEP) || self.is_spent() {
+            return size;
+        }
+        let mut halves = halves(&line.cell, axis).map(|half| self.piece(half));
+        halves.sort_unstable_by(|a, b| b.bounds.magnitude().total_cmp(&a.bounds.magnitude()));
+        halves.iter().fold(known, |known, half| self.crest(half, axis, known))
     }
 
     /// Refines some instants in place of a piece that holds a moving body. One that is there at neither end may be a
@@ -232,10 +280,12 @@ impl Walk<'_> {
     /// Refines the stretches on either side of a plane across `axis`.
     fn cut_at_plane(&mut self, piece: &Piece, axis: usize, measure: f64, crowd: f64) {
         let (cell, [start, end]) = (piece.cell, piece.cell[axis]);
-        let [before, after] = self.find_plane(piece, axis);
+        let ([before, after], is_only) = self.find_plane(piece, axis);
         for interval in [[start, before], [after, end]] {
             if length(interval) > 0.0 {
-                let stretch = self.piece(with_interval(cell, axis, interval));
+                let mut stretch = self.piece(with_interval(cell, axis, interval));
+                // A loose enclosure would show the plane again.
+                stretch.bounds.detail.planes[axis] &= !is_only;
                 self.refine(&stretch, measure, crowd);
             }
         }
@@ -245,16 +295,21 @@ impl Walk<'_> {
         }
     }
 
-    /// A short interval that holds the only plane across `axis`, or a point that lies between several.
-    fn find_plane(&mut self, whole: &Piece, axis: usize) -> [f64; 2] {
+    /// A short interval that holds the only plane across `axis`, and true; or a point that lies between several.
+    fn find_plane(&mut self, whole: &Piece, axis: usize) -> ([f64; 2], bool) {
         let (mut cell, mut place, [start, end]) = (whole.cell, whole.bounds.detail.place, whole.cell[axis]);
         while self.is_longer(&cell, axis, SHORTEST) {
-            let [first, second] = halves(&cell, axis).map(|half| self.piece(half));
-            let (half, side) = match [&first, &second].map(|half| self.has_plane(half, axis)) {
+            let [first, second] = self.sides(&cell, axis);
+            let mut has_plane = [&first, &second].map(|half| self.has_plane(half, axis));
+            if has_plane == [true; 2] {
+                has_plane = [&first, &second].map(|half| self.keeps_plane(half, axis, CONFIRMATIONS));
+            }
+            let (mut half, side) = match has_plane {
                 [true, false] => (first, 0),
                 [false, true] => (second, 1),
-                _ => return [first.cell[axis][1]; 2],
+                [are_several, _] => return ([(cell[axis][0] + cell[axis][1]) / 2.0; 2], !are_several),
             };
+            half.cell = halves(&cell, axis)[side];
             // The half tells from which end the plane's place is measured.
             let origin = if place < 0.5 { side } else { 1 - side };
             let guess = |ends: [f64; 2], place: f64| ends[origin] + place * (ends[1 - origin] - ends[origin]);
@@ -270,7 +325,21 @@ impl Walk<'_> {
                 }
             }
         }
-        cell[axis]
+        (cell[axis], true)
+    }
+
+    /// The halves of a cell. They overlap by more than rounding, or a plane in the very middle would be in neither.
+    fn sides(&mut self, cell: &Ranges, axis: usize) -> [Piece; 2] {
+        let [from, to] = cell[axis];
+        let (middle, overlap) = ((from + to) / 2.0, (OVERLAP * from.abs().max(to.abs())).min((to - from) / 8.0));
+        [[from, middle + overlap], [middle - overlap, to]].map(|side| self.piece(with_interval(*cell, axis, side)))
+    }
+
+    /// Whether a piece still shows a plane after some `halvings`, as a loose enclosure beside one does not.
+    fn keeps_plane(&mut self, piece: &Piece, axis: usize, halvings: usize) -> bool {
+        let keeps =
+            |half: &Piece, walk: &mut Self| walk.has_plane(half, axis) && walk.keeps_plane(half, axis, halvings - 1);
+        halvings == 0 || self.sides(&piece.cell, axis).iter().any(|half| keeps(half, self))
     }
 
     fn has_plane(&self, piece: &Piece, axis: usize) -> bool {

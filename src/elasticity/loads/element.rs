@@ -138,7 +138,7 @@ pub(super) struct Element<'a> {
     copies: &'a Copies,
     section: Section,
     cell: Ranges,
-    /// The user's box, beyond which the function is that at the wall.
+    /// In a layer, the user's box, beyond which the function is that at the wall.
     limits: [[f64; 2]; 3],
 }
 
@@ -149,7 +149,10 @@ impl<'a> Element<'a> {
             cell[a] =
                 if section.axes[a] { [0, 1].map(|side| axis.edges()[index[a] + side]) } else { [section.anchor[a]; 2] };
         }
-        let limits = domain.inner.per_axis([0.0; 2], |axis| [axis.start(), axis.end()]);
+        let mut limits = domain.inner.per_axis([0.0; 2], |axis| [axis.start(), axis.end()]);
+        for a in (0..3).filter(|&a| section.axes[a] && !domain.is_beyond(a, index[a])) {
+            limits[a] = [f64::NEG_INFINITY, f64::INFINITY];
+        }
         Self { domain, copies, section, cell, limits }
     }
 
@@ -195,7 +198,7 @@ impl<'a> Element<'a> {
                         let points = [0, 1, 2].map(|a| Points::new(&rules.space, piece[a]));
                         self.add_piece(&points, &times, offset, local, &mut tally);
                     },
-                    effort: Effort { is_loose: self.domain.map.is_some(), ..rules.effort },
+                    effort: rules.effort,
                     floor: rules.floor,
                     across: Some(&rules.across),
                 };

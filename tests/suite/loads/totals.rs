@@ -22,6 +22,8 @@ fn a_thin_force_keeps_its_total() {
         ("1 kPa / 0.25 mm * (x^2 + y^2 <= (4.5 mm)^2 && z <= 0.25 mm)", 1e3 * PI / 4.0 * (4.5 * MM).powi(2), 1e-4),
         ("abs(z - 7.3 mm) < 1 nm", 2e-9 * 400e-6, 1e-6),
         ("(x > 7.3 mm) - (x > 7.301 mm)", 1e-6 * 400e-6, 1e-6),
+        // The first jump lies in the very middle of an element.
+        ("(x > 2.5 mm) * (x < 3.3 mm)", 0.8e-3 * 400e-6, 1e-6),
         ("max(0, 1 - abs(y - 3.3 mm) / 10 um)", 1e-5 * 400e-6, 1e-6),
         ("1 / cosh((y - 3.3 mm) / 10 um)^2", 2e-5 * 400e-6, 1e-4),
         ("abs(x + y - 13.3 mm) < 1 um", 2e-6 * 13.3 * MM * 20.0 * MM, 1e-3),
@@ -188,4 +190,13 @@ fn a_needle_on_a_coarse_map_is_not_taken_for_a_sheet() {
         time: (end: 1),
     )"#;
     assert_near(total_force(case), PI * 1e-12, 1e-5, "a needle");
+}
+
+/// It has as many rough cells as a sheet, but lines across it would meet it or miss it by chance.
+#[test]
+fn an_oblique_thread_is_not_taken_for_a_sheet() {
+    let across = "exp(-((x - 0.83 * z - 1 mm) / 4 um)^2 - ((y - 0.71 * z - 2 mm) / 4 um)^2)";
+    let case =
+        gel(&[(10.0, 1), (10.0, 1), (2.0, 1)], "order: 2", "", &format!("Force(force: (y: \"{across}\"))"), "end: 1");
+    assert_near(total_force(&case), PI * 16e-12 * 2e-3, 1e-5, "a thread");
 }
