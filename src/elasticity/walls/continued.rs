@@ -13,7 +13,8 @@ pub(crate) struct Continued {
     map: Arc<dyn Map>,
     /// The interval of each axis outside which it is continued.
     limits: [[f64; 2]; 3],
-    sizes: Point,
+    /// Those of the elements at the two ends of each axis.
+    sizes: [[f64; 2]; 3],
     directions: [[Point; 2]; 3],
 }
 
@@ -51,7 +52,7 @@ impl Continued {
                 }
             }
         }
-        Self { map, limits, sizes: inner.per_axis(1.0, |axis| axis.size(0)), directions }
+        Self { map, limits, sizes: inner.per_axis([1.0; 2], |axis| [0, 1].map(|side| axis.end_size(side))), directions }
     }
 
     fn on_wall(&self, reference: Point) -> Point {
@@ -69,8 +70,9 @@ impl Map for Continued {
         let mut position = self.map.position(on_wall);
         for b in (0..3).filter(|&b| reference[b] != on_wall[b]) {
             let depth = reference[b] - on_wall[b];
-            let (mean, jacobian) = (self.directions[b][usize::from(depth > 0.0)], self.map.jacobian(on_wall));
-            let turning = self.sizes[b] * (depth / self.sizes[b]).tanh();
+            let side = usize::from(depth > 0.0);
+            let (mean, size, jacobian) = (self.directions[b][side], self.sizes[b][side], self.map.jacobian(on_wall));
+            let turning = size * (depth / size).tanh();
             (0..3).for_each(|a| position[a] += depth * mean[a] + turning * (jacobian[a][b] - mean[a]));
         }
         position
@@ -82,7 +84,7 @@ impl Map for Continued {
         }
         let mut jacobian = [[0.0; 3]; 3];
         for b in 0..3 {
-            let step = 1e-5 * self.sizes[b];
+            let step = 1e-5 * self.sizes[b][0].min(self.sizes[b][1]);
             let [behind, ahead] = [-step, step].map(|step| {
                 let mut moved = reference;
                 moved[b] += step;
