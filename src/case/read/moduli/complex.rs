@@ -82,7 +82,10 @@ impl ComplexModulus {
         // Where both are zero, as outside an image, the tissue is a fluid and the quotient is 0.
         let softest = of_fibres.iter().fold(storage.expr.clone(), |least, other| Binary::Min.of(least, other.clone()));
         let tangent = given.with(loss.clone() / Binary::Max.of(softest, Number(1e-100))).field();
-        let [least, most] = territory.range(&tangent, Sign::Any)?.unwrap_or_default();
+        // A region that lies between the nodes still has a share of their cells.
+        let around = || Territory { shape: None, later: &[], ..territory }.range(&tangent, Sign::Any).ok().flatten();
+        let of_speck = || around().map(|range| range.map(|tangent| tangent.min(SUSPECT_TANGENT)));
+        let [least, most] = territory.range(&tangent, Sign::Any)?.or_else(of_speck).unwrap_or_default();
         let cap = "if those values are noise, cap them with `min(…)`";
         if most > MOST_TANGENT {
             let cause =
