@@ -4,16 +4,20 @@ use super::archive::Archive;
 use super::harmonic::{self, HarmonicFit, HarmonicSums};
 use super::levels::{Levels, TimeLevel};
 use super::sampler::GridSampler;
+use super::scattered::Scattered;
 use super::schedule::{self, Schedule, Stage, Weights};
 use crate::case::{Case, GridContents, GridRequest};
 use crate::comm::Comm;
 use crate::elasticity::{Edition, Model};
 use crate::error::Result;
 use crate::readable::{number, quantity};
+use crate::stepping::Signal;
 use rayon::prelude::*;
 
 /// Amplitudes that change by more than this share in a period are not steady.
 const STEADY: f64 = 0.02;
+/// A load lacks a frequency whose amplitude is under this share of its peak.
+const LACKING: f64 = 1e-4;
 
 /// An array that has no time index: amplitudes, or the modulus.
 pub(crate) struct StillArray<'a> {
@@ -32,8 +36,9 @@ pub(crate) struct GridObserver<'a> {
     pub density: Option<f64>,
     case: &'a Case,
     sampler: GridSampler,
-    /// The samples of the stepper's two levels.
+    /// The samples of the stepper's two levels, and the steps that it had taken then.
     samples: [Vec<f64>; 2],
+    sampled_at: Option<usize>,
     /// Empty unless it is wanted.
     modulus: Vec<f64>,
     /// An output is the displacement's sample and, if wanted, the velocity's after it.
@@ -52,6 +57,7 @@ impl<'a> GridObserver<'a> {
             modulus: if request.contents.has_modulus { modulus(case, request, &sampler) } else { Vec::new() },
             sampler,
             samples: [vec![0.0; len], vec![0.0; len]],
+            sampled_at: None,
             schedule: Schedule::new(request.interval, end, case.starts_at_rest()),
             harmonic: sums(case, request),
         }
@@ -64,13 +70,17 @@ impl<'a> GridObserver<'a> {
         levels: &Levels,
         mut take: impl FnMut(f64, &[f64]) -> Result<()>,
     ) -> Result<()> {
-        let (len, mut is_sampled) = (self.samples[0].len(), false);
+        let len = self.samples[0].len();
         let mut add = |sum: &mut Vec<f64>, weights: Weights| {
             if weights.stage == Stage::Middle {
                 return;
             }
-            if !std::mem::replace(&mut is_sampled, true) {
-                levels.sample(comm, TimeLevel::Previous, &self.sampler, &mut self.samples[0]);
+            let last = self.sampled_at.replace(levels.taken);
+            if last != Some(levels.taken) {
+                match last.is_some_and(|last| last + 1 == levels.taken) {
+                    true => self.samples.swap(0, 1),
+                    false => levels.sample(comm, TimeLevel::Previous, &self.sampler, &mut self.samples[0]),
+                }
                 levels.sample(comm, TimeLevel::Current, &self.sampler, &mut self.samples[1]);
             }
             for (sum, [a, b]) in sum.chunks_mut(len).zip([weights.displacement, weights.velocity]) {
@@ -161,7 +171,7 @@ impl<'a> GridObserver<'a> {
             ));
         }
         if harmonic.has_ended_early() {
-            let window = 2.0 * HarmonicFit::new(self.case, &self.request.contents.frequencies).duration();
+            let window = 2.0 * harmonic.duration();
             let [time, change] = [time, self.case.change_of_loads(time, window)?].map(|time| quantity(time, "s"));
             return Some(format!(
                 "grid `{name}` was steady at {time}, where the run ended, but the loads change at about {change}: start them together, or remove `steady`"
@@ -177,6 +187,25 @@ impl<'a> GridObserver<'a> {
             number(100.0 * change)
         ))
     }
+}
+
+/// The warnings of frequencies that a grid asks for, and that loads with these `histories` lack at the end of the run.
+pub(crate) fn unloaded_frequencies(case: &Case, histories: &[Signal]) -> Vec<String> {
+    let mut warnings = Vec::new();
+    for request in case.requests.grids.iter().filter(|grid| !grid.contents.frequencies.is_empty()) {
+        let fit = HarmonicFit::new(case, &request.contents.frequencies);
+        for (number, &frequency) in request.contents.frequencies.iter().enumerate() {
+            let shares = histories.iter().filter_map(|history| fit.share_of(history, case.timing.end, number));
+            if case.starts_at_rest() && shares.reduce(f64::max).is_some_and(|share| share < LACKING) {
+                warnings.push(format!(
+                    "no load has the frequency {} of grid `{}`, so its amplitudes will be about 0: give `harmonic` that of a pulse, in Hz and not in rad/s",
+                    quantity(frequency, "Hz"),
+                    request.name
+                ));
+            }
+        }
+    }
+    warnings
 }
 
 fn sums<'a>(case: &Case, request: &'a GridRequest) -> Option<HarmonicSums<'a>> {
@@ -220,7 +249,7 @@ pub(crate) fn observer_bytes(case: &Case, request: &GridRequest, step: f64) -> f
         count => (2 * windows * count) as f64 + open(harmonic::spacing(&contents.frequencies).0),
     };
     let samples = 3.0 + open(request.interval) * (1.0 + f64::from(contents.has_velocity)) + harmonic;
-    let stencil = if case.domain.map.is_some() { GridSampler::MAPPED_BYTES } else { 0 };
+    let stencil = if case.domain.map.is_some() { Scattered::bytes_per_point(case.domain.order()) } else { 0 };
     let values = case.domain.dimension() as f64 * samples + f64::from(contents.has_modulus);
     request.points() as f64 * (8.0 * values + stencil as f64)
 }

@@ -11,6 +11,7 @@ mod nodal;
 mod observers;
 mod probes;
 mod sampler;
+mod scattered;
 pub(crate) mod schedule;
 mod sink;
 pub(crate) mod snapshots;

@@ -1,9 +1,10 @@
 //! Evaluates a field's polynomials at the points of a regular grid.
 
+use super::scattered::Scattered;
 use crate::case::GridRequest;
 use crate::comm::Comm;
 use crate::elasticity::Model;
-use crate::sem::{Axis, Point, lagrange, locate_all};
+use crate::sem::{Axis, lagrange, locate_all};
 use crate::simd::Real;
 use crate::stepping::NodalForces;
 use crate::storage::Layout;
@@ -45,19 +46,14 @@ pub(crate) struct GridSampler {
 enum Stencils {
     /// On a box the grid is a product, and is interpolated an axis at a time.
     Product([Vec<Stencil>; 3]),
-    /// On a mapped domain each point has its own, or none if it is outside.
-    Scattered(Vec<Option<[Stencil; 3]>>),
+    /// On a mapped domain each point has its own.
+    Scattered(Scattered),
 }
 
 impl GridSampler {
-    /// The memory of one point on a mapped domain.
-    pub const MAPPED_BYTES: usize = size_of::<Option<[Stencil; 3]>>();
-
     pub fn new(model: &Model, request: &GridRequest) -> Self {
         let Some(map) = &model.domain.map else { return Self::of_box(model, &request.axes) };
-        let stencils = |reference: Point| std::array::from_fn(|a| Stencil::new(model, a, reference[a]));
-        let references = locate_all(&**map, &model.domain.inner, &request.axes);
-        let points = references.into_par_iter().map(|reference| reference.map(stencils)).collect();
+        let points = Scattered::new(model, &locate_all(&**map, &model.domain.inner, &request.axes));
         Self { positions: model.layout.positions(), stencils: Stencils::Scattered(points) }
     }
 
@@ -76,45 +72,51 @@ impl GridSampler {
     pub fn is_inside(&self, point: usize) -> bool {
         match &self.stencils {
             Stencils::Product(_) => true,
-            Stencils::Scattered(points) => points[point].is_some(),
+            Stencils::Scattered(points) => points.is_inside(point),
         }
     }
 
     /// Fills the root's `sample`, indexed [component, z, y, x]. Points outside the domain get NaN.
     pub fn sample<T: Real>(&self, comm: &Comm, layout: &Layout, field: &[T], sample: &mut [f64]) {
-        sample.par_chunks_mut(sample.len() / layout.components).enumerate().for_each(|(c, sample)| {
-            let row =
-                |j, k| &field[layout.line_of([0, j, k]) * layout.line_len + c * layout.row_len..][..layout.row_len];
-            match &self.stencils {
-                Stencils::Product([xs, ys, zs]) => {
-                    let (nx, mut line) = (xs.len(), vec![0.0; layout.row_len]);
-                    // The z nodes of the present element, interpolated in y and x. Node k has slot k mod (P + 1).
-                    let mut slots = vec![(None, vec![0.0; nx]); layout.order + 1];
-                    for (j, y) in ys.iter().enumerate() {
-                        for (k, z) in zs.iter().enumerate() {
-                            let values = &mut sample[(k * ys.len() + j) * nx..][..nx];
-                            values.fill(0.0);
-                            for (layer, weight) in z.terms() {
-                                let (held, slot) = &mut slots[layer % (layout.order + 1)];
-                                if held.replace((j, layer)) != Some((j, layer)) {
-                                    line.fill(0.0);
-                                    y.terms().for_each(|(node, weight)| add(&mut line, weight, row(node, layer)));
-                                    slot.iter_mut().zip(xs).for_each(|(value, x)| *value = self.along_x(x, &line));
-                                }
-                                add(values, weight, slot);
-                            }
-                        }
-                    }
-                }
-                Stencils::Scattered(points) => sample.par_iter_mut().zip(points).for_each(|(value, point)| {
-                    *value = point.as_ref().map_or(f64::NAN, |[x, y, z]| {
-                        let plane = |k| y.terms().map(|(j, weight)| weight * self.along_x(x, row(j, k))).sum::<f64>();
-                        z.terms().map(|(k, weight)| weight * plane(k)).sum()
-                    });
-                }),
+        match &self.stencils {
+            Stencils::Product(stencils) => {
+                let components = sample.par_chunks_mut(sample.len() / layout.components).enumerate();
+                components.for_each(|(c, sample)| {
+                    self.sample_product(stencils, layout, &field[c * layout.row_len..], sample)
+                });
             }
-        });
+            Stencils::Scattered(points) => points.sample(layout, &self.positions, field, sample),
+        }
         comm.sum_to_root(sample);
+    }
+
+    /// Samples the component with which `field` starts.
+    fn sample_product<T: Real>(
+        &self,
+        [xs, ys, zs]: &[Vec<Stencil>; 3],
+        layout: &Layout,
+        field: &[T],
+        sample: &mut [f64],
+    ) {
+        let row = |j, k| &field[layout.line_of([0, j, k]) * layout.line_len..][..layout.row_len];
+        let (nx, mut line) = (xs.len(), vec![0.0; layout.row_len]);
+        // The z nodes of the present element, interpolated in y and x. Node k has slot k mod (P + 1).
+        let mut slots = vec![(None, vec![0.0; nx]); layout.order + 1];
+        for (j, y) in ys.iter().enumerate() {
+            for (k, z) in zs.iter().enumerate() {
+                let values = &mut sample[(k * ys.len() + j) * nx..][..nx];
+                values.fill(0.0);
+                for (layer, weight) in z.terms() {
+                    let (held, slot) = &mut slots[layer % (layout.order + 1)];
+                    if held.replace((j, layer)) != Some((j, layer)) {
+                        line.fill(0.0);
+                        y.terms().for_each(|(node, weight)| add(&mut line, weight, row(node, layer)));
+                        slot.iter_mut().zip(xs).for_each(|(value, x)| *value = self.along_x(x, &line));
+                    }
+                    add(values, weight, slot);
+                }
+            }
+        }
     }
 
     /// The transpose of [`Self::sample`], for one component.
@@ -145,16 +147,7 @@ impl GridSampler {
                     }
                 }
             }
-            Stencils::Scattered(points) => {
-                for (point, &value) in points.iter().zip(sample).filter(|(_, value)| **value != 0.0) {
-                    let Some([x, y, z]) = point else { continue };
-                    for (k, outer) in z.terms() {
-                        for (j, inner) in y.terms() {
-                            along_x(x, outer * inner * value, forces.row(layout.line_of([0, j, k]), component));
-                        }
-                    }
-                }
-            }
+            Stencils::Scattered(points) => points.spread(&self.positions, sample, component, forces),
         }
     }
 }

@@ -38,24 +38,27 @@ pub(crate) trait Map: Send + Sync {
     /// Newton's method within the box, from a nearby `reference`. `None` if it misses `point` by more than `tolerance`.
     fn inverse_from(&self, grid: &Grid, point: Point, mut reference: Point, tolerance: f64) -> Option<Point> {
         for _ in 0..40 {
-            let (adjugate, determinant) = adjugate(&self.jacobian(reference));
-            let position = self.position(reference);
-            let miss = std::array::from_fn(|a| position[a] - point[a]);
-            let (mut wanted, mut moved) = (0.0, 0.0);
-            for (a, axis) in grid.axes().iter().enumerate() {
-                let change = dot(adjugate[a], miss) / determinant;
-                let next = (reference[a] - change).clamp(axis.start(), axis.end());
-                wanted += change.abs() / axis.length();
-                moved += (next - reference[a]).abs() / axis.length();
-                reference[a] = next;
-            }
-            // It has converged, or a wall holds it back from a point outside.
-            if wanted < 1e-10 || moved < 1e-3 * wanted {
+            let (position, jacobian) = (self.position(reference), self.jacobian(reference));
+            if !newton_step(grid, &mut reference, &jacobian, std::array::from_fn(|a| position[a] - point[a])) {
                 break;
             }
         }
         (distance(self.position(reference), point) <= tolerance).then_some(reference)
     }
+}
+
+/// Moves `reference` within the box so as to remove the `miss` of its position. Returns false if it has converged, or if a
+/// wall holds it back from a point outside.
+pub(super) fn newton_step(grid: &Grid, reference: &mut Point, jacobian: &Matrix, miss: Point) -> bool {
+    let ((adjugate, determinant), mut wanted, mut moved) = (adjugate(jacobian), 0.0, 0.0);
+    for (a, axis) in grid.axes().iter().enumerate() {
+        let change = dot(adjugate[a], miss) / determinant;
+        let next = (reference[a] - change).clamp(axis.start(), axis.end());
+        wanted += change.abs() / axis.length();
+        moved += (next - reference[a]).abs() / axis.length();
+        reference[a] = next;
+    }
+    wanted >= 1e-10 && moved >= 1e-3 * wanted
 }
 
 pub(crate) fn dot(a: Point, b: Point) -> f64 {

@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::observe::{grids, schedule};
 use crate::readable::{count, quantity};
 use crate::simd::{Precision, Simd};
-use crate::stepping::Scheme;
+use crate::stepping::{Scheme, Setup};
 use crate::storage::Layout;
 
 /// The program itself, its plans and its pictures.
@@ -44,11 +44,17 @@ pub(crate) fn solver_bytes(case: &Case, simd: Simd, ranks: Ranks) -> f64 {
         2.0 + when(case.timing.scheme == Scheme::FourthOrder, 1.0) + case.extra_fields() as f64 * 8.0 / number;
     let metric = when(case.domain.map.is_some(), (dimension * dimension + 3.0) / dimension * with_original / number);
     // Ranks hold the pressure by columns too.
-    let pressures = 2.0 + when(ranks.size() > 1, 1.0);
+    let pressures = 2.0 + when(ranks.size() > 1, 1.0) + when(case.timing.scheme == Scheme::Conservative, 1.0);
     // Each rank numbers the whole grid's regions and compartments, and lists the nodes that it drives.
     let holds =
         when(medium.has_held_regions(), case.domain.grid.node_count() as f64 * (6.0 + 80.0 / ranks.size() as f64));
     BASE_BYTES + (vectors + metric) * vector + pressures * pressure + elements + holds
+}
+
+/// What the choices of a setup add to that: the stride of single precision, and the passes' summed pressure.
+pub(super) fn chosen_bytes(case: &Case, ranks: Ranks, setup: &Setup) -> f64 {
+    let [vector, pressure] = field_bytes(case, setup.model.layout.simd, ranks);
+    f64::from(setup.keeps_stride) * vector + f64::from(setup.passes.count() > 1) * pressure
 }
 
 /// The numbers that absorbing layers keep, on average, for each node of each element.

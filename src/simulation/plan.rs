@@ -6,7 +6,7 @@ use crate::case::{self, Case, Prepared};
 use crate::comm::Comm;
 use crate::elasticity::Wall;
 use crate::error::{Error, Result};
-use crate::observe::Extras;
+use crate::observe::{Extras, grids};
 use crate::simd::Simd;
 use crate::stepping::{Scheme, Setup};
 use std::time::Instant;
@@ -30,9 +30,10 @@ impl<'a> RunPlan<'a> {
         memory::check(comm, case, bytes(f64::MIN_POSITIVE, 0))?;
         let prepared = comm.all_ok(case.prepare(comm, simd))?;
         let Prepared { setup, assessment } = &prepared;
-        let memory = bytes(setup.step, setup.steps);
+        let memory = bytes(setup.step, setup.steps) + memory::chosen_bytes(case, comm.ranks(), setup);
         memory::check(comm, case, memory)?;
 
+        let unloaded = grids::unloaded_frequencies(case, assessment.histories.as_deref().unwrap_or_default());
         let (dimension, [low, high]) = (domain.dimension(), domain.extent());
         let summary = Summary {
             status: None,
@@ -74,7 +75,7 @@ impl<'a> RunPlan<'a> {
             threads: rayon::current_num_threads(),
             precision: case.precision.name(),
             simd: simd.name(),
-            warnings: assessment.warnings.clone(),
+            warnings: [assessment.warnings.clone(), unloaded].concat(),
             error: None,
             steady_change: None,
             message: None,

@@ -57,8 +57,11 @@ impl Simulation {
     pub fn new(case: &Case) -> Result<Self> {
         let (comm, simd) = (Comm::default(), case.simd());
         let [earlier_bytes, _] = memory::field_bytes(case, simd, comm.ranks());
-        memory::check(&comm, case, memory::solver_bytes(case, simd, comm.ranks()) + earlier_bytes)?;
-        let mut simulation = Self::before_start(&comm, case, case.prepare(&comm, simd)?)?;
+        let bytes = memory::solver_bytes(case, simd, comm.ranks()) + earlier_bytes;
+        memory::check(&comm, case, bytes)?;
+        let prepared = case.prepare(&comm, simd)?;
+        memory::check(&comm, case, bytes + memory::chosen_bytes(case, comm.ranks(), &prepared.setup))?;
+        let mut simulation = Self::before_start(&comm, case, prepared)?;
         simulation.earlier = simulation.stepper.model.layout.zeros();
         simulation.step()?;
         Ok(simulation)

@@ -31,14 +31,17 @@ pub(crate) enum Pulse {
 
 impl Pulse {
     fn value(&self, t: f64) -> f64 {
+        if t < 0.0 && !matches!(self, Self::Formula(_)) { 0.0 } else { self.uncut(t) }
+    }
+
+    fn uncut(&self, t: f64) -> f64 {
         match *self {
             Self::Formula(ref formula) => formula.at([0.0; 3], t),
-            _ if t < 0.0 => 0.0,
             Self::Rect { start, duration, count, period } => {
                 let latest = ((t - start) / period).floor().min((count - 1) as f64);
                 f64::from(t >= start && t - start - latest * period < duration)
             }
-            Self::Sine { end, .. } if t >= end => 0.0,
+            Self::Sine { end, .. } if t < 0.0 || t >= end => 0.0,
             Self::Sine { frequency, ramp, .. } => {
                 (TAU * frequency * t).sin() * if t < ramp { (1.0 - (PI * t / ramp).cos()) / 2.0 } else { 1.0 }
             }
@@ -90,6 +93,11 @@ pub(crate) struct Signal(pub Vec<Pulse>);
 impl Signal {
     pub fn value(&self, t: f64) -> f64 {
         self.0.iter().map(|pulse| pulse.value(t)).product()
+    }
+
+    /// The value that it would have if the run had begun before t = 0.
+    pub fn uncut(&self, t: f64) -> f64 {
+        self.0.iter().map(|pulse| pulse.uncut(t)).product()
     }
 
     /// The formulas among the factors.

@@ -1,14 +1,15 @@
 //! What a case will resolve, and the warnings that spare a useless run.
 
+use super::solid::{self, Solid};
 use super::survey::{Action, Survey};
-use super::{echoes, penalty, reach, solid};
+use super::{echoes, penalty, reach};
 use crate::case::read::case::Case;
 use crate::comm::Comm;
 use crate::elasticity::Model;
 use crate::elasticity::material::Coefficient;
 use crate::readable::{AXES, quantity};
 use crate::sem::Point;
-use crate::stepping::{Pulse, Setup, StableStep};
+use crate::stepping::{Pulse, Setup, Signal, StableStep};
 
 /// The mean spacing of the nodes that resolves a Gaussian, over its width.
 const SPACING_PER_WIDTH: f64 = 0.6;
@@ -27,6 +28,8 @@ pub(crate) struct Assessment {
     /// c · max ρ, with which the penalty's error grows.
     pub penalty_number: f64,
     pub total_force: Point,
+    /// How each term of each load varies in time, if that is known of all.
+    pub histories: Option<Vec<Signal>>,
     pub warnings: Vec<String>,
 }
 
@@ -40,34 +43,44 @@ fn nodes_per_wavelength(order: usize) -> f64 {
 }
 
 impl Assessment {
-    pub(super) fn new(comm: &Comm, case: &Case, setup: &Setup, stable: StableStep, survey: Survey) -> Self {
+    pub(super) fn new(
+        comm: &Comm,
+        case: &Case,
+        setup: &Setup,
+        stable: StableStep,
+        solid: &Solid,
+        survey: Survey,
+    ) -> Self {
         let (domain, model, properties) = (&case.domain, &*setup.model, &setup.model.properties);
         let speed =
             |modulus: &Coefficient| modulus.zip(&properties.density, |modulus, density| (modulus / density).sqrt());
-        let (speeds, longest) = (solid::speeds(comm, model), solid::longest_elements(comm, model));
+        let (speeds, longest) = (solid.speeds, &solid.longest);
         let wavelength = |element: &f64| nodes_per_wavelength(domain.order()) * element / domain.order() as f64;
         let mut assessment = Self {
             stable,
             speeds,
-            has_fluid: solid::has_fluid(comm, model),
+            has_fluid: solid.has_fluid,
             highest_frequencies: longest.iter().map(|element| speeds.0 / wavelength(element)).collect(),
             penalty_number: penalty::number_of(comm, setup),
             total_force: setup.forcing.total(),
+            histories: survey.actions.iter().map(|action| action.history.clone()).collect(),
             warnings: case.warnings.clone(),
         };
         let Survey { around, actions, warnings, .. } = survey;
         assessment.warnings.extend(warnings);
         assessment.warnings.extend(reach::late_starts(&actions, case.timing.end));
+        if case.initial.is_none() {
+            assessment.warnings.extend(reach::early_starts(&actions));
+        }
         let front = speed(&properties.fastest_modulus());
         let reach = comm.all_max(front.range().1) * case.timing.end;
-        if assessment.check_units(reach, longest.iter().copied().fold(f64::INFINITY, f64::min))
-            && case.initial.is_none()
-        {
+        if assessment.check_units(reach, solid.element()) && case.initial.is_none() {
             assessment.warnings.extend(reach::unreached_probes(comm, case, model, &around, &actions, &front));
         }
         assessment.warnings.extend(solid::token_modulus(speeds));
+        assessment.warnings.extend(solid.thin_element(domain, stable.step));
         assessment.check_materials(comm, case, model);
-        assessment.check_mesh(case, &actions, &longest);
+        assessment.check_mesh(case, &actions, longest);
         assessment.warnings.extend(echoes::late_echo(&around, &actions, speeds.1));
         assessment.warnings.extend(echoes::fibre_echo(comm, model, &around, &actions, reach));
         assessment.warnings.extend(penalty::warnings(comm, setup, assessment.penalty_number));

@@ -2,9 +2,10 @@
 
 use super::advice::Assessment;
 use super::fields::sample;
+use super::penalty;
 use super::pulses::check_defined;
+use super::solid::{self, Solid};
 use super::survey::{Surroundings, Survey};
-use super::{penalty, solid};
 use crate::case::read::case::Case;
 use crate::comm::Comm;
 use crate::elasticity::Model;
@@ -56,11 +57,12 @@ impl Case {
             None => None,
         };
 
+        let solid = Solid::of(comm, &model);
         let setup = Setup {
             forcing: Forcing::new(&model, forces, scheme, step, steps)?,
             penalty: self.timing.penalty_scale * model.penalty_fit.bound,
             passes: penalty::passes(self, &model),
-            keeps_stride: self.precision == Precision::Single && solid::is_slow_for(comm, &model, step),
+            keeps_stride: self.precision == Precision::Single && solid.is_slow_for(step, self.domain.order()),
             model: Arc::new(model),
             scheme,
             step,
@@ -68,7 +70,7 @@ impl Case {
             drivers,
             initial,
         };
-        Ok(Prepared { assessment: Assessment::new(comm, self, &setup, stable, survey), setup })
+        Ok(Prepared { assessment: Assessment::new(comm, self, &setup, stable, &solid, survey), setup })
     }
 
     /// The velocity at t = 0 at the nodes, unless the run starts at rest.

@@ -31,6 +31,19 @@ pub(super) fn late_starts(actions: &[Action], end: f64) -> Vec<String> {
     actions.chunk_by(|a, b| a.name == b.name).filter_map(warning).collect()
 }
 
+/// The warnings of pulses that are under way when the run starts.
+pub(super) fn early_starts(actions: &[Action]) -> Vec<String> {
+    let warning = |terms: &[Action]| {
+        let lead = terms.iter().filter_map(|term| term.timeline.lead).reduce(f64::max)?;
+        Some(format!(
+            "the pulse of {} begins before t = 0, so the start of the run cuts off a part of it: delay it by {} more",
+            terms[0].name,
+            quantity(lead, "s")
+        ))
+    };
+    actions.chunk_by(|a, b| a.name == b.name).filter_map(warning).collect()
+}
+
 /// The warnings of probes that no wave reaches, given the fastest wave's `speed` at each node.
 pub(super) fn unreached_probes(
     comm: &Comm,

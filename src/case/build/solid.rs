@@ -1,10 +1,10 @@
 //! The waves and the elements of the solid, by which a mesh is judged. A fluid carries no shear wave.
 
 use crate::comm::Comm;
-use crate::elasticity::Model;
 use crate::elasticity::material::Coefficient;
+use crate::elasticity::{Domain, Model};
 use crate::error::{Error, Result};
-use crate::readable::quantity;
+use crate::readable::{number, quantity};
 use crate::sem::Point;
 
 /// In m/s, and the ratio of speeds beyond which a slower material is hardly meant as a solid.
@@ -12,6 +12,9 @@ const SLOWEST_TISSUE: f64 = 0.2;
 const TOKEN_RATIO: f64 = 30.0;
 /// In units of h / c P², a uniform mesh's step is a little over 1. Below this, it is short.
 const SHORT_STEP: f64 = 0.125;
+/// An element that is so many times thinner than the others is hardly meant. It sets a step below this, in its own units.
+const THIN_RATIO: f64 = 100.0;
+const SETS_STEP: f64 = 10.0;
 
 /// Refuses tissue that is all fluid.
 pub(super) fn check(comm: &Comm, model: &Model) -> Result<()> {
@@ -23,12 +26,56 @@ pub(super) fn check(comm: &Comm, model: &Model) -> Result<()> {
     Err(Error::input("the shear modulus is 0 at every node, so there is no shear wave", remedy))
 }
 
-pub(super) fn has_fluid(comm: &Comm, model: &Model) -> bool {
-    comm.all_any(model.properties.fastest_modulus().range().0 == 0.0)
+/// The solid of a model, on all the ranks.
+pub(super) struct Solid {
+    pub speeds: (f64, f64),
+    /// The greatest length of an element along each axis.
+    pub longest: Vec<f64>,
+    pub has_fluid: bool,
+}
+
+impl Solid {
+    pub fn of(comm: &Comm, model: &Model) -> Self {
+        let has_fluid = comm.all_any(model.properties.fastest_modulus().range().0 == 0.0);
+        Self { speeds: speeds(comm, model), longest: longest_elements(comm, model), has_fluid }
+    }
+
+    /// The least of the `longest` lengths.
+    pub fn element(&self) -> f64 {
+        self.longest.iter().copied().fold(f64::INFINITY, f64::min)
+    }
+
+    /// Whether some motion changes very little in a `step`: a fluid's, or a wave for which the step is short.
+    pub fn is_slow_for(&self, step: f64, order: usize) -> bool {
+        self.has_fluid || step * self.speeds.0 * (order as f64).powi(2) < SHORT_STEP * self.element()
+    }
+
+    /// The warning of an element that is far thinner than any other needs to be, and sets the `stable` step.
+    pub fn thin_element(&self, domain: &Domain, stable: f64) -> Option<String> {
+        let middle = domain.inner.per_axis(0.0, |axis| (axis.start() + axis.end()) / 2.0);
+        let crossed = stable * self.speeds.0 * (domain.order() as f64).powi(2);
+        domain.inner.axes().iter().enumerate().find_map(|(a, axis)| {
+            let is_sliver = |element: usize| domain.interfaces[a].is_sliver(element + domain.margin[a]);
+            let given = (0..axis.elements()).filter(|&element| !is_sliver(element));
+            let thinnest = given.min_by(|&one, &other| axis.size(one).total_cmp(&axis.size(other)))?;
+            let (faces, mut centre) = (&axis.edges()[thinnest..=thinnest + 1], middle);
+            centre[a] = (faces[0] + faces[1]) / 2.0;
+            let (size, name) = (domain.element_lengths(centre)[a], ["x", "y", "z"][a]);
+            let ratio = self.element() / size;
+            (!axis.is_uniform() && ratio > THIN_RATIO && crossed < SETS_STEP * size).then(|| {
+                format!(
+                    "two faces at {name} = {} are {} apart, which makes the step about {} times shorter: if they are meant as one, remove the other from `faces`",
+                    quantity(centre[a], "m"),
+                    quantity(size, "m"),
+                    number(ratio)
+                )
+            })
+        })
+    }
 }
 
 /// The least and the greatest speed of a shear wave: with the shown modulus, or at short times in tissue that creeps for ever.
-pub(super) fn speeds(comm: &Comm, model: &Model) -> (f64, f64) {
+fn speeds(comm: &Comm, model: &Model) -> (f64, f64) {
     let properties = &model.properties;
     let speeds = |modulus: Coefficient| {
         let modulus = match modulus.range().0 > 0.0 {
@@ -43,12 +90,6 @@ pub(super) fn speeds(comm: &Comm, model: &Model) -> (f64, f64) {
     comm.all_range((slowest.0, fastest.1))
 }
 
-/// Whether some motion changes very little in a `step`: a fluid's, or a wave for which the step is short.
-pub(super) fn is_slow_for(comm: &Comm, model: &Model, step: f64) -> bool {
-    let size = longest_elements(comm, model).into_iter().fold(f64::INFINITY, f64::min);
-    has_fluid(comm, model) || step * speeds(comm, model).0 * (model.domain.order() as f64).powi(2) < SHORT_STEP * size
-}
-
 /// The warning of a token modulus that stands in for a fluid: far slower than any tissue, and than the rest.
 pub(super) fn token_modulus((slowest, fastest): (f64, f64)) -> Option<String> {
     (slowest < SLOWEST_TISSUE && fastest > TOKEN_RATIO * slowest).then(|| {
@@ -60,7 +101,7 @@ pub(super) fn token_modulus((slowest, fastest): (f64, f64)) -> Option<String> {
 }
 
 /// The greatest physical length along each axis of an element that holds some solid.
-pub(super) fn longest_elements(comm: &Comm, model: &Model) -> Vec<f64> {
+fn longest_elements(comm: &Comm, model: &Model) -> Vec<f64> {
     let (domain, modulus, mut longest) = (&model.domain, model.properties.fastest_modulus(), [0.0f64; 3]);
     let edges = domain.inner.per_axis(vec![0.0; 2], |axis| axis.edges().to_vec());
     let is_all_solid = modulus.range().0 > 0.0;

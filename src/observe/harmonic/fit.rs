@@ -7,6 +7,7 @@ use super::tones::tones;
 use crate::case::{Case, periods_to_separate};
 use crate::elasticity::Edition;
 use crate::observe::schedule;
+use crate::stepping::Signal;
 use faer::linalg::solvers::Solve;
 use faer::{Mat, Side};
 use num_complex::Complex64;
@@ -89,6 +90,17 @@ impl HarmonicFit {
             }
         }
         weights
+    }
+
+    /// The amplitude that a signal has at frequency number `number`, over its peak, unless it is zero in the window.
+    pub fn share_of(&self, signal: &Signal, end: f64, number: usize) -> Option<f64> {
+        // Integrals between the samples miss no short pulse.
+        let integral =
+            |time: f64| signal.integral([(time - self.every / 2.0).max(0.0), time + self.every / 2.0], |_| 1.0);
+        let terms = self.terms(end, number, 0.0).map(|(time, weight)| (integral(time), weight));
+        let (peak, amplitude) = terms
+            .fold((0.0, Complex64::ZERO), |sums, (value, weight)| (value.abs().max(sums.0), sums.1 + value * weight));
+        peak.is_normal().then(|| amplitude.norm() / peak)
     }
 
     /// The window's length in time.

@@ -182,6 +182,11 @@ impl<'a> HarmonicSums<'a> {
         Some(squares.iter().map(|[change, size]| (change / size.max(floor)).sqrt()).fold(0.0, f64::max))
     }
 
+    /// A window's length in time.
+    pub fn duration(&self) -> f64 {
+        self.fit.duration()
+    }
+
     /// The least `end` that would have both windows, if this run lacks the earlier one.
     pub fn end_for_both(&self) -> Option<f64> {
         self.earlier.is_none().then(|| self.fit.duration() + self.fit.period as f64 * self.fit.every)

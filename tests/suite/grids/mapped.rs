@@ -47,3 +47,34 @@ fn a_rounded_cylinder() {
         |[x, y, _]| side(x, y).min(side(y, x)),
     );
 }
+
+/// A probe has its own search and its own interpolation, and reads both time levels in every step.
+#[test]
+fn a_grid_on_a_map_agrees_with_probes_at_its_points() {
+    for (order, is_solid) in (2..=8).map(|order| (order, false)).chain([(2, true), (5, true)]) {
+        let [depth, z, layers] = if is_solid {
+            ["z: (to: 1, elements: 2),", ", z: 0.7", "z: (from: 0.2, to: 0.7, step: 0.5),"]
+        } else {
+            [""; 3]
+        };
+        let text = format!(
+            r#"(
+            domain: (x: (to: 1, elements: 3), y: (to: 1, elements: 2), {depth} order: {order},
+                     map: (x: "x + 0.1 * sin(3 * y)", y: "y + 0.1 * x^2")),
+            material: (shear_modulus: 1, density: 1), time: (end: 0.2),
+            sources: [Gaussian(centre: (x: 0.5, y: 0.5), width: (x: 0.3, y: 0.3), force: (x: 1, y: 2{z}))],
+            output: (
+                probes: (at: {{"a": (x: 0.3, y: 0.8{z}), "b": (x: 0.9, y: 0.2{z})}}, every: 0.02),
+                grids: {{"g": (x: (to: 0.9, step: 0.3), y: (from: 0.2, to: 0.8, step: 0.6), {layers} every: 0.02)}},
+            ),
+        )"#
+        );
+        let results = Simulation::run(&Case::parse(&text, &[]).unwrap()).unwrap();
+        for ((time, probe, component), wanted) in results.probes.displacement.indexed_iter() {
+            let array = results.grids["g"].arrays[["ux", "uy", "uz"][component]].as_real().unwrap();
+            let found = array[[time, [1, 3][probe], 1 - probe, usize::from(is_solid)]];
+            assert!((found - wanted).abs() < 1e-10, "order {order}, sample {time}: {found}, not {wanted}");
+        }
+        assert!(results.probes.displacement.iter().any(|value| value.abs() > 1e-3));
+    }
+}

@@ -190,3 +190,58 @@ fn a_plane_wave_keeps_its_plateau_until_the_echo_that_is_warned_of() {
         assert_eq!(warnings(&case("Ricker(frequency: 200)", 0.8)), "");
     }
 }
+
+#[test]
+fn a_pulse_that_the_start_cuts_is_warned_of() {
+    let is_warned = |pulse: &str| warnings(&pulsed(pulse, "20 ms")).contains("begins before t = 0");
+    // A Ricker pulse of 200 Hz falls to 1% at 4.2 ms from its peak.
+    assert_says(&warnings(&pulsed("Ricker(frequency: 200, delay: 0)", "20 ms")), &["source 1", "delay it by 4."]);
+    assert!(is_warned(r#"Ricker(frequency: 200, delay: "2 ms")"#) && is_warned(r#"Formula("exp(-(t / 10 us)^2)")"#));
+    for formula in ["1", "cos(900 * t)", "exp(-t / 1 ms)", "t < 1 ms", "t * exp(-(t / 1 ms)^2)", "1 - sqrt(t)"] {
+        assert!(!is_warned(&format!("Formula(\"{formula}\")")), "{formula}");
+    }
+    assert!(!is_warned(r#"Ricker(frequency: 200, delay: "4.5 ms")"#) && !is_warned("Rect(duration: 1e-3)"));
+}
+
+#[test]
+fn a_pulse_with_a_pole_is_refused() {
+    let case = |formula: &str| pulsed(&format!("Formula(\"{formula}\")"), "8 ms");
+    assert_says(&refusal(&case("1 / t")), &["grows without bound at t = 0 s"]);
+    assert_says(&refusal(&case("1 / (t - 1.23 ms)^2")), &["grows without bound at t = 1.23 ms"]);
+    assert_says(&refusal(&square("all: Slip", r#"Force(force: (y: "x / t"))"#, "8 ms")), &["grows without bound"]);
+    for formula in ["sin(900 * (t - 1.23 ms)) / (t - 1.23 ms)", "exp(-1 ms / t)", "1 / (t + 0.001 us)"] {
+        simulation(&case(formula));
+    }
+}
+
+#[test]
+fn faces_that_nearly_coincide_are_warned_of() {
+    let case = |faces: &str| {
+        pulsed("Rect(duration: 1e-3)", "8 ms").replacen("elements: 10", &format!("elements: 20, faces: {faces}"), 1)
+    };
+    assert_says(&warnings(&case(r#"["5 mm", "5.001 mm"]"#)), &["two faces at x = 5 mm are 1 µm apart"]);
+    assert_eq!(warnings(&case(r#"["5 mm", "5.1 mm"]"#)), "");
+    // A film of fluid has no stiffness.
+    let film = r#"regions: [(shape: Where("abs(x - 5.0005 mm) < 0.5 um"), material: (shear_modulus: 0))], sources:"#;
+    assert!(!warnings(&case(r#"["5 mm", "5.001 mm"]"#).replace("sources:", film)).contains("two faces"));
+    assert_says(
+        &Case::parse(&case(r#""5 mm""#), &[]).err().unwrap().to_string(),
+        &["expected a list", "square brackets"],
+    );
+}
+
+#[test]
+fn a_harmonic_frequency_that_no_load_has_is_warned_of() {
+    let report = |pulse: &str, harmonic: &str| {
+        let grid = format!(r#"output: (grids: {{"g": (x: (to: "9 mm", step: "3 mm"), y: 0, harmonic: {harmonic})}}, "#);
+        let sandbox = Sandbox::with_case(&pulsed(pulse, "200 ms").replace("output: (", &grid));
+        sandbox.run("check case.ron").succeeded().stdout
+    };
+    assert_says(&report("Sine(frequency: 50)", "60"), &["no load has the frequency 60 Hz of grid `g`"]);
+    let square_of_sine = r#"Formula("sin(2 * pi * 50 * t)^2")"#;
+    assert_says(&report(square_of_sine, "[50, 100]"), &["no load has the frequency 50 Hz"]);
+    let train = r#"Rect(duration: "1 us", count: 10, period: "20 ms")"#;
+    for (pulse, harmonic) in [("Sine(frequency: 50)", "50"), (square_of_sine, "100"), (train, "[50, 150]")] {
+        assert!(!report(pulse, harmonic).contains("no load"), "{pulse}");
+    }
+}

@@ -27,6 +27,8 @@ pub(in crate::case::build) struct Action {
     /// Where it acts, if that is known.
     pub footprint: Option<Footprint>,
     pub signal: Signal,
+    /// The signal times what a pattern that moves does at its peak, unless that is not known.
+    pub history: Option<Signal>,
     pub timeline: Timeline,
 }
 
@@ -98,6 +100,7 @@ impl<'a> Survey<'a> {
             wall: self.wall,
             is_motion: self.is_motion,
             footprint,
+            history: Some(signal.clone()),
             signal,
             timeline,
         });
@@ -106,16 +109,22 @@ impl<'a> Survey<'a> {
     /// Records a term of a formula. For one that moves, the signal is what happens at its peak.
     pub fn add_term(&mut self, term: &Term, outline: Option<&Outline>, pulse: &Signal) {
         self.check_copies(self.around.offsets(&term.pattern.expr, term.wraps).1);
-        let Some(outline) = outline else { return self.add(None, term.signal(pulse)) };
-        self.cut(&outline.cuts);
-        self.add(Some(outline.footprint), term.signal(pulse));
-        if term.pattern.expr.uses_time() {
-            self.cut(&cuts_of_path(&self.around, &term.pattern.expr, outline.footprint.centre, &term.signal(pulse)));
-            let at_peak = term.pattern.with(term.pattern.expr.at_point(outline.footprint.centre)).field();
-            let seen = Timeline::of(&Signal(vec![Pulse::Formula(at_peak)]), self.around.ranges[TIME][1]);
-            let timeline = &mut self.actions.last_mut().expect("one was just added").timeline;
-            timeline.frequency = timeline.frequency.into_iter().chain(seen.frequency).reduce(f64::max);
+        self.cut(outline.map_or(&[], |outline| &outline.cuts));
+        self.add(outline.map(|outline| outline.footprint), term.signal(pulse));
+        if !term.pattern.expr.uses_time() {
+            return;
         }
+        let centre = outline.map(|outline| outline.footprint.centre);
+        if let Some(centre) = centre {
+            self.cut(&cuts_of_path(&self.around, &term.pattern.expr, centre, &term.signal(pulse)));
+        }
+        let at_peak =
+            centre.map(|centre| Pulse::Formula(term.pattern.with(term.pattern.expr.at_point(centre)).field()));
+        let Action { signal, history, timeline, .. } = self.actions.last_mut().expect("one was just added");
+        *history = at_peak.clone().map(|at_peak| Signal([&signal.0[..], &[at_peak]].concat()));
+        let seen =
+            at_peak.and_then(|at_peak| Timeline::of(&Signal(vec![at_peak]), self.around.ranges[TIME][1]).frequency);
+        timeline.frequency = timeline.frequency.into_iter().chain(seen).reduce(f64::max);
     }
 
     /// The offsets of the periodic copies of a load that fills the box between two corners.

@@ -5,6 +5,8 @@ use std::f64::consts::E;
 
 /// A signal has begun once it has this share of its peak.
 const BEGUN: f64 = 0.01;
+/// A pulse is cut if it has this share of its peak before t = 0.
+const CUT: f64 = 0.05;
 /// A swing of less than this share of the signal's range is no oscillation.
 const LEAST_SWING: f64 = 0.2;
 /// Sampling stops here, as the start of so long a signal tells enough.
@@ -23,6 +25,8 @@ pub(in crate::case::build) struct Timeline {
     pub frequency: Option<f64>,
     /// Half the time for which it stays above 1 / e of its peak, if it falls again.
     pub half_width: Option<f64>,
+    /// By how much it begins before t = 0, if it is a pulse of which the start of the run cuts off a part.
+    pub lead: Option<f64>,
 }
 
 fn samples(signal: &Signal, [from, to]: [f64; 2]) -> Vec<Sample> {
@@ -86,8 +90,24 @@ impl Timeline {
                 .map_or(0.0, |i| crossing(&during[i..], greatest / E));
             Some((crossing(&during[after - 1..], greatest / E) - before) / 2.0)
         });
-        Self { onset: start, frequency: known.into_iter().chain(measured).reduce(f64::max), half_width }
+        Self {
+            onset: start,
+            frequency: known.into_iter().chain(measured).reduce(f64::max),
+            half_width,
+            lead: lead(signal, end, greatest),
+        }
     }
+}
+
+/// The time for which a signal with this `peak` has been under way at t = 0. One that starts from 0 there has no such time,
+/// and nor has one that does not die away towards the past: it is switched on.
+fn lead(signal: &Signal, end: f64, peak: f64) -> Option<f64> {
+    const PER_DOUBLING: i32 = 16;
+    let earlier = |number: i32| 8.0 * end * (-f64::from(number) / f64::from(PER_DOUBLING)).exp2();
+    let size = |number: i32| signal.uncut(-earlier(number)).abs();
+    let first_above = |share: f64| (0..30 * PER_DOUBLING).find(|&number| size(number) > share * peak);
+    let is_cut = signal.value(0.0).abs() > BEGUN * peak && first_above(CUT).is_some();
+    first_above(BEGUN).filter(|&first| is_cut && first > PER_DOUBLING).map(|first| earlier(first - 1))
 }
 
 /// The time between the first two samples at which the signal's size is `level`.
