@@ -27,6 +27,7 @@ pub(crate) enum Control {
     Resume,
     Fresh,
     Frames,
+    Precision,
     Threads,
     /// The depth at which an analysis follows a wave.
     Depth,

@@ -73,6 +73,7 @@ pub(crate) fn flag(control: Control) -> &'static str {
         Control::Resume => "--resume",
         Control::Fresh => "--fresh",
         Control::Frames => "--no-frames",
+        Control::Precision => "--precision",
         Control::Threads => "--threads",
         Control::Depth => "--depth",
         Control::Window => "--from and --to",

@@ -64,9 +64,21 @@ pub(crate) fn read(path: &Path, column: Option<&Column>) -> Result<Series> {
         let fits = if goes_by_place { width <= places[places.len() - 1] + 1 } else { width == places.len() };
         cell(time_column).zip(cell(value_column)).filter(|_| fits).map(|(&time, &value)| [time, value]).ok_or_else(
             || {
+                if goes_by_place && fits {
+                    let empty = if cell(time_column).is_none() { time_column } else { value_column };
+                    return file.refuse(
+                        line,
+                        format!("column {} of this row is empty", empty + 1),
+                        "fill it, or remove the row",
+                    );
+                }
                 let found = row.iter().filter(|cell| !cell.is_empty()).count();
                 let remedy = if places.len() == 2 { TWO_COLUMNS } else { "give each row a cell in each column" };
-                file.refuse(line, format!("this row should have {} cells, but has {found}", places.len()), remedy)
+                file.refuse(
+                    line,
+                    format!("this row should have {} filled cells, but has {found}", places.len()),
+                    remedy,
+                )
             },
         )
     };

@@ -252,6 +252,9 @@ fn explain(error: ron::Error) -> Error {
         ron::Error::ExpectedString => {
             Error::input("expected a name or a path in double quotes", "write it like \"this\"")
         }
+        ron::Error::ExpectedArray => {
+            Error::input("expected a list", "put its entries in square brackets, even if there is only one: [a, b]")
+        }
         ron::Error::InvalidEscape(_) => Error::input("a `\\` in quotes starts an escape", "write a path with `/`"),
         other => Error::input(
             other.to_string().replacen("Expected", "expected", 1),

@@ -17,7 +17,7 @@ Origin = Literal["file", "text", "keys"]
 TOKEN = re.compile(r'//.*|/\*(?s:.*?)\*/|("(?:\\.|[^"\\])*"?|\w+)(\s*:)?|[][(){},]')
 # The syntax of a case from keys is ours, so these complaints mean that a value has the wrong form.
 FORMS = {
-    "expected opening `[`": ("expected a list", "give a list, even of one entry"),
+    "expected a list": ("expected a list", "give a list, even of one entry"),
     "expected opening": ("expected a dictionary", 'give its keys or names, as in {"end": "5 ms"} or {"all": "Slip"}'),
     "expected identifier": ("expected a kind", 'give one such as `Sphere(…)`, or if it has no arguments, "Slip"'),
 }

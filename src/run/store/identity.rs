@@ -12,6 +12,7 @@ const MOST_NAMED: usize = 8;
 pub(super) const ROUNDING: f64 = 1e-12;
 /// The setting that marks a run without frames. Stored runs have it under this name.
 const NO_FRAMES: &str = "--no-frames";
+const PRECISION: &str = "precision";
 
 /// The case that a run was started with.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
@@ -33,10 +34,18 @@ impl Identity {
         !self.settings.contains_key(NO_FRAMES)
     }
 
+    fn precision(&self) -> &str {
+        self.settings.get(PRECISION).map_or("Double", String::as_str)
+    }
+
     /// Whether this run goes on beyond the `earlier` one's end. Any other difference, but for the pace, is refused.
     pub fn extends(&self, earlier: &Self, folder: &Path) -> Result<bool> {
-        let paths: BTreeSet<_> =
-            earlier.settings.keys().chain(self.settings.keys()).filter(|path| *path != NO_FRAMES).collect();
+        let paths: BTreeSet<_> = earlier
+            .settings
+            .keys()
+            .chain(self.settings.keys())
+            .filter(|path| ![NO_FRAMES, PRECISION].contains(&path.as_str()))
+            .collect();
         let describe = |path: &String| {
             let [then, now] = [earlier, self].map(|run| run.settings.get(path).map_or("absent", String::as_str));
             (then != now).then(|| format!("`{path}` was {then}, and is now {now}"))
@@ -48,6 +57,10 @@ impl Identity {
                 if self.has_frames() { "frames were off, and are now on" } else { "frames were on, and are now off" };
             changes.insert(0, change.into());
             controls.insert(0, Control::Frames);
+        }
+        if earlier.precision() != self.precision() {
+            changes.insert(0, format!("`precision` was {}, and is now {}", earlier.precision(), self.precision()));
+            controls.insert(0, Control::Precision);
         }
         let gain = self.end / earlier.end - 1.0;
         if gain < -ROUNDING {
