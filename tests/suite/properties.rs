@@ -20,7 +20,6 @@ use loads::Source;
 use ndarray::{Array3, s};
 use sketch::{Sketch, Wall};
 use std::collections::BTreeSet;
-use std::ops::Range;
 
 /// A load of unit impulse moves the tissue by about 1. Traces that are much smaller are not magnified.
 const STILL: f64 = 0.01;
@@ -29,10 +28,15 @@ const NODAL_RULE: f64 = 3e-3;
 
 type Verdict = Result<(), String>;
 
-fn seeds() -> Range<u64> {
-    let Ok(seeds) = std::env::var("PROPERTY_SEEDS") else { return 0..24 };
+/// The families and seeds on which longer searches have found a fault.
+const FOUND: [(u64, u64); 9] =
+    [(1, 145), (1, 1059), (3, 42), (5, 106), (6, 63), (6, 148), (6, 1043), (8, 1002), (8, 1069)];
+
+fn seeds(family: u64) -> Vec<u64> {
+    let found = FOUND.iter().filter(|found| found.0 == family).map(|found| found.1);
+    let Ok(seeds) = std::env::var("PROPERTY_SEEDS") else { return (0..24).chain(found).collect() };
     let (from, to) = seeds.split_once("..").expect("PROPERTY_SEEDS is a range, such as 0..2000");
-    from.parse().unwrap()..to.parse().unwrap()
+    (from.parse().unwrap()..to.parse().unwrap()).collect()
 }
 
 /// Tries a property on a sketch for each seed. Each `family` gets other sketches.
@@ -44,7 +48,7 @@ fn for_each_sketch(family: u64, property: fn(Sketch, &mut Dice) -> Verdict) {
     };
     // Such small cases gain nothing from threads.
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
-    let failures: Vec<_> = pool.install(|| seeds().filter_map(failure).collect());
+    let failures: Vec<_> = pool.install(|| seeds(family).into_iter().filter_map(failure).collect());
     assert!(failures.is_empty(), "{}", failures.join("\n\n"));
 }
 
@@ -107,9 +111,6 @@ fn two_loads_give_the_sum_of_their_traces() {
 fn a_shift_along_a_periodic_axis_changes_nothing() {
     for_each_sketch(2, |mut sketch, dice| {
         (sketch.walls[0], sketch.frame.view) = ([Wall::Named("Periodic"); 2], View::Shifted(0.0));
-        // A periodic axis without an FFT has a break in the pressure at its seam, which a shift would move.
-        sketch.gradings[0] = None;
-        sketch.layer.take_if(|layer| layer.axis == 0);
         let by = dice.pick(&[-1, 1]) * (1 + dice.below(sketch.elements[0]) as i32);
         is_unchanged(sketch, |sketch| sketch.frame.view = View::Shifted(sketch.face(by)))
     });
@@ -174,6 +175,7 @@ fn the_momentum_of_a_periodic_box_is_the_impulse() {
         (sketch.warp, sketch.held, sketch.allowed.densities) = (None, None, false);
         // The nodal arrays leave out slivers.
         sketch.layer.take_if(|layer| layer.is_fluid);
+        sketch.cyst.take_if(|[shape, _]| !tissue::is_bounded(*shape, &sketch.frame));
         sketch.walls.fill([Wall::Named("Periodic"); 2]);
         fix_step(&mut sketch)?;
         let (written, frame) = (sketch.write(), &sketch.frame);

@@ -45,7 +45,7 @@ pub struct Sketch {
     /// The dice of each shape and of its material.
     pub regions: Vec<[Dice; 2]>,
     /// Those of a region of fluid.
-    cyst: Option<[Dice; 2]>,
+    pub cyst: Option<[Dice; 2]>,
     pub layer: Option<Layer>,
     /// The dice of a held region, and whether it moves.
     pub held: Option<(Dice, bool)>,
@@ -306,7 +306,13 @@ impl Sketch {
     pub fn fix_step(&mut self) -> Result<(), Error> {
         let mut still = self.clone();
         still.keep_loads(|| false);
-        let automatic = Simulation::new(&Case::parse(&still.write().text, &[])?)?.steps();
+        let automatic = match Simulation::new(&Case::parse(&still.write().text, &[])?) {
+            // On a coarse mesh, a cyst may cut the cell of every node. Tissue that is all fluid is rightly refused.
+            Err(error) if error.cause().contains("0 at every node") && self.cyst.take().is_some() => {
+                return self.fix_step();
+            }
+            simulation => simulation?.steps(),
+        };
         self.steps = Some((automatic * 6 / 5).max(12));
         Ok(())
     }
