@@ -33,6 +33,8 @@ pub(crate) struct Detail {
     pub creases: [f64; 4],
     /// How far that surface is from flat: 0 for a plane, and a half or more where it may turn back within the cell.
     pub bend: f64,
+    /// Whether there are such surfaces of different directions.
+    pub is_crossed: bool,
     /// Whether any such surface is not the outline of a moving body: it stands still, or depends on one coordinate.
     pub is_anchored: bool,
     /// Whether it oscillates too fast to be followed.
@@ -42,13 +44,14 @@ pub(crate) struct Detail {
 impl Detail {
     #[inline]
     fn and(self, other: Self) -> Self {
+        let (mine, theirs) = (self.creases, other.creases);
+        // This does not depend on the cell's proportions.
+        let differ = || (0..16).any(|n| mine[n / 4] * theirs[n % 4] > 2.0 * mine[n % 4] * theirs[n / 4]);
         Self {
             steepness: each(|a| self.steepness[a].max(other.steepness[a])),
             planes: each(|a| self.planes[a] || other.planes[a]),
-            creases: each(|a| {
-                let [mine, theirs] = [self.creases[a], other.creases[a]];
-                mine.max(theirs) + SECOND_CREASE * mine.min(theirs)
-            }),
+            creases: each(|a| mine[a].max(theirs[a]) + SECOND_CREASE * mine[a].min(theirs[a])),
+            is_crossed: self.is_crossed || other.is_crossed || (mine != [0.0; 4] && theirs != [0.0; 4] && differ()),
             place: self.place.max(other.place),
             bend: self.bend.max(other.bend),
             is_anchored: self.is_anchored || other.is_anchored,

@@ -31,6 +31,8 @@ const GLANCING: f64 = 0.1;
 /// The most enclosures for dividing a cell into strips of lines, and the share of it at which that stops.
 const MOST_STRIP_WORK: usize = 20_000;
 const SHORTEST_STRIP: f64 = 1e-3;
+/// Where two jumps meet, a strip is about this many times narrower than the cell.
+const CROSSED_STRIPS: f64 = 15.0;
 
 /// How closely a function is followed.
 #[derive(Clone, Copy)]
@@ -187,8 +189,10 @@ impl Walk<'_> {
             }
             steepest
         } else if creases[squarest] > 0.0 {
-            let across = std::array::from_fn(|a| a != squarest && detail.is_rough_along(a));
-            let is_flat = crowd >= effort.creased_cells[usize::from(detail.bend > effort.bend)];
+            let across: [bool; 4] = std::array::from_fn(|a| a != squarest && detail.is_rough_along(a));
+            // In a plane, few cells hold a corner.
+            let is_corner = detail.is_crossed && across.iter().filter(|&&is_across| is_across).count() == 1;
+            let is_flat = crowd >= effort.creased_cells[usize::from(detail.bend > effort.bend || is_corner)];
             if is_flat && self.replace_by_lines(piece, squarest, across, measure) {
                 return;
             }
@@ -376,21 +380,30 @@ impl Walk<'_> {
         let other = best_axis(std::array::from_fn(roughness));
         across[other] = false;
         for (slice, width) in slices(rule, piece.cell, across) {
-            self.add_strips(rule, slice, [axis, other], measure * width);
+            self.add_strips(rule, slice, [axis, other], detail.is_crossed, measure * width);
         }
         true
     }
 
     /// Refines lines along `axis` at the points of a rule on each of some strips of the `other` axis. A line's integral
     /// is smooth in its place, except where the jump leaves through the lines' ends, so the strips end there.
-    fn add_strips(&mut self, rule: &Rule, cell: Ranges, [axis, other]: [usize; 2], measure: f64) {
+    /// Where it `is_crossed` by another, a thin layer may also stop between the ends.
+    fn add_strips(&mut self, rule: &Rule, cell: Ranges, [axis, other]: [usize; 2], is_crossed: bool, measure: f64) {
         let (enclose, effort) = (self.task.enclose, self.task.effort);
         // The error at a kink is the square of that in its place.
         let precision = effort.precision.sqrt();
         let strip = |stretch: &Ranges| with_interval(cell, other, stretch[other]);
         let at_ends = |stretch: &Ranges| {
             let [first, last] = cell[axis].map(|end| enclose(&with_interval(strip(stretch), axis, [end; 2])));
-            first + last
+            let mut bounds = first + last;
+            if is_crossed {
+                let within = enclose(&strip(stretch)).detail;
+                bounds.detail.planes[other] |= within.planes[other];
+                if within.is_crossed || (within.planes[axis] && within.creases[other] > 0.0) {
+                    bounds.detail.steepness[other] += CROSSED_STRIPS * length(stretch[other]) / length(cell[other]);
+                }
+            }
+            bounds
         };
         let strips = Subdivision {
             enclose: &at_ends,

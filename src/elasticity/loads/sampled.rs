@@ -76,8 +76,13 @@ pub(crate) fn concentrated(model: &Model, forces: impl Iterator<Item = (Point, f
 /// ∫ f v on a map, for an f that is smooth between some physical planes across each axis, and zero beyond them.
 ///
 /// The rule's points are physical ones, so it misses no voxel. `None` unless an element's own rules could, or if the
-/// points are too many.
-pub(crate) fn scattered(model: &Model, field: &Field, planes: &[Vec<f64>; 3]) -> Option<Result<Vec<f64>>> {
+/// points are too many. The copies at all `offsets` share them, so what one periodic wall cuts off comes in at the other.
+pub(crate) fn scattered(
+    model: &Model,
+    field: &Field,
+    planes: &[Vec<f64>; 3],
+    offsets: &[Point],
+) -> Option<Result<Vec<f64>>> {
     let (domain, [low, high]) = (&model.domain, model.domain.extent());
     let (axes, rule) = (domain.inner.axes(), Rule::gauss(2));
     let gaps = planes[..axes.len()].iter().flat_map(|planes| planes.windows(2).map(|pair| pair[1] - pair[0]));
@@ -85,14 +90,15 @@ pub(crate) fn scattered(model: &Model, field: &Field, planes: &[Vec<f64>; 3]) ->
     if gaps.fold(f64::INFINITY, f64::min) > FINE_VOXEL * spacing {
         return None;
     }
+    let margin = spacing * domain.order() as f64;
+    let is_near = |a: usize, x: f64| low[a] - margin < x && x < high[a] + margin;
     let points = |a: usize| {
         let between = |pair: &[f64]| {
             let pieces = (2.0 * (pair[1] - pair[0]) / spacing).ceil().clamp(1.0, MOST_SCATTERED);
             Vec::from_iter(rule.repeated(pieces as usize).on(pair[0], pair[1]))
         };
-        let margin = spacing * domain.order() as f64;
-        let is_near = |x: f64| low[a] - margin < x && x < high[a] + margin;
-        Vec::from_iter(planes[a].windows(2).flat_map(between).filter(|point| is_near(point.0)))
+        let has_copy = |x: f64| offsets.iter().any(|offset| is_near(a, x - offset[a]));
+        Vec::from_iter(planes[a].windows(2).flat_map(between).filter(|point| has_copy(point.0)))
     };
     let rules = [0, 1, 2].map(|a| if a < axes.len() { points(a) } else { vec![(0.0, 1.0)] });
     if rules.iter().map(|rule| rule.len() as f64).product::<f64>() > MOST_SCATTERED {
@@ -101,7 +107,10 @@ pub(crate) fn scattered(model: &Model, field: &Field, planes: &[Vec<f64>; 3]) ->
     let mut forces = Vec::new();
     for index in indices(rules.each_ref().map(Vec::len)) {
         let [(x, dx), (y, dy), (z, dz)] = [0, 1, 2].map(|a| rules[a][index[a]]);
-        if let Some(reference) = (field.at([x, y, z], 0.0) != 0.0).then(|| domain.locate([x, y, z])).flatten() {
+        let copies = offsets.iter().map(|offset| [x - offset[0], y - offset[1], z - offset[2]]);
+        let mut near = copies.filter(|copy| (0..3).all(|a| is_near(a, copy[a])));
+        let acts = field.at([x, y, z], 0.0) != 0.0;
+        if let Some(reference) = acts.then(|| near.find_map(|copy| domain.locate(copy))).flatten() {
             match field.checked([x, y, z], 0.0, Sign::Any) {
                 Ok(value) => forces.push((reference, value * dx * dy * dz)),
                 Err(error) => return Some(Err(error)),

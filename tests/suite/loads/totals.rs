@@ -200,3 +200,15 @@ fn an_oblique_thread_is_not_taken_for_a_sheet() {
         gel(&[(10.0, 1), (10.0, 1), (2.0, 1)], "order: 2", "", &format!("Force(force: (y: \"{across}\"))"), "end: 1");
     assert_near(total_force(&case), PI * 16e-12 * 2e-3, 1e-5, "a thread");
 }
+
+#[test]
+fn a_thin_bar_on_a_map_keeps_its_ends() {
+    let warp = r#"map: (x: "x + 0.3 mm * sin(x / 1.4 mm) * cos(y / 3.3 mm)", y: "y + 0.3 mm * cos(x / 1.4 mm)")"#;
+    for (x, y) in [(4.3, 7.9), (4.9, 9.2), (5.2, 11.3), (5.7, 12.4)] {
+        for (width, height) in [(0.03, 2.0), (0.5, 0.02)] {
+            let bar = format!("(abs(x - {x} mm) < {width} mm) * (abs(y - {y} mm) < {height} mm)");
+            let case = gel(&[(10.0, 2), (20.0, 2)], warp, "", &force(&bar), "end: 1e-3");
+            assert_near(total_force(&case), 4.0 * width * height * MM * MM, 2e-5, &bar);
+        }
+    }
+}

@@ -1,6 +1,6 @@
 //! The load of a tabulated beam.
 
-use super::imaged::{copied, copied_planes};
+use super::imaged::copied;
 use crate::case::build::survey::Survey;
 use crate::case::read::extent::describe_bounds;
 use crate::case::read::sources::{Beam, check_inside};
@@ -29,15 +29,14 @@ impl Beam {
         } else {
             let beam = self.clone();
             let function = Arc::new(move |point, _| beam.at(point));
-            let field =
-                Field { function, key: "peak".into(), constant: None, ..Field::constant(0.0) }.summed_at(&offsets);
+            let field = Field { function, key: "peak".into(), constant: None, ..Field::constant(0.0) };
             let steps = self.knots.iter().flat_map(|knots| knots.windows(2).map(|pair| pair[1].0 - pair[0].0));
             let feature = Feature::within(copied([low, high], &offsets), steps.fold(f64::INFINITY, f64::min));
-            let planes =
-                |a: usize| copied_planes(&Vec::from_iter(self.knots[a].iter().map(|knot| knot.0)), a, &offsets);
-            let scattered =
-                (edition != Edition::First).then(|| loads::scattered(model, &field, &[0, 1, 2].map(planes)));
-            scattered.flatten().unwrap_or_else(|| loads::weak_load(comm, model, &field, Some(feature)))?
+            let planes = self.knots.each_ref().map(|knots| Vec::from_iter(knots.iter().map(|knot| knot.0)));
+            let scattered = (edition != Edition::First).then(|| loads::scattered(model, &field, &planes, &offsets));
+            scattered
+                .flatten()
+                .unwrap_or_else(|| loads::weak_load(comm, model, &field.summed_at(&offsets), Some(feature)))?
         };
         let marginals = self.marginals();
         let total = integral(&self.knots[0], &marginals[0], [low[0], high[0]]);

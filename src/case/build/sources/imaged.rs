@@ -36,13 +36,13 @@ pub(super) fn voxel_load(
 ) -> Result<Vec<f64>> {
     let field = formula.field().summed_at(offsets);
     let follow_planes = |planes: [Vec<f64>; 3]| match model.domain.map {
-        None => loads::piecewise(model, &field, &planes),
+        None => loads::piecewise(model, &field, &[0, 1, 2].map(|a| copied_planes(&planes[a], a, offsets))),
         Some(_) if edition != Edition::First && is_confined(&formula.expr, &planes) => {
-            loads::scattered(model, &field, &planes)
+            loads::scattered(model, &formula.field(), &planes, offsets)
         }
         Some(_) => None,
     };
-    if let Some(load) = voxel_planes(&formula.expr, offsets).and_then(follow_planes) {
+    if let Some(load) = voxel_planes(&formula.expr).and_then(follow_planes) {
         return load;
     }
     let voxels = formula.expr.images().map(|image| Feature::within(copied(image.extent(), offsets), image.finest()));
@@ -55,7 +55,7 @@ fn is_confined(expr: &Expr, planes: &[Vec<f64>; 3]) -> bool {
 }
 
 /// The planes of each copy of something that has its `own` across an axis.
-pub(super) fn copied_planes(own: &[f64], axis: usize, offsets: &[Point]) -> Vec<f64> {
+fn copied_planes(own: &[f64], axis: usize, offsets: &[Point]) -> Vec<f64> {
     let mut planes: Vec<_> = offsets.iter().flat_map(|offset| own.iter().map(move |x| x - offset[axis])).collect();
     planes.sort_by(f64::total_cmp);
     planes.dedup();
@@ -68,13 +68,13 @@ pub(super) fn copied(corners: [Point; 2], offsets: &[Point]) -> [Point; 2] {
 }
 
 /// The planes between which a formula of aligned images, and of nothing else, is smooth.
-fn voxel_planes(expr: &Expr, offsets: &[Point]) -> Option<[Vec<f64>; 3]> {
+fn voxel_planes(expr: &Expr) -> Option<[Vec<f64>; 3]> {
     if expr.images().next().is_none() || expr.parts().iter().any(|part| matches!(part, Expr::Variable(_))) {
         return None;
     }
     let [x, y, z] = [0, 1, 2].map(|axis| {
         let own = expr.images().map(|image| image.planes(axis)).collect::<Option<Vec<_>>>()?.concat();
-        Some(copied_planes(&own, axis, offsets))
+        Some(copied_planes(&own, axis, &[[0.0; 3]]))
     });
     Some([x?, y?, z?])
 }
