@@ -98,7 +98,7 @@ fn where_true(formula: &Formula, condition: &Expr) -> Shape {
     if let Expr::Binary(operator, sides) = condition {
         let (parts, [left, right]) = (sides.iter().map(|side| where_true(formula, side)), &**sides);
         match operator {
-            Binary::And | Binary::Multiply => return Shape::Intersection(parts.collect()),
+            Binary::And | Binary::Multiply => return Shape::intersection(parts),
             Binary::Or => return Shape::union(parts),
             Binary::Less if is_continuous(left) && is_continuous(right) => return where_less(formula, left, right),
             Binary::LessOrEqual if is_continuous(left) && is_continuous(right) => {

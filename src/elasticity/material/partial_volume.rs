@@ -11,6 +11,8 @@ use crate::sem::{Lattice, Point, map};
 pub(super) const DIVISIONS: usize = 4;
 /// The halvings that place a jump on an edge of a part.
 const BISECTIONS: usize = 26;
+/// Two boundaries face each other if the cosine of their angle is beyond this.
+const OPPOSITE: f64 = 0.999;
 
 /// What a set holds of one part.
 #[derive(Clone, Copy)]
@@ -43,6 +45,24 @@ impl Portion {
 
     pub fn complement(self) -> Self {
         Self { fraction: 1.0 - self.fraction, normal: self.normal.map(|component| -component) }
+    }
+
+    /// The intersection of several sets, which would depend on their order. So the two sides of a thin layer come first,
+    /// and of three that meet in a corner, each is last in turn.
+    fn common(sets: &mut Vec<Self>) -> Self {
+        while sets.len() > 2 {
+            let is_layer = |&(i, j): &(usize, usize)| {
+                let [a, b] = [sets[i].normal, sets[j].normal];
+                -map::dot(a, b) > OPPOSITE * map::norm(a) * map::norm(b)
+            };
+            let Some((i, j)) = (0..sets.len()).flat_map(|j| (0..j).map(move |i| (i, j))).find(is_layer) else { break };
+            let other = sets.remove(j);
+            sets[i] = sets[i].intersection(other);
+        }
+        let [a, b, c] = sets[..] else { return sets.iter().fold(Self::ALL, |all, &one| all.intersection(one)) };
+        let turns = [[a, b, c], [b, c, a], [c, a, b]].map(|[a, b, c]| a.intersection(b).intersection(c));
+        let mean = |of: &dyn Fn(&Self) -> f64| turns.iter().map(of).sum::<f64>() / 3.0;
+        Self { fraction: mean(&|turn| turn.fraction), normal: [0, 1, 2].map(|a| mean(&|turn| turn.normal[a])) }
     }
 
     /// Two sets whose boundaries are perpendicular share the product of their fractions. Parallel ones share the
@@ -103,11 +123,14 @@ impl Cell {
                 Ok(self.portions(shape)?.into_iter().map(Portion::complement).collect())
             }
             (None, Shape::Intersection(shapes)) => {
-                let mut common = vec![Portion::ALL; self.parts()];
-                for shape in shapes {
-                    common.iter_mut().zip(self.portions(shape)?).for_each(|(all, one)| *all = all.intersection(one));
-                }
-                Ok(common)
+                let each = shapes.iter().map(|shape| self.portions(shape)).collect::<Result<Vec<_>>>()?;
+                let mut cutting = Vec::new();
+                let common = |part: usize| {
+                    cutting.clear();
+                    cutting.extend(each.iter().map(|portions| portions[part]).filter(|one| one.fraction < 1.0));
+                    Portion::common(&mut cutting)
+                };
+                Ok((0..self.parts()).map(common).collect())
             }
         }
     }

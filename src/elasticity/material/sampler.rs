@@ -11,7 +11,7 @@ use super::interface::{length_across, structure_tensor};
 use super::laminate::{CutNode, Laminate, Laminates};
 use super::medium::{Material, Medium};
 use super::mixture::{Ingredient, mix};
-use super::partial_volume::{Cell, Portion};
+use super::partial_volume::{Cell, DIVISIONS, Portion};
 use super::released;
 use super::sampled::{Properties, SampledFibres};
 use super::shares::{Candidates, Element};
@@ -119,13 +119,11 @@ fn join(comm: &Comm, rows: &[Row], sources: &[usize], row_len: usize) -> Coeffic
     Coefficient::varying(values)
 }
 
-/// The nearest of an element's nodes to node `number` whose cell is not all held.
-fn nearest_tissue<V>(cells: &[(Point, Option<V>)], number: usize) -> Option<usize> {
-    if cells[number].1.is_some() {
-        return Some(number);
-    }
-    let distance = |other: &usize| map::distance(cells[*other].0, cells[number].0);
-    (0..cells.len()).filter(|&other| cells[other].1.is_some()).min_by(|a, b| distance(a).total_cmp(&distance(b)))
+/// Those of the `candidates` that are nearest to a point. Symmetry often makes several as near.
+fn nearest<T>(point: Point, candidates: impl Iterator<Item = (Point, T)>) -> Vec<T> {
+    let distances = Vec::from_iter(candidates.map(|(at, candidate)| (map::distance(at, point), candidate)));
+    let least = distances.iter().fold(f64::INFINITY, |least, entry| entry.0.min(least));
+    distances.into_iter().filter(|entry| entry.0 <= (1.0 + 1e-6) * least).map(|entry| entry.1).collect()
 }
 
 /// The materials in a node's cell, and how they lie in it.
@@ -142,6 +140,15 @@ impl Blend {
     fn pure(values: Values) -> Self {
         let (portions, lengths, gradients) = Default::default();
         Self { ingredients: vec![Ingredient { fraction: 1.0, values }], portions, lengths, gradients }
+    }
+
+    /// Equal shares of several, with no interface between them.
+    fn between(blends: &[&Self], lengths: &[f64]) -> Self {
+        let share =
+            |one: &Ingredient| Ingredient { fraction: one.fraction / blends.len() as f64, values: one.values.clone() };
+        let ingredients = Vec::from_iter(blends.iter().flat_map(|blend| &blend.ingredients).map(share));
+        let portions = vec![vec![Portion::ALL; DIVISIONS.pow(lengths.len() as u32)]; ingredients.len()];
+        Self { ingredients, portions, lengths: lengths.into(), gradients: Matrix::default() }
     }
 
     pub fn mixed(&self) -> Values {
@@ -259,26 +266,26 @@ impl<'a> Sampler<'a> {
         if candidates.crossing.is_empty() {
             return whole(self.whole_element(&element, candidates.base, table));
         }
-        let (nodes, lengths) = (element.nodes(), element.lengths());
+        let (nodes, mut laminates) = (element.nodes(), Vec::new());
+        let mut cells = vec![None; nodes.lattice().len()];
         if medium.mixes_as_released {
             let numbers = nodes.lattice().points().map(|node| medium.number_at(node)).collect::<Result<Vec<_>>>()?;
             if numbers.iter().all(|&number| number == numbers[0]) {
                 return whole(self.whole_element(&element, numbers[0], table));
             }
+            let read = |number, point| self.read(number, point);
+            for (cell, offset) in cells.iter_mut().zip(indices(self.layout.element_shape())) {
+                *cell = Some(released::mixture(medium, &element, offset, self.layout.dimension, read)?);
+            }
+        } else {
+            for (blend, takers) in self.blends(index)? {
+                let values = blend.mixed();
+                takers[1..].iter().for_each(|&taker| cells[taker] = Some(values.clone()));
+                cells[takers[0]] = Some(values);
+            }
         }
-        let (mut laminates, mut cells) = (Vec::new(), Vec::new());
-        for (node, offset) in nodes.lattice().points().zip(indices(self.layout.element_shape())) {
-            let values = match medium.mixes_as_released {
-                true => Some(released::mixture(medium, &element, offset, self.layout.dimension, |number, point| {
-                    self.read(number, point)
-                })?),
-                false => self.blend(&element, &candidates, offset, node, &lengths)?.map(|blend| blend.mixed()),
-            };
-            cells.push((node, values));
-        }
-        for number in 0..cells.len() {
-            let values =
-                nearest_tissue(&cells, number).and_then(|source| cells[source].1.as_ref()).unwrap_or(&self.filler);
+        for (number, values) in cells.iter().enumerate() {
+            let values = values.as_ref().unwrap_or(&self.filler);
             values.append_to(table);
             laminates.extend(values.laminate.clone().map(|laminate| (number, laminate)));
         }
@@ -296,12 +303,25 @@ impl<'a> Sampler<'a> {
         };
         let cells =
             nodes.lattice().points().zip(indices(self.layout.element_shape())).map(cell).collect::<Result<Vec<_>>>()?;
-        let mut takers = vec![Vec::new(); cells.len()];
+        let (mut takers, mut blends) = (vec![Vec::new(); cells.len()], Vec::new());
         for number in 0..cells.len() {
-            let Some(source) = nearest_tissue(&cells, number) else { break };
-            takers[source].push(number);
+            if cells[number].1.is_some() {
+                takers[number].push(number);
+                continue;
+            }
+            let tissue = (0..cells.len()).filter(|&other| cells[other].1.is_some());
+            let sources = nearest(cells[number].0, tissue.map(|other| (cells[other].0, other)));
+            let near = Vec::from_iter(sources.iter().filter_map(|&source| cells[source].1.as_ref()));
+            let mut materials = near.iter().flat_map(|blend| &blend.ingredients).map(|one| one.values.origin.0);
+            let Some(first) = materials.next() else { break };
+            if sources.len() == 1 || (self.constants[first].is_some() && materials.all(|other| other == first)) {
+                takers[sources[0]].push(number);
+            } else {
+                blends.push((Blend::between(&near, &lengths), vec![number]));
+            }
         }
-        Ok(cells.into_iter().zip(takers).filter_map(|((_, blend), takers)| Some((blend?, takers))).collect())
+        blends.extend(cells.into_iter().zip(takers).filter_map(|((_, blend), takers)| Some((blend?, takers))));
+        Ok(blends)
     }
 
     fn whole_element(&self, element: &Element, number: usize, table: &mut Vec<f64>) -> Result<()> {
@@ -338,9 +358,15 @@ impl<'a> Sampler<'a> {
         for share in
             candidates.shares(self.medium, &cell)?.into_iter().filter(|share| !self.medium.is_held(share.material))
         {
-            if let Some(values) = self.read_in_cell(share.material, &candidates, &cell, node)? {
-                ingredients.push(Ingredient { fraction: share.fraction, values });
-                portions.push(share.portions);
+            let points = self.stand_ins(share.material, &candidates, &cell, node)?;
+            let part = 1.0 / points.len() as f64;
+            let scaled =
+                |one: &Portion| Portion { fraction: part * one.fraction, normal: one.normal.map(|n| part * n) };
+            for point in points {
+                if let Some(values) = self.read_in_cell(share.material, &candidates, &cell, point)? {
+                    ingredients.push(Ingredient { fraction: part * share.fraction, values });
+                    portions.push(share.portions.iter().map(scaled).collect());
+                }
             }
         }
         if ingredients.is_empty() {
@@ -356,6 +382,16 @@ impl<'a> Sampler<'a> {
         (!self.medium.is_held(number)).then(|| self.read(number, point).map(Blend::pure)).transpose()
     }
 
+    /// The points at which a material is read for a node. The nearest tissue of any material stands for a node that is
+    /// held, so no boundary between two of them counts.
+    fn stand_ins(&self, number: usize, candidates: &Candidates, cell: &Cell, node: Point) -> Result<Vec<Point>> {
+        if self.constants[number].is_some() || !self.medium.is_held(candidates.number_at(self.medium, node)?) {
+            return Ok(vec![node]);
+        }
+        let is_tissue = |&at: &Point| candidates.number_at(self.medium, at).is_ok_and(|n| !self.medium.is_held(n));
+        Ok(nearest(node, cell.vertices.lattice().points().filter(is_tissue).map(|at| (at, at))))
+    }
+
     /// A material's values for a cell that it shares; `None` if it has no point there at which they hold.
     ///
     /// They are those at the node, as in a whole element, even if the node is just outside the material. But a
@@ -367,14 +403,6 @@ impl<'a> Sampler<'a> {
         let owner = candidates.number_at(self.medium, node)?;
         if owner == number {
             return self.read(number, node).map(Some);
-        }
-        if self.medium.is_held(owner) {
-            // The nearest tissue of any material stands for the node, so no boundary between two of them counts.
-            let is_tissue = |&at: &Point| candidates.number_at(self.medium, at).is_ok_and(|n| !self.medium.is_held(n));
-            let vertices = cell.vertices.lattice();
-            let tissue = vertices.points().filter(is_tissue);
-            let nearest = tissue.min_by(|a, b| map::distance(*a, node).total_cmp(&map::distance(*b, node)));
-            return nearest.map_or(Ok(None), |nearest| self.read_in_cell(number, candidates, cell, nearest));
         }
         let (at_node, mut nearest) = (self.read(number, node).ok(), None::<Point>);
         for vertex in cell.vertices.lattice().points() {

@@ -30,6 +30,12 @@ impl Shape {
         Self::Complement(Box::new(self))
     }
 
+    /// Parts that are intersections give their own parts, so that their order and grouping do not count.
+    pub fn intersection(parts: impl IntoIterator<Item = Self>) -> Self {
+        let own_parts = |part: Self| if let Self::Intersection(parts) = part { parts } else { vec![part] };
+        Self::Intersection(parts.into_iter().flat_map(own_parts).collect())
+    }
+
     pub fn union(parts: impl IntoIterator<Item = Self>) -> Self {
         Self::Intersection(parts.into_iter().map(Self::complement).collect()).complement()
     }
