@@ -55,7 +55,8 @@ impl Drive {
 
                 let profile = around.profile(&term.pattern, section.axes, term.wraps);
                 let is_endless = patch.is_none() && profile.reaches_layers();
-                if component == face.axis && is_endless && model.layout.precision == Precision::Single {
+                let is_piston = around.channel().is_some() && !expr.over(&around.ranges).is_zero();
+                if component == face.axis && (is_endless || is_piston) && model.layout.precision == Precision::Single {
                     survey.presses_layer();
                 }
                 let mut projection = match expr.uses_time() {

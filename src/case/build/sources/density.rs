@@ -12,6 +12,7 @@ use crate::error::Result;
 use crate::readable;
 use crate::sem::Point;
 use crate::sem::enclosure::TIME;
+use crate::simd::Precision;
 use crate::stepping::{Forces, MovingForce, Signal, SteadyForce};
 
 /// Those of a force in the volume, or on a wall.
@@ -22,6 +23,11 @@ fn surroundings<'a>(survey: &Survey<'a>, wall: Option<Face>) -> Surroundings<'a>
 /// The axes of the box along which such a force is integrated.
 fn spanned_axes(model: &Model, wall: Option<Face>) -> [bool; 3] {
     wall.map_or([true; 3], |face| Section::of_wall(&model.domain, face).axes)
+}
+
+/// The axis along which a force that goes on into the layers builds up more pressure than the run's precision holds.
+fn channel(model: &Model, around: &Surroundings) -> Option<usize> {
+    around.channel().filter(|_| model.layout.precision == Precision::Single)
 }
 
 /// The sum of some terms' weak loads, as in a `FormulaLoad`.
@@ -92,6 +98,11 @@ impl Density {
                     Outline::of(&around, expr, &whole.expr, term.wraps, None)
                 };
                 survey.add_term(&term, outline.as_ref(), pulse);
+                if channel(model, &around) == Some(component)
+                    && around.profile(&term.pattern, spanned_axes(model, self.wall), term.wraps).reaches_layers()
+                {
+                    survey.presses_layer();
+                }
                 if expr.uses_time() {
                     let load = moving_load(comm, model, component, self.wall, &term, outline.as_ref(), survey)?;
                     forces.moving.push(MovingForce { load, signal: term.signal(pulse) });
@@ -145,6 +156,9 @@ impl Density {
             )?;
             bell.check(&model.domain, comm.all_sum([sum.inside.iter().sum()])[0])?;
             sum.add_to(comm, model, direction, pulse.clone(), forces);
+        }
+        if channel(model, &around).is_some_and(|axis| direction[axis] != 0.0 && bell.widths[axis].is_none()) {
+            survey.presses_layer();
         }
         if direction != [0.0; 3] || self.varying_force().next().is_none() {
             let outline = Outline::of(&around, &shape, &shape, wraps, self.footprint());

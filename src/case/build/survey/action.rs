@@ -169,10 +169,10 @@ impl<'a> Survey<'a> {
         }
     }
 
-    /// Warns of a motion that squeezes a whole absorbing layer in single precision.
+    /// Warns of a load that squeezes a whole absorbing layer in single precision.
     pub fn presses_layer(&mut self) {
         self.warn(format!(
-            "{} presses along the whole of an absorbing layer, which may take more pressure than single precision can hold: use double precision, or let it die away before the absorbing wall",
+            "{} presses along the whole of an absorbing layer, which may take more pressure than single precision can hold: use double precision",
             self.name
         ));
     }

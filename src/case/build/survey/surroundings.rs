@@ -214,6 +214,13 @@ impl<'a> Surroundings<'a> {
         Profile(zones.into_iter().map(|(zone, expr)| (zone, copies(expr))).collect())
     }
 
+    /// The axis with absorbing walls, if they are the only way out of the domain.
+    pub fn channel(&self) -> Option<usize> {
+        let mut open = self.domain.faces().filter(|&(_, wall)| matches!(wall, Wall::Absorbing | Wall::Free));
+        let axis = open.clone().next()?.0.axis;
+        open.all(|(face, wall)| face.axis == axis && wall == Wall::Absorbing).then_some(axis)
+    }
+
     /// Those of a formula that is given on a wall: if that is a plane, its ranges have no length across it.
     pub fn on_wall(mut self, face: Face) -> Self {
         self.ranges[face.axis] = self.plane_of(face).map_or(self.ranges[face.axis], |plane| [plane; 2]);
