@@ -29,8 +29,24 @@ const NODAL_RULE: f64 = 3e-3;
 type Verdict = Result<(), String>;
 
 /// The families and seeds on which longer searches have found a fault.
-const FOUND: [(u64, u64); 9] =
-    [(1, 145), (1, 1059), (3, 42), (5, 106), (6, 63), (6, 148), (6, 1043), (8, 1002), (8, 1069)];
+const FOUND: [(u64, u64); 16] = [
+    (1, 145),
+    (1, 1059),
+    (2, 1137),
+    (2, 1331),
+    (3, 42),
+    (3, 1093),
+    (4, 1216),
+    (5, 106),
+    (5, 1242),
+    (5, 1273),
+    (6, 63),
+    (6, 148),
+    (6, 1043),
+    (8, 1002),
+    (8, 1069),
+    (8, 1141),
+];
 
 fn seeds(family: u64) -> Vec<u64> {
     let found = FOUND.iter().filter(|found| found.0 == family).map(|found| found.1);
@@ -112,7 +128,12 @@ fn a_shift_along_a_periodic_axis_changes_nothing() {
     for_each_sketch(2, |mut sketch, dice| {
         (sketch.walls[0], sketch.frame.view) = ([Wall::Named("Periodic"); 2], View::Shifted(0.0));
         let by = dice.pick(&[-1, 1]) * (1 + dice.below(sketch.elements[0]) as i32);
-        is_unchanged(sketch, |sketch| sketch.frame.view = View::Shifted(sketch.face(by)))
+        // On a map the new seam is curved, so a probe beside it might lie outside.
+        let (seam, length) = (sketch.face(by), sketch.frame.lengths[0]);
+        for [x, ..] in &mut sketch.probes {
+            *x += if (*x - seam + 0.05).rem_euclid(length) < 0.1 { 0.1 } else { 0.0 };
+        }
+        is_unchanged(sketch, |sketch| sketch.frame.view = View::Shifted(seam))
     });
 }
 

@@ -304,6 +304,11 @@ impl Sketch {
 
     /// Fixes the step, a little below the automatic one, so that every description of the case can take it.
     pub fn fix_step(&mut self) -> Result<(), Error> {
+        if self.is_single && self.has("Absorbing") {
+            // A load that presses along a layer is told to use double precision.
+            let simulation = Case::parse(&self.write().text, &[]).and_then(|case| Simulation::new(&case));
+            self.is_single = !simulation.is_ok_and(|own| own.warnings().concat().contains("use double precision"));
+        }
         let mut still = self.clone();
         still.keep_loads(|| false);
         let automatic = match Simulation::new(&Case::parse(&still.write().text, &[])?) {
