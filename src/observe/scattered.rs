@@ -2,9 +2,10 @@
 
 use crate::elasticity::Model;
 use crate::sem::{Point, indices, lagrange};
-use crate::simd::{Real, dispatch, with_constant};
+use crate::simd::{Isa, Real, dispatch, with_constant};
 use crate::stepping::NodalForces;
 use crate::storage::Layout;
+use fearless_simd::{Simd, SimdBase, f64x4};
 use rayon::prelude::*;
 use std::ops::Range;
 
@@ -123,29 +124,24 @@ fn evaluate_all<const N: usize>(
     weights: &[[[f64; N]; 3]],
     values: &mut [Point],
 ) {
-    dispatch!(layout.simd, _isa => for (value, weights) in values.iter_mut().zip(weights) {
-        *value = evaluate(planes, weights);
+    dispatch!(layout.simd, isa => for (value, weights) in values.iter_mut().zip(weights) {
+        *value = evaluate(isa.token(), planes, weights);
     });
 }
 
-/// Plain loops of known lengths, which the compiler vectorises.
 #[inline(always)]
-fn evaluate<const N: usize>(planes: &[[[Padded; N]; N]], [x, y, z]: &[[f64; N]; 3]) -> Point {
-    let (mut row, mut value) = ([[0.0; 4]; N], [0.0; 4]);
+fn evaluate<S: Simd, const N: usize>(token: S, planes: &[[[Padded; N]; N]], [x, y, z]: &[[f64; N]; 3]) -> Point {
+    let (mut row, mut value) = ([f64x4::splat(token, 0.0); N], f64x4::splat(token, 0.0));
     for k in 0..planes.len().min(N) {
         for j in 0..N {
+            let weight = f64x4::splat(token, z[k] * y[j]);
             for i in 0..N {
-                add_scaled(&mut row[i], z[k] * y[j], &planes[k][j][i]);
+                row[i] += weight * f64x4::from_slice(token, &planes[k][j][i]);
             }
         }
     }
     for i in 0..N {
-        add_scaled(&mut value, x[i], &row[i]);
+        value += row[i] * x[i];
     }
     [value[0], value[1], value[2]]
-}
-
-#[inline(always)]
-fn add_scaled(sum: &mut Padded, weight: f64, [a, b, c, d]: &Padded) {
-    *sum = [sum[0] + weight * a, sum[1] + weight * b, sum[2] + weight * c, sum[3] + weight * d];
 }

@@ -81,12 +81,14 @@ pub(crate) fn locate_all(map: &dyn Map, grid: &Grid, [xs, ys, zs]: &[Vec<f64>; 3
                 let near = (first..xs.len()).take_while(|&i| xs[i] <= cell.position[0] + cell.reach[0]);
                 claims.extend(near.filter_map(|i| cell.claim(i, [xs[i], y, z])));
             }
-            claims.sort_by(|a, b| a.number.cmp(&b.number).then(a.remoteness.total_cmp(&b.remoteness)));
-            let of_points = || claims.chunk_by(|a, b| a.number == b.number);
             // Nearly every point inside is found from its nearest cell.
-            search(map, grid, of_points().map(|claims| claims[0]).collect(), tolerance, row);
-            let others = of_points().filter(|claims| row[claims[0].number].is_none()).flat_map(|claims| &claims[1..]);
-            search(map, grid, others.copied().collect(), tolerance, row);
+            let mut nearest = vec![f64::INFINITY; xs.len()];
+            claims.iter().for_each(|claim| nearest[claim.number] = claim.remoteness.min(nearest[claim.number]));
+            let (first, mut others): (_, Vec<_>) =
+                claims.iter().partition(|claim| claim.remoteness == nearest[claim.number]);
+            search(map, grid, first, tolerance, row);
+            others.retain(|claim: &Search| row[claim.number].is_none());
+            search(map, grid, others, tolerance, row);
         });
     });
     found
