@@ -50,6 +50,8 @@ fn check_prints_the_faces_that_fit_a_layer() {
     let faces = &advice[advice.find("faces: [").unwrap()..=advice.find(']').unwrap()];
     assert!(advice.contains("along y") && faces.starts_with(r#"faces: ["500 mm", "642.857"#), "{advice}");
     assert_eq!(warnings(&layered(&format!("elements: 8, {faces}"), "0.5 + 1 / 7", "shear_modulus: 2", "")), "");
+    // Digits that no element could tell apart are left out.
+    assert!(warnings(&layered("elements: 8", "0.7 + 1e-10", "shear_modulus: 2", "")).contains(r#""700 mm""#));
     // Neither a curved interface nor a steep gradient is a plane.
     assert_eq!(warnings(&layered("elements: 8", "0.6 + x^2 / 4", "shear_modulus: 2", "")), "");
     assert_eq!(warnings(&layered("elements: 8", "2", r#"shear_modulus: "3 + tanh(90 * (y - 0.7))""#, "")), "");

@@ -1,5 +1,6 @@
 //! Single precision against double.
 
+use crate::bad_input::assert_says;
 use crate::support::{Sandbox, finished, project, relative_error};
 use elastofft::{Case, Precision, Simulation};
 
@@ -118,6 +119,25 @@ fn a_run_resumes_only_in_its_own_precision() {
     let sandbox = Sandbox::with_case(ANY_SCALE);
     assert_eq!(sandbox.run("run case.ron --out out --precision single --wall-time 1us").status, 3);
     let refusal = sandbox.run("run case.ron --out out --resume");
-    assert!(refusal.status == 2 && refusal.stderr.contains("`precision` was Single"), "{}", refusal.stderr);
+    assert_eq!(refusal.status, 2);
+    assert_says(&refusal.stderr, &["`precision` was Single, and is now Double", "--precision"]);
     sandbox.run("run case.ron --out out --resume --precision single").succeeded();
+}
+
+#[test]
+fn the_memory_estimate_counts_the_stride_and_the_sum_of_the_passes() {
+    let bytes = |courant: f64, passes: usize| {
+        let case = format!(
+            "(domain: (x: (to: 1, elements: 64), y: (to: 1, elements: 64)), material: (shear_modulus: 1, density: 1),
+              precision: Single, time: (end: 0.01, courant: {courant}), penalty: (passes: {passes}),
+              output: (frames: (every: 0.01)))"
+        );
+        let report = Sandbox::with_case(&case).run("check case.ron --json").succeeded().stdout;
+        serde_json::from_str::<serde_json::Value>(&report).unwrap()["memory"].as_f64().unwrap()
+    };
+    // Only a step that is short for its wave calls for the stride.
+    let (vector, pressure) = (8.0 * 257.0 * 257.0, 4.0 * 193.0 * 193.0);
+    for (added, field) in [(bytes(0.05, 1) - bytes(0.9, 1), vector), (bytes(0.9, 2) - bytes(0.9, 1), pressure)] {
+        assert!((1.0..1.2).contains(&(added / field)), "{added} for {field}");
+    }
 }

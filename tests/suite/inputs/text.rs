@@ -113,7 +113,7 @@ fn a_column_is_chosen_by_its_heading_or_its_number() {
         (pulsed(&[r#"Table("pulse.csv")"#]), &["3 columns", r#"2 or "a", 3 or "b""#][..]),
         (choosing(r#""c""#), &["headed `c`", r#"2 or "a""#]),
         (choosing("1"), &["no values in column 1"]),
-        (choosing("3"), &["pulse.csv:3:1", "3 cells"]),
+        (choosing("3"), &["pulse.csv:3:1", "column 3 of this row is empty"]),
         (choosing("2").replace("column", "colum"), &["did you mean `column`"]),
     ] {
         sandbox.assert_refused(&case, words);
@@ -128,12 +128,12 @@ fn a_doubtful_table_is_refused_at_its_line() {
         ("0;0,5\n1;1.500\n", &["pulse.csv:1:3", "group thousands"]),
         ("t,v\nO,1\n1,1\n2,0\n", &["pulse.csv:2:1", "`O` is not a number"]),
         ("t,v\n#DIV/0!,1\n1,1\n2,0\n", &["pulse.csv:2:1", "`#DIV/0!` is not a number"]),
-        ("t,v\n,1\n1,1\n2,0\n", &["pulse.csv:2:1", "2 cells"]),
+        ("t,v\n,1\n1,1\n2,0\n", &["pulse.csv:2:1", "2 filled cells"]),
         ("0,0\n1,NaN\n", &["pulse.csv:2:3", "not a number"]),
         ("0,0\n2,1\n1,0\n", &["pulse.csv:3:1", "goes back"]),
         ("0,0,0\n0,5,1,5\n", &["pulse.csv:1:1", "3 columns"]),
         ("0,0,start\n1,1\n2,0\n", &["pulse.csv:1:1", "3 columns"]),
-        ("0,0\n1,\n2,0\n", &["pulse.csv:2:1", "2 cells"]),
+        ("0,0\n1,\n2,0\n", &["pulse.csv:2:1", "2 filled cells"]),
         ("t,v\n0,1\n", &["pulse.csv", "span no time"]),
         ("", &["pulse.csv", "no row of numbers"]),
     ] {
