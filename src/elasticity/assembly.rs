@@ -12,8 +12,8 @@
 //! Nothing is summed across a broken face: the lines below it are whole at once, and leave zeros in `tail`.
 //!
 //! A plane between two layers is always (the sum from below) + (the sum from above), whether or not a slab ends
-//! there, so the result does not depend on the number of threads, or of ranks. Step 4 is serial, so slabs of one or
-//! two layers gain little from threads.
+//! there, so the result does not depend on the number of threads, or of ranks. A sink takes a pencil's lines of
+//! one plane at once, since a call for each would cost as much as the work on a short line.
 
 use super::kernels::{Ahead, Task};
 use crate::comm::Comm;
@@ -46,6 +46,7 @@ impl<'a, T: Real> Targets<'a, T> {
     }
 
     /// The part on these lines.
+    #[inline(always)]
     fn on(&mut self, lines: Range<usize>, widths: Widths) -> Targets<'_, T> {
         let part = |width: usize| lines.start * width..lines.end * width;
         Targets {
@@ -92,14 +93,13 @@ struct Widths {
 /// Fills a pencil's lines.
 pub(super) type Operator<'a, T> = dyn Fn(Task<T>) + Sync + 'a;
 
-/// Takes a whole line: its number, its values, its part of the targets, and two lines of scratch.
-pub(crate) type Sink<'a, T> = dyn Fn(usize, &mut [T], Targets<T>, &mut [T]) + Sync + 'a;
+/// Takes a few whole lines: their numbers, their values and their part of the targets.
+pub(crate) type Sink<'a, T> = dyn Fn(Range<usize>, &mut [T], Targets<T>) + Sync + 'a;
 
 /// The working memory of one slab.
 pub(super) struct Worker<T> {
     pencil: Buffer<T>,
     element: Buffer<T>,
-    spare: Buffer<T>,
     /// For each plane of a layer, the last pencil's last line, and a periodic layer's first line.
     kept: Buffer<T>,
     wrapped: Buffer<T>,
@@ -117,7 +117,6 @@ impl<T: Real> Worker<T> {
         let worker = |_| Self {
             pencil: lines(layout.pencil_lines()),
             element: Buffer::zeros(element + layout.pencil_lines() * layout.line_len),
-            spare: lines(2),
             kept: lines(layout.order + 1),
             wrapped: lines(layout.order + 1),
             head: lines(layout.lines_per_plane()),
@@ -196,7 +195,7 @@ impl<T: Real> Assembly<'_, T> {
 
     fn slab(&self, worker: &mut Worker<T>, layers: Range<usize>, mut output: Output<T>, mut memory: Ragged<T>) {
         let Layout { simd, order, line_len, .. } = *self.layout;
-        let Worker { pencil: sums, element, spare, kept, wrapped, head, tail } = worker;
+        let Worker { pencil: sums, element, kept, wrapped, head, tail } = worker;
         // A 2D layer is one pencil, whose planes are single lines.
         let (pencils, span) = if self.layout.dimension == 3 { (self.layout.elements[1], order) } else { (1, 0) };
         let wraps = span > 0 && self.periodic[1];
@@ -214,45 +213,41 @@ impl<T: Real> Assembly<'_, T> {
             targets.planes[order] = Upcoming::at(tail, first_row * line_len);
             (self.operator)(Task { pencil, out: sums, scratch: element, memory, targets });
 
-            for plane in 0..=order {
-                // Takes a line that is whole within its layer.
-                let mut finish = |row: usize, values: &mut [T]| match plane {
-                    0 if layer == layers.start => head[at(row)].copy_from_slice(values),
-                    _ if plane == order && shares_top => tail[at(row)].copy_from_slice(values),
-                    _ => {
-                        if plane == 0 {
-                            add(simd, values, &tail[at(row)]);
-                        } else if plane == order {
-                            tail[at(row)].fill(T::ZERO);
-                        }
-                        let line = layer_line + plane * self.layout.lines_per_plane() + row;
-                        self.emit(line, values, &mut output, spare);
+            for (plane, values) in sums.chunks_exact_mut((span + 1) * line_len).take(order + 1).enumerate() {
+                // Takes lines that are whole within their layer.
+                let mut finish = |row: usize, values: &mut [T]| {
+                    let place = row * line_len..row * line_len + values.len();
+                    match plane {
+                        0 if layer == layers.start => return head[place].copy_from_slice(values),
+                        0 => add(simd, values, &tail[place]),
+                        _ if plane == order && shares_top => return tail[place].copy_from_slice(values),
+                        _ if plane == order => tail[place].fill(T::ZERO),
+                        _ => (),
                     }
+                    self.emit(layer_line + plane * self.layout.lines_per_plane() + row, values, &mut output);
                 };
-                for j in 0..=span {
-                    let values = &mut sums[at(plane * (span + 1) + j)];
-                    if j == 0 && shares_low {
-                        add(simd, values, &kept[at(plane)]);
-                    }
-                    if j == 0 && y == 0 && wraps {
-                        wrapped[at(plane)].copy_from_slice(values);
-                    } else if j == span && shares_high {
-                        kept[at(plane)].copy_from_slice(values);
-                    } else {
-                        if j == span && y + 1 == pencils && wraps {
-                            add(simd, &mut wrapped[at(plane)], values);
-                            values.copy_from_slice(&wrapped[at(plane)]);
-                            finish(0, &mut wrapped[at(plane)]);
-                        }
-                        finish(first_row + j, values);
-                    }
+                let whole = usize::from(wraps && y == 0)..span + usize::from(!shares_high);
+                if shares_low {
+                    add(simd, &mut values[at(0)], &kept[at(plane)]);
                 }
+                if shares_high {
+                    kept[at(plane)].copy_from_slice(&values[at(span)]);
+                }
+                if wraps && y == 0 {
+                    wrapped[at(plane)].copy_from_slice(&values[at(0)]);
+                }
+                if wraps && y + 1 == pencils {
+                    add(simd, &mut wrapped[at(plane)], &values[at(span)]);
+                    values[at(span)].copy_from_slice(&wrapped[at(plane)]);
+                    finish(0, &mut wrapped[at(plane)]);
+                }
+                finish(first_row + whole.start, &mut values[whole.start * line_len..whole.end * line_len]);
             }
         }
     }
 
     /// Finishes the planes at the slabs' ends.
-    fn join(&self, workers: &mut [Worker<T>], mut output: Output<T>) {
+    fn join(&self, workers: &mut [Worker<T>], output: Output<T>) {
         let (simd, line_len, slabs) = (self.layout.simd, self.layout.line_len, workers.len());
         let plane = ..self.layout.lines_per_plane() * line_len;
         for slab in 1..slabs {
@@ -263,24 +258,38 @@ impl<T: Real> Assembly<'_, T> {
         let (Worker { head, pencil, .. }, wraps) = (&mut workers[0], self.periodic[self.layout.last_axis()]);
         self.comm.sum_faces([&mut head[plane], &mut top[plane]], pencil, wraps);
         workers[slabs - 1].tail = top;
-        for slab in 0..=slabs {
-            let Worker { head, tail, spare, .. } = &mut workers[slab.min(slabs - 1)];
-            let values = if slab < slabs { head } else { tail };
-            for (row, values) in values[plane].chunks_exact_mut(line_len).enumerate() {
-                self.emit(self.first_line(self.boundary(slab, slabs)) + row, values, &mut output, spare);
-            }
-        }
+        self.emit_ends(workers, 0, slabs, output);
     }
 
-    fn emit(&self, line: usize, values: &mut [T], output: &mut Output<T>, spare: &mut [T]) {
+    /// Hands over the first plane of each slab from number `first` on, and the last plane of all.
+    fn emit_ends(&self, workers: &mut [Worker<T>], first: usize, slabs: usize, mut output: Output<T>) {
+        let first_line = |slab: usize| self.first_line(self.boundary(slab, slabs));
+        if let [Worker { head, tail, .. }] = workers {
+            let Layout { order, line_len, .. } = *self.layout;
+            for (slab, plane) in [(first, head), (first + 1, tail)].into_iter().take(1 + usize::from(first + 1 == slabs)) {
+                let runs = plane[..self.layout.lines_per_plane() * line_len].chunks_mut(order * line_len);
+                runs.enumerate().for_each(|(run, values)| self.emit(first_line(slab) + run * order, values, &mut output));
+            }
+            return;
+        }
+        let half = workers.len() / 2;
+        let ((low, high), (low_output, high_output)) = (workers.split_at_mut(half), output.split_at(first_line(first + half)));
+        rayon::join(
+            || self.emit_ends(low, first, slabs, low_output),
+            || self.emit_ends(high, first + half, slabs, high_output),
+        );
+    }
+
+    /// Hands over whole lines from number `first` on.
+    fn emit(&self, first: usize, values: &mut [T], output: &mut Output<T>) {
         if self.periodic[0] {
             for row in values.chunks_exact_mut(self.layout.row_len) {
                 row[0] += row[output.last_position];
                 row[output.last_position] = row[0];
             }
         }
-        let at = line - output.first_line;
-        (self.sink)(line, values, output.targets.on(at..at + 1, output.widths), spare);
+        let (count, at) = (values.len() / self.layout.line_len, first - output.first_line);
+        (self.sink)(first..first + count, values, output.targets.on(at..at + count, output.widths));
     }
 }
 

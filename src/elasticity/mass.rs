@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 /// M as a product of 1D weights, times a factor per node where ρ J varies.
 pub(crate) struct Mass<T = f64> {
-    layout: Layout,
+    pub layout: Layout,
     /// For each line, the number of its pattern of held nodes. It is empty if there is only the one without any.
     patterns: Vec<usize>,
     /// For each pattern and component, a row of 1 / weight along x; zero where it is held.
@@ -34,7 +34,6 @@ pub(crate) struct Mass<T = f64> {
 
 /// The mass on one line.
 pub(crate) struct MassLine<'a, T> {
-    pub components: usize,
     pub inverse_along: &'a [T],
     pub inverse_across: Point,
     pub along: &'a [T],
@@ -110,8 +109,9 @@ impl Mass {
     }
 
     /// 1 / (ρ J) at a node, where it varies.
+    #[inline]
     pub fn inverse_density(&self, node: [usize; 3]) -> Option<f64> {
-        Some(self.line(self.layout.line_of(node)).inverse_density?[self.layout.position(node[0])])
+        Some(self.inverse_density.as_ref()?[self.layout.line_of(node) * self.layout.row_len + self.layout.position(node[0])])
     }
 
     /// The same mass in the precision of a step, with lengths in multiples of `unit`.
@@ -138,7 +138,6 @@ impl<T: Real> Mass<T> {
     pub fn line(&self, line: usize) -> MassLine<'_, T> {
         let (row_len, pattern) = (self.layout.row_len, self.patterns.get(line).copied().unwrap_or(0));
         MassLine {
-            components: self.layout.components,
             inverse_along: &self.inverse_along[self.layout.line(pattern)],
             inverse_across: self.inverse_across[line],
             along: &self.along[pattern * row_len..][..row_len],
@@ -152,9 +151,15 @@ impl<T: Real> Mass<T> {
     }
 
     /// Removes the components of one line that are normal to a curved slip wall.
-    #[inline]
+    #[inline(always)]
     pub fn follow_curved_walls(&self, line: usize, values: &mut [T]) {
-        for &(position, projection) in self.curved.get(line).into_iter().flatten() {
+        if let Some(nodes) = self.curved.get(line) {
+            self.project(nodes, values);
+        }
+    }
+
+    fn project(&self, nodes: &[(usize, Matrix)], values: &mut [T]) {
+        for &(position, projection) in nodes {
             let vector = self.layout.vector(values, position);
             self.layout.set_vector(values, position, projection.map(|row| map::dot(row, vector)));
         }

@@ -70,6 +70,7 @@ impl Metric {
     }
 
     /// A and J at a node. In 2D the last row and column of A are zero.
+    #[inline]
     pub fn at(&self, node: [usize; 3]) -> (Matrix, f64) {
         let (index, dimension) = (self.layout.index(node), self.layout.dimension);
         let component = |c: usize| self.values[index + c * self.layout.row_len];
@@ -87,45 +88,41 @@ impl Metric {
 impl<T: Real> Metric<T> {
     /// Writes A y for one line of y.
     pub fn pull_back(&self, line: usize, from: &[T], to: &mut [T]) {
-        let terms = &self.values[self.layout.line(line)];
-        with_constant!(D = self.layout.dimension, [2, 3], {
-            dispatch!(T, self.layout.simd, isa => multiply::<_, D, false>(isa, terms, from, to))
-        });
+        to.copy_from_slice(from);
+        self.multiply::<false>(line, to);
     }
 
-    /// Writes Aᵀ f for one line of f.
-    pub fn push_forward(&self, line: usize, from: &[T], to: &mut [T]) {
+    /// Replaces one line of f by Aᵀ f.
+    pub fn push_forward(&self, line: usize, values: &mut [T]) {
+        self.multiply::<true>(line, values);
+    }
+
+    fn multiply<const TRANSPOSED: bool>(&self, line: usize, values: &mut [T]) {
         let terms = &self.values[self.layout.line(line)];
         with_constant!(D = self.layout.dimension, [2, 3], {
-            dispatch!(T, self.layout.simd, isa => multiply::<_, D, true>(isa, terms, from, to))
+            dispatch!(T, self.layout.simd, isa => multiply::<_, D, TRANSPOSED>(isa, terms, values))
         });
     }
 }
 
 #[inline(always)]
-fn multiply<I: Isa, const D: usize, const TRANSPOSED: bool>(
-    isa: I,
-    terms: &[I::Real],
-    from: &[I::Real],
-    to: &mut [I::Real],
-) {
+fn multiply<I: Isa, const D: usize, const TRANSPOSED: bool>(isa: I, terms: &[I::Real], values: &mut [I::Real]) {
     let mut next_line = Upcoming::at(terms, terms.len());
-    let (terms, from, to) = (isa.cells(terms), isa.cells(from), isa.cells_mut(to));
-    let row = from.len() / D;
-    for b in 0..D {
-        let to = &mut to[b * row..][..row];
-        let (mut factors, mut inputs) = ([&terms[..row]; D], [&from[..row]; D]);
+    let (terms, values) = (isa.cells(terms), isa.cells_mut(values));
+    let row = values.len() / D;
+    for i in 0..row {
+        next_line.fetch(D * D * I::WIDTH);
+        let mut vector = [isa.zero(); D];
         for a in 0..D {
-            factors[a] = &terms[if TRANSPOSED { a * D + b } else { b * D + a } * row..][..row];
-            inputs[a] = &from[a * row..][..row];
+            vector[a] = isa.load(&values[a * row + i]);
         }
-        for i in 0..row {
-            next_line.fetch(D * I::WIDTH);
-            let mut sum = isa.load(&factors[0][i]) * isa.load(&inputs[0][i]);
-            for a in 1..D {
-                sum = isa.load(&factors[a][i]).mul_add(isa.load(&inputs[a][i]), sum);
+        for b in 0..D {
+            let mut sum = isa.zero();
+            for a in 0..D {
+                let entry = if TRANSPOSED { a * D + b } else { b * D + a };
+                sum = isa.load(&terms[entry * row + i]).mul_add(vector[a], sum);
             }
-            to[i] = isa.cell(sum);
+            values[b * row + i] = isa.cell(sum);
         }
     }
 }

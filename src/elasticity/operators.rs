@@ -8,6 +8,7 @@ use super::{Mass, Model, Wall};
 use crate::comm::Comm;
 use crate::simd::Real;
 use crate::storage::{Layout, Ragged};
+use std::ops::Range;
 
 /// Lengths are in multiples of [`Model::length_unit`]. They are immutable; a [`Workspace`] holds what changes.
 pub(crate) struct Operators<T> {
@@ -72,7 +73,7 @@ impl<T: Real> Operators<T> {
         }
     }
 
-    /// Hands each line of K y to `sink`, and moves the law's memory on by one step.
+    /// Hands the lines of K y to `sink`, and moves the law's memory on by one step.
     pub fn stiffness(
         &self,
         comm: &Comm,
@@ -138,13 +139,13 @@ impl<T: Real> Operators<T> {
             };
             kernels::divergence(layout, &self.basis, &self.pressure_row, lines, ahead, Task { scratch, ..task });
         };
-        let sink = |_, values: &mut [T], targets: Targets<T>, _: &mut [T]| targets.field.copy_from_slice(values);
+        let sink = |_, values: &mut [T], targets: Targets<T>| targets.field.copy_from_slice(values);
         let assembly =
             Assembly { comm, layout: &self.pressure_layout, periodic: [false; 3], operator: &operator, sink: &sink };
         assembly.run(&mut workspace.0, Targets::only(result), Ragged::default());
     }
 
-    /// Hands each line of Bᵀ p to `sink`, with one line of scratch.
+    /// Hands the lines of Bᵀ p to `sink`.
     pub fn gradient(
         &self,
         comm: &Comm,
@@ -158,13 +159,12 @@ impl<T: Real> Operators<T> {
             let lines = Lines { values, per_plane: self.pressure_layout.shape[1] };
             kernels::gradient(&self.layout, &self.basis, &self.pressure_row, lines, task);
         };
-        let sink = |line, values: &mut [T], targets: Targets<T>, spare: &mut [T]| match &self.metric {
-            None => sink(line, values, targets, spare),
-            Some(metric) => {
-                let (pushed, spare) = spare.split_at_mut(values.len());
-                metric.push_forward(line, values, pushed);
-                sink(line, pushed, targets, spare);
+        let sink = |lines: Range<usize>, values: &mut [T], targets: Targets<T>| {
+            if let Some(metric) = &self.metric {
+                let each = lines.clone().zip(values.chunks_exact_mut(self.layout.line_len));
+                each.for_each(|(line, values)| metric.push_forward(line, values));
             }
+            sink(lines, values, targets);
         };
         let assembly =
             Assembly { comm, layout: &self.layout, periodic: self.periodic, operator: &operator, sink: &sink };

@@ -8,6 +8,7 @@ use super::axis_pairs::{has_no_loose_end, is_cheap_to_make_exact};
 use super::metric::Metric;
 use super::{Domain, Edition, Mass};
 use crate::comm::Comm;
+use crate::sem::Point;
 use crate::sem::map::{self, Matrix};
 use crate::storage::Layout;
 use rayon::prelude::*;
@@ -79,12 +80,23 @@ impl PenaltyFit {
     fn with_weights(comm: &Comm, tensors: Tensors, weights: Option<(usize, Vec<[f64; 2]>)>) -> Self {
         let (layout, inner, fit) =
             (tensors.layout, tensors.domain.inner_nodes(), Self { bound: 1.0, least: 1.0, weights });
-        let of_node = |node: [usize; 3]| {
+        // Most nodes lie within the span so far, which is far cheaper to see than their eigenvalues.
+        let widen = |span: Span, node: [usize; 3]| {
+            if fit.is_within(tensors, node, span) {
+                return span;
+            }
             let (least, greatest) = fit.eigenvalues(tensors, node);
-            (if (0..3).all(|a| inner[a].contains(&node[a])) { least } else { f64::INFINITY }, greatest)
+            union(span, (if (0..3).all(|a| inner[a].contains(&node[a])) { least } else { f64::INFINITY }, greatest))
         };
-        let of_line = |line| (0..layout.shape[0]).map(|i| of_node(layout.node(i, line))).fold(EMPTY, union);
-        let (least, bound) = comm.all_range((0..layout.lines()).into_par_iter().map(of_line).reduce(|| EMPTY, union));
+        let on_every = |stride: usize, start: Span| {
+            let of_line = |line: usize| {
+                let is_taken = layout.node(0, line).iter().all(|index| index % stride == 0);
+                let along = (0..if is_taken { layout.shape[0] } else { 0 }).step_by(stride);
+                along.map(|i| layout.node(i, line)).fold(start, widen)
+            };
+            comm.all_range((0..layout.lines()).into_par_iter().map(of_line).reduce(|| start, union))
+        };
+        let (least, bound) = on_every(1, on_every(layout.order, EMPTY));
         Self { bound, least: (least / bound).clamp(f64::MIN_POSITIVE, 1.0), ..fit }
     }
 
@@ -97,16 +109,37 @@ impl PenaltyFit {
         self.weights.is_some()
     }
 
-    /// The least and the greatest eigenvalue of W⁻¹ G at a node.
-    pub(super) fn eigenvalues(&self, tensors: Tensors, node: [usize; 3]) -> Span {
+    /// W⁻¹ G at a node, as a factor times R Rᵀ. Without a map, R is the identity.
+    #[inline]
+    fn weighted(&self, tensors: Tensors, node: [usize; 3]) -> (f64, Option<Matrix>) {
         let (scale, rows) = tensors.at(node);
-        let weight =
-            |b: usize| self.weights.as_ref().map_or(1.0, |(a, weights)| weights[node[*a]][usize::from(b != *a)]);
-        let Some(rows) = rows else { return (scale / weight(0), scale / weight(0)) };
-        let rows: Matrix = std::array::from_fn(|b| {
+        let Some((axis, weights)) = &self.weights else { return (scale, rows) };
+        let weight = |b: usize| weights[node[*axis]][usize::from(b != *axis)];
+        let Some(rows) = rows else { return (scale / weight(0), None) };
+        let weighted = |b: usize| {
             let factor = weight(b).sqrt().recip();
             rows[b].map(|entry| entry * factor)
-        });
+        };
+        (scale, Some([0, 1, 2].map(weighted)))
+    }
+
+    /// Whether a node of a 3D map has its eigenvalues strictly within a span, by Sylvester's criterion.
+    fn is_within(&self, tensors: Tensors, node: [usize; 3], (least, greatest): Span) -> bool {
+        let (scale, Some([a, b, c])) = self.weighted(tensors, node) else { return false };
+        let entry = |u: Point, v: Point| scale * map::dot(u, v);
+        let [xx, yy, zz, xy, xz, yz] = [entry(a, a), entry(b, b), entry(c, c), entry(a, b), entry(a, c), entry(b, c)];
+        let minors = |shift: f64| {
+            let (x, y, z) = (xx - shift, yy - shift, zz - shift);
+            [x, x * y - xy * xy, map::determinant(&[[x, xy, xz], [xy, y, yz], [xz, yz, z]])]
+        };
+        let (low, high) = (minors(least), minors(greatest));
+        low[0] > 0.0 && low[1] > 0.0 && low[2] > 0.0 && high[0] < 0.0 && high[1] > 0.0 && high[2] < 0.0
+    }
+
+    /// The least and the greatest eigenvalue of W⁻¹ G at a node.
+    pub(super) fn eigenvalues(&self, tensors: Tensors, node: [usize; 3]) -> Span {
+        let (scale, rows) = self.weighted(tensors, node);
+        let Some(rows) = rows else { return (scale, scale) };
         let greatest = map::largest_stretch_squared(&rows);
         let least = if tensors.layout.dimension == 2 {
             (rows[0][0] * rows[1][1] - rows[0][1] * rows[1][0]).powi(2) / greatest
@@ -120,6 +153,7 @@ impl PenaltyFit {
 
 impl Tensors<'_> {
     /// 1 / (ρ J), and on a map A = J F⁻¹. G is the first times A Aᵀ.
+    #[inline]
     fn at(&self, node: [usize; 3]) -> (f64, Option<Matrix>) {
         (self.mass.inverse_density(node).unwrap_or(1.0 / self.density), self.metric.map(|metric| metric.at(node).0))
     }

@@ -105,7 +105,7 @@ fn rounding<T>() -> f64 {
     if size_of::<T>() == 4 { 1e-5 } else { 1e-12 }
 }
 
-fn copy<T: Real>(_: usize, values: &mut [T], targets: Targets<T>, _: &mut [T]) {
+fn copy<T: Real>(_: std::ops::Range<usize>, values: &mut [T], targets: Targets<T>) {
     targets.field.copy_from_slice(values);
 }
 

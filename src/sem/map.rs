@@ -61,6 +61,7 @@ pub(super) fn newton_step(grid: &Grid, reference: &mut Point, jacobian: &Matrix,
     wanted >= 1e-10 && moved >= 1e-3 * wanted
 }
 
+#[inline]
 pub(crate) fn dot(a: Point, b: Point) -> f64 {
     a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }
@@ -73,17 +74,21 @@ pub(crate) fn distance(a: Point, b: Point) -> f64 {
     norm(std::array::from_fn(|i| a[i] - b[i]))
 }
 
+#[inline]
 fn cross(a: Point, b: Point) -> Point {
     [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
 }
 
+#[inline]
 pub(crate) fn determinant(f: &Matrix) -> f64 {
     dot(f[0], cross(f[1], f[2]))
 }
 
 /// J F⁻¹ and J = det F.
+#[inline]
 pub(crate) fn adjugate(f: &Matrix) -> (Matrix, f64) {
-    let [x, y, z] = [0, 1, 2].map(|b| [f[0][b], f[1][b], f[2][b]]);
+    let column = |b: usize| [f[0][b], f[1][b], f[2][b]];
+    let (x, y, z) = (column(0), column(1), column(2));
     let adjugate = [cross(y, z), cross(z, x), cross(x, y)];
     (adjugate, dot(f[0], [adjugate[0][0], adjugate[1][0], adjugate[2][0]]))
 }

@@ -13,10 +13,9 @@ impl<T: Real> Integrator<T> {
         let (Operators { layout, mass, .. }, scale) = (&self.operators, self.scaled_step.powi(2));
         forces.drain(|line, values| {
             scratch.iter_mut().zip(values).for_each(|(rounded, &value)| *rounded = T::from_f64(value));
-            mass.follow_curved_walls(line, scratch);
             for (field, scale) in [(&mut self.previous, -scale), (&mut self.stride, scale)] {
                 if let Some(values) = field.get_mut(layout.line(line)) {
-                    update::combine(layout.simd, &mass.line(line), 1.0, scale, scratch, values);
+                    update::combine(mass, line..line + 1, [1.0, scale], scratch, values);
                 }
             }
         });

@@ -73,6 +73,11 @@ impl Forcing {
         }
     }
 
+    /// Whether the prepared load can be other than zero.
+    pub fn is_acting(&self) -> bool {
+        self.amplitudes.iter().any(|&amplitude| amplitude != 0.0) || !self.moving.is_empty() || self.sampled.is_some()
+    }
+
     /// Subtracts `scale` × the prepared load from one line of a field.
     pub fn subtract_from<T: Real>(&self, line: usize, scale: f64, values: &mut [T]) {
         for (force, &amplitude) in self.steady.iter().zip(&self.amplitudes) {

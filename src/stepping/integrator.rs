@@ -2,7 +2,8 @@
 
 use super::measures::{Clock, Energy, timed};
 use super::memory::Memory;
-use super::{Driver, Forcing, Passes, Scheme, Setup, update};
+use super::update::{self, Loading};
+use super::{Driver, Forcing, Passes, Scheme, Setup};
 use crate::comm::Comm;
 use crate::elasticity::material::History;
 use crate::elasticity::{Laplacian, Model, Operators, Pass, Targets, Workspace};
@@ -10,6 +11,7 @@ use crate::error::Result;
 use crate::simd::{Buffer, Real};
 use crate::storage::Ragged;
 use std::mem::{swap, take};
+use std::ops::Range;
 use std::sync::Arc;
 
 /// The fields of a run, and all that moves them on. After step number n they are yⁿ, yⁿ⁺¹ and pⁿ.
@@ -138,13 +140,11 @@ impl<T: Real> Integrator<T> {
     /// Replaces yⁿ⁻¹ by y*, and sums this rank's energy on the way.
     fn predict(&mut self, comm: &Comm, history: History) -> Energy {
         let (operators, forcing, current, step) = (&self.operators, &self.forcing, &self.current, self.scaled_step);
-        let (simd, force_unit) = (operators.layout.simd, self.unit_to(-2));
-        let sink = |line: usize, force: &mut [T], targets: Targets<T>, _: &mut [T]| {
-            let (mass, current) = (operators.mass.line(line), &current[operators.layout.line(line)]);
-            [targets.sums[0], targets.sums[1]] = update::products(simd, &mass, force, current, targets.field);
-            forcing.subtract_from(line, 1.0 / force_unit, force);
-            operators.mass.follow_curved_walls(line, force);
-            update::advance(simd, &mass, step, force, current, targets);
+        let (force_unit, is_loaded) = (self.unit_to(-2), forcing.is_acting());
+        let load = |line: usize, force: &mut [T]| forcing.subtract_from(line, 1.0 / force_unit, force);
+        let sink = |lines: Range<usize>, force: &mut [T], targets: Targets<T>| {
+            let (current, load) = (&current[operators.layout.span(&lines)], is_loaded.then_some(&load as Loading<T>));
+            update::advance(&operators.mass, lines, step, (force, load), current, targets);
         };
         let acceleration = if self.scheme == Scheme::FourthOrder { &mut self.spare[..] } else { &mut [] };
         let (stride, sums) = (&mut self.stride[..], &mut self.sums[..]);
@@ -166,9 +166,7 @@ impl<T: Real> Integrator<T> {
         targets: Targets<T>,
     ) {
         let operators = &self.operators;
-        let sink = |line: usize, force: &mut [T], targets: Targets<T>, _: &mut [T]| {
-            accumulate(operators, line, scale, force, targets);
-        };
+        let sink = |lines, force: &mut [T], targets: Targets<T>| accumulate(operators, lines, scale, force, targets);
         timed(&mut self.clock.stiffness, || {
             let stress = self.memory.stress(history);
             operators.stiffness(comm, stress, displacement, &mut self.workspace, targets, &sink)
@@ -204,11 +202,11 @@ impl<T: Real> Integrator<T> {
     fn correct(&mut self, comm: &Comm, factor: f64, pass: Pass, field: &mut [T], stride: &mut [T]) {
         timed(&mut self.clock.poisson, || self.laplacian.solve(comm, &mut self.potential));
         let (operators, filters, scale) = (&self.operators, self.memory.node_filters.as_ref(), -factor / self.penalty);
-        let sink = |line: usize, force: &mut [T], targets: Targets<T>, _: &mut [T]| match filters {
-            None => accumulate(operators, line, scale, force, targets),
+        let sink = |lines: Range<usize>, force: &mut [T], targets: Targets<T>| match filters {
+            None => accumulate(operators, lines, scale, force, targets),
             Some(filters) => {
-                update::divide(operators.layout.simd, &operators.mass.line(line), scale, force);
-                filters.release(line, pass, force, [targets.field, targets.stride], targets.states.into_values());
+                update::divide(&operators.mass, lines.clone(), scale, force);
+                filters.release(lines, pass, force, [targets.field, targets.stride], targets.states.into_values());
             }
         };
         let states = Ragged::new(&mut self.memory.of_nodes, filters.map_or(&[], |filters| &filters.starts));
@@ -226,10 +224,10 @@ impl<T: Real> Integrator<T> {
     }
 }
 
-/// Adds `scale` × M⁻¹ `force` to one line of a field, and of its stride.
-fn accumulate<T: Real>(operators: &Operators<T>, line: usize, scale: f64, force: &mut [T], targets: Targets<T>) {
-    operators.mass.follow_curved_walls(line, force);
-    for target in [targets.field, targets.stride].into_iter().filter(|target| !target.is_empty()) {
-        update::combine(operators.layout.simd, &operators.mass.line(line), 1.0, scale, force, target);
+/// Adds `scale` × M⁻¹ `force` to some lines of a field, and of its stride.
+fn accumulate<T: Real>(operators: &Operators<T>, lines: Range<usize>, scale: f64, force: &mut [T], targets: Targets<T>) {
+    update::combine(&operators.mass, lines.clone(), [1.0, scale], force, targets.field);
+    if !targets.stride.is_empty() {
+        update::combine(&operators.mass, lines, [1.0, scale], force, targets.stride);
     }
 }

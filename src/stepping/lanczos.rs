@@ -6,6 +6,7 @@ use crate::elasticity::material::Law;
 use crate::elasticity::{Model, Operators, Stress, Targets, Workspace};
 use crate::simd::{Real, with_precision};
 use rayon::prelude::*;
+use std::ops::Range;
 
 /// Covers a local mode just above the others, which the iteration is slow to find in a large model.
 pub(super) const MARGIN: f64 = 1.01;
@@ -22,7 +23,7 @@ pub(super) fn largest_eigenvalue(comm: &Comm, model: &Model, rate: f64, toleranc
 }
 
 fn iterate<T: Real>(comm: &Comm, model: &Model, rate: f64, tolerance: f64) -> f64 {
-    let (layout, simd, operators) = (&model.layout, model.layout.simd, Operators::<T>::new(model));
+    let (layout, operators) = (&model.layout, Operators::<T>::new(model));
     let law = Law::stiffest(&model.domain, layout, &model.properties, rate);
     let mut workspace = Workspace::new(layout, rayon::current_num_threads());
     let (mut vector, mut other, mut sums) = (layout.zeros::<T>(), layout.zeros(), vec![0.0; layout.lines()]);
@@ -45,7 +46,7 @@ fn iterate<T: Real>(comm: &Comm, model: &Model, rate: f64, tolerance: f64) -> f6
     let orthogonalise = |new: &mut [T], along: &[T], share: f64, sums: &mut [f64]| {
         let lines = new.par_chunks_mut(layout.line_len).zip(along.par_chunks(layout.line_len)).zip(&mut *sums);
         lines.enumerate().with_min_len(1 + 20_000 / layout.line_len).for_each(|(line, ((new, along), sum))| {
-            *sum = update::orthogonalise(simd, &operators.mass.line(line), share, along, new);
+            *sum = update::orthogonalise(&operators.mass, line, share, along, new);
         });
         comm.all_sum([sums.iter().sum()])[0].sqrt()
     };
@@ -56,11 +57,9 @@ fn iterate<T: Real>(comm: &Comm, model: &Model, rate: f64, tolerance: f64) -> f6
     let (mut diagonal, mut beside, mut estimates) = (Vec::new(), Vec::new(), Vec::new());
     loop {
         let keep = if diagonal.is_empty() { 0.0 } else { -length / other_length };
-        let sink = |line: usize, force: &mut [T], targets: Targets<T>, _: &mut [T]| {
-            let (mass, values) = (operators.mass.line(line), &vector[layout.line(line)]);
-            targets.sums[0] = update::products(simd, &mass, force, values, values)[1];
-            operators.mass.follow_curved_walls(line, force);
-            update::combine(simd, &mass, keep, 1.0 / length, force, targets.field);
+        let sink = |lines: Range<usize>, force: &mut [T], targets: Targets<T>| {
+            update::work(&operators.mass, lines.clone(), force, &vector[layout.span(&lines)], targets.sums);
+            update::combine(&operators.mass, lines, [keep, 1.0 / length], force, targets.field);
         };
         let targets = Targets { sums: &mut sums, ..Targets::only(&mut other) };
         operators.stiffness(comm, Stress::of(&law), &vector, &mut workspace, targets, &sink);

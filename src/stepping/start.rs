@@ -12,14 +12,15 @@ use crate::simd::{Buffer, Real};
 
 impl<T: Real> Integrator<T> {
     pub fn start(&mut self, comm: &Comm, initial: Option<Initial>) {
-        let Some(Initial { displacement, velocity }) = initial else {
+        let Some(Initial { displacement: exact, velocity }) = initial else {
             let mut displacement = std::mem::take(&mut self.current);
             self.drive(&[(0.0, 1.0)], &mut displacement);
             self.current = displacement;
             return;
         };
         self.has_past = true;
-        let [mut displacement] = [displacement].map(|field| Buffer::<T>::rounded(&field));
+        let mut displacement = Buffer::<T>::rounded(&exact);
+        drop(exact);
         let mut stride = self.first_stride(velocity);
         self.operators.mass.constrain(&mut displacement);
         self.drive(&[(0.0, 1.0)], &mut displacement);
@@ -56,7 +57,7 @@ impl<T: Real> Integrator<T> {
             let mut past = Buffer::from(displacement);
             add(&mut past, -steps_ago, stride);
             let stress = self.memory.stress(History::Relaxed);
-            self.operators.stiffness(comm, stress, &past, &mut self.workspace, Targets::default(), &|_, _, _, _| ());
+            self.operators.stiffness(comm, stress, &past, &mut self.workspace, Targets::default(), &|_, _, _| ());
         }
         self.memory.clear_layer(&self.model.layout);
     }

@@ -35,6 +35,8 @@ pub(crate) struct Layout {
     pub batches: usize,
     pub row_len: usize,
     pub line_len: usize,
+    /// The vectors of a row that have nodes. The one that ends a row has none unless the last batch is full.
+    pub used_vectors: usize,
     pub ranks: Ranks,
     /// This rank's layers of elements along the slowest axis.
     pub layers: Range<usize>,
@@ -70,6 +72,7 @@ impl Layout {
             batches: 0,
             row_len: 0,
             line_len: 0,
+            used_vectors: 0,
             ranks,
             layers: 0..0,
             slab_starts: Vec::new(),
@@ -109,6 +112,8 @@ impl Layout {
         self.broken_batches.dedup();
         self.row_len = (self.batches * self.order + 1 + self.broken_batches.len()) * self.lanes;
         self.line_len = self.components * self.row_len;
+        let is_last_empty = self.broken_batches.is_empty() && !self.elements[0].is_multiple_of(self.lanes);
+        self.used_vectors = self.row_len / self.lanes - usize::from(is_last_empty);
         self.layers = self.layers_of(self.ranks.rank());
         self.lines_below = self.planes().start * self.lines_per_plane();
         self.pencils_below = self.layers.start * if self.dimension == 3 { self.elements[1] } else { 1 };
@@ -145,6 +150,7 @@ impl Layout {
     }
 
     /// The place of x node `i` in its row.
+    #[inline]
     pub fn position(&self, mut i: usize) -> usize {
         let width = self.lanes;
         for &element in &self.breaks[0] {
@@ -204,6 +210,12 @@ impl Layout {
 
     pub fn set_vector<T: Real>(&self, field: &mut [T], index: usize, vector: Point) {
         (0..self.components).for_each(|c| field[index + c * self.row_len] = T::from_f64(vector[c]));
+    }
+
+    /// The values of these lines.
+    #[inline(always)]
+    pub fn span(&self, lines: &Range<usize>) -> Range<usize> {
+        lines.start * self.line_len..lines.end * self.line_len
     }
 
     pub fn pencils(&self) -> usize {

@@ -23,6 +23,7 @@ impl<'a, T> Ragged<'a, T> {
     }
 
     /// Some of the parts.
+    #[inline(always)]
     pub fn parts(&mut self, parts: Range<usize>) -> Ragged<'_, T> {
         if self.values.is_empty() {
             return Ragged { values: &mut [], starts: &[] };

@@ -48,7 +48,7 @@ struct Span<'a, T> {
 
 impl<T: Real> NodeFilters<T> {
     pub fn new(layer: &MatchedLayer, layout: &Layout, step: f64) -> Self {
-        let (lanes, vectors) = (layout.lanes, layout.row_len / layout.lanes);
+        let (lanes, vectors) = (layout.lanes, layout.used_vectors);
         let coefficient = |axis: usize, node: usize, k: usize| {
             [layer.inverse_stretch(axis, node, step), layer.stretch(axis, node, step)][k / 3].coefficients()[k % 3]
         };
@@ -78,18 +78,20 @@ impl<T: Real> NodeFilters<T> {
 
     #[inline(always)]
     fn spans(&self, line: usize) -> [Span<'_, T>; 4] {
-        let (node, mut first) = (self.layout.node(0, line), 0);
-        [0, 1, 2, 3].map(|number| {
-            let (axis, vectors, coefficients, stride) = match number {
-                0 | 1 => (0, self.ends[number].clone(), &self.along[..], 1),
-                _ => match &self.across[number - 2][node[number - 1]] {
-                    Some(table) => (number - 1, 0..self.ends[1].end, &table[..], 0),
-                    None => (0, 0..0, &[][..], 0),
-                },
-            };
-            let next = first + vectors.len() * self.layout.components;
-            Span { axis, vectors, coefficients, stride, first: std::mem::replace(&mut first, next) }
-        })
+        let (node, components) = (self.layout.node(0, line), self.layout.components);
+        let along = |end: usize, first: usize| {
+            Span { axis: 0, vectors: self.ends[end].clone(), coefficients: &self.along, stride: 1, first }
+        };
+        let across = |axis: usize, first: usize| match &self.across[axis - 1][node[axis]] {
+            Some(table) => Span { axis, vectors: 0..self.ends[1].end, coefficients: table, stride: 0, first },
+            None => Span { axis, vectors: 0..0, coefficients: &[], stride: 0, first },
+        };
+        let after = |span: &Span<T>| span.first + span.vectors.len() * components;
+        let low = along(0, 0);
+        let high = along(1, after(&low));
+        let y = across(1, after(&high));
+        let z = across(2, after(&y));
+        [low, high, y, z]
     }
 
     /// Calls `visit(axis, component, x node, place)` for each of a line's states that belongs to a node.
@@ -112,14 +114,18 @@ impl<T: Real> NodeFilters<T> {
         dispatch!(T, self.layout.simd, isa => stretch(isa, &spans, (components, ahead), pass, field, states, out));
     }
 
-    /// Adds the `push` M⁻¹ Bᵀ p to a line of the field and of its stride, if that is kept, and advances its states.
-    pub fn release(&self, line: usize, pass: Pass, push: &mut [T], fields: [&mut [T]; 2], states: &mut [T]) {
-        let (spans, components) = (self.spans(line), self.layout.components);
-        let ahead = self.ahead(line);
-        dispatch!(T, self.layout.simd, isa => release(isa, &spans, (components, ahead), pass, push, fields, states));
+    /// Adds the `push` M⁻¹ Bᵀ p to some lines of the field and of its stride, if that is kept, and advances their states.
+    pub fn release(&self, lines: Range<usize>, pass: Pass, push: &mut [T], [field, stride]: [&mut [T]; 2], states: &mut [T]) {
+        let (components, first) = (self.layout.components, self.starts[lines.start]);
+        dispatch!(T, self.layout.simd, isa => for (k, line) in lines.enumerate() {
+            let (at, states) = (self.layout.line(k), &mut states[self.starts[line] - first..]);
+            let fields = [&mut field[at.clone()], stride.get_mut(at.clone()).unwrap_or_default()];
+            release(isa, &self.spans(line), (components, self.ahead(line)), pass, &mut push[at], fields, states);
+        });
     }
 
     /// How far the states of the next pencil's line lie beyond this line's.
+    #[inline(always)]
     fn ahead(&self, line: usize) -> usize {
         self.starts[(line + self.layout.order).min(self.layout.lines())] - self.starts[line]
     }
