@@ -3,11 +3,28 @@
 use super::precision::{Precision, with_precision};
 use fearless_simd::{Fallback, Level};
 
+/// Proves that the processor has the features that `dispatch!` enables for AVX-512.
+#[cfg(target_arch = "x86_64")]
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Avx512(());
+
+#[cfg(target_arch = "x86_64")]
+impl Avx512 {
+    /// The `Avx2` token stands for the older features.
+    fn detect(_: fearless_simd::Avx2) -> Option<Self> {
+        let has_all = is_x86_feature_detected!("avx512f")
+            && is_x86_feature_detected!("avx512bw")
+            && is_x86_feature_detected!("avx512dq")
+            && is_x86_feature_detected!("avx512vl");
+        has_all.then_some(Self(()))
+    }
+}
+
 /// An instruction set that this processor has.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Simd {
     #[cfg(target_arch = "x86_64")]
-    Avx512(fearless_simd::Avx512),
+    Avx512(Avx512),
     #[cfg(target_arch = "x86_64")]
     Avx2(fearless_simd::Avx2),
     #[cfg(target_arch = "aarch64")]
@@ -22,7 +39,7 @@ impl Simd {
         let level = Level::new();
         let mut sets = Vec::new();
         #[cfg(target_arch = "x86_64")]
-        sets.extend(level.as_avx512().map(Self::Avx512).into_iter().chain(level.as_avx2().map(Self::Avx2)));
+        sets.extend(level.as_avx2().and_then(Avx512::detect).map(Self::Avx512).into_iter().chain(level.as_avx2().map(Self::Avx2)));
         #[cfg(target_arch = "aarch64")]
         sets.extend(level.as_neon().map(Self::Neon));
         let _ = level;

@@ -2,7 +2,7 @@
 
 /// Evaluates `$body` with `$isa` bound to the instruction set `$simd`, and compiled for it.
 ///
-/// Its lanes are `f64`, unless a type comes first. The features are those that each `fearless_simd` token stands for.
+/// Its lanes are `f64`, unless a type comes first. The features are those that each token stands for.
 macro_rules! dispatch {
     ($simd:expr, $isa:ident => $body:expr) => {
         $crate::simd::dispatch!(f64, $simd, $isa => $body)
@@ -12,9 +12,7 @@ macro_rules! dispatch {
             #[cfg(target_arch = "x86_64")]
             $crate::simd::Simd::Avx512($isa) => $crate::simd::with_features!(
                 $real, $isa: Avx512,
-                "adx,aes,avx512bitalg,avx512bw,avx512cd,avx512dq,avx512f,avx512ifma,avx512vbmi,avx512vbmi2,\
-                 avx512vl,avx512vnni,avx512vpopcntdq,bmi1,bmi2,cmpxchg16b,fma,fxsr,gfni,lzcnt,movbe,\
-                 pclmulqdq,popcnt,rdrand,rdseed,sha,vaes,vpclmulqdq,xsave,xsavec,xsaveopt,xsaves",
+                "avx512bw,avx512dq,avx512f,avx512vl,avx2,bmi1,bmi2,cmpxchg16b,f16c,fma,fxsr,lzcnt,movbe,popcnt,xsave",
                 $body
             ),
             #[cfg(target_arch = "x86_64")]
@@ -44,13 +42,14 @@ pub(crate) use dispatch;
 /// crate into one unit of compilation, which takes minutes on one core after any change.
 macro_rules! with_features {
     ($real:ty, $isa:ident: $kind:ident, $features:literal, $body:expr) => {{
+        type Token = <<f64 as $crate::simd::Real>::$kind as $crate::simd::Isa>::Token;
         #[target_feature(enable = $features)]
-        fn vectorised<R>(_: fearless_simd::$kind, kernel: impl FnOnce() -> R) -> R {
+        fn vectorised<R>(_: Token, kernel: impl FnOnce() -> R) -> R {
             kernel()
         }
         #[inline(always)]
         #[allow(unsafe_code)]
-        fn enter<R>(token: fearless_simd::$kind, kernel: impl FnOnce() -> R) -> R {
+        fn enter<R>(token: Token, kernel: impl FnOnce() -> R) -> R {
             // SAFETY: the token exists only if the processor has these features.
             unsafe { vectorised(token, kernel) }
         }

@@ -4,17 +4,22 @@
 //! it once per instruction set. Whatever it calls must be inlined too, or it loses the instructions:
 //! hence plain loops in kernels, where an iterator adaptor or `array::from_fn` would read better.
 
+#[cfg(target_arch = "x86_64")]
+mod avx512;
 mod buffer;
 mod detect;
 mod dispatch;
 mod isa;
+mod lanewise;
+mod portable;
 mod precision;
 mod prefetch;
+mod reals;
 
 pub(crate) use buffer::Buffer;
 pub(crate) use detect::Simd;
 pub(crate) use dispatch::{dispatch, with_constant, with_features};
-pub(crate) use fearless_simd::prelude::{Select, SimdBase, SimdFloat};
+pub(crate) use lanewise::Lanewise;
 pub(crate) use isa::{Isa, MAX_WIDTH, Real, Vector};
 pub use precision::Precision;
 pub(crate) use precision::with_precision;

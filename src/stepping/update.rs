@@ -3,7 +3,7 @@
 //! M⁻¹ first takes from a force, in place, what curved slip walls forbid.
 
 use crate::elasticity::{Mass, MassLine, Targets};
-use crate::simd::{Isa, MAX_WIDTH, Real, SimdBase, SimdFloat, Upcoming, Vector, dispatch};
+use crate::simd::{Isa, MAX_WIDTH, Real, Upcoming, Vector, dispatch, Lanewise};
 use std::ops::Range;
 
 /// Subtracts the load from the force on a line.
@@ -183,9 +183,10 @@ impl<I: Isa> Rows<I> {
     /// Sums by halves, so that the additions do not wait for each other.
     #[inline(always)]
     fn sum_of_lanes(self, vector: Vector<I>) -> f64 {
-        let mut sums = [0.0; MAX_WIDTH];
+        let (mut lanes, mut sums) = ([I::Real::ZERO; MAX_WIDTH], [0.0; MAX_WIDTH]);
+        self.isa.write(&mut lanes, vector);
         for lane in 0..I::WIDTH {
-            sums[lane] = vector.as_slice()[lane].to_f64();
+            sums[lane] = lanes[lane].to_f64();
         }
         for level in (0..I::WIDTH.ilog2()).rev() {
             for lane in 0..1 << level {

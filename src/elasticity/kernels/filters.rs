@@ -5,7 +5,7 @@
 
 use crate::elasticity::material::independent;
 use crate::elasticity::walls::MatchedLayer;
-use crate::simd::{Buffer, Isa, Real, SimdFloat, Upcoming, Vector};
+use crate::simd::{Buffer, Isa, Real, Upcoming, Vector, Lanewise};
 use crate::storage::{Layout, Pencil};
 use std::ops::Range;
 

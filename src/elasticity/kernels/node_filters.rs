@@ -7,7 +7,7 @@
 //! displacement, so stretching in place and back would round the displacement away in single precision.
 
 use crate::elasticity::walls::MatchedLayer;
-use crate::simd::{Buffer, Isa, Real, SimdFloat, Upcoming, dispatch};
+use crate::simd::{Buffer, Isa, Real, Upcoming, dispatch, Lanewise};
 use crate::storage::{Layout, starts_of};
 use std::ops::Range;
 

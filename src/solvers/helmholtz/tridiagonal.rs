@@ -5,7 +5,7 @@
 
 use super::line::LinearAxis;
 use super::modes::Eigenpair;
-use crate::simd::{Isa, MAX_WIDTH, Select, Simd, SimdBase, SimdFloat, Vector, dispatch};
+use crate::simd::{Isa, MAX_WIDTH, Simd, Vector, dispatch, Lanewise};
 use crate::solvers::transform::fft::{Complexes, Pair};
 use crate::solvers::transform::lines::along_rows;
 use crate::solvers::transform::threads::{Split, batch_len, take_split};
@@ -55,10 +55,10 @@ fn eliminate<I: Isa<Real = f64>>(
     let factors = &mut isa.groups_mut::<[Pair<I>; 3]>(factors)[..last];
     let first = half * I::WIDTH;
     let shift = Complexes::<I> { re: isa.read(&shifts[0][first..]), im: isa.read(&shifts[1][first..]) };
-    let beside = Complexes { re: shift.re * (h / 6.0) - 1.0 / h, im: shift.im * (h / 6.0) };
-    let end = Complexes::<I> { re: shift.re * (h / 3.0) + 1.0 / h, im: shift.im * (h / 3.0) };
-    let low = Complexes { re: end.re, im: end.im - line.absorption[0] };
-    let high = Complexes { re: end.re, im: end.im - line.absorption[1] };
+    let beside = Complexes { re: shift.re * (h / 6.0) - isa.splat(1.0 / h), im: shift.im * (h / 6.0) };
+    let end = Complexes::<I> { re: shift.re * (h / 3.0) + isa.splat(1.0 / h), im: shift.im * (h / 3.0) };
+    let low = Complexes { re: end.re, im: end.im - isa.splat(line.absorption[0]) };
+    let high = Complexes { re: end.re, im: end.im - isa.splat(line.absorption[1]) };
     let threshold = square(beside);
     // A row is its three entries from the diagonal on, and its load.
     let mut row = [low, beside, zero, Complexes::load(isa, &[re[0][half], im[0][half]])];
@@ -66,13 +66,13 @@ fn eliminate<I: Isa<Real = f64>>(
         let load = Complexes::load(isa, &[re[i + 1][half], im[i + 1][half]]);
         let below = if i + 1 < last { [beside, end + end, beside, load] } else { [beside, high, zero, load] };
         let size = square(row[0]);
-        let swap = size.simd_lt(threshold);
+        let swap = size.is_below(threshold);
         let (mut pivot, mut other) = (row, below);
         for k in 0..4 {
-            pivot[k] = Complexes { re: swap.select(below[k].re, row[k].re), im: swap.select(below[k].im, row[k].im) };
-            other[k] = Complexes { re: swap.select(row[k].re, below[k].re), im: swap.select(row[k].im, below[k].im) };
+            pivot[k] = Complexes { re: row[k].re.replaced(swap, below[k].re), im: row[k].im.replaced(swap, below[k].im) };
+            other[k] = Complexes { re: below[k].re.replaced(swap, row[k].re), im: below[k].im.replaced(swap, row[k].im) };
         }
-        let inverse = inverse(isa, pivot[0], swap.select(threshold, size));
+        let inverse = inverse(isa, pivot[0], size.replaced(swap, threshold));
         let scaled = [times(pivot[1], inverse), times(pivot[2], inverse), times(pivot[3], inverse)];
         factors[i] = [scaled[0].pair(isa), scaled[1].pair(isa), scaled[2].pair(isa)];
         row[0] = less_product(other[1], other[0], scaled[0]);

@@ -9,7 +9,7 @@ use super::fourier_axis::FourierAxis;
 use super::lines::{along_columns, along_rows};
 use super::scratch::{ENTRIES_PER_THREAD, Scratch};
 use super::threads::{self, Direction, OnBatch, Split, matrix};
-use crate::simd::{Buffer, Isa, Real, Select, Simd, SimdBase, dispatch};
+use crate::simd::{Buffer, Isa, Real, Simd, dispatch, Lanewise};
 use ndarray::Axis;
 use num_complex::Complex64;
 use rayon::prelude::*;
@@ -155,28 +155,28 @@ impl Separable {
 /// Divides each mode of a batch by `shift` + its line's eigenvalue `across` + its own `along`, or drops it if that is 0.
 #[inline(always)]
 pub(super) fn divide<T: Real, I: Isa<Real = T>>(isa: I, shift: T, across: &[T], along: &[T], batch: &mut [T]) {
-    let across = [isa.read(across) + shift, isa.read(&across[I::WIDTH..]) + shift];
+    let across = [isa.read(across) + isa.broadcast(shift), isa.read(&across[I::WIDTH..]) + isa.broadcast(shift)];
     let batch = &mut isa.groups_mut::<Pair<I>>(batch)[..along.len()];
     for mode in 0..along.len() {
         for half in 0..2 {
-            let symbol = across[half] + along[mode];
+            let symbol = across[half] + isa.broadcast(along[mode]);
             let quotient = isa.load(&batch[mode][half]) / symbol;
-            batch[mode][half] = isa.cell(symbol.simd_eq(isa.zero()).select(isa.zero(), quotient));
+            batch[mode][half] = isa.cell(quotient.replaced(symbol.equals(isa.zero()), isa.zero()));
         }
     }
 }
 
 #[inline(always)]
 fn divide_complex<I: Isa<Real = f64>>(isa: I, shift: Complex64, across: &[f64], along: &[f64], [re, im]: Split) {
-    let across = [isa.read(across) + shift.re, isa.read(&across[I::WIDTH..]) + shift.re];
+    let across = [isa.read(across) + isa.splat(shift.re), isa.read(&across[I::WIDTH..]) + isa.splat(shift.re)];
     let (re, im) = (isa.groups_mut::<Pair<I>>(re), isa.groups_mut::<Pair<I>>(im));
     for mode in 0..along.len() {
         for half in 0..2 {
             // A column without a mode has an infinite symbol, and ∞ × 0 would be NaN.
-            let symbol = across[half] + along[mode];
-            let symbol = symbol.simd_eq(f64::INFINITY).select(isa.splat(1.0), symbol);
-            let square = symbol * symbol + shift.im * shift.im;
-            let scale = square.simd_eq(0.0).select(isa.zero(), isa.splat(1.0) / square);
+            let symbol = across[half] + isa.broadcast(along[mode]);
+            let symbol = symbol.replaced(symbol.equals(isa.splat(f64::INFINITY)), isa.splat(1.0));
+            let square = symbol * symbol + isa.splat(shift.im * shift.im);
+            let scale = (isa.splat(1.0) / square).replaced(square.equals(isa.zero()), isa.zero());
             let (cos, sin) = (symbol * scale, scale * shift.im);
             let (a, b) = (isa.load(&re[mode][half]), isa.load(&im[mode][half]));
             re[mode][half] = isa.cell(a * cos + b * sin);

@@ -7,7 +7,7 @@
 use crate::error::{Error, Result};
 use crate::sem::Axis;
 use crate::sem::quadrature::{Rule, legendre};
-use crate::simd::{Isa, MAX_WIDTH, Select, Simd, SimdBase, SimdFloat, Vector, dispatch, with_constant};
+use crate::simd::{Isa, MAX_WIDTH, Simd, Vector, dispatch, with_constant, Lanewise};
 use crate::solvers::Boundary;
 use crate::solvers::common::checks::LARGEST;
 use crate::solvers::transform::bloch::{bubble, jacobi};
@@ -132,7 +132,7 @@ impl CondensedLine {
         let mut sum = 0.0;
         for element in 0..self.hats.len() {
             let (link, sums) = self.condense(isa, element, isa.zero(), &mut [[isa.zero(); 3]; 8][..self.order - 1]);
-            let (link, left, right) = (link[0], sum + sums[0][0], sums[1][0]);
+            let (link, left, right) = (isa.first_lane(link), sum + isa.first_lane(sums[0]), isa.first_lane(sums[1]));
             if element == 0 && self.fixed[0] {
                 sum = right + link;
             } else if left + link > 0.0 {
@@ -218,13 +218,13 @@ impl CondensedLine {
             let (mut left, mut right) = (load + isa.load(&nodes[0][half]), isa.zero());
             for j in 0..INNER {
                 values[j] = isa.load(&nodes[j + 1][half]);
-                left = values[j].mul_add(1.0 - ramp[j], left);
-                right = values[j].mul_add(ramp[j], right);
+                left = values[j].scale_add(1.0 - ramp[j], left);
+                right = values[j].scale_add(ramp[j], right);
             }
             for k in 0..INNER {
                 let mut modal = isa.zero();
                 for j in 0..INNER {
-                    modal = values[j].mul_add(shapes[k * INNER + j], modal);
+                    modal = values[j].scale_add(shapes[k * INNER + j], modal);
                 }
                 nodes[k + 1][half] = isa.cell(modal);
                 left -= responses[k][1] * modal;
@@ -241,7 +241,7 @@ impl CondensedLine {
             }
         }
         let last = &mut batch[self.hats.len() * (INNER + 1)][half];
-        let free = sum.simd_eq(0.0).select(isa.zero(), (load + isa.load(last)) / sum);
+        let free = ((load + isa.load(last)) / sum).replaced(sum.equals(isa.zero()), isa.zero());
         let mut right = if self.fixed[1] { isa.zero() } else { free };
         *last = isa.cell(right);
         for element in (0..self.hats.len()).rev() {
@@ -254,9 +254,9 @@ impl CondensedLine {
                 values[k] = isa.load(&nodes[k + 1][half]) * own - left * to_left - right * to_right;
             }
             for j in 0..INNER {
-                let mut value = (right - left).mul_add(ramp[j], left);
+                let mut value = (right - left).scale_add(ramp[j], left);
                 for k in 0..INNER {
-                    value = values[k].mul_add(shapes[k * INNER + j], value);
+                    value = values[k].scale_add(shapes[k * INNER + j], value);
                 }
                 nodes[j + 1][half] = isa.cell(value);
             }
@@ -268,7 +268,7 @@ impl CondensedLine {
 
 #[inline(always)]
 fn at<I: Isa<Real = f64>>([constant, slope]: Linear, lambda: Vector<I>) -> Vector<I> {
-    lambda.mul_add(slope, constant)
+    lambda.scale_add(slope, lambda.filled(constant))
 }
 
 fn coefficients_at(x: f64, shift: FunctionOfX, diffusion: FunctionOfX) -> Result<(f64, f64)> {

@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::sem::{Axis, Grid, lagrange};
-use crate::simd::{Isa, Simd, SimdFloat, dispatch};
+use crate::simd::{Isa, Simd, dispatch, Lanewise};
 use crate::solvers::common::checks;
 use crate::solvers::common::diagonalised::fourier_axis;
 use crate::solvers::transform::bloch::ReferenceElement;
@@ -118,7 +118,7 @@ fn multiply_by_mass<I: Isa<Real = f64>>(isa: I, mass: &Array2<f64>, batch: &mut 
             }
             for i in 0..=order {
                 for j in 0..=order {
-                    carried = values[j].mul_add(mass[(i, j)], carried);
+                    carried = values[j].scale_add(mass[(i, j)], carried);
                 }
                 if i < order {
                     batch[first + i][half] = isa.cell(carried);

@@ -12,7 +12,7 @@ use super::stresses::{
     laminate, retard,
 };
 use super::tensor::{Tensor, dot, product, scaled};
-use crate::simd::{Isa, Real, SimdBase, SimdFloat, Upcoming, Vector, dispatch, with_constant};
+use crate::simd::{Isa, Lanewise, Real, Upcoming, Vector, dispatch, with_constant};
 use crate::storage::Layout;
 
 /// How far ahead of its use a sum or a remembered value is asked for, in vectors.

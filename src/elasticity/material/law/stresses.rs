@@ -1,7 +1,7 @@
 //! The materials: each is one small function of the deviatoric strain.
 
 use super::tensor::{Tensor, dot};
-use crate::simd::{Isa, SimdFloat, Vector};
+use crate::simd::{Isa, Vector, Lanewise};
 
 /// What the past does to the stress.
 #[derive(Clone, Copy, PartialEq)]

@@ -7,7 +7,7 @@ use super::stresses::{
 };
 use super::tensor::Tensor;
 use crate::elasticity::material::coefficient::Vectors;
-use crate::simd::{Isa, SimdBase, Upcoming, Vector};
+use crate::simd::{Isa, Upcoming, Vector, Lanewise};
 
 /// How far ahead of its use a remembered value is asked for, in vectors.
 const LOOK_AHEAD: usize = 128;

@@ -1,6 +1,6 @@
 //! A vector of complex numbers, split into real and imaginary lanes.
 
-use crate::simd::{Isa, Real, SimdFloat, Vector};
+use crate::simd::{Isa, Real, Vector, Lanewise};
 use num_complex::{Complex, Complex64};
 use std::ops::{Add, Sub};
 
@@ -38,14 +38,14 @@ impl<I: Isa> Complexes<I> {
     /// `self` + `factor` × `other`.
     #[inline(always)]
     pub fn add_scaled(self, factor: I::Real, other: Self) -> Self {
-        Self { re: other.re.mul_add(factor, self.re), im: other.im.mul_add(factor, self.im) }
+        Self { re: other.re.scale_add(factor, self.re), im: other.im.scale_add(factor, self.im) }
     }
 
     #[inline(always)]
     pub fn times(self, factor: Complex<I::Real>) -> Self {
         Self {
-            re: self.re.mul_sub(factor.re, self.im * factor.im),
-            im: self.re.mul_add(factor.im, self.im * factor.re),
+            re: self.re.mul_sub(self.re.filled(factor.re), self.im * factor.im),
+            im: self.re.scale_add(factor.im, self.im * factor.re),
         }
     }
 
