@@ -42,6 +42,14 @@ pub(crate) struct MassLine<'a, T> {
     pub inverse_density: Option<&'a [T]>,
 }
 
+impl MassLine<'_, f64> {
+    /// The mass at a place in the row.
+    #[inline]
+    pub fn at(&self, position: usize) -> f64 {
+        self.across * self.along[position] / self.inverse_density.map_or(1.0, |inverse| inverse[position])
+    }
+}
+
 impl Mass {
     pub fn new(comm: &Comm, domain: &Domain, layout: &Layout, density: &Coefficient, metric: Option<&Metric>) -> Self {
         let (weights, periodic) = (wrapped_weights(domain), domain.periodic());
@@ -103,9 +111,7 @@ impl Mass {
 
     /// The mass of a node; zero for a held one, for the second copy of a periodic one, and for one that another rank owns.
     pub fn at(&self, node: [usize; 3]) -> f64 {
-        let (line, position) = (self.line(self.layout.line_of(node)), self.layout.position(node[0]));
-        line.across * line.along[position]
-            / line.inverse_density.map_or(1.0, |inverse_density| inverse_density[position])
+        self.line(self.layout.line_of(node)).at(self.layout.position(node[0]))
     }
 
     /// 1 / (ρ J) at a node, where it varies.
@@ -170,9 +176,10 @@ impl<T: Real> Mass<T> {
         for (line, values) in field.chunks_exact_mut(self.layout.line_len).enumerate() {
             self.follow_curved_walls(line, values);
             let mass = self.line(line);
-            for (at, value) in values.iter_mut().enumerate() {
-                if mass.inverse_along[at].to_f64() * mass.inverse_across[at / self.layout.row_len] == 0.0 {
-                    *value = T::ZERO;
+            let rows = values.chunks_exact_mut(self.layout.row_len).zip(mass.inverse_along.chunks(self.layout.row_len));
+            for ((row, along), across) in rows.zip(mass.inverse_across) {
+                for (value, along) in row.iter_mut().zip(along) {
+                    *value = if along.to_f64() * across == 0.0 { T::ZERO } else { *value };
                 }
             }
         }
@@ -205,9 +212,9 @@ fn inverse_densities(layout: &Layout, densities: &[f64], metric: Option<&Metric>
     let (mut inverses, positions) = (Buffer::zeros(layout.lines() * layout.row_len), layout.positions());
     inverses.fill(1.0);
     for (line, densities) in densities.chunks(layout.shape[0]).enumerate() {
-        for (i, density) in densities.iter().enumerate() {
-            let volume = metric.map_or(1.0, |metric| metric.at(layout.node(i, line)).1);
-            inverses[line * layout.row_len + positions[i]] = 1.0 / (density * volume);
+        let inverse_volumes = metric.map(|metric| metric.inverse_volumes(line));
+        for (&position, density) in positions.iter().zip(densities) {
+            inverses[line * layout.row_len + position] = inverse_volumes.map_or(1.0, |row| row[position]) / density;
         }
     }
     inverses

@@ -10,6 +10,9 @@ use crate::storage::Layout;
 use rayon::prelude::*;
 use std::sync::Arc;
 
+/// These share the parts of a map's formulas that do not depend on y.
+const LINES_AT_ONCE: usize = 8;
+
 /// The metric terms, as a field whose components are A by rows and then 1 / J.
 pub(crate) struct Metric<T = f64> {
     pub layout: Layout,
@@ -25,20 +28,37 @@ impl Metric {
         let reference = |node: [usize; 3]| -> Point { std::array::from_fn(|a| nodes[a][node[a]]) };
         let mut values = layout.zeros();
         let along: Vec<_> = (0..layout.shape[0]).map(|i| reference(domain.original([i, 0, 0]))[0]).collect();
-        let fault = values.par_chunks_mut(layout.line_len).enumerate().find_map_first(|(line, values)| {
-            let [_, y, z] = reference(domain.original(layout.node(0, line)));
-            let row = Lattice::Product([&along, &[y], &[z]]);
-            let (mut points, mut jacobians) = (vec![[0.0; 3]; along.len()], vec![[[0.0; 3]; 3]; along.len()]);
-            map.positions(row, &mut points);
-            map.jacobians(row, &mut jacobians);
-            positions.iter().enumerate().find_map(|(i, position)| {
-                let (adjugate, determinant) = map::adjugate(&jacobians[i]);
-                for (b, a) in (0..dimension).flat_map(|b| (0..dimension).map(move |a| (b, a))) {
-                    values[(b * dimension + a) * layout.row_len + position] = adjugate[b][a];
+        let fill = |first: usize, values: &mut [f64], points: &mut Vec<Point>, jacobians: &mut Vec<Matrix>| {
+            let places = (first..first + values.len() / layout.line_len).map(|line| layout.node(0, line));
+            let across = Vec::from_iter(places.map(|node| reference(domain.original(node))));
+            let heights = Vec::from_iter(across.iter().map(|point| point[1]));
+            let rows = Lattice::Product([&along, &heights, &[across[0][2]]]);
+            points.resize(rows.len(), [0.0; 3]);
+            jacobians.resize(rows.len(), [[0.0; 3]; 3]);
+            map.positions(rows, points);
+            map.jacobians(rows, jacobians);
+            for (j, values) in values.chunks_exact_mut(layout.line_len).enumerate() {
+                for (i, position) in positions.iter().enumerate() {
+                    let (adjugate, determinant) = map::adjugate(&jacobians[j * along.len() + i]);
+                    for b in 0..dimension {
+                        for a in 0..dimension {
+                            values[(b * dimension + a) * layout.row_len + position] = adjugate[b][a];
+                        }
+                    }
+                    values[dimension * dimension * layout.row_len + position] = 1.0 / determinant;
+                    let point = points[j * along.len() + i];
+                    if !(determinant > 0.0 && determinant.is_finite() && map::dot(point, point).is_finite()) {
+                        return Some(([along[i], heights[j], across[0][2]], determinant));
+                    }
                 }
-                values[dimension * dimension * layout.row_len + position] = 1.0 / determinant;
-                let sound = determinant > 0.0 && determinant.is_finite() && map::norm(points[i]).is_finite();
-                (!sound).then_some(([along[i], y, z], determinant))
+            }
+            None
+        };
+        let planes = values.par_chunks_mut(layout.lines_per_plane() * layout.line_len).enumerate();
+        let fault = planes.find_map_first(|(plane, values)| {
+            let (mut points, mut jacobians) = Default::default();
+            values.chunks_mut(LINES_AT_ONCE * layout.line_len).enumerate().find_map(|(part, values)| {
+                fill(plane * layout.lines_per_plane() + part * LINES_AT_ONCE, values, &mut points, &mut jacobians)
             })
         });
         if let Some((at, determinant)) = fault {
@@ -73,10 +93,18 @@ impl Metric {
     #[inline]
     pub fn at(&self, node: [usize; 3]) -> (Matrix, f64) {
         let (index, dimension) = (self.layout.index(node), self.layout.dimension);
-        let component = |c: usize| self.values[index + c * self.layout.row_len];
-        let entry =
-            |b: usize, a: usize| if a < dimension && b < dimension { component(b * dimension + a) } else { 0.0 };
-        (std::array::from_fn(|b| std::array::from_fn(|a| entry(b, a))), 1.0 / component(dimension * dimension))
+        let (terms, mut adjugate) = (&self.values[index..], [[0.0; 3]; 3]);
+        for b in 0..dimension {
+            for a in 0..dimension {
+                adjugate[b][a] = terms[(b * dimension + a) * self.layout.row_len];
+            }
+        }
+        (adjugate, 1.0 / terms[dimension * dimension * self.layout.row_len])
+    }
+
+    /// 1 / J on a line, as a row.
+    pub fn inverse_volumes(&self, line: usize) -> &[f64] {
+        &self.values[self.layout.line(line)][self.layout.line_len - self.layout.row_len..]
     }
 
     /// The same terms in the precision of a step.

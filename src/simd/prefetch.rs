@@ -28,7 +28,7 @@ impl<T: Copy> Upcoming<T> {
             #[allow(unsafe_code)]
             // SAFETY: every x86-64 processor has SSE, and a prefetch never faults, whatever its address.
             unsafe {
-                std::arch::x86_64::_mm_prefetch(self.0.cast(), std::arch::x86_64::_MM_HINT_T1);
+                std::arch::x86_64::_mm_prefetch(self.0.cast(), std::arch::x86_64::_MM_HINT_T0);
             }
             *self = self.skip(Self::LINE);
         }

@@ -29,13 +29,20 @@ fn iterate<T: Real>(comm: &Comm, model: &Model, rate: f64, tolerance: f64) -> f6
     let (mut vector, mut other, mut sums) = (layout.zeros::<T>(), layout.zeros(), vec![0.0; layout.lines()]);
     let volume = model.length_unit().powi(layout.dimension as i32);
     // Equal shares of every mode need amplitudes of 1 / √mass.
+    let positions = layout.positions();
+    let originals = Vec::from_iter((0..layout.shape[0]).map(|i| model.domain.original([i, 0, 0])[0]));
     vector.par_chunks_mut(layout.line_len).enumerate().for_each(|(line, values)| {
-        let is_owned = layout.owns(model.domain.original(layout.node(0, line)));
-        for i in (0..layout.shape[0]).filter(|_| is_owned) {
-            let node = model.domain.original(layout.node(i, line));
-            let seed = 3 * ((node[2] * layout.shape[1] + node[1]) * layout.shape[0] + node[0]) as u64;
-            let size = (volume / model.mass.at(node)).sqrt();
-            layout.set_vector(values, layout.position(i), [0, 1, 2].map(|c| size * noise(seed + c)));
+        let first @ [_, j, k] = model.domain.original(layout.node(0, line));
+        if !layout.owns(first) {
+            return;
+        }
+        let mass = model.mass.line(layout.line_of(first));
+        for (&position, &i) in positions.iter().zip(&originals) {
+            let seed = 3 * ((k * layout.shape[1] + j) * layout.shape[0] + i) as u64;
+            let size = (volume / mass.at(positions[i])).sqrt();
+            for c in 0..layout.components {
+                values[c * layout.row_len + position] = T::from_f64(size * noise(seed + c as u64));
+            }
         }
     });
     comm.barrier();

@@ -72,8 +72,7 @@ fn limiting_element(comm: &Comm, model: &Model, step: f64) -> Point {
     let candidates = model.inner_slab()[0].indices().filter(|element| !is_held(element)).map(|element| {
         let centre: Point = std::array::from_fn(|a| (edges[a][element[a]] + edges[a][element[a] + 1]) / 2.0);
         let element = std::array::from_fn(|a| element[a] + domain.margin[a]);
-        let fastest =
-            (0..layout.element_nodes()).map(|local| speed_squared.at(layout, element, local)).fold(0.0, f64::max);
+        let fastest = speed_squared.range_in(layout, element).1;
         (fastest * domain.element_lengths(centre).iter().map(|length| length.powi(-2)).sum::<f64>(), centre)
     });
     let (stiffest, [x, y, z]) = candidates.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();

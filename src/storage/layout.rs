@@ -163,7 +163,9 @@ impl Layout {
             }
         }
         let element = i / self.order;
-        (element / width * self.order + i % self.order) * width + element % width
+        // The lanes are a power of two, which spares a division.
+        let lane = element & (width - 1);
+        (element - lane) * self.order + i % self.order * width + lane
     }
 
     /// The place of every x node in its row.

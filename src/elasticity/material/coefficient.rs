@@ -48,8 +48,11 @@ impl Coefficient {
     /// `function` of this and `other`, node by node.
     pub fn zip(&self, other: &Self, function: impl Fn(f64, f64) -> f64) -> Self {
         let mut values = Buffer::zeros(self.values.len().max(other.values.len()));
-        for (i, value) in values.iter_mut().enumerate() {
-            *value = function(self.values[i * self.stride], other.values[i * other.stride]);
+        let (first, second) = (self.values.iter(), other.values.iter());
+        match (self.constant(), other.constant()) {
+            (None, Some(b)) => values.iter_mut().zip(first).for_each(|(value, &a)| *value = function(a, b)),
+            (Some(a), None) => values.iter_mut().zip(second).for_each(|(value, &b)| *value = function(a, b)),
+            _ => values.iter_mut().zip(first.zip(second)).for_each(|(value, (&a, &b))| *value = function(a, b)),
         }
         Self { values: Arc::new(values), stride: self.stride.max(other.stride) }
     }
