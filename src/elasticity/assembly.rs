@@ -266,14 +266,18 @@ impl<T: Real> Assembly<'_, T> {
         let first_line = |slab: usize| self.first_line(self.boundary(slab, slabs));
         if let [Worker { head, tail, .. }] = workers {
             let Layout { order, line_len, .. } = *self.layout;
-            for (slab, plane) in [(first, head), (first + 1, tail)].into_iter().take(1 + usize::from(first + 1 == slabs)) {
+            for (slab, plane) in
+                [(first, head), (first + 1, tail)].into_iter().take(1 + usize::from(first + 1 == slabs))
+            {
                 let runs = plane[..self.layout.lines_per_plane() * line_len].chunks_mut(order * line_len);
-                runs.enumerate().for_each(|(run, values)| self.emit(first_line(slab) + run * order, values, &mut output));
+                runs.enumerate()
+                    .for_each(|(run, values)| self.emit(first_line(slab) + run * order, values, &mut output));
             }
             return;
         }
         let half = workers.len() / 2;
-        let ((low, high), (low_output, high_output)) = (workers.split_at_mut(half), output.split_at(first_line(first + half)));
+        let ((low, high), (low_output, high_output)) =
+            (workers.split_at_mut(half), output.split_at(first_line(first + half)));
         rayon::join(
             || self.emit_ends(low, first, slabs, low_output),
             || self.emit_ends(high, first + half, slabs, high_output),

@@ -117,7 +117,10 @@ impl Mass {
     /// 1 / (ρ J) at a node, where it varies.
     #[inline]
     pub fn inverse_density(&self, node: [usize; 3]) -> Option<f64> {
-        Some(self.inverse_density.as_ref()?[self.layout.line_of(node) * self.layout.row_len + self.layout.position(node[0])])
+        Some(
+            self.inverse_density.as_ref()?
+                [self.layout.line_of(node) * self.layout.row_len + self.layout.position(node[0])],
+        )
     }
 
     /// The same mass in the precision of a step, with lengths in multiples of `unit`.

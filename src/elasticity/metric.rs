@@ -5,7 +5,7 @@ use crate::error::{Error, Result};
 use crate::readable;
 use crate::sem::map::{self, Map, Matrix};
 use crate::sem::{Lattice, Point};
-use crate::simd::{Buffer, Isa, Real, Upcoming, dispatch, with_constant, Lanewise};
+use crate::simd::{Buffer, Isa, Lanewise, Real, Upcoming, dispatch, with_constant};
 use crate::storage::Layout;
 use rayon::prelude::*;
 use std::sync::Arc;

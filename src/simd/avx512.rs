@@ -188,12 +188,40 @@ macro_rules! implement {
 }
 
 implement!(
-    f32, 16, __m512, u32, __mmask16,
-    [_mm512_add_ps, _mm512_sub_ps, _mm512_mul_ps, _mm512_div_ps, _mm512_xor_ps, _mm512_fmadd_ps, _mm512_fmsub_ps, _mm512_sqrt_ps, _mm512_max_ps],
+    f32,
+    16,
+    __m512,
+    u32,
+    __mmask16,
+    [
+        _mm512_add_ps,
+        _mm512_sub_ps,
+        _mm512_mul_ps,
+        _mm512_div_ps,
+        _mm512_xor_ps,
+        _mm512_fmadd_ps,
+        _mm512_fmsub_ps,
+        _mm512_sqrt_ps,
+        _mm512_max_ps
+    ],
     [_mm512_set1_ps, _mm512_cmp_ps_mask, _mm512_mask_blend_ps, _mm512_permutex2var_ps, _mm512_alignr_epi32]
 );
 implement!(
-    f64, 8, __m512d, u64, __mmask8,
-    [_mm512_add_pd, _mm512_sub_pd, _mm512_mul_pd, _mm512_div_pd, _mm512_xor_pd, _mm512_fmadd_pd, _mm512_fmsub_pd, _mm512_sqrt_pd, _mm512_max_pd],
+    f64,
+    8,
+    __m512d,
+    u64,
+    __mmask8,
+    [
+        _mm512_add_pd,
+        _mm512_sub_pd,
+        _mm512_mul_pd,
+        _mm512_div_pd,
+        _mm512_xor_pd,
+        _mm512_fmadd_pd,
+        _mm512_fmsub_pd,
+        _mm512_sqrt_pd,
+        _mm512_max_pd
+    ],
     [_mm512_set1_pd, _mm512_cmp_pd_mask, _mm512_mask_blend_pd, _mm512_permutex2var_pd, _mm512_alignr_epi64]
 );

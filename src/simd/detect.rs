@@ -39,7 +39,14 @@ impl Simd {
         let level = Level::new();
         let mut sets = Vec::new();
         #[cfg(target_arch = "x86_64")]
-        sets.extend(level.as_avx2().and_then(Avx512::detect).map(Self::Avx512).into_iter().chain(level.as_avx2().map(Self::Avx2)));
+        sets.extend(
+            level
+                .as_avx2()
+                .and_then(Avx512::detect)
+                .map(Self::Avx512)
+                .into_iter()
+                .chain(level.as_avx2().map(Self::Avx2)),
+        );
         #[cfg(target_arch = "aarch64")]
         sets.extend(level.as_neon().map(Self::Neon));
         let _ = level;

@@ -1,6 +1,8 @@
 //! Asking for memory before it is needed.
 
 const LINE_BYTES: usize = 64;
+/// The bytes that a kernel gets through while memory answers.
+const LOOK_AHEAD: usize = 4096;
 
 /// A place in memory that will be used soon. It is never read through, so it may lie anywhere.
 #[derive(Clone, Copy)]
@@ -13,6 +15,12 @@ impl<T: Copy> Upcoming<T> {
     #[inline(always)]
     pub fn at(values: &[T], index: usize) -> Self {
         Self(values.as_ptr().wrapping_add(index))
+    }
+
+    /// What a stream will need some time after these, its next `values`.
+    #[inline(always)]
+    pub fn ahead_of(values: &[T]) -> Self {
+        Self(values.as_ptr().wrapping_byte_add(LOOK_AHEAD))
     }
 
     #[inline(always)]
@@ -34,11 +42,11 @@ impl<T: Copy> Upcoming<T> {
         }
     }
 
-    /// Asks for the next vector of so many `lanes`, which may be less than a cache line, and moves past it.
+    /// Asks for the next `count` vectors of so many `lanes`, which may end within a cache line, and moves past them.
     #[inline(always)]
-    pub fn fetch_vector(&mut self, lanes: usize) {
-        let next = self.skip(lanes);
-        self.fetch(lanes);
+    pub fn fetch_vectors(&mut self, count: usize, lanes: usize) {
+        let next = self.skip(count * lanes);
+        self.fetch(count * lanes);
         *self = next;
     }
 }

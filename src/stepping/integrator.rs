@@ -225,7 +225,13 @@ impl<T: Real> Integrator<T> {
 }
 
 /// Adds `scale` × M⁻¹ `force` to some lines of a field, and of its stride.
-fn accumulate<T: Real>(operators: &Operators<T>, lines: Range<usize>, scale: f64, force: &mut [T], targets: Targets<T>) {
+fn accumulate<T: Real>(
+    operators: &Operators<T>,
+    lines: Range<usize>,
+    scale: f64,
+    force: &mut [T],
+    targets: Targets<T>,
+) {
     update::combine(&operators.mass, lines.clone(), [1.0, scale], force, targets.field);
     if !targets.stride.is_empty() {
         update::combine(&operators.mass, lines, [1.0, scale], force, targets.stride);

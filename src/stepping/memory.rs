@@ -71,7 +71,7 @@ impl<T: Real> Memory<T> {
     pub fn slices<'a>(&'a mut self, layout: &'a Layout) -> impl Iterator<Item = Slices<'a>> {
         let (starts, filters, lanes) = (&self.starts, self.element_filters.as_ref(), layout.lanes);
         let of_law = layout.element_nodes() * self.law.memory_per_node(layout.dimension);
-        let sections = starts_of(filters.map_or([0; 4], |filters| filters.element_sections(layout)).into_iter());
+        let sections = starts_of(filters.map_or([0; 4], |filters| filters.element_sections()).into_iter());
         let (per_element, pencils) = (of_law + sections[4], layout.pencils() / layout.layers.len());
         let of_elements = move |layer: usize, visit: &mut dyn FnMut(usize, usize)| {
             for y in 0..pencils {
@@ -85,10 +85,10 @@ impl<T: Real> Memory<T> {
                         }
                     };
                     run(0, start + batch * lanes * of_law, of_law);
-                    let stored = filters.map(|filters| filters.sections([batch, pencil.y, pencil.z]));
-                    for (section, first) in stored.into_iter().flatten().zip(&sections) {
-                        run(of_law + first, states, section.len() / lanes);
-                        states += section.len();
+                    let mut next = sections.clone();
+                    for (section, len) in filters.iter().flat_map(|filters| filters.runs([batch, pencil.y, pencil.z])) {
+                        run(of_law + next[section], states, len);
+                        (next[section], states) = (next[section] + len, states + len * lanes);
                     }
                 }
             }

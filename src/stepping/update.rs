@@ -3,7 +3,7 @@
 //! M⁻¹ first takes from a force, in place, what curved slip walls forbid.
 
 use crate::elasticity::{Mass, MassLine, Targets};
-use crate::simd::{Isa, MAX_WIDTH, Real, Upcoming, Vector, dispatch, Lanewise};
+use crate::simd::{Isa, Lanewise, MAX_WIDTH, Real, Upcoming, Vector, dispatch};
 use std::ops::Range;
 
 /// Subtracts the load from the force on a line.
@@ -60,8 +60,8 @@ pub(super) fn orthogonalise<T: Real>(mass: &Mass<T>, line: usize, share: f64, al
             let (along, target) = (rows.get(along, 0, c), rows.get_mut(target, 0, c));
             let weights = Weights::new(rows, &mass);
             for i in 0..rows.used {
-                next_line[0].fetch_vector(rows.lanes());
-                next_line[1].fetch_vector(rows.lanes());
+                next_line[0].fetch_vectors(1, rows.lanes());
+                next_line[1].fetch_vectors(1, rows.lanes());
                 let value = isa.load(&along[i]).mul_add(isa.splat(-share), isa.load(&target[i]));
                 (target[i], sum) = (isa.cell(value), (value * value).mul_add(weights.at(isa, i), sum));
             }
@@ -130,7 +130,13 @@ pub(super) fn advance<T: Real>(
 
 /// `field` · `force` on line `k` of the two.
 #[inline(always)]
-fn work_on_line<I: Isa>(rows: Rows<I>, mass: &MassLine<I::Real>, k: usize, force: &[I::Real], field: &[I::Real]) -> f64 {
+fn work_on_line<I: Isa>(
+    rows: Rows<I>,
+    mass: &MassLine<I::Real>,
+    k: usize,
+    force: &[I::Real],
+    field: &[I::Real],
+) -> f64 {
     let (isa, counted) = (rows.isa, rows.get(mass.counted, 0, 0));
     let mut work = isa.zero();
     for c in 0..rows.components {

@@ -1,6 +1,6 @@
 //! Small matrices on symmetric nodes, applied to the even and odd parts of a line at half the cost.
 
-use crate::simd::{Isa, Real, Vector, Lanewise};
+use crate::simd::{Isa, Lanewise, Real, Vector};
 use ndarray::ArrayView2;
 
 /// Half of the nine nodes of the highest order.

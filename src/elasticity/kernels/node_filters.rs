@@ -7,7 +7,7 @@
 //! displacement, so stretching in place and back would round the displacement away in single precision.
 
 use crate::elasticity::walls::MatchedLayer;
-use crate::simd::{Buffer, Isa, Real, Upcoming, dispatch, Lanewise};
+use crate::simd::{Buffer, Isa, Lanewise, Real, Upcoming, dispatch, with_constant};
 use crate::storage::{Layout, starts_of};
 use std::ops::Range;
 
@@ -19,12 +19,12 @@ const STRETCH: usize = 3;
 /// The filters at the nodes that elements share.
 pub(crate) struct NodeFilters<T> {
     layout: Layout,
-    /// The vectors of a row that have a node in the low layer along x, and in the high one.
-    ends: [Range<usize>; 2],
+    /// The vectors of a row that have no node in a layer along x.
+    between: Range<usize>,
     /// The coefficients of each vector of a row, and of each layered node along y and z.
     along: Buffer<T>,
     across: [Vec<Option<Buffer<T>>>; 2],
-    /// Where each line's states start. They are by span, component and vector.
+    /// Where each line's states start. They are by vector, layered axis and component.
     pub starts: Vec<usize>,
 }
 
@@ -33,17 +33,6 @@ pub(crate) struct NodeFilters<T> {
 pub(crate) struct Pass {
     pub is_first: bool,
     pub is_last: bool,
-}
-
-/// Some vectors of a line that are layered along one axis.
-struct Span<'a, T> {
-    axis: usize,
-    vectors: Range<usize>,
-    coefficients: &'a [T],
-    /// 0 if all the vectors have the same coefficients.
-    stride: usize,
-    /// The number of its first state's vector, among those of the line.
-    first: usize,
 }
 
 impl<T: Real> NodeFilters<T> {
@@ -66,42 +55,38 @@ impl<T: Real> NodeFilters<T> {
         let high = (0..layout.shape[0]).rev().take_while(is_layered).map(vector_of).min().unwrap_or(vectors);
         let mut filters = Self {
             layout: layout.clone(),
-            ends: [0..low, high.max(low)..vectors],
+            between: low..high.max(low),
             along: Buffer::rounded(&Vec::from_iter(along)),
             across,
             starts: Vec::new(),
         };
-        let line_len = |line| filters.spans(line).iter().map(|span| span.vectors.len()).sum::<usize>();
-        filters.starts = starts_of((0..layout.lines()).map(|line| line_len(line) * layout.components * lanes));
+        let states = |line: usize| {
+            vectors - filters.between.len() + vectors * filters.across(line).into_iter().flatten().count()
+        };
+        filters.starts = starts_of((0..layout.lines()).map(|line| states(line) * layout.components * lanes));
         filters
     }
 
+    /// A line's coefficients for y and z, where it is layered.
     #[inline(always)]
-    fn spans(&self, line: usize) -> [Span<'_, T>; 4] {
-        let (node, components) = (self.layout.node(0, line), self.layout.components);
-        let along = |end: usize, first: usize| {
-            Span { axis: 0, vectors: self.ends[end].clone(), coefficients: &self.along, stride: 1, first }
-        };
-        let across = |axis: usize, first: usize| match &self.across[axis - 1][node[axis]] {
-            Some(table) => Span { axis, vectors: 0..self.ends[1].end, coefficients: table, stride: 0, first },
-            None => Span { axis, vectors: 0..0, coefficients: &[], stride: 0, first },
-        };
-        let after = |span: &Span<T>| span.first + span.vectors.len() * components;
-        let low = along(0, 0);
-        let high = along(1, after(&low));
-        let y = across(1, after(&high));
-        let z = across(2, after(&y));
-        [low, high, y, z]
+    fn across(&self, line: usize) -> [Option<&[T]>; 2] {
+        let [_, j, k] = self.layout.node(0, line);
+        [self.across[0][j].as_deref(), self.across[1][k].as_deref()]
     }
 
     /// Calls `visit(axis, component, x node, place)` for each of a line's states that belongs to a node.
     pub fn each_state(&self, line: usize, mut visit: impl FnMut(usize, usize, usize, usize)) {
-        let Layout { lanes, components, .. } = self.layout;
-        for span in self.spans(line) {
-            for (node, position) in self.layout.positions().into_iter().enumerate() {
-                for c in (0..components).filter(|_| span.vectors.contains(&(position / lanes))) {
-                    let vector = span.state(position / lanes, c);
-                    visit(span.axis, c, node, self.starts[line] + vector * lanes + position % lanes);
+        let Layout { lanes, components, used_vectors, .. } = self.layout;
+        let [y, z] = self.across(line);
+        let axes = |i: usize| {
+            let is_layered = [!self.between.contains(&i), y.is_some(), z.is_some()];
+            (0..3).filter(move |&axis| is_layered[axis])
+        };
+        let firsts = starts_of((0..used_vectors).map(|i| axes(i).count()));
+        for (node, position) in self.layout.positions().into_iter().enumerate() {
+            for (filter, axis) in (firsts[position / lanes]..).zip(axes(position / lanes)) {
+                for c in 0..components {
+                    visit(axis, c, node, self.starts[line] + (filter * components + c) * lanes + position % lanes);
                 }
             }
         }
@@ -109,118 +94,144 @@ impl<T: Real> NodeFilters<T> {
 
     /// Writes what the divergence takes of a line of the `field`. `states` are those of all lines.
     pub fn stretch(&self, line: usize, pass: Pass, field: &[T], states: &[T], out: &mut [T]) {
-        let (spans, components, states) = (self.spans(line), self.layout.components, &states[self.starts[line]..]);
-        let ahead = self.ahead(line);
-        dispatch!(T, self.layout.simd, isa => stretch(isa, &spans, (components, ahead), pass, field, states, out));
-    }
-
-    /// Adds the `push` M⁻¹ Bᵀ p to some lines of the field and of its stride, if that is kept, and advances their states.
-    pub fn release(&self, lines: Range<usize>, pass: Pass, push: &mut [T], [field, stride]: [&mut [T]; 2], states: &mut [T]) {
-        let (components, first) = (self.layout.components, self.starts[lines.start]);
-        dispatch!(T, self.layout.simd, isa => for (k, line) in lines.enumerate() {
-            let (at, states) = (self.layout.line(k), &mut states[self.starts[line] - first..]);
-            let fields = [&mut field[at.clone()], stride.get_mut(at.clone()).unwrap_or_default()];
-            release(isa, &self.spans(line), (components, self.ahead(line)), pass, &mut push[at], fields, states);
+        with_constant!(D = self.layout.dimension, [2, 3], {
+            dispatch!(T, self.layout.simd, isa => self.stretch_line::<_, D>(isa, line, pass, field, &states[self.starts[line]..], out))
         });
     }
 
-    /// How far the states of the next pencil's line lie beyond this line's.
-    #[inline(always)]
-    fn ahead(&self, line: usize) -> usize {
-        self.starts[(line + self.layout.order).min(self.layout.lines())] - self.starts[line]
+    /// Adds the `push` M⁻¹ Bᵀ p to some lines of the field and of its stride, if that is kept, and advances their states.
+    pub fn release(
+        &self,
+        lines: Range<usize>,
+        pass: Pass,
+        push: &[T],
+        [field, stride]: [&mut [T]; 2],
+        states: &mut [T],
+    ) {
+        let first = self.starts[lines.start];
+        with_constant!(D = self.layout.dimension, [2, 3], {
+            dispatch!(T, self.layout.simd, isa => for (k, line) in lines.enumerate() {
+                let (at, states) = (self.layout.line(k), &mut states[self.starts[line] - first..]);
+                let fields = [&mut field[at.clone()], stride.get_mut(at.clone()).unwrap_or_default()];
+                self.release_line::<_, D>(isa, line, pass, &push[at], fields, states);
+            })
+        });
     }
-}
 
-impl<T: Real> Span<'_, T> {
-    /// The coefficients of vector `i` of the row.
+    /// The states of the same line of the next pencil, given this line's.
     #[inline(always)]
-    fn at<I: Isa<Real = T>>(&self, isa: I, i: usize) -> &[I::Cell; COEFFICIENTS] {
-        &isa.cells(self.coefficients).as_chunks().0[i * self.stride]
+    fn upcoming(&self, line: usize, states: &[T]) -> Upcoming<T> {
+        Upcoming::at(states, self.starts[(line + self.layout.order).min(self.starts.len() - 1)] - self.starts[line])
     }
 
-    /// The number of a state's vector.
+    /// The coefficients for each axis that is layered at vector `i` of a row.
     #[inline(always)]
-    fn state(&self, i: usize, component: usize) -> usize {
-        self.first + component * self.vectors.len() + i - self.vectors.start
-    }
-}
-
-#[inline(always)]
-fn stretch<I: Isa>(
-    isa: I,
-    spans: &[Span<I::Real>],
-    (components, ahead): (usize, usize),
-    pass: Pass,
-    field: &[I::Real],
-    states: &[I::Real],
-    out: &mut [I::Real],
-) {
-    let mut upcoming = Upcoming::at(states, ahead);
-    let (field, states, out) = (isa.cells(field), isa.cells(states), isa.cells_mut(out));
-    let row = field.len() / components;
-    for c in 0..components {
-        let (field, out) = (&field[c * row..][..row], &mut out[c * row..][..row]);
-        for i in 0..row {
-            out[i] = isa.cell(isa.load(&field[i]));
-        }
-        // What earlier steps' pushes leave in this one. The first pass adds it to the field itself.
-        for span in spans {
-            for i in if c == span.axis && pass.is_first { span.vectors.clone() } else { 0..0 } {
-                upcoming.fetch_vector(I::WIDTH);
-                out[i] = isa.cell(isa.load(&out[i]) + isa.load(&states[span.state(i, c)]));
+    fn at<'a, I: Isa<Real = T>>(
+        &'a self,
+        isa: I,
+        i: usize,
+        [y, z]: [Option<&'a [T]>; 2],
+    ) -> [Option<&'a [I::Cell; COEFFICIENTS]>; 3] {
+        let x = if self.between.contains(&i) { None } else { Some(&self.along[i * COEFFICIENTS * I::WIDTH..]) };
+        let (tables, mut filters) = ([x, y, z], [None; 3]);
+        for a in 0..3 {
+            if let Some(table) = tables[a] {
+                filters[a] = isa.cells(&table[..COEFFICIENTS * I::WIDTH]).first_chunk();
             }
         }
-        for span in spans {
-            for i in if c == span.axis { 0..0 } else { span.vectors.clone() } {
-                upcoming.fetch_vector(I::WIDTH);
-                let state = isa.load(&states[span.state(i, c)]);
-                out[i] = isa.cell(isa.load(&out[i]).mul_add(isa.load(&span.at(isa, i)[STRETCH]), state));
+        filters
+    }
+
+    #[inline(always)]
+    fn stretch_line<I: Isa<Real = T>, const D: usize>(
+        &self,
+        isa: I,
+        line: usize,
+        pass: Pass,
+        field: &[T],
+        states: &[T],
+        out: &mut [T],
+    ) {
+        let (across, mut upcoming) = (self.across(line), self.upcoming(line, states));
+        let (field, out, states) = (isa.cells(field), isa.cells_mut(out), isa.cells(states).as_chunks::<D>().0);
+        let (row, mut next) = (field.len() / D, 0);
+        for c in 0..D {
+            out[(c + 1) * row - 1] = isa.cell(isa.zero());
+        }
+        for i in 0..self.layout.used_vectors {
+            let (filters, mut values, mut numbers) = (self.at(isa, i, across), [isa.zero(); D], [0; D]);
+            for c in 0..D {
+                values[c] = isa.load(&field[c * row + i]);
+            }
+            for a in 0..D {
+                if filters[a].is_some() {
+                    upcoming.fetch_vectors(D, I::WIDTH);
+                    (numbers[a], next) = (next, next + 1);
+                    // What earlier steps' pushes leave in this one. The first pass adds it to the field itself.
+                    if pass.is_first {
+                        values[a] += isa.load(&states[numbers[a]][a]);
+                    }
+                }
+            }
+            for a in 0..D {
+                let Some(filter) = filters[a] else { continue };
+                for c in 0..D {
+                    if c != a {
+                        values[c] = values[c].mul_add(isa.load(&filter[STRETCH]), isa.load(&states[numbers[a]][c]));
+                    }
+                }
+            }
+            for c in 0..D {
+                out[c * row + i] = isa.cell(values[c]);
             }
         }
     }
-}
 
-#[inline(always)]
-fn release<I: Isa>(
-    isa: I,
-    spans: &[Span<I::Real>],
-    (components, ahead): (usize, usize),
-    pass: Pass,
-    push: &mut [I::Real],
-    [field, stride]: [&mut [I::Real]; 2],
-    states: &mut [I::Real],
-) {
-    let mut upcoming = Upcoming::at(states, ahead);
-    let (push, field, states) = (isa.cells_mut(push), isa.cells_mut(field), isa.cells_mut(states));
-    let row = field.len() / components;
-    for c in 0..components {
-        let (push, field) = (&mut push[c * row..][..row], &mut field[c * row..][..row]);
-        // The push goes through 1 / s of its own axis.
-        for span in spans {
-            for i in if c == span.axis { span.vectors.clone() } else { 0..0 } {
-                upcoming.fetch_vector(I::WIDTH);
-                let (filter, state) = (&span.at(isa, i)[INVERSE..], &mut states[span.state(i, c)]);
-                let (input, old) = (isa.load(&push[i]), isa.load(state));
-                let (left, kept) = if pass.is_first { (old, isa.load(&filter[1]) * old) } else { (isa.zero(), old) };
-                *state = isa.cell(isa.load(&filter[2]).mul_add(input, kept));
-                push[i] = isa.cell(isa.load(&filter[0]).mul_add(input, left));
+    #[inline(always)]
+    fn release_line<I: Isa<Real = T>, const D: usize>(
+        &self,
+        isa: I,
+        line: usize,
+        pass: Pass,
+        push: &[T],
+        [field, stride]: [&mut [T]; 2],
+        states: &mut [T],
+    ) {
+        let (across, mut upcoming) = (self.across(line), self.upcoming(line, states));
+        let (push, field, stride) = (isa.cells(push), isa.cells_mut(field), isa.cells_mut(stride));
+        let (row, states, mut next) = (field.len() / D, isa.cells_mut(states).as_chunks_mut::<D>().0, 0);
+        for i in 0..self.layout.used_vectors {
+            let (filters, mut values, mut numbers) = (self.at(isa, i, across), [isa.zero(); D], [0; D]);
+            for c in 0..D {
+                let mut push = isa.load(&push[c * row + i]);
+                // The push goes through 1 / s of its own axis.
+                if let Some(filter) = filters[c] {
+                    upcoming.fetch_vectors(D, I::WIDTH);
+                    (numbers[c], next) = (next, next + 1);
+                    let (filter, state) = (&filter[INVERSE..], &mut states[numbers[c]][c]);
+                    let old = isa.load(state);
+                    let (left, kept) =
+                        if pass.is_first { (old, isa.load(&filter[1]) * old) } else { (isa.zero(), old) };
+                    *state = isa.cell(isa.load(&filter[2]).mul_add(push, kept));
+                    push = isa.load(&filter[0]).mul_add(push, left);
+                }
+                if let Some(stride) = stride.get_mut(c * row + i) {
+                    *stride = isa.cell(isa.load(stride) + push);
+                }
+                values[c] = isa.load(&field[c * row + i]) + push;
+                field[c * row + i] = isa.cell(values[c]);
             }
-        }
-        for (stride, push) in isa.cells_mut(stride).iter_mut().skip(c * row).zip(&*push) {
-            *stride = isa.cell(isa.load(stride) + isa.load(push));
-        }
-        for i in 0..row {
-            field[i] = isa.cell(isa.load(&field[i]) + isa.load(&push[i]));
-            push[i] = field[i];
-        }
-        // The finished displacement goes through s of the other axes, one after another.
-        for span in if pass.is_last { spans } else { &[] } {
-            for i in if c == span.axis { 0..0 } else { span.vectors.clone() } {
-                upcoming.fetch_vector(I::WIDTH);
-                let (filter, state) = (&span.at(isa, i)[STRETCH..], &mut states[span.state(i, c)]);
-                let (input, old) = (isa.load(&push[i]), isa.load(state));
-                *state = isa.cell(isa.load(&filter[2]).mul_add(input, isa.load(&filter[1]) * old));
-                push[i] = isa.cell(isa.load(&filter[0]).mul_add(input, old));
+            // The finished displacement goes through s of the other axes, one after another.
+            for a in 0..D {
+                let (true, Some(filter)) = (pass.is_last, filters[a]) else { continue };
+                for c in 0..D {
+                    if c != a {
+                        let (filter, state) = (&filter[STRETCH..], &mut states[numbers[a]][c]);
+                        let old = isa.load(state);
+                        *state = isa.cell(isa.load(&filter[2]).mul_add(values[c], isa.load(&filter[1]) * old));
+                        values[c] = isa.load(&filter[0]).mul_add(values[c], old);
+                    }
+                }
             }
         }
     }

@@ -3,7 +3,7 @@
 //! The z direction goes first and last, over the whole element. In between, each z plane goes through
 //! x, y and the law while it is in the first-level cache. A 2D element is one such plane.
 
-use super::filters::{BatchFilters, ElementFilters};
+use super::filters::{ElementFilters, PencilFilters};
 use super::window::{Ends, column, gather, scatter, scatter_column, window, windows};
 use super::{Ahead, Basis, Task};
 use crate::elasticity::material::{History, Law, Site};
@@ -63,13 +63,14 @@ impl<T: Real> Stiffness<'_, T> {
         let out = isa.cells_mut(out);
         let [half_y, half_z] = basis.half_sizes(pencil);
         let remembered = self.law.memory_per_node(D) * N * N * I::WIDTH;
-        let (memory, mut states) = memory.split_at_mut(layout.batches * planes * remembered);
+        let (memory, states) = memory.split_at_mut(layout.batches * planes * remembered);
+        let mut filters = PencilFilters::<I, N>::new(isa, self.layer, states);
 
         for batch in 0..layout.batches {
             let (start, first_element) = (batch * (N - 1), batch * I::WIDTH);
             let per_x = isa.read(&basis.inverse_half_size[first_element..]);
             let ends = Ends { first: batch == 0, last: batch + 1 == layout.batches };
-            let mut filters = BatchFilters::<I, N>::new(isa, self.layer, [batch, pencil.y, pencil.z], &mut states);
+            filters.enter(isa, [batch, pencil.y, pencil.z]);
             if D == 3 {
                 let along_z = basis.derivative.plain.times::<I, N, N, true>(isa.splat(1.0 / half_z));
                 let depth = nodal::<I, N, D>(isa, depth);
@@ -113,7 +114,7 @@ impl<T: Real> Stiffness<'_, T> {
                     history: self.history,
                 };
                 let memory = &mut memory[(batch * planes + z) * remembered..][..remembered];
-                let (depth, stresses) = (&mut depth[z * plane_len..], filters.last_stresses(z, planes));
+                let (depth, stresses) = (&mut depth[z * plane_len..], filters.last_stresses());
                 self.law.apply(layout, &site, across, depth, memory, stresses);
                 let forces = &mut nodal::<I, N, D>(isa, forces)[z];
                 self.forces::<I, N, D>(
@@ -163,7 +164,7 @@ impl<T: Real> Stiffness<'_, T> {
         [per_x, per_y]: [Vector<I>; 2],
         plane: &mut Plane<I::Cell, N, D>,
         mut upcoming: Upcoming<T>,
-        filters: &mut BatchFilters<I, N>,
+        filters: &mut PencilFilters<I, N>,
     ) {
         let (row, line) = (self.layout.row_len / I::WIDTH, self.layout.line_len / I::WIDTH);
         let along_x = self.basis.derivative.plain.times::<I, N, N, true>(per_x);
@@ -199,7 +200,7 @@ impl<T: Real> Stiffness<'_, T> {
         [per_x, per_y]: [Vector<I>; 2],
         forces: &mut [[[I::Cell; D]; N]; N],
         mut upcoming: Upcoming<T>,
-        filters: &mut BatchFilters<I, N>,
+        filters: &mut PencilFilters<I, N>,
     ) {
         let mut fluxes = [isa.zero(); N];
         let back_x = self.basis.derivative.transposed.times::<I, N, N, true>(per_x);

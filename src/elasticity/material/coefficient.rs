@@ -3,7 +3,7 @@
 use crate::comm::Comm;
 use crate::elasticity::Domain;
 use crate::sem::indices;
-use crate::simd::{Buffer, Isa, MAX_WIDTH, Real, Vector};
+use crate::simd::{Buffer, Isa, MAX_WIDTH, Real, Upcoming, Vector};
 use crate::storage::{Layout, Pencil};
 use std::sync::Arc;
 
@@ -153,11 +153,15 @@ impl<'a, I: Isa> Vectors<'a, I> {
     /// The `count` interleaved vectors of a point.
     #[inline(always)]
     pub fn all_at(self, point: usize, count: usize) -> &'a [I::Cell] {
-        &self.cells[point * self.stride..][..count]
+        let values = &self.cells[point * self.stride..][..count];
+        Upcoming::ahead_of(values).fetch(self.stride);
+        values
     }
 
     #[inline(always)]
     pub fn at(self, isa: I, point: usize) -> Vector<I> {
-        isa.load(&self.cells[point * self.stride])
+        let value = &self.cells[point * self.stride..][..1];
+        Upcoming::ahead_of(value).fetch(1);
+        isa.load(&value[0])
     }
 }

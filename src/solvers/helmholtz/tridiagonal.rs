@@ -5,7 +5,7 @@
 
 use super::line::LinearAxis;
 use super::modes::Eigenpair;
-use crate::simd::{Isa, MAX_WIDTH, Simd, Vector, dispatch, Lanewise};
+use crate::simd::{Isa, Lanewise, MAX_WIDTH, Simd, Vector, dispatch};
 use crate::solvers::transform::fft::{Complexes, Pair};
 use crate::solvers::transform::lines::along_rows;
 use crate::solvers::transform::threads::{Split, batch_len, take_split};
@@ -69,8 +69,10 @@ fn eliminate<I: Isa<Real = f64>>(
         let swap = size.is_below(threshold);
         let (mut pivot, mut other) = (row, below);
         for k in 0..4 {
-            pivot[k] = Complexes { re: row[k].re.replaced(swap, below[k].re), im: row[k].im.replaced(swap, below[k].im) };
-            other[k] = Complexes { re: below[k].re.replaced(swap, row[k].re), im: below[k].im.replaced(swap, row[k].im) };
+            pivot[k] =
+                Complexes { re: row[k].re.replaced(swap, below[k].re), im: row[k].im.replaced(swap, below[k].im) };
+            other[k] =
+                Complexes { re: below[k].re.replaced(swap, row[k].re), im: below[k].im.replaced(swap, row[k].im) };
         }
         let inverse = inverse(isa, pivot[0], size.replaced(swap, threshold));
         let scaled = [times(pivot[1], inverse), times(pivot[2], inverse), times(pivot[3], inverse)];

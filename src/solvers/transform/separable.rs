@@ -9,7 +9,7 @@ use super::fourier_axis::FourierAxis;
 use super::lines::{along_columns, along_rows};
 use super::scratch::{ENTRIES_PER_THREAD, Scratch};
 use super::threads::{self, Direction, OnBatch, Split, matrix};
-use crate::simd::{Buffer, Isa, Real, Simd, dispatch, Lanewise};
+use crate::simd::{Buffer, Isa, Lanewise, Real, Simd, dispatch};
 use ndarray::Axis;
 use num_complex::Complex64;
 use rayon::prelude::*;

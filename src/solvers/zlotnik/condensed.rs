@@ -7,7 +7,7 @@
 use crate::error::{Error, Result};
 use crate::sem::Axis;
 use crate::sem::quadrature::{Rule, legendre};
-use crate::simd::{Isa, MAX_WIDTH, Simd, Vector, dispatch, with_constant, Lanewise};
+use crate::simd::{Isa, Lanewise, MAX_WIDTH, Simd, Vector, dispatch, with_constant};
 use crate::solvers::Boundary;
 use crate::solvers::common::checks::LARGEST;
 use crate::solvers::transform::bloch::{bubble, jacobi};

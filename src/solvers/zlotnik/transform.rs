@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::sem::{Axis, Grid, lagrange};
-use crate::simd::{Isa, Simd, dispatch, Lanewise};
+use crate::simd::{Isa, Lanewise, Simd, dispatch};
 use crate::solvers::common::checks;
 use crate::solvers::common::diagonalised::fourier_axis;
 use crate::solvers::transform::bloch::ReferenceElement;

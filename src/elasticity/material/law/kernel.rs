@@ -7,7 +7,7 @@ use super::metric_walk::MetricWalk;
 use super::stresses::{deviatoric_strain, independent};
 use super::tensor::{dot, product, scaled};
 use super::tissue::Tissue;
-use crate::simd::{Isa, Real, dispatch, with_constant, Lanewise};
+use crate::simd::{Isa, Lanewise, Real, dispatch, with_constant};
 use crate::storage::Layout;
 
 impl<T: Real> Law<T> {

@@ -1,7 +1,7 @@
 //! The materials: each is one small function of the deviatoric strain.
 
 use super::tensor::{Tensor, dot};
-use crate::simd::{Isa, Vector, Lanewise};
+use crate::simd::{Isa, Lanewise, Vector};
 
 /// What the past does to the stress.
 #[derive(Clone, Copy, PartialEq)]

@@ -1,6 +1,6 @@
 //! Small tensors, with a point in each lane.
 
-use crate::simd::{Isa, Vector, Lanewise};
+use crate::simd::{Isa, Lanewise, Vector};
 
 /// A tensor at a vector of points. A gradient is indexed [direction][component].
 pub(super) type Tensor<I, const D: usize> = [[Vector<I>; D]; D];

@@ -7,10 +7,7 @@ use super::stresses::{
 };
 use super::tensor::Tensor;
 use crate::elasticity::material::coefficient::Vectors;
-use crate::simd::{Isa, Upcoming, Vector, Lanewise};
-
-/// How far ahead of its use a remembered value is asked for, in vectors.
-const LOOK_AHEAD: usize = 128;
+use crate::simd::{Isa, Lanewise, Upcoming, Vector};
 
 /// A law's coefficients from a plane's first point on, looked up once.
 pub(super) struct Tissue<'a, I: Isa> {
@@ -95,7 +92,7 @@ impl<'a, I: Isa> Tissue<'a, I> {
         stress: &mut Tensor<I, D>,
     ) {
         let size = independent(D);
-        Upcoming::at(memory, LOOK_AHEAD).fetch(memory.len());
+        Upcoming::ahead_of(memory).fetch(memory.len());
         if let Some(lamination) = self.lamination {
             let fixed = Lamination::<I::Real>::FIXED;
             let (values, mut normal) = (lamination.all_at(point, fixed + self.terms), [isa.zero(); D]);
@@ -122,7 +119,7 @@ impl<'a, I: Isa> Tissue<'a, I> {
         }
         if let Some(retardation) = &mut self.retardation {
             let share = retardation.next(isa);
-            Upcoming::at(retardation.stresses, point * size + LOOK_AHEAD).fetch(size);
+            Upcoming::ahead_of(retardation.stresses).skip(point * size).fetch(size);
             match retardation.stresses.get_mut(point * size..(point + 1) * size) {
                 Some(last) => retard::<I, D>(isa, share, last, stress),
                 None => retard::<I, D>(isa, share, &mut [isa.cell(isa.zero()); 5], stress),

@@ -1,6 +1,6 @@
 //! A vector of complex numbers, split into real and imaginary lanes.
 
-use crate::simd::{Isa, Real, Vector, Lanewise};
+use crate::simd::{Isa, Lanewise, Real, Vector};
 use num_complex::{Complex, Complex64};
 use std::ops::{Add, Sub};
 
