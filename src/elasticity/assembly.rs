@@ -15,11 +15,13 @@
 //! there, so the result does not depend on the number of threads, or of ranks. A sink takes a pencil's lines of
 //! one plane at once, since a call for each would cost as much as the work on a short line.
 
+use super::balance::Balance;
 use super::kernels::{Ahead, Task};
 use crate::comm::Comm;
 use crate::simd::{Buffer, Isa, Real, Simd, Upcoming, dispatch};
 use crate::storage::{Layout, Ragged};
 use std::ops::Range;
+use std::time::Instant;
 
 /// Below this many values a thread costs more to wake than it saves: in 2D, and in 3D.
 const VALUES_PER_THREAD: [usize; 2] = [60_000, 24_000];
@@ -106,6 +108,8 @@ pub(super) struct Worker<T> {
     /// The slab's sums on its first plane, and on the top plane of its latest layer.
     head: Buffer<T>,
     tail: Buffer<T>,
+    /// What its last pass took.
+    seconds: f64,
 }
 
 impl<T: Real> Worker<T> {
@@ -121,6 +125,7 @@ impl<T: Real> Worker<T> {
             wrapped: lines(layout.order + 1),
             head: lines(layout.lines_per_plane()),
             tail: lines(layout.lines_per_plane()),
+            seconds: 0.0,
         };
         let busy = layout.len() / VALUES_PER_THREAD[layout.dimension - 2];
         (0..threads.min(layout.layers.len()).min(busy).max(1)).map(worker).collect()
@@ -134,6 +139,7 @@ pub(super) struct Assembly<'a, T> {
     pub layout: &'a Layout,
     /// The axes whose two ends are summed.
     pub periodic: [bool; 3],
+    pub balance: &'a mut Balance,
     pub operator: &'a Operator<'a, T>,
     pub sink: &'a Sink<'a, T>,
 }
@@ -156,18 +162,14 @@ impl<T: Real> Output<'_, T> {
 
 impl<T: Real> Assembly<'_, T> {
     /// `memory` has a part for each pencil.
-    pub fn run(&self, workers: &mut [Worker<T>], mut targets: Targets<T>, memory: Ragged<T>) {
+    pub fn run(self, workers: &mut [Worker<T>], mut targets: Targets<T>, memory: Ragged<T>) {
         let layout = self.layout;
         let widths = targets.widths(layout.lines());
         let last_position = layout.position(layout.shape[0] - 1);
         let output = Output { targets: targets.on(0..layout.lines(), widths), widths, first_line: 0, last_position };
-        self.share(workers, 0, workers.len(), output, memory);
+        self.share(workers, 0, output, memory);
         self.join(workers, Output { targets, widths, first_line: 0, last_position });
-    }
-
-    /// The first layer of slab number `slab`.
-    fn boundary(&self, slab: usize, slabs: usize) -> usize {
-        self.layout.layers.len() * slab / slabs
+        self.balance.adjust(|slab| workers[slab].seconds);
     }
 
     fn first_line(&self, layer: usize) -> usize {
@@ -176,26 +178,29 @@ impl<T: Real> Assembly<'_, T> {
     }
 
     /// Runs the slabs from number `first` on, one for each worker.
-    fn share(&self, workers: &mut [Worker<T>], first: usize, slabs: usize, output: Output<T>, memory: Ragged<T>) {
-        let (start, end) = (self.boundary(first, slabs), self.boundary(first + workers.len(), slabs));
+    fn share(&self, workers: &mut [Worker<T>], first: usize, output: Output<T>, memory: Ragged<T>) {
+        let (start, end) = (self.balance.start(first), self.balance.start(first + workers.len()));
         if let [worker] = workers {
-            return self.slab(worker, start..end, output, memory);
+            let started = Instant::now();
+            self.slab(worker, start..end, output, memory);
+            worker.seconds = started.elapsed().as_secs_f64();
+            return;
         }
         let half = workers.len() / 2;
-        let middle = self.boundary(first + half, slabs);
+        let middle = self.balance.start(first + half);
         let (low, high) = workers.split_at_mut(half);
         let (low_output, high_output) = output.split_at(self.first_line(middle));
         let (low_memory, high_memory) =
             memory.split_at((middle - start) * self.layout.pencils() / self.layout.layers.len());
         rayon::join(
-            || self.share(low, first, slabs, low_output, low_memory),
-            || self.share(high, first + half, slabs, high_output, high_memory),
+            || self.share(low, first, low_output, low_memory),
+            || self.share(high, first + half, high_output, high_memory),
         );
     }
 
     fn slab(&self, worker: &mut Worker<T>, layers: Range<usize>, mut output: Output<T>, mut memory: Ragged<T>) {
         let Layout { simd, order, line_len, .. } = *self.layout;
-        let Worker { pencil: sums, element, kept, wrapped, head, tail } = worker;
+        let Worker { pencil: sums, element, kept, wrapped, head, tail, .. } = worker;
         // A 2D layer is one pencil, whose planes are single lines.
         let (pencils, span) = if self.layout.dimension == 3 { (self.layout.elements[1], order) } else { (1, 0) };
         let wraps = span > 0 && self.periodic[1];
@@ -263,7 +268,7 @@ impl<T: Real> Assembly<'_, T> {
 
     /// Hands over the first plane of each slab from number `first` on, and the last plane of all.
     fn emit_ends(&self, workers: &mut [Worker<T>], first: usize, slabs: usize, mut output: Output<T>) {
-        let first_line = |slab: usize| self.first_line(self.boundary(slab, slabs));
+        let first_line = |slab: usize| self.first_line(self.balance.start(slab));
         if let [Worker { head, tail, .. }] = workers {
             let Layout { order, line_len, .. } = *self.layout;
             for (slab, plane) in

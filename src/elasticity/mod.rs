@@ -3,6 +3,7 @@
 
 mod assembly;
 pub(crate) mod axis_pairs;
+mod balance;
 mod compartments;
 mod domain;
 mod edition;

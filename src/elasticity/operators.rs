@@ -1,6 +1,7 @@
 //! The operators K, B and Bᵀ of a model, in the precision of its steps.
 
 use super::assembly::{Assembly, Sink, Targets, Worker};
+use super::balance::Balance;
 use super::kernels::{self, Ahead, Basis, ElementFilters, Lines, PressureRow, Stiffness, Task};
 use super::material::{History, Law};
 use super::metric::Metric;
@@ -27,17 +28,25 @@ pub(crate) struct Operators<T> {
 type LineMap<'a, T> = dyn Fn(usize, &[T], &mut [T]) + Sync + 'a;
 
 /// The working memory of the operators.
-pub(crate) struct Workspace<T>(Vec<Worker<T>>);
+pub(crate) struct Workspace<T> {
+    workers: Vec<Worker<T>>,
+    /// The threads' shares of each operator.
+    stiffness: Balance,
+    divergence: Balance,
+    gradient: Balance,
+}
 
 impl<T: Real> Workspace<T> {
     /// For up to `threads` threads.
     pub fn new(layout: &Layout, threads: usize) -> Self {
-        Self(Worker::for_threads(layout, threads))
+        let workers = Worker::for_threads(layout, threads);
+        let equal = Balance::new(layout.layers.len(), workers.len());
+        Self { workers, stiffness: equal.clone(), divergence: equal.clone(), gradient: equal }
     }
 
     /// The threads that the grid keeps busy.
     pub fn threads(&self) -> usize {
-        self.0.len()
+        self.workers.len()
     }
 }
 
@@ -97,8 +106,9 @@ impl<T: Real> Operators<T> {
             Some(modulus) => kernels::uniform_stiffness(&self.layout, &self.basis, modulus, displacement, task),
             None => stiffness.apply(task),
         };
-        Assembly { comm, layout: &self.layout, periodic: self.periodic, operator: &operator, sink }.run(
-            &mut workspace.0,
+        let (layout, periodic, balance) = (&self.layout, self.periodic, &mut workspace.stiffness);
+        Assembly { comm, layout, periodic, balance, operator: &operator, sink }.run(
+            &mut workspace.workers,
             targets,
             memory,
         );
@@ -140,9 +150,15 @@ impl<T: Real> Operators<T> {
             kernels::divergence(layout, &self.basis, &self.pressure_row, lines, ahead, Task { scratch, ..task });
         };
         let sink = |_, values: &mut [T], targets: Targets<T>| targets.field.copy_from_slice(values);
-        let assembly =
-            Assembly { comm, layout: &self.pressure_layout, periodic: [false; 3], operator: &operator, sink: &sink };
-        assembly.run(&mut workspace.0, Targets::only(result), Ragged::default());
+        let assembly = Assembly {
+            comm,
+            layout: &self.pressure_layout,
+            periodic: [false; 3],
+            balance: &mut workspace.divergence,
+            operator: &operator,
+            sink: &sink,
+        };
+        assembly.run(&mut workspace.workers, Targets::only(result), Ragged::default());
     }
 
     /// Hands the lines of Bᵀ p to `sink`.
@@ -166,8 +182,14 @@ impl<T: Real> Operators<T> {
             }
             sink(lines, values, targets);
         };
-        let assembly =
-            Assembly { comm, layout: &self.layout, periodic: self.periodic, operator: &operator, sink: &sink };
-        assembly.run(&mut workspace.0, targets, Ragged::default());
+        let assembly = Assembly {
+            comm,
+            layout: &self.layout,
+            periodic: self.periodic,
+            balance: &mut workspace.gradient,
+            operator: &operator,
+            sink: &sink,
+        };
+        assembly.run(&mut workspace.workers, targets, Ragged::default());
     }
 }

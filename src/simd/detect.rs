@@ -69,17 +69,12 @@ impl Simd {
         })
     }
 
-    /// [`Self::detect`] for rows of so many elements. It takes vectors of half the width where the widest would be
-    /// mostly empty lanes.
+    /// [`Self::detect`] for rows of so many elements. It takes vectors of half the width if one of those holds a row.
     pub fn for_rows(elements: usize, precision: Precision) -> Self {
-        let widest = Self::detect();
-        let batches = |set: Self| elements.div_ceil(with_precision!(T = precision, set.lanes::<T>()));
+        let holds_a_row = |set: Self| elements <= with_precision!(T = precision, set.lanes::<T>());
         match Self::available()[..] {
-            [_, narrower, _plain] if std::env::var_os("ELASTOFFT_SIMD").is_none() => {
-                // A vector of twice the width takes about 1.5 times as long.
-                if 2 * batches(narrower) <= 3 * batches(widest) { narrower } else { widest }
-            }
-            _ => widest,
+            [_, narrower, _plain] if holds_a_row(narrower) && std::env::var_os("ELASTOFFT_SIMD").is_none() => narrower,
+            _ => Self::detect(),
         }
     }
 
