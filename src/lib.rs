@@ -21,6 +21,7 @@ mod elasticity;
 #[cfg(feature = "cli")]
 mod elliptic;
 mod error;
+mod fork;
 mod formats;
 mod gradient;
 mod observe;

@@ -18,6 +18,7 @@
 use super::balance::Balance;
 use super::kernels::{Ahead, Task};
 use crate::comm::Comm;
+use crate::fork;
 use crate::simd::{Buffer, Isa, Real, Simd, Upcoming, dispatch};
 use crate::storage::{Layout, Ragged};
 use std::ops::Range;
@@ -192,7 +193,7 @@ impl<T: Real> Assembly<'_, T> {
         let (low_output, high_output) = output.split_at(self.first_line(middle));
         let (low_memory, high_memory) =
             memory.split_at((middle - start) * self.layout.pencils() / self.layout.layers.len());
-        rayon::join(
+        fork::join(
             || self.share(low, first, low_output, low_memory),
             || self.share(high, first + half, high_output, high_memory),
         );
@@ -283,7 +284,7 @@ impl<T: Real> Assembly<'_, T> {
         let half = workers.len() / 2;
         let ((low, high), (low_output, high_output)) =
             (workers.split_at_mut(half), output.split_at(first_line(first + half)));
-        rayon::join(
+        fork::join(
             || self.emit_ends(low, first, slabs, low_output),
             || self.emit_ends(high, first + half, slabs, high_output),
         );

@@ -125,7 +125,7 @@ fn evaluate_all<const N: usize>(
     values: &mut [Point],
 ) {
     dispatch!(layout.simd, isa => for (value, weights) in values.iter_mut().zip(weights) {
-        *value = evaluate(isa.token(), planes, weights);
+        *value = evaluate(isa.portable(), planes, weights);
     });
 }
 

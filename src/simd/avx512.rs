@@ -13,7 +13,7 @@ use std::ops::{Add, AddAssign, Div, Mul, MulAssign, Neg, Sub, SubAssign};
 
 /// AVX-512 with lanes of `T`.
 #[derive(Clone, Copy)]
-pub(crate) struct Wide<T>(PhantomData<T>);
+pub(crate) struct Wide<T>(Avx512, PhantomData<T>);
 
 /// A register of 512 bits.
 #[derive(Clone, Copy)]
@@ -153,8 +153,13 @@ macro_rules! implement {
             const WIDTH: usize = $lanes;
 
             #[inline(always)]
-            fn new(_: Avx512) -> Self {
-                Self(PhantomData)
+            fn new(token: Avx512) -> Self {
+                Self(token, PhantomData)
+            }
+
+            #[inline(always)]
+            fn portable(self) -> impl fearless_simd::Simd {
+                self.0.avx2()
             }
 
             #[inline(always)]

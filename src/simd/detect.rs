@@ -6,17 +6,22 @@ use fearless_simd::{Fallback, Level};
 /// Proves that the processor has the features that `dispatch!` enables for AVX-512.
 #[cfg(target_arch = "x86_64")]
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Avx512(());
+pub(crate) struct Avx512(fearless_simd::Avx2);
 
 #[cfg(target_arch = "x86_64")]
 impl Avx512 {
     /// The `Avx2` token stands for the older features.
-    fn detect(_: fearless_simd::Avx2) -> Option<Self> {
+    fn detect(avx2: fearless_simd::Avx2) -> Option<Self> {
         let has_all = is_x86_feature_detected!("avx512f")
             && is_x86_feature_detected!("avx512bw")
             && is_x86_feature_detected!("avx512dq")
             && is_x86_feature_detected!("avx512vl");
-        has_all.then_some(Self(()))
+        has_all.then_some(Self(avx2))
+    }
+
+    #[inline(always)]
+    pub(super) fn avx2(self) -> fearless_simd::Avx2 {
+        self.0
     }
 }
 

@@ -57,6 +57,9 @@ pub(crate) trait Isa: Copy {
 
     fn new(token: Self::Token) -> Self;
 
+    /// The token for `fearless_simd`'s vectors of a fixed length.
+    fn portable(self) -> impl fearless_simd::Simd;
+
     fn load(self, cell: &Self::Cell) -> Vector<Self>;
 
     fn cell(self, vector: Vector<Self>) -> Self::Cell;

@@ -24,6 +24,11 @@ macro_rules! implement {
             }
 
             #[inline(always)]
+            fn portable(self) -> impl fearless_simd::Simd {
+                self.0
+            }
+
+            #[inline(always)]
             fn load(self, cell: &Self::Cell) -> $vector {
                 SimdFrom::simd_from(self.0, *cell)
             }

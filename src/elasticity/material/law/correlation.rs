@@ -15,9 +15,6 @@ use super::tensor::{Tensor, dot, product, scaled};
 use crate::simd::{Isa, Lanewise, Real, Upcoming, Vector, dispatch, with_constant};
 use crate::storage::Layout;
 
-/// How far ahead of its use a sum or a remembered value is asked for, in vectors.
-const LOOK_AHEAD: usize = 128;
-
 /// One plane's part in the sums.
 pub(crate) struct Correlated<'a, T> {
     pub channels: Channels,
@@ -77,8 +74,8 @@ impl<T: Real> Law<T> {
         for y in 0..side {
             for x in 0..side {
                 let (point, node) = (y * side + x, [x, y, plane.plane]);
-                Upcoming::at(memory, LOOK_AHEAD).fetch(remembered);
-                Upcoming::at(sums, point * count + LOOK_AHEAD).fetch(count);
+                Upcoming::ahead_of(memory).fetch(remembered);
+                Upcoming::ahead_of(&sums[point * count..]).fetch(count);
                 let mut adjoint = load::<I, D>(isa, plane.adjoint, point);
                 let forward = load::<I, D>(isa, plane.forward, point);
                 let box_weight = volume * site.weights[point];

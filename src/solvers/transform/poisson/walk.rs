@@ -3,6 +3,7 @@
 //! The batches never depend on the number of threads, so neither does the rounding. They leave out the padding at the
 //! ends of the rows.
 
+use crate::fork;
 use crate::simd::{Buffer, Real, Simd};
 use crate::solvers::transform::batch_view::BatchView;
 use crate::solvers::transform::lines::along_padded_rows;
@@ -167,7 +168,7 @@ fn share_out<T: Real>(
     let middle = units.start + units.len() * (count / 2) / count;
     let (low_workers, high_workers) = workers[..count].split_at_mut(count / 2);
     let (low, high) = data.split_at(axis, start(middle) - start(units.start));
-    rayon::join(
+    fork::join(
         || share_out(low_workers, units.start..middle, low, axis, start, work),
         || share_out(high_workers, middle..units.end, high, axis, start, work),
     );
