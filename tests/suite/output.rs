@@ -74,7 +74,9 @@ fn a_second_run_leaves_no_old_frame_and_keeps_the_users_files() {
 
 #[test]
 fn a_run_that_blows_up_stops_and_keeps_its_frames() {
-    let sandbox = Sandbox::with_case(&WAVE.replace("x: \"-pi * sin(pi * x) * t\"", "y: \"exp(4000 * (t - 0.6))\""));
+    // A force that overflows would be refused before the run.
+    let force = "y: \"exp(min(4000 * (t - 0.6), 600))\"";
+    let sandbox = Sandbox::with_case(&WAVE.replace("x: \"-pi * sin(pi * x) * t\"", force));
     let outcome = sandbox.run("run case.ron");
     assert_eq!(outcome.status, 1, "{}", outcome.stderr);
     assert!(outcome.stderr.contains("blew up at t = 6"), "{}", outcome.stderr);

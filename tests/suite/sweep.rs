@@ -119,7 +119,7 @@ fn a_sweep_that_is_ended_goes_on_to_the_same_results() {
 #[test]
 fn a_run_that_blows_up_keeps_its_cause_on_a_second_start() {
     let sandbox = Sandbox::with_case(
-        &CASE.replace("initial:", r#"sources: [Force(force: (y: "exp(r * t)"))], initial:"#).replacen(
+        &CASE.replace("initial:", r#"sources: [Force(force: (y: "exp(min(r * t, 600))"))], initial:"#).replacen(
             '{',
             r#"{"r": 0, "#,
             1,
