@@ -16,7 +16,9 @@ use crate::simulation::{RunPlan, available_memory};
 use crate::stepping::{NodalForces, Stepper};
 
 /// By default a gradient takes this many times the memory of its run. Up to ten, the rest is for the loss's arrays.
-const MEMORY_RATIO: f64 = 9.0;
+const MEMORY_RATIO: f64 = 9.5;
+/// The part of a run's estimate that is for its pictures, which a gradient does not draw.
+const PICTURE_BYTES: f64 = BASE_BYTES / 4.0;
 
 /// Called after each step of any run. It may stop the work with an error.
 pub(super) type Tick<'a> = dyn FnMut() -> Result<()> + 'a;
@@ -67,7 +69,7 @@ impl<T: Real> Backward<T> {
         } else {
             let sizes = Sizes { levels, state: adjoint.state_len(), field };
             let free = available_memory().map_or(f64::INFINITY, |all| all - own);
-            let usual = (MEMORY_RATIO * run - own).min(0.75 * free).max(least_bytes::<T>(sizes));
+            let usual = (MEMORY_RATIO * (run - PICTURE_BYTES) - own).min(0.75 * free).max(least_bytes::<T>(sizes));
             let schedule = schedule::<T>(sizes, memory.unwrap_or(usual), free)?;
             (schedule.steps() + 1, Past::Recorded(Tape::new(schedule)))
         };
