@@ -13,6 +13,7 @@ pub use read::memory_image::Image;
 pub use read::moduli::{RelaxationFit, RelaxationTerm};
 pub use syntax::voxels::Sampling;
 
+pub(crate) use build::advice::LoadHistory;
 pub(crate) use build::fields::sample;
 pub(crate) use build::prepare::Prepared;
 pub(crate) use build::timing::limit;

@@ -1,7 +1,7 @@
 //! `output.grids`: the motion on regular lines, planes and volumes.
 
 use super::archive::Archive;
-use super::harmonic::{self, HarmonicFit, HarmonicSums};
+use super::harmonic::{self, HarmonicSums};
 use super::levels::{Levels, TimeLevel};
 use super::sampler::GridSampler;
 use super::scattered::Scattered;
@@ -11,13 +11,10 @@ use crate::comm::Comm;
 use crate::elasticity::{Edition, Model};
 use crate::error::Result;
 use crate::readable::{number, quantity};
-use crate::stepping::Signal;
 use rayon::prelude::*;
 
 /// Amplitudes that change by more than this share in a period are not steady.
 const STEADY: f64 = 0.02;
-/// A load lacks a frequency whose amplitude is under this share of its peak.
-const LACKING: f64 = 1e-4;
 
 /// An array that has no time index: amplitudes, or the modulus.
 pub(crate) struct StillArray<'a> {
@@ -187,25 +184,6 @@ impl<'a> GridObserver<'a> {
             number(100.0 * change)
         ))
     }
-}
-
-/// The warnings of frequencies that a grid asks for, and that loads with these `histories` lack at the end of the run.
-pub(crate) fn unloaded_frequencies(case: &Case, histories: &[Signal]) -> Vec<String> {
-    let mut warnings = Vec::new();
-    for request in case.requests.grids.iter().filter(|grid| !grid.contents.frequencies.is_empty()) {
-        let fit = HarmonicFit::new(case, &request.contents.frequencies);
-        for (number, &frequency) in request.contents.frequencies.iter().enumerate() {
-            let shares = histories.iter().filter_map(|history| fit.share_of(history, case.timing.end, number));
-            if case.starts_at_rest() && shares.reduce(f64::max).is_some_and(|share| share < LACKING) {
-                warnings.push(format!(
-                    "no load has the frequency {} of grid `{}`, so its amplitudes will be about 0: give `harmonic` that of a pulse, in Hz and not in rad/s",
-                    quantity(frequency, "Hz"),
-                    request.name
-                ));
-            }
-        }
-    }
-    warnings
 }
 
 fn sums<'a>(case: &Case, request: &'a GridRequest) -> Option<HarmonicSums<'a>> {

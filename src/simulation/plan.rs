@@ -6,7 +6,7 @@ use crate::case::{self, Case, Prepared};
 use crate::comm::Comm;
 use crate::elasticity::Wall;
 use crate::error::{Error, Result};
-use crate::observe::{Extras, grids};
+use crate::observe::{Extras, harmonic};
 use crate::simd::Simd;
 use crate::stepping::{Scheme, Setup};
 use std::time::Instant;
@@ -33,7 +33,7 @@ impl<'a> RunPlan<'a> {
         let memory = bytes(setup.step, setup.steps) + memory::chosen_bytes(case, comm.ranks(), setup);
         memory::check(comm, case, memory)?;
 
-        let unloaded = grids::unloaded_frequencies(case, assessment.histories.as_deref().unwrap_or_default());
+        let of_amplitudes = harmonic::warnings(case, setup.step, assessment.histories.as_deref().unwrap_or_default());
         let (dimension, [low, high]) = (domain.dimension(), domain.extent());
         let summary = Summary {
             status: None,
@@ -75,7 +75,7 @@ impl<'a> RunPlan<'a> {
             threads: rayon::current_num_threads(),
             precision: case.precision.name(),
             simd: simd.name(),
-            warnings: [assessment.warnings.clone(), unloaded].concat(),
+            warnings: [assessment.warnings.clone(), of_amplitudes].concat(),
             error: None,
             steady_change: None,
             message: None,

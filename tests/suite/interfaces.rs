@@ -278,3 +278,13 @@ fn a_cyst_is_warned_of_and_leaves_the_step_to_the_solid() {
     let light = layered("elements: 4", "2", "density: 1.1", "").replace("shear_modulus: 1", "shear_modulus: 2000");
     assert!(summary(&light.replace("end: 1,", "end: 0.02,"))["warnings"].to_string().contains("that of a gas"));
 }
+
+#[test]
+fn a_layer_far_thinner_than_the_nodes_spacing_is_found() {
+    let case = layered("elements: 4", "0.6113", "shear_modulus: 0.02", "").replace("y > 0.5", "y > 0.61");
+    let warnings = summary(&case)["warnings"].to_string();
+    assert!(
+        warnings.contains("a plane interface cuts elements along y") && warnings.contains("611.3 mm"),
+        "{warnings}"
+    );
+}

@@ -2,7 +2,7 @@
 
 use super::solid::{self, Solid};
 use super::survey::{Action, Survey};
-use super::{echoes, penalty, reach};
+use super::{echoes, penalty, reach, seams};
 use crate::case::read::case::Case;
 use crate::comm::Comm;
 use crate::elasticity::Model;
@@ -13,9 +13,24 @@ use crate::stepping::{Pulse, Setup, Signal, StableStep};
 
 /// The mean spacing of the nodes that resolves a Gaussian, over its width.
 const SPACING_PER_WIDTH: f64 = 0.6;
-/// A density below this, in kg/m³, with a speed above this, in m/s, was meant in g/cm³.
+/// A density below this, in kg/m³, was meant in g/cm³ if the waves are faster than tissue's, in m/s, or the domain is
+/// as small as an organ, in m. Any other such case is taken to have no units.
 const LIGHTEST_MEANT: f64 = 5.0;
 const FASTEST_TISSUE: f64 = 20.0;
+const LARGEST_ORGAN: f64 = 0.25;
+
+/// How one term of a load varies in time.
+pub(crate) struct LoadHistory {
+    pub signal: Signal,
+    /// Whether it is a displacement, and not a force.
+    pub is_motion: bool,
+}
+
+impl LoadHistory {
+    fn of(action: &Action) -> Option<Self> {
+        Some(Self { signal: action.history.clone()?, is_motion: action.is_motion })
+    }
+}
 
 /// The figures that `check` reports.
 pub(crate) struct Assessment {
@@ -29,7 +44,7 @@ pub(crate) struct Assessment {
     pub penalty_number: f64,
     pub total_force: Point,
     /// How each term of each load varies in time, if that is known of all.
-    pub histories: Option<Vec<Signal>>,
+    pub histories: Option<Vec<LoadHistory>>,
     pub warnings: Vec<String>,
 }
 
@@ -63,7 +78,7 @@ impl Assessment {
             highest_frequencies: longest.iter().map(|element| speeds.0 / wavelength(element)).collect(),
             penalty_number: penalty::number_of(comm, setup),
             total_force: setup.forcing.total(),
-            histories: survey.actions.iter().map(|action| action.history.clone()).collect(),
+            histories: survey.actions.iter().map(LoadHistory::of).collect(),
             warnings: case.warnings.clone(),
         };
         let Survey { around, actions, warnings, .. } = survey;
@@ -80,6 +95,7 @@ impl Assessment {
         assessment.warnings.extend(solid::token_modulus(speeds));
         assessment.warnings.extend(solid.thin_element(domain, stable.step));
         assessment.check_materials(comm, case, model);
+        assessment.warnings.extend(seams::cut_regions(&around, &case.medium));
         assessment.check_mesh(case, &actions, longest);
         assessment.warnings.extend(echoes::late_echo(&around, &actions, speeds.1));
         assessment.warnings.extend(echoes::fibre_echo(comm, model, &around, &actions, reach));
@@ -131,7 +147,9 @@ impl Assessment {
         for region in (1..present.len()).filter(|&region| !present[region]) {
             self.warn(format!("region {region} covers no node: it is outside the domain, hidden by a later region, or too small for the mesh"));
         }
-        if comm.all_max(properties.density.range().1) < LIGHTEST_MEANT && self.speeds.0 > FASTEST_TISSUE {
+        let [low, high] = case.domain.extent();
+        let has_units = self.speeds.0 > FASTEST_TISSUE || (0..3).all(|a| high[a] - low[a] < LARGEST_ORGAN);
+        if comm.all_max(properties.density.range().1) < LIGHTEST_MEANT && has_units {
             self.warn("the density is that of a gas: check its units, as plain numbers are in kg/m3".into());
         }
         if !self.has_fluid {

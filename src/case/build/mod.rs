@@ -9,6 +9,7 @@ pub(super) mod prepare;
 mod pulses;
 mod reach;
 mod regions;
+mod seams;
 mod solid;
 mod sources;
 mod survey;

@@ -20,6 +20,8 @@ const MOST_POINTS: usize = 1 << 21;
 const SEARCH_LINES: usize = 24;
 const POINTS_PER_ELEMENT: usize = 8;
 const MOST_ON_A_LINE: usize = 2048;
+/// Near a region's boundary, the points' spacing is halved this often.
+const HALVINGS: usize = 6;
 /// A jump lies on a plane if this many of those lines meet it at one coordinate.
 const WITNESSES: usize = 3;
 /// A line with more jumps crosses voxels or grains, which no faces could follow.
@@ -97,6 +99,23 @@ impl<'a> Line<'a> {
 
     fn position(&self, x: f64) -> Point {
         self.domain.position(self.reference(x))
+    }
+
+    /// Halves the gaps between `coordinates` that a region's boundary may cross, so that a thin layer gets some.
+    fn close_in_on_boundaries(&self, coordinates: &mut Vec<f64>) {
+        let may_cross = |gap: &[f64; 2]| {
+            self.regions.iter().any(|region| region.shape.covers(gap.map(|x| self.position(x))).is_none())
+        };
+        let mut gaps = Vec::from_iter(coordinates.windows(2).map(|pair| [pair[0], pair[1]]));
+        for _ in 0..HALVINGS {
+            gaps.retain(may_cross);
+            if gaps.len() > MOST_JUMPS {
+                break;
+            }
+            coordinates.extend(gaps.iter().map(|[from, to]| (from + to) / 2.0));
+            gaps = gaps.iter().flat_map(|&[from, to]| [[from, (from + to) / 2.0], [(from + to) / 2.0, to]]).collect();
+        }
+        coordinates.sort_by(f64::total_cmp);
     }
 
     fn at(&self, x: f64) -> Stiffness {
@@ -218,7 +237,11 @@ pub(crate) fn misfit_planes(domain: &Domain, medium: &Medium, axis: usize, has_v
         let through = std::array::from_fn(|a| axes.get(a).map_or(0.0, |axis| axis.start() + share(a) * axis.length()));
         let (line, mut jumps) = (Line::new(domain, medium, axis, through), Vec::new());
         let coordinate = |i: usize| along.start() + along.length() * (i as f64 / count as f64).clamp(1e-6, 1.0 - 1e-6);
-        let samples = Vec::from_iter((0..=count).map(coordinate).map(|x| (x, line.at(x))));
+        let mut coordinates = Vec::from_iter((0..=count).map(coordinate));
+        if !has_voxels && domain.map.is_none() {
+            line.close_in_on_boundaries(&mut coordinates);
+        }
+        let samples = Vec::from_iter(coordinates.into_iter().map(|x| (x, line.at(x))));
         samples.windows(2).for_each(|pair| line.find_jumps(pair[0], pair[1], 1e-4 * HAIR * size, &mut jumps));
         (jumps.len() <= MOST_JUMPS).then_some(jumps)
     };

@@ -119,6 +119,10 @@ fn read_values(header: &Header, mut stream: Stream, len: usize) -> Parsed<(Numbe
         return Ok((data::text(stream, len)?, text_bytes));
     } else if is_compressed {
         stream = if stream.peek()?.starts_with(GZIP) { stream.gunzip() } else { stream.inflate() };
+    } else if stream.remaining() / 2 >= (len * scalar.size()).max(2) {
+        let cause =
+            format!("it has {} bytes of values, but its header describes {}", stream.remaining(), len * scalar.size());
+        return Err(Flaw::new(cause, "check its `ElementType`, `DimSize` and `ElementNumberOfChannels`"));
     }
     let is_big = header.flag(&["BinaryDataByteOrderMSB", "ElementByteOrderMSB"])? == Some(true);
     Ok((data::binary(stream, scalar, if is_big { Endian::Big } else { Endian::Little }, len)?, 0))

@@ -7,14 +7,13 @@ use super::tones::tones;
 use crate::case::{Case, periods_to_separate};
 use crate::elasticity::Edition;
 use crate::observe::schedule;
-use crate::stepping::Signal;
 use faer::linalg::solvers::Solve;
 use faer::{Mat, Side};
 use num_complex::Complex64;
 use std::f64::consts::TAU;
 
 /// The samples in a period of the highest frequency. Only overtones from the 31st on alias to the amplitudes.
-const PHASES: f64 = 32.0;
+pub(super) const PHASES: f64 = 32.0;
 /// How much more than a Fourier transform the fit may magnify what is not steady: in a window that could be longer, and in
 /// the longest.
 const GOOD_GAIN: f64 = 2.0;
@@ -35,22 +34,25 @@ pub(crate) struct HarmonicFit {
     pub(super) period: usize,
     /// Indexed [frequency, sample], for a window whose first sample is at t = 0.
     pub(super) weights: Vec<Vec<Complex64>>,
+    /// The frequencies of the loads that it takes for wanted ones, rightly or not.
+    pub(super) merged: Vec<f64>,
 }
 
 impl HarmonicFit {
     /// The shortest window that tells `frequencies` from each other and from the loads' others. It leaves the first half
-    /// of the run for the start to die away. A tone that this is too short for is left out, and shows as unsteady motion.
+    /// of the run for the start to die away. A tone that this is too short for is left out.
     pub fn new(case: &Case, frequencies: &[f64]) -> Self {
         let (every, period) = spacing(frequencies);
         let least = periods_to_separate(frequencies) as usize;
         let most = least.max((case.timing.end / (2.0 * every * period as f64)).min(MOST_PERIODS) as usize);
         let wanted: Vec<_> = frequencies.iter().map(|frequency| frequency * every).collect();
         let distance = |tone: f64| wanted.iter().map(|own| (tone - own).abs()).fold(f64::INFINITY, f64::min);
-        let mut others = match case.edition {
+        let tones = match case.edition {
             Edition::First => Vec::new(),
             _ => load_tones(case, every, period, most),
         };
-        others.retain(|&tone| distance(tone) * (most * period) as f64 > 0.05);
+        let (mut others, mut merged): (Vec<_>, Vec<_>) =
+            tones.into_iter().partition(|&tone| distance(tone) * (most * period) as f64 > 0.05);
         others.sort_by(|&a, &b| distance(b).total_cmp(&distance(a)));
         loop {
             let longer = |&periods: &usize| (periods < most).then(|| most.min(periods + periods.div_ceil(4)));
@@ -58,10 +60,10 @@ impl HarmonicFit {
                 let Some(weights) = weights(&wanted, &others, periods * period) else { continue };
                 let is_last = periods == most;
                 if gain(&weights) <= if is_last { MOST_GAIN } else { GOOD_GAIN } || (is_last && others.is_empty()) {
-                    return Self { every, period, weights };
+                    return Self { every, period, weights, merged: merged.iter().map(|tone| tone / every).collect() };
                 }
             }
-            others.pop().expect("frequencies that drift a cycle apart can be fitted");
+            merged.push(others.pop().expect("frequencies that drift a cycle apart can be fitted"));
         }
     }
 
@@ -90,17 +92,6 @@ impl HarmonicFit {
             }
         }
         weights
-    }
-
-    /// The amplitude that a signal has at frequency number `number`, over its peak, unless it is zero in the window.
-    pub fn share_of(&self, signal: &Signal, end: f64, number: usize) -> Option<f64> {
-        // Integrals between the samples miss no short pulse.
-        let integral =
-            |time: f64| signal.integral([(time - self.every / 2.0).max(0.0), time + self.every / 2.0], |_| 1.0);
-        let terms = self.terms(end, number, 0.0).map(|(time, weight)| (integral(time), weight));
-        let (peak, amplitude) = terms
-            .fold((0.0, Complex64::ZERO), |sums, (value, weight)| (value.abs().max(sums.0), sums.1 + value * weight));
-        peak.is_normal().then(|| amplitude.norm() / peak)
     }
 
     /// The window's length in time.

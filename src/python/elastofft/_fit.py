@@ -31,6 +31,8 @@ PROBE = 0.02
 UNIFORM_ITERATIONS = 4
 # A relative misfit under this is not worth a rougher image.
 LEAST_MISFIT = 1e-6
+# No motion at all has a misfit of 1.
+POOR_MISFIT = 0.5
 
 
 @dataclass(repr=False)
@@ -106,6 +108,9 @@ def fit(
             search.run(observed, cutoffs, iterations)
         except KeyboardInterrupt:
             search.best.is_interrupted = True
+    if not search.best.is_interrupted and (misfit := search.best.history[-1]) > POOR_MISFIT:
+        remedy = "check the data's units and sign, the case's loads, and the bounds"
+        warn([f"the fit ends at a misfit of {misfit:.3g}, so it explains little of the data: {remedy}"])
     return search.best
 
 

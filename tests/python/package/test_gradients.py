@@ -131,6 +131,12 @@ def test_a_matched_layer_follows_a_fit_far_from_its_start():
     assert found.values["G"] == pytest.approx(1.5e3, rel=1e-6)
 
 
+def test_a_fit_to_data_in_the_wrong_unit_warns(observed):
+    micrometres = {"plane": 1e6 * observed.grids["plane"][["uy"]]}
+    with pytest.warns(ef.CaseWarning, match="explains little of the data"):
+        ef.fit(push(), micrometres, {"mu": (1e3, 5e3)}, iterations=2)
+
+
 def test_an_interruption_returns_the_best_so_far(observed):
     def interrupt(done, _):
         if done == 3:

@@ -69,6 +69,13 @@ fn foreign_files_are_refused_with_their_name_and_the_cause() {
 }
 
 #[test]
+fn a_metaimage_with_twice_the_values_of_its_header_is_refused() {
+    let sandbox = Sandbox::new();
+    sandbox.write("long.mha", meta([2; 3], "", &[0; 128]));
+    sandbox.assert_refused(&with_image("long.mha", "", ""), &["128 bytes of values", "describes 64", "`ElementType`"]);
+}
+
+#[test]
 fn a_header_that_claims_a_huge_size_is_refused() {
     let sandbox = Sandbox::new();
     // The first is beyond the limit. The second is within it, but far beyond what the file holds.

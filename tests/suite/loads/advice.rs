@@ -245,18 +245,71 @@ fn faces_that_nearly_coincide_are_warned_of() {
     );
 }
 
+fn harmonic_report(pulse: &str, harmonic: &str) -> String {
+    let grid = format!(r#"output: (grids: {{"g": (x: (to: "9 mm", step: "3 mm"), y: 0, harmonic: {harmonic})}}, "#);
+    let sandbox = Sandbox::with_case(&pulsed(pulse, "200 ms").replace("output: (", &grid));
+    sandbox.run("check case.ron").succeeded().stdout
+}
+
 #[test]
 fn a_harmonic_frequency_that_no_load_has_is_warned_of() {
-    let report = |pulse: &str, harmonic: &str| {
-        let grid = format!(r#"output: (grids: {{"g": (x: (to: "9 mm", step: "3 mm"), y: 0, harmonic: {harmonic})}}, "#);
-        let sandbox = Sandbox::with_case(&pulsed(pulse, "200 ms").replace("output: (", &grid));
-        sandbox.run("check case.ron").succeeded().stdout
-    };
-    assert_says(&report("Sine(frequency: 50)", "60"), &["no load has the frequency 60 Hz of grid `g`"]);
+    assert_says(&harmonic_report("Sine(frequency: 50)", "60"), &["no load has the frequency 60 Hz of grid `g`"]);
     let square_of_sine = r#"Formula("sin(2 * pi * 50 * t)^2")"#;
-    assert_says(&report(square_of_sine, "[50, 100]"), &["no load has the frequency 50 Hz"]);
+    assert_says(&harmonic_report(square_of_sine, "[50, 100]"), &["no load has the frequency 50 Hz"]);
     let train = r#"Rect(duration: "1 us", count: 10, period: "20 ms")"#;
     for (pulse, harmonic) in [("Sine(frequency: 50)", "50"), (square_of_sine, "100"), (train, "[50, 150]")] {
-        assert!(!report(pulse, harmonic).contains("no load"), "{pulse}");
+        assert!(!harmonic_report(pulse, harmonic).contains("no load"), "{pulse}");
     }
+}
+
+#[test]
+fn a_load_that_the_samples_would_mistake_is_warned_of() {
+    let tones = |second: f64| format!(r#"Formula("sin(2 * pi * 20 * t) + sin(2 * pi * {second} * t)")"#);
+    let taps = r#"Rect(duration: "0.2 ms", count: 10, period: "50 ms")"#;
+    for pulse in [taps, &tones(620.0), &tones(660.0)] {
+        assert_says(&harmonic_report(pulse, "20"), &["varies faster than grid `g` samples it"]);
+    }
+    let square_wave = r#"Rect(duration: "25 ms", count: 10, period: "50 ms")"#;
+    for (pulse, harmonic) in [(taps, "[20, 200]"), (square_wave, "20"), (&tones(600.0), "20"), (&tones(73.0), "20")] {
+        assert!(!harmonic_report(pulse, harmonic).contains("grid `g`"), "{pulse}");
+    }
+}
+
+#[test]
+fn a_load_too_near_a_harmonic_frequency_is_warned_of() {
+    assert_says(&harmonic_report("Sine(frequency: 60)", "60.25"), &["a load has 60 Hz", "at least 8 s"]);
+    let beats = r#"Formula("sin(2 * pi * 60 * t) + sin(2 * pi * 60.4 * t)")"#;
+    assert_says(&harmonic_report(beats, "60"), &["a load has 60.4 Hz", "too short to tell them apart"]);
+    assert!(!harmonic_report(r#"Sine(frequency: "100 / 3")"#, "33.33").contains("grid `g`"));
+}
+
+#[test]
+fn a_region_that_a_periodic_wall_cuts_off_is_warned_of() {
+    let report = |shapes: &[&str]| {
+        let regions =
+            String::from_iter(shapes.iter().map(|shape| format!("(shape: {shape}, material: (density: 1100)),")));
+        let case = square("all: Slip, x: Periodic", &GAUSSIAN.replace("PULSE", "Rect(duration: 1e-3)"), "8 ms");
+        warnings(&case.replace("sources:", &format!("regions: [{regions}], sources:")))
+    };
+    let [near, far] = [1, 21].map(|x| format!(r#"Sphere(centre: (x: "{x} mm", y: "9 mm"), radius: "3 mm")"#));
+    assert_says(&report(&[&near]), &["`x_min` cuts off region 1"]);
+    assert_says(&report(&[&far]), &["`x_max` cuts off region 1"]);
+    let layer = r#"Box(from: (x: "-1 mm", y: -1), to: (x: "4 mm", y: 1))"#;
+    for shapes in
+        [&[&near[..], &far][..], &[layer], &[r#"Where("x > 10 mm && y > 10 mm")"#], &[r#"Where("y > 10 mm")"#]]
+    {
+        assert!(!report(shapes).contains("cuts off"), "{shapes:?}");
+    }
+}
+
+#[test]
+fn a_density_in_the_wrong_unit_is_warned_of_with_a_speed_too() {
+    let case = |density: f64| {
+        format!(
+            r#"(domain: (x: (to: 0.02, elements: 4), y: (to: 0.02, elements: 4)),
+                material: (shear_speed: 1.5, density: {density}), sources: [Force(force: (y: "x"))], time: (end: 0.01))"#
+        )
+    };
+    assert_says(&warnings(&case(1.06)), &["that of a gas"]);
+    assert_eq!(warnings(&case(1060.0)), "");
 }

@@ -138,7 +138,7 @@ impl<'a> Survey<'a> {
     fn check_copies(&mut self, is_complete: bool) {
         if !is_complete {
             self.warn(format!(
-                "{} reaches over too many periods of the domain, and its far copies are left out: lengthen the domain, or make it periodic",
+                "{} may reach over many periods of the domain, and its far copies are left out: if it does, lengthen the domain, or give the load a periodic formula",
                 self.name
             ));
         }
