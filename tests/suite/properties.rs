@@ -29,14 +29,17 @@ const NODAL_RULE: f64 = 3e-3;
 type Verdict = Result<(), String>;
 
 /// The families and seeds on which longer searches have found a fault.
-const FOUND: [(u64, u64); 16] = [
+const FOUND: [(u64, u64); 19] = [
     (1, 145),
     (1, 1059),
     (2, 1137),
     (2, 1331),
+    (2, 3233),
+    (2, 3243),
     (3, 42),
     (3, 1093),
     (4, 1216),
+    (4, 3170),
     (5, 106),
     (5, 1242),
     (5, 1273),

@@ -316,12 +316,15 @@ impl<'a> Element<'a> {
             (0..3).for_each(|a| bend[a] = bend[a].max((mapped[a] - position[a] - map::dot(jacobian[a], way)).abs()));
         }
         // The bend is put down to the axes that have been halved least, so that halving them removes it.
-        let shares = [0, 1, 2].map(|b| (lengths[b] / (self.cell[b][1] - self.cell[b][0])).max(0.0));
+        let sides = [0, 1, 2].map(|b| self.cell[b][1] - self.cell[b][0]);
+        let shares = [0, 1, 2].map(|b| (lengths[b] / sides[b]).max(0.0));
         let longest = shares.into_iter().fold(0.0, f64::max);
+        // In a very thin cell, rounding would pass for a bend and hide a plane.
+        let rounding = 16.0 * f64::EPSILON * (map::norm(position) + map::norm(sides));
         for a in 0..3 {
             let slope = |b: usize| jacobian[a][b].abs() * lengths[b];
             let half = (0..3).map(slope).sum::<f64>() / 2.0 + 2.0 * bend[a];
-            let is_bent = longest > 0.0 && bend[a] > 1e-9 * half;
+            let is_bent = longest > 0.0 && bend[a] > 1e-9 * half + rounding;
             let bent = |b: usize| if is_bent { bend[a] * (shares[b] / longest).powi(2) } else { 0.0 };
             let change = std::array::from_fn(|b| if b == TIME { 0.0 } else { slope(b) + bent(b) });
             coordinates[a] = Enclosure { change, ..Enclosure::between(position[a] - half, position[a] + half) };

@@ -86,7 +86,9 @@ pub(crate) fn scattered(
     let (domain, [low, high]) = (&model.domain, model.domain.extent());
     let (axes, rule) = (domain.inner.axes(), Rule::gauss(2));
     let gaps = planes[..axes.len()].iter().flat_map(|planes| planes.windows(2).map(|pair| pair[1] - pair[0]));
-    let spacing = domain.inner.least_size() / domain.order() as f64;
+    // A few thin elements, such as slivers, do not help the others to see a voxel.
+    let longest = |axis: &Axis| (0..axis.elements()).map(|element| axis.size(element)).fold(0.0, f64::max);
+    let spacing = axes.iter().map(longest).fold(f64::INFINITY, f64::min) / domain.order() as f64;
     if gaps.fold(f64::INFINITY, f64::min) > FINE_VOXEL * spacing {
         return None;
     }

@@ -212,3 +212,14 @@ fn a_thin_bar_on_a_map_keeps_its_ends() {
         }
     }
 }
+
+/// The map only stretches y, so the layer's sides are planes of the box too.
+#[test]
+fn a_thin_layer_along_a_maps_faces_keeps_its_total() {
+    let warp = r#"map: (x: "x + 0.3 mm * sin(y / 3 mm)", y: "1.1 * y + 0.37 mm")"#;
+    for y in [3.7, 4.3, 5.9, 7.1, 8.3, 9.2, 11.3, 12.4] {
+        let layer = format!("abs(y - {y} mm) < 0.03 mm");
+        let case = gel(&[(10.0, 2), (20.0, 1)], warp, "", &force(&layer), "end: 1e-3");
+        assert_near(total_force(&case), 10.0 * 0.06 * MM * MM, 1e-6, &layer);
+    }
+}
