@@ -108,6 +108,11 @@ impl Axis {
         (0..self.elements()).map(|element| self.size(element)).fold(f64::INFINITY, f64::min)
     }
 
+    /// The length of the longest element.
+    pub(crate) fn greatest_size(&self) -> f64 {
+        (0..self.elements()).map(|element| self.size(element)).fold(0.0, f64::max)
+    }
+
     pub(crate) fn is_uniform(&self) -> bool {
         let rounding = 8.0 * f64::EPSILON * self.start().abs().max(self.end().abs());
         (0..self.elements()).all(|e| (self.size(e) - self.size(0)).abs() <= rounding)

@@ -82,6 +82,11 @@ impl Grid {
         self.axes().iter().map(Axis::least_size).fold(f64::INFINITY, f64::min)
     }
 
+    /// The longest side of any element.
+    pub(crate) fn greatest_size(&self) -> f64 {
+        self.axes().iter().map(Axis::greatest_size).fold(0.0, f64::max)
+    }
+
     pub(crate) fn longest_side(&self) -> f64 {
         self.axes.iter().map(Axis::length).fold(0.0, f64::max)
     }

@@ -51,7 +51,7 @@ fn the_viscous_layer_takes_over_where_the_matched_one_may_grow() {
         (case(2, "x: Absorbing, y: Clamped", ELASTIC, ""), "the two y walls guide"),
         (case(3, "x_min: Slip, x_max: Absorbing, y: Slip, z_max: Absorbing", ELASTIC, ""), "the two y walls guide"),
         (case(2, "x: Absorbing, y: Slip", ELASTIC, ""), "the two y walls guide"),
-        (case(2, open, ELASTIC, "").replace("to: 1.3", "to: 13"), "sizes differ"),
+        (case(2, open, ELASTIC, "").replace("to: 1.3", "to: 2.1"), "sizes differ"),
         (case(2, open, fibres, ""), "fibres"),
         (case(2, open, r#"shear_modulus: "1 + 0.2 * (abs(y - 0.5) < 0.2)""#, ""), "varies along the walls"),
         (case(2, open, ELASTIC, &LESION.replace("0.8", "0.5")), "weakens the penalty"),
@@ -104,6 +104,21 @@ fn the_matched_layer_does_not_grow_in_2d() {
 #[test]
 fn the_matched_layer_does_not_grow_in_3d() {
     assert_no_growth(3, 20_000);
+}
+
+/// α falls as a domain gets more elements, and then slow modes may grow, the sooner the higher the order.
+#[test]
+fn the_matched_layer_of_a_wide_domain_does_not_grow() {
+    let text = r#"(
+        domain: (x: (to: 18, elements: 12), y: (to: 10, elements: 10), order: 8), precision: Single,
+        walls: (all: Absorbing, x_max: Free, y_min: Slip), material: (shear_modulus: 1, density: 1),
+        sources: [Gaussian(centre: (x: 7, y: 6), width: (x: 0.1, y: 0.1), force: (x: 2, y: 1), pulse: Ricker(frequency: 0.6))],
+        time: (end: 400, courant: 1),
+    )"#;
+    assert_eq!(check(text).0["absorbers"]["x_min"], "matched");
+    let mut simulation = Simulation::new(&Case::parse(text, &[]).unwrap()).unwrap();
+    let [first, second, _, last] = [(); 4].map(|()| fastest_motion(&mut simulation, 5000));
+    assert!(last < second && second < first, "{first}, {second}, {last}");
 }
 
 /// Tissue without end is the same whichever box is cut from it.

@@ -46,7 +46,7 @@ const FOURTH_ORDER: &str = r#"
     initial: (displacement: (z: "sin(2 * pi * x)"), velocity: (x: "cos(pi * y)")),"#;
 /// The matched layer on every axis.
 const OPEN: &str = r#"
-    domain: (x: (to: 1, elements: 10), y: (to: 1, elements: 2), z: (to: 1, elements: 2), order: 4),
+    domain: (x: (to: 2.6, elements: 10), y: (to: 1, elements: 2), z: (to: 1, elements: 2), order: 4),
     walls: (all: Absorbing, y_min: Driven(displacement: (x: 0.1), pulse: Sine(frequency: 9)), z_min: Slip),
     material: (shear_modulus: "G", density: 1, relaxation: [(modulus: 1, time: 0.1)]),
     sources: [Gaussian(centre: (x: 0.5), width: (x: 0.3, y: 0.4, z: 0.4), force: (y: 90), pulse: Rect(duration: 0.1))],"#;

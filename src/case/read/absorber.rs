@@ -13,8 +13,8 @@ use std::f64::consts::TAU;
 const MOST_CONTRAST: f64 = 1.1;
 /// Above this order, waves may grow with any contrast.
 const HIGHEST_ROBUST_ORDER: usize = 4;
-/// The most that the layer's τ may be, in units of h_min / (cₛ P²). It about halves the step.
-const MOST_RETARDATION: f64 = 1.65;
+/// The most that the longest element may be of the shortest: below order 4, and from it on. Modes of the grid grow at 4.
+const MOST_SIZE_RATIO: [f64; 2] = [3.001, 2.001];
 /// Viscosity and τ together act as an explicit mass. No step is stable if this measure of it passes about 0.4.
 const MOST_INERTIA: f64 = 0.15;
 /// The most that the penalty's c times the layer's density may be. Some waves grow at 1.9.
@@ -41,8 +41,8 @@ pub(super) fn matched(
         return Err("a held region or a patch reaches into it".into());
     } else if let Some(axis) = guiding_axis(domain) {
         return Err(format!("the two {} walls guide waves into it", AXES[axis]));
-    } else if retardation_length(&domain.inner) * (domain.order() as f64).powi(2)
-        > MOST_RETARDATION * domain.inner.least_size()
+    } else if domain.inner.greatest_size()
+        > MOST_SIZE_RATIO[usize::from(domain.order() >= 4)] * domain.inner.least_size()
     {
         return Err("the elements' sizes differ too much".into());
     }

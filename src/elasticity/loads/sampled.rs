@@ -87,8 +87,7 @@ pub(crate) fn scattered(
     let (axes, rule) = (domain.inner.axes(), Rule::gauss(2));
     let gaps = planes[..axes.len()].iter().flat_map(|planes| planes.windows(2).map(|pair| pair[1] - pair[0]));
     // A few thin elements, such as slivers, do not help the others to see a voxel.
-    let longest = |axis: &Axis| (0..axis.elements()).map(|element| axis.size(element)).fold(0.0, f64::max);
-    let spacing = axes.iter().map(longest).fold(f64::INFINITY, f64::min) / domain.order() as f64;
+    let spacing = axes.iter().map(Axis::greatest_size).fold(f64::INFINITY, f64::min) / domain.order() as f64;
     if gaps.fold(f64::INFINITY, f64::min) > FINE_VOXEL * spacing {
         return None;
     }

@@ -12,29 +12,35 @@ use crate::storage::Layout;
 /// The nodes across a layer in 2D, where a wave leaves a long tail, and in 3D; and the fewest elements.
 const NODES: [usize; 2] = [16, 12];
 const FEWEST_ELEMENTS: usize = 3;
-/// The last element's length over that of the element inside the wall.
-const GROWTH: f64 = 9.0;
-/// With ξ rising from 0 to 1 across the layer, d = `DAMPING` · P ξ^`POWER` cₛ / h.
+/// The last element's length over that of the element inside the wall: up to order 4, and above it.
+const GROWTH: [f64; 2] = [9.0, 14.0];
+/// With ξ rising from 0 to 1 across the layer, d = `DAMPING` · P ξ^`POWER` cₛ / h. Above order 4, slow modes grow
+/// unless d sets in more gently.
 const DAMPING: f64 = 2.2;
-const POWER: f64 = 1.4;
+const POWER: [f64; 2] = [1.4, 2.2];
 /// α = `SHIFT` · cₛ / ℓ, in 2D and 3D. A greater one lets slow motion echo, and a smaller one waves that run along the wall.
 const SHIFT: [f64; 2] = [0.8, 1.2];
 /// ℓ is the domain's least width between layers, but no less than its greatest over this.
 const SLENDERNESS: f64 = 5.0;
+/// ℓ is at most this over P², in shortest elements. Slow modes grow once d / α is a few times what that allows.
+const WIDEST: f64 = 512.0;
 /// The stress is σ + τ σ′, with τ = `RETARDATION` · ξ³ h_max / cₛ, and more below order 4. The grid has modes that run
 /// backwards, the slowest of them on its longest elements, and with half of this some grow.
 const RETARDATION: f64 = 0.0125;
 
+fn by_order([low, high]: [f64; 2], order: usize) -> f64 {
+    if order <= 4 { low } else { high }
+}
+
 /// τ cₛ at the far end of the layers.
 pub(crate) fn retardation_length(inner: &Grid) -> f64 {
-    let longest = inner.axes().iter().flat_map(|axis| (0..axis.elements()).map(|e| axis.size(e))).fold(0.0, f64::max);
-    RETARDATION * longest * (4.0 / inner.axes()[0].order() as f64).powi(2).max(1.0)
+    RETARDATION * inner.greatest_size() * (4.0 / inner.axes()[0].order() as f64).powi(2).max(1.0)
 }
 
 /// The distance from the domain to the far end of each element of a layer, beyond an element of this `size`.
 pub(super) fn depths(order: usize, size: f64, dimension: usize) -> Vec<f64> {
     let count = NODES[dimension - 2].div_ceil(order).max(FEWEST_ELEMENTS);
-    let sizes = (1..=count).map(|element| size * GROWTH.powf((element as f64 / count as f64).powi(3)));
+    let sizes = (1..=count).map(|element| size * by_order(GROWTH, order).powf((element as f64 / count as f64).powi(3)));
     let depth = |sum: &mut f64, size: f64| {
         *sum += size;
         Some(*sum)
@@ -49,7 +55,7 @@ fn width(inner: &Grid, walls: &[[Wall; 2]]) -> f64 {
         let side = axis.length() * if ends.contains(&Wall::Slip) { 2.0 } else { 1.0 };
         (least, longest) = (least.min(side), longest.max(side));
     }
-    least.max(longest / SLENDERNESS)
+    least.max(longest / SLENDERNESS).min(WIDEST * inner.least_size() / (inner.axes()[0].order() as f64).powi(2))
 }
 
 /// x ↦ (1 + k / (pole + iω)) x by the trapezoidal rule: out = `direct` · x + state; state ← `decay` · state + `gain` · x.
@@ -97,7 +103,10 @@ impl MatchedLayer {
                     _ if place > last as f64 => ((place - last as f64) / (axis.elements() - last) as f64, 1),
                     _ => (0.0, 0),
                 };
-                (DAMPING * order * share.powf(POWER) * speed / inner.end_size(side), longest * share.powi(3))
+                (
+                    DAMPING * order * share.powf(by_order(POWER, axis.order())) * speed / inner.end_size(side),
+                    longest * share.powi(3),
+                )
             };
             (damping[a], retardation[a]) = (0..axis.node_count()).map(at).unzip();
         }
