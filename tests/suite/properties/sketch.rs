@@ -146,6 +146,8 @@ impl Sketch {
             (sketch.held, sketch.layer, sketch.scheme.0) = (None, None, "Predictor");
             (sketch.allowed.fields, sketch.allowed.densities) = (false, false);
             sketch.regions.truncate(1);
+            sketch.elements[0] = sketch.elements[0].min(2);
+            sketch.elements[1] = (sketch.elements[0] as f64 * lengths[1] / lengths[0]).round() as usize;
             for ends in sketch.walls.iter_mut().filter(|ends| matches!(ends[0], Wall::Named("Periodic"))) {
                 *ends = [Wall::Named("Absorbing"); 2];
             }
