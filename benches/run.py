@@ -41,7 +41,7 @@ def real() -> Iterator[str]:
     for case in ("liver-lesion", "surface-wave", "mre-inclusion"):
         run = partial(product.run, case=case)
         work: Runs = {"old": partial(run, {}, project=old), "double": partial(run, DOUBLE), "single": partial(run, {})}
-        before, double, single = ([run.wall for run in runs] for runs in turns(work, 3).values())
+        before, double, single = ([run.wall for run in runs] for runs in turns(work, 7).values())
         speed_ups = [ratio(before, double), ratio(before, single)]
         yield row(f"`{case}`", median(before), median(double), speed_ups[0], median(single), speed_ups[1])
     yield header("Work", "Ratio")
