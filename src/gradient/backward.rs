@@ -16,7 +16,7 @@ use crate::simulation::{RunPlan, available_memory};
 use crate::stepping::{NodalForces, Stepper};
 
 /// By default a gradient takes this many times the memory of its run. Up to ten, the rest is for the loss's arrays.
-const MEMORY_RATIO: f64 = 9.5;
+const MEMORY_RATIO: f64 = 9.0;
 /// The part of a run's estimate that is for its pictures, which a gradient does not draw.
 const PICTURE_BYTES: f64 = BASE_BYTES / 4.0;
 
