@@ -7,46 +7,45 @@
 //!
 //! The default feature `cli` holds the command, with its files, pictures and analysis. All of the above works without it.
 
-// Parts of the shared folders serve only the command. The default build is the one that finds unused code.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+#![warn(missing_docs)]
 
 #[cfg(feature = "cli")]
 mod analysis;
-mod case;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
-mod comm;
-mod elasticity;
 #[cfg(feature = "cli")]
 mod elliptic;
-mod error;
-mod fork;
-mod formats;
-mod gradient;
-mod observe;
+#[cfg(feature = "cli")]
+mod examples;
 #[cfg(feature = "cli")]
 mod papers;
 #[cfg(feature = "python")]
 mod python;
-mod readable;
 #[cfg(feature = "cli")]
 mod run;
-pub mod sem;
-mod simd;
-mod simulation;
-pub mod solvers;
-mod stepping;
-mod storage;
 #[cfg(feature = "cli")]
 mod sweep;
 
+/// Spectral elements: axes, grids, and exact Fourier coefficients on nonconforming meshes.
+pub mod sem {
+    pub use base::sem::{Axis, Cell, Grid, Mesh, Point};
+}
+
+/// Fast direct solvers of elliptic problems.
+pub mod solvers {
+    pub use solvers::{
+        Boundary, Complex64, Embedded, EmbeddedMethod, EmbeddedSolution, FnTransform, Helmholtz, HelmholtzWall, Hofft,
+        Scratch, Shape, ZlotnikA, ZlotnikB,
+    };
+}
+
+pub use base::error::{Error, ErrorKind, Place, Result};
+pub use base::simd::Precision;
 pub use case::{Case, Image, ImageSummary, RelaxationFit, RelaxationTerm, Sampling};
-pub use error::{Error, ErrorKind, Place, Result};
-pub use gradient::{Gradient, GradientOptions, Loss, gradient, gradient_with};
 pub use ndarray;
-pub use simd::Precision;
-pub use simulation::{
+pub use runtime::gradient::{Gradient, GradientOptions, Loss, gradient, gradient_with};
+pub use runtime::simulation::{
     EnergyHistory, GridArray, GridResults, ProbeTraces, Progress, Results, Simulation, Spectra, Status, Summary,
     WallTimes,
 };

@@ -3,7 +3,7 @@
 use super::estimate::Estimate;
 use super::recording::{Amplitudes, Recording, spacing};
 use super::sinusoids::{NEGLIGIBLE, Traces};
-use crate::readable::quantity;
+use base::readable::quantity;
 use ndarray::{Array1, Array2, ArrayView1, ArrayView4, Axis, Slice, s};
 use num_complex::Complex64;
 use std::f64::consts::TAU;

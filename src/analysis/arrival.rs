@@ -2,7 +2,7 @@
 
 use super::recording::spacing;
 use super::statistics::median;
-use crate::sem::peak;
+use base::sem::peak;
 use ndarray::ArrayView1;
 
 /// Smoothing grows until the typical peak is this far above the noise. A peak below the second ratio is not used.

@@ -6,8 +6,8 @@ use super::elastogram::Moduli;
 use super::equations::MARGIN;
 use super::estimate::Note;
 use super::recording::{Amplitudes, Recording};
-use crate::error::Control;
-use crate::readable::{AXES, number};
+use base::error::Control;
+use base::readable::{AXES, number};
 
 /// Shear speeds in m/s, from well under fat's to a taut tendon's. Units are mistaken by a factor of 10 or more.
 const TISSUE_SPEEDS: [f64; 2] = [0.3, 30.0];

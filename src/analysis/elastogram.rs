@@ -9,7 +9,7 @@ use super::inversion::Inversion;
 use super::options::{DEFAULT_THICKNESS, Options};
 use super::recording::{Recording, nearest, spacing};
 use super::statistics::{Spread, median};
-use crate::sem::Point;
+use base::sem::Point;
 use ndarray::{Array3, Zip};
 use num_complex::Complex64;
 use serde::Serialize;

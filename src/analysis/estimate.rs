@@ -1,6 +1,6 @@
 //! An estimate, or the reason for which the data cannot support one.
 
-use crate::error::Control;
+use base::error::Control;
 use serde::Serialize;
 
 pub(super) type Estimate<T> = Result<T, Note>;

@@ -5,9 +5,9 @@ use super::estimate::{Estimate, Note};
 use super::recording::spacing;
 use super::section::Section;
 use super::statistics::{Line, median, quantile};
-use crate::error::Control;
-use crate::readable::{AXES, quantity};
-use crate::sem::peak;
+use base::error::Control;
+use base::readable::{AXES, quantity};
+use base::sem::peak;
 
 const LEAST_TIMES: usize = 12;
 const LEAST_POSITIONS: usize = 6;

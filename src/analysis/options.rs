@@ -1,8 +1,8 @@
 //! What the user chooses of an analysis.
 
 use super::recording::{Recording, spacing};
-use crate::error::{Control, Error, Result};
-use crate::readable::{AXES, quantity};
+use base::error::{Control, Error, Result};
+use base::readable::{AXES, quantity};
 
 pub(super) const DEFAULT_DENSITY: f64 = 1000.0;
 pub(super) const DEFAULT_THICKNESS: f64 = 4e-3;

@@ -11,8 +11,8 @@ use super::results::Results;
 use super::section::Section;
 use super::statistics::Spread;
 use super::{amplitudes, cautions, dispersion, speed_map, voigt};
-use crate::error::Result;
-use crate::readable::quantity;
+use base::error::Result;
+use base::readable::quantity;
 use ndarray::Array2;
 
 /// All that was found in a recording. A stage is `None` if the data do not support it, and the results say why.
@@ -55,7 +55,7 @@ impl<'a> Analysis<'a> {
     /// The maps that the data support, by the names of `stiffness.csv`.
     #[cfg(feature = "python")]
     pub fn maps(&self) -> Maps {
-        let along = |a: usize| (crate::readable::AXES[a], self.recording.axes[a].clone());
+        let along = |a: usize| (base::readable::AXES[a], self.recording.axes[a].clone());
         if let Some(TrackedPush { section, speeds: Some(speeds), .. }) = &self.push {
             let moduli = speeds.map(|speed| self.results.density * speed * speed);
             let maps = vec![("speed", speeds.clone().into_dyn()), ("shear_modulus", moduli.into_dyn())];

@@ -1,7 +1,7 @@
 //! Motion on a regular grid, in SI units.
 
-use crate::formats::image::Geometry;
-use crate::sem::Point;
+use base::sem::Point;
+use formats::image::Geometry;
 use ndarray::{Array3, Array4, Axis};
 use num_complex::Complex64;
 

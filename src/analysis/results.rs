@@ -7,8 +7,8 @@ use super::group::Group;
 use super::section::Section;
 use super::statistics::Spread;
 use super::voigt::KelvinVoigt;
-use crate::error::Control;
-use crate::readable::{AXES, count, number, point, quantity};
+use base::error::Control;
+use base::readable::{AXES, count, number, point, quantity};
 use serde::Serialize;
 use std::borrow::Borrow;
 

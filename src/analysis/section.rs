@@ -6,8 +6,8 @@ use super::arrival::Picker;
 use super::estimate::{Estimate, Note};
 use super::options::{Along, DEFAULT_THICKNESS, Options};
 use super::recording::{Recording, nearest, spacing};
-use crate::error::Control;
-use crate::sem::peak;
+use base::error::Control;
+use base::sem::peak;
 use ndarray::{Array2, ArrayView1, ArrayView3, ArrayView4, Axis, s};
 use std::ops::Range;
 

@@ -5,7 +5,7 @@
 
 use super::dispersion::Tone;
 use super::estimate::Estimate;
-use crate::readable::number;
+use base::readable::number;
 use num_complex::Complex64;
 use serde::Serialize;
 use std::f64::consts::TAU;

@@ -3,9 +3,9 @@
 use super::options::{Destination, Threads, positive};
 use crate::analysis::files::{self, Direction, Layout};
 use crate::analysis::{Along, Analysis, Options};
-use crate::case::{Dimension, constant};
-use crate::error::{Control, Error, Result};
-use crate::readable::AXES;
+use base::error::{Control, Error, Result};
+use base::readable::AXES;
+use case::{Dimension, constant};
 use std::path::PathBuf;
 
 /// Measure wave speed, dispersion and stiffness in a grid's .mat file, in Duke's or QIBA's, or in MR wave images

@@ -2,10 +2,10 @@
 
 use super::options::{Overrides, PrecisionFlag, Threads};
 use super::report::describe;
-use crate::case::Case;
-use crate::comm::Comm;
-use crate::error::{Error, Result};
 use crate::run;
+use base::comm::Comm;
+use base::error::{Error, Result};
+use case::Case;
 use std::path::PathBuf;
 
 /// Validate a case and report what it will take, without running it

@@ -1,7 +1,7 @@
 //! `elastofft completions`.
 
-use crate::case::EXAMPLES;
-use crate::error::Result;
+use crate::examples::EXAMPLES;
+use base::error::Result;
 use clap::builder::PossibleValuesParser;
 use clap_complete::Shell;
 

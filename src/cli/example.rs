@@ -1,7 +1,7 @@
 //! `elastofft example`.
 
-use crate::case::{EXAMPLES, example};
-use crate::error::Result;
+use crate::examples::{EXAMPLES, example};
+use base::error::Result;
 
 /// List the built-in cases, or print one
 #[derive(clap::Args)]

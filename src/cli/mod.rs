@@ -18,8 +18,8 @@ mod sweep;
 
 pub use out_of_memory::Allocator;
 
-use crate::comm::{Comm, Launch};
-use crate::error::{Control, ErrorKind, Result};
+use base::comm::{Comm, Launch};
+use base::error::{Control, ErrorKind, Result};
 use clap::{CommandFactory, Parser};
 use commands::{Cli, Command};
 use std::ffi::OsString;

@@ -1,12 +1,12 @@
 //! The flags that several commands share.
 
-use crate::case::{Dimension, constant};
-use crate::comm::Comm;
-use crate::error::Result;
-use crate::simd::Precision;
-use crate::simulation::thread_pool;
+use base::comm::Comm;
+use base::error::Result;
+use base::simd::Precision;
+use case::{Dimension, constant};
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use runtime::simulation::thread_pool;
 use std::path::{Path, PathBuf};
 
 #[derive(Args)]

@@ -2,8 +2,8 @@
 
 use super::commands::{Cli, Command};
 use super::logger;
-use crate::comm::{Comm, Launch};
-use crate::error::{Error, Result};
+use base::comm::{Comm, Launch};
+use base::error::{Error, Result};
 use clap::Parser;
 use std::ffi::OsString;
 use std::time::Duration;

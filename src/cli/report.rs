@@ -1,9 +1,9 @@
 //! The report on a case, which `check` prints and with which `run` begins.
 
-use crate::case::{ImageSummary, RelaxationFit, RelaxationTerm};
-use crate::formats::binary::describe_shape;
-use crate::readable::{self, AXES, count, number, quantity};
-use crate::simulation::Summary;
+use base::readable::{self, AXES, count, number, quantity};
+use case::{ImageSummary, RelaxationFit, RelaxationTerm};
+use formats::binary::describe_shape;
+use runtime::simulation::Summary;
 
 /// A summary in readable units.
 pub(super) fn describe(summary: &Summary) -> String {

@@ -1,11 +1,11 @@
 //! `elastofft reproduce`.
 
 use super::options::Threads;
-use crate::case::nearest;
-use crate::error::{Error, Result};
 use crate::papers::report::{Verdict, tally};
 use crate::papers::{self, PAPERS, Paper};
-use crate::readable::quantity;
+use base::error::{Error, Result};
+use base::readable::quantity;
+use case::nearest;
 use std::path::PathBuf;
 use std::time::Instant;
 

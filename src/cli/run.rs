@@ -1,13 +1,13 @@
 //! `elastofft run`.
 
 use super::options::{Destination, Overrides, PrecisionFlag, Threads, wall_time};
-use crate::case::Case;
-use crate::comm::Comm;
-use crate::error::{Error, Result};
-use crate::readable::{self, quantity};
 use crate::run::{self, RunFolder, Start};
-use crate::simulation::{Status, Summary};
+use base::comm::Comm;
+use base::error::{Error, Result};
+use base::readable::{self, quantity};
+use case::Case;
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
+use runtime::simulation::{Status, Summary};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

@@ -3,8 +3,8 @@
 use super::options::{Destination, Overrides, Threads};
 use crate::elliptic::problem::Problem;
 use crate::elliptic::solve;
-use crate::error::Result;
-use crate::readable::quantity;
+use base::error::Result;
+use base::readable::quantity;
 use std::path::PathBuf;
 
 /// Solve one Poisson, Helmholtz or embedded-domain problem with a fast solver

@@ -1,6 +1,6 @@
 //! What a command prints as its result.
 
-use crate::error::{Error, Result};
+use base::error::{Error, Result};
 use std::io::Write;
 
 /// Writes a result to stdout. A reader that has gone, such as `head`, is no failure.

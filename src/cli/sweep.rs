@@ -2,9 +2,9 @@
 
 use super::options::{Destination, PrecisionFlag, Threads, assignment, wall_time};
 use super::run::catch_signals;
-use crate::error::{Error, Result};
-use crate::readable::{count, quantity};
 use crate::sweep::{Design, RowStatus, Shard, Sweep};
+use base::error::{Error, Result};
+use base::readable::{count, quantity};
 use std::path::PathBuf;
 use std::sync::atomic::Ordering;
 use std::time::Instant;

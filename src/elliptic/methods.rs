@@ -1,16 +1,16 @@
 //! Hands a problem to its solver, and points each refusal at the key that caused it.
 
 use super::solution::{Solution, SolveTimes, Support};
-use crate::elasticity::{Field, Sign};
 use crate::elliptic::problem::{
     EmbeddedEquation, Equation, HelmholtzEquation, PoissonEquation, PoissonMethod, Problem,
 };
-use crate::error::{Error, Result};
-use crate::readable::{AXES, count, number, quantity};
-use crate::sem::{Axis, Grid, Point, peak};
-use crate::simulation::available_memory;
-use crate::solvers::embedded::Triangles;
-use crate::solvers::{Boundary, Complex64, Embedded, Helmholtz, Hofft, Scratch, ZlotnikA, ZlotnikB};
+use base::error::{Error, Result};
+use base::readable::{AXES, count, number, quantity};
+use base::sem::{Axis, Grid, Point, peak};
+use engine::elasticity::{Field, Sign};
+use runtime::simulation::available_memory;
+use solvers::embedded::Triangles;
+use solvers::{Boundary, Complex64, Embedded, Helmholtz, Hofft, Scratch, ZlotnikA, ZlotnikB};
 use std::cell::OnceCell;
 use std::f64::consts::TAU;
 use std::time::Instant;

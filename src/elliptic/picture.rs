@@ -2,9 +2,9 @@
 
 use super::solution::{Deviation, Solution, Support};
 use crate::elliptic::problem::Problem;
-use crate::formats::plot::{Chart, Colours, Figure, Heatmap, Panel, Scale, Series, Stroke};
-use crate::readable::{AXES, number, prefix};
-use crate::sem::{Point, peak};
+use base::readable::{AXES, number, prefix};
+use base::sem::{Point, peak};
+use formats::plot::{Chart, Colours, Figure, Heatmap, Panel, Scale, Series, Stroke};
 use ndarray::{Array2, Zip};
 
 /// A quantity's title, and its value at a point; `None` outside the domain.

@@ -1,12 +1,12 @@
 //! A solved problem, whichever solver gave it, and its distance from the exact solution.
 
-use crate::elasticity::{Field, Sign};
-use crate::error::Result;
-use crate::sem::{Grid, Point, peak};
-use crate::solvers::EmbeddedSolution;
-use crate::solvers::embedded::Triangles;
+use base::error::Result;
+use base::sem::{Grid, Point, peak};
+use engine::elasticity::{Field, Sign};
 use rayon::prelude::*;
 use serde::Serialize;
+use solvers::EmbeddedSolution;
+use solvers::embedded::Triangles;
 
 /// Where a solution's values are.
 pub(super) enum Support<'a> {

@@ -1,12 +1,12 @@
 //! Replacing a file in one move, so that neither a kill nor a full disk leaves a part of it.
 
-use crate::error::{Error, Result};
+use base::error::{Error, Result};
 use std::fs;
 use std::hash::{BuildHasher, RandomState};
 use std::path::{Path, PathBuf};
 
 /// A file that is written under a temporary name, and then renamed. If it is dropped before that, the old one stands.
-pub(crate) struct AtomicFile {
+pub struct AtomicFile {
     path: PathBuf,
     temporary: PathBuf,
     is_in_place: bool,

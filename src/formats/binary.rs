@@ -1,7 +1,7 @@
 //! What the readers of arrays share: number types, and shapes that are checked before they are allocated.
 
 use super::flaw::Parsed;
-use crate::readable::count;
+use base::readable::count;
 
 /// The most values in one array.
 const MOST_VALUES: usize = 1 << 28;
@@ -90,11 +90,11 @@ pub(super) fn value_count(shape: &[usize]) -> Parsed<usize> {
 }
 
 /// "30 × 30 × 20".
-pub(crate) fn describe_shape(shape: &[usize]) -> String {
+pub fn describe_shape(shape: &[usize]) -> String {
     shape.iter().map(usize::to_string).collect::<Vec<_>>().join(" × ")
 }
 
 /// The shortest decimal that rounds to `value`: a spacing of 0.1 is then the same as in any other format.
-pub(crate) fn widen(value: f32) -> f64 {
+pub fn widen(value: f32) -> f64 {
     value.to_string().parse().unwrap_or(f64::from(value))
 }

@@ -1,7 +1,7 @@
 //! The cells of a table in text, as spreadsheets save them.
 
 use super::text::TextFile;
-use crate::error::Result;
+use base::error::Result;
 
 /// In the order in which they are tried, since a comma may also be a decimal mark.
 pub(super) const SEPARATORS: [char; 5] = [';', '\t', ',', '|', ' '];

@@ -1,13 +1,13 @@
 //! Comma-separated tables, written a row at a time.
 
-use crate::error::{Error, Result};
+use base::error::{Error, Result};
 use std::fmt::Display;
 use std::fs::File;
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 /// An open table.
-pub(crate) struct CsvWriter {
+pub struct CsvWriter {
     path: PathBuf,
     file: BufWriter<File>,
 }

@@ -6,7 +6,7 @@
 use super::flaw::{Flaw, push, room_for, unreadable};
 use super::stream::MOST_BYTES;
 use super::text::{self, TextFile};
-use crate::error::Result;
+use base::error::Result;
 use std::collections::HashMap;
 use std::path::Path;
 
@@ -15,13 +15,13 @@ const DYNE_PER_NEWTON: f64 = 1e5;
 
 /// A force at a point.
 #[derive(Clone, Copy)]
-pub(crate) struct PointLoad {
+pub struct PointLoad {
     pub position: [f64; 3],
     pub force: [f64; 3],
 }
 
 /// The loads on a mesh.
-pub(crate) struct Deck {
+pub struct Deck {
     pub loads: Vec<PointLoad>,
     /// The least and the greatest coordinates of the mesh.
     pub extent: [[f64; 3]; 2],
@@ -45,7 +45,7 @@ fn to_our_axes([x, y, z]: [f64; 3]) -> [f64; 3] {
     [y, 0.0 - x, 0.0 - z]
 }
 
-pub(crate) fn read(nodes: &Path, loads: &Path) -> Result<Deck> {
+pub fn read(nodes: &Path, loads: &Path) -> Result<Deck> {
     let open = |path| TextFile::open(path, MOST_BYTES, "an LS-DYNA keyword file");
     let no_memory = |flaw: Flaw| flaw.in_file(loads, "");
     let (load_file, mut cards, mut curve) = (open(loads)?, Vec::new(), None);

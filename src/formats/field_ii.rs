@@ -3,8 +3,8 @@
 use super::binary::describe_shape;
 use super::flaw::{Parsed, room_for};
 use super::mat::{MatFile, Stored};
-use crate::error::Result;
-use crate::readable::count;
+use base::error::Result;
+use base::readable::count;
 use std::path::Path;
 
 const POINTS: &str = "FIELD_PARAMS.measurementPoints";
@@ -16,7 +16,7 @@ const DECIBELS: f64 = 100.0 / 1e6 * std::f64::consts::LN_10 / 20.0;
 const SAME: f64 = 1e-6;
 
 /// An intensity on a rectilinear grid, in arbitrary units. All else is in SI units.
-pub(crate) struct Intensity {
+pub struct Intensity {
     /// The lateral, elevation and depth coordinates, each increasing.
     pub axes: [Vec<f64>; 3],
     /// The lateral index runs fastest. NaN stands for any value that is not finite, as Field II gives near the probe.
@@ -28,7 +28,7 @@ pub(crate) struct Intensity {
     pub sound_speed: Option<f64>,
 }
 
-pub(crate) fn read(path: &Path) -> Result<Intensity> {
+pub fn read(path: &Path) -> Result<Intensity> {
     let file = MatFile::open(path)?;
     let intensity = file.stored("intensity")?;
     let (points, first_column) = match file.find_stored(POINTS)? {

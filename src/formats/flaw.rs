@@ -1,16 +1,16 @@
 //! Why a file cannot be used, before the file is named.
 
-use crate::error::Error;
-use crate::readable::{count, quantity};
+use base::error::Error;
+use base::readable::{count, quantity};
 use std::fmt::Display;
 use std::path::Path;
 
 /// A value, or the flaw for which a file does not give it.
-pub(crate) type Parsed<T> = Result<T, Flaw>;
+pub type Parsed<T> = Result<T, Flaw>;
 
 /// A cause, such as "it is empty". It has a remedy of its own if the format's usual one would mislead.
 #[derive(Debug)]
-pub(crate) struct Flaw {
+pub struct Flaw {
     pub cause: String,
     remedy: Option<String>,
 }
@@ -52,7 +52,7 @@ impl From<&str> for Flaw {
 }
 
 /// The error for a file that cannot be used.
-pub(crate) fn unreadable(path: &Path, cause: impl Display, remedy: impl Into<String>) -> Error {
+pub fn unreadable(path: &Path, cause: impl Display, remedy: impl Into<String>) -> Error {
     Error::input(format!("cannot read {}: {cause}", path.display()), remedy)
 }
 

@@ -7,7 +7,7 @@ use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, DateTime, ZipWriter};
 
 /// A number that an array can hold.
-pub(crate) trait NpyNumber: bytemuck::Pod {
+pub trait NpyNumber: bytemuck::Pod {
     /// NumPy's letter for its kind.
     const KIND: char;
 }
@@ -26,7 +26,7 @@ impl<T: NpyNumber> NpyNumber for [T; 2] {
 }
 
 /// An archive being written, an array at a time.
-pub(crate) struct NpzWriter(ZipWriter<BufWriter<File>>);
+pub struct NpzWriter(ZipWriter<BufWriter<File>>);
 
 impl NpzWriter {
     pub fn create(path: &Path) -> io::Result<Self> {

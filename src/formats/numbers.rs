@@ -5,7 +5,7 @@ use super::flaw::{Flaw, Parsed, room_for};
 use super::stream::{BUFFER, Stream};
 
 /// Numbers of one type, each times a slope plus an intercept. A label of one byte takes one byte.
-pub(crate) struct Numbers {
+pub struct Numbers {
     scalar: Scalar,
     /// Little-endian.
     bytes: Vec<u8>,

@@ -4,24 +4,24 @@ use super::cells::{SEPARATORS, check_decimal_marks, is_blank, is_comment, split}
 use super::flaw::{push, unreadable};
 use super::headings::Headings;
 use super::text::{self, TextFile};
-use crate::error::Result;
+use base::error::Result;
 use std::path::Path;
 
 const LARGEST: usize = 64 << 20;
 /// Only this many lines above the rows are searched for headings.
 const MOST_HEADER_LINES: usize = 100;
 /// As many as a spreadsheet has.
-pub(crate) const MOST_COLUMNS: usize = 16_384;
+pub const MOST_COLUMNS: usize = 16_384;
 const TWO_COLUMNS: &str = "give each row two numbers: the time in seconds, and the value";
 
 /// The column that holds the values.
-pub(crate) enum Column {
+pub enum Column {
     Heading(String),
     /// Counted from 1.
     Number(usize),
 }
 
-pub(crate) struct Series {
+pub struct Series {
     /// Each a time in seconds and a value. The times do not decrease.
     pub rows: Vec<[f64; 2]>,
     /// The times' heading, if its unit is not known. They are then taken as seconds.
@@ -29,7 +29,7 @@ pub(crate) struct Series {
 }
 
 /// Reads a table. One of more than two columns needs a `column`.
-pub(crate) fn read(path: &Path, column: Option<&Column>) -> Result<Series> {
+pub fn read(path: &Path, column: Option<&Column>) -> Result<Series> {
     let file = TextFile::open(path, LARGEST, "a table saved as CSV")?;
     let lines = file.text.lines().filter(|line| !is_blank(line, &SEPARATORS));
     let first_row = lines.clone().enumerate().find_map(|(at, line)| Some((at, line, separator_of(line)?)));

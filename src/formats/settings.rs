@@ -3,7 +3,7 @@
 use super::cells::{check_decimal_marks, is_blank, is_comment, split};
 use super::flaw::unreadable;
 use super::text::TextFile;
-use crate::error::Result;
+use base::error::Result;
 use std::path::Path;
 
 const LARGEST: usize = 16 << 20;
@@ -11,13 +11,13 @@ const LARGEST: usize = 16 << 20;
 const SEPARATORS: [char; 3] = [';', '\t', ','];
 
 /// Values for some parameters, each a formula.
-pub(crate) struct Settings {
+pub struct Settings {
     pub names: Vec<String>,
     pub rows: Vec<Vec<String>>,
 }
 
 /// Reads a table whose header is the first line that names one of `parameters`.
-pub(crate) fn read(path: &Path, parameters: &[String]) -> Result<Settings> {
+pub fn read(path: &Path, parameters: &[String]) -> Result<Settings> {
     let file = TextFile::open(path, LARGEST, "a table saved as CSV")?;
     let known = || format!("head each column with one of the case's parameters: {}", parameters.join(", "));
     let is_parameter = |cell| parameters.iter().any(|name| name == heading(cell).0);

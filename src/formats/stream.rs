@@ -1,7 +1,7 @@
 //! A file's bytes in order, perhaps unpacked on the way, so that a reader holds only what it keeps.
 
 use super::flaw::{Flaw, Parsed, room_for};
-use crate::readable::{count, quantity};
+use base::readable::{count, quantity};
 use flate2::bufread::{GzDecoder, ZlibDecoder};
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek};

@@ -2,12 +2,12 @@
 
 use super::flaw::{Flaw, Parsed};
 use super::stream::Stream;
-use crate::error::{Error, Place, Result};
+use base::error::{Error, Place, Result};
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::path::{Path, PathBuf};
 
 /// A decoded file, whose errors point at a line.
-pub(crate) struct TextFile {
+pub struct TextFile {
     pub path: PathBuf,
     pub text: String,
 }
@@ -36,7 +36,7 @@ pub(super) fn marked_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
 }
 
 /// The text of `bytes`, tidied. UTF-8 is not copied.
-pub(crate) fn decode(bytes: Vec<u8>) -> Parsed<String> {
+pub fn decode(bytes: Vec<u8>) -> Parsed<String> {
     if bytes.starts_with(b"\xff\xfe\0\0") || bytes.starts_with(b"\0\0\xfe\xff") {
         return Err("it is in UTF-32, and not in UTF-8, UTF-16 or Windows-1252".into());
     }
@@ -58,7 +58,7 @@ fn recode(bytes: &[u8], encoding: &'static Encoding) -> Parsed<String> {
 }
 
 /// `text` without a byte-order mark or DOS's end mark, and with `\n` at its line ends.
-pub(crate) fn tidy(text: impl Into<String>) -> String {
+pub fn tidy(text: impl Into<String>) -> String {
     let mut text = text.into();
     text.truncate(text.trim_end_matches('\u{1a}').len());
     text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());

@@ -2,7 +2,7 @@
 //!
 //! The arrays follow the XML as raw appended data, streamed from the caller, so no field is copied or encoded.
 
-use crate::error::{Error, Result};
+use base::error::{Error, Result};
 use bytemuck::Pod;
 use std::fmt::Write as _;
 use std::fs::File;
@@ -10,7 +10,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 /// Where the points are. x varies fastest.
-pub(crate) enum Geometry<'a> {
+pub enum Geometry<'a> {
     /// The coordinates along x, y and z: a `.vtr` file.
     Rectilinear(&'a [Vec<f64>; 3]),
     /// The points along each axis, and every point: a `.vts` file.
@@ -18,10 +18,10 @@ pub(crate) enum Geometry<'a> {
 }
 
 /// Writes an array's bytes, in the machine's order.
-pub(crate) type Fill<'a> = Box<dyn FnOnce(&mut dyn Write) -> io::Result<()> + 'a>;
+pub type Fill<'a> = Box<dyn FnOnce(&mut dyn Write) -> io::Result<()> + 'a>;
 
 /// Values at the points.
-pub(crate) struct PointArray<'a> {
+pub struct PointArray<'a> {
     pub name: &'a str,
     pub components: usize,
     /// Whether the values are `f64` rather than `f32`.
@@ -89,12 +89,12 @@ pub(super) fn active_arrays(arrays: &[(&str, usize)]) -> String {
     [("Scalars", 1), ("Vectors", 3)].into_iter().filter_map(first).collect()
 }
 
-pub(crate) fn write_grid(path: &Path, geometry: &Geometry, arrays: Vec<PointArray>) -> Result<()> {
+pub fn write_grid(path: &Path, geometry: &Geometry, arrays: Vec<PointArray>) -> Result<()> {
     write_piece(path, geometry, [0; 3], arrays)
 }
 
 /// Writes the part of a larger grid that starts at its point `first`.
-pub(crate) fn write_piece(path: &Path, geometry: &Geometry, first: [usize; 3], arrays: Vec<PointArray>) -> Result<()> {
+pub fn write_piece(path: &Path, geometry: &Geometry, first: [usize; 3], arrays: Vec<PointArray>) -> Result<()> {
     let (kind, shape, places) = match *geometry {
         Geometry::Rectilinear(axes) => {
             let blocks = axes.iter().map(|axis| Block::of("Float64", None, 1, axis)).collect();
@@ -108,7 +108,7 @@ pub(crate) fn write_piece(path: &Path, geometry: &Geometry, first: [usize; 3], a
 }
 
 /// A `.vtu` file of triangles in the plane, with named values at their points.
-pub(crate) fn write_triangles<'a>(
+pub fn write_triangles<'a>(
     path: &Path,
     points: &[[f64; 2]],
     corners: &[[usize; 3]],
@@ -161,7 +161,7 @@ fn write_file(path: &Path, kind: &str, opening: &str, sections: Vec<Section>) ->
 }
 
 /// The `.pvd` file that lists these times and files.
-pub(crate) fn collection(files: &[(f64, String)]) -> String {
+pub fn collection(files: &[(f64, String)]) -> String {
     let mut text =
         "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"1.0\">\n  <Collection>\n".to_owned();
     for (time, file) in files {

@@ -1,19 +1,19 @@
 //! `.pvtr` and `.pvts`: the index of a grid whose pieces are files of their own.
 
 use super::vtk::active_arrays;
-use crate::error::{Error, Result};
+use base::error::{Error, Result};
 use std::fmt::Write;
 use std::ops::Range;
 use std::path::Path;
 
 /// A file beside the index, and its points along each axis. Neighbours both have the points between them.
-pub(crate) struct Piece {
+pub struct Piece {
     pub file: String,
     pub points: [Range<usize>; 3],
 }
 
 /// Lists the pieces of a grid of `shape` points, which have these named arrays of so many `f32` components.
-pub(crate) fn write_index(
+pub fn write_index(
     path: &Path,
     shape: [usize; 3],
     is_structured: bool,

@@ -11,7 +11,7 @@ mod stopwatch;
 mod toivanen_wolfmayr;
 mod zlotnik;
 
-use crate::error::{Control, Error, Result};
+use base::error::{Control, Error, Result};
 use report::{Claim, Report, Verdict};
 use std::path::Path;
 

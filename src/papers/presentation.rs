@@ -1,6 +1,6 @@
 //! The curves on logarithmic axes, and the Markdown tables, that the solvers' papers have in common.
 
-use crate::formats::plot::{Chart, Figure, Panel, Scale, Series, Stroke};
+use formats::plot::{Chart, Figure, Panel, Scale, Series, Stroke};
 
 /// Measured points, joined.
 pub(super) fn curve(name: impl Into<String>, colour: usize, points: Vec<(f64, f64)>) -> Series {

@@ -1,8 +1,8 @@
 //! What a paper's experiments leave behind: tables, figures and a page of verdicts.
 
-use crate::error::{Error, Result};
-use crate::formats::csv::CsvWriter;
-use crate::formats::plot::Figure;
+use base::error::{Error, Result};
+use formats::csv::CsvWriter;
+use formats::plot::Figure;
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 

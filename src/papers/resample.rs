@@ -1,7 +1,7 @@
 //! A field and its derivatives at other points than its nodes, a row at a time, for measuring errors.
 
-use crate::sem::quadrature::Rule;
-use crate::sem::{Grid, lagrange};
+use base::sem::quadrature::Rule;
+use base::sem::{Grid, lagrange};
 use ndarray::{Array2, array};
 use rayon::prelude::*;
 

@@ -1,6 +1,6 @@
 //! Wall times of the papers' experiments.
 
-use crate::error::{Error, Result};
+use base::error::{Error, Result};
 use std::time::Instant;
 
 /// Short work is repeated for this many seconds, or this many times.

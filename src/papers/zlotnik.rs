@@ -4,11 +4,11 @@ use super::presentation::{curve, guide, log_chart, markdown_table, side_by_side,
 use super::report::{Report, Verdict, log_slope};
 use super::resample::Resampler;
 use super::stopwatch::{fastest, timed};
-use crate::error::Result;
-use crate::formats::plot::Series;
-use crate::sem::quadrature::Rule;
-use crate::sem::{Axis, Grid, Point};
-use crate::solvers::{Boundary, ZlotnikA, ZlotnikB};
+use base::error::Result;
+use base::sem::quadrature::Rule;
+use base::sem::{Axis, Grid, Point};
+use formats::plot::Series;
+use solvers::{Boundary, ZlotnikA, ZlotnikB};
 use std::f64::consts::PI;
 
 pub(crate) const CITATION: &str = "A. Zlotnik and I. Zlotnik, A direct fast FFT-based implementation for high order \

@@ -8,7 +8,7 @@ use crate::analysis::files::source;
 use crate::analysis::files::variables::Variables;
 use crate::analysis::{Analysis, files};
 use crate::cli::analyse::Analyse;
-use crate::error::{Error, Result};
+use base::error::{Error, Result};
 use clap::{Args, FromArgMatches};
 use numpy::{IntoPyArray, PyReadonlyArray1};
 use pyo3::prelude::*;

@@ -3,12 +3,12 @@
 use super::function::Function;
 use super::threads::detached;
 use crate::elliptic::methods::check_fields;
-use crate::error::{Error, Result};
-use crate::sem::{Axis, Grid, Point};
-use crate::solvers::{Boundary, Complex64, Helmholtz, HelmholtzWall, Hofft, ZlotnikA, ZlotnikB};
+use base::error::{Error, Result};
+use base::sem::{Axis, Grid, Point};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadwriteArray1};
 use pyo3::prelude::*;
 use rayon::prelude::*;
+use solvers::{Boundary, Complex64, Helmholtz, HelmholtzWall, Hofft, ZlotnikA, ZlotnikB};
 
 /// A complex source and its solution, and what NumPy takes on the way from one to the other.
 const FIELDS: usize = 6;

@@ -1,11 +1,11 @@
 //! Cases: their text, and their images from memory.
 
 use super::threads::detached;
-use crate::case::syntax::Document;
-use crate::case::syntax::settings::Children;
-use crate::case::{self, Case, Dimension, Image, Sampling};
-use crate::error::{Error, Result};
-use crate::sem::{Point, indices, map};
+use base::error::{Error, Result};
+use base::sem::{Point, indices, map};
+use case::syntax::Document;
+use case::syntax::settings::Children;
+use case::{self, Case, Dimension, Image, Sampling};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use std::collections::BTreeMap;
@@ -112,7 +112,7 @@ impl PyCase {
 
 #[pyfunction]
 pub(super) fn example(name: &str) -> Result<&'static str> {
-    case::example(name)
+    crate::examples::example(name)
 }
 
 /// The value of `key`, such as "2 mm", in metres.

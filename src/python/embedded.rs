@@ -2,11 +2,11 @@
 
 use super::function::Function;
 use super::threads::detached;
-use crate::error::Result;
-use crate::sem::quadrature::Rule;
-use crate::solvers::{Embedded, EmbeddedMethod, EmbeddedSolution, Shape};
+use base::error::Result;
+use base::sem::quadrature::Rule;
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
+use solvers::{Embedded, EmbeddedMethod, EmbeddedSolution, Shape};
 use std::sync::Arc;
 
 #[pyclass(frozen, name = "Shape")]

@@ -1,10 +1,10 @@
 //! The crate's errors and warnings, as Python's.
 
-use crate::error::{Control, Error, ErrorKind, Result};
-use crate::readable::quantity;
-use crate::simulation::available_memory;
+use base::error::{Control, Error, ErrorKind, Result};
+use base::readable::quantity;
 use log::{Level, LevelFilter, Log, Metadata, Record};
 use pyo3::prelude::*;
+use runtime::simulation::available_memory;
 
 pyo3::import_exception!(elastofft._errors, InputError);
 pyo3::import_exception!(elastofft._errors, RunError);

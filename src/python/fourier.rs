@@ -1,9 +1,9 @@
 //! Fournier's exact coefficients on cells that need not form a grid.
 
 use super::threads::detached;
-use crate::error::Result;
-use crate::sem::quadrature::Rule;
-use crate::sem::{Cell, Mesh, Point};
+use base::error::Result;
+use base::sem::quadrature::Rule;
+use base::sem::{Cell, Mesh, Point};
 use num_complex::Complex64;
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;

@@ -3,14 +3,14 @@
 use super::case::PyCase;
 use super::run::handed_over;
 use super::threads::{Watch, detached, watched};
-use crate::error::Result;
-use crate::gradient::{Choices, Loss, Recording};
-use crate::simulation::GridArray;
+use base::error::Result;
 use num_complex::Complex64;
 use numpy::{IntoPyArray, PyArrayDyn, PyReadonlyArray3, PyReadonlyArrayDyn};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
+use runtime::gradient::{Choices, Loss, Recording};
+use runtime::simulation::GridArray;
 use std::collections::BTreeMap;
 
 /// The step, the layers and the breaks that a case's gradient chooses.

@@ -2,13 +2,13 @@
 
 use super::case::PyCase;
 use super::threads::{Watch, detached, watched};
-use crate::comm::Comm;
-use crate::error::Result;
 use crate::run::{self, RunFolder, Start};
-use crate::simulation::{GridArray, GridResults, Results, Simulation, Summary};
+use base::comm::Comm;
+use base::error::Result;
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
+use runtime::simulation::{GridArray, GridResults, Results, Simulation, Summary};
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 

@@ -2,11 +2,11 @@
 
 use super::case::PyCase;
 use super::threads::{detached, watched};
-use crate::error::{Error, Result};
-use crate::sem::Point;
-use crate::simulation::Simulation;
+use base::error::{Error, Result};
+use base::sem::Point;
 use numpy::{IntoPyArray, PyArrayDyn};
 use pyo3::prelude::*;
+use runtime::simulation::Simulation;
 
 #[pyclass(name = "Simulation")]
 pub(super) struct PySimulation {

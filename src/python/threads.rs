@@ -4,10 +4,10 @@
 //! is never used: a forked process would inherit it without its threads.
 
 use super::errors::forward_warnings;
-use crate::error::{Control, Error, Result};
-use crate::simulation::thread_pool;
+use base::error::{Control, Error, Result};
 use pyo3::prelude::*;
 use rayon::ThreadPool;
+use runtime::simulation::thread_pool;
 use std::cell::Cell;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError};

@@ -2,8 +2,8 @@
 
 use super::threads::detached;
 use crate::analysis::files::variables::Variables;
-use crate::error::{Error, Result};
-use crate::formats::mat::{Array, MatFile};
+use base::error::{Error, Result};
+use formats::mat::{Array, MatFile};
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 use std::collections::BTreeMap;

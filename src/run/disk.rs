@@ -2,12 +2,12 @@
 
 use super::store::inventory;
 use super::writers::grids;
-use crate::case::{Case, FrameField};
-use crate::comm::Ranks;
-use crate::error::{Control, Error, Result};
-use crate::observe::schedule;
-use crate::readable::quantity;
-use crate::simulation::memory::{BASE_BYTES, frame_bytes, solver_bytes, table_values};
+use base::comm::Ranks;
+use base::error::{Control, Error, Result};
+use base::readable::quantity;
+use case::{Case, FrameField};
+use runtime::observe::schedule;
+use runtime::simulation::memory::{BASE_BYTES, frame_bytes, solver_bytes, table_values};
 use std::path::Path;
 
 /// The old checkpoint stands until the new one is whole. Each is at most the solver's arrays and an open frame.

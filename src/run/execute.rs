@@ -3,10 +3,10 @@
 use super::store::checkpoint::Checkpoint;
 use super::store::{RunFolder, RunState, files, inventory, names};
 use super::writers::{FrameList, Spools, Writers};
-use crate::case::Case;
-use crate::comm::Comm;
-use crate::error::{Control, Error, ErrorKind, Result};
-use crate::simulation::{Ending, RunPlan, Status, Summary, TimeLoop};
+use base::comm::Comm;
+use base::error::{Control, Error, ErrorKind, Result};
+use case::Case;
+use runtime::simulation::{Ending, RunPlan, Status, Summary, TimeLoop};
 use std::ops::ControlFlow;
 use std::time::Instant;
 

@@ -2,11 +2,11 @@
 
 use super::store::RunFolder;
 use super::{disk, writers};
-use crate::case::Case;
-use crate::comm::Comm;
-use crate::error::Result;
-use crate::observe::Extras;
-use crate::simulation::{RunPlan, memory};
+use base::comm::Comm;
+use base::error::Result;
+use case::Case;
+use runtime::observe::Extras;
+use runtime::simulation::{RunPlan, memory};
 
 /// Makes every check that needs no folder.
 pub(crate) fn plan<'a>(comm: &Comm, case: &'a Case, with_frames: bool) -> Result<RunPlan<'a>> {

@@ -1,9 +1,9 @@
 //! The plain twin of the fast solvers: a matrix assembled element by element, and a sparse LU.
 
 use super::{Boundary, HelmholtzWall};
-use crate::error::{Error, Result};
-use crate::sem::quadrature::Rule;
-use crate::sem::{Grid, Point, indices, lagrange};
+use base::error::{Error, Result};
+use base::sem::quadrature::Rule;
+use base::sem::{Grid, Point, indices, lagrange};
 use faer::Mat;
 use faer::linalg::solvers::Solve;
 use faer::sparse::{SparseColMat, Triplet};
@@ -11,7 +11,7 @@ use num_complex::Complex64;
 
 /// A basis function's value and gradient at a quadrature point.
 #[derive(Clone, Copy)]
-pub(crate) struct BasisValue {
+pub struct BasisValue {
     pub value: f64,
     pub gradient: Point,
 }
@@ -24,7 +24,7 @@ impl BasisValue {
 }
 
 /// The matrix of a bilinear form on a grid.
-pub(crate) struct Assembled<'a> {
+pub struct Assembled<'a> {
     grid: &'a Grid,
     /// The row of each node: none on a Dirichlet wall, and one for both ends of a periodic axis.
     rows: Vec<Option<usize>>,
@@ -129,7 +129,7 @@ impl<'a> Assembled<'a> {
 }
 
 /// An [`Assembled`] matrix in compressed form.
-pub(crate) struct SparseSystem {
+pub struct SparseSystem {
     rows: Vec<Option<usize>>,
     matrix: SparseColMat<usize, Complex64>,
 }
@@ -153,7 +153,7 @@ fn failure(cause: impl std::fmt::Debug) -> Error {
 }
 
 /// ‖`re` + i `im` − `reference`‖ / ‖`reference`‖. A reference of zeros gives the difference's own norm.
-pub(crate) fn relative_difference(re: &[f64], im: &[f64], reference: &[Complex64]) -> f64 {
+pub fn relative_difference(re: &[f64], im: &[f64], reference: &[Complex64]) -> f64 {
     let squares = (0..reference.len()).map(|i| (Complex64::new(re[i], im[i]) - reference[i]).norm_sqr());
     let size: f64 = reference.iter().map(Complex64::norm_sqr).sum();
     (squares.sum::<f64>() / if size == 0.0 { 1.0 } else { size }).sqrt()
@@ -161,19 +161,19 @@ pub(crate) fn relative_difference(re: &[f64], im: &[f64], reference: &[Complex64
 
 /// Two loads without any pattern, as the parts of a complex one.
 #[cfg(test)]
-pub(crate) fn rough_load(grid: &Grid) -> [Vec<f64>; 2] {
+pub fn rough_load(grid: &Grid) -> [Vec<f64>; 2] {
     [1, 5].map(|seed| (0..grid.node_count()).map(|i| ((i * i + seed) as f64).sin()).collect())
 }
 
 /// A box with unequal sides.
 #[cfg(test)]
-pub(crate) fn uneven_box(elements: &[usize], order: usize) -> Grid {
-    let axes = elements.iter().zip([1.0, 1.7, 0.6]).map(|(&n, to)| crate::sem::Axis::new(-0.2, to, n, order).unwrap());
+pub fn uneven_box(elements: &[usize], order: usize) -> Grid {
+    let axes = elements.iter().zip([1.0, 1.7, 0.6]).map(|(&n, to)| base::sem::Axis::new(-0.2, to, n, order).unwrap());
     Grid::new(axes.collect::<Vec<_>>()).unwrap()
 }
 
 /// Runs `work` in a pool of this many threads.
 #[cfg(test)]
-pub(crate) fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
+pub fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
     rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(work)
 }

@@ -1,9 +1,9 @@
 //! Which runs a sweep has, and what their folders are called.
 
-use crate::case::{Dimension, constant, parameter_names};
-use crate::error::{Error, Result};
-use crate::formats::settings::{self, Settings};
-use crate::readable::count;
+use base::error::{Error, Result};
+use base::readable::count;
+use case::{Dimension, constant, parameter_names};
+use formats::settings::{self, Settings};
 use std::collections::HashSet;
 use std::path::Path;
 

@@ -1,9 +1,9 @@
 //! What a run's own files say of it.
 
 use super::table::{Row, RowStatus};
-use crate::case::Case;
-use crate::error::{Error, Result};
 use crate::run::store::names;
+use base::error::{Error, Result};
+use case::Case;
 use serde_json::Value;
 use std::fs::{self, File};
 use std::io::{BufRead, BufReader};

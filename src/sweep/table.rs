@@ -1,11 +1,11 @@
 //! `sweep.csv`, gathered from a small file in each run's folder, so that shards need no lock to share it.
 
 use super::design::{Combination, Design};
-use crate::case::{Dimension, constant};
-use crate::error::{Error, Result};
-use crate::formats::atomic::AtomicFile;
-use crate::formats::csv::CsvWriter;
-use crate::formats::json;
+use base::error::{Error, Result};
+use case::{Dimension, constant};
+use formats::atomic::AtomicFile;
+use formats::csv::CsvWriter;
+use formats::json;
 use serde::{Deserialize, Serialize};
 use std::fs;
 use std::path::Path;

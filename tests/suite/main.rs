@@ -18,6 +18,7 @@ mod long_runs;
 mod mixing;
 mod moduli;
 mod npz;
+mod operators;
 mod output;
 mod precision;
 mod properties;

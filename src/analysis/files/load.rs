@@ -2,9 +2,9 @@
 
 use super::variables::Variables;
 use crate::analysis::recording::{Harmonic, Recording, spacing};
-use crate::error::{Error, Result};
-use crate::formats::binary::widen;
-use crate::readable::AXES;
+use base::error::{Error, Result};
+use base::readable::AXES;
+use formats::binary::widen;
 use ndarray::{Array3, Array4, Axis, ShapeBuilder, Slice};
 use num_complex::Complex64;
 use std::path::Path;

@@ -3,11 +3,11 @@
 use super::layout::Layout;
 use super::variables::Variables;
 use crate::analysis::recording::Recording;
-use crate::error::{Control, Error, Result};
-use crate::formats::binary::describe_shape;
-use crate::formats::image::{self, Choice, Geometry};
-use crate::formats::mat::{Array, MatFile};
-use crate::sem::{Point, map};
+use base::error::{Control, Error, Result};
+use base::sem::{Point, map};
+use formats::binary::describe_shape;
+use formats::image::{self, Choice, Geometry};
+use formats::mat::{Array, MatFile};
 use ndarray::{Array3, ShapeBuilder};
 
 /// The least share of a grid that a mask with coordinates must span. With less, it was hardly placed on purpose.
@@ -81,7 +81,7 @@ impl Mask {
             return Err(refuse(cause, "resample the mask to those voxels"));
         }
         if let Some((own, wanted)) = self.geometry.zip(recording.geometry) {
-            let corners = crate::sem::indices([2; 3]).map(|side| [0, 1, 2].map(|a| (side[a] * (shape[a] - 1)) as f64));
+            let corners = base::sem::indices([2; 3]).map(|side| [0, 1, 2].map(|a| (side[a] * (shape[a] - 1)) as f64));
             let apart = corners.map(|corner| map::distance(own.position(corner), wanted.position(corner)));
             if apart.fold(0.0, f64::max) > 0.25 * map::norm(wanted.steps[0]) {
                 let cause = format!("the mask's voxels lie elsewhere than those of {}", recording.name);

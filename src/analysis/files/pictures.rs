@@ -7,9 +7,9 @@ use crate::analysis::recording::{Amplitudes, Recording};
 use crate::analysis::results::Results;
 use crate::analysis::section::Section;
 use crate::analysis::statistics::quantile;
-use crate::formats::plot::{Chart, Colours, Figure, Heatmap, Panel, Scale, Series, Stroke};
-use crate::readable::{AXES, number, prefix, quantity};
-use crate::sem::peak;
+use base::readable::{AXES, number, prefix, quantity};
+use base::sem::peak;
+use formats::plot::{Chart, Colours, Figure, Heatmap, Panel, Scale, Series, Stroke};
 use ndarray::{Array2, Array3, ArrayView2, Axis, Zip};
 use num_complex::Complex64;
 

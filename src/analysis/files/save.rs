@@ -4,12 +4,12 @@ use super::pictures;
 use crate::analysis::pipeline::{Analysis, InvertedVibration, TrackedPush};
 use crate::analysis::recording::Recording;
 use crate::analysis::results::Results;
-use crate::error::{Error, Result};
-use crate::formats::csv::CsvWriter;
-use crate::formats::image::write_nifti;
-use crate::formats::json;
-use crate::readable::AXES;
 use crate::run::store::files::remove;
+use base::error::{Error, Result};
+use base::readable::AXES;
+use formats::csv::CsvWriter;
+use formats::image::write_nifti;
+use formats::json;
 use std::path::Path;
 
 const FILES: [&str; 7] =

@@ -6,9 +6,9 @@ use super::mask::Mask;
 use super::variables::Variables;
 use super::waves::{Waves, complex_names};
 use crate::analysis::recording::Recording;
-use crate::error::{Control, Error, Result};
-use crate::formats::image;
-use crate::formats::mat::MatFile;
+use base::error::{Control, Error, Result};
+use formats::image;
+use formats::mat::MatFile;
 use std::path::{Path, PathBuf};
 
 /// Reads one MAT file, or NIfTI files. Without `frequencies`, it reads only what a push needs. A `mask` replaces the layout's.

@@ -1,7 +1,7 @@
 //! Arrays by name: a MAT file's, or a program's.
 
-use crate::error::Result;
-use crate::formats::mat::{Array, MatFile};
+use base::error::Result;
+use formats::mat::{Array, MatFile};
 
 pub(crate) trait Variables {
     fn names(&self) -> Vec<&str>;

@@ -6,11 +6,11 @@
 use super::layout::{Direction, Layout};
 use super::variables::Variables;
 use crate::analysis::recording::{Amplitudes, Harmonic, Recording};
-use crate::error::{Control, Error, Result};
-use crate::formats::binary::describe_shape;
-use crate::formats::image::{self, Geometry};
-use crate::formats::mat::Array;
-use crate::sem::map;
+use base::error::{Control, Error, Result};
+use base::sem::map;
+use formats::binary::describe_shape;
+use formats::image::{self, Geometry};
+use formats::mat::Array;
 use ndarray::{Array3, ShapeBuilder};
 use num_complex::Complex64;
 use std::path::{Path, PathBuf};

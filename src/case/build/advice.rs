@@ -3,13 +3,13 @@
 use super::solid::{self, Solid};
 use super::survey::{Action, Survey};
 use super::{echoes, penalty, reach, seams};
-use crate::case::read::case::Case;
-use crate::comm::Comm;
-use crate::elasticity::Model;
-use crate::elasticity::material::Coefficient;
-use crate::readable::{AXES, quantity};
-use crate::sem::Point;
-use crate::stepping::{Pulse, Setup, Signal, StableStep};
+use crate::read::case::Case;
+use base::comm::Comm;
+use base::readable::{AXES, quantity};
+use base::sem::Point;
+use engine::elasticity::Model;
+use engine::elasticity::material::Coefficient;
+use engine::stepping::{Pulse, Setup, Signal, StableStep};
 
 /// The mean spacing of the nodes that resolves a Gaussian, over its width.
 const SPACING_PER_WIDTH: f64 = 0.6;
@@ -20,7 +20,7 @@ const FASTEST_TISSUE: f64 = 20.0;
 const LARGEST_ORGAN: f64 = 0.25;
 
 /// How one term of a load varies in time.
-pub(crate) struct LoadHistory {
+pub struct LoadHistory {
     pub signal: Signal,
     /// Whether it is a displacement, and not a force.
     pub is_motion: bool,
@@ -33,7 +33,7 @@ impl LoadHistory {
 }
 
 /// The figures that `check` reports.
-pub(crate) struct Assessment {
+pub struct Assessment {
     pub stable: StableStep,
     /// The least and the greatest speed of a shear wave, in any direction.
     pub speeds: (f64, f64),

@@ -1,13 +1,13 @@
 //! A case's given motions, and the volumes that they must keep.
 
 use super::survey::Survey;
-use crate::case::read::case::Case;
-use crate::case::read::drives::Driven;
-use crate::comm::Comm;
-use crate::elasticity::{Compartments, Edition, Model};
-use crate::error::{Error, Result};
-use crate::readable::quantity;
-use crate::stepping::{Driver, Swept};
+use crate::read::case::Case;
+use crate::read::drives::Driven;
+use base::comm::Comm;
+use base::error::{Error, Result};
+use base::readable::quantity;
+use engine::elasticity::{Compartments, Edition, Model};
+use engine::stepping::{Driver, Swept};
 
 /// The volume that a closed compartment may gain, as a share of ∫ |g| over its boundary.
 const MOST_GAIN: f64 = 1e-3;

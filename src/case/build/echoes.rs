@@ -1,10 +1,10 @@
 //! What an absorbing wall fails to absorb.
 
 use super::survey::{Action, Surroundings};
-use crate::comm::Comm;
-use crate::elasticity::{Domain, Face, Model, Wall};
-use crate::readable::{number, quantity};
-use crate::sem::enclosure::TIME;
+use base::comm::Comm;
+use base::readable::{number, quantity};
+use base::sem::enclosure::TIME;
+use engine::elasticity::{Domain, Face, Model, Wall};
 
 /// A layer has returned about 3% of a plane wave's constant part after this many longest sides over the shear speed:
 /// the matched one, and the viscous one in 2D and in 3D.

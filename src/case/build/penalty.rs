@@ -1,10 +1,10 @@
 //! The passes of the penalty that a case takes, and the warnings of what they leave.
 
-use crate::case::read::case::Case;
-use crate::comm::Comm;
-use crate::elasticity::{Edition, Model, Wall};
-use crate::readable::number;
-use crate::stepping::{MOST_PASSES, Passes, Scheme, Setup};
+use crate::read::case::Case;
+use base::comm::Comm;
+use base::readable::number;
+use engine::elasticity::{Edition, Model, Wall};
+use engine::stepping::{MOST_PASSES, Passes, Scheme, Setup};
 
 /// The share of a divergence that may be left, for an error near that of a box. Where the tissue has a free surface,
 /// the error is first order in the step, and needs the second figure.

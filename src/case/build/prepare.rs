@@ -6,29 +6,31 @@ use super::penalty;
 use super::pulses::check_defined;
 use super::solid::{self, Solid};
 use super::survey::{Surroundings, Survey};
-use crate::case::read::case::Case;
-use crate::comm::Comm;
-use crate::elasticity::Model;
-use crate::error::{Error, Result};
-use crate::readable::AXES;
-use crate::simd::{Buffer, Precision, Simd};
-use crate::stepping::{Forces, Forcing, Initial, Setup, StableStep};
+use crate::read::case::Case;
+use base::comm::Comm;
+use base::error::{Error, Result};
+use base::readable::AXES;
+use base::simd::{Buffer, Precision, Simd};
+use engine::elasticity::Model;
+use engine::stepping::{Forces, Forcing, Initial, Setup, StableStep};
 use std::sync::Arc;
 
 /// A setup, and what can be said of it before it runs.
-pub(crate) struct Prepared {
+pub struct Prepared {
     pub setup: Setup,
     pub assessment: Assessment,
 }
 
 impl Case {
     /// The vector instructions that its steps use.
-    pub(crate) fn simd(&self) -> Simd {
+    #[doc(hidden)]
+    pub fn simd(&self) -> Simd {
         Simd::for_rows(self.domain.grid.axes()[0].elements(), self.precision)
     }
 
     /// Builds the operators and the loads, and finds the step. This finds the remaining bad input.
-    pub(crate) fn prepare(&self, comm: &Comm, simd: Simd) -> Result<Prepared> {
+    #[doc(hidden)]
+    pub fn prepare(&self, comm: &Comm, simd: Simd) -> Result<Prepared> {
         let (scheme, end) = (self.timing.scheme, self.timing.end);
         let at_domain = |error: Error| error.at(&self.domain_place);
         let model = Model::new(comm, simd, self.precision, self.domain.clone(), &self.medium, self.edition);
@@ -74,12 +76,14 @@ impl Case {
     }
 
     /// The velocity at t = 0 at the nodes, unless the run starts at rest.
-    pub(crate) fn initial_velocity(&self, model: &Model) -> Option<Result<Buffer>> {
+    #[doc(hidden)]
+    pub fn initial_velocity(&self, model: &Model) -> Option<Result<Buffer>> {
         self.initial.as_ref().map(|[_, velocity]| sample(model, velocity, 0.0))
     }
 
     /// Refuses more ranks than slabs.
-    pub(crate) fn check_ranks(&self, ranks: usize) -> Result<()> {
+    #[doc(hidden)]
+    pub fn check_ranks(&self, ranks: usize) -> Result<()> {
         let last = self.domain.dimension() - 1;
         let slabs = self.domain.grid.axes()[last].elements() - self.domain.interfaces[last].slivers.len();
         let axis = AXES[last];

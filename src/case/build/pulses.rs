@@ -1,8 +1,8 @@
 //! Checks of a pulse over the times of a run.
 
-use crate::error::Result;
-use crate::readable::quantity;
-use crate::stepping::Signal;
+use base::error::Result;
+use base::readable::quantity;
+use engine::stepping::Signal;
 
 /// The most times at which a formula of time is tried before the run.
 const MOST_TRIALS: usize = 10_000;

@@ -1,13 +1,13 @@
 //! Whether the run lasts until the loads begin, and until their waves reach the probes.
 
 use super::survey::{Action, Surroundings};
-use crate::case::read::case::Case;
-use crate::case::read::outputs::Probe;
-use crate::comm::Comm;
-use crate::elasticity::Model;
-use crate::elasticity::material::Coefficient;
-use crate::readable::quantity;
-use crate::sem::{Point, map};
+use crate::read::case::Case;
+use crate::read::outputs::Probe;
+use base::comm::Comm;
+use base::readable::quantity;
+use base::sem::{Point, map};
+use engine::elasticity::Model;
+use engine::elasticity::material::Coefficient;
 
 /// The shells around a probe in each of which a wave takes the greatest speed there.
 const SHELLS: usize = 24;

@@ -1,15 +1,15 @@
 //! The motion of driven regions.
 
 use super::survey::Survey;
-use crate::case::read::drives::Drive;
-use crate::case::read::sources::Footprint;
-use crate::case::syntax::formula::{Expr, Variable};
-use crate::comm::Comm;
-use crate::elasticity::Model;
-use crate::error::{Error, Result};
-use crate::sem::Point;
-use crate::stepping::{RegionDriver, RegionMotion};
-use crate::storage::Block;
+use crate::read::drives::Drive;
+use crate::read::sources::Footprint;
+use crate::syntax::formula::{Expr, Variable};
+use base::comm::Comm;
+use base::error::{Error, Result};
+use base::sem::Point;
+use base::storage::Block;
+use engine::elasticity::Model;
+use engine::stepping::{RegionDriver, RegionMotion};
 
 /// The divergence that a region's motion may have, as a share of its gradient.
 const MOST_DIVERGENCE: f64 = 1e-3;

@@ -1,9 +1,9 @@
 //! Regions that a periodic wall cuts off. Unlike loads, they do not wrap round.
 
 use super::survey::Surroundings;
-use crate::elasticity::Face;
-use crate::elasticity::material::Medium;
-use crate::sem::Point;
+use base::sem::Point;
+use engine::elasticity::Face;
+use engine::elasticity::material::Medium;
 use std::collections::BTreeSet;
 
 /// A region crosses a wall if it reaches this share of a period beyond it.

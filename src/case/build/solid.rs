@@ -1,11 +1,11 @@
 //! The waves and the elements of the solid, by which a mesh is judged. A fluid carries no shear wave.
 
-use crate::comm::Comm;
-use crate::elasticity::material::Coefficient;
-use crate::elasticity::{Domain, Model};
-use crate::error::{Error, Result};
-use crate::readable::{number, quantity};
-use crate::sem::Point;
+use base::comm::Comm;
+use base::error::{Error, Result};
+use base::readable::{number, quantity};
+use base::sem::Point;
+use engine::elasticity::material::Coefficient;
+use engine::elasticity::{Domain, Model};
 
 /// In m/s, and the ratio of speeds beyond which a slower material is hardly meant as a solid.
 const SLOWEST_TISSUE: f64 = 0.2;

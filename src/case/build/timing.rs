@@ -1,9 +1,9 @@
 //! The time step, once the stable one is known.
 
-use crate::case::read::timing::Timing;
-use crate::error::{Error, Result};
-use crate::readable::{self, quantity};
-use crate::stepping::StableStep;
+use crate::read::timing::Timing;
+use base::error::{Error, Result};
+use base::readable::{self, quantity};
+use engine::stepping::StableStep;
 
 impl Timing {
     /// The length of each of these steps. A given one that divides `end` is kept to the bit, so a later `end` has it too.
@@ -38,7 +38,7 @@ impl Timing {
 }
 
 /// "set by stiffness in every element".
-pub(crate) fn limit(stable: &StableStep, dimension: usize) -> String {
+pub fn limit(stable: &StableStep, dimension: usize) -> String {
     let place = stable
         .element
         .map_or("every element".into(), |centre| format!("the element at {}", readable::point(&centre[..dimension])));

@@ -1,16 +1,16 @@
 //! The motion of driven walls.
 
 use super::survey::{Outline, Survey, negligible};
-use crate::case::read::case::Case;
-use crate::case::read::drives::Drive;
-use crate::case::syntax::Formula;
-use crate::case::syntax::formula::Expr;
-use crate::comm::Comm;
-use crate::elasticity::loads::{Projection, Section, Window};
-use crate::elasticity::{Edition, Face, Model, Sign};
-use crate::error::Result;
-use crate::simd::Precision;
-use crate::stepping::{WallDriver, WallMotion, WallPattern};
+use crate::read::case::Case;
+use crate::read::drives::Drive;
+use crate::syntax::Formula;
+use crate::syntax::formula::Expr;
+use base::comm::Comm;
+use base::error::Result;
+use base::simd::Precision;
+use engine::elasticity::loads::{Projection, Section, Window};
+use engine::elasticity::{Edition, Face, Model, Sign};
+use engine::stepping::{WallDriver, WallMotion, WallPattern};
 
 impl Drive {
     /// Its driver, on this wall or its patch. What it does is added to `survey`.

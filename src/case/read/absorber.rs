@@ -1,11 +1,11 @@
 //! Which layer the absorbing walls get: the matched one wherever it is known to be stable.
 
 use super::timing::Timing;
-use crate::elasticity::material::{Material, Medium};
-use crate::elasticity::{Absorber, Domain, Field, Holds, Wall, retardation_length};
-use crate::readable::AXES;
-use crate::sem::{Point, indices};
-use crate::stepping::Scheme;
+use base::readable::AXES;
+use base::sem::{Point, indices};
+use engine::elasticity::material::{Material, Medium};
+use engine::elasticity::{Absorber, Domain, Field, Holds, Wall, retardation_length};
+use engine::stepping::Scheme;
 use rayon::prelude::*;
 use std::f64::consts::TAU;
 

@@ -10,15 +10,15 @@ use super::outputs::Requests;
 use super::sources::{self, Source};
 use super::timing::Timing;
 use super::{domain, fluids, interfaces, material};
-use crate::case::schema::case as schema;
-use crate::case::schema::sources::MOST_SOURCES;
-use crate::case::syntax::formula::Dimension;
-use crate::case::syntax::voxels::Voxels;
-use crate::case::syntax::{Document, Formula, InputBytes, Mention, Scope, Uses, overridden};
-use crate::elasticity::material::Medium;
-use crate::elasticity::{Domain, Edition, Field};
-use crate::error::{Error, Place, Result};
-use crate::simd::Precision;
+use crate::schema::case as schema;
+use crate::schema::sources::MOST_SOURCES;
+use crate::syntax::formula::Dimension;
+use crate::syntax::voxels::Voxels;
+use crate::syntax::{Document, Formula, InputBytes, Mention, Scope, Uses, overridden};
+use base::error::{Error, Place, Result};
+use base::simd::Precision;
+use engine::elasticity::material::Medium;
+use engine::elasticity::{Domain, Edition, Field};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -43,35 +43,52 @@ pub struct Case {
     document: Document,
     text: String,
     files: Vec<PathBuf>,
-    pub(crate) memory_images: Given,
+    #[doc(hidden)]
+    pub memory_images: Given,
     /// Every image, where the case has put it.
-    pub(crate) voxels: Vec<Arc<Voxels>>,
+    #[doc(hidden)]
+    pub voxels: Vec<Arc<Voxels>>,
     /// The value of each parameter, and every use of one or of an image.
-    pub(crate) parameters: BTreeMap<String, f64>,
-    pub(crate) mentions: Vec<Mention>,
-    pub(crate) images: BTreeMap<String, ImageSummary>,
-    pub(crate) input_bytes: InputBytes,
-    pub(in crate::case) warnings: Vec<String>,
+    #[doc(hidden)]
+    pub parameters: BTreeMap<String, f64>,
+    #[doc(hidden)]
+    pub mentions: Vec<Mention>,
+    #[doc(hidden)]
+    pub images: BTreeMap<String, ImageSummary>,
+    #[doc(hidden)]
+    pub input_bytes: InputBytes,
+    pub(crate) warnings: Vec<String>,
     has_overrides: bool,
     /// The latest, unless a checkpoint has set another.
-    pub(crate) edition: Edition,
-    pub(crate) domain: Domain,
+    #[doc(hidden)]
+    pub edition: Edition,
+    #[doc(hidden)]
+    pub domain: Domain,
     /// Why absorbing walls have the viscous layer, if they do.
-    pub(crate) viscous_reason: Option<String>,
+    #[doc(hidden)]
+    pub viscous_reason: Option<String>,
     /// The viscosity to which that of a fluid without slivers was raised.
-    pub(crate) fluid_viscosity: Option<f64>,
-    pub(crate) precision: Precision,
-    pub(crate) medium: Medium,
+    #[doc(hidden)]
+    pub fluid_viscosity: Option<f64>,
+    #[doc(hidden)]
+    pub precision: Precision,
+    #[doc(hidden)]
+    pub medium: Medium,
     /// The terms that stand for each complex modulus and springpot.
-    pub(crate) relaxation: Vec<RelaxationFit>,
-    pub(crate) timing: Timing,
-    pub(crate) requests: Requests,
-    pub(crate) exact: Option<[Field; 3]>,
-    pub(crate) domain_place: Place,
-    pub(in crate::case) sources: Vec<Source>,
-    pub(in crate::case) drives: Vec<Drive>,
+    #[doc(hidden)]
+    pub relaxation: Vec<RelaxationFit>,
+    #[doc(hidden)]
+    pub timing: Timing,
+    #[doc(hidden)]
+    pub requests: Requests,
+    #[doc(hidden)]
+    pub exact: Option<[Field; 3]>,
+    #[doc(hidden)]
+    pub domain_place: Place,
+    pub(crate) sources: Vec<Source>,
+    pub(crate) drives: Vec<Drive>,
     /// The displacement and the velocity at t = 0.
-    pub(in crate::case) initial: Option<[[Field; 3]; 2]>,
+    pub(crate) initial: Option<[[Field; 3]; 2]>,
 }
 
 impl Case {
@@ -129,36 +146,43 @@ impl Case {
     }
 
     /// The absolute path of every file that was read besides the case, each once and in a fixed order.
-    pub(crate) fn files(&self) -> &[PathBuf] {
+    #[doc(hidden)]
+    pub fn files(&self) -> &[PathBuf] {
         &self.files
     }
 
     /// The file's name without its ending.
-    pub(crate) fn name(&self) -> String {
+    #[doc(hidden)]
+    pub fn name(&self) -> String {
         self.document.path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
     }
 
-    pub(crate) fn path(&self) -> &Path {
+    #[doc(hidden)]
+    pub fn path(&self) -> &Path {
         &self.document.path
     }
 
-    pub(crate) fn has_overrides(&self) -> bool {
+    #[doc(hidden)]
+    pub fn has_overrides(&self) -> bool {
         self.has_overrides
     }
 
-    pub(crate) fn starts_at_rest(&self) -> bool {
+    #[doc(hidden)]
+    pub fn starts_at_rest(&self) -> bool {
         self.initial.is_none()
     }
 
     /// About how many vector fields the initial state and the loads add to the solver's own.
-    pub(crate) fn extra_fields(&self) -> usize {
+    #[doc(hidden)]
+    pub fn extra_fields(&self) -> usize {
         3 * usize::from(self.initial.is_some())
             + usize::from(self.exact.is_some())
             + self.sources.iter().filter(|source| source.is_stored(&self.domain)).count()
     }
 
     /// Where the first localised source is centred.
-    pub(crate) fn focus(&self) -> Option<crate::sem::Point> {
+    #[doc(hidden)]
+    pub fn focus(&self) -> Option<base::sem::Point> {
         self.sources.iter().find_map(|source| source.footprint).map(|footprint| footprint.centre)
     }
 
@@ -250,7 +274,7 @@ fn refuse_problem(document: &Document) -> Result<()> {
 }
 
 /// The names of the parameters of a case file.
-pub(crate) fn parameter_names(path: &Path) -> Result<Vec<String>> {
+pub fn parameter_names(path: &Path) -> Result<Vec<String>> {
     let document = Document::load(path)?;
     let entries = document.read(document.root::<schema::Case>())?.parameters;
     Ok(document.named(&entries)?.into_iter().map(|entry| entry.0).collect())

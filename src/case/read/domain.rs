@@ -3,15 +3,15 @@
 use super::drives::{Drive, Driven};
 use super::shapes::where_holds;
 use super::walls::read_walls;
-use crate::case::schema::domain as schema;
-use crate::case::schema::walls::{WallKind, Walls};
-use crate::case::syntax::formula::{Dimension, Expr, Tape, Variable};
-use crate::case::syntax::{Node, Scope, Uses};
-use crate::elasticity::{Absorber, Domain, Sign};
-use crate::error::Result;
-use crate::readable;
-use crate::sem::map::{Map, Matrix};
-use crate::sem::{Axis, Grid, Lattice, Point};
+use crate::schema::domain as schema;
+use crate::schema::walls::{WallKind, Walls};
+use crate::syntax::formula::{Dimension, Expr, Tape, Variable};
+use crate::syntax::{Node, Scope, Uses};
+use base::error::Result;
+use base::readable;
+use base::sem::map::{Map, Matrix};
+use base::sem::{Axis, Grid, Lattice, Point};
+use engine::elasticity::{Absorber, Domain, Sign};
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
@@ -49,7 +49,7 @@ impl Map for FormulaMap {
 }
 
 /// The box of a `domain`, whose order must lie in `orders`.
-pub(crate) fn read_grid(
+pub fn read_grid(
     scope: &Scope,
     domain: &schema::Domain,
     orders: RangeInclusive<usize>,
@@ -123,7 +123,7 @@ fn axis_through(ends: &[f64], elements: usize, order: usize) -> Result<Axis> {
     Axis::with_edges(edges, order)
 }
 
-pub(crate) fn read_domain(
+pub fn read_domain(
     scope: &Scope,
     domain: &schema::Domain,
     walls: Option<Node<Walls<WallKind>>>,

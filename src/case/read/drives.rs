@@ -1,16 +1,16 @@
 //! Given motions: `Driven` walls, and the `motion` of regions.
 
 use super::pulses::read_signal;
-use crate::case::schema::material::{MotionKind, Region};
-use crate::case::schema::pulses::PulseKind;
-use crate::case::syntax::formula::Dimension;
-use crate::case::syntax::{Components, Formula, Node, Scope, Uses};
-use crate::elasticity::Face;
-use crate::error::{Place, Result};
-use crate::stepping::Signal;
+use crate::schema::material::{MotionKind, Region};
+use crate::schema::pulses::PulseKind;
+use crate::syntax::formula::Dimension;
+use crate::syntax::{Components, Formula, Node, Scope, Uses};
+use base::error::{Place, Result};
+use engine::elasticity::Face;
+use engine::stepping::Signal;
 
 /// What a drive moves.
-pub(crate) enum Driven {
+pub enum Driven {
     /// A wall, or the part of it where a condition holds.
     Wall { face: Face, patch: Option<Formula> },
     /// A region, by its number from 1.
@@ -18,7 +18,7 @@ pub(crate) enum Driven {
 }
 
 /// A `Driven` wall or region.
-pub(crate) struct Drive {
+pub struct Drive {
     pub driven: Driven,
     pub displacement: [Formula; 3],
     pub signal: Signal,

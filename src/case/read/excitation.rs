@@ -2,10 +2,10 @@
 
 use super::case::Case;
 use super::sources::Pattern;
-use crate::case::syntax::Formula;
-use crate::elasticity::Face;
-use crate::sem::{Point, peak};
-use crate::stepping::Signal;
+use crate::syntax::Formula;
+use base::sem::{Point, peak};
+use engine::elasticity::Face;
+use engine::stepping::Signal;
 
 /// Shares of the box's sides at which formulas of time are tried. They lie on no plane of symmetry.
 const TRIAL_POINTS: [Point; 3] = [[0.23, 0.61, 0.44], [0.47, 0.52, 0.58], [0.79, 0.36, 0.71]];
@@ -17,7 +17,8 @@ impl Case {
     }
 
     /// Whether any source or drive acts along each axis.
-    pub(crate) fn pushed_axes(&self) -> [bool; 3] {
+    #[doc(hidden)]
+    pub fn pushed_axes(&self) -> [bool; 3] {
         let acts = |formula: &Formula| !formula.field().is_zero();
         std::array::from_fn(|a| {
             self.drives.iter().any(|drive| acts(&drive.displacement[a]))
@@ -32,7 +33,8 @@ impl Case {
     }
 
     /// A mixture of every load at these times, which has all the frequencies that any of them has.
-    pub(crate) fn load_history(&self, times: &[f64]) -> Vec<f64> {
+    #[doc(hidden)]
+    pub fn load_history(&self, times: &[f64]) -> Vec<f64> {
         let mut sum = vec![0.0; times.len()];
         for (values, count) in self.load_histories(times).into_iter().zip(1u32..) {
             // With unlike weights, two loads of opposite sign do not cancel.
@@ -71,7 +73,8 @@ impl Case {
     }
 
     /// About when the loads' strength first changes after `time`, judged over spans as long as `window`.
-    pub(crate) fn change_of_loads(&self, time: f64, window: f64) -> Option<f64> {
+    #[doc(hidden)]
+    pub fn change_of_loads(&self, time: f64, window: f64) -> Option<f64> {
         const MOST_WINDOWS: usize = 200;
         const SAMPLES: usize = 512;
         const TOLERANCE: f64 = 0.1;

@@ -3,9 +3,9 @@
 //! Such a fluid cannot slide along the solid. The nodes beside it are dragged to and fro, and nothing brings them back,
 //! so the displacement becomes a checkerboard. A boundary layer that is about a node thick smooths that away.
 
-use crate::elasticity::material::{Material, Medium};
-use crate::elasticity::{Domain, Field};
-use crate::sem::{Point, indices};
+use base::sem::{Point, indices};
+use engine::elasticity::material::{Material, Medium};
+use engine::elasticity::{Domain, Field};
 
 /// η over ρ c × the nodes' spacing, with the solid's speed c. More adds to the error, and less leaves speckle.
 const LEAST_VISCOSITY: f64 = 0.016;

@@ -1,19 +1,19 @@
 //! A grid's `harmonic`, `arrays`, `precision` and `files`: what is kept of the motion, and how.
 
-use crate::case::schema::outputs::{self as schema, GridFile};
-use crate::case::syntax::formula::Dimension;
-use crate::case::syntax::{Node, Scope, Value};
-use crate::elasticity::Sign;
-use crate::error::Result;
-use crate::readable::{AXES, quantity};
-use crate::simd::Precision;
+use crate::schema::outputs::{self as schema, GridFile};
+use crate::syntax::formula::Dimension;
+use crate::syntax::{Node, Scope, Value};
+use base::error::Result;
+use base::readable::{AXES, quantity};
+use base::simd::Precision;
+use engine::elasticity::Sign;
 
 const MOST_FREQUENCIES: usize = 16;
 /// The highest frequency over the lowest, and the lowest over the least difference.
 const MOST_RATIO: f64 = 100.0;
 
 /// What a grid's results hold, besides its coordinates.
-pub(crate) struct GridContents {
+pub struct GridContents {
     /// The name of each array over time, and its place among the components of the displacement and then the velocity.
     pub series: Vec<(String, usize)>,
     /// Whether any of them is a velocity.
@@ -111,7 +111,7 @@ impl GridContents {
 }
 
 /// The whole periods of the lowest frequency in which any two of them drift a cycle apart.
-pub(crate) fn periods_to_separate(frequencies: &[f64]) -> f64 {
+pub fn periods_to_separate(frequencies: &[f64]) -> f64 {
     let mut sorted = frequencies.to_vec();
     sorted.sort_by(f64::total_cmp);
     sorted.windows(2).map(|pair| (sorted[0] / (pair[1] - pair[0]) - 1e-9).ceil()).fold(1.0, f64::max)

@@ -3,13 +3,13 @@
 use super::extent::describe_extent;
 use super::grid_contents::GridContents;
 use super::intervals::{DEFAULT_INTERVALS, read_interval};
-use crate::case::schema::outputs as schema;
-use crate::case::syntax::formula::Dimension;
-use crate::case::syntax::{Entries, Node, Scope, Value};
-use crate::elasticity::{Domain, Sign};
-use crate::error::Result;
-use crate::readable::{AXES, count, quantity};
-use crate::sem::{Point, indices};
+use crate::schema::outputs as schema;
+use crate::syntax::formula::Dimension;
+use crate::syntax::{Entries, Node, Scope, Value};
+use base::error::Result;
+use base::readable::{AXES, count, quantity};
+use base::sem::{Point, indices};
+use engine::elasticity::{Domain, Sign};
 
 const MOST_GRIDS: usize = 100;
 const MOST_ALONG_AXIS: usize = 1_000_000;
@@ -18,7 +18,7 @@ const MOST_TIMES: usize = 1_000_000;
 const LONGEST_NAME: usize = 100;
 
 /// One entry of `grids`.
-pub(crate) struct GridRequest {
+pub struct GridRequest {
     pub name: String,
     /// The physical coordinates along x, y and z.
     pub axes: [Vec<f64>; 3],
@@ -27,7 +27,7 @@ pub(crate) struct GridRequest {
 }
 
 /// Whether a name is safe as the stem of a file in the run's folder.
-pub(crate) fn is_grid_name(name: &str) -> bool {
+pub fn is_grid_name(name: &str) -> bool {
     name.len() <= LONGEST_NAME
         && name.starts_with(char::is_alphanumeric)
         && name.chars().all(|c| c.is_alphanumeric() || "-_. ".contains(c))

@@ -1,8 +1,8 @@
 //! What a case took of an image, so that its user can see a wrong variable, unit or place.
 
-use crate::case::syntax::voxels::Voxels;
-use crate::elasticity::Domain;
-use crate::sem::indices;
+use crate::syntax::voxels::Voxels;
+use base::sem::indices;
+use engine::elasticity::Domain;
 use serde::Serialize;
 
 /// What was taken of an image: an entry of `images` in `summary.json`.

@@ -3,22 +3,23 @@
 use super::extent::{describe_bounds, describe_extent};
 use super::image_summary::ImageSummary;
 use super::memory_image::Image;
-use crate::case::builtin::HEAD;
-use crate::case::schema::images as schema;
-use crate::case::syntax::formula::{Dimension, Expr};
-use crate::case::syntax::voxels::{Sampling, Voxels};
-use crate::case::syntax::{Components, Entries, InputBytes, Node, Scope, Uses, nearest};
-use crate::elasticity::{Domain, Sign};
-use crate::error::{Error, Place, Result};
-use crate::formats::binary::describe_shape;
-use crate::formats::image::{self, Choice, Geometry};
-use crate::formats::numbers::Numbers;
-use crate::readable::{self, AXES, number};
-use crate::sem::{Point, indices, map};
+use crate::schema::images as schema;
+use crate::syntax::formula::{Dimension, Expr};
+use crate::syntax::voxels::{Sampling, Voxels};
+use crate::syntax::{Components, Entries, InputBytes, Node, Scope, Uses, nearest};
+use base::error::{Error, Place, Result};
+use base::readable::{self, AXES, number};
+use base::sem::{Point, indices, map};
+use engine::elasticity::{Domain, Sign};
+use formats::binary::describe_shape;
+use formats::image::{self, Choice, Geometry};
+use formats::numbers::Numbers;
 use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
+/// What a case writes for `file` to use the image that ships with the examples, and its content.
+const HEAD: (&str, &[u8]) = ("example:head.nrrd", include_bytes!("head.nrrd"));
 const MOST_IMAGES: usize = 100;
 /// An image is warned of if less than this share of what could lie in the domain does. An eighth is a mirrored model's.
 const LEAST_OVERLAP: f64 = 0.1;
@@ -26,10 +27,10 @@ const LEAST_OVERLAP: f64 = 0.1;
 const NOWHERE: Geometry = Geometry { origin: [0.0; 3], steps: [[0.0; 3]; 3] };
 
 /// Images from memory, by name.
-pub(crate) type Given = BTreeMap<String, Image>;
+pub type Given = BTreeMap<String, Image>;
 
 /// An image, with the place of its entry in the case and the array of a `.mat` file that it is.
-pub(crate) struct Placed {
+pub struct Placed {
     pub image: Arc<Voxels>,
     place: Option<Place>,
     variable: Option<String>,
@@ -45,7 +46,7 @@ struct Lattice {
 }
 
 /// The `earlier` images from memory, changed by the `later` ones.
-pub(crate) fn followed_by(mut earlier: Given, later: &[(&str, Image)]) -> Result<Given> {
+pub fn followed_by(mut earlier: Given, later: &[(&str, Image)]) -> Result<Given> {
     for (name, image) in later {
         let mut image = image.clone();
         if let Some(replaced) = earlier.remove(*name) {
@@ -66,7 +67,7 @@ pub(crate) fn followed_by(mut earlier: Given, later: &[(&str, Image)]) -> Result
 }
 
 /// Reads the images, and gives them their names in `scope`.
-pub(crate) fn read(scope: &mut Scope, entries: &Entries<Node<schema::Image>>, given: &Given) -> Result<Vec<Placed>> {
+pub fn read(scope: &mut Scope, entries: &Entries<Node<schema::Image>>, given: &Given) -> Result<Vec<Placed>> {
     let document = scope.document;
     document.limit(entries.0.iter().map(|&(key, _)| key), MOST_IMAGES, "images")?;
     let entries = document.named(entries)?;
@@ -270,7 +271,7 @@ fn three_axes(shape: &[usize]) -> [usize; 3] {
 
 /// Says how each image meets the domain. Refuses one that misses it, and a map that uses one. Warns of one that
 /// barely meets it.
-pub(crate) fn summarise(
+pub fn summarise(
     scope: &Scope,
     images: Vec<Placed>,
     domain: &Domain,
@@ -311,8 +312,8 @@ pub(crate) fn summarise(
                 "image `{name}` barely meets the domain, and covers {share}% of it: it has {extent}, and {remedy}"
             ));
         }
-        let diagonal = crate::sem::map::distance(low, high);
-        if (0..3).any(|index| image.shape[index] > 2 && crate::sem::map::norm(image.geometry.steps[index]) > diagonal) {
+        let diagonal = base::sem::map::distance(low, high);
+        if (0..3).any(|index| image.shape[index] > 2 && base::sem::map::norm(image.geometry.steps[index]) > diagonal) {
             scope.warn(format!(
                 "one voxel of image `{name}` is larger than the domain: check the units of its `spacing`, as plain numbers are in m"
             ));

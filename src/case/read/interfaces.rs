@@ -1,12 +1,12 @@
 //! Fits the domain to the plane interfaces of its tissue, and warns of those that it cannot follow.
 
-use crate::case::schema::domain as schema;
-use crate::case::syntax::Scope;
-use crate::elasticity::Domain;
-use crate::elasticity::axis_pairs::{can_do_without_fft, has_no_loose_end, is_cheap_to_make_exact};
-use crate::elasticity::material::{Medium, jumps};
-use crate::error::Result;
-use crate::readable::prefix;
+use crate::schema::domain as schema;
+use crate::syntax::Scope;
+use base::error::Result;
+use base::readable::prefix;
+use engine::elasticity::Domain;
+use engine::elasticity::axis_pairs::{can_do_without_fft, has_no_loose_end, is_cheap_to_make_exact};
+use engine::elasticity::material::{Medium, jumps};
 
 /// More faces than this are no advice that anyone would take.
 const MOST_ADVISED: usize = 12;

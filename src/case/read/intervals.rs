@@ -1,15 +1,15 @@
 //! `every`: the time between two outputs.
 
-use crate::case::syntax::formula::Dimension;
-use crate::case::syntax::{Scope, Value};
-use crate::elasticity::Sign;
-use crate::error::Result;
-use crate::readable;
+use crate::syntax::formula::Dimension;
+use crate::syntax::{Scope, Value};
+use base::error::Result;
+use base::readable;
+use engine::elasticity::Sign;
 
-pub(crate) const DEFAULT_INTERVALS: f64 = 40.0;
+pub const DEFAULT_INTERVALS: f64 = 40.0;
 
 /// An `every`, which may make at most `most` outputs.
-pub(crate) fn read_interval(scope: &Scope, value: Option<Value>, end: f64, most: usize) -> Result<Option<f64>> {
+pub fn read_interval(scope: &Scope, value: Option<Value>, end: f64, most: usize) -> Result<Option<f64>> {
     match scope.optional(value, "every", Dimension::Time, Sign::Positive)?.zip(value) {
         Some((every, value)) if end / every > most as f64 => {
             let [every, end] = [every, end].map(|time| readable::quantity(time, "s"));

@@ -2,13 +2,13 @@
 
 use super::moduli::{RelaxationFit, Series, Stated, Territory};
 use super::shapes::read_shape;
-use crate::case::schema::material::{self as schema, Inheritable};
-use crate::case::syntax::formula::{Dimension, Expr, Unary};
-use crate::case::syntax::{Formula, Node, Scope, Uses, Value};
-use crate::elasticity::material::{Fibres, Material, Medium, Region, Relaxation};
-use crate::elasticity::{Domain, Field, Sign};
-use crate::error::Result;
-use crate::sem::{Point, indices};
+use crate::schema::material::{self as schema, Inheritable};
+use crate::syntax::formula::{Dimension, Expr, Unary};
+use crate::syntax::{Formula, Node, Scope, Uses, Value};
+use base::error::Result;
+use base::sem::{Point, indices};
+use engine::elasticity::material::{Fibres, Material, Medium, Region, Relaxation};
+use engine::elasticity::{Domain, Field, Sign};
 
 const DEFAULT_DENSITY: f64 = 1000.0;
 const MOST_TERMS: usize = 64;
@@ -42,7 +42,7 @@ struct Keys {
 }
 
 /// The medium, and the terms that stand for each complex modulus and springpot.
-pub(crate) fn read_medium(
+pub fn read_medium(
     scope: &Scope,
     domain: &Domain,
     material: Node<schema::Material>,

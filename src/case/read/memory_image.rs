@@ -1,8 +1,8 @@
 //! Images that a program gives to a case, in place of files.
 
-use crate::case::syntax::voxels::Sampling;
-use crate::formats::binary::describe_shape;
-use crate::formats::numbers::Numbers;
+use crate::syntax::voxels::Sampling;
+use formats::binary::describe_shape;
+use formats::numbers::Numbers;
 use ndarray::{ArrayView, Dimension};
 use std::sync::Arc;
 
@@ -24,12 +24,17 @@ use std::sync::Arc;
 /// ```
 #[derive(Clone)]
 pub struct Image {
-    pub(crate) shape: Vec<usize>,
+    #[doc(hidden)]
+    pub shape: Vec<usize>,
     /// The first index runs fastest.
-    pub(crate) values: Arc<Numbers>,
-    pub(crate) spacing: Option<Vec<f64>>,
-    pub(crate) origin: Option<Vec<f64>>,
-    pub(crate) sampling: Option<Sampling>,
+    #[doc(hidden)]
+    pub values: Arc<Numbers>,
+    #[doc(hidden)]
+    pub spacing: Option<Vec<f64>>,
+    #[doc(hidden)]
+    pub origin: Option<Vec<f64>>,
+    #[doc(hidden)]
+    pub sampling: Option<Sampling>,
 }
 
 impl Image {

@@ -3,20 +3,20 @@
 use super::extent::describe_extent;
 use super::grids::GridRequest;
 use super::intervals::{DEFAULT_INTERVALS, read_interval};
-use crate::case::schema::outputs::{self as schema, FrameField};
-use crate::case::syntax::formula::Dimension;
-use crate::case::syntax::{Components, Entries, Node, Scope};
-use crate::elasticity::{Domain, Sign};
-use crate::error::Result;
-use crate::readable;
-use crate::sem::Point;
+use crate::schema::outputs::{self as schema, FrameField};
+use crate::syntax::formula::Dimension;
+use crate::syntax::{Components, Entries, Node, Scope};
+use base::error::Result;
+use base::readable;
+use base::sem::Point;
+use engine::elasticity::{Domain, Sign};
 
 const MOST_FRAMES: usize = 100_000;
 const MOST_PROBES: usize = 10_000;
 const MOST_ROWS: usize = 100_000_000;
 
 /// A named point.
-pub(crate) struct Probe {
+pub struct Probe {
     pub name: String,
     pub position: Point,
     /// The point of the box that maps to it.
@@ -24,7 +24,7 @@ pub(crate) struct Probe {
 }
 
 /// The outputs of a case.
-pub(crate) struct Requests {
+pub struct Requests {
     pub frame_interval: f64,
     pub frame_fields: Vec<FrameField>,
     pub probes: Vec<Probe>,
@@ -51,7 +51,7 @@ impl Requests {
         own.zip(intervals).for_each(|(own, interval)| *own = *interval);
     }
 
-    pub(crate) fn read(scope: &Scope, node: Option<Node<schema::Output>>, domain: &Domain, end: f64) -> Result<Self> {
+    pub fn read(scope: &Scope, node: Option<Node<schema::Output>>, domain: &Domain, end: f64) -> Result<Self> {
         let document = scope.document;
         let output = node.map_or(Ok(schema::Output::default()), |node| document.read(node))?;
         let frames = output.frames.map_or(Ok(schema::Frames::default()), |node| document.read(node))?;

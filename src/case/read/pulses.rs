@@ -1,14 +1,14 @@
 //! `pulse`: the shape of a source or of a wall's motion in time.
 
-use crate::case::schema::pulses as schema;
-use crate::case::syntax::formula::Dimension;
-use crate::case::syntax::{Document, Node, Scope, Uses, Value};
-use crate::elasticity::Sign;
-use crate::error::Result;
-use crate::formats::series::{self, Column};
-use crate::stepping::{Pulse, Signal};
+use crate::schema::pulses as schema;
+use crate::syntax::formula::Dimension;
+use crate::syntax::{Document, Node, Scope, Uses, Value};
+use base::error::Result;
+use engine::elasticity::Sign;
+use engine::stepping::{Pulse, Signal};
+use formats::series::{self, Column};
 
-pub(crate) fn read_signal(scope: &Scope, node: Option<Node<schema::PulseKind>>) -> Result<Signal> {
+pub fn read_signal(scope: &Scope, node: Option<Node<schema::PulseKind>>) -> Result<Signal> {
     let Some(node) = node else { return Ok(Signal::default()) };
     if is_keyed_table(scope.document, node) {
         let schema::KeyedTable::Table { file, column } = scope.document.read(node.cast())?;

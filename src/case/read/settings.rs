@@ -1,8 +1,8 @@
 //! A case as a flat list of its settings, by which two cases are compared. Comments and layout do not count.
 
 use super::case::Case;
-use crate::case::syntax::settings::{Settings, flatten, unquoted};
-use crate::error::{Error, Result};
+use crate::syntax::settings::{Settings, flatten, unquoted};
+use base::error::{Error, Result};
 use std::io::{BufRead, BufReader};
 use std::path::Path;
 
@@ -13,7 +13,8 @@ const PARAMETERS: &str = "parameters.";
 impl Case {
     /// All that decides the results, but for the end and the step. A file counts by its name and content,
     /// and an image from memory by its content.
-    pub(crate) fn settings(&self) -> Result<Settings> {
+    #[doc(hidden)]
+    pub fn settings(&self) -> Result<Settings> {
         let mut all = Settings::new();
         flatten("", self.text(), &mut all);
         all.retain(|path, _| !FREE.iter().any(|free| path.starts_with(free)));
@@ -65,7 +66,7 @@ fn fingerprint(path: &Path) -> Result<String> {
 
 #[cfg(test)]
 mod tests {
-    use crate::case::{Case, Image, Sampling};
+    use crate::{Case, Image, Sampling};
     use ndarray::array;
 
     #[test]

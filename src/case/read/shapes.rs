@@ -1,13 +1,13 @@
 //! A region's `shape`.
 
-use crate::case::schema::material as schema;
-use crate::case::syntax::formula::{Binary, Dimension, Expr, Unary, Variable};
-use crate::case::syntax::{Formula, Node, Scope, Uses};
-use crate::elasticity::material::{Level, Shape};
-use crate::elasticity::{Field, Sign};
-use crate::error::Result;
-use crate::readable::AXES;
-use crate::sem::{Lattice, Point, map};
+use crate::schema::material as schema;
+use crate::syntax::formula::{Binary, Dimension, Expr, Unary, Variable};
+use crate::syntax::{Formula, Node, Scope, Uses};
+use base::error::Result;
+use base::readable::AXES;
+use base::sem::{Lattice, Point, map};
+use engine::elasticity::material::{Level, Shape};
+use engine::elasticity::{Field, Sign};
 use std::sync::Arc;
 
 /// A level function that a formula gives.
@@ -41,7 +41,7 @@ impl Level for FormulaLevel {
 }
 
 /// Every kind becomes the condition that a user would write for it, so that the two give one result.
-pub(crate) fn read_shape(scope: &Scope, node: Node<schema::ShapeKind>) -> Result<Shape> {
+pub fn read_shape(scope: &Scope, node: Node<schema::ShapeKind>) -> Result<Shape> {
     let (document, axes) = (scope.document, 0..scope.dimension);
     let coordinate =
         |a: usize| if a < scope.dimension { Expr::Variable(Variable::Space(a)) } else { Expr::Number(0.0) };

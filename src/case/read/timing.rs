@@ -1,19 +1,19 @@
 //! `time` and `penalty`: the scheme and its step.
 
-use crate::case::schema::timing::{self as schema, Form};
-use crate::case::syntax::formula::Dimension;
-use crate::case::syntax::{Node, Scope, Value};
-use crate::elasticity::material::Medium;
-use crate::elasticity::{Domain, Sign, Wall};
-use crate::error::{Error, Place, Result};
-use crate::readable::{self, quantity};
-use crate::stepping::{MOST_PASSES, Scheme};
+use crate::schema::timing::{self as schema, Form};
+use crate::syntax::formula::Dimension;
+use crate::syntax::{Node, Scope, Value};
+use base::error::{Error, Place, Result};
+use base::readable::{self, quantity};
+use engine::elasticity::material::Medium;
+use engine::elasticity::{Domain, Sign, Wall};
+use engine::stepping::{MOST_PASSES, Scheme};
 
 const MOST_STEPS: usize = 1_000_000_000;
 const DEFAULT_COURANT: f64 = 0.9;
 
 /// How a case steps.
-pub(crate) struct Timing {
+pub struct Timing {
     pub end: f64,
     /// The change of the grids' amplitudes in a period, below which the run ends sooner.
     pub steady: Option<(f64, Place)>,
@@ -32,7 +32,7 @@ pub(crate) struct Timing {
 }
 
 impl Timing {
-    pub(crate) fn read(
+    pub fn read(
         scope: &Scope,
         node: Node<schema::Time>,
         penalty: Option<Node<schema::Penalty>>,

@@ -1,17 +1,14 @@
 //! `walls`.
 
 use super::drives::{Drive, Driven};
-use crate::case::schema::walls as schema;
-use crate::case::syntax::formula::Dimension;
-use crate::case::syntax::{Node, Scope, Uses};
-use crate::elasticity::{Face, Wall};
-use crate::error::Result;
+use crate::schema::walls as schema;
+use crate::syntax::formula::Dimension;
+use crate::syntax::{Node, Scope, Uses};
+use base::error::Result;
+use engine::elasticity::{Face, Wall};
 
 /// The entry that rules each end of each axis: the most specific one.
-pub(crate) fn wall_entries<T>(
-    scope: &Scope,
-    walls: Option<Node<schema::Walls<T>>>,
-) -> Result<Vec<[Option<Node<T>>; 2]>> {
+pub fn wall_entries<T>(scope: &Scope, walls: Option<Node<schema::Walls<T>>>) -> Result<Vec<[Option<Node<T>>; 2]>> {
     let Some(walls) = walls else { return Ok(vec![[None; 2]; scope.dimension]) };
     let w = scope.document.read(walls)?;
     let axes = [[w.x, w.x_min, w.x_max], [w.y, w.y_min, w.y_max], [w.z, w.z_min, w.z_max]];
@@ -26,7 +23,7 @@ pub(crate) fn wall_entries<T>(
 }
 
 /// The two walls of each axis, and the motion of those that are driven.
-pub(crate) fn read_walls(
+pub fn read_walls(
     scope: &Scope,
     walls: Option<Node<schema::Walls<schema::WallKind>>>,
 ) -> Result<(Vec<[Wall; 2]>, Vec<Drive>)> {

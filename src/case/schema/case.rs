@@ -7,13 +7,13 @@ use super::outputs::Output;
 use super::sources::SourceKind;
 use super::timing::{Penalty, Time};
 use super::walls::{WallKind, Walls};
-use crate::case::syntax::{Components, Entries, Node, Value};
-use crate::simd::Precision;
+use crate::syntax::{Components, Entries, Node, Value};
+use base::simd::Precision;
 use serde::Deserialize;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Case {
+pub struct Case {
     #[serde(default)]
     pub parameters: Entries<Value>,
     pub domain: Node<Domain>,
@@ -35,7 +35,7 @@ pub(crate) struct Case {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Initial {
+pub struct Initial {
     pub displacement: Option<Node<Components>>,
     pub velocity: Option<Node<Components>>,
 }

@@ -1,11 +1,11 @@
 //! The keys of `domain`.
 
-use crate::case::syntax::{Components, Node, Value};
+use crate::syntax::{Components, Node, Value};
 use serde::Deserialize;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Domain {
+pub struct Domain {
     pub x: Node<Axis>,
     pub y: Option<Node<Axis>>,
     pub z: Option<Node<Axis>>,
@@ -15,14 +15,14 @@ pub(crate) struct Domain {
 
 impl Domain {
     /// The axes that are given, x first.
-    pub(crate) fn axes(&self) -> Vec<Node<Axis>> {
+    pub fn axes(&self) -> Vec<Node<Axis>> {
         [Some(self.x), self.y, self.z].into_iter().flatten().collect()
     }
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Axis {
+pub struct Axis {
     pub from: Option<Value>,
     pub to: Value,
     pub elements: Value,

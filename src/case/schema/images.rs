@@ -1,12 +1,12 @@
 //! The keys of an entry of `images`.
 
-use crate::case::syntax::voxels::Sampling;
-use crate::case::syntax::{Components, Node, Value};
+use crate::syntax::voxels::Sampling;
+use crate::syntax::{Components, Node, Value};
 use serde::Deserialize;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Image {
+pub struct Image {
     pub file: Node<String>,
     pub sampling: Option<Sampling>,
     pub origin: Option<Node<Components>>,

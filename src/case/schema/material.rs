@@ -1,12 +1,12 @@
 //! The keys of `material` and `regions`.
 
 use super::pulses::PulseKind;
-use crate::case::syntax::{Components, Node, Value};
+use crate::syntax::{Components, Node, Value};
 use serde::Deserialize;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Material {
+pub struct Material {
     pub shear_modulus: Option<Value>,
     #[serde(alias = "youngs_modulus")]
     pub young_modulus: Option<Value>,
@@ -27,7 +27,7 @@ pub(crate) struct Material {
 /// A key that a region takes from the background if it is omitted, and removes with `None`.
 #[derive(Default, Deserialize)]
 #[serde(from = "Option<T>")]
-pub(crate) enum Inheritable<T> {
+pub enum Inheritable<T> {
     #[default]
     Omitted,
     Removed,
@@ -42,14 +42,14 @@ impl<T> From<Option<T>> for Inheritable<T> {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Relaxation {
+pub struct Relaxation {
     pub modulus: Value,
     pub time: Value,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Springpot {
+pub struct Springpot {
     pub modulus: Option<Value>,
     pub viscosity: Option<Value>,
     pub power: Option<Value>,
@@ -59,7 +59,7 @@ pub(crate) struct Springpot {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Fibres {
+pub struct Fibres {
     pub direction: Option<Node<Components>>,
     pub shear_modulus: Option<Value>,
     #[serde(alias = "youngs_modulus")]
@@ -68,7 +68,7 @@ pub(crate) struct Fibres {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Region {
+pub struct Region {
     pub shape: Node<ShapeKind>,
     pub material: Option<Node<Material>>,
     pub motion: Option<Node<MotionKind>>,
@@ -76,14 +76,14 @@ pub(crate) struct Region {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) enum MotionKind {
+pub enum MotionKind {
     Clamped,
     Driven { displacement: Node<Components>, pulse: Option<Node<PulseKind>> },
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) enum ShapeKind {
+pub enum ShapeKind {
     Sphere {
         #[serde(alias = "center")]
         centre: Node<Components>,

@@ -1,12 +1,12 @@
 //! The keys of `output`.
 
-use crate::case::syntax::{Components, Entries, Node, Value};
-use crate::simd::Precision;
+use crate::syntax::{Components, Entries, Node, Value};
+use base::simd::Precision;
 use serde::Deserialize;
 
 #[derive(Default, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Output {
+pub struct Output {
     pub frames: Option<Node<Frames>>,
     pub probes: Option<Node<Probes>>,
     #[serde(default)]
@@ -17,14 +17,14 @@ pub(crate) struct Output {
 
 #[derive(Default, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Frames {
+pub struct Frames {
     pub every: Option<Value>,
     pub fields: Option<Vec<FrameField>>,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Probes {
+pub struct Probes {
     pub every: Option<Value>,
     pub at: Entries<Node<Components>>,
     #[serde(default)]
@@ -33,13 +33,13 @@ pub(crate) struct Probes {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Periodic {
+pub struct Periodic {
     pub every: Option<Value>,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Grid {
+pub struct Grid {
     /// Each a value or a [`Range`].
     pub x: Option<Value>,
     pub y: Option<Value>,
@@ -56,14 +56,14 @@ pub(crate) struct Grid {
 
 /// A format in which a grid is written.
 #[derive(Clone, Copy, PartialEq, Deserialize)]
-pub(crate) enum GridFile {
+pub enum GridFile {
     Npz,
     Mat,
 }
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Range {
+pub struct Range {
     pub from: Option<Value>,
     pub to: Value,
     pub step: Value,
@@ -71,7 +71,7 @@ pub(crate) struct Range {
 
 /// An array that frames may hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
-pub(crate) enum FrameField {
+pub enum FrameField {
     Displacement,
     Velocity,
     Pressure,

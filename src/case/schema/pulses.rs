@@ -1,11 +1,11 @@
 //! The keys of a `pulse`.
 
-use crate::case::syntax::{Node, Value};
+use crate::syntax::{Node, Value};
 use serde::Deserialize;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) enum PulseKind {
+pub enum PulseKind {
     Rect { start: Option<Value>, duration: Value, count: Option<Value>, period: Option<Value> },
     Sine { frequency: Value, ramp: Option<Value>, cycles: Option<Value> },
     Ricker { frequency: Value, delay: Option<Value> },
@@ -16,6 +16,6 @@ pub(crate) enum PulseKind {
 /// A `Table` that is written with keys. serde cannot give one kind both forms.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) enum KeyedTable {
+pub enum KeyedTable {
     Table { file: Node<String>, column: Option<Value> },
 }

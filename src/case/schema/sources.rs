@@ -1,14 +1,14 @@
 //! The keys of an entry of `sources`.
 
 use super::pulses::PulseKind;
-use crate::case::syntax::{Components, Node, Value};
+use crate::syntax::{Components, Node, Value};
 use serde::Deserialize;
 
-pub(crate) const MOST_SOURCES: usize = 10_000;
+pub const MOST_SOURCES: usize = 10_000;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) enum SourceKind {
+pub enum SourceKind {
     Force {
         force: Node<Components>,
         pulse: Option<Node<PulseKind>>,
@@ -46,7 +46,7 @@ pub(crate) enum SourceKind {
 
 /// How a beam is scaled and trimmed before it pushes.
 #[derive(Clone, Copy, PartialEq, Deserialize)]
-pub(crate) enum Recipe {
+pub enum Recipe {
     /// As `makeLoadsTemps` in Duke's `fem` scripts does.
     Duke,
 }

@@ -1,11 +1,11 @@
 //! The keys of `time` and `penalty`.
 
-use crate::case::syntax::Value;
+use crate::syntax::Value;
 use serde::Deserialize;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Time {
+pub struct Time {
     pub end: Value,
     pub steady: Option<Value>,
     pub step: Option<Value>,
@@ -15,14 +15,14 @@ pub(crate) struct Time {
 
 #[derive(Default, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Penalty {
+pub struct Penalty {
     pub form: Option<Form>,
     pub scale: Option<Value>,
     pub passes: Option<Value>,
 }
 
 #[derive(Clone, Copy, PartialEq, Deserialize)]
-pub(crate) enum Form {
+pub enum Form {
     Predictor,
     Conservative,
 }

@@ -1,12 +1,12 @@
 //! The keys of `walls`.
 
 use super::pulses::PulseKind;
-use crate::case::syntax::{Components, Node, Value};
+use crate::syntax::{Components, Node, Value};
 use serde::Deserialize;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, bound = "")]
-pub(crate) struct Walls<T> {
+pub struct Walls<T> {
     pub all: Option<Node<T>>,
     pub x: Option<Node<T>>,
     pub y: Option<Node<T>>,
@@ -21,7 +21,7 @@ pub(crate) struct Walls<T> {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(crate) enum WallKind {
+pub enum WallKind {
     Clamped,
     Slip,
     Periodic,

@@ -2,9 +2,9 @@
 
 use super::formula::AMBIGUOUS_COMMA;
 use super::spelling::{self, DEEPEST, Respelt};
-use crate::error::{Error, Place, Result};
-use crate::formats::text;
-use crate::readable::count;
+use base::error::{Error, Place, Result};
+use base::readable::count;
+use formats::text;
 use ron::extensions::Extensions;
 use ron::value::RawValue;
 use serde::de::{Deserialize, DeserializeOwned, Deserializer, Error as _, MapAccess, Visitor};
@@ -24,7 +24,7 @@ thread_local! {
 }
 
 /// A part of a [`Document`] that holds a `T`, not yet read.
-pub(crate) struct Node<T> {
+pub struct Node<T> {
     /// The offsets of its first byte and of the byte after it, in the document's text.
     start: usize,
     end: usize,
@@ -61,7 +61,7 @@ fn offset_within(whole: &str, part: &str) -> Option<usize> {
 }
 
 /// A map in the order of the file, with any repeated keys still in it.
-pub(crate) struct Entries<T>(pub Vec<(Node<String>, T)>);
+pub struct Entries<T>(pub Vec<(Node<String>, T)>);
 
 impl<T> Default for Entries<T> {
     fn default() -> Self {
@@ -91,7 +91,7 @@ impl<'de, T: Deserialize<'de>> Visitor<'de> for Entries<T> {
 }
 
 /// The text of a case or a problem.
-pub(crate) struct Document {
+pub struct Document {
     pub path: PathBuf,
     pub text: Arc<str>,
     line_starts: Vec<usize>,

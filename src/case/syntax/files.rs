@@ -1,8 +1,8 @@
 //! The files that a case names, by paths that start at its own folder.
 
 use super::document::{Document, Node};
-use crate::error::Result;
-use crate::formats::field_ii::{self, Intensity};
+use base::error::Result;
+use formats::field_ii::{self, Intensity};
 use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 use std::ops::Range;
@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 #[derive(Default)]
-pub(crate) struct Files {
+pub struct Files {
     /// The files that have been named, each with the text that names it. A detached header's data has none.
     named: RefCell<Vec<(PathBuf, Option<Range<usize>>)>>,
     beams: RefCell<HashMap<PathBuf, Arc<Intensity>>>,
@@ -19,7 +19,7 @@ pub(crate) struct Files {
 
 /// The memory of a case's images, beams and point loads.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct InputBytes {
+pub struct InputBytes {
     /// For as long as the case lives.
     pub held: usize,
     /// The most at once, while they were read.

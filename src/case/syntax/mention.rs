@@ -1,9 +1,9 @@
 //! Where a case uses each of its parameters and images.
 
-use crate::error::Place;
+use base::error::Place;
 
 /// One use of a name in a formula.
-pub(crate) struct Mention {
+pub struct Mention {
     pub name: String,
     pub user: User,
     /// Whether it is within a comparison or a logical operator, so that the formula jumps as it changes.
@@ -13,7 +13,7 @@ pub(crate) struct Mention {
 
 /// What a formula is the value of.
 #[derive(Clone)]
-pub(crate) enum User {
+pub enum User {
     Key(String),
     Parameter(String),
 }

@@ -2,19 +2,19 @@
 
 mod document;
 mod files;
-pub(crate) mod formula;
+pub mod formula;
 mod mention;
 mod parameters;
 mod scope;
-pub(crate) mod settings;
+pub mod settings;
 mod spelling;
 mod value;
-pub(crate) mod voxels;
+pub mod voxels;
 
-pub(crate) use document::{Document, Entries, Node};
-pub(crate) use files::InputBytes;
-pub(crate) use mention::{Mention, User};
-pub(crate) use parameters::overridden;
-pub(crate) use scope::{Formula, Scope, Uses};
-pub(crate) use spelling::nearest;
-pub(crate) use value::{Components, Value};
+pub use document::{Document, Entries, Node};
+pub use files::InputBytes;
+pub use mention::{Mention, User};
+pub use parameters::overridden;
+pub use scope::{Formula, Scope, Uses};
+pub use spelling::nearest;
+pub use value::{Components, Value};

@@ -6,7 +6,7 @@ use super::mention::User;
 use super::scope::Scope;
 use super::spelling::nearest;
 use super::value::Value;
-use crate::error::{Error, Result};
+use base::error::{Error, Result};
 use std::collections::HashMap;
 
 const MOST_PARAMETERS: usize = 1000;
@@ -52,11 +52,7 @@ fn settle(scope: &mut Scope, entries: &Entries<Value>) -> Result<()> {
 }
 
 /// `document` with the values of some parameters replaced. Each override is a name and a formula.
-pub(crate) fn overridden(
-    document: &Document,
-    parameters: &Entries<Value>,
-    overrides: &[(&str, &str)],
-) -> Result<Document> {
+pub fn overridden(document: &Document, parameters: &Entries<Value>, overrides: &[(&str, &str)]) -> Result<Document> {
     let parameters = document.named(parameters)?;
     let names = || parameters.iter().map(|(name, ..)| name.as_str());
     if let Some((unknown, _)) = overrides.iter().find(|(name, _)| !names().any(|known| known == *name)) {

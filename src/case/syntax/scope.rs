@@ -7,10 +7,10 @@ use super::mention::{Mention, User};
 use super::spelling::nearest;
 use super::value::{Components, Value};
 use super::voxels::Sampling;
-use crate::elasticity::{Field, Sign};
-use crate::error::{Error, Result};
-use crate::readable::{self, AXES};
-use crate::sem::{Lattice, Point};
+use base::error::{Error, Result};
+use base::readable::{self, AXES};
+use base::sem::{Lattice, Point};
+use engine::elasticity::{Field, Sign};
 use std::cell::RefCell;
 use std::collections::HashMap;
 use std::ops::RangeInclusive;
@@ -21,7 +21,7 @@ const LONGEST_NAME: usize = 100;
 
 /// What a value may depend on.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Uses {
+pub enum Uses {
     Nothing,
     Space,
     Time,
@@ -30,10 +30,10 @@ pub(crate) enum Uses {
 
 /// A formula with its key and place.
 #[derive(Clone)]
-pub(crate) struct Formula {
+pub struct Formula {
     pub expr: Expr,
     key: String,
-    place: Option<crate::error::Place>,
+    place: Option<base::error::Place>,
 }
 
 impl Formula {
@@ -72,18 +72,18 @@ impl Formula {
 }
 
 /// A document with its parameters worked out.
-pub(crate) struct Scope<'a> {
+pub struct Scope<'a> {
     pub document: &'a Document,
     /// The number of coordinates.
     pub dimension: usize,
     /// The parameters, and the images once they are read.
-    pub(crate) parameters: HashMap<String, Quantity>,
+    pub parameters: HashMap<String, Quantity>,
     /// The files that have been named so far.
-    pub(crate) files: Files,
+    pub files: Files,
     /// What has been read so far that is allowed, but looks like a slip.
-    pub(crate) warnings: RefCell<Vec<String>>,
+    pub warnings: RefCell<Vec<String>>,
     /// The uses of parameters and images so far.
-    pub(crate) mentions: Rc<RefCell<Vec<Mention>>>,
+    pub mentions: Rc<RefCell<Vec<Mention>>>,
 }
 
 impl<'a> Scope<'a> {
@@ -119,13 +119,13 @@ impl<'a> Scope<'a> {
         }
     }
 
-    pub(crate) fn warn(&self, warning: String) {
+    pub fn warn(&self, warning: String) {
         if !self.warnings.borrow().contains(&warning) {
             self.warnings.borrow_mut().push(warning);
         }
     }
 
-    pub(crate) fn parse(
+    pub fn parse(
         &self,
         value: Value,
         variables: &[(&str, Variable)],
@@ -166,7 +166,7 @@ impl<'a> Scope<'a> {
     }
 
     /// A formula's fault as an error. An unknown name may be a slip for one of `names`.
-    pub(crate) fn locate<'n>(&self, value: Value, fault: Fault, names: impl Iterator<Item = &'n str>) -> Error {
+    pub fn locate<'n>(&self, value: Value, fault: Fault, names: impl Iterator<Item = &'n str>) -> Error {
         let known = names.chain(formula::constants_and_functions().map(|name| name as &str));
         let remedy = match fault.unknown.and_then(|name| nearest(&name, known)) {
             Some(known) => format!("did you mean `{known}`? Otherwise define it in `parameters`"),

@@ -5,15 +5,15 @@ use serde::de::{Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 use std::collections::BTreeMap;
 
 /// Each value's text by its path, such as `sources[0].pulse.duration`.
-pub(crate) type Settings = BTreeMap<String, String>;
+pub type Settings = BTreeMap<String, String>;
 
 /// `2` and `"2"` are the same value.
-pub(crate) fn unquoted(text: &str) -> &str {
+pub fn unquoted(text: &str) -> &str {
     text.strip_prefix('"').and_then(|text| text.strip_suffix('"')).unwrap_or(text)
 }
 
 /// Adds the values of `text`, which stands at `path`, to `settings`.
-pub(crate) fn flatten(path: &str, text: &str, settings: &mut Settings) {
+pub fn flatten(path: &str, text: &str, settings: &mut Settings) {
     let (kind, rest) = text.split_at(text.find(|c: char| !c.is_ascii_alphabetic()).unwrap_or(0));
     let Ok(Children(children)) = ron::from_str(rest) else {
         settings.insert(path.into(), unquoted(text).into());
@@ -35,7 +35,7 @@ pub(crate) fn flatten(path: &str, text: &str, settings: &mut Settings) {
 }
 
 /// The parts of any struct, map or list, each with what it adds to the path.
-pub(crate) struct Children<'a>(pub Vec<(String, &'a RawValue)>);
+pub struct Children<'a>(pub Vec<(String, &'a RawValue)>);
 
 impl<'de> Deserialize<'de> for Children<'de> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> std::result::Result<Self, D::Error> {

@@ -1,7 +1,7 @@
 //! A case as people type it, respelt as RON wants it wherever there is only one reading.
 
 /// The most brackets that may be open at once.
-pub(crate) const DEEPEST: usize = 32;
+pub const DEEPEST: usize = 32;
 
 /// The words that may stand for a value. Keys need no list, as they are all in lower case.
 const KINDS: &str = "true false Clamped Slip Periodic Free Absorbing Driven Sphere Cylinder Box Where Nearest Linear \
@@ -12,14 +12,14 @@ const KINDS: &str = "true false Clamped Slip Periodic Free Absorbing Driven Sphe
 const CURLY_QUOTES: [char; 3] = ['“', '”', '„'];
 
 /// Text that RON can read.
-pub(crate) struct Respelt {
+pub struct Respelt {
     pub text: String,
     /// The offset of the first bracket beyond [`DEEPEST`].
     pub too_deep: Option<usize>,
 }
 
 /// Mends letter case, typographic quotes and minus signs, and odd spaces. Strings and comments stay as they are.
-pub(crate) fn respell(mut rest: &str) -> Respelt {
+pub fn respell(mut rest: &str) -> Respelt {
     let (mut text, mut brackets, mut too_deep) = (String::with_capacity(rest.len()), Vec::new(), None);
     while let Some(first) = rest.chars().next() {
         let mut len = first.len_utf8();
@@ -100,7 +100,7 @@ fn curly_string(text: &str) -> Option<(&str, char)> {
 }
 
 /// The known word that `word` is most likely a slip for.
-pub(crate) fn nearest<'a>(word: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+pub fn nearest<'a>(word: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a str> {
     let word = word.to_lowercase();
     let len = word.chars().count();
     // A word of twice the length cannot be alike enough, and may be very long.

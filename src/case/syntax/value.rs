@@ -4,12 +4,12 @@ use super::document::Node;
 use serde::Deserialize;
 
 /// A number, or a string that holds a formula.
-pub(crate) type Value = Node<ron::Value>;
+pub type Value = Node<ron::Value>;
 
 /// A point or a vector.
 #[derive(Clone, Copy, Default, Deserialize)]
 #[serde(deny_unknown_fields, rename = "Point")]
-pub(crate) struct Components {
+pub struct Components {
     pub x: Option<Value>,
     pub y: Option<Value>,
     pub z: Option<Value>,

@@ -1,9 +1,9 @@
 //! An image as a function of position.
 
-use crate::formats::image::Geometry;
-use crate::formats::numbers::Numbers;
-use crate::sem::map::{self, Matrix};
-use crate::sem::{Point, indices};
+use base::sem::map::{self, Matrix};
+use base::sem::{Point, indices};
+use formats::image::Geometry;
+use formats::numbers::Numbers;
 use std::sync::Arc;
 
 /// A point this many voxels outside the image is on its face.
@@ -23,7 +23,7 @@ pub enum Sampling {
 }
 
 /// Values on a lattice, whose outer voxels reach half a step beyond their centres. Outside, it is zero.
-pub(crate) struct Voxels {
+pub struct Voxels {
     pub name: String,
     pub sampling: Sampling,
     pub shape: [usize; 3],
@@ -187,7 +187,7 @@ impl std::fmt::Debug for Voxels {
 /// Interpolates in a cell, given each axis's lower index and the share of the way to the next.
 ///
 /// A value with no weight is not asked for, and equal values give exactly that value.
-pub(crate) fn trilinear([x, y, z]: [(usize, f64); 3], value: impl Fn([usize; 3]) -> f64) -> f64 {
+pub fn trilinear([x, y, z]: [(usize, f64); 3], value: impl Fn([usize; 3]) -> f64) -> f64 {
     fn along((index, share): (usize, f64), value: impl Fn(usize) -> f64) -> f64 {
         let first = value(index);
         if share == 0.0 { first } else { first + share * (value(index + 1) - first) }
@@ -196,7 +196,7 @@ pub(crate) fn trilinear([x, y, z]: [(usize, f64); 3], value: impl Fn([usize; 3])
 }
 
 /// The least and the greatest coordinates of some points.
-pub(crate) fn bounds(points: impl Iterator<Item = Point>) -> [Point; 2] {
+pub fn bounds(points: impl Iterator<Item = Point>) -> [Point; 2] {
     points.fold([[f64::INFINITY; 3], [f64::NEG_INFINITY; 3]], |[low, high], point| {
         [std::array::from_fn(|a| low[a].min(point[a])), std::array::from_fn(|a| high[a].max(point[a]))]
     })

@@ -1,17 +1,17 @@
 //! The operator of a problem, and where it holds.
 
 use super::schema::{self, PoissonMethod};
-use crate::case::schema::domain::Domain;
-use crate::case::schema::walls::Walls;
-use crate::case::syntax::formula::{Dimension, Variable};
-use crate::case::syntax::{Node, Scope, Uses, Value};
-use crate::case::{read_grid, wall_entries};
-use crate::elasticity::{Field, Sign};
-use crate::error::{Place, Result};
-use crate::readable::AXES;
-use crate::sem::{Axis, Grid, Point};
-use crate::solvers::{Boundary, Complex64, EmbeddedMethod, HelmholtzWall, Shape};
+use base::error::{Place, Result};
+use base::readable::AXES;
+use base::sem::{Axis, Grid, Point};
+use case::schema::domain::Domain;
+use case::schema::walls::Walls;
+use case::syntax::formula::{Dimension, Variable};
+use case::syntax::{Node, Scope, Uses, Value};
+use case::{read_grid, wall_entries};
+use engine::elasticity::{Field, Sign};
 use serde::de::DeserializeOwned;
+use solvers::{Boundary, Complex64, EmbeddedMethod, HelmholtzWall, Shape};
 
 const MOST_VERTICES: usize = 1000;
 
@@ -162,7 +162,7 @@ fn read_poisson(
         Some(schema::PoissonWall::Periodic) => Boundary::Periodic,
     })?;
     for (&ends, name) in walls.iter().zip(AXES) {
-        crate::solvers::periodic_in_pairs(ends, name)
+        solvers::periodic_in_pairs(ends, name)
             .map_err(|error| error.at(&wall_node.map(|node| document.place(node))))?;
     }
     let part = |value, key| scope.optional(value, key, Dimension::Number, Sign::Any).map(Option::unwrap_or_default);

@@ -6,12 +6,12 @@ mod schema;
 pub(crate) use equation::{EmbeddedEquation, Equation, HelmholtzEquation, PoissonEquation};
 pub(crate) use schema::PoissonMethod;
 
-use crate::case::syntax::formula::Dimension;
-use crate::case::syntax::{Document, Scope, Value, overridden};
-use crate::elasticity::Field;
-use crate::error::{Error, Place, Result};
-use crate::readable;
-use crate::sem::Point;
+use base::error::{Error, Place, Result};
+use base::readable;
+use base::sem::Point;
+use case::syntax::formula::Dimension;
+use case::syntax::{Document, Scope, Value, overridden};
+use engine::elasticity::Field;
 use equation::read_field;
 use std::path::Path;
 

@@ -1,8 +1,8 @@
 //! The keys of a problem file, as they are written. `docs/solve.md` describes them.
 
-use crate::case::schema::domain::Domain;
-use crate::case::schema::walls::Walls;
-use crate::case::syntax::{Components, Entries, Node, Value};
+use case::schema::domain::Domain;
+use case::schema::walls::Walls;
+use case::syntax::{Components, Entries, Node, Value};
 use serde::Deserialize;
 
 pub(super) type Probes = Entries<Node<Components>>;

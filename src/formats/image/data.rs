@@ -1,11 +1,11 @@
 //! What the formats share that put a header before their values, or beside them.
 
-use crate::formats::binary::{Endian, Scalar};
-use crate::formats::flaw::{Flaw, Parsed, room_for};
-use crate::formats::numbers::Numbers;
-use crate::formats::stream::Stream;
-use crate::formats::text;
-use crate::readable::count;
+use crate::binary::{Endian, Scalar};
+use crate::flaw::{Flaw, Parsed, room_for};
+use crate::numbers::Numbers;
+use crate::stream::Stream;
+use crate::text;
+use base::readable::count;
 use std::path::{Path, PathBuf};
 
 /// The most bytes in a header of text.

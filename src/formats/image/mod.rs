@@ -9,14 +9,14 @@ mod variable;
 mod volume;
 mod write_nifti;
 
-pub(crate) use volume::{Choice, Geometry, Volume};
-pub(crate) use write_nifti::write_nifti;
+pub use volume::{Choice, Geometry, Volume};
+pub use write_nifti::write_nifti;
 
 use super::flaw::{Flaw, Parsed};
 use super::mat::{Array, MatFile};
 use super::stream::Stream;
 use super::text;
-use crate::error::Result;
+use base::error::Result;
 use std::path::{Path, PathBuf};
 
 const COPY_AGAIN: &str = "copy the file again, or save it as a scalar image in NIfTI, NRRD, MetaImage, .npy or .mat";
@@ -35,7 +35,7 @@ enum Format {
 }
 
 /// Reads the chosen image of a file.
-pub(crate) fn read(path: &Path, choice: &Choice) -> Result<Volume> {
+pub fn read(path: &Path, choice: &Choice) -> Result<Volume> {
     let refuse = |flaw: Flaw| flaw.in_file(path, COPY_AGAIN);
     let head = Stream::open(path).and_then(|mut stream| stream.take_up_to(HEAD)).map_err(refuse)?;
     let format = format(path, &head);
@@ -56,12 +56,12 @@ pub(crate) fn read(path: &Path, choice: &Choice) -> Result<Volume> {
 }
 
 /// Whether a file has a NIfTI header, or one beside it.
-pub(crate) fn is_nifti(path: &Path) -> bool {
+pub fn is_nifti(path: &Path) -> bool {
     nifti::header_beside(path).is_some() || nifti::recognises(path)
 }
 
 /// All the values of a NIfTI file, real or complex, and where its voxels are.
-pub(crate) fn read_nifti_array(path: &Path) -> Result<(Array, Geometry)> {
+pub fn read_nifti_array(path: &Path) -> Result<(Array, Geometry)> {
     let read = match nifti::header_beside(path) {
         Some(header) => nifti::read_array(&header, Some(path)),
         None => nifti::read_array(path, None),
@@ -70,7 +70,7 @@ pub(crate) fn read_nifti_array(path: &Path) -> Result<(Array, Geometry)> {
 }
 
 /// Reads a NRRD file that is in memory.
-pub(crate) fn read_nrrd(name: &Path, bytes: &[u8], choice: &Choice) -> Result<Volume> {
+pub fn read_nrrd(name: &Path, bytes: &[u8], choice: &Choice) -> Result<Volume> {
     nrrd::read_from(|| Ok(Stream::from_bytes(bytes.to_vec())), name, choice)
         .map_err(|flaw| flaw.in_file(name, COPY_AGAIN))
 }

@@ -3,11 +3,11 @@
 
 use super::data;
 use super::volume::{Geometry, Volume};
-use crate::formats::binary::{self, Endian, Scalar, widen};
-use crate::formats::flaw::{Flaw, Parsed, room_for};
-use crate::formats::mat::Array;
-use crate::formats::numbers::Numbers;
-use crate::formats::stream::{GZIP, Stream};
+use crate::binary::{self, Endian, Scalar, widen};
+use crate::flaw::{Flaw, Parsed, room_for};
+use crate::mat::Array;
+use crate::numbers::Numbers;
+use crate::stream::{GZIP, Stream};
 use std::path::{Path, PathBuf};
 
 /// The type of a header's field, and its offset.

@@ -1,10 +1,10 @@
 //! NumPy's `.npy` arrays, of any real type, byte order and memory order.
 
 use super::volume::Volume;
-use crate::formats::binary::{self, Endian, Scalar};
-use crate::formats::flaw::Parsed;
-use crate::formats::numbers::Numbers;
-use crate::formats::stream::Stream;
+use crate::binary::{self, Endian, Scalar};
+use crate::flaw::Parsed;
+use crate::numbers::Numbers;
+use crate::stream::Stream;
 
 const MAGIC: &[u8] = b"\x93NUMPY";
 /// NumPy's own limit on a header.

@@ -1,10 +1,10 @@
 //! An array of a `.mat` file as an image.
 
 use super::volume::{Choice, Volume};
-use crate::error::Result;
-use crate::formats::binary::describe_shape;
-use crate::formats::flaw::{Flaw, unreadable};
-use crate::formats::mat::{Entry, MatFile};
+use crate::binary::describe_shape;
+use crate::flaw::{Flaw, unreadable};
+use crate::mat::{Entry, MatFile};
+use base::error::Result;
 use std::path::Path;
 
 /// An array of no more values may well be a matrix that places the image.

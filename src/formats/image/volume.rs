@@ -1,13 +1,13 @@
 //! What the reader of any format returns.
 
-use crate::formats::binary::describe_shape;
-use crate::formats::flaw::{Flaw, Parsed};
-use crate::formats::numbers::Numbers;
+use crate::binary::describe_shape;
+use crate::flaw::{Flaw, Parsed};
+use crate::numbers::Numbers;
 use std::path::PathBuf;
 
 /// Which image to take from a file that holds several.
 #[derive(Default)]
-pub(crate) struct Choice<'a> {
+pub struct Choice<'a> {
     /// An array of a `.mat` file.
     pub variable: Option<&'a str>,
     /// A segment of a Slicer segmentation.
@@ -18,7 +18,7 @@ pub(crate) struct Choice<'a> {
 
 /// Where the voxels are, in LPS coordinates and in metres.
 #[derive(Clone, Copy)]
-pub(crate) struct Geometry {
+pub struct Geometry {
     /// The centre of the first voxel.
     pub origin: [f64; 3],
     /// For each index, the vector from one voxel to the next.
@@ -26,7 +26,7 @@ pub(crate) struct Geometry {
 }
 
 /// An image of at most three axes, as its file describes it.
-pub(crate) struct Volume {
+pub struct Volume {
     /// The first index runs fastest.
     pub shape: Vec<usize>,
     pub values: Numbers,

@@ -1,15 +1,15 @@
 //! Writes NIfTI-1: one volume of singles, placed by its sform.
 
 use super::volume::Geometry;
-use crate::error::{Error, Result};
-use crate::sem::map;
+use base::error::{Error, Result};
+use base::sem::map;
 use std::path::Path;
 
 /// The header, and the four bytes that say that no extension follows.
 const HEADER: usize = 352;
 
 /// The first index of `values` runs fastest.
-pub(crate) fn write_nifti(
+pub fn write_nifti(
     path: &Path,
     shape: [usize; 3],
     geometry: &Geometry,

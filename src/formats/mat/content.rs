@@ -1,6 +1,6 @@
 //! What the versions of the format share.
 
-use crate::formats::numbers::Numbers;
+use crate::numbers::Numbers;
 
 /// The bytes of text and version at the start of a file.
 pub(super) const HEADER: usize = 128;
@@ -11,7 +11,7 @@ pub(super) const MOST_ENTRIES: usize = 10_000;
 pub(super) const TEXT: &str = "text";
 
 /// A numeric or logical array in the file's own type. Its first index runs fastest.
-pub(in crate::formats) struct Stored {
+pub(crate) struct Stored {
     pub shape: Vec<usize>,
     pub real: Numbers,
     pub imaginary: Option<Numbers>,
@@ -25,7 +25,7 @@ pub(super) enum Content<T = Stored> {
 }
 
 /// A variable or a field, other than text.
-pub(in crate::formats) struct Entry {
+pub(crate) struct Entry {
     /// As in `scan.labels`.
     pub name: String,
     /// Its shape, if it is a numeric or logical array.

@@ -8,12 +8,12 @@ mod read73;
 mod write5;
 
 pub(super) use content::{Entry, Stored};
-pub(crate) use write5::{MOST_VARIABLE_BYTES, MatWriter, Number as MatNumber};
+pub use write5::{MOST_VARIABLE_BYTES, MatWriter, Number as MatNumber};
 
 use super::binary::Endian;
 use super::flaw::{Flaw, Parsed, unreadable};
 use super::stream::Stream;
-use crate::error::{Error, Result};
+use base::error::{Error, Result};
 use content::{Content, HEADER};
 use std::path::{Path, PathBuf};
 
@@ -21,7 +21,7 @@ const SAVE_AGAIN: &str = "copy the file again, or save it from MATLAB with `save
 
 /// A numeric array whose first index runs fastest, as in MATLAB.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Array {
+pub struct Array {
     pub shape: Vec<usize>,
     pub real: Vec<f64>,
     pub imaginary: Option<Vec<f64>>,
@@ -33,7 +33,7 @@ enum Version {
 }
 
 /// An open `.mat` file. A name is a variable's, or leads to a struct's field: `FIELD_PARAMS.alpha`.
-pub(crate) struct MatFile {
+pub struct MatFile {
     path: PathBuf,
     version: Version,
 }

@@ -1,10 +1,10 @@
 //! Level 5 MAT files: tagged elements, of which each variable is one, perhaps compressed by zlib.
 
 use super::content::{Content, DEEPEST, Entry, HEADER, MOST_ENTRIES, Stored, TEXT};
-use crate::formats::binary::{self, Endian, Scalar};
-use crate::formats::flaw::{Flaw, Parsed, push};
-use crate::formats::numbers::Numbers;
-use crate::formats::stream::Stream;
+use crate::binary::{self, Endian, Scalar};
+use crate::flaw::{Flaw, Parsed, push};
+use crate::numbers::Numbers;
+use crate::stream::Stream;
 use std::path::{Path, PathBuf};
 
 // The types of elements.

@@ -5,7 +5,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 /// The most bytes of numbers in one variable: MATLAB's limit is 2 GiB with the variable's own header.
-pub(crate) const MOST_VARIABLE_BYTES: usize = (1 << 31) - 256;
+pub const MOST_VARIABLE_BYTES: usize = (1 << 31) - 256;
 
 const INT8: u32 = 1;
 const INT32: u32 = 5;
@@ -14,7 +14,7 @@ const MATRIX: u32 = 14;
 const COMPLEX: u32 = 0x800;
 
 /// A number that a variable can hold.
-pub(crate) trait Number: bytemuck::Pod {
+pub trait Number: bytemuck::Pod {
     /// The codes of the array's class and of the stored type.
     const CODES: [u32; 2];
 }
@@ -28,7 +28,7 @@ impl Number for f64 {
 }
 
 /// A file being written, a variable at a time. The first index of an array runs fastest.
-pub(crate) struct MatWriter(BufWriter<File>);
+pub struct MatWriter(BufWriter<File>);
 
 impl MatWriter {
     pub fn create(path: &Path) -> io::Result<Self> {

@@ -6,7 +6,7 @@ use plotters::prelude::*;
 
 /// How a [`Series`] is drawn.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Stroke {
+pub enum Stroke {
     Line,
     Dashed,
     Dots,
@@ -14,7 +14,7 @@ pub(crate) enum Stroke {
 }
 
 /// One curve. Points that its axes cannot show are left out.
-pub(crate) struct Series {
+pub struct Series {
     /// The legend's entry; none if empty.
     pub name: String,
     pub points: Vec<(f64, f64)>,
@@ -24,7 +24,7 @@ pub(crate) struct Series {
 }
 
 /// A line chart.
-pub(crate) struct Chart {
+pub struct Chart {
     pub title: String,
     pub x: Scale,
     pub y: Scale,

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 /// How values become colours.
 #[derive(Clone, Copy)]
-pub(crate) enum Colours {
+pub enum Colours {
     /// Blue to red, with white at zero.
     Diverging,
     /// Dark to light, from the least value to the greatest.
@@ -18,7 +18,7 @@ pub(crate) enum Colours {
 }
 
 /// A field sampled on a regular grid that includes the rectangle's edges.
-pub(crate) struct Heatmap {
+pub struct Heatmap {
     pub title: String,
     /// Each axis's label, start and end. The vertical one runs downwards if its end is the lesser.
     pub x: (String, f64, f64),

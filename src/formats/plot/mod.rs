@@ -5,18 +5,18 @@ mod chart;
 mod heatmap;
 mod scale;
 
-pub(crate) use chart::{Chart, Series, Stroke};
-pub(crate) use heatmap::{Colours, Heatmap};
-pub(crate) use scale::Scale;
+pub use chart::{Chart, Series, Stroke};
+pub use heatmap::{Colours, Heatmap};
+pub use scale::Scale;
 
-use crate::error::{Error, Result};
+use base::error::{Error, Result};
 use canvas::FONT;
 use plotters::prelude::*;
 use std::path::Path;
 use std::sync::Once;
 
 /// One cell of a [`Figure`].
-pub(crate) enum Panel {
+pub enum Panel {
     Chart(Chart),
     Heatmap(Heatmap),
     /// A heat map with a line over it, through these points in the units of its axes.
@@ -24,7 +24,7 @@ pub(crate) enum Panel {
 }
 
 /// Panels in rows, under a title.
-pub(crate) struct Figure {
+pub struct Figure {
     pub title: String,
     pub columns: usize,
     /// The width and height of a panel, in pixels.

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 /// The label and kind of an axis.
 #[derive(Clone)]
-pub(crate) struct Scale {
+pub struct Scale {
     pub label: String,
     logarithmic: bool,
 }

@@ -1,11 +1,11 @@
 //! Figures 4 to 7: the errors fall as h^(R+1) in L² and as h^R in H¹.
 
 use super::manufactured::Manufactured;
-use crate::error::Result;
 use crate::papers::presentation::{curve, log_chart, markdown_table, side_by_side, worst};
 use crate::papers::report::{Report, Verdict, log_slope};
-use crate::solvers::Boundary::{self, Dirichlet, Neumann};
-use crate::solvers::Complex64;
+use base::error::Result;
+use solvers::Boundary::{self, Dirichlet, Neumann};
+use solvers::Complex64;
 
 const ORDERS: std::ops::RangeInclusive<usize> = 1..=6;
 const NORMS: [&str; 2] = ["L²", "H¹"];

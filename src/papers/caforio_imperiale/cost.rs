@@ -1,12 +1,12 @@
 //! Section 5.2: the cost in 3D against N and R, and the gain from threads.
 
 use super::manufactured::Manufactured;
-use crate::error::Result;
 use crate::papers::presentation::{curve, guide, log_chart, side_by_side, through_last};
 use crate::papers::report::{Report, Verdict, log_slope};
 use crate::papers::stopwatch::{fastest, on_threads};
-use crate::readable::count;
-use crate::solvers::Boundary::Dirichlet;
+use base::error::Result;
+use base::readable::count;
+use solvers::Boundary::Dirichlet;
 
 /// Leaves the solution in `field`, and returns the time of a solve on this many threads.
 fn solve_time(problem: &Manufactured, threads: usize, field: &mut Vec<f64>) -> Result<f64> {

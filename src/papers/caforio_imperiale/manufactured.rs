@@ -2,13 +2,13 @@
 //!
 //! Both u and its slope vanish on the walls, so it suits every kind of wall.
 
-use crate::error::Result;
 use crate::papers::presentation::worst;
 use crate::papers::resample::Resampler;
-use crate::sem::quadrature::Rule;
-use crate::sem::{Axis, Grid};
-use crate::solvers::{Boundary, Complex64, Hofft};
+use base::error::Result;
+use base::sem::quadrature::Rule;
+use base::sem::{Axis, Grid};
 use rayon::prelude::*;
+use solvers::{Boundary, Complex64, Hofft};
 
 /// The factor of u along one axis, with its first two derivatives.
 fn factor(x: f64) -> [f64; 3] {

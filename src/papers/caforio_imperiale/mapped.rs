@@ -1,12 +1,12 @@
 //! Section 6: on a mapped domain, −div(A ∇p) with A = F Fᵀ / J is the box's own Laplacian.
 
-use crate::error::Result;
 use crate::papers::presentation::worst;
 use crate::papers::report::{Report, Verdict};
-use crate::sem::quadrature::Rule;
-use crate::sem::{Axis, Grid, Point};
-use crate::solvers::assembled::{Assembled, BasisValue, relative_difference};
-use crate::solvers::{Boundary, Hofft};
+use base::error::Result;
+use base::sem::quadrature::Rule;
+use base::sem::{Axis, Grid, Point};
+use solvers::assembled::{Assembled, BasisValue, relative_difference};
+use solvers::{Boundary, Hofft};
 use std::f64::consts::FRAC_PI_2;
 
 type Matrix = [[f64; 2]; 2];

@@ -1,9 +1,9 @@
 //! Two formulas of the paper, evaluated as they are printed.
 
 use super::manufactured::Manufactured;
-use crate::error::Result;
 use crate::papers::report::{Report, Verdict};
-use crate::solvers::{Boundary, Complex64};
+use base::error::Result;
+use solvers::{Boundary, Complex64};
 use std::f64::consts::TAU;
 
 pub(super) fn run(report: &mut Report) -> Result<()> {

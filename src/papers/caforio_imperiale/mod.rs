@@ -7,7 +7,7 @@ mod mapped;
 mod misprints;
 
 use super::report::Report;
-use crate::error::Result;
+use base::error::Result;
 
 pub(crate) const CITATION: &str = "F. Caforio and S. Imperiale, High-order discrete Fourier transform for the \
     solution of the Poisson equation, SIAM J. Sci. Comput. 41 (2019) A2747";

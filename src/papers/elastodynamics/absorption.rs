@@ -7,11 +7,11 @@
 use super::bessel::first_kind;
 use super::push::oscillator;
 use super::trial::{chart, claim_within, line, probe, record, start};
-use crate::error::Result;
-use crate::formats::plot::Figure;
 use crate::papers::presentation::{side_by_side, worst};
 use crate::papers::report::Report;
-use crate::sem::{Point, map};
+use base::error::Result;
+use base::sem::{Point, map};
+use formats::plot::Figure;
 use std::f64::consts::PI;
 
 /// Lengths are in widths of the push, and μ = ρ = 1. The low walls across the force are mirrors.

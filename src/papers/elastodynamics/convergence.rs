@@ -1,9 +1,9 @@
 //! The order of each scheme in space and in time, on the manufactured solution.
 
 use super::trial::{NamedScheme, SCHEMES, claim_order, finish};
-use crate::error::Result;
 use crate::papers::presentation::{curve, log_chart, side_by_side};
 use crate::papers::report::Report;
+use base::error::Result;
 
 const CASE: &str = include_str!("../../../cases/manufactured.ron");
 const GEOMETRIES: [(&str, f64); 2] = [("box", 0.0), ("mapped", 0.06)];

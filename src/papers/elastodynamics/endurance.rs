@@ -1,10 +1,10 @@
 //! Long runs of the combinations that are known to grow late in other solvers.
 
 use super::trial::{line, start};
-use crate::error::Result;
-use crate::formats::plot::{Chart, Panel, Scale};
 use crate::papers::presentation::{side_by_side, worst};
 use crate::papers::report::{Report, Verdict};
+use base::error::Result;
+use formats::plot::{Chart, Panel, Scale};
 
 /// A small square whose rough start excites every mode. It is stepped by count, not to its `end`.
 const SQUARE: &str = r#"(

@@ -4,9 +4,9 @@
 //! u_y = (C(ky) − b C(ksy)) cos kx. In a plate C and S are cosh and sinh; in a half-space both are exp.
 
 use super::trial::{angular_frequency, claim_within, probe, record, root, start};
-use crate::error::Result;
 use crate::papers::presentation::worst;
 use crate::papers::report::Report;
+use base::error::Result;
 use std::f64::consts::TAU;
 
 /// One wavelength of a guide with μ = ρ = 1, whose top is free.

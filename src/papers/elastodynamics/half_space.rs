@@ -5,7 +5,7 @@
 //! u = (a / μ) ∫ J₁(ka) k [(2k² − s²) exp(−kz) − 2k² exp(−qz)] / [(2k² − s²)² − 4k³q] dk
 
 use super::bessel::first_kind;
-use crate::sem::quadrature::Rule;
+use base::sem::quadrature::Rule;
 use num_complex::Complex64;
 use rayon::prelude::*;
 use std::f64::consts::TAU;

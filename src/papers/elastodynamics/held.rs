@@ -3,10 +3,10 @@
 //! Turned, they move by U J₁(kr) / J₁(kR) and U j₁(kr) / j₁(kR) · sin θ round the axis. Shaken, they move as a whole.
 
 use super::trial::{claim_within, percent, probe, record, relative_error, start};
-use crate::error::Result;
 use crate::papers::presentation::worst;
 use crate::papers::report::{Report, Verdict};
-use crate::sem::{Point, indices, map};
+use base::error::Result;
+use base::sem::{Point, indices, map};
 use num_complex::Complex64;
 use std::f64::consts::TAU;
 

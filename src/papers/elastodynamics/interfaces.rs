@@ -1,10 +1,10 @@
 //! A pulse that meets a layer of four times the modulus, whose face is or is not a face of the elements.
 
 use super::trial::{chart, claim_order, claim_within, finish, line, probe, relative_error};
-use crate::error::Result;
 use crate::papers::presentation::{curve, guide, log_chart, side_by_side, worst};
 use crate::papers::report::{Report, Verdict, log_slope};
-use crate::sem::indices;
+use base::error::Result;
+use base::sem::indices;
 
 /// The impedances are 1 and 2, so the pulse is reflected by −1/3 and transmitted by 2/3.
 /// It starts and ends five widths from everything, where its tail is below the finest mesh's error.

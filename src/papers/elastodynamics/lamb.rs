@@ -5,7 +5,7 @@
 
 use super::bessel::hankel;
 use super::trial::root;
-use crate::error::Result;
+use base::error::Result;
 use faer::Mat;
 use num_complex::Complex64;
 

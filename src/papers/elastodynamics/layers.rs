@@ -2,9 +2,9 @@
 
 use super::lamb;
 use super::trial::{angular_frequency, chart, claim_within, dots, line, probe, record, root, start};
-use crate::error::Result;
 use crate::papers::presentation::{side_by_side, worst};
 use crate::papers::report::Report;
+use base::error::Result;
 use num_complex::Complex64;
 use std::f64::consts::TAU;
 

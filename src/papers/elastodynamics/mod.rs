@@ -19,7 +19,7 @@ mod scattering;
 mod trial;
 
 use super::report::Report;
-use crate::error::Result;
+use base::error::Result;
 
 pub(crate) const CITATION: &str = "Incompressible elastodynamics by Caforio and Imperiale's penalty";
 

@@ -1,9 +1,9 @@
 //! What several passes of the penalty gain on a map.
 
 use super::trial::{claim_within, finish, percent, record, start};
-use crate::error::Result;
 use crate::papers::presentation::worst;
 use crate::papers::report::{Report, Verdict};
+use base::error::Result;
 use std::f64::consts::TAU;
 
 const WARPED: &str = include_str!("../../../cases/manufactured.ron");

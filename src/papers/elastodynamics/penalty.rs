@@ -1,9 +1,9 @@
 //! What the penalty does to the divergence and to the energy.
 
 use super::trial::{SCHEMES, chart, claim_within, finish, line, percent, probe, record, start};
-use crate::error::Result;
 use crate::papers::presentation::{curve, guide, log_chart, side_by_side, worst};
 use crate::papers::report::{Report, Verdict};
+use base::error::Result;
 use std::f64::consts::PI;
 
 /// A vortex, and a force that the pressure p = cos πx cos πy sin⁴ 3t must balance. It ends when p peaks.

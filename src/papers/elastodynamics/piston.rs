@@ -3,9 +3,9 @@
 use super::half_space::HalfSpace;
 use super::trial::{chart, claim_within, dots, line, probe, record, relative_error, start};
 use crate::analysis::{Along, Analysis, Options, Recording};
-use crate::error::Result;
 use crate::papers::presentation::{side_by_side, worst};
 use crate::papers::report::Report;
+use base::error::Result;
 use ndarray::Array4;
 use std::f64::consts::{PI, TAU};
 

@@ -1,10 +1,10 @@
 //! Plane shear waves in viscoelastic and in fibrous tissue.
 
 use super::trial::{angular_frequency, chart, claim_within, dots, finish, line, probe, record, start};
-use crate::error::Result;
 use crate::papers::presentation::{side_by_side, worst};
 use crate::papers::report::{Report, Verdict};
-use crate::sem::map::dot;
+use base::error::Result;
+use base::sem::map::dot;
 use num_complex::Complex64;
 use std::f64::consts::TAU;
 

@@ -4,10 +4,10 @@
 //! u_z = Σ a_x a_y a_z (F / ρ) (kₜ / k)² (cos ω max(t − T, 0) − cos ωt) / ω².
 
 use super::trial::{chart, claim_within, dots, line, probe, record, relative_error, start};
-use crate::error::Result;
 use crate::papers::presentation::{side_by_side, worst};
 use crate::papers::report::Report;
-use crate::sem::indices;
+use base::error::Result;
+use base::sem::indices;
 use rayon::prelude::*;
 use std::f64::consts::PI;
 

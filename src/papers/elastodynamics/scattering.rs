@@ -5,9 +5,9 @@
 
 use super::bessel::{complex_first_kind, hankel};
 use super::trial::{chart, claim_within, line, probe, record, relative_error, start};
-use crate::error::Result;
 use crate::papers::presentation::{curve, guide, log_chart, side_by_side};
 use crate::papers::report::Report;
+use base::error::Result;
 use num_complex::Complex64;
 use std::f64::consts::PI;
 

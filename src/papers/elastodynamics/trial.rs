@@ -1,11 +1,11 @@
 //! Running a case and measuring it, as every experiment does.
 
-use crate::case::Case;
-use crate::error::{Error, Result};
-use crate::formats::plot::{Chart, Panel, Scale, Series, Stroke};
 use crate::papers::report::{Report, Verdict, log_slope};
-use crate::sem::Point;
-use crate::simulation::Simulation;
+use base::error::{Error, Result};
+use base::sem::Point;
+use case::Case;
+use formats::plot::{Chart, Panel, Scale, Series, Stroke};
+use runtime::simulation::Simulation;
 use std::f64::consts::PI;
 
 /// A time scheme, as a case asks for it.

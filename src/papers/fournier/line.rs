@@ -1,11 +1,11 @@
 //! The tests in one dimension.
 
-use crate::error::Result;
-use crate::formats::plot::{Colours, Figure, Heatmap, Panel, Scale};
 use crate::papers::presentation::{chart, worst};
 use crate::papers::report::{Report, Verdict, log_slope};
-use crate::sem::quadrature::{Rule, legendre};
-use crate::sem::{Cell, Mesh, Point};
+use base::error::Result;
+use base::sem::quadrature::{Rule, legendre};
+use base::sem::{Cell, Mesh, Point};
+use formats::plot::{Colours, Figure, Heatmap, Panel, Scale};
 use ndarray::Array2;
 use num_complex::Complex64;
 use std::f64::consts::PI;

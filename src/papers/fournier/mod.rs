@@ -6,7 +6,7 @@ mod plane;
 mod refined;
 
 use super::report::Report;
-use crate::error::Result;
+use base::error::Result;
 
 pub(crate) const CITATION: &str =
     "A. Fournier, Exact calculation of Fourier series in nonconforming spectral-element methods";

@@ -2,9 +2,9 @@
 
 use super::burgers;
 use super::refined::{DIRECTION, Refined};
-use crate::error::Result;
 use crate::papers::report::{Report, Verdict, log_slope};
-use crate::sem::{Axis, Grid, Point};
+use base::error::Result;
+use base::sem::{Axis, Grid, Point};
 use num_complex::Complex64;
 use std::f64::consts::{PI, TAU};
 

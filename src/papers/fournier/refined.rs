@@ -1,11 +1,11 @@
 //! A field on [−π, π]², on cells refined until they hold it, with its Fourier coefficients and their picture.
 
-use crate::error::Result;
-use crate::formats::plot::{Chart, Colours, Figure, Heatmap, Panel, Scale, Series, Stroke};
 use crate::papers::presentation::worst;
 use crate::papers::report::Report;
-use crate::sem::quadrature::Rule;
-use crate::sem::{Cell, Mesh, Point, lagrange};
+use base::error::Result;
+use base::sem::quadrature::Rule;
+use base::sem::{Cell, Mesh, Point, lagrange};
+use formats::plot::{Chart, Colours, Figure, Heatmap, Panel, Scale, Series, Stroke};
 use ndarray::Array2;
 use num_complex::Complex64;
 use std::f64::consts::PI;

@@ -2,14 +2,14 @@
 
 use super::example::{Example, errors_panel, save_figure, span, tabulate, third_of_the_columns};
 use super::rates::least_errors;
-use crate::error::Result;
-use crate::formats::plot::Scale;
 use crate::papers::report::{Report, Verdict, log_slope};
-use crate::solvers::Embedded;
-use crate::solvers::EmbeddedMethod::{First, Second};
-use crate::solvers::embedded::Stop;
+use base::error::Result;
 use faer::Mat;
 use faer::linalg::solvers::SolveLstsq;
+use formats::plot::Scale;
+use solvers::Embedded;
+use solvers::EmbeddedMethod::{First, Second};
+use solvers::embedded::Stop;
 use std::f64::consts::{PI, TAU};
 
 /// Half the side of the square.

@@ -1,14 +1,14 @@
 //! What the examples share: the paper's settings, the error's quadrature, and pictures.
 
-use crate::error::Result;
-use crate::formats::plot::{Chart, Colours, Figure, Heatmap, Panel, Scale, Series, Stroke};
 use crate::papers::presentation::chart;
 use crate::papers::report::Report;
-use crate::sem::quadrature::Rule;
-use crate::solvers::embedded::shape::turn;
-use crate::solvers::embedded::{Settings, Stop};
-use crate::solvers::{EmbeddedMethod, EmbeddedSolution, Shape};
+use base::error::Result;
+use base::sem::quadrature::Rule;
+use formats::plot::{Chart, Colours, Figure, Heatmap, Panel, Scale, Series, Stroke};
 use ndarray::Array2;
+use solvers::embedded::shape::turn;
+use solvers::embedded::{Settings, Stop};
+use solvers::{EmbeddedMethod, EmbeddedSolution, Shape};
 use std::f64::consts::TAU;
 
 /// Errors against N.

@@ -7,7 +7,7 @@ mod smooth;
 mod timing;
 
 use super::report::Report;
-use crate::error::Result;
+use base::error::Result;
 
 pub(crate) const CITATION: &str =
     "Y. Gu and J. Shen, Accurate and efficient spectral methods for elliptic PDEs in complex domains";

@@ -2,8 +2,8 @@
 
 use super::example::Curve;
 use crate::papers::report::{Verdict, log_slope};
-use crate::sem::legendre;
-use crate::sem::quadrature::Rule;
+use base::sem::legendre;
+use base::sem::quadrature::Rule;
 use faer::Mat;
 
 /// What [`judge_stopped`] tests, for the page.

@@ -2,13 +2,13 @@
 
 use super::example::{Curve, Example, errors_panel, save_figure, span, tabulate, third_of_the_columns};
 use super::rates::{STOPPED_TEST, is_exponential, judge_stopped, least_errors};
-use crate::error::Result;
-use crate::formats::plot::{Panel, Scale};
 use crate::papers::presentation::{chart, worst};
 use crate::papers::report::{Report, Verdict, log_slope};
-use crate::solvers::EmbeddedMethod::{First, Second};
-use crate::solvers::embedded::Stop;
-use crate::solvers::{Embedded, EmbeddedMethod, EmbeddedSolution, Shape};
+use base::error::Result;
+use formats::plot::{Panel, Scale};
+use solvers::EmbeddedMethod::{First, Second};
+use solvers::embedded::Stop;
+use solvers::{Embedded, EmbeddedMethod, EmbeddedSolution, Shape};
 
 pub(super) const PENTAGON: [[f64; 2]; 5] = [[0.0, 0.9], [-0.9, 0.2], [-0.7, -0.8], [0.7, -0.8], [0.9, 0.2]];
 

@@ -2,11 +2,11 @@
 
 use super::example::{Example, tabulate, third_of_the_columns};
 use super::smooth::{PENTAGON, gaussian_problem};
-use crate::error::Result;
 use crate::papers::presentation::{curve, guide, log_chart, side_by_side, through_last};
 use crate::papers::report::{Report, Verdict, log_slope};
-use crate::solvers::EmbeddedMethod::{First, Second};
-use crate::solvers::embedded::Stop;
+use base::error::Result;
+use solvers::EmbeddedMethod::{First, Second};
+use solvers::embedded::Stop;
 use std::time::Instant;
 
 pub(super) fn growth(report: &mut Report) -> Result<()> {

@@ -1,12 +1,12 @@
 //! Second-order convergence to an exact solution, which the paper does not test.
 
 use super::setting::{WAVE_NUMBER, unit_box};
-use crate::error::Result;
 use crate::papers::presentation::{curve, guide, log_chart, side_by_side, through_last, worst};
 use crate::papers::report::{Report, Verdict, log_slope};
-use crate::sem::Point;
-use crate::solvers::HelmholtzWall::{self, Absorbing, Neumann};
-use crate::solvers::{Complex64, Helmholtz};
+use base::error::Result;
+use base::sem::Point;
+use solvers::HelmholtzWall::{self, Absorbing, Neumann};
+use solvers::{Complex64, Helmholtz};
 use std::f64::consts::PI;
 
 /// A factor of u that meets the condition `wall` at 0 and 1, and minus its second derivative.

@@ -1,12 +1,12 @@
 //! Two places where the method fails as it is printed.
 
 use super::setting::unit_box;
-use crate::error::Result;
 use crate::papers::presentation::worst;
 use crate::papers::report::{Report, Verdict};
-use crate::simd::Simd;
-use crate::solvers::assembled::{Assembled, relative_difference};
-use crate::solvers::{Complex64, Helmholtz, HelmholtzWall};
+use base::error::Result;
+use base::simd::Simd;
+use solvers::assembled::{Assembled, relative_difference};
+use solvers::{Complex64, Helmholtz, HelmholtzWall};
 use std::f64::consts::TAU;
 
 const NODES: usize = 33;

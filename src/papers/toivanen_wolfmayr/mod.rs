@@ -6,7 +6,7 @@ mod setting;
 mod tables;
 
 use super::report::Report;
-use crate::error::Result;
+use base::error::Result;
 
 pub(crate) const CITATION: &str = "J. Toivanen and M. Wolfmayr, A fast Fourier transform based direct solver for the \
     Helmholtz problem, Numer. Linear Algebra Appl. 27 (2020) e2283";

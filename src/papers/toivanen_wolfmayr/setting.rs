@@ -2,8 +2,8 @@
 //!
 //! The paper's x₁ is its slowest axis and is transformed first, so it is our last: y in 2D, z in 3D.
 
-use crate::error::Result;
-use crate::sem::{Axis, Grid};
+use base::error::Result;
+use base::sem::{Axis, Grid};
 
 pub(super) const WAVE_NUMBER: f64 = std::f64::consts::TAU;
 

@@ -1,14 +1,14 @@
 //! Tables 1 to 4: the times of the set-up, of the fast solver and of a sparse LU.
 
 use super::setting::{WAVE_NUMBER, unit_box};
-use crate::error::Result;
 use crate::papers::presentation::{curve, guide, log_chart, markdown_table, side_by_side, worst};
 use crate::papers::report::{Report, Verdict, log_slope};
 use crate::papers::stopwatch::{fastest, timed};
-use crate::readable::number;
-use crate::solvers::assembled::{Assembled, relative_difference};
-use crate::solvers::{Helmholtz, HelmholtzWall};
+use base::error::Result;
+use base::readable::number;
 use rayon::prelude::*;
+use solvers::assembled::{Assembled, relative_difference};
+use solvers::{Helmholtz, HelmholtzWall};
 
 /// A column of the paper: the nodes, and the seconds of the set-up, of backslash and of the fast solver.
 type Printed = (&'static [usize], [f64; 3]);

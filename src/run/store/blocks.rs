@@ -2,10 +2,10 @@
 //!
 //! The root alone writes, as not every shared file system lets several writers into one file. Every rank reads.
 
-use crate::comm::{Comm, Ranks};
-use crate::error::{Control, Error, Result};
-use crate::observe::Archive;
-use crate::storage::Slices;
+use base::comm::{Comm, Ranks};
+use base::error::{Control, Error, Result};
+use base::storage::Slices;
+use runtime::observe::Archive;
 use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};

@@ -1,9 +1,9 @@
 //! Replacing, removing and syncing the files of a run.
 
 use super::names::{FRAMES, frame_files};
-use crate::error::{Error, Result};
-use crate::formats::atomic::AtomicFile;
-use crate::formats::json;
+use base::error::{Error, Result};
+use formats::atomic::AtomicFile;
+use formats::json;
 use std::fs::{self, File};
 use std::path::Path;
 

@@ -3,11 +3,11 @@
 use super::checkpoint::{self, Checkpoint};
 use super::identity::Identity;
 use super::{files, inventory, names};
-use crate::case::Case;
-use crate::comm::Comm;
-use crate::error::{Control, Error, Result};
-use crate::observe::Observers;
-use crate::stepping::Stepper;
+use base::comm::Comm;
+use base::error::{Control, Error, Result};
+use case::Case;
+use engine::stepping::Stepper;
+use runtime::observe::Observers;
 use serde::{Deserialize, Serialize};
 use std::fs::{self, File, TryLockError};
 use std::io::ErrorKind;

@@ -1,8 +1,8 @@
 //! What makes two runs the same run.
 
-use crate::case::{Case, Settings};
-use crate::error::{Control, Error, Result};
-use crate::readable::quantity;
+use base::error::{Control, Error, Result};
+use base::readable::quantity;
+use case::{Case, Settings};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeSet;
 use std::path::Path;

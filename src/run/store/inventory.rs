@@ -5,8 +5,8 @@ use super::names::{
     CASE, CHECKPOINT, CHECKPOINT_PART, ENERGY, FRAME_LIST, FRAME_LIST_PART, FRAMES, GRID_ENDINGS, PROBES,
     PROBES_PICTURE, SNAPSHOTS, SPECTRUM, SUMMARY, frame_files, grid_files,
 };
-use crate::case::{Case, is_grid_name};
-use crate::error::{Control, Error, Result};
+use base::error::{Control, Error, Result};
+use case::{Case, is_grid_name};
 use serde::Deserialize;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{self, File};

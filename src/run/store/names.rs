@@ -1,7 +1,7 @@
 //! The names of a run's files.
 
-use crate::case::{Case, GridFile};
-use crate::elasticity::Model;
+use case::{Case, GridFile};
+use engine::elasticity::Model;
 use std::fs;
 use std::path::{Path, PathBuf};
 

@@ -1,14 +1,14 @@
 //! The files in `frames/`: a frame, or a rank's piece of it. The arrays are single precision, which halves the files.
 
-use crate::case::FrameField;
-use crate::comm::Comm;
-use crate::elasticity::Model;
-use crate::error::{Error, Result};
-use crate::formats::vtk::{self, Fill, Geometry, PointArray};
-use crate::observe::{Frame, NodalReader};
 use crate::run::store::names::{FRAMES, FrameName};
-use crate::sem::Point;
-use crate::storage::Values;
+use base::comm::Comm;
+use base::error::{Error, Result};
+use base::sem::Point;
+use base::storage::Values;
+use case::FrameField;
+use engine::elasticity::Model;
+use formats::vtk::{self, Fill, Geometry, PointArray};
+use runtime::observe::{Frame, NodalReader};
 use std::io::{self, Write};
 use std::path::Path;
 

@@ -1,13 +1,13 @@
 //! `frames.pvd`, which lists only whole frames, and the index of each frame that ranks write in pieces.
 
 use super::frame_file::{MODULUS, describe};
-use crate::case::FrameField;
-use crate::elasticity::Model;
-use crate::error::{Error, Result};
-use crate::formats::atomic::AtomicFile;
-use crate::formats::vtk;
-use crate::formats::vtk_pieces::{self, Piece};
 use crate::run::store::names::{FRAME_LIST, FRAME_LIST_PART, FRAMES, FrameName};
+use base::error::{Error, Result};
+use case::FrameField;
+use engine::elasticity::Model;
+use formats::atomic::AtomicFile;
+use formats::vtk;
+use formats::vtk_pieces::{self, Piece};
 use std::path::Path;
 
 /// The frames that are whole.

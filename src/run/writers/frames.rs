@@ -2,13 +2,13 @@
 
 use super::frame_file::FrameFiles;
 use super::frame_list::FrameList;
-use crate::case::Case;
-use crate::comm::{Comm, Ranks};
-use crate::elasticity::Model;
-use crate::error::Result;
-use crate::observe::Frame;
 use crate::run::store::files;
-use crate::simulation::memory::frame_bytes;
+use base::comm::{Comm, Ranks};
+use base::error::Result;
+use case::Case;
+use engine::elasticity::Model;
+use runtime::observe::Frame;
+use runtime::simulation::memory::frame_bytes;
 use std::path::Path;
 use std::sync::mpsc::{Receiver, SyncSender, channel, sync_channel};
 use std::thread::{Scope, ScopedJoinHandle};

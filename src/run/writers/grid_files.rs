@@ -1,11 +1,11 @@
 //! From a spool to `name.npz` and `name.mat`, without holding a whole array in memory.
 
 use super::spool::Spool;
-use crate::case::{Case, GridRequest};
-use crate::formats::mat::{MatNumber, MatWriter};
-use crate::formats::npz::{NpyNumber, NpzWriter};
-use crate::observe::{GridObserver, StillArray};
-use crate::readable::AXES;
+use base::readable::AXES;
+use case::{Case, GridRequest};
+use formats::mat::{MatNumber, MatWriter};
+use formats::npz::{NpyNumber, NpzWriter};
+use runtime::observe::{GridObserver, StillArray};
 use std::io;
 use std::path::Path;
 
@@ -121,6 +121,6 @@ impl GridFiles<'_> {
     /// Each point's place in a sample, with z varying fastest and x slowest.
     fn z_fastest(&self) -> impl Iterator<Item = usize> {
         let [nx, ny, nz] = self.request.shape();
-        crate::sem::indices([nz, ny, nx]).map(move |[k, j, i]| (k * ny + j) * nx + i)
+        base::sem::indices([nz, ny, nx]).map(move |[k, j, i]| (k * ny + j) * nx + i)
     }
 }

@@ -2,15 +2,15 @@
 
 use super::grid_files::{BLOCK_BYTES, GridFiles, has_duke_layout};
 use super::spool::Spool;
-use crate::case::{Case, GridFile, GridRequest};
-use crate::error::{Error, Result};
-use crate::formats::atomic::AtomicFile;
-use crate::formats::mat::MOST_VARIABLE_BYTES;
-use crate::observe::GridObserver;
-use crate::observe::grids::{result_bytes, series_len};
-use crate::readable::quantity;
 use crate::run::store::files;
 use crate::run::store::names::{MAT, NPZ, PART, SPOOL};
+use base::error::{Error, Result};
+use base::readable::quantity;
+use case::{Case, GridFile, GridRequest};
+use formats::atomic::AtomicFile;
+use formats::mat::MOST_VARIABLE_BYTES;
+use runtime::observe::GridObserver;
+use runtime::observe::grids::{result_bytes, series_len};
 use std::io;
 use std::path::Path;
 

@@ -1,11 +1,11 @@
 //! `probes.png`.
 
-use crate::case::{Case, Probe};
-use crate::error::Result;
-use crate::formats::plot::{Chart, Figure, Panel, Scale, Series, Stroke};
-use crate::observe::ProbeObserver;
-use crate::readable::prefix;
 use crate::run::store::names;
+use base::error::Result;
+use base::readable::prefix;
+use case::{Case, Probe};
+use formats::plot::{Chart, Figure, Panel, Scale, Series, Stroke};
+use runtime::observe::ProbeObserver;
 use std::path::Path;
 
 /// Draws a panel for each component that moves, first those along the push.

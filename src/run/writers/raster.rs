@@ -1,10 +1,10 @@
 //! A plane of the box as the pixels of a picture.
 
-use crate::case::Case;
-use crate::elasticity::Domain;
-use crate::observe::snapshots::{SIDE, coordinates, lattice};
-use crate::sem::{Axis, Point};
+use base::sem::{Axis, Point};
+use case::Case;
+use engine::elasticity::Domain;
 use ndarray::{Array2, ArrayView2};
+use runtime::observe::snapshots::{SIDE, coordinates, lattice};
 
 /// Takes a snapshot to pixels: by its polynomials to a regular lattice of the box, then through the map.
 pub(super) struct Raster {

@@ -1,16 +1,16 @@
 //! `snapshots.png`: the displacement along the push on one plane, at six times, with the regions' outlines.
 
 use super::raster::{Raster, outlines};
-use crate::case::Case;
-use crate::elasticity::Wall;
-use crate::error::Result;
-use crate::formats::plot::{Colours, Figure, Heatmap, Panel};
-use crate::observe::snapshots::SnapshotObserver;
-use crate::readable::{AXES, prefix, quantity};
 use crate::run::store::names;
-use crate::sem::peak;
+use base::error::Result;
+use base::readable::{AXES, prefix, quantity};
+use base::sem::peak;
+use case::Case;
+use engine::elasticity::Wall;
+use formats::plot::{Colours, Figure, Heatmap, Panel};
 use ndarray::{Array2, Array3};
 use rayon::prelude::*;
+use runtime::observe::snapshots::SnapshotObserver;
 use std::path::Path;
 
 pub(super) fn draw(folder: &Path, case: &Case, observer: &SnapshotObserver) -> Result<()> {

@@ -1,10 +1,10 @@
 //! `energy.csv`, `probes.csv` and `spectrum.csv`, which grow during a run.
 
-use crate::case::Case;
-use crate::error::Result;
-use crate::formats::csv::CsvWriter;
-use crate::observe::Reading;
 use crate::run::store::names;
+use base::error::Result;
+use case::Case;
+use formats::csv::CsvWriter;
+use runtime::observe::Reading;
 use std::path::Path;
 
 /// The open tables.

@@ -1,15 +1,15 @@
 //! The refusals that the solvers on a box have in common.
 
-use crate::error::{Error, Result};
-use crate::readable::AXES;
-use crate::sem::{Axis, Grid};
-use crate::solvers::Boundary;
+use crate::Boundary;
+use base::error::{Error, Result};
+use base::readable::AXES;
+use base::sem::{Axis, Grid};
 
 /// Lengths and their inverses stay below this, so that no product of them overflows.
-pub(crate) const LARGEST: f64 = 1e30;
+pub const LARGEST: f64 = 1e30;
 
 /// A pair of walls for each axis, and elements of a size that `f64` can work with.
-pub(crate) fn box_fits<Wall>(grid: &Grid, walls: &[[Wall; 2]]) -> Result<()> {
+pub fn box_fits<Wall>(grid: &Grid, walls: &[[Wall; 2]]) -> Result<()> {
     if walls.len() != grid.dimension() {
         let cause = format!("the grid has {} axes, but there are walls for {}", grid.dimension(), walls.len());
         return Err(Error::input(cause, "give a pair of walls for each axis"));
@@ -26,21 +26,21 @@ pub(crate) fn box_fits<Wall>(grid: &Grid, walls: &[[Wall; 2]]) -> Result<()> {
     Ok(())
 }
 
-pub(crate) fn equal_elements(axis: &Axis, name: &str) -> Result<()> {
+pub fn equal_elements(axis: &Axis, name: &str) -> Result<()> {
     if axis.is_uniform() {
         return Ok(());
     }
     Err(Error::input(format!("the elements along {name} are unequal"), "a Fourier transform needs equal elements"))
 }
 
-pub(crate) fn periodic_in_pairs(ends: [Boundary; 2], name: &str) -> Result<()> {
+pub fn periodic_in_pairs(ends: [Boundary; 2], name: &str) -> Result<()> {
     if (ends[0] == Boundary::Periodic) == (ends[1] == Boundary::Periodic) {
         return Ok(());
     }
     Err(Error::input(format!("only one {name} wall is periodic"), "make both periodic, or neither"))
 }
 
-pub(crate) fn field_fits(grid: &Grid, field: &[f64]) -> Result<()> {
+pub fn field_fits(grid: &Grid, field: &[f64]) -> Result<()> {
     if field.len() == grid.node_count() {
         return Ok(());
     }
@@ -49,7 +49,7 @@ pub(crate) fn field_fits(grid: &Grid, field: &[f64]) -> Result<()> {
 }
 
 /// A transform spreads a NaN or an infinity to every node, so the middle row speaks for the field.
-pub(crate) fn result_is_finite(grid: &Grid, field: &[f64]) -> Result<()> {
+pub fn result_is_finite(grid: &Grid, field: &[f64]) -> Result<()> {
     let [nx, ny, nz] = grid.shape();
     if field[(nz / 2 * ny + ny / 2) * nx..][..nx].iter().all(|value| value.is_finite()) {
         return Ok(());

@@ -4,18 +4,18 @@
 use super::checks::{self};
 use super::load::{self, SourceFunction};
 use super::resonance::BoxEigenvalues;
-use crate::error::{Error, Result};
-use crate::readable::AXES;
-use crate::sem::Grid;
-use crate::simd::Simd;
-use crate::solvers::transform::bloch::ReferenceElement;
-use crate::solvers::transform::fourier_axis::FourierAxis;
-use crate::solvers::transform::separable::Separable;
-use crate::solvers::{Boundary, Scratch};
+use crate::transform::bloch::ReferenceElement;
+use crate::transform::fourier_axis::FourierAxis;
+use crate::transform::separable::Separable;
+use crate::{Boundary, Scratch};
+use base::error::{Error, Result};
+use base::readable::AXES;
+use base::sem::Grid;
+use base::simd::Simd;
 use num_complex::Complex64;
 
 /// The transform along axis `a` of `grid`, or the reason why it has none.
-pub(crate) fn fourier_axis(
+pub fn fourier_axis(
     simd: Simd,
     grid: &Grid,
     a: usize,
@@ -30,7 +30,7 @@ pub(crate) fn fourier_axis(
     Ok(FourierAxis::new(simd, &element(axis.order()), size, ends, &positions, positions.len()))
 }
 
-pub(crate) struct Diagonalised {
+pub struct Diagonalised {
     pub grid: Grid,
     pub transforms: Separable,
     /// The eigenvalues of the differential equation, and of the discrete one.

@@ -1,20 +1,16 @@
 //! From a source f to its weak load ∫ f φ, and whether the problem can have a solution at all.
 
-use crate::error::{Error, Result};
-use crate::sem::quadrature::Rule;
-use crate::sem::{Grid, Point, indices, lagrange};
+use base::error::{Error, Result};
+use base::sem::quadrature::Rule;
+use base::sem::{Grid, Point, indices, lagrange};
 use ndarray::Array2;
 use rayon::prelude::*;
 use std::sync::Mutex;
 
-pub(crate) type SourceFunction<'a> = &'a (dyn Fn(Point) -> f64 + Sync);
+pub type SourceFunction<'a> = &'a (dyn Fn(Point) -> f64 + Sync);
 
 /// Runs `integrate` on the source, and refuses it if it was not finite at some point.
-pub(crate) fn of_finite<T>(
-    grid: &Grid,
-    source: SourceFunction,
-    integrate: impl FnOnce(SourceFunction) -> T,
-) -> Result<T> {
+pub fn of_finite<T>(grid: &Grid, source: SourceFunction, integrate: impl FnOnce(SourceFunction) -> T) -> Result<T> {
     // The least such point is kept, so that the message does not depend on the threads.
     let fault = Mutex::new(None::<(Point, f64)>);
     let result = integrate(&|point| {
@@ -37,7 +33,7 @@ pub(crate) fn of_finite<T>(
 }
 
 /// The load by Gauss's rule with order + 1 points in each direction of an element.
-pub(crate) fn by_gauss(grid: &Grid, source: SourceFunction) -> Result<Vec<f64>> {
+pub fn by_gauss(grid: &Grid, source: SourceFunction) -> Result<Vec<f64>> {
     let rules: Vec<_> = grid.axes().iter().map(|axis| Rule::gauss(axis.order() + 1)).collect();
     let bases = grid.axes().iter().zip(&rules).map(|(axis, rule)| lagrange::values(&axis.rule().points, &rule.points));
     let bases = bases.collect::<Vec<_>>();
@@ -95,7 +91,7 @@ impl Integrator<'_> {
 }
 
 /// Refuses a source whose integral is not zero, as far as quadrature on this grid can tell.
-pub(crate) fn require_zero_mean(grid: &Grid, source: SourceFunction, load: &[f64]) -> Result<()> {
+pub fn require_zero_mean(grid: &Grid, source: SourceFunction, load: &[f64]) -> Result<()> {
     let rounding = 1e-9 * load.iter().map(|value| value.abs()).sum::<f64>();
     if load.iter().sum::<f64>().abs() <= rounding {
         return Ok(());

@@ -1,15 +1,15 @@
 //! The shifts at which shift · u − Δu = f has no solution: minus the eigenvalues of the box.
 
-use crate::sem::{Axis, Grid};
-use crate::solvers::Boundary;
+use crate::Boundary;
+use base::sem::{Axis, Grid};
 use num_complex::Complex64;
 use std::f64::consts::PI;
 
 /// A shift within this share of an eigenvalue counts as that eigenvalue.
-pub(crate) const TOLERANCE: f64 = 1e-10;
+pub const TOLERANCE: f64 = 1e-10;
 
 /// The eigenvalues of a box, which are the sums of one eigenvalue from each axis.
-pub(crate) struct BoxEigenvalues {
+pub struct BoxEigenvalues {
     /// In increasing order. An absent axis has the one eigenvalue 0.
     axes: [Vec<f64>; 3],
 }

@@ -4,7 +4,7 @@ use faer::Mat;
 
 /// When to stop taking columns.
 #[derive(Clone, Copy)]
-pub(crate) enum Stop {
+pub enum Stop {
     /// Before κ₁(Rₖ) passes this limit, the paper's 1 / ε.
     Condition(f64),
     /// After the first K.

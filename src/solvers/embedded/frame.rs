@@ -2,8 +2,8 @@
 //!
 //! A polynomial is the matrix of its coefficients: entry (i, j) multiplies ℓᵢ(ξ) ℓⱼ(η), with ξ and η on [−1, 1].
 
-use crate::error::{Error, Result};
-use crate::sem::legendre;
+use base::error::{Error, Result};
+use base::sem::legendre;
 use faer::{Mat, MatRef};
 
 /// A function of position.

@@ -2,8 +2,8 @@
 
 use super::frame::EmbeddingFrame;
 use super::modes::Modes;
-use crate::sem::legendre;
-use crate::sem::quadrature::Rule;
+use base::sem::legendre;
+use base::sem::quadrature::Rule;
 use faer::Mat;
 use faer::linalg::solvers::Solve;
 use num_complex::Complex64;

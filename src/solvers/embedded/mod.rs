@@ -11,18 +11,18 @@ mod harmonic;
 mod modes;
 mod operator;
 mod second;
-pub(crate) mod shape;
+pub mod shape;
 mod solution;
 mod triangles;
 
-pub(crate) use fit::Stop;
+pub use fit::Stop;
 pub use shape::Shape;
 pub use solution::EmbeddedSolution;
-pub(crate) use triangles::Triangles;
+pub use triangles::Triangles;
 
-use crate::error::{Error, Result};
-use crate::sem::quadrature::Rule;
-use crate::sem::{legendre, peak};
+use base::error::{Error, Result};
+use base::sem::quadrature::Rule;
+use base::sem::{legendre, peak};
 use frame::{BasisAtPoints, EmbeddingFrame, PlaneFunction, along_both, describe};
 use operator::EllipticOperator;
 
@@ -75,7 +75,7 @@ pub struct Embedded<'a> {
 }
 
 /// The choices that the method leaves open.
-pub(crate) struct Settings {
+pub struct Settings {
     /// The corners of the frame.
     pub bounds: [[f64; 2]; 2],
     /// Where the boundary values are fitted.
@@ -133,7 +133,8 @@ impl<'a> Embedded<'a> {
         self.solve_with(&Settings { bounds: self.shape.bounds(), points, ripple_weight: RIPPLE_WEIGHT, stop })
     }
 
-    pub(crate) fn solve_with(&self, settings: &Settings) -> Result<EmbeddedSolution> {
+    #[doc(hidden)]
+    pub fn solve_with(&self, settings: &Settings) -> Result<EmbeddedSolution> {
         let (frame, degree) = (EmbeddingFrame::new(settings.bounds), self.checked_degree(true)?);
         let operator = EllipticOperator::new(frame, degree, &self.shift, &self.diffusion)?;
         self.checked_degree(operator.constant().is_some())?;
@@ -169,7 +170,8 @@ impl<'a> Embedded<'a> {
     }
 
     /// The degree in use, if the method can afford it with coefficients of this kind.
-    pub(crate) fn checked_degree(&self, is_constant: bool) -> Result<usize> {
+    #[doc(hidden)]
+    pub fn checked_degree(&self, is_constant: bool) -> Result<usize> {
         let (name, most, odd) = match self.method {
             EmbeddedMethod::First => ("first", if is_constant { 255 } else { 47 }, 1),
             EmbeddedMethod::Second => ("second", if is_constant { 255 } else { 64 }, 0),

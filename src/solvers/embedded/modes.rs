@@ -5,8 +5,8 @@
 
 use super::frame::{BasisAtPoints, pairs};
 use super::operator::Constant;
-use crate::error::{Error, Result};
-use crate::sem::legendre::normaliser;
+use base::error::{Error, Result};
+use base::sem::legendre::normaliser;
 use faer::{Mat, Side};
 
 pub(super) struct Modes {

@@ -1,9 +1,9 @@
 //! L u = α u − div(β ∇u) on the frame.
 
 use super::frame::{EmbeddingFrame, PlaneFunction, pairs};
-use crate::error::Result;
-use crate::sem::legendre;
-use crate::sem::quadrature::Rule;
+use base::error::Result;
+use base::sem::legendre;
+use base::sem::quadrature::Rule;
 use faer::Mat;
 
 /// L = shift − diffusion₀ ∂²/∂ξ² − diffusion₁ ∂²/∂η².

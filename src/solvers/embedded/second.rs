@@ -7,7 +7,7 @@ use super::family::{Family, NullSpace};
 use super::frame::{along_both, pairs, unstack};
 use super::modes::Modes;
 use super::operator::EllipticOperator;
-use crate::error::{Error, Result};
+use base::error::{Error, Result};
 use faer::linalg::solvers::Solve;
 use faer::{Mat, Side};
 

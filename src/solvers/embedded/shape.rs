@@ -1,6 +1,6 @@
 //! A closed curve in the plane, and points along it.
 
-use crate::error::{Error, Result};
+use base::error::{Error, Result};
 use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 
@@ -127,7 +127,8 @@ impl Shape {
         self.polar.as_ref().map(|polar| polar.centre)
     }
 
-    pub(crate) fn sides(&self) -> impl Iterator<Item = [[f64; 2]; 2]> {
+    #[doc(hidden)]
+    pub fn sides(&self) -> impl Iterator<Item = [[f64; 2]; 2]> {
         (0..self.vertices.len()).map(|i| self.side(i))
     }
 
@@ -154,7 +155,8 @@ impl Shape {
     }
 
     /// `count` points at equal distances along the curve.
-    pub(crate) fn even_points(&self, count: usize) -> Result<Vec<[f64; 2]>> {
+    #[doc(hidden)]
+    pub fn even_points(&self, count: usize) -> Result<Vec<[f64; 2]>> {
         let step = self.perimeter() / count as f64;
         let (mut points, mut start) = (Vec::with_capacity(count), 0.0);
         for (index, [a, b]) in self.sides().enumerate() {
@@ -172,7 +174,8 @@ impl Shape {
     }
 
     /// At least `count` points. On a polygon they crowd towards the vertices, where polynomials swing most.
-    pub(crate) fn crowded_points(&self, count: usize) -> Result<Vec<[f64; 2]>> {
+    #[doc(hidden)]
+    pub fn crowded_points(&self, count: usize) -> Result<Vec<[f64; 2]>> {
         if self.polar.is_some() {
             return self.even_points(count);
         }
@@ -202,7 +205,7 @@ pub(super) fn between(a: [f64; 2], b: [f64; 2], share: f64) -> [f64; 2] {
 }
 
 /// Twice the area of the triangle, positive if it runs anticlockwise.
-pub(crate) fn turn(a: [f64; 2], b: [f64; 2], c: [f64; 2]) -> f64 {
+pub fn turn(a: [f64; 2], b: [f64; 2], c: [f64; 2]) -> f64 {
     (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])
 }
 

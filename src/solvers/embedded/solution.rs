@@ -25,7 +25,8 @@ pub struct EmbeddedSolution {
     pub(super) coefficients: Mat<f64>,
     pub(super) boundary_error: f64,
     /// κ₁(Rₖ) after each column that the fit took.
-    pub(crate) conditions: Vec<f64>,
+    #[doc(hidden)]
+    pub conditions: Vec<f64>,
 }
 
 impl EmbeddedSolution {
@@ -48,7 +49,8 @@ impl EmbeddedSolution {
     }
 
     /// The polynomial at many points, inside the shape or not.
-    pub(crate) fn values(&self, points: &[[f64; 2]]) -> Vec<f64> {
+    #[doc(hidden)]
+    pub fn values(&self, points: &[[f64; 2]]) -> Vec<f64> {
         let degree = self.coefficients.nrows() - 1;
         let batch = |points| BasisAtPoints::new(&self.frame, degree, points).values(&self.coefficients);
         points.chunks(512).flat_map(batch).collect()

@@ -1,7 +1,7 @@
 use super::frame::pairs;
 use super::*;
-use crate::ErrorKind;
-use crate::sem::quadrature::legendre as polynomial;
+use base::error::ErrorKind;
+use base::sem::quadrature::legendre as polynomial;
 use faer::Mat;
 use faer::linalg::solvers::SolveLstsq;
 

@@ -1,11 +1,11 @@
 //! Small triangles that cover a shape, on which a solution is shown and measured.
 
 use super::shape::{Shape, between, turn};
-use crate::error::Result;
+use base::error::Result;
 use std::collections::HashMap;
 
 /// A conforming mesh.
-pub(crate) struct Triangles {
+pub struct Triangles {
     pub points: Vec<[f64; 2]>,
     /// Three indices into `points` each, anticlockwise.
     pub corners: Vec<[usize; 3]>,

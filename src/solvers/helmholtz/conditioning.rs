@@ -3,10 +3,10 @@
 use super::line::LinearAxis;
 use super::modes::lowest_modes;
 use super::ring::Ring;
-use crate::error::{Error, Result};
-use crate::sem::Grid;
-use crate::solvers::Boundary;
-use crate::solvers::common::resonance::{BoxEigenvalues, TOLERANCE};
+use crate::Boundary;
+use crate::common::resonance::{BoxEigenvalues, TOLERANCE};
+use base::error::{Error, Result};
+use base::sem::Grid;
 use num_complex::Complex64;
 use std::f64::consts::PI;
 

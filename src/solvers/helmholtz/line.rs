@@ -1,6 +1,6 @@
 //! One axis of linear elements: its tridiagonal mass and stiffness, and their Kronecker products.
 
-use crate::solvers::transform::threads::Split;
+use crate::transform::threads::Split;
 use num_complex::Complex64;
 
 /// Equal linear elements between two walls.

@@ -12,10 +12,10 @@ use super::common::diagonalised::fourier_axis;
 use super::common::load;
 use super::transform::bloch::ReferenceElement;
 use super::{Boundary, Scratch};
-use crate::error::{Error, Result};
-use crate::readable::AXES;
-use crate::sem::{Grid, Point};
-use crate::simd::Simd;
+use base::error::{Error, Result};
+use base::readable::AXES;
+use base::sem::{Grid, Point};
+use base::simd::Simd;
 use conditioning::LowSpectrum;
 use line::{Blend, LinearAxis};
 use modes::Eigenpair;
@@ -76,7 +76,8 @@ impl Helmholtz {
     }
 
     /// A `twist` of 0 is the paper's periodic auxiliary problem; by default a safe one is chosen.
-    pub(crate) fn with_choices(
+    #[doc(hidden)]
+    pub fn with_choices(
         simd: Simd,
         twist: Option<f64>,
         grid: &Grid,
@@ -138,7 +139,8 @@ impl Helmholtz {
     }
 
     /// Adds to `sum` the slab of A `field` at `index` along the last of two or three axes.
-    pub(crate) fn add_slab_of_product(&self, field: [&[f64]; 2], index: usize, sum: [&mut [f64]; 2]) {
+    #[doc(hidden)]
+    pub fn add_slab_of_product(&self, field: [&[f64]; 2], index: usize, sum: [&mut [f64]; 2]) {
         let blend = Blend { mass: self.shift, stiffness: Complex64::ONE };
         line::add_slab_of_product(&self.lines, blend, field, index, sum);
     }

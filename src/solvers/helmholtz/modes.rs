@@ -5,7 +5,7 @@
 //! For kh < √3 that has one root for each m from 0 to N, in the strip 0 < Re θ < π, Im θ < 0.
 
 use super::line::LinearAxis;
-use crate::error::{Error, Result};
+use base::error::{Error, Result};
 use num_complex::Complex64;
 use std::f64::consts::PI;
 

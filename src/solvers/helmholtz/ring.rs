@@ -5,10 +5,10 @@
 
 use super::line::{Blend, LinearAxis};
 use super::modes::Eigenpair;
-use crate::simd::{Isa, Simd, dispatch};
-use crate::solvers::transform::fft::{BatchFft, Complexes, Pair};
-use crate::solvers::transform::threads::Direction;
-use crate::solvers::transform::threads::{Split, batch_len};
+use crate::transform::fft::{BatchFft, Complexes, Pair};
+use crate::transform::threads::Direction;
+use crate::transform::threads::{Split, batch_len};
+use base::simd::{Isa, Simd, dispatch};
 use num_complex::Complex64;
 use std::f64::consts::TAU;
 

@@ -12,10 +12,10 @@ use super::line::{Blend, LinearAxis, add_product};
 use super::modes::Eigenpair;
 use super::ring::Ring;
 use super::tridiagonal;
-use crate::simd::{MAX_WIDTH, Simd, dispatch};
-use crate::solvers::transform::fourier_axis::FourierAxis;
-use crate::solvers::transform::threads::Direction;
-use crate::solvers::transform::threads::{Split, Workers, along_complex_columns, batch_len, take_split};
+use crate::transform::fourier_axis::FourierAxis;
+use crate::transform::threads::Direction;
+use crate::transform::threads::{Split, Workers, along_complex_columns, batch_len, take_split};
+use base::simd::{MAX_WIDTH, Simd, dispatch};
 use num_complex::Complex64;
 use rayon::prelude::*;
 

@@ -1,7 +1,7 @@
 use super::*;
-use crate::sem::{Axis, indices};
-use crate::solvers::assembled::{Assembled, on_threads, relative_difference, rough_load, uneven_box};
+use crate::assembled::{Assembled, on_threads, relative_difference, rough_load, uneven_box};
 use HelmholtzWall::{Absorbing, Neumann};
+use base::sem::{Axis, indices};
 use std::f64::consts::{PI, TAU};
 
 const PAIRS: [[HelmholtzWall; 2]; 4] = [[Neumann; 2], [Absorbing; 2], [Neumann, Absorbing], [Absorbing, Neumann]];

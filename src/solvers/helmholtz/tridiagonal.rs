@@ -5,10 +5,10 @@
 
 use super::line::LinearAxis;
 use super::modes::Eigenpair;
-use crate::simd::{Isa, Lanewise, MAX_WIDTH, Simd, Vector, dispatch};
-use crate::solvers::transform::fft::{Complexes, Pair};
-use crate::solvers::transform::lines::along_rows;
-use crate::solvers::transform::threads::{Split, batch_len, take_split};
+use crate::transform::fft::{Complexes, Pair};
+use crate::transform::lines::along_rows;
+use crate::transform::threads::{Split, batch_len, take_split};
+use base::simd::{Isa, Lanewise, MAX_WIDTH, Simd, Vector, dispatch};
 use num_complex::Complex64;
 
 /// Two batches, and three complex entries of the factors for half of one.

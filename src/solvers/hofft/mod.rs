@@ -4,9 +4,9 @@ use super::common::diagonalised::Diagonalised;
 use super::common::load;
 use super::transform::bloch::ReferenceElement;
 use super::{Boundary, Scratch};
-use crate::error::Result;
-use crate::sem::{Grid, Point};
-use crate::simd::Simd;
+use base::error::Result;
+use base::sem::{Grid, Point};
+use base::simd::Simd;
 use num_complex::Complex64;
 
 /// shift · u − Δu = f on a box of spectral elements, solved exactly in O(n log n).

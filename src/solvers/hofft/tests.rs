@@ -1,8 +1,8 @@
 use super::*;
-use crate::sem::quadrature::Rule;
-use crate::sem::{Axis, indices, lagrange};
-use crate::solvers::assembled::{Assembled, relative_difference, rough_load, uneven_box};
+use crate::assembled::{Assembled, relative_difference, rough_load, uneven_box};
 use Boundary::{Dirichlet, Neumann, Periodic};
+use base::sem::quadrature::Rule;
+use base::sem::{Axis, indices, lagrange};
 use faer::Mat;
 use faer::linalg::solvers::Solve;
 use std::f64::consts::PI;

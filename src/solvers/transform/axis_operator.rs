@@ -10,8 +10,8 @@ use super::boundary::Boundary;
 use super::dense_axis::DenseAxis;
 use super::fourier_axis::FourierAxis;
 use super::pair::MatrixPair;
-use crate::error::Result;
-use crate::simd::{Real, Simd};
+use base::error::Result;
+use base::simd::{Real, Simd};
 use faer::Mat;
 
 /// Beyond this many nodes, an axis of equal elements is not worth assembling.
@@ -20,7 +20,7 @@ const LONGEST_ASSEMBLED: usize = 400;
 const CACHED_FACTORS: usize = 4 << 20;
 
 /// The stiffness K and the mass M of an axis. Node i is entry `positions[i]` of a line of `len` entries.
-pub(crate) struct AxisOperator {
+pub struct AxisOperator {
     matrices: AxisMatrices,
     pub(super) positions: Vec<usize>,
     pub(super) len: usize,

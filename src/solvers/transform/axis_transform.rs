@@ -4,7 +4,7 @@ use super::batch_view::BatchView;
 use super::dense_axis::DenseAxis;
 use super::fourier_axis::FourierAxis;
 use super::threads::Direction;
-use crate::simd::{Real, Simd};
+use base::simd::{Real, Simd};
 
 /// Takes a batch of lines to an axis's modes, and back.
 pub(super) enum AxisTransform<T> {

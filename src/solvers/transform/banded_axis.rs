@@ -12,8 +12,8 @@
 use super::batch_view::BatchView;
 use super::fft::{Complexes, Pair};
 use super::pair::{MatrixPair, not_positive};
-use crate::error::Result;
-use crate::simd::{Buffer, Isa, Lanewise, Real, Simd, dispatch, with_constant};
+use base::error::Result;
+use base::simd::{Buffer, Isa, Lanewise, Real, Simd, dispatch, with_constant};
 use rayon::prelude::*;
 use std::ops::Range;
 

@@ -2,7 +2,7 @@
 
 use super::fft::{Complexes, Pair};
 use super::threads::matrix;
-use crate::simd::{Isa, Real, Simd, dispatch, prefetch};
+use base::simd::{Isa, Real, Simd, dispatch, prefetch};
 use ndarray::ArrayViewMut2;
 
 /// Two vectors of the columns of a matrix whose rows are contiguous. Entry i of each line is in row i.

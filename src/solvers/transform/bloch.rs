@@ -14,12 +14,12 @@
 //! diagonalise. Jacobi's method does that with full relative accuracy, which keeps the smallest eigenvalues of a long
 //! axis right. It costs O(R³) for each θ, once, when a solve is planned.
 
-use crate::sem::quadrature::{Rule, legendre};
+use base::sem::quadrature::{Rule, legendre};
 use ndarray::Array2;
 
 /// An element on [−1, 1]: where its unknowns sit, and the rule of its mass matrix.
 #[derive(Clone, Debug)]
-pub(crate) struct ReferenceElement {
+pub struct ReferenceElement {
     pub nodes: Vec<f64>,
     pub mass: Rule,
 }
@@ -43,21 +43,21 @@ impl ReferenceElement {
 
 /// Which of E and O survive. At θ = 0 and θ = π, either cos ψ or sin ψ vanishes on every element.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Parity {
+pub enum Parity {
     Both,
     Even,
     Odd,
 }
 
 /// An eigenfunction on elements of length 2, scaled so that ∫ E² + O² = 1.
-pub(crate) struct BlochMode {
+pub struct BlochMode {
     pub eigenvalue: f64,
     /// E and O at each node of the element.
     pub values: Vec<[f64; 2]>,
 }
 
 /// The modes whose half phase θ/2 has this cosine and sine.
-pub(crate) fn modes(element: &ReferenceElement, (cos, sin): (f64, f64), kept: Parity) -> Vec<BlochMode> {
+pub fn modes(element: &ReferenceElement, (cos, sin): (f64, f64), kept: Parity) -> Vec<BlochMode> {
     let has = |parity: usize| kept != [Parity::Odd, Parity::Even][parity];
     let constant = sin == 0.0 && has(0);
     // Each basis function has unit stiffness. Number 1 is the vertex's, and the rest are bubbles.
@@ -95,12 +95,12 @@ pub(crate) fn modes(element: &ReferenceElement, (cos, sin): (f64, f64), kept: Pa
 }
 
 /// The integrated Legendre polynomial of degree `n` ≥ 2. It vanishes at ±1, and its slope has unit norm.
-pub(crate) fn bubble(n: usize, x: f64) -> f64 {
+pub fn bubble(n: usize, x: f64) -> f64 {
     (legendre(n, x).0 - legendre(n - 2, x).0) / (4.0 * n as f64 - 2.0).sqrt()
 }
 
 /// Diagonalises a positive definite matrix in place, and returns its eigenvectors as columns.
-pub(crate) fn jacobi(matrix: &mut Array2<f64>) -> Array2<f64> {
+pub fn jacobi(matrix: &mut Array2<f64>) -> Array2<f64> {
     let n = matrix.nrows();
     let mut vectors = Array2::eye(n);
     for _ in 0..30 {

@@ -10,8 +10,8 @@ use super::batch_view::BatchView;
 use super::fft::{Complexes, Pair};
 use super::pair::{MatrixPair, not_positive};
 use super::threads::Direction;
-use crate::error::Result;
-use crate::simd::{Isa, Real, Simd, dispatch, with_constant};
+use base::error::Result;
+use base::simd::{Isa, Real, Simd, dispatch, with_constant};
 use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
 use faer::{Mat, MatRef, Par, Side};
 
@@ -130,7 +130,7 @@ fn joined_eigenpairs(stiffness: Mat<f64>, mass: &Mat<f64>) -> Result<(Vec<f64>, 
     let last = mass.nrows() - 1;
     let join = |matrix: &Mat<f64>| {
         let mut joined = Mat::zeros(last, last);
-        crate::sem::indices([last + 1, last + 1, 1])
+        base::sem::indices([last + 1, last + 1, 1])
             .for_each(|[i, j, _]| joined[(i % last, j % last)] += matrix[(i, j)]);
         joined
     };
@@ -167,7 +167,7 @@ impl<T: Real> DenseMap<T> {
 impl<T: Real> Product<T> {
     fn new(matrix: MatRef<f64>, height: usize, outputs: Vec<usize>, mirrors: Vec<usize>) -> Self {
         let n = outputs.len();
-        let entries = crate::sem::indices([height, n, n.div_ceil(height)]).map(|[row, column, tile]| {
+        let entries = base::sem::indices([height, n, n.div_ceil(height)]).map(|[row, column, tile]| {
             let row = tile * height + row;
             if row < n { T::from_f64(matrix[(row, column)]) } else { T::ZERO }
         });

@@ -15,7 +15,7 @@
 use super::bloch::{self, Parity, ReferenceElement};
 use super::boundary::Boundary;
 use super::fft::{BatchFft, Complexes, Pair, Tap, root_of_unity};
-use crate::simd::{Isa, Real, Simd, dispatch, with_constant};
+use base::simd::{Isa, Real, Simd, dispatch, with_constant};
 
 /// The modes of one frequency k.
 struct FrequencyBlock {
@@ -35,7 +35,7 @@ struct Places {
 }
 
 /// Takes a batch of lines to the coefficients of the axis's orthonormal eigenvectors V, and back.
-pub(crate) struct FourierAxis<T = f64> {
+pub struct FourierAxis<T = f64> {
     simd: Simd,
     /// For any sequence but the last, and for the last.
     ffts: [BatchFft<T>; 2],

@@ -3,11 +3,11 @@
 //! A batch is two vectors' worth of lines, interleaved: entry i of line l is at `i × 2 width + l`.
 //! Lines that a last batch lacks are zero.
 
-use crate::simd::{Isa, MAX_WIDTH, Real, Simd, dispatch, prefetch};
+use base::simd::{Isa, MAX_WIDTH, Real, Simd, dispatch, prefetch};
 use ndarray::{ArrayView2, ArrayViewMut2};
 
 /// Calls `apply(first row, batch)` on the rows of `data`, each of `len` entries.
-pub(crate) fn along_rows<T: Real>(
+pub fn along_rows<T: Real>(
     simd: Simd,
     data: &mut [T],
     len: usize,
@@ -18,7 +18,7 @@ pub(crate) fn along_rows<T: Real>(
 }
 
 /// The same for rows that start `stride` entries apart. What follows their first `len` is left alone.
-pub(crate) fn along_padded_rows<T: Real>(
+pub fn along_padded_rows<T: Real>(
     simd: Simd,
     data: &mut [T],
     stride: usize,
@@ -36,7 +36,7 @@ pub(crate) fn along_padded_rows<T: Real>(
 }
 
 /// Calls `apply(first column, batch)` on the columns of `data`, whose rows are contiguous.
-pub(crate) fn along_columns(
+pub fn along_columns(
     simd: Simd,
     mut data: ArrayViewMut2<f64>,
     batch: &mut [f64],

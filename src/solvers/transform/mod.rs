@@ -1,17 +1,17 @@
 //! The ways to solve along one axis, and the solves on a box that are products of them.
 
-pub(crate) mod axis_operator;
+pub mod axis_operator;
 mod axis_transform;
 mod banded_axis;
 mod batch_view;
-pub(crate) mod bloch;
+pub mod bloch;
 pub(super) mod boundary;
 mod dense_axis;
-pub(crate) mod fft;
-pub(crate) mod fourier_axis;
-pub(crate) mod lines;
+pub mod fft;
+pub mod fourier_axis;
+pub mod lines;
 mod pair;
-pub(crate) mod poisson;
-pub(crate) mod scratch;
-pub(crate) mod separable;
+pub mod poisson;
+pub mod scratch;
+pub mod separable;
 pub(super) mod threads;

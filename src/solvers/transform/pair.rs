@@ -1,8 +1,8 @@
 //! The stiffness and the mass of one axis, as matrices.
 
-use crate::error::Error;
-use crate::sem::quadrature::Rule;
-use crate::sem::{indices, lagrange};
+use base::error::Error;
+use base::sem::quadrature::Rule;
+use base::sem::{indices, lagrange};
 use faer::Mat;
 
 /// Entries that differ by less than this share of their diagonal are the same but for rounding.

@@ -1,10 +1,10 @@
 //! The working memory that a caller lends to a solver.
 
 use super::threads::Workers;
-use crate::simd::{Buffer, MAX_WIDTH};
+use base::simd::{Buffer, MAX_WIDTH};
 
 /// Below this many entries a thread costs more to wake than it saves.
-pub(crate) const ENTRIES_PER_THREAD: usize = 4096;
+pub const ENTRIES_PER_THREAD: usize = 4096;
 
 /// The doubles that have room for `len` values of `T`. A solve in single precision casts its scratch.
 pub(super) fn doubles_for<T>(len: usize) -> usize {
@@ -16,7 +16,8 @@ pub(super) fn doubles_for<T>(len: usize) -> usize {
 /// Its content never matters, and one that is too small for a plan grows on first use.
 #[derive(Debug, Default)]
 pub struct Scratch {
-    pub(crate) workers: Vec<Buffer>,
+    #[doc(hidden)]
+    pub workers: Vec<Buffer>,
     pub(super) block: Buffer,
 }
 
@@ -37,7 +38,8 @@ impl Scratch {
     }
 
     /// One piece of `len` values, for a solver that divides it itself.
-    pub(crate) fn block(&mut self, len: usize) -> &mut [f64] {
+    #[doc(hidden)]
+    pub fn block(&mut self, len: usize) -> &mut [f64] {
         if self.block.len() < len {
             self.block = Buffer::zeros(len);
         }

@@ -9,13 +9,13 @@ use super::fourier_axis::FourierAxis;
 use super::lines::{along_columns, along_rows};
 use super::scratch::{ENTRIES_PER_THREAD, Scratch};
 use super::threads::{self, Direction, OnBatch, Split, matrix};
-use crate::simd::{Buffer, Isa, Lanewise, Real, Simd, dispatch};
+use base::simd::{Buffer, Isa, Lanewise, Real, Simd, dispatch};
 use ndarray::Axis;
 use num_complex::Complex64;
 use rayon::prelude::*;
 
 /// The per-axis transforms of an array, x first and fastest.
-pub(crate) struct Separable {
+pub struct Separable {
     simd: Simd,
     axes: Vec<FourierAxis>,
     /// The entries along each axis.
@@ -80,7 +80,7 @@ impl Separable {
     }
 
     /// [`Self::solve`] for a complex shift. The transforms are real, so the parts meet only in the division.
-    pub(crate) fn solve_complex(&self, shift: Complex64, [re, im]: Split, scratch: &mut Scratch) {
+    pub fn solve_complex(&self, shift: Complex64, [re, im]: Split, scratch: &mut Scratch) {
         let last = &self.axes[self.axes.len() - 1];
         self.transform_leading(Direction::Forward, re, scratch);
         self.transform_leading(Direction::Forward, im, scratch);

@@ -1,18 +1,18 @@
 //! Shares out the lines of an array among threads. The batches never depend on how many there are.
 
 use super::lines::{along_columns, along_rows};
-use crate::simd::Simd;
+use base::simd::Simd;
 use ndarray::{ArrayViewMut2, Axis};
 use rayon::prelude::*;
 
 /// The real and the imaginary part of a complex array.
-pub(crate) type Split<'a> = [&'a mut [f64]; 2];
+pub type Split<'a> = [&'a mut [f64]; 2];
 
 /// Work on a batch of lines, given an index, the batch and scratch.
-pub(crate) type OnBatch<'a> = &'a (dyn Fn(usize, &mut [f64], &mut [f64]) + Sync);
+pub type OnBatch<'a> = &'a (dyn Fn(usize, &mut [f64], &mut [f64]) + Sync);
 
 /// Working memory that is cut into `len` values for each thread.
-pub(crate) struct Workers<'a> {
+pub struct Workers<'a> {
     pub memory: &'a mut [f64],
     pub len: usize,
 }
@@ -35,19 +35,12 @@ impl Workers<'_> {
 }
 
 /// The values in a batch of lines of `len` entries.
-pub(crate) fn batch_len(simd: Simd, len: usize) -> usize {
+pub fn batch_len(simd: Simd, len: usize) -> usize {
     len * 2 * simd.width()
 }
 
 /// Calls `apply(first line, batch, scratch)` on the lines along axis `a`. A worker holds a batch and the scratch.
-pub(crate) fn along_axis(
-    simd: Simd,
-    shape: [usize; 3],
-    a: usize,
-    data: &mut [f64],
-    workers: &mut Workers,
-    apply: OnBatch,
-) {
+pub fn along_axis(simd: Simd, shape: [usize; 3], a: usize, data: &mut [f64], workers: &mut Workers, apply: OnBatch) {
     let (len, columns, lines) = (shape[a], shape[..a].iter().product::<usize>(), 2 * simd.width());
     let plane = len * columns;
     if a == 0 {
@@ -78,7 +71,7 @@ pub(crate) fn along_axis(
 }
 
 /// Calls `apply(first column, batches, scratch)` on the columns of a complex matrix. A worker holds two batches.
-pub(crate) fn along_complex_columns(
+pub fn along_complex_columns(
     simd: Simd,
     field: Split,
     columns: usize,
@@ -103,19 +96,19 @@ pub(crate) fn along_complex_columns(
 }
 
 /// A complex array of `len` entries from the start of `memory`, and what remains.
-pub(crate) fn take_split(memory: &mut [f64], len: usize) -> (Split<'_>, &mut [f64]) {
+pub fn take_split(memory: &mut [f64], len: usize) -> (Split<'_>, &mut [f64]) {
     let (re, rest) = memory.split_at_mut(len);
     let (im, rest) = rest.split_at_mut(len);
     ([re, im], rest)
 }
 
-pub(crate) fn matrix<T>(data: &mut [T], columns: usize) -> ArrayViewMut2<'_, T> {
+pub fn matrix<T>(data: &mut [T], columns: usize) -> ArrayViewMut2<'_, T> {
     ArrayViewMut2::from_shape((data.len() / columns, columns), data).expect("the array is whole rows")
 }
 
 /// Towards the modes, or back to the nodes.
 #[derive(Clone, Copy)]
-pub(crate) enum Direction {
+pub enum Direction {
     Forward,
     Backward,
 }

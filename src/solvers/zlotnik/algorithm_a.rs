@@ -1,12 +1,12 @@
 //! Algorithm (a): Fₙ transforms along every axis.
 
-use crate::error::Result;
-use crate::sem::{Grid, Point};
-use crate::simd::Simd;
-use crate::solvers::common::diagonalised::Diagonalised;
-use crate::solvers::common::load;
-use crate::solvers::transform::bloch::ReferenceElement;
-use crate::solvers::{Boundary, Scratch};
+use crate::common::diagonalised::Diagonalised;
+use crate::common::load;
+use crate::transform::bloch::ReferenceElement;
+use crate::{Boundary, Scratch};
+use base::error::Result;
+use base::sem::{Grid, Point};
+use base::simd::Simd;
 use num_complex::Complex64;
 
 /// shift · u − Δu = f on a box of finite elements with a consistent mass, solved exactly in O(n log n).
@@ -51,13 +51,13 @@ impl ZlotnikA {
 
     /// The integrals of `source` against each basis function, by Gauss's rule of order + 1 points.
     ///
-    /// It refuses what [`Hofft::load`](crate::solvers::Hofft::load) refuses.
+    /// It refuses what [`Hofft::load`](crate::Hofft::load) refuses.
     pub fn load(&self, shift: impl Into<Complex64>, source: impl Fn(Point) -> f64 + Sync) -> Result<Vec<f64>> {
         self.0.admit(shift.into(), &source, load::by_gauss(&self.0.grid, &source)?)
     }
 
     /// Replaces the weak load in `field` by the solution at the nodes, as
-    /// [`Hofft::solve`](crate::solvers::Hofft::solve) does.
+    /// [`Hofft::solve`](crate::Hofft::solve) does.
     pub fn solve(&self, shift: f64, field: &mut [f64], scratch: &mut Scratch) -> Result<()> {
         // The paper divides the load by the mass, and its direct transform multiplies by it: we do neither.
         self.0.solve(shift, field, scratch)

@@ -1,16 +1,16 @@
 //! Algorithm (b): Fₙ transforms along y and z, and elimination along x.
 
 use super::condensed::{CondensedLine, FunctionOfX};
-use crate::error::{Error, Result};
-use crate::sem::{Grid, Point};
-use crate::simd::{MAX_WIDTH, Simd};
-use crate::solvers::common::diagonalised::fourier_axis;
-use crate::solvers::common::resonance::{BoxEigenvalues, TOLERANCE};
-use crate::solvers::common::{checks, load};
-use crate::solvers::transform::bloch::ReferenceElement;
-use crate::solvers::transform::fourier_axis::FourierAxis;
-use crate::solvers::transform::threads::{along_axis, batch_len};
-use crate::solvers::{Boundary, Scratch};
+use crate::common::diagonalised::fourier_axis;
+use crate::common::resonance::{BoxEigenvalues, TOLERANCE};
+use crate::common::{checks, load};
+use crate::transform::bloch::ReferenceElement;
+use crate::transform::fourier_axis::FourierAxis;
+use crate::transform::threads::{along_axis, batch_len};
+use crate::{Boundary, Scratch};
+use base::error::{Error, Result};
+use base::sem::{Grid, Point};
+use base::simd::{MAX_WIDTH, Simd};
 
 /// shift(x) · u − div(diffusion(x) ∇u) = f on a box of finite elements with a consistent mass.
 ///
@@ -104,7 +104,7 @@ impl ZlotnikB {
 
     /// The integrals of `source` against each basis function, by Gauss's rule of order + 1 points.
     ///
-    /// It refuses what [`Hofft::load`](crate::solvers::Hofft::load) refuses.
+    /// It refuses what [`Hofft::load`](crate::Hofft::load) refuses.
     pub fn load(&self, source: impl Fn(Point) -> f64 + Sync) -> Result<Vec<f64>> {
         let load = load::by_gauss(&self.grid, &source)?;
         if self.line.is_singular() {

@@ -4,17 +4,17 @@
 //! vertices. That is eliminated by its row sums rather than its diagonal: the sums hold no stiffness,
 //! so nothing cancels, and the rounding does not grow with the square of the number of elements.
 
-use crate::error::{Error, Result};
-use crate::sem::Axis;
-use crate::sem::quadrature::{Rule, legendre};
-use crate::simd::{Isa, Lanewise, MAX_WIDTH, Simd, Vector, dispatch, with_constant};
-use crate::solvers::Boundary;
-use crate::solvers::common::checks::LARGEST;
-use crate::solvers::transform::bloch::{bubble, jacobi};
-use crate::solvers::transform::fft::Pair;
+use crate::Boundary;
+use crate::common::checks::LARGEST;
+use crate::transform::bloch::{bubble, jacobi};
+use crate::transform::fft::Pair;
+use base::error::{Error, Result};
+use base::sem::Axis;
+use base::sem::quadrature::{Rule, legendre};
+use base::simd::{Isa, Lanewise, MAX_WIDTH, Simd, Vector, dispatch, with_constant};
 use ndarray::{Array2, s};
 
-pub(crate) type FunctionOfX<'a> = &'a dyn Fn(f64) -> f64;
+pub type FunctionOfX<'a> = &'a dyn Fn(f64) -> f64;
 
 /// p + q λ.
 type Linear = [f64; 2];

@@ -1,10 +1,10 @@
 use super::*;
-use crate::sem::quadrature::Rule;
-use crate::sem::{Axis, Grid, Point, indices};
-use crate::simd::Simd;
-use crate::solvers::Boundary::{self, Dirichlet, Neumann, Periodic};
-use crate::solvers::Complex64;
-use crate::solvers::assembled::{Assembled, on_threads, relative_difference, rough_load, uneven_box};
+use crate::Boundary::{self, Dirichlet, Neumann, Periodic};
+use crate::Complex64;
+use crate::assembled::{Assembled, on_threads, relative_difference, rough_load, uneven_box};
+use base::sem::quadrature::Rule;
+use base::sem::{Axis, Grid, Point, indices};
+use base::simd::Simd;
 use std::f64::consts::PI;
 
 const PAIRS: [[Boundary; 2]; 5] =

@@ -1,15 +1,15 @@
 //! The direct and inverse Fₙ transforms.
 
-use crate::error::Result;
-use crate::sem::{Axis, Grid, lagrange};
-use crate::simd::{Isa, Lanewise, Simd, dispatch};
-use crate::solvers::common::checks;
-use crate::solvers::common::diagonalised::fourier_axis;
-use crate::solvers::transform::bloch::ReferenceElement;
-use crate::solvers::transform::fft::Pair;
-use crate::solvers::transform::fourier_axis::FourierAxis;
-use crate::solvers::transform::threads::{OnBatch, along_axis, batch_len};
-use crate::solvers::{Boundary, Scratch};
+use crate::common::checks;
+use crate::common::diagonalised::fourier_axis;
+use crate::transform::bloch::ReferenceElement;
+use crate::transform::fft::Pair;
+use crate::transform::fourier_axis::FourierAxis;
+use crate::transform::threads::{OnBatch, along_axis, batch_len};
+use crate::{Boundary, Scratch};
+use base::error::Result;
+use base::sem::{Axis, Grid, lagrange};
+use base::simd::{Isa, Lanewise, Simd, dispatch};
 use ndarray::Array2;
 
 /// w = Σ cₘ sₘ, where the sₘ are the finite-element eigenfunctions of −Δ on a box, in O(n log n).

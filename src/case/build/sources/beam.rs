@@ -1,14 +1,14 @@
 //! The load of a tabulated beam.
 
 use super::imaged::copied;
-use crate::case::build::survey::Survey;
-use crate::case::read::extent::describe_bounds;
-use crate::case::read::sources::{Beam, check_inside};
-use crate::comm::Comm;
-use crate::elasticity::loads::{self, Feature};
-use crate::elasticity::{Edition, Field, Load, Model};
-use crate::error::Result;
-use crate::sem::Point;
+use crate::build::survey::Survey;
+use crate::read::extent::describe_bounds;
+use crate::read::sources::{Beam, check_inside};
+use base::comm::Comm;
+use base::error::Result;
+use base::sem::Point;
+use engine::elasticity::loads::{self, Feature};
+use engine::elasticity::{Edition, Field, Load, Model};
 use std::sync::Arc;
 
 impl Beam {

@@ -1,13 +1,13 @@
 //! The load of a Gaussian on a box, which is a product of one factor for each axis.
 
-use crate::case::build::survey::WIDEST_WRAPPED;
-use crate::case::read::sources::{Bell, check_inside};
-use crate::case::syntax::formula::{Binary, Expr, Unary, Variable};
-use crate::elasticity::loads::{self, Feature};
-use crate::elasticity::{Domain, Edition, Load, Model};
-use crate::error::Result;
-use crate::readable;
-use crate::sem::Point;
+use crate::build::survey::WIDEST_WRAPPED;
+use crate::read::sources::{Bell, check_inside};
+use crate::syntax::formula::{Binary, Expr, Unary, Variable};
+use base::error::Result;
+use base::readable;
+use base::sem::Point;
+use engine::elasticity::loads::{self, Feature};
+use engine::elasticity::{Domain, Edition, Load, Model};
 
 impl Bell {
     pub(super) fn expr(&self) -> Expr {

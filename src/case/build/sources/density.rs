@@ -1,19 +1,19 @@
 //! The loads of force densities and tractions that formulas give.
 
 use super::imaged::{check_imaged, has_only_voxels, voxel_load};
-use crate::case::build::survey::{Outline, Surroundings, Survey, Term, negligible};
-use crate::case::read::sources::{Bell, Density, check_inside};
-use crate::case::syntax::Formula;
-use crate::case::syntax::formula::{Expr, Factors};
-use crate::comm::Comm;
-use crate::elasticity::loads::{self, MovingLoad, Section, Tally, Window};
-use crate::elasticity::{Edition, Face, Load, Model, Sign};
-use crate::error::Result;
-use crate::readable;
-use crate::sem::Point;
-use crate::sem::enclosure::TIME;
-use crate::simd::Precision;
-use crate::stepping::{Forces, MovingForce, Signal, SteadyForce};
+use crate::build::survey::{Outline, Surroundings, Survey, Term, negligible};
+use crate::read::sources::{Bell, Density, check_inside};
+use crate::syntax::Formula;
+use crate::syntax::formula::{Expr, Factors};
+use base::comm::Comm;
+use base::error::Result;
+use base::readable;
+use base::sem::Point;
+use base::sem::enclosure::TIME;
+use base::simd::Precision;
+use engine::elasticity::loads::{self, MovingLoad, Section, Tally, Window};
+use engine::elasticity::{Edition, Face, Load, Model, Sign};
+use engine::stepping::{Forces, MovingForce, Signal, SteadyForce};
 
 /// Those of a force in the volume, or on a wall.
 fn surroundings<'a>(survey: &Survey<'a>, wall: Option<Face>) -> Surroundings<'a> {

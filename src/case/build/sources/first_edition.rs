@@ -3,13 +3,13 @@
 //! They stop at every wall, and only samples tell where they act.
 
 use super::imaged::voxel_load;
-use crate::case::read::sources::Density;
-use crate::case::syntax::Formula;
-use crate::case::syntax::formula::Expr;
-use crate::comm::Comm;
-use crate::elasticity::{Edition, Load, Model};
-use crate::error::Result;
-use crate::stepping::{Forces, Pulse, SampledForce, Signal, SteadyForce};
+use crate::read::sources::Density;
+use crate::syntax::Formula;
+use crate::syntax::formula::Expr;
+use base::comm::Comm;
+use base::error::Result;
+use engine::elasticity::{Edition, Load, Model};
+use engine::stepping::{Forces, Pulse, SampledForce, Signal, SteadyForce};
 
 impl Density {
     pub(super) fn add_first_edition(

@@ -1,15 +1,15 @@
 //! The loads of formulas that hold images.
 
-use crate::case::read::extent::describe_bounds;
-use crate::case::read::sources::check_inside;
-use crate::case::syntax::Formula;
-use crate::case::syntax::formula::{Binary, Expr, Unary};
-use crate::case::syntax::voxels::bounds;
-use crate::comm::Comm;
-use crate::elasticity::loads::{self, Feature};
-use crate::elasticity::{Domain, Edition, Model};
-use crate::error::Result;
-use crate::sem::Point;
+use crate::read::extent::describe_bounds;
+use crate::read::sources::check_inside;
+use crate::syntax::Formula;
+use crate::syntax::formula::{Binary, Expr, Unary};
+use crate::syntax::voxels::bounds;
+use base::comm::Comm;
+use base::error::Result;
+use base::sem::Point;
+use engine::elasticity::loads::{self, Feature};
+use engine::elasticity::{Domain, Edition, Model};
 
 /// The most voxels at which a force is sampled to find where it acts.
 const MOST_SURVEYED: usize = 2_000_000;

@@ -8,11 +8,11 @@ mod imaged;
 mod points;
 
 use super::survey::Survey;
-use crate::case::read::sources::{Pattern, Source};
-use crate::comm::Comm;
-use crate::elasticity::{Edition, Model};
-use crate::error::Result;
-use crate::stepping::{Forces, SteadyForce};
+use crate::read::sources::{Pattern, Source};
+use base::comm::Comm;
+use base::error::Result;
+use engine::elasticity::{Edition, Model};
+use engine::stepping::{Forces, SteadyForce};
 
 impl Source {
     /// Adds this source's loads to `forces`, and what it does to `survey`.

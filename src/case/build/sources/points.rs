@@ -1,8 +1,8 @@
 //! The loads of forces at points.
 
-use crate::case::read::sources::Points;
-use crate::comm::Comm;
-use crate::elasticity::{Edition, Load, Model, loads};
+use crate::read::sources::Points;
+use base::comm::Comm;
+use engine::elasticity::{Edition, Load, Model, loads};
 
 impl Points {
     /// A load for each component that any force has.

@@ -4,20 +4,20 @@ use super::cuts::Cut;
 use super::outline::{Outline, cuts_of_path};
 use super::surroundings::{Surroundings, Term};
 use super::timeline::Timeline;
-use crate::case::read::sources::Footprint;
-use crate::elasticity::{Face, Wall};
-use crate::readable::{AXES, number, quantity};
-use crate::sem::Point;
-use crate::sem::enclosure::{Ranges, TIME};
-use crate::stepping::{Pulse, Signal};
+use crate::read::sources::Footprint;
+use base::readable::{AXES, number, quantity};
+use base::sem::Point;
+use base::sem::enclosure::{Ranges, TIME};
+use engine::elasticity::{Face, Wall};
+use engine::stepping::{Pulse, Signal};
 
 /// A bell that is wider than this many periods is as good as constant, and does not wrap.
-pub(in crate::case::build) const WIDEST_WRAPPED: f64 = 50.0;
+pub(in crate::build) const WIDEST_WRAPPED: f64 = 50.0;
 /// Beyond this unresolved share of a load, its total is in doubt.
 const MOST_DOUBT: f64 = 0.01;
 
 /// One term of a source or of a given motion.
-pub(in crate::case::build) struct Action {
+pub(in crate::build) struct Action {
     /// "source 2", or "the motion of `y_min`".
     pub name: String,
     /// The wall that it acts on, if any.
@@ -33,7 +33,7 @@ pub(in crate::case::build) struct Action {
 }
 
 /// The actions of a case, and the warnings that their own shapes call for.
-pub(in crate::case::build) struct Survey<'a> {
+pub(in crate::build) struct Survey<'a> {
     pub around: Surroundings<'a>,
     pub actions: Vec<Action>,
     pub warnings: Vec<String>,

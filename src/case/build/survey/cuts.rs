@@ -1,7 +1,7 @@
 //! What the walls cut off a load that decays.
 
 use super::surroundings::Surroundings;
-use crate::elasticity::{Face, Wall};
+use engine::elasticity::{Face, Wall};
 
 /// A wall may cut off this share without a warning. The extent that is advised leaves half of it.
 const MOST_CUT: f64 = 0.01;
@@ -9,11 +9,11 @@ const MOST_CUT: f64 = 0.01;
 pub(super) const REACH: f64 = 1000.0;
 
 /// The integral of a load's size between two coordinates of one axis.
-pub(in crate::case::build) type Mass<'a> = &'a dyn Fn([f64; 2]) -> f64;
+pub(in crate::build) type Mass<'a> = &'a dyn Fn([f64; 2]) -> f64;
 
 /// A wall that leaves out more of a load than it should.
 #[derive(Clone, Copy)]
-pub(in crate::case::build) struct Cut {
+pub(in crate::build) struct Cut {
     pub face: Face,
     pub share: f64,
     /// Where the wall would hold it.
@@ -24,7 +24,7 @@ impl Surroundings<'_> {
     /// The cuts of a load across `axis`, at the ends towards which it `decays`. It may be part of a `whole`.
     ///
     /// A free wall cuts nothing, as no tissue lies beyond it. Nor does a slip wall about which the load is symmetric.
-    pub(in crate::case::build) fn cuts(&self, axis: usize, decays: [bool; 2], mass: Mass, whole: Mass) -> Vec<Cut> {
+    pub(in crate::build) fn cuts(&self, axis: usize, decays: [bool; 2], mass: Mass, whole: Mass) -> Vec<Cut> {
         let length = self.length(axis);
         let between = |a: f64, b: f64| [a.min(b), a.max(b)];
         let outwards = |side: usize| (2.0 * side as f64 - 1.0) * length;

@@ -2,14 +2,14 @@
 
 use super::cuts::{Cut, REACH};
 use super::surroundings::Surroundings;
-use crate::case::read::sources::Footprint;
-use crate::case::syntax::formula::Expr;
-use crate::elasticity::Wall;
-use crate::sem::Point;
-use crate::sem::enclosure::{Enclosure, Ranges, TIME};
-use crate::sem::quadrature::Rule;
-use crate::sem::subdivision::{Effort, Subdivision, best_axis, halves, with_interval};
-use crate::stepping::Signal;
+use crate::read::sources::Footprint;
+use crate::syntax::formula::Expr;
+use base::sem::Point;
+use base::sem::enclosure::{Enclosure, Ranges, TIME};
+use base::sem::quadrature::Rule;
+use base::sem::subdivision::{Effort, Subdivision, best_axis, halves, with_interval};
+use engine::elasticity::Wall;
+use engine::stepping::Signal;
 use std::f64::consts::E;
 
 /// The most cells that the search for a peak halves.
@@ -23,7 +23,7 @@ const NEGLIGIBLE: f64 = 1e-8;
 type Event = [f64; 4];
 
 /// The strong part of a formula.
-pub(in crate::case::build) struct Outline {
+pub(in crate::build) struct Outline {
     pub footprint: Footprint,
     /// A time at which it is strongest.
     pub time: f64,
@@ -33,7 +33,7 @@ pub(in crate::case::build) struct Outline {
 }
 
 /// The size below which the `moving` factor of a term is left out: a power of 2¹⁰, so that a longer run has the same.
-pub(in crate::case::build) fn negligible(moving: &Expr, outline: Option<&Outline>) -> f64 {
+pub(in crate::build) fn negligible(moving: &Expr, outline: Option<&Outline>) -> f64 {
     let peak = outline.map_or(0.0, |outline| moving.evaluate(&outline.footprint.centre, outline.time).abs());
     1024f64.powf((NEGLIGIBLE * peak).log(1024.0).floor())
 }

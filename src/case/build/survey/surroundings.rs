@@ -2,14 +2,14 @@
 //!
 //! Both follow from its limits far from the domain, so they are linear.
 
-use crate::case::syntax::Formula;
-use crate::case::syntax::formula::Expr;
-use crate::elasticity::loads::{Copies, INSIDE, Profile};
-use crate::elasticity::{Domain, Face, Wall};
-use crate::sem::enclosure::{Ranges, TIME};
-use crate::sem::subdivision::with_interval;
-use crate::sem::{Point, indices, map, peak};
-use crate::stepping::{Pulse, Signal};
+use crate::syntax::Formula;
+use crate::syntax::formula::Expr;
+use base::sem::enclosure::{Ranges, TIME};
+use base::sem::subdivision::with_interval;
+use base::sem::{Point, indices, map, peak};
+use engine::elasticity::loads::{Copies, INSIDE, Profile};
+use engine::elasticity::{Domain, Face, Wall};
+use engine::stepping::{Pulse, Signal};
 
 /// A distance in metres at which every formula has reached its limit.
 const FAR: f64 = 1e60;
@@ -20,7 +20,7 @@ const MOST_COPIES: [usize; 3] = [65, 25, 9];
 
 /// A term of a formula, which is integrated on its own.
 #[derive(Clone)]
-pub(in crate::case::build) struct Term {
+pub(in crate::build) struct Term {
     /// A function of space, and of time only if it moves.
     pub pattern: Formula,
     /// A function of time alone.
@@ -39,7 +39,7 @@ impl Term {
 
 /// A domain and the times of a run.
 #[derive(Clone, Copy)]
-pub(in crate::case::build) struct Surroundings<'a> {
+pub(in crate::build) struct Surroundings<'a> {
     pub domain: &'a Domain,
     /// The physical box that holds the domain, and the times.
     pub ranges: Ranges,

@@ -1,6 +1,6 @@
 //! When a signal acts, and how fast it varies.
 
-use crate::stepping::{Pulse, Signal};
+use engine::stepping::{Pulse, Signal};
 use std::f64::consts::E;
 
 /// A signal has begun once it has this share of its peak.
@@ -18,7 +18,7 @@ const BURST: f64 = 1.5594;
 type Sample = [f64; 2];
 
 /// What a signal does during a run.
-pub(in crate::case::build) struct Timeline {
+pub(in crate::build) struct Timeline {
     /// A time before which it is negligible. `None` if it is zero throughout, and later too.
     pub onset: Option<f64>,
     /// The highest frequency that matters, if it oscillates.

@@ -11,13 +11,13 @@
 
 use super::series::Series;
 use super::territory::Territory;
-use crate::case::schema::material as schema;
-use crate::case::syntax::formula::Expr::Number;
-use crate::case::syntax::formula::{Binary, Dimension, Expr};
-use crate::case::syntax::{Formula, Node, Scope, Uses, Value};
-use crate::elasticity::Sign;
-use crate::error::Result;
-use crate::readable::number;
+use crate::schema::material as schema;
+use crate::syntax::formula::Expr::Number;
+use crate::syntax::formula::{Binary, Dimension, Expr};
+use crate::syntax::{Formula, Node, Scope, Uses, Value};
+use base::error::Result;
+use base::readable::number;
+use engine::elasticity::Sign;
 use std::f64::consts::TAU;
 
 /// The most of G′ that may relax.
@@ -34,7 +34,7 @@ enum Loss {
 }
 
 #[derive(Clone)]
-pub(in crate::case::read) struct ComplexModulus {
+pub(in crate::read) struct ComplexModulus {
     storage: Formula,
     loss: Loss,
     frequency: Formula,

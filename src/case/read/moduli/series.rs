@@ -1,15 +1,15 @@
 //! A Prony series that stands for a stated modulus, and what `check` says of it.
 
 use super::territory::Territory;
-use crate::case::syntax::Formula;
-use crate::case::syntax::formula::Expr;
-use crate::elasticity::Sign;
-use crate::error::Result;
+use crate::syntax::Formula;
+use crate::syntax::formula::Expr;
+use base::error::Result;
+use engine::elasticity::Sign;
 use serde::Serialize;
 
 /// G = μ + Σ μₖ iωτₖ / (1 + iωτₖ).
 #[derive(Clone)]
-pub(in crate::case::read) struct Series {
+pub(in crate::read) struct Series {
     pub long_time: Formula,
     /// Each term's modulus and time.
     pub terms: Vec<[Formula; 2]>,

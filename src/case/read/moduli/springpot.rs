@@ -3,20 +3,20 @@
 use super::power_law::PowerLaw;
 use super::series::Series;
 use super::territory::Territory;
-use crate::case::schema::material as schema;
-use crate::case::syntax::formula::Expr::Number;
-use crate::case::syntax::formula::{Binary, Dimension};
-use crate::case::syntax::{Formula, Node, Scope, Uses, Value};
-use crate::elasticity::Sign;
-use crate::error::Result;
-use crate::readable::{count, number, quantity};
+use crate::schema::material as schema;
+use crate::syntax::formula::Expr::Number;
+use crate::syntax::formula::{Binary, Dimension};
+use crate::syntax::{Formula, Node, Scope, Uses, Value};
+use base::error::Result;
+use base::readable::{count, number, quantity};
+use engine::elasticity::Sign;
 use std::f64::consts::TAU;
 
 /// The highest frequency over the lowest.
 const WIDEST_BAND: usize = 10_000;
 
 #[derive(Clone)]
-pub(in crate::case::read) struct Springpot {
+pub(in crate::read) struct Springpot {
     modulus: Formula,
     viscosity: Formula,
     power: f64,

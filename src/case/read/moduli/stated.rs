@@ -2,13 +2,13 @@
 
 use super::complex::ComplexModulus;
 use super::springpot::Springpot;
-use crate::case::schema::material::{self as schema, Inheritable};
-use crate::case::syntax::{Node, Scope};
-use crate::error::Result;
+use crate::schema::material::{self as schema, Inheritable};
+use crate::syntax::{Node, Scope};
+use base::error::Result;
 
 /// A modulus that holds a material's stiffness and all its losses.
 #[derive(Clone)]
-pub(in crate::case::read) enum Stated {
+pub(in crate::read) enum Stated {
     Complex(ComplexModulus),
     Springpot(Springpot),
 }

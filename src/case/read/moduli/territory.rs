@@ -1,14 +1,14 @@
 //! The nodes at which a material holds. Elsewhere its fields need not make sense.
 
-use crate::elasticity::material::Shape;
-use crate::elasticity::{Domain, Field, Sign};
-use crate::error::Result;
-use crate::sem::Point;
+use base::error::Result;
+use base::sem::Point;
+use engine::elasticity::material::Shape;
+use engine::elasticity::{Domain, Field, Sign};
 use rayon::prelude::*;
 
 /// The part of the domain in a material's own shape, if it has one, and in none of the later regions.
 #[derive(Clone, Copy)]
-pub(in crate::case::read) struct Territory<'a> {
+pub(in crate::read) struct Territory<'a> {
     pub domain: &'a Domain,
     pub shape: Option<&'a Shape>,
     pub later: &'a [Shape],

@@ -2,14 +2,14 @@
 
 use super::footprint::Footprint;
 use super::scaling::Scaling;
-use crate::case::syntax::voxels::trilinear;
-use crate::formats::field_ii::Intensity;
-use crate::sem::{Point, indices};
+use crate::syntax::voxels::trilinear;
+use base::sem::{Point, indices};
+use formats::field_ii::Intensity;
 use std::sync::Arc;
 
 /// A force density that is linear between the points of a rectilinear grid, and zero outside it.
 #[derive(Clone)]
-pub(crate) struct Beam {
+pub struct Beam {
     /// Each axis's increasing coordinates, with their indices into [`Self::values`]. Mirrored points share one.
     pub knots: [Vec<(f64, usize)>; 3],
     /// All the beams of one file share it.

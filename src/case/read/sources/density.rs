@@ -1,23 +1,23 @@
 //! `Force`, `Gaussian` and `Traction`: force densities given by formulas.
 
 use super::footprint::Footprint;
-use crate::case::syntax::formula::Dimension;
-use crate::case::syntax::{Components, Formula, Node, Scope, Uses};
-use crate::elasticity::{Domain, Face, Sign, Wall};
-use crate::error::Result;
-use crate::sem::Point;
+use crate::syntax::formula::Dimension;
+use crate::syntax::{Components, Formula, Node, Scope, Uses};
+use base::error::Result;
+use base::sem::Point;
+use engine::elasticity::{Domain, Face, Sign, Wall};
 
 type Vector = Node<Components>;
 
 /// exp(−Σ (distance / width)²) over the axes that have a width.
 #[derive(Clone, Copy)]
-pub(crate) struct Bell {
+pub struct Bell {
     pub centre: Point,
     pub widths: [Option<f64>; 3],
 }
 
 /// A force density, perhaps times a [`Bell`].
-pub(crate) struct Density {
+pub struct Density {
     pub force: [Formula; 3],
     pub bell: Option<Bell>,
     /// The wall that it acts on, if it is a force per area.

@@ -1,12 +1,12 @@
 //! Where a source acts, for advice and for pictures.
 
-use crate::case::syntax::voxels::bounds;
-use crate::sem::Point;
+use crate::syntax::voxels::bounds;
+use base::sem::Point;
 use std::f64::consts::E;
 
 /// The strong part of a source.
 #[derive(Clone, Copy)]
-pub(crate) struct Footprint {
+pub struct Footprint {
     /// Where it is strongest.
     pub centre: Point,
     /// The distance from there at which it has fallen to 1 / e, on the axes along which it does.
@@ -17,7 +17,7 @@ pub(crate) struct Footprint {
 
 impl Footprint {
     /// From the sizes of a source at some points.
-    pub(crate) fn of(samples: impl Iterator<Item = (Point, f64)> + Clone) -> Option<Self> {
+    pub fn of(samples: impl Iterator<Item = (Point, f64)> + Clone) -> Option<Self> {
         let (centre, peak) = samples.clone().max_by(|a, b| a.1.total_cmp(&b.1))?;
         let mut nearest = [None::<(f64, f64)>; 3];
         for (point, size) in samples.clone().filter(|sample| sample.1 < peak / E) {

@@ -1,8 +1,8 @@
 //! The check that a source meets the domain.
 
-use crate::case::read::extent::describe_extent;
-use crate::elasticity::Domain;
-use crate::error::{Error, Result};
+use crate::read::extent::describe_extent;
+use base::error::{Error, Result};
+use engine::elasticity::Domain;
 
 /// A source with less than this share inside the domain is refused.
 const LEAST_INSIDE: f64 = 0.01;
@@ -10,12 +10,7 @@ const LEAST_INSIDE: f64 = 0.01;
 /// Refuses a source of which the domain holds `inside`, where it could hold `most`.
 ///
 /// `whereabouts` follows "the source" in the message.
-pub(crate) fn check_inside(
-    domain: &Domain,
-    inside: f64,
-    most: f64,
-    whereabouts: impl FnOnce() -> String,
-) -> Result<()> {
+pub fn check_inside(domain: &Domain, inside: f64, most: f64, whereabouts: impl FnOnce() -> String) -> Result<()> {
     if inside >= LEAST_INSIDE * most {
         return Ok(());
     }

@@ -8,9 +8,9 @@ mod points;
 mod scaling;
 mod source;
 
-pub(crate) use beam::Beam;
-pub(crate) use density::{Bell, Density};
-pub(crate) use footprint::Footprint;
-pub(crate) use inside::check_inside;
-pub(crate) use points::Points;
-pub(crate) use source::{Pattern, Source, read_source};
+pub use beam::Beam;
+pub use density::{Bell, Density};
+pub use footprint::Footprint;
+pub use inside::check_inside;
+pub use points::Points;
+pub use source::{Pattern, Source, read_source};

@@ -2,13 +2,13 @@
 
 use super::footprint::Footprint;
 use super::inside::check_inside;
-use crate::case::read::extent::describe_bounds;
-use crate::case::syntax::voxels::bounds;
-use crate::elasticity::{Domain, Face, Wall};
-use crate::error::{Error, Result};
-use crate::formats::dyna::{Deck, PointLoad};
-use crate::readable::{count, number};
-use crate::sem::{Point, map};
+use crate::read::extent::describe_bounds;
+use crate::syntax::voxels::bounds;
+use base::error::{Error, Result};
+use base::readable::{count, number};
+use base::sem::{Point, map};
+use engine::elasticity::{Domain, Face, Wall};
+use formats::dyna::{Deck, PointLoad};
 use rayon::iter::Either;
 use rayon::prelude::*;
 
@@ -16,7 +16,7 @@ use rayon::prelude::*;
 const ON_PLANE: f64 = 2e-8;
 
 /// The loads that act on the domain, each with the point of the box that maps to it.
-pub(crate) struct Points {
+pub struct Points {
     pub inside: Vec<(Point, PointLoad)>,
     /// Those that come in round a periodic wall.
     pub wrapped: Vec<(Point, PointLoad)>,

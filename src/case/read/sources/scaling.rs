@@ -1,11 +1,11 @@
 //! From a beam's intensities, in arbitrary units, to its force density: by their maximum, or by Duke's recipe.
 
-use crate::case::schema::sources::Recipe;
-use crate::case::syntax::{Node, Scope};
-use crate::error::Result;
-use crate::formats::field_ii::Intensity;
-use crate::readable::{self, count, number};
-use crate::sem::{Point, indices};
+use crate::schema::sources::Recipe;
+use crate::syntax::{Node, Scope};
+use base::error::Result;
+use base::readable::{self, count, number};
+use base::sem::{Point, indices};
+use formats::field_ii::Intensity;
 
 /// Duke's recipe drops what is under this share of the axis's greatest intensity.
 const WEAKEST: f64 = 0.05;
@@ -13,7 +13,7 @@ const WEAKEST: f64 = 0.05;
 const NEAR_FACE: f64 = 1e-3 - 1e-9;
 
 #[derive(Clone, Copy)]
-pub(crate) struct Scaling {
+pub struct Scaling {
     recipe: Option<Recipe>,
     /// The intensity that has the force density `peak`.
     reference: f64,

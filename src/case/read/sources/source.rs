@@ -5,25 +5,25 @@ use super::density::Density;
 use super::footprint::Footprint;
 use super::points::Points;
 use super::scaling::Scaling;
-use crate::case::read::pulses::read_signal;
-use crate::case::schema::sources as schema;
-use crate::case::syntax::formula::Dimension;
-use crate::case::syntax::{InputBytes, Node, Scope};
-use crate::elasticity::{Domain, Face, Sign};
-use crate::error::{Place, Result};
-use crate::formats::dyna;
-use crate::readable::number;
-use crate::stepping::Signal;
+use crate::read::pulses::read_signal;
+use crate::schema::sources as schema;
+use crate::syntax::formula::Dimension;
+use crate::syntax::{InputBytes, Node, Scope};
+use base::error::{Place, Result};
+use base::readable::number;
+use engine::elasticity::{Domain, Face, Sign};
+use engine::stepping::Signal;
+use formats::dyna;
 
 /// The shape of a source in space.
-pub(crate) enum Pattern {
+pub enum Pattern {
     Density(Box<Density>),
     Beam(Beam),
     Points(Points),
 }
 
 /// A pattern of force times a signal.
-pub(crate) struct Source {
+pub struct Source {
     pub pattern: Pattern,
     /// Where it acts, if that is known.
     pub footprint: Option<Footprint>,
@@ -31,7 +31,7 @@ pub(crate) struct Source {
     pub place: Place,
 }
 
-pub(crate) fn read_source(scope: &Scope, domain: &Domain, node: Node<schema::SourceKind>) -> Result<Source> {
+pub fn read_source(scope: &Scope, domain: &Domain, node: Node<schema::SourceKind>) -> Result<Source> {
     let (document, place) = (scope.document, scope.document.place(node));
     let (pattern, pulse) = match document.read(node)? {
         schema::SourceKind::Force { force, pulse } => {

@@ -2,14 +2,14 @@
 
 use super::expr::Expr::Number;
 use super::expr::{Binary, Expr, Unary, Variable};
-use crate::sem::Point;
-use crate::sem::enclosure::TIME;
+use base::sem::Point;
+use base::sem::enclosure::TIME;
 
 /// A product is not multiplied out into more terms than this.
 const MOST_LUMPS: usize = 64;
 
 /// A formula of space and time as a product of three.
-pub(crate) struct Factors {
+pub struct Factors {
     /// A function of time and of `axes`.
     pub moving: Expr,
     pub axes: [bool; 3],

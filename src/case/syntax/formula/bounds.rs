@@ -1,8 +1,8 @@
 //! What a formula does over a whole cell of space and time.
 
 use super::expr::{Binary, Expr, Unary, Variable};
-use crate::case::syntax::voxels::Voxels;
-use crate::sem::enclosure::{Enclosure, Ranges, TIME};
+use crate::syntax::voxels::Voxels;
+use base::sem::enclosure::{Enclosure, Ranges, TIME};
 
 /// The voxels that one Gauss rule may span.
 const VOXELS_PER_PIECE: f64 = 3.0;

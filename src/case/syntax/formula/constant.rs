@@ -4,7 +4,7 @@ use super::parser::{Names, parse};
 use super::units::Dimension;
 
 /// The SI value of a formula without names, such as a flag's `30mm`, or what is wrong with it.
-pub(crate) fn constant(text: &str, dimension: Dimension) -> Result<f64, String> {
+pub fn constant(text: &str, dimension: Dimension) -> Result<f64, String> {
     let units = || format!("use {}, or a plain number in SI units", dimension.units().join(", "));
     let names = Names { variables: &[], parameters: &Default::default() };
     let quantity = parse(text, names).map_err(|fault| format!("{}; {}", fault.cause, units()))?;

@@ -1,12 +1,12 @@
 //! A parsed formula, simplified as it is built.
 
-use crate::case::syntax::voxels::Voxels;
-use crate::sem::Point;
+use crate::syntax::voxels::Voxels;
+use base::sem::Point;
 use std::sync::Arc;
 
 /// What a formula may depend on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Variable {
+pub enum Variable {
     /// x, y or z.
     Space(usize),
     Time,
@@ -14,7 +14,7 @@ pub(crate) enum Variable {
 
 /// A function of one argument.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Unary {
+pub enum Unary {
     Negate,
     Sin,
     Cos,
@@ -30,7 +30,7 @@ pub(crate) enum Unary {
 
 /// An operator, or a function of two arguments.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Binary {
+pub enum Binary {
     Add,
     Subtract,
     Multiply,
@@ -49,7 +49,7 @@ pub(crate) enum Binary {
 
 /// A formula in SI units.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Expr {
+pub enum Expr {
     Number(f64),
     Variable(Variable),
     /// An image's value at the point.

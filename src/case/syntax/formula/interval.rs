@@ -1,7 +1,7 @@
 //! Bounds on a formula of space within a box, by interval arithmetic.
 
 use super::expr::{Binary, Expr, Unary, Variable};
-use crate::sem::Point;
+use base::sem::Point;
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 /// The bounds of a formula that may be undefined, or of which nothing is known.

@@ -10,11 +10,9 @@ mod parser;
 mod tape;
 mod units;
 
-pub(crate) use algebra::Factors;
-pub(crate) use constant::constant;
-pub(crate) use expr::{Binary, Expr, Unary, Variable};
-pub(crate) use parser::{
-    AMBIGUOUS_COMMA, Fault, Names, Quantity, constants_and_functions, is_reserved, parse_with_uses,
-};
-pub(crate) use tape::Tape;
-pub(crate) use units::Dimension;
+pub use algebra::Factors;
+pub use constant::constant;
+pub use expr::{Binary, Expr, Unary, Variable};
+pub use parser::{AMBIGUOUS_COMMA, Fault, Names, Quantity, constants_and_functions, is_reserved, parse_with_uses};
+pub use tape::Tape;
+pub use units::Dimension;

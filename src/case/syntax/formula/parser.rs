@@ -9,7 +9,7 @@ const LONGEST: usize = 10_000;
 const DEEPEST: usize = 100;
 const MOST_OPERATIONS: usize = 1000;
 
-pub(crate) const AMBIGUOUS_COMMA: &str = "this comma could be a decimal point, or a mark between thousands";
+pub const AMBIGUOUS_COMMA: &str = "this comma could be a decimal point, or a mark between thousands";
 
 const UNARY: [(&str, Unary); 10] = [
     ("sin", Unary::Sin),
@@ -51,7 +51,7 @@ const POWER: u8 = 6;
 
 /// A formula, and its dimension if it is a single literal with a unit.
 #[derive(Clone, Debug)]
-pub(crate) struct Quantity {
+pub struct Quantity {
     pub expr: Expr,
     pub dimension: Option<Dimension>,
 }
@@ -64,14 +64,14 @@ impl From<Expr> for Quantity {
 
 /// What the names in a formula mean.
 #[derive(Clone, Copy)]
-pub(crate) struct Names<'a> {
+pub struct Names<'a> {
     pub variables: &'a [(&'a str, Variable)],
     pub parameters: &'a HashMap<String, Quantity>,
 }
 
 /// Why a formula cannot be read.
 #[derive(Debug)]
-pub(crate) struct Fault {
+pub struct Fault {
     /// The byte at which it lies.
     pub offset: usize,
     pub cause: String,
@@ -81,15 +81,15 @@ pub(crate) struct Fault {
 }
 
 /// Whether formulas already give `name` a meaning.
-pub(crate) fn is_reserved(name: &str) -> bool {
+pub fn is_reserved(name: &str) -> bool {
     VARIABLES.contains(&name) || constants_and_functions().any(|known| known == name)
 }
 
-pub(crate) fn constants_and_functions() -> impl Iterator<Item = &'static str> {
+pub fn constants_and_functions() -> impl Iterator<Item = &'static str> {
     UNARY.iter().map(|entry| entry.0).chain(BINARY.iter().map(|entry| entry.0)).chain(["pi"])
 }
 
-pub(crate) fn parse(text: &str, names: Names) -> Result<Quantity, Fault> {
+pub fn parse(text: &str, names: Names) -> Result<Quantity, Fault> {
     parse_with_uses(text, names).map(|(quantity, _)| quantity)
 }
 
@@ -97,7 +97,7 @@ pub(crate) fn parse(text: &str, names: Names) -> Result<Quantity, Fault> {
 type Used<'a> = Vec<(&'a str, bool)>;
 
 /// A formula, and the names that it uses.
-pub(crate) fn parse_with_uses<'a>(text: &'a str, names: Names<'a>) -> Result<(Quantity, Used<'a>), Fault> {
+pub fn parse_with_uses<'a>(text: &'a str, names: Names<'a>) -> Result<(Quantity, Used<'a>), Fault> {
     let mut parser = Parser { text, at: 0, names, depth: 0, operations: 0, uses: Vec::new() };
     if text.len() > LONGEST {
         return Err(parser.fault(

@@ -4,7 +4,7 @@
 //! which it depends, so sin(x) cos(y) costs one product a point. Nothing is allocated, unless the tape is very long.
 
 use super::{Binary, Expr, Unary, Variable};
-use crate::sem::{Lattice, Point};
+use base::sem::{Lattice, Point};
 use std::collections::HashMap;
 
 /// The values that are kept on the stack: for a point or a few, and for many.
@@ -31,7 +31,7 @@ struct Slot {
 }
 
 /// Evaluates `N` formulas together, to the same bits as each alone.
-pub(crate) struct Tape<const N: usize> {
+pub struct Tape<const N: usize> {
     leaves: Vec<Expr>,
     steps: Vec<Step>,
     slots: Vec<Slot>,

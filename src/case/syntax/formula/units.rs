@@ -2,7 +2,7 @@
 
 /// What a key or a unit measures.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Dimension {
+pub enum Dimension {
     Number,
     Length,
     Time,

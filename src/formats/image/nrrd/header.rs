@@ -1,9 +1,9 @@
 //! The `field: value` lines at the head of a NRRD file.
 
-use crate::formats::flaw::{Flaw, Parsed};
-use crate::formats::image::data::header_text;
-use crate::formats::stream::Stream;
-use crate::formats::text;
+use crate::flaw::{Flaw, Parsed};
+use crate::image::data::header_text;
+use crate::stream::Stream;
+use crate::text;
 use std::collections::HashMap;
 use std::str::FromStr;
 

@@ -7,10 +7,10 @@ mod space;
 
 use super::data::{self, open_header};
 use super::volume::{Choice, Volume};
-use crate::formats::binary::{self, Endian, Scalar};
-use crate::formats::flaw::Parsed;
-use crate::formats::numbers::Numbers;
-use crate::formats::stream::{BUFFER, Stream};
+use crate::binary::{self, Endian, Scalar};
+use crate::flaw::Parsed;
+use crate::numbers::Numbers;
+use crate::stream::{BUFFER, Stream};
 use header::Header;
 pub(super) use segments::no_segments;
 use std::path::Path;

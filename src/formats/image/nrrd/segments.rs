@@ -1,8 +1,8 @@
 //! The segments of 3D Slicer's `.seg.nrrd`. Each is a label in one layer; those that overlap lie in different layers.
 
 use super::header::Header;
-use crate::formats::flaw::{Flaw, Parsed};
-use crate::formats::image::volume::{Choice, series_axes};
+use crate::flaw::{Flaw, Parsed};
+use crate::image::volume::{Choice, series_axes};
 
 pub(super) struct Segment {
     pub layer: usize,
@@ -58,7 +58,7 @@ pub(super) fn choose(
     Ok(Some(Segment { layer, label }))
 }
 
-pub(crate) fn no_segments() -> Flaw {
+pub fn no_segments() -> Flaw {
     let remedy = "remove `segment`, and compare the image with a label, as in `Where(\"labels == 2\")`";
     Flaw::new("it is not a segmentation from 3D Slicer, so it has no named segments", remedy)
 }

@@ -1,7 +1,7 @@
 //! The DFTs of a few entries, in registers.
 
 use super::complex::Complexes;
-use crate::simd::{Isa, Real};
+use base::simd::{Isa, Real};
 use num_complex::Complex;
 use std::f64::consts::FRAC_1_SQRT_2;
 

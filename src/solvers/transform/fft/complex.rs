@@ -1,15 +1,15 @@
 //! A vector of complex numbers, split into real and imaginary lanes.
 
-use crate::simd::{Isa, Lanewise, Real, Vector};
+use base::simd::{Isa, Lanewise, Real, Vector};
 use num_complex::{Complex, Complex64};
 use std::ops::{Add, Sub};
 
 /// The memory form of [`Complexes`]: the real lanes, then the imaginary ones.
-pub(crate) type Pair<I> = [<I as Isa>::Cell; 2];
+pub type Pair<I> = [<I as Isa>::Cell; 2];
 
 /// One complex number from each line of a batch.
 #[derive(Clone, Copy)]
-pub(crate) struct Complexes<I: Isa> {
+pub struct Complexes<I: Isa> {
     pub re: Vector<I>,
     pub im: Vector<I>,
 }
@@ -81,7 +81,7 @@ impl<I: Isa> Sub for Complexes<I> {
 }
 
 /// exp(−2πi `k` / `n`), reduced to the first octant for the last bit.
-pub(crate) fn root_of_unity(k: usize, n: usize) -> Complex64 {
+pub fn root_of_unity(k: usize, n: usize) -> Complex64 {
     let k = k % n;
     let quarter = (4 * k + n / 2) / n;
     let rest = (4 * k) as f64 - (quarter * n) as f64;

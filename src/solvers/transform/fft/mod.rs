@@ -10,10 +10,10 @@ mod prime;
 mod radix;
 mod tap;
 
-pub(crate) use complex::{Complexes, Pair, root_of_unity};
-pub(crate) use tap::Tap;
+pub use complex::{Complexes, Pair, root_of_unity};
+pub use tap::Tap;
 
-use crate::simd::{Real, Simd};
+use base::simd::{Real, Simd};
 use complex::rounded;
 use num_complex::{Complex, Complex64};
 use prime::PrimePass;
@@ -25,12 +25,12 @@ use std::sync::Arc;
 const LONGEST_BATCHED: usize = 4096;
 
 /// The part of `len` that the small radices leave, which makes a transform slower.
-pub(crate) fn large_factor(len: usize) -> usize {
+pub fn large_factor(len: usize) -> usize {
     factorise(len).1
 }
 
 /// A planned transform of `len` [`Pair`]s.
-pub(crate) struct BatchFft<T = f64> {
+pub struct BatchFft<T = f64> {
     simd: Simd,
     algorithm: FftAlgorithm<T>,
 }

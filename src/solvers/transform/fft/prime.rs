@@ -15,7 +15,7 @@
 
 use super::complex::{Complexes, Pair, root_of_unity, rounded};
 use super::radix::{Passes, factorise};
-use crate::simd::{Isa, Real, Simd, dispatch};
+use base::simd::{Isa, Real, Simd, dispatch};
 use num_complex::Complex;
 use rustfft::FftPlanner;
 

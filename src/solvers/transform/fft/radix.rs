@@ -7,7 +7,7 @@
 use super::butterfly::butterfly;
 use super::complex::{Complexes, Pair, root_of_unity, rounded};
 use super::tap::Tap;
-use crate::simd::{Isa, Real, Simd, dispatch, with_constant};
+use base::simd::{Isa, Real, Simd, dispatch, with_constant};
 use num_complex::Complex;
 
 /// The radices of the passes for `len`, the largest first, and the factor that remains.

@@ -1,11 +1,11 @@
 //! Weighted copies between a transform's entries and the caller's lines.
 
 use super::complex::{Complexes, Pair};
-use crate::simd::{Isa, Real, Simd, dispatch};
+use base::simd::{Isa, Real, Simd, dispatch};
 
 /// The entry of the lines that an entry of a transform comes from or goes to, and the factor on the way.
 #[derive(Clone, Copy)]
-pub(crate) struct Tap<T> {
+pub struct Tap<T> {
     pub index: usize,
     pub weight: T,
 }

@@ -16,14 +16,14 @@ use super::batch_view::BatchView;
 use super::scratch::{ENTRIES_PER_THREAD, Scratch, doubles_for};
 use super::separable::divide;
 use super::threads::Direction;
-use crate::comm::{Comm, Transpose};
-use crate::error::Result;
-use crate::simd::{Buffer, Real, Simd, dispatch};
+use base::comm::{Comm, Transpose};
+use base::error::Result;
+use base::simd::{Buffer, Real, Simd, dispatch};
 use std::ops::Range;
 use walk::{OnView, Walk, planes_per_group};
 
 /// A planned Poisson solve. If K is singular, the load's part in its null space is dropped.
-pub(crate) struct Poisson<T = f64> {
+pub struct Poisson<T = f64> {
     walk: Walk,
     /// The axis whose lines are solved.
     solved: usize,

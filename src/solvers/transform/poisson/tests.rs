@@ -1,9 +1,9 @@
 //! Every way to solve, against the assembled matrix.
 
 use super::*;
-use crate::comm::Ranks;
-use crate::sem::indices;
-use crate::solvers::transform::pair::MatrixPair;
+use crate::transform::pair::MatrixPair;
+use base::comm::Ranks;
+use base::sem::indices;
 use faer::Mat;
 
 #[derive(Clone, Copy, Debug)]

@@ -3,11 +3,11 @@
 //! The batches never depend on the number of threads, so neither does the rounding. They leave out the padding at the
 //! ends of the rows.
 
-use crate::fork;
-use crate::simd::{Buffer, Real, Simd};
-use crate::solvers::transform::batch_view::BatchView;
-use crate::solvers::transform::lines::along_padded_rows;
-use crate::solvers::transform::threads::matrix;
+use crate::transform::batch_view::BatchView;
+use crate::transform::lines::along_padded_rows;
+use crate::transform::threads::matrix;
+use base::fork;
+use base::simd::{Buffer, Real, Simd};
 use ndarray::{ArrayViewMut2, Axis};
 use std::ops::Range;
 

@@ -1,0 +1,28 @@
+//! Cases. Each folder uses only those before it: [`syntax`] reads text and formulas, [`schema`] names the keys,
+//! [`read`] checks them, and [`build`] makes the model and gives advice.
+
+mod build;
+mod read;
+pub mod schema;
+pub mod syntax;
+
+pub use read::case::Case;
+pub use read::image_summary::ImageSummary;
+pub use read::memory_image::Image;
+pub use read::moduli::{RelaxationFit, RelaxationTerm};
+pub use syntax::voxels::Sampling;
+
+pub use build::advice::LoadHistory;
+pub use build::fields::sample;
+pub use build::prepare::Prepared;
+pub use build::timing::limit;
+pub use read::case::parameter_names;
+pub use read::domain::read_grid;
+pub use read::grid_contents::{GridContents, periods_to_separate};
+pub use read::grids::{GridRequest, is_grid_name};
+pub use read::outputs::Probe;
+pub use read::walls::wall_entries;
+pub use schema::outputs::{FrameField, GridFile};
+pub use syntax::formula::{Dimension, constant};
+pub use syntax::nearest;
+pub use syntax::settings::Settings;

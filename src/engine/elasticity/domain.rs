@@ -1,0 +1,229 @@
+//! The shape of the problem: the user's box, its map, its walls, and the layers outside it.
+
+use super::interfaces::{Interface, Interfaces};
+use super::material::Shape;
+use super::walls::{Absorber, Continued, MatchedLayer};
+use super::{Face, Wall};
+use base::error::Result;
+use base::sem::map::{self, Map};
+use base::sem::{Axis, Grid, Point};
+use std::ops::Range;
+use std::sync::Arc;
+
+/// A 2D or 3D box of elements, with walls and perhaps a map.
+#[derive(Clone)]
+pub struct Domain {
+    /// The box that the user gave, with its slivers.
+    pub inner: Grid,
+    /// The box that is computed on: `inner` and its absorbing layers.
+    pub grid: Grid,
+    /// The elements of `grid` that come before `inner` on each axis.
+    pub margin: [usize; 3],
+    /// The low and the high wall of each axis.
+    pub walls: Vec<[Wall; 2]>,
+    /// The parts of free walls that are driven.
+    pub patches: Vec<(Face, Shape)>,
+    /// The map, continued into the layers.
+    pub map: Option<Arc<dyn Map>>,
+    pub absorber: Absorber,
+    /// Along each axis of `grid`.
+    pub interfaces: [Interfaces; 3],
+    inner_interfaces: [Interfaces; 3],
+    inner_map: Option<Arc<dyn Map>>,
+    matched_layer: Option<Arc<MatchedLayer>>,
+}
+
+impl Domain {
+    pub fn new(
+        inner: Grid,
+        walls: Vec<[Wall; 2]>,
+        inner_map: Option<Arc<dyn Map>>,
+        absorber: Absorber,
+    ) -> Result<Self> {
+        let (grid, margin) = absorber.add_layers(&inner, &walls)?;
+        let map = match inner_map.clone() {
+            Some(map) if grid != inner => Some(Arc::new(Continued::new(map, &inner, &walls)) as Arc<dyn Map>),
+            map => map,
+        };
+        let matched_layer = match absorber {
+            Absorber::Matched { speed, lag } if grid != inner => {
+                Some(Arc::new(MatchedLayer::new(&inner, &grid, &walls, speed, lag)))
+            }
+            _ => None,
+        };
+        let (interfaces, inner_interfaces) = Default::default();
+        let patches = Vec::new();
+        Ok(Self {
+            inner,
+            grid,
+            margin,
+            walls,
+            patches,
+            map,
+            absorber,
+            interfaces,
+            inner_interfaces,
+            inner_map,
+            matched_layer,
+        })
+    }
+
+    pub fn with_patches(self, patches: Vec<(Face, Shape)>) -> Self {
+        Self { patches, ..self }
+    }
+
+    /// The same domain with other layers.
+    pub fn with_absorber(&self, absorber: Absorber) -> Result<Self> {
+        self.rebuilt(self.inner.clone(), self.inner_interfaces.clone(), absorber)
+    }
+
+    /// This domain, which has no slivers yet, with these interfaces along each axis of `inner`.
+    pub fn with_interfaces(&self, interfaces: &[Vec<Interface>]) -> Result<Self> {
+        let (mut axes, mut fitted) = (self.inner.axes().to_vec(), <[Interfaces; 3]>::default());
+        for (a, interfaces) in interfaces.iter().enumerate() {
+            (axes[a], fitted[a]) = Interfaces::fit(&axes[a], interfaces)?;
+        }
+        self.rebuilt(Grid::new(axes)?, fitted, self.absorber)
+    }
+
+    /// This domain with the interfaces and the layers of another on the same mesh.
+    pub fn fitted_like(&self, other: &Self) -> Result<Self> {
+        self.rebuilt(other.inner.clone(), other.inner_interfaces.clone(), other.absorber)
+    }
+
+    fn rebuilt(&self, inner: Grid, inner_interfaces: [Interfaces; 3], absorber: Absorber) -> Result<Self> {
+        let domain = Self::new(inner, self.walls.clone(), self.inner_map.clone(), absorber)?;
+        let interfaces = std::array::from_fn(|a| inner_interfaces[a].after(domain.margin[a]));
+        Ok(Self { interfaces, inner_interfaces, patches: self.patches.clone(), ..domain })
+    }
+
+    pub fn has_slivers(&self) -> bool {
+        self.interfaces.iter().any(|interfaces| !interfaces.slivers.is_empty())
+    }
+
+    /// The elements that the user gave an axis.
+    pub fn given_elements(&self, axis: usize) -> usize {
+        self.inner.axes()[axis].elements() - self.interfaces[axis].slivers.len()
+    }
+
+    /// The nodes of `grid` that outputs show along each axis: those of `inner`, but for the slivers'.
+    pub fn shown_nodes(&self) -> [Vec<usize>; 3] {
+        let inner = self.inner_nodes();
+        std::array::from_fn(|a| inner[a].clone().filter(|&node| !self.interfaces[a].adds(node, self.order())).collect())
+    }
+
+    /// How many they are.
+    pub fn shown_shape(&self) -> [usize; 3] {
+        std::array::from_fn(|a| if a < self.dimension() { self.given_elements(a) * self.order() + 1 } else { 1 })
+    }
+
+    pub fn has_layers(&self) -> bool {
+        self.has(Wall::Absorbing)
+    }
+
+    pub fn matched_layer(&self) -> Option<&MatchedLayer> {
+        self.matched_layer.as_deref()
+    }
+
+    /// Whether an element of `grid`'s axis lies in a layer.
+    pub fn is_beyond(&self, axis: usize, element: usize) -> bool {
+        !(self.margin[axis]..self.margin[axis] + self.inner.axes()[axis].elements()).contains(&element)
+    }
+
+    /// The walls at the ends of `grid`'s axis: for an absorbing one, that at its layer's far end.
+    pub fn outer_walls(&self, axis: usize) -> [Wall; 2] {
+        self.walls[axis].map(|wall| if wall == Wall::Absorbing { self.absorber.far_end() } else { wall })
+    }
+
+    /// The faces of `grid`, with their [`Self::outer_walls`].
+    pub fn outer_faces(&self) -> impl Iterator<Item = (Face, Wall)> + Clone {
+        Face::all(self.dimension()).map(|face| (face, self.outer_walls(face.axis)[face.side]))
+    }
+
+    pub fn dimension(&self) -> usize {
+        self.grid.dimension()
+    }
+
+    /// The order of the displacement.
+    pub fn order(&self) -> usize {
+        self.grid.axes()[0].order()
+    }
+
+    pub fn faces(&self) -> impl Iterator<Item = (Face, Wall)> + Clone {
+        Face::all(self.dimension()).map(|face| (face, self.walls[face.axis][face.side]))
+    }
+
+    pub fn has(&self, wall: Wall) -> bool {
+        self.walls.as_flattened().contains(&wall)
+    }
+
+    pub fn periodic(&self) -> [bool; 3] {
+        std::array::from_fn(|a| self.walls.get(a).is_some_and(|ends| ends[0] == Wall::Periodic))
+    }
+
+    /// The first copy of a node that a periodic axis stores twice.
+    pub fn original(&self, node: [usize; 3]) -> [usize; 3] {
+        let repeats = |a: usize| self.walls[a][0] == Wall::Periodic && node[a] + 1 == self.grid.axes()[a].node_count();
+        std::array::from_fn(|a| if a < self.dimension() && repeats(a) { 0 } else { node[a] })
+    }
+
+    /// The nodes of `grid` that belong to `inner`.
+    pub fn inner_nodes(&self) -> [Range<usize>; 3] {
+        let shape = self.inner.shape();
+        std::array::from_fn(|a| self.margin[a] * self.order()..self.margin[a] * self.order() + shape[a])
+    }
+
+    /// The physical position of a point of the box.
+    pub fn position(&self, reference: Point) -> Point {
+        self.map.as_ref().map_or(reference, |map| map.position(reference))
+    }
+
+    /// The physical volume per volume of the box.
+    pub fn volume_ratio(&self, reference: Point) -> f64 {
+        self.map.as_ref().map_or(1.0, |map| map::adjugate(&map.jacobian(reference)).1)
+    }
+
+    /// The point of `inner` at a physical position, if the domain holds it.
+    pub fn locate(&self, point: Point) -> Option<Point> {
+        match &self.map {
+            Some(map) => map.inverse(&self.inner, point),
+            None => self.inner.contains(point).then_some(point),
+        }
+    }
+
+    /// The point of `inner` nearest to a point of the box, moved `inset` of an element off its walls.
+    pub fn nearest_inner(&self, mut reference: Point, inset: f64) -> Point {
+        for (x, axis) in reference.iter_mut().zip(self.inner.axes()) {
+            *x = x.clamp(axis.start() + inset * axis.size(0), axis.end() - inset * axis.size(0));
+        }
+        reference
+    }
+
+    /// The least and the greatest physical coordinates, judged from the elements' corners, or at least 17 points an axis.
+    pub fn extent(&self) -> [Point; 2] {
+        // A curved wall bulges between the corners of a few long elements.
+        let least_parts = if self.map.is_some() { 16usize } else { 1 };
+        let edges = self.inner.per_axis(vec![0.0], |axis| {
+            let parts = least_parts.div_ceil(axis.elements());
+            let edge = |n: usize| axis.edges()[n / parts] + (n % parts) as f64 / parts as f64 * axis.size(n / parts);
+            (0..parts * axis.elements()).map(edge).chain([axis.end()]).collect()
+        });
+        let shape = edges.each_ref().map(Vec::len);
+        let mut extent = [[f64::INFINITY; 3], [f64::NEG_INFINITY; 3]];
+        for index in Face::all(self.dimension()).flat_map(|face| face.nodes(shape)) {
+            let position = self.position(std::array::from_fn(|a| edges[a][index[a]]));
+            for a in 0..3 {
+                (extent[0][a], extent[1][a]) = (extent[0][a].min(position[a]), extent[1][a].max(position[a]));
+            }
+        }
+        extent
+    }
+
+    /// The physical lengths of the element at a point of `inner`.
+    pub fn element_lengths(&self, reference: Point) -> Vec<f64> {
+        let jacobian = self.map.as_ref().map(|map| map.jacobian(reference));
+        let stretch = |b: usize| jacobian.map_or(1.0, |f| map::norm(f.map(|row| row[b])));
+        let length = |(b, axis): (usize, &Axis)| stretch(b) * axis.size(axis.locate(reference[b]).0);
+        self.inner.axes().iter().enumerate().map(length).collect()
+    }
+}

@@ -1,0 +1,79 @@
+//! The planes of faces at which the tissue changes.
+//!
+//! Across a jump in μ the pressure jumps by 2 [μ] ε_nn, so it is broken there. A fluid also slides along a solid,
+//! which a continuous displacement can only do within an element. So the fluid gets a very thin one, a *sliver*.
+
+use base::error::Result;
+use base::sem::Axis;
+
+/// A sliver's share of the element that it is cut from.
+const SLIVER: f64 = 0.01;
+
+/// One plane of faces. Face number n lies below element n, and face 0 is the seam of a periodic axis.
+#[derive(Clone, Copy)]
+pub struct Interface {
+    pub face: usize,
+    /// The side that gets a sliver: 0 below the face, and 1 above it.
+    pub fluid_side: Option<usize>,
+}
+
+/// An element in which a fluid slides along a solid.
+#[derive(Clone, Copy)]
+pub struct Sliver {
+    pub element: usize,
+    /// The face that it shares with the rest of the fluid. The user's mesh has no such face.
+    pub added_face: usize,
+}
+
+/// The interfaces along one axis.
+#[derive(Clone, Default)]
+pub struct Interfaces {
+    /// The faces at which the pressure is broken, in order.
+    pub breaks: Vec<usize>,
+    pub slivers: Vec<Sliver>,
+}
+
+impl Interfaces {
+    /// The axis with its slivers, and the `interfaces` by their numbers on it.
+    pub fn fit(axis: &Axis, interfaces: &[Interface]) -> Result<(Axis, Self)> {
+        let (old, count) = (axis.edges(), axis.elements());
+        let added_edge = |interface: &Interface| match interface.fluid_side? {
+            0 => {
+                let element = (interface.face + count - 1) % count;
+                Some((old[element + 1] - SLIVER * axis.size(element), 1))
+            }
+            _ => Some((old[interface.face] + SLIVER * axis.size(interface.face), 0)),
+        };
+        let added = Vec::from_iter(interfaces.iter().filter_map(added_edge));
+        let mut edges = Vec::from_iter(old.iter().copied().chain(added.iter().map(|added| added.0)));
+        edges.sort_by(f64::total_cmp);
+        let face = |edge: f64| edges.partition_point(|&other| other < edge);
+        let sliver =
+            |&(edge, is_above): &(f64, usize)| Sliver { element: face(edge) + is_above - 1, added_face: face(edge) };
+        let fitted = Self {
+            breaks: interfaces.iter().map(|interface| face(old[interface.face])).collect(),
+            slivers: added.iter().map(sliver).collect(),
+        };
+        Ok((Axis::with_edges(edges, axis.order())?, fitted))
+    }
+
+    /// The same interfaces, with `margin` more elements before them.
+    pub fn after(&self, margin: usize) -> Self {
+        let moved =
+            |sliver: &Sliver| Sliver { element: sliver.element + margin, added_face: sliver.added_face + margin };
+        Self {
+            breaks: self.breaks.iter().map(|face| face + margin).collect(),
+            slivers: self.slivers.iter().map(moved).collect(),
+        }
+    }
+
+    pub fn is_sliver(&self, element: usize) -> bool {
+        self.slivers.iter().any(|sliver| sliver.element == element)
+    }
+
+    /// Whether a node is one of those that the slivers add to elements of this order.
+    pub fn adds(&self, node: usize, order: usize) -> bool {
+        let is_within = !node.is_multiple_of(order) && self.is_sliver(node / order);
+        is_within || self.slivers.iter().any(|sliver| node == sliver.added_face * order)
+    }
+}

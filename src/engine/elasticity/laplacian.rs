@@ -1,0 +1,75 @@
+//! The penalty's operator L on the pressure's nodes: one (stiffness, mass) pair for each axis.
+//!
+//! The scheme is stable because B M⁻¹ Bᵀ ≤ c L. With the FFT's pair, a free wall or a broken pressure would break that
+//! bound, so such an axis takes its exact pair. So does one with absorbing layers, whose far ends are free.
+
+use super::axis_pairs::{can_do_without_fft, exact_pair, has_no_loose_end, neumann_pair, obstacle_to_fft};
+use super::{Absorber, Model, Wall};
+use base::comm::Comm;
+use base::error::Result;
+use base::sem::Axis;
+use base::simd::Real;
+use base::storage::Layout;
+use solvers::transform::axis_operator::AxisOperator;
+use solvers::transform::poisson::Poisson;
+use solvers::transform::scratch::Scratch;
+
+/// L⁺ for the time steps of one run, with lengths in multiples of a unit.
+pub struct Laplacian<T: Real> {
+    layout: Layout,
+    poisson: Poisson<T>,
+    scratch: Scratch,
+}
+
+impl<T: Real> Laplacian<T> {
+    /// With `exact_at_clamps`, clamped axes take the exact pair too, at a higher cost.
+    pub fn new(model: &Model, step: f64, exact_at_clamps: bool, threads: usize) -> Result<Self> {
+        let (domain, layout, unit) = (&model.domain, &model.pressure_layout, model.length_unit());
+        let operator = |(a, axis): (usize, &Axis)| {
+            let axis = Axis::with_edges(axis.edges().iter().map(|edge| edge / unit).collect(), axis.order())?;
+            let (positions, len) = match a {
+                0 => (layout.positions(), layout.row_len),
+                _ => ((0..layout.shape[a]).collect(), layout.shape[a]),
+            };
+            let walls = domain.outer_walls(a);
+            let is_free = walls.contains(&Wall::Free);
+            let (obstacle, weights) = (obstacle_to_fft(domain, a), model.penalty_fit.weights_along(a));
+            // Between two clamps, fewer than three elements leave the exact pair's mass nearly singular.
+            let can_be_exact = axis.elements() >= 3 && can_do_without_fft(domain, a);
+            let is_clamped = walls.iter().any(|wall| wall.holds_all());
+            let is_exact = match obstacle {
+                _ if is_free || weights.is_some() || (exact_at_clamps && can_be_exact && is_clamped) => true,
+                Some(_) if domain.absorber == Absorber::ClosedViscous => false,
+                Some(_) => can_be_exact || !(is_clamped && has_no_loose_end(domain, a)),
+                None => false,
+            };
+            let [stiffness, mass] = if is_exact {
+                exact_pair(&axis, walls, (layout, a), |node| {
+                    let stretch = domain.matched_layer().map_or(1.0, |layer| layer.stretch(a, node, step).direct);
+                    let [along, across] = weights.map_or([1.0; 2], |weights| weights[node]);
+                    [along / stretch, across * stretch]
+                })
+            } else if obstacle.is_some() {
+                neumann_pair(&axis.with_order(layout.order))
+            } else {
+                let size = axis.length() / axis.elements() as f64;
+                return Ok(AxisOperator::uniform(layout.order, size, walls[0] == Wall::Periodic, positions, len));
+            };
+            Ok(match walls[0] == Wall::Periodic && !domain.interfaces[a].breaks.contains(&0) {
+                true => AxisOperator::joined(stiffness, mass, positions, len),
+                false => AxisOperator::assembled(stiffness, mass, !is_free, positions, len),
+            })
+        };
+        let operators = domain.grid.axes().iter().enumerate().map(operator).collect::<Result<_>>()?;
+        let transpose = (layout.ranks.size() > 1).then(|| layout.transpose(2 * layout.lanes));
+        let poisson = Poisson::new(layout.simd, operators, transpose)?;
+        Ok(Self { layout: layout.clone(), scratch: poisson.scratch(threads), poisson })
+    }
+
+    /// Replaces a weak right-hand side b by L⁺ b.
+    pub fn solve(&mut self, comm: &Comm, values: &mut [T]) {
+        let owned = &mut values[..self.layout.owned_lines() * self.layout.line_len];
+        self.poisson.solve(comm, owned, &mut self.scratch);
+        self.layout.fill_top(comm, values, false);
+    }
+}

@@ -1,0 +1,341 @@
+//! ∫ f v over one element, or over its section along some axes, and perhaps over a time.
+
+use super::profile::Copies;
+use crate::elasticity::{Domain, Face};
+use base::sem::enclosure::{Enclosure, Ranges, TIME};
+use base::sem::quadrature::Rule;
+use base::sem::subdivision::{Effort, Subdivision};
+use base::sem::{Axis, Lattice, Point, indices, lagrange, map};
+
+/// The most nodes along an element, and the most points of a rule.
+const MOST_NODES: usize = Axis::MAX_ORDER + 1;
+const MOST_POINTS: usize = MOST_NODES + 1;
+/// The most points that are mapped at once.
+const MOST_MAPPED: usize = 216;
+
+/// The rules for the pieces of an element.
+pub(super) struct Quadrature {
+    space: Rule,
+    time: Rule,
+    /// For the lines across a curved jump.
+    across: Rule,
+    effort: Effort,
+    /// Values of at most this size are left out.
+    pub floor: f64,
+}
+
+impl Quadrature {
+    /// For a function that is integrated once.
+    pub fn thorough(order: usize) -> Self {
+        let [space, time, across] = [(order + 2).max(6), 6, (order / 2 + 2).max(5)].map(Rule::gauss);
+        Self { space, time, across, effort: Effort::THOROUGH, floor: 0.0 }
+    }
+
+    /// For one that is integrated in every step. Along one axis that costs little, so it is done more closely.
+    pub fn brisk(order: usize, section: Section) -> Self {
+        if section.axes.iter().filter(|&&is_integrated| is_integrated).count() == 1 {
+            let [space, time, across] = [(order + 2).max(6), 6, (order / 2 + 1).max(3)].map(Rule::gauss);
+            return Self { space, time, across, effort: Effort::BRISK_LINE, floor: 0.0 };
+        }
+        let [space, time, across] = [(order + 1).max(5), 3, (order / 2 + 1).max(3)].map(Rule::gauss);
+        Self { space, time, across, effort: Effort::BRISK, floor: 0.0 }
+    }
+}
+
+/// The times that a load is integrated over, and the weight of each.
+#[derive(Clone, Copy)]
+pub struct Window<'a> {
+    /// The weight is smooth on each of these intervals, which increase. One without length is an instant.
+    pub stretches: &'a [[f64; 2]],
+    pub weight: &'a (dyn Fn(f64) -> f64 + Sync),
+}
+
+impl Window<'_> {
+    /// For a function that does not change.
+    pub const STEADY: Self = Self { stretches: &[[0.0; 2]], weight: &|_| 1.0 };
+}
+
+/// What an integration came upon.
+#[derive(Clone, Copy, Default)]
+pub struct Tally {
+    /// ∫ f and ∫ |f|.
+    pub total: f64,
+    pub magnitude: f64,
+    /// A bound on the integral over what could not be resolved.
+    pub doubt: f64,
+    /// A position at which the function is not finite.
+    pub undefined: Option<Point>,
+}
+
+impl Tally {
+    pub fn and(self, other: Self) -> Self {
+        Self {
+            total: self.total + other.total,
+            magnitude: self.magnitude + other.magnitude,
+            doubt: self.doubt + other.doubt,
+            undefined: self.undefined.or(other.undefined),
+        }
+    }
+}
+
+/// The axes along which a function is integrated, and the point of the box that gives the other coordinates.
+#[derive(Clone, Copy)]
+pub struct Section {
+    pub axes: [bool; 3],
+    pub anchor: Point,
+    /// The axis across it, if it is a wall whose physical area counts. Otherwise a section is measured in the box.
+    pub normal: Option<usize>,
+}
+
+impl Section {
+    pub fn whole(domain: &Domain) -> Self {
+        Self { axes: [0, 1, 2].map(|a| a < domain.dimension()), anchor: [0.0; 3], normal: None }
+    }
+
+    /// A wall of the user's box.
+    pub fn of_wall(domain: &Domain, face: Face) -> Self {
+        let (mut section, axis) = (Self::whole(domain), &domain.inner.axes()[face.axis]);
+        (section.axes[face.axis], section.anchor[face.axis]) = (false, [axis.start(), axis.end()][face.side]);
+        section
+    }
+
+    /// The physical measure per measure of the box, given the map's derivative.
+    fn stretch(&self, jacobian: &map::Matrix) -> f64 {
+        self.normal.map_or_else(|| map::determinant(jacobian), |axis| map::norm(map::adjugate(jacobian).0[axis]))
+    }
+
+    /// The nodes of an element along x, y and z.
+    pub fn element_shape(&self, order: usize) -> [usize; 3] {
+        self.axes.map(|is_integrated| if is_integrated { order + 1 } else { 1 })
+    }
+}
+
+/// A rule on one axis of a piece, with the basis at its points.
+struct Points {
+    count: usize,
+    at: [f64; MOST_POINTS],
+    weights: [f64; MOST_POINTS],
+}
+
+impl Points {
+    fn new(rule: &Rule, [from, to]: [f64; 2]) -> Self {
+        let mut points = Self { count: 1, at: [from; MOST_POINTS], weights: [1.0; MOST_POINTS] };
+        if from < to {
+            points.count = rule.points.len();
+            rule.on(from, to).enumerate().for_each(|(i, point)| (points.at[i], points.weights[i]) = point);
+        }
+        points
+    }
+
+    fn coordinates(&self) -> &[f64] {
+        &self.at[..self.count]
+    }
+}
+
+/// A function on an element of `domain.grid`. Results are added to `local`, the element's nodes with x fastest.
+pub(super) struct Element<'a> {
+    domain: &'a Domain,
+    copies: &'a Copies,
+    section: Section,
+    cell: Ranges,
+    /// In a layer, the user's box, beyond which the function is that at the wall.
+    limits: [[f64; 2]; 3],
+}
+
+impl<'a> Element<'a> {
+    pub fn new(domain: &'a Domain, copies: &'a Copies, section: Section, index: [usize; 3]) -> Self {
+        let mut cell = [[0.0; 2]; 4];
+        for (a, axis) in domain.grid.axes().iter().enumerate() {
+            cell[a] =
+                if section.axes[a] { [0, 1].map(|side| axis.edges()[index[a] + side]) } else { [section.anchor[a]; 2] };
+        }
+        let mut limits = domain.inner.per_axis([0.0; 2], |axis| [axis.start(), axis.end()]);
+        for a in (0..3).filter(|&a| section.axes[a] && !domain.is_beyond(a, index[a])) {
+            limits[a] = [f64::NEG_INFINITY, f64::INFINITY];
+        }
+        Self { domain, copies, section, cell, limits }
+    }
+
+    /// The enclosure over the element and these times.
+    pub fn bounds(&self, times: [f64; 2]) -> Enclosure {
+        self.bounds_of_copies(times).fold(Enclosure::constant(0.0), |sum, (_, bounds)| sum + bounds)
+    }
+
+    fn bounds_of_copies(&self, times: [f64; 2]) -> impl Iterator<Item = (Point, Enclosure)> {
+        let coordinates = self.coordinates(&[self.cell[0], self.cell[1], self.cell[2], times]);
+        self.copies.offsets.iter().map(move |&offset| (offset, self.enclose(coordinates, offset)))
+    }
+
+    /// The offsets of the copies that matter in this element. The caller has tested a single one.
+    fn offsets(&self, rules: &Quadrature, times: [f64; 2]) -> impl Iterator<Item = Point> {
+        let single = if let [offset] = self.copies.offsets[..] { Some(offset) } else { None };
+        let several = single.is_none().then(|| self.bounds_of_copies(times)).into_iter().flatten();
+        several.filter(|(_, bounds)| bounds.magnitude() > rules.floor).map(|(offset, _)| offset).chain(single)
+    }
+
+    /// By the nodes' own rule, at one time.
+    pub fn add_nodal(&self, rules: &Quadrature, time: f64, local: &mut [f64]) -> Tally {
+        let (rule, mut tally) = (self.domain.grid.axes()[0].rule(), Tally::default());
+        let points = [0, 1, 2].map(|a| Points::new(rule, self.cell[a]));
+        for offset in self.offsets(rules, [time; 2]) {
+            let values = &mut [0.0; MOST_NODES.pow(3)][..points.iter().map(|points| points.count).product()];
+            self.sample(&points, &Points::new(rule, [time; 2]), offset, values, &mut tally);
+            local.iter_mut().zip(values).for_each(|(sum, value)| *sum += *value);
+        }
+        tally
+    }
+
+    /// By Gauss rules on as many pieces as the function needs.
+    pub fn add(&self, rules: &Quadrature, window: Window, local: &mut [f64]) -> Tally {
+        let (mut tally, mut doubt) = (Tally::default(), 0.0);
+        for &times in window.stretches {
+            for offset in self.offsets(rules, times) {
+                let subdivision = Subdivision {
+                    enclose: &|cell| self.enclose(self.coordinates(cell), offset),
+                    visit: &mut |piece, measure| {
+                        let mut times = Points::new(&rules.time, piece[TIME]);
+                        (0..times.count).for_each(|i| times.weights[i] *= measure * (window.weight)(times.at[i]));
+                        let points = [0, 1, 2].map(|a| Points::new(&rules.space, piece[a]));
+                        self.add_piece(&points, &times, offset, local, &mut tally);
+                    },
+                    effort: rules.effort,
+                    floor: rules.floor,
+                    across: Some(&rules.across),
+                };
+                let unresolved = subdivision.run(&[self.cell[0], self.cell[1], self.cell[2], times]);
+                doubt += unresolved * (window.weight)((times[0] + times[1]) / 2.0).abs();
+            }
+        }
+        Tally { doubt, ..tally }
+    }
+
+    fn add_piece(&self, points: &[Points; 3], times: &Points, offset: Point, local: &mut [f64], tally: &mut Tally) {
+        let ([x, y, z], [nx, ny, _]) = (points, self.section.element_shape(self.domain.order()));
+        let values = &mut [0.0; MOST_POINTS.pow(3)][..x.count * y.count * z.count];
+        self.sample(points, times, offset, values, tally);
+        let (mut along_x, mut along_y) = ([[0.0; MOST_NODES]; MOST_POINTS], [[0.0; MOST_NODES]; MOST_POINTS]);
+        (0..x.count).for_each(|i| along_x[i] = self.basis(0, x.at[i]));
+        (0..y.count).for_each(|j| along_y[j] = self.basis(1, y.at[j]));
+        for (k, values) in values.chunks_exact(x.count * y.count).enumerate() {
+            let plane = &mut [0.0; MOST_NODES * MOST_NODES][..nx * ny];
+            for (values, along_y) in values.chunks_exact(x.count).zip(&along_y) {
+                let mut row = [0.0; MOST_NODES];
+                for (value, along_x) in values.iter().zip(&along_x) {
+                    (0..MOST_NODES).for_each(|node| row[node] += value * along_x[node]);
+                }
+                add_product(along_y, &row[..nx], plane);
+            }
+            add_product(&self.basis(2, z.at[k]), plane, local);
+        }
+    }
+
+    /// The element's basis functions along an axis, at `x`.
+    fn basis(&self, axis: usize, x: f64) -> [f64; MOST_NODES] {
+        let mut values = [1.0; MOST_NODES];
+        if self.section.axes[axis] {
+            let (nodes, [from, to]) = (&self.domain.grid.axes()[0].rule().points, self.cell[axis]);
+            let local = 2.0 * (x - from) / (to - from) - 1.0;
+            (0..nodes.len()).for_each(|j| values[j] = lagrange::value(nodes, j, local));
+        }
+        values
+    }
+
+    /// Adds to `values` each point's weight times the integral over the `times`, per volume of the box.
+    fn sample(&self, points: &[Points; 3], times: &Points, offset: Point, values: &mut [f64], tally: &mut Tally) {
+        let map = self.domain.map.as_deref();
+        let inner = [0, 1, 2].map(|a| {
+            let shift = if map.is_none() { offset[a] } else { 0.0 };
+            points[a].at.map(|x| x.clamp(self.limits[a][0], self.limits[a][1]) + shift)
+        });
+        let lattice = Lattice::Product([0, 1, 2].map(|a| &inner[a][..points[a].count]));
+        let fits = |part: Lattice| part.len() <= MOST_MAPPED;
+        let mut integrate = |positions: Lattice, values: &mut [f64]| {
+            let samples = &mut [0.0; MOST_MAPPED][..values.len()];
+            for (&time, weight) in times.coordinates().iter().zip(times.weights) {
+                self.copies.field.on(positions, time, samples);
+                values.iter_mut().zip(&*samples).for_each(|(value, sample)| *value += weight * sample);
+            }
+            if let Some(bad) = values.iter().position(|value| !value.is_finite()) {
+                tally.undefined.get_or_insert(positions.point(bad));
+            }
+        };
+        lattice.each_part(&fits, values, &mut |part, values| {
+            let Some(map) = map else { return integrate(part, values) };
+            let positions = &mut [[0.0; 3]; MOST_MAPPED][..values.len()];
+            map.positions(part, positions);
+            positions.iter_mut().for_each(|position| *position = [0, 1, 2].map(|a| position[a] + offset[a]));
+            integrate(Lattice::Points(positions), values);
+        });
+        if let Some(map) =
+            map.filter(|_| self.section.normal.is_some() || self.section.axes == Section::whole(self.domain).axes)
+        {
+            Lattice::Product(points.each_ref().map(Points::coordinates)).each_part(
+                &fits,
+                values,
+                &mut |part, values| {
+                    let jacobians = &mut [[[0.0; 3]; 3]; MOST_MAPPED][..values.len()];
+                    map.jacobians(part, jacobians);
+                    values
+                        .iter_mut()
+                        .zip(jacobians)
+                        .for_each(|(value, jacobian)| *value *= self.section.stretch(jacobian));
+                },
+            );
+        }
+        let [x, y, z] = points;
+        for (row, [_, j, k]) in values.chunks_exact_mut(x.count).zip(indices([1, y.count, z.count])) {
+            row.iter_mut().zip(x.weights).for_each(|(value, weight)| *value *= weight * y.weights[j] * z.weights[k]);
+            tally.total += row.iter().sum::<f64>();
+            tally.magnitude += row.iter().map(|value| value.abs()).sum::<f64>();
+        }
+    }
+
+    /// The enclosure of one copy, given those of the `coordinates`.
+    fn enclose(&self, mut coordinates: [Enclosure; 4], offset: Point) -> Enclosure {
+        for (coordinate, offset) in coordinates.iter_mut().zip(offset) {
+            (coordinate.low, coordinate.high) = (coordinate.low + offset, coordinate.high + offset);
+        }
+        self.copies.field.over(&coordinates)
+    }
+
+    /// The physical coordinates over a cell of the box. Their changes are those along the box's axes.
+    fn coordinates(&self, cell: &Ranges) -> [Enclosure; 4] {
+        let mut cell = *cell;
+        (0..3).for_each(|a| cell[a] = cell[a].map(|x| x.clamp(self.limits[a][0], self.limits[a][1])));
+        let mut coordinates = Enclosure::coordinates(&cell);
+        let Some(map) = &self.domain.map else { return coordinates };
+        let (centre, lengths) = ([0, 1, 2].map(|a| (cell[a][0] + cell[a][1]) / 2.0), cell.map(|[a, b]| b - a));
+        let (position, jacobian) = (map.position(centre), map.jacobian(centre));
+        let corners = Lattice::Product([0, 1, 2].map(|a| &cell[a][..1 + usize::from(lengths[a] > 0.0)]));
+        let mapped = &mut [[0.0; 3]; 8][..corners.len()];
+        map.positions(corners, mapped);
+        // The map's tangent, widened by twice what it misses at the corners.
+        let mut bend = [0.0f64; 3];
+        for (corner, mapped) in corners.points().zip(mapped) {
+            let way = [0, 1, 2].map(|b| corner[b] - centre[b]);
+            (0..3).for_each(|a| bend[a] = bend[a].max((mapped[a] - position[a] - map::dot(jacobian[a], way)).abs()));
+        }
+        // The bend is put down to the axes that have been halved least, so that halving them removes it.
+        let sides = [0, 1, 2].map(|b| self.cell[b][1] - self.cell[b][0]);
+        let shares = [0, 1, 2].map(|b| (lengths[b] / sides[b]).max(0.0));
+        let longest = shares.into_iter().fold(0.0, f64::max);
+        // In a very thin cell, rounding would pass for a bend and hide a plane.
+        let rounding = 16.0 * f64::EPSILON * (map::norm(position) + map::norm(sides));
+        for a in 0..3 {
+            let slope = |b: usize| jacobian[a][b].abs() * lengths[b];
+            let half = (0..3).map(slope).sum::<f64>() / 2.0 + 2.0 * bend[a];
+            let is_bent = longest > 0.0 && bend[a] > 1e-9 * half + rounding;
+            let bent = |b: usize| if is_bent { bend[a] * (shares[b] / longest).powi(2) } else { 0.0 };
+            let change = std::array::from_fn(|b| if b == TIME { 0.0 } else { slope(b) + bent(b) });
+            coordinates[a] = Enclosure { change, ..Enclosure::between(position[a] - half, position[a] + half) };
+        }
+        coordinates
+    }
+}
+
+/// Adds the outer product of `slow` and `fast` to `sum`, as far as that goes.
+fn add_product(slow: &[f64], fast: &[f64], sum: &mut [f64]) {
+    for (factor, sum) in slow.iter().zip(sum.chunks_exact_mut(fast.len())) {
+        sum.iter_mut().zip(fast).for_each(|(sum, value)| *sum += factor * value);
+    }
+}

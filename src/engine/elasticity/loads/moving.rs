@@ -1,0 +1,73 @@
+//! The load of a force whose position and time do not separate.
+
+use super::element::{Section, Tally, Window};
+use super::profile::Profile;
+use super::projection::Projection;
+use crate::elasticity::{Face, Model};
+use base::simd::Real;
+use base::storage::Layout;
+
+/// A function of time and of some axes, times a fixed function of the others, along one component.
+///
+/// Only the first is integrated in each step, and only where it acts. For a push that moves along one axis, that is
+/// a few elements of a line.
+pub struct MovingLoad {
+    layout: Layout,
+    positions: Vec<usize>,
+    component: usize,
+    wall: Option<Face>,
+    moving: Projection,
+    fixed: Projection,
+    pub fixed_tally: Tally,
+}
+
+impl MovingLoad {
+    /// `moving` depends on the time and on `axes`, and is left out where it is at most `floor`. On a `wall`, the
+    /// force is per area.
+    pub fn new(
+        model: &Model,
+        component: usize,
+        wall: Option<Face>,
+        axes: [bool; 3],
+        [moving, fixed]: [Profile; 2],
+        floor: f64,
+    ) -> Self {
+        let (domain, mut anchor) = (&model.domain, model.domain.inner.per_axis(0.0, |axis| axis.start()));
+        let all = wall.map_or(Section::whole(domain), |face| Section::of_wall(domain, face));
+        wall.iter().for_each(|face| anchor[face.axis] = all.anchor[face.axis]);
+        let [axes, others] = [true, false].map(|moves| [0, 1, 2].map(|a| all.axes[a] && axes[a] == moves));
+        let mut fixed = Projection::thorough(model, fixed, Section { axes: others, anchor, normal: None });
+        let fixed_tally = fixed.integrate(domain, Window::STEADY);
+        let moving = Projection::brisk(model, moving, Section { axes, anchor, normal: wall.map(|face| face.axis) });
+        Self {
+            layout: model.layout.clone(),
+            positions: model.layout.positions(),
+            component,
+            wall,
+            moving: moving.above(floor),
+            fixed,
+            fixed_tally,
+        }
+    }
+
+    /// Makes the load its integral over `window`.
+    pub fn update(&mut self, model: &Model, window: Window) -> Tally {
+        self.moving.integrate(&model.domain, window)
+    }
+
+    /// Subtracts `scale` × the load from one line of a field.
+    pub fn subtract_from<T: Real>(&self, line: usize, scale: f64, values: &mut [T]) {
+        let node = self.layout.node(0, line);
+        let positions = match self.wall {
+            Some(Face { axis: 0, side }) => &self.positions[side * (self.positions.len() - 1)..][..1],
+            Some(face) if !face.has(node, self.layout.shape) => return,
+            _ => &self.positions,
+        };
+        let (Some(moving), Some(fixed)) = (self.moving.row(node), self.fixed.row(node)) else { return };
+        let (row, factor) = if moving.len() > 1 { (moving, fixed[0]) } else { (fixed, moving[0]) };
+        let values = &mut values[self.component * self.layout.row_len..];
+        for (&position, load) in positions.iter().zip(row) {
+            values[position] = T::from_f64(values[position].to_f64() - scale * factor * load);
+        }
+    }
+}

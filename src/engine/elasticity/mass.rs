@@ -1,0 +1,252 @@
+//! The diagonal mass M, and its inverse with the constraints of the walls and the holds.
+
+use super::material::Coefficient;
+use super::metric::Metric;
+use super::{Domain, Face, Holds, Wall};
+use base::comm::Comm;
+use base::sem::Point;
+use base::sem::map::{self, Matrix};
+use base::simd::{Buffer, Real};
+use base::storage::Layout;
+use std::collections::HashMap;
+use std::sync::Arc;
+
+/// M as a product of 1D weights, times a factor per node where ρ J varies.
+pub struct Mass<T = f64> {
+    pub layout: Layout,
+    /// For each line, the number of its pattern of held nodes. It is empty if there is only the one without any.
+    patterns: Vec<usize>,
+    /// For each pattern and component, a row of 1 / weight along x; zero where it is held.
+    inverse_along: Buffer<T>,
+    /// The same across x, for each line. It includes a constant 1 / ρ.
+    inverse_across: Vec<Point>,
+    /// The weights themselves, zero at the second copy of a periodic node, at a held one, and on a plane of another
+    /// rank's.
+    along: Buffer<T>,
+    across: Vec<f64>,
+    /// A row that is 1 at each node that counts in a sum.
+    counted: Buffer<T>,
+    /// 1 / (ρ J), a row for each line; 1 in unused lanes.
+    inverse_density: Option<Arc<Buffer<T>>>,
+    /// For each line, the nodes on curved slip walls with their projections onto the wall.
+    curved: Vec<Vec<(usize, Matrix)>>,
+}
+
+/// The mass on one line.
+pub struct MassLine<'a, T> {
+    pub inverse_along: &'a [T],
+    pub inverse_across: Point,
+    pub along: &'a [T],
+    pub across: f64,
+    pub counted: &'a [T],
+    pub inverse_density: Option<&'a [T]>,
+}
+
+impl MassLine<'_, f64> {
+    /// The mass at a place in the row.
+    #[inline]
+    pub fn at(&self, position: usize) -> f64 {
+        self.across * self.along[position] / self.inverse_density.map_or(1.0, |inverse| inverse[position])
+    }
+}
+
+impl Mass {
+    pub fn new(comm: &Comm, domain: &Domain, layout: &Layout, density: &Coefficient, metric: Option<&Metric>) -> Self {
+        let (weights, periodic) = (wrapped_weights(domain), domain.periodic());
+        let curved_faces = curved_slip_faces(comm, domain, layout, metric);
+        let varies = metric.is_some() || density.constant().is_none();
+        let constant = if varies { 1.0 } else { density.range().0 };
+        // 1 or 0: whether node i of axis a counts in a sum, and whether its walls let a component move.
+        let counts = |a: usize, i: usize| f64::from(!periodic[a] || i + 1 < layout.shape[a]);
+        let moves = |a: usize, i: usize, component: usize| {
+            let holds = |(face, wall): (Face, Wall)| {
+                let holds_flat = wall.slips() && component == a && !curved_faces.contains(&face);
+                face.axis == a && face.has([i; 3], layout.shape) && (wall.holds_all() || holds_flat)
+            };
+            f64::from(!domain.outer_faces().any(holds))
+        };
+        let lines = || (0..layout.lines()).map(|line| layout.node(0, line));
+        let inverse_row = |c: usize| layout.row(|i| moves(0, i, c) / weights[0][i]).to_vec();
+        let inverse_line = |[_, j, k]: [usize; 3]| {
+            [0, 1, 2].map(|c| moves(1, j, c) * moves(2, k, c) / (constant * weights[1][j] * weights[2][k]))
+        };
+        let across = |[_, j, k]: [usize; 3]| {
+            let counted = f64::from(layout.owns([0, j, k])) * counts(1, j) * counts(2, k);
+            constant * counted * weights[1][j] * weights[2][k]
+        };
+        Self {
+            layout: layout.clone(),
+            patterns: Vec::new(),
+            inverse_along: Buffer::from(&(0..layout.components).flat_map(inverse_row).collect::<Vec<_>>()[..]),
+            inverse_across: lines().map(inverse_line).collect(),
+            along: layout.row(|i| counts(0, i) * weights[0][i]),
+            across: lines().map(across).collect(),
+            counted: layout.row(|i| counts(0, i)),
+            inverse_density: varies
+                .then(|| Arc::new(inverse_densities(layout, &density.at_nodes(comm, domain, layout), metric))),
+            curved: projections(domain, layout, metric, &curved_faces),
+        }
+    }
+
+    /// This mass with no inverse at the held nodes, and no weight there, as they are not tissue.
+    pub fn without(self, holds: &Holds) -> Self {
+        if holds.is_empty() {
+            return self;
+        }
+        let (layout, mut known) = (&self.layout, HashMap::new());
+        let (mut inverse_along, mut along) = (Vec::new(), Vec::new());
+        let pattern_of = |line: usize| {
+            let is_free = Vec::from_iter((0..layout.shape[0]).map(|i| !holds.holds(layout.node(i, line))));
+            let next = known.len();
+            *known.entry(is_free).or_insert_with_key(|is_free| {
+                let kept = layout.row(|i| f64::from(is_free[i]));
+                inverse_along.extend(self.inverse_along.iter().zip(kept.iter().cycle()).map(|(a, b)| a * b));
+                along.extend(self.along.iter().zip(kept.iter()).map(|(a, b)| a * b));
+                next
+            })
+        };
+        let patterns = (0..layout.lines()).map(pattern_of).collect();
+        Self { patterns, inverse_along: Buffer::from(&inverse_along[..]), along: Buffer::from(&along[..]), ..self }
+    }
+
+    /// The mass of a node; zero for a held one, for the second copy of a periodic one, and for one that another rank owns.
+    pub fn at(&self, node: [usize; 3]) -> f64 {
+        self.line(self.layout.line_of(node)).at(self.layout.position(node[0]))
+    }
+
+    /// 1 / (ρ J) at a node, where it varies.
+    #[inline]
+    pub fn inverse_density(&self, node: [usize; 3]) -> Option<f64> {
+        Some(
+            self.inverse_density.as_ref()?
+                [self.layout.line_of(node) * self.layout.row_len + self.layout.position(node[0])],
+        )
+    }
+
+    /// The same mass in the precision of a step, with lengths in multiples of `unit`.
+    pub fn rounded<T: Real>(&self, unit: f64) -> Mass<T> {
+        let area = unit.powi(self.layout.dimension as i32 - 1);
+        let scaled = |row: &[f64], scale: f64| Buffer::rounded(&Vec::from_iter(row.iter().map(|value| value * scale)));
+        Mass {
+            layout: self.layout.clone(),
+            patterns: self.patterns.clone(),
+            inverse_along: scaled(&self.inverse_along, unit),
+            inverse_across: self.inverse_across.iter().map(|inverse| inverse.map(|inverse| inverse * area)).collect(),
+            along: scaled(&self.along, 1.0 / unit),
+            across: self.across.iter().map(|across| across / area).collect(),
+            counted: Buffer::rounded(&self.counted),
+            inverse_density: self.inverse_density.as_ref().map(Buffer::shared),
+            curved: self.curved.clone(),
+        }
+    }
+}
+
+impl<T: Real> Mass<T> {
+    /// M⁻¹ on a line is these factors, after [`Self::follow_curved_walls`].
+    #[inline(always)]
+    pub fn line(&self, line: usize) -> MassLine<'_, T> {
+        let (row_len, pattern) = (self.layout.row_len, self.patterns.get(line).copied().unwrap_or(0));
+        MassLine {
+            inverse_along: &self.inverse_along[self.layout.line(pattern)],
+            inverse_across: self.inverse_across[line],
+            along: &self.along[pattern * row_len..][..row_len],
+            across: self.across[line],
+            counted: &self.counted,
+            inverse_density: self
+                .inverse_density
+                .as_ref()
+                .map(|inverse_density| &inverse_density[line * row_len..][..row_len]),
+        }
+    }
+
+    /// Removes the components of one line that are normal to a curved slip wall.
+    #[inline(always)]
+    pub fn follow_curved_walls(&self, line: usize, values: &mut [T]) {
+        if let Some(nodes) = self.curved.get(line) {
+            self.project(nodes, values);
+        }
+    }
+
+    fn project(&self, nodes: &[(usize, Matrix)], values: &mut [T]) {
+        for &(position, projection) in nodes {
+            let vector = self.layout.vector(values, position);
+            self.layout.set_vector(values, position, projection.map(|row| map::dot(row, vector)));
+        }
+    }
+
+    /// Removes from a field whatever the walls and the holds forbid.
+    pub fn constrain(&self, field: &mut [T]) {
+        for (line, values) in field.chunks_exact_mut(self.layout.line_len).enumerate() {
+            self.follow_curved_walls(line, values);
+            let mass = self.line(line);
+            let rows = values.chunks_exact_mut(self.layout.row_len).zip(mass.inverse_along.chunks(self.layout.row_len));
+            for ((row, along), across) in rows.zip(mass.inverse_across) {
+                for (value, along) in row.iter_mut().zip(along) {
+                    *value = if along.to_f64() * across == 0.0 { T::ZERO } else { *value };
+                }
+            }
+        }
+    }
+}
+
+/// The 1D weights. Both copies of a periodic node have the weight of the two together.
+fn wrapped_weights(domain: &Domain) -> [Vec<f64>; 3] {
+    let mut weights = domain.grid.weights();
+    for (weights, _) in weights.iter_mut().zip(domain.periodic()).filter(|axis| axis.1) {
+        let last = weights.len() - 1;
+        weights[0] += weights[last];
+        weights[last] = weights[0];
+    }
+    weights
+}
+
+/// The slip walls whose normal is not their axis everywhere.
+fn curved_slip_faces(comm: &Comm, domain: &Domain, layout: &Layout, metric: Option<&Metric>) -> Vec<Face> {
+    let Some(metric) = metric else { return Vec::new() };
+    let is_curved = |face: Face| {
+        let is_straight = |n: Point| (0..3).all(|a| a == face.axis || n[a].abs() <= 1e-13 * map::norm(n));
+        comm.all_any(!face.held(layout).map(|node| metric.at(node).0[face.axis]).all(is_straight))
+    };
+    domain.outer_faces().filter(|&(face, wall)| wall.slips() && is_curved(face)).map(|(face, _)| face).collect()
+}
+
+/// 1 / (ρ J) as a row for each line, from ρ at the nodes.
+fn inverse_densities(layout: &Layout, densities: &[f64], metric: Option<&Metric>) -> Buffer {
+    let (mut inverses, positions) = (Buffer::zeros(layout.lines() * layout.row_len), layout.positions());
+    inverses.fill(1.0);
+    for (line, densities) in densities.chunks(layout.shape[0]).enumerate() {
+        let inverse_volumes = metric.map(|metric| metric.inverse_volumes(line));
+        for (&position, density) in positions.iter().zip(densities) {
+            inverses[line * layout.row_len + position] = inverse_volumes.map_or(1.0, |row| row[position]) / density;
+        }
+    }
+    inverses
+}
+
+/// For each line, the positions of its nodes on these faces, with their projections along the walls.
+fn projections(domain: &Domain, layout: &Layout, metric: Option<&Metric>, faces: &[Face]) -> Vec<Vec<(usize, Matrix)>> {
+    let mut lines = vec![Vec::new(); if faces.is_empty() { 0 } else { layout.lines() }];
+    for (number, face) in faces.iter().enumerate() {
+        let is_new = |node: &[usize; 3]| !faces[..number].iter().any(|other| other.has(*node, layout.shape));
+        for node in face.held(layout).filter(is_new) {
+            lines[layout.line_of(node)].push((layout.position(node[0]), along_slip_walls(domain, metric, node)));
+        }
+    }
+    lines
+}
+
+/// The projection that removes the normals of all the slip walls that meet at a node.
+pub(super) fn along_slip_walls(domain: &Domain, metric: Option<&Metric>, node: [usize; 3]) -> Matrix {
+    let identity: Matrix = std::array::from_fn(|a| std::array::from_fn(|b| f64::from(a == b)));
+    let normals = metric.map_or(identity, |metric| metric.at(node).0);
+    let mut projection = identity;
+    for (face, wall) in domain.outer_faces() {
+        if wall.slips() && face.has(node, domain.grid.shape()) {
+            let normal = projection.map(|row| map::dot(row, normals[face.axis]));
+            let square = map::dot(normal, normal);
+            projection =
+                std::array::from_fn(|a| std::array::from_fn(|b| projection[a][b] - normal[a] * normal[b] / square));
+        }
+    }
+    projection
+}

@@ -1,0 +1,150 @@
+//! A domain and its tissue, discretised.
+
+use super::material::{Medium, Properties};
+use super::metric::Metric;
+use super::penalty_fit::{PenaltyFit, Tensors};
+use super::{Domain, Edition, Holds, Mass, Wall, axis_pairs};
+use base::comm::{Comm, Ranks};
+use base::error::Result;
+use base::sem::Point;
+use base::sem::map::{self, Matrix};
+use base::simd::{Buffer, Precision, Simd};
+use base::storage::{Block, Layout};
+use rayon::prelude::*;
+
+/// A domain and its tissue at the nodes, in SI units and double precision. `Operators` act with it.
+pub struct Model {
+    pub domain: Domain,
+    /// The layouts of the displacement and of the pressure.
+    pub layout: Layout,
+    pub pressure_layout: Layout,
+    pub properties: Properties,
+    pub holds: Holds,
+    pub mass: Mass,
+    pub penalty_fit: PenaltyFit,
+    pub(super) metric: Option<Metric>,
+}
+
+impl Model {
+    pub fn new(
+        comm: &Comm,
+        simd: Simd,
+        precision: Precision,
+        mut domain: Domain,
+        medium: &Medium,
+        edition: Edition,
+    ) -> Result<Self> {
+        if edition == Edition::First {
+            domain = domain.with_interfaces(&[])?;
+        }
+        axis_pairs::check(&domain)?;
+        // A slab ends only at a face that outputs show.
+        let added = Vec::from_iter(domain.interfaces[domain.dimension() - 1].slivers.iter().map(|one| one.added_face));
+        let layout = Layout::new(simd, precision, comm.ranks(), &domain.grid, domain.dimension()).joined_at(&added);
+        let metric = domain.map.as_ref().map(|map| Metric::new(&domain, &layout, map.as_ref())).transpose()?;
+        let holds = comm.all_ok(Holds::new(&domain, medium))?;
+        let properties = Properties::new(comm, &domain, &layout, medium)?.without_stress_in_slivers(&domain, &layout);
+        Ok(Self::assemble(comm, domain, layout, metric, properties, holds, edition))
+    }
+
+    /// A model on the same vectors, which this rank has to itself. The `properties` must be the same everywhere.
+    pub fn sample_box(&self, domain: Domain, properties: Properties) -> Self {
+        let Layout { simd, precision, .. } = self.layout;
+        let layout = Layout::new(simd, precision, Ranks::default(), &domain.grid, domain.dimension());
+        Self::assemble(&Comm::default(), domain, layout, None, properties, Holds::default(), Edition::default())
+    }
+
+    fn assemble(
+        comm: &Comm,
+        domain: Domain,
+        layout: Layout,
+        metric: Option<Metric>,
+        properties: Properties,
+        holds: Holds,
+        edition: Edition,
+    ) -> Self {
+        let breaks = domain.interfaces.each_ref().map(|interfaces| interfaces.breaks.clone());
+        let pressure_layout = layout.for_field(&domain.grid.with_order(layout.order - 1), 1).broken_at(breaks);
+        let mass = Mass::new(comm, &domain, &layout, &properties.density, metric.as_ref()).without(&holds);
+        let density = properties.density.constant().unwrap_or(f64::NAN);
+        let tensors = Tensors { domain: &domain, layout: &layout, mass: &mass, metric: metric.as_ref(), density };
+        let penalty_fit = PenaltyFit::new(comm, tensors, edition);
+        Self { domain, layout, pressure_layout, properties, holds, mass, penalty_fit, metric }
+    }
+
+    /// The length that is 1 within a step. In SI units, a micrometre mesh would come near the smallest single.
+    pub fn length_unit(&self) -> f64 {
+        match self.layout.precision {
+            Precision::Single => self.domain.inner.axes()[0].size(0).log2().round().exp2(),
+            _ => 1.0,
+        }
+    }
+
+    pub fn ranks(&self) -> Ranks {
+        self.layout.ranks
+    }
+
+    /// The nodes of the user's box that this rank holds.
+    pub fn inner_nodes(&self) -> Block {
+        Block(self.domain.inner_nodes()).cut(self.layout.last_axis(), self.layout.planes())
+    }
+
+    /// This rank's elements and nodes of the user's box, by their places in that box.
+    pub fn inner_slab(&self) -> [Block; 2] {
+        let (margin, counts) = (self.domain.margin, self.domain.inner.per_axis(1, |axis| axis.elements()));
+        let elements = Block(std::array::from_fn(|a| margin[a]..margin[a] + counts[a]));
+        [
+            elements.cut(self.layout.last_axis(), self.layout.layers.clone()).counted_from(margin),
+            self.inner_nodes().counted_from(margin.map(|elements| elements * self.layout.order)),
+        ]
+    }
+
+    /// The part of [`Domain::shown_nodes`] that `rank` holds; `None` if all its elements are in an absorbing layer.
+    pub fn piece_of(&self, rank: usize) -> Option<Block> {
+        let (last, layers, shown) = (self.layout.last_axis(), self.layout.layers_of(rank), self.domain.shown_nodes());
+        let [from, to] = [self.layout.first_plane(layers.start), self.layout.first_plane(layers.end) + 1]
+            .map(|plane| shown[last].partition_point(|&node| node < plane));
+        (to > from + 1).then(|| Block::of(self.domain.shown_shape()).cut(last, from..to))
+    }
+
+    /// The greatest eigenvalue of L⁺ B M⁻¹ Bᵀ for a pressure that lives near a node.
+    pub fn local_penalty_bound(&self, node: [usize; 3]) -> f64 {
+        let Self { domain, layout, mass, metric, properties, .. } = self;
+        let density = properties.density.constant().unwrap_or(f64::NAN);
+        self.penalty_fit.eigenvalues(Tensors { domain, layout, mass, metric: metric.as_ref(), density }, node).1
+    }
+
+    /// Whether the tissue may slide or jump somewhere, as at a free wall or on the stairs of a held region.
+    pub fn has_loose_surface(&self) -> bool {
+        self.domain.has(Wall::Free)
+            || !self.holds.is_empty()
+            || self.domain.interfaces.iter().any(|interfaces| !interfaces.breaks.is_empty())
+    }
+
+    /// J F⁻¹ and J at a node of a mapped domain.
+    pub fn metric_at(&self, node: [usize; 3]) -> Option<(Matrix, f64)> {
+        self.metric.as_ref().map(|metric| metric.at(node))
+    }
+
+    /// `vector` without its components normal to the slip walls that meet at `node`.
+    pub fn along_slip_walls(&self, node: [usize; 3], vector: Point) -> Point {
+        super::mass::along_slip_walls(&self.domain, self.metric.as_ref(), node).map(|row| map::dot(row, vector))
+    }
+
+    /// A vector field from its value at each physical position. Periodic copies are equal.
+    pub fn sample(&self, value: impl Fn(Point, bool) -> Result<Point> + Sync) -> Result<Buffer> {
+        let (layout, nodes, inner) = (&self.layout, self.domain.grid.nodes(), self.domain.inner_nodes());
+        let mut field = layout.zeros();
+        let fault = field.par_chunks_mut(layout.line_len).enumerate().find_map_first(|(line, values)| {
+            let fill = |i: usize| {
+                let node = self.domain.original(layout.node(i, line));
+                let is_inner = (0..3).all(|a| inner[a].contains(&node[a]));
+                let vector = value(self.domain.position(std::array::from_fn(|a| nodes[a][node[a]])), is_inner)?;
+                layout.set_vector(values, layout.position(i), vector);
+                Ok(())
+            };
+            (0..layout.shape[0]).try_for_each(fill).err()
+        });
+        fault.map_or(Ok(field), Err)
+    }
+}

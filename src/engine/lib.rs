@@ -1,0 +1,4 @@
+//! The discretisation in space and time. Programs use the crate `elastofft`, which has the public API.
+
+pub mod elasticity;
+pub mod stepping;

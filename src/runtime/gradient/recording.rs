@@ -1,0 +1,117 @@
+//! A gradient in its two halves: the run, and from a loss's slopes to the unknowns'.
+
+use super::backward::{AnyBackward, Backward};
+use super::choices::{Choices, at_second_order};
+use super::loss::Loss;
+use super::unknowns::Unknown;
+use crate::simulation::{Results, Simulation};
+use base::error::{Error, Result};
+use base::simd::with_precision;
+use case::Case;
+use engine::elasticity::Model;
+use engine::elasticity::material::{Channels, Kind, Material, PullBack};
+use engine::stepping::Stepper;
+use ndarray::ArrayD;
+use rayon::prelude::*;
+use std::collections::BTreeMap;
+use std::ops::ControlFlow;
+
+/// The elements whose slopes are found side by side, before they are summed in a fixed order.
+const ELEMENTS_AT_ONCE: usize = 256;
+
+/// Takes the steps done and all steps, and says whether to go on.
+pub type Watch<'a> = dyn FnMut(usize, usize) -> bool + 'a;
+
+/// A finished run, with what its gradient needs.
+pub struct Recording {
+    case: Case,
+    unknowns: Vec<Unknown>,
+    channels: Channels,
+    forward: Stepper,
+    /// None without unknowns.
+    backward: Option<Box<dyn AnyBackward>>,
+}
+
+impl Recording {
+    /// Runs a case for a gradient by the names in `wrt`, within `memory` bytes of stored states.
+    pub fn new(
+        case: &Case,
+        wrt: &[&str],
+        memory: Option<f64>,
+        like: Option<&Choices>,
+        watch: &mut Watch,
+    ) -> Result<(Self, Results)> {
+        let unknowns = wrt.iter().map(|name| Unknown::new(case, name)).collect::<Result<Vec<_>>>()?;
+        let mut case = at_second_order(case)?;
+        like.map(|choices| choices.impose(&mut case)).transpose()?;
+        let plan = Simulation::plan(&case)?;
+        let channels = channels(&case, &plan.setup().model, &unknowns);
+        let mut backward: Option<Box<dyn AnyBackward>> = match unknowns.is_empty() {
+            true => None,
+            false => Some(with_precision!(T = case.precision, Box::new(Backward::<T>::new(&plan, channels, memory)?))),
+        };
+        let steps = backward.as_ref().map_or(plan.summary.steps + 1, |backward| backward.steps());
+        let mut goes_on = true;
+        let (results, forward) = Simulation::run_plan(plan, |stepper| {
+            backward.iter_mut().for_each(|backward| backward.keep(stepper));
+            goes_on = watch(stepper.taken, steps);
+            if goes_on { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        })?;
+        goes_on.then_some((Self { case, unknowns, channels, forward, backward }, results)).ok_or_else(stopped)
+    }
+
+    /// The slopes of a loss by each unknown.
+    pub fn slopes(self, loss: Loss, watch: &mut Watch) -> Result<BTreeMap<String, ArrayD<f64>>> {
+        let Self { case, unknowns, channels, forward, backward } = self;
+        let (model, step) = (forward.model.clone(), forward.step);
+        let mut slopes = loss.transposed(&case, &model, step, forward.steps)?;
+        let Some(mut backward) = backward else { return Ok(BTreeMap::new()) };
+        let (mut done, steps) = (forward.taken, backward.steps());
+        backward.run(&case, forward, &mut slopes, &mut || {
+            done += 1;
+            watch(done, steps).then_some(()).ok_or_else(stopped)
+        })?;
+        drop(slopes);
+
+        let is_wanted = |(number, material): (usize, &Material)| {
+            (0..material.fields().count()).map(|field| unknowns.iter().any(|one| one.enters(number, field))).collect()
+        };
+        let is_wanted = case.medium.materials().enumerate().map(is_wanted).collect();
+        let pull_back = PullBack::new((&model.domain, &model.layout), &case.medium, channels, step, is_wanted);
+        let of_element = |&element: &[usize; 3]| {
+            let mut terms = Vec::new();
+            let add_sums = |element, node, sums: &mut [f64]| backward.add_slopes(element, node, sums);
+            pull_back.element(element, add_sums, |from| {
+                for (number, unknown) in unknowns.iter().enumerate() {
+                    unknown.distribute(&from, |value, slope| terms.push((number, value, slope)));
+                }
+            })?;
+            Ok(terms)
+        };
+        let mut sums = Vec::from_iter(unknowns.iter().map(|unknown| vec![0.0; unknown.len()]));
+        for elements in pull_back.elements().chunks(ELEMENTS_AT_ONCE) {
+            let terms = elements.par_iter().map(of_element).collect::<Result<Vec<_>>>()?;
+            terms.iter().flatten().for_each(|&(unknown, value, slope)| sums[unknown][value] += slope);
+        }
+        unknowns.iter().zip(sums).map(|(unknown, sums)| Ok((unknown.name.clone(), unknown.shaped(sums)?))).collect()
+    }
+}
+
+/// The coefficients that the unknowns may change.
+fn channels(case: &Case, model: &Model, unknowns: &[Unknown]) -> Channels {
+    let (properties, domain) = (&model.properties, &model.domain);
+    let enters = |kind: Kind| unknowns.iter().any(|unknown| unknown.enters_any(&case.medium, kind));
+    Channels {
+        dimension: domain.dimension(),
+        // In a cut cell, the moduli weigh the materials' viscosities and times.
+        has_viscosity: enters(Kind::Viscosity) || (properties.viscosity.is_some() && !case.medium.regions.is_empty()),
+        terms: properties.relaxation.len(),
+        has_times: enters(Kind::Time) || properties.relaxation.iter().any(|[_, time]| time.constant().is_none()),
+        has_fibres: properties.fibres.is_some(),
+        has_impedance: domain.has_layers() && domain.matched_layer().is_none(),
+    }
+}
+
+fn stopped() -> Error {
+    Error::stopped("the gradient was stopped", "let it finish")
+}

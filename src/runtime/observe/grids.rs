@@ -1,0 +1,233 @@
+//! `output.grids`: the motion on regular lines, planes and volumes.
+
+use super::archive::Archive;
+use super::harmonic::{self, HarmonicSums};
+use super::levels::{Levels, TimeLevel};
+use super::sampler::GridSampler;
+use super::scattered::Scattered;
+use super::schedule::{self, Schedule, Stage, Weights};
+use base::comm::Comm;
+use base::error::Result;
+use base::readable::{number, quantity};
+use case::{Case, GridContents, GridRequest};
+use engine::elasticity::{Edition, Model};
+use rayon::prelude::*;
+
+/// Amplitudes that change by more than this share in a period are not steady.
+const STEADY: f64 = 0.02;
+
+/// An array that has no time index: amplitudes, or the modulus.
+pub struct StillArray<'a> {
+    pub name: &'a str,
+    /// Whether it has the frequency as its first index. If not, it has one layer.
+    pub is_by_frequency: bool,
+    /// The real and, if it is complex, the imaginary part: a layer for each frequency, indexed [z, y, x].
+    pub real: Vec<&'a [f64]>,
+    pub imaginary: Option<Vec<&'a [f64]>>,
+}
+
+/// Samples one grid. A sample of a vector field is indexed [component, z, y, x].
+pub struct GridObserver<'a> {
+    pub request: &'a GridRequest,
+    /// The density, if it is uniform.
+    pub density: Option<f64>,
+    case: &'a Case,
+    sampler: GridSampler,
+    /// The samples of the stepper's two levels, and the steps that it had taken then.
+    samples: [Vec<f64>; 2],
+    sampled_at: Option<usize>,
+    /// Empty unless it is wanted.
+    modulus: Vec<f64>,
+    /// An output is the displacement's sample and, if wanted, the velocity's after it.
+    schedule: Schedule<Vec<f64>>,
+    harmonic: Option<HarmonicSums<'a>>,
+}
+
+impl<'a> GridObserver<'a> {
+    pub(super) fn new(case: &'a Case, request: &'a GridRequest, model: &Model) -> Self {
+        let (end, len) = (case.timing.end, request.points() * case.domain.dimension());
+        let sampler = GridSampler::new(model, request);
+        Self {
+            request,
+            density: model.properties.density.constant(),
+            case,
+            modulus: if request.contents.has_modulus { modulus(case, request, &sampler) } else { Vec::new() },
+            sampler,
+            samples: [vec![0.0; len], vec![0.0; len]],
+            sampled_at: None,
+            schedule: Schedule::new(request.interval, end, case.starts_at_rest()),
+            harmonic: sums(case, request),
+        }
+    }
+
+    /// Gives `take` the time and the kept arrays of each whole sample.
+    pub(super) fn observe(
+        &mut self,
+        comm: &Comm,
+        levels: &Levels,
+        mut take: impl FnMut(f64, &[f64]) -> Result<()>,
+    ) -> Result<()> {
+        let len = self.samples[0].len();
+        let mut add = |sum: &mut Vec<f64>, weights: Weights| {
+            if weights.stage == Stage::Middle {
+                return;
+            }
+            let last = self.sampled_at.replace(levels.taken);
+            if last != Some(levels.taken) {
+                match last.is_some_and(|last| last + 1 == levels.taken) {
+                    true => self.samples.swap(0, 1),
+                    false => levels.sample(comm, TimeLevel::Previous, &self.sampler, &mut self.samples[0]),
+                }
+                levels.sample(comm, TimeLevel::Current, &self.sampler, &mut self.samples[1]);
+            }
+            for (sum, [a, b]) in sum.chunks_mut(len).zip([weights.displacement, weights.velocity]) {
+                let terms = sum.iter_mut().zip(&self.samples[0]).zip(&self.samples[1]);
+                terms.for_each(|((sum, previous), current)| *sum += a * previous + b * current);
+            }
+        };
+        let fields = 1 + usize::from(self.request.contents.has_velocity);
+        self.schedule.observe(levels, || vec![0.0; fields * len], &mut add);
+        self.harmonic.iter_mut().for_each(|harmonic| harmonic.observe(levels, &mut add));
+        let (points, series) = (self.request.points(), &self.request.contents.series);
+        while let Some((time, mut sample)) = self.schedule.finished(levels) {
+            for (place, &(_, array)) in series.iter().enumerate().filter(|(place, array)| *place != array.1) {
+                sample.copy_within(array * points..(array + 1) * points, place * points);
+            }
+            take(time, &sample[..series.len() * points])?;
+        }
+        Ok(())
+    }
+
+    /// Saves or loads the open samples and the amplitudes' sums.
+    pub(super) fn exchange(&mut self, archive: &mut impl Archive) -> Result<()> {
+        let (len, fields) = (self.samples[0].len(), 1 + usize::from(self.request.contents.has_velocity));
+        self.schedule.exchange(
+            archive,
+            || vec![0.0; fields * len],
+            |archive, sum| sum.chunks_mut(len).try_for_each(|field| archive.numbers(field)),
+        )?;
+        self.harmonic.iter_mut().try_for_each(|harmonic| harmonic.exchange(archive))
+    }
+
+    /// Forgets the sums over an earlier `end`'s last window.
+    pub(super) fn restart_harmonic(&mut self, now: f64) {
+        self.harmonic = None;
+        self.harmonic = sums(self.case, self.request);
+        self.harmonic.iter_mut().for_each(|harmonic| harmonic.skip_to(now));
+    }
+
+    /// Whether the amplitudes that it has, if any, change by less than this share. Only the root knows.
+    pub(super) fn is_steady(&self, share: f64) -> bool {
+        self.harmonic.as_ref().is_none_or(|harmonic| harmonic.is_steady(share))
+    }
+
+    pub(super) fn end_early(&mut self) {
+        self.harmonic.iter_mut().for_each(HarmonicSums::end_early);
+    }
+
+    /// Whether the run has come far enough for the amplitudes that the grid asks for.
+    pub fn has_amplitudes(&self) -> bool {
+        self.harmonic.as_ref().is_some_and(|harmonic| harmonic.amplitudes().is_some())
+    }
+
+    /// The amplitudes, once they are known, and the modulus.
+    pub fn still_arrays(&self) -> Vec<StillArray<'_>> {
+        let (contents, points, mut arrays) = (&self.request.contents, self.request.points(), Vec::new());
+        for sums in self.harmonic.iter().filter_map(HarmonicSums::amplitudes) {
+            for (name, component) in &contents.amplitudes {
+                let [real, imaginary] =
+                    [0, 1].map(|part| sums.iter().map(|sums| &sums[part][component * points..][..points]).collect());
+                arrays.push(StillArray {
+                    name,
+                    is_by_frequency: contents.is_by_frequency,
+                    real,
+                    imaginary: Some(imaginary),
+                });
+            }
+        }
+        if contents.has_modulus {
+            let real = vec![&self.modulus[..]];
+            arrays.push(StillArray { name: GridContents::MODULUS, is_by_frequency: false, real, imaginary: None });
+        }
+        arrays
+    }
+
+    /// By what share the amplitudes changed in the last period, if that is known.
+    pub fn steady_change(&self) -> Option<f64> {
+        self.harmonic.as_ref()?.change()
+    }
+
+    /// Says so if the amplitudes cannot be trusted, in a run that has ended at `time`.
+    pub fn warning(&self, time: f64) -> Option<String> {
+        let (name, harmonic) = (&self.request.name, self.harmonic.as_ref().filter(|_| self.has_amplitudes())?);
+        if let Some(end) = harmonic.end_for_both().filter(|_| self.case.edition != Edition::First) {
+            return Some(format!(
+                "the motion on grid `{name}` may not be steady, and the run is too short to tell: that takes an `end` of \
+                 at least {}",
+                quantity(end, "s")
+            ));
+        }
+        if harmonic.has_ended_early() {
+            let window = 2.0 * harmonic.duration();
+            let [time, change] = [time, self.case.change_of_loads(time, window)?].map(|time| quantity(time, "s"));
+            return Some(format!(
+                "grid `{name}` was steady at {time}, where the run ended, but the loads change at about {change}: start them together, or remove `steady`"
+            ));
+        }
+        let wanted = self.case.timing.steady.as_ref().map(|steady| steady.0);
+        let change = harmonic.change().filter(|&change| change > wanted.unwrap_or(STEADY))?;
+        let short_of =
+            wanted.map_or(String::new(), |share| format!(", where `steady` asks for {}%", number(100.0 * share)));
+        Some(format!(
+            "the motion on grid `{name}` is not steady: its harmonic amplitudes changed by {}% in the last period{short_of}; \
+             use a later `end` or more damping, and list in `harmonic` every frequency that the loads have",
+            number(100.0 * change)
+        ))
+    }
+}
+
+fn sums<'a>(case: &Case, request: &'a GridRequest) -> Option<HarmonicSums<'a>> {
+    let frequencies = &request.contents.frequencies;
+    (!frequencies.is_empty()).then(|| HarmonicSums::new(case, frequencies, request.points() * case.domain.dimension()))
+}
+
+/// The modulus that the case gives each point, whatever the mesh makes of it. It is NaN outside the domain,
+/// and in a held region.
+fn modulus(case: &Case, request: &GridRequest, sampler: &GridSampler) -> Vec<f64> {
+    let ([nx, ny, _], omega) = (request.shape(), std::f64::consts::TAU * case.medium.frequency);
+    let at = |point: usize| {
+        let position = request.position([point % nx, point / nx % ny, point / (nx * ny)]);
+        let number = sampler.is_inside(point).then(|| case.medium.number_at(position).ok()).flatten();
+        let number = number.filter(|&number| !case.medium.is_held(number));
+        number.map_or(f64::NAN, |number| case.medium.material(number).storage_modulus(position, omega))
+    };
+    (0..request.points()).into_par_iter().map(at).collect()
+}
+
+/// The values of one array at all times.
+pub fn series_len(case: &Case, request: &GridRequest) -> f64 {
+    request.points() as f64 * schedule::count(request.interval, case.timing.end) as f64
+}
+
+/// The bytes of all of a grid's arrays.
+pub fn result_bytes(case: &Case, request: &GridRequest) -> f64 {
+    let contents = &request.contents;
+    let still = 2 * contents.amplitudes.len() * contents.frequencies.len() + usize::from(contents.has_modulus);
+    contents.number_bytes()
+        * (series_len(case, request) * contents.series.len() as f64 + (still * request.points()) as f64)
+}
+
+/// The memory of a grid's observer with this time step. It does not grow with the run's length.
+pub fn observer_bytes(case: &Case, request: &GridRequest, step: f64) -> f64 {
+    // An output stays open for three states of the stepper.
+    let (contents, open) = (&request.contents, |every: f64| (3.0 * step / every).ceil());
+    let windows = if case.timing.steady.is_some() { 3 } else { 2 };
+    let harmonic = match contents.frequencies.len() {
+        0 => 0.0,
+        count => (2 * windows * count) as f64 + open(harmonic::spacing(&contents.frequencies).0),
+    };
+    let samples = 3.0 + open(request.interval) * (1.0 + f64::from(contents.has_velocity)) + harmonic;
+    let stencil = if case.domain.map.is_some() { Scattered::bytes_per_point(case.domain.order()) } else { 0 };
+    let values = case.domain.dimension() as f64 * samples + f64::from(contents.has_modulus);
+    request.points() as f64 * (8.0 * values + stencil as f64)
+}

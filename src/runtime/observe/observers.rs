@@ -1,0 +1,90 @@
+//! Every observer of a run, as one.
+
+use super::archive::Archive;
+use super::frames::FrameObserver;
+use super::grids::GridObserver;
+use super::levels::Levels;
+use super::probes::ProbeObserver;
+use super::sink::Sink;
+use super::snapshots::SnapshotObserver;
+use super::spectrum::SpectrumObserver;
+use base::comm::Comm;
+use base::error::Result;
+use case::Case;
+use engine::elasticity::Model;
+
+/// What is observed besides the case's energy, probes, grids and spectra. By default, nothing.
+#[derive(Clone, Copy, Default)]
+pub struct Extras {
+    pub frames: bool,
+    pub snapshots: bool,
+}
+
+/// The outputs that are under way.
+pub struct Observers<'a> {
+    pub snapshots: Option<SnapshotObserver<'a>>,
+    pub probes: Option<ProbeObserver>,
+    pub grids: Vec<GridObserver<'a>>,
+    frames: Option<FrameObserver<'a>>,
+    spectrum: Option<SpectrumObserver>,
+}
+
+impl<'a> Observers<'a> {
+    pub fn new(comm: &Comm, case: &'a Case, levels: &Levels, extras: Extras) -> Self {
+        let (requests, model) = (&case.requests, levels.model);
+        Self {
+            snapshots: extras.snapshots.then(|| SnapshotObserver::new(case, model)),
+            probes: (!requests.probes.is_empty()).then(|| ProbeObserver::new(case, levels)),
+            grids: requests.grids.iter().map(|request| GridObserver::new(case, request, model)).collect(),
+            frames: extras.frames.then(|| FrameObserver::new(case, requests.frame_interval, &requests.frame_fields)),
+            spectrum: requests.spectrum_interval.map(|every| SpectrumObserver::new(comm, case, model, every)),
+        }
+    }
+
+    /// The times of the frames that are whole, if frames are observed.
+    pub fn frame_times(&self) -> Option<Vec<f64>> {
+        self.frames.as_ref().map(FrameObserver::times)
+    }
+
+    /// Adds one state of the stepper to every output, and gives `sink` those that are then whole.
+    pub fn observe(&mut self, comm: &Comm, levels: &Levels, sink: &mut impl Sink) -> Result<()> {
+        self.snapshots.iter_mut().for_each(|snapshots| snapshots.observe(comm, levels));
+        self.probes.iter_mut().try_for_each(|probes| probes.observe(comm, levels, sink))?;
+        for (number, grid) in self.grids.iter_mut().enumerate() {
+            grid.observe(comm, levels, |time, sample| sink.grid(number, time, sample))?;
+        }
+        if levels.taken >= 2 {
+            sink.energy((levels.taken as f64 - 1.5) * levels.step, levels.energy)?;
+        }
+        if let Some(frames) = &mut self.frames {
+            frames.observe(levels, || sink.spare_frame());
+            while let Some((time, frame)) = frames.finished(comm, levels) {
+                sink.frame(time, frame)?;
+            }
+        }
+        self.spectrum.iter_mut().try_for_each(|spectrum| spectrum.observe(comm, levels, sink))?;
+        sink.end_step(comm)
+    }
+
+    /// Whether every grid's amplitudes change by less than this share in a period. If so, they become the results.
+    pub fn end_if_steady(&mut self, comm: &Comm, share: f64) -> bool {
+        let is_steady = comm.all_any(comm.is_root() && self.grids.iter().all(|grid| grid.is_steady(share)));
+        self.grids.iter_mut().filter(|_| is_steady).for_each(GridObserver::end_early);
+        is_steady
+    }
+
+    /// Saves or loads all that no sink has been given. The order is that of stored checkpoints.
+    pub fn exchange(&mut self, comm: &Comm, archive: &mut impl Archive, model: &Model) -> Result<()> {
+        self.frames.iter_mut().try_for_each(|frames| frames.exchange(comm, archive, model))?;
+        self.spectrum.iter_mut().try_for_each(|spectrum| spectrum.exchange(comm, archive, model))?;
+        self.snapshots.iter_mut().try_for_each(|snapshots| snapshots.exchange(archive))?;
+        self.probes.iter_mut().try_for_each(|probes| probes.exchange(archive))?;
+        self.grids.iter_mut().try_for_each(|grid| grid.exchange(archive))
+    }
+
+    /// Starts anew, at the time `now`, the outputs that were placed by an earlier `end`.
+    pub fn move_end(&mut self, now: f64) {
+        self.snapshots.iter_mut().for_each(|snapshots| snapshots.restart(now));
+        self.grids.iter_mut().for_each(|grid| grid.restart_harmonic(now));
+    }
+}

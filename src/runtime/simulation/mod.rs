@@ -1,0 +1,22 @@
+//! A case in memory: its plan, its time loop, and what it observed. Nothing here writes a file.
+
+mod collector;
+mod grid_values;
+mod machine;
+pub mod memory;
+mod plan;
+mod results;
+mod state;
+mod summary;
+mod threads;
+mod time_loop;
+mod to_end;
+
+pub use machine::available_memory;
+pub use plan::RunPlan;
+pub use results::{EnergyHistory, GridArray, GridResults, ProbeTraces, Results, Spectra};
+pub use state::Simulation;
+pub use summary::{Status, Summary, WallTimes};
+pub use threads::thread_pool;
+pub use time_loop::{Ending, TimeLoop};
+pub use to_end::Progress;

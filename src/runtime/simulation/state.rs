@@ -1,0 +1,214 @@
+//! A simulation in memory, for programs that step a case themselves.
+
+use super::memory;
+use crate::observe::{Levels, NodalReader, PointReader, TimeLevel};
+use base::comm::Comm;
+use base::error::{Error, Result};
+use base::readable::quantity;
+use base::sem::{Point, map};
+use base::simd::Buffer;
+use case::{Case, Prepared, sample};
+use engine::elasticity::Field;
+use engine::stepping::Stepper;
+use ndarray::{Array2, Array3, Array4, ShapeBuilder};
+
+/// A case being stepped. It writes nothing, and uses the threads of the current `rayon` pool.
+///
+/// Step it yourself, as here, or let [`Simulation::run`] take it to its end and return the case's outputs.
+///
+/// ```
+/// use elastofft::{Case, Simulation};
+///
+/// // A standing shear wave, with ω = π.
+/// let case = Case::parse(
+///     r#"(
+///         domain: (x: (to: 2, elements: 8), y: (to: 1, elements: 1)),
+///         walls: (all: Periodic),
+///         material: (shear_modulus: 1, density: 1),
+///         initial: (displacement: (y: "sin(pi * x)")),
+///         time: (end: 1),
+///     )"#,
+///     &[],
+/// )?;
+/// let mut simulation = Simulation::new(&case)?;
+/// while !simulation.is_finished() {
+///     simulation.step()?;
+/// }
+/// let [_, y, _] = simulation.displacement_at([0.5, 0.3, 0.0]).unwrap();
+/// assert!((y + 1.0).abs() < 1e-5);
+/// assert_eq!(simulation.displacement().dim(), (33, 5, 1, 3));
+/// # Ok::<(), elastofft::Error>(())
+/// ```
+pub struct Simulation {
+    /// Where there are several ranks, [`Self::advance`] and [`Self::error`] are collective.
+    comm: Comm,
+    #[doc(hidden)]
+    pub stepper: Stepper,
+    /// The displacement a step before [`Self::time`], which only [`Self::step`] keeps.
+    earlier: Buffer,
+    starts_at_rest: bool,
+    exact: Option<[Field; 3]>,
+    warnings: Vec<String>,
+    /// The kinetic energy beyond which the run has blown up.
+    absurd_energy: f64,
+}
+
+impl Simulation {
+    /// Builds the operators, chooses the time step, and stands at t = 0.
+    pub fn new(case: &Case) -> Result<Self> {
+        let (comm, simd) = (Comm::default(), case.simd());
+        let [earlier_bytes, _] = memory::field_bytes(case, simd, comm.ranks());
+        let bytes = memory::solver_bytes(case, simd, comm.ranks()) + earlier_bytes;
+        memory::check(&comm, case, bytes)?;
+        let prepared = case.prepare(&comm, simd)?;
+        memory::check(&comm, case, bytes + memory::chosen_bytes(case, comm.ranks(), &prepared.setup))?;
+        let mut simulation = Self::before_start(&comm, case, prepared)?;
+        simulation.earlier = simulation.stepper.model.layout.zeros();
+        simulation.step()?;
+        Ok(simulation)
+    }
+
+    /// One step short of t = 0: the pressure of a level is known only when the next one is.
+    pub(super) fn before_start(comm: &Comm, case: &Case, Prepared { setup, assessment }: Prepared) -> Result<Self> {
+        // All the tissue crossing the domain a million times in one step.
+        let [low, high] = case.domain.extent();
+        let size = map::distance(low, high);
+        let mass = comm.all_max(setup.model.properties.density.range().1) * size.powi(case.domain.dimension() as i32);
+        let absurd_energy = mass * (1e6 * size / setup.step).powi(2);
+        let stepper = Stepper::new(comm, setup, rayon::current_num_threads())?;
+        Ok(Self {
+            comm: comm.clone(),
+            stepper,
+            earlier: Buffer::default(),
+            starts_at_rest: case.starts_at_rest(),
+            exact: case.exact.clone(),
+            warnings: assessment.warnings,
+            absurd_energy,
+        })
+    }
+
+    /// Advances by one time step, also beyond the case's `end`. Fails if the solution has blown up.
+    pub fn step(&mut self) -> Result<()> {
+        Levels::of(&self.stepper).copy_displacement(TimeLevel::Previous, &mut self.earlier);
+        self.advance()
+    }
+
+    /// A step that keeps nothing for [`Self::velocity`].
+    pub(crate) fn advance(&mut self) -> Result<()> {
+        self.stepper.advance(&self.comm);
+        if self.stepper.energy.kinetic < self.absurd_energy && self.stepper.energy.total().is_finite() {
+            return Ok(());
+        }
+        let cause =
+            format!("the solution blew up at t = {}, in step {}", quantity(self.time(), "s"), self.stepper.taken - 1);
+        Err(Error::failed(
+            cause,
+            "check that the sources stay finite and of a sensible size; if they do, use a smaller `courant`",
+        ))
+    }
+
+    /// The time of the present fields, in seconds.
+    pub fn time(&self) -> f64 {
+        (self.stepper.taken - 1) as f64 * self.stepper.step
+    }
+
+    /// The length of a step, in seconds.
+    pub fn time_step(&self) -> f64 {
+        self.stepper.step
+    }
+
+    /// The number of steps from 0 to the case's `end`.
+    pub fn steps(&self) -> usize {
+        self.stepper.steps
+    }
+
+    /// Whether the case's `end` is reached. Its `steady` counts only in [`Self::run`], which observes the grids.
+    pub fn is_finished(&self) -> bool {
+        self.stepper.taken > self.stepper.steps
+    }
+
+    /// What `check` would warn of, outputs aside.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The physical position of each node, indexed [x, y, z, component]. In 2D there is one z node.
+    pub fn positions(&self) -> Array4<f64> {
+        self.vector_array(NodalReader::new(&self.stepper.model).points())
+    }
+
+    /// The displacement at each node, indexed like [`Self::positions`].
+    pub fn displacement(&self) -> Array4<f64> {
+        let levels = self.levels();
+        let nodes = NodalReader::new(levels.model).nodes();
+        self.vector_array(nodes.map(|node| levels.displacement_at_node(TimeLevel::Previous, node)).collect())
+    }
+
+    /// The velocity at each node, indexed like [`Self::positions`]: the central difference over two steps.
+    pub fn velocity(&self) -> Array4<f64> {
+        let (levels, layout) = (self.levels(), &self.stepper.model.layout);
+        let rate = if self.starts_at_rest && self.time() == 0.0 { 0.0 } else { 0.5 / levels.step };
+        let velocity = |node| {
+            let earlier = layout.vector(&self.earlier, layout.index(node));
+            let later = levels.displacement_at_node(TimeLevel::Current, node);
+            std::array::from_fn(|c| rate * (later[c] - earlier[c]))
+        };
+        self.vector_array(NodalReader::new(levels.model).nodes().map(velocity).collect())
+    }
+
+    /// The pressure at each node, indexed [x, y, z].
+    pub fn pressure(&self) -> Array3<f64> {
+        let values = self.levels().nodal_pressure();
+        Array3::from_shape_vec(self.stepper.model.domain.shown_shape().f(), values).expect("a value for each node")
+    }
+
+    /// The displacement at a physical position, or `None` outside the domain.
+    pub fn displacement_at(&self, point: Point) -> Option<Point> {
+        let model = &self.stepper.model;
+        let reader = PointReader::new(&model.domain.grid, &model.layout, model.domain.locate(point)?);
+        Some(self.levels().displacement_at(TimeLevel::Previous, &reader))
+    }
+
+    /// The energy half a step ago, in J (J/m in 2D). The conservative form keeps it exactly.
+    pub fn energy(&self) -> f64 {
+        self.stepper.energy.total()
+    }
+
+    /// The displacement's relative error in the norm of the mass, if the case has an `exact` one.
+    ///
+    /// Where the exact displacement is zero, this is the root mean square of the computed one.
+    pub fn error(&self) -> Option<f64> {
+        let model = &self.stepper.model;
+        let exact = sample(model, self.exact.as_ref()?, self.time());
+        if self.comm.all_any(exact.is_err()) {
+            return None;
+        }
+        let (exact, levels) = (exact.ok()?, self.levels());
+        let [mut error, mut size, mut total] = [0.0; 3];
+        for node in NodalReader::new(model).nodes() {
+            let found = levels.displacement_at_node(TimeLevel::Previous, node);
+            let exact = model.layout.vector(&exact, model.layout.index(node));
+            let mass = model.mass.at(node);
+            [error, size, total] = [
+                error + mass * map::distance(found, exact).powi(2),
+                size + mass * map::dot(exact, exact),
+                total + mass,
+            ];
+        }
+        let [error, size, total] = self.comm.all_sum([error, size, total]);
+        Some((error / if size > 0.0 { size } else { total }).sqrt())
+    }
+
+    #[doc(hidden)]
+    pub fn levels(&self) -> Levels<'_> {
+        Levels::of(&self.stepper)
+    }
+
+    fn vector_array(&self, vectors: Vec<Point>) -> Array4<f64> {
+        let [nx, ny, nz] = self.stepper.model.domain.shown_shape();
+        Array2::from(vectors)
+            .into_shape_with_order((nz, ny, nx, 3))
+            .expect("a vector for each node")
+            .permuted_axes([2, 1, 0, 3])
+    }
+}

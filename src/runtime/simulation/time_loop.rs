@@ -1,0 +1,102 @@
+//! The one loop of every run: observe, step, and let the caller look in between.
+
+use super::plan::RunPlan;
+use super::state::Simulation;
+use super::summary::{Status, Summary, WallTimes};
+use crate::observe::{GridObserver, Observers, Sink};
+use base::comm::{Comm, Traffic};
+use base::error::{Error, Result};
+use engine::stepping::Stepper;
+use std::ops::ControlFlow;
+use std::time::{Duration, Instant};
+
+/// Why the stepping ended. Every rank has the same reason.
+pub enum Ending {
+    Finished,
+    Stopped,
+    BlownUp(Error),
+}
+
+/// A run under way.
+pub struct TimeLoop<'a> {
+    pub simulation: Simulation,
+    pub observers: Observers<'a>,
+    summary: Summary,
+    started: Instant,
+    setup: Duration,
+    stepping: Duration,
+    traffic: Traffic,
+}
+
+impl<'a> TimeLoop<'a> {
+    /// Stands before the first step.
+    pub fn new(comm: &Comm, RunPlan { summary, case, prepared, extras, started }: RunPlan<'a>) -> Result<Self> {
+        let simulation = Simulation::before_start(comm, case, prepared)?;
+        let setup = started.elapsed();
+        let observers = Observers::new(comm, case, &simulation.levels(), extras);
+        Ok(Self {
+            simulation,
+            observers,
+            summary,
+            started,
+            setup,
+            stepping: Duration::ZERO,
+            traffic: Traffic::default(),
+        })
+    }
+
+    /// Steps to the end, to a steady state, or until `after_step` breaks, which it must do on all ranks at once. It is called
+    /// before the observers see the step, which is where a run can be saved and taken up again.
+    pub fn run<S: Sink>(
+        &mut self,
+        comm: &Comm,
+        sink: &mut S,
+        mut after_step: impl FnMut(&mut Stepper, &mut Observers<'a>, &mut S) -> Result<ControlFlow<()>>,
+    ) -> Result<Ending> {
+        loop {
+            comm.all_ok(self.observers.observe(comm, &self.simulation.levels(), sink))?;
+            let ends_early = |share| self.observers.end_if_steady(comm, share);
+            if self.simulation.is_finished() || self.summary.steady.is_some_and(ends_early) {
+                return Ok(Ending::Finished);
+            }
+            let (started, sent) = (Instant::now(), comm.traffic());
+            let stepped = self.simulation.advance();
+            self.stepping += started.elapsed();
+            self.traffic.add_since(sent, comm.traffic());
+            if let Err(error) = stepped {
+                return Ok(Ending::BlownUp(error));
+            } else if after_step(&mut self.simulation.stepper, &mut self.observers, sink)?.is_break() {
+                return Ok(Ending::Stopped);
+            }
+        }
+    }
+
+    /// The plan's summary, with what the run has added to it.
+    pub fn conclude(&self, comm: &Comm, status: Status) -> Summary {
+        let Self { simulation, summary, started, setup, stepping, traffic, .. } = self;
+        let error = (status == Status::Finished).then(|| simulation.error()).flatten();
+        let (clock, total) = (simulation.stepper.clock(), started.elapsed());
+        let grids = if status == Status::Finished { &self.observers.grids[..] } else { &[] };
+        let warnings = grids.iter().filter_map(|grid| grid.warning(simulation.time()));
+        Summary {
+            warnings: summary.warnings.iter().cloned().chain(warnings).collect(),
+            steady_change: grids.iter().filter_map(GridObserver::steady_change).reduce(f64::max),
+            status: Some(status),
+            steps_done: Some(simulation.stepper.taken.saturating_sub(1)),
+            error,
+            message_bytes: (comm.size() > 1).then(|| comm.all_max(traffic.bytes as f64) as u64),
+            seconds: Some(WallTimes {
+                setup: setup.as_secs_f64(),
+                stepping: stepping.as_secs_f64(),
+                stiffness: clock.stiffness.as_secs_f64(),
+                divergence: clock.divergence.as_secs_f64(),
+                poisson: clock.poisson.as_secs_f64(),
+                gradient: clock.gradient.as_secs_f64(),
+                messages: traffic.time.as_secs_f64(),
+                output: (total - *setup - *stepping).as_secs_f64(),
+                total: total.as_secs_f64(),
+            }),
+            ..summary.clone()
+        }
+    }
+}

@@ -1,0 +1,93 @@
+//! A whole run in memory.
+
+use super::collector::{self, Collector};
+use super::plan::RunPlan;
+use super::results::Results;
+use super::state::Simulation;
+use super::summary::Status;
+use super::time_loop::{Ending, TimeLoop};
+use crate::observe::Extras;
+use base::comm::Comm;
+use base::error::Result;
+use case::Case;
+use engine::stepping::Stepper;
+use std::ops::ControlFlow;
+
+/// How far a run has come.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// From 0 to `steps`.
+    pub steps_done: usize,
+    /// Those up to `end`.
+    pub steps: usize,
+    /// The simulated time, in seconds.
+    pub time: f64,
+}
+
+impl Simulation {
+    /// Runs a case to its `end`, or until it is `steady`, and returns the probes, grids and spectra of its `output`. It
+    /// writes nothing.
+    ///
+    /// ```
+    /// use elastofft::{Case, Simulation};
+    ///
+    /// // A standing shear wave, with ω = π.
+    /// let case = Case::parse(
+    ///     r#"(
+    ///         domain: (x: (to: 2, elements: 8), y: (to: 1, elements: 1)),
+    ///         walls: (all: Periodic),
+    ///         material: (shear_modulus: 1, density: 1),
+    ///         initial: (displacement: (y: "sin(pi * x)")),
+    ///         time: (end: 1),
+    ///         output: (grids: {"line": (x: (to: 2, step: 0.5), every: 0.25)}),
+    ///     )"#,
+    ///     &[],
+    /// )?;
+    /// let results = Simulation::run(&case)?;
+    /// let uy = results.grids["line"].arrays["uy"].as_real().unwrap();
+    /// assert_eq!(uy.shape(), [5, 5, 1, 1]);
+    /// assert!((uy[[4, 1, 0, 0]] + 1.0).abs() < 1e-5);
+    /// # Ok::<(), elastofft::Error>(())
+    /// ```
+    pub fn run(case: &Case) -> Result<Results> {
+        Self::run_with(case, |_| ControlFlow::Continue(()))
+    }
+
+    /// Like [`Self::run`], and calls `watch` at t = 0 and after each step. If that breaks, the results hold the times
+    /// so far and no harmonic amplitudes, and the summary's status is [`Status::Stopped`].
+    pub fn run_with(case: &Case, mut watch: impl FnMut(Progress) -> ControlFlow<()>) -> Result<Results> {
+        let watch = |stepper: &mut Stepper| {
+            let Some(steps_done) = stepper.taken.checked_sub(1) else { return ControlFlow::Continue(()) };
+            let wish = watch(Progress { steps_done, steps: stepper.steps, time: steps_done as f64 * stepper.step });
+            if steps_done == stepper.steps { ControlFlow::Continue(()) } else { wish }
+        };
+        Ok(Self::run_plan(Self::plan(case)?, watch)?.0)
+    }
+
+    /// The plan of a run whose results stay in memory.
+    #[doc(hidden)]
+    pub fn plan(case: &Case) -> Result<RunPlan<'_>> {
+        RunPlan::new(&Comm::default(), case, Extras::default(), |steps| collector::bytes(case, steps))
+    }
+
+    /// Shows `watch` every state of the stepper, from the one before the first step on, and returns the last.
+    pub(crate) fn run_plan(
+        plan: RunPlan,
+        mut watch: impl FnMut(&mut Stepper) -> ControlFlow<()>,
+    ) -> Result<(Results, Stepper)> {
+        let (comm, mut collector) = (&Comm::default(), Collector::new(plan.case)?);
+        let mut time_loop = TimeLoop::new(comm, plan)?;
+        let ending = match watch(&mut time_loop.simulation.stepper) {
+            ControlFlow::Continue(()) => time_loop.run(comm, &mut collector, |stepper, _, _| Ok(watch(stepper)))?,
+            ControlFlow::Break(()) => Ending::Stopped,
+        };
+        let status = match ending {
+            Ending::Finished => Status::Finished,
+            Ending::Stopped => Status::Stopped,
+            Ending::BlownUp(error) => return Err(error),
+        };
+        let results = collector.into_results(&time_loop.observers.grids, time_loop.conclude(comm, status));
+        Ok((results, time_loop.simulation.stepper))
+    }
+}
