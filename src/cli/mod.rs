@@ -58,9 +58,9 @@ pub(crate) fn run_with(arguments: Vec<OsString>) -> u8 {
 fn conclude(outcome: Result<()>) -> u8 {
     let Err(error) = outcome else { return 0 };
     let (level, status) = match error.kind() {
-        ErrorKind::Failed => (log::Level::Error, 1),
         ErrorKind::Input => (log::Level::Error, 2),
         ErrorKind::Stopped => (log::Level::Warn, 3),
+        _ => (log::Level::Error, 1),
     };
     log::log!(level, "{}", error.naming_controls(flag));
     status

@@ -7,8 +7,14 @@ PROJECT = Path(__file__).parents[2]
 SOURCE = PROJECT / "src"
 
 
+# The crates that only group folders. A path through one leaves it out, so a module's first part is its folder.
+GROUPS = {"base", "engine", "runtime"}
+CRATES = {manifest.parent.name for manifest in SOURCE.glob("*/Cargo.toml")}
+
+
 def module_of(file):
     parts = file.relative_to(SOURCE).with_suffix("").parts
+    parts = parts[1:] if parts[0] in GROUPS else parts
     return parts[:-1] if parts[-1] in ("mod", "lib") else parts
 
 
@@ -30,7 +36,9 @@ def expand(tree):
 
 def absolute(module, path):
     if path[0] == "crate":
-        return tuple(path[1:])
+        return (*(part for part in module[:1] if part in CRATES), *path[1:])
+    if path[0] in CRATES and (*module, path[0]) not in FILES:
+        return tuple(path[1:] if path[0] in GROUPS else path)
     while path and path[0] == "super":
         module, path = module[:-1], path[1:]
     return (*module, *path)
@@ -72,6 +80,6 @@ def test_a_folder_uses_only_those_above_it():
     page = (PROJECT / "docs/architecture.md").read_text()
     rows = re.findall(r"^\| (`[a-z]+`(?:, `[a-z]+`)*) \|", page, re.MULTILINE)
     rank = {folder: number for number, row in enumerate(rows) for folder in re.findall(r"\w+", row)}
-    assert set(rank) == {folder.name for folder in SOURCE.iterdir() if folder.is_dir()}
+    assert set(rank) == {module[0] for module in FILES if len(module) > 1}
     pairs = [(a, b) for a in IMPORTS for b in IMPORTS[a] if a and b and a[0] in rank and b[0] in rank]
     assert [(a, b) for a, b in pairs if rank[b[0]] > rank[a[0]]] == []
