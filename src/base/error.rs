@@ -1,6 +1,6 @@
 //! The one error type: where it went wrong, why, and what to do about it.
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
 use std::borrow::Borrow;
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -57,6 +57,7 @@ const CONTEXT: usize = 60;
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Place {
     #[doc(hidden)]
+    #[serde(serialize_with = "as_unicode")]
     pub file: PathBuf,
     #[doc(hidden)]
     pub line: usize,
@@ -64,6 +65,13 @@ pub struct Place {
     pub column: usize,
     #[doc(hidden)]
     pub text: String,
+    #[doc(hidden)]
+    pub key: Option<String>,
+}
+
+/// JSON holds only Unicode, and a path need not be.
+fn as_unicode<S: Serializer>(path: &Path, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+    serializer.serialize_str(&path.to_string_lossy())
 }
 
 impl Place {
@@ -82,10 +90,16 @@ impl Place {
         self.column
     }
 
-    /// The part of `text` that comes before the place.
+    /// The keys and indices that lead to it in a case or a problem, such as `regions[1].material.density`.
+    pub fn key(&self) -> Option<&str> {
+        self.key.as_deref()
+    }
+
+    /// Two lines: the text around the place, and a mark under it.
     #[doc(hidden)]
-    pub fn head(&self) -> String {
-        self.text.chars().take((self.column - 1).min(CONTEXT)).collect()
+    pub fn excerpt(&self) -> String {
+        let indent = self.text.chars().take((self.column - 1).min(CONTEXT)).count();
+        format!("  | {}\n  | {:indent$}^", self.text, "")
     }
 
     /// The place of byte `offset` in `source`.
@@ -100,6 +114,7 @@ impl Place {
             line: before.matches('\n').count() + 1,
             column: head.chars().count() + 1,
             text: excerpt.map(|c| if c.is_control() { ' ' } else { c }).collect(),
+            key: None,
         }
     }
 }
@@ -121,11 +136,12 @@ struct Details {
     cause: String,
     remedy: String,
     controls: Vec<Control>,
+    tag: Option<String>,
 }
 
 impl Error {
     fn new(kind: ErrorKind, cause: String, remedy: String) -> Self {
-        Self(Box::new(Details { kind, place: None, cause, remedy, controls: Vec::new() }))
+        Self(Box::new(Details { kind, place: None, cause, remedy, controls: Vec::new(), tag: None }))
     }
 
     #[doc(hidden)]
@@ -180,6 +196,18 @@ impl Error {
         self
     }
 
+    /// Marks an error that a front end words in its own way, so that it need not recognise the text.
+    #[doc(hidden)]
+    pub fn tagged(mut self, tag: &str) -> Self {
+        self.0.tag = Some(tag.into());
+        self
+    }
+
+    #[doc(hidden)]
+    pub fn tag(&self) -> Option<&str> {
+        self.0.tag.as_deref()
+    }
+
     /// Follows the remedy with a front end's `name` for each of its choices.
     #[doc(hidden)]
     pub fn naming_controls<S: Borrow<str>>(mut self, name: impl Fn(Control) -> S) -> Self {
@@ -190,13 +218,9 @@ impl Error {
         self
     }
 
-    /// The error as a message to other ranks. JSON holds only Unicode, so the place's path is made so.
+    /// The error as a message to other ranks.
     pub(crate) fn to_bytes(&self) -> Vec<u8> {
-        let mut details = self.0.clone();
-        if let Some(place) = &mut details.place {
-            place.file = place.file.to_string_lossy().into_owned().into();
-        }
-        serde_json::to_vec(&details).expect("an error is text and numbers")
+        serde_json::to_vec(&self.0).expect("an error is text and numbers")
     }
 
     #[doc(hidden)]
@@ -231,11 +255,7 @@ impl Error {
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0.place {
-            Some(place) => {
-                let (excerpt, indent) = (&place.text, place.head().chars().count());
-                writeln!(f, "{place}: {}", self.0.cause)?;
-                writeln!(f, "  | {excerpt}\n  | {:indent$}^", "")?;
-            }
+            Some(place) => writeln!(f, "{place}: {}\n{}", self.0.cause, place.excerpt())?,
             None => writeln!(f, "{}", self.0.cause)?,
         }
         write!(f, "  help: {}", self.0.remedy)

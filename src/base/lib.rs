@@ -7,3 +7,4 @@ pub mod readable;
 pub mod sem;
 pub mod simd;
 pub mod storage;
+pub mod warning;

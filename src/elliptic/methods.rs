@@ -7,6 +7,7 @@ use crate::elliptic::problem::{
 use base::error::{Error, Result};
 use base::readable::{AXES, count, number, quantity};
 use base::sem::{Axis, Grid, Point, peak};
+use base::warning::Warning;
 use engine::elasticity::{Field, Sign};
 use runtime::simulation::available_memory;
 use solvers::embedded::Triangles;
@@ -121,8 +122,8 @@ fn helmholtz<'a>(problem: &Problem, equation: &'a HelmholtzEquation) -> Result<S
         let wavelengths = wave_number * axis.length() / TAU;
         let (has, needs) = (axis.elements() as f64, (ELEMENTS_A_WAVELENGTH * wavelengths - 1e-9).ceil());
         (has < needs).then(|| {
-            let density = number(has / wavelengths);
-            format!("{name} has {density} elements to a wavelength: a wave along it needs {needs} elements or more")
+            let cause = format!("{name} has {} elements to a wavelength", number(has / wavelengths));
+            Warning::new("coarse-mesh", cause, format!("a wave along it needs {needs} elements or more"))
         })
     };
     let warnings = grid.axes().iter().zip(AXES).filter_map(too_coarse).collect();
@@ -162,11 +163,10 @@ fn embedded(problem: &Problem, equation: &EmbeddedEquation) -> Result<Solution<'
     let values = polynomial.values(&mesh.points);
     let share = polynomial.boundary_error() / peak(&values);
     let warning = (share > TOLERATED_MISFIT).then(|| {
-        format!(
-            "u misses its boundary values by {}% of its peak, and is about as far off inside; a higher `degree` \
-             helps, though slowly at a re-entrant corner or a deep hollow",
-            number(100.0 * share)
-        )
+        let share = number(100.0 * share);
+        let cause = format!("u misses its boundary values by {share}% of its peak, and is about as far off inside");
+        let remedy = "a higher `degree` helps, though slowly at a re-entrant corner or a deep hollow";
+        Warning::new("boundary-misfit", cause, remedy).at(&problem.size_place)
     });
     Ok(Solution {
         unknowns: polynomial.unknowns(),

@@ -11,6 +11,7 @@ use base::error::{Control, Error, Result};
 use base::readable::count;
 use base::sem::peak;
 use base::simd::Simd;
+use base::warning::Warning;
 use formats::json;
 use formats::vtk::{self, Geometry, PointArray};
 use serde::Serialize;
@@ -41,6 +42,7 @@ pub(crate) struct SolveSummary {
     threads: usize,
     simd: &'static str,
     pub warnings: Vec<String>,
+    warning_details: Vec<Warning>,
     /// The VTK file, if one was written.
     pub file: Option<&'static str>,
 }
@@ -76,7 +78,8 @@ fn summarise(problem: &Problem, solution: &Solution, deviation: Option<&Deviatio
         |&(ref name, point): &(String, _)| Some((name.clone(), [solution.value(0, point)?, solution.value(1, point)?]));
     let mut warnings = solution.warnings.clone();
     if solution.parts.iter().all(|part| peak(part) == 0.0) {
-        warnings.push("the solution is zero everywhere: check `source`, and that the mesh resolves it".into());
+        let remedy = "check `source`, and that the mesh resolves it";
+        warnings.push(Warning::new("zero-solution", "the solution is zero everywhere", remedy));
     }
     SolveSummary {
         status: "finished",
@@ -95,7 +98,8 @@ fn summarise(problem: &Problem, solution: &Solution, deviation: Option<&Deviatio
         seconds: solution.seconds,
         threads: rayon::current_num_threads(),
         simd: Simd::detect().name(),
-        warnings,
+        warnings: warnings.iter().map(Warning::to_string).collect(),
+        warning_details: warnings,
         file: None,
     }
 }

@@ -2,6 +2,7 @@
 
 use base::error::Result;
 use base::sem::{Grid, Point, peak};
+use base::warning::Warning;
 use engine::elasticity::{Field, Sign};
 use rayon::prelude::*;
 use serde::Serialize;
@@ -32,7 +33,7 @@ pub(super) struct Solution<'a> {
     /// Whether any constant may be added to it.
     pub is_up_to_constant: bool,
     pub seconds: SolveTimes,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
 }
 
 /// How a solution differs from `exact`.

@@ -17,7 +17,7 @@ pub(crate) fn plan<'a>(comm: &Comm, case: &'a Case, with_frames: bool) -> Result
     };
     let mut plan = RunPlan::new(comm, case, Extras { frames: with_frames, snapshots: true }, writer_bytes)?;
     plan.summary.disk = disk::bytes(case, plan.summary.steps, with_frames) as u64;
-    plan.summary.warnings.extend(writers::grids::check_sizes(case)?);
+    plan.summary.warn(writers::grids::check_sizes(case)?);
     Ok(plan)
 }
 

@@ -169,7 +169,8 @@ fn a_uniform_closed_box_has_the_general_stiffness() {
             );
             model(&Case::parse(&text, &[]).unwrap(), simd, precision)
         });
-        general.properties.shear_modulus = engine::elasticity::material::Coefficient::by_element(&general.layout, |_| 2.0);
+        general.properties.shear_modulus =
+            engine::elasticity::material::Coefficient::by_element(&general.layout, |_| 2.0);
         assert!(uniform.properties.is_uniform() && !general.properties.is_uniform());
         let (layout, mut y) = (&uniform.layout, noise(&uniform.layout));
         for node in indices(layout.shape) {

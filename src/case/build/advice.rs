@@ -7,6 +7,7 @@ use crate::read::case::Case;
 use base::comm::Comm;
 use base::readable::{AXES, quantity};
 use base::sem::Point;
+use base::warning::Warning;
 use engine::elasticity::Model;
 use engine::elasticity::material::Coefficient;
 use engine::stepping::{Pulse, Setup, Signal, StableStep};
@@ -45,7 +46,7 @@ pub struct Assessment {
     pub total_force: Point,
     /// How each term of each load varies in time, if that is known of all.
     pub histories: Option<Vec<LoadHistory>>,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
 }
 
 /// The nodes per wavelength that keep the phase speed within about 0.5%.
@@ -55,6 +56,11 @@ fn nodes_per_wavelength(order: usize) -> f64 {
         3 => 6.0,
         _ => 5.0,
     }
+}
+
+/// A warning that has no kind of its own yet.
+fn unsorted(text: String) -> Warning {
+    Warning::new("unsorted", text, "")
 }
 
 impl Assessment {
@@ -82,23 +88,25 @@ impl Assessment {
             warnings: case.warnings.clone(),
         };
         let Survey { around, actions, warnings, .. } = survey;
-        assessment.warnings.extend(warnings);
-        assessment.warnings.extend(reach::late_starts(&actions, case.timing.end));
+        assessment.warnings.extend(warnings.into_iter().map(unsorted));
+        assessment.warnings.extend(reach::late_starts(&actions, case.timing.end).into_iter().map(unsorted));
         if case.initial.is_none() {
-            assessment.warnings.extend(reach::early_starts(&actions));
+            assessment.warnings.extend(reach::early_starts(&actions).into_iter().map(unsorted));
         }
         let front = speed(&properties.fastest_modulus());
         let reach = comm.all_max(front.range().1) * case.timing.end;
         if assessment.check_units(reach, solid.element()) && case.initial.is_none() {
-            assessment.warnings.extend(reach::unreached_probes(comm, case, model, &around, &actions, &front));
+            assessment.warnings.extend(
+                reach::unreached_probes(comm, case, model, &around, &actions, &front).into_iter().map(unsorted),
+            );
         }
         assessment.warnings.extend(solid::token_modulus(speeds));
         assessment.warnings.extend(solid.thin_element(domain, stable.step));
         assessment.check_materials(comm, case, model);
-        assessment.warnings.extend(seams::cut_regions(&around, &case.medium));
+        assessment.warnings.extend(seams::cut_regions(&around, &case.medium).into_iter().map(unsorted));
         assessment.check_mesh(case, &actions, longest);
-        assessment.warnings.extend(echoes::late_echo(&around, &actions, speeds.1));
-        assessment.warnings.extend(echoes::fibre_echo(comm, model, &around, &actions, reach));
+        assessment.warnings.extend(echoes::late_echo(&around, &actions, speeds.1).into_iter().map(unsorted));
+        assessment.warnings.extend(echoes::fibre_echo(comm, model, &around, &actions, reach).into_iter().map(unsorted));
         assessment.warnings.extend(penalty::warnings(comm, setup, assessment.penalty_number));
         for (face, _) in domain.patches.iter().filter(|(face, _)| !model.holds.has_patch(*face)) {
             assessment.warn(format!(
@@ -119,7 +127,7 @@ impl Assessment {
     }
 
     fn warn(&mut self, warning: String) {
-        self.warnings.push(warning);
+        self.warnings.push(unsorted(warning));
     }
 
     /// Whether a wave that travels `reach` can cross an element.
@@ -174,7 +182,8 @@ impl Assessment {
                 })
                 .collect();
             if !needs.is_empty() {
-                self.warnings.push(format!("the mesh is too coarse for {what}: use {}", needs.join(" and ")));
+                let cause = format!("the mesh is too coarse for {what}");
+                self.warnings.push(Warning::new("coarse-mesh", cause, format!("use {}", needs.join(" and "))));
             }
         };
         for terms in actions.chunk_by(|a, b| a.name == b.name) {

@@ -3,6 +3,7 @@
 use crate::read::case::Case;
 use base::comm::Comm;
 use base::readable::number;
+use base::warning::Warning;
 use engine::elasticity::{Edition, Model, Wall};
 use engine::stepping::{MOST_PASSES, Passes, Scheme, Setup};
 
@@ -47,7 +48,7 @@ pub(super) fn number_of(comm: &Comm, setup: &Setup) -> f64 {
 }
 
 /// The warnings for a penalty with this [`number_of`].
-pub(super) fn warnings(comm: &Comm, setup: &Setup, penalty_number: f64) -> Vec<String> {
+pub(super) fn warnings(comm: &Comm, setup: &Setup, penalty_number: f64) -> Vec<Warning> {
     let (model, passes, mut warnings) = (&*setup.model, &setup.passes, Vec::new());
     let (lightest, heaviest) = comm.all_range(model.properties.density.range());
     let can_add_passes = setup.scheme != Scheme::Conservative && passes.count() < MOST_PASSES;
@@ -59,10 +60,8 @@ pub(super) fn warnings(comm: &Comm, setup: &Setup, penalty_number: f64) -> Vec<S
         } else {
             "use a milder map, a box with the domain's proportions, or a smaller penalty `scale`".into()
         };
-        let weakness = number(weakness);
-        warnings.push(format!(
-            "the penalty's error is {weakness} times its usual size: {remedy}, or {more}shorten the step"
-        ));
+        let cause = format!("the penalty's error is {} times its usual size", number(weakness));
+        warnings.push(Warning::new("weak-penalty", cause, format!("{remedy}, or {more}shorten the step")));
     }
     for (face, _) in model.domain.faces().filter(|&(_, wall)| wall == Wall::Free) {
         let is_weak =
@@ -72,9 +71,10 @@ pub(super) fn warnings(comm: &Comm, setup: &Setup, penalty_number: f64) -> Vec<S
             _ if comm.all_any(face.held(&model.layout).any(is_weak)) => "this map, density or penalty `scale`",
             _ => continue,
         };
-        warnings.push(format!(
-            "with {cause}, the penalty's error at the free wall `{}` is first order in the step: {more}compare with a smaller `courant`",
-            face.name()
+        warnings.push(Warning::new(
+            "free-wall-penalty",
+            format!("with {cause}, the penalty's error at the free wall `{}` is first order in the step", face.name()),
+            format!("{more}compare with a smaller `courant`"),
         ));
     }
     warnings

@@ -4,6 +4,7 @@ use base::comm::Comm;
 use base::error::{Error, Result};
 use base::readable::{number, quantity};
 use base::sem::Point;
+use base::warning::Warning;
 use engine::elasticity::material::Coefficient;
 use engine::elasticity::{Domain, Model};
 
@@ -51,7 +52,7 @@ impl Solid {
     }
 
     /// The warning of an element that is far thinner than any other needs to be, and sets the `stable` step.
-    pub fn thin_element(&self, domain: &Domain, stable: f64) -> Option<String> {
+    pub fn thin_element(&self, domain: &Domain, stable: f64) -> Option<Warning> {
         let middle = domain.inner.per_axis(0.0, |axis| (axis.start() + axis.end()) / 2.0);
         let crossed = stable * self.speeds.0 * (domain.order() as f64).powi(2);
         domain.inner.axes().iter().enumerate().find_map(|(a, axis)| {
@@ -63,12 +64,13 @@ impl Solid {
             let (size, name) = (domain.element_lengths(centre)[a], ["x", "y", "z"][a]);
             let ratio = self.element() / size;
             (!axis.is_uniform() && ratio > THIN_RATIO && crossed < SETS_STEP * size).then(|| {
-                format!(
-                    "two faces at {name} = {} are {} apart, which makes the step about {} times shorter: if they are meant as one, remove the other from `faces`",
+                let cause = format!(
+                    "two faces at {name} = {} are {} apart, which makes the step about {} times shorter",
                     quantity(centre[a], "m"),
                     quantity(size, "m"),
                     number(ratio)
-                )
+                );
+                Warning::new("thin-element", cause, "if they are meant as one, remove the other from `faces`")
             })
         })
     }
@@ -91,12 +93,11 @@ fn speeds(comm: &Comm, model: &Model) -> (f64, f64) {
 }
 
 /// The warning of a token modulus that stands in for a fluid: far slower than any tissue, and than the rest.
-pub(super) fn token_modulus((slowest, fastest): (f64, f64)) -> Option<String> {
+pub(super) fn token_modulus((slowest, fastest): (f64, f64)) -> Option<Warning> {
     (slowest < SLOWEST_TISSUE && fastest > TOKEN_RATIO * slowest).then(|| {
-        format!(
-            "the softest material has a shear speed of {}, whose waves the mesh must resolve: if it is a fluid, give it `shear_modulus: 0`",
-            quantity(slowest, "m/s")
-        )
+        let speed = quantity(slowest, "m/s");
+        let cause = format!("the softest material has a shear speed of {speed}, whose waves the mesh must resolve");
+        Warning::new("token-modulus", cause, "if it is a fluid, give it `shear_modulus: 0`")
     })
 }
 

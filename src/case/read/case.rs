@@ -17,6 +17,7 @@ use crate::syntax::voxels::Voxels;
 use crate::syntax::{Document, Formula, InputBytes, Mention, Scope, Uses, overridden};
 use base::error::{Error, Place, Result};
 use base::simd::Precision;
+use base::warning::Warning;
 use engine::elasticity::material::Medium;
 use engine::elasticity::{Domain, Edition, Field};
 use std::collections::BTreeMap;
@@ -57,7 +58,7 @@ pub struct Case {
     pub images: BTreeMap<String, ImageSummary>,
     #[doc(hidden)]
     pub input_bytes: InputBytes,
-    pub(crate) warnings: Vec<String>,
+    pub(crate) warnings: Vec<Warning>,
     has_overrides: bool,
     /// The latest, unless a checkpoint has set another.
     #[doc(hidden)]

@@ -10,6 +10,7 @@ use crate::syntax::{Components, Entries, InputBytes, Node, Scope, Uses, nearest}
 use base::error::{Error, Place, Result};
 use base::readable::{self, AXES, number};
 use base::sem::{Point, indices, map};
+use base::warning::Warning;
 use engine::elasticity::{Domain, Sign};
 use formats::binary::describe_shape;
 use formats::image::{self, Choice, Geometry};
@@ -181,29 +182,32 @@ impl Lattice {
         };
         self.geometry = placed(stored);
         if let Some(qform) = file.qform {
-            self.compare_forms(scope, name, placed(qform));
+            self.compare_forms(name, placed(qform))
+                .into_iter()
+                .for_each(|warning| scope.warn(warning.at(&document.place(node))));
         }
         Ok(())
     }
 
     /// Warns if a NIfTI file's qform puts a corner more than a quarter of a voxel from where its sform does.
-    fn compare_forms(&self, scope: &Scope, name: &str, qform: Geometry) {
+    fn compare_forms(&self, name: &str, qform: Geometry) -> Option<Warning> {
         let (sform, shape) = (self.geometry, three_axes(&self.shape));
         let corners = indices([2; 3]).map(|side| [0, 1, 2].map(|a| (side[a] * (shape[a] - 1)) as f64));
         let apart = |corner: &Point| map::distance(sform.position(*corner), qform.position(*corner));
         let worst = corners
             .reduce(|worst, next| if apart(&next) > 1.001 * apart(&worst) { next } else { worst })
             .unwrap_or_default();
-        if apart(&worst) > 0.25 * map::norm(sform.steps[0]) {
+        (apart(&worst) > 0.25 * map::norm(sform.steps[0])).then(|| {
             let [first, second] = [sform, qform].map(|form| readable::point(&form.position(worst)));
-            scope.warn(format!(
+            let cause = format!(
                 "image `{name}` has two placements, {} apart: its sform, which is used here and by nibabel, puts voxel {:?} \
-                 at {first}, and its qform, which ITK and 3D Slicer may use, at {second}; if that is the right one, \
-                 give `origin`, or copy the qform to the sform",
+                 at {first}, and its qform, which ITK and 3D Slicer may use, at {second}",
                 readable::quantity(apart(&worst), "m"),
                 worst.map(|index| index as usize),
-            ));
-        }
+            );
+let remedy = "if that is the right one, give `origin`, or copy the qform to the sform";
+Warning::new("two-placements", cause, remedy)
+})
     }
 
     /// Takes the values of an image from memory, and whatever it says of their place.
@@ -308,15 +312,14 @@ pub fn summarise(
             || (covered == 0.0 && domain.map.is_none())
         {
             let share = number(100.0 * covered);
-            scope.warn(format!(
-                "image `{name}` barely meets the domain, and covers {share}% of it: it has {extent}, and {remedy}"
-            ));
+            let cause = format!("image `{name}` barely meets the domain, and covers {share}% of it");
+            scope.warn(Warning::new("image-outside", cause, format!("it has {extent}, and {remedy}")).at(&place));
         }
         let diagonal = base::sem::map::distance(low, high);
         if (0..3).any(|index| image.shape[index] > 2 && base::sem::map::norm(image.geometry.steps[index]) > diagonal) {
-            scope.warn(format!(
-                "one voxel of image `{name}` is larger than the domain: check the units of its `spacing`, as plain numbers are in m"
-            ));
+            let cause = format!("one voxel of image `{name}` is larger than the domain");
+            let remedy = "check the units of its `spacing`, as plain numbers are in m";
+            scope.warn(Warning::new("large-voxel", cause, remedy).at(&place));
         }
         summaries.insert(name.clone(), summary);
     }

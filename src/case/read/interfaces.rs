@@ -4,6 +4,7 @@ use crate::schema::domain as schema;
 use crate::syntax::Scope;
 use base::error::Result;
 use base::readable::prefix;
+use base::warning::Warning;
 use engine::elasticity::Domain;
 use engine::elasticity::axis_pairs::{can_do_without_fft, has_no_loose_end, is_cheap_to_make_exact};
 use engine::elasticity::material::{Medium, jumps};
@@ -17,16 +18,18 @@ pub(super) fn fit(scope: &Scope, keys: &schema::Domain, domain: &Domain, medium:
     let has_images = scope.parameters.values().any(|value| value.expr.images().next().is_some());
     for (a, node) in keys.axes().into_iter().enumerate() {
         let (axis, name) = (&domain.inner.axes()[a], ["x", "y", "z"][a]);
+        let warn = |kind, cause: String, remedy: &str| {
+            let cause = cause + ", which makes the error first order";
+            scope.warn(Warning::new(kind, cause, remedy).at(&scope.document.place(node)));
+        };
         if let Some(planes) =
             jumps::misfit_planes(domain, medium, a, has_images).filter(|planes| planes.len() <= MOST_ADVISED)
         {
             let thinnest = planes.windows(2).map(|pair| pair[1] - pair[0]).fold(axis.least_size(), f64::min);
             let faces =
                 Vec::from_iter(planes.iter().map(|&x| format!("\"{}\"", exactly(x, jumps::ON_FACE * thinnest))));
-            scope.warn(format!(
-                "a plane interface cuts elements along {name}, which makes the error first order: give that axis `faces: [{}]`",
-                faces.join(", ")
-            ));
+            let remedy = format!("give that axis `faces: [{}]`", faces.join(", "));
+            warn("cut-elements", format!("a plane interface cuts elements along {name}"), &remedy);
         }
         let mut found = jumps::on_faces(domain, medium, a);
         let has_fluid = found.iter().any(|(interface, _)| interface.fluid_side.is_some());
@@ -37,9 +40,8 @@ pub(super) fn fit(scope: &Scope, keys: &schema::Domain, domain: &Domain, medium:
                 true => "list one in `faces` to accept a much slower step",
                 false => "use fewer elements, with `faces` to follow thin layers",
             };
-            scope.warn(format!(
-                "the {name} axis is too long for the pressure to jump at its interfaces, which makes the error first order: {remedy}"
-            ));
+            let cause = format!("the {name} axis is too long for the pressure to jump at its interfaces");
+            warn("continuous-pressure", cause, remedy);
             found.clear();
         }
         let faces = axis.elements() - usize::from(!domain.periodic()[a]);
@@ -47,9 +49,9 @@ pub(super) fn fit(scope: &Scope, keys: &schema::Domain, domain: &Domain, medium:
             let weakest = (0..faces).min_by(|&a, &b| found[a].1.total_cmp(&found[b].1));
             found.drain(weakest.map_or(0..0, |number| number..number + 1));
             if axis.elements() > 1 {
-                scope.warn(format!(
-                    "every face along {name} is an interface, and the pressure cannot jump at all of them, which makes the error first order: add an element"
-                ));
+                let cause =
+                    format!("every face along {name} is an interface, and the pressure cannot jump at all of them");
+                warn("continuous-pressure", cause, "add an element");
             }
         }
         interfaces.push(found.into_iter().map(|(interface, _)| interface).collect());

@@ -4,6 +4,7 @@ use crate::schema::pulses as schema;
 use crate::syntax::formula::Dimension;
 use crate::syntax::{Document, Node, Scope, Uses, Value};
 use base::error::Result;
+use base::warning::Warning;
 use engine::elasticity::Sign;
 use engine::stepping::{Pulse, Signal};
 use formats::series::{self, Column};
@@ -75,9 +76,9 @@ fn read_table(scope: &Scope, file: Node<String>, column: Option<Value>) -> Resul
     let series = scope.files.read(scope.document, file, |path| series::read(path, column.as_ref()))?;
     if let Some(heading) = series.unknown_unit {
         let name = scope.document.read(file)?;
-        scope.warn(format!(
-            "the times of {name} are headed `{heading}`, and are taken as seconds: head them with s, ms, us or ns"
-        ));
+        let cause = format!("the times of {name} are headed `{heading}`, and are taken as seconds");
+        let warning = Warning::new("table-units", cause, "head them with s, ms, us or ns");
+        scope.warn(warning.at(&scope.document.place(file)));
     }
     Ok(Pulse::Table(series.rows.into()))
 }

@@ -1,6 +1,7 @@
 //! A RON file whose values remember their place in it.
 
 use super::formula::AMBIGUOUS_COMMA;
+use super::key_paths::KeyPaths;
 use super::spelling::{self, DEEPEST, Respelt};
 use base::error::{Error, Place, Result};
 use base::readable::count;
@@ -95,6 +96,7 @@ pub struct Document {
     pub path: PathBuf,
     pub text: Arc<str>,
     line_starts: Vec<usize>,
+    key_paths: KeyPaths,
     too_deep: Option<usize>,
 }
 
@@ -102,7 +104,7 @@ impl Document {
     pub fn new(path: &Path, text: &str) -> Self {
         let Respelt { text, too_deep } = spelling::respell(&text::tidy(text));
         let line_starts = [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
-        Self { path: path.to_owned(), text: text.into(), line_starts, too_deep }
+        Self { path: path.to_owned(), key_paths: KeyPaths::new(&text), text: text.into(), line_starts, too_deep }
     }
 
     pub fn load(path: &Path) -> Result<Self> {
@@ -142,7 +144,11 @@ impl Document {
     pub fn place_at(&self, offset: usize) -> Place {
         let line = self.line_starts.partition_point(|&start| start <= offset);
         let start = self.line_starts[line - 1];
-        Place { line, ..Place::new(&self.path, &self.text[start..], offset - start) }
+        Place {
+            line,
+            key: self.key_paths.at(&self.text, offset),
+            ..Place::new(&self.path, &self.text[start..], offset - start)
+        }
     }
 
     /// An error at a node.
@@ -254,11 +260,21 @@ fn explain(error: ron::Error) -> Error {
         }
         ron::Error::ExpectedArray => {
             Error::input("expected a list", "put its entries in square brackets, even if there is only one: [a, b]")
+                .tagged("list")
         }
         ron::Error::InvalidEscape(_) => Error::input("a `\\` in quotes starts an escape", "write a path with `/`"),
-        other => Error::input(
-            other.to_string().replacen("Expected", "expected", 1),
-            "write `(key: value, …)` with commas between entries, and put any value with a unit or a formula in quotes: \"2 kPa\"",
-        ),
+        other => {
+            let error = Error::input(
+                other.to_string().replacen("Expected", "expected", 1),
+                "write `(key: value, …)` with commas between entries, and put any value with a unit or a formula in quotes: \"2 kPa\"",
+            );
+            match other {
+                ron::Error::ExpectedIdentifier => error.tagged("kind"),
+                ron::Error::ExpectedMap | ron::Error::ExpectedStructLike | ron::Error::ExpectedNamedStructLike(_) => {
+                    error.tagged("keys")
+                }
+                _ => error,
+            }
+        }
     }
 }

@@ -3,6 +3,7 @@
 mod document;
 mod files;
 pub mod formula;
+mod key_paths;
 mod mention;
 mod parameters;
 mod scope;

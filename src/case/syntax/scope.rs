@@ -10,6 +10,7 @@ use super::voxels::Sampling;
 use base::error::{Error, Result};
 use base::readable::{self, AXES};
 use base::sem::{Lattice, Point};
+use base::warning::Warning;
 use engine::elasticity::{Field, Sign};
 use std::cell::RefCell;
 use std::collections::HashMap;
@@ -81,7 +82,7 @@ pub struct Scope<'a> {
     /// The files that have been named so far.
     pub files: Files,
     /// What has been read so far that is allowed, but looks like a slip.
-    pub warnings: RefCell<Vec<String>>,
+    pub warnings: RefCell<Vec<Warning>>,
     /// The uses of parameters and images so far.
     pub mentions: Rc<RefCell<Vec<Mention>>>,
 }
@@ -119,8 +120,9 @@ impl<'a> Scope<'a> {
         }
     }
 
-    pub fn warn(&self, warning: String) {
-        if !self.warnings.borrow().contains(&warning) {
+    /// Keeps a warning, unless it has been given at another place.
+    pub fn warn(&self, warning: Warning) {
+        if !self.warnings.borrow().iter().any(|known| known.cause() == warning.cause()) {
             self.warnings.borrow_mut().push(warning);
         }
     }
@@ -287,10 +289,12 @@ fn check_image_use(scope: &Scope, value: Value, key: &str, expr: &Expr, is_field
             if let Expr::Image(image) = side
                 && image.sampling == Sampling::Linear
             {
-                scope.warn(format!(
-                    "image `{}` is compared as if it held labels, but is interpolated between them: give it `sampling: Nearest`",
+                let cause = format!(
+                    "image `{}` is compared as if it held labels, but is interpolated between them",
                     image.name
-                ));
+                );
+                let warning = Warning::new("interpolated-labels", cause, "give it `sampling: Nearest`");
+                scope.warn(warning.at(&scope.document.place(value)));
             }
         }
     }

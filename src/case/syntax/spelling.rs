@@ -58,7 +58,7 @@ pub fn respell(mut rest: &str) -> Respelt {
 }
 
 /// The length of the string or the comment that starts `text`. One that is never closed takes the rest.
-fn verbatim_len(text: &str) -> Option<usize> {
+pub(super) fn verbatim_len(text: &str) -> Option<usize> {
     let until = |start: usize, end: &str| text[start..].find(end).map(|at| start + at + end.len());
     let len = if text.starts_with("//") {
         until(2, "\n")

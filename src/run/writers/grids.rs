@@ -6,6 +6,7 @@ use crate::run::store::files;
 use crate::run::store::names::{MAT, NPZ, PART, SPOOL};
 use base::error::{Error, Result};
 use base::readable::quantity;
+use base::warning::Warning;
 use case::{Case, GridFile, GridRequest};
 use formats::atomic::AtomicFile;
 use formats::mat::MOST_VARIABLE_BYTES;
@@ -70,7 +71,7 @@ fn fits_mat(case: &Case, request: &GridRequest) -> bool {
 }
 
 /// A warning for each grid that is too large for its MAT file. If that is its only file, an error.
-pub(crate) fn check_sizes(case: &Case) -> Result<Vec<String>> {
+pub(crate) fn check_sizes(case: &Case) -> Result<Vec<Warning>> {
     let too_large =
         case.requests.grids.iter().filter(|request| wants(request, GridFile::Mat) && !fits_mat(case, request));
     let judge = |request: &GridRequest| {
@@ -79,7 +80,8 @@ pub(crate) fn check_sizes(case: &Case) -> Result<Vec<String>> {
         if !wants(request, GridFile::Npz) {
             return Err(Error::input(cause, "use a longer `step` or `every`, or `files: [Npz]`"));
         }
-        Ok(format!("{cause}: only {name}.npz will be written; a longer `step` or `every` gives {name}.mat too"))
+        let cause = format!("{cause}: only {name}.npz will be written");
+        Ok(Warning::new("large-grid", cause, format!("a longer `step` or `every` gives {name}.mat too")))
     };
     too_large.map(judge).collect()
 }

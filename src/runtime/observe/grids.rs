@@ -9,6 +9,7 @@ use super::schedule::{self, Schedule, Stage, Weights};
 use base::comm::Comm;
 use base::error::Result;
 use base::readable::{number, quantity};
+use base::warning::Warning;
 use case::{Case, GridContents, GridRequest};
 use engine::elasticity::{Edition, Model};
 use rayon::prelude::*;
@@ -158,30 +159,37 @@ impl<'a> GridObserver<'a> {
     }
 
     /// Says so if the amplitudes cannot be trusted, in a run that has ended at `time`.
-    pub fn warning(&self, time: f64) -> Option<String> {
+    pub fn warning(&self, time: f64) -> Option<Warning> {
         let (name, harmonic) = (&self.request.name, self.harmonic.as_ref().filter(|_| self.has_amplitudes())?);
         if let Some(end) = harmonic.end_for_both().filter(|_| self.case.edition != Edition::First) {
-            return Some(format!(
-                "the motion on grid `{name}` may not be steady, and the run is too short to tell: that takes an `end` of \
-                 at least {}",
-                quantity(end, "s")
+            return Some(Warning::new(
+                "short-run",
+                format!("the motion on grid `{name}` may not be steady, and the run is too short to tell"),
+                format!("that takes an `end` of at least {}", quantity(end, "s")),
             ));
         }
         if harmonic.has_ended_early() {
             let window = 2.0 * harmonic.duration();
             let [time, change] = [time, self.case.change_of_loads(time, window)?].map(|time| quantity(time, "s"));
-            return Some(format!(
-                "grid `{name}` was steady at {time}, where the run ended, but the loads change at about {change}: start them together, or remove `steady`"
+            return Some(Warning::new(
+                "ended-early",
+                format!(
+                    "grid `{name}` was steady at {time}, where the run ended, but the loads change at about {change}"
+                ),
+                "start them together, or remove `steady`",
             ));
         }
         let wanted = self.case.timing.steady.as_ref().map(|steady| steady.0);
         let change = harmonic.change().filter(|&change| change > wanted.unwrap_or(STEADY))?;
         let short_of =
             wanted.map_or(String::new(), |share| format!(", where `steady` asks for {}%", number(100.0 * share)));
-        Some(format!(
-            "the motion on grid `{name}` is not steady: its harmonic amplitudes changed by {}% in the last period{short_of}; \
-             use a later `end` or more damping, and list in `harmonic` every frequency that the loads have",
-            number(100.0 * change)
+        let change = number(100.0 * change);
+        Some(Warning::new(
+            "not-steady",
+            format!(
+                "the motion on grid `{name}` is not steady: its harmonic amplitudes changed by {change}% in the last period{short_of}"
+            ),
+            "use a later `end` or more damping, and list in `harmonic` every frequency that the loads have",
         ))
     }
 }

@@ -35,7 +35,7 @@ impl<'a> RunPlan<'a> {
 
         let of_amplitudes = harmonic::warnings(case, setup.step, assessment.histories.as_deref().unwrap_or_default());
         let (dimension, [low, high]) = (domain.dimension(), domain.extent());
-        let summary = Summary {
+        let mut summary = Summary {
             status: None,
             version: env!("CARGO_PKG_VERSION"),
             dimension,
@@ -75,13 +75,15 @@ impl<'a> RunPlan<'a> {
             threads: rayon::current_num_threads(),
             precision: case.precision.name(),
             simd: simd.name(),
-            warnings: [assessment.warnings.clone(), of_amplitudes].concat(),
+            warnings: Vec::new(),
+            warning_details: Vec::new(),
             error: None,
             steady_change: None,
             message: None,
             message_bytes: None,
             seconds: None,
         };
+        summary.warn(assessment.warnings.iter().cloned().chain(of_amplitudes));
         Ok(Self { summary, case, prepared, extras, started })
     }
 

@@ -7,6 +7,7 @@ use base::error::{Error, Result};
 use base::readable::quantity;
 use base::sem::{Point, map};
 use base::simd::Buffer;
+use base::warning::Warning;
 use case::{Case, Prepared, sample};
 use engine::elasticity::Field;
 use engine::stepping::Stepper;
@@ -49,6 +50,7 @@ pub struct Simulation {
     starts_at_rest: bool,
     exact: Option<[Field; 3]>,
     warnings: Vec<String>,
+    warning_details: Vec<Warning>,
     /// The kinetic energy beyond which the run has blown up.
     absurd_energy: f64,
 }
@@ -82,7 +84,8 @@ impl Simulation {
             earlier: Buffer::default(),
             starts_at_rest: case.starts_at_rest(),
             exact: case.exact.clone(),
-            warnings: assessment.warnings,
+            warnings: assessment.warnings.iter().map(Warning::to_string).collect(),
+            warning_details: assessment.warnings,
             absurd_energy,
         })
     }
@@ -130,6 +133,11 @@ impl Simulation {
     /// What `check` would warn of, outputs aside.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// The same warnings, each with its kind, place, cause and remedy.
+    pub fn warning_details(&self) -> &[Warning] {
+        &self.warning_details
     }
 
     /// The physical position of each node, indexed [x, y, z, component]. In 2D there is one z node.

@@ -1,5 +1,6 @@
 //! What `check` reports and `summary.json` holds. Everything is in SI units.
 
+use base::warning::Warning;
 use case::{ImageSummary, RelaxationFit};
 use serde::Serialize;
 use std::collections::BTreeMap;
@@ -100,6 +101,8 @@ pub struct Summary {
     pub simd: &'static str,
     /// What may make the results wrong, each with its remedy.
     pub warnings: Vec<String>,
+    /// The same warnings, each with its kind, place, cause and remedy.
+    pub warning_details: Vec<Warning>,
     /// The relative error against the case's `exact` displacement.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub error: Option<f64>,
@@ -115,6 +118,17 @@ pub struct Summary {
     /// Where the time went.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub seconds: Option<WallTimes>,
+}
+
+impl Summary {
+    /// Adds to both lists of warnings.
+    #[doc(hidden)]
+    pub fn warn(&mut self, warnings: impl IntoIterator<Item = Warning>) {
+        for warning in warnings {
+            self.warnings.push(warning.to_string());
+            self.warning_details.push(warning);
+        }
+    }
 }
 
 /// Wall times, in seconds.

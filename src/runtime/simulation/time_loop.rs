@@ -77,9 +77,9 @@ impl<'a> TimeLoop<'a> {
         let error = (status == Status::Finished).then(|| simulation.error()).flatten();
         let (clock, total) = (simulation.stepper.clock(), started.elapsed());
         let grids = if status == Status::Finished { &self.observers.grids[..] } else { &[] };
-        let warnings = grids.iter().filter_map(|grid| grid.warning(simulation.time()));
+        let mut summary = summary.clone();
+        summary.warn(grids.iter().filter_map(|grid| grid.warning(simulation.time())));
         Summary {
-            warnings: summary.warnings.iter().cloned().chain(warnings).collect(),
             steady_change: grids.iter().filter_map(GridObserver::steady_change).reduce(f64::max),
             status: Some(status),
             steps_done: Some(simulation.stepper.taken.saturating_sub(1)),
@@ -96,7 +96,7 @@ impl<'a> TimeLoop<'a> {
                 output: (total - *setup - *stepping).as_secs_f64(),
                 total: total.as_secs_f64(),
             }),
-            ..summary.clone()
+            ..summary
         }
     }
 }

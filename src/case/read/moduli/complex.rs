@@ -17,6 +17,7 @@ use crate::syntax::formula::{Binary, Dimension, Expr};
 use crate::syntax::{Formula, Node, Scope, Uses, Value};
 use base::error::Result;
 use base::readable::number;
+use base::warning::Warning;
 use engine::elasticity::Sign;
 use std::f64::consts::TAU;
 
@@ -93,7 +94,8 @@ impl ComplexModulus {
             let remedy = if least < most { cap } else { "check the units; for a viscous fluid, use `viscosity`" };
             return Err(tangent.refuse(cause, remedy));
         } else if most > SUSPECT_TANGENT.max(2.0 * least) {
-            scope.warn(format!("G″ reaches {} times G′, which shortens the step everywhere: {cap}", number(most)));
+            let cause = format!("G″ reaches {} times G′, which shortens the step everywhere", number(most));
+            scope.warn(Warning::new("high-loss", cause, cap).at(&tangent.place));
         }
         let s = (MOST_RELAXING / most).log2().floor().min(0.0).exp2();
         let term = [

@@ -5,6 +5,7 @@ use crate::syntax::{Node, Scope};
 use base::error::Result;
 use base::readable::{self, count, number};
 use base::sem::{Point, indices};
+use base::warning::Warning;
 use formats::field_ii::Intensity;
 
 /// Duke's recipe drops what is under this share of the axis's greatest intensity.
@@ -42,12 +43,12 @@ impl Scaling {
                 greatest(in_tissue.filter(is_on_axis(intensity))).filter(|&(_, axial)| reference > 1.05 * axial);
             if let Some((_, axial)) = axial {
                 let whereabouts = if point[2].abs() < NEAR_FACE { "on the probe's face" } else { "off its axis" };
-                scope.warn(format!(
+                scope.warn(Warning::new("unsorted", format!(
                     "the beam in {name} is strongest {whereabouts}, at {}, so along the axis it reaches only {}% of \
                      `peak`; if that maximum is an artefact, add `recipe: Duke`",
                     place(point),
                     number(100.0 * axial / reference)
-                ));
+                ), ""));
             }
             return Ok(Self { recipe, reference, peak });
         };
@@ -62,16 +63,16 @@ impl Scaling {
                 let cause = format!("Duke's recipe drops all of {name}: it is strong only within 1 mm of the probe's face");
                 return Err(document.refuse(file, cause, "set the intensities near the face to 0, or remove `recipe`"));
             }
-            Some((at, density)) if density > 2.0 * peak => scope.warn(format!(
+            Some((at, density)) if density > 2.0 * peak => scope.warn(Warning::new("unsorted", format!(
                 "the beam in {name} is {} times as strong at {} as anywhere on its axis, to which `peak` applies",
                 number(density / peak),
                 place(at)
-            )),
-            Some((_, density)) if density < 0.95 * peak => scope.warn(format!(
+            ), "")),
+            Some((_, density)) if density < 0.95 * peak => scope.warn(Warning::new("unsorted", format!(
                 "the axis of the beam in {name} is strongest at {}, which Duke's recipe drops, so the push reaches only {}% of `peak`",
                 place(point),
                 number(100.0 * density / peak)
-            )),
+            ), "")),
             Some(_) => {}
         }
         Ok(scaling)

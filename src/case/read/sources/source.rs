@@ -11,6 +11,7 @@ use crate::syntax::formula::Dimension;
 use crate::syntax::{InputBytes, Node, Scope};
 use base::error::{Place, Result};
 use base::readable::number;
+use base::warning::Warning;
 use engine::elasticity::{Domain, Face, Sign};
 use engine::stepping::Signal;
 use formats::dyna;
@@ -84,7 +85,7 @@ pub fn read_source(scope: &Scope, domain: &Domain, node: Node<schema::SourceKind
         }
         schema::SourceKind::PointLoads { nodes, loads, mirror, pulse } => {
             let (nodes, loads) = (scope.files.path(document, nodes)?, scope.files.path(document, loads)?);
-            let warn = |warning| scope.warn(format!("{}: {warning}", loads.display()));
+            let warn = |warning| scope.warn(Warning::new("unsorted", format!("{}: {warning}", loads.display()), ""));
             let deck = dyna::read(&nodes, &loads).map_err(|error| error.at(&place))?;
             let peak = deck.peak_bytes;
             let points = Points::new(deck, domain, mirror, warn).map_err(|error| error.at(&place))?;

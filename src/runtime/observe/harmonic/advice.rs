@@ -2,6 +2,7 @@
 
 use super::fit::{HarmonicFit, PHASES};
 use base::readable::{number, quantity};
+use base::warning::Warning;
 use case::{Case, LoadHistory};
 use engine::stepping::Signal;
 use num_complex::Complex64;
@@ -17,7 +18,7 @@ const LEAST_DRIFT: f64 = 0.01;
 const PARTS: usize = 8;
 
 /// The warnings of frequencies that loads with these `histories` lack at the end of the run, or will disturb.
-pub fn warnings(case: &Case, step: f64, histories: &[LoadHistory]) -> Vec<String> {
+pub fn warnings(case: &Case, step: f64, histories: &[LoadHistory]) -> Vec<Warning> {
     let (mut warnings, end) = (Vec::new(), case.timing.end);
     for request in case.requests.grids.iter().filter(|grid| !grid.contents.frequencies.is_empty()) {
         let (fit, name) = (HarmonicFit::new(case, &request.contents.frequencies), &request.name);
@@ -27,31 +28,32 @@ pub fn warnings(case: &Case, step: f64, histories: &[LoadHistory]) -> Vec<String
             let shares = Vec::from_iter(windows.iter().map(|window| window.shares(&fit, index, frequency)));
             aliased = shares.iter().map(|shares| shares.aliased).fold(aliased, f64::max);
             if case.starts_at_rest() && !shares.is_empty() && shares.iter().all(|shares| shares.own < LACKING) {
-                warnings.push(format!(
-                    "no load has the frequency {} of grid `{name}`, so its amplitudes will be about 0: give `harmonic` that of a pulse, in Hz and not in rad/s",
-                    quantity(frequency, "Hz")
+                warnings.push(Warning::new(
+                    "absent-frequency",
+                    format!(
+                        "no load has the frequency {} of grid `{name}`, so its amplitudes will be about 0",
+                        quantity(frequency, "Hz")
+                    ),
+                    "give `harmonic` that of a pulse, in Hz and not in rad/s",
                 ));
             }
         }
         // The steps hold nothing that is faster than half their rate.
         if aliased > MOST_ALIASED && fit.every > 2.0 * step {
-            warnings.push(format!(
-                "a load varies faster than grid `{name}` samples it, which may change its amplitudes by up to {}%: add the load's higher frequencies to `harmonic`, or one above {}",
-                number(100.0 * aliased),
-                quantity(1.0 / (2.0 * step * PHASES), "Hz")
-            ));
+            let (share, above) = (number(100.0 * aliased), quantity(1.0 / (2.0 * step * PHASES), "Hz"));
+            warnings.push(Warning::new("aliasing",
+format!("a load varies faster than grid `{name}` samples it, which may change its amplitudes by up to {share}%"),
+format!("add the load's higher frequencies to `harmonic`, or one above {above}")));
         }
         let nearest = |tone: f64| {
             let gaps = request.contents.frequencies.iter().map(|frequency| (tone - frequency).abs());
             (tone, gaps.fold(f64::INFINITY, f64::min))
         };
         if let Some((tone, gap)) = fit.merged.iter().copied().map(nearest).find(|near| near.1 * end > LEAST_DRIFT) {
-            warnings.push(format!(
-                "a load has {}, which is {} from a frequency of grid `{name}`, and the run is too short to tell them apart: give `harmonic` the load's own, or use an `end` of at least {}",
-                quantity(tone, "Hz"),
-                quantity(gap, "Hz"),
-                quantity(2.0 / gap, "s")
-            ));
+            let (tone, gap, end) = (quantity(tone, "Hz"), quantity(gap, "Hz"), quantity(2.0 / gap, "s"));
+            warnings.push(Warning::new("close-frequencies",
+format!("a load has {tone}, which is {gap} from a frequency of grid `{name}`, and the run is too short to tell them apart"),
+format!("give `harmonic` the load's own, or use an `end` of at least {end}")));
         }
     }
     warnings
