@@ -1,11 +1,11 @@
 //! What to know of an estimate that is given, though no tissue would have it.
 
-use super::dispersion::Tone;
-use super::divergence::{Arrangement, better_arrangement, differenced_axes};
-use super::elastogram::Moduli;
-use super::equations::MARGIN;
 use super::estimate::Note;
+use super::push::dispersion::Tone;
 use super::recording::{Amplitudes, Recording};
+use super::vibration::divergence::{Arrangement, better_arrangement, differenced_axes};
+use super::vibration::elastogram::Moduli;
+use super::vibration::equations::MARGIN;
 use base::error::Control;
 use base::readable::{AXES, number};
 

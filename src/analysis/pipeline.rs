@@ -1,16 +1,17 @@
 //! The estimates in their order, from a recording to its results and maps.
 
-use super::amplitudes::Vibration;
-use super::elastogram::Elastogram;
+use super::cautions;
 use super::estimate::Estimate;
-use super::group::{self, Group};
-use super::inversion::{self, Inversion};
 use super::options::{DEFAULT_DENSITY, Options};
+use super::push::group::{self, Group};
+use super::push::section::Section;
+use super::push::{dispersion, speed_map, voigt};
 use super::recording::{Amplitudes, Recording};
 use super::results::Results;
-use super::section::Section;
 use super::statistics::Spread;
-use super::{amplitudes, cautions, dispersion, speed_map, voigt};
+use super::vibration::amplitudes::{self, Vibration};
+use super::vibration::elastogram::Elastogram;
+use super::vibration::inversion::{self, Inversion};
 use base::error::Result;
 use base::readable::quantity;
 use ndarray::Array2;

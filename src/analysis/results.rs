@@ -1,12 +1,12 @@
 //! What `analyse` prints and `analysis.json` holds, in SI units. What the data do not support is null or empty.
 
-use super::dispersion::Tone;
-use super::elastogram::{Estimates, Moduli, Patch};
 use super::estimate::{Estimate, Note};
-use super::group::Group;
-use super::section::Section;
+use super::push::dispersion::Tone;
+use super::push::group::Group;
+use super::push::section::Section;
+use super::push::voigt::KelvinVoigt;
 use super::statistics::Spread;
-use super::voigt::KelvinVoigt;
+use super::vibration::elastogram::{Estimates, Moduli, Patch};
 use base::error::Control;
 use base::readable::{AXES, count, number, point, quantity};
 use serde::Serialize;

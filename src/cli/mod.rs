@@ -1,29 +1,18 @@
-//! The command line, a file a command. Results go to stdout; progress and messages go to stderr.
+//! The command line. Results go to stdout; progress and messages go to stderr.
 
-pub(crate) mod analyse;
-mod check;
-mod commands;
-mod completions;
-mod example;
-mod logger;
-mod options;
-mod out_of_memory;
+pub(crate) mod commands;
+mod process;
 mod ranks;
 mod report;
-mod reproduce;
-mod run;
-mod solve;
-mod stdout;
-mod sweep;
 
-pub use out_of_memory::Allocator;
+pub use process::out_of_memory::Allocator;
 
 use base::comm::{Comm, Launch};
 use base::error::{Control, ErrorKind, Result};
 use clap::{CommandFactory, Parser};
 use commands::{Cli, Command};
+use process::{logger, out_of_memory};
 use std::ffi::OsString;
-use stdout::print;
 
 /// Runs the program with the process's arguments.
 pub fn main() -> std::process::ExitCode {

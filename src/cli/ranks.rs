@@ -1,7 +1,7 @@
 //! The program as one of the processes that `mpirun` started. Only the root speaks.
 
 use super::commands::{Cli, Command};
-use super::logger;
+use super::process::logger;
 use base::comm::{Comm, Launch};
 use base::error::{Error, Result};
 use clap::Parser;

@@ -7,7 +7,7 @@ use crate::analysis::files::mask::Mask;
 use crate::analysis::files::source;
 use crate::analysis::files::variables::Variables;
 use crate::analysis::{Analysis, files};
-use crate::cli::analyse::Analyse;
+use crate::cli::commands::analyse::Analyse;
 use base::error::{Error, Result};
 use clap::{Args, FromArgMatches};
 use numpy::{IntoPyArray, PyReadonlyArray1};

@@ -1,12 +1,12 @@
 //! The pictures that elastography reads: the wave against position and time, its dispersion, and maps of stiffness.
 
-use crate::analysis::dispersion::Tone;
-use crate::analysis::elastogram::Elastogram;
-use crate::analysis::group::Group;
+use crate::analysis::push::dispersion::Tone;
+use crate::analysis::push::group::Group;
+use crate::analysis::push::section::Section;
 use crate::analysis::recording::{Amplitudes, Recording};
 use crate::analysis::results::Results;
-use crate::analysis::section::Section;
 use crate::analysis::statistics::quantile;
+use crate::analysis::vibration::elastogram::Elastogram;
 use base::readable::{AXES, number, prefix, quantity};
 use base::sem::peak;
 use formats::plot::{Chart, Colours, Figure, Heatmap, Panel, Scale, Series, Stroke};

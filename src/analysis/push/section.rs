@@ -3,9 +3,9 @@
 //! A push's path is lateral, and its slab is one of depths. A piston's is the other way round.
 
 use super::arrival::Picker;
-use super::estimate::{Estimate, Note};
-use super::options::{Along, DEFAULT_THICKNESS, Options};
-use super::recording::{Recording, nearest, spacing};
+use crate::analysis::estimate::{Estimate, Note};
+use crate::analysis::options::{Along, DEFAULT_THICKNESS, Options};
+use crate::analysis::recording::{Recording, nearest, spacing};
 use base::error::Control;
 use base::sem::peak;
 use ndarray::{Array2, ArrayView1, ArrayView3, ArrayView4, Axis, s};
@@ -15,7 +15,7 @@ use std::ops::Range;
 const WINDOW: [f64; 2] = [0.2, 0.7];
 
 /// The axial displacement around a push.
-pub(super) struct Section<'a> {
+pub(crate) struct Section<'a> {
     pub recording: &'a Recording,
     /// The axis of the wave's path, and that across it.
     pub along: usize,

@@ -41,7 +41,7 @@ unsafe impl GlobalAlloc for Allocator {
 /// Turns an abort after a failed allocation into an error. Any other abort takes its course.
 #[cfg(target_os = "linux")]
 #[allow(unsafe_code)]
-pub(super) fn catch() {
+pub(crate) fn catch() {
     const MESSAGE: &str = "error: there is not enough memory\n  \
                            help: use fewer elements, smaller images and grids, or fewer threads, or allow more memory\n";
     // SAFETY: the handler reads an atomic, and calls `write` and `_exit`, which are safe within a signal.
@@ -56,4 +56,4 @@ pub(super) fn catch() {
 }
 
 #[cfg(not(target_os = "linux"))]
-pub(super) fn catch() {}
+pub(crate) fn catch() {}

@@ -1,7 +1,8 @@
 //! `elastofft sweep`.
 
 use super::options::{Destination, PrecisionFlag, Threads, assignment, wall_time};
-use super::run::catch_signals;
+use crate::cli::process::signals::catch_signals;
+use crate::cli::process::stdout::print;
 use crate::sweep::{Design, RowStatus, Shard, Sweep};
 use base::error::{Error, Result};
 use base::readable::{count, quantity};
@@ -16,7 +17,7 @@ use std::time::Instant;
     after_help = "Examples:\n  elastofft sweep push-3d.ron --set G=1kPa,2kPa,5kPa --set refine=1,2\n  \
                   elastofft sweep push-3d.ron --table runs.csv --shard 3/8 --no-frames"
 )]
-pub(super) struct SweepArgs {
+pub(crate) struct SweepArgs {
     /// The case, a RON file
     case: PathBuf,
     /// The values of one of the case's parameters; if repeated, every combination is run
@@ -92,7 +93,7 @@ impl SweepArgs {
         let (table, with) = (folder.join("sweep.csv"), |status| rows.iter().filter(|row| row.status == status).count());
         let [finished, failed, total] = [with(RowStatus::Finished), with(RowStatus::Failed), total].map(count);
         if !self.quiet {
-            super::print(&format!("{finished} of {total} runs are finished\nresults are in {}", table.display()))?;
+            print(&format!("{finished} of {total} runs are finished\nresults are in {}", table.display()))?;
         }
         if with(RowStatus::Stopped) + with(RowStatus::Pending) > 0 {
             let remedy = format!("go on with the same command{}", if self.fresh { ", without --fresh" } else { "" });

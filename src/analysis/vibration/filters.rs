@@ -5,14 +5,14 @@ use rayon::prelude::*;
 use std::ops::{AddAssign, Mul};
 
 /// A real or a complex number.
-pub(super) trait Sample: Copy + Default + Send + Sync + AddAssign + Mul<f64, Output = Self> {}
+pub(crate) trait Sample: Copy + Default + Send + Sync + AddAssign + Mul<f64, Output = Self> {}
 impl<T: Copy + Default + Send + Sync + AddAssign + Mul<f64, Output = T>> Sample for T {}
 
-pub(super) const BOX: [f64; 3] = [1.0; 3];
+pub(crate) const BOX: [f64; 3] = [1.0; 3];
 const BINOMIAL: [f64; 3] = [0.25, 0.5, 0.25];
 
 /// Applies centred `taps` along one axis, with the value `beyond` outside the volume.
-pub(super) fn filter<T: Sample>(field: &Array3<T>, axis: usize, taps: [f64; 3], beyond: T) -> Array3<T> {
+pub(crate) fn filter<T: Sample>(field: &Array3<T>, axis: usize, taps: [f64; 3], beyond: T) -> Array3<T> {
     let (field, mut result) = (field.as_standard_layout(), Array3::default(field.dim()));
     let stride: usize = field.shape()[axis + 1..].iter().product();
     let block = stride * field.shape()[axis];
@@ -30,11 +30,11 @@ pub(super) fn filter<T: Sample>(field: &Array3<T>, axis: usize, taps: [f64; 3], 
 }
 
 /// The same `taps` along each of the `axes`, with zeros outside.
-pub(super) fn separable<T: Sample>(field: Array3<T>, axes: &[usize], taps: [f64; 3]) -> Array3<T> {
+pub(crate) fn separable<T: Sample>(field: Array3<T>, axes: &[usize], taps: [f64; 3]) -> Array3<T> {
     axes.iter().fold(field, |field, &a| filter(&field, a, taps, T::default()))
 }
 
 /// Passes of (1, 2, 1) / 4, which tend to a Gaussian whose variance is half their number.
-pub(super) fn smooth<T: Sample>(field: Array3<T>, axes: &[usize], passes: usize) -> Array3<T> {
+pub(crate) fn smooth<T: Sample>(field: Array3<T>, axes: &[usize], passes: usize) -> Array3<T> {
     (0..passes).fold(field, |field, _| separable(field, axes, BINOMIAL))
 }

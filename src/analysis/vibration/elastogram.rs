@@ -4,11 +4,11 @@
 //! scaled to the mean of the maps' medians, and then counts by how well the equation holds at the point.
 
 use super::equations::{Field, UNKNOWN};
-use super::estimate::Estimate;
 use super::inversion::Inversion;
-use super::options::{DEFAULT_THICKNESS, Options};
-use super::recording::{Recording, nearest, spacing};
-use super::statistics::{Spread, median};
+use crate::analysis::estimate::Estimate;
+use crate::analysis::options::{DEFAULT_THICKNESS, Options};
+use crate::analysis::recording::{Recording, nearest, spacing};
+use crate::analysis::statistics::{Spread, median};
 use base::sem::Point;
 use ndarray::{Array3, Zip};
 use num_complex::Complex64;
@@ -18,7 +18,7 @@ use serde::Serialize;
 const LEAST_MISFIT: f64 = 0.03;
 
 /// The inversions of one vibration. There is at least one.
-pub(super) struct Elastogram {
+pub(crate) struct Elastogram {
     pub parts: Vec<Inversion>,
     /// Indexed [x, y, z], with NaN where no frequency gives one.
     pub moduli: Field,
@@ -26,7 +26,7 @@ pub(super) struct Elastogram {
 
 /// The moduli within the window.
 #[derive(Serialize)]
-pub(super) struct Moduli {
+pub(crate) struct Moduli {
     /// At the mean of the frequencies.
     #[serde(flatten)]
     pub combined: Estimates,
@@ -44,7 +44,7 @@ pub(super) struct Moduli {
 
 /// What one map has within the window.
 #[derive(Serialize)]
-pub(super) struct Estimates {
+pub(crate) struct Estimates {
     pub frequency: f64,
     pub storage_modulus: Spread,
     pub loss_modulus: Spread,
@@ -53,7 +53,7 @@ pub(super) struct Estimates {
 
 /// The centre of three points along each axis, and their median storage modulus.
 #[derive(Clone, Copy, Serialize)]
-pub(super) struct Patch {
+pub(crate) struct Patch {
     pub position: Point,
     pub storage_modulus: f64,
 }

@@ -1,6 +1,7 @@
 //! `elastofft solve`.
 
 use super::options::{Destination, Overrides, Threads};
+use crate::cli::process::stdout::print;
 use crate::elliptic::problem::Problem;
 use crate::elliptic::solve;
 use base::error::Result;
@@ -10,7 +11,7 @@ use std::path::PathBuf;
 /// Solve one Poisson, Helmholtz or embedded-domain problem with a fast solver
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  elastofft example poisson > poisson.ron\n  elastofft solve poisson.ron --set N=32")]
-pub(super) struct SolveArgs {
+pub(crate) struct SolveArgs {
     /// The problem, a RON file
     problem: PathBuf,
     #[command(flatten)]
@@ -42,6 +43,6 @@ impl SolveArgs {
         }));
         text += &format!("results are in {}\n", folder.display());
         text.extend(summary.file.map(|file| format!("open {} in ParaView\n", folder.join(file).display())));
-        super::print(&text)
+        print(&text)
     }
 }

@@ -3,8 +3,8 @@
 //! The traces u enter only as C = Σ u uᵀ. If the unit vectors q span a sinusoid, less what the others explain, it adds
 //! the energy Σ qᵀ C q to the fit. So a trial frequency costs the same however many traces there are.
 
-use super::recording::spacing;
-use super::statistics::quantile;
+use crate::analysis::recording::spacing;
+use crate::analysis::statistics::quantile;
 use ndarray::{Array1, Array2, ArrayView1, Axis};
 use num_complex::Complex64;
 use std::f64::consts::TAU;
@@ -13,17 +13,17 @@ const MOST_FREQUENCIES: usize = 8;
 /// Frequencies must differ by this many cycles over the samples. At one cycle, a Fourier series would fit any motion.
 const LEAST_CYCLES: f64 = 1.4;
 /// Frequencies are added until what is left, beyond white noise, is this share of the wanted one's energy.
-pub(super) const NEGLIGIBLE: f64 = 1e-3;
+pub(crate) const NEGLIGIBLE: f64 = 1e-3;
 
 /// Traces at common times.
-pub(super) struct Traces {
+pub(crate) struct Traces {
     times: Array1<f64>,
     /// C, of the traces less their means.
     products: Array2<f64>,
 }
 
 /// How the traces' energy divides.
-pub(super) struct Separation {
+pub(crate) struct Separation {
     /// The frequencies that were found beside the wanted one.
     pub others: Vec<f64>,
     /// The energy that only the wanted frequency explains.

@@ -1,7 +1,7 @@
 //! When a wave passes a point: at the peak of the particle velocity, smoothed as little as the noise allows.
 
-use super::recording::spacing;
-use super::statistics::median;
+use crate::analysis::recording::spacing;
+use crate::analysis::statistics::median;
 use base::sem::peak;
 use ndarray::ArrayView1;
 
@@ -11,13 +11,13 @@ const LEAST_RATIO: f64 = 5.0;
 
 /// A wave's passage.
 #[derive(Clone, Copy)]
-pub(super) struct Arrival {
+pub(crate) struct Arrival {
     pub time: f64,
     pub velocity: f64,
 }
 
 /// Differentiates traces with the derivative of a Gaussian, and finds their peaks.
-pub(super) struct Picker<'a> {
+pub(crate) struct Picker<'a> {
     times: &'a [f64],
     /// The weight of u(t + j Δt) − u(t − j Δt), from j = 1 on.
     taps: Vec<f64>,

@@ -3,21 +3,21 @@
 //! Where the tissue is uniform, q = curl u has no pressure in it, and ∇²q = −k² q. Numerov's differences keep that to fourth
 //! order with one neighbour to each side: Σ δₐ² Πᵦ (1 + δᵦ² / 12) q / hₐ² = −k² Π (1 + δₐ² / 12) q, over b ≠ a.
 
-use super::estimate::Estimate;
 use super::filters::filter;
-use super::recording::{Amplitudes, Recording, spacing};
+use crate::analysis::estimate::Estimate;
+use crate::analysis::recording::{Amplitudes, Recording, spacing};
 use ndarray::{Array3, Zip};
 use num_complex::Complex64;
 
 /// The curl and the Laplacian reach this many samples to each side.
-pub(super) const MARGIN: usize = 2;
+pub(crate) const MARGIN: usize = 2;
 /// Some axis must have more points than this.
 const SHORTEST: usize = 8;
-pub(super) const UNKNOWN: Complex64 = Complex64::new(f64::NAN, f64::NAN);
+pub(crate) const UNKNOWN: Complex64 = Complex64::new(f64::NAN, f64::NAN);
 
-pub(super) type Field = Array3<Complex64>;
+pub(crate) type Field = Array3<Complex64>;
 
-pub(super) struct Equations {
+pub(crate) struct Equations {
     /// q and ∇²q for each component. They are zero where they are not known.
     pub sides: Vec<[Field; 2]>,
     /// 1 where they are known, and otherwise 0.

@@ -1,9 +1,9 @@
 //! The local speed, 1 / |∇T|, from a plane through the arrival times T around each point.
 
 use super::arrival::Picker;
-use super::estimate::Estimate;
-use super::recording::spacing;
 use super::section::Section;
+use crate::analysis::estimate::Estimate;
+use crate::analysis::recording::spacing;
 use ndarray::{Array2, Axis, Zip, s};
 
 /// The patch reaches this share of the grid's width to each side, and at least two samples.
@@ -15,7 +15,7 @@ const LARGEST_ERROR: f64 = 0.05;
 const LEAST_POINTS: usize = 10;
 
 /// The speeds, indexed [lateral, depth], with NaN where the data give none.
-pub(super) fn measure(section: &Section) -> Estimate<Array2<f64>> {
+pub(crate) fn measure(section: &Section) -> Estimate<Array2<f64>> {
     let (positions, depths, times) = (section.positions(), section.offsets(), &section.recording.times);
     if depths.len() < 3 {
         return Err("the grid has fewer than 3 depths".into());

@@ -1,6 +1,7 @@
 //! `elastofft reproduce`.
 
 use super::options::Threads;
+use crate::cli::process::stdout::print;
 use crate::papers::report::{Verdict, tally};
 use crate::papers::{self, PAPERS, Paper};
 use base::error::{Error, Result};
@@ -12,7 +13,7 @@ use std::time::Instant;
 /// Compute a paper's tables and figures afresh, and judge its claims
 #[derive(clap::Args)]
 #[command(after_help = format!("Papers:\n  {}\n\nExample:\n  elastofft reproduce zlotnik --full", names().join(", ")))]
-pub(super) struct Reproduce {
+pub(crate) struct Reproduce {
     /// The paper [default: all of them]
     paper: Option<String>,
     /// Run the papers' own sizes, which need up to 20 GiB of memory
@@ -44,7 +45,7 @@ impl Reproduce {
             failures.extend(failed.map(|claim| format!("\n  {name}, {}: {}", claim.source, claim.result)));
         }
         let page = self.out.join(if let [only] = chosen { only.name() } else { String::new() }).join("README.md");
-        super::print(&format!("{table}read {}", page.display()))?;
+        print(&format!("{table}read {}", page.display()))?;
         if failures.is_empty() {
             return Ok(());
         }

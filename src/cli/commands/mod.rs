@@ -1,18 +1,27 @@
-//! The commands that the program has.
+//! The commands that the program has, a file a command.
 
-use super::{analyse, check, completions, example, reproduce, run, solve, sweep};
+pub(crate) mod analyse;
+mod check;
+mod completions;
+mod example;
+mod options;
+mod reproduce;
+mod run;
+mod solve;
+mod sweep;
+
 use clap::{Parser, Subcommand};
 
 /// Shear waves in soft, incompressible tissue.
 #[derive(Parser)]
 #[command(version, after_help = "A first run:\n  elastofft example push-3d > push-3d.ron\n  elastofft run push-3d.ron")]
-pub(super) struct Cli {
+pub(crate) struct Cli {
     #[command(subcommand)]
     pub command: Command,
 }
 
 #[derive(Subcommand)]
-pub(super) enum Command {
+pub(crate) enum Command {
     Run(run::RunArgs),
     Check(check::CheckArgs),
     Example(example::ExampleArgs),

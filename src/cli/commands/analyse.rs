@@ -3,6 +3,7 @@
 use super::options::{Destination, Threads, positive};
 use crate::analysis::files::{self, Direction, Layout};
 use crate::analysis::{Along, Analysis, Options};
+use crate::cli::process::stdout::print;
 use base::error::{Control, Error, Result};
 use base::readable::AXES;
 use case::{Dimension, constant};
@@ -143,9 +144,9 @@ impl Analyse {
             let recording = files::source::load(&paths, &layout, &options.frequencies, None)?;
             let analysis = Analysis::of(&recording, &options)?;
             let written = files::save(&analysis, &folder)?.join(", ");
-            Ok(format!("{}results are in {}: {written}", analysis.results.describe(super::flag), folder.display()))
+            Ok(format!("{}results are in {}: {written}", analysis.results.describe(crate::cli::flag), folder.display()))
         })?;
-        super::print(&answer)
+        print(&answer)
     }
 
     /// The files that are named, or the one in a run's folder.

@@ -2,7 +2,7 @@
 //!
 //! A plane gives only the part of ∇·u that lies within it, so there only its own two components are tried.
 
-use super::recording::{Amplitudes, Recording, spacing};
+use crate::analysis::recording::{Amplitudes, Recording, spacing};
 use num_complex::Complex64;
 
 const MOST_POINTS: usize = 20_000;
@@ -15,18 +15,18 @@ const SIGNS: [[f64; 3]; 4] = [[1.0; 3], [1.0, 1.0, -1.0], [1.0, -1.0, 1.0], [-1.
 
 /// The axes that the x, y and z components lie along, and their signs.
 #[derive(Clone, Copy)]
-pub(super) struct Arrangement {
+pub(crate) struct Arrangement {
     pub axes: [usize; 3],
     pub signs: [f64; 3],
 }
 
 /// The axes along which there are central differences.
-pub(super) fn differenced_axes(recording: &Recording) -> Vec<usize> {
+pub(crate) fn differenced_axes(recording: &Recording) -> Vec<usize> {
     recording.long_axes(3)
 }
 
 /// The arrangement that the components seem to have, if that is not the given one.
-pub(super) fn better_arrangement(recording: &Recording, amplitudes: &Amplitudes) -> Option<Arrangement> {
+pub(crate) fn better_arrangement(recording: &Recording, amplitudes: &Amplitudes) -> Option<Arrangement> {
     let within = differenced_axes(recording);
     if within.len() < 2 || within.iter().any(|&a| amplitudes[a].is_none()) {
         return None;

@@ -1,10 +1,10 @@
 //! The group speed: a straight line through the arrival times against the distance from the push.
 
 use super::arrival::Picker;
-use super::estimate::{Estimate, Note};
-use super::recording::spacing;
 use super::section::Section;
-use super::statistics::{Line, median, quantile};
+use crate::analysis::estimate::{Estimate, Note};
+use crate::analysis::recording::spacing;
+use crate::analysis::statistics::{Line, median, quantile};
 use base::error::Control;
 use base::readable::{AXES, quantity};
 use base::sem::peak;
@@ -19,7 +19,7 @@ const NOTED_ANGLE: f64 = 13.0;
 const LARGEST_ANGLE: f64 = 25.0;
 
 /// The fit.
-pub(super) struct Group<'a> {
+pub(crate) struct Group<'a> {
     pub picker: Picker<'a>,
     /// Time against distance.
     pub line: Line,
@@ -41,7 +41,7 @@ impl Group<'_> {
     }
 }
 
-pub(super) fn fit<'a>(section: &Section<'a>) -> Estimate<Group<'a>> {
+pub(crate) fn fit<'a>(section: &Section<'a>) -> Estimate<Group<'a>> {
     let (times, columns, [from, to]) = (&section.recording.times, section.columns(), section.window);
     let window = format!("from {} to {}", quantity(from, "m"), quantity(to, "m"));
     if times.len() < LEAST_TIMES {

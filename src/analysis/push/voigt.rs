@@ -4,7 +4,7 @@
 //! it out: a wave that a plate guides is dispersive without any viscosity.
 
 use super::dispersion::Tone;
-use super::estimate::Estimate;
+use crate::analysis::estimate::Estimate;
 use base::readable::number;
 use num_complex::Complex64;
 use serde::Serialize;
@@ -19,7 +19,7 @@ const LARGEST_MISFIT: f64 = 0.1;
 const LARGEST_RATIO: f64 = 1.5;
 
 #[derive(Clone, Copy, Serialize)]
-pub(super) struct KelvinVoigt {
+pub(crate) struct KelvinVoigt {
     pub shear_modulus: f64,
     pub viscosity: f64,
     /// The root mean square of the speeds' relative errors.
@@ -35,7 +35,7 @@ impl KelvinVoigt {
 }
 
 /// `distance` is that of the window from the push.
-pub(super) fn fit(curve: &[Tone], density: f64, distance: f64) -> Estimate<KelvinVoigt> {
+pub(crate) fn fit(curve: &[Tone], density: f64, distance: f64) -> Estimate<KelvinVoigt> {
     let highest = curve[curve.len() - 1].frequency;
     if curve.len() < LEAST_FREQUENCIES || highest < LEAST_BAND * curve[0].frequency {
         return Err("the band of frequencies is too narrow to tell viscosity from stiffness".into());

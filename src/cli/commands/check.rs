@@ -1,7 +1,8 @@
 //! `elastofft check`.
 
 use super::options::{Overrides, PrecisionFlag, Threads};
-use super::report::describe;
+use crate::cli::process::stdout::print;
+use crate::cli::report::describe;
 use crate::run;
 use base::comm::Comm;
 use base::error::{Error, Result};
@@ -11,7 +12,7 @@ use std::path::PathBuf;
 /// Validate a case and report what it will take, without running it
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  elastofft check push-3d.ron --set refine=4")]
-pub(super) struct CheckArgs {
+pub(crate) struct CheckArgs {
     /// The case, a RON file
     case: PathBuf,
     /// Print the report as JSON, in SI units
@@ -34,12 +35,12 @@ impl CheckArgs {
         if !comm.is_root() {
             return Ok(());
         } else if self.json {
-            return super::print(
+            return print(
                 &serde_json::to_string_pretty(&summary)
                     .map_err(|cause| Error::failed(cause.to_string(), "try without --json"))?,
             );
         }
         let warnings: String = summary.warnings.iter().map(|warning| format!("warning: {warning}\n")).collect();
-        super::print(&(describe(&summary) + &warnings))
+        print(&(describe(&summary) + &warnings))
     }
 }

@@ -1,6 +1,9 @@
 //! `elastofft run`.
 
 use super::options::{Destination, Overrides, PrecisionFlag, Threads, wall_time};
+use crate::cli::process::signals::catch_signals;
+use crate::cli::process::stdout::print;
+use crate::cli::report::describe;
 use crate::run::{self, RunFolder, Start};
 use base::comm::Comm;
 use base::error::{Error, Result};
@@ -8,10 +11,8 @@ use base::readable::{self, quantity};
 use case::Case;
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 use runtime::simulation::{Status, Summary};
-use signal_hook::consts::{SIGINT, SIGTERM};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 /// Without a terminal, as in a batch job, progress is a line this often.
@@ -22,7 +23,7 @@ const LOG_INTERVAL: Duration = Duration::from_secs(30);
 #[command(
     after_help = "Examples:\n  elastofft run push-3d.ron --set G=5kPa --out output/stiff\n  elastofft run push-3d.ron --resume --wall-time 2h"
 )]
-pub(super) struct RunArgs {
+pub(crate) struct RunArgs {
     /// The case, a RON file
     case: PathBuf,
     #[command(flatten)]
@@ -50,19 +51,6 @@ pub(super) struct RunArgs {
     quiet: bool,
 }
 
-/// A flag that Ctrl-C and SIGTERM raise, in place of ending the process.
-pub(super) fn catch_signals() -> Result<Arc<AtomicBool>> {
-    let flag = Arc::new(AtomicBool::new(false));
-    for signal in [SIGINT, SIGTERM] {
-        signal_hook::flag::register(signal, Arc::clone(&flag))
-            .map_err(|cause| Error::failed(format!("cannot catch signal {signal}: {cause}"), "try again"))?;
-    }
-    // Once this signal is caught, a write past `ulimit -f` fails like one to a full disk.
-    #[cfg(unix)]
-    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
-    Ok(flag)
-}
-
 impl RunArgs {
     pub fn execute(&self, comm: &Comm) -> Result<()> {
         if self.quiet {
@@ -71,7 +59,7 @@ impl RunArgs {
         let (folder, quiet) = (self.destination.folder(&self.case), self.quiet || !comm.is_root());
         let Some(summary) = self.threads.within(comm).install(|| self.simulate(&folder, comm))? else {
             let text = format!("the run in {} is already finished", folder.display());
-            return if quiet { Ok(()) } else { super::print(&text) };
+            return if quiet { Ok(()) } else { print(&text) };
         };
         if summary.status == Some(Status::Stopped) {
             let (done, steps) = (summary.steps_done.unwrap_or(0), summary.steps);
@@ -92,7 +80,7 @@ impl RunArgs {
         text.extend(summary.error.map(|error| format!("error against `exact`: {error:.3e}\n")));
         text += &format!("results are in {}\n", folder.display());
         text.extend((!self.no_frames).then(|| format!("open {} in ParaView\n", folder.join("frames.pvd").display())));
-        super::print(&text)
+        print(&text)
     }
 
     /// `None` if there is nothing left to do.
@@ -104,7 +92,7 @@ impl RunArgs {
         let plan = run::plan_in(comm, &case, &folder)?;
         // Up to here a signal just ends the process, which leaves the folder as it was.
         let interrupted = catch_signals()?;
-        log::info!("{}", super::report::describe(&plan.summary).trim_end());
+        log::info!("{}", describe(&plan.summary).trim_end());
         plan.summary.warnings.iter().for_each(|warning| log::warn!("{warning}"));
 
         let (steps, warned) = (plan.summary.steps, plan.summary.warnings.len());

@@ -1,8 +1,8 @@
 //! The complex amplitudes of a steady vibration at one frequency: fitted to the record's end, or as they were stored.
 
-use super::estimate::Estimate;
-use super::recording::{Amplitudes, Recording, spacing};
 use super::sinusoids::{NEGLIGIBLE, Traces};
+use crate::analysis::estimate::Estimate;
+use crate::analysis::recording::{Amplitudes, Recording, spacing};
 use base::readable::quantity;
 use ndarray::{Array1, Array2, ArrayView1, ArrayView4, Axis, Slice, s};
 use num_complex::Complex64;
@@ -23,7 +23,7 @@ const FAINTEST: f64 = 1e-3;
 const TOLERANCE: f64 = 0.02;
 
 /// The motion at one frequency.
-pub(super) struct Vibration {
+pub(crate) struct Vibration {
     pub amplitudes: Amplitudes,
     /// The frequencies that were taken out of the samples.
     pub others: Vec<f64>,
@@ -31,7 +31,7 @@ pub(super) struct Vibration {
     pub is_confirmed: bool,
 }
 
-pub(super) fn at(recording: &Recording, frequency: f64) -> Estimate<Vibration> {
+pub(crate) fn at(recording: &Recording, frequency: f64) -> Estimate<Vibration> {
     let stored = recording.harmonics.iter().find(|stored| (stored.frequency / frequency - 1.0).abs() < 1e-6);
     let stored = stored.map(|stored| Vibration {
         amplitudes: stored.amplitudes.clone(),

@@ -1,5 +1,6 @@
 //! `elastofft completions`.
 
+use crate::cli::process::stdout::print;
 use crate::examples::EXAMPLES;
 use base::error::Result;
 use clap::builder::PossibleValuesParser;
@@ -11,7 +12,7 @@ use clap_complete::Shell;
     after_help = "Examples:\n  elastofft completions bash > ~/.local/share/bash-completion/completions/elastofft\n  \
                         elastofft completions fish > ~/.config/fish/completions/elastofft.fish"
 )]
-pub(super) struct CompletionsArgs {
+pub(crate) struct CompletionsArgs {
     /// The shell
     #[arg(ignore_case = true)]
     shell: Shell,
@@ -24,6 +25,6 @@ impl CompletionsArgs {
             program.mut_subcommand("example", |example| example.mut_arg("name", |name| name.value_parser(names)));
         let mut script = Vec::new();
         clap_complete::generate(self.shell, &mut command, "elastofft", &mut script);
-        super::print(&String::from_utf8_lossy(&script))
+        print(&String::from_utf8_lossy(&script))
     }
 }

@@ -24,7 +24,7 @@ impl Log for Logger {
     fn flush(&self) {}
 }
 
-pub(super) fn install() {
+pub(crate) fn install() {
     if log::set_logger(&Logger).is_ok() {
         log::set_max_level(LevelFilter::Info);
     }

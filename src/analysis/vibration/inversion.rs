@@ -4,10 +4,10 @@
 //! it, even at the edge of the data. The weights fade out towards that edge, since a sharp cut would let noise through.
 
 use super::equations::{Equations, Field, MARGIN, UNKNOWN};
-use super::estimate::Estimate;
 use super::filters::{BOX, Sample, separable, smooth};
-use super::recording::{Amplitudes, Recording, spacing};
-use super::statistics::quantile;
+use crate::analysis::estimate::Estimate;
+use crate::analysis::recording::{Amplitudes, Recording, spacing};
+use crate::analysis::statistics::quantile;
 use ndarray::{Array3, Zip};
 use num_complex::Complex64;
 use rayon::prelude::*;
@@ -28,7 +28,7 @@ const LEAST_SAMPLES: f64 = 4.0;
 const REACH: usize = MARGIN + 1;
 
 /// A map of the complex shear modulus.
-pub(super) struct Inversion {
+pub(crate) struct Inversion {
     pub frequency: f64,
     /// Indexed [x, y, z], with NaN where the data give none.
     pub moduli: Field,
@@ -42,7 +42,7 @@ pub(super) struct Inversion {
     pub passes: usize,
 }
 
-pub(super) fn invert(
+pub(crate) fn invert(
     recording: &Recording,
     amplitudes: &Amplitudes,
     frequency: f64,

@@ -1,12 +1,13 @@
 //! `elastofft example`.
 
+use crate::cli::process::stdout::print;
 use crate::examples::{EXAMPLES, example};
 use base::error::Result;
 
 /// List the built-in cases, or print one
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  elastofft example push-3d > push-3d.ron")]
-pub(super) struct ExampleArgs {
+pub(crate) struct ExampleArgs {
     /// The case to print
     name: Option<String>,
 }
@@ -17,8 +18,8 @@ impl ExampleArgs {
             let describe = |(name, text): &(&str, &str)| {
                 format!("{name:<19}{}\n", text.lines().next().unwrap_or_default().trim_start_matches("// "))
             };
-            return super::print(&EXAMPLES.iter().map(describe).collect::<String>());
+            return print(&EXAMPLES.iter().map(describe).collect::<String>());
         };
-        super::print(example(name)?)
+        print(example(name)?)
     }
 }

@@ -5,10 +5,10 @@
 //! The wave is H₀⁽²⁾((k − iα) r) if it spreads, and exp(−i (k − iα) r) if not. The pressure that a push leaves moves the
 //! whole window at once, so a straight line in r is first taken out of both the data and the wave.
 
-use super::estimate::Estimate;
 use super::group::Group;
-use super::recording::spacing;
 use super::section::Section;
+use crate::analysis::estimate::Estimate;
+use crate::analysis::recording::spacing;
 use num_complex::Complex64;
 use rayon::prelude::*;
 use serde::Serialize;
@@ -28,14 +28,14 @@ const LARGEST_JUMP: f64 = 0.25;
 
 /// The wave at one frequency, in Hz, m/s and Np/m.
 #[derive(Clone, Copy, Serialize)]
-pub(super) struct Tone {
+pub(crate) struct Tone {
     pub frequency: f64,
     pub phase_speed: f64,
     pub attenuation: f64,
 }
 
 /// The unbroken band of frequencies, around the strongest, that the data support.
-pub(super) fn measure(section: &Section, group: &Group) -> Estimate<Vec<Tone>> {
+pub(crate) fn measure(section: &Section, group: &Group) -> Estimate<Vec<Tone>> {
     let times = &section.recording.times;
     let (end, duration) = (times[times.len() - 1], times[times.len() - 1] - times[0]);
     let mut columns = section.columns();

@@ -1,0 +1,9 @@
+//! A steady vibration, as MR elastography inverts it: its complex amplitudes, and maps of the complex modulus.
+
+pub(super) mod amplitudes;
+pub(super) mod divergence;
+pub(super) mod elastogram;
+pub(super) mod equations;
+mod filters;
+pub(super) mod inversion;
+mod sinusoids;
