@@ -6,7 +6,7 @@ use crate::read::drives::Driven;
 use base::comm::Comm;
 use base::error::{Error, Result};
 use base::readable::quantity;
-use engine::elasticity::{Compartments, Edition, Model};
+use engine::elasticity::{Compartments, Model};
 use engine::stepping::{Driver, Swept};
 
 /// The volume that a closed compartment may gain, as a share of ∫ |g| over its boundary.
@@ -33,9 +33,9 @@ impl Case {
         Ok(drivers)
     }
 
-    /// Refuses drives that would change an enclosed volume. A run that has begun may go on.
+    /// Refuses drives that would change an enclosed volume.
     pub(super) fn check_volume(&self, comm: &Comm, model: &Model, drivers: &[Driver], steps: usize) -> Result<()> {
-        if drivers.is_empty() || self.edition == Edition::First {
+        if drivers.is_empty() {
             return Ok(());
         }
         let compartments = Compartments::new(model);

@@ -43,7 +43,7 @@ impl Case {
         let (mut forces, mut survey) = (Forces::default(), Survey::new(Surroundings::new(&self.domain, end), step));
         for (index, source) in self.sources.iter().enumerate() {
             survey.turn_to_source(index + 1, source.wall());
-            source.add_to(comm, &model, self.edition, &mut forces, &mut survey)?;
+            source.add_to(comm, &model, &mut forces, &mut survey)?;
         }
         let drivers = self.drivers(comm, &model, step, &mut survey)?;
         survey.actions.iter().try_for_each(|action| check_defined(&action.signal, end, steps))?;
@@ -61,7 +61,7 @@ impl Case {
 
         let solid = Solid::of(comm, &model);
         let setup = Setup {
-            forcing: Forcing::new(&model, forces, scheme, step, steps)?,
+            forcing: Forcing::new(forces, scheme, step, steps),
             penalty: self.timing.penalty_scale * model.penalty_fit.bound,
             passes: penalty::passes(self, &model),
             keeps_stride: self.precision == Precision::Single && solid.is_slow_for(step, self.domain.order()),

@@ -9,7 +9,7 @@ use base::comm::Comm;
 use base::error::Result;
 use base::simd::Precision;
 use engine::elasticity::loads::{Projection, Section, Window};
-use engine::elasticity::{Edition, Face, Model, Sign};
+use engine::elasticity::{Face, Model, Sign};
 use engine::stepping::{WallDriver, WallMotion, WallPattern};
 
 impl Drive {
@@ -23,12 +23,9 @@ impl Drive {
         step: f64,
         survey: &mut Survey,
     ) -> Result<WallDriver> {
-        let motions = match case.edition {
-            Edition::First => self.sampled_motions(survey),
-            _ => self.motions(comm, model, face, patch, survey)?,
-        };
+        let motions = self.motions(comm, model, face, patch, survey)?;
         let displacement = self.displacement.each_ref().map(Formula::field);
-        Ok(WallDriver::new(model, face, displacement, motions, step, case.starts_at_rest(), case.edition))
+        Ok(WallDriver::new(model, face, displacement, motions, step, case.starts_at_rest()))
     }
 
     /// The terms of its displacement, each projected on the wall's nodes.
@@ -78,18 +75,5 @@ impl Drive {
             survey.nowhere();
         }
         Ok(motions)
-    }
-
-    /// Its components, as the first edition took them.
-    fn sampled_motions(&self, survey: &mut Survey) -> Vec<WallMotion> {
-        survey.add(None, self.signal.clone());
-        let components = self.displacement.iter().enumerate().filter(|entry| entry.1.expr != Expr::Number(0.0));
-        components
-            .map(|(component, formula)| WallMotion {
-                component,
-                pattern: WallPattern::Sampled(formula.field()),
-                signal: self.signal.clone(),
-            })
-            .collect()
     }
 }

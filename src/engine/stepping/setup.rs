@@ -29,7 +29,7 @@ impl Setup {
         Ok(Self {
             model: self.model.clone(),
             passes: self.passes.clone(),
-            forcing: Forcing::new(&self.model, Forces::default(), self.scheme, self.step, self.steps)?,
+            forcing: Forcing::new(Forces::default(), self.scheme, self.step, self.steps),
             drivers: Vec::new(),
             initial: None,
             ..*self

@@ -8,13 +8,13 @@ use base::comm::Comm;
 use base::error::Result;
 use base::sem::Point;
 use engine::elasticity::loads::{self, Feature};
-use engine::elasticity::{Edition, Field, Load, Model};
+use engine::elasticity::{Field, Load, Model};
 use std::sync::Arc;
 
 impl Beam {
-    pub(super) fn load(&self, comm: &Comm, model: &Model, edition: Edition, survey: &mut Survey) -> Result<Load> {
+    pub(super) fn load(&self, comm: &Comm, model: &Model, survey: &mut Survey) -> Result<Load> {
         let (domain, [low, high]) = (&model.domain, self.extent());
-        let offsets = if edition == Edition::First { vec![[0.0; 3]] } else { survey.offsets_of_box([low, high]) };
+        let offsets = survey.offsets_of_box([low, high]);
         let values = if domain.map.is_none() {
             let table = &self.values();
             let copy = |offset: &Point| {
@@ -33,9 +33,7 @@ impl Beam {
             let steps = self.knots.iter().flat_map(|knots| knots.windows(2).map(|pair| pair[1].0 - pair[0].0));
             let feature = Feature::within(copied([low, high], &offsets), steps.fold(f64::INFINITY, f64::min));
             let planes = self.knots.each_ref().map(|knots| Vec::from_iter(knots.iter().map(|knot| knot.0)));
-            let scattered = (edition != Edition::First).then(|| loads::scattered(model, &field, &planes, &offsets));
-            scattered
-                .flatten()
+            loads::scattered(model, &field, &planes, &offsets)
                 .unwrap_or_else(|| loads::weak_load(comm, model, &field.summed_at(&offsets), Some(feature)))?
         };
         let marginals = self.marginals();

@@ -6,8 +6,8 @@ use crate::syntax::formula::{Binary, Expr, Unary, Variable};
 use base::error::Result;
 use base::readable;
 use base::sem::Point;
-use engine::elasticity::loads::{self, Feature};
-use engine::elasticity::{Domain, Edition, Load, Model};
+use engine::elasticity::loads;
+use engine::elasticity::{Domain, Load, Model};
 
 impl Bell {
     pub(super) fn expr(&self) -> Expr {
@@ -16,11 +16,6 @@ impl Bell {
             Some(Binary::Power.of(distance / Expr::Number(self.widths[a]?), Expr::Number(2.0)))
         };
         Unary::Exp.of((0..3).filter_map(square).fold(Expr::Number(0.0), |sum, square| sum - square))
-    }
-
-    pub(super) fn feature(&self) -> Option<Feature> {
-        let width = self.widths.into_iter().flatten().reduce(f64::min)?;
-        Some(Feature { centre: self.centre, radius: 3.0 * width, width })
     }
 
     /// Refuses a bell whose integral over the domain, `inside`, is almost nothing.
@@ -34,15 +29,13 @@ impl Bell {
     }
 
     /// `direction` times the bell, on a domain without a map.
-    pub(super) fn load(&self, model: &Model, direction: Point, edition: Edition) -> Result<Load> {
+    pub(super) fn load(&self, model: &Model, direction: Point) -> Result<Load> {
         let (domain, mut inside) = (&model.domain, 1.0);
         let factors = [0, 1, 2].map(|a| {
             let Some(axis) = domain.inner.axes().get(a) else { return vec![1.0] };
             let (centre, period) = (self.centre[a], axis.length());
             let within = match self.widths[a] {
-                Some(width)
-                    if domain.periodic()[a] && width <= WIDEST_WRAPPED * period && edition != Edition::First =>
-                {
+                Some(width) if domain.periodic()[a] && width <= WIDEST_WRAPPED * period => {
                     let (nearest, reach) = (
                         axis.start() + (centre - axis.start()).rem_euclid(period),
                         (6.0 * width / period).ceil() as i32,
@@ -54,7 +47,7 @@ impl Bell {
                 width => loads::gaussian(axis, centre, width),
             };
             inside *= within.iter().sum::<f64>();
-            if self.widths[a].is_none() && edition != Edition::First {
+            if self.widths[a].is_none() {
                 return domain.grid.axes()[a].weights();
             }
             let mut factor = vec![0.0; model.layout.shape[a]];

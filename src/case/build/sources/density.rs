@@ -12,7 +12,7 @@ use base::sem::Point;
 use base::sem::enclosure::TIME;
 use base::simd::Precision;
 use engine::elasticity::loads::{self, MovingLoad, Section, Tally, Window};
-use engine::elasticity::{Edition, Face, Load, Model, Sign};
+use engine::elasticity::{Face, Load, Model, Sign};
 use engine::stepping::{Forces, MovingForce, Signal, SteadyForce};
 
 /// Those of a force in the volume, or on a wall.
@@ -42,7 +42,7 @@ impl Sum {
         let (around, pattern) = (surroundings(survey, wall), &term.pattern);
         let (inside, beyond) = if wall.is_none() && has_only_voxels(&pattern.expr) {
             let offsets = around.offsets(&pattern.expr, term.wraps).0;
-            (voxel_load(comm, model, pattern, &offsets, None, Edition::default())?, Vec::new())
+            (voxel_load(comm, model, pattern, &offsets)?, Vec::new())
         } else {
             let profile = around.profile(pattern, spanned_axes(model, wall), term.wraps);
             let load = match wall {
@@ -142,9 +142,7 @@ impl Density {
         let (around, shape, direction) = (survey.around, bell.expr(), self.constant_force());
         let wraps = [0, 1, 2].map(|a| around.periods[a].is_some());
         if model.domain.map.is_none() {
-            forces
-                .steady
-                .push(SteadyForce { load: bell.load(model, direction, Edition::default())?, signal: pulse.clone() });
+            forces.steady.push(SteadyForce { load: bell.load(model, direction)?, signal: pulse.clone() });
         } else {
             let (pattern, mut sum) = (self.force[0].with(shape.clone()), Sum::default());
             sum.add(

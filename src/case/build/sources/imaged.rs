@@ -9,7 +9,7 @@ use base::comm::Comm;
 use base::error::Result;
 use base::sem::Point;
 use engine::elasticity::loads::{self, Feature};
-use engine::elasticity::{Domain, Edition, Model};
+use engine::elasticity::{Domain, Model};
 
 /// The most voxels at which a force is sampled to find where it acts.
 const MOST_SURVEYED: usize = 2_000_000;
@@ -25,28 +25,19 @@ pub(super) fn has_only_voxels(expr: &Expr) -> bool {
     expr.images().next().is_some() && expr.parts().iter().all(is_plain)
 }
 
-/// The weak load of a formula's copies at these `offsets`, by rules that follow its voxels and one more `feature`.
-pub(super) fn voxel_load(
-    comm: &Comm,
-    model: &Model,
-    formula: &Formula,
-    offsets: &[Point],
-    feature: Option<Feature>,
-    edition: Edition,
-) -> Result<Vec<f64>> {
+/// The weak load of a formula's copies at these `offsets`, by rules that follow its voxels .
+pub(super) fn voxel_load(comm: &Comm, model: &Model, formula: &Formula, offsets: &[Point]) -> Result<Vec<f64>> {
     let field = formula.field().summed_at(offsets);
     let follow_planes = |planes: [Vec<f64>; 3]| match model.domain.map {
         None => loads::piecewise(model, &field, &[0, 1, 2].map(|a| copied_planes(&planes[a], a, offsets))),
-        Some(_) if edition != Edition::First && is_confined(&formula.expr, &planes) => {
-            loads::scattered(model, &formula.field(), &planes, offsets)
-        }
+        Some(_) if is_confined(&formula.expr, &planes) => loads::scattered(model, &formula.field(), &planes, offsets),
         Some(_) => None,
     };
     if let Some(load) = voxel_planes(&formula.expr).and_then(follow_planes) {
         return load;
     }
     let voxels = formula.expr.images().map(|image| Feature::within(copied(image.extent(), offsets), image.finest()));
-    loads::weak_load(comm, model, &field, voxels.chain(feature).min_by(|a, b| a.width.total_cmp(&b.width)))
+    loads::weak_load(comm, model, &field, voxels.min_by(|a, b| a.width.total_cmp(&b.width)))
 }
 
 /// Whether a formula of images alone is zero beyond them.

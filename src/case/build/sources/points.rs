@@ -2,12 +2,12 @@
 
 use crate::read::sources::Points;
 use base::comm::Comm;
-use engine::elasticity::{Edition, Load, Model, loads};
+use engine::elasticity::{Load, Model, loads};
 
 impl Points {
     /// A load for each component that any force has.
-    pub fn loads(&self, comm: &Comm, model: &Model, edition: Edition) -> impl Iterator<Item = Load> {
-        let all = self.inside.iter().chain(self.wrapped.iter().filter(move |_| edition != Edition::First));
+    pub fn loads(&self, comm: &Comm, model: &Model) -> impl Iterator<Item = Load> {
+        let all = self.inside.iter().chain(&self.wrapped);
         let components = [0, 1, 2].map(|c| all.clone().any(|(_, load)| load.force[c] != 0.0));
         (0..3).filter(move |&c| components[c]).map(move |c| {
             let forces = all.clone().map(|(reference, load)| (*reference, load.force[c]));

@@ -8,9 +8,9 @@ use super::SweptVolumes;
 use super::level::level;
 use super::place::locator;
 use crate::elasticity::loads::{Projection, Window};
-use crate::elasticity::{Compartments, Edition, Face, Field, Model, Wall};
+use crate::elasticity::{Compartments, Face, Field, Model, Wall};
 use crate::stepping::Signal;
-use crate::stepping::hat::Hat;
+use crate::stepping::forces::Hat;
 use base::sem::Point;
 use base::simd::Real;
 use std::sync::{Mutex, PoisonError};
@@ -21,8 +21,6 @@ pub enum WallPattern {
     Fixed(Projection),
     /// Integrated again at each time.
     Moving(Mutex<Projection>),
-    /// Sampled at the nodes and the levels, as in the first edition.
-    Sampled(Field),
 }
 
 /// One term of a displacement.
@@ -34,7 +32,6 @@ pub struct WallMotion {
 
 struct WallNode {
     node: [usize; 3],
-    position: Point,
     /// The integral of its basis function over the wall of the box, with its periodic copies.
     area: f64,
     /// What is left of each axis's unit vector, beside slip walls.
@@ -68,7 +65,6 @@ impl WallDriver {
         motions: Vec<WallMotion>,
         step: f64,
         starts_at_rest: bool,
-        edition: Edition,
     ) -> Self {
         let (domain, shape, locate) = (&model.domain, model.layout.shape, locator(&model.domain));
         let mut weights = domain.grid.weights();
@@ -83,14 +79,9 @@ impl WallDriver {
             let is_clamped = domain.faces().any(|(other, wall)| wall == Wall::Clamped && other.has(node, shape));
             drives(face, node) && !is_clamped && model.holds.region_at(node).is_none()
         };
-        // In the first edition, the last wall won.
-        let others = |node: [usize; 3]| {
-            let shares = move |&(other, _): &(Face, Wall)| other != face && drives(other, node);
-            domain.faces().filter(shares).filter(|_| edition != Edition::First)
-        };
+        let others = |node: [usize; 3]| domain.faces().filter(move |&(other, _)| other != face && drives(other, node));
         let describe = |node: [usize; 3]| WallNode {
             node,
-            position: locate(node),
             area: (0..3).filter(|&a| a != face.axis).map(|a| weights[a][domain.original(node)[a]]).product(),
             directions: [0, 1, 2].map(|c| model.along_slip_walls(node, [0, 1, 2].map(|a| f64::from(a == c)))),
             share: 1.0 / (1 + others(node).count()) as f64,
@@ -147,12 +138,6 @@ impl WallDriver {
                             Hat::new(&Signal::default(), time, step, goes_on).with_window(interpolate);
                         }
                         add_all(&|node| amplitude * projection.at(node.node) / node.area);
-                    }
-                }
-                WallPattern::Sampled(field) => {
-                    for (time, weight) in terms.clone() {
-                        let amplitude = weight * signal.value(time);
-                        add_all(&|node| amplitude * field.at(node.position, time));
                     }
                 }
             }

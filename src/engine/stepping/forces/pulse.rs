@@ -105,15 +105,6 @@ impl Signal {
         self.0.iter().filter_map(|pulse| if let Pulse::Formula(formula) = pulse { Some(formula) } else { None })
     }
 
-    /// The same signal, whose formulas are known by their samples alone, as in the first edition.
-    pub fn without_bounds(&self) -> Self {
-        let blind = |pulse: &Pulse| match pulse {
-            Pulse::Formula(formula) => Pulse::Formula(Field { bounds: None, ..formula.clone() }),
-            other => other.clone(),
-        };
-        Self(self.0.iter().map(blind).collect())
-    }
-
     /// The enclosure of the formulas' product between two times.
     pub fn formula_bounds(&self, times: [f64; 2]) -> Enclosure {
         let coordinates = Enclosure::coordinates(&[[0.0; 2], [0.0; 2], [0.0; 2], times]);
@@ -148,13 +139,8 @@ impl Signal {
 
     /// The integral between two times of the signal times a smooth `weight`.
     pub fn integral(&self, times: [f64; 2], weight: impl Fn(f64) -> f64) -> f64 {
-        // Without bounds, a formula's jumps are searched for.
-        let pieces = if self.formulas().any(|formula| formula.bounds.is_none()) { 8 } else { 1 };
         let (weighted, mut sum) = (|time: f64| self.value(time) * weight(time), 0.0);
-        self.each_stretch(times, &mut |[from, to]| {
-            let edge = |piece: usize| from + (to - from) * piece as f64 / pieces as f64;
-            sum += (0..pieces).map(|piece| integrate(&weighted, edge(piece), edge(piece + 1))).sum::<f64>();
-        });
+        self.each_stretch(times, &mut |[from, to]| sum += integrate(&weighted, from, to));
         sum
     }
 

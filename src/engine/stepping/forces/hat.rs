@@ -9,7 +9,7 @@ const MOST_STRETCHES: usize = 8;
 /// A signal times the hat from t − step to t + step, in stretches on which it is smooth.
 ///
 /// A signal with too much detail for that is replaced by its means on equal stretches, which keep its impulse.
-pub(super) struct Hat<'a> {
+pub(crate) struct Hat<'a> {
     signal: &'a Signal,
     time: f64,
     step: f64,

@@ -1,11 +1,10 @@
 //! The load fⁿ of each step.
 
+use super::Signal;
 use super::hat::Hat;
-use super::sampled_forces::{SampledForce, SampledForces};
-use super::{Scheme, Signal};
 use crate::elasticity::loads::MovingLoad;
 use crate::elasticity::{Load, Model};
-use base::error::Result;
+use crate::stepping::Scheme;
 use base::sem::Point;
 use base::simd::Real;
 
@@ -26,7 +25,6 @@ pub struct MovingForce {
 pub struct Forces {
     pub steady: Vec<SteadyForce>,
     pub moving: Vec<MovingForce>,
-    pub sampled: Vec<SampledForce>,
 }
 
 /// Every source, and its state in the present step.
@@ -36,18 +34,15 @@ pub struct Forcing {
     is_resolved: Vec<bool>,
     amplitudes: Vec<f64>,
     moving: Vec<MovingForce>,
-    sampled: Option<SampledForces>,
     step: f64,
-    scheme: Scheme,
 }
 
 impl Forcing {
-    pub fn new(model: &Model, forces: Forces, scheme: Scheme, step: f64, steps: usize) -> Result<Self> {
-        let Forces { steady, moving, sampled } = forces;
+    pub fn new(forces: Forces, scheme: Scheme, step: f64, steps: usize) -> Self {
+        let Forces { steady, moving } = forces;
         let is_resolved =
             steady.iter().map(|force| scheme.order() == 2 && force.signal.is_resolved(step, steps)).collect();
-        let sampled = if sampled.is_empty() { None } else { Some(SampledForces::new(model, sampled)?) };
-        Ok(Self { is_resolved, amplitudes: vec![0.0; steady.len()], steady, moving, sampled, step, scheme })
+        Self { is_resolved, amplitudes: vec![0.0; steady.len()], steady, moving, step }
     }
 
     /// The resultant of each steady force at a signal of 1, summed.
@@ -68,14 +63,11 @@ impl Forcing {
         for MovingForce { load, signal } in &mut self.moving {
             Hat::new(signal, t, step, n < last).with_window(|window| load.update(model, window));
         }
-        if let Some(sampled) = &mut self.sampled {
-            sampled.prepare(model, self.scheme, step, n, last);
-        }
     }
 
     /// Whether the prepared load can be other than zero.
     pub fn is_acting(&self) -> bool {
-        self.amplitudes.iter().any(|&amplitude| amplitude != 0.0) || !self.moving.is_empty() || self.sampled.is_some()
+        self.amplitudes.iter().any(|&amplitude| amplitude != 0.0) || !self.moving.is_empty()
     }
 
     /// Subtracts `scale` × the prepared load from one line of a field.
@@ -86,8 +78,5 @@ impl Forcing {
             }
         }
         self.moving.iter().for_each(|force| force.load.subtract_from(line, scale, values));
-        if let Some(sampled) = &self.sampled {
-            sampled.subtract_from(line, scale, values);
-        }
     }
 }

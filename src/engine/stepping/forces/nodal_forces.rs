@@ -30,7 +30,7 @@ impl<'a> NodalForces<'a> {
     }
 
     /// Hands over each line that has forces, with the two copies of a periodic node summed, and leaves none.
-    pub(super) fn drain(&mut self, mut visit: impl FnMut(usize, &[f64])) {
+    pub(crate) fn drain(&mut self, mut visit: impl FnMut(usize, &[f64])) {
         let layout = self.layout;
         for axis in [1, 2].into_iter().filter(|&axis| self.periodic[axis]) {
             for first in (0..layout.lines()).filter(|&line| layout.node(0, line)[axis] == 0) {
