@@ -53,6 +53,7 @@ pub(super) fn describe(summary: &Summary) -> String {
         ("steady", summary.steady.map_or(String::new(), steady)),
         ("stable step", format!("{}, {}", quantity(summary.stable_step, "s"), summary.step_limit)),
         ("penalty", format!("{}{passes}, c · max ρ = {}", summary.penalty_form, number(summary.penalty_number))),
+        ("transforms", Vec::from_iter(summary.transforms.iter().zip(AXES).map(transform)).join(", ")),
         (
             "needs",
             format!(
@@ -109,6 +110,10 @@ fn relaxation(fit: &RelaxationFit) -> String {
         range(fit.shear_modulus, "Pa"),
         String::from_iter(fit.terms.iter().map(term))
     )
+}
+
+fn transform((&method, axis): (&&str, &str)) -> String {
+    format!("{} along {axis}", if method == "fft" { "FFT" } else { method })
 }
 
 fn steady(share: f64) -> String {

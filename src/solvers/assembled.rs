@@ -158,22 +158,3 @@ pub fn relative_difference(re: &[f64], im: &[f64], reference: &[Complex64]) -> f
     let size: f64 = reference.iter().map(Complex64::norm_sqr).sum();
     (squares.sum::<f64>() / if size == 0.0 { 1.0 } else { size }).sqrt()
 }
-
-/// Two loads without any pattern, as the parts of a complex one.
-#[cfg(test)]
-pub fn rough_load(grid: &Grid) -> [Vec<f64>; 2] {
-    [1, 5].map(|seed| (0..grid.node_count()).map(|i| ((i * i + seed) as f64).sin()).collect())
-}
-
-/// A box with unequal sides.
-#[cfg(test)]
-pub fn uneven_box(elements: &[usize], order: usize) -> Grid {
-    let axes = elements.iter().zip([1.0, 1.7, 0.6]).map(|(&n, to)| base::sem::Axis::new(-0.2, to, n, order).unwrap());
-    Grid::new(axes.collect::<Vec<_>>()).unwrap()
-}
-
-/// Runs `work` in a pool of this many threads.
-#[cfg(test)]
-pub fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
-    rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(work)
-}

@@ -2,8 +2,9 @@
 
 pub mod assembled;
 mod common;
+pub mod dense;
 pub mod embedded;
-mod helmholtz;
+pub mod helmholtz;
 mod hofft;
 pub mod transform;
 mod zlotnik;

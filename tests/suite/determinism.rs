@@ -71,3 +71,23 @@ fn every_instruction_set_agrees_with_the_plain_one() {
         }
     }
 }
+
+#[test]
+fn the_push_has_the_same_traces_with_an_fft_on_every_axis() {
+    let push = std::fs::read_to_string(project("cases/push-3d.ron")).unwrap();
+    let [fastest, fft] = ["Fastest", "Fft"].map(|transform| {
+        let sandbox =
+            Sandbox::with_case(&push.replace("time: (", &format!("penalty: (transform: {transform}), time: (")));
+        let report = sandbox.run("check case.ron").succeeded().stdout;
+        sandbox.run("run case.ron --out out --no-frames").succeeded();
+        (report, sandbox.json("out/summary.json")["transforms"].clone(), sandbox.table("out/probes.csv"))
+    });
+    assert!(fastest.0.contains("banded along x, dense along y, dense along z"), "{}", fastest.0);
+    assert!(fft.0.contains("FFT along x, FFT along y, FFT along z"), "{}", fft.0);
+    assert_eq!((fastest.1, fft.1), (["banded", "dense", "dense"].into(), ["fft"; 3].into()));
+    for column in ["x4.uz", "x8.uz", "x12.uz", "x4.p"] {
+        // Another method rounds otherwise, so equal bits would mean that the key did nothing.
+        let error = relative_error(&fft.2.column(column), &fastest.2.column(column));
+        assert!(0.0 < error && error < 1e-10, "{column}: {error}");
+    }
+}

@@ -26,6 +26,7 @@ mod ranks;
 mod released_api;
 mod reproduce;
 mod solve;
+mod solvers;
 mod spelling;
 mod stability;
 mod support;

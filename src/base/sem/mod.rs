@@ -15,7 +15,7 @@ pub mod subdivision;
 
 pub use axis::Axis;
 pub use fourier::spectrum;
-pub use fourier::{Cell, Mesh};
+pub use fourier::{Cell, Mesh, plan_fft};
 pub use grid::indices;
 pub use grid::{Grid, Point};
 pub use lattice::Lattice;

@@ -64,6 +64,7 @@ impl Case {
             forcing: Forcing::new(forces, scheme, step, steps),
             penalty: self.timing.penalty_scale * model.penalty_fit.bound,
             passes: penalty::passes(self, &model),
+            prefers_fft: self.timing.prefers_fft,
             keeps_stride: self.precision == Precision::Single && solid.is_slow_for(step, self.domain.order()),
             model: Arc::new(model),
             scheme,

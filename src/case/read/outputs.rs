@@ -33,6 +33,9 @@ pub struct Requests {
     pub probe_velocity: bool,
     pub spectrum_interval: Option<f64>,
     pub grids: Vec<GridRequest>,
+    /// Whether amplitudes are Fourier sums over the last period alone, with no earlier period and no fit of the loads'
+    /// other frequencies. A run must go on so if its checkpoint holds only such sums.
+    pub has_plain_harmonic_sums: bool,
     /// Whether the case has `checkpoint`, and its `every`, in wall time.
     pub checkpoint: Option<Option<f64>>,
 }
@@ -64,6 +67,7 @@ impl Requests {
             frame_fields: distinct(frames.fields.unwrap_or(vec![FrameField::Displacement, FrameField::Pressure])),
             checkpoint: output.checkpoint.map(wall_time).transpose()?,
             grids: GridRequest::read_all(scope, &output.grids, domain, end)?,
+            has_plain_harmonic_sums: false,
             spectrum_interval: output.spectrum.map(|node| read_spectrum(scope, node, domain, end)).transpose()?,
             probe_interval: read_interval(scope, probes.as_ref().and_then(|probes| probes.every), end, MOST_ROWS)?,
             probe_velocity: probes.as_ref().is_some_and(|probes| probes.velocity),

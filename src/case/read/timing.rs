@@ -1,6 +1,6 @@
 //! `time` and `penalty`: the scheme and its step.
 
-use crate::schema::timing::{self as schema, Form};
+use crate::schema::timing::{self as schema, Form, Transform};
 use crate::syntax::formula::Dimension;
 use crate::syntax::{Node, Scope, Value};
 use base::error::{Error, Place, Result};
@@ -24,6 +24,8 @@ pub struct Timing {
     pub penalty_scale: f64,
     /// The penalty's passes, if the case gives them.
     pub passes: Option<usize>,
+    /// Whether every axis of the Poisson solve that has an FFT takes it.
+    pub prefers_fft: bool,
     pub step: Option<(f64, Place)>,
     pub courant: f64,
     /// The step that was chosen for the run which this one resumes, or is compared with.
@@ -41,7 +43,7 @@ impl Timing {
         is_driven: bool,
     ) -> Result<Self> {
         let (document, time) = (scope.document, scope.document.read(node)?);
-        let schema::Penalty { form, scale, passes } =
+        let schema::Penalty { form, scale, passes, transform } =
             penalty.map_or(Ok(schema::Penalty::default()), |node| document.read(node))?;
         let form = form.unwrap_or(Form::Predictor);
         let scheme = read_scheme(scope, time.order, form, domain, medium)?;
@@ -59,6 +61,7 @@ impl Timing {
             order_place: time.order.map(|value| document.place(value)),
             penalty_scale,
             passes: passes.map(|value| read_passes(scope, value, form)).transpose()?,
+            prefers_fft: transform == Some(Transform::Fft),
             step: step.zip(time.step.map(|value| document.place(value))),
             courant,
             resumed_step: None,

@@ -19,6 +19,13 @@ pub struct Penalty {
     pub form: Option<Form>,
     pub scale: Option<Value>,
     pub passes: Option<Value>,
+    pub transform: Option<Transform>,
+}
+
+#[derive(Clone, Copy, PartialEq, Deserialize)]
+pub enum Transform {
+    Fastest,
+    Fft,
 }
 
 #[derive(Clone, Copy, PartialEq, Deserialize)]

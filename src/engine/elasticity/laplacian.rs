@@ -10,20 +10,21 @@ use base::error::Result;
 use base::sem::Axis;
 use base::simd::Real;
 use base::storage::Layout;
-use solvers::transform::axis_operator::AxisOperator;
-use solvers::transform::poisson::Poisson;
-use solvers::transform::scratch::Scratch;
+use solvers::Scratch;
+use solvers::transform::{AxisOperator, Poisson};
 
 /// L⁺ for the time steps of one run, with lengths in multiples of a unit.
-pub struct Laplacian<T: Real> {
+pub struct Laplacian {
     layout: Layout,
-    poisson: Poisson<T>,
+    poisson: Poisson,
     scratch: Scratch,
 }
 
-impl<T: Real> Laplacian<T> {
-    /// With `exact_at_clamps`, clamped axes take the exact pair too, at a higher cost.
-    pub fn new(model: &Model, step: f64, exact_at_clamps: bool, threads: usize) -> Result<Self> {
+impl Laplacian {
+    /// The pair of each axis. With `exact_at_clamps`, clamped axes take the exact pair too, at a higher cost.
+    ///
+    /// With `prefers_fft`, an axis that has an FFT takes it even where another method is faster. L stays the same.
+    pub fn axes(model: &Model, step: f64, exact_at_clamps: bool, prefers_fft: bool) -> Result<Vec<AxisOperator>> {
         let (domain, layout, unit) = (&model.domain, &model.pressure_layout, model.length_unit());
         let operator = |(a, axis): (usize, &Axis)| {
             let axis = Axis::with_edges(axis.edges().iter().map(|edge| edge / unit).collect(), axis.order())?;
@@ -53,23 +54,34 @@ impl<T: Real> Laplacian<T> {
                 neumann_pair(&axis.with_order(layout.order))
             } else {
                 let size = axis.length() / axis.elements() as f64;
-                return Ok(AxisOperator::uniform(layout.order, size, walls[0] == Wall::Periodic, positions, len));
+                let uniform = AxisOperator::uniform(layout.order, size, walls[0] == Wall::Periodic, positions, len);
+                return Ok(if prefers_fft { uniform } else { uniform.or_faster() });
             };
             Ok(match walls[0] == Wall::Periodic && !domain.interfaces[a].breaks.contains(&0) {
                 true => AxisOperator::joined(stiffness, mass, positions, len),
                 false => AxisOperator::assembled(stiffness, mass, !is_free, positions, len),
             })
         };
-        let operators = domain.grid.axes().iter().enumerate().map(operator).collect::<Result<_>>()?;
+        domain.grid.axes().iter().enumerate().map(operator).collect()
+    }
+
+    /// The name of the method that each of these [`Self::axes`] is solved by.
+    pub fn methods(model: &Model, axes: &[AxisOperator]) -> Vec<&'static str> {
+        let methods = Poisson::methods(model.pressure_layout.precision, axes, model.ranks().size() > 1);
+        methods.into_iter().map(|method| method.name()).collect()
+    }
+
+    pub fn new(model: &Model, axes: Vec<AxisOperator>, threads: usize) -> Result<Self> {
+        let layout = &model.pressure_layout;
         let transpose = (layout.ranks.size() > 1).then(|| layout.transpose(2 * layout.lanes));
-        let poisson = Poisson::new(layout.simd, operators, transpose)?;
+        let poisson = Poisson::new(layout.simd, layout.precision, &axes, transpose)?;
         Ok(Self { layout: layout.clone(), scratch: poisson.scratch(threads), poisson })
     }
 
     /// Replaces a weak right-hand side b by L⁺ b.
-    pub fn solve(&mut self, comm: &Comm, values: &mut [T]) {
+    pub fn solve<T: Real>(&mut self, comm: &Comm, values: &mut [T]) {
         let owned = &mut values[..self.layout.owned_lines() * self.layout.line_len];
-        self.poisson.solve(comm, owned, &mut self.scratch);
+        self.poisson.solve(comm, 0.0, owned, &mut self.scratch);
         self.layout.fill_top(comm, values, false);
     }
 }

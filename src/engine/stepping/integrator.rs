@@ -33,7 +33,7 @@ pub(super) struct Integrator<T: Real> {
     pub clock: Clock,
     /// Whether the run starts from a given state, which the tissue has had time to relax in.
     pub has_past: bool,
-    laplacian: Laplacian<T>,
+    laplacian: Laplacian,
     steps: usize,
     penalty: f64,
     passes: Passes,
@@ -50,11 +50,11 @@ pub(super) struct Integrator<T: Real> {
 impl<T: Real> Integrator<T> {
     /// At rest, whatever the initial state is.
     pub fn new(setup: Setup, threads: usize) -> Result<Self> {
-        let Setup { model, scheme, penalty, passes, step, steps, forcing, drivers, keeps_stride, initial: _ } = setup;
+        let axes = setup.laplacian_axes()?;
+        let Setup { model, scheme, penalty, passes, step, steps, forcing, drivers, keeps_stride, .. } = setup;
         let (workspace, unit) = (Workspace::new(&model.layout, threads), model.length_unit());
-        let is_exact = scheme == Scheme::FourthOrder;
         Ok(Self {
-            laplacian: Laplacian::new(&model, step, is_exact, workspace.threads())?,
+            laplacian: Laplacian::new(&model, axes, workspace.threads())?,
             previous: model.layout.zeros(),
             current: model.layout.zeros(),
             stride: if keeps_stride { model.layout.zeros() } else { Buffer::default() },

@@ -1,9 +1,10 @@
 //! What a stepper starts from.
 
 use super::{Driver, Forces, Forcing, Passes, Scheme};
-use crate::elasticity::Model;
+use crate::elasticity::{Laplacian, Model};
 use base::error::Result;
 use base::simd::Buffer;
+use solvers::transform::AxisOperator;
 use std::sync::Arc;
 
 /// Everything that decides a solution.
@@ -13,6 +14,8 @@ pub struct Setup {
     /// The penalty's c.
     pub penalty: f64,
     pub passes: Passes,
+    /// Whether every axis of the Poisson solve that has an FFT takes it, even where another method is faster.
+    pub prefers_fft: bool,
     pub step: f64,
     pub steps: usize,
     /// Whether yⁿ⁺¹ − yⁿ is summed in a field of its own. Taken as a difference, it gains each level's rounding, which
@@ -24,6 +27,16 @@ pub struct Setup {
 }
 
 impl Setup {
+    /// The (stiffness, mass) pair of each axis of the penalty's operator L.
+    pub(super) fn laplacian_axes(&self) -> Result<Vec<AxisOperator>> {
+        Laplacian::axes(&self.model, self.step, self.scheme == Scheme::FourthOrder, self.prefers_fft)
+    }
+
+    /// `fft`, `dense` or `banded`: how the Poisson solve will deal with each axis.
+    pub fn transforms(&self) -> Result<Vec<&'static str>> {
+        Ok(Laplacian::methods(&self.model, &self.laplacian_axes()?))
+    }
+
     /// The same steps, with nothing that moves the tissue.
     pub fn at_rest(&self) -> Result<Self> {
         Ok(Self {

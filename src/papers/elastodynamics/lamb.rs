@@ -23,7 +23,7 @@ fn states(is_even: bool, y: f64, [modulus, k, omega]: [f64; 3]) -> [[f64; 4]; 2]
 }
 
 fn determinant(columns: [[f64; 4]; 4]) -> f64 {
-    Mat::from_fn(4, 4, |row, column| columns[column][row]).determinant()
+    solvers::dense::determinant(&Mat::from_fn(4, 4, |row, column| columns[column][row]))
 }
 
 /// ω of the flexural wave at k = 1 in a plate of thickness 1 and this modulus, between solids that slip at this `depth`.

@@ -5,10 +5,10 @@ use super::rates::least_errors;
 use crate::papers::report::{Report, Verdict, log_slope};
 use base::error::Result;
 use faer::Mat;
-use faer::linalg::solvers::SolveLstsq;
 use formats::plot::Scale;
 use solvers::Embedded;
 use solvers::EmbeddedMethod::{First, Second};
+use solvers::dense;
 use solvers::embedded::Stop;
 use std::f64::consts::{PI, TAU};
 
@@ -79,7 +79,8 @@ fn l_solution(outer_points: &[[f64; 2]]) -> impl Fn([f64; 2]) -> f64 + use<> {
         r.powf(power) * (power * phi).sin()
     };
     let terms = Mat::from_fn(outer_points.len(), TERMS, |i, k| term(outer_points[i], k));
-    let weights = terms.qr().solve_lstsq(Mat::from_fn(outer_points.len(), 1, |i, _| -particular(outer_points[i])));
+    let weights =
+        dense::least_squares(&terms, &Mat::from_fn(outer_points.len(), 1, |i, _| -particular(outer_points[i])));
     move |point| particular(point) + (0..TERMS).map(|k| weights[(k, 0)] * term(point, k)).sum::<f64>()
 }
 

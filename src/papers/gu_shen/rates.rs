@@ -5,6 +5,7 @@ use crate::papers::report::{Verdict, log_slope};
 use base::sem::legendre;
 use base::sem::quadrature::Rule;
 use faer::Mat;
+use solvers::dense::product;
 
 /// What [`judge_stopped`] tests, for the page.
 pub(super) const STOPPED_TEST: &str = "We make two tests. The error must stay under ε, fall as fast, and end below \
@@ -62,11 +63,9 @@ pub(super) fn least_errors(
     let weighted = |i: usize, j: usize| roots[i] * roots[j] * solution([coordinate(0, i), coordinate(1, j)]);
     let values = Mat::from_fn(points.len(), points.len(), weighted);
     let error = |&degree: &usize| {
-        let projection = basis.subcols(0, degree + 1) * basis.subcols(0, degree + 1).transpose();
-        (
-            degree as f64,
-            (&values - &projection * &values * &projection).norm_l2() * (half_sides[0] * half_sides[1]).sqrt(),
-        )
+        let projection = product(basis.subcols(0, degree + 1), basis.subcols(0, degree + 1).transpose());
+        let projected = product(product(projection.as_ref(), values.as_ref()).as_ref(), projection.as_ref());
+        (degree as f64, (&values - projected).norm_l2() * (half_sides[0] * half_sides[1]).sqrt())
     };
     degrees.iter().map(error).collect()
 }

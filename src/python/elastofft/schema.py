@@ -282,10 +282,14 @@ PrecisionKind = Literal["Single", "Double"]
 FormKind = Literal["Predictor", "Conservative"]
 
 
+TransformKind = Literal["Fastest", "Fft"]
+
+
 class PenaltyKeys(TypedDict):
     form: NotRequired[FormKind]
     scale: NotRequired[Value]
     passes: NotRequired[Value]
+    transform: NotRequired[TransformKind]
 
 
 FrameFieldKind = Literal["Displacement", "Velocity", "Pressure", "Curl"]

@@ -131,6 +131,7 @@ impl Checkpoint {
         case.edition = header.edition;
         if header.edition == Edition::First {
             case.medium = case.medium.as_released();
+            case.requests.has_plain_harmonic_sums = true;
         }
         if case.domain.absorber != header.absorber {
             (case.domain, case.viscous_reason) = (case.domain.with_absorber(header.absorber)?, None);

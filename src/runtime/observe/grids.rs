@@ -11,7 +11,7 @@ use base::error::Result;
 use base::readable::{number, quantity};
 use base::warning::Warning;
 use case::{Case, GridContents, GridRequest};
-use engine::elasticity::{Edition, Model};
+use engine::elasticity::Model;
 use rayon::prelude::*;
 
 /// Amplitudes that change by more than this share in a period are not steady.
@@ -161,7 +161,7 @@ impl<'a> GridObserver<'a> {
     /// Says so if the amplitudes cannot be trusted, in a run that has ended at `time`.
     pub fn warning(&self, time: f64) -> Option<Warning> {
         let (name, harmonic) = (&self.request.name, self.harmonic.as_ref().filter(|_| self.has_amplitudes())?);
-        if let Some(end) = harmonic.end_for_both().filter(|_| self.case.edition != Edition::First) {
+        if let Some(end) = harmonic.end_for_both().filter(|_| !self.case.requests.has_plain_harmonic_sums) {
             return Some(Warning::new(
                 "short-run",
                 format!("the motion on grid `{name}` may not be steady, and the run is too short to tell"),

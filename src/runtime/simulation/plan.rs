@@ -69,6 +69,7 @@ impl<'a> RunPlan<'a> {
             penalty_form: if setup.scheme == Scheme::Conservative { "Conservative" } else { "Predictor" },
             penalty_number: assessment.penalty_number,
             penalty_passes: setup.passes.count(),
+            transforms: setup.transforms()?,
             memory: comm.all_max(memory::with_inputs(case, memory)) as u64,
             disk: 0,
             ranks: comm.size(),

@@ -87,6 +87,8 @@ pub struct Summary {
     pub penalty_number: f64,
     /// The Poisson solves in each application of the penalty.
     pub penalty_passes: usize,
+    /// `fft`, `dense` or `banded`: how those solves deal with each axis.
+    pub transforms: Vec<&'static str>,
     /// About the most bytes that a rank needs.
     pub memory: u64,
     /// About the bytes of the run's folder, if it has one.

@@ -1,17 +1,18 @@
 //! shift · u − Δu = f with a Fourier transform along every axis: HOFFT and Zlotnik's algorithm (a),
 //! which differ only in their element's mass.
 
-use super::checks::{self};
+use super::checks;
 use super::load::{self, SourceFunction};
 use super::resonance::BoxEigenvalues;
 use crate::transform::bloch::ReferenceElement;
 use crate::transform::fourier_axis::FourierAxis;
-use crate::transform::separable::Separable;
+use crate::transform::{AxisOperator, Poisson};
 use crate::{Boundary, Scratch};
+use base::comm::Comm;
 use base::error::{Error, Result};
 use base::readable::AXES;
 use base::sem::Grid;
-use base::simd::Simd;
+use base::simd::{Precision, Simd};
 use num_complex::Complex64;
 
 /// The transform along axis `a` of `grid`, or the reason why it has none.
@@ -22,17 +23,21 @@ pub fn fourier_axis(
     ends: [Boundary; 2],
     element: fn(usize) -> ReferenceElement,
 ) -> Result<FourierAxis> {
+    let (size, positions) = equal_elements(grid, a, ends)?;
+    Ok(FourierAxis::new(simd, &element(grid.axes()[a].order()), size, ends, &positions, positions.len()))
+}
+
+/// The length of the elements along axis `a`, and the places of its nodes in a line.
+fn equal_elements(grid: &Grid, a: usize, ends: [Boundary; 2]) -> Result<(f64, Vec<usize>)> {
     let axis = &grid.axes()[a];
     checks::periodic_in_pairs(ends, AXES[a])?;
     checks::equal_elements(axis, AXES[a])?;
-    let positions: Vec<usize> = (0..axis.node_count()).collect();
-    let size = axis.length() / axis.elements() as f64;
-    Ok(FourierAxis::new(simd, &element(axis.order()), size, ends, &positions, positions.len()))
+    Ok((axis.length() / axis.elements() as f64, (0..axis.node_count()).collect()))
 }
 
 pub struct Diagonalised {
     pub grid: Grid,
-    pub transforms: Separable,
+    poisson: Poisson,
     /// The eigenvalues of the differential equation, and of the discrete one.
     spectra: [BoxEigenvalues; 2],
     /// Whether a constant meets every wall's condition, so that the problem without a shift is singular.
@@ -47,19 +52,22 @@ impl Diagonalised {
         element: fn(usize) -> ReferenceElement,
     ) -> Result<Self> {
         checks::box_fits(grid, walls)?;
-        let axes = (0..walls.len()).map(|a| fourier_axis(simd, grid, a, walls[a], element));
-        let axes = axes.collect::<Result<Vec<_>>>()?;
-        let discrete = BoxEigenvalues::new(axes.iter().map(|axis| axis.eigenvalues().to_vec()));
+        let operator = |a: usize| {
+            let (size, positions) = equal_elements(grid, a, walls[a])?;
+            Ok(AxisOperator::fourier(element(grid.axes()[a].order()), size, walls[a], positions, grid.shape()[a]))
+        };
+        let axes = (0..walls.len()).map(operator).collect::<Result<Vec<_>>>()?;
+        let poisson = Poisson::new(simd, Precision::Double, &axes, None)?;
         Ok(Self {
             grid: grid.clone(),
-            transforms: Separable::new(simd, axes, grid.shape()[..grid.dimension()].to_vec()),
-            spectra: [BoxEigenvalues::exact(grid, walls), discrete],
+            spectra: [BoxEigenvalues::exact(grid, walls), BoxEigenvalues::new(poisson.eigenvalues())],
+            poisson,
             admits_constants: !walls.as_flattened().contains(&Boundary::Dirichlet),
         })
     }
 
     pub fn scratch(&self) -> Scratch {
-        self.transforms.scratch(rayon::current_num_threads())
+        self.poisson.scratch(rayon::current_num_threads())
     }
 
     /// Passes on the `load` of `source`, if the problem has a solution.
@@ -74,7 +82,7 @@ impl Diagonalised {
     pub fn solve(&self, shift: f64, field: &mut [f64], scratch: &mut Scratch) -> Result<()> {
         checks::field_fits(&self.grid, field)?;
         self.check_shift(shift.into())?;
-        self.transforms.solve(shift, field, scratch);
+        self.poisson.solve(&Comm::default(), shift, field, scratch);
         checks::result_is_finite(&self.grid, field)
     }
 
@@ -82,7 +90,7 @@ impl Diagonalised {
         checks::field_fits(&self.grid, re)?;
         checks::field_fits(&self.grid, im)?;
         self.check_shift(shift)?;
-        self.transforms.solve_complex(shift, [re, im], scratch);
+        self.poisson.solve_complex(shift, [re, im], scratch);
         checks::result_is_finite(&self.grid, re).and(checks::result_is_finite(&self.grid, im))
     }
 

@@ -196,6 +196,3 @@ impl<'a> Embedded<'a> {
         values.into_iter().enumerate().map(difference).collect()
     }
 }
-
-#[cfg(test)]
-mod tests;

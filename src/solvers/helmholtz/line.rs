@@ -5,7 +5,7 @@ use num_complex::Complex64;
 
 /// Equal linear elements between two walls.
 #[derive(Clone, Copy)]
-pub(super) struct LinearAxis {
+pub struct LinearAxis {
     pub nodes: usize,
     /// The length of an element.
     pub size: f64,

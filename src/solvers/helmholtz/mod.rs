@@ -16,8 +16,11 @@ use base::error::{Error, Result};
 use base::readable::AXES;
 use base::sem::{Grid, Point};
 use base::simd::Simd;
+pub use line::LinearAxis;
+pub use modes::lowest_modes;
+
 use conditioning::LowSpectrum;
-use line::{Blend, LinearAxis};
+use line::Blend;
 use modes::Eigenpair;
 use num_complex::Complex64;
 use ring::Ring;
@@ -96,7 +99,7 @@ impl Helmholtz {
                 let modes = axis.eigenvalues().iter().map(mode).collect();
                 (LastTransform::Cosine(Box::new(axis)), modes)
             } else {
-                (LastTransform::Ring(Box::new(Ring::new(simd, line, twist))), modes::lowest_modes(line, line.nodes)?)
+                (LastTransform::Ring(Box::new(Ring::new(simd, line, twist))), lowest_modes(line, line.nodes)?)
             };
             // Only the outermost level is shared among threads.
             let parts = if a + 1 == lines.len() { 2 * (line.nodes / 32).clamp(1, 32) } else { 1 };
@@ -182,6 +185,3 @@ fn checked_lines(grid: &Grid, walls: &[[HelmholtzWall; 2]], k: f64) -> Result<Ve
     }
     Ok(lines)
 }
-
-#[cfg(test)]
-mod tests;

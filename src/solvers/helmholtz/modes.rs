@@ -11,7 +11,7 @@ use std::f64::consts::PI;
 
 /// An eigenpair, of which the partial solutions need only the two ends.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Eigenpair {
+pub struct Eigenpair {
     pub eigenvalue: Complex64,
     /// What a unit load on each end adds to the mode's load.
     pub from_ends: [Complex64; 2],
@@ -37,7 +37,7 @@ impl Phase {
 }
 
 /// The first `count` modes of `line`, from the longest wave on.
-pub(super) fn lowest_modes(line: &LinearAxis, count: usize) -> Result<Vec<Eigenpair>> {
+pub fn lowest_modes(line: &LinearAxis, count: usize) -> Result<Vec<Eigenpair>> {
     let (elements, walls) = (line.nodes - 1, line.absorbing_ends() as f64);
     let n = elements as f64;
     let kh = line.absorption[0].max(line.absorption[1]) * line.size;

@@ -39,7 +39,8 @@ impl Hofft {
         Self::with_simd(Simd::detect(), grid, walls)
     }
 
-    pub(crate) fn with_simd(simd: Simd, grid: &Grid, walls: &[[Boundary; 2]]) -> Result<Self> {
+    #[doc(hidden)]
+    pub fn with_simd(simd: Simd, grid: &Grid, walls: &[[Boundary; 2]]) -> Result<Self> {
         Diagonalised::new(simd, grid, walls, ReferenceElement::lumped).map(Self)
     }
 
@@ -89,6 +90,3 @@ impl Hofft {
         self.0.solve_complex(shift, re, im, scratch)
     }
 }
-
-#[cfg(test)]
-mod tests;

@@ -19,19 +19,41 @@ const LONGEST_ASSEMBLED: usize = 400;
 /// Factors up to this many bytes stay in a cache. An axis that has an FFT is not given more.
 const CACHED_FACTORS: usize = 4 << 20;
 
+/// How a solve deals with one axis.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AxisMethod {
+    /// HOFFT's transform to the eigenvectors.
+    Fft,
+    /// The same transform as a product with their matrix.
+    Dense,
+    /// No transform, but Gaussian elimination of each line.
+    Banded,
+}
+
+impl AxisMethod {
+    /// The name in summaries.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Fft => "fft",
+            Self::Dense => "dense",
+            Self::Banded => "banded",
+        }
+    }
+}
+
 /// The stiffness K and the mass M of an axis. Node i is entry `positions[i]` of a line of `len` entries.
 pub struct AxisOperator {
     matrices: AxisMatrices,
-    pub(super) positions: Vec<usize>,
-    pub(super) len: usize,
+    pub positions: Vec<usize>,
+    pub len: usize,
 }
 
 enum AxisMatrices {
-    /// A short axis between walls has its `pair` too.
+    /// Equal elements. With its `pair`, the axis may take another method than the FFT.
     Uniform {
-        order: usize,
+        element: ReferenceElement,
         size: f64,
-        periodic: bool,
+        ends: [Boundary; 2],
         pair: Option<MatrixPair>,
     },
     Assembled(MatrixPair),
@@ -40,11 +62,32 @@ enum AxisMatrices {
 }
 
 impl AxisOperator {
-    /// Spectral elements of one `order` and `size`, with periodic or Neumann ends.
+    /// Elements of one `size`, which take the FFT.
+    pub(crate) fn fourier(
+        element: ReferenceElement,
+        size: f64,
+        ends: [Boundary; 2],
+        positions: Vec<usize>,
+        len: usize,
+    ) -> Self {
+        Self { matrices: AxisMatrices::Uniform { element, size, ends, pair: None }, positions, len }
+    }
+
+    /// Spectral elements of one `order` and `size`, with periodic or Neumann ends, which take the FFT.
     pub fn uniform(order: usize, size: f64, periodic: bool, positions: Vec<usize>, len: usize) -> Self {
-        let is_assembled = !periodic && positions.len() <= LONGEST_ASSEMBLED;
-        let pair = is_assembled.then(|| MatrixPair::uniform(order, size, (positions.len() - 1) / order));
-        Self { matrices: AxisMatrices::Uniform { order, size, periodic, pair }, positions, len }
+        let ends = [if periodic { Boundary::Periodic } else { Boundary::Neumann }; 2];
+        Self::fourier(ReferenceElement::lumped(order), size, ends, positions, len)
+    }
+
+    /// Lets a short [`Self::uniform`] axis between walls take a dense product or elimination, if that costs less.
+    pub fn or_faster(mut self) -> Self {
+        let nodes = self.positions.len();
+        if let AxisMatrices::Uniform { element, size, ends: [Boundary::Neumann, _], pair } = &mut self.matrices
+            && nodes <= LONGEST_ASSEMBLED
+        {
+            *pair = Some(MatrixPair::uniform(element.order(), *size, (nodes - 1) / element.order()));
+        }
+        self
     }
 
     /// Any symmetric pair, with M positive definite. So is K, but for one null vector if it is `singular`.
@@ -68,17 +111,24 @@ impl AxisOperator {
         }
     }
 
-    /// The cheapest transform to the axis's eigenvectors, for lines that are cut after `len` entries.
+    /// The cheaper of the two transforms.
+    pub(super) fn transform_method(&self) -> AxisMethod {
+        let has_fft = matches!(self.matrices, AxisMatrices::Uniform { .. });
+        if has_fft && self.fourier_cost() <= self.dense_cost() { AxisMethod::Fft } else { AxisMethod::Dense }
+    }
+
+    /// That transform to the axis's eigenvectors, for lines that are cut after `len` entries.
     pub(super) fn transform<T: Real>(&self, simd: Simd, len: usize) -> Result<AxisTransform<T>> {
         let is_joined = matches!(self.matrices, AxisMatrices::Joined(_));
         let dense =
             |pair| DenseAxis::new(simd, pair, is_joined, &self.positions, len).map(Box::new).map(AxisTransform::Dense);
         match &self.matrices {
             AxisMatrices::Assembled(pair) | AxisMatrices::Joined(pair) => dense(pair),
-            AxisMatrices::Uniform { pair: Some(pair), .. } if self.dense_cost() < self.fourier_cost() => dense(pair),
-            &AxisMatrices::Uniform { order, size, periodic, .. } => {
-                let ends = [if periodic { Boundary::Periodic } else { Boundary::Neumann }; 2];
-                let axis = FourierAxis::new(simd, &ReferenceElement::lumped(order), size, ends, &self.positions, len);
+            AxisMatrices::Uniform { pair: Some(pair), .. } if self.transform_method() == AxisMethod::Dense => {
+                dense(pair)
+            }
+            AxisMatrices::Uniform { element, size, ends, .. } => {
+                let axis = FourierAxis::new(simd, element, *size, *ends, &self.positions, len);
                 Ok(AxisTransform::Fourier(Box::new(axis)))
             }
         }
@@ -103,7 +153,7 @@ impl AxisOperator {
     }
 
     fn fourier_cost(&self) -> f64 {
-        let AxisMatrices::Uniform { order, .. } = self.matrices else { return f64::INFINITY };
-        33.0 + super::fft::large_factor((self.positions.len() - 1) / order).min(60) as f64
+        let AxisMatrices::Uniform { element, .. } = &self.matrices else { return f64::INFINITY };
+        33.0 + super::fft::large_factor((self.positions.len() - 1) / element.order()).min(60) as f64
     }
 }

@@ -10,6 +10,7 @@ use super::batch_view::BatchView;
 use super::fft::{Complexes, Pair};
 use super::pair::{MatrixPair, not_positive};
 use super::threads::Direction;
+use crate::dense::symmetric_eigen;
 use base::error::Result;
 use base::simd::{Isa, Real, Simd, dispatch, with_constant};
 use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
@@ -119,10 +120,9 @@ fn eigenpairs(stiffness: Mat<f64>, mass: &Mat<f64>) -> Result<(Vec<f64>, Mat<f64
     let mut reduced = stiffness;
     solve_lower_triangular_in_place(cholesky.L(), reduced.as_mut(), Par::Seq);
     solve_lower_triangular_in_place(cholesky.L(), reduced.as_mut().transpose_mut(), Par::Seq);
-    let eigen = reduced.self_adjoint_eigen(Side::Lower).map_err(|_| not_positive())?;
-    let mut vectors = eigen.U().to_owned();
+    let (values, mut vectors) = symmetric_eigen(&reduced).ok_or_else(not_positive)?;
     solve_upper_triangular_in_place(cholesky.L().transpose(), vectors.as_mut(), Par::Seq);
-    Ok(((0..mass.nrows()).map(|i| eigen.S()[i]).collect(), vectors))
+    Ok((values, vectors))
 }
 
 /// The same among the vectors whose ends are equal. They are one fewer, so a zero vector fills the last place.

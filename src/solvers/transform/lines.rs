@@ -3,8 +3,9 @@
 //! A batch is two vectors' worth of lines, interleaved: entry i of line l is at `i × 2 width + l`.
 //! Lines that a last batch lacks are zero.
 
+use super::batch_view::BatchView;
 use base::simd::{Isa, MAX_WIDTH, Real, Simd, dispatch, prefetch};
-use ndarray::{ArrayView2, ArrayViewMut2};
+use ndarray::ArrayViewMut2;
 
 /// Calls `apply(first row, batch)` on the rows of `data`, each of `len` entries.
 pub fn along_rows<T: Real>(
@@ -45,9 +46,10 @@ pub fn along_columns(
     let lines = 2 * simd.width();
     let batch = &mut batch[..data.nrows() * lines];
     for first in (0..data.ncols()).step_by(lines) {
-        columns_to_batch(simd, &data, first, batch);
+        let mut view = BatchView::new(data.view_mut(), [first, first + simd.width()]);
+        view.copy_to(simd, batch);
         apply(first, batch);
-        batch_to_columns(simd, batch, first, &mut data);
+        view.copy_from(simd, batch);
     }
 }
 
@@ -57,14 +59,6 @@ fn rows_to_batch<T: Real>(simd: Simd, data: &[T], stride: usize, batch: &mut [T]
 
 fn batch_to_rows<T: Real>(simd: Simd, batch: &[T], stride: usize, data: &mut [T]) {
     dispatch!(T, simd, isa => transpose_out(isa, batch, stride, data));
-}
-
-fn columns_to_batch(simd: Simd, data: &ArrayViewMut2<f64>, first: usize, batch: &mut [f64]) {
-    dispatch!(simd, isa => copy_in(isa, data.view(), first, batch));
-}
-
-fn batch_to_columns(simd: Simd, batch: &[f64], first: usize, data: &mut ArrayViewMut2<f64>) {
-    dispatch!(simd, isa => copy_out(isa, batch, first, data.view_mut()));
 }
 
 #[inline(always)]
@@ -124,49 +118,6 @@ fn transpose_out<T: Real, I: Isa<Real = T>>(isa: I, batch: &[T], stride: usize, 
                     isa.write(&mut data[row * stride + start..], square[lane]);
                 }
             }
-        }
-    }
-}
-
-#[inline(always)]
-fn copy_in<I: Isa<Real = f64>>(isa: I, data: ArrayView2<f64>, first: usize, batch: &mut [f64]) {
-    let width = I::WIDTH;
-    for (i, entry) in batch.chunks_exact_mut(2 * width).enumerate() {
-        let row = &data.row(i).to_slice().expect("rows are contiguous")[first..];
-        if row.len() >= 2 * width {
-            isa.write(entry, isa.read(row));
-            isa.write(&mut entry[width..], isa.read(&row[width..]));
-            prefetch(row, 3 * width);
-            prefetch(row, 4 * width);
-        } else {
-            entry.fill(0.0);
-            copy_few(isa, row, entry);
-        }
-    }
-}
-
-#[inline(always)]
-fn copy_out<I: Isa<Real = f64>>(isa: I, batch: &[f64], first: usize, mut data: ArrayViewMut2<f64>) {
-    let width = I::WIDTH;
-    for (i, entry) in batch.chunks_exact(2 * width).enumerate() {
-        let row = &mut data.row_mut(i).into_slice().expect("rows are contiguous")[first..];
-        if row.len() >= 2 * width {
-            isa.write(row, isa.read(entry));
-            isa.write(&mut row[width..], isa.read(&entry[width..]));
-        } else {
-            copy_few(isa, &entry[..row.len()], row);
-        }
-    }
-}
-
-/// Copies fewer than two vectors' worth, in pieces of fixed size rather than by a call.
-#[inline(always)]
-fn copy_few<I: Isa<Real = f64>>(_: I, from: &[f64], to: &mut [f64]) {
-    let mut at = 0;
-    for piece in [8, 4, 2, 1] {
-        if piece <= I::WIDTH && from.len() & piece != 0 {
-            to[at..at + piece].copy_from_slice(&from[at..at + piece]);
-            at += piece;
         }
     }
 }

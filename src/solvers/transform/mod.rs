@@ -1,17 +1,21 @@
-//! The ways to solve along one axis, and the solves on a box that are products of them.
+//! The ways to solve along one axis, and the solve on a box that is a product of them.
 
-pub mod axis_operator;
+mod axis_operator;
 mod axis_transform;
 mod banded_axis;
 mod batch_view;
-pub mod bloch;
-pub(super) mod boundary;
+pub(crate) mod bloch;
+pub(crate) mod boundary;
 mod dense_axis;
 pub mod fft;
-pub mod fourier_axis;
-pub mod lines;
+pub(crate) mod fourier_axis;
+pub(crate) mod lines;
 mod pair;
-pub mod poisson;
-pub mod scratch;
-pub mod separable;
-pub(super) mod threads;
+mod poisson;
+pub(crate) mod scratch;
+pub(crate) mod threads;
+
+pub use axis_operator::{AxisMethod, AxisOperator};
+pub use pair::MatrixPair;
+pub use poisson::Poisson;
+pub use threads::Direction;

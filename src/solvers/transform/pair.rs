@@ -9,7 +9,7 @@ use faer::Mat;
 const ROUNDING: f64 = 1e-12;
 
 /// Symmetric K and M, with M positive definite. So is K, but for one null vector if it is `singular`.
-pub(super) struct MatrixPair {
+pub struct MatrixPair {
     pub stiffness: Mat<f64>,
     pub mass: Mat<f64>,
     pub singular: bool,

@@ -51,12 +51,10 @@ impl Scratch {
         let len = len.next_multiple_of(MAX_WIDTH);
         Workers { memory: self.block(Self::threads_for(entries) * len), len }
     }
-}
 
-#[cfg(test)]
-impl Scratch {
-    /// Fills the scratch with NaN.
-    pub(crate) fn soiled(mut self) -> Self {
+    /// Fills the scratch with NaN, to test that its content never matters.
+    #[doc(hidden)]
+    pub fn soiled(mut self) -> Self {
         self.workers.iter_mut().for_each(|worker| worker.fill(f64::NAN));
         self.block.fill(f64::NAN);
         self

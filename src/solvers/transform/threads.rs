@@ -1,5 +1,6 @@
 //! Shares out the lines of an array among threads. The batches never depend on how many there are.
 
+use super::batch_view::matrix;
 use super::lines::{along_columns, along_rows};
 use base::simd::Simd;
 use ndarray::{ArrayViewMut2, Axis};
@@ -100,10 +101,6 @@ pub fn take_split(memory: &mut [f64], len: usize) -> (Split<'_>, &mut [f64]) {
     let (re, rest) = memory.split_at_mut(len);
     let (im, rest) = rest.split_at_mut(len);
     ([re, im], rest)
-}
-
-pub fn matrix<T>(data: &mut [T], columns: usize) -> ArrayViewMut2<'_, T> {
-    ArrayViewMut2::from_shape((data.len() / columns, columns), data).expect("the array is whole rows")
 }
 
 /// Towards the modes, or back to the nodes.

@@ -40,7 +40,8 @@ impl ZlotnikA {
         Self::with_simd(Simd::detect(), grid, walls)
     }
 
-    pub(crate) fn with_simd(simd: Simd, grid: &Grid, walls: &[[Boundary; 2]]) -> Result<Self> {
+    #[doc(hidden)]
+    pub fn with_simd(simd: Simd, grid: &Grid, walls: &[[Boundary; 2]]) -> Result<Self> {
         Diagonalised::new(simd, grid, walls, ReferenceElement::consistent).map(Self)
     }
 

@@ -68,7 +68,8 @@ impl ZlotnikB {
         Self::with_simd(Simd::detect(), grid, walls, &shift, &diffusion)
     }
 
-    pub(crate) fn with_simd(
+    #[doc(hidden)]
+    pub fn with_simd(
         simd: Simd,
         grid: &Grid,
         walls: &[[Boundary; 2]],

@@ -11,6 +11,3 @@ mod transform;
 pub use algorithm_a::ZlotnikA;
 pub use algorithm_b::ZlotnikB;
 pub use transform::FnTransform;
-
-#[cfg(test)]
-mod tests;

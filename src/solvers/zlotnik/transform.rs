@@ -49,7 +49,8 @@ impl FnTransform {
         Self::with_simd(Simd::detect(), grid, walls)
     }
 
-    pub(crate) fn with_simd(simd: Simd, grid: &Grid, walls: &[[Boundary; 2]]) -> Result<Self> {
+    #[doc(hidden)]
+    pub fn with_simd(simd: Simd, grid: &Grid, walls: &[[Boundary; 2]]) -> Result<Self> {
         checks::box_fits(grid, walls)?;
         let axes = (0..walls.len()).map(|a| fourier_axis(simd, grid, a, walls[a], ReferenceElement::consistent));
         let masses = grid.axes().iter().map(element_mass).collect();

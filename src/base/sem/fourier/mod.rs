@@ -4,10 +4,12 @@ mod basis;
 mod cell;
 mod mesh;
 mod nodal;
+mod planner;
 pub mod spectrum;
 
 pub use cell::Cell;
 pub use mesh::Mesh;
+pub use planner::plan_fft;
 
 use super::{Grid, Point};
 use crate::error::Result;

@@ -3,9 +3,9 @@
 //! The relative error is minimised by Levenberg and Marquardt's method, in the logarithms of the moduli and the times, which
 //! keeps them positive. With free times a decade takes two or three terms, and each further one takes one or two more.
 
-use faer::linalg::solvers::Solve;
-use faer::{Col, Mat, Side};
+use faer::{Col, Mat};
 use num_complex::Complex64;
+use solvers::dense;
 use std::f64::consts::PI;
 
 /// Of G. The wave number's error is half of that.
@@ -59,10 +59,11 @@ impl PowerLaw {
         let mut damping = 1e-2 * samples as f64;
         for _ in 0..ROUNDS {
             let (errors, slopes) = law.linearised(&points);
-            let mut normal = slopes.transpose() * &slopes;
+            let mut normal = dense::product(slopes.transpose(), slopes.as_ref());
             (0..normal.nrows()).for_each(|j| normal[(j, j)] += damping);
-            let Ok(factors) = normal.llt(Side::Lower) else { break };
-            let trial = Self { logarithms: &law.logarithms - factors.solve(slopes.transpose() * &errors), ..law };
+            let gradient = dense::product(slopes.transpose(), errors.as_mat());
+            let Some(change) = dense::solve_positive(&normal, &gradient) else { break };
+            let trial = Self { logarithms: &law.logarithms - change.col(0), ..law };
             if trial.linearised(&points).0.norm_l2() < errors.norm_l2() {
                 (law, damping) = (trial, (damping / 3.0).max(1e-10));
             } else if damping > 1e6 {

@@ -6,10 +6,9 @@
 use super::tones::tones;
 use crate::observe::schedule;
 use case::{Case, periods_to_separate};
-use engine::elasticity::Edition;
-use faer::linalg::solvers::Solve;
-use faer::{Mat, Side};
+use faer::Mat;
 use num_complex::Complex64;
+use solvers::dense;
 use std::f64::consts::TAU;
 
 /// The samples in a period of the highest frequency. Only overtones from the 31st on alias to the amplitudes.
@@ -47,10 +46,8 @@ impl HarmonicFit {
         let most = least.max((case.timing.end / (2.0 * every * period as f64)).min(MOST_PERIODS) as usize);
         let wanted: Vec<_> = frequencies.iter().map(|frequency| frequency * every).collect();
         let distance = |tone: f64| wanted.iter().map(|own| (tone - own).abs()).fold(f64::INFINITY, f64::min);
-        let tones = match case.edition {
-            Edition::First => Vec::new(),
-            _ => load_tones(case, every, period, most),
-        };
+        let tones =
+            if case.requests.has_plain_harmonic_sums { Vec::new() } else { load_tones(case, every, period, most) };
         let (mut others, mut merged): (Vec<_>, Vec<_>) =
             tones.into_iter().partition(|&tone| distance(tone) * (most * period) as f64 > 0.05);
         others.sort_by(|&a, &b| distance(b).total_cmp(&distance(a)));
@@ -123,7 +120,7 @@ fn weights(wanted: &[f64], others: &[f64], samples: usize) -> Option<Vec<Vec<Com
     }
     let columns: Vec<_> = wanted.iter().flat_map(cosine_and_sine).map(|column| project_out(&unseen, column)).collect();
     let rows = Mat::from_fn(columns.len(), samples, |j, n| columns[j][n]);
-    let inverse = (&rows * rows.transpose()).llt(Side::Lower).ok()?.solve(&rows);
+    let inverse = dense::solve_positive(&dense::product(rows.as_ref(), rows.transpose()), &rows)?;
     // a cos ωt + b sin ωt has A = a − ib.
     let of_tone =
         |j: usize| (0..samples).map(|n| Complex64::new(inverse[(2 * j, n)], -inverse[(2 * j + 1, n)])).collect();

@@ -8,7 +8,6 @@ use crate::observe::levels::Levels;
 use crate::observe::schedule::{Schedule, Weights};
 use base::error::Result;
 use case::Case;
-use engine::elasticity::Edition;
 use num_complex::Complex64;
 use std::f64::consts::TAU;
 
@@ -63,7 +62,7 @@ impl<'a> HarmonicSums<'a> {
     pub fn new(case: &Case, frequencies: &'a [f64], len: usize) -> Self {
         let fit = HarmonicFit::new(case, frequencies);
         let time = |before_end: usize| case.timing.end - (before_end as f64 - 0.5) * fit.every;
-        let has_earlier = case.edition != Edition::First && time(fit.samples() + fit.period) > 0.0;
+        let has_earlier = !case.requests.has_plain_harmonic_sums && time(fit.samples() + fit.period) > 0.0;
         let lead = if has_earlier { fit.period } else { 0 };
         let may_end_early = case.timing.steady.is_some();
         let spare = time(lead + fit.samples()) / (stride(&fit) as f64 * fit.every);

@@ -4,8 +4,9 @@
 //! stretches' covariance span. A frequency is in the signal if its own stretch, exp(iθn), lies in that space too. Unlike a
 //! Fourier transform, this separates frequencies that are closer than one cycle over the signal's length.
 
-use faer::{Mat, Side};
+use faer::Mat;
 use num_complex::Complex64;
+use solvers::dense;
 use std::f64::consts::PI;
 
 const MOST_DIMENSIONS: usize = 48;
@@ -18,8 +19,8 @@ const SCANNED: usize = 4096;
 /// In cycles a sample. The stretches have `len` samples.
 pub(super) fn tones(signal: &[f64], len: usize) -> Vec<f64> {
     let stretches = Mat::from_fn(signal.len() + 1 - len, len, |first, n| signal[first + n]);
-    let Ok(eigen) = (stretches.transpose() * &stretches).self_adjoint_eigen(Side::Lower) else { return Vec::new() };
-    let (values, vectors) = (eigen.S().column_vector(), eigen.U());
+    let covariance = dense::product(stretches.transpose(), stretches.as_ref());
+    let Some((values, vectors)) = dense::symmetric_eigen(&covariance) else { return Vec::new() };
     let leading = (0..len).rev().take(MOST_DIMENSIONS.min(len / 2));
     let space: Vec<_> = leading.filter(|&j| values[j] > WEAK * values[len - 1]).map(|j| vectors.col(j)).collect();
     let misfit = |angle: f64| {

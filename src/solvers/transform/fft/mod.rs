@@ -10,27 +10,28 @@ mod prime;
 mod radix;
 mod tap;
 
-pub use complex::{Complexes, Pair, root_of_unity};
-pub use tap::Tap;
+pub(crate) use complex::{Complexes, Pair, root_of_unity};
+pub(crate) use tap::Tap;
 
+use base::sem::plan_fft;
 use base::simd::{Real, Simd};
 use complex::rounded;
 use num_complex::{Complex, Complex64};
 use prime::PrimePass;
 use radix::{Passes, factorise};
-use rustfft::{Fft, FftPlanner};
+use rustfft::Fft;
 use std::sync::Arc;
 
 /// A longer batch no longer fits in the second-level cache.
 const LONGEST_BATCHED: usize = 4096;
 
 /// The part of `len` that the small radices leave, which makes a transform slower.
-pub fn large_factor(len: usize) -> usize {
+pub(super) fn large_factor(len: usize) -> usize {
     factorise(len).1
 }
 
 /// A planned transform of `len` [`Pair`]s.
-pub struct BatchFft<T = f64> {
+pub(crate) struct BatchFft<T = f64> {
     simd: Simd,
     algorithm: FftAlgorithm<T>,
 }
@@ -55,10 +56,7 @@ impl<T: Real> BatchFft<T> {
     pub fn new(simd: Simd, len: usize) -> Self {
         let short = len <= LONGEST_BATCHED && !matches!(simd, Simd::Plain(_));
         let batched = short.then(|| FftAlgorithm::batched(len)).flatten();
-        Self {
-            simd,
-            algorithm: batched.unwrap_or_else(|| FftAlgorithm::General(FftPlanner::new().plan_fft_forward(len))),
-        }
+        Self { simd, algorithm: batched.unwrap_or_else(|| FftAlgorithm::General(plan_fft(len))) }
     }
 
     /// Where input `index` goes.
@@ -137,31 +135,30 @@ fn line_by_line<T: Real>(fft: &dyn Fft<f64>, width: usize, batch: &mut [T], scra
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
+/// A batched transform in double precision for the tests and the benchmark, which so compile none of its kernels again.
+pub struct DoubleFft(BatchFft);
 
-    #[test]
-    fn every_length_matches_the_sum() {
-        for simd in Simd::available() {
-            let width = simd.width();
-            let input =
-                |m: usize, lane: usize| Complex64::new(((m * m + lane) as f64).sin(), ((m * lane) as f64).cos());
-            for len in (1..=130).chain([166, 194, 263, 289, 512, 641]) {
-                let fft = BatchFft::<f64>::new(simd, len);
-                let mut data = vec![0.0; 2 * width * len];
-                for (m, lane) in (0..len).flat_map(|m| (0..width).map(move |lane| (m, lane))) {
-                    let at = fft.slot(m) * 2 * width + lane;
-                    Complex64 { re: data[at], im: data[at + width] } = input(m, lane);
-                }
-                fft.run(&mut data, &mut vec![f64::NAN; fft.scratch_len()]);
-                for (k, lane) in (0..len).map(|k| (k, k % width)) {
-                    let phase = |m: usize| Complex64::cis(-std::f64::consts::TAU * (k * m % len) as f64 / len as f64);
-                    let exact: Complex64 = (0..len).map(|m| input(m, lane) * phase(m)).sum();
-                    let found = Complex64::new(data[2 * width * k + lane], data[2 * width * k + width + lane]);
-                    assert!((found - exact).norm() < 1e-11, "{} length {len}, output {k}", simd.name());
-                }
-            }
-        }
+impl DoubleFft {
+    /// As the solvers plan it.
+    pub fn new(simd: Simd, len: usize) -> Self {
+        Self(BatchFft::new(simd, len))
+    }
+
+    /// By `rustfft`, whatever the length.
+    pub fn general(simd: Simd, len: usize) -> Self {
+        Self(BatchFft { simd, algorithm: FftAlgorithm::General(plan_fft(len)) })
+    }
+
+    pub fn slot(&self, index: usize) -> usize {
+        self.0.slot(index)
+    }
+
+    pub fn scratch_len(&self) -> usize {
+        self.0.scratch_len()
+    }
+
+    #[inline(never)]
+    pub fn run(&self, data: &mut [f64], scratch: &mut [f64]) {
+        self.0.run(data, scratch);
     }
 }

@@ -15,9 +15,9 @@
 
 use super::complex::{Complexes, Pair, root_of_unity, rounded};
 use super::radix::{Passes, factorise};
+use base::sem::plan_fft;
 use base::simd::{Isa, Real, Simd, dispatch};
 use num_complex::Complex;
-use rustfft::FftPlanner;
 
 /// Output pairs that the direct sum keeps in registers.
 const TILE: usize = 4;
@@ -71,8 +71,10 @@ impl<T: Real> PrimePass<T> {
             slots[power] = 1 + inner.slots[q];
         }
         // For a correlation, the kernel takes the inverse transform and both of the data's are forward ones.
+        // The inverse transform is the forward one with the order of its outputs reversed.
         let mut spectrum: Vec<_> = powers.iter().map(|&power| root_of_unity(power, len) / cycle as f64).collect();
-        FftPlanner::new().plan_fft_inverse(cycle).process(&mut spectrum);
+        plan_fft(cycle).process(&mut spectrum);
+        spectrum[1..].reverse();
         let spectrum = spectrum.into_iter().map(rounded).collect();
         Some(Self { len, slots, algorithm: PrimeAlgorithm::Rader { inner, spectrum, powers } })
     }

@@ -37,6 +37,11 @@ macro_rules! with_radix {
     };
 }
 
+/// Whether `I` is known to be plain arithmetic. That takes `rustfft`, so no pass is compiled for it.
+const fn is_plain<I: Isa>() -> bool {
+    cfg!(target_arch = "x86_64") && size_of::<I::Cell>() == 16
+}
+
 /// The passes of the small radices, and the order in which they want their inputs.
 pub(super) struct Passes<T> {
     /// Where each input goes.
@@ -96,6 +101,9 @@ impl<T: Real> Pass<T> {
 
     #[inline(always)]
     fn in_place<I: Isa<Real = T>, const R: usize>(&self, isa: I, data: &mut [T]) {
+        if const { is_plain::<I>() } {
+            unreachable!();
+        }
         let (span, roots) = (self.span, self.roots.as_chunks::<R>().0[0]);
         let mut rest = isa.groups_mut::<Pair<I>>(data);
         while let Some((block, tail)) = rest.split_at_mut_checked(R * span) {
@@ -111,6 +119,9 @@ impl<T: Real> Pass<T> {
 
     #[inline(always)]
     fn gathering<I: Isa<Real = T>, const R: usize>(&self, isa: I, taps: &[Tap<T>], lines: &[T], data: &mut [T]) {
+        if const { is_plain::<I>() } {
+            unreachable!();
+        }
         let (taps, roots) = (taps.as_chunks::<R>().0, self.roots.as_chunks::<R>().0[0]);
         let (lines, blocks) = (isa.groups(lines), isa.groups_mut::<Pair<I>>(data).as_chunks_mut::<R>().0);
         let mut x = [Complexes::zero(isa); R];
@@ -127,6 +138,9 @@ impl<T: Real> Pass<T> {
 
     #[inline(always)]
     fn scattering<I: Isa<Real = T>, const R: usize>(&self, isa: I, taps: &[Tap<T>], data: &[T], lines: &mut [T]) {
+        if const { is_plain::<I>() } {
+            unreachable!();
+        }
         let (span, roots) = (self.span, self.roots.as_chunks::<R>().0[0]);
         let (block, lines) = (isa.groups(data), isa.groups_mut(lines));
         for j in 0..span {

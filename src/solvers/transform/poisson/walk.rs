@@ -3,9 +3,8 @@
 //! The batches never depend on the number of threads, so neither does the rounding. They leave out the padding at the
 //! ends of the rows.
 
-use crate::transform::batch_view::BatchView;
+use crate::transform::batch_view::{BatchView, matrix};
 use crate::transform::lines::along_padded_rows;
-use crate::transform::threads::matrix;
 use base::fork;
 use base::simd::{Buffer, Real, Simd};
 use ndarray::{ArrayViewMut2, Axis};
@@ -17,7 +16,7 @@ const CACHED_BYTES: usize = 128 << 10;
 /// Work on a batch of lines, given its number, the batch and scratch.
 pub(super) type OnView<'a, T> = &'a (dyn Fn(usize, &mut BatchView<T>, &mut [T]) + Sync);
 
-/// The batches along each axis of an array of planes. In 2D, a plane is one row.
+/// The batches along each axis of an array of planes. In 2D, a plane is one row, and in 1D one entry.
 ///
 /// Batches are numbered in the order of `lines_along_…`.
 pub(super) struct Walk {

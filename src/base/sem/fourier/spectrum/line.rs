@@ -2,11 +2,12 @@
 
 use crate::sem::Axis;
 use crate::sem::fourier::basis::BasisTransform;
+use crate::sem::fourier::planner::plan_fft;
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 use num_complex::Complex64;
 use rayon::prelude::*;
-use rustfft::{Fft, FftPlanner};
+use rustfft::Fft;
 use std::f64::consts::PI;
 use std::sync::Arc;
 
@@ -89,7 +90,7 @@ impl LineTransform {
             });
             Route::Uniform(Uniform {
                 order: axis.order(),
-                fft: FftPlanner::new().plan_fft_forward(size),
+                fft: plan_fft(size),
                 twiddles: (0..axis.elements())
                     .map(|e| Complex64::cis(-offset * spacing * 2.0 * half * e as f64))
                     .collect(),

@@ -1,8 +1,12 @@
-use super::*;
-use crate::assembled::{Assembled, on_threads, relative_difference, rough_load, uneven_box};
+use super::{on_threads, rough_load, uneven_box};
 use HelmholtzWall::{Absorbing, Neumann};
+use base::sem::Grid;
 use base::sem::{Axis, indices};
-use std::f64::consts::{PI, TAU};
+use base::simd::Simd;
+use solvers::assembled::{Assembled, relative_difference};
+use solvers::helmholtz::{LinearAxis, lowest_modes};
+use solvers::{Complex64, Helmholtz, HelmholtzWall, Scratch};
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 const PAIRS: [[HelmholtzWall; 2]; 4] = [[Neumann; 2], [Absorbing; 2], [Neumann, Absorbing], [Absorbing, Neumann]];
 
@@ -52,7 +56,7 @@ fn the_absorbing_modes_are_complete() {
         let corner = 6.0 / (2.0 - 1.0 / (1..elements).fold(2.0, |pivot: f64, _| 4.0 - 1.0 / pivot));
         for kh in (1..=40).map(|i| FRAC_PI_2 * f64::from(i) / 40.0).chain((3..24).map(|i| 0.3f64.powi(i))) {
             let line = LinearAxis { nodes: elements + 1, size: 1.0, absorption: [kh, absorbing * kh] };
-            let modes = modes::lowest_modes(&line, line.nodes).unwrap();
+            let modes = lowest_modes(&line, line.nodes).unwrap();
             for end in 0..2 {
                 let sum: Complex64 = modes.iter().map(|mode| mode.from_ends[end] * mode.to_ends[end]).sum();
                 assert!((sum - corner).norm() < 1e-11, "{elements} elements, kh = {kh}: {sum} for {corner}");

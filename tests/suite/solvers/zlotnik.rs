@@ -1,10 +1,10 @@
-use super::*;
-use crate::Boundary::{self, Dirichlet, Neumann, Periodic};
-use crate::Complex64;
-use crate::assembled::{Assembled, on_threads, relative_difference, rough_load, uneven_box};
+use super::{on_threads, rough_load, uneven_box};
 use base::sem::quadrature::Rule;
 use base::sem::{Axis, Grid, Point, indices};
 use base::simd::Simd;
+use solvers::Boundary::{self, Dirichlet, Neumann, Periodic};
+use solvers::assembled::{Assembled, relative_difference};
+use solvers::{Complex64, FnTransform, ZlotnikA, ZlotnikB};
 use std::f64::consts::PI;
 
 const PAIRS: [[Boundary; 2]; 5] =

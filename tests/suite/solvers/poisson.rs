@@ -1,10 +1,16 @@
 //! Every way to solve, against the assembled matrix.
 
-use super::*;
-use crate::transform::pair::MatrixPair;
 use base::comm::Ranks;
+use base::comm::{Comm, Transpose};
 use base::sem::indices;
+use base::simd::{
+    Precision::{self, Double, Single},
+    Real, Simd,
+};
 use faer::Mat;
+use solvers::Scratch;
+use solvers::transform::AxisMethod::{Banded, Dense, Fft};
+use solvers::transform::{AxisOperator, Direction, MatrixPair, Poisson};
 
 #[derive(Clone, Copy, Debug)]
 enum Kind {
@@ -62,7 +68,7 @@ impl Problem {
             let positions = (0..=elements * order).map(place).collect();
             let len = (elements.div_ceil(width) * order + 1) * width;
             if matches!(kind, Uniform | Periodic) {
-                return AxisOperator::uniform(order, 0.7, matches!(kind, Periodic), positions, len);
+                return AxisOperator::uniform(order, 0.7, matches!(kind, Periodic), positions, len).or_faster();
             }
             let MatrixPair { stiffness, mass, singular } = matrices(spec);
             AxisOperator::assembled(stiffness, mass, singular, positions, len)
@@ -121,10 +127,16 @@ fn difference<T: Real>(found: &[T], exact: &[f64]) -> f64 {
     found.iter().zip(exact).map(|(a, b)| (a.to_f64() - b).abs()).max_by(f64::total_cmp).unwrap()
 }
 
-fn solved<T: Real>(plan: &Poisson<T>, load: &[T], threads: usize) -> Vec<T> {
-    let (mut data, mut scratch) = (load.to_vec(), plan.scratch(1).soiled());
+/// Scratch that makes so many threads share even a small array.
+fn soiled_scratch(plan: &Poisson, threads: usize) -> Scratch {
+    let mut scratch = plan.scratch(1).soiled();
     scratch.workers = vec![scratch.workers[0].clone(); threads];
-    plan.solve(&Comm::default(), &mut data, &mut scratch);
+    scratch
+}
+
+fn solved<T: Real>(plan: &Poisson, load: &[T], threads: usize) -> Vec<T> {
+    let mut data = load.to_vec();
+    plan.solve(&Comm::default(), 0.0, &mut data, &mut soiled_scratch(plan, threads));
     data
 }
 
@@ -142,17 +154,18 @@ const BOXES: [&[AxisSpec]; 10] = [
 ];
 
 /// An error may be `tolerance`, and 20 times the one that rounding the load to `T` makes by itself.
-fn check_every_plan<T: Real>(tolerance: f64) {
+fn check_every_plan<T: Real>(precision: Precision, tolerance: f64) {
     for (simd, specs) in Simd::available().into_iter().flat_map(|simd| BOXES.map(|specs| (simd, specs))) {
         let problem = Problem::new(specs, simd.lanes::<T>());
         let [exact, load] = problem.solution_and_load();
         let rounding: Vec<f64> = load.iter().map(|&value| T::from_f64(value).to_f64() - value).collect();
-        let in_double = Poisson::<f64>::eliminating(simd, &problem.operators, None, None).unwrap();
-        let inherited = difference(&solved(&in_double, &problem.laid_out(&rounding), 1), &vec![0.0; problem.len]);
+        let in_double = Poisson::eliminating(simd, Double, &problem.operators, None, None).unwrap();
+        let inherited =
+            difference(&solved(&in_double, &problem.laid_out::<f64>(&rounding), 1), &vec![0.0; problem.len]);
         let tolerance = tolerance + 20.0 * inherited;
         let (exact, load) = (problem.laid_out(&exact), problem.laid_out::<T>(&load));
-        for eliminated in (0..specs.len()).filter(|&a| problem.operators[a].pair().is_some()).map(Some).chain([None]) {
-            let plan = Poisson::eliminating(simd, &problem.operators, eliminated, None).unwrap();
+        for eliminated in (0..specs.len()).filter(|&a| !matches!(specs[a].0, Periodic)).map(Some).chain([None]) {
+            let plan = Poisson::eliminating(simd, precision, &problem.operators, eliminated, None).unwrap();
             let (found, what) = (solved(&plan, &load, 1), format!("{specs:?}, {}, along {eliminated:?}", simd.name()));
             assert!(difference(&found, &exact) < tolerance, "{what}: {:e}", difference(&found, &exact));
             assert!([2, 5].iter().all(|&threads| solved(&plan, &load, threads) == found), "{what}: threads");
@@ -162,12 +175,12 @@ fn check_every_plan<T: Real>(tolerance: f64) {
 
 #[test]
 fn every_plan_inverts_the_matrix_in_double_precision() {
-    check_every_plan::<f64>(1e-10);
+    check_every_plan::<f64>(Double, 1e-10);
 }
 
 #[test]
 fn every_plan_inverts_the_matrix_in_single_precision() {
-    check_every_plan::<f32>(1e-6);
+    check_every_plan::<f32>(Single, 1e-6);
 }
 
 #[test]
@@ -180,8 +193,8 @@ fn each_rank_solves_its_own_columns() {
         let cut = |rank: usize| (width.div_ceil(unit) * rank / 3 * unit).min(width);
         for rank in 0..3 {
             let (mine, eliminated) = (cut(rank)..cut(rank + 1), eliminates.then_some(last));
-            let plan = Poisson::eliminating(simd, &problem.operators, eliminated, Some(mine.clone())).unwrap();
-            let workers = &mut vec![plan.scratch(1).soiled().workers[0].clone(); 2];
+            let plan = Poisson::eliminating(simd, Double, &problem.operators, eliminated, Some(mine.clone())).unwrap();
+            let workers = &mut soiled_scratch(&plan, 2);
             if rank == 0 {
                 plan.transform_planes(Direction::Forward, &mut data, workers);
             }
@@ -205,9 +218,39 @@ fn the_costliest_axis_is_eliminated_unless_ranks_share_the_array() {
     let [exact, load] = problem().solution_and_load();
     let (rows, width) = (problem().shape[1], problem().operators[0].len);
     for (transpose, axis) in [(None, 0), (Some(Transpose::new(Ranks::default(), |_| 0..rows, |_| 0..width)), 1)] {
-        let plan = Poisson::<f32>::new(simd, problem().operators, transpose).unwrap();
-        assert!(plan.solved == axis && matches!(plan.solver, LineSolver::Elimination(_)));
-        assert!(difference(&solved(&plan, &problem().laid_out(&load), 1), &problem().laid_out(&exact)) < 2e-5);
+        let methods = Poisson::methods(Single, &problem().operators, transpose.is_some());
+        assert_eq!((methods[axis], methods[1 - axis]), (Banded, Dense));
+        let plan = Poisson::new(simd, Single, &problem().operators, transpose).unwrap();
+        assert!(difference(&solved(&plan, &problem().laid_out::<f32>(&load), 1), &problem().laid_out(&exact)) < 2e-5);
+    }
+}
+
+#[test]
+fn a_short_axis_leaves_the_fft_only_if_it_may() {
+    let axes = || {
+        [(5, 16), (300, 901), (6, 19)].map(|(n, len)| AxisOperator::uniform(3, 1.0, false, (0..=3 * n).collect(), len))
+    };
+    assert_eq!(Poisson::methods(Double, &axes(), false), [Fft; 3]);
+    assert_eq!(Poisson::methods(Double, &axes().map(AxisOperator::or_faster), false), [Dense, Fft, Dense]);
+}
+
+#[test]
+fn a_shift_is_solved_for_in_either_precision() {
+    fn error<T: Real>(precision: Precision, specs: &[AxisSpec]) -> f64 {
+        let (simd, shift) = (Simd::detect(), 0.8);
+        let problem = Problem::new(specs, simd.lanes::<T>());
+        let [exact, _] = problem.solution_and_load();
+        let mut load: Vec<f64> = problem.product(None, &exact).iter().map(|mass| shift * mass).collect();
+        for a in 0..specs.len() {
+            load.iter_mut().zip(problem.product(Some(a), &exact)).for_each(|(sum, term)| *sum += term);
+        }
+        let plan = Poisson::eliminating(simd, precision, &problem.operators, None, None).unwrap();
+        let mut data = problem.laid_out::<T>(&load);
+        plan.solve(&Comm::default(), shift, &mut data, &mut Scratch::default());
+        difference(&data, &problem.laid_out(&exact))
+    }
+    for specs in BOXES {
+        assert!(error::<f64>(Double, specs) < 1e-10 && error::<f32>(Single, specs) < 1e-4, "{specs:?}");
     }
 }
 
@@ -217,8 +260,8 @@ fn a_thin_axis_keeps_the_longest_waves_of_the_other() {
     let (simd, length) = (Simd::detect(), 1e7);
     let lanes = simd.width();
     let axes = [
-        AxisOperator::uniform(1, length, false, vec![0, 1], lanes),
-        AxisOperator::uniform(3, 0.1, false, (0..31).collect(), 31),
+        AxisOperator::uniform(1, length, false, vec![0, 1], lanes).or_faster(),
+        AxisOperator::uniform(3, 0.1, false, (0..31).collect(), 31).or_faster(),
     ];
     // u = ±1 at the two ends of x. Its load is ±2 / length times the mass along y.
     let mass = MatrixPair::uniform(3, 0.1, 10).mass;
@@ -227,7 +270,7 @@ fn a_thin_axis_keeps_the_longest_waves_of_the_other() {
         exact[j * lanes + i] = [1.0, -1.0][i];
         load[j * lanes + i] = [2.0, -2.0][i] / length * mass[(j, j)];
     }
-    let plan = Poisson::eliminating(simd, &axes, Some(1), None).unwrap();
+    let plan = Poisson::eliminating(simd, Double, &axes, Some(1), None).unwrap();
     assert!(difference(&solved(&plan, &load, 1), &exact) < 1e-10);
 }
 
@@ -238,6 +281,6 @@ fn an_indefinite_pair_is_refused() {
     let MatrixPair { stiffness, mass, .. } = matrices((Graded, 4, 2));
     problem.operators[1] = AxisOperator::assembled(stiffness, -mass, true, (0..9).collect(), 9);
     for eliminated in [None, Some(0), Some(1)] {
-        assert!(Poisson::<f64>::eliminating(simd, &problem.operators, eliminated, None).is_err());
+        assert!(Poisson::eliminating(simd, Double, &problem.operators, eliminated, None).is_err());
     }
 }

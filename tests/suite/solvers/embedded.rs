@@ -1,11 +1,18 @@
-use super::frame::pairs;
-use super::*;
 use base::error::ErrorKind;
+use base::error::Result;
+use base::sem::quadrature::Rule;
 use base::sem::quadrature::legendre as polynomial;
 use faer::Mat;
-use faer::linalg::solvers::SolveLstsq;
+use solvers::embedded::{Settings, Stop};
+use solvers::{Embedded, EmbeddedMethod, EmbeddedSolution, Shape, dense};
 
 const METHODS: [EmbeddedMethod; 2] = [EmbeddedMethod::First, EmbeddedMethod::Second];
+
+fn pairs(first: usize, second: usize) -> impl Iterator<Item = (usize, usize)> {
+    base::sem::indices([first, second, 1]).map(|[i, j, _]| (i, j))
+}
+
+type Function<'a> = &'a dyn Fn([f64; 2]) -> f64;
 
 fn kite() -> Shape {
     Shape::polygon([[0.1, 0.9], [-0.8, 0.3], [-0.2, -0.9], [0.9, -0.1]]).unwrap()
@@ -24,20 +31,25 @@ fn worst_error(shape: &Shape, solution: &EmbeddedSolution, exact: impl Fn([f64; 
 /// min |h − B y| subject to A y = f, with A by plain quadrature of the strong form in monomials, and a dense SVD.
 ///
 /// `slope` is ∇β, and the frame is [−1, 1]².
-fn dense_solve(problem: &Embedded, slope: [f64; 2], points: &[[f64; 2]]) -> impl Fn([f64; 2]) -> f64 + use<> {
-    let size = problem.degree + 1;
+fn dense_solve(
+    (method, degree): (EmbeddedMethod, usize),
+    [shift, diffusion, source, boundary]: [Function; 4],
+    slope: [f64; 2],
+    points: &[[f64; 2]],
+) -> impl Fn([f64; 2]) -> f64 + use<> {
+    let size = degree + 1;
     let power = |x: f64, n: usize, order: usize| {
         (0..order).map(|k| n as f64 - k as f64).product::<f64>() * x.powi(n.saturating_sub(order) as i32)
     };
     let monomial = move |[x, y]: [f64; 2], k: usize, [a, b]: [usize; 2]| power(x, k % size, a) * power(y, k / size, b);
     let image = |p: [f64; 2], k: usize| {
-        (problem.shift)(p) * monomial(p, k, [0, 0])
-            - (problem.diffusion)(p) * (monomial(p, k, [2, 0]) + monomial(p, k, [0, 2]))
+        shift(p) * monomial(p, k, [0, 0])
+            - diffusion(p) * (monomial(p, k, [2, 0]) + monomial(p, k, [0, 2]))
             - slope[0] * monomial(p, k, [1, 0])
             - slope[1] * monomial(p, k, [0, 1])
     };
     let lowered = |n: usize, x: f64| n.checked_sub(2).map_or(0.0, |n| polynomial(n, x).0);
-    let is_first = problem.method == EmbeddedMethod::First;
+    let is_first = method == EmbeddedMethod::First;
     let tests: Vec<_> = pairs(size, size).filter(|&(m, n)| n >= 2 && (is_first || m >= 2)).collect();
     let test = |(m, n): (usize, usize), [x, y]: [f64; 2]| match is_first {
         true => lowered(m, x) * polynomial(n, y).0 + polynomial(m, x).0 * lowered(n, y),
@@ -49,14 +61,14 @@ fn dense_solve(problem: &Embedded, slope: [f64; 2], points: &[[f64; 2]]) -> impl
         nodes.map(|(p, i, j)| rule.weights[i] * rule.weights[j] * test(tests[row], p) * function(p)).sum()
     };
     let a = Mat::from_fn(tests.len(), size * size, |row, k| integral(row, &|p| image(p, k)));
-    let f = Mat::from_fn(tests.len(), 1, |row, _| integral(row, &problem.source));
+    let f = Mat::from_fn(tests.len(), 1, |row, _| integral(row, source));
     let b = Mat::from_fn(points.len(), size * size, |row, k| monomial(points[row], k, [0, 0]));
-    let h = Mat::from_fn(points.len(), 1, |row, _| (problem.boundary)(points[row]));
+    let h = Mat::from_fn(points.len(), 1, |row, _| boundary(points[row]));
 
     let svd = a.svd().unwrap();
     let particular = svd.pseudoinverse() * f;
     let null = svd.V().subcols(tests.len(), size * size - tests.len());
-    let y = &particular + null * (&b * null).qr().solve_lstsq(h - &b * &particular);
+    let y = &particular + null * dense::least_squares(&(&b * null), &(h - &b * &particular));
     move |p| (0..size * size).map(|k| y[(k, 0)] * monomial(p, k, [0, 0])).sum()
 }
 
@@ -69,13 +81,15 @@ fn both_methods_match_a_dense_least_squares_solve() {
     for method in METHODS {
         for (shift, slope) in [(0.0, [0.0; 2]), (7.0, [0.0; 2]), (2.0, [0.5, -0.3])] {
             // The data fit no polynomial solution, so only the same discrete problem gives the same answer.
-            let problem = Embedded::new(&shape, 7)
-                .method(method)
-                .shift(|[x, _]| shift + slope[0] * x)
-                .diffusion(|[x, y]| 1.5 + slope[0] * x + slope[1] * y)
-                .source(|[x, y]| 1.0 + 3.0 * x.powi(5) * y.powi(4) - y)
-                .boundary(|[x, y]| (x - y).abs());
-            let dense = dense_solve(&problem, slope, &settings.points);
+            let data @ [alpha, beta, source, boundary]: [Function; 4] = [
+                &|[x, _]| shift + slope[0] * x,
+                &|[x, y]| 1.5 + slope[0] * x + slope[1] * y,
+                &|[x, y]| 1.0 + 3.0 * x.powi(5) * y.powi(4) - y,
+                &|[x, y]| (x - y).abs(),
+            ];
+            let problem =
+                Embedded::new(&shape, 7).method(method).shift(alpha).diffusion(beta).source(source).boundary(boundary);
+            let dense = dense_solve((method, 7), data, slope, &settings.points);
             let error = worst_error(&shape, &problem.solve_with(&settings).unwrap(), dense);
             assert!(error < 1e-8, "{method:?}, shift {shift}: {error:e}");
         }

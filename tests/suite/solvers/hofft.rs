@@ -1,10 +1,13 @@
-use super::*;
-use crate::assembled::{Assembled, relative_difference, rough_load, uneven_box};
+use super::{on_threads, rough_load, uneven_box};
 use Boundary::{Dirichlet, Neumann, Periodic};
 use base::sem::quadrature::Rule;
 use base::sem::{Axis, indices, lagrange};
+use base::sem::{Grid, Point};
+use base::simd::Simd;
 use faer::Mat;
 use faer::linalg::solvers::Solve;
+use solvers::assembled::{Assembled, relative_difference};
+use solvers::{Boundary, Complex64, Hofft, Scratch};
 use std::f64::consts::PI;
 
 const PAIRS: [[Boundary; 2]; 5] =
@@ -110,7 +113,7 @@ fn threads_do_not_change_a_bit() {
         let plan = Hofft::new(&grid, &PAIRS[..elements.len()]).unwrap();
         let solve = |threads| {
             let mut field = grid.load(|[x, y, z]| (9.0 * x * y + z).sin());
-            plan.solve(0.0, &mut field, &mut plan.0.transforms.scratch(threads)).unwrap();
+            on_threads(threads, || plan.solve(0.0, &mut field, &mut plan.scratch())).unwrap();
             field
         };
         assert!(solve(1) == solve(2) && solve(1) == solve(3));
