@@ -24,5 +24,5 @@ pub use read::outputs::Probe;
 pub use read::walls::wall_entries;
 pub use schema::outputs::{FrameField, GridFile};
 pub use syntax::formula::{Dimension, constant};
-pub use syntax::nearest;
 pub use syntax::settings::Settings;
+pub use syntax::{nearest, positive};

@@ -1,25 +1,26 @@
-"""Writes elastofft/schema.py from the Rust structs and enums that a case is read into. After changing a key, run:
+"""Writes elastofft/schema.py from the JSON Schema that Rust derives for a case. After changing a key, run:
 
 python src/python/hints.py
 """
 
-import re
+import json
+import os
+import subprocess
 import textwrap
-from dataclasses import dataclass, field
 from keyword import iskeyword
 from pathlib import Path
+from typing import Any, NamedTuple
 
 SOURCE = Path(__file__).parents[1]
+SCHEMA = SOURCE / "case/schema/schema.json"
 TARGET = SOURCE / "python/elastofft/schema.py"
-SIMPLE = {"Value": "Value", "String": "Text", "bool": "bool", "Components": "Point"}
-# Keys that the reader takes in more forms than their Rust type says, by a pattern of `Struct.key`.
-WIDER = {
-    r"Grid\.[xyz]": "Value | {Range}",
-    r"Grid\.harmonic": "Value | Values",
-    r"Case\.images": "Mapping[str, Array | {Image}]",
-}
+# The hints that `_values.py` defines by hand, and that of an image, which in Python may also be an array.
+OWN = {"Value": "Value", "Point": "Point", "string": "Text", "boolean": "bool"}
+WIDER = {"Sequence[Value]": "Values", "Mapping[str, ImageKeys]": "Mapping[str, Array | ImageKeys]"}
 # Enums that hold another form of some kinds, which takes the place of the first.
 OTHER_FORMS = {"PulseKind": "KeyedTable"}
+
+Schema = dict[str, Any]
 
 HEAD = '''"""The keys and kinds of a case, which docs/case-format.md describes.
 
@@ -36,164 +37,102 @@ from ._values import Kind, Point, Text, Value, Values
 '''
 
 
-@dataclass
-class Key:
+class Key(NamedTuple):
     name: str
-    type: str
+    hint: str
     is_required: bool
     doc: str = ""
-    aliases: list[str] = field(default_factory=list)
-
-
-@dataclass
-class Item:
-    """A struct, an enum, or a variant. The one value of `Where(value)` is its `content`."""
-
-    name: str
-    doc: str
-    keys: list[Key] = field(default_factory=list)
-    variants: list["Item"] = field(default_factory=list)
-    content: str = ""
-
-
-def entries(body: str) -> list[tuple[str, str, str]]:
-    """The doc comment, the attributes and the code of each part between a body's own commas."""
-    found, depth, part = [], 0, ""
-    for token in re.findall(r"//.*\n|#\[.*\]|[\s\S]", body + ","):
-        depth += (token in "({<") - (token in ")}>")
-        if token != "," or depth:
-            part += token
-            continue
-        head = re.match(r"(\s*(//.*|#\[.*\]))*", part)
-        assert head
-        if code := part[head.end() :].strip():
-            found.append((doc_of(head[0]), "".join(re.findall(r"#\[.*\]", head[0])), code))
-        part = ""
-    return found
-
-
-def doc_of(head: str) -> str:
-    return " ".join(re.findall(r"/// (.*)", head)).replace("[`", "`").replace("`]", "`").replace('"', "'")
-
-
-def keys_of(body: str) -> list[Key]:
-    keys = []
-    for doc, attributes, code in entries(body):
-        name, rust = re.sub(r"^pub(\(\w+\))? |r#", "", code).split(": ", 1)
-        renamed = re.search(r'rename = "(\w+)"', attributes)
-        is_required = not rust.startswith("Option<") and "default" not in attributes
-        aliases = re.findall(r'alias = "(\w+)"', attributes)
-        keys.append(Key(renamed[1] if renamed else name, rust, is_required, doc, aliases))
-    return keys
-
-
-def variant_of(doc: str, code: str) -> Item:
-    name, rest = re.split(r"\b", code, maxsplit=2)[1:]
-    if rest.strip().startswith("{"):
-        return Item(name, doc, keys_of(rest.strip()[1:-1]))
-    return Item(name, doc, content=rest[1:-1])
-
-
-def find(name: str) -> Item:
-    """The schema's item of this name, or else the one elsewhere in the crate that serde reads."""
-    pattern = rf"((?:^(?:///|#\[).*\n)+)pub(?:\(\w+\))? (struct|enum) {name}(?:<T>)? \{{\n([\s\S]*?)^\}}"
-    for file in [*sorted(SOURCE.glob("case/schema/*.rs")), *sorted(SOURCE.rglob("*.rs"))]:
-        match = re.search(pattern, file.read_text(encoding="utf-8"), re.MULTILINE)
-        if match and "Deserialize" in match[1]:
-            if match[2] == "struct":
-                return Item(name, doc_of(match[1]), keys_of(match[3]))
-            return Item(name, doc_of(match[1]), variants=[variant_of(doc, code) for doc, _, code in entries(match[3])])
-    raise LookupError(f"no struct or enum `{name}` derives Deserialize; if it is a wrapper, teach it to `Module.hint`")
 
 
 def docstring(text: str) -> str:
-    return "\n".join(textwrap.wrap(f'"""{text}"""', 120, initial_indent="    ", subsequent_indent="    ")) + "\n"
+    """Nothing, if there is no text."""
+    text = text.replace("[`", "`").replace("`]", "`").replace('"', "'")
+    lines = textwrap.wrap(f'"""{text}"""', 120, initial_indent="    ", subsequent_indent="    ")
+    return "\n".join(lines) + "\n" if text else ""
+
+
+def attribute(name: str, hint: str, doc: str = "") -> str:
+    return f"    {name}: {hint}\n{docstring(doc)}"
+
+
+def variants(enum: Schema) -> dict[str, Schema | None]:
+    """Each kind with the schema of its arguments, if it has any."""
+    found: dict[str, Schema | None] = {}
+    for choice in enum.get("oneOf", [enum]):
+        found |= choice.get("properties") or dict.fromkeys(choice.get("enum") or [choice["const"]])
+    return found
 
 
 class Module:
     """The Python definitions, each after those that it uses."""
 
     def __init__(self) -> None:
+        self.types: dict[str, Schema] = json.loads(SCHEMA.read_text(encoding="utf-8"))["$defs"]
         self.definitions: dict[str, str] = {}
         self.aliases: dict[str, str] = {}
-        self.kinds: dict[str, list[tuple[str, str, bool]]] = {}
+        self.kinds: dict[str, dict[str, Key]] = {}
 
-    def hint(self, rust: str, parameter: str = "") -> str:
-        outer, _, inner = rust.removesuffix(">").partition("<")
-        outer = outer.rpartition("::")[2]
-        wrappers = {
-            "Node": "{}",
-            "Option": "{}",
-            "Inheritable": "{} | None",
-            "Vec": "Sequence[{}]",
-            "Entries": "Mapping[str, {}]",
-        }
-        if outer in wrappers:
-            hint = wrappers[outer].format(self.hint(inner, parameter))
-            return "Values" if hint == "Sequence[Value]" else hint
-        if outer == "T":
-            return self.hint(parameter)
-        if outer in SIMPLE:
-            return SIMPLE[outer]
-        item = find(outer)
-        return self.enum(item) if item.variants else self.struct(item, inner)
+    def hint(self, schema: Schema) -> str:
+        if "$ref" in schema:
+            name = schema["$ref"].rpartition("/")[2]
+            return OWN.get(name) or (self.struct(name) if "properties" in self.types[name] else self.enum(name))
+        if "anyOf" in schema:
+            hints = [self.hint(choice) for choice in schema["anyOf"] if choice.get("type") != "null"]
+            return " | ".join(hints + ["None"] * ("removable" in schema))
+        if "items" in schema:
+            hint = f"Sequence[{self.hint(schema['items'])}]"
+        elif "additionalProperties" in schema:
+            hint = f"Mapping[str, {self.hint(schema['additionalProperties'])}]"
+        else:
+            hint = OWN[schema["type"] if isinstance(schema["type"], str) else schema["type"][0]]
+        return WIDER.get(hint, hint)
 
-    def key_hint(self, owner: Item, key: Key, parameter: str = "") -> str:
-        self.aliases |= dict.fromkeys(key.aliases, key.name)
-        for pattern, hint in WIDER.items():
-            if re.fullmatch(pattern, f"{owner.name}.{key.name}"):
-                return re.sub(r"\{(\w+)\}", lambda name: self.hint(name[1]), hint)
-        return self.hint(key.type, parameter)
+    def keys(self, struct: Schema) -> list[Key]:
+        keys = {name: struct["properties"][name] for name in struct["order"]}
+        self.aliases |= {key["alias"]: name for name, key in keys.items() if "alias" in key}
+        required = struct.get("required", [])
+        return [Key(name, self.hint(key), name in required, key.get("description", "")) for name, key in keys.items()]
 
-    def struct(self, item: Item, parameter: str) -> str:
-        name, hints = f"{item.name}Keys", [self.key_hint(item, key, parameter) for key in item.keys]
-        hints = [hint if key.is_required else f"NotRequired[{hint}]" for key, hint in zip(item.keys, hints)]
-        if any(iskeyword(key.name) for key in item.keys):
-            lines = "".join(f'        "{key.name}": {hint},\n' for key, hint in zip(item.keys, hints))
+    def struct(self, rust: str) -> str:
+        name, keys = f"{rust}Keys", self.keys(self.types[rust])
+        hints = [key.hint if key.is_required else f"NotRequired[{key.hint}]" for key in keys]
+        if any(iskeyword(key.name) for key in keys):
+            lines = "".join(f'        "{key.name}": {hint},\n' for key, hint in zip(keys, hints))
             self.definitions[name] = f'{name} = TypedDict(\n    "{name}",\n    {{\n{lines}    }},\n)\n'
         else:
-            lines = "".join(attribute(key.name, hint, key.doc) for key, hint in zip(item.keys, hints))
-            self.definitions[name] = f"class {name}(TypedDict):\n{docstring(item.doc) if item.doc else ''}{lines}"
+            lines = "".join(attribute(key.name, hint, key.doc) for key, hint in zip(keys, hints))
+            doc = docstring(self.types[rust].get("description", ""))
+            self.definitions[name] = f"class {name}(TypedDict):\n{doc}{lines}"
         return name
 
-    def enum(self, item: Item) -> str:
-        name = item.name.removesuffix("Kind") + "Kind"
-        variants = {variant.name: variant for variant in item.variants}
-        if item.name in OTHER_FORMS:
-            variants |= {variant.name: variant for variant in find(OTHER_FORMS[item.name]).variants}
-        words = [f'"{variant.name}"' for variant in variants.values() if not variant.keys and not variant.content]
-        classes = [self.kind(variant, item) for variant in variants.values() if variant.keys or variant.content]
+    def enum(self, rust: str) -> str:
+        role = rust.removesuffix("Kind")
+        kinds = variants(self.types[rust]) | (variants(self.types[OTHER_FORMS[rust]]) if rust in OTHER_FORMS else {})
+        words = [f'"{name}"' for name, content in kinds.items() if content is None]
+        classes = [self.kind(name, content, role.lower()) for name, content in kinds.items() if content]
         choices = [f"Literal[{', '.join(words)}]"] * bool(words) + classes
-        self.definitions[name] = f"{name} = {' | '.join(choices)}\n"
-        return name
+        self.definitions[f"{role}Kind"] = f"{role}Kind = {' | '.join(choices)}\n"
+        return f"{role}Kind"
 
-    def kind(self, item: Item, enum: Item) -> str:
+    def kind(self, name: str, content: Schema, role: str) -> str:
         """A kind that several enums have takes the keys of all."""
-        keys = item.keys or [Key("value", item.content, True)]
-        own = [(key.name + "_" * iskeyword(key.name), self.key_hint(item, key), key.is_required) for key in keys]
-        merged = self.kinds[item.name] = list({key[0]: key for key in self.kinds.get(item.name, []) + own}.values())
-        docs = {key.name: key.doc for key in keys}
-        lines = "".join(
-            attribute(name, hint if is_required else f"{hint.removesuffix(' | None')} | None = None", docs.get(name))
-            for name, hint, is_required in sorted(merged, key=lambda key: not key[2])
-        )
-        role = enum.name.removesuffix("Kind").lower()
-        doc = item.doc or f"A {role}, written `{item.name}(…)` in a case file. Values are SI numbers or formulas."
-        bases = "Kind, has_keys=False" if item.content else "Kind"
-        self.definitions[item.name] = f"class {item.name}({bases}):\n{docstring(doc)}\n{lines}"
-        return item.name
-
-
-def attribute(name: str, hint: str, doc: str | None) -> str:
-    return f"    {name}: {hint}\n" + (docstring(doc) if doc else "")
+        has_keys = "properties" in content
+        own = self.keys(content) if has_keys else [Key("value", self.hint(content), True)]
+        keys = self.kinds[name] = self.kinds.get(name, {}) | {key.name: key for key in own}
+        lines = ""
+        for key in sorted(keys.values(), key=lambda key: not key.is_required):
+            hint = key.hint if key.is_required else f"{key.hint.removesuffix(' | None')} | None = None"
+            lines += attribute(key.name + "_" * iskeyword(key.name), hint, key.doc)
+        doc = docstring(f"A {role}, written `{name}(…)` in a case file. Values are SI numbers or formulas.")
+        self.definitions[name] = f"class {name}({'Kind' if has_keys else 'Kind, has_keys=False'}):\n{doc}\n{lines}"
+        return name
 
 
 def text() -> str:
     module = Module()
-    module.hint("Case")
+    module.struct("Case")
     # What `Case.replace` takes: any of the keys, or None to remove it.
-    case = find("Case")
-    lines = "".join(attribute(key.name, f"{module.key_hint(case, key)} | None", None) for key in case.keys)
+    lines = "".join(attribute(key.name, f"{key.hint} | None") for key in module.keys(module.types["Case"]))
     module.definitions["CaseChanges"] = f"class CaseChanges(TypedDict, total=False):\n{lines}"
     names = "".join(f'    "{name}",\n' for name in sorted(module.kinds))
     aliases = "".join(f'    "{alias}": "{key}",\n' for alias, key in sorted(module.aliases.items()))
@@ -201,4 +140,6 @@ def text() -> str:
 
 
 if __name__ == "__main__":
+    derive = ["cargo", "test", "--release", "--lib", "-p", "elastofft", "-p", "elastofft-case", "stored_schema"]
+    subprocess.run(derive, cwd=SOURCE.parent, env=os.environ | {"ELASTOFFT_WRITE_SCHEMA": "1"}, check=True)
     TARGET.write_text(text(), encoding="utf-8")

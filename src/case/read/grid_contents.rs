@@ -38,7 +38,7 @@ impl GridContents {
         let (document, dimension) = (scope.document, scope.dimension);
         let axes = &AXES[..dimension];
         let series = ["u", "v"].iter().flat_map(|field| axes.iter().map(move |axis| format!("{field}{axis}")));
-        let is_list = |value| Ok(matches!(document.read(value)?, ron::Value::Seq(_)));
+        let is_list = |value: Value| Ok(matches!(document.read(value)?.0, ron::Value::Seq(_)));
         let is_by_frequency = keys.harmonic.map_or(Ok(false), is_list)?;
         let frequencies = keys.harmonic.map(|value| read_frequencies(scope, value, is_by_frequency, end));
         let mut contents = Self {

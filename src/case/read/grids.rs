@@ -113,7 +113,7 @@ impl GridRequest {
 /// One coordinate, or `from`, `from + step` and so on up to `to`.
 fn read_axis(scope: &Scope, value: Value, key: &str) -> Result<Vec<f64>> {
     let document = scope.document;
-    if !matches!(document.read(value)?, ron::Value::Map(_) | ron::Value::Seq(_) | ron::Value::Unit) {
+    if !matches!(document.read(value)?.0, ron::Value::Map(_) | ron::Value::Seq(_) | ron::Value::Unit) {
         return Ok(vec![scope.number(value, key, Dimension::Length, Sign::Any)?]);
     }
     let range: schema::Range = document.read(value.cast())?;

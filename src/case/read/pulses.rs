@@ -68,7 +68,7 @@ fn is_keyed_table(document: &Document, node: Node<schema::PulseKind>) -> bool {
 }
 
 fn read_table(scope: &Scope, file: Node<String>, column: Option<Value>) -> Result<Pulse> {
-    let column = column.map(|column| match scope.document.read(column)? {
+    let column = column.map(|column| match scope.document.read(column)?.0 {
         ron::Value::String(heading) => Ok(Column::Heading(heading)),
         _ => scope.whole(column, "column", 1..=series::MOST_COLUMNS).map(Column::Number),
     });

@@ -12,6 +12,7 @@ use base::simd::Precision;
 use serde::Deserialize;
 
 #[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct Case {
     #[serde(default)]
@@ -28,12 +29,14 @@ pub struct Case {
     pub initial: Option<Node<Initial>>,
     pub exact: Option<Node<Components>>,
     pub time: Node<Time>,
+    #[cfg_attr(test, schemars(with = "Option<super::export::Precision>"))]
     pub precision: Option<Node<Precision>>,
     pub penalty: Option<Node<Penalty>>,
     pub output: Option<Node<Output>>,
 }
 
 #[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct Initial {
     pub displacement: Option<Node<Components>>,

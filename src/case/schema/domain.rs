@@ -4,6 +4,7 @@ use crate::syntax::{Components, Node, Value};
 use serde::Deserialize;
 
 #[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct Domain {
     pub x: Node<Axis>,
@@ -21,6 +22,7 @@ impl Domain {
 }
 
 #[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct Axis {
     pub from: Option<Value>,

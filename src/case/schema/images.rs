@@ -5,6 +5,7 @@ use crate::syntax::{Components, Node, Value};
 use serde::Deserialize;
 
 #[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct Image {
     pub file: Node<String>,

@@ -5,10 +5,12 @@ use crate::syntax::{Components, Node, Value};
 use serde::Deserialize;
 
 #[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct Material {
     pub shear_modulus: Option<Value>,
     #[serde(alias = "youngs_modulus")]
+    #[cfg_attr(test, schemars(extend("alias" = "youngs_modulus")))]
     pub young_modulus: Option<Value>,
     pub shear_speed: Option<Value>,
     pub storage_modulus: Option<Value>,
@@ -21,6 +23,7 @@ pub struct Material {
     #[serde(default)]
     pub relaxation: Inheritable<Vec<Node<Relaxation>>>,
     #[serde(default, alias = "fibers")]
+    #[cfg_attr(test, schemars(extend("alias" = "fibers")))]
     pub fibres: Inheritable<Node<Fibres>>,
 }
 
@@ -41,6 +44,7 @@ impl<T> From<Option<T>> for Inheritable<T> {
 }
 
 #[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct Relaxation {
     pub modulus: Value,
@@ -48,6 +52,7 @@ pub struct Relaxation {
 }
 
 #[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct Springpot {
     pub modulus: Option<Value>,
@@ -58,15 +63,18 @@ pub struct Springpot {
 }
 
 #[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct Fibres {
     pub direction: Option<Node<Components>>,
     pub shear_modulus: Option<Value>,
     #[serde(alias = "youngs_modulus")]
+    #[cfg_attr(test, schemars(extend("alias" = "youngs_modulus")))]
     pub young_modulus: Option<Value>,
 }
 
 #[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct Region {
     pub shape: Node<ShapeKind>,
@@ -75,6 +83,7 @@ pub struct Region {
 }
 
 #[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub enum MotionKind {
     Clamped,
@@ -82,15 +91,18 @@ pub enum MotionKind {
 }
 
 #[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub enum ShapeKind {
     Sphere {
         #[serde(alias = "center")]
+        #[cfg_attr(test, schemars(extend("alias" = "center")))]
         centre: Node<Components>,
         radius: Value,
     },
     Cylinder {
         #[serde(alias = "center")]
+        #[cfg_attr(test, schemars(extend("alias" = "center")))]
         centre: Node<Components>,
         axis: Node<Components>,
         radius: Value,

@@ -1,7 +1,11 @@
 //! The keys of a case file, as they are written. `docs/case-format.md` describes them.
+//!
+//! After a change, run `python src/python/hints.py`, which renews `schema.json` and Python's type hints.
 
 pub mod case;
 pub mod domain;
+#[cfg(test)]
+mod export;
 pub mod images;
 pub mod material;
 pub mod outputs;

@@ -5,6 +5,7 @@ use base::simd::Precision;
 use serde::Deserialize;
 
 #[derive(Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct Output {
     pub frames: Option<Node<Frames>>,
@@ -16,6 +17,7 @@ pub struct Output {
 }
 
 #[derive(Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct Frames {
     pub every: Option<Value>,
@@ -23,6 +25,7 @@ pub struct Frames {
 }
 
 #[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct Probes {
     pub every: Option<Value>,
@@ -32,36 +35,45 @@ pub struct Probes {
 }
 
 #[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct Periodic {
     pub every: Option<Value>,
 }
 
 #[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct Grid {
     /// Each a value or a [`Range`].
+    #[cfg_attr(test, schemars(with = "Option<super::export::ValueOr<Range>>"))]
     pub x: Option<Value>,
+    #[cfg_attr(test, schemars(with = "Option<super::export::ValueOr<Range>>"))]
     pub y: Option<Value>,
+    #[cfg_attr(test, schemars(with = "Option<super::export::ValueOr<Range>>"))]
     pub z: Option<Value>,
     pub every: Option<Value>,
     #[serde(default)]
     pub velocity: bool,
     /// A value, or a list of them.
+    #[cfg_attr(test, schemars(with = "Option<super::export::ValueOr<Vec<Value>>>"))]
     pub harmonic: Option<Value>,
     pub arrays: Option<Node<Vec<Node<String>>>>,
+    #[cfg_attr(test, schemars(with = "Option<super::export::Precision>"))]
     pub precision: Option<Precision>,
     pub files: Option<Node<Vec<GridFile>>>,
 }
 
 /// A format in which a grid is written.
 #[derive(Clone, Copy, PartialEq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub enum GridFile {
     Npz,
     Mat,
 }
 
 #[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct Range {
     pub from: Option<Value>,
@@ -71,6 +83,7 @@ pub struct Range {
 
 /// An array that frames may hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub enum FrameField {
     Displacement,
     Velocity,

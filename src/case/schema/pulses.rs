@@ -4,6 +4,7 @@ use crate::syntax::{Node, Value};
 use serde::Deserialize;
 
 #[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub enum PulseKind {
     Rect { start: Option<Value>, duration: Value, count: Option<Value>, period: Option<Value> },
@@ -15,6 +16,7 @@ pub enum PulseKind {
 
 /// A `Table` that is written with keys. serde cannot give one kind both forms.
 #[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub enum KeyedTable {
     Table { file: Node<String>, column: Option<Value> },

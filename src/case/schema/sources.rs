@@ -7,6 +7,7 @@ use serde::Deserialize;
 pub const MOST_SOURCES: usize = 10_000;
 
 #[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub enum SourceKind {
     Force {
@@ -15,6 +16,7 @@ pub enum SourceKind {
     },
     Gaussian {
         #[serde(alias = "center")]
+        #[cfg_attr(test, schemars(extend("alias" = "center")))]
         centre: Option<Node<Components>>,
         width: Node<Components>,
         force: Node<Components>,
@@ -46,6 +48,7 @@ pub enum SourceKind {
 
 /// How a beam is scaled and trimmed before it pushes.
 #[derive(Clone, Copy, PartialEq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub enum Recipe {
     /// As `makeLoadsTemps` in Duke's `fem` scripts does.
     Duke,

@@ -4,6 +4,7 @@ use crate::syntax::Value;
 use serde::Deserialize;
 
 #[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct Time {
     pub end: Value,
@@ -14,6 +15,7 @@ pub struct Time {
 }
 
 #[derive(Default, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct Penalty {
     pub form: Option<Form>,
@@ -23,12 +25,14 @@ pub struct Penalty {
 }
 
 #[derive(Clone, Copy, PartialEq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub enum Transform {
     Fastest,
     Fft,
 }
 
 #[derive(Clone, Copy, PartialEq, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 pub enum Form {
     Predictor,
     Conservative,

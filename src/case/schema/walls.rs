@@ -5,7 +5,9 @@ use crate::syntax::{Components, Node, Value};
 use serde::Deserialize;
 
 #[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields, bound = "")]
+#[cfg_attr(test, schemars(bound = "T: schemars::JsonSchema"))]
 pub struct Walls<T> {
     pub all: Option<Node<T>>,
     pub x: Option<Node<T>>,
@@ -20,6 +22,7 @@ pub struct Walls<T> {
 }
 
 #[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub enum WallKind {
     Clamped,

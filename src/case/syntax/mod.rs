@@ -18,4 +18,4 @@ pub use mention::{Mention, User};
 pub use parameters::overridden;
 pub use scope::{Formula, Scope, Uses};
 pub use spelling::nearest;
-pub use value::{Components, Value};
+pub use value::{Components, Untyped, Value, positive};

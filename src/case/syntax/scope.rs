@@ -133,7 +133,7 @@ impl<'a> Scope<'a> {
         variables: &[(&str, Variable)],
         user: User,
     ) -> Result<std::result::Result<Quantity, Fault>> {
-        match self.document.read(value)? {
+        match self.document.read(value)?.0 {
             ron::Value::String(text) => {
                 let parsed = formula::parse_with_uses(&text, Names { variables, parameters: &self.parameters });
                 Ok(parsed.map(|(quantity, uses)| {

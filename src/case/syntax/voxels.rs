@@ -14,6 +14,7 @@ const NUDGE: Point = [1.0e-11, 1.3e-11, 1.7e-11];
 
 /// What an image is between the centres of its voxels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub enum Sampling {
     /// The value of the nearest voxel, which labels need.
