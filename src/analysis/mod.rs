@@ -10,6 +10,7 @@ mod options;
 mod pipeline;
 mod push;
 mod recording;
+pub(crate) mod request;
 mod results;
 mod statistics;
 mod vibration;

@@ -8,15 +8,17 @@ pub(super) const DEFAULT_DENSITY: f64 = 1000.0;
 pub(super) const DEFAULT_THICKNESS: f64 = 4e-3;
 
 /// The way in which a wave is followed.
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) enum Along {
     /// Sideways, from a push.
+    #[default]
     Lateral,
     /// Down, from a piston.
     Depth,
 }
 
 /// What the user chose, in SI units. The rest is found from the data.
+#[derive(Default)]
 pub(crate) struct Options {
     pub along: Along,
     /// The middle and the thickness of the slab that is averaged.

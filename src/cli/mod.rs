@@ -1,6 +1,6 @@
 //! The command line. Results go to stdout; progress and messages go to stderr.
 
-pub(crate) mod commands;
+mod commands;
 mod process;
 mod ranks;
 mod report;

@@ -1,50 +1,56 @@
 //! `analyse`, on arrays or on a file.
 
-use super::errors::keyword;
+use super::errors::{keyword, raised};
 use super::threads::detached;
 use super::variables::{Flat, views};
 use crate::analysis::files::mask::Mask;
 use crate::analysis::files::source;
 use crate::analysis::files::variables::Variables;
+use crate::analysis::request::{CHOICES, Request, WAVE_IMAGE_CHOICES};
 use crate::analysis::{Analysis, files};
-use crate::cli::commands::analyse::Analyse;
 use base::error::{Error, Result};
-use clap::{Args, FromArgMatches};
 use numpy::{IntoPyArray, PyReadonlyArray1};
 use pyo3::prelude::*;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
-/// The command's own parser, so that it has the same flags, units and checks.
-fn parse(words: Vec<OsString>) -> Result<Analyse> {
-    let parser = Analyse::augment_args(clap::Command::new("analyse")).no_binary_name(true).disable_help_flag(true);
-    parser.try_get_matches_from(words).and_then(|matches| Analyse::from_arg_matches(&matches)).map_err(|error| {
-        let text = error.render().to_string().replace("--", "");
-        let cause = Vec::from_iter(text.lines().map(str::trim).take_while(|line| !line.is_empty())).join(" ");
-        let cause = cause.trim_start_matches("error: ");
-        let tip = text.lines().find_map(|line| line.trim().strip_prefix("tip: a similar"));
-        Error::input(cause, tip.map_or("see help(elastofft.analyse)".into(), |tip| format!("a similar{tip}")))
-    })
+/// Each keyword with its values, of which `True` has none.
+type Keywords = Vec<(String, Vec<OsString>)>;
+
+fn request(keywords: &Keywords) -> Result<Request> {
+    const HELP: &str = "see help(elastofft.analyse)";
+    let (mut request, choices) = (Request::default(), || CHOICES.iter().chain(WAVE_IMAGE_CHOICES));
+    for (keyword, values) in keywords {
+        let Some(choice) = choices().find(|choice| choice.name == keyword.replace('_', "-")) else {
+            let similar = case::nearest(keyword, choices().map(|choice| choice.name));
+            let remedy = similar.map_or(HELP.into(), |name| format!("a similar one is `{}`", name.replace('-', "_")));
+            return Err(Error::input(format!("there is no keyword `{keyword}`"), remedy));
+        };
+        let chosen = request.choose(choice, &Vec::from_iter(values.iter().map(OsString::as_os_str)));
+        chosen.map_err(|flaw| Error::input(format!("`{keyword}` is refused: {flaw}"), HELP))?;
+    }
+    request.check().map(|()| request)
 }
 
-/// `analysis.json`, what the command prints, the maps' axes, and the maps. `words` are the command's arguments; if there
-/// are `arrays`, its path only names them. `mask` holds an array of that name.
+/// `analysis.json`, what the command prints, the maps' axes, and the maps. If there are `arrays`, the one path
+/// only names them. `mask` holds an array of that name.
 #[pyfunction]
 pub(super) fn analyse<'py>(
     py: Python<'py>,
-    words: Vec<OsString>,
+    paths: Vec<PathBuf>,
+    keywords: Keywords,
     arrays: Option<Flat<PyReadonlyArray1<f64>>>,
     mask: Option<Flat<PyReadonlyArray1<f64>>>,
     out: Option<PathBuf>,
     threads: Option<i64>,
 ) -> PyResult<impl IntoPyObject<'py> + use<'py>> {
-    let (command, arrays, mask) = (parse(words)?, arrays.as_ref().map(views), mask.as_ref().map(views));
+    let Request { options, layout } = request(&keywords).map_err(raised)?;
+    let (arrays, mask) = (arrays.as_ref().map(views), mask.as_ref().map(views));
     let (json, text, (axes, maps)) = detached(py, threads, || {
-        let (options, layout) = (command.options()?, command.layout()?);
         let mask = mask.map(|arrays| Mask::from_array(arrays.array("mask")?)).transpose()?;
         let recording = match &arrays {
-            Some(arrays) => source::read(arrays, &command.paths[0], &layout, &options.frequencies, mask)?,
-            None => source::load(&command.files()?, &layout, &options.frequencies, mask)?,
+            Some(arrays) => source::read(arrays, &paths[0], &layout, &options.frequencies, mask)?,
+            None => source::load(&source::named_by(&paths)?, &layout, &options.frequencies, mask)?,
         };
         let analysis = Analysis::of(&recording, &options)?;
         out.map(|folder| files::save(&analysis, &folder)).transpose()?;

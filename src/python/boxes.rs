@@ -1,5 +1,6 @@
 //! Grids, and the solvers on them. A field is flat, with x fastest.
 
+use super::errors::raised;
 use super::function::Function;
 use super::threads::detached;
 use crate::elliptic::methods::check_fields;
@@ -33,13 +34,13 @@ pub(super) struct BoxGrid {
 #[pymethods]
 impl BoxGrid {
     #[new]
-    fn new(py: Python, axes: Vec<Elements>, order: usize, threads: Option<i64>) -> Result<Self> {
+    fn new(py: Python, axes: Vec<Elements>, order: usize, threads: Option<i64>) -> PyResult<Self> {
         let axis = |elements| match elements {
             Elements::Equal(from, to, elements) => Axis::new(from, to, elements, order),
             Elements::Edges(edges) => Axis::with_edges(edges, order),
         };
-        Grid::check_dimension(axes.len())?;
-        let grid = Grid::new(axes.into_iter().map(axis).collect::<Result<Vec<_>>>()?)?;
+        Grid::check_dimension(axes.len()).map_err(raised)?;
+        let grid = axes.into_iter().map(axis).collect::<Result<Vec<_>>>().and_then(Grid::new).map_err(raised)?;
         detached(py, threads, || check_fields(&grid, FIELDS))?;
         Ok(Self { grid, threads })
     }
@@ -54,24 +55,24 @@ impl BoxGrid {
     fn interpolate(&self, py: Python, field: PyReadonlyArray1<f64>, points: Vec<Point>) -> PyResult<Vec<f64>> {
         let field = field.as_slice()?;
         let at = |&point| self.grid.interpolate(field, point).unwrap_or(f64::NAN);
-        Ok(detached(py, self.threads, || Ok(points.par_iter().map(at).collect()))?)
+        detached(py, self.threads, || Ok(points.par_iter().map(at).collect()))
     }
 
     fn coefficients(&self, py: Python, field: PyReadonlyArray1<f64>, waves: Vec<Point>) -> PyResult<Vec<Complex64>> {
         let field = field.as_slice()?;
-        Ok(detached(py, self.threads, || self.grid.fourier_coefficients(field, &waves))?)
+        detached(py, self.threads, || self.grid.fourier_coefficients(field, &waves))
     }
 
-    fn hofft(&self, py: Python, walls: Vec<[String; 2]>) -> Result<BoxPlan> {
+    fn hofft(&self, py: Python, walls: Vec<[String; 2]>) -> PyResult<BoxPlan> {
         self.plan(py, |grid| Hofft::new(grid, &named(&walls, &WALLS)?).map(Solver::Hofft))
     }
 
-    fn zlotnik_a(&self, py: Python, walls: Vec<[String; 2]>) -> Result<BoxPlan> {
+    fn zlotnik_a(&self, py: Python, walls: Vec<[String; 2]>) -> PyResult<BoxPlan> {
         self.plan(py, |grid| ZlotnikA::new(grid, &named(&walls, &WALLS)?).map(Solver::ZlotnikA))
     }
 
     fn zlotnik_b(&self, walls: Vec<[String; 2]>, shift: Bound<PyAny>, diffusion: Bound<PyAny>) -> PyResult<BoxPlan> {
-        let (py, walls) = (shift.py(), named(&walls, &WALLS)?);
+        let (py, walls) = (shift.py(), named(&walls, &WALLS).map_err(raised)?);
         let plain_shift = shift.extract().ok().filter(|_| diffusion.extract().ok() == Some(1.0));
         let (shift, diffusion) = (Function::new(shift)?, Function::new(diffusion)?);
         let plan = self.plan(py, |grid| {
@@ -79,10 +80,10 @@ impl BoxGrid {
             plain_shift.map_or_else(varying, |shift| ZlotnikB::new(grid, &walls, shift)).map(Solver::ZlotnikB)
         });
         shift.check(py).and(diffusion.check(py))?;
-        Ok(plan?)
+        plan
     }
 
-    fn helmholtz(&self, py: Python, walls: Vec<[String; 2]>, wave_number: f64) -> Result<BoxPlan> {
+    fn helmholtz(&self, py: Python, walls: Vec<[String; 2]>, wave_number: f64) -> PyResult<BoxPlan> {
         self.plan(py, |grid| {
             Helmholtz::new(grid, &named(&walls, &HELMHOLTZ_WALLS)?, wave_number).map(Solver::Helmholtz)
         })
@@ -90,7 +91,7 @@ impl BoxGrid {
 }
 
 impl BoxGrid {
-    fn plan(&self, py: Python, planner: impl FnOnce(&Grid) -> Result<Solver> + Send) -> Result<BoxPlan> {
+    fn plan(&self, py: Python, planner: impl FnOnce(&Grid) -> Result<Solver> + Send) -> PyResult<BoxPlan> {
         let solver = detached(py, self.threads, || planner(&self.grid))?;
         Ok(BoxPlan { solver, weights: self.grid.weights(), threads: self.threads })
     }
@@ -134,7 +135,7 @@ impl BoxPlan {
     ) -> PyResult<()> {
         let mut parts = parts.iter_mut().map(|part| Ok(part.as_slice_mut()?)).collect::<PyResult<Vec<_>>>()?;
         let sources = sources.iter().map(|source| Ok(source.as_slice()?)).collect::<PyResult<Vec<_>>>()?;
-        Ok(detached(py, self.threads, || {
+        detached(py, self.threads, || {
             parts.iter_mut().zip(sources).for_each(|(load, source)| self.weigh(source, load));
             match (&self.solver, &mut parts[..]) {
                 (Solver::Hofft(plan), [field]) => plan.solve(shift.re, field, &mut plan.scratch()),
@@ -150,7 +151,7 @@ impl BoxPlan {
                     "give a real and an imaginary one",
                 )),
             }
-        })?)
+        })
     }
 }
 

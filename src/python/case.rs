@@ -1,5 +1,6 @@
 //! Cases: their text, and their images from memory.
 
+use super::errors::raised;
 use super::threads::detached;
 use base::error::{Error, Result};
 use base::sem::{Point, indices, map};
@@ -31,9 +32,9 @@ fn image((values, shape, spacing, origin, sampling): &ImageParts<PyReadonlyArray
 }
 
 /// Reads a case with the `images`.
-fn read(py: Python, images: &Images, reader: impl FnOnce(&[(&str, Image)]) -> Result<Case> + Send) -> Result<PyCase> {
+fn read(py: Python, images: &Images, reader: impl FnOnce(&[(&str, Image)]) -> Result<Case> + Send) -> PyResult<PyCase> {
     let images: Vec<_> =
-        images.iter().map(|(name, parts)| Ok((name.as_str(), image(parts)?))).collect::<Result<_>>()?;
+        images.iter().map(|(name, parts)| Ok((name.as_str(), image(parts)?))).collect::<Result<_>>().map_err(raised)?;
     detached(py, None, || reader(&images)).map(PyCase)
 }
 
@@ -43,16 +44,16 @@ pub(super) struct PyCase(pub Case);
 #[pymethods]
 impl PyCase {
     #[staticmethod]
-    fn parse(py: Python, text: &str, images: Images) -> Result<Self> {
+    fn parse(py: Python, text: &str, images: Images) -> PyResult<Self> {
         read(py, &images, |images| Case::parse_with_images(text, &[], images))
     }
 
     #[staticmethod]
-    fn load(py: Python, path: PathBuf, images: Images) -> Result<Self> {
+    fn load(py: Python, path: PathBuf, images: Images) -> PyResult<Self> {
         read(py, &images, |images| Case::load_with_images(path, &[], images))
     }
 
-    fn set(&self, py: Python, overrides: BTreeMap<String, String>, images: Images) -> Result<Self> {
+    fn set(&self, py: Python, overrides: BTreeMap<String, String>, images: Images) -> PyResult<Self> {
         let overrides: Vec<_> = overrides.iter().map(|(name, value)| (name.as_str(), value.as_str())).collect();
         read(py, &images, |images| self.0.set(&overrides, images))
     }
@@ -96,9 +97,9 @@ impl PyCase {
     }
 
     /// The values of a parameter or an image with the first index fastest, their shape, and the spacing of each index.
-    fn values(&self, name: &str) -> Result<(Vec<f64>, Vec<usize>, Vec<f64>)> {
+    fn values(&self, name: &str) -> PyResult<(Vec<f64>, Vec<usize>, Vec<f64>)> {
         let Some((image, shape)) = self.0.image(name) else {
-            return Ok((vec![self.0.parameter(name)?], Vec::new(), Vec::new()));
+            return Ok((vec![self.0.parameter(name).map_err(raised)?], Vec::new(), Vec::new()));
         };
         let spacing = image.geometry.steps[..shape.len()].iter().map(|&step| map::norm(step)).collect();
         Ok((indices(image.shape).map(|voxel| image.value(voxel)).collect(), shape.into(), spacing))
@@ -111,20 +112,24 @@ impl PyCase {
 }
 
 #[pyfunction]
-pub(super) fn example(name: &str) -> Result<&'static str> {
-    crate::examples::example(name)
+pub(super) fn example(name: &str) -> PyResult<&'static str> {
+    crate::examples::example(name).map_err(raised)
 }
 
 /// The value of `key`, such as "2 mm", in metres.
 #[pyfunction]
-pub(super) fn length(key: &str, text: &str) -> Result<f64> {
-    case::constant(text, Dimension::Length).map_err(|flaw| Error::input(format!("`{key}` cannot be {text:?}"), flaw))
+pub(super) fn length(key: &str, text: &str) -> PyResult<f64> {
+    case::constant(text, Dimension::Length)
+        .map_err(|flaw| Error::input(format!("`{key}` cannot be {text:?}"), flaw))
+        .map_err(raised)
 }
 
 /// The value of a formula with any unit, in SI units.
 #[pyfunction]
-pub(super) fn quantity(label: &str, text: &str) -> Result<f64> {
-    case::constant(text, Dimension::Any).map_err(|flaw| Error::input(format!("{label} cannot be {text:?}"), flaw))
+pub(super) fn quantity(label: &str, text: &str) -> PyResult<f64> {
+    case::constant(text, Dimension::Any)
+        .map_err(|flaw| Error::input(format!("{label} cannot be {text:?}"), flaw))
+        .map_err(raised)
 }
 
 /// The keys of a struct or a map, each with the text of its value. Anything else has none.

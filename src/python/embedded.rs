@@ -1,8 +1,8 @@
 //! Gu and Shen's solver inside a curve.
 
+use super::errors::raised;
 use super::function::Function;
 use super::threads::detached;
-use base::error::Result;
 use base::sem::quadrature::Rule;
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
@@ -23,17 +23,17 @@ impl PyShape {
         let called = radius.clone();
         let shape = Shape::polar(centre, move |theta| called.at(&[theta]));
         radius.check(py)?;
-        Ok(Self { shape: shape?, radius: Some(radius) })
+        Ok(Self { shape: shape.map_err(raised)?, radius: Some(radius) })
     }
 
     #[staticmethod]
-    fn polygon(py: Python, vertices: Vec<[f64; 2]>) -> Result<Self> {
+    fn polygon(py: Python, vertices: Vec<[f64; 2]>) -> PyResult<Self> {
         Ok(Self { shape: detached(py, None, || Shape::polygon(vertices))?, radius: None })
     }
 
     /// The x and the y at which the source is taken.
-    fn nodes(&self, degree: usize, is_first: bool) -> Result<[Vec<f64>; 2]> {
-        let rule = Rule::lobatto(self.problem(degree, is_first).checked_degree(true)?);
+    fn nodes(&self, degree: usize, is_first: bool) -> PyResult<[Vec<f64>; 2]> {
+        let rule = Rule::lobatto(self.problem(degree, is_first).checked_degree(true).map_err(raised)?);
         let [low, high] = self.shape.bounds();
         Ok([0, 1].map(|a| rule.on(low[a], high[a]).map(|(x, _)| x).collect()))
     }

@@ -1,6 +1,6 @@
 //! The crate's errors and warnings, as Python's.
 
-use base::error::{Control, Error, ErrorKind, Result};
+use base::error::{Control, Error, ErrorKind};
 use base::readable::quantity;
 use log::{Level, LevelFilter, Log, Metadata, Record};
 use pyo3::prelude::*;
@@ -9,13 +9,14 @@ use runtime::simulation::available_memory;
 pyo3::import_exception!(elastofft._errors, InputError);
 pyo3::import_exception!(elastofft._errors, RunError);
 
-impl From<Error> for PyErr {
-    fn from(error: Error) -> Self {
-        let error = error.naming_controls(keyword);
-        let place = error.place().map(|at| (at.file().display().to_string(), at.line(), at.column(), at.head()));
-        let arguments = (error.cause().to_owned(), error.remedy().to_owned(), error.to_string(), place);
-        if error.kind() == ErrorKind::Input { InputError::new_err(arguments) } else { RunError::new_err(arguments) }
-    }
+/// The exception that stands for an error.
+pub(super) fn raised(error: Error) -> PyErr {
+    let error = error.naming_controls(keyword);
+    let place =
+        error.place().map(|at| (at.file().display().to_string(), at.line(), at.column(), at.key.clone(), at.excerpt()));
+    let tag = error.tag().map(String::from);
+    let arguments = (error.cause().to_owned(), error.remedy().to_owned(), error.to_string(), place, tag);
+    if error.kind() == ErrorKind::Input { InputError::new_err(arguments) } else { RunError::new_err(arguments) }
 }
 
 /// The argument that makes a choice: the command's flag, as a keyword.
@@ -29,7 +30,7 @@ pub(super) fn keyword(control: Control) -> String {
 
 /// Refuses an array for which there is no room. Where the system promises more than it has, filling one is fatal.
 #[pyfunction]
-pub(super) fn require_memory(what: &str, bytes: f64) -> Result<()> {
+pub(super) fn require_memory(what: &str, bytes: f64) -> PyResult<()> {
     /// Asking the system takes longer than filling this much.
     const SMALL: f64 = 64e6;
     let Some(available) = (bytes > SMALL).then(available_memory).flatten().filter(|&available| bytes > available)
@@ -37,7 +38,8 @@ pub(super) fn require_memory(what: &str, bytes: f64) -> Result<()> {
         return Ok(());
     };
     let [bytes, available] = [bytes, available].map(|size| quantity(size, "B"));
-    Err(Error::input(format!("{what} would take {bytes} of memory, but {available} is available"), "use fewer values"))
+    let cause = format!("{what} would take {bytes} of memory, but {available} is available");
+    Err(raised(Error::input(cause, "use fewer values")))
 }
 
 struct Warnings;

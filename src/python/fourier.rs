@@ -1,5 +1,6 @@
 //! Fournier's exact coefficients on cells that need not form a grid.
 
+use super::errors::raised;
 use super::threads::detached;
 use base::error::Result;
 use base::sem::quadrature::Rule;
@@ -23,8 +24,8 @@ fn mesh(cells: &Cells, order: usize) -> Result<Mesh> {
 }
 
 #[pyfunction]
-pub(super) fn check_cells(cells: Cells, order: usize) -> Result<()> {
-    mesh(&cells, order).map(drop)
+pub(super) fn check_cells(cells: Cells, order: usize) -> PyResult<()> {
+    mesh(&cells, order).map(drop).map_err(raised)
 }
 
 #[pyfunction]
@@ -36,5 +37,5 @@ pub(super) fn cell_coefficients(
     waves: Vec<Point>,
 ) -> PyResult<Vec<Complex64>> {
     let field = field.as_slice()?;
-    Ok(detached(py, None, || mesh(&cells, order)?.fourier_coefficients(field, &waves))?)
+    detached(py, None, || mesh(&cells, order)?.fourier_coefficients(field, &waves))
 }

@@ -1,9 +1,9 @@
 //! A gradient in its two halves, between which Python works out the loss.
 
 use super::case::PyCase;
+use super::errors::raised;
 use super::run::handed_over;
 use super::threads::{Watch, detached, watched};
-use base::error::Result;
 use num_complex::Complex64;
 use numpy::{IntoPyArray, PyArrayDyn, PyReadonlyArray3, PyReadonlyArrayDyn};
 use pyo3::exceptions::PyRuntimeError;
@@ -20,7 +20,7 @@ pub(super) struct PyChoices(Choices);
 #[pymethods]
 impl PyChoices {
     #[new]
-    fn new(py: Python, case: &PyCase, threads: Option<i64>) -> Result<Self> {
+    fn new(py: Python, case: &PyCase, threads: Option<i64>) -> PyResult<Self> {
         detached(py, threads, || Choices::of(&case.0).map(Self))
     }
 
@@ -40,10 +40,10 @@ impl PyChoices {
     }
 
     /// With the layer that a run of `case` would get, in place of a matched one. The viscous one is stable with anything.
-    fn with_layer_of(&self, case: &PyCase) -> Result<Self> {
+    fn with_layer_of(&self, case: &PyCase) -> PyResult<Self> {
         let mut choices = self.0.clone();
         if self.is_matched() {
-            choices.domain = choices.domain.with_absorber(case.0.domain.absorber)?;
+            choices.domain = choices.domain.with_absorber(case.0.domain.absorber).map_err(raised)?;
             choices.viscous_reason.clone_from(&case.0.viscous_reason);
         }
         Ok(Self(choices))

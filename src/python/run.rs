@@ -4,7 +4,6 @@ use super::case::PyCase;
 use super::threads::{Watch, detached, watched};
 use crate::run::{self, RunFolder, Start};
 use base::comm::Comm;
-use base::error::Result;
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -18,7 +17,7 @@ fn json(summary: &Summary) -> String {
 
 /// What `check --json` prints.
 #[pyfunction]
-pub(super) fn check(py: Python, case: &PyCase, threads: Option<i64>) -> Result<String> {
+pub(super) fn check(py: Python, case: &PyCase, threads: Option<i64>) -> PyResult<String> {
     detached(py, threads, || Ok(json(&run::plan(&Comm::default(), &case.0, true)?.summary)))
 }
 
@@ -40,7 +39,7 @@ pub(super) fn run_in_memory<'py>(
 }
 
 pub(super) fn handed_over(py: Python, results: Results) -> PyResult<Bound<PyDict>> {
-    let Results { summary, probes, grids, spectra, energy } = results;
+    let Results { summary, probes, grids, spectra, energy, .. } = results;
     let results = PyDict::new(py);
     results.set_item("summary", json(&summary))?;
     let vectors = (probes.displacement.into_pyarray(py), probes.velocity.map(|velocity| velocity.into_pyarray(py)));

@@ -2,7 +2,7 @@
 
 use super::case::PyCase;
 use super::threads::{detached, watched};
-use base::error::{Error, Result};
+use base::error::Error;
 use base::sem::Point;
 use numpy::{IntoPyArray, PyArrayDyn};
 use pyo3::prelude::*;
@@ -17,7 +17,7 @@ pub(super) struct PySimulation {
 #[pymethods]
 impl PySimulation {
     #[new]
-    fn new(py: Python, case: &PyCase, threads: Option<i64>) -> Result<Self> {
+    fn new(py: Python, case: &PyCase, threads: Option<i64>) -> PyResult<Self> {
         Ok(Self { simulation: detached(py, threads, || Simulation::new(&case.0))?, threads })
     }
 
@@ -37,11 +37,11 @@ impl PySimulation {
         self.simulation.warnings()
     }
 
-    fn error(&self, py: Python) -> Result<Option<f64>> {
+    fn error(&self, py: Python) -> PyResult<Option<f64>> {
         detached(py, self.threads, || Ok(self.simulation.error()))
     }
 
-    fn field<'py>(&self, py: Python<'py>, name: &str) -> Result<Bound<'py, PyArrayDyn<f64>>> {
+    fn field<'py>(&self, py: Python<'py>, name: &str) -> PyResult<Bound<'py, PyArrayDyn<f64>>> {
         let field = detached(py, self.threads, || match name {
             "positions" => Ok(self.simulation.positions().into_dyn()),
             "displacement" => Ok(self.simulation.displacement().into_dyn()),
@@ -53,7 +53,7 @@ impl PySimulation {
     }
 
     /// NaN outside the domain.
-    fn displacement_at(&self, py: Python, points: Vec<Point>) -> Result<Vec<Point>> {
+    fn displacement_at(&self, py: Python, points: Vec<Point>) -> PyResult<Vec<Point>> {
         let at = |point: Point| {
             let found = point.iter().all(|x| x.is_finite()).then(|| self.simulation.displacement_at(point));
             found.flatten().unwrap_or([f64::NAN; 3])

@@ -3,7 +3,7 @@
 //! Each Python thread has a pool of its own, so that runs side by side do not wait for each other. rayon's global pool
 //! is never used: a forked process would inherit it without its threads.
 
-use super::errors::forward_warnings;
+use super::errors::{forward_warnings, raised};
 use base::error::{Control, Error, Result};
 use pyo3::prelude::*;
 use rayon::ThreadPool;
@@ -59,8 +59,8 @@ pub(super) fn detached<T: Send>(
     py: Python,
     threads: Option<i64>,
     work: impl FnOnce() -> Result<T> + Send,
-) -> Result<T> {
-    py.detach(|| with_pool(threads, |pool| pool.install(work))?)
+) -> PyResult<T> {
+    py.detach(|| with_pool(threads, |pool| pool.install(work))?).map_err(raised)
 }
 
 /// What stepping and its waiting caller tell each other.
@@ -95,7 +95,7 @@ pub(super) fn watched<T: Send>(
     progress: Option<&Py<PyAny>>,
     work: impl FnOnce(&Watch) -> Result<T> + Send,
 ) -> PyResult<T> {
-    let (watch, mut outcome, mut raised) = (&Watch::default(), None, None);
+    let (watch, mut outcome, mut exception) = (&Watch::default(), None, None);
     let wait = |pool: &ThreadPool| {
         pool.in_place_scope(|scope| {
             let ((alive, ended), outcome) = (mpsc::channel::<()>(), &mut outcome);
@@ -103,13 +103,13 @@ pub(super) fn watched<T: Send>(
                 *outcome = Some(work(watch));
                 drop(alive);
             });
-            while raised.is_none() && ended.recv_timeout(PATIENCE) == Err(RecvTimeoutError::Timeout) {
-                raised = Python::attach(|py| watch.look(py, progress)).err();
+            while exception.is_none() && ended.recv_timeout(PATIENCE) == Err(RecvTimeoutError::Timeout) {
+                exception = Python::attach(|py| watch.look(py, progress)).err();
             }
             watch.must_stop.store(true, Relaxed);
         })
     };
-    py.detach(|| with_pool(threads, wait))?;
-    raised.map_or_else(|| watch.look(py, progress), Err)?;
-    Ok(outcome.expect("a scope ends after its work")?)
+    py.detach(|| with_pool(threads, wait)).map_err(raised)?;
+    exception.map_or_else(|| watch.look(py, progress), Err)?;
+    outcome.expect("a scope ends after its work").map_err(raised)
 }

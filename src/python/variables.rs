@@ -35,7 +35,7 @@ pub(super) fn views<'a>(arrays: &'a Flat<PyReadonlyArray1<f64>>) -> Flat<ndarray
 
 /// Every variable of a grid's file.
 #[pyfunction]
-pub(super) fn read_mat(py: Python, path: PathBuf) -> Result<Flat<Bound<PyArray1<f64>>>> {
+pub(super) fn read_mat(py: Python, path: PathBuf) -> PyResult<Flat<Bound<PyArray1<f64>>>> {
     let arrays: Vec<_> = detached(py, None, || {
         let file = MatFile::open(&path)?;
         file.names().into_iter().map(|name| Ok((name.to_owned(), file.array(name)?))).collect()

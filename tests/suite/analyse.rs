@@ -101,7 +101,17 @@ fn a_window_that_the_wave_has_not_reached_gives_no_number() {
         assert!(report["group_speed"].is_null() && report["inversion"].is_null(), "{report}");
         assert_eq!((report["dispersion"].as_array().unwrap().len(), report["notes"].as_array().unwrap().len()), (0, 1));
     }
-    for flags in ["--depth 30", "--depth 3ms", "--from 9mm --to 3mm", "--from 1m", "--frequency 0"] {
+    for flags in [
+        "--depth 30",
+        "--depth 3ms",
+        "--from 9mm --to 3mm",
+        "--from 1m",
+        "--frequency 0",
+        "--along down",
+        "--mask-variable m",
+        "--frequency 500Hz --plane-wave",
+        "--frequency 5Hz --frequency 5Hz",
+    ] {
         assert_eq!(sandbox.run(&format!("analyse run --out refused {flags}")).status, 2, "{flags}");
         assert!(!sandbox.path("refused").exists());
     }

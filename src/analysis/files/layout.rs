@@ -9,6 +9,7 @@ pub(crate) struct Direction {
     pub is_reversed: bool,
 }
 
+#[derive(Default)]
 pub(crate) struct Layout {
     /// The arrays of a MAT file that hold wave images.
     pub variables: Vec<String>,

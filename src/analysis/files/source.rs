@@ -54,3 +54,22 @@ fn masked(
     mask.map_or(Ok(()), |mask| mask.apply(&mut recording))?;
     Ok(recording)
 }
+
+/// The files that are named, or the one in a run's folder.
+pub(crate) fn named_by(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
+    let ([_], Ok(entries)) = (paths, std::fs::read_dir(&paths[0])) else {
+        return Ok(paths.into());
+    };
+    let within = entries.flatten().map(|entry| entry.path());
+    let mut files: Vec<_> = within.filter(|path| path.extension().is_some_and(|ending| ending == "mat")).collect();
+    files.sort();
+    let names: Vec<_> = files.iter().map(|file| file.display().to_string()).collect();
+    let folder = paths[0].display();
+    match files.len() {
+        1 => Ok(files),
+        0 => {
+            Err(Error::input(format!("{folder} holds no .mat file"), "add `grids` to the case's `output`, and run it"))
+        }
+        _ => Err(Error::input(format!("{folder} holds several .mat files"), format!("name one: {}", names.join(", ")))),
+    }
+}

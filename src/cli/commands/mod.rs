@@ -1,6 +1,6 @@
 //! The commands that the program has, a file a command.
 
-pub(crate) mod analyse;
+mod analyse;
 mod check;
 mod completions;
 mod example;

@@ -3,7 +3,7 @@
 use base::comm::Comm;
 use base::error::Result;
 use base::simd::Precision;
-use case::{Dimension, constant};
+use case::Dimension;
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use runtime::simulation::thread_pool;
@@ -37,12 +37,8 @@ pub(super) fn assignment(text: &str) -> std::result::Result<(String, String), &'
     text.split_once('=').map(|(name, value)| (name.trim().into(), value.into())).ok_or("write NAME=VALUE, as in G=3kPa")
 }
 
-pub(super) fn positive(text: &str, dimension: Dimension) -> std::result::Result<f64, String> {
-    constant(text, dimension).and_then(|value| if value > 0.0 { Ok(value) } else { Err("it must be positive".into()) })
-}
-
 pub(super) fn wall_time(text: &str) -> std::result::Result<f64, String> {
-    positive(text, Dimension::Time)
+    case::positive(text, Dimension::Time)
 }
 
 #[derive(Args, Clone, Copy)]

@@ -65,16 +65,8 @@ fn analysed_speed(times: &[f64], depths: &[f64], motion: impl Fn(usize, usize) -
         is_image: false,
         geometry: None,
     };
-    let options = Options {
-        along: Along::Depth,
-        depth: None,
-        thickness: None,
-        from: depths.first().copied(),
-        to: depths.last().copied(),
-        frequencies: Vec::new(),
-        density: None,
-        plane_wave: false,
-    };
+    let (from, to) = (depths.first().copied(), depths.last().copied());
+    let options = Options { along: Along::Depth, from, to, ..Options::default() };
     Ok(Analysis::of(&recording, &options)?.results.group_speed.unwrap_or(f64::NAN))
 }
 

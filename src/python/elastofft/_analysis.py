@@ -76,9 +76,9 @@ def analyse(
         raise InputError("a mask chooses what is inverted, but there is no frequency", "give `frequency`")
     elif mask is not None:
         masks = _flat({"mask": _in_order("the mask", mask, AXES)})
-    words = [word for name, value in given.items() for word in _words(name, value)]
+    keywords = [(name, _texts(value)) for name, value in given.items() if value is True or _texts(value)]
     paths, arrays = _source(grid)
-    content, text, axes, maps = _core.analyse([*words, "--", *paths], arrays, masks, out, thread_count(threads))
+    content, text, axes, maps = _core.analyse(paths, keywords, arrays, masks, out, thread_count(threads))
     analysis = Analysis(json.loads(content))
     dims = [name for name, _ in axes]
     analysis.maps = data_set({name: (dims, values) for name, values in maps}, {a: ([a], values) for a, values in axes})
@@ -86,12 +86,11 @@ def analyse(
     return analysis
 
 
-def _words(name: str, value: Any) -> list[str]:
-    """The flag, once for each entry of a list."""
-    flag = "--" + name.replace("_", "-")
+def _texts(value: Any) -> list[str]:
+    """Each entry of a list, or the one value. A switch has none."""
     if value is None or isinstance(value, bool):
-        return [flag] if value else []
-    return [f"{flag}={entry}" for entry in np.ravel(np.asarray(value, dtype=object))]
+        return []
+    return [str(entry) for entry in np.ravel(np.asarray(value, dtype=object))]
 
 
 def _source(grid: Any) -> tuple[list[str], _core.Flat | None]:

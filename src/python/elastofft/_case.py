@@ -47,7 +47,7 @@ class Case:
 
     def _citing(self) -> AbstractContextManager[None]:
         """For any call of the extension module that may refuse this case."""
-        return citing(self.text, self._origin)
+        return citing(self._origin)
 
     @classmethod
     def load(cls, path: Text, images: Mapping[str, Image] | None = None) -> Case:
@@ -59,7 +59,7 @@ class Case:
         """Reads a case's text, whose paths start at the working directory. Its formulas may also use these `images`."""
         if not isinstance(text, str) or text.endswith(".ron"):
             raise InputError(f"{text!r} is not the text of a case", "read a file with `Case.load(path)`")
-        with citing(text, "text"):
+        with citing("text"):
             return cls._of(_core.Case.parse(text, _new_images(images or {})), "text")
 
     @classmethod
@@ -124,7 +124,7 @@ def core_of(case: Case) -> _core.Case:
 
 
 def _unpickled(text: str, images: dict[str, _core.ImageParts], origin: Origin, checksums: Mapping[str, int]) -> Case:
-    with citing(text, origin):
+    with citing(origin):
         return Case._of(_core.Case.parse(text, images), origin, checksums)
 
 
@@ -145,7 +145,7 @@ def _from_keys(keys: Mapping[str, object], images: dict[str, _core.ImageParts]) 
         if not files:
             del given["images"]
     text = spell(given, CaseKeys, []) + "\n"
-    with citing(text, "keys"):
+    with citing("keys"):
         return _core.Case.parse(text, images)
 
 

@@ -88,7 +88,12 @@ class Polynomial:
     def boundary_error(self) -> float: ...
 
 def analyse(
-    words: list[str], arrays: Flat | None, mask: Flat | None, out: _Path | None, threads: int | None
+    paths: list[str],
+    keywords: list[tuple[str, list[str]]],
+    arrays: Flat | None,
+    mask: Flat | None,
+    out: _Path | None,
+    threads: int | None,
 ) -> tuple[str, str, list[tuple[str, list[float]]], list[tuple[str, _Floats]]]: ...
 def cell_coefficients(cells: _Cells, order: int, field: _Floats, waves: _Points) -> list[complex]: ...
 def check(case: Case, threads: int | None) -> str: ...

@@ -4,14 +4,16 @@ import inspect
 import warnings
 from collections.abc import Iterable
 
-Place = tuple[str, int, int, str]
-"""A file, a line, a column, and the last characters before it."""
+Place = tuple[str, int, int, str | None, str]
+"""A file, a line, a column, the keys that lead there, and two lines that show it."""
 
 
 class _Error(Exception):
-    def __init__(self, cause: str, remedy: str, message: str | None = None, place: Place | None = None) -> None:
-        super().__init__(cause, remedy, message, place)
-        self._place = place
+    def __init__(
+        self, cause: str, remedy: str, message: str | None = None, place: Place | None = None, tag: str | None = None
+    ) -> None:
+        super().__init__(cause, remedy, message, place, tag)
+        self._place, self._tag = place, tag
         self.cause = cause
         """What went wrong."""
         self.remedy = remedy
