@@ -1,6 +1,7 @@
 //! Mistakes in a case: refusals, which write nothing, and warnings.
 
 use crate::support::Sandbox;
+use elastofft::{Case, Simulation};
 
 pub const CASE: &str = r#"(
     parameters: {"G": "2 kPa"},
@@ -63,6 +64,63 @@ fn slips_of_the_pen_are_located() {
     refused("elements: 8", "elements: 2.5", &["case.ron:3:", "whole"]);
     refused("\"2 kPa\"", "\"2 * G\"", &["case.ron:2:", "G"]);
     refused("all: Slip", "x_min: Periodic", &["case.ron:4:", "eriodic"]);
+}
+
+#[test]
+fn an_error_names_the_keys_that_lead_to_it() {
+    let regions = r#"regions: [
+        (shape: Where("max(x, y) > 1 mm"), /* ], x: ( */ material: (density: 900)), // [(
+        (shape: Box(from: (), to: (x: 1, y: 1)), material: (shear_modulus: 1, density: "1 mm")),
+    ], time:"#;
+    for (from, to, key) in [
+        ("time:", regions, Some("regions[1].material.density")),
+        ("0.2 ms", "0.2 * mmm", Some("sources[0].pulse.duration")),
+        ("\"near\": (x: \"8 mm\"", "\"a:(\": (x: \"8 ms\"", Some("output.probes.at.a:(.x")),
+        ("shear_modulus", "shear_modulos", Some("material")),
+        ("walls", "wals", None),
+    ] {
+        let error = Case::parse(&CASE.replace(from, to), &[]).err().unwrap();
+        assert_eq!(error.place().unwrap().key(), key, "{error}");
+    }
+}
+
+#[test]
+fn a_warning_has_a_kind_a_place_a_cause_and_a_remedy() {
+    let text =
+        CASE.replace("time:", r#"regions: [(shape: Where("y > 16 mm"), material: (shear_modulus: 4e3))], time:"#);
+    let simulation = Simulation::new(&Case::parse(&text, &[]).unwrap()).unwrap();
+    let (warning, words) = (&simulation.warning_details()[0], &simulation.warnings()[0]);
+    assert_eq!((warning.kind(), warning.place().unwrap().key()), ("cut-elements", Some("domain.y")));
+    assert_eq!(warning.remedy(), r#"give that axis `faces: ["16 mm"]`"#);
+    assert_eq!(*words, format!("{}: {}", warning.cause(), warning.remedy()));
+    let summary = Sandbox::with_case(&text).run("check case.ron --json").succeeded().stdout;
+    let summary: serde_json::Value = serde_json::from_str(&summary).unwrap();
+    assert_eq!(summary["warning_details"][0], serde_json::to_value(warning).unwrap());
+    assert_eq!(summary["warning_details"][0]["place"]["line"], 3);
+}
+
+#[test]
+fn rust_log_chooses_the_messages_but_never_hides_an_error() {
+    let sandbox = edited("\"8 ms\"", "\"1 ms\"");
+    let stderr = |setting: &str, case: &str| {
+        let output = sandbox.command(&format!("run {case} --no-frames")).env("RUST_LOG", setting).output();
+        String::from_utf8(output.unwrap().stderr).unwrap()
+    };
+    for (setting, shown) in [
+        ("", [false, true, true]),
+        ("other=debug,elastofft=nonsense", [false, true, true]),
+        ("debug", [true, true, true]),
+        ("warn", [false, false, true]),
+        ("off,elastofft::cli::process=DEBUG", [true, false, false]),
+    ] {
+        let text = stderr(setting, "case.ron");
+        assert_eq!(
+            ["debug: ", "shear speed", "warning: "].map(|words| text.contains(words)),
+            shown,
+            "{setting}: {text}"
+        );
+    }
+    assert!(stderr("off", "missing.ron").starts_with("error: "));
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! `faces`, the pressure that jumps, fluids and the penalty's passes. `papers::elastodynamics` has their exact waves.
 
-use crate::support::{Sandbox, finished, relative_error};
+use crate::support::{Sandbox, finished, relative_error, warnings_of, warns_of};
 use elastofft::{Case, Simulation};
 use std::f64::consts::PI;
 
@@ -194,7 +194,7 @@ fn a_density_along_one_axis_does_not_weaken_the_penalty() {
     for density in ["1 + 99 * (y > 0.5)", "exp(4 * x)"] {
         let simulation = balanced(&format!(r#"material: (shear_modulus: 1, density: "{density}")"#));
         assert!(peak(&simulation.displacement()) < 1e-8, "{density}: {}", peak(&simulation.displacement()));
-        assert!(simulation.warnings().iter().all(|warning| !warning.contains("penalty")));
+        assert!(simulation.warning_details().iter().all(|warning| !warning.kind().contains("penalty")));
     }
 }
 
@@ -258,7 +258,7 @@ fn a_cyst_shows_no_checkerboard() {
     assert!(summary(&text)["fluid_viscosity"].as_f64().unwrap() < 1e-3);
     assert!(summary(&layered("elements: 4", "2", "shear_modulus: 0", ""))["fluid_viscosity"].is_null());
     let token = summary(&layered("elements: 4", "2", "shear_modulus: 1e-4", ""));
-    assert!(token["warnings"].to_string().contains("give it `shear_modulus: 0`"));
+    assert!(warns_of(&token, "token-modulus"));
 }
 
 #[test]
@@ -282,9 +282,6 @@ fn a_cyst_is_warned_of_and_leaves_the_step_to_the_solid() {
 #[test]
 fn a_layer_far_thinner_than_the_nodes_spacing_is_found() {
     let case = layered("elements: 4", "0.6113", "shear_modulus: 0.02", "").replace("y > 0.5", "y > 0.61");
-    let warnings = summary(&case)["warnings"].to_string();
-    assert!(
-        warnings.contains("a plane interface cuts elements along y") && warnings.contains("611.3 mm"),
-        "{warnings}"
-    );
+    let warnings = warnings_of(&summary(&case), "cut-elements").concat();
+    assert!(warnings.contains("along y") && warnings.contains("611.3 mm"), "{warnings}");
 }

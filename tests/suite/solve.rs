@@ -1,6 +1,6 @@
 //! `elastofft solve`, against exact solutions.
 
-use crate::support::Sandbox;
+use crate::support::{Sandbox, warnings_of, warns_of};
 use serde_json::Value;
 use std::f64::consts::PI;
 
@@ -103,7 +103,7 @@ fn helmholtz_converges_at_second_order_and_warns_of_a_coarse_mesh() {
         source: "k^2", exact: "cos(k) * cos(k * y) - 1", exact_im: "sin(k) * cos(k * y)")"#;
     let [coarse, fine, finer] = ["", "--set N=100", "--set N=200"].map(|flags| solved(text, flags));
     assert!((error(&fine) / error(&finer) - 4.0).abs() < 0.05);
-    assert!(coarse["warnings"][0].as_str().unwrap().contains("needs 16 elements"));
+    assert!(warnings_of(&coarse, "coarse-mesh")[0].contains("needs 16 elements"));
     assert_eq!(fine["warnings"], serde_json::json!([]));
 }
 
@@ -125,7 +125,7 @@ fn a_re_entrant_corner_gets_a_warning() {
         degree: 16, source: 1)";
     let summary = solved(text, "");
     assert!(summary["boundary_error"].as_f64().unwrap() > 1e-2);
-    assert!(summary["warnings"][0].as_str().unwrap().contains("misses its boundary values"));
+    assert!(warns_of(&summary, "boundary-misfit"));
 }
 
 #[test]

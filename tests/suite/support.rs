@@ -92,6 +92,18 @@ impl Table {
     }
 }
 
+/// The warnings of this kind in a summary.
+pub fn warnings_of(summary: &serde_json::Value, kind: &str) -> Vec<String> {
+    let [details, texts] = ["warning_details", "warnings"].map(|key| summary[key].as_array().unwrap());
+    assert_eq!(details.len(), texts.len());
+    let chosen = details.iter().zip(texts).filter(|(details, _)| details["kind"] == kind);
+    chosen.map(|(_, text)| text.as_str().unwrap().to_owned()).collect()
+}
+
+pub fn warns_of(summary: &serde_json::Value, kind: &str) -> bool {
+    !warnings_of(summary, kind).is_empty()
+}
+
 /// ‖found − exact‖ / ‖exact‖.
 pub fn relative_error(found: &[f64], exact: &[f64]) -> f64 {
     assert_eq!(found.len(), exact.len());

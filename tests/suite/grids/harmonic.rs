@@ -1,8 +1,8 @@
 //! A grid's `harmonic`, against a forced and damped mode: a force sin πx sin ωt on a Kelvin–Voigt strip gives
 //! A = −i sin πx / (π² G − ρω² + iπ²ηω).
 
-use crate::support::Sandbox;
-use elastofft::{Case, Results, Simulation, Status};
+use crate::support::{Sandbox, warnings_of};
+use elastofft::{Case, Results, Simulation, Status, Warning};
 use num_complex::Complex64;
 use std::f64::consts::{PI, TAU};
 
@@ -36,7 +36,8 @@ fn assert_exact(results: &Results, frequencies: &[f64]) {
         assert!((found / exact - 1.0).norm() < 1e-3, "{found} for {exact}");
     }
     assert!(results.summary.steady_change.unwrap() < 1e-3);
-    assert!(!results.summary.warnings.concat().contains("steady"), "{:?}", results.summary.warnings);
+    let doubts = |warning: &Warning| ["not-steady", "short-run", "ended-early"].contains(&warning.kind());
+    assert!(!results.summary.warning_details.iter().any(doubts), "{:?}", results.summary.warnings);
 }
 
 #[test]
@@ -84,7 +85,7 @@ fn a_steady_run_ends_with_the_first_amplitudes_that_have_settled() {
 fn a_steady_run_warns_of_loads_that_would_have_changed() {
     let warns = |sources: &str| {
         let results = Simulation::run(&Case::parse(&until_steady(sources, "0.4", 100.0), &[]).unwrap()).unwrap();
-        results.summary.warnings.iter().any(|warning| warning.contains("the loads change at about"))
+        results.summary.warning_details.iter().any(|warning| warning.kind() == "ended-early")
     };
     assert!(warns(r#"Force(force: (y: "sin(pi * x)"), pulse: Formula("(1 + (t > 60)) * sin(0.8 * pi * t)"))"#));
     assert!(warns(&(sine(0.4) + "Force(force: (y: 1), pulse: Rect(start: 70, duration: 1e-4))")));
@@ -140,14 +141,14 @@ fn steady_needs_amplitudes_and_a_share() {
 
 #[test]
 fn motion_that_is_not_steady_is_warned_of() {
-    for (sources, end, words) in [
-        (sine(0.4), 5.2, "is not steady"),
-        (sine(0.4), 3.0, "too short to tell"),
+    for (sources, end, kind) in [
+        (sine(0.4), 5.2, "not-steady"),
+        (sine(0.4), 3.0, "short-run"),
         // No window of this run separates the beat.
-        (sine(0.4) + r#"Force(force: (y: "sin(pi * x) * t * cos(0.81 * pi * t)"))"#, 14.0, "is not steady"),
+        (sine(0.4) + r#"Force(force: (y: "sin(pi * x) * t * cos(0.81 * pi * t)"))"#, 14.0, "not-steady"),
     ] {
         let sandbox = Sandbox::with_case(&strip(&sources, "0.4", end));
-        assert!(sandbox.run("run case.ron --out out --no-frames").succeeded().stderr.contains(words), "{sources}");
-        assert!(sandbox.json("out/summary.json")["warnings"].to_string().contains(words));
+        let stderr = sandbox.run("run case.ron --out out --no-frames").succeeded().stderr;
+        assert!(stderr.contains(&warnings_of(&sandbox.json("out/summary.json"), kind)[0]), "{sources}");
     }
 }

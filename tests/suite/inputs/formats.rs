@@ -4,7 +4,7 @@
 
 use super::samples::{doubles, gzip, indices, mat_array, mat_struct, mat5, meta, nifti, npy, nrrd};
 use super::{assert_close, case};
-use crate::support::Sandbox;
+use crate::support::{Sandbox, warnings_of};
 use serde_json::json;
 
 const AROUND: &str = r#"x: (from: "-50 mm", to: "50 mm", elements: 1), y: (from: "-50 mm", to: "50 mm", elements: 1),
@@ -27,8 +27,8 @@ impl Sandbox {
 
     /// The warnings about images.
     fn image_warnings(&self, case: &str) -> String {
-        let warnings: Vec<String> = serde_json::from_value(self.report(case)["warnings"].take()).unwrap();
-        warnings.into_iter().filter(|warning| warning.starts_with("image")).collect()
+        let report = self.report(case);
+        ["two-placements", "image-outside", "large-voxel"].iter().flat_map(|kind| warnings_of(&report, kind)).collect()
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::samples::{doubles, gzip, indices, mat_array, mat5, mat73, meta, nifti, nifti2, npy, nrrd, zlib};
 use super::{PULSE, QUARTER, WHOLE, assert_close, case};
-use crate::support::{Sandbox, relative_error};
+use crate::support::{Sandbox, relative_error, warns_of};
 
 /// The anatomy's voxels are 1 × 2 × 2 mm, and fill [`QUARTER`].
 const SHAPE: [usize; 3] = [4, 2, 4];
@@ -151,8 +151,6 @@ fn misused_images_are_refused() {
     }
     sandbox.report(&with_image("two.mat", &format!(r#"{PLACED}, variable: "second""#), ""));
     let labelled = with_image("ras.nii", "", force);
-    assert!(!sandbox.report(&labelled)["warnings"].to_string().contains("Nearest"));
-    assert!(
-        sandbox.report(&labelled.replace("Nearest", "Linear"))["warnings"].to_string().contains("sampling: Nearest")
-    );
+    assert!(!warns_of(&sandbox.report(&labelled), "interpolated-labels"));
+    assert!(warns_of(&sandbox.report(&labelled.replace("Nearest", "Linear")), "interpolated-labels"));
 }
