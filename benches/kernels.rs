@@ -1,13 +1,18 @@
 //! The measurements of `benches/run.py` that need the library. Each prints one number.
 //!
 //! - `hofft ORDER ELEMENTS`: nanoseconds per unknown of a 3D Neumann solve, on one thread.
+//! - `dft LENGTH METHOD`: nanoseconds per complex point of the DFTs of a batch of lines that stays in the cache. The
+//!   method is `planned`, as the solvers plan it; `rustfft`, on the same batch; or `alone`, on `rustfft`'s own layout.
 //! - `bandwidth`: bytes a second that one core reads and writes, updating arrays far larger than the caches.
 //! - `peak`: operations a second of one core's fused multiply-adds.
 
+use base::sem::plan_fft;
+use base::simd::{Buffer, Simd as InstructionSet};
 use elastofft::sem::{Axis, Grid};
-use elastofft::solvers::{Boundary, Hofft};
+use elastofft::solvers::{Boundary, Complex64, Hofft};
 use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch};
+use solvers::transform::fft::DoubleFft;
 use std::hint::black_box;
 use std::time::Instant;
 
@@ -26,6 +31,24 @@ fn hofft(order: usize, elements: usize) -> elastofft::Result<f64> {
     let (mut field, mut scratch) = (grid.load(|[x, y, z]| (9.0 * x * y + z).sin()), plan.scratch());
     let seconds = least_seconds(|| plan.solve(1.0, &mut field, &mut scratch).expect("the field fits the plan"));
     Ok(1e9 * seconds / field.len() as f64)
+}
+
+/// The data are zeros, which take as long as other numbers and do not grow from one transform to the next.
+fn dft(len: usize, method: &str) -> f64 {
+    const REPEATS: usize = 2000;
+    let simd = InstructionSet::detect();
+    let points = len * simd.width();
+    let seconds = if method == "alone" {
+        let fft = plan_fft(len);
+        let (mut data, mut scratch) =
+            (vec![Complex64::ZERO; points], vec![Complex64::ZERO; fft.get_inplace_scratch_len()]);
+        least_seconds(|| (0..REPEATS).for_each(|_| fft.process_with_scratch(black_box(&mut data), &mut scratch)))
+    } else {
+        let fft = if method == "planned" { DoubleFft::new(simd, len) } else { DoubleFft::general(simd, len) };
+        let (mut data, mut scratch) = (Buffer::zeros(2 * points), Buffer::zeros(fft.scratch_len()));
+        least_seconds(|| (0..REPEATS).for_each(|_| fft.run(black_box(&mut data), &mut scratch)))
+    };
+    1e9 * seconds / (REPEATS * points) as f64
 }
 
 /// Two arrays are read, and one is written back.
@@ -59,6 +82,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let words: Vec<String> = std::env::args().skip(1).filter(|word| word != "--bench").collect();
     match words.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["hofft", order, elements] => println!("{}", hofft(order.parse()?, elements.parse()?)?),
+        ["dft", len, method @ ("planned" | "rustfft" | "alone")] => println!("{}", dft(len.parse()?, method)),
         ["bandwidth"] => println!("{}", bandwidth()),
         ["peak"] => println!("{}", peak()),
         _ => eprintln!("run the benchmark with: python3 benches/run.py"),

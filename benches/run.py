@@ -23,6 +23,7 @@ SIZES = {2: (50, 98), 3: (35, 64), 4: (25, 49), 5: (20, 39), 6: (18, 33), 7: (15
 # An order, a prime count of elements, and a smooth count beside it.
 PRIMES = ((2, 61, 60), (2, 83, 84), (3, 47, 48), (4, 31, 32), (4, 47, 48), (8, 23, 24))
 DOUBLE: Edits = {"precision: Single": "precision: Double"}
+ONLY_FFT: Edits = {"time: (": "penalty: (transform: Fft), time: ("}
 FULL_STEP: Edits = {"order: 4)": "order: 4, courant: 1)"}
 
 
@@ -84,6 +85,25 @@ def primes() -> Iterator[str]:
     for order, prime, smooth in PRIMES:
         work: Numbers = {str(count): partial(kernels, "hofft", order, count) for count in (prime, smooth)}
         yield row(order, prime, smooth, ratio(*turns(work, 5).values()))
+
+
+def transforms() -> Iterator[str]:
+    """Our passes against rustfft, and the default choice of each axis's method against the FFT on all."""
+    yield header(
+        "DFT length", "Our passes, ns a point", "`rustfft` on a batch, over ours", "`rustfft` alone, over ours"
+    )
+    for length in (32, 50, 62, 128, 196, 1024):
+        work: Numbers = {method: partial(kernels, "dft", length, method) for method in ("planned", "rustfft", "alone")}
+        ours, batch, alone = turns(work, 5).values()
+        yield row(length, median(ours), ratio(batch, ours), ratio(alone, ours))
+    yield header("`push-3d` at", "`Fastest` takes", "Its solve, ns a node", "`Fft` over `Fastest`")
+    for refine, end in ((1, "12 ms"), (2, "3 ms"), (4, "0.8 ms")):
+        run = partial(product.run, refine=refine, end=end)
+        pair: Runs = {"fastest": partial(run, {}), "fft": partial(run, ONLY_FFT)}
+        fastest, fft = turns(pair, 5).values()
+        chosen, forced = ([run.per_node("poisson") for run in runs] for runs in (fastest, fft))
+        methods = ", ".join(fastest[0].summary["transforms"])
+        yield row(f"`refine={refine}`", methods, median(chosen), ratio(forced, chosen))
 
 
 @cache
@@ -199,7 +219,8 @@ def devito() -> Iterator[str]:
 
 
 def main() -> None:
-    sections = {section.__name__: section for section in (real, lanes, solver, primes, step, limits, whole, devito)}
+    functions = (real, lanes, solver, primes, transforms, step, limits, whole, devito)
+    sections = {section.__name__: section for section in functions}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", help=f"any of {', '.join(sections)}; by default all")
     names = parser.parse_args().sections or list(sections)
