@@ -3,27 +3,22 @@
 //! [`Observers`] sees every state of the stepper through [`Levels`], and hands each whole output to a [`Sink`].
 
 mod archive;
-mod frames;
-pub mod grids;
 pub mod harmonic;
-mod levels;
-mod nodal;
 mod observers;
-mod probes;
-mod sampler;
-mod scattered;
-pub mod schedule;
+mod outputs;
 mod sink;
-pub mod snapshots;
-mod spectrum;
+mod space;
+mod time;
 mod transposed;
 
 pub use archive::Archive;
-pub use frames::Frame;
-pub use grids::{GridObserver, StillArray};
-pub use levels::{Levels, TimeLevel};
-pub use nodal::{NodalReader, PointReader};
 pub use observers::{Extras, Observers};
-pub use probes::ProbeObserver;
+pub use outputs::frames::Frame;
+pub use outputs::grids::{GridObserver, StillArray};
+pub use outputs::probes::ProbeObserver;
+pub use outputs::{grids, snapshots};
 pub use sink::{Reading, Sink};
+pub use space::nodal::{NodalReader, PointReader};
+pub use time::levels::{Levels, TimeLevel};
+pub use time::schedule;
 pub use transposed::Transposed;

@@ -1,13 +1,13 @@
 //! Every observer of a run, as one.
 
 use super::archive::Archive;
-use super::frames::FrameObserver;
-use super::grids::GridObserver;
-use super::levels::Levels;
-use super::probes::ProbeObserver;
 use super::sink::Sink;
-use super::snapshots::SnapshotObserver;
-use super::spectrum::SpectrumObserver;
+use crate::observe::outputs::frames::FrameObserver;
+use crate::observe::outputs::grids::GridObserver;
+use crate::observe::outputs::probes::ProbeObserver;
+use crate::observe::outputs::snapshots::SnapshotObserver;
+use crate::observe::outputs::spectrum::SpectrumObserver;
+use crate::observe::time::levels::Levels;
 use base::comm::Comm;
 use base::error::Result;
 use case::Case;

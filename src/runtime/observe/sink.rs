@@ -1,6 +1,6 @@
 //! Where whole outputs go: into arrays, or into files.
 
-use super::frames::Frame;
+use crate::observe::outputs::frames::Frame;
 use base::comm::Comm;
 use base::error::Result;
 use base::sem::Point;

@@ -2,9 +2,9 @@
 //! into its slopes by the displacement at each level, which are the loads of an adjoint run.
 
 use super::harmonic::HarmonicFit;
-use super::nodal::PointReader;
-use super::sampler::GridSampler;
-use super::schedule;
+use crate::observe::space::nodal::PointReader;
+use crate::observe::space::sampler::GridSampler;
+use crate::observe::time::schedule;
 use case::{Case, GridRequest};
 use engine::elasticity::Model;
 use engine::stepping::NodalForces;

@@ -4,7 +4,7 @@
 //! the window is one period, and the weights are the Fourier transform's, (2 / N) exp(−iωtₙ).
 
 use super::tones::tones;
-use crate::observe::schedule;
+use crate::observe::time::schedule;
 use case::{Case, periods_to_separate};
 use faer::Mat;
 use num_complex::Complex64;

@@ -4,8 +4,8 @@
 
 use super::fit::HarmonicFit;
 use crate::observe::archive::Archive;
-use crate::observe::levels::Levels;
-use crate::observe::schedule::{Schedule, Weights};
+use crate::observe::time::levels::Levels;
+use crate::observe::time::schedule::{Schedule, Weights};
 use base::error::Result;
 use case::Case;
 use num_complex::Complex64;

@@ -1,7 +1,7 @@
 //! The observers' view of the stepper. No other observer reads its fields.
 
-use super::nodal::{NodalReader, PointReader};
-use super::sampler::GridSampler;
+use crate::observe::space::nodal::{NodalReader, PointReader};
+use crate::observe::space::sampler::GridSampler;
 use base::comm::Comm;
 use base::sem::Point;
 use base::simd::Real;
@@ -73,7 +73,7 @@ impl<'a> Levels<'a> {
     }
 
     /// Fills the root's `sample` with the displacement on a grid.
-    pub(super) fn sample(&self, comm: &Comm, level: TimeLevel, sampler: &GridSampler, sample: &mut [f64]) {
+    pub(in crate::observe) fn sample(&self, comm: &Comm, level: TimeLevel, sampler: &GridSampler, sample: &mut [f64]) {
         with_values!(field = self.displacement(level), sampler.sample(comm, &self.model.layout, field, sample));
     }
 
@@ -94,12 +94,12 @@ impl<'a> Levels<'a> {
     }
 
     /// Adds the two weighted displacements to `sum`, or starts it with them.
-    pub(super) fn add_displacements(&self, sum: &mut AnyBuffer, is_first: bool, weights: [f64; 2]) {
+    pub(in crate::observe) fn add_displacements(&self, sum: &mut AnyBuffer, is_first: bool, weights: [f64; 2]) {
         blend(sum, is_first, weights, [self.previous, self.current]);
     }
 
     /// Adds the weighted potential to `sum`, or starts it with that.
-    pub(super) fn add_potential(&self, sum: &mut AnyBuffer, is_first: bool, weight: f64) {
+    pub(in crate::observe) fn add_potential(&self, sum: &mut AnyBuffer, is_first: bool, weight: f64) {
         blend(sum, is_first, [weight, 0.0], [self.potential; 2]);
     }
 }

@@ -1,9 +1,9 @@
 //! Whole fields at the times of a schedule.
 
-use super::archive::Archive;
-use super::levels::Levels;
-use super::nodal::NodalReader;
-use super::schedule::{Schedule, Stage, Weights};
+use crate::observe::archive::Archive;
+use crate::observe::space::nodal::NodalReader;
+use crate::observe::time::levels::Levels;
+use crate::observe::time::schedule::{Schedule, Stage, Weights};
 use base::comm::Comm;
 use base::error::Result;
 use base::storage::AnyBuffer;
@@ -36,7 +36,7 @@ impl Frame {
 }
 
 /// Sums up a series of frames.
-pub(super) struct FrameObserver<'a> {
+pub(in crate::observe) struct FrameObserver<'a> {
     schedule: Schedule<Frame>,
     fields: &'a [FrameField],
 }

@@ -28,13 +28,14 @@ impl PointReader {
     }
 
     pub fn read(&self, layout: &Layout, field: Values) -> Point {
-        let component =
-            |c: usize| self.terms.iter().map(|(index, weight)| weight * field.at(index + c * layout.row_len)).sum();
-        std::array::from_fn(|c| if c < layout.components { component(c) } else { 0.0 })
+        self.terms.iter().fold([0.0; 3], |sum, &(index, weight)| {
+            let vector = layout.vector_in(field, index);
+            std::array::from_fn(|c| sum[c] + weight * vector[c])
+        })
     }
 
     /// The transpose of [`Self::read`], for one component.
-    pub(super) fn spread(&self, value: f64, component: usize, forces: &mut NodalForces) {
+    pub(in crate::observe) fn spread(&self, value: f64, component: usize, forces: &mut NodalForces) {
         let line_len = forces.layout.line_len;
         for (index, weight) in &self.terms {
             forces.row(index / line_len, component)[index % line_len] += weight * value;

@@ -2,10 +2,10 @@
 //!
 //! They are spread over the run or, if that ends once it is steady, over its last period.
 
-use super::archive::Archive;
-use super::levels::{Levels, TimeLevel};
-use super::sampler::GridSampler;
-use super::schedule::{Schedule, Weights};
+use crate::observe::archive::Archive;
+use crate::observe::space::sampler::GridSampler;
+use crate::observe::time::levels::{Levels, TimeLevel};
+use crate::observe::time::schedule::{Schedule, Weights};
 use base::comm::Comm;
 use base::error::Result;
 use base::sem::Axis;
@@ -34,7 +34,7 @@ pub struct SnapshotObserver<'a> {
 impl<'a> SnapshotObserver<'a> {
     /// In 3D the plane is the lateral–axial one, unless the box is flat the other way. It passes
     /// through the first source, or else the first probe.
-    pub(super) fn new(case: &'a Case, model: &Model) -> Self {
+    pub(in crate::observe) fn new(case: &'a Case, model: &Model) -> Self {
         let domain = &case.domain;
         let length = domain.inner.per_axis(0.0, Axis::length);
         let axes = match length {
@@ -59,7 +59,7 @@ impl<'a> SnapshotObserver<'a> {
         Self { case, axes, level, sampler, shape, schedule, snapshots: Vec::new() }
     }
 
-    pub(super) fn observe(&mut self, comm: &Comm, levels: &Levels) {
+    pub(in crate::observe) fn observe(&mut self, comm: &Comm, levels: &Levels) {
         let add = |snapshot: &mut Array3<f64>, weights: Weights| {
             let terms = weights.displacement.into_iter().zip([TimeLevel::Previous, TimeLevel::Current]);
             for (weight, level) in terms.filter(|term| term.0 != 0.0) {
@@ -74,7 +74,7 @@ impl<'a> SnapshotObserver<'a> {
     }
 
     /// Saves or loads the snapshots, open and whole.
-    pub(super) fn exchange<A: Archive>(&mut self, archive: &mut A) -> Result<()> {
+    pub(in crate::observe) fn exchange<A: Archive>(&mut self, archive: &mut A) -> Result<()> {
         let new = || Array3::zeros(self.shape);
         let values = |archive: &mut A, snapshot: &mut Array3<f64>| {
             archive.numbers(snapshot.as_slice_mut().expect("a snapshot is contiguous"))
@@ -89,7 +89,7 @@ impl<'a> SnapshotObserver<'a> {
     }
 
     /// Forgets the snapshots, and spreads new ones from `now` to the end.
-    pub(super) fn restart(&mut self, now: f64) {
+    pub(in crate::observe) fn restart(&mut self, now: f64) {
         if last_period(self.case).is_some() {
             return;
         }

@@ -19,7 +19,7 @@ struct Group {
 }
 
 /// Numbered points, of which a rank keeps those in its own elements.
-pub(super) struct Scattered {
+pub(in crate::observe) struct Scattered {
     is_inside: Vec<bool>,
     groups: Vec<Group>,
     /// For each place: the point's number, and its element's basis functions along x, y and z.

@@ -3,8 +3,8 @@
 //! An output between levels n and n + 1 takes the cubic through levels n − 1 to n + 2, and the line
 //! through the two pressures. It is summed up as the stepper passes, which therefore keeps no history.
 
-use super::archive::Archive;
 use super::levels::Levels;
+use crate::observe::archive::Archive;
 use base::error::Result;
 use base::sem::lagrange;
 use std::collections::VecDeque;
@@ -14,7 +14,7 @@ const KNOTS: [f64; 4] = [-1.0, 0.0, 1.0, 2.0];
 
 /// Which of its three states of the stepper an output between levels n and n + 1 is being given.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Stage {
+pub(in crate::observe) enum Stage {
     /// The displacements n − 1 and n, and no pressure.
     Opening,
     /// The pressure n, and no displacement.
@@ -25,7 +25,7 @@ pub(super) enum Stage {
 
 /// What one state of the stepper adds to an output.
 #[derive(Clone, Copy)]
-pub(super) struct Weights {
+pub(in crate::observe) struct Weights {
     pub stage: Stage,
     /// The weights of the previous and the current level.
     pub displacement: [f64; 2],
@@ -69,7 +69,7 @@ fn place(time: f64, step: f64, steps: usize) -> (usize, f64) {
 }
 
 /// An output's level n, and the weights of levels n − 1 to n + 2 in its displacement and in its velocity.
-pub(super) fn cubic(time: f64, step: f64, steps: usize, from_rest: bool) -> (usize, [[f64; 4]; 2]) {
+pub(in crate::observe) fn cubic(time: f64, step: f64, steps: usize, from_rest: bool) -> (usize, [[f64; 4]; 2]) {
     let ((level, share), rate) = (place(time, step, steps), if time == 0.0 && from_rest { 0.0 } else { 1.0 / step });
     let displacement = [0, 1, 2, 3].map(|j| lagrange::value(&KNOTS, j, share));
     (level, [displacement, [0, 1, 2, 3].map(|j| rate * lagrange::slope(&KNOTS, j, share))])
@@ -86,7 +86,7 @@ fn rounded(time: f64) -> f64 {
 }
 
 /// Regular outputs, each summed up in a `T`.
-pub(super) struct Schedule<T> {
+pub(in crate::observe) struct Schedule<T> {
     start: f64,
     every: f64,
     numbers: std::ops::Range<usize>,

@@ -1,10 +1,10 @@
 //! The kinetic energy in each shell of wave numbers.
 
-use super::archive::Archive;
 use super::frames::{Frame, FrameObserver};
-use super::levels::Levels;
-use super::nodal::NodalReader;
-use super::sink::Sink;
+use crate::observe::archive::Archive;
+use crate::observe::sink::Sink;
+use crate::observe::space::nodal::NodalReader;
+use crate::observe::time::levels::Levels;
 use base::comm::Comm;
 use base::error::Result;
 use base::sem::spectrum::{Extension, Spectrum};
@@ -13,7 +13,7 @@ use case::{Case, FrameField};
 use engine::elasticity::{Model, Wall};
 
 /// Turns frames of velocity into spectra.
-pub(super) struct SpectrumObserver {
+pub(in crate::observe) struct SpectrumObserver {
     frames: FrameObserver<'static>,
     spare: Vec<Frame>,
     transform: Spectrum,

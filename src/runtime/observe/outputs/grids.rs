@@ -1,11 +1,11 @@
 //! `output.grids`: the motion on regular lines, planes and volumes.
 
-use super::archive::Archive;
-use super::harmonic::{self, HarmonicSums};
-use super::levels::{Levels, TimeLevel};
-use super::sampler::GridSampler;
-use super::scattered::Scattered;
-use super::schedule::{self, Schedule, Stage, Weights};
+use crate::observe::archive::Archive;
+use crate::observe::harmonic::{self, HarmonicSums};
+use crate::observe::space::sampler::GridSampler;
+use crate::observe::space::scattered::Scattered;
+use crate::observe::time::levels::{Levels, TimeLevel};
+use crate::observe::time::schedule::{self, Schedule, Stage, Weights};
 use base::comm::Comm;
 use base::error::Result;
 use base::readable::{number, quantity};
@@ -45,7 +45,7 @@ pub struct GridObserver<'a> {
 }
 
 impl<'a> GridObserver<'a> {
-    pub(super) fn new(case: &'a Case, request: &'a GridRequest, model: &Model) -> Self {
+    pub(in crate::observe) fn new(case: &'a Case, request: &'a GridRequest, model: &Model) -> Self {
         let (end, len) = (case.timing.end, request.points() * case.domain.dimension());
         let sampler = GridSampler::new(model, request);
         Self {
@@ -62,7 +62,7 @@ impl<'a> GridObserver<'a> {
     }
 
     /// Gives `take` the time and the kept arrays of each whole sample.
-    pub(super) fn observe(
+    pub(in crate::observe) fn observe(
         &mut self,
         comm: &Comm,
         levels: &Levels,
@@ -100,7 +100,7 @@ impl<'a> GridObserver<'a> {
     }
 
     /// Saves or loads the open samples and the amplitudes' sums.
-    pub(super) fn exchange(&mut self, archive: &mut impl Archive) -> Result<()> {
+    pub(in crate::observe) fn exchange(&mut self, archive: &mut impl Archive) -> Result<()> {
         let (len, fields) = (self.samples[0].len(), 1 + usize::from(self.request.contents.has_velocity));
         self.schedule.exchange(
             archive,
@@ -111,18 +111,18 @@ impl<'a> GridObserver<'a> {
     }
 
     /// Forgets the sums over an earlier `end`'s last window.
-    pub(super) fn restart_harmonic(&mut self, now: f64) {
+    pub(in crate::observe) fn restart_harmonic(&mut self, now: f64) {
         self.harmonic = None;
         self.harmonic = sums(self.case, self.request);
         self.harmonic.iter_mut().for_each(|harmonic| harmonic.skip_to(now));
     }
 
     /// Whether the amplitudes that it has, if any, change by less than this share. Only the root knows.
-    pub(super) fn is_steady(&self, share: f64) -> bool {
+    pub(in crate::observe) fn is_steady(&self, share: f64) -> bool {
         self.harmonic.as_ref().is_none_or(|harmonic| harmonic.is_steady(share))
     }
 
-    pub(super) fn end_early(&mut self) {
+    pub(in crate::observe) fn end_early(&mut self) {
         self.harmonic.iter_mut().for_each(HarmonicSums::end_early);
     }
 

@@ -1,10 +1,10 @@
 //! The motion and the pressure at named points.
 
-use super::archive::Archive;
-use super::levels::{Levels, TimeLevel};
-use super::nodal::PointReader;
-use super::schedule::{self, Schedule, Weights};
-use super::sink::{Reading, Sink};
+use crate::observe::archive::Archive;
+use crate::observe::sink::{Reading, Sink};
+use crate::observe::space::nodal::PointReader;
+use crate::observe::time::levels::{Levels, TimeLevel};
+use crate::observe::time::schedule::{self, Schedule, Weights};
 use base::comm::Comm;
 use base::error::Result;
 use base::sem::Point;
@@ -31,7 +31,7 @@ pub struct ProbeObserver {
 }
 
 impl ProbeObserver {
-    pub(super) fn new(case: &Case, levels: &Levels) -> Self {
+    pub(in crate::observe) fn new(case: &Case, levels: &Levels) -> Self {
         let (model, requests) = (levels.model, &case.requests);
         let pressure_grid = model.domain.grid.with_order(model.pressure_layout.order);
         let readers = |at: Point| Readers {
@@ -48,7 +48,7 @@ impl ProbeObserver {
         }
     }
 
-    pub(super) fn observe(&mut self, comm: &Comm, levels: &Levels, sink: &mut impl Sink) -> Result<()> {
+    pub(in crate::observe) fn observe(&mut self, comm: &Comm, levels: &Levels, sink: &mut impl Sink) -> Result<()> {
         let mut values = None;
         let add = |readings: &mut Vec<Reading>, Weights { displacement, velocity, pressure, .. }| {
             let values: &Vec<_> = values.get_or_insert_with(|| read(comm, levels, &self.readers));
@@ -73,7 +73,7 @@ impl ProbeObserver {
     }
 
     /// Saves or loads the open rows, and the preview.
-    pub(super) fn exchange(&mut self, archive: &mut impl Archive) -> Result<()> {
+    pub(in crate::observe) fn exchange(&mut self, archive: &mut impl Archive) -> Result<()> {
         let probes = self.readers.len();
         let new = || vec![Reading::default(); probes];
         self.schedule.exchange(archive, new, |archive, readings| {

@@ -1,0 +1,7 @@
+//! An observer for each kind of output.
+
+pub(super) mod frames;
+pub mod grids;
+pub(super) mod probes;
+pub mod snapshots;
+pub(super) mod spectrum;

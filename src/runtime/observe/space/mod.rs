@@ -1,0 +1,5 @@
+//! Interpolation in space: a field's values at the nodes, at single points and on regular grids.
+
+pub(super) mod nodal;
+pub(super) mod sampler;
+pub(super) mod scattered;
