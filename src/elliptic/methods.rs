@@ -9,6 +9,7 @@ use base::readable::{AXES, count, number, quantity};
 use base::sem::{Axis, Grid, Point, peak};
 use base::warning::Warning;
 use engine::elasticity::{Field, Sign};
+use formats::vtk::Encoding;
 use runtime::simulation::available_memory;
 use solvers::embedded::Triangles;
 use solvers::{Boundary, Complex64, Embedded, Helmholtz, Hofft, Scratch, ZlotnikA, ZlotnikB};
@@ -27,9 +28,11 @@ pub(super) fn solve(problem: &Problem) -> Result<Solution<'_>> {
     }
 }
 
-/// Refuses a grid whose solution, error and transforms would not fit.
+/// Refuses a grid whose solution, error, transforms and VTK file would not fit.
 fn check_memory(problem: &Problem, grid: &Grid, parts: usize) -> Result<()> {
-    check_fields(grid, parts + 2 * usize::from(problem.exact.is_some())).map_err(|error| error.at(&problem.size_place))
+    let errors = usize::from(problem.exact.is_some());
+    let copies = (parts + errors) * Encoding::of(grid.node_count()).grid_copies();
+    check_fields(grid, parts + 2 * errors + copies).map_err(|error| error.at(&problem.size_place))
 }
 
 /// Refuses a grid on which so many fields, and the transforms, would not fit.

@@ -13,7 +13,7 @@ use base::sem::peak;
 use base::simd::Simd;
 use base::warning::Warning;
 use formats::json;
-use formats::vtk::{self, Geometry, PointArray};
+use formats::vtk;
 use serde::Serialize;
 use solution::{Deviation, Solution, SolveTimes, Support};
 use std::collections::BTreeMap;
@@ -123,11 +123,7 @@ fn write_vtk(folder: &Path, solution: &Solution, deviation: Option<&Deviation>) 
     let arrays = parts.chain(deviation.map(|deviation| ("error", deviation.sizes.as_slice())));
     match &solution.support {
         Support::Box(grid) => {
-            vtk::write_grid(
-                &folder.join(BOX_FILE),
-                &Geometry::Rectilinear(&grid.nodes()),
-                arrays.map(PointArray::doubles).collect(),
-            )?;
+            vtk::write_grid(&folder.join(BOX_FILE), &grid.nodes(), arrays)?;
             Ok(BOX_FILE)
         }
         Support::Curve(mesh, _) => {

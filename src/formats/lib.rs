@@ -1,26 +1,19 @@
-//! File formats, one a file. Nothing here knows of the solver.
+//! File formats. Nothing here knows of the solver.
 
-pub mod atomic;
-pub mod binary;
-mod cells;
-pub mod csv;
-pub mod dyna;
-pub mod field_ii;
-mod flaw;
-mod headings;
 pub mod image;
-pub mod json;
 pub mod mat;
 #[cfg(feature = "cli")]
-pub mod npz;
-pub mod numbers;
-#[cfg(feature = "cli")]
 pub mod plot;
-pub mod series;
-pub mod settings;
-mod stream;
-pub mod text;
+mod pushes;
+mod reading;
+mod tables;
 #[cfg(feature = "cli")]
 pub mod vtk;
+mod writing;
+
+pub use pushes::{dyna, field_ii};
+pub use reading::{binary, numbers, text};
+pub use tables::{csv, series, settings};
 #[cfg(feature = "cli")]
-pub mod vtk_pieces;
+pub use writing::npz;
+pub use writing::{atomic, json};

@@ -1,11 +1,11 @@
 //! The room that a run's folder will take, worked out before anything is written.
 
 use super::store::inventory;
-use super::writers::grids;
+use super::writers::{frame_file_bytes, grids};
 use base::comm::Ranks;
 use base::error::{Control, Error, Result};
 use base::readable::quantity;
-use case::{Case, FrameField};
+use case::Case;
 use runtime::observe::schedule;
 use runtime::simulation::memory::{BASE_BYTES, frame_bytes, solver_bytes, table_values};
 use std::path::Path;
@@ -21,14 +21,11 @@ fn checkpoint_bytes(case: &Case, with_frames: bool) -> f64 {
 pub(super) fn bytes(case: &Case, steps: usize, with_frames: bool) -> f64 {
     const CELL: f64 = 23.0;
     let (requests, end) = (&case.requests, case.timing.end);
-    let arrays: f64 =
-        requests.frame_fields.iter().map(|&field| if field == FrameField::Pressure { 4.0 } else { 12.0 }).sum();
-    let per_node = arrays + 4.0 + if case.domain.map.is_some() { 24.0 } else { 0.0 };
     let frames = if with_frames { schedule::count(requests.frame_interval, end) } else { 0 };
     let checkpoints = if requests.checkpoint.is_some() { checkpoint_bytes(case, with_frames) } else { 0.0 };
     3e5 + checkpoints
         + grids::disk_bytes(case)
-        + frames as f64 * per_node * case.domain.inner.node_count() as f64
+        + frames as f64 * frame_file_bytes(case)
         + CELL * table_values(case, steps)
 }
 

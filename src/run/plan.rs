@@ -13,7 +13,10 @@ pub(crate) fn plan<'a>(comm: &Comm, case: &'a Case, with_frames: bool) -> Result
     let writer_bytes = |_| {
         // One frame is being written while the others queue.
         let frames = if with_frames { 1 + writers::queue_len(case, comm.ranks()) } else { 0 };
-        frames as f64 * memory::frame_bytes(case, case.simd(), comm.ranks()) + writers::grids::memory_bytes(case)
+        let encoding = if with_frames { writers::frame_encoding_bytes(case, comm.size()) } else { 0.0 };
+        frames as f64 * memory::frame_bytes(case, case.simd(), comm.ranks())
+            + encoding
+            + writers::grids::memory_bytes(case)
     };
     let mut plan = RunPlan::new(comm, case, Extras { frames: with_frames, snapshots: true }, writer_bytes)?;
     plan.summary.disk = disk::bytes(case, plan.summary.steps, with_frames) as u64;

@@ -79,3 +79,32 @@ def test_the_curl_is_that_of_the_displacement(elastofft, tmp_path):
     assert array(frame, "curl")[:, 2] == pytest.approx(
         -2 * np.pi * (np.sin(2 * np.pi * x) + np.cos(2 * np.pi * y)), abs=2e-3
     )
+
+
+@pytest.mark.parametrize(
+    ("elements", "more", "stored_as"),
+    [
+        (255, "", b'format="binary"'),
+        (256, "", b'format="appended"'),
+        (256, 'map: (x: "x + 0.02 * sin(2 * pi * y)")', b'format="appended"'),
+    ],
+)
+def test_frames_on_both_sides_of_a_million_points_are_read(elastofft, tmp_path, elements, stored_as, more):
+    (tmp_path / "case.ron").write_text(f"""(
+        domain: (x: (to: 1, elements: {elements}), y: (to: 1, elements: {elements}), {more}),
+        walls: (all: Periodic),
+        material: (shear_modulus: 2, density: 1),
+        initial: (displacement: (x: "3 * sin(2 * pi * y)", y: "cos(2 * pi * x)")),
+        time: (end: 1e-5),
+        output: (frames: (every: 1, fields: [Displacement])),
+    )""")
+    elastofft("run", "case.ron", "--out", "out")
+    (path,) = (tmp_path / "out/frames").glob("frame_00000.*")
+    assert stored_as in path.read_bytes()[:500]
+    frame = read(path)
+    x, y, _ = vtk_to_numpy(frame.GetPoints().GetData()).T
+    assert len(x) == (4 * elements + 1) ** 2 and x.max() == pytest.approx(1.02 if more else 1)
+    assert frame.GetPointData().GetVectors().GetName() == "displacement"
+    exact = np.column_stack([3 * np.sin(2 * np.pi * y), np.cos(2 * np.pi * x), 0 * x])
+    assert np.allclose(array(frame, "displacement"), exact, atol=1e-5)
+    assert np.all(array(frame, "shear_modulus") == 2)

@@ -55,6 +55,14 @@ def test_a_box_holds_the_complex_solution_at_its_nodes(solve, dimension):
     np.testing.assert_allclose(array(data, "error"), abs(exact), atol=1e-9)
 
 
+def test_a_box_of_over_a_million_nodes_is_appended_raw(solve, tmp_path):
+    domain = "x: (to: 1, elements: 256), y: (to: 1, elements: 256), order: 4"
+    data = solve(f'Poisson(domain: ({domain}), source: "2 * pi^2 * sin(pi * x) * sin(pi * y)")', "vtr")
+    assert b'format="appended"' in (tmp_path / "out/solution.vtr").read_bytes()[:500]
+    x, y = (np.sin(np.pi * vtk_to_numpy(axis)) for axis in (data.GetXCoordinates(), data.GetYCoordinates()))
+    np.testing.assert_allclose(array(data, "u").reshape(1025, 1025), np.outer(y, x), atol=1e-9)
+
+
 def polygon(*vertices):
     return f"Polygon([{', '.join(f'(x: {x}, y: {y})' for x, y in vertices)}])"
 

@@ -1,10 +1,10 @@
 //! What the formats share that put a header before their values, or beside them.
 
-use crate::binary::{Endian, Scalar};
-use crate::flaw::{Flaw, Parsed, room_for};
-use crate::numbers::Numbers;
-use crate::stream::Stream;
-use crate::text;
+use crate::reading::binary::{Endian, Scalar};
+use crate::reading::flaw::{Flaw, Parsed, room_for};
+use crate::reading::numbers::Numbers;
+use crate::reading::stream::Stream;
+use crate::reading::text;
 use base::readable::count;
 use std::path::{Path, PathBuf};
 

@@ -3,10 +3,10 @@
 
 use super::data::{self, header_text, open_header};
 use super::volume::{Geometry, Volume, per_metre};
-use crate::binary::{self, Endian, Scalar};
-use crate::flaw::{Flaw, Parsed};
-use crate::numbers::Numbers;
-use crate::stream::{GZIP, Stream};
+use crate::reading::binary::{self, Endian, Scalar};
+use crate::reading::flaw::{Flaw, Parsed};
+use crate::reading::numbers::Numbers;
+use crate::reading::stream::{GZIP, Stream};
 use std::collections::HashMap;
 use std::path::Path;
 use std::str::FromStr;

@@ -12,10 +12,10 @@ mod write_nifti;
 pub use volume::{Choice, Geometry, Volume};
 pub use write_nifti::write_nifti;
 
-use super::flaw::{Flaw, Parsed};
 use super::mat::{Array, MatFile};
-use super::stream::Stream;
-use super::text;
+use crate::reading::flaw::{Flaw, Parsed};
+use crate::reading::stream::Stream;
+use crate::reading::text;
 use base::error::Result;
 use std::path::{Path, PathBuf};
 

@@ -3,11 +3,11 @@
 
 use super::data;
 use super::volume::{Geometry, Volume};
-use crate::binary::{self, Endian, Scalar, widen};
-use crate::flaw::{Flaw, Parsed, room_for};
 use crate::mat::Array;
-use crate::numbers::Numbers;
-use crate::stream::{GZIP, Stream};
+use crate::reading::binary::{self, Endian, Scalar, widen};
+use crate::reading::flaw::{Flaw, Parsed, room_for};
+use crate::reading::numbers::Numbers;
+use crate::reading::stream::{GZIP, Stream};
 use std::path::{Path, PathBuf};
 
 /// The type of a header's field, and its offset.

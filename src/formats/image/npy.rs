@@ -1,10 +1,10 @@
 //! NumPy's `.npy` arrays, of any real type, byte order and memory order.
 
 use super::volume::Volume;
-use crate::binary::{self, Endian, Scalar};
-use crate::flaw::Parsed;
-use crate::numbers::Numbers;
-use crate::stream::Stream;
+use crate::reading::binary::{self, Endian, Scalar};
+use crate::reading::flaw::Parsed;
+use crate::reading::numbers::Numbers;
+use crate::reading::stream::Stream;
 
 const MAGIC: &[u8] = b"\x93NUMPY";
 /// NumPy's own limit on a header.

@@ -1,9 +1,9 @@
 //! An array of a `.mat` file as an image.
 
 use super::volume::{Choice, Volume};
-use crate::binary::describe_shape;
-use crate::flaw::{Flaw, unreadable};
 use crate::mat::{Entry, MatFile};
+use crate::reading::binary::describe_shape;
+use crate::reading::flaw::{Flaw, unreadable};
 use base::error::Result;
 use std::path::Path;
 

@@ -1,8 +1,8 @@
 //! What the reader of any format returns.
 
-use crate::binary::describe_shape;
-use crate::flaw::{Flaw, Parsed};
-use crate::numbers::Numbers;
+use crate::reading::binary::describe_shape;
+use crate::reading::flaw::{Flaw, Parsed};
+use crate::reading::numbers::Numbers;
 use std::path::PathBuf;
 
 /// Which image to take from a file that holds several.

@@ -1,6 +1,6 @@
 //! What the versions of the format share.
 
-use crate::numbers::Numbers;
+use crate::reading::numbers::Numbers;
 
 /// The bytes of text and version at the start of a file.
 pub(super) const HEADER: usize = 128;

@@ -10,9 +10,9 @@ mod write5;
 pub(super) use content::{Entry, Stored};
 pub use write5::{MOST_VARIABLE_BYTES, MatWriter, Number as MatNumber};
 
-use super::binary::Endian;
-use super::flaw::{Flaw, Parsed, unreadable};
-use super::stream::Stream;
+use crate::reading::binary::Endian;
+use crate::reading::flaw::{Flaw, Parsed, unreadable};
+use crate::reading::stream::Stream;
 use base::error::{Error, Result};
 use content::{Content, HEADER};
 use std::path::{Path, PathBuf};

@@ -1,10 +1,10 @@
 //! Level 5 MAT files: tagged elements, of which each variable is one, perhaps compressed by zlib.
 
 use super::content::{Content, DEEPEST, Entry, HEADER, MOST_ENTRIES, Stored, TEXT};
-use crate::binary::{self, Endian, Scalar};
-use crate::flaw::{Flaw, Parsed, push};
-use crate::numbers::Numbers;
-use crate::stream::Stream;
+use crate::reading::binary::{self, Endian, Scalar};
+use crate::reading::flaw::{Flaw, Parsed, push};
+use crate::reading::numbers::Numbers;
+use crate::reading::stream::Stream;
 use std::path::{Path, PathBuf};
 
 // The types of elements.

@@ -1,10 +1,10 @@
 //! MAT 7.3 files: HDF5, in which a struct is a group and an array is a data set with its shape reversed.
 
 use super::content::{Content, DEEPEST, Entry, MOST_ENTRIES, Stored, TEXT};
-use crate::binary::{self, Endian, Scalar};
-use crate::flaw::{Flaw, Parsed, room_for};
-use crate::numbers::Numbers;
-use crate::stream::{DEFLATE_RATIO, MOST_BYTES};
+use crate::reading::binary::{self, Endian, Scalar};
+use crate::reading::flaw::{Flaw, Parsed, room_for};
+use crate::reading::numbers::Numbers;
+use crate::reading::stream::{DEFLATE_RATIO, MOST_BYTES};
 use hdf5_pure::{AttrValue, Dataset, Datatype, DatatypeByteOrder, Error, File, FormatError, Group};
 use std::path::Path;
 

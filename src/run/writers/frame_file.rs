@@ -5,9 +5,9 @@ use base::comm::Comm;
 use base::error::{Error, Result};
 use base::sem::Point;
 use base::storage::Values;
-use case::FrameField;
-use engine::elasticity::Model;
-use formats::vtk::{self, Fill, Geometry, PointArray};
+use case::{Case, FrameField};
+use engine::elasticity::{Domain, Model};
+use formats::vtk::{self, Encoding, Fill, Geometry, PointArray};
 use runtime::observe::{Frame, NodalReader};
 use std::io::{self, Write};
 use std::path::Path;
@@ -23,6 +23,29 @@ pub(super) fn describe(field: FrameField) -> (&'static str, usize) {
         FrameField::Pressure => ("pressure", 1),
         FrameField::Curl => ("curl", 3),
     }
+}
+
+/// It goes by the whole frame, so that the number of ranks does not change it.
+fn encoding(domain: &Domain) -> Encoding {
+    Encoding::of(domain.shown_shape().iter().product())
+}
+
+/// The bytes a node of each of a frame's arrays. A mapped domain's points are one of them.
+fn array_bytes(case: &Case) -> impl Iterator<Item = usize> {
+    let fields = case.requests.frame_fields.iter().map(|&field| describe(field).1);
+    let points = case.domain.map.is_some().then_some(size_of::<Point>());
+    fields.chain([1]).map(|components| components * size_of::<f32>()).chain(points)
+}
+
+/// The bytes of a frame on the disk.
+pub(crate) fn frame_file_bytes(case: &Case) -> f64 {
+    array_bytes(case).sum::<usize>() as f64 * case.domain.inner.node_count() as f64 * encoding(&case.domain).growth()
+}
+
+/// The memory in which one of so many `ranks` encodes its piece of a frame, an array at a time.
+pub(crate) fn frame_encoding_bytes(case: &Case, ranks: usize) -> f64 {
+    let per_node = encoding(&case.domain).piece_copies() * array_bytes(case).max().unwrap_or(0);
+    per_node as f64 * case.domain.inner.node_count() as f64 / ranks as f64
 }
 
 /// Writes frames as VTK files.
@@ -106,7 +129,7 @@ impl<'a> FrameFiles<'a> {
         let mut arrays: Vec<_> = self.fields.iter().map(|&field| self.array(&reader, frame, field)).collect();
         arrays.push(PointArray { name: MODULUS, components: 1, double: false, fill: Box::new(modulus) });
         let path = frames.join(if ranks.size() > 1 { name.piece(ranks.rank()) } else { name.whole() });
-        vtk::write_piece(&path, &geometry, piece.0.map(|nodes| nodes.start), arrays)
+        vtk::write_piece(&path, &geometry, piece.0.map(|nodes| nodes.start), encoding(&model.domain), arrays)
             .inspect_err(|_| _ = std::fs::remove_file(&path))
     }
 }

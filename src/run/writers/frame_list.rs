@@ -6,8 +6,7 @@ use base::error::{Error, Result};
 use case::FrameField;
 use engine::elasticity::Model;
 use formats::atomic::AtomicFile;
-use formats::vtk;
-use formats::vtk_pieces::{self, Piece};
+use formats::vtk::{self, Piece};
 use std::path::Path;
 
 /// The frames that are whole.
@@ -61,6 +60,6 @@ impl<'a> FrameList<'a> {
         let arrays: Vec<_> = self.fields.iter().map(|&field| describe(field)).chain([(MODULUS, 1)]).collect();
         std::fs::create_dir_all(&frames).map_err(|cause| Error::writing(&frames, cause))?;
         let (shape, is_mapped) = (model.domain.shown_shape(), model.domain.map.is_some());
-        vtk_pieces::write_index(&frames.join(name.index()), shape, is_mapped, &arrays, &pieces)
+        vtk::write_index(&frames.join(name.index()), shape, is_mapped, &arrays, &pieces)
     }
 }

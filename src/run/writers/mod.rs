@@ -12,6 +12,7 @@ mod snapshot_picture;
 mod spool;
 mod tables;
 
+pub(super) use frame_file::{frame_encoding_bytes, frame_file_bytes};
 pub(super) use frame_list::FrameList;
 pub(super) use frames::queue_len;
 pub(super) use outputs::{Spools, Writers};

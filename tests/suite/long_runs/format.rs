@@ -2,16 +2,22 @@
 
 use super::*;
 use crate::support::{Table, project, relative_error};
+use base64::prelude::{BASE64_STANDARD, Engine};
 
 fn doubles(bytes: &[u8]) -> Vec<f64> {
     bytes.as_chunks().0.iter().map(|cell| f64::from_le_bytes(*cell)).collect()
 }
 
-/// The first array of a frame, which is the displacement.
+/// The first array of a frame, which is the displacement. Earlier releases appended it as raw bytes.
 fn displacement(frame: &[u8]) -> Vec<f64> {
-    let start = frame.windows(6).position(|window| window == b"raw\">_").unwrap() + 6;
-    let length = u64::from_ne_bytes(*frame[start..].first_chunk().unwrap()) as usize;
-    frame[start + 8..][..length].as_chunks().0.iter().map(|cell| f32::from_ne_bytes(*cell).into()).collect()
+    let after =
+        |tag: &[u8]| frame.windows(tag.len()).position(|window| window == tag).map(|at| &frame[at + tag.len()..]);
+    let block = after(b"raw\">_").map_or_else(
+        || BASE64_STANDARD.decode(after(b"binary\">").unwrap().split(|&byte| byte == b'<').next().unwrap()).unwrap(),
+        <[u8]>::to_vec,
+    );
+    let length = u64::from_ne_bytes(*block.first_chunk().unwrap()) as usize;
+    block[8..][..length].as_chunks().0.iter().map(|cell| f32::from_ne_bytes(*cell).into()).collect()
 }
 
 /// Asserts that a run's files hold the `wanted` results, to rounding.

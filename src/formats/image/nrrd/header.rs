@@ -1,9 +1,9 @@
 //! The `field: value` lines at the head of a NRRD file.
 
-use crate::flaw::{Flaw, Parsed};
 use crate::image::data::header_text;
-use crate::stream::Stream;
-use crate::text;
+use crate::reading::flaw::{Flaw, Parsed};
+use crate::reading::stream::Stream;
+use crate::reading::text;
 use std::collections::HashMap;
 use std::str::FromStr;
 

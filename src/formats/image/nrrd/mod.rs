@@ -7,10 +7,10 @@ mod space;
 
 use super::data::{self, open_header};
 use super::volume::{Choice, Volume};
-use crate::binary::{self, Endian, Scalar};
-use crate::flaw::Parsed;
-use crate::numbers::Numbers;
-use crate::stream::{BUFFER, Stream};
+use crate::reading::binary::{self, Endian, Scalar};
+use crate::reading::flaw::Parsed;
+use crate::reading::numbers::Numbers;
+use crate::reading::stream::{BUFFER, Stream};
 use header::Header;
 pub(super) use segments::no_segments;
 use std::path::Path;

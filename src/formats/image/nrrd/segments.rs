@@ -1,8 +1,8 @@
 //! The segments of 3D Slicer's `.seg.nrrd`. Each is a label in one layer; those that overlap lie in different layers.
 
 use super::header::Header;
-use crate::flaw::{Flaw, Parsed};
 use crate::image::volume::{Choice, series_axes};
+use crate::reading::flaw::{Flaw, Parsed};
 
 pub(super) struct Segment {
     pub layer: usize,

@@ -1,8 +1,8 @@
 //! Where a NRRD header puts its voxels: by `space directions`, or by the older `spacings`.
 
 use super::header::Header;
-use crate::flaw::Parsed;
 use crate::image::volume::{Geometry, per_metre};
+use crate::reading::flaw::Parsed;
 use std::str::FromStr;
 
 /// What a header says of space.

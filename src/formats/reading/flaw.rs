@@ -16,25 +16,25 @@ pub struct Flaw {
 }
 
 impl Flaw {
-    pub(super) fn new(cause: impl Into<String>, remedy: impl Into<String>) -> Self {
+    pub(crate) fn new(cause: impl Into<String>, remedy: impl Into<String>) -> Self {
         Self { cause: cause.into(), remedy: Some(remedy.into()) }
     }
 
-    pub(super) fn truncated(wanted: usize, found: usize) -> Self {
+    pub(crate) fn truncated(wanted: usize, found: usize) -> Self {
         format!("it is truncated: {} bytes should follow, but only {} do", count(wanted), count(found)).into()
     }
 
-    pub(super) fn no_memory(bytes: usize) -> Self {
+    pub(crate) fn no_memory(bytes: usize) -> Self {
         let cause = format!("there is no memory for {} of its data", quantity(bytes as f64, "B"));
         Self::new(cause, "give the program more memory, or crop the data or save them in a smaller type")
     }
 
     /// The same flaw, found at a part of the file or in its companion.
-    pub(super) fn at(self, part: impl Display) -> Self {
+    pub(crate) fn at(self, part: impl Display) -> Self {
         Self { cause: format!("at {part}, {}", self.cause), ..self }
     }
 
-    pub(super) fn in_file(self, path: &Path, usual_remedy: &str) -> Error {
+    pub(crate) fn in_file(self, path: &Path, usual_remedy: &str) -> Error {
         unreadable(path, self.cause, self.remedy.unwrap_or(usual_remedy.into()))
     }
 }
@@ -57,14 +57,14 @@ pub fn unreadable(path: &Path, cause: impl Display, remedy: impl Into<String>) -
 }
 
 /// An empty vector that can take `len` items.
-pub(super) fn room_for<T>(len: usize) -> Parsed<Vec<T>> {
+pub(crate) fn room_for<T>(len: usize) -> Parsed<Vec<T>> {
     let mut items = Vec::new();
     items.try_reserve_exact(len).map_err(|_| Flaw::no_memory(len.saturating_mul(size_of::<T>())))?;
     Ok(items)
 }
 
 /// `Vec::push`, which fails where that would abort.
-pub(super) fn push<T>(items: &mut Vec<T>, item: T) -> Parsed<()> {
+pub(crate) fn push<T>(items: &mut Vec<T>, item: T) -> Parsed<()> {
     items.try_reserve(1).map_err(|_| Flaw::no_memory(2 * size_of_val(items.as_slice())))?;
     items.push(item);
     Ok(())

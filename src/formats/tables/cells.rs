@@ -1,25 +1,25 @@
 //! The cells of a table in text, as spreadsheets save them.
 
-use super::text::TextFile;
+use crate::reading::text::TextFile;
 use base::error::Result;
 
 /// In the order in which they are tried, since a comma may also be a decimal mark.
-pub(super) const SEPARATORS: [char; 5] = [';', '\t', ',', '|', ' '];
+pub(crate) const SEPARATORS: [char; 5] = [';', '\t', ',', '|', ' '];
 
 /// Whether every cell of a line is empty.
-pub(super) fn is_blank(line: &str, separators: &[char]) -> bool {
+pub(crate) fn is_blank(line: &str, separators: &[char]) -> bool {
     line.chars().all(|c| c.is_whitespace() || c == '"' || separators.contains(&c))
 }
 
 /// A spreadsheet's errors also start with `#`, and stand for a number that is lost.
-pub(super) fn is_comment(line: &str) -> bool {
+pub(crate) fn is_comment(line: &str) -> bool {
     const ERRORS: [&str; 7] = ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];
     let line = line.trim_start();
     line.starts_with(['#', '%']) && !ERRORS.iter().any(|error| line.starts_with(error))
 }
 
 /// The cells of a line, without their quotes.
-pub(super) fn split(line: &str, separator: char) -> impl Iterator<Item = &str> {
+pub(crate) fn split(line: &str, separator: char) -> impl Iterator<Item = &str> {
     let mut is_quoted = false;
     let parts = line.split(move |c| {
         is_quoted ^= c == '"';
@@ -29,7 +29,7 @@ pub(super) fn split(line: &str, separator: char) -> impl Iterator<Item = &str> {
 }
 
 /// Refuses a table in which a comma or a point might group thousands.
-pub(super) fn check_decimal_marks(file: &TextFile, cells: &[&str], separator: char) -> Result<()> {
+pub(crate) fn check_decimal_marks(file: &TextFile, cells: &[&str], separator: char) -> Result<()> {
     let might_group = |cell: &str| {
         cell.trim_start_matches(['-', '−', '+']).split_once(',').is_some_and(|(whole, part)| {
             (1..=3).contains(&whole.len()) && !whole.starts_with('0') && part.len() == 3 && !part.contains(['e', 'E'])

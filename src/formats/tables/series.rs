@@ -1,9 +1,9 @@
 //! Tables of time and value, as people type them and spreadsheets save them.
 
 use super::cells::{SEPARATORS, check_decimal_marks, is_blank, is_comment, split};
-use super::flaw::{push, unreadable};
 use super::headings::Headings;
-use super::text::{self, TextFile};
+use crate::reading::flaw::{push, unreadable};
+use crate::reading::text::{self, TextFile};
 use base::error::Result;
 use std::path::Path;
 

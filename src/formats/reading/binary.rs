@@ -8,7 +8,7 @@ const MOST_VALUES: usize = 1 << 28;
 
 /// The type of a stored number.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Scalar {
+pub(crate) enum Scalar {
     I8,
     U8,
     I16,
@@ -23,7 +23,7 @@ pub(super) enum Scalar {
 
 /// Which byte of a number comes first.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Endian {
+pub(crate) enum Endian {
     Little,
     Big,
 }
@@ -82,7 +82,7 @@ impl Scalar {
 }
 
 /// The number of values in an array of this shape, unless that is beyond reason.
-pub(super) fn value_count(shape: &[usize]) -> Parsed<usize> {
+pub(crate) fn value_count(shape: &[usize]) -> Parsed<usize> {
     let product = shape.iter().try_fold(1usize, |product, &size| product.checked_mul(size));
     product.filter(|&product| product <= MOST_VALUES).ok_or_else(|| {
         format!("its header claims {} values, and the limit is {}", describe_shape(shape), count(MOST_VALUES)).into()

@@ -13,7 +13,7 @@ pub struct Numbers {
 }
 
 impl Numbers {
-    pub(super) fn new(scalar: Scalar, endian: Endian, mut bytes: Vec<u8>) -> Self {
+    pub(crate) fn new(scalar: Scalar, endian: Endian, mut bytes: Vec<u8>) -> Self {
         if endian == Endian::Big {
             bytes.chunks_exact_mut(scalar.size()).for_each(<[u8]>::reverse);
         }
@@ -21,12 +21,12 @@ impl Numbers {
     }
 
     /// The next `len` numbers of a stream.
-    pub(super) fn read(stream: &mut Stream, scalar: Scalar, endian: Endian, len: usize) -> Parsed<Self> {
+    pub(crate) fn read(stream: &mut Stream, scalar: Scalar, endian: Endian, len: usize) -> Parsed<Self> {
         Ok(Self::new(scalar, endian, stream.take(len * scalar.size())?))
     }
 
     /// The same for an array whose last index runs fastest. In the result, the first does.
-    pub(super) fn read_transposed(
+    pub(crate) fn read_transposed(
         stream: &mut Stream,
         scalar: Scalar,
         endian: Endian,
@@ -54,7 +54,7 @@ impl Numbers {
         Ok(Self::new(scalar, endian, bytes))
     }
 
-    pub(super) fn scaled(self, slope: f64, intercept: f64) -> Self {
+    pub(crate) fn scaled(self, slope: f64, intercept: f64) -> Self {
         Self { slope_and_intercept: Some((slope, intercept)), ..self }
     }
 
@@ -81,14 +81,14 @@ impl Numbers {
         (0..self.len()).map(|index| self.get(index))
     }
 
-    pub(super) fn to_vec(&self) -> Parsed<Vec<f64>> {
+    pub(crate) fn to_vec(&self) -> Parsed<Vec<f64>> {
         let mut values = room_for(self.len())?;
         values.extend(self.iter());
         Ok(values)
     }
 
     /// Keeps those at `index` along one axis of an array of this shape, whose first index runs fastest.
-    pub(super) fn keep_slice(&mut self, shape: &[usize], axis: usize, index: usize) {
+    pub(crate) fn keep_slice(&mut self, shape: &[usize], axis: usize, index: usize) {
         let run = shape[..axis].iter().product::<usize>() * self.scalar.size();
         let runs = shape[axis + 1..].iter().product::<usize>();
         for kept in 0..runs {
@@ -100,7 +100,7 @@ impl Numbers {
     }
 
     /// 1 where a number passes `test`, and 0 elsewhere.
-    pub(super) fn into_mask(mut self, test: impl Fn(f64) -> bool) -> Self {
+    pub(crate) fn into_mask(mut self, test: impl Fn(f64) -> bool) -> Self {
         let len = self.len();
         // No byte is overwritten before its number has been read.
         (0..len).for_each(|index| self.bytes[index] = test(self.get(index)).into());

@@ -3,7 +3,7 @@
 use super::cells::{SEPARATORS, split};
 
 /// What the lines above the rows say.
-pub(super) struct Headings<'a> {
+pub(crate) struct Headings<'a> {
     /// The lines, the nearest to the rows first, without any mark of a comment.
     lines: Vec<&'a str>,
     /// Of those, the ones that have a heading for each column.

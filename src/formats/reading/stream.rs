@@ -8,15 +8,15 @@ use std::io::{self, BufRead, BufReader, Read, Seek};
 use std::path::Path;
 
 /// The most bytes in one file, or in what it unpacks to.
-pub(super) const MOST_BYTES: usize = 1 << 31;
+pub(crate) const MOST_BYTES: usize = 1 << 31;
 /// No deflate stream grows by more than this factor.
-pub(super) const DEFLATE_RATIO: usize = 1032;
+pub(crate) const DEFLATE_RATIO: usize = 1032;
 /// gzip's mark, and that of its only method.
-pub(super) const GZIP: &[u8] = b"\x1f\x8b\x08";
+pub(crate) const GZIP: &[u8] = b"\x1f\x8b\x08";
 /// The bytes that are read at a time.
-pub(super) const BUFFER: usize = 1 << 16;
+pub(crate) const BUFFER: usize = 1 << 16;
 
-pub(super) struct Stream {
+pub(crate) struct Stream {
     reader: Box<dyn BufRead>,
     /// The bytes before the next one: of the file, or of what has been unpacked.
     position: usize,

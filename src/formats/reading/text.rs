@@ -27,7 +27,7 @@ impl TextFile {
 }
 
 /// The encoding that a byte-order mark declares, or UTF-16 if every other byte at the start is zero.
-pub(super) fn marked_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
+pub(crate) fn marked_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
     match bytes {
         [1..=0x7f, 0, 1..=0x7f, 0, ..] => Some(UTF_16LE),
         [0, 1..=0x7f, 0, 1..=0x7f, ..] => Some(UTF_16BE),
@@ -74,7 +74,7 @@ pub fn tidy(text: impl Into<String>) -> String {
 }
 
 /// A finite number, whose minus sign may be the typographic one.
-pub(super) fn number(text: &str) -> Option<f64> {
+pub(crate) fn number(text: &str) -> Option<f64> {
     let text = text.trim();
     text.parse().or_else(|_| text.replace('−', "-").parse()).ok().filter(|value: &f64| value.is_finite())
 }

@@ -1,8 +1,8 @@
 //! Acoustic intensities from Field II, as Duke's `field2dyna` saves them in a `.mat` file.
 
-use super::binary::describe_shape;
-use super::flaw::{Parsed, room_for};
-use super::mat::{MatFile, Stored};
+use crate::mat::{MatFile, Stored};
+use crate::reading::binary::describe_shape;
+use crate::reading::flaw::{Parsed, room_for};
 use base::error::Result;
 use base::readable::count;
 use std::path::Path;

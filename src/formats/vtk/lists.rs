@@ -1,6 +1,5 @@
-//! `.pvtr` and `.pvts`: the index of a grid whose pieces are files of their own.
+//! The files that list others, which `vtkio` does not write: `.pvd` in time, and `.pvtr` and `.pvts` in space.
 
-use super::vtk::active_arrays;
 use base::error::{Error, Result};
 use std::fmt::Write;
 use std::ops::Range;
@@ -28,7 +27,10 @@ pub fn write_index(
     };
     let mut text = format!("<?xml version=\"1.0\"?>\n<VTKFile type=\"{kind}\" version=\"1.0\">\n");
     _ = writeln!(text, "  <{kind} WholeExtent=\"{}\" GhostLevel=\"0\">", extent(&shape.map(|count| 0..count)));
-    _ = writeln!(text, "    <PPointData{}>", active_arrays(arrays));
+    // The first scalar and the first vector are the ones that a viewer shows.
+    let first = |(role, wanted)| Some(format!(" {role}=\"{}\"", arrays.iter().find(|array| array.1 == wanted)?.0));
+    let active: String = [("Scalars", 1), ("Vectors", 3)].into_iter().filter_map(first).collect();
+    _ = writeln!(text, "    <PPointData{active}>");
     for (name, components) in arrays {
         _ = writeln!(text, "      <PDataArray type=\"Float32\" Name=\"{name}\" NumberOfComponents=\"{components}\"/>");
     }
@@ -37,4 +39,14 @@ pub fn write_index(
         _ = writeln!(text, "    <Piece Extent=\"{}\" Source=\"{file}\"/>", extent(points));
     }
     std::fs::write(path, format!("{text}  </{kind}>\n</VTKFile>\n")).map_err(|cause| Error::writing(path, cause))
+}
+
+/// The `.pvd` file that lists these times and files.
+pub fn collection(files: &[(f64, String)]) -> String {
+    let mut text =
+        "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"1.0\">\n  <Collection>\n".to_owned();
+    for (time, file) in files {
+        _ = writeln!(text, "    <DataSet timestep=\"{time}\" part=\"0\" file=\"{file}\"/>");
+    }
+    text + "  </Collection>\n</VTKFile>\n"
 }

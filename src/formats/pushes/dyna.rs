@@ -3,9 +3,9 @@
 //! Those are cm and dyne, with lateral = +y, elevation = −x and depth = −z. What is returned is in SI
 //! units, with lateral = x, elevation = y and depth = z.
 
-use super::flaw::{Flaw, push, room_for, unreadable};
-use super::stream::MOST_BYTES;
-use super::text::{self, TextFile};
+use crate::reading::flaw::{Flaw, push, room_for, unreadable};
+use crate::reading::stream::MOST_BYTES;
+use crate::reading::text::{self, TextFile};
 use base::error::Result;
 use std::collections::HashMap;
 use std::path::Path;

@@ -1,8 +1,8 @@
 //! Tables with a column a parameter and a row a run, as people type them and spreadsheets save them.
 
 use super::cells::{check_decimal_marks, is_blank, is_comment, split};
-use super::flaw::unreadable;
-use super::text::TextFile;
+use crate::reading::flaw::unreadable;
+use crate::reading::text::TextFile;
 use base::error::Result;
 use std::path::Path;
 
