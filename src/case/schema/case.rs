@@ -29,7 +29,7 @@ pub struct Case {
     pub initial: Option<Node<Initial>>,
     pub exact: Option<Node<Components>>,
     pub time: Node<Time>,
-    #[cfg_attr(test, schemars(with = "Option<super::export::Precision>"))]
+    #[cfg_attr(test, schemars(with = "Option<super::stand_ins::Precision>"))]
     pub precision: Option<Node<Precision>>,
     pub penalty: Option<Node<Penalty>>,
     pub output: Option<Node<Output>>,

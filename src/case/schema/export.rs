@@ -3,7 +3,7 @@
 use super::case::Case;
 use super::material::Inheritable;
 use super::pulses::KeyedTable;
-use crate::syntax::{Document, Entries, Node, Untyped, Value};
+use crate::syntax::{Document, Entries, Node, Untyped};
 use schemars::generate::SchemaSettings;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde_json::Value as Json;
@@ -42,23 +42,6 @@ impl JsonSchema for Untyped {
     fn json_schema(_: &mut SchemaGenerator) -> Schema {
         json_schema!({"type": ["number", "string"]})
     }
-}
-
-/// A key that takes a second form.
-#[derive(JsonSchema)]
-#[schemars(untagged, inline)]
-#[expect(dead_code)]
-pub(super) enum ValueOr<T> {
-    Value(Value),
-    Other(T),
-}
-
-/// Stands for the type of that name in `base`, which does without `schemars`.
-#[derive(JsonSchema)]
-#[expect(dead_code)]
-pub(super) enum Precision {
-    Single,
-    Double,
 }
 
 /// Every type's schema, by its name.

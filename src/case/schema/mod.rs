@@ -11,5 +11,7 @@ pub mod material;
 pub mod outputs;
 pub mod pulses;
 pub mod sources;
+#[cfg(test)]
+mod stand_ins;
 pub mod timing;
 pub mod walls;

@@ -46,20 +46,20 @@ pub struct Periodic {
 #[serde(deny_unknown_fields)]
 pub struct Grid {
     /// Each a value or a [`Range`].
-    #[cfg_attr(test, schemars(with = "Option<super::export::ValueOr<Range>>"))]
+    #[cfg_attr(test, schemars(with = "Option<super::stand_ins::ValueOr<Range>>"))]
     pub x: Option<Value>,
-    #[cfg_attr(test, schemars(with = "Option<super::export::ValueOr<Range>>"))]
+    #[cfg_attr(test, schemars(with = "Option<super::stand_ins::ValueOr<Range>>"))]
     pub y: Option<Value>,
-    #[cfg_attr(test, schemars(with = "Option<super::export::ValueOr<Range>>"))]
+    #[cfg_attr(test, schemars(with = "Option<super::stand_ins::ValueOr<Range>>"))]
     pub z: Option<Value>,
     pub every: Option<Value>,
     #[serde(default)]
     pub velocity: bool,
     /// A value, or a list of them.
-    #[cfg_attr(test, schemars(with = "Option<super::export::ValueOr<Vec<Value>>>"))]
+    #[cfg_attr(test, schemars(with = "Option<super::stand_ins::ValueOr<Vec<Value>>>"))]
     pub harmonic: Option<Value>,
     pub arrays: Option<Node<Vec<Node<String>>>>,
-    #[cfg_attr(test, schemars(with = "Option<super::export::Precision>"))]
+    #[cfg_attr(test, schemars(with = "Option<super::stand_ins::Precision>"))]
     pub precision: Option<Precision>,
     pub files: Option<Node<Vec<GridFile>>>,
 }

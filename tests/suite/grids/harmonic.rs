@@ -36,7 +36,7 @@ fn assert_exact(results: &Results, frequencies: &[f64]) {
         assert!((found / exact - 1.0).norm() < 1e-3, "{found} for {exact}");
     }
     assert!(results.summary.steady_change.unwrap() < 1e-3);
-    let doubts = |warning: &Warning| ["not-steady", "short-run", "ended-early"].contains(&warning.kind());
+    let doubts = |warning: &Warning| ["not-steady", "maybe-not-steady", "ended-early"].contains(&warning.kind());
     assert!(!results.summary.warning_details.iter().any(doubts), "{:?}", results.summary.warnings);
 }
 
@@ -143,7 +143,7 @@ fn steady_needs_amplitudes_and_a_share() {
 fn motion_that_is_not_steady_is_warned_of() {
     for (sources, end, kind) in [
         (sine(0.4), 5.2, "not-steady"),
-        (sine(0.4), 3.0, "short-run"),
+        (sine(0.4), 3.0, "maybe-not-steady"),
         // No window of this run separates the beat.
         (sine(0.4) + r#"Force(force: (y: "sin(pi * x) * t * cos(0.81 * pi * t)"))"#, 14.0, "not-steady"),
     ] {

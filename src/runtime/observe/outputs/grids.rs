@@ -163,7 +163,7 @@ impl<'a> GridObserver<'a> {
         let (name, harmonic) = (&self.request.name, self.harmonic.as_ref().filter(|_| self.has_amplitudes())?);
         if let Some(end) = harmonic.end_for_both().filter(|_| !self.case.requests.has_plain_harmonic_sums) {
             return Some(Warning::new(
-                "short-run",
+                "maybe-not-steady",
                 format!("the motion on grid `{name}` may not be steady, and the run is too short to tell"),
                 format!("that takes an `end` of at least {}", quantity(end, "s")),
             ));
