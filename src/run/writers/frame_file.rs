@@ -76,7 +76,7 @@ impl<'a> FrameFiles<'a> {
 
     fn array<'b>(&'b self, reader: &'b NodalReader<'b>, frame: &'b Frame, field: FrameField) -> PointArray<'b> {
         let vectors = |values: Values<'b>| -> Fill<'b> {
-            Box::new(move |file| write_lines(file, reader.lines().map(|line| reader.vectors(values, line))))
+            Box::new(move |file| reader.single_vectors(values, &mut |line| file.write_all(bytemuck::cast_slice(line))))
         };
         let fill: Fill = match field {
             FrameField::Displacement => vectors(frame.displacement.values()),
@@ -138,10 +138,10 @@ fn write_lines<const N: usize>(
     file: &mut dyn Write,
     lines: impl IntoIterator<Item = impl Iterator<Item = [f64; N]>>,
 ) -> io::Result<()> {
-    let mut singles: Vec<[f32; N]> = Vec::new();
+    let mut singles: Vec<f32> = Vec::new();
     lines.into_iter().try_for_each(|line| {
         singles.clear();
-        singles.extend(line.map(|values| values.map(|value| value as f32)));
-        file.write_all(bytemuck::cast_slice(singles.as_flattened()))
+        line.for_each(|values| values.iter().for_each(|&value| singles.push(value as f32)));
+        file.write_all(bytemuck::cast_slice(&singles))
     })
 }

@@ -6,6 +6,7 @@ use base::sem::{Grid, Point, indices, lagrange};
 use base::storage::{Layout, Values};
 use engine::elasticity::Model;
 use engine::stepping::NodalForces;
+use std::io;
 
 /// The weights that give a field's value at one point. It is zero on every rank but the one with the point's element.
 pub struct PointReader {
@@ -99,6 +100,17 @@ impl<'a> NodalReader<'a> {
         let layout = &self.model.layout;
         let line = layout.line_of([0, j, k]) * layout.line_len;
         self.inner[0].iter().map(move |&i| layout.vector_in(field, line + self.positions[i]))
+    }
+
+    /// Visits each line of a vector field, rounded to single precision. It is not generic, so that it is compiled here:
+    /// the crate that writes frames is optimised less.
+    pub fn single_vectors(&self, field: Values<'a>, visit: &mut dyn FnMut(&[f32]) -> io::Result<()>) -> io::Result<()> {
+        let mut singles = Vec::new();
+        self.lines().try_for_each(|line| {
+            singles.clear();
+            singles.extend(self.vectors(field, line).map(|[x, y, z]| [x as f32, y as f32, z as f32]));
+            visit(singles.as_flattened())
+        })
     }
 
     /// Visits each line of a pressure field, interpolated to the displacement's nodes.
