@@ -2,6 +2,7 @@
 
 use super::expr::{Binary, Expr, Unary, Variable};
 use crate::syntax::voxels::Voxels;
+use base::sem::Point;
 use base::sem::enclosure::{Enclosure, Ranges, TIME};
 
 /// The voxels that one Gauss rule may span.
@@ -27,6 +28,34 @@ impl Expr {
 
     pub fn over(&self, cell: &Ranges) -> Enclosure {
         self.enclose(&Enclosure::coordinates(cell))
+    }
+
+    /// A least and a greatest value in the box between two corners, faces included. They may be wider than the values.
+    /// They are NaN if the formula may be undefined there.
+    pub fn range(&self, corners: [Point; 2]) -> [f64; 2] {
+        self.enclose_if_defined(corners).map_or([f64::NAN; 2], |bounds| [bounds.low, bounds.high])
+    }
+
+    /// Unlike [`Self::enclose`], this reads the images' voxels, and does not pass over the points that have no value.
+    fn enclose_if_defined(&self, corners: [Point; 2]) -> Option<Enclosure> {
+        let bounds = match self {
+            Self::Number(value) => Enclosure::constant(*value),
+            Self::Variable(Variable::Space(axis)) => Enclosure::between(corners[0][*axis], corners[1][*axis]),
+            Self::Variable(Variable::Time) => return None,
+            Self::Image(image) => image.range(corners).map(|[low, high]| Enclosure::between(low, high))?,
+            Self::Unary(function, argument) => match (function, argument.enclose_if_defined(corners)?) {
+                (Unary::Sqrt | Unary::Ln, a) if a.low < 0.0 => return None,
+                (_, a) => function.enclose(a),
+            },
+            Self::Binary(operator, sides) => {
+                match (operator, sides[0].enclose_if_defined(corners)?, sides[1].enclose_if_defined(corners)?) {
+                    (Binary::Divide, _, b) if b.least_magnitude() == 0.0 => return None,
+                    (Binary::Power, a, b) if a.low < 0.0 && (b.width() > 0.0 || b.low.fract() != 0.0) => return None,
+                    (_, a, b) => operator.enclose(a, b),
+                }
+            }
+        };
+        bounds.width().is_finite().then_some(bounds)
     }
 
     /// Whether it depends on x, y, z and t.
@@ -65,15 +94,17 @@ impl Expr {
     }
 }
 
-/// An image is zero outside its extent. Inside, only the size of its voxels is known.
+/// The enclosure of a function that is zero outside the box between two corners, and unknown inside.
+pub fn confined([low, high]: [Point; 2], coordinates: &[Enclosure; 4]) -> Enclosure {
+    let is_outside = (0..3).any(|a| coordinates[a].high < low[a] || coordinates[a].low > high[a]);
+    if is_outside { Enclosure::constant(0.0) } else { Enclosure::between(f64::NEG_INFINITY, f64::INFINITY) }
+}
+
+/// Inside an image, only the size of its voxels is known.
 fn enclose_image(image: &Voxels, coordinates: &[Enclosure; 4]) -> Enclosure {
-    let [low, high] = image.extent();
-    if (0..3).any(|a| coordinates[a].high < low[a] || coordinates[a].low > high[a]) {
-        return Enclosure::constant(0.0);
-    }
-    let distance = coordinates[0] + coordinates[1] + coordinates[2];
+    let (bounds, distance) = (confined(image.extent(), coordinates), coordinates[0] + coordinates[1] + coordinates[2]);
     let detail = distance.resolving(VOXELS_PER_PIECE * image.finest()).detail;
-    Enclosure { detail, ..Enclosure::between(f64::NEG_INFINITY, f64::INFINITY) }
+    if bounds.is_zero() { bounds } else { Enclosure { detail, ..bounds } }
 }
 
 impl Unary {

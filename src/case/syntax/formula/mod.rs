@@ -5,12 +5,12 @@ mod bounds;
 mod calculus;
 mod constant;
 mod expr;
-mod interval;
 mod parser;
 mod tape;
 mod units;
 
 pub use algebra::Factors;
+pub use bounds::confined;
 pub use constant::constant;
 pub use expr::{Binary, Expr, Unary, Variable};
 pub use parser::{AMBIGUOUS_COMMA, Fault, Names, Quantity, constants_and_functions, is_reserved, parse_with_uses};
