@@ -42,10 +42,18 @@ fn warnings(text: &str) -> String {
     simulation(text).warnings().join("\n")
 }
 
+fn kinds(text: &str) -> Vec<&'static str> {
+    simulation(text).warning_details().iter().map(|warning| warning.kind()).collect()
+}
+
+/// What `check` finds of a sandbox's case.
+fn report(sandbox: &Sandbox) -> serde_json::Value {
+    serde_json::from_str(&sandbox.run("check case.ron --json").succeeded().stdout).unwrap()
+}
+
 /// The total force along y.
 fn total_force(text: &str) -> f64 {
-    let report = Sandbox::with_case(text).run("check case.ron --json").succeeded().stdout;
-    serde_json::from_str::<serde_json::Value>(&report).unwrap()["total_force"][1].as_f64().unwrap()
+    report(&Sandbox::with_case(text))["total_force"][1].as_f64().unwrap()
 }
 
 #[track_caller]

@@ -29,7 +29,7 @@ pub struct LoadHistory {
 
 impl LoadHistory {
     fn of(action: &Action) -> Option<Self> {
-        Some(Self { signal: action.history.clone()?, is_motion: action.is_motion })
+        Some(Self { signal: action.history.clone()?, is_motion: action.subject.is_motion })
     }
 }
 
@@ -58,11 +58,6 @@ fn nodes_per_wavelength(order: usize) -> f64 {
     }
 }
 
-/// A warning that has no kind of its own yet.
-fn unsorted(text: String) -> Warning {
-    Warning::new("unsorted", text, "")
-}
-
 impl Assessment {
     pub(super) fn new(
         comm: &Comm,
@@ -88,46 +83,45 @@ impl Assessment {
             warnings: case.warnings.clone(),
         };
         let Survey { around, actions, warnings, .. } = survey;
-        assessment.warnings.extend(warnings.into_iter().map(unsorted));
-        assessment.warnings.extend(reach::late_starts(&actions, case.timing.end).into_iter().map(unsorted));
+        assessment.warnings.extend(warnings);
+        assessment.warnings.extend(reach::late_starts(&actions, case.timing.end));
         if case.initial.is_none() {
-            assessment.warnings.extend(reach::early_starts(&actions).into_iter().map(unsorted));
+            assessment.warnings.extend(reach::early_starts(&actions));
         }
         let front = speed(&properties.fastest_modulus());
         let reach = comm.all_max(front.range().1) * case.timing.end;
         if assessment.check_units(reach, solid.element()) && case.initial.is_none() {
-            assessment.warnings.extend(
-                reach::unreached_probes(comm, case, model, &around, &actions, &front).into_iter().map(unsorted),
-            );
+            assessment.warnings.extend(reach::unreached_probes(comm, case, model, &around, &actions, &front));
         }
         assessment.warnings.extend(solid::token_modulus(speeds));
         assessment.warnings.extend(solid.thin_element(domain, stable.step));
         assessment.check_materials(comm, case, model);
-        assessment.warnings.extend(seams::cut_regions(&around, &case.medium).into_iter().map(unsorted));
+        assessment.warnings.extend(seams::cut_regions(&around, &case.medium));
         assessment.check_mesh(case, &actions, longest);
-        assessment.warnings.extend(echoes::late_echo(&around, &actions, speeds.1).into_iter().map(unsorted));
-        assessment.warnings.extend(echoes::fibre_echo(comm, model, &around, &actions, reach).into_iter().map(unsorted));
+        assessment.warnings.extend(echoes::late_echo(&around, &actions, speeds.1));
+        assessment.warnings.extend(echoes::fibre_echo(comm, model, &around, &actions, reach));
         assessment.warnings.extend(penalty::warnings(comm, setup, assessment.penalty_number));
         for (face, _) in domain.patches.iter().filter(|(face, _)| !model.holds.has_patch(*face)) {
-            assessment.warn(format!(
-                "the patch of `{}` covers no node: it is off the wall, or too small for the mesh",
-                face.name()
-            ));
+            let cause = format!("the patch of `{}` covers no node", face.name());
+            assessment.warn("empty-patch", cause, "it is off the wall, or too small for the mesh");
         }
         let mut pulses = case.signals().flat_map(|signal| &signal.0);
         if pulses.any(|pulse| matches!(pulse, Pulse::Table(rows) if rows[1][0] > case.timing.end)) {
-            assessment.warn(
-                "the run ends before the second row of a pulse's table: check that its times are in seconds".into(),
-            );
+            let cause = "the run ends before the second row of a pulse's table";
+            assessment.warn("slow-table", cause, "check that its times are in seconds");
         }
         if case.sources.is_empty() && case.drives.is_empty() && case.initial.is_none() {
-            assessment.warn("nothing will move: the case has no `sources`, no `Driven` wall and no `initial`".into());
+            assessment.warn(
+                "no-load",
+                "nothing will move",
+                "the case has no `sources`, no `Driven` wall and no `initial`",
+            );
         }
         assessment
     }
 
-    fn warn(&mut self, warning: String) {
-        self.warnings.push(unsorted(warning));
+    fn warn(&mut self, kind: &'static str, cause: impl Into<String>, remedy: &str) {
+        self.warnings.push(Warning::new(kind, cause, remedy));
     }
 
     /// Whether a wave that travels `reach` can cross an element.
@@ -135,9 +129,9 @@ impl Assessment {
         if reach < element {
             let [speed, reach, element] =
                 [(self.speeds.1, "m/s"), (reach, "m"), (element, "m")].map(|(value, unit)| quantity(value, unit));
-            self.warn(format!(
-                "at {speed} the wave travels {reach} before `end`, and cannot cross one element of {element}: check the units, as plain numbers are in m, s and Pa"
-            ));
+            let cause =
+                format!("at {speed} the wave travels {reach} before `end`, and cannot cross one element of {element}");
+            self.warn("short-run", cause, "check the units, as plain numbers are in m, s and Pa");
         }
         reach >= element
     }
@@ -150,24 +144,34 @@ impl Assessment {
         };
         let present = Vec::from_iter((0..properties.present.len()).map(is_present));
         if let [only @ (1..)] = Vec::from_iter((0..present.len()).filter(|&number| present[number]))[..] {
-            self.warn(format!("region {only} covers the whole domain: check its units, as plain numbers are in m"));
+            self.warn(
+                "whole-region",
+                format!("region {only} covers the whole domain"),
+                "check its units, as plain numbers are in m",
+            );
         }
         for region in (1..present.len()).filter(|&region| !present[region]) {
-            self.warn(format!("region {region} covers no node: it is outside the domain, hidden by a later region, or too small for the mesh"));
+            let reasons = "it is outside the domain, hidden by a later region, or too small for the mesh";
+            self.warn("empty-region", format!("region {region} covers no node"), reasons);
         }
         let [low, high] = case.domain.extent();
         let has_units = self.speeds.0 > FASTEST_TISSUE || (0..3).all(|a| high[a] - low[a] < LARGEST_ORGAN);
         if comm.all_max(properties.density.range().1) < LIGHTEST_MEANT && has_units {
-            self.warn("the density is that of a gas: check its units, as plain numbers are in kg/m3".into());
+            self.warn("gas-density", "the density is that of a gas", "check its units, as plain numbers are in kg/m3");
         }
         if !self.has_fluid {
             return;
         }
         let is_meant = case.medium.materials().any(|material| material.is_fluid());
         if let Some((name, _)) = case.images.iter().find(|(_, image)| image.coverage < 0.999 && !is_meant) {
-            self.warn(format!("the shear modulus is 0 in places, which makes a fluid, and image `{name}` is 0 beyond its edges: if no fluid is meant, make it cover the domain"));
+            let cause = format!(
+                "the shear modulus is 0 in places, which makes a fluid, and image `{name}` is 0 beyond its edges"
+            );
+            self.warn("unmeant-fluid", cause, "if no fluid is meant, make it cover the domain");
         } else if case.fluid_viscosity.is_some() || (properties.laminates.is_some() && !case.domain.has_slivers()) {
-            self.warn("a fluid cannot slide where it meets the solid, so waves there are off by several per cent, and by far more in a thin solid: compare with a finer mesh, or put the interface on `faces`, with a `map` if it is curved".into());
+            let cause = "a fluid cannot slide where it meets the solid, so waves there are off by several per cent, and by far more in a thin solid";
+            let remedy = "compare with a finer mesh, or put the interface on `faces`, with a `map` if it is curved";
+            self.warn("bonded-fluid", cause, remedy);
         }
     }
 
@@ -186,13 +190,13 @@ impl Assessment {
                 self.warnings.push(Warning::new("coarse-mesh", cause, format!("use {}", needs.join(" and "))));
             }
         };
-        for terms in actions.chunk_by(|a, b| a.name == b.name) {
+        for (subject, terms) in Action::by_subject(actions) {
             let width = |a: usize| terms.iter().filter_map(|term| term.footprint?.widths[a]).reduce(f64::min);
-            demand(format!("the width of {}", terms[0].name), &|a| Some(SPACING_PER_WIDTH * width(a)?));
+            demand(format!("the width of {}", subject.name), &|a| Some(SPACING_PER_WIDTH * width(a)?));
             // A force's wave is as wide as the force, but a wall's is only as wide as its pulse.
             let single = terms.iter().filter(|term| term.timeline.frequency.is_none());
             let half_width = single.filter_map(|term| term.timeline.half_width).reduce(f64::min);
-            if let Some((face, half_width)) = terms[0].wall.zip(half_width) {
+            if let Some((face, half_width)) = subject.wall.zip(half_width) {
                 let spacing = SPACING_PER_WIDTH * self.speeds.0 * half_width;
                 demand(format!("the short pulse of `{}`", face.name()), &|a| (a == face.axis).then_some(spacing));
             }

@@ -1,9 +1,11 @@
 //! What an absorbing wall fails to absorb.
 
-use super::survey::{Action, Surroundings};
+use super::survey::Action;
+use super::terms::Surroundings;
 use base::comm::Comm;
 use base::readable::{number, quantity};
 use base::sem::enclosure::TIME;
+use base::warning::Warning;
 use engine::elasticity::{Domain, Face, Model, Wall};
 
 /// A layer has returned about 3% of a plane wave's constant part after this many longest sides over the shear speed:
@@ -22,7 +24,7 @@ fn absorbing(domain: &Domain) -> impl Iterator<Item = Face> {
 /// The warning of a run that lasts until a layer returns the constant part of a plane wave of this `speed`.
 ///
 /// A wave that spreads leaves nothing behind it, and nor does one between clamped walls.
-pub(super) fn late_echo(around: &Surroundings, actions: &[Action], speed: f64) -> Option<String> {
+pub(super) fn late_echo(around: &Surroundings, actions: &[Action], speed: f64) -> Option<Warning> {
     let (domain, end) = (around.domain, around.ranges[TIME][1]);
     let crossings = domain.matched_layer().map_or(VISCOUS_CROSSINGS[domain.dimension() - 2], |_| MATCHED_CROSSINGS);
     let return_time = crossings * domain.inner.longest_side() / speed;
@@ -41,10 +43,14 @@ pub(super) fn late_echo(around: &Surroundings, actions: &[Action], speed: f64) -
         })
     });
     let (time, face) = echoes.min_by(|a, b| a.0.total_cmp(&b.0))?;
-    Some(format!(
-        "from about {}, the absorbing wall `{}` returns the constant part of a plane wave, at first a few per cent and in the end all of it: end before that, lengthen the domain, or use a pulse that leaves no displacement behind",
-        quantity(time, "s"),
-        face.name()
+    let (time, wall) = (quantity(time, "s"), face.name());
+    let cause = format!(
+        "from about {time}, the absorbing wall `{wall}` returns the constant part of a plane wave, at first a few per cent and in the end all of it"
+    );
+    Some(Warning::new(
+        "late-echo",
+        cause,
+        "end before that, lengthen the domain, or use a pulse that leaves no displacement behind",
     ))
 }
 
@@ -55,10 +61,10 @@ fn has_constant_part(action: &Action, end: f64) -> bool {
     let (mut wave, mut sum, mut peak) = (0.0, 0.0, 0.0f64);
     for times in (0..PARTS).map(|number| [number, number + 1].map(|edge| edge as f64 * part)) {
         let mean = action.signal.integral(times, |_| 1.0) / part;
-        wave = if action.is_motion { mean } else { wave + mean };
+        wave = if action.subject.is_motion { mean } else { wave + mean };
         // Within a part, an oscillation may hide its peak.
         let swing = action.signal.value(times[0] + 0.382 * part).abs();
-        let swing = match (action.is_motion, action.timeline.frequency) {
+        let swing = match (action.subject.is_motion, action.timeline.frequency) {
             (true, _) => swing,
             (false, Some(frequency)) => swing / (std::f64::consts::TAU * frequency * part),
             (false, None) => 0.0,
@@ -77,7 +83,7 @@ pub(super) fn fibre_echo(
     around: &Surroundings,
     actions: &[Action],
     reach: f64,
-) -> Option<String> {
+) -> Option<Warning> {
     let (domain, layout) = (&model.domain, &model.layout);
     model.properties.fibres.as_ref()?;
     let [slowest, fastest] = model.properties.wave_moduli(domain.dimension());
@@ -99,10 +105,8 @@ pub(super) fn fibre_echo(
     };
     let (ratio, face) = absorbing(domain).filter(is_reached).map(ratio_at).max_by(|a, b| a.0.total_cmp(&b.0))?;
     (ratio > MOST_ANISOTROPY).then(|| {
-        format!(
-            "at the absorbing wall `{}`, the fibres make one wave {} times as fast as another, so its echo may be well over 3%: move the walls away, and compare",
-            face.name(),
-            number(ratio)
-        )
+        let (wall, ratio) = (face.name(), number(ratio));
+        let cause = format!("at the absorbing wall `{wall}`, the fibres make one wave {ratio} times as fast as another, so its echo may be well over 3%");
+        Warning::new("fibre-echo", cause, "move the walls away, and compare")
     })
 }

@@ -1,9 +1,9 @@
 //! From a case to the model, the loads and the step that it describes, with advice on them.
 
 pub(super) mod advice;
-mod drivers;
 mod echoes;
 pub(super) mod fields;
+mod loads;
 mod penalty;
 pub(super) mod prepare;
 mod pulses;
@@ -13,5 +13,7 @@ mod seams;
 mod solid;
 mod sources;
 mod survey;
+mod terms;
 pub(super) mod timing;
+mod volumes;
 mod walls;

@@ -3,16 +3,14 @@
 use super::advice::Assessment;
 use super::fields::sample;
 use super::penalty;
-use super::pulses::check_defined;
 use super::solid::{self, Solid};
-use super::survey::{Surroundings, Survey};
 use crate::read::case::Case;
 use base::comm::Comm;
 use base::error::{Error, Result};
 use base::readable::AXES;
 use base::simd::{Buffer, Precision, Simd};
 use engine::elasticity::Model;
-use engine::stepping::{Forces, Forcing, Initial, Setup, StableStep};
+use engine::stepping::{Forcing, Initial, Setup, StableStep};
 use std::sync::Arc;
 
 /// A setup, and what can be said of it before it runs.
@@ -40,14 +38,7 @@ impl Case {
         let steps = self.timing.steps(&stable, self.domain.dimension())?;
         let step = self.timing.step(steps);
 
-        let (mut forces, mut survey) = (Forces::default(), Survey::new(Surroundings::new(&self.domain, end), step));
-        for (index, source) in self.sources.iter().enumerate() {
-            survey.turn_to_source(index + 1, source.wall());
-            source.add_to(comm, &model, &mut forces, &mut survey)?;
-        }
-        let drivers = self.drivers(comm, &model, step, &mut survey)?;
-        survey.actions.iter().try_for_each(|action| check_defined(&action.signal, end, steps))?;
-        self.check_volume(comm, &model, &drivers, steps)?;
+        let (forces, drivers, survey) = self.loads(comm, &model, step, steps)?;
         if let Some(exact) = &self.exact {
             sample(&model, exact, end)?;
         }

@@ -1,11 +1,13 @@
 //! Whether the run lasts until the loads begin, and until their waves reach the probes.
 
-use super::survey::{Action, Surroundings};
+use super::survey::{Action, Subject};
+use super::terms::Surroundings;
 use crate::read::case::Case;
 use crate::read::outputs::Probe;
 use base::comm::Comm;
 use base::readable::quantity;
 use base::sem::{Point, map};
+use base::warning::Warning;
 use engine::elasticity::Model;
 use engine::elasticity::material::Coefficient;
 
@@ -15,33 +17,33 @@ const SHELLS: usize = 24;
 const MOST_TRACED: usize = 8;
 
 /// The warnings of loads that do nothing before the end.
-pub(super) fn late_starts(actions: &[Action], end: f64) -> Vec<String> {
-    let warning = |terms: &[Action]| {
-        let name = &terms[0].name;
-        match terms.iter().filter_map(|term| term.timeline.onset).reduce(f64::min) {
-            None => Some(format!("the pulse of {name} is always zero: check its times, as plain numbers are in s")),
-            Some(onset) => (onset >= end).then(|| {
-                format!(
-                    "the run ends before {name} starts, at about {}: use a later `end`, or check the units, as plain numbers are in s",
-                    quantity(onset, "s")
-                )
-            }),
-        }
+pub(super) fn late_starts(actions: &[Action], end: f64) -> Vec<Warning> {
+    let warning = |(Subject { name, place, .. }, terms): (&Subject, &[Action])| {
+        let warning = match terms.iter().filter_map(|term| term.timeline.onset).reduce(f64::min) {
+            None => Warning::new(
+                "zero-pulse",
+                format!("the pulse of {name} is always zero"),
+                "check its times, as plain numbers are in s",
+            ),
+            Some(onset) if onset >= end => {
+                let cause = format!("the run ends before {name} starts, at about {}", quantity(onset, "s"));
+                Warning::new("late-pulse", cause, "use a later `end`, or check the units, as plain numbers are in s")
+            }
+            Some(_) => return None,
+        };
+        Some(warning.at(place))
     };
-    actions.chunk_by(|a, b| a.name == b.name).filter_map(warning).collect()
+    Action::by_subject(actions).filter_map(warning).collect()
 }
 
 /// The warnings of pulses that are under way when the run starts.
-pub(super) fn early_starts(actions: &[Action]) -> Vec<String> {
-    let warning = |terms: &[Action]| {
+pub(super) fn early_starts(actions: &[Action]) -> Vec<Warning> {
+    let warning = |(Subject { name, place, .. }, terms): (&Subject, &[Action])| {
         let lead = terms.iter().filter_map(|term| term.timeline.lead).reduce(f64::max)?;
-        Some(format!(
-            "the pulse of {} begins before t = 0, so the start of the run cuts off a part of it: delay it by {} more",
-            terms[0].name,
-            quantity(lead, "s")
-        ))
+        let cause = format!("the pulse of {name} begins before t = 0, so the start of the run cuts off a part of it");
+        Some(Warning::new("cut-pulse", cause, format!("delay it by {} more", quantity(lead, "s"))).at(place))
     };
-    actions.chunk_by(|a, b| a.name == b.name).filter_map(warning).collect()
+    Action::by_subject(actions).filter_map(warning).collect()
 }
 
 /// The warnings of probes that no wave reaches, given the fastest wave's `speed` at each node.
@@ -52,7 +54,7 @@ pub(super) fn unreached_probes(
     around: &Surroundings,
     actions: &[Action],
     speed: &Coefficient,
-) -> Vec<String> {
+) -> Vec<Warning> {
     let ((slowest, fastest), end) = (comm.all_range(speed.range()), case.timing.end);
     let starts: Vec<_> = actions.iter().filter_map(|action| Some((action, action.timeline.onset?))).collect();
     if starts.iter().all(|start| start.1 >= end) {
@@ -75,9 +77,8 @@ pub(super) fn unreached_probes(
         }
         if arrival > end {
             let (name, arrival) = (&probe.name, quantity(arrival, "s"));
-            warnings.push(format!(
-                "the run ends before the shear wave reaches probe `{name}`, at about {arrival}: use a later `end`"
-            ));
+            let cause = format!("the run ends before the shear wave reaches probe `{name}`, at about {arrival}");
+            warnings.push(Warning::new("unreached-probe", cause, "use a later `end`"));
         }
     }
     warnings
@@ -97,7 +98,7 @@ fn gap(around: &Surroundings, point: Point, [from, to]: [Point; 2]) -> f64 {
 }
 
 fn distance(around: &Surroundings, action: &Action, probe: &Probe) -> f64 {
-    let from_wall = action.wall.map_or(0.0, |face| {
+    let from_wall = action.subject.wall.map_or(0.0, |face| {
         let (mut foot, axis) = (probe.reference, &around.domain.inner.axes()[face.axis]);
         foot[face.axis] = [axis.start(), axis.end()][face.side];
         map::distance(around.domain.position(foot), probe.position)

@@ -1,15 +1,13 @@
 //! The motion of driven regions.
 
-use super::survey::Survey;
+use super::terms::{Findings, Loading, Term};
 use crate::read::drives::Drive;
-use crate::read::sources::Footprint;
 use crate::syntax::formula::{Expr, Variable};
-use base::comm::Comm;
 use base::error::{Error, Result};
-use base::sem::Point;
+use base::sem::enclosure::TIME;
 use base::storage::Block;
 use engine::elasticity::Model;
-use engine::stepping::{RegionDriver, RegionMotion};
+use engine::stepping::{Driver, RegionDriver, RegionMotion};
 
 /// The divergence that a region's motion may have, as a share of its gradient.
 const MOST_DIVERGENCE: f64 = 1e-3;
@@ -18,33 +16,28 @@ const TRIED_NODES: usize = 500;
 const TRIED_TIMES: usize = 31;
 
 impl Drive {
-    /// The driver of the region of this number. What it does is added to `survey`.
+    /// The driver of the region of this number.
     pub(super) fn region_driver(
         &self,
-        comm: &Comm,
-        model: &Model,
+        loading: Loading,
         number: usize,
-        (step, starts_at_rest): (f64, bool),
-        survey: &mut Survey,
-    ) -> Result<RegionDriver> {
-        let mut motions = Vec::new();
-        for (component, formula) in self.displacement.iter().enumerate() {
-            motions.extend(survey.around.terms(formula).into_iter().map(|term| RegionMotion {
-                component,
-                pattern: term.pattern.field(),
-                moves: term.pattern.expr.uses_time(),
-                signal: term.signal(&self.signal),
-            }));
-        }
-        let signals = Vec::from_iter(motions.iter().map(|motion| motion.signal.clone()));
-        let driver = comm.all_ok(RegionDriver::new(model, number, motions, step, starts_at_rest))?;
-        let footprint = footprint(comm, driver.positions());
-        signals.into_iter().for_each(|signal| survey.add(footprint, signal));
-        Ok(driver)
+        starts_at_rest: bool,
+    ) -> Result<(Driver, Findings)> {
+        let Loading { comm, model, around, step } = loading;
+        self.check_divergence(model, number, around.ranges[TIME][1])?;
+        let terms = Vec::from_iter((0..3).flat_map(|c| Term::all(&around, c, &self.displacement[c])));
+        let motion = |term: &Term| RegionMotion {
+            component: term.component,
+            pattern: term.pattern.field(),
+            moves: term.moves(),
+            signal: term.signal(&self.signal),
+        };
+        let driver = RegionDriver::new(model, number, terms.iter().map(motion).collect(), step, starts_at_rest);
+        Ok((Driver::Region(comm.all_ok(driver)?), Findings { terms, unresolved: 0.0 }))
     }
 
     /// Refuses a motion that swells the region itself. The penalty would take that volume from the tissue around it.
-    pub(super) fn check_divergence(&self, model: &Model, number: usize, end: f64) -> Result<()> {
+    fn check_divergence(&self, model: &Model, number: usize, end: f64) -> Result<()> {
         let gradient: [[Expr; 3]; 3] =
             self.displacement.each_ref().map(|formula| [0, 1, 2].map(|b| formula.expr.derivative(Variable::Space(b))));
         if (0..3).all(|a| gradient[a][a] == Expr::Number(0.0)) {
@@ -70,18 +63,4 @@ impl Drive {
         Err(Error::input(format!("the motion of region {number} changes that region's own volume"), remedy)
             .at(&self.place))
     }
-}
-
-/// The box round all the ranks' positions.
-fn footprint(comm: &Comm, positions: &[Point]) -> Option<Footprint> {
-    let range = |a: usize| {
-        let empty = (f64::INFINITY, f64::NEG_INFINITY);
-        comm.all_range(positions.iter().fold(empty, |(low, high), point| (low.min(point[a]), high.max(point[a]))))
-    };
-    let ranges = [0, 1, 2].map(range);
-    (ranges[0].0 <= ranges[0].1).then(|| Footprint {
-        centre: ranges.map(|(low, high)| (low + high) / 2.0),
-        widths: [None; 3],
-        core: [ranges.map(|range| range.0), ranges.map(|range| range.1)],
-    })
 }

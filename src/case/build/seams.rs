@@ -1,7 +1,8 @@
 //! Regions that a periodic wall cuts off. Unlike loads, they do not wrap round.
 
-use super::survey::Surroundings;
+use super::terms::Surroundings;
 use base::sem::Point;
+use base::warning::Warning;
 use engine::elasticity::Face;
 use engine::elasticity::material::Medium;
 use std::collections::BTreeSet;
@@ -10,7 +11,7 @@ use std::collections::BTreeSet;
 const BEYOND: f64 = 1e-3;
 
 /// The warnings of bounded regions that cross a part of a periodic wall, and have no copy at the opposite one.
-pub(super) fn cut_regions(around: &Surroundings, medium: &Medium) -> Vec<String> {
+pub(super) fn cut_regions(around: &Surroundings, medium: &Medium) -> Vec<Warning> {
     let (domain, nodes, mut warnings) = (around.domain, around.domain.inner.nodes(), Vec::new());
     for (face @ Face { axis, side }, _) in domain.faces().filter(|_| !medium.regions.is_empty()) {
         let Some(period) = around.periods[axis] else { continue };
@@ -31,10 +32,9 @@ pub(super) fn cut_regions(around: &Surroundings, medium: &Medium) -> Vec<String>
             continue;
         }
         warnings.extend(BTreeSet::from_iter(cut).into_iter().map(|number| {
-            format!(
-                "the periodic wall `{}` cuts off region {number}, as regions do not wrap round: add its copy at the opposite wall, or end it at this one",
-                face.name()
-            )
+            let cause =
+                format!("the periodic wall `{}` cuts off region {number}, as regions do not wrap round", face.name());
+            Warning::new("cut-region", cause, "add its copy at the opposite wall, or end it at this one")
         }));
     }
     warnings

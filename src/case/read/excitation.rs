@@ -22,13 +22,7 @@ impl Case {
         let acts = |formula: &Formula| !formula.field().is_zero();
         std::array::from_fn(|a| {
             self.drives.iter().any(|drive| acts(&drive.displacement[a]))
-                || self.sources.iter().any(|source| match &source.pattern {
-                    Pattern::Density(density) => acts(&density.force[a]),
-                    Pattern::Beam(_) => a == 2,
-                    Pattern::Points(points) => {
-                        points.inside.iter().chain(&points.wrapped).any(|(_, load)| load.force[a] != 0.0)
-                    }
-                })
+                || self.sources.iter().any(|source| source.acts_along(a))
         })
     }
 

@@ -101,18 +101,6 @@ impl Field {
         }
     }
 
-    /// The sum of this field's values at these offsets from each point. Only samples tell where it acts.
-    pub fn summed_at(self, offsets: &[Point]) -> Self {
-        if offsets == [[0.0; 3]] {
-            return self;
-        }
-        let (field, offsets) = (self.clone(), offsets.to_vec());
-        let function = move |point: Point, time: f64| {
-            offsets.iter().map(|offset| field.at([0, 1, 2].map(|a| point[a] + offset[a]), time)).sum()
-        };
-        Self { function: Arc::new(function), tabulator: None, bounds: None, by_image: None, constant: None, ..self }
-    }
-
     /// The value, or an error that gives the key and the point.
     pub fn checked(&self, point: Point, time: f64, sign: Sign) -> Result<f64> {
         let value = self.at(point, time);

@@ -51,10 +51,7 @@ fn a_formula_is_told_what_its_gaussian_is() {
     }
     let moving = r#"Force(force: (y: "exp(-((x - 5.2 mm) / 0.2 mm)^2 - ((y - 2 m/s * t) / 4 mm)^2)"))"#;
     assert_says(&warnings(&square("all: Slip", moving, "8 ms")), &["42 elements along x"]);
-    assert_says(
-        &warnings(&square("all: Slip", r#"Force(force: (y: "x > 30"))"#, "8 ms")),
-        &["source 1 is zero throughout"],
-    );
+    assert!(kinds(&square("all: Slip", r#"Force(force: (y: "x > 30"))"#, "8 ms")).contains(&"zero-load"));
     let tip = r#"x_min: Driven(displacement: (y: "abs(y - 10 mm) < 0.2 mm"), pulse: Sine(frequency: 50))"#;
     assert_says(&warnings(&square(tip, "", "9 ms")), &["the motion of `x_min`", "42 elements along y"]);
 }
@@ -87,13 +84,33 @@ fn a_formula_or_a_table_is_told_what_its_sine_is() {
 }
 
 #[test]
+fn a_warning_about_a_load_has_the_place_of_that_load() {
+    let sources = format!("{},\n Force(force: (y: \"x > 30\"))", GAUSSIAN.replace("PULSE", "Rect(duration: 1e-3)"));
+    let simulation = simulation(&square("all: Slip", &sources, "8 ms"));
+    let warning = simulation.warning_details().iter().find(|warning| warning.kind() == "zero-load").unwrap();
+    assert_eq!(warning.cause(), "source 2 is zero throughout the domain and the run");
+    assert_eq!(warning.place().unwrap().line(), 2);
+}
+
+/// Bounds alone would say that each of these conditions holds wherever it has a value.
+#[test]
+fn a_shape_that_is_undefined_in_places_is_refused() {
+    for shape in ["sqrt(x - 5 mm) < 1", "ln(x - 5 mm) < 1", "(x - 5 mm)^1.5 < 1"] {
+        let region = format!(r#"regions: [(shape: Where("{shape}"), material: (density: 1100))], sources:"#);
+        let case = pulsed("Rect(duration: 1e-3)", "8 ms").replace("sources:", &region);
+        let error = Case::parse(&case, &[]).and_then(|case| Simulation::new(&case)).err().expect("it is refused");
+        assert_says(&error.to_string(), &["NaN"]);
+    }
+}
+
+#[test]
 fn a_delay_counts() {
     for pulse in
         [r#"Rect(start: 2, duration: "200 us")"#, r#"Formula("t > 2")"#, r#"Formula("exp(-((t - 2) / 1 ms)^2)")"#]
     {
         assert_says(&warnings(&pulsed(pulse, "8 ms")), &["the run ends before source 1 starts, at about 2 s"]);
     }
-    assert_says(&warnings(&pulsed("Ricker(frequency: 100, delay: 0.03)", "8 ms")), &["ends before source 1 starts"]);
+    assert!(kinds(&pulsed("Ricker(frequency: 100, delay: 0.03)", "8 ms")).contains(&"late-pulse"));
     // 9 mm at 1.41 m/s take 6.36 ms.
     assert_says(
         &warnings(&pulsed(r#"Rect(start: "3 ms", duration: "200 us")"#, "8 ms")),
@@ -105,10 +122,10 @@ fn a_delay_counts() {
 fn a_stiff_region_hastens_only_the_waves_that_cross_it() {
     let with = |shape: &str| {
         let region = format!("regions: [(shape: {shape}, material: (shear_modulus: \"200 kPa\"))], sources:");
-        warnings(&pulsed(r#"Rect(duration: "200 us")"#, "2 ms").replace("sources:", &region))
+        kinds(&pulsed(r#"Rect(duration: "200 us")"#, "2 ms").replace("sources:", &region))
     };
-    assert_says(&with(r#"Sphere(centre: (x: "20 mm"), radius: "3 mm")"#), &["probe `a`"]);
-    assert_eq!(with(r#"Where("x > 2 mm")"#), "");
+    assert!(with(r#"Sphere(centre: (x: "20 mm"), radius: "3 mm")"#).contains(&"unreached-probe"));
+    assert!(with(r#"Where("x > 2 mm")"#).is_empty());
 }
 
 #[test]
@@ -131,7 +148,7 @@ fn an_endless_piston_is_warned_of_in_single_precision() {
             "all: Absorbing, x_min: Slip, y_min: Driven(displacement: ({displacement}), pulse: Sine(frequency: 50))"
         );
         let case = square(&walls, "", "15 ms").replace("time:", &format!("precision: {precision}, time:"));
-        warnings(&case).contains("single precision")
+        kinds(&case).contains(&"pressed-layer")
     };
     assert!(is_warned("y: 1e-6", "Single"));
     assert!(!is_warned("y: 1e-6", "Double") && !is_warned("x: 1e-6", "Single"));
@@ -142,7 +159,7 @@ fn an_endless_piston_is_warned_of_in_single_precision() {
 fn pressing_along_a_channel_is_warned_of_in_single_precision() {
     let is_warned = |walls: &str, source: &str| {
         let case = square(&format!("all: Slip, y_max: Absorbing, {walls}"), source, "15 ms");
-        warnings(&case.replace("time:", "precision: Single, time:")).contains("single precision")
+        kinds(&case.replace("time:", "precision: Single, time:")).contains(&"pressed-layer")
     };
     let piston = |axis: &str| {
         format!(r#"y_min: Driven(displacement: ({axis}: "1 um * (x < 4 mm)"), pulse: Sine(frequency: 50))"#)
@@ -208,7 +225,7 @@ fn a_plane_wave_keeps_its_plateau_until_the_echo_that_is_warned_of() {
 
 #[test]
 fn a_pulse_that_the_start_cuts_is_warned_of() {
-    let is_warned = |pulse: &str| warnings(&pulsed(pulse, "20 ms")).contains("begins before t = 0");
+    let is_warned = |pulse: &str| kinds(&pulsed(pulse, "20 ms")).contains(&"cut-pulse");
     // A Ricker pulse of 200 Hz falls to 1% at 4.2 ms from its peak.
     assert_says(&warnings(&pulsed("Ricker(frequency: 200, delay: 0)", "20 ms")), &["source 1", "delay it by 4."]);
     assert!(is_warned(r#"Ricker(frequency: 200, delay: "2 ms")"#) && is_warned(r#"Formula("exp(-(t / 10 us)^2)")"#));
@@ -238,18 +255,32 @@ fn faces_that_nearly_coincide_are_warned_of() {
     assert_eq!(warnings(&case(r#"["5 mm", "5.1 mm"]"#)), "");
     // A film of fluid has no stiffness.
     let film = r#"regions: [(shape: Where("abs(x - 5.0005 mm) < 0.5 um"), material: (shear_modulus: 0))], sources:"#;
-    assert!(!warnings(&case(r#"["5 mm", "5.001 mm"]"#).replace("sources:", film)).contains("two faces"));
+    assert!(!kinds(&case(r#"["5 mm", "5.001 mm"]"#).replace("sources:", film)).contains(&"thin-element"));
     assert_says(
         &Case::parse(&case(r#""5 mm""#), &[]).err().unwrap().to_string(),
         &["expected a list", "square brackets"],
     );
 }
 
-fn harmonic_report(pulse: &str, harmonic: &str) -> String {
+fn harmonic_case(pulse: &str, harmonic: &str) -> Sandbox {
     let grid = format!(r#"output: (grids: {{"g": (x: (to: "9 mm", step: "3 mm"), y: 0, harmonic: {harmonic})}}, "#);
-    let sandbox = Sandbox::with_case(&pulsed(pulse, "200 ms").replace("output: (", &grid));
-    sandbox.run("check case.ron").succeeded().stdout
+    Sandbox::with_case(&pulsed(pulse, "200 ms").replace("output: (", &grid))
 }
+
+fn harmonic_report(pulse: &str, harmonic: &str) -> String {
+    harmonic_case(pulse, harmonic).run("check case.ron").succeeded().stdout
+}
+
+fn harmonic_warns(pulse: &str, harmonic: &str, kinds: &[&str]) -> bool {
+    let report = report(&harmonic_case(pulse, harmonic));
+    report["warning_details"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .any(|warning| kinds.iter().any(|kind| warning["kind"] == *kind))
+}
+
+const OF_GRIDS: [&str; 3] = ["absent-frequency", "aliasing", "close-frequencies"];
 
 #[test]
 fn a_harmonic_frequency_that_no_load_has_is_warned_of() {
@@ -258,7 +289,7 @@ fn a_harmonic_frequency_that_no_load_has_is_warned_of() {
     assert_says(&harmonic_report(square_of_sine, "[50, 100]"), &["no load has the frequency 50 Hz"]);
     let train = r#"Rect(duration: "1 us", count: 10, period: "20 ms")"#;
     for (pulse, harmonic) in [("Sine(frequency: 50)", "50"), (square_of_sine, "100"), (train, "[50, 150]")] {
-        assert!(!harmonic_report(pulse, harmonic).contains("no load"), "{pulse}");
+        assert!(!harmonic_warns(pulse, harmonic, &["absent-frequency"]), "{pulse}");
     }
 }
 
@@ -267,11 +298,11 @@ fn a_load_that_the_samples_would_mistake_is_warned_of() {
     let tones = |second: f64| format!(r#"Formula("sin(2 * pi * 20 * t) + sin(2 * pi * {second} * t)")"#);
     let taps = r#"Rect(duration: "0.2 ms", count: 10, period: "50 ms")"#;
     for pulse in [taps, &tones(620.0), &tones(660.0)] {
-        assert_says(&harmonic_report(pulse, "20"), &["varies faster than grid `g` samples it"]);
+        assert!(harmonic_warns(pulse, "20", &["aliasing"]), "{pulse}");
     }
     let square_wave = r#"Rect(duration: "25 ms", count: 10, period: "50 ms")"#;
     for (pulse, harmonic) in [(taps, "[20, 200]"), (square_wave, "20"), (&tones(600.0), "20"), (&tones(73.0), "20")] {
-        assert!(!harmonic_report(pulse, harmonic).contains("grid `g`"), "{pulse}");
+        assert!(!harmonic_warns(pulse, harmonic, &OF_GRIDS), "{pulse}");
     }
 }
 
@@ -280,25 +311,25 @@ fn a_load_too_near_a_harmonic_frequency_is_warned_of() {
     assert_says(&harmonic_report("Sine(frequency: 60)", "60.25"), &["a load has 60 Hz", "at least 8 s"]);
     let beats = r#"Formula("sin(2 * pi * 60 * t) + sin(2 * pi * 60.4 * t)")"#;
     assert_says(&harmonic_report(beats, "60"), &["a load has 60.4 Hz", "too short to tell them apart"]);
-    assert!(!harmonic_report(r#"Sine(frequency: "100 / 3")"#, "33.33").contains("grid `g`"));
+    assert!(!harmonic_warns(r#"Sine(frequency: "100 / 3")"#, "33.33", &OF_GRIDS));
 }
 
 #[test]
 fn a_region_that_a_periodic_wall_cuts_off_is_warned_of() {
-    let report = |shapes: &[&str]| {
+    let case = |shapes: &[&str]| {
         let regions =
             String::from_iter(shapes.iter().map(|shape| format!("(shape: {shape}, material: (density: 1100)),")));
         let case = square("all: Slip, x: Periodic", &GAUSSIAN.replace("PULSE", "Rect(duration: 1e-3)"), "8 ms");
-        warnings(&case.replace("sources:", &format!("regions: [{regions}], sources:")))
+        case.replace("sources:", &format!("regions: [{regions}], sources:"))
     };
     let [near, far] = [1, 21].map(|x| format!(r#"Sphere(centre: (x: "{x} mm", y: "9 mm"), radius: "3 mm")"#));
-    assert_says(&report(&[&near]), &["`x_min` cuts off region 1"]);
-    assert_says(&report(&[&far]), &["`x_max` cuts off region 1"]);
+    assert_says(&warnings(&case(&[&near])), &["`x_min` cuts off region 1"]);
+    assert_says(&warnings(&case(&[&far])), &["`x_max` cuts off region 1"]);
     let layer = r#"Box(from: (x: "-1 mm", y: -1), to: (x: "4 mm", y: 1))"#;
     for shapes in
         [&[&near[..], &far][..], &[layer], &[r#"Where("x > 10 mm && y > 10 mm")"#], &[r#"Where("y > 10 mm")"#]]
     {
-        assert!(!report(shapes).contains("cuts off"), "{shapes:?}");
+        assert!(!kinds(&case(shapes)).iter().any(|kind| kind.starts_with("cut-")), "{shapes:?}");
     }
 }
 
@@ -310,6 +341,6 @@ fn a_density_in_the_wrong_unit_is_warned_of_with_a_speed_too() {
                 material: (shear_speed: 1.5, density: {density}), sources: [Force(force: (y: "x"))], time: (end: 0.01))"#
         )
     };
-    assert_says(&warnings(&case(1.06)), &["that of a gas"]);
+    assert!(kinds(&case(1.06)).contains(&"gas-density"));
     assert_eq!(warnings(&case(1060.0)), "");
 }

@@ -48,7 +48,7 @@ fn a_thin_force_keeps_its_total() {
     let arch = r#"map: (x: "x + 0.4 mm * sin(pi * x / 20 mm) * cos(pi * y / 10 mm)")"#;
     let band = gel(&[(20.0, 3), (20.0, 1)], arch, "", &force("exp(-((x - 9 mm) / 50 um)^2)"), "end: 1e-3");
     assert_near(total_force(&band), 5e-5 * PI.sqrt() * 0.02, 1e-6, "a band");
-    assert!(!warnings(&band).contains("too fine"));
+    assert!(!kinds(&band).contains(&"unresolved-load"));
 }
 
 #[test]
@@ -59,15 +59,25 @@ fn a_fine_image_keeps_its_total_on_a_map() {
     let case = gel(&[(20.0, 2); 2], warp, "", &force("dot"), "end: 1e-3").replace("walls:", &format!("{image} walls:"));
     let sandbox = Sandbox::with_case(&case);
     sandbox.write("dot.npy", npy([3, 3, 1], &[0.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0.0]));
-    let report = sandbox.run("check case.ron --json").succeeded().stdout;
-    let report: serde_json::Value = serde_json::from_str(&report).unwrap();
-    assert_near(report["total_force"][1].as_f64().unwrap(), 1e-5 * 2e-5, 1e-9, "one voxel");
+    assert_near(report(&sandbox)["total_force"][1].as_f64().unwrap(), 1e-5 * 2e-5, 1e-9, "one voxel");
+}
+
+/// The voxel is too large for the rule of points, so each element's even pieces must find its edges.
+#[test]
+fn a_coarse_image_keeps_its_total_on_a_map() {
+    let warp = r#"map: (x: "x + 1 mm * sin(pi * x / 20 mm) * sin(pi * y / 10 mm)")"#;
+    let image = r#"images: {"dot": (file: "dot.npy", origin: (x: "4.3 mm", y: "3.1 mm"), spacing: (x: "4 mm", y: "5 mm"),
+        sampling: Nearest)},"#;
+    let case = gel(&[(20.0, 2); 2], warp, "", &force("dot"), "end: 1e-3").replace("walls:", &format!("{image} walls:"));
+    let sandbox = Sandbox::with_case(&case);
+    sandbox.write("dot.npy", npy([3, 3, 1], &[0.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0.0]));
+    assert_near(report(&sandbox)["total_force"][1].as_f64().unwrap(), 4e-3 * 5e-3, 1e-2, "one voxel");
 }
 
 #[test]
 fn a_force_that_cannot_be_integrated_is_warned_of() {
     let case = gel(&[(20.0, 2); 2], "", "", &force("sin(x / 1 nm)^2"), "end: 0.1");
-    assert!(warnings(&case).contains("source 1 has detail that is too fine to integrate"), "{}", warnings(&case));
+    assert!(kinds(&case).contains(&"unresolved-load"), "{}", warnings(&case));
 }
 
 /// The mean velocity of a periodic box of 20 mm, times its mass, at the end of a run.

@@ -72,8 +72,7 @@ fn loads_from_files_wrap_too() {
                 sources: [{source}], time: (end: 0.01))"#
             ),
         );
-        let report = sandbox.run("check case.ron --json").succeeded().stdout;
-        serde_json::from_str::<serde_json::Value>(&report).unwrap()["total_force"][2].as_f64().unwrap()
+        report(&sandbox)["total_force"][2].as_f64().unwrap()
     };
     let points: Vec<_> = indices([3; 3]).map(|[i, j, k]| [i as f64 - 1.0, j as f64 - 1.0, k as f64 + 3.0]).collect();
     sandbox.write("beam.mat", beam(&points, |[x, y, _]| 3.0 - x * x - y * y, false));
@@ -146,7 +145,8 @@ fn a_wall_that_cuts_a_load_is_warned_of() {
         }
     }
     assert_eq!(case("all: Slip", &force("exp(-((x - 2 mm) / 2 mm)^2) + exp(-((x + 2 mm) / 2 mm)^2)")), "");
-    assert!(case("y: Periodic, x: Slip", &gaussian(0.0).replace("4 mm", "30 mm")).contains("overlaps itself"));
+    let wide = gel(&[(20.0, 8); 2], "", "y: Periodic, x: Slip", &gaussian(0.0).replace("4 mm", "30 mm"), "end: 0.01");
+    assert!(kinds(&wide).contains(&"overlapping-load"));
 }
 
 #[test]

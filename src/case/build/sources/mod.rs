@@ -1,34 +1,32 @@
 //! The loads that sources become.
 
 mod beam;
-mod bell;
 mod density;
 mod imaged;
-mod points;
 
-use super::survey::Survey;
+use super::terms::{Findings, Loading};
 use crate::read::sources::{Pattern, Source};
-use base::comm::Comm;
 use base::error::Result;
-use engine::elasticity::Model;
+use engine::elasticity::{Load, loads};
 use engine::stepping::{Forces, SteadyForce};
 
 impl Source {
-    /// Adds this source's loads to `forces`, and what it does to `survey`.
-    pub(super) fn add_to(&self, comm: &Comm, model: &Model, forces: &mut Forces, survey: &mut Survey) -> Result<()> {
-        let signal = &self.signal;
-        let force = |load| SteadyForce { load, signal: signal.clone() };
-        let added = match &self.pattern {
-            Pattern::Density(density) => {
-                return density.add_to(comm, model, signal, forces, survey).map_err(|error| error.at(&self.place));
-            }
-            Pattern::Beam(beam) => beam.load(comm, model, survey).map(|load| forces.steady.push(force(load))),
-            Pattern::Points(points) => {
-                forces.steady.extend(points.loads(comm, model).map(force));
-                Ok(())
-            }
+    /// Adds this source's loads to `forces`.
+    pub(super) fn add_to(&self, loading: Loading, forces: &mut Forces) -> Result<Findings> {
+        let Loading { comm, model, .. } = loading;
+        let mut add = |component: usize, load| {
+            let load = Load::nodal(comm, model, [0, 1, 2].map(|a| f64::from(a == component)), &load);
+            forces.steady.push(SteadyForce { load, signal: self.signal.clone() });
         };
-        survey.add(self.footprint, self.signal.clone());
-        added.map_err(|error| error.at(&self.place))
+        match &self.pattern {
+            Pattern::Density(density) => return density.add_to(loading, &self.signal, forces),
+            Pattern::Beam(beam) => add(2, beam.load(loading)?),
+            Pattern::Points(points) => {
+                for c in (0..3).filter(|&c| self.acts_along(c)) {
+                    add(c, loads::concentrated(model, points.0.iter().map(|(point, load)| (*point, load.force[c]))));
+                }
+            }
+        }
+        Ok(Findings::default())
     }
 }

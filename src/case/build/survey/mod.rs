@@ -1,11 +1,11 @@
-//! Where and when a source or a driven wall acts, found from what it does and not from how it was written.
+//! Where and when the sources and the drives act, found from what they do and not from how they were written.
+//!
+//! This is a pass over the finished loads. It changes none of them.
 
 mod action;
 mod cuts;
-mod outline;
-mod surroundings;
+mod inspection;
 mod timeline;
 
-pub(super) use action::{Action, Survey, WIDEST_WRAPPED};
-pub(super) use outline::{Outline, negligible};
-pub(super) use surroundings::{Surroundings, Term};
+pub(super) use action::{Action, Subject};
+pub(super) use inspection::Survey;

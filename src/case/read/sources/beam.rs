@@ -17,6 +17,8 @@ pub struct Beam {
     scaling: Scaling,
     /// The force density that the case's `peak` gives.
     pub peak: f64,
+    /// The integral over the plane through each knot of each axis.
+    marginals: [Vec<f64>; 3],
 }
 
 impl Beam {
@@ -24,7 +26,8 @@ impl Beam {
     pub(super) fn new(intensity: Arc<Intensity>, scaling: Scaling, mirror: bool, shift: Point) -> Self {
         let mut knots = [0, 1, 2].map(|a| knots(&intensity.axes[a], mirror && a < 2));
         (0..3).for_each(|a| knots[a].iter_mut().for_each(|knot| knot.0 += shift[a]));
-        Self { knots, intensity, scaling, peak: scaling.peak }
+        let beam = Self { knots, intensity, scaling, peak: scaling.peak, marginals: Default::default() };
+        Self { marginals: beam.marginals(), ..beam }
     }
 
     /// The force densities at the file's points, x fastest.
@@ -62,8 +65,18 @@ impl Beam {
         trilinear([0, 1, 2].map(cell), |knot| self.value(knot))
     }
 
-    /// The integral over the plane through each knot of each axis, by the trapezoidal rule, which is exact.
-    pub fn marginals(&self) -> [Vec<f64>; 3] {
+    /// The total force between two planes across an axis.
+    pub fn between(&self, axis: usize, interval: [f64; 2]) -> f64 {
+        let piece = |(knots, values): (&[(f64, usize)], &[f64])| {
+            let [start, end] = interval.map(|x| x.clamp(knots[0].0, knots[1].0));
+            let share = ((start + end) / 2.0 - knots[0].0) / (knots[1].0 - knots[0].0);
+            (end - start) * (values[0] + share * (values[1] - values[0]))
+        };
+        self.knots[axis].windows(2).zip(self.marginals[axis].windows(2)).map(piece).sum()
+    }
+
+    /// By the trapezoidal rule, which is exact.
+    fn marginals(&self) -> [Vec<f64>; 3] {
         let weight = |knots: &[(f64, usize)], i: usize| {
             (knots[(i + 1).min(knots.len() - 1)].0 - knots[i.saturating_sub(1)].0) / 2.0
         };

@@ -1,7 +1,7 @@
 //! `Force`, `Gaussian` and `Traction`: force densities given by formulas.
 
 use super::footprint::Footprint;
-use crate::syntax::formula::Dimension;
+use crate::syntax::formula::{Binary, Dimension, Expr, Unary, Variable};
 use crate::syntax::{Components, Formula, Node, Scope, Uses};
 use base::error::Result;
 use base::sem::Point;
@@ -31,6 +31,14 @@ impl Bell {
         let [x, y, z] =
             widths.map(|width| width.map(|width| width.field().checked([0.0; 3], 0.0, Sign::Positive)).transpose());
         Ok(Self { centre, widths: [x?, y?, z?] })
+    }
+
+    pub fn expr(&self) -> Expr {
+        let square = |a: usize| {
+            let distance = Expr::Variable(Variable::Space(a)) - Expr::Number(self.centre[a]);
+            Some(Binary::Power.of(distance / Expr::Number(self.widths[a]?), Expr::Number(2.0)))
+        };
+        Unary::Exp.of((0..3).filter_map(square).fold(Expr::Number(0.0), |sum, square| sum - square))
     }
 }
 

@@ -16,18 +16,19 @@ use rayon::prelude::*;
 const ON_PLANE: f64 = 2e-8;
 
 /// The loads that act on the domain, each with the point of the box that maps to it.
-pub struct Points {
-    pub inside: Vec<(Point, PointLoad)>,
-    /// Those that come in round a periodic wall.
-    pub wrapped: Vec<(Point, PointLoad)>,
-}
+pub struct Points(pub Vec<(Point, PointLoad)>);
 
 fn magnitude<'a>(loads: impl IntoIterator<Item = &'a PointLoad>) -> f64 {
     loads.into_iter().map(|load| map::norm(load.force)).sum()
 }
 
 impl Points {
-    pub fn new(deck: Deck, domain: &Domain, mirror: Option<bool>, warn: impl Fn(String)) -> Result<Self> {
+    pub fn new(
+        deck: Deck,
+        domain: &Domain,
+        mirror: Option<bool>,
+        warn: impl Fn(&'static str, String, &str),
+    ) -> Result<Self> {
         let (mut loads, extent) = (deck.loads, domain.extent());
         loads.retain(|load| load.force != [0.0; 3]);
         if loads.is_empty() {
@@ -41,10 +42,8 @@ impl Points {
             if mirror == Some(true) {
                 loads = loads.into_iter().flat_map(|load| [load, reflected(load, a)]).collect();
             } else if mirror.is_none() && is_cut && is_open {
-                warn(format!(
-                    "the loads and their mesh stop at {} = 0, but the domain goes on: add `mirror: true` if they are a half or a quarter of the push",
-                    ["x", "y"][a]
-                ));
+                let cause = format!("the loads and their mesh stop at {} = 0, but the domain goes on", ["x", "y"][a]);
+                warn("unmirrored-loads", cause, "add `mirror: true` if they are a half or a quarter of the push");
             }
         }
         for (face, _) in domain.faces().filter(|&(_, wall)| wall == Wall::Slip) {
@@ -63,16 +62,16 @@ impl Points {
             }
             locate(&load).filter(|_| domain.map.is_none())
         };
-        let (inside, outside): (Vec<_>, Vec<_>) =
+        let (mut inside, outside): (Vec<_>, Vec<_>) =
             loads.par_iter().partition_map(|load| locate(load).map_or(Either::Right(load), Either::Left));
-        let wrapped: Vec<_> = outside.iter().filter(|_| domain.has(Wall::Periodic)).copied().filter_map(wrap).collect();
-        let (kept, all) = (magnitude(inside.iter().chain(&wrapped).map(|entry| &entry.1)), magnitude(&loads));
+        inside.extend(outside.into_iter().filter(|_| domain.has(Wall::Periodic)).filter_map(wrap));
+        let (kept, all) = (magnitude(inside.iter().map(|entry| &entry.1)), magnitude(&loads));
         check_inside(domain, kept, all, || format!("with {}", describe_bounds(span, 3)))?;
-        if wrapped.len() < outside.len() {
-            let (lost, share) = (count(outside.len() - wrapped.len()), number(100.0 * (1.0 - kept / all)));
-            warn(format!("the domain leaves out {lost} of the loads, with {share}% of the force"));
+        if inside.len() < loads.len() {
+            let (lost, share) = (count(loads.len() - inside.len()), number(100.0 * (1.0 - kept / all)));
+            warn("cut-load", format!("the domain leaves out {lost} of the loads, with {share}% of the force"), "");
         }
-        Ok(Self { inside, wrapped })
+        Ok(Self(inside))
     }
 
     pub fn footprint(&self, domain: &Domain) -> Option<Footprint> {
@@ -82,12 +81,7 @@ impl Points {
             let is_on = |face: Face| (position[face.axis] - extent[face.side][face.axis]).abs() < ON_PLANE;
             f64::from(1 << domain.faces().filter(|&(face, wall)| wall == Wall::Slip && is_on(face)).count())
         };
-        Footprint::of(
-            self.inside
-                .iter()
-                .chain(&self.wrapped)
-                .map(|(_, load)| (load.position, copies(load.position) * map::norm(load.force))),
-        )
+        Footprint::of(self.0.iter().map(|(_, load)| (load.position, copies(load.position) * map::norm(load.force))))
     }
 }
 

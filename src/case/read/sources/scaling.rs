@@ -31,6 +31,7 @@ impl Scaling {
         peak: f64,
     ) -> Result<Self> {
         let (document, name) = (scope.document, scope.document.read(file)?);
+        let warn = |cause, remedy: &str| scope.warn(Warning::new("beam-peak", cause, remedy).at(&document.place(file)));
         let place = |point: Point| readable::point(&point);
         let Some(Recipe::Duke) = recipe else {
             let lost = intensity.values.iter().filter(|value| value.is_nan()).count();
@@ -43,12 +44,11 @@ impl Scaling {
                 greatest(in_tissue.filter(is_on_axis(intensity))).filter(|&(_, axial)| reference > 1.05 * axial);
             if let Some((_, axial)) = axial {
                 let whereabouts = if point[2].abs() < NEAR_FACE { "on the probe's face" } else { "off its axis" };
-                scope.warn(Warning::new("unsorted", format!(
-                    "the beam in {name} is strongest {whereabouts}, at {}, so along the axis it reaches only {}% of \
-                     `peak`; if that maximum is an artefact, add `recipe: Duke`",
-                    place(point),
-                    number(100.0 * axial / reference)
-                ), ""));
+                let (point, share) = (place(point), number(100.0 * axial / reference));
+                let cause = format!(
+                    "the beam in {name} is strongest {whereabouts}, at {point}, so along the axis it reaches only {share}% of `peak`"
+                );
+                warn(cause, "if that maximum is an artefact, add `recipe: Duke`");
             }
             return Ok(Self { recipe, reference, peak });
         };
@@ -60,19 +60,26 @@ impl Scaling {
         let strongest = greatest(samples(intensity).map(|(point, value)| (point, scaling.density(value, point[2]))));
         match strongest {
             None => {
-                let cause = format!("Duke's recipe drops all of {name}: it is strong only within 1 mm of the probe's face");
+                let cause =
+                    format!("Duke's recipe drops all of {name}: it is strong only within 1 mm of the probe's face");
                 return Err(document.refuse(file, cause, "set the intensities near the face to 0, or remove `recipe`"));
             }
-            Some((at, density)) if density > 2.0 * peak => scope.warn(Warning::new("unsorted", format!(
-                "the beam in {name} is {} times as strong at {} as anywhere on its axis, to which `peak` applies",
-                number(density / peak),
-                place(at)
-            ), "")),
-            Some((_, density)) if density < 0.95 * peak => scope.warn(Warning::new("unsorted", format!(
-                "the axis of the beam in {name} is strongest at {}, which Duke's recipe drops, so the push reaches only {}% of `peak`",
-                place(point),
-                number(100.0 * density / peak)
-            ), "")),
+            Some((at, density)) if density > 2.0 * peak => {
+                let (times, at) = (number(density / peak), place(at));
+                warn(
+                    format!(
+                        "the beam in {name} is {times} times as strong at {at} as anywhere on its axis, to which `peak` applies"
+                    ),
+                    "",
+                );
+            }
+            Some((_, density)) if density < 0.95 * peak => {
+                let (point, share) = (place(point), number(100.0 * density / peak));
+                let cause = format!(
+                    "the axis of the beam in {name} is strongest at {point}, which Duke's recipe drops, so the push reaches only {share}% of `peak`"
+                );
+                warn(cause, "");
+            }
             Some(_) => {}
         }
         Ok(scaling)

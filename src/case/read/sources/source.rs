@@ -85,11 +85,13 @@ pub fn read_source(scope: &Scope, domain: &Domain, node: Node<schema::SourceKind
         }
         schema::SourceKind::PointLoads { nodes, loads, mirror, pulse } => {
             let (nodes, loads) = (scope.files.path(document, nodes)?, scope.files.path(document, loads)?);
-            let warn = |warning| scope.warn(Warning::new("unsorted", format!("{}: {warning}", loads.display()), ""));
+            let warn = |kind, cause, remedy: &str| {
+                scope.warn(Warning::new(kind, format!("{}: {cause}", loads.display()), remedy).at(&place))
+            };
             let deck = dyna::read(&nodes, &loads).map_err(|error| error.at(&place))?;
             let peak = deck.peak_bytes;
             let points = Points::new(deck, domain, mirror, warn).map_err(|error| error.at(&place))?;
-            let held = size_of_val(points.inside.as_slice()) + size_of_val(points.wrapped.as_slice());
+            let held = size_of_val(points.0.as_slice());
             scope.files.count(InputBytes { held, peak: peak.max(held) });
             (Pattern::Points(points), pulse)
         }
@@ -106,6 +108,15 @@ impl Source {
     /// The wall of a traction.
     pub fn wall(&self) -> Option<Face> {
         if let Pattern::Density(density) = &self.pattern { density.wall } else { None }
+    }
+
+    /// Whether its force has a component along an axis.
+    pub fn acts_along(&self, axis: usize) -> bool {
+        match &self.pattern {
+            Pattern::Density(density) => density.force[axis].expr.constant() != Some(0.0),
+            Pattern::Beam(_) => axis == 2,
+            Pattern::Points(points) => points.0.iter().any(|(_, load)| load.force[axis] != 0.0),
+        }
     }
 
     /// Whether its load may take as much memory as a field.

@@ -1,21 +1,27 @@
-//! Forces in weak form: how they are integrated, and how they are stored.
+//! Forces in weak form, ∫ f v: how they are integrated, and how they are stored.
+//!
+//! A [`Pattern`] gives the values of f, bounds on them, and its knots. There are three integrators:
+//!
+//! | Integrator | It takes |
+//! | --- | --- |
+//! | `separable` | Products of functions of one coordinate, on a box: Gaussians and tables |
+//! | `points` | Forces at points, and voxels that are too small for the elements of a mapped domain |
+//! | `adaptive` | Any other pattern: in the volume or on a wall, fixed or moving |
+//!
+//! Each finds the whole value at every node that a rank holds, so ranks exchange only totals.
 
-mod element;
-mod formula;
-mod integration;
+mod adaptive;
 mod load;
 mod moving;
-mod profile;
-mod projection;
-mod sampled;
-mod traction;
+mod pattern;
+mod points;
+mod separable;
+mod weak;
 
-pub use element::{Section, Tally, Window};
-pub use formula::formula_load;
-pub use integration::{Feature, gaussian, weak_load};
+pub use adaptive::{Projection, Section, Window, integrate};
 pub use load::Load;
 pub use moving::MovingLoad;
-pub use profile::{Copies, INSIDE, Profile};
-pub use projection::Projection;
-pub use sampled::{concentrated, piecewise, scattered, tabulated};
-pub use traction::traction_load;
+pub use pattern::{Copies, INSIDE, Knots, Pattern};
+pub use points::concentrated;
+pub use separable::{Product, WIDEST_WRAPPED, gaussian, tabulated};
+pub use weak::{Tally, WeakLoad};

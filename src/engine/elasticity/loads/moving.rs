@@ -1,8 +1,8 @@
 //! The load of a force whose position and time do not separate.
 
-use super::element::{Section, Tally, Window};
-use super::profile::Profile;
-use super::projection::Projection;
+use super::adaptive::{Projection, Section, Window};
+use super::pattern::Pattern;
+use super::weak::Tally;
 use crate::elasticity::{Face, Model};
 use base::simd::Real;
 use base::storage::Layout;
@@ -29,16 +29,16 @@ impl MovingLoad {
         component: usize,
         wall: Option<Face>,
         axes: [bool; 3],
-        [moving, fixed]: [Profile; 2],
+        [moving, fixed]: [Pattern; 2],
         floor: f64,
     ) -> Self {
         let (domain, mut anchor) = (&model.domain, model.domain.inner.per_axis(0.0, |axis| axis.start()));
-        let all = wall.map_or(Section::whole(domain), |face| Section::of_wall(domain, face));
+        let all = Section::of_force(domain, wall);
         wall.iter().for_each(|face| anchor[face.axis] = all.anchor[face.axis]);
         let [axes, others] = [true, false].map(|moves| [0, 1, 2].map(|a| all.axes[a] && axes[a] == moves));
         let mut fixed = Projection::thorough(model, fixed, Section { axes: others, anchor, normal: None });
         let fixed_tally = fixed.integrate(domain, Window::STEADY);
-        let moving = Projection::brisk(model, moving, Section { axes, anchor, normal: wall.map(|face| face.axis) });
+        let moving = Projection::brisk(model, moving, Section { axes, anchor, ..all });
         Self {
             layout: model.layout.clone(),
             positions: model.layout.positions(),

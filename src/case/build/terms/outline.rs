@@ -1,6 +1,5 @@
-//! Where a formula is strong: its peak, its widths, and what lies beyond the walls.
+//! Where a formula is strong: its peak, its widths, and how much of it the domain holds.
 
-use super::cuts::{Cut, REACH};
 use super::surroundings::Surroundings;
 use crate::read::sources::Footprint;
 use crate::syntax::formula::Expr;
@@ -8,16 +7,14 @@ use base::sem::Point;
 use base::sem::enclosure::{Enclosure, Ranges, TIME};
 use base::sem::quadrature::Rule;
 use base::sem::subdivision::{Effort, Subdivision, best_axis, halves, with_interval};
-use engine::elasticity::Wall;
-use engine::stepping::Signal;
 use std::f64::consts::E;
 
 /// The most cells that the search for a peak halves.
 const MOST_HALVINGS: usize = 400;
 /// A sine that five nodes a wavelength resolve is as hard as a Gaussian of this many times its own 1 / e width.
 const WAVE_WIDTH: f64 = 1.76;
-/// A moving load is left out where it is below about this share of its peak.
-const NEGLIGIBLE: f64 = 1e-8;
+/// A load is followed for this many of the domain's lengths.
+pub(in crate::build) const REACH: f64 = 1000.0;
 
 /// A point and a time.
 type Event = [f64; 4];
@@ -25,17 +22,15 @@ type Event = [f64; 4];
 /// The strong part of a formula.
 pub(in crate::build) struct Outline {
     pub footprint: Footprint,
-    /// A time at which it is strongest.
-    pub time: f64,
+    /// Where and when it is strongest.
+    pub event: Event,
     /// What the domain holds of it, over what it could hold.
     pub inside: f64,
-    pub cuts: Vec<Cut>,
-}
-
-/// The size below which the `moving` factor of a term is left out: a power of 2¹⁰, so that a longer run has the same.
-pub(in crate::build) fn negligible(moving: &Expr, outline: Option<&Outline>) -> f64 {
-    let peak = outline.map_or(0.0, |outline| moving.evaluate(&outline.footprint.centre, outline.time).abs());
-    1024f64.powf((NEGLIGIBLE * peak).log(1024.0).floor())
+    /// The formula, and the sum of which it is a term.
+    pub expr: Expr,
+    pub whole: Expr,
+    /// The ends of each axis towards which it dies away, unless it wraps round that axis.
+    pub tails: [[bool; 2]; 3],
 }
 
 fn size(expr: &Expr, [x, y, z, t]: Event) -> f64 {
@@ -77,7 +72,7 @@ fn search(expr: &Expr, ranges: Ranges) -> Event {
 }
 
 /// The integral of |f| along an axis through `event`.
-fn mass(expr: &Expr, rule: &Rule, event: Event, axis: usize, interval: [f64; 2]) -> f64 {
+pub(in crate::build) fn mass(expr: &Expr, rule: &Rule, event: Event, axis: usize, interval: [f64; 2]) -> f64 {
     let mut sum = 0.0;
     let subdivision = Subdivision {
         enclose: &|cell| expr.over(cell),
@@ -146,40 +141,21 @@ impl Outline {
         let footprint =
             known.unwrap_or_else(|| footprint(around, expr, &mut event, &axes, decays, widened(&|a| wraps[a])));
 
-        let (rule, moving) = (Rule::gauss(5), expr.factors([false; 3]).axes);
-        let (peak, mut inside, mut cuts) = (size(expr, event), 1.0, Vec::new());
-        for axis in axes.into_iter().filter(|&a| !wraps[a] && decays[a].contains(&true)) {
+        let (rule, tails) = (Rule::gauss(5), [0, 1, 2].map(|a| decays[a].map(|decays| decays && !wraps[a])));
+        let share = |axis: usize| {
             let ([from, to], length) = (around.ranges[axis], around.length(axis));
             let along = |interval: [f64; 2]| mass(expr, &rule, event, axis, interval);
-            let [below, above] = decays[axis].map(|decays| if decays { REACH * length } else { 0.0 });
-            inside *= along([from, to]) / along([from - below, to + above]).min(peak * length);
-            if !moving[axis] {
-                cuts.extend(
-                    around.cuts(axis, decays[axis], &along, &|interval| mass(whole, &rule, event, axis, interval)),
-                );
-            }
-        }
-        Some(Self { footprint, time: event[TIME], inside, cuts })
+            let [below, above] = tails[axis].map(|decays| if decays { REACH * length } else { 0.0 });
+            along([from, to]) / along([from - below, to + above]).min(size(expr, event) * length)
+        };
+        let inside = (0..3).filter(|&a| tails[a].contains(&true)).map(share).product();
+        Some(Self { footprint, event, inside, expr: expr.clone(), whole: whole.clone(), tails })
     }
-}
 
-/// What absorbing walls cut off the impulse of a push that moves. It crosses the other walls as it was told to.
-pub(super) fn cuts_of_path(around: &Surroundings, expr: &Expr, [x, y, z]: Point, signal: &Signal) -> Vec<Cut> {
-    const PARTS: u32 = 32;
-    let (rule, part) = (Rule::gauss(5), around.ranges[TIME][1] / f64::from(PARTS));
-    let weighted = |from: f64| (from + part / 2.0, signal.integral([from, from + part], |_| 1.0).abs());
-    let times = Vec::from_iter((0..PARTS).map(|i| weighted(f64::from(i) * part)).filter(|(_, weight)| *weight > 0.0));
-    let moving = expr.factors([false; 3]).axes;
-    let cuts = |axis: usize| {
-        let along =
-            |interval| times.iter().map(|&(t, weight)| weight * mass(expr, &rule, [x, y, z, t], axis, interval)).sum();
-        let (walls, decays) = (around.domain.walls[axis], around.decays(expr, axis));
-        around.cuts(axis, [0, 1].map(|side| decays[side] && walls[side] == Wall::Absorbing), &along, &along)
-    };
-    (0..3)
-        .filter(|&a| moving[a] && around.length(a) > 0.0 && around.domain.walls[a].contains(&Wall::Absorbing))
-        .flat_map(cuts)
-        .collect()
+    /// A time at which it is strongest.
+    pub fn time(&self) -> f64 {
+        self.event[TIME]
+    }
 }
 
 /// The footprint of a formula that is strong at `event`, which is moved to its middle. Its core lies within `ranges`.

@@ -1,6 +1,7 @@
 //! ∫ f v over one element, or over its section along some axes, and perhaps over a time.
 
-use super::profile::Copies;
+use crate::elasticity::loads::pattern::{Copies, Knots, Pattern, zone_of};
+use crate::elasticity::loads::weak::Tally;
 use crate::elasticity::{Domain, Face};
 use base::sem::enclosure::{Enclosure, Ranges, TIME};
 use base::sem::quadrature::Rule;
@@ -12,6 +13,9 @@ const MOST_NODES: usize = Axis::MAX_ORDER + 1;
 const MOST_POINTS: usize = MOST_NODES + 1;
 /// The most points that are mapped at once.
 const MOST_MAPPED: usize = 216;
+/// The most samples in an element: if it is cut at the planes between voxels, and if it is cut evenly.
+const MOST_ALIGNED: f64 = 1e7;
+const MOST_EVEN: usize = 70_000;
 
 /// The rules for the pieces of an element.
 pub(super) struct Quadrature {
@@ -22,23 +26,29 @@ pub(super) struct Quadrature {
     effort: Effort,
     /// Values of at most this size are left out.
     pub floor: f64,
+    /// The Gauss rules of 1, 2 and more points, for the pieces between knots.
+    by_count: Vec<Rule>,
+    /// The change in an element's load at which the even pieces for voxels are fine enough.
+    pub voxel_tolerance: f64,
 }
 
 impl Quadrature {
+    fn new(order: usize, points: [usize; 3], effort: Effort) -> Self {
+        let ([space, time, across], by_count) = (points.map(Rule::gauss), (1..=order + 1).map(Rule::gauss).collect());
+        Self { space, time, across, effort, floor: 0.0, by_count, voxel_tolerance: f64::INFINITY }
+    }
+
     /// For a function that is integrated once.
     pub fn thorough(order: usize) -> Self {
-        let [space, time, across] = [(order + 2).max(6), 6, (order / 2 + 2).max(5)].map(Rule::gauss);
-        Self { space, time, across, effort: Effort::THOROUGH, floor: 0.0 }
+        Self::new(order, [(order + 2).max(6), 6, (order / 2 + 2).max(5)], Effort::THOROUGH)
     }
 
     /// For one that is integrated in every step. Along one axis that costs little, so it is done more closely.
     pub fn brisk(order: usize, section: Section) -> Self {
-        if section.axes.iter().filter(|&&is_integrated| is_integrated).count() == 1 {
-            let [space, time, across] = [(order + 2).max(6), 6, (order / 2 + 1).max(3)].map(Rule::gauss);
-            return Self { space, time, across, effort: Effort::BRISK_LINE, floor: 0.0 };
+        match section.axes.iter().filter(|&&is_integrated| is_integrated).count() {
+            1 => Self::new(order, [(order + 2).max(6), 6, (order / 2 + 1).max(3)], Effort::BRISK_LINE),
+            _ => Self::new(order, [(order + 1).max(5), 3, (order / 2 + 1).max(3)], Effort::BRISK),
         }
-        let [space, time, across] = [(order + 1).max(5), 3, (order / 2 + 1).max(3)].map(Rule::gauss);
-        Self { space, time, across, effort: Effort::BRISK, floor: 0.0 }
     }
 }
 
@@ -55,29 +65,6 @@ impl Window<'_> {
     pub const STEADY: Self = Self { stretches: &[[0.0; 2]], weight: &|_| 1.0 };
 }
 
-/// What an integration came upon.
-#[derive(Clone, Copy, Default)]
-pub struct Tally {
-    /// ∫ f and ∫ |f|.
-    pub total: f64,
-    pub magnitude: f64,
-    /// A bound on the integral over what could not be resolved.
-    pub doubt: f64,
-    /// A position at which the function is not finite.
-    pub undefined: Option<Point>,
-}
-
-impl Tally {
-    pub fn and(self, other: Self) -> Self {
-        Self {
-            total: self.total + other.total,
-            magnitude: self.magnitude + other.magnitude,
-            doubt: self.doubt + other.doubt,
-            undefined: self.undefined.or(other.undefined),
-        }
-    }
-}
-
 /// The axes along which a function is integrated, and the point of the box that gives the other coordinates.
 #[derive(Clone, Copy)]
 pub struct Section {
@@ -88,7 +75,7 @@ pub struct Section {
 }
 
 impl Section {
-    pub fn whole(domain: &Domain) -> Self {
+    fn whole(domain: &Domain) -> Self {
         Self { axes: [0, 1, 2].map(|a| a < domain.dimension()), anchor: [0.0; 3], normal: None }
     }
 
@@ -97,6 +84,11 @@ impl Section {
         let (mut section, axis) = (Self::whole(domain), &domain.inner.axes()[face.axis]);
         (section.axes[face.axis], section.anchor[face.axis]) = (false, [axis.start(), axis.end()][face.side]);
         section
+    }
+
+    /// Where a force acts: in the volume, or per physical area on a `wall`.
+    pub fn of_force(domain: &Domain, wall: Option<Face>) -> Self {
+        wall.map_or(Self::whole(domain), |face| Self { normal: Some(face.axis), ..Self::of_wall(domain, face) })
     }
 
     /// The physical measure per measure of the box, given the map's derivative.
@@ -118,13 +110,18 @@ struct Points {
 }
 
 impl Points {
-    fn new(rule: &Rule, [from, to]: [f64; 2]) -> Self {
-        let mut points = Self { count: 1, at: [from; MOST_POINTS], weights: [1.0; MOST_POINTS] };
-        if from < to {
-            points.count = rule.points.len();
-            rule.on(from, to).enumerate().for_each(|(i, point)| (points.at[i], points.weights[i]) = point);
+    fn of(list: impl Iterator<Item = (f64, f64)>) -> Self {
+        let mut points = Self { count: 0, at: [0.0; MOST_POINTS], weights: [0.0; MOST_POINTS] };
+        for point in list {
+            (points.at[points.count], points.weights[points.count]) = point;
+            points.count += 1;
         }
         points
+    }
+
+    /// An interval without length has one point.
+    fn new(rule: &Rule, [from, to]: [f64; 2]) -> Self {
+        if from < to { Self::of(rule.on(from, to)) } else { Self::of([(from, 1.0)].into_iter()) }
     }
 
     fn coordinates(&self) -> &[f64] {
@@ -143,7 +140,9 @@ pub(super) struct Element<'a> {
 }
 
 impl<'a> Element<'a> {
-    pub fn new(domain: &'a Domain, copies: &'a Copies, section: Section, index: [usize; 3]) -> Self {
+    pub fn new(domain: &'a Domain, pattern: &'a Pattern, section: Section, index: [usize; 3]) -> Self {
+        let copies =
+            pattern.in_zone(zone_of(domain, index)).expect("only elements in the pattern's zones are integrated");
         let mut cell = [[0.0; 2]; 4];
         for (a, axis) in domain.grid.axes().iter().enumerate() {
             cell[a] =
@@ -190,6 +189,10 @@ impl<'a> Element<'a> {
         let (mut tally, mut doubt) = (Tally::default(), 0.0);
         for &times in window.stretches {
             for offset in self.offsets(rules, times) {
+                if let Some(knots) = &self.copies.knots {
+                    tally = tally.and(self.add_voxels(knots, rules, offset, local));
+                    continue;
+                }
                 let subdivision = Subdivision {
                     enclose: &|cell| self.enclose(self.coordinates(cell), offset),
                     visit: &mut |piece, measure| {
@@ -207,6 +210,69 @@ impl<'a> Element<'a> {
             }
         }
         Tally { doubt, ..tally }
+    }
+
+    /// Adds one copy of a fixed function of voxels: on the pieces between its planes if it can, and else on even ones.
+    fn add_voxels(&self, knots: &Knots, rules: &Quadrature, offset: Point, local: &mut [f64]) -> Tally {
+        let order = self.domain.order();
+        if let Some(planes) = self.copies.planes_on(self.domain) {
+            let points = self.along_axes(|a, [from, to]| {
+                let inner =
+                    planes[a].iter().map(|x| x - offset[a]).filter(|x| (x - from).min(to - x) > 5e-10 * (to - from));
+                let cuts = Vec::from_iter([from].into_iter().chain(inner).chain([to]));
+                // A short piece sees little of the basis's curvature, and takes few points.
+                let count =
+                    |length: f64| 2 + ((2.0 * length / (to - from) * order as f64 + 1e-9) as usize).min(order / 2);
+                cuts.windows(2).flat_map(|cut| rules.by_count[count(cut[1] - cut[0]) - 1].on(cut[0], cut[1])).collect()
+            });
+            if points.iter().map(|points| points.len() as f64).product::<f64>() <= MOST_ALIGNED {
+                return self.add_product_rule(&points, offset, local);
+            }
+        }
+        let even = |pieces: usize| {
+            let (rule, mut part) = (rules.by_count[order].repeated(pieces), vec![0.0; local.len()]);
+            (
+                self.add_product_rule(&self.along_axes(|_, [from, to]| rule.on(from, to).collect()), offset, &mut part),
+                part,
+            )
+        };
+        let can_double = |pieces: usize| (2 * pieces * (order + 1)).pow(self.domain.dimension() as u32) <= MOST_EVEN;
+        let centre = [0, 1, 2].map(|a| (self.cell[a][0] + self.cell[a][1]) / 2.0);
+        let (longest, mut pieces) = (self.domain.element_lengths(centre).into_iter().fold(0.0, f64::max), 1);
+        while can_double(pieces) && ((pieces * order) as f64) * knots.spacing < longest {
+            pieces *= 2;
+        }
+        let (mut tally, mut best) = even(pieces);
+        // A voxel that reaches only a little way into the element may show at its nodes alone.
+        let (least, at_nodes) = (1e-7 * rules.voxel_tolerance, || self.add_nodal(rules, 0.0, &mut []).magnitude);
+        let is_refined = least.is_finite() && (tally.magnitude > least || at_nodes() > least);
+        while is_refined && can_double(pieces) {
+            pieces *= 2;
+            let coarse = best;
+            (tally, best) = even(pieces);
+            let change: f64 = best.iter().zip(coarse).map(|(fine, coarse)| (fine - coarse).abs()).sum();
+            if change <= rules.voxel_tolerance + 1e-4 * tally.magnitude {
+                break;
+            }
+        }
+        add_product(&[1.0], &best, local);
+        tally
+    }
+
+    /// The points and weights that `rule` gives for each axis of the section and the element's interval on it.
+    fn along_axes(&self, rule: impl Fn(usize, [f64; 2]) -> Vec<(f64, f64)>) -> [Vec<(f64, f64)>; 3] {
+        [0, 1, 2].map(|a| if self.section.axes[a] { rule(a, self.cell[a]) } else { vec![(self.cell[a][0], 1.0)] })
+    }
+
+    /// Adds one copy at t = 0, by the product of three rules of any length.
+    fn add_product_rule(&self, points: &[Vec<(f64, f64)>; 3], offset: Point, local: &mut [f64]) -> Tally {
+        let (mut tally, start) = (Tally::default(), Points::of([(0.0, 1.0)].into_iter()));
+        for chunk in indices(points.each_ref().map(|points| points.len().div_ceil(MOST_POINTS))) {
+            let piece =
+                [0, 1, 2].map(|a| Points::of(points[a][chunk[a] * MOST_POINTS..].iter().copied().take(MOST_POINTS)));
+            self.add_piece(&piece, &start, offset, local, &mut tally);
+        }
+        tally
     }
 
     fn add_piece(&self, points: &[Points; 3], times: &Points, offset: Point, local: &mut [f64], tally: &mut Tally) {

@@ -7,9 +7,8 @@ use crate::syntax::formula::Expr;
 use base::sem::enclosure::{Ranges, TIME};
 use base::sem::subdivision::with_interval;
 use base::sem::{Point, indices, map, peak};
-use engine::elasticity::loads::{Copies, INSIDE, Profile};
+use engine::elasticity::loads::{Copies, INSIDE, Pattern};
 use engine::elasticity::{Domain, Face, Wall};
-use engine::stepping::{Pulse, Signal};
 
 /// A distance in metres at which every formula has reached its limit.
 const FAR: f64 = 1e60;
@@ -17,25 +16,6 @@ const FAR: f64 = 1e60;
 const MOST_PERIODS: i32 = 32;
 /// The most copies along each axis, if a formula wraps along one, two or three.
 const MOST_COPIES: [usize; 3] = [65, 25, 9];
-
-/// A term of a formula, which is integrated on its own.
-#[derive(Clone)]
-pub(in crate::build) struct Term {
-    /// A function of space, and of time only if it moves.
-    pub pattern: Formula,
-    /// A function of time alone.
-    pub time: Expr,
-    /// The axes of the box round which it wraps.
-    pub wraps: [bool; 3],
-}
-
-impl Term {
-    /// Its function of time, times `pulse`.
-    pub fn signal(&self, pulse: &Signal) -> Signal {
-        let factor = (self.time != Expr::Number(1.0)).then(|| self.pattern.with(self.time.clone()).field());
-        Signal(pulse.0.iter().cloned().chain(factor.map(Pulse::Formula)).collect())
-    }
-}
 
 /// A domain and the times of a run.
 #[derive(Clone, Copy)]
@@ -45,6 +25,9 @@ pub(in crate::build) struct Surroundings<'a> {
     pub ranges: Ranges,
     /// The vector from each periodic wall to its opposite, unless a map makes them differ by more than a shift.
     pub periods: [Option<Point>; 3],
+    /// The wall on which a formula is given, and whether that is not a plane across its own axis.
+    pub wall: Option<Face>,
+    pub is_curved: bool,
 }
 
 /// The physical axis nearest to a vector.
@@ -56,7 +39,7 @@ impl<'a> Surroundings<'a> {
     pub fn new(domain: &'a Domain, end: f64) -> Self {
         let [low, high] = domain.extent();
         let ranges = std::array::from_fn(|a| if a == TIME { [0.0, end] } else { [low[a], high[a]] });
-        let mut surroundings = Self { domain, ranges, periods: [None; 3] };
+        let mut surroundings = Self { domain, ranges, periods: [None; 3], wall: None, is_curved: false };
         for axis in (0..3).filter(|&axis| domain.periodic()[axis]) {
             let [near, far] = [0, 1].map(|side| surroundings.wall_points(Face { axis, side }, 0.0));
             let shifts: Vec<Point> =
@@ -143,27 +126,18 @@ impl<'a> Surroundings<'a> {
         wraps
     }
 
-    /// A formula as a sum of terms: each localised one apart, and with space and time separated where they can be.
-    pub fn terms(&self, formula: &Formula) -> Vec<Term> {
-        let is_lump = |expr: &Expr| (0..3).any(|axis| self.decays(expr, axis) == [true; 2]);
-        let (mut terms, lumps) = (Vec::new(), formula.expr.lumps(&is_lump));
-        for (lump, wraps) in lumps.iter().zip(self.wraps(&lumps)) {
-            let products = lump.separate().or_else(|| lump.untangled().separate()).unwrap_or_else(|| {
-                let factors = lump.factors([false; 3]);
-                vec![(factors.moving * factors.fixed, factors.time)]
-            });
-            terms.extend(products.into_iter().map(|(space, time)| Term { pattern: formula.with(space), time, wraps }));
-        }
-        terms
-    }
-
     /// The whole periods by which a point is moved to meet each copy of a formula, and whether those are all that matter.
     pub fn offsets(&self, expr: &Expr, wraps: [bool; 3]) -> (Vec<Point>, bool) {
         self.offsets_by(&|ranges| expr.over(ranges).magnitude(), wraps)
     }
 
+    /// The same for a load that fills the box between two corners.
+    pub fn offsets_of_box(&self, [low, high]: [Point; 2]) -> (Vec<Point>, bool) {
+        self.offsets_by(&|ranges| f64::from((0..3).all(|a| ranges[a][0] < high[a] && low[a] < ranges[a][1])), [true; 3])
+    }
+
     /// The same for a function whose greatest size in any box is known.
-    pub(super) fn offsets_by(&self, magnitude: &dyn Fn(&Ranges) -> f64, wraps: [bool; 3]) -> (Vec<Point>, bool) {
+    fn offsets_by(&self, magnitude: &dyn Fn(&Ranges) -> f64, wraps: [bool; 3]) -> (Vec<Point>, bool) {
         let (mut offsets, mut is_complete) = (vec![[0.0; 3]], true);
         let axes: Vec<_> = (0..3).filter_map(|a| Some((a, self.periods[a].filter(|_| wraps[a])?))).collect();
         for &(axis, period) in &axes {
@@ -194,7 +168,8 @@ impl<'a> Surroundings<'a> {
     }
 
     /// A formula in the box and in the layers across `axes`.
-    pub fn profile(&self, formula: &Formula, axes: [bool; 3], wraps: [bool; 3]) -> Profile {
+    pub fn pattern(&self, formula: &Formula, axes: [bool; 3], wraps: [bool; 3]) -> Pattern {
+        let axes = [0, 1, 2].map(|a| axes[a] && self.wall.is_none_or(|face| face.axis != a));
         let mut zones = vec![(INSIDE, formula.expr.clone())];
         for (face, _) in self.domain.faces().filter(|&(face, wall)| wall == Wall::Absorbing && axes[face.axis]) {
             let [wall, within] = [0.0, 1e-3].map(|inset| self.wall_points(face, inset));
@@ -210,8 +185,13 @@ impl<'a> Surroundings<'a> {
             }
         }
         let wraps = [0, 1, 2].map(|a| wraps[a] && axes[a]);
-        let copies = |expr: Expr| Copies { offsets: self.offsets(&expr, wraps).0, field: formula.with(expr).field() };
-        Profile(zones.into_iter().map(|(zone, expr)| (zone, copies(expr))).collect())
+        let copies = |expr: Expr| Copies {
+            offsets: self.offsets(&expr, wraps).0,
+            field: formula.with(expr).field(),
+            knots: None,
+        };
+        let layers = zones.into_iter().skip(1).map(|(zone, expr)| (zone, copies(expr))).collect();
+        Pattern { inside: copies(formula.expr.clone()), layers }
     }
 
     /// The axis with absorbing walls, if they are the only way out of the domain.
@@ -221,9 +201,13 @@ impl<'a> Surroundings<'a> {
         open.all(|(face, wall)| face.axis == axis && wall == Wall::Absorbing).then_some(axis)
     }
 
-    /// Those of a formula that is given on a wall: if that is a plane, its ranges have no length across it.
-    pub fn on_wall(mut self, face: Face) -> Self {
-        self.ranges[face.axis] = self.plane_of(face).map_or(self.ranges[face.axis], |plane| [plane; 2]);
+    /// Those of a formula that may be given on a `wall`. If that is a plane, the ranges have no length across it.
+    pub fn on(mut self, wall: Option<Face>) -> Self {
+        if let Some(face) = wall {
+            let plane = self.plane_of(face);
+            self.ranges[face.axis] = plane.map_or(self.ranges[face.axis], |plane| [plane; 2]);
+            (self.wall, self.is_curved) = (wall, plane.is_none());
+        }
         self
     }
 

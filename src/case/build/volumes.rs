@@ -1,8 +1,6 @@
-//! A case's given motions, and the volumes that they must keep.
+//! The enclosed volumes that a case's prescribed displacements must keep.
 
-use super::survey::Survey;
 use crate::read::case::Case;
-use crate::read::drives::Driven;
 use base::comm::Comm;
 use base::error::{Error, Result};
 use base::readable::quantity;
@@ -15,24 +13,6 @@ const MOST_GAIN: f64 = 1e-3;
 const STAIRS: f64 = 0.05;
 
 impl Case {
-    /// A driver for each `Driven` wall and region. What it does is added to `survey`.
-    pub(super) fn drivers(&self, comm: &Comm, model: &Model, step: f64, survey: &mut Survey) -> Result<Vec<Driver>> {
-        let mut drivers = Vec::new();
-        for drive in &self.drives {
-            survey.turn_to_motion(&drive.name(), drive.face());
-            drivers.push(match &drive.driven {
-                Driven::Wall { face, patch } => {
-                    Driver::Wall(drive.wall_driver(comm, self, model, (*face, patch.as_ref()), step, survey)?.into())
-                }
-                &Driven::Region(number) => {
-                    drive.check_divergence(model, number, self.timing.end)?;
-                    Driver::Region(drive.region_driver(comm, model, number, (step, self.starts_at_rest()), survey)?)
-                }
-            });
-        }
-        Ok(drivers)
-    }
-
     /// Refuses drives that would change an enclosed volume.
     pub(super) fn check_volume(&self, comm: &Comm, model: &Model, drivers: &[Driver], steps: usize) -> Result<()> {
         if drivers.is_empty() {

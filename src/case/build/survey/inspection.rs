@@ -1,0 +1,217 @@
+//! The actions of each source and drive, and the warnings that its own shape calls for.
+
+use super::action::{Action, Subject};
+use super::cuts::{Cut, cuts_of_outline, cuts_of_path};
+use crate::build::terms::{Findings, Outline, Surroundings, Term};
+use crate::read::case::Case;
+use crate::read::drives::{Drive, Driven};
+use crate::read::sources::{Footprint, Pattern, Source};
+use crate::syntax::voxels::bounds;
+use base::comm::Comm;
+use base::readable::{AXES, number, quantity};
+use base::sem::Point;
+use base::sem::enclosure::TIME;
+use base::simd::Precision;
+use base::warning::Warning;
+use engine::elasticity::Wall;
+use engine::elasticity::loads::WIDEST_WRAPPED;
+use engine::stepping::{Driver, Signal};
+
+/// Beyond this unresolved share of a load, its total is in doubt.
+const MOST_UNRESOLVED: f64 = 0.01;
+
+/// The actions of a case, and the warnings about each by itself.
+pub(in crate::build) struct Survey<'a> {
+    pub around: Surroundings<'a>,
+    pub actions: Vec<Action>,
+    pub warnings: Vec<Warning>,
+}
+
+impl<'a> Survey<'a> {
+    /// `findings` are those of the sources, and then of the drives.
+    pub fn of(
+        comm: &Comm,
+        case: &Case,
+        around: Surroundings<'a>,
+        step: f64,
+        findings: &[Findings],
+        drivers: &[Driver],
+    ) -> Self {
+        let mut survey = Self { around, actions: Vec::new(), warnings: Vec::new() };
+        let mut inspect = |subject: Subject, found: &Findings, look: &dyn Fn(&mut Inspection)| {
+            let (around, is_single) = (around.on(subject.wall), case.precision == Precision::Single);
+            let mut inspection = Inspection { around, is_single, subject, actions: Vec::new(), warnings: Vec::new() };
+            look(&mut inspection);
+            inspection.finish(found, step);
+            survey.actions.extend(inspection.actions);
+            survey.warnings.extend(inspection.warnings);
+        };
+        for ((source, found), number) in case.sources.iter().zip(findings).zip(1..) {
+            let (name, place) = (format!("source {number}"), source.place.clone());
+            inspect(Subject { name, place, wall: source.wall(), is_motion: false }, found, &|it| {
+                it.source(source, found)
+            });
+        }
+        for ((drive, found), driver) in case.drives.iter().zip(&findings[case.sources.len()..]).zip(drivers) {
+            let (name, place) = (format!("the motion of {}", drive.name()), drive.place.clone());
+            inspect(Subject { name, place, wall: drive.face(), is_motion: true }, found, &|it| match driver {
+                Driver::Wall(_) => it.driven_wall(drive, found),
+                Driver::Region(driver) => {
+                    let footprint = box_around(comm, driver.positions());
+                    found.terms.iter().for_each(|term| it.add(footprint, term.signal(&drive.signal)));
+                }
+            });
+        }
+        survey
+    }
+}
+
+/// The survey of one source or drive.
+struct Inspection<'a> {
+    around: Surroundings<'a>,
+    is_single: bool,
+    subject: Subject,
+    actions: Vec<Action>,
+    warnings: Vec<Warning>,
+}
+
+impl Inspection<'_> {
+    fn source(&mut self, source: &Source, found: &Findings) {
+        let around = self.around;
+        match &source.pattern {
+            Pattern::Density(density) => {
+                let (direction, channel) = (density.constant_force(), around.channel());
+                if let Some(bell) = density.bell.filter(|_| direction != [0.0; 3] || found.terms.is_empty()) {
+                    let (shape, wraps) = (bell.expr(), around.periods.map(|period| period.is_some()));
+                    self.check_pressure(|| channel.is_some_and(|a| direction[a] != 0.0 && bell.widths[a].is_none()));
+                    let outline = Outline::of(&around, &shape, &shape, wraps, source.footprint);
+                    self.cut(outline.iter().flat_map(|outline| cuts_of_outline(&around, outline)));
+                    self.add(source.footprint, source.signal.clone());
+                }
+                return self.add_terms(found, &source.signal, |term| {
+                    channel == Some(term.component) && is_endless(&around, term)
+                });
+            }
+            Pattern::Beam(beam) => {
+                self.check_copies(around.offsets_of_box(beam.extent()).1);
+                for axis in 0..3 {
+                    let mass = |interval| beam.between(axis, interval);
+                    self.cut(around.cuts(axis, [true; 2], &mass, &mass));
+                }
+            }
+            Pattern::Points(_) => {}
+        }
+        self.add(source.footprint, source.signal.clone());
+    }
+
+    fn driven_wall(&mut self, drive: &Drive, found: &Findings) {
+        let (around, Driven::Wall { face, patch }) = (self.around, &drive.driven) else { return };
+        self.add_terms(found, &drive.signal, |term| {
+            let is_piston = || around.channel().is_some() && !term.pattern.expr.over(&around.ranges).is_zero();
+            term.component == face.axis && (is_piston() || (patch.is_none() && is_endless(&around, term)))
+        });
+    }
+
+    fn add(&mut self, footprint: Option<Footprint>, signal: Signal) {
+        self.actions.push(Action::new(&self.around, &self.subject, footprint, signal));
+    }
+
+    /// Adds the terms of a formula. `presses` tells whether one pushes tissue along a whole absorbing layer.
+    fn add_terms(&mut self, Findings { terms, .. }: &Findings, pulse: &Signal, presses: impl Fn(&Term) -> bool) {
+        let around = self.around;
+        for term in terms {
+            let action = Action::of_term(&around, &self.subject, term, pulse);
+            self.check_copies(around.offsets(&term.pattern.expr, term.wraps).1);
+            if let Some(outline) = &term.outline {
+                self.cut(cuts_of_outline(&around, outline));
+                if term.moves() {
+                    self.cut(cuts_of_path(&around, &term.pattern.expr, outline.footprint.centre, &action.signal));
+                }
+            }
+            self.check_pressure(|| presses(term));
+            self.actions.push(action);
+        }
+        if !terms.is_empty() && terms.iter().all(|term| term.is_zero(&around)) {
+            self.warn("zero-load", "is zero throughout the domain and the run", "check the signs and the units");
+        }
+    }
+
+    /// Warns of what any action may have: detail that is too fine, or a width beyond the period.
+    fn finish(&mut self, found: &Findings, step: f64) {
+        let around = self.around;
+        let times = (0..=8u8).map(|eighths| (around.ranges[TIME][1] - step) * f64::from(eighths) / 8.0);
+        let is_wild =
+            |action: &Action| times.clone().any(|t| action.signal.formula_bounds([t, t + step]).detail.is_wild);
+        if found.unresolved > MOST_UNRESOLVED || self.actions.iter().any(is_wild) {
+            let cause = "has detail that is too fine to integrate, so its total may be wrong";
+            self.warn("unresolved-load", cause, "smooth its formula, or use more elements");
+        }
+        for axis in (0..3).filter(|&axis| around.periods[axis].is_some()) {
+            let (length, name) = (around.length(axis), AXES[axis]);
+            let bounded =
+                self.actions.iter().filter_map(|action| action.footprint).filter(|at| at.core[0][axis].is_finite());
+            if bounded
+                .filter_map(|at| at.widths[axis])
+                .any(|width| (0.501 * length..=WIDEST_WRAPPED * length).contains(&width))
+            {
+                let cause = format!("is wider than the periodic domain along {name}, so it overlaps itself");
+                self.warn(
+                    "overlapping-load",
+                    &cause,
+                    &format!("lengthen the domain, or leave out its dependence on {name}"),
+                );
+            }
+        }
+    }
+
+    fn check_copies(&mut self, is_complete: bool) {
+        if !is_complete {
+            let cause = "may reach over many periods of the domain, and its far copies are left out";
+            self.warn("dropped-copies", cause, "if it does, lengthen the domain, or give the load a periodic formula");
+        }
+    }
+
+    fn check_pressure(&mut self, presses: impl Fn() -> bool) {
+        if self.is_single && presses() {
+            let cause = "presses along the whole of an absorbing layer, which may take more pressure than single precision can hold";
+            self.warn("pressed-layer", cause, "use double precision");
+        }
+    }
+
+    fn cut(&mut self, cuts: impl IntoIterator<Item = Cut>) {
+        for Cut { face, share, extent } in cuts {
+            let is_slip = self.around.domain.walls[face.axis][face.side] == Wall::Slip;
+            let mirror = if is_slip { ", or centre it on that wall, which is a mirror" } else { "" };
+            let cause =
+                format!("the wall `{}` cuts off {}% of {}", face.name(), number(100.0 * share), self.subject.name);
+            let remedy = format!("extend the domain to {} = {}{mirror}", AXES[face.axis], quantity(extent, "m"));
+            self.push(Warning::new("cut-load", cause, remedy));
+        }
+    }
+
+    /// `predicate` follows the subject's name.
+    fn warn(&mut self, kind: &'static str, predicate: &str, remedy: &str) {
+        self.push(Warning::new(kind, format!("{} {predicate}", self.subject.name), remedy));
+    }
+
+    fn push(&mut self, warning: Warning) {
+        let warning = warning.at(&self.subject.place);
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+    }
+}
+
+/// Whether a term goes on along an absorbing layer.
+fn is_endless(around: &Surroundings, term: &Term) -> bool {
+    !around.pattern(&term.pattern, [true; 3], term.wraps).layers.is_empty()
+}
+
+/// The box round all the ranks' positions.
+fn box_around(comm: &Comm, positions: &[Point]) -> Option<Footprint> {
+    let [low, high] = bounds(positions.iter().copied());
+    let ranges = [0, 1, 2].map(|a| comm.all_range((low[a], high[a])));
+    let core = [ranges.map(|range| range.0), ranges.map(|range| range.1)];
+    let centre = ranges.map(|(low, high)| (low + high) / 2.0);
+    (core[0][0] <= core[1][0]).then_some(Footprint { centre, widths: [None; 3], core })
+}

@@ -1,0 +1,77 @@
+//! The weak load of a pattern that does not move.
+
+use super::element::{Element, Quadrature, Section, Window};
+use super::projection::{Projection, TOLERANCE};
+use crate::elasticity::loads::pattern::{INSIDE, Pattern, zone_of};
+use crate::elasticity::loads::points::of_fine_voxels;
+use crate::elasticity::loads::weak::{Tally, WeakLoad, held_nodes};
+use crate::elasticity::{Domain, Face, Model};
+use base::comm::Comm;
+use base::error::Result;
+use rayon::prelude::*;
+
+/// Elements are left out where a load is below this share of a size that it has throughout some element.
+const NEGLIGIBLE: f64 = 1e-12;
+/// The rule for voxels is refined until an element's load changes by less than this share of the whole ∫ |f|.
+const VOXEL_TOLERANCE: f64 = 1e-5;
+
+/// ∫ f v over the volume, or over the physical area of a `wall`. Refuses an f that is not finite.
+pub fn integrate(comm: &Comm, model: &Model, pattern: Pattern, wall: Option<Face>) -> Result<WeakLoad> {
+    let (domain, inside) = (&model.domain, pattern.inside.clone());
+    let load = of_fine_voxels(model, &inside).unwrap_or_else(|| {
+        let mut projection = Projection::thorough(model, pattern, Section::of_force(domain, wall));
+        let tally = match wall.is_some() || inside.planes_on(domain).is_some() {
+            true => projection.integrate(domain, Window::STEADY).over_ranks(comm),
+            false => integrate_volume(comm, domain, &mut projection, inside.knots.is_some()),
+        };
+        let Some(face) = wall else { return WeakLoad { values: projection.values, tally } };
+        let value = |node| if face.has(node, model.layout.shape) { projection.at(node) } else { 0.0 };
+        WeakLoad { values: held_nodes(model).indices().map(value).collect(), tally }
+    });
+    load.tally.check(comm, &inside.field).map(|_| load)
+}
+
+/// The nodes' own rule is used if it gives the elements' totals, since it suits the diagonal mass best.
+fn integrate_volume(comm: &Comm, domain: &Domain, projection: &mut Projection, has_voxels: bool) -> Tally {
+    let bounds = |&index: &[usize; 3]| {
+        let bounds = projection.element(domain, index).bounds([0.0; 2]);
+        (index, bounds.least_magnitude(), bounds.magnitude(), bounds.detail.is_broken())
+    };
+    let mut acting: Vec<_> = projection.elements.par_iter().map(bounds).collect();
+    let sure = acting.iter().map(|&(_, least, ..)| least).filter(|size| size.is_finite()).fold(0.0, f64::max);
+    projection.rules.floor = NEGLIGIBLE * comm.all_max(sure);
+    acting.retain(|&(_, _, greatest, _)| greatest > projection.rules.floor);
+    projection.set_elements(domain, acting.iter().map(|&(index, ..)| index).collect());
+    let fill = |projection: &mut Projection, is_inside: bool, is_nodal: bool| {
+        let add = |element: &Element, rules: &Quadrature, local: &mut [f64]| {
+            local.fill(0.0);
+            Some(if is_nodal {
+                element.add_nodal(rules, 0.0, local)
+            } else {
+                element.add(rules, Window::STEADY, local)
+            })
+        };
+        projection.fill(domain, &|index| (zone_of(domain, index) == INSIDE) == is_inside, &add);
+    };
+
+    fill(projection, true, true);
+    let (nodal, coarse) = (projection.locals.clone(), Vec::from_iter(projection.own_tallies(domain)));
+    fill(projection, true, false);
+    let missed = projection.own_tallies(domain).zip(&coarse).map(|(fine, coarse)| (coarse.total - fine.total).abs());
+    let [missed] = comm.all_sum([missed.sum()]);
+    let coarse = coarse.into_iter().fold(Tally::default(), Tally::and).over_ranks(comm);
+    let mut tally = projection.tally(domain).over_ranks(comm);
+    // The nodes may place a jump well by chance, but then the load would not follow it continuously.
+    let is_broken = acting.iter().any(|&(.., is_broken)| is_broken);
+    let is_nodal = !comm.all_any(missed > TOLERANCE * tally.magnitude || is_broken);
+    if is_nodal {
+        (projection.locals, tally.total) = (nodal, coarse.total);
+    } else if has_voxels {
+        projection.rules.voxel_tolerance = VOXEL_TOLERANCE * tally.magnitude;
+        fill(projection, true, false);
+        tally = projection.tally(domain).over_ranks(comm);
+    }
+    fill(projection, false, is_nodal);
+    projection.assemble(domain);
+    Tally { undefined: coarse.undefined.or(tally.undefined), ..tally }
+}
