@@ -1,7 +1,8 @@
 //! Cases. Each folder uses only those before it: [`syntax`] reads text and formulas, [`schema`] names the keys,
-//! [`read`] checks them, and [`build`] makes the model and gives advice.
+//! [`read`] checks them, `discretise` makes the numerical choices, and [`build`] makes the model and gives advice.
 
 mod build;
+mod discretise;
 mod read;
 pub mod schema;
 pub mod syntax;
@@ -16,6 +17,7 @@ pub use build::advice::LoadHistory;
 pub use build::fields::sample;
 pub use build::prepare::Prepared;
 pub use build::timing::limit;
+pub use discretise::{Discretisation, Discretised, Stored};
 pub use read::case::parameter_names;
 pub use read::domain::read_grid;
 pub use read::grid_contents::{GridContents, periods_to_separate};

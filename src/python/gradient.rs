@@ -4,49 +4,52 @@ use super::case::PyCase;
 use super::errors::raised;
 use super::run::handed_over;
 use super::threads::{Watch, detached, watched};
+use case::Discretised;
 use num_complex::Complex64;
 use numpy::{IntoPyArray, PyArrayDyn, PyReadonlyArray3, PyReadonlyArrayDyn};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use runtime::gradient::{Choices, Loss, Recording};
+use runtime::gradient::{Like, Loss, Recording};
 use runtime::simulation::GridArray;
 use std::collections::BTreeMap;
 
 /// The step, the layers and the breaks that a case's gradient chooses.
 #[pyclass(frozen, name = "Choices")]
-pub(super) struct PyChoices(Choices);
+pub(super) struct PyChoices(Like);
 
 #[pymethods]
 impl PyChoices {
     #[new]
     fn new(py: Python, case: &PyCase, threads: Option<i64>) -> PyResult<Self> {
-        detached(py, threads, || Choices::of(&case.0).map(Self))
+        detached(py, threads, || Like::of(&case.0).map(Self))
     }
 
     #[getter]
-    fn step(&self) -> f64 {
-        self.0.step
+    fn step(&self) -> Option<f64> {
+        self.0.choices.step
     }
 
     /// Whether any absorbing walls have the matched layer.
     #[getter]
     fn is_matched(&self) -> bool {
-        self.0.domain.matched_layer().is_some()
+        self.0.choices.layers.absorber.is_matched()
     }
 
     fn with_step(&self, step: f64) -> Self {
-        Self(Choices { step, ..self.0.clone() })
+        let mut like = self.0.clone();
+        like.choices.step = Some(step);
+        Self(like)
     }
 
     /// With the layer that a run of `case` would get, in place of a matched one. The viscous one is stable with anything.
     fn with_layer_of(&self, case: &PyCase) -> PyResult<Self> {
-        let mut choices = self.0.clone();
+        let mut like = self.0.clone();
         if self.is_matched() {
-            choices.domain = choices.domain.with_absorber(case.0.domain.absorber).map_err(raised)?;
-            choices.viscous_reason.clone_from(&case.0.viscous_reason);
+            let own = Discretised::new(&case.0).map_err(raised)?.choices;
+            (like.choices.layers, like.choices.viscous_reason) = (own.layers, own.viscous_reason);
         }
-        Ok(Self(choices))
+        Ok(Self(like))
     }
 }
 

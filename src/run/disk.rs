@@ -6,23 +6,23 @@ use base::comm::Ranks;
 use base::error::{Control, Error, Result};
 use base::readable::quantity;
 use case::Case;
+use case::Discretised;
 use runtime::observe::schedule;
 use runtime::simulation::memory::{BASE_BYTES, frame_bytes, solver_bytes, table_values};
 use std::path::Path;
 
 /// The old checkpoint stands until the new one is whole. Each is at most the solver's arrays and an open frame.
-fn checkpoint_bytes(case: &Case, with_frames: bool) -> f64 {
-    let (simd, ranks) = (case.simd(), Ranks::default());
-    2.0 * (solver_bytes(case, simd, ranks) - BASE_BYTES
-        + if with_frames { frame_bytes(case, simd, ranks) } else { 0.0 })
+fn checkpoint_bytes(run: &Discretised, with_frames: bool) -> f64 {
+    let frame = if with_frames { frame_bytes(run.case, run.layouts(Ranks::default()).each_ref()) } else { 0.0 };
+    2.0 * (solver_bytes(run, Ranks::default()) - BASE_BYTES + frame)
 }
 
 /// The bytes that the run's folder will hold.
-pub(super) fn bytes(case: &Case, steps: usize, with_frames: bool) -> f64 {
+pub(super) fn bytes(run @ Discretised { case, .. }: &Discretised, steps: usize, with_frames: bool) -> f64 {
     const CELL: f64 = 23.0;
     let (requests, end) = (&case.requests, case.timing.end);
     let frames = if with_frames { schedule::count(requests.frame_interval, end) } else { 0 };
-    let checkpoints = if requests.checkpoint.is_some() { checkpoint_bytes(case, with_frames) } else { 0.0 };
+    let checkpoints = if requests.checkpoint.is_some() { checkpoint_bytes(run, with_frames) } else { 0.0 };
     3e5 + checkpoints
         + grids::disk_bytes(case)
         + frames as f64 * frame_file_bytes(case)
@@ -36,9 +36,9 @@ fn lack_of_room(bytes: f64, folder: &Path) -> Option<f64> {
 }
 
 /// Warns if a run of `bytes` fits only as long as it takes no checkpoint, which its case does not ask for.
-pub(super) fn warn_of_checkpoints(case: &Case, with_frames: bool, bytes: f64, folder: &Path) {
-    let checkpoints = checkpoint_bytes(case, with_frames);
-    if case.requests.checkpoint.is_none() && lack_of_room(bytes + checkpoints, folder).is_some() {
+pub(super) fn warn_of_checkpoints(run: &Discretised, with_frames: bool, bytes: f64, folder: &Path) {
+    let checkpoints = checkpoint_bytes(run, with_frames);
+    if run.case.requests.checkpoint.is_none() && lack_of_room(bytes + checkpoints, folder).is_some() {
         let (folder, size) = (folder.display(), quantity(checkpoints, "B"));
         log::warn!("{folder} has room for the results, but perhaps not for checkpoints, which take up to {size} more");
     }

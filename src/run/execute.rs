@@ -21,7 +21,7 @@ pub(crate) fn execute(
     mut folder: RunFolder,
     should_continue: &mut dyn FnMut(usize) -> bool,
 ) -> Result<Summary> {
-    let case = plan.case;
+    let case = plan.run.case;
     let time_loop = TimeLoop::new(comm, plan)?;
     folder.create(comm, case)?;
     let checkpoint = folder.checkpoint.take();
@@ -119,6 +119,7 @@ impl FolderRun<'_> {
     ) -> Result<Ending> {
         let (interval, mut saved) =
             (self.case.requests.checkpoint.flatten().unwrap_or(CHECKPOINT_INTERVAL), Instant::now());
+        let choices = self.time_loop.choices.clone();
         self.time_loop.run(comm, writers, |stepper, observers, writers| {
             let wishes = [!should_continue(stepper.taken - 1), saved.elapsed().as_secs_f64() > interval];
             let [stops, is_due] = comm.all_sum(wishes.map(f64::from)).map(|ranks| ranks > 0.0);
@@ -126,7 +127,7 @@ impl FolderRun<'_> {
             let is_last_chance = stepper.taken + 1 == stepper.steps && self.keeps_checkpoint;
             if stepper.taken < stepper.steps && (stops || is_last_chance || is_due) {
                 comm.all_ok(writers.settle(comm))?;
-                self.folder.save_checkpoint(comm, self.case, stepper, observers)?;
+                self.folder.save_checkpoint(comm, (self.case, &choices), stepper, observers)?;
                 (saved, self.keeps_checkpoint) = (Instant::now(), true);
                 if stops {
                     return Ok(ControlFlow::Break(()));

@@ -143,7 +143,7 @@ impl Sweep<'_> {
 
     fn simulate(&self, run: &Combination, table: &SweepTable, budget: &Budget) -> Result<Row> {
         let (mut case, folder) = (self.load(run)?, self.folder.join(&run.name));
-        let solver_bytes = memory::solver_bytes(&case, case.simd(), Ranks::default());
+        let solver_bytes = memory::solver_bytes(&case::Discretised::new(&case)?, Ranks::default());
         let _reservation = budget.take(memory::with_inputs(&case, solver_bytes));
         let (before, mark) = (table.row(run), folder.join(OUTDATED));
         if (self.must_stop)() {

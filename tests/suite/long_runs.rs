@@ -2,7 +2,7 @@
 
 #![cfg(unix)]
 
-mod editions;
+mod choices;
 mod folders;
 mod format;
 mod interruptions;

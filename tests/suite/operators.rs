@@ -6,7 +6,7 @@ use base::sem::quadrature::Rule;
 use base::sem::{indices, lagrange};
 use base::simd::{Buffer, Precision, Real, Simd, with_precision};
 use base::storage::Layout;
-use case::Case;
+use case::{Case, Discretised};
 use engine::elasticity::material::Law;
 use engine::elasticity::{Model, Operators, Stress, Targets, Workspace};
 
@@ -66,7 +66,7 @@ fn assembled(model: &Model, y: &[f64]) -> [Vec<f64>; 2] {
             };
             let (trace, at) = ((0..dimension).map(|a| derivative(a, a)).sum::<f64>(), domain.position(reference));
             // The modulus is taken a hair inside the element.
-            let modulus = model.properties.shear_modulus.at(layout, element, number);
+            let modulus = model.properties.terms.shear_modulus().at(layout, element, number);
             assert!((modulus - (2.0 + at[0] * at[1])).abs() < 1e-7);
             for (c, a) in (0..dimension).flat_map(|c| (0..dimension).map(move |a| (c, a))) {
                 let stress = modulus * (derivative(c, a) + derivative(a, c) - identity[c][a] * trace / 1.5);
@@ -111,7 +111,8 @@ fn copy<T: Real>(_: std::ops::Range<usize>, values: &mut [T], targets: Targets<T
 
 /// K y, in the operators' own units.
 fn stiffness<T: Real>(model: &Model, y: &[T]) -> Buffer<T> {
-    let (mut found, law) = (model.layout.zeros(), Law::stiffest(&model.domain, &model.layout, &model.properties, 0.0));
+    let (mut found, law) =
+        (model.layout.zeros(), Law::stiffest(&model.domain, &model.layout, &model.properties, [0.0; 2]));
     let workspace = &mut Workspace::new(&model.layout, 2);
     Operators::new(model).stiffness(&Comm::default(), Stress::of(&law), y, workspace, Targets::only(&mut found), &copy);
     found
@@ -143,7 +144,15 @@ fn kernels() -> impl Iterator<Item = (usize, usize, Simd, Precision)> {
 }
 
 fn model(case: &Case, simd: Simd, precision: Precision) -> Model {
-    Model::new(&Comm::default(), simd, precision, case.domain.clone(), &case.medium, case.edition).unwrap()
+    Model::new(
+        &Comm::default(),
+        simd,
+        precision,
+        case.domain.clone(),
+        &case.medium,
+        &Discretised::new(case).unwrap().choices.model,
+    )
+    .unwrap()
 }
 
 #[test]
@@ -169,7 +178,7 @@ fn a_uniform_closed_box_has_the_general_stiffness() {
             );
             model(&Case::parse(&text, &[]).unwrap(), simd, precision)
         });
-        general.properties.shear_modulus =
+        general.properties.terms.all_mut()[0] =
             engine::elasticity::material::Coefficient::by_element(&general.layout, |_| 2.0);
         assert!(uniform.properties.is_uniform() && !general.properties.is_uniform());
         let (layout, mut y) = (&uniform.layout, noise(&uniform.layout));

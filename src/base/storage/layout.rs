@@ -180,11 +180,13 @@ impl Layout {
         row
     }
 
+    #[inline]
     pub fn line_of(&self, [_, j, k]: [usize; 3]) -> usize {
         k * self.shape[1] + j - self.lines_below
     }
 
     /// The node `i` of a line.
+    #[inline]
     pub fn node(&self, i: usize, line: usize) -> [usize; 3] {
         let line = line + self.lines_below;
         [i, line % self.shape[1], line / self.shape[1]]
@@ -196,8 +198,15 @@ impl Layout {
     }
 
     /// The place of a node's first component. The others follow at intervals of `row_len`.
+    #[inline]
     pub fn index(&self, node: [usize; 3]) -> usize {
         self.line_of(node) * self.line_len + self.position(node[0])
+    }
+
+    /// The places of all the components of a node.
+    #[inline]
+    pub fn places(&self, node: [usize; 3]) -> impl Iterator<Item = usize> + use<> {
+        (self.index(node)..).step_by(self.row_len).take(self.components)
     }
 
     /// The components at `index`, of a field that has at most three.
@@ -224,6 +233,7 @@ impl Layout {
         self.slab().len() / self.elements[0]
     }
 
+    #[inline]
     pub fn pencil(&self, number: usize) -> Pencil {
         let number = number + self.pencils_below;
         Pencil { y: number % self.elements[1], z: number / self.elements[1] }

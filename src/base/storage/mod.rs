@@ -1,5 +1,6 @@
 //! How a field lies in memory, and which part of it a rank holds.
 
+mod elements;
 mod layout;
 mod ragged;
 mod slab;

@@ -3,6 +3,7 @@
 use super::solid::{self, Solid};
 use super::survey::{Action, Survey};
 use super::{echoes, penalty, reach, seams};
+use crate::discretise::Discretised;
 use crate::read::case::Case;
 use base::comm::Comm;
 use base::readable::{AXES, quantity};
@@ -61,13 +62,13 @@ fn nodes_per_wavelength(order: usize) -> f64 {
 impl Assessment {
     pub(super) fn new(
         comm: &Comm,
-        case: &Case,
+        run: &Discretised,
         setup: &Setup,
         stable: StableStep,
         solid: &Solid,
         survey: Survey,
     ) -> Self {
-        let (domain, model, properties) = (&case.domain, &*setup.model, &setup.model.properties);
+        let (case, domain, model, properties) = (run.case, &run.domain, &*setup.model, &setup.model.properties);
         let speed =
             |modulus: &Coefficient| modulus.zip(&properties.density, |modulus, density| (modulus / density).sqrt());
         let (speeds, longest) = (solid.speeds, &solid.longest);
@@ -80,7 +81,7 @@ impl Assessment {
             penalty_number: penalty::number_of(comm, setup),
             total_force: setup.forcing.total(),
             histories: survey.actions.iter().map(LoadHistory::of).collect(),
-            warnings: case.warnings.clone(),
+            warnings: [&case.warnings[..], &run.warnings].concat(),
         };
         let Survey { around, actions, warnings, .. } = survey;
         assessment.warnings.extend(warnings);
@@ -95,7 +96,7 @@ impl Assessment {
         }
         assessment.warnings.extend(solid::token_modulus(speeds));
         assessment.warnings.extend(solid.thin_element(domain, stable.step));
-        assessment.check_materials(comm, case, model);
+        assessment.check_materials(comm, run, model);
         assessment.warnings.extend(seams::cut_regions(&around, &case.medium));
         assessment.check_mesh(case, &actions, longest);
         assessment.warnings.extend(echoes::late_echo(&around, &actions, speeds.1));
@@ -136,8 +137,8 @@ impl Assessment {
         reach >= element
     }
 
-    fn check_materials(&mut self, comm: &Comm, case: &Case, model: &Model) {
-        let properties = &model.properties;
+    fn check_materials(&mut self, comm: &Comm, run: &Discretised, model: &Model) {
+        let (case, properties) = (run.case, &model.properties);
         let is_present = |number: usize| match case.medium.is_held(number) {
             true => model.holds.has_region(number),
             false => properties.present[number],
@@ -168,7 +169,7 @@ impl Assessment {
                 "the shear modulus is 0 in places, which makes a fluid, and image `{name}` is 0 beyond its edges"
             );
             self.warn("unmeant-fluid", cause, "if no fluid is meant, make it cover the domain");
-        } else if case.fluid_viscosity.is_some() || (properties.laminates.is_some() && !case.domain.has_slivers()) {
+        } else if run.choices.thickening.is_some() || (properties.laminates.is_some() && !model.domain.has_slivers()) {
             let cause = "a fluid cannot slide where it meets the solid, so waves there are off by several per cent, and by far more in a thin solid";
             let remedy = "compare with a finer mesh, or put the interface on `faces`, with a `map` if it is curved";
             self.warn("bonded-fluid", cause, remedy);

@@ -85,7 +85,9 @@ pub(super) fn fibre_echo(
     reach: f64,
 ) -> Option<Warning> {
     let (domain, layout) = (&model.domain, &model.layout);
-    model.properties.fibres.as_ref()?;
+    if model.properties.terms.is_isotropic() {
+        return None;
+    }
     let [slowest, fastest] = model.properties.wave_moduli(domain.dimension());
     let ratios = fastest.zip(&slowest, |fastest, slowest| (fastest / slowest).sqrt());
     let is_reached = |face: &Face| {

@@ -12,14 +12,14 @@ use engine::stepping::{Driver, Forces};
 
 impl Case {
     /// Integrates the forces and the prescribed displacements, and then surveys them for advice.
-    pub(super) fn loads(
-        &self,
+    pub(super) fn loads<'a>(
+        &'a self,
         comm: &Comm,
-        model: &Model,
+        model: &'a Model,
         step: f64,
         steps: usize,
-    ) -> Result<(Forces, Vec<Driver>, Survey<'_>)> {
-        let (around, starts_at_rest) = (Surroundings::new(&self.domain, self.timing.end), self.starts_at_rest());
+    ) -> Result<(Forces, Vec<Driver>, Survey<'a>)> {
+        let (around, starts_at_rest) = (Surroundings::new(&model.domain, self.timing.end), self.starts_at_rest());
         let loading = Loading { comm, model, around, step };
         let (mut forces, mut drivers, mut findings) = (Forces::default(), Vec::new(), Vec::new());
         for source in &self.sources {

@@ -4,7 +4,7 @@ use crate::read::case::Case;
 use base::comm::Comm;
 use base::readable::number;
 use base::warning::Warning;
-use engine::elasticity::{Edition, Model, Wall};
+use engine::elasticity::{Model, Wall};
 use engine::stepping::{MOST_PASSES, Passes, Scheme, Setup};
 
 /// The share of a divergence that may be left, for an error near that of a box. Where the tissue has a free surface,
@@ -19,7 +19,7 @@ const WEAK_PENALTY: f64 = 10.0;
 const LEAST_AT_PATCHES: f64 = 0.05;
 const LEAST_AT_REGIONS: f64 = 0.2;
 
-pub(super) fn passes(case: &Case, model: &Model) -> Passes {
+pub(super) fn passes(case: &Case, scheme: Scheme, model: &Model) -> Passes {
     let at_holds = match (model.domain.patches.is_empty(), case.medium.has_held_regions()) {
         (false, _) => LEAST_AT_PATCHES,
         (true, true) => LEAST_AT_REGIONS,
@@ -28,7 +28,7 @@ pub(super) fn passes(case: &Case, model: &Model) -> Passes {
     let least = model.penalty_fit.least * at_holds;
     match case.timing.passes {
         Some(count) => Passes::new(count, least),
-        None if case.edition == Edition::First || case.timing.scheme == Scheme::Conservative => Passes::new(1, least),
+        None if scheme == Scheme::Conservative => Passes::new(1, least),
         // A free surface needs the map's own eigenvalues removed closely, which passes over so wide an interval cannot do.
         None if model.domain.has(Wall::Free) && at_holds < 1.0 && model.penalty_fit.least < 1.0 - 1e-9 => {
             Passes::within(LEFTOVER_AT_SURFACES, model.penalty_fit.least).then(Passes::within(LEFTOVER, at_holds))

@@ -7,16 +7,16 @@ use engine::stepping::StableStep;
 
 impl Timing {
     /// The length of each of these steps. A given one that divides `end` is kept to the bit, so a later `end` has it too.
-    pub(super) fn step(&self, steps: usize) -> f64 {
+    pub(super) fn step(&self, steps: usize, chosen: Option<f64>) -> f64 {
         let share = self.end / steps as f64;
-        let given = self.step.as_ref().map(|step| step.0).or(self.resumed_step);
+        let given = self.step.as_ref().map(|step| step.0).or(chosen);
         given.filter(|step| (step / share - 1.0).abs() < 1e-14).unwrap_or(share)
     }
 
-    /// The number of steps, which divide `end`.
-    pub(super) fn steps(&self, stable: &StableStep, dimension: usize) -> Result<usize> {
+    /// The number of steps, which divide `end`. A step that was `chosen` earlier is kept if it can be.
+    pub(super) fn steps(&self, stable: &StableStep, chosen: Option<f64>, dimension: usize) -> Result<usize> {
         // The estimate of the stable step may differ a little between versions and machines.
-        if let Some(step) = self.resumed_step.filter(|&step| step <= stable.step) {
+        if let Some(step) = chosen.filter(|&step| step <= stable.step) {
             let steps = (self.end / step).round();
             if (steps * step / self.end - 1.0).abs() < 1e-13 {
                 return Ok(steps as usize);

@@ -1,6 +1,5 @@
 //! A whole case.
 
-use super::absorber;
 use super::drives::{self, Drive};
 use super::image_summary::ImageSummary;
 use super::images::{self, Given};
@@ -9,8 +8,9 @@ use super::moduli::RelaxationFit;
 use super::outputs::Requests;
 use super::sources::{self, Source};
 use super::timing::Timing;
-use super::{domain, fluids, interfaces, material};
+use super::{domain, material};
 use crate::schema::case as schema;
+use crate::schema::domain::Axis;
 use crate::schema::sources::MOST_SOURCES;
 use crate::syntax::formula::Dimension;
 use crate::syntax::voxels::Voxels;
@@ -19,7 +19,7 @@ use base::error::{Error, Place, Result};
 use base::simd::Precision;
 use base::warning::Warning;
 use engine::elasticity::material::Medium;
-use engine::elasticity::{Domain, Edition, Field};
+use engine::elasticity::{Domain, Field};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -60,17 +60,10 @@ pub struct Case {
     pub input_bytes: InputBytes,
     pub(crate) warnings: Vec<Warning>,
     has_overrides: bool,
-    /// The latest, unless a checkpoint has set another.
-    #[doc(hidden)]
-    pub edition: Edition,
+    pub(crate) axes: Vec<GivenAxis>,
+    /// As the case gives it, without slivers or layers.
     #[doc(hidden)]
     pub domain: Domain,
-    /// Why absorbing walls have the viscous layer, if they do.
-    #[doc(hidden)]
-    pub viscous_reason: Option<String>,
-    /// The viscosity to which that of a fluid without slivers was raised.
-    #[doc(hidden)]
-    pub fluid_viscosity: Option<f64>,
     #[doc(hidden)]
     pub precision: Precision,
     #[doc(hidden)]
@@ -90,6 +83,12 @@ pub struct Case {
     pub(crate) drives: Vec<Drive>,
     /// The displacement and the velocity at t = 0.
     pub(crate) initial: Option<[[Field; 3]; 2]>,
+}
+
+/// Where a case gives an axis, and whether it lists `faces` there.
+pub(crate) struct GivenAxis {
+    pub place: Place,
+    pub has_faces: bool,
 }
 
 impl Case {
@@ -197,12 +196,8 @@ impl Case {
         let (domain, mut drives) = domain::read_domain(&scope, &shape, keys.walls)?;
         let voxels = images.iter().map(|placed| placed.image.clone()).collect();
         let images = images::summarise(&scope, images, &domain, shape.map)?;
-        let (mut medium, relaxation) = material::read_medium(&scope, &domain, keys.material, &keys.regions)?;
+        let (medium, relaxation) = material::read_medium(&scope, &domain, keys.material, &keys.regions)?;
         drives.extend(drives::of_regions(&scope, &keys.regions)?);
-        let domain = interfaces::fit(&scope, &shape, &domain, &medium)
-            .map_err(|error| error.at(&document.place(keys.domain)))?;
-        let is_lossless = Timing::asks_for_fourth_order(&scope, keys.time)?;
-        let fluid_viscosity = if is_lossless { None } else { fluids::thicken(&domain, &mut medium) };
         let timing = Timing::read(&scope, keys.time, keys.penalty, &domain, &medium, !drives.is_empty())?;
         let fields = |node, key: &str, dimension: Dimension| match node {
             Some(node) => Ok(scope.vector(node, key, dimension, Uses::SpaceAndTime)?.each_ref().map(Formula::field)),
@@ -216,12 +211,9 @@ impl Case {
             ])
         });
         let initial = initial.transpose()?;
-        let (domain, viscous_reason) =
-            match domain.has_layers().then(|| absorber::matched(&domain, &medium, &timing, initial.as_ref())) {
-                Some(Ok(matched)) => (domain.with_absorber(matched)?, None),
-                Some(Err(reason)) => (domain, Some(reason)),
-                None => (domain, None),
-            };
+        let axis = |node| {
+            Ok(GivenAxis { place: document.place(node), has_faces: !document.read::<Axis>(node)?.faces.is_empty() })
+        };
         let case = Self {
             sources: keys
                 .sources
@@ -229,13 +221,11 @@ impl Case {
                 .map(|&node| sources::read_source(&scope, &domain, node))
                 .collect::<Result<_>>()?,
             initial,
-            viscous_reason,
-            fluid_viscosity,
             precision: keys.precision.map_or(Ok(Precision::Double), |node| document.read(node))?,
             exact: keys.exact.map(|node| fields(Some(node), "exact", Dimension::Length)).transpose()?,
             requests: Requests::read(&scope, keys.output, &domain, timing.end)?,
             domain_place: shape.map.map_or(document.place(keys.domain), |map| document.place(map)),
-            edition: Edition::default(),
+            axes: shape.axes().into_iter().map(axis).collect::<Result<_>>()?,
             domain,
             medium,
             relaxation,

@@ -11,7 +11,7 @@ use base::error::Result;
 use base::readable;
 use base::sem::map::{Map, Matrix};
 use base::sem::{Axis, Grid, Lattice, Point};
-use engine::elasticity::{Absorber, Domain, Sign};
+use engine::elasticity::{Domain, Sign};
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
@@ -143,8 +143,7 @@ pub fn read_domain(
         }
     }
     let map = (position != identity).then(|| Arc::new(FormulaMap::new(position)) as Arc<dyn Map>);
-    let whole =
-        Domain::new(grid, walls, map, Absorber::Viscous).map_err(|error| error.at(&document.place(domain.x)))?;
+    let whole = Domain::new(grid, walls, map);
     let patch = |drive: &Drive| match &drive.driven {
         Driven::Wall { face, patch: Some(condition) } => Some((*face, where_holds(condition))),
         _ => None,

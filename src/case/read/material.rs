@@ -6,8 +6,8 @@ use crate::schema::material::{self as schema, Inheritable};
 use crate::syntax::formula::{Dimension, Expr, Unary};
 use crate::syntax::{Formula, Node, Scope, Uses, Value};
 use base::error::Result;
-use base::sem::{Point, indices};
-use engine::elasticity::material::{Fibres, Material, Medium, Region, Relaxation};
+use engine::elasticity::material::terms::{Fibres, Prony, Terms, Viscosity};
+use engine::elasticity::material::{Material, Medium, Region};
 use engine::elasticity::{Domain, Field, Sign};
 
 const DEFAULT_DENSITY: f64 = 1000.0;
@@ -35,7 +35,7 @@ struct Keys {
     stiffness: Stiffness,
     density: Formula,
     viscosity: Formula,
-    relaxation: Vec<Relaxation>,
+    relaxation: Vec<[Field; 2]>,
     fibres: Option<FibreKeys>,
     /// A complex modulus or a springpot, and the series for it that the stiffness and the relaxation above hold.
     stated: Option<(Stated, Series)>,
@@ -70,28 +70,15 @@ pub fn read_medium(
         };
         let own = match (region.material, region.motion) {
             (Some(own), None) => own,
-            (None, Some(_)) => {
-                let material = background.material();
-                return Ok(Region { shape, is_held: true, released_material: material.clone(), material });
-            }
+            (None, Some(_)) => return Ok(Region { shape, is_held: true, material: background.material() }),
             (None, None) => return refuse("the region has neither a `material` nor a `motion`"),
             (Some(_), Some(_)) => return refuse("the region has both a `material` and a `motion`"),
         };
-        let mut keys = read_keys(number + 1, own, Some(&background))?;
-        let material = keys.material();
-        let given = scope.document.read(own)?;
-        if matches!(given.relaxation, Inheritable::Removed) {
-            keys.relaxation.clone_from(&background.relaxation);
-        }
-        keys.fibres = keys.fibres.or(background.fibres.clone());
-        Ok(Region { shape, is_held: false, material, released_material: keys.material() })
+        Ok(Region { shape, is_held: false, material: read_keys(number + 1, own, Some(&background))?.material() })
     };
     let regions = regions.iter().enumerate().map(read_region).collect::<Result<_>>()?;
     let frequency = fits.first().map_or(0.0, |fit| fit.band[0].sqrt() * fit.band[1].sqrt());
-    Ok((
-        Medium { background: background.material(), regions, frequency, mixes_as_released: false, keeps_zeros: false },
-        fits,
-    ))
+    Ok((Medium { background: background.material(), regions, frequency }, fits))
 }
 
 impl Keys {
@@ -101,7 +88,7 @@ impl Keys {
         node: Node<schema::Material>,
         background: Option<&Self>,
     ) -> Result<Self> {
-        let (given, domain) = (scope.document.read(node)?, territory.domain);
+        let given = scope.document.read(node)?;
         let stated = Stated::read(scope, node, background.and_then(|keys| Some(&keys.stated.as_ref()?.0)))?;
         let own_stiffness = read_stiffness(scope, node, &given)?;
         let is_fluid = matches!(&own_stiffness, Some(Stiffness::Modulus(formula) | Stiffness::Speed(formula)) if formula.expr.constant() == Some(0.0));
@@ -119,7 +106,7 @@ impl Keys {
             None => lossy.map_or(Formula::number(0.0), |keys| keys.viscosity.clone()),
         };
         let relaxation = match given.relaxation {
-            Inheritable::Given(terms) => read_relaxation(scope, domain, &terms)?,
+            Inheritable::Given(terms) => read_relaxation(scope, &terms)?,
             Inheritable::Removed => Vec::new(),
             Inheritable::Omitted => lossy.map_or(Vec::new(), |keys| keys.relaxation.clone()),
         };
@@ -135,7 +122,7 @@ impl Keys {
                 stiffness: Stiffness::Modulus(series.long_time.clone()),
                 density,
                 viscosity: Formula::number(0.0),
-                relaxation: series.terms.iter().map(|[modulus, time]| relaxation_term(modulus, time, domain)).collect(),
+                relaxation: series.terms.iter().map(|term| term.each_ref().map(Formula::field)).collect(),
                 fibres,
                 stated: Some((stated, series)),
             });
@@ -163,17 +150,16 @@ impl Keys {
                 .as_ref()
                 .map(|modulus| modulus.with(modulus.expr.clone() - Expr::Number(times) * stiffening.clone()))
         };
-        Material {
-            shear_modulus: shear.field(),
-            density: self.density.field(),
-            viscosity: self.viscosity.field(),
-            relaxation: self.relaxation.clone(),
-            fibres: self.fibres.as_ref().map(|fibres| Fibres {
-                direction: fibres.direction.each_ref().map(Formula::field),
-                shear_modulus: long_time(&fibres.shear_modulus, 1.0).as_ref().unwrap_or(&shear).field(),
-                young_modulus: long_time(&fibres.young_modulus, 3.0).as_ref().unwrap_or(&young).field(),
-            }),
-        }
+        let fibres = self.fibres.iter().flat_map(|fibres| {
+            let along = long_time(&fibres.shear_modulus, 1.0).unwrap_or(shear.clone());
+            let young = long_time(&fibres.young_modulus, 3.0).unwrap_or(young.clone());
+            fibres.direction.clone().into_iter().chain([along, young]).map(|formula| formula.field())
+        });
+        let terms = Terms::elastic(shear.field())
+            .with::<Prony>(self.relaxation.concat())
+            .with::<Viscosity>([self.viscosity.field()])
+            .with::<Fibres>(fibres);
+        Material { density: self.density.field(), terms }
     }
 }
 
@@ -234,7 +220,7 @@ fn read_stiffness(scope: &Scope, node: Node<schema::Material>, given: &schema::M
     }))
 }
 
-fn read_relaxation(scope: &Scope, domain: &Domain, terms: &[Node<schema::Relaxation>]) -> Result<Vec<Relaxation>> {
+fn read_relaxation(scope: &Scope, terms: &[Node<schema::Relaxation>]) -> Result<Vec<[Field; 2]>> {
     if let Some(&extra) = terms.get(MOST_TERMS) {
         let cause = format!("there are more than {MOST_TERMS} relaxation terms");
         return Err(scope.document.refuse(extra, cause, "one or two a decade are enough"));
@@ -243,29 +229,9 @@ fn read_relaxation(scope: &Scope, domain: &Domain, terms: &[Node<schema::Relaxat
         let term = scope.document.read(node)?;
         let modulus = read_property(scope, term.modulus, "relaxation.modulus", Dimension::Pressure, Sign::NotNegative)?;
         let time = read_property(scope, term.time, "relaxation.time", Dimension::Time, Sign::Positive)?;
-        Ok(relaxation_term(&modulus, &time, domain))
+        Ok([modulus.field(), time.field()])
     };
     terms.iter().map(read_term).collect()
-}
-
-fn relaxation_term(modulus: &Formula, time: &Formula, domain: &Domain) -> Relaxation {
-    Relaxation { modulus: modulus.field(), typical_time: typical_time(&time.field(), domain), time: time.field() }
-}
-
-/// The geometric mean of a time over a lattice of the domain's points, where it is positive.
-fn typical_time(time: &Field, domain: &Domain) -> f64 {
-    const POINTS: usize = 16;
-    time.constant.unwrap_or_else(|| {
-        let (start, length) =
-            (domain.inner.per_axis(0.0, |axis| axis.start()), domain.inner.per_axis(0.0, |axis| axis.length()));
-        let reference = |index: [usize; 3]| -> Point {
-            std::array::from_fn(|a| start[a] + length[a] * (index[a] as f64 + 0.5) / POINTS as f64)
-        };
-        let logarithms = indices(domain.inner.per_axis(1, |_| POINTS))
-            .map(|index| time.at(domain.position(reference(index)), 0.0).ln());
-        let logarithms: Vec<_> = logarithms.filter(|logarithm| logarithm.is_finite()).collect();
-        (logarithms.iter().sum::<f64>() / logarithms.len().max(1) as f64).exp()
-    })
 }
 
 fn read_fibres(scope: &Scope, node: Node<schema::Fibres>, inherited: Option<FibreKeys>) -> Result<FibreKeys> {

@@ -1,17 +1,14 @@
 //! From a document's keys to a [`Case`](case::Case). Every check that needs no mesh is made here.
 
-mod absorber;
 pub(super) mod case;
 pub(super) mod domain;
 pub(super) mod drives;
 mod excitation;
 pub(super) mod extent;
-mod fluids;
 pub(super) mod grid_contents;
 pub(super) mod grids;
 pub(super) mod image_summary;
 mod images;
-mod interfaces;
 mod intervals;
 mod material;
 pub(super) mod memory_image;

@@ -17,7 +17,10 @@ pub struct Timing {
     pub end: f64,
     /// The change of the grids' amplitudes in a period, below which the run ends sooner.
     pub steady: Option<(f64, Place)>,
-    pub scheme: Scheme,
+    /// The scheme of the `order` that the case gives, and the one of order 2.
+    pub scheme: Option<Scheme>,
+    pub second_order: Scheme,
+    pub allows_fourth_order: bool,
     /// Where the case gives the scheme's order, if it does.
     pub order_place: Option<Place>,
     /// What multiplies the penalty's c.
@@ -28,8 +31,6 @@ pub struct Timing {
     pub prefers_fft: bool,
     pub step: Option<(f64, Place)>,
     pub courant: f64,
-    /// The step that was chosen for the run which this one resumes, or is compared with.
-    pub resumed_step: Option<f64>,
     place: Place,
 }
 
@@ -46,7 +47,9 @@ impl Timing {
         let schema::Penalty { form, scale, passes, transform } =
             penalty.map_or(Ok(schema::Penalty::default()), |node| document.read(node))?;
         let form = form.unwrap_or(Form::Predictor);
-        let scheme = read_scheme(scope, time.order, form, domain, medium)?;
+        let second_order = if form == Form::Conservative { Scheme::Conservative } else { Scheme::Predictor };
+        let obstacle = obstacle_to_fourth_order(form, domain, medium);
+        let scheme = time.order.map(|order| read_scheme(scope, order, second_order, obstacle)).transpose()?;
         if let Some(node) = penalty.filter(|_| form == Form::Conservative && is_driven) {
             let cause = "the conservative penalty has no scheme for a `Driven` wall or region: it would meet that motion a step late";
             return Err(document.refuse(node, cause, "use `form: Predictor`"));
@@ -58,23 +61,18 @@ impl Timing {
             end: scope.number(time.end, "end", Dimension::Time, Sign::Positive)?,
             steady: time.steady.map(|value| read_steady(scope, value)).transpose()?,
             scheme,
+            second_order,
+            allows_fourth_order: obstacle.is_none(),
             order_place: time.order.map(|value| document.place(value)),
             penalty_scale,
             passes: passes.map(|value| read_passes(scope, value, form)).transpose()?,
             prefers_fft: transform == Some(Transform::Fft),
             step: step.zip(time.step.map(|value| document.place(value))),
             courant,
-            resumed_step: None,
             place: document.place(time.end),
         };
         step.map(|step| timing.count(step)).transpose()?;
         Ok(timing)
-    }
-
-    /// Whether `time` demands the scheme that takes no viscosity.
-    pub(crate) fn asks_for_fourth_order(scope: &Scope, node: Node<schema::Time>) -> Result<bool> {
-        let order = scope.optional(scope.document.read(node)?.order, "order", Dimension::Number, Sign::Any)?;
-        Ok(order.is_some_and(|order| order > 3.0))
     }
 
     /// Refuses `steady` in a case that has no amplitudes to judge it by.
@@ -109,20 +107,8 @@ impl Timing {
     }
 }
 
-/// The scheme of the given `order`. By default it is of fourth order wherever the whole method then is.
-fn read_scheme(scope: &Scope, order: Option<Value>, form: Form, domain: &Domain, medium: &Medium) -> Result<Scheme> {
-    let second_order = match form {
-        Form::Predictor => Scheme::Predictor,
-        Form::Conservative => Scheme::Conservative,
-    };
-    let obstacle = obstacle_to_fourth_order(form, domain, medium);
-    let Some(value) = order else {
-        let has_mirrors_only =
-            !medium.has_held_regions() && domain.faces().all(|(_, wall)| matches!(wall, Wall::Slip | Wall::Periodic));
-        let is_plain_box =
-            has_mirrors_only && domain.map.is_none() && medium.is_uniform(|material| Some(&material.density));
-        return Ok(if is_plain_box && obstacle.is_none() { Scheme::FourthOrder } else { second_order });
-    };
+/// The scheme of the given `order`.
+fn read_scheme(scope: &Scope, value: Value, second_order: Scheme, obstacle: Option<&str>) -> Result<Scheme> {
     let order = scope.number(value, "order", Dimension::Number, Sign::Any)?;
     if (order - 2.0).abs() <= 1e-9 {
         Ok(second_order)
@@ -141,7 +127,7 @@ fn read_scheme(scope: &Scope, order: Option<Value>, form: Form, domain: &Domain,
 fn obstacle_to_fourth_order(form: Form, domain: &Domain, medium: &Medium) -> Option<&'static str> {
     if medium.is_viscous() {
         Some("viscosity")
-    } else if medium.relaxation_terms() > 0 {
+    } else if medium.relaxes() {
         Some("relaxation")
     } else if domain.has(Wall::Absorbing) {
         Some("absorbing walls, whose layers are viscous")

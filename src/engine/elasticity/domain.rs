@@ -2,15 +2,20 @@
 
 use super::interfaces::{Interface, Interfaces};
 use super::material::Shape;
-use super::walls::{Absorber, Continued, MatchedLayer};
+use super::walls::{Absorber, Continued, Layers, MatchedLayer};
 use super::{Face, Wall};
+use base::comm::Ranks;
 use base::error::Result;
 use base::sem::map::{self, Map};
 use base::sem::{Axis, Grid, Point};
+use base::simd::{Precision, Simd};
+use base::storage::Layout;
 use std::ops::Range;
 use std::sync::Arc;
 
 /// A 2D or 3D box of elements, with walls and perhaps a map.
+///
+/// A case's own has no slivers and no layers. [`Self::fitted`] adds them.
 #[derive(Clone)]
 pub struct Domain {
     /// The box that the user gave, with its slivers.
@@ -25,76 +30,53 @@ pub struct Domain {
     pub patches: Vec<(Face, Shape)>,
     /// The map, continued into the layers.
     pub map: Option<Arc<dyn Map>>,
-    pub absorber: Absorber,
+    pub layers: Layers,
     /// Along each axis of `grid`.
     pub interfaces: [Interfaces; 3],
-    inner_interfaces: [Interfaces; 3],
-    inner_map: Option<Arc<dyn Map>>,
     matched_layer: Option<Arc<MatchedLayer>>,
 }
 
 impl Domain {
-    pub fn new(
-        inner: Grid,
-        walls: Vec<[Wall; 2]>,
-        inner_map: Option<Arc<dyn Map>>,
-        absorber: Absorber,
-    ) -> Result<Self> {
-        let (grid, margin) = absorber.add_layers(&inner, &walls)?;
-        let map = match inner_map.clone() {
-            Some(map) if grid != inner => Some(Arc::new(Continued::new(map, &inner, &walls)) as Arc<dyn Map>),
-            map => map,
-        };
-        let matched_layer = match absorber {
-            Absorber::Matched { speed, lag } if grid != inner => {
-                Some(Arc::new(MatchedLayer::new(&inner, &grid, &walls, speed, lag)))
-            }
-            _ => None,
-        };
-        let (interfaces, inner_interfaces) = Default::default();
-        let patches = Vec::new();
-        Ok(Self {
-            inner,
-            grid,
-            margin,
-            walls,
-            patches,
-            map,
-            absorber,
-            interfaces,
-            inner_interfaces,
-            inner_map,
-            matched_layer,
-        })
+    pub fn new(inner: Grid, walls: Vec<[Wall; 2]>, map: Option<Arc<dyn Map>>) -> Self {
+        let (margin, patches, layers, interfaces) = Default::default();
+        Self { grid: inner.clone(), inner, margin, walls, patches, map, layers, interfaces, matched_layer: None }
     }
 
     pub fn with_patches(self, patches: Vec<(Face, Shape)>) -> Self {
         Self { patches, ..self }
     }
 
-    /// The same domain with other layers.
-    pub fn with_absorber(&self, absorber: Absorber) -> Result<Self> {
-        self.rebuilt(self.inner.clone(), self.inner_interfaces.clone(), absorber)
-    }
-
-    /// This domain, which has no slivers yet, with these interfaces along each axis of `inner`.
-    pub fn with_interfaces(&self, interfaces: &[Vec<Interface>]) -> Result<Self> {
+    /// A case's own domain, with these interfaces along each of its axes, and these layers.
+    pub fn fitted(&self, interfaces: &[Vec<Interface>], layers: &Layers) -> Result<Self> {
         let (mut axes, mut fitted) = (self.inner.axes().to_vec(), <[Interfaces; 3]>::default());
+        let margin = layers.walls.each_ref().map(|[low, _]| low.depths.len());
         for (a, interfaces) in interfaces.iter().enumerate() {
-            (axes[a], fitted[a]) = Interfaces::fit(&axes[a], interfaces)?;
+            let (axis, found) = Interfaces::fit(&axes[a], interfaces)?;
+            (axes[a], fitted[a]) = (axis, found.after(margin[a]));
         }
-        self.rebuilt(Grid::new(axes)?, fitted, self.absorber)
+        let inner = Grid::new(axes)?;
+        let grid = layers.around(&inner)?;
+        let map = match self.map.clone() {
+            Some(map) if grid != inner => Some(Arc::new(Continued::new(map, &inner, &self.walls)) as Arc<dyn Map>),
+            map => map,
+        };
+        let matched_layer = match layers.absorber {
+            Absorber::Matched { shift, retardation } => {
+                Some(Arc::new(MatchedLayer::new(&grid, layers, shift, retardation)))
+            }
+            _ => None,
+        };
+        Ok(Self { inner, grid, margin, map, layers: layers.clone(), interfaces: fitted, matched_layer, ..self.clone() })
     }
 
-    /// This domain with the interfaces and the layers of another on the same mesh.
-    pub fn fitted_like(&self, other: &Self) -> Result<Self> {
-        self.rebuilt(other.inner.clone(), other.inner_interfaces.clone(), other.absorber)
-    }
-
-    fn rebuilt(&self, inner: Grid, inner_interfaces: [Interfaces; 3], absorber: Absorber) -> Result<Self> {
-        let domain = Self::new(inner, self.walls.clone(), self.inner_map.clone(), absorber)?;
-        let interfaces = std::array::from_fn(|a| inner_interfaces[a].after(domain.margin[a]));
-        Ok(Self { interfaces, inner_interfaces, patches: self.patches.clone(), ..domain })
+    /// The layouts of the displacement and of the pressure.
+    pub fn layouts(&self, simd: Simd, precision: Precision, ranks: Ranks) -> [Layout; 2] {
+        // A slab ends only at a face that outputs show.
+        let added = Vec::from_iter(self.interfaces[self.dimension() - 1].slivers.iter().map(|one| one.added_face));
+        let layout = Layout::new(simd, precision, ranks, &self.grid, self.dimension()).joined_at(&added);
+        let breaks = self.interfaces.each_ref().map(|interfaces| interfaces.breaks.clone());
+        let pressure = layout.for_field(&self.grid.with_order(layout.order - 1), 1).broken_at(breaks);
+        [layout, pressure]
     }
 
     pub fn has_slivers(&self) -> bool {
@@ -125,6 +107,22 @@ impl Domain {
         self.matched_layer.as_deref()
     }
 
+    pub fn has_viscous_layer(&self) -> bool {
+        self.has_layers() && self.matched_layer.is_none()
+    }
+
+    /// A viscous layer's η / ρcₛ in an element of `grid`'s axis; zero outside one.
+    pub fn damping_length(&self, axis: usize, element: usize) -> f64 {
+        let ([low, high], margin) = (&self.layers.walls[axis], self.margin[axis]);
+        match element.checked_sub(margin) {
+            _ if axis >= self.dimension() || self.matched_layer.is_some() => 0.0,
+            None => low.damping[margin - 1 - element],
+            Some(inner) => {
+                inner.checked_sub(self.inner.axes()[axis].elements()).map_or(0.0, |beyond| high.damping[beyond])
+            }
+        }
+    }
+
     /// Whether an element of `grid`'s axis lies in a layer.
     pub fn is_beyond(&self, axis: usize, element: usize) -> bool {
         !(self.margin[axis]..self.margin[axis] + self.inner.axes()[axis].elements()).contains(&element)
@@ -132,7 +130,7 @@ impl Domain {
 
     /// The walls at the ends of `grid`'s axis: for an absorbing one, that at its layer's far end.
     pub fn outer_walls(&self, axis: usize) -> [Wall; 2] {
-        self.walls[axis].map(|wall| if wall == Wall::Absorbing { self.absorber.far_end() } else { wall })
+        self.walls[axis].map(|wall| if wall == Wall::Absorbing { self.layers.absorber.far_end() } else { wall })
     }
 
     /// The faces of `grid`, with their [`Self::outer_walls`].

@@ -5,16 +5,14 @@
 
 use base::error::Result;
 use base::sem::Axis;
-
-/// A sliver's share of the element that it is cut from.
-const SLIVER: f64 = 0.01;
+use serde::{Deserialize, Serialize};
 
 /// One plane of faces. Face number n lies below element n, and face 0 is the seam of a periodic axis.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Interface {
     pub face: usize,
-    /// The side that gets a sliver: 0 below the face, and 1 above it.
-    pub fluid_side: Option<usize>,
+    /// The side that gets a sliver, 0 below the face and 1 above it, and the sliver's share of the element there.
+    pub sliver: Option<(usize, f64)>,
 }
 
 /// An element in which a fluid slides along a solid.
@@ -37,12 +35,12 @@ impl Interfaces {
     /// The axis with its slivers, and the `interfaces` by their numbers on it.
     pub fn fit(axis: &Axis, interfaces: &[Interface]) -> Result<(Axis, Self)> {
         let (old, count) = (axis.edges(), axis.elements());
-        let added_edge = |interface: &Interface| match interface.fluid_side? {
-            0 => {
+        let added_edge = |interface: &Interface| match interface.sliver? {
+            (0, share) => {
                 let element = (interface.face + count - 1) % count;
-                Some((old[element + 1] - SLIVER * axis.size(element), 1))
+                Some((old[element + 1] - share * axis.size(element), 1))
             }
-            _ => Some((old[interface.face] + SLIVER * axis.size(interface.face), 0)),
+            (_, share) => Some((old[interface.face] + share * axis.size(interface.face), 0)),
         };
         let added = Vec::from_iter(interfaces.iter().filter_map(added_edge));
         let mut edges = Vec::from_iter(old.iter().copied().chain(added.iter().map(|added| added.0)));

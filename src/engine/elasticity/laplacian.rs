@@ -40,7 +40,7 @@ impl Laplacian {
             let is_clamped = walls.iter().any(|wall| wall.holds_all());
             let is_exact = match obstacle {
                 _ if is_free || weights.is_some() || (exact_at_clamps && can_be_exact && is_clamped) => true,
-                Some(_) if domain.absorber == Absorber::ClosedViscous => false,
+                Some(_) if domain.layers.absorber == Absorber::ClosedViscous => false,
                 Some(_) => can_be_exact || !(is_clamped && has_no_loose_end(domain, a)),
                 None => false,
             };

@@ -1,9 +1,9 @@
 //! A domain and its tissue, discretised.
 
-use super::material::{Medium, Properties};
+use super::material::{Medium, Properties, Slots};
 use super::metric::Metric;
 use super::penalty_fit::{PenaltyFit, Tensors};
-use super::{Domain, Edition, Holds, Mass, Wall, axis_pairs};
+use super::{Domain, Holds, Mass, Wall, axis_pairs};
 use base::comm::{Comm, Ranks};
 use base::error::Result;
 use base::sem::Point;
@@ -11,6 +11,18 @@ use base::sem::map::{self, Matrix};
 use base::simd::{Buffer, Precision, Simd};
 use base::storage::{Block, Layout};
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+/// What is chosen for a model besides its domain.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct ModelChoices {
+    /// The relaxation times, and the one that each material's terms take.
+    pub slots: Slots,
+    /// Whether a term of the stress stays although it has no strength anywhere.
+    pub keeps_zeros: bool,
+    /// Whether the penalty's operator may follow the density or the map along an axis.
+    pub weighs_penalty: bool,
+}
 
 /// A domain and its tissue at the nodes, in SI units and double precision. `Operators` act with it.
 pub struct Model {
@@ -30,45 +42,39 @@ impl Model {
         comm: &Comm,
         simd: Simd,
         precision: Precision,
-        mut domain: Domain,
+        domain: Domain,
         medium: &Medium,
-        edition: Edition,
+        choices: &ModelChoices,
     ) -> Result<Self> {
-        if edition == Edition::First {
-            domain = domain.with_interfaces(&[])?;
-        }
         axis_pairs::check(&domain)?;
-        // A slab ends only at a face that outputs show.
-        let added = Vec::from_iter(domain.interfaces[domain.dimension() - 1].slivers.iter().map(|one| one.added_face));
-        let layout = Layout::new(simd, precision, comm.ranks(), &domain.grid, domain.dimension()).joined_at(&added);
+        let [layout, pressure_layout] = domain.layouts(simd, precision, comm.ranks());
         let metric = domain.map.as_ref().map(|map| Metric::new(&domain, &layout, map.as_ref())).transpose()?;
         let holds = comm.all_ok(Holds::new(&domain, medium))?;
-        let properties = Properties::new(comm, &domain, &layout, medium)?.without_stress_in_slivers(&domain, &layout);
-        Ok(Self::assemble(comm, domain, layout, metric, properties, holds, edition))
+        let properties = Properties::new(comm, (&domain, &layout), medium, &choices.slots, choices.keeps_zeros)?;
+        let properties = properties.without_stress_in_slivers(&domain, &layout);
+        Ok(Self::assemble(comm, domain, [layout, pressure_layout], metric, properties, holds, choices.weighs_penalty))
     }
 
     /// A model on the same vectors, which this rank has to itself. The `properties` must be the same everywhere.
     pub fn sample_box(&self, domain: Domain, properties: Properties) -> Self {
         let Layout { simd, precision, .. } = self.layout;
-        let layout = Layout::new(simd, precision, Ranks::default(), &domain.grid, domain.dimension());
-        Self::assemble(&Comm::default(), domain, layout, None, properties, Holds::default(), Edition::default())
+        let layouts = domain.layouts(simd, precision, Ranks::default());
+        Self::assemble(&Comm::default(), domain, layouts, None, properties, Holds::default(), false)
     }
 
     fn assemble(
         comm: &Comm,
         domain: Domain,
-        layout: Layout,
+        [layout, pressure_layout]: [Layout; 2],
         metric: Option<Metric>,
         properties: Properties,
         holds: Holds,
-        edition: Edition,
+        weighs_penalty: bool,
     ) -> Self {
-        let breaks = domain.interfaces.each_ref().map(|interfaces| interfaces.breaks.clone());
-        let pressure_layout = layout.for_field(&domain.grid.with_order(layout.order - 1), 1).broken_at(breaks);
         let mass = Mass::new(comm, &domain, &layout, &properties.density, metric.as_ref()).without(&holds);
         let density = properties.density.constant().unwrap_or(f64::NAN);
         let tensors = Tensors { domain: &domain, layout: &layout, mass: &mass, metric: metric.as_ref(), density };
-        let penalty_fit = PenaltyFit::new(comm, tensors, edition);
+        let penalty_fit = PenaltyFit::new(comm, tensors, weighs_penalty);
         Self { domain, layout, pressure_layout, properties, holds, mass, penalty_fit, metric }
     }
 

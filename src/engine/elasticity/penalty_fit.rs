@@ -6,7 +6,7 @@
 
 use super::axis_pairs::{has_no_loose_end, is_cheap_to_make_exact};
 use super::metric::Metric;
-use super::{Domain, Edition, Mass};
+use super::{Domain, Mass};
 use base::comm::Comm;
 use base::sem::Point;
 use base::sem::map::{self, Matrix};
@@ -49,13 +49,14 @@ pub(super) struct Tensors<'a> {
 }
 
 impl PenaltyFit {
-    pub(super) fn new(comm: &Comm, tensors: Tensors, edition: Edition) -> Self {
+    /// An axis is weighted only if it `may_be_weighted`, and that is worthwhile.
+    pub(super) fn new(comm: &Comm, tensors: Tensors, may_be_weighted: bool) -> Self {
         if tensors.mass.inverse_density(tensors.layout.node(0, 0)).is_none() {
             return Self { bound: 1.0 / tensors.density, least: 1.0, weights: None };
         }
         let plain = Self::with_weights(comm, tensors, None);
         let is_enough = |least: f64| 1.0 / least - 1.0 < WORTHWHILE * (1.0 / plain.least - 1.0);
-        if edition == Edition::First || plain.least > 1.0 - ROUNDING {
+        if !may_be_weighted || plain.least > 1.0 - ROUNDING {
             return plain;
         }
         let domain = tensors.domain;

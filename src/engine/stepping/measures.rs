@@ -1,5 +1,6 @@
 //! What a step measures on its way.
 
+use crate::elasticity::{Operators, Workspace};
 use std::time::{Duration, Instant};
 
 /// The energy between two levels y and y⁺, with v = (y⁺ − y) / Δt.
@@ -26,6 +27,13 @@ pub struct Clock {
     pub divergence: Duration,
     pub poisson: Duration,
     pub gradient: Duration,
+}
+
+/// The operators in space, with their working memory and the time that each has taken.
+pub(super) struct Space<T> {
+    pub operators: Operators<T>,
+    pub workspace: Workspace<T>,
+    pub clock: Clock,
 }
 
 /// Adds the time that `work` takes to `total`.

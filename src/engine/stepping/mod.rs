@@ -1,25 +1,24 @@
 //! Time: the schemes, their state, what drives them, and the stable step. Nothing here knows of files.
 
-mod adjoint;
-mod bounds;
+mod arrays;
 mod drivers;
 mod forces;
 mod integrator;
-mod lanczos;
 mod measures;
 mod memory;
 mod passes;
-mod scheme;
+mod projector;
+mod schemes;
 mod setup;
-mod stable;
-mod start;
+mod step_limit;
 mod stepper;
 mod update;
 
+pub use arrays::Needs;
 pub use drivers::{Driver, RegionDriver, RegionMotion, Swept, WallDriver, WallMotion, WallPattern};
 pub use forces::{Forces, Forcing, MovingForce, NodalForces, Pulse, Signal, SteadyForce};
 pub use passes::{MOST_PASSES, Passes};
-pub use scheme::Scheme;
+pub use schemes::Scheme;
 pub use setup::{Initial, Setup};
-pub use stable::StableStep;
+pub use step_limit::StableStep;
 pub use stepper::Stepper;

@@ -4,6 +4,7 @@
 //! j divides c by βⱼ, and together they leave the product of 1 − β / βⱼ. That is made proportional to 1 + Tₖ, with
 //! Chebyshev's Tₖ on [b, 1]: the least polynomial there that stays between 0 and 1, so the stable step is unchanged.
 
+use serde::{Deserialize, Serialize};
 use std::f64::consts::PI;
 
 /// The most passes that a case may ask for, and the most that are chosen for it.
@@ -14,7 +15,7 @@ const MOST_CHOSEN: usize = 5;
 const WORST_LEFTOVER: f64 = 0.25;
 
 /// The βⱼ of each pass.
-#[derive(Clone)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Passes(Vec<f64>);
 
 impl Passes {

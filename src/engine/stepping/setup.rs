@@ -1,6 +1,7 @@
 //! What a stepper starts from.
 
-use super::{Driver, Forces, Forcing, Passes, Scheme};
+use super::{Driver, Forces, Forcing, Needs, Passes, Scheme};
+use crate::elasticity::material::StrainRate;
 use crate::elasticity::{Laplacian, Model};
 use base::error::Result;
 use base::simd::Buffer;
@@ -27,6 +28,25 @@ pub struct Setup {
 }
 
 impl Setup {
+    /// What decides the lengths of the stepper's arrays.
+    pub fn needs(&self) -> Needs<'_> {
+        let Self { model, scheme, passes, keeps_stride, .. } = self;
+        let (layouts, strains) = ([&model.layout, &model.pressure_layout], model.properties.terms.strains());
+        Needs {
+            domain: &model.domain,
+            layouts,
+            scheme: *scheme,
+            strains,
+            passes: passes.count(),
+            keeps_stride: *keeps_stride,
+        }
+    }
+
+    /// How the viscous stress takes its strain rate.
+    pub fn rate(&self) -> StrainRate {
+        StrainRate::new(self.step)
+    }
+
     /// The (stiffness, mass) pair of each axis of the penalty's operator L.
     pub(super) fn laplacian_axes(&self) -> Result<Vec<AxisOperator>> {
         Laplacian::axes(&self.model, self.step, self.scheme == Scheme::FourthOrder, self.prefers_fft)

@@ -1,14 +1,17 @@
 //! A run's state, in whichever precision it steps.
 
+use super::arrays::Role;
 use super::integrator::Integrator;
 use super::measures::{Clock, Energy};
-use super::{NodalForces, Setup};
+use super::memory::node_slices;
+use super::{NodalForces, Scheme, Setup};
 use crate::elasticity::Model;
+use crate::elasticity::material::StrainRate;
 use base::comm::Comm;
 use base::error::Result;
 use base::simd::{Buffer, Precision, Real};
 use base::storage::{Slices, Values};
-use bytemuck::{cast_slice, cast_slice_mut};
+use bytemuck::cast_slice;
 use std::sync::Arc;
 
 #[allow(clippy::large_enum_variant, reason = "a run has only one")]
@@ -52,21 +55,31 @@ impl Stepper {
 
     /// Takes one step, without allocating.
     pub fn advance(&mut self, comm: &Comm) {
-        self.energy = with_integrator!(integrator = &mut self.integrator, integrator.advance(comm, self.taken));
+        let Energy { kinetic, strain, penalty } = with_integrator!(integrator = &mut self.integrator, {
+            let energy = match integrator.scheme {
+                Scheme::Predictor => integrator.predictor_step(comm, self.taken),
+                Scheme::Conservative => integrator.conservative_step(comm, self.taken),
+                Scheme::FourthOrder => integrator.fourth_order_step(comm, self.taken),
+            };
+            std::mem::swap(&mut integrator.arrays.previous, &mut integrator.arrays.current);
+            energy
+        });
+        let [kinetic, strain, penalty] = comm.all_sum([kinetic, strain, penalty]);
+        self.energy = Energy { kinetic, strain, penalty };
         self.taken += 1;
     }
 
     pub fn previous(&self) -> Values<'_> {
-        with_integrator!(integrator = &self.integrator, Values::new(&integrator.previous))
+        with_integrator!(integrator = &self.integrator, Values::new(&integrator.arrays.previous))
     }
 
     pub fn current(&self) -> Values<'_> {
-        with_integrator!(integrator = &self.integrator, Values::new(&integrator.current))
+        with_integrator!(integrator = &self.integrator, Values::new(&integrator.arrays.current))
     }
 
     /// What [`Self::pressure_scale`] turns into the pressure at the level of `previous`.
     pub fn potential(&self) -> Values<'_> {
-        with_integrator!(integrator = &self.integrator, Values::new(&integrator.potential))
+        with_integrator!(integrator = &self.integrator, Values::new(&integrator.arrays.pressure.potential))
     }
 
     pub fn pressure_scale(&self) -> f64 {
@@ -74,26 +87,31 @@ impl Stepper {
     }
 
     pub fn clock(&self) -> Clock {
-        with_integrator!(integrator = &self.integrator, integrator.clock)
+        with_integrator!(integrator = &self.integrator, integrator.space.clock)
     }
 
     /// Frees the fields that only further steps would need. `previous` and `potential` stay.
     pub fn retire(&mut self) {
-        with_integrator!(integrator = &mut self.integrator, integrator.retire());
+        with_integrator!(integrator = &mut self.integrator, {
+            let mut old = std::mem::take(&mut integrator.arrays);
+            std::mem::swap(&mut integrator.arrays.previous, &mut old.previous);
+            std::mem::swap(&mut integrator.arrays.pressure.potential, &mut old.pressure.potential);
+        });
     }
 
     /// The two levels, the potential, the memory and any stride. With `taken` and the energy, they are the whole state.
     pub fn arrays(&mut self) -> Vec<Slices<'_>> {
         let Model { layout, pressure_layout, .. } = &*self.model;
         with_integrator!(integrator = &mut self.integrator, {
-            let mut arrays = vec![
-                Slices::of_field(layout, &mut integrator.previous),
-                Slices::of_field(layout, &mut integrator.current),
-                Slices::of_field(pressure_layout, &mut integrator.potential),
-            ];
-            arrays.extend(integrator.memory.slices(layout));
-            arrays.extend((!integrator.stride.is_empty()).then(|| Slices::of_field(layout, &mut integrator.stride)));
-            arrays
+            let Integrator { arrays, memory, projector, .. } = integrator;
+            let slices = arrays.each().map(|(role, values)| match role {
+                Role::Field => (!values.is_empty()).then(|| Slices::of_field(layout, values)),
+                Role::Pressure => Some(Slices::of_field(pressure_layout, values)),
+                Role::OfElements => Some(memory.slices(layout, values)),
+                Role::OfNodes => projector.filters.as_ref().map(|filters| node_slices(filters, layout, values)),
+                Role::Scratch => None,
+            });
+            slices.into_iter().flatten().collect()
         })
     }
 
@@ -104,18 +122,24 @@ impl Stepper {
     }
 }
 
+/// All that the next displacements depend on.
+fn state<T: Real>(integrator: &mut Integrator<T>) -> impl Iterator<Item = &mut [T]> {
+    let arrays = integrator.arrays.each().into_iter();
+    arrays.filter(|(role, _)| !matches!(role, Role::Pressure | Role::Scratch)).map(|(_, values)| &mut values[..])
+}
+
 /// What a gradient needs. `T` is the run's own precision.
 impl Stepper {
     /// The numbers that [`Self::save`] writes.
     pub fn state_len(&mut self) -> usize {
-        with_integrator!(integrator = &mut self.integrator, integrator.state().iter().map(|part| part.len()).sum())
+        with_integrator!(integrator = &mut self.integrator, state(integrator).map(|part| part.len()).sum())
     }
 
     /// Writes all that the next steps depend on to the front of `room`.
     pub fn save<T: Real>(&mut self, room: &mut [T]) {
         with_integrator!(integrator = &mut self.integrator, {
             let mut start = 0;
-            for part in integrator.state() {
+            for part in state(integrator) {
                 room[start..][..part.len()].copy_from_slice(cast_slice(part));
                 start += part.len();
             }
@@ -127,34 +151,35 @@ impl Stepper {
         self.taken = taken;
         with_integrator!(integrator = &mut self.integrator, {
             let mut start = 0;
-            for part in integrator.state() {
+            for part in state(integrator) {
                 part.copy_from_slice(cast_slice(&saved[start..][..part.len()]));
                 start += part.len();
             }
         });
     }
 
-    /// Adds `forces` to the next step's load, in the step's own unit of force. `line` is scratch for one line.
-    pub fn push<T: Real>(&mut self, forces: &mut NodalForces, line: &mut [T]) {
-        with_integrator!(integrator = &mut self.integrator, integrator.push(forces, cast_slice_mut(line)));
+    /// Adds `forces` to the next step's load, in the step's own unit of force.
+    pub fn push(&mut self, forces: &mut NodalForces) {
+        with_integrator!(integrator = &mut self.integrator, integrator.push(forces));
     }
 
-    /// See [`Integrator::transpose_start`].
-    pub fn transpose_start<T: Real>(
-        &mut self,
-        comm: &Comm,
-        stretched: Option<&[T]>,
-        forces: &mut NodalForces,
-        line: &mut [T],
-    ) {
+    /// Ends an adjoint run for a run that began from a given state. A matched layer needs the field `stretched`.
+    pub fn transpose_start(&mut self, comm: &Comm, stretched: Option<Values>, forces: &mut NodalForces) {
         with_integrator!(
             integrator = &mut self.integrator,
-            integrator.transpose_start(comm, stretched.map(cast_slice), forces, cast_slice_mut(line))
+            integrator.transpose_start(comm, stretched.and_then(Values::of_type), forces)
         );
     }
 
     /// The distance that the first step would cover at this velocity.
-    pub fn first_stride<T: Real>(&self, velocity: Buffer) -> Buffer<T> {
-        with_integrator!(integrator = &self.integrator, Buffer::from(cast_slice(&integrator.first_stride(velocity))))
+    pub fn first_stride(&self, velocity: Buffer) -> Vec<f64> {
+        with_integrator!(
+            integrator = &self.integrator,
+            integrator.first_stride(velocity).iter().map(|x| x.to_f64()).collect()
+        )
+    }
+
+    pub fn rate(&self) -> StrainRate {
+        with_integrator!(integrator = &self.integrator, integrator.rate)
     }
 }

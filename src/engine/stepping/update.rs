@@ -33,6 +33,20 @@ pub(super) fn combine<T: Real>(
     });
 }
 
+/// Adds `scale` × M⁻¹ `force` to some lines of a field, and of its stride.
+pub(super) fn accumulate<T: Real>(
+    mass: &Mass<T>,
+    lines: Range<usize>,
+    scale: f64,
+    force: &mut [T],
+    targets: Targets<T>,
+) {
+    combine(mass, lines.clone(), [1.0, scale], force, targets.field);
+    if !targets.stride.is_empty() {
+        combine(mass, lines, [1.0, scale], force, targets.stride);
+    }
+}
+
 /// `force` ← `scale` × M⁻¹ `force`.
 pub(super) fn divide<T: Real>(mass: &Mass<T>, lines: Range<usize>, scale: f64, force: &mut [T]) {
     dispatch!(T, mass.layout.simd, isa => {

@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 
 const MAGIC: &[u8; 8] = b"ELASTFFT";
 /// The format that is written. Every earlier one is read.
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
 const PREAMBLE_BYTES: usize = 16;
 
 enum Stream {

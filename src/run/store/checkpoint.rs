@@ -10,8 +10,7 @@ use base::error::{Control, Error, Result};
 use base::readable::quantity;
 use base::simd::Precision;
 use base::storage::Slices;
-use case::Case;
-use engine::elasticity::{Absorber, Edition};
+use case::{Case, Discretisation, Discretised, Stored};
 use engine::stepping::Stepper;
 use formats::atomic::AtomicFile;
 use runtime::observe::harmonic::HarmonicFit;
@@ -30,10 +29,11 @@ const TAIL_BYTES: u64 = 4096;
 struct CheckpointHeader {
     program: String,
     case: Identity,
-    #[serde(default = "first_edition")]
-    edition: Edition,
-    #[serde(default = "first_absorber")]
-    absorber: Absorber,
+    #[serde(flatten)]
+    stored: Stored,
+    /// Whether the grids' amplitudes are summed over one window only.
+    #[serde(default)]
+    plain_harmonic_sums: bool,
     /// For readers of the file. It is part of `case` too, where a change of it is refused.
     #[serde(default)]
     precision: Precision,
@@ -45,14 +45,6 @@ struct CheckpointHeader {
     shapes: Vec<[usize; 2]>,
     /// The files that grow, by name.
     files: BTreeMap<String, Mark>,
-}
-
-fn first_edition() -> Edition {
-    Edition::First
-}
-
-fn first_absorber() -> Absorber {
-    Absorber::ClosedViscous
 }
 
 /// How far a file has been written.
@@ -76,7 +68,7 @@ impl Mark {
 pub(super) fn save(
     comm: &Comm,
     folder: &Path,
-    case: &Case,
+    (case, choices): (&Case, &Discretisation),
     identity: &Identity,
     stepper: &mut Stepper,
     observers: &mut Observers,
@@ -88,8 +80,8 @@ pub(super) fn save(
     let header = CheckpointHeader {
         program: env!("CARGO_PKG_VERSION").into(),
         case: identity.clone(),
-        edition: case.edition,
-        absorber: case.domain.absorber,
+        stored: Stored::new(choices.clone()),
+        plain_harmonic_sums: case.requests.has_plain_harmonic_sums,
         precision: case.precision,
         step: stepper.step,
         taken: stepper.taken,
@@ -118,28 +110,21 @@ pub(crate) struct Checkpoint {
     header: CheckpointHeader,
     file: BlockFile,
     has_later_end: bool,
+    /// Whether the case still chooses its step as it did.
+    has_same_pace: bool,
 }
 
 impl Checkpoint {
-    /// Gives `case` the edition, the layers, the intervals and the step that the run began with.
+    /// Gives the outputs of `case` the intervals and the sums that the run began with.
     pub(super) fn open(folder: &Path, case: &mut Case, identity: &Identity) -> Result<Self> {
         let path = folder.join(names::CHECKPOINT);
         let (blocks, header) = BlockFile::open(&path)?;
         let header: CheckpointHeader =
             serde_json::from_slice(&header).map_err(|cause| damaged(&path, &cause.to_string()))?;
         let has_later_end = identity.extends(&header.case, folder)?;
-        case.edition = header.edition;
-        if header.edition == Edition::First {
-            case.medium = case.medium.as_released();
-            case.requests.has_plain_harmonic_sums = true;
-        }
-        if case.domain.absorber != header.absorber {
-            (case.domain, case.viscous_reason) = (case.domain.with_absorber(header.absorber)?, None);
-        }
+        let has_same_pace = identity.has_pace_of(&header.case);
+        case.requests.has_plain_harmonic_sums = header.plain_harmonic_sums || header.stored.is_of_first_release();
         case.requests.set_intervals(&header.intervals);
-        if case.timing.step.is_none() && identity.has_pace_of(&header.case) {
-            case.timing.resumed_step = Some(header.step);
-        }
 
         for name in names::growing_files(case) {
             let (file, mark) = (folder.join(&name), header.files.get(&name));
@@ -158,7 +143,14 @@ impl Checkpoint {
                 return Err(Error::input(cause, format!("use an `end` after {}", quantity(least, "s"))));
             }
         }
-        Ok(Self { folder: folder.to_owned(), header, file: blocks, has_later_end })
+        Ok(Self { folder: folder.to_owned(), header, file: blocks, has_later_end, has_same_pace })
+    }
+
+    /// The case with the choices that the run began with.
+    pub fn resume<'a>(&self, new: Discretised<'a>) -> Result<Discretised<'a>> {
+        let mut run = self.header.stored.resume(new)?;
+        run.choices.step = (run.case.timing.step.is_none() && self.has_same_pace).then_some(self.header.step);
+        Ok(run)
     }
 
     /// Refuses another step.

@@ -5,7 +5,7 @@ use super::identity::Identity;
 use super::{files, inventory, names};
 use base::comm::Comm;
 use base::error::{Control, Error, Result};
-use case::Case;
+use case::{Case, Discretisation};
 use engine::stepping::Stepper;
 use runtime::observe::Observers;
 use serde::{Deserialize, Serialize};
@@ -64,7 +64,7 @@ pub(crate) struct RunFolder {
 }
 
 impl RunFolder {
-    /// `None` if the run is to be resumed, and is finished. A resumed `case` gets what it began with.
+    /// `None` if the run is to be resumed, and is finished. The outputs of a resumed `case` get what they began with.
     pub fn open(comm: &Comm, path: &Path, case: &mut Case, with_frames: bool, start: Start) -> Result<Option<Self>> {
         let file = comm.is_root().then(|| File::options().write(true).open(path.join(LOCK)).ok()).flatten();
         let lock = comm.all_ok(file.map(|file| lock(file, path)).transpose())?;
@@ -157,11 +157,11 @@ impl RunFolder {
     pub fn save_checkpoint(
         &self,
         comm: &Comm,
-        case: &Case,
+        run: (&Case, &Discretisation),
         stepper: &mut Stepper,
         observers: &mut Observers,
     ) -> Result<()> {
-        checkpoint::save(comm, &self.path, case, &self.identity, stepper, observers)
+        checkpoint::save(comm, &self.path, run, &self.identity, stepper, observers)
     }
 
     pub fn remove_checkpoint(&self) -> Result<()> {

@@ -3,8 +3,9 @@
 use super::frame_file::FrameFiles;
 use super::frame_list::FrameList;
 use crate::run::store::files;
-use base::comm::{Comm, Ranks};
+use base::comm::Comm;
 use base::error::Result;
+use base::storage::Layout;
 use case::Case;
 use engine::elasticity::Model;
 use runtime::observe::Frame;
@@ -14,9 +15,9 @@ use std::sync::mpsc::{Receiver, SyncSender, channel, sync_channel};
 use std::thread::{Scope, ScopedJoinHandle};
 
 /// The frames that may wait for the thread. A large one only waits for the one before it.
-pub(crate) fn queue_len(case: &Case, ranks: Ranks) -> usize {
+pub(crate) fn queue_len(case: &Case, layouts: [&Layout; 2]) -> usize {
     const QUEUE_BYTES: f64 = 32e6;
-    ((QUEUE_BYTES / ranks.size() as f64 / frame_bytes(case, case.simd(), ranks)) as usize).min(4)
+    ((QUEUE_BYTES / layouts[0].ranks.size() as f64 / frame_bytes(case, layouts)) as usize).min(4)
 }
 
 /// The stepping side of a series of frames.
@@ -56,7 +57,7 @@ impl<'a> FrameWriter<'a> {
         let mut list = Some(FrameList::new(folder, model, fields, &times));
         let pieces = list.take_if(|_| comm.size() > 1);
         let ((queue, waiting), (done, written)) =
-            (sync_channel::<(f64, Frame)>(queue_len(case, comm.ranks())), channel());
+            (sync_channel::<(f64, Frame)>(queue_len(case, [&model.layout, &model.pressure_layout])), channel());
         let handle = scope.spawn(move || {
             let outcome = waiting.into_iter().try_for_each(|(time, mut frame)| {
                 files.write(&frame)?;

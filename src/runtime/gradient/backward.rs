@@ -59,13 +59,13 @@ impl<T: Real> Backward<T> {
     pub fn new(plan: &RunPlan, channels: Channels, memory: Option<f64>) -> Result<Self> {
         let (setup, run) = (plan.setup(), plan.summary.memory as f64);
         let (levels, field) = (setup.steps + 1, setup.model.layout.len());
-        let correlation = correlation(&setup.model, setup.step, channels, rayon::current_num_threads());
+        let correlation = correlation(&setup.model, setup.rate(), channels, rayon::current_num_threads());
         // The first run, and for the adjoint one as much again, the sums and a field of forces.
         let own = 2.0 * run - BASE_BYTES + correlation.bytes() as f64 + 8.0 * field as f64;
-        memory::check(&Comm::default(), plan.case, own)?;
+        memory::check(&Comm::default(), &plan.run, own)?;
         let mut adjoint = Stepper::new(&Comm::default(), setup.at_rest()?, rayon::current_num_threads())?;
-        let (steps, past) = if plan.case.timing.steady.is_some() {
-            let periodic = Periodic::new(plan.case, field, setup.step)?;
+        let (steps, past) = if plan.run.case.timing.steady.is_some() {
+            let periodic = Periodic::new(plan.run.case, field, setup.step)?;
             (levels + periodic.steps(), Past::Steady(periodic))
         } else {
             let sizes = Sizes { levels, state: adjoint.state_len(), field };
@@ -111,7 +111,7 @@ impl<T: Real> AnyBackward for Backward<T> {
         let Self { adjoint, past, correlation, scale, .. } = self;
         let (comm, model) = (&Comm::default(), forward.model.clone());
         *scale = load_scale(&forward, slopes);
-        let (mut forces, mut line) = (NodalForces::new(&model), Buffer::<T>::zeros(model.layout.line_len));
+        let mut forces = NodalForces::new(&model);
         // The slopes count their levels from y⁻¹, and those by yⁿ⁺¹ are the load that gives λⁿ.
         let mut load = |level: usize, forces: &mut NodalForces| {
             slopes.iter_mut().for_each(|slopes| slopes.spread(level, *scale, forces));
@@ -127,7 +127,7 @@ impl<T: Real> AnyBackward for Backward<T> {
         let mut stretched = has_start.then(|| Stretched::<T>::new(&model, forward.step)).flatten();
         for n in (first..=forward.steps).rev() {
             load(n + 2, &mut forces);
-            adjoint.push(&mut forces, &mut line);
+            adjoint.push(&mut forces);
             advance(adjoint, tick)?;
             stretched.iter_mut().for_each(|stretched| stretched.follow(current(adjoint)));
             let is_start = n == 0 && has_start;
@@ -135,12 +135,7 @@ impl<T: Real> AnyBackward for Backward<T> {
                 // y⁰ is given, so the slopes by it go nowhere.
                 load(1, &mut NodalForces::new(&model));
                 load(0, &mut forces);
-                adjoint.transpose_start(
-                    comm,
-                    stretched.as_ref().map(|field| &field.values[..]),
-                    &mut forces,
-                    &mut line,
-                );
+                adjoint.transpose_start(comm, stretched.as_ref().map(|field| Values::new(&field.values)), &mut forces);
             }
             let displacement = match past {
                 Past::Recorded(tape) => tape.displacement(n, &mut forward, |forward| advance(forward, tick))?,
@@ -149,11 +144,14 @@ impl<T: Real> AnyBackward for Backward<T> {
             let history = if is_start { History::Relaxed } else { History::Kept };
             correlation.add(history, adjoint.current(), Values::new(displacement));
             if let Some(velocity) = is_start.then(|| case.initial_velocity(&model)).flatten() {
-                // The viscosity remembers two steps of a steady motion that arrives at y⁰.
-                let (stride, zeros) = (forward.first_stride::<T>(velocity?), model.layout.zeros::<T>());
+                // The viscosity remembers a steady motion that arrives at y⁰.
+                let (stride, zeros) = (forward.first_stride(velocity?), model.layout.zeros::<T>());
                 let mut earlier = Buffer::from(displacement);
-                for _ in 0..2 {
-                    earlier.iter_mut().zip(stride.iter()).for_each(|(earlier, &stride)| *earlier -= stride);
+                for _ in 0..forward.rate().steps_remembered() {
+                    earlier
+                        .iter_mut()
+                        .zip(stride.iter())
+                        .for_each(|(earlier, &stride)| *earlier -= T::from_f64(stride));
                     correlation.add(History::Relaxed, Values::new(&zeros), Values::new(&earlier));
                 }
             }

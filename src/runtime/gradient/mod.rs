@@ -8,7 +8,7 @@
 //! through the formulas to the voxels and the parameters.
 
 mod backward;
-mod choices;
+mod like;
 mod loss;
 mod of_case;
 mod periodic;
@@ -19,4 +19,4 @@ mod unknowns;
 
 pub use loss::Loss;
 pub use of_case::{Gradient, GradientOptions, gradient, gradient_with};
-pub use {choices::Choices, recording::Recording};
+pub use {like::Like, recording::Recording};

@@ -1,6 +1,6 @@
 //! The gradient of a loss, for programs.
 
-use super::choices::Choices;
+use super::like::Like;
 use super::loss::Loss;
 use super::recording::Recording;
 use crate::simulation::Results;
@@ -64,7 +64,7 @@ pub fn gradient_with(
     wrt: &[&str],
     options: GradientOptions,
 ) -> Result<Gradient> {
-    let (memory, like) = (options.memory.map(|bytes| bytes as f64), options.like.map(Choices::of).transpose()?);
+    let (memory, like) = (options.memory.map(|bytes| bytes as f64), options.like.map(Like::of).transpose()?);
     let (recording, results) = Recording::new(case, wrt, memory, like.as_ref(), &mut |_, _| true)?;
     let loss = loss(&results)?;
     drop(results);

@@ -1,13 +1,13 @@
 //! A gradient in its two halves: the run, and from a loss's slopes to the unknowns'.
 
 use super::backward::{AnyBackward, Backward};
-use super::choices::{Choices, at_second_order};
+use super::like::Like;
 use super::loss::Loss;
 use super::unknowns::Unknown;
 use crate::simulation::{Results, Simulation};
 use base::error::{Error, Result};
 use base::simd::with_precision;
-use case::Case;
+use case::{Case, Discretisation, Discretised};
 use engine::elasticity::Model;
 use engine::elasticity::material::{Channels, Kind, Material, PullBack};
 use engine::stepping::Stepper;
@@ -25,6 +25,7 @@ pub type Watch<'a> = dyn FnMut(usize, usize) -> bool + 'a;
 /// A finished run, with what its gradient needs.
 pub struct Recording {
     case: Case,
+    choices: Discretisation,
     unknowns: Vec<Unknown>,
     channels: Channels,
     forward: Stepper,
@@ -38,14 +39,18 @@ impl Recording {
         case: &Case,
         wrt: &[&str],
         memory: Option<f64>,
-        like: Option<&Choices>,
+        like: Option<&Like>,
         watch: &mut Watch,
     ) -> Result<(Self, Results)> {
-        let unknowns = wrt.iter().map(|name| Unknown::new(case, name)).collect::<Result<Vec<_>>>()?;
-        let mut case = at_second_order(case)?;
-        like.map(|choices| choices.impose(&mut case)).transpose()?;
-        let plan = Simulation::plan(&case)?;
+        let case = case.set(&[], &[])?;
+        let mut run = Discretised::new(&case)?.for_gradient()?;
+        if let Some(like) = like {
+            run = run.like(&like.choices, &like.domain)?;
+        }
+        let unknowns = wrt.iter().map(|name| Unknown::new(&run, name)).collect::<Result<Vec<_>>>()?;
+        let plan = Simulation::plan(run)?;
         let channels = channels(&case, &plan.setup().model, &unknowns);
+        let choices = plan.run.choices.clone();
         let mut backward: Option<Box<dyn AnyBackward>> = match unknowns.is_empty() {
             true => None,
             false => Some(with_precision!(T = case.precision, Box::new(Backward::<T>::new(&plan, channels, memory)?))),
@@ -57,12 +62,12 @@ impl Recording {
             goes_on = watch(stepper.taken, steps);
             if goes_on { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         })?;
-        goes_on.then_some((Self { case, unknowns, channels, forward, backward }, results)).ok_or_else(stopped)
+        goes_on.then_some((Self { case, choices, unknowns, channels, forward, backward }, results)).ok_or_else(stopped)
     }
 
     /// The slopes of a loss by each unknown.
     pub fn slopes(self, loss: Loss, watch: &mut Watch) -> Result<BTreeMap<String, ArrayD<f64>>> {
-        let Self { case, unknowns, channels, forward, backward } = self;
+        let Self { case, choices, unknowns, channels, forward, backward } = self;
         let (model, step) = (forward.model.clone(), forward.step);
         let mut slopes = loss.transposed(&case, &model, step, forward.steps)?;
         let Some(mut backward) = backward else { return Ok(BTreeMap::new()) };
@@ -77,7 +82,9 @@ impl Recording {
             (0..material.fields().count()).map(|field| unknowns.iter().any(|one| one.enters(number, field))).collect()
         };
         let is_wanted = case.medium.materials().enumerate().map(is_wanted).collect();
-        let pull_back = PullBack::new((&model.domain, &model.layout), &case.medium, channels, step, is_wanted);
+        let medium = choices.medium(&case.medium);
+        let pull_back =
+            PullBack::new((&model.domain, &model.layout), (&medium, &choices.model.slots), channels, step, is_wanted);
         let of_element = |&element: &[usize; 3]| {
             let mut terms = Vec::new();
             let add_sums = |element, node, sums: &mut [f64]| backward.add_slopes(element, node, sums);
@@ -101,15 +108,16 @@ impl Recording {
 fn channels(case: &Case, model: &Model, unknowns: &[Unknown]) -> Channels {
     let (properties, domain) = (&model.properties, &model.domain);
     let enters = |kind: Kind| unknowns.iter().any(|unknown| unknown.enters_any(&case.medium, kind));
-    Channels {
-        dimension: domain.dimension(),
-        // In a cut cell, the moduli weigh the materials' viscosities and times.
-        has_viscosity: enters(Kind::Viscosity) || (properties.viscosity.is_some() && !case.medium.regions.is_empty()),
-        terms: properties.relaxation.len(),
-        has_times: enters(Kind::Time) || properties.relaxation.iter().any(|[_, time]| time.constant().is_none()),
-        has_fibres: properties.fibres.is_some(),
-        has_impedance: domain.has_layers() && domain.matched_layer().is_none(),
-    }
+    // In a cut cell, the moduli weigh the materials' viscosities and times.
+    let is_mixed = |kind: Kind| {
+        let mut own = properties.terms.columns().filter(|(column, _)| column.kind == kind);
+        own.any(
+            |(_, values)| {
+                if kind == Kind::Time { values.constant().is_none() } else { !case.medium.regions.is_empty() }
+            },
+        )
+    };
+    Channels::new(properties, domain.dimension(), domain.has_viscous_layer(), |kind| enters(kind) || is_mixed(kind))
 }
 
 fn stopped() -> Error {

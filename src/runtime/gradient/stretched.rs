@@ -34,7 +34,7 @@ impl<'a, T: Real> Stretched<'a, T> {
     pub fn follow(&mut self, field: &[T]) {
         let layout = self.layout;
         for node in layout.nodes() {
-            for index in (layout.index(node)..).step_by(layout.row_len).take(layout.components) {
+            for index in layout.places(node) {
                 let mut value = field[index].to_f64();
                 for (axis, state) in self.states[index * layout.dimension..][..layout.dimension].iter_mut().enumerate()
                 {

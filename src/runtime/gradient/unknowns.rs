@@ -3,9 +3,9 @@
 use base::error::{Error, Result};
 use base::readable::number;
 use base::sem::Point;
-use case::Case;
 use case::syntax::voxels::Voxels;
 use case::syntax::{Mention, User};
+use case::{Case, Discretised};
 use engine::elasticity::Field;
 use engine::elasticity::material::{FieldSlope, Kind, Material, Medium};
 use ndarray::{ArrayD, IxDyn, ShapeBuilder};
@@ -43,16 +43,17 @@ pub(super) struct Unknown {
 }
 
 impl Unknown {
-    pub fn new(case: &Case, name: &str) -> Result<Self> {
+    pub fn new(run: &Discretised, name: &str) -> Result<Self> {
+        let case = run.case;
         let (image, shape) =
             case.image(name).map_or((None, Vec::new()), |(image, shape)| (Some(image.clone()), shape.into()));
         let value = image.is_none().then(|| case.parameter(name)).transpose()?;
         check_uses(case, name)?;
         let by_image = |material: &Material| {
-            material.fields().map(|(_, field)| field.by_image.as_ref().and_then(|rate| rate(name))).collect()
+            material.fields().map(|(_, _, field)| field.by_image.as_ref().and_then(|rate| rate(name))).collect()
         };
         let rates = match value {
-            Some(value) => by_parameter(case, name, value)?,
+            Some(value) => by_parameter(run, name, value)?,
             None => case.medium.materials().map(by_image).collect(),
         };
         Ok(Self { name: name.into(), image, shape, rates })
@@ -65,7 +66,7 @@ impl Unknown {
     /// Whether it enters any field of this kind.
     pub fn enters_any(&self, medium: &Medium, kind: Kind) -> bool {
         let fields = medium.materials().zip(&self.rates).flat_map(|(material, rates)| material.fields().zip(rates));
-        fields.into_iter().any(|((own, _), rate)| own == kind && rate.is_some())
+        fields.into_iter().any(|((own, ..), rate)| own == kind && rate.is_some())
     }
 
     /// Hands `add` the number of each of its values that a field's slope reaches, x fastest, and that value's slope.
@@ -125,22 +126,27 @@ fn check_uses(case: &Case, name: &str) -> Result<()> {
 
 /// The fields' derivatives, by a one-sided difference of second order. A value may be at the end of its range, or where
 /// a complex modulus takes another relaxation time, so either side is tried.
-fn by_parameter(case: &Case, name: &str, value: f64) -> Result<Vec<Vec<Option<Field>>>> {
+fn by_parameter(
+    Discretised { case, choices, .. }: &Discretised,
+    name: &str,
+    value: f64,
+) -> Result<Vec<Vec<Option<Field>>>> {
     let towards = |step: f64| {
         let [near, far] = [1.0, 2.0].map(|steps| case.set(&[(name, &format!("{:e}", value + steps * step))], &[]));
         let (near, far) = (near.ok()?.medium, far.ok()?.medium);
-        let of_material = |((here, near), far): ((&Material, &Material), &Material)| {
-            let fields = [here, near, far].map(|material| Vec::from_iter(material.fields().map(|(_, field)| field)));
+        let of_material = |number: usize| {
+            let [here, near, far] = [&case.medium, &near, &far].map(|medium| medium.material(number));
+            let fields = [here, near, far].map(|material| Vec::from_iter(material.fields().map(|(_, _, field)| field)));
             let is_alike =
                 fields.iter().all(|other| other.len() == fields[0].len()) && here.is_fluid() == far.is_fluid();
             let rate = |i: usize| {
-                let is_held =
-                    here.is_fluid() && fields[0][i].constant == case.fluid_viscosity && case.fluid_viscosity.is_some();
+                let is_thickened = choices.thickening.as_ref().is_some_and(|raised| raised.materials.contains(&number));
+                let is_held = is_thickened && std::ptr::eq(fields[0][i], here.viscosity());
                 if is_held { Some(None) } else { difference(fields.each_ref().map(|fields| fields[i].clone()), step) }
             };
             is_alike.then(|| (0..fields[0].len()).map(rate).collect::<Option<Vec<_>>>())?
         };
-        case.medium.materials().zip(near.materials()).zip(far.materials()).map(of_material).collect::<Option<Vec<_>>>()
+        (0..=case.medium.regions.len()).map(of_material).collect::<Option<Vec<_>>>()
     };
     let step = if value == 0.0 { STEP_FROM_ZERO } else { STEP * value.abs() };
     towards(step).or_else(|| towards(-step)).ok_or_else(|| {

@@ -6,7 +6,7 @@ use crate::observe::{Extras, harmonic};
 use base::comm::Comm;
 use base::error::{Error, Result};
 use base::simd::Simd;
-use case::{self, Case, Prepared};
+use case::{self, Discretised, Prepared};
 use engine::elasticity::Wall;
 use engine::stepping::{Scheme, Setup};
 use std::time::Instant;
@@ -14,7 +14,8 @@ use std::time::Instant;
 /// A case that has passed every check. Nothing is written yet.
 pub struct RunPlan<'a> {
     pub summary: Summary,
-    pub case: &'a Case,
+    /// The case, with all its choices made.
+    pub run: Discretised<'a>,
     pub(super) prepared: Prepared,
     pub(super) extras: Extras,
     pub(super) started: Instant,
@@ -22,16 +23,20 @@ pub struct RunPlan<'a> {
 
 impl<'a> RunPlan<'a> {
     /// `sink_bytes` gives the memory that the results take after they are observed, from the number of steps.
-    pub fn new(comm: &Comm, case: &'a Case, extras: Extras, sink_bytes: impl Fn(usize) -> f64) -> Result<Self> {
-        let (started, simd, domain) = (Instant::now(), case.simd(), &case.domain);
-        check_comm(comm, case, simd, extras.frames)?;
-        let bytes = |step: f64, steps| memory::run_bytes(case, comm.ranks(), extras.frames, step) + sink_bytes(steps);
+    pub fn new(
+        comm: &Comm,
+        mut run: Discretised<'a>,
+        extras: Extras,
+        sink_bytes: impl Fn(usize) -> f64,
+    ) -> Result<Self> {
+        let (started, simd, case) = (Instant::now(), run.simd(), run.case);
+        check_comm(comm, &run, simd, extras.frames)?;
         // What cannot fit with any step is refused before the work of finding the step.
-        memory::check(comm, case, bytes(f64::MIN_POSITIVE, 0))?;
-        let prepared = comm.all_ok(case.prepare(comm, simd))?;
-        let Prepared { setup, assessment } = &prepared;
-        let memory = bytes(setup.step, setup.steps) + memory::chosen_bytes(case, comm.ranks(), setup);
-        memory::check(comm, case, memory)?;
+        memory::check(comm, &run, memory::run_bytes(&run, comm.ranks(), extras.frames) + sink_bytes(0))?;
+        let prepared = comm.all_ok(run.prepare(comm))?;
+        let (Prepared { setup, assessment }, Discretised { domain, choices, .. }) = (&prepared, &run);
+        let memory = memory::run_bytes(&run, comm.ranks(), extras.frames) + sink_bytes(setup.steps);
+        memory::check(comm, &run, memory)?;
 
         let of_amplitudes = harmonic::warnings(case, setup.step, assessment.histories.as_deref().unwrap_or_default());
         let (dimension, [low, high]) = (domain.dimension(), domain.extent());
@@ -47,13 +52,13 @@ impl<'a> RunPlan<'a> {
             absorbers: domain
                 .faces()
                 .filter(|&(_, wall)| wall == Wall::Absorbing)
-                .map(|(face, _)| (face.name(), domain.absorber.name()))
+                .map(|(face, _)| (face.name(), domain.layers.absorber.name()))
                 .collect(),
-            viscous_reason: case.viscous_reason.clone(),
+            viscous_reason: choices.viscous_reason.clone(),
             shear_speed: assessment.speeds.into(),
             relaxation: case.relaxation.clone(),
             has_fluid: assessment.has_fluid,
-            fluid_viscosity: case.fluid_viscosity,
+            fluid_viscosity: choices.thickening.as_ref().map(|thickening| thickening.viscosity),
             highest_frequency: assessment.highest_frequencies.iter().copied().fold(f64::INFINITY, f64::min),
             highest_frequencies: assessment.highest_frequencies.clone(),
             total_force: assessment.total_force[..dimension].to_vec(),
@@ -85,7 +90,7 @@ impl<'a> RunPlan<'a> {
             seconds: None,
         };
         summary.warn(assessment.warnings.iter().cloned().chain(of_amplitudes));
-        Ok(Self { summary, case, prepared, extras, started })
+        Ok(Self { summary, run, prepared, extras, started })
     }
 
     pub fn setup(&self) -> &Setup {
@@ -94,12 +99,12 @@ impl<'a> RunPlan<'a> {
 }
 
 /// Refuses ranks that are too many, or whose slabs would not fit together.
-fn check_comm(comm: &Comm, case: &Case, simd: Simd, with_frames: bool) -> Result<()> {
-    if !comm.all_equal(crc32fast::hash(case.text().as_bytes()) ^ u32::from(with_frames)) {
+fn check_comm(comm: &Comm, run: &Discretised, simd: Simd, with_frames: bool) -> Result<()> {
+    if !comm.all_equal(crc32fast::hash(run.case.text().as_bytes()) ^ u32::from(with_frames)) {
         return Err(Error::input("the ranks have read different cases", "give all of them the same file and options"));
     } else if !comm.all_equal(crc32fast::hash(simd.name().as_bytes())) {
         let remedy = "set ELASTOFFT_SIMD to a set that all of them have, as with `mpirun -x ELASTOFFT_SIMD=avx2`";
         return Err(Error::input("the ranks' processors have different vector instructions", remedy));
     }
-    case.check_ranks(comm.size())
+    run.check_ranks(comm.size())
 }

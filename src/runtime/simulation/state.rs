@@ -8,7 +8,7 @@ use base::readable::quantity;
 use base::sem::{Point, map};
 use base::simd::Buffer;
 use base::warning::Warning;
-use case::{Case, Prepared, sample};
+use case::{Case, Discretised, Prepared, sample};
 use engine::elasticity::Field;
 use engine::stepping::Stepper;
 use ndarray::{Array2, Array3, Array4, ShapeBuilder};
@@ -58,12 +58,13 @@ pub struct Simulation {
 impl Simulation {
     /// Builds the operators, chooses the time step, and stands at t = 0.
     pub fn new(case: &Case) -> Result<Self> {
-        let (comm, simd) = (Comm::default(), case.simd());
-        let [earlier_bytes, _] = memory::field_bytes(case, simd, comm.ranks());
-        let bytes = memory::solver_bytes(case, simd, comm.ranks()) + earlier_bytes;
-        memory::check(&comm, case, bytes)?;
-        let prepared = case.prepare(&comm, simd)?;
-        memory::check(&comm, case, bytes + memory::chosen_bytes(case, comm.ranks(), &prepared.setup))?;
+        let (comm, mut run) = (Comm::default(), Discretised::new(case)?);
+        let earlier_bytes = memory::field_bytes(&run.layouts(comm.ranks())[0]);
+        let check =
+            |run: &Discretised| memory::check(&comm, run, memory::solver_bytes(run, comm.ranks()) + earlier_bytes);
+        check(&run)?;
+        let prepared = run.prepare(&comm)?;
+        check(&run)?;
         let mut simulation = Self::before_start(&comm, case, prepared)?;
         simulation.earlier = simulation.stepper.model.layout.zeros();
         simulation.step()?;

@@ -6,6 +6,7 @@ use super::summary::{Status, Summary, WallTimes};
 use crate::observe::{GridObserver, Observers, Sink};
 use base::comm::{Comm, Traffic};
 use base::error::{Error, Result};
+use case::Discretisation;
 use engine::stepping::Stepper;
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
@@ -21,6 +22,7 @@ pub enum Ending {
 pub struct TimeLoop<'a> {
     pub simulation: Simulation,
     pub observers: Observers<'a>,
+    pub choices: Discretisation,
     summary: Summary,
     started: Instant,
     setup: Duration,
@@ -30,13 +32,14 @@ pub struct TimeLoop<'a> {
 
 impl<'a> TimeLoop<'a> {
     /// Stands before the first step.
-    pub fn new(comm: &Comm, RunPlan { summary, case, prepared, extras, started }: RunPlan<'a>) -> Result<Self> {
-        let simulation = Simulation::before_start(comm, case, prepared)?;
+    pub fn new(comm: &Comm, RunPlan { summary, run, prepared, extras, started }: RunPlan<'a>) -> Result<Self> {
+        let simulation = Simulation::before_start(comm, run.case, prepared)?;
         let setup = started.elapsed();
-        let observers = Observers::new(comm, case, &simulation.levels(), extras);
+        let observers = Observers::new(comm, run.case, &simulation.levels(), extras);
         Ok(Self {
             simulation,
             observers,
+            choices: run.choices,
             summary,
             started,
             setup,

@@ -9,7 +9,7 @@ use super::time_loop::{Ending, TimeLoop};
 use crate::observe::Extras;
 use base::comm::Comm;
 use base::error::Result;
-use case::Case;
+use case::{Case, Discretised};
 use engine::stepping::Stepper;
 use std::ops::ControlFlow;
 
@@ -62,13 +62,13 @@ impl Simulation {
             let wish = watch(Progress { steps_done, steps: stepper.steps, time: steps_done as f64 * stepper.step });
             if steps_done == stepper.steps { ControlFlow::Continue(()) } else { wish }
         };
-        Ok(Self::run_plan(Self::plan(case)?, watch)?.0)
+        Ok(Self::run_plan(Self::plan(Discretised::new(case)?)?, watch)?.0)
     }
 
     /// The plan of a run whose results stay in memory.
-    #[doc(hidden)]
-    pub fn plan(case: &Case) -> Result<RunPlan<'_>> {
-        RunPlan::new(&Comm::default(), case, Extras::default(), |steps| collector::bytes(case, steps))
+    pub(crate) fn plan(run: Discretised) -> Result<RunPlan> {
+        let case = run.case;
+        RunPlan::new(&Comm::default(), run, Extras::default(), |steps| collector::bytes(case, steps))
     }
 
     /// Shows `watch` every state of the stepper, from the one before the first step on, and returns the last.
@@ -76,7 +76,7 @@ impl Simulation {
         plan: RunPlan,
         mut watch: impl FnMut(&mut Stepper) -> ControlFlow<()>,
     ) -> Result<(Results, Stepper)> {
-        let (comm, mut collector) = (&Comm::default(), Collector::new(plan.case)?);
+        let (comm, mut collector) = (&Comm::default(), Collector::new(plan.run.case)?);
         let mut time_loop = TimeLoop::new(comm, plan)?;
         let ending = match watch(&mut time_loop.simulation.stepper) {
             ControlFlow::Continue(()) => time_loop.run(comm, &mut collector, |stepper, _, _| Ok(watch(stepper)))?,

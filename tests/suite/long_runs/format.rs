@@ -85,7 +85,7 @@ fn a_field_is_stored_plane_by_plane() {
     );
     let bytes = std::fs::read(sandbox.path("out/checkpoint.bin")).unwrap();
     let word = |at: usize| u32::from_le_bytes(*bytes[at..].first_chunk().unwrap());
-    assert_eq!((&bytes[..8], word(8)), (&b"ELASTFFT"[..], 2));
+    assert_eq!((&bytes[..8], word(8)), (&b"ELASTFFT"[..], 3));
     let mut offset = 16;
     let mut block = |len: usize| {
         let (block, mut hasher) = (&bytes[offset..][..len], crc32fast::Hasher::new_with_initial(offset as u32));

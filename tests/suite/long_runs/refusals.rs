@@ -78,7 +78,7 @@ fn damage_is_found_wherever_it_is() {
         refused(&sound[..kept], "cut short");
     }
     refused(&[&sound[..], &[0]].concat(), "goes on after");
-    refused(&[&sound[..8], &[3], &sound[9..]].concat(), "format version 3");
+    refused(&[&sound[..8], &[4], &sound[9..]].concat(), "format version 4");
 
     sandbox.write("out/checkpoint.bin", sound);
     let table = sandbox.read("out/probes.csv");

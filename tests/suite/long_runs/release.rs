@@ -5,6 +5,11 @@ use crate::support::{Table, project, relative_error};
 
 #[track_caller]
 fn assert_resumes(name: &str) {
+    assert_resumes_within(name, 1e-8);
+}
+
+#[track_caller]
+fn assert_resumes_within(name: &str, tolerance: f64) {
     let (sandbox, fixture) = (Sandbox::new(), project("tests/data").join(name));
     std::fs::create_dir_all(sandbox.path("out/frames")).unwrap();
     for (name, bytes) in files(&fixture.join("stopped")) {
@@ -20,7 +25,7 @@ fn assert_resumes(name: &str) {
     assert_eq!(found.header, wanted.header);
     for column in &wanted.header {
         let error = relative_error(&found.column(column), &wanted.column(column));
-        assert!(error < 1e-8, "{column}: {error}");
+        assert!(error < tolerance, "{column}: {error}");
     }
 }
 
@@ -39,12 +44,24 @@ fn a_map() {
     assert_resumes("release-1/map");
 }
 
+/// The lesion cuts elements, which the first release mixed otherwise. A resumed run takes today's mixture, and
+/// on these three elements a side, the two differ by up to 1.7%.
 #[test]
 fn viscoelasticity() {
-    assert_resumes("release-1/lossy");
+    assert_resumes_within("release-1/lossy", 0.02);
 }
 
 #[test]
 fn the_matched_layer_in_format_2() {
     assert_resumes("release-2/open");
+}
+
+#[test]
+fn a_sliver_and_backward_differences_in_format_2() {
+    assert_resumes("release-2/blood");
+}
+
+#[test]
+fn a_thickened_fluid_in_format_2() {
+    assert_resumes("release-2/cyst");
 }

@@ -2,7 +2,6 @@
 
 use super::folded::Folded;
 use crate::elasticity::Domain;
-use crate::elasticity::walls::viscous;
 use base::sem::quadrature::Rule;
 use base::sem::{indices, lagrange};
 use base::simd::{Buffer, MAX_WIDTH, Real};
@@ -57,13 +56,7 @@ impl<T: Real> Basis<T> {
             let lane = |e| if e < layout.elements[0] { value(e) } else { 0.0 };
             Buffer::rounded(&Vec::from_iter((0..layout.batches * width).map(lane)))
         };
-        let damping = |a: usize, element: usize| match axes.get(a) {
-            Some(axis) if domain.matched_layer().is_none() && domain.is_beyond(a, element) => {
-                let inside = domain.inner.axes()[a].end_size(usize::from(element >= domain.margin[a]));
-                viscous::damping_length(layout.order, axis.size(element) - inside)
-            }
-            _ => 0.0,
-        };
+        let damping = |a: usize, element: usize| domain.damping_length(a, element);
         let repeated = |a: usize| {
             Buffer::rounded(&Vec::from_iter(
                 (0..layout.elements[a]).flat_map(|element| [damping(a, element); MAX_WIDTH]),

@@ -5,7 +5,7 @@
 
 use super::window::{column, gather, window, windows};
 use super::{Ahead, Basis};
-use crate::elasticity::material::{Channels, Correlated, History, Law, Site};
+use crate::elasticity::material::{Channels, Correlated, History, Law, Site, StrainRate};
 use crate::elasticity::metric::Metric;
 use crate::elasticity::{Domain, Model};
 use base::simd::{Buffer, Isa, Real, Upcoming, dispatch, with_constant, with_precision};
@@ -31,8 +31,8 @@ pub trait Correlation: Send + Sync {
 }
 
 /// Sums that are all zero.
-pub fn correlation(model: &Model, step: f64, channels: Channels, threads: usize) -> Box<dyn Correlation> {
-    with_precision!(T = model.layout.precision, Box::new(Sums::<T>::new(model, step, channels, threads)))
+pub fn correlation(model: &Model, rate: StrainRate, channels: Channels, threads: usize) -> Box<dyn Correlation> {
+    with_precision!(T = model.layout.precision, Box::new(Sums::<T>::new(model, rate, channels, threads)))
 }
 
 struct Sums<T> {
@@ -62,15 +62,15 @@ struct PencilSums<T> {
 }
 
 impl<T: Real> Sums<T> {
-    fn new(model: &Model, step: f64, channels: Channels, threads: usize) -> Self {
+    fn new(model: &Model, rate: StrainRate, channels: Channels, threads: usize) -> Self {
         let Model { domain, layout, properties, .. } = model;
         let operator = Operator {
             layout: layout.clone(),
             channels,
             basis: Basis::new(domain, layout, model.length_unit()),
             metric: model.metric.as_ref().map(Metric::rounded),
-            law: Law::stepping(domain, layout, properties, step),
-            filters: filters(domain, layout, step),
+            law: Law::stepping(domain, layout, properties, rate),
+            filters: filters(domain, layout, rate.step),
         };
         let gradients = 2 * layout.element_nodes() * layout.dimension.pow(2) * layout.lanes;
         Self {
@@ -147,7 +147,7 @@ impl<T: Real> Operator<T> {
         let (points, line) = (side * side, layout.first_line(pencil) + plane * layout.shape[1]);
         let start = batch * layout.order * layout.lanes;
         Site {
-            first: ((layout.number(pencil) * layout.batches + batch) * planes + plane) * points,
+            plane: (layout.number(pencil) * layout.batches + batch) * planes + plane,
             weights: &basis.weights[plane * points..][..points],
             volume: (&basis.half_size[batch * layout.lanes..], half_y * half_z),
             metric: self

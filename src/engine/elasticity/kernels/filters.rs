@@ -34,6 +34,20 @@ impl<T: Real> ElementFilters<T> {
         }
     }
 
+    /// The states of all the pencils, without visiting them.
+    pub fn count(layer: &MatchedLayer, layout: &Layout) -> f64 {
+        let (mut layered, mut inside, mut batches) = (0.0, 1.0, 1.0);
+        for (axis, range) in layout.slab().0.into_iter().enumerate() {
+            let covered = Vec::from_iter(range.map(|element| layer.covers(axis, element * layout.order + 1)));
+            let groups = covered.chunks(if axis == 0 { layout.lanes } else { 1 });
+            let (all, own) = (groups.len() as f64, groups.filter(|group| group.contains(&true)).count() as f64);
+            (layered, inside, batches) = (layered * all + own * batches, inside * (all - own), batches * all);
+        }
+        let per_node =
+            2.0 * layout.dimension as f64 * layered + independent(layout.dimension) as f64 * (batches - inside);
+        per_node * (layout.element_nodes() * layout.lanes) as f64
+    }
+
     /// The states of the batch at `place`, in order: each run's section, and its vectors.
     pub fn runs(&self, place: [usize; 3]) -> impl Iterator<Item = (usize, usize)> + use<T> {
         let [x, y, z] = [0, 1, 2].map(|a| (a, if self.axes[a][place[a]].is_some() { self.filter_len } else { 0 }));

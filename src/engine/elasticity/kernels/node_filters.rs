@@ -8,7 +8,7 @@
 
 use crate::elasticity::walls::MatchedLayer;
 use base::simd::{Buffer, Isa, Lanewise, Real, Upcoming, dispatch, with_constant};
-use base::storage::{Layout, starts_of};
+use base::storage::{Block, Layout, starts_of};
 use std::ops::Range;
 
 /// The vectors of a node's coefficients: those of 1 / s, and those of s.
@@ -35,6 +35,19 @@ pub struct Pass {
     pub is_last: bool,
 }
 
+impl Pass {
+    pub const ONLY: Self = Self { is_first: true, is_last: true };
+}
+
+/// The vectors of a row that have no node in a layer along x.
+fn between(layer: &MatchedLayer, layout: &Layout) -> Range<usize> {
+    let vector_of = |node: usize| layout.position(node) / layout.lanes;
+    let is_layered = |node: &usize| layer.covers(0, *node);
+    let low = (0..layout.shape[0]).take_while(is_layered).map(vector_of).max().map_or(0, |last| last + 1);
+    let high = (0..layout.shape[0]).rev().take_while(is_layered).map(vector_of).min().unwrap_or(layout.used_vectors);
+    low..high.max(low)
+}
+
 impl<T: Real> NodeFilters<T> {
     pub fn new(layer: &MatchedLayer, layout: &Layout, step: f64) -> Self {
         let (lanes, vectors) = (layout.lanes, layout.used_vectors);
@@ -49,13 +62,9 @@ impl<T: Real> NodeFilters<T> {
                 .map(|node| layer.covers(axis, node).then(|| Buffer::rounded(&table(node))))
                 .collect()
         });
-        let vector_of = |node: usize| layout.position(node) / lanes;
-        let is_layered = |node: &usize| layer.covers(0, *node);
-        let low = (0..layout.shape[0]).take_while(is_layered).map(vector_of).max().map_or(0, |last| last + 1);
-        let high = (0..layout.shape[0]).rev().take_while(is_layered).map(vector_of).min().unwrap_or(vectors);
         let mut filters = Self {
             layout: layout.clone(),
-            between: low..high.max(low),
+            between: between(layer, layout),
             along: Buffer::rounded(&Vec::from_iter(along)),
             across,
             starts: Vec::new(),
@@ -65,6 +74,17 @@ impl<T: Real> NodeFilters<T> {
         };
         filters.starts = starts_of((0..layout.lines()).map(|line| states(line) * layout.components * lanes));
         filters
+    }
+
+    /// The states of all the lines, without visiting them.
+    pub fn count(layer: &MatchedLayer, layout: &Layout) -> f64 {
+        let [_, y, z] = Block::of(layout.shape).cut(layout.last_axis(), layout.planes()).0;
+        let covered =
+            |axis: usize, nodes: &Range<usize>| nodes.clone().filter(|&node| layer.covers(axis, node)).count();
+        let (vectors, lines) = (layout.used_vectors as f64, y.len() as f64 * z.len() as f64);
+        let across = covered(1, &y) as f64 * z.len() as f64 + covered(2, &z) as f64 * y.len() as f64;
+        let states = (vectors - between(layer, layout).len() as f64) * lines + vectors * across;
+        states * (layout.components * layout.lanes) as f64
     }
 
     /// A line's coefficients for y and z, where it is layered.

@@ -99,7 +99,7 @@ impl<T: Real> Stiffness<'_, T> {
                     &mut filters,
                 );
                 let site = Site {
-                    first: ((layout.number(pencil) * layout.batches + batch) * planes + z) * N * N,
+                    plane: (layout.number(pencil) * layout.batches + batch) * planes + z,
                     weights: &basis.weights[z * N * N..][..N * N],
                     volume: (&basis.half_size[first_element..], half_y * half_z),
                     metric: match self.metric {

@@ -3,16 +3,16 @@
 use crate::elasticity::Domain;
 use base::comm::Comm;
 use base::sem::indices;
-use base::simd::{Buffer, Isa, MAX_WIDTH, Real, Upcoming, Vector};
-use base::storage::{Layout, Pencil};
+use base::simd::{Buffer, MAX_WIDTH, Real};
+use base::storage::Layout;
 use std::sync::Arc;
 
-/// Values by pencil, batch, node of the element and lane; or one value for all.
+/// A value at each [`Layout::element_place`], or one value for all.
 ///
 /// Lanes beyond the last element repeat it, so that every stored value is a real one.
 #[derive(Clone)]
-pub struct Coefficient<T = f64> {
-    values: Arc<Buffer<T>>,
+pub struct Coefficient {
+    values: Arc<Buffer>,
     /// The vectors from one node to the next: 0 if there is one value for all.
     stride: usize,
 }
@@ -28,14 +28,10 @@ impl Coefficient {
 
     /// One value for each element.
     pub fn by_element(layout: &Layout, value: impl Fn([usize; 3]) -> f64) -> Self {
-        let batch_len = layout.element_nodes() * layout.lanes;
-        let mut values = Buffer::zeros(layout.pencils() * layout.batches * batch_len);
-        for (number, batch) in values.chunks_exact_mut(batch_len).enumerate() {
-            let Pencil { y, z } = layout.pencil(number / layout.batches);
-            for lane in 0..layout.lanes {
-                let value = value([(number % layout.batches * layout.lanes + lane).min(layout.elements[0] - 1), y, z]);
-                batch[lane..].iter_mut().step_by(layout.lanes).for_each(|entry| *entry = value);
-            }
+        let mut values = Buffer::zeros(layout.element_values());
+        for (element, places) in layout.element_lanes() {
+            let value = value(element);
+            places.for_each(|place| values[place] = value);
         }
         Self::varying(values)
     }
@@ -61,38 +57,41 @@ impl Coefficient {
         self.zip(self, |value, _| function(value))
     }
 
+    /// `function` of the values that several coefficients have at each node.
+    pub fn combine(parts: &[Self], function: impl Fn(&[f64]) -> f64) -> Self {
+        let (varying, mut own) = (parts.iter().find(|part| part.stride > 0), vec![0.0; parts.len()]);
+        let mut values = Buffer::zeros(varying.map_or(MAX_WIDTH, |part| part.values.len()));
+        for (place, value) in values.iter_mut().enumerate() {
+            own.iter_mut().zip(parts).for_each(|(own, part)| *own = part.values[place * part.stride]);
+            *value = function(&own);
+        }
+        Self { values: Arc::new(values), stride: usize::from(varying.is_some()) }
+    }
+
+    /// The value, if there is only one.
+    pub fn constant(&self) -> Option<f64> {
+        (self.stride == 0).then(|| self.values[0])
+    }
+
     /// The value at node number `local` of an element.
     pub fn at(&self, layout: &Layout, element: [usize; 3], local: usize) -> f64 {
-        self.values[self.first_of(layout, element) + local * layout.lanes * self.stride]
+        self.values[layout.element_place(element, local) * self.stride]
     }
 
     /// The least and the greatest value in an element.
     pub fn range_in(&self, layout: &Layout, element: [usize; 3]) -> (f64, f64) {
         let nodes = if self.stride == 0 { 1 } else { layout.element_nodes() };
-        span(self.values[self.first_of(layout, element)..].iter().step_by(layout.lanes).take(nodes))
+        span(layout.element_places(element).take(nodes).map(|place| &self.values[place * self.stride]))
     }
 
-    /// The place of an element's first node.
-    fn first_of(&self, layout: &Layout, [x, y, z]: [usize; 3]) -> usize {
-        let batch = layout.number(Pencil { y, z }) * layout.batches + x / layout.lanes;
-        (batch * layout.element_nodes() * layout.lanes + x % layout.lanes) * self.stride
+    /// The values that are stored.
+    pub(super) fn stored(&self) -> &[f64] {
+        &self.values
     }
 
-    /// The same values in the precision of a step.
-    pub fn rounded<T: Real>(&self) -> Coefficient<T> {
-        Coefficient { values: Buffer::shared(&self.values), stride: self.stride }
-    }
-
-    /// Several coefficients as one, with a vector of each at every node, so that a kernel follows one stream.
-    pub fn interleaved<T: Real>(parts: &[Self], lanes: usize) -> Coefficient<T> {
-        let varying = parts.iter().find(|part| part.stride > 0);
-        let mut values = Buffer::zeros(parts.len() * varying.map_or(lanes, |part| part.values.len()));
-        for (number, vector) in values.chunks_exact_mut(lanes).enumerate() {
-            let part = &parts[number % parts.len()];
-            let from = &part.values[number / parts.len() * lanes * part.stride..];
-            vector.iter_mut().zip(from).for_each(|(rounded, &value)| *rounded = T::from_f64(value));
-        }
-        Coefficient { values: Arc::new(values), stride: varying.map_or(0, |_| parts.len()) }
+    /// The same in the precision of a step. They are not copied if that is double.
+    pub(super) fn rounded<T: Real>(&self) -> Arc<Buffer<T>> {
+        Buffer::shared(&self.values)
     }
 
     /// The mean at each of this rank's nodes, x fastest, in which the elements count by their mass.
@@ -127,41 +126,4 @@ impl Coefficient {
 
 fn span<'a>(values: impl Iterator<Item = &'a f64>) -> (f64, f64) {
     values.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), &x| (low.min(x), high.max(x)))
-}
-
-impl<T: Real> Coefficient<T> {
-    /// The value, if there is only one.
-    pub fn constant(&self) -> Option<f64> {
-        (self.stride == 0).then(|| self.values[0].to_f64())
-    }
-
-    /// The vectors from node number `first` on.
-    #[inline(always)]
-    pub fn from<I: Isa<Real = T>>(&self, isa: I, first: usize) -> Vectors<'_, I> {
-        Vectors { cells: &isa.cells(&self.values)[first * self.stride..], stride: self.stride }
-    }
-}
-
-/// Successive vectors of a [`Coefficient`].
-#[derive(Clone, Copy)]
-pub struct Vectors<'a, I: Isa> {
-    cells: &'a [I::Cell],
-    stride: usize,
-}
-
-impl<'a, I: Isa> Vectors<'a, I> {
-    /// The `count` interleaved vectors of a point.
-    #[inline(always)]
-    pub fn all_at(self, point: usize, count: usize) -> &'a [I::Cell] {
-        let values = &self.cells[point * self.stride..][..count];
-        Upcoming::ahead_of(values).fetch(self.stride);
-        values
-    }
-
-    #[inline(always)]
-    pub fn at(self, isa: I, point: usize) -> Vector<I> {
-        let value = &self.cells[point * self.stride..][..1];
-        Upcoming::ahead_of(value).fetch(1);
-        isa.load(&value[0])
-    }
 }

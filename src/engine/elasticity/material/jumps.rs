@@ -3,8 +3,9 @@
 //! The medium is sampled along lines of the box, so a region, a formula and an image all count, on any map.
 
 use super::medium::{Material, Medium, Region};
-use super::shares::HAIR;
-use crate::elasticity::{Domain, Interface};
+use super::sampling::HAIR;
+use super::terms::Fibres;
+use crate::elasticity::Domain;
 use base::sem::{Point, indices, map};
 use rayon::prelude::*;
 
@@ -44,19 +45,17 @@ impl Stiffness {
 
     fn of(material: &Material, point: Point) -> Self {
         let [modulus, viscosity, density] =
-            [&material.shear_modulus, &material.viscosity, &material.density].map(|field| field.at(point, 0.0));
-        let terms =
-            material.relaxation.iter().map(|term| [&term.modulus, &term.time].map(|field| field.at(point, 0.0)));
+            [material.terms.shear_modulus(), material.viscosity(), &material.density].map(|field| field.at(point, 0.0));
+        let terms = material.relaxation().iter().map(|term| term.each_ref().map(|field| field.at(point, 0.0)));
         let (instant, slow) = terms.fold((modulus, viscosity), |sums, [mu, time]| (sums.0 + mu, sums.1 + mu * time));
-        let fibres = material.fibres.as_ref();
-        let [shear, young] = fibres.map_or([modulus, 3.0 * modulus], |fibres| {
-            [&fibres.shear_modulus, &fibres.young_modulus].map(|field| field.at(point, 0.0))
-        });
+        let fibres =
+            material.terms.of::<Fibres>().first_chunk().map(|all| all.each_ref().map(|field| field.at(point, 0.0)));
+        let [.., shear, young] = fibres.unwrap_or([0.0, 0.0, 0.0, modulus, 3.0 * modulus]);
         Self {
             moduli: [modulus, instant, shear, young, viscosity],
             viscosity: slow,
             density,
-            fibres: fibres.map(|fibres| fibres.direction.each_ref().map(|field| field.at(point, 0.0))),
+            fibres: fibres.map(|[x, y, z, ..]| [x, y, z]),
         }
     }
 
@@ -173,7 +172,7 @@ fn crossings(domain: &Domain, axis: usize, shares: &[f64], most: usize) -> Vec<P
 }
 
 /// The planes of faces along `axis` across which the stiffness jumps, each with its greatest jump.
-pub fn on_faces(domain: &Domain, medium: &Medium, axis: usize) -> Vec<(Interface, f64)> {
+pub fn on_faces(domain: &Domain, medium: &Medium, axis: usize) -> Vec<(usize, f64)> {
     if is_constant(medium) {
         return Vec::new();
     }
@@ -196,12 +195,11 @@ pub fn on_faces(domain: &Domain, medium: &Medium, axis: usize) -> Vec<(Interface
     let none = || vec![0.0; elements];
     let greater = |a: Vec<f64>, b: Vec<f64>| a.into_iter().zip(b).map(|(a, b)| a.max(b)).collect();
     let jumps = first.par_iter().zip(&second).fold(none, add_line).reduce(none, greater);
-    let interface = |face: usize| (Interface { face, fluid_side: fluid_side(domain, medium, axis, face) }, jumps[face]);
-    faces.clone().filter(|&face| jumps[face] > LEAST_JUMP).map(interface).collect()
+    faces.clone().filter(|&face| jumps[face] > LEAST_JUMP).map(|face| (face, jumps[face])).collect()
 }
 
 /// The side of a plane of faces that is all fluid, and thin enough to slide along the solid on the other.
-fn fluid_side(domain: &Domain, medium: &Medium, axis: usize, face: usize) -> Option<usize> {
+pub fn fluid_side(domain: &Domain, medium: &Medium, axis: usize, face: usize) -> Option<usize> {
     let points = crossings(domain, axis, &[0.001, 0.25, 0.5, 0.75, 0.999], MOST_POINTS);
     let slides = |side: &usize| {
         let (mut solid, mut fluid) = (0.0f64, 0.0f64);

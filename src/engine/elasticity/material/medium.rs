@@ -1,76 +1,54 @@
 //! The materials of a domain, as functions of position.
 
 use super::shape::Shape;
-use crate::elasticity::Field;
+use super::terms::{Kind, Prony, Terms, Viscosity};
+use crate::elasticity::{Field, Sign};
 use base::error::Result;
 use base::sem::Point;
-
-/// One term of a Prony series.
-#[derive(Clone)]
-pub struct Relaxation {
-    pub modulus: Field,
-    pub time: Field,
-    /// The time, or its mean over the domain, by which terms are matched with other materials'.
-    pub typical_time: f64,
-}
-
-/// Transverse isotropy: the moduli along the fibres.
-#[derive(Clone)]
-pub struct Fibres {
-    pub direction: [Field; 3],
-    pub shear_modulus: Field,
-    pub young_modulus: Field,
-}
 
 /// A material. Its moduli are the long-time ones.
 #[derive(Clone)]
 pub struct Material {
-    pub shear_modulus: Field,
     pub density: Field,
-    pub viscosity: Field,
-    pub relaxation: Vec<Relaxation>,
-    pub fibres: Option<Fibres>,
+    /// The inputs of its terms, among which there is always a viscosity.
+    pub terms: Terms<Field>,
 }
 
 impl Material {
+    pub fn viscosity(&self) -> &Field {
+        &self.terms.of::<Viscosity>()[0]
+    }
+
+    /// The modulus and the time of each Prony term.
+    pub fn relaxation(&self) -> &[[Field; 2]] {
+        self.terms.of::<Prony>().as_chunks().0
+    }
+
     /// Whether nothing but a viscosity resists shear anywhere in it.
     pub fn is_fluid(&self) -> bool {
-        self.shear_modulus.is_zero() && self.relaxation.is_empty() && self.fibres.is_none()
+        self.terms.shear_modulus().is_zero() && self.terms.all().len() == 2
+    }
+
+    /// The terms' inputs at a point, unchecked.
+    pub fn inputs_at(&self, point: Point) -> Terms<f64> {
+        self.terms.map(|_, field| field.at(point, 0.0))
     }
 
     /// G′ at a point, for this angular frequency.
     pub fn storage_modulus(&self, point: Point, omega: f64) -> f64 {
-        let part =
-            |term: &Relaxation| term.modulus.at(point, 0.0) / (1.0 + (omega * term.time.at(point, 0.0)).powi(-2));
-        self.shear_modulus.at(point, 0.0) + self.relaxation.iter().map(part).sum::<f64>()
+        self.inputs_at(point).storage_modulus(omega)
     }
 
     /// Whether it is the same at every point.
     pub fn is_constant(&self) -> bool {
-        self.fields().all(|(_, field)| field.constant.is_some())
+        self.fields().all(|(_, _, field)| field.constant.is_some())
     }
 
-    /// All that describes it.
-    pub fn fields(&self) -> impl Iterator<Item = (Kind, &Field)> {
-        let terms = self.relaxation.iter().flat_map(|term| [(Kind::Modulus, &term.modulus), (Kind::Time, &term.time)]);
-        let fibres = self.fibres.iter().flat_map(|fibres| {
-            let moduli = [&fibres.shear_modulus, &fibres.young_modulus].map(|field| (Kind::Modulus, field));
-            fibres.direction.iter().map(|field| (Kind::Direction, field)).chain(moduli)
-        });
-        let own =
-            [(Kind::Density, &self.density), (Kind::Modulus, &self.shear_modulus), (Kind::Viscosity, &self.viscosity)];
-        own.into_iter().chain(terms).chain(fibres)
+    /// All that describes it: the density, and then the terms' inputs.
+    pub fn fields(&self) -> impl Iterator<Item = (Kind, Sign, &Field)> {
+        let inputs = self.terms.columns().map(|(column, field)| (column.kind, column.sign, field));
+        [(Kind::Density, Sign::Positive, &self.density)].into_iter().chain(inputs)
     }
-}
-
-/// What a field of a material gives.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
-    Density,
-    Modulus,
-    Viscosity,
-    Time,
-    Direction,
 }
 
 /// A part of the domain with a material of its own, or one that is held.
@@ -80,8 +58,6 @@ pub struct Region {
     /// Whether its motion is given. It then has no tissue, and the background only stands in for its `material`.
     pub is_held: bool,
     pub material: Material,
-    /// The material as the first release read it, in which `None` removed nothing.
-    pub released_material: Material,
 }
 
 /// A background and its regions, of which later ones win.
@@ -91,10 +67,6 @@ pub struct Medium {
     pub regions: Vec<Region>,
     /// That at which moduli and speeds are shown: the first that the case states a modulus at, or else 0.
     pub frequency: f64,
-    /// Whether cut elements are mixed as in the first release, for its checkpoints.
-    pub mixes_as_released: bool,
-    /// Whether a Prony term or fibres that add nothing anywhere stay in the model, since they still have a gradient.
-    pub keeps_zeros: bool,
 }
 
 impl Medium {
@@ -126,17 +98,17 @@ impl Medium {
         self.regions.iter().any(|region| region.is_held)
     }
 
-    /// Whether `field` is one constant in all the materials that have it.
-    pub fn is_uniform(&self, field: impl Fn(&Material) -> Option<&Field>) -> bool {
-        let mut constants = self.materials().filter_map(field).map(|field| field.constant);
-        constants.next().is_none_or(|first| first.is_some() && constants.all(|other| other == first))
+    /// Whether the density is one constant in all the materials.
+    pub fn has_uniform_density(&self) -> bool {
+        let first = self.background.density.constant;
+        first.is_some() && self.materials().all(|material| material.density.constant == first)
     }
 
     pub fn is_viscous(&self) -> bool {
-        self.materials().any(|material| !material.viscosity.is_zero())
+        self.materials().any(|material| !material.viscosity().is_zero())
     }
 
-    pub fn has_fibres(&self) -> bool {
-        self.materials().any(|material| material.fibres.is_some())
+    pub fn relaxes(&self) -> bool {
+        self.materials().any(|material| !material.relaxation().is_empty())
     }
 }

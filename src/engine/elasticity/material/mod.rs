@@ -1,27 +1,20 @@
 //! What the tissue is made of: as given, as sampled at the elements' nodes, and as a stress law.
+//!
+//! [`terms`] has the physics, a file for each term of the stress. The rest treats all terms alike.
 
 mod coefficient;
-mod fluids;
-mod interface;
 pub mod jumps;
-mod laminate;
 mod law;
 mod medium;
-mod mixture;
-mod partial_volume;
-mod pull_back;
-mod released;
-mod sampled;
-mod sampler;
+mod properties;
+mod sampling;
 mod shape;
-mod shares;
-mod slots;
-mod values;
-mod waves;
+pub mod terms;
 
 pub use coefficient::Coefficient;
-pub use law::{Channels, Correlated, History, Law, Site, independent, stiffest_modulus};
-pub use medium::{Fibres, Kind, Material, Medium, Region, Relaxation};
-pub use pull_back::{FieldSlope, PullBack};
-pub use sampled::Properties;
+pub use law::{Channels, Correlated, Law, Site, memory_per_node};
+pub use medium::{Material, Medium, Region};
+pub use properties::Properties;
+pub use sampling::{FieldSlope, PullBack, Slots};
 pub use shape::{Level, Shape};
+pub use terms::{History, Kind, StrainRate, independent};

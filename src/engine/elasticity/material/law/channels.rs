@@ -1,55 +1,50 @@
-//! The coefficients of the stress law by which a gradient is summed at each node, and their order.
+//! The coefficients by which a gradient is summed at each node, and their order.
 
-/// The modulus comes first. Then follow those of these that there are: η / 2Δt, each Prony term's modulus, the
-/// logarithm of each one's time, the fibres' shear, stretch and direction, and a viscous layer's impedance. A plane
-/// that an interface cuts goes on with its laminates' modulus, η / 2Δt and terms, and their normal.
+use crate::elasticity::material::Properties;
+use crate::elasticity::material::terms::{Column, Kind, Viscosity, Wanted};
+
+/// The terms' coefficients come first, in their order, with the logarithm for a time. Then follows a viscous layer's
+/// impedance. A plane that an interface cuts goes on with its laminates' strengths, and their normal.
 #[derive(Clone, Copy)]
 pub struct Channels {
-    pub dimension: usize,
-    pub has_viscosity: bool,
-    pub terms: usize,
-    pub has_times: bool,
-    pub has_fibres: bool,
-    pub has_impedance: bool,
+    pub(crate) dimension: usize,
+    pub(crate) wanted: Wanted,
+    pub(crate) has_impedance: bool,
+    /// The sums for the terms' coefficients, and for a laminate's strengths.
+    pub(super) of_terms: usize,
+    of_laminate: usize,
+    /// The strains that those sums remember.
+    pub(super) strains: usize,
 }
 
 impl Channels {
-    pub const MODULUS: usize = 0;
-    pub const VISCOSITY: usize = 1;
-
-    #[inline(always)]
-    pub fn term(self, k: usize) -> usize {
-        1 + usize::from(self.has_viscosity) + k
+    /// For unknowns that may change the coefficients of the kinds that `enter`.
+    pub fn new(properties: &Properties, dimension: usize, has_impedance: bool, enter: impl Fn(Kind) -> bool) -> Self {
+        let wanted = Wanted { viscosity: enter(Kind::Viscosity), times: enter(Kind::Time) };
+        let mut channels = Self { dimension, wanted, has_impedance, of_terms: 0, of_laminate: 0, strains: 0 };
+        for (column, ()) in properties.terms.map(|_, _| ()).with::<Viscosity>([()]).columns() {
+            if channels.has(column) {
+                channels.of_terms += 1;
+                channels.of_laminate += usize::from(column.is_laminated());
+                channels.strains += column.term.strains;
+            }
+        }
+        channels
     }
 
-    #[inline(always)]
-    pub fn time(self, k: usize) -> usize {
-        self.term(self.terms) + k
+    /// Whether a coefficient has a sum.
+    pub(crate) fn has(self, column: Column) -> bool {
+        match column.kind {
+            Kind::Viscosity => self.wanted.viscosity,
+            Kind::Time => self.wanted.times,
+            Kind::Direction => column.place < self.dimension,
+            _ => true,
+        }
     }
 
+    /// The sums of a point.
     #[inline(always)]
-    pub fn fibres(self) -> usize {
-        self.time(if self.has_times { self.terms } else { 0 })
-    }
-
-    #[inline(always)]
-    pub fn impedance(self) -> usize {
-        self.fibres() + if self.has_fibres { 2 + self.dimension } else { 0 }
-    }
-
-    /// What a laminate adds to the modulus, the viscosity or the term of this `channel`.
-    #[inline(always)]
-    pub fn laminate(self, channel: usize) -> usize {
-        self.impedance() + usize::from(self.has_impedance) + channel
-    }
-
-    #[inline(always)]
-    pub fn normal(self) -> usize {
-        self.laminate(self.term(self.terms))
-    }
-
-    #[inline(always)]
-    pub fn count(self, is_cut: bool) -> usize {
-        if is_cut { self.normal() + self.dimension } else { self.laminate(0) }
+    pub(crate) fn count(self, is_cut: bool) -> usize {
+        self.of_terms + usize::from(self.has_impedance) + if is_cut { self.of_laminate + self.dimension } else { 0 }
     }
 }

@@ -1,6 +1,6 @@
 //! A map's metric terms, in the order of the law's points.
 
-use super::tensor::Tensor;
+use crate::elasticity::material::terms::tensor::Tensor;
 use base::simd::{Isa, Vector, prefetch};
 use base::storage::Layout;
 

@@ -1,16 +1,14 @@
-//! The stress law: the pointwise physics between the gradient and the flux.
+//! The stress law: the sum of the terms, between the gradient and the flux, with what absorbing layers add.
 
 mod channels;
 mod coefficients;
 mod correlation;
 mod kernel;
 mod metric_walk;
-mod stresses;
-mod tensor;
-mod tissue;
+mod retardation;
+mod table;
 
 pub use channels::Channels;
-pub use coefficients::{Law, Site, stiffest_modulus};
+pub use coefficients::{Law, Site, memory_per_node};
 pub(super) use coefficients::{impedance, tuned_frequency};
 pub use correlation::Correlated;
-pub use stresses::{History, independent};

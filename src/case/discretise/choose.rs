@@ -1,0 +1,110 @@
+//! Makes the choices that need no model.
+
+use super::choices::Discretisation;
+use super::{absorber, fluids, interfaces};
+use crate::read::case::Case;
+use base::comm::Ranks;
+use base::error::{Error, Result};
+use base::simd::Simd;
+use base::storage::Layout;
+use base::warning::Warning;
+use engine::elasticity::material::Slots;
+use engine::elasticity::{Domain, Layers, ModelChoices, Wall};
+use engine::stepping::Scheme;
+
+/// A case with its discretisation.
+#[derive(Clone)]
+pub struct Discretised<'a> {
+    pub case: &'a Case,
+    pub choices: Discretisation,
+    /// The case's domain, with the slivers and the layers that were chosen.
+    pub domain: Domain,
+    pub(crate) warnings: Vec<Warning>,
+}
+
+impl<'a> Discretised<'a> {
+    /// With the choices of a new run.
+    pub fn new(case: &'a Case) -> Result<Self> {
+        let at_domain = |error: Error| error.at(&case.domain_place);
+        let (interfaces, warnings) = interfaces::choose(case).map_err(at_domain)?;
+        let fitted = case.domain.fitted(&interfaces, &Layers::default()).map_err(at_domain)?;
+        let is_lossless = case.timing.scheme == Some(Scheme::FourthOrder);
+        let thickening = if is_lossless { None } else { fluids::thickening(&fitted, &case.medium) };
+        let is_plain_box = case.domain.faces().all(|(_, wall)| matches!(wall, Wall::Slip | Wall::Periodic))
+            && !case.medium.has_held_regions()
+            && case.domain.map.is_none()
+            && case.medium.has_uniform_density();
+        // The default is the fourth order wherever the whole method then has it.
+        let is_fourth_order = is_plain_box && case.timing.allows_fourth_order && thickening.is_none();
+        let mut choices = Discretisation {
+            faces: case.domain.inner.axes().iter().map(|axis| axis.edges().to_vec()).collect(),
+            interfaces,
+            layers: Layers::default(),
+            viscous_reason: None,
+            thickening,
+            model: ModelChoices {
+                slots: Slots::new(&case.domain, &case.medium),
+                keeps_zeros: false,
+                weighs_penalty: true,
+            },
+            scheme: case.timing.scheme.unwrap_or(if is_fourth_order {
+                Scheme::FourthOrder
+            } else {
+                case.timing.second_order
+            }),
+            passes: None,
+            step: None,
+            keeps_stride: None,
+        };
+        if fitted.has_layers() {
+            (choices.layers, choices.viscous_reason) = absorber::choose(case, &fitted, &choices.medium(&case.medium));
+        }
+        Self { case, choices: choices.clone(), domain: fitted, warnings }.with(choices)
+    }
+
+    /// With other choices for the same case.
+    pub fn with(self, choices: Discretisation) -> Result<Self> {
+        let domain = choices.domain(&self.case.domain).map_err(|error| error.at(&self.case.domain_place))?;
+        Ok(Self { choices, domain, ..self })
+    }
+
+    /// With steps that are their own adjoint, and every term that has a gradient.
+    pub fn for_gradient(mut self) -> Result<Self> {
+        if self.choices.scheme == Scheme::FourthOrder {
+            if let Some(place) = &self.case.timing.order_place {
+                let cause = "the fourth-order scheme has no gradient, since it is not its own adjoint";
+                return Err(Error::input(cause, "use `order: 2`, or remove `order`").at(place));
+            }
+            self.choices.scheme = Scheme::Predictor;
+        }
+        self.choices.model.keeps_zeros = true;
+        Ok(self)
+    }
+
+    /// With all that `other` chose by the values of its materials, for a case whose own domain was `given`.
+    pub fn like(self, other: &Discretisation, given: &Domain) -> Result<Self> {
+        let mesh = |domain: &Domain| (domain.shown_shape(), domain.extent(), domain.walls.clone());
+        if mesh(given) != mesh(&self.case.domain) {
+            let remedy = "give a case that differs only in the values of its materials";
+            return Err(Error::input("the case in `like` has another mesh or other walls", remedy));
+        }
+        let mut choices = self.choices.clone();
+        choices.faces.clone_from(&other.faces);
+        (choices.interfaces, choices.layers) = (other.interfaces.clone(), other.layers.clone());
+        (choices.viscous_reason, choices.step) = (other.viscous_reason.clone(), other.step);
+        if let Some((own, held)) = choices.thickening.as_mut().zip(other.thickening.as_ref()) {
+            own.viscosity = held.viscosity;
+        }
+        self.with(choices)
+    }
+
+    /// The vector instructions that its steps use.
+    pub fn simd(&self) -> Simd {
+        Simd::for_rows(self.domain.grid.axes()[0].elements(), self.case.precision)
+    }
+
+    /// The layouts of the displacement and of the pressure.
+    pub fn layouts(&self, ranks: Ranks) -> [Layout; 2] {
+        self.domain.layouts(self.simd(), self.case.precision, ranks)
+    }
+}

@@ -1,0 +1,14 @@
+//! From a case to its [`Discretisation`]: every numerical choice, and the rules that make them.
+
+mod absorber;
+mod choices;
+mod choose;
+mod earlier;
+mod fluids;
+mod interfaces;
+mod matched_layer;
+mod viscous_layer;
+
+pub use choices::Discretisation;
+pub use choose::Discretised;
+pub use earlier::Stored;

@@ -1,0 +1,16 @@
+//! From a medium's formulas to coefficients at the nodes, with mixtures where an interface cuts a node's cell.
+
+mod gather;
+mod interface;
+mod laminate;
+mod mixture;
+mod partial_volume;
+mod pull_back;
+mod sampler;
+mod shares;
+mod slots;
+mod values;
+
+pub use pull_back::{FieldSlope, PullBack};
+pub(super) use shares::HAIR;
+pub use slots::Slots;

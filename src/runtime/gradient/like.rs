@@ -1,0 +1,23 @@
+//! What a run chooses by its material, and a gradient holds fixed.
+
+use base::comm::Comm;
+use base::error::Result;
+use case::{Case, Discretisation, Discretised};
+use engine::elasticity::Domain;
+
+/// The discretisation of one case, to be passed on to others that differ only in the values of their materials.
+#[derive(Clone)]
+pub struct Like {
+    pub choices: Discretisation,
+    /// That case's own, which the others must share.
+    pub(super) domain: Domain,
+}
+
+impl Like {
+    /// The choices that the gradient of a case would make.
+    pub fn of(case: &Case) -> Result<Self> {
+        let mut run = Discretised::new(case)?.for_gradient()?;
+        run.prepare(&Comm::default())?;
+        Ok(Self { choices: run.choices, domain: case.domain.clone() })
+    }
+}
