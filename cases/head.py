@@ -1,4 +1,4 @@
-"""Draws src/case/read/head.nrrd, the labels of the case `brain`: 0 outside, 1 grey matter and 2 white. Needs NumPy.
+"""Draws src/case/read/images/head.nrrd, the labels of the case `brain`: 0 outside, 1 grey matter and 2 white. Needs NumPy.
 
 It is a cartoon of a brain's size, and no one's anatomy. x runs across, y to the back, and z down, as in the pictures.
 """

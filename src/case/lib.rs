@@ -8,9 +8,9 @@ pub mod schema;
 pub mod syntax;
 
 pub use read::case::Case;
-pub use read::image_summary::ImageSummary;
-pub use read::memory_image::Image;
-pub use read::moduli::{RelaxationFit, RelaxationTerm};
+pub use read::images::in_memory::Image;
+pub use read::images::summary::ImageSummary;
+pub use read::tissue::moduli::{RelaxationFit, RelaxationTerm};
 pub use syntax::voxels::Sampling;
 
 pub use build::advice::LoadHistory;
@@ -20,9 +20,9 @@ pub use build::timing::limit;
 pub use discretise::{Discretisation, Discretised, Stored};
 pub use read::case::parameter_names;
 pub use read::domain::read_grid;
-pub use read::grid_contents::{GridContents, periods_to_separate};
-pub use read::grids::{GridRequest, is_grid_name};
-pub use read::outputs::Probe;
+pub use read::outputs::grid_contents::{GridContents, periods_to_separate};
+pub use read::outputs::grids::{GridRequest, is_grid_name};
+pub use read::outputs::requests::Probe;
 pub use read::walls::wall_entries;
 pub use schema::outputs::{FrameField, GridFile};
 pub use syntax::formula::{Dimension, constant};

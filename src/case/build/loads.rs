@@ -4,7 +4,7 @@ use super::pulses::check_defined;
 use super::survey::Survey;
 use super::terms::{Loading, Surroundings};
 use crate::read::case::Case;
-use crate::read::drives::Driven;
+use crate::read::loads::drives::Driven;
 use base::comm::Comm;
 use base::error::Result;
 use engine::elasticity::Model;

@@ -3,7 +3,7 @@
 use super::survey::{Action, Subject};
 use super::terms::Surroundings;
 use crate::read::case::Case;
-use crate::read::outputs::Probe;
+use crate::read::outputs::requests::Probe;
 use base::comm::Comm;
 use base::readable::quantity;
 use base::sem::{Point, map};

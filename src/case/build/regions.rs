@@ -1,7 +1,7 @@
 //! The motion of driven regions.
 
 use super::terms::{Findings, Loading, Term};
-use crate::read::drives::Drive;
+use crate::read::loads::drives::Drive;
 use crate::syntax::formula::{Expr, Variable};
 use base::error::{Error, Result};
 use base::sem::enclosure::TIME;

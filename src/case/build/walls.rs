@@ -1,7 +1,7 @@
 //! The motion of driven walls.
 
 use super::terms::{Findings, Loading, Term};
-use crate::read::drives::Drive;
+use crate::read::loads::drives::Drive;
 use crate::syntax::Formula;
 use base::error::Result;
 use engine::elasticity::Face;

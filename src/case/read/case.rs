@@ -1,14 +1,18 @@
 //! A whole case.
 
-use super::drives::{self, Drive};
-use super::image_summary::ImageSummary;
-use super::images::{self, Given};
-use super::memory_image::Image;
-use super::moduli::RelaxationFit;
-use super::outputs::Requests;
-use super::sources::{self, Source};
+use super::domain;
+use super::images::in_memory::Image;
+use super::images::placing as images;
+use super::images::placing::Given;
+use super::images::summary::ImageSummary;
+use super::loads::drives;
+use super::loads::drives::Drive;
+use super::loads::sources;
+use super::loads::sources::Source;
+use super::outputs::requests::Requests;
 use super::timing::Timing;
-use super::{domain, material};
+use super::tissue::material;
+use super::tissue::moduli::RelaxationFit;
 use crate::schema::case as schema;
 use crate::schema::domain::Axis;
 use crate::schema::sources::MOST_SOURCES;

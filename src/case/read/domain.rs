@@ -1,7 +1,7 @@
 //! `domain`: the box and its map.
 
-use super::drives::{Drive, Driven};
-use super::shapes::where_holds;
+use super::loads::drives::{Drive, Driven};
+use super::tissue::shapes::where_holds;
 use super::walls::read_walls;
 use crate::schema::domain as schema;
 use crate::schema::walls::{WallKind, Walls};

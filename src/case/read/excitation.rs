@@ -1,7 +1,7 @@
 //! What the outputs need to know of the loads: along which axes they act, and how they vary in time.
 
 use super::case::Case;
-use super::sources::Pattern;
+use super::loads::sources::Pattern;
 use crate::syntax::Formula;
 use base::sem::{Point, peak};
 use engine::elasticity::Face;

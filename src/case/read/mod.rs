@@ -2,22 +2,13 @@
 
 pub(super) mod case;
 pub(super) mod domain;
-pub(super) mod drives;
 mod excitation;
 pub(super) mod extent;
-pub(super) mod grid_contents;
-pub(super) mod grids;
-pub(super) mod image_summary;
-mod images;
-mod intervals;
-mod material;
-pub(super) mod memory_image;
-pub(super) mod moduli;
+pub(crate) mod images;
+pub(crate) mod loads;
 mod names;
-pub(super) mod outputs;
-mod pulses;
+pub(crate) mod outputs;
 mod settings;
-mod shapes;
-pub(super) mod sources;
 pub(super) mod timing;
+pub(crate) mod tissue;
 pub(super) mod walls;

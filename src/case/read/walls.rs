@@ -1,6 +1,6 @@
 //! `walls`.
 
-use super::drives::{Drive, Driven};
+use super::loads::drives::{Drive, Driven};
 use crate::schema::walls as schema;
 use crate::syntax::formula::Dimension;
 use crate::syntax::{Node, Scope, Uses};

@@ -1,9 +1,10 @@
 //! A domain and its tissue, discretised.
 
+use super::geometry::metric::Metric;
 use super::material::{Medium, Properties, Slots};
-use super::metric::Metric;
-use super::penalty_fit::{PenaltyFit, Tensors};
-use super::{Domain, Holds, Mass, Wall, axis_pairs};
+use super::penalty::axis_pairs;
+use super::penalty::fit::{PenaltyFit, Tensors};
+use super::{Domain, Holds, Mass, Wall};
 use base::comm::{Comm, Ranks};
 use base::error::Result;
 use base::sem::Point;
@@ -134,7 +135,8 @@ impl Model {
 
     /// `vector` without its components normal to the slip walls that meet at `node`.
     pub fn along_slip_walls(&self, node: [usize; 3], vector: Point) -> Point {
-        super::mass::along_slip_walls(&self.domain, self.metric.as_ref(), node).map(|row| map::dot(row, vector))
+        super::operators::mass::along_slip_walls(&self.domain, self.metric.as_ref(), node)
+            .map(|row| map::dot(row, vector))
     }
 
     /// A vector field from its value at each physical position. Periodic copies are equal.

@@ -2,7 +2,7 @@
 
 use crate::build::terms::Loading;
 use crate::read::extent::describe_bounds;
-use crate::read::sources::{Beam, check_inside};
+use crate::read::loads::sources::{Beam, check_inside};
 use crate::syntax::formula::confined;
 use base::error::Result;
 use base::sem::enclosure::Enclosure;

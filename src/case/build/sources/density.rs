@@ -2,7 +2,7 @@
 
 use super::imaged::{check_imaged, knots};
 use crate::build::terms::{Findings, Loading, Surroundings, Term};
-use crate::read::sources::{Bell, Density, check_inside};
+use crate::read::loads::sources::{Bell, Density, check_inside};
 use crate::syntax::Formula;
 use crate::syntax::formula::{Expr, Factors};
 use base::error::Result;

@@ -1,7 +1,7 @@
 //! The loads of formulas that hold images.
 
 use crate::read::extent::describe_bounds;
-use crate::read::sources::check_inside;
+use crate::read::loads::sources::check_inside;
 use crate::syntax::formula::{Binary, Expr, Unary};
 use crate::syntax::voxels::bounds;
 use base::error::Result;

@@ -5,7 +5,7 @@ mod density;
 mod imaged;
 
 use super::terms::{Findings, Loading};
-use crate::read::sources::{Pattern, Source};
+use crate::read::loads::sources::{Pattern, Source};
 use base::error::Result;
 use engine::elasticity::{Load, loads};
 use engine::stepping::{Forces, SteadyForce};

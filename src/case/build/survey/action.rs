@@ -2,7 +2,7 @@
 
 use super::timeline::Timeline;
 use crate::build::terms::{Surroundings, Term};
-use crate::read::sources::Footprint;
+use crate::read::loads::sources::Footprint;
 use base::error::Place;
 use base::sem::enclosure::TIME;
 use engine::elasticity::Face;

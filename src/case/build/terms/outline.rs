@@ -1,7 +1,7 @@
 //! Where a formula is strong: its peak, its widths, and how much of it the domain holds.
 
 use super::surroundings::Surroundings;
-use crate::read::sources::Footprint;
+use crate::read::loads::sources::Footprint;
 use crate::syntax::formula::Expr;
 use base::sem::Point;
 use base::sem::enclosure::{Enclosure, Ranges, TIME};

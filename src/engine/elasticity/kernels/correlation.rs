@@ -5,8 +5,8 @@
 
 use super::window::{column, gather, window, windows};
 use super::{Ahead, Basis};
+use crate::elasticity::geometry::metric::Metric;
 use crate::elasticity::material::{Channels, Correlated, History, Law, Site, StrainRate};
-use crate::elasticity::metric::Metric;
 use crate::elasticity::{Domain, Model};
 use base::simd::{Buffer, Isa, Real, Upcoming, dispatch, with_constant, with_precision};
 use base::storage::{Layout, Pencil, Values, starts_of};

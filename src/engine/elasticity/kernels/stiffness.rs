@@ -6,8 +6,8 @@
 use super::filters::{ElementFilters, PencilFilters};
 use super::window::{Ends, column, gather, scatter, scatter_column, window, windows};
 use super::{Ahead, Basis, Task};
+use crate::elasticity::geometry::metric::Metric;
 use crate::elasticity::material::{History, Law, Site};
-use crate::elasticity::metric::Metric;
 use base::simd::{Isa, Real, Upcoming, Vector, dispatch, with_constant};
 use base::storage::Layout;
 

@@ -5,7 +5,7 @@ use super::density::Density;
 use super::footprint::Footprint;
 use super::points::Points;
 use super::scaling::Scaling;
-use crate::read::pulses::read_signal;
+use crate::read::loads::pulses::read_signal;
 use crate::schema::sources as schema;
 use crate::syntax::formula::Dimension;
 use crate::syntax::{InputBytes, Node, Scope};

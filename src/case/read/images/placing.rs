@@ -1,8 +1,8 @@
 //! `images`: files and arrays that formulas use by name.
 
-use super::extent::{describe_bounds, describe_extent};
-use super::image_summary::ImageSummary;
-use super::memory_image::Image;
+use super::in_memory::Image;
+use super::summary::ImageSummary;
+use crate::read::extent::{describe_bounds, describe_extent};
 use crate::schema::images as schema;
 use crate::syntax::formula::{Dimension, Expr};
 use crate::syntax::voxels::{Sampling, Voxels};

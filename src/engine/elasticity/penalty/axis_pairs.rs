@@ -3,8 +3,8 @@
 //! An axis of equal elements takes the Neumann or periodic pair, and HOFFT. The *exact pair* is the one that
 //! B M⁻¹ Bᵀ itself is made of. It suits any wall, mesh, break and weight, but it has no FFT.
 
-use super::kernels::pressure_products;
-use super::{Domain, Wall};
+use crate::elasticity::kernels::pressure_products;
+use crate::elasticity::{Domain, Wall};
 use base::error::{Error, Result};
 use base::sem::{Axis, indices, lagrange};
 use base::storage::Layout;
@@ -20,7 +20,7 @@ fn pressure_nodes(domain: &Domain, a: usize) -> usize {
 }
 
 /// What leaves an axis without an FFT, whatever the tissue's density is.
-pub(super) fn obstacle_to_fft(domain: &Domain, a: usize) -> Option<&'static str> {
+pub(crate) fn obstacle_to_fft(domain: &Domain, a: usize) -> Option<&'static str> {
     if domain.walls[a].iter().any(|wall| matches!(wall, Wall::Free | Wall::Absorbing)) {
         Some("a free or absorbing wall")
     } else if !domain.inner.axes()[a].is_uniform() {
@@ -31,7 +31,7 @@ pub(super) fn obstacle_to_fft(domain: &Domain, a: usize) -> Option<&'static str>
 }
 
 /// Refuses an axis that is too long to be diagonalised densely, if it has to be.
-pub(super) fn check(domain: &Domain) -> Result<()> {
+pub(crate) fn check(domain: &Domain) -> Result<()> {
     for a in (0..domain.dimension()).filter(|&a| !can_do_without_fft(domain, a)) {
         if let Some(obstacle) = obstacle_to_fft(domain, a) {
             let (name, nodes) = (["x", "y", "z"][a], pressure_nodes(domain, a));
@@ -61,7 +61,7 @@ pub fn has_no_loose_end(domain: &Domain, a: usize) -> bool {
 }
 
 /// ∫ p′ q′ and ∫ p q, by the pressure's own quadrature.
-pub(super) fn neumann_pair(axis: &Axis) -> [Mat<f64>; 2] {
+pub(crate) fn neumann_pair(axis: &Axis) -> [Mat<f64>; 2] {
     let (order, rule, weights) = (axis.order(), axis.rule(), axis.weights());
     let slopes = lagrange::slopes(&rule.points, &rule.points);
     let mut stiffness = Mat::zeros(weights.len(), weights.len());
@@ -75,7 +75,7 @@ pub(super) fn neumann_pair(axis: &Axis) -> [Mat<f64>; 2] {
 /// S u m⁻¹ Sᵀ and I w m⁻¹ Iᵀ, with S = ∫ q v′, I = ∫ q v, and m the displacement's mass less its held ends.
 ///
 /// `factors` gives u and w at each node, and `layout` is the pressure's. A periodic pressure has a node at each end.
-pub(super) fn exact_pair(
+pub(crate) fn exact_pair(
     axis: &Axis,
     walls: [Wall; 2],
     (layout, a): (&Layout, usize),

@@ -25,7 +25,7 @@ pub struct ImageSummary {
 }
 
 impl ImageSummary {
-    pub(super) fn new(image: &Voxels, variable: Option<String>, domain: &Domain) -> Self {
+    pub(crate) fn new(image: &Voxels, variable: Option<String>, domain: &Domain) -> Self {
         let (shape, [from, to]) = (image.shape, image.extent());
         let axes = if shape[2] > 1 { 3 } else { domain.dimension() };
         Self {

@@ -2,10 +2,11 @@
 
 use super::assembly::{Assembly, Sink, Targets, Worker};
 use super::balance::Balance;
-use super::kernels::{self, Ahead, Basis, ElementFilters, Lines, PressureRow, Stiffness, Task};
-use super::material::{History, Law};
-use super::metric::Metric;
-use super::{Mass, Model, Wall};
+use crate::elasticity::geometry::metric::Metric;
+use crate::elasticity::kernels;
+use crate::elasticity::kernels::{Ahead, Basis, ElementFilters, Lines, PressureRow, Stiffness, Task};
+use crate::elasticity::material::{History, Law};
+use crate::elasticity::{Mass, Model, Wall};
 use base::comm::Comm;
 use base::simd::Real;
 use base::storage::{Layout, Ragged};

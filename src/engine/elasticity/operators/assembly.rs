@@ -16,7 +16,7 @@
 //! one plane at once, since a call for each would cost as much as the work on a short line.
 
 use super::balance::Balance;
-use super::kernels::{Ahead, Task};
+use crate::elasticity::kernels::{Ahead, Task};
 use base::comm::Comm;
 use base::fork;
 use base::simd::{Buffer, Isa, Real, Simd, Upcoming, dispatch};
@@ -94,13 +94,13 @@ struct Widths {
 }
 
 /// Fills a pencil's lines.
-pub(super) type Operator<'a, T> = dyn Fn(Task<T>) + Sync + 'a;
+pub(crate) type Operator<'a, T> = dyn Fn(Task<T>) + Sync + 'a;
 
 /// Takes a few whole lines: their numbers, their values and their part of the targets.
 pub type Sink<'a, T> = dyn Fn(Range<usize>, &mut [T], Targets<T>) + Sync + 'a;
 
 /// The working memory of one slab.
-pub(super) struct Worker<T> {
+pub(crate) struct Worker<T> {
     pencil: Buffer<T>,
     element: Buffer<T>,
     /// For each plane of a layer, the last pencil's last line, and a periodic layer's first line.
@@ -134,7 +134,7 @@ impl<T: Real> Worker<T> {
 }
 
 /// One pass over the grid.
-pub(super) struct Assembly<'a, T> {
+pub(crate) struct Assembly<'a, T> {
     pub comm: &'a Comm,
     /// The layout of the result.
     pub layout: &'a Layout,

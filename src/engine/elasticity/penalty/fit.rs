@@ -5,8 +5,8 @@
 //! eigenvalues of W⁻¹ G at the nodes then bound those of L⁺ B M⁻¹ Bᵀ.
 
 use super::axis_pairs::{has_no_loose_end, is_cheap_to_make_exact};
-use super::metric::Metric;
-use super::{Domain, Mass};
+use crate::elasticity::geometry::metric::Metric;
+use crate::elasticity::{Domain, Mass};
 use base::comm::Comm;
 use base::sem::Point;
 use base::sem::map::{self, Matrix};
@@ -39,7 +39,7 @@ pub struct PenaltyFit {
 
 /// What G is made of.
 #[derive(Clone, Copy)]
-pub(super) struct Tensors<'a> {
+pub(crate) struct Tensors<'a> {
     pub domain: &'a Domain,
     pub layout: &'a Layout,
     pub mass: &'a Mass,
@@ -50,7 +50,7 @@ pub(super) struct Tensors<'a> {
 
 impl PenaltyFit {
     /// An axis is weighted only if it `may_be_weighted`, and that is worthwhile.
-    pub(super) fn new(comm: &Comm, tensors: Tensors, may_be_weighted: bool) -> Self {
+    pub(crate) fn new(comm: &Comm, tensors: Tensors, may_be_weighted: bool) -> Self {
         if tensors.mass.inverse_density(tensors.layout.node(0, 0)).is_none() {
             return Self { bound: 1.0 / tensors.density, least: 1.0, weights: None };
         }
@@ -102,7 +102,7 @@ impl PenaltyFit {
     }
 
     /// W along an axis and across it at each of its nodes, if that axis is the weighted one.
-    pub(super) fn weights_along(&self, axis: usize) -> Option<&[[f64; 2]]> {
+    pub(crate) fn weights_along(&self, axis: usize) -> Option<&[[f64; 2]]> {
         self.weights.as_ref().filter(|weights| weights.0 == axis).map(|weights| &weights.1[..])
     }
 
@@ -138,7 +138,7 @@ impl PenaltyFit {
     }
 
     /// The least and the greatest eigenvalue of W⁻¹ G at a node.
-    pub(super) fn eigenvalues(&self, tensors: Tensors, node: [usize; 3]) -> Span {
+    pub(crate) fn eigenvalues(&self, tensors: Tensors, node: [usize; 3]) -> Span {
         let (scale, rows) = self.weighted(tensors, node);
         let Some(rows) = rows else { return (scale, scale) };
         let greatest = map::largest_stretch_squared(&rows);

@@ -1,8 +1,8 @@
 //! `output.grids`: regular lines, planes and volumes on which the motion is recorded.
 
-use super::extent::describe_extent;
 use super::grid_contents::GridContents;
 use super::intervals::{DEFAULT_INTERVALS, read_interval};
+use crate::read::extent::describe_extent;
 use crate::schema::outputs as schema;
 use crate::syntax::formula::Dimension;
 use crate::syntax::{Entries, Node, Scope, Value};

@@ -3,8 +3,8 @@
 //! Their boundary is a staircase. A shape also takes the nodes just outside it, so that the stairs act as its surface
 //! does. Every rank has the whole grid's, since a compartment of tissue may span them all.
 
-use super::material::{Medium, Shape};
-use super::{Domain, Face};
+use crate::elasticity::material::{Medium, Shape};
+use crate::elasticity::{Domain, Face};
 use base::error::Result;
 use base::sem::{Point, indices};
 use rayon::prelude::*;

@@ -1,6 +1,6 @@
 //! The parts into which held regions cut the tissue. One without a free surface must keep its volume.
 
-use super::{Face, Model, Wall};
+use crate::elasticity::{Face, Model, Wall};
 use base::sem::{Point, indices};
 use std::collections::VecDeque;
 

@@ -1,9 +1,9 @@
 //! The shape of the problem: the user's box, its map, its walls, and the layers outside it.
 
 use super::interfaces::{Interface, Interfaces};
-use super::material::Shape;
-use super::walls::{Absorber, Continued, Layers, MatchedLayer};
-use super::{Face, Wall};
+use crate::elasticity::material::Shape;
+use crate::elasticity::walls::{Absorber, Continued, Layers, MatchedLayer};
+use crate::elasticity::{Face, Wall};
 use base::comm::Ranks;
 use base::error::Result;
 use base::sem::map::{self, Map};

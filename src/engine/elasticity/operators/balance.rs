@@ -5,7 +5,7 @@
 
 /// The slabs of one operator.
 #[derive(Clone)]
-pub(super) struct Balance {
+pub(crate) struct Balance {
     /// The first layer of each slab, and the end of the last.
     starts: Vec<usize>,
 }

@@ -4,7 +4,7 @@
 //! bound, so such an axis takes its exact pair. So does one with absorbing layers, whose far ends are free.
 
 use super::axis_pairs::{can_do_without_fft, exact_pair, has_no_loose_end, neumann_pair, obstacle_to_fft};
-use super::{Absorber, Model, Wall};
+use crate::elasticity::{Absorber, Model, Wall};
 use base::comm::Comm;
 use base::error::Result;
 use base::sem::Axis;

@@ -34,7 +34,7 @@ impl GridContents {
     /// The name of the array of the material's shear modulus.
     pub const MODULUS: &str = "shear_modulus";
 
-    pub(super) fn read(scope: &Scope, keys: &schema::Grid, end: f64) -> Result<Self> {
+    pub(crate) fn read(scope: &Scope, keys: &schema::Grid, end: f64) -> Result<Self> {
         let (document, dimension) = (scope.document, scope.dimension);
         let axes = &AXES[..dimension];
         let series = ["u", "v"].iter().flat_map(|field| axes.iter().map(move |axis| format!("{field}{axis}")));

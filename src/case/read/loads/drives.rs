@@ -26,7 +26,7 @@ pub struct Drive {
 }
 
 impl Drive {
-    pub(super) fn read(
+    pub(crate) fn read(
         scope: &Scope,
         driven: Driven,
         displacement: Node<Components>,
@@ -54,7 +54,7 @@ impl Drive {
 }
 
 /// The drives of the regions that have one.
-pub(super) fn of_regions(scope: &Scope, regions: &[Node<Region>]) -> Result<Vec<Drive>> {
+pub(crate) fn of_regions(scope: &Scope, regions: &[Node<Region>]) -> Result<Vec<Drive>> {
     let (document, mut drives) = (scope.document, Vec::new());
     for (index, &region) in regions.iter().enumerate() {
         let Some(node) = document.read(region)?.motion else { continue };

@@ -1,8 +1,8 @@
 //! `output`: what a case asks to have recorded, and when.
 
-use super::extent::describe_extent;
 use super::grids::GridRequest;
 use super::intervals::{DEFAULT_INTERVALS, read_interval};
+use crate::read::extent::describe_extent;
 use crate::schema::outputs::{self as schema, FrameField};
 use crate::syntax::formula::Dimension;
 use crate::syntax::{Components, Entries, Node, Scope};

@@ -1,6 +1,6 @@
 //! A map's derivatives at the nodes: A = J F⁻¹ and 1 / J.
 
-use super::{Domain, Wall};
+use crate::elasticity::{Domain, Wall};
 use base::error::{Error, Result};
 use base::readable;
 use base::sem::map::{self, Map, Matrix};

@@ -62,7 +62,7 @@ impl Image {
     }
 
     /// All that it holds, in a line that differs if it does.
-    pub(super) fn fingerprint(&self) -> String {
+    pub(crate) fn fingerprint(&self) -> String {
         let mut hasher = crc32fast::Hasher::new();
         self.values.iter().for_each(|value| hasher.update(&value.to_le_bytes()));
         let mut parts = vec![describe_shape(&self.shape), format!("CRC-32 {:08x}", hasher.finalize())];

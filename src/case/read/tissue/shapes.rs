@@ -89,7 +89,7 @@ fn sum_of_squares(terms: impl Iterator<Item = Expr>) -> Expr {
 }
 
 /// The set where a formula is not zero.
-pub(super) fn where_holds(condition: &Formula) -> Shape {
+pub(crate) fn where_holds(condition: &Formula) -> Shape {
     where_true(condition, &condition.expr)
 }
 

@@ -1,8 +1,8 @@
 //! The diagonal mass M, and its inverse with the constraints of the walls and the holds.
 
-use super::material::Coefficient;
-use super::metric::Metric;
-use super::{Domain, Face, Holds, Wall};
+use crate::elasticity::geometry::metric::Metric;
+use crate::elasticity::material::Coefficient;
+use crate::elasticity::{Domain, Face, Holds, Wall};
 use base::comm::Comm;
 use base::sem::Point;
 use base::sem::map::{self, Matrix};
@@ -236,7 +236,7 @@ fn projections(domain: &Domain, layout: &Layout, metric: Option<&Metric>, faces:
 }
 
 /// The projection that removes the normals of all the slip walls that meet at a node.
-pub(super) fn along_slip_walls(domain: &Domain, metric: Option<&Metric>, node: [usize; 3]) -> Matrix {
+pub(crate) fn along_slip_walls(domain: &Domain, metric: Option<&Metric>, node: [usize; 3]) -> Matrix {
     let identity: Matrix = std::array::from_fn(|a| std::array::from_fn(|b| f64::from(a == b)));
     let normals = metric.map_or(identity, |metric| metric.at(node).0);
     let mut projection = identity;

@@ -1,0 +1,5 @@
+//! What moves the tissue: sources, prescribed displacements, and their pulses.
+
+pub mod drives;
+pub mod pulses;
+pub mod sources;

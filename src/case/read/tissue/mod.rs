@@ -1,0 +1,5 @@
+//! `material` and `regions`.
+
+pub mod material;
+pub mod moduli;
+pub mod shapes;
