@@ -271,12 +271,12 @@ fn a_cyst_is_warned_of_and_leaves_the_step_to_the_solid() {
     for radius in [0.28, 0.29, 0.3, 0.31, 0.33] {
         let cyst = disc(radius, "shear_modulus: 0");
         assert!(cyst["stable_step"].as_f64().unwrap() > 0.7 * solid, "{radius}: {cyst}");
-        assert!(cyst["warnings"].to_string().contains("a fluid cannot slide"));
+        assert!(warns_of(&cyst, "bonded-fluid"));
     }
     assert!(!summary(&layered("elements: 4", "2", "shear_modulus: 0", ""))["warnings"].to_string().contains("fluid"));
-    assert!(disc(3.0, "shear_modulus: 2")["warnings"].to_string().contains("region 1 covers the whole domain"));
+    assert!(warnings_of(&disc(3.0, "shear_modulus: 2"), "whole-region")[0].contains("region 1"));
     let light = layered("elements: 4", "2", "density: 1.1", "").replace("shear_modulus: 1", "shear_modulus: 2000");
-    assert!(summary(&light.replace("end: 1,", "end: 0.02,"))["warnings"].to_string().contains("that of a gas"));
+    assert!(warns_of(&summary(&light.replace("end: 1,", "end: 0.02,")), "gas-density"));
 }
 
 #[test]

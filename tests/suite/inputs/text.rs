@@ -4,7 +4,7 @@ use super::images::with_image;
 use super::pushes::{point_loads, pulsed};
 use super::samples::{deck, doubles, nrrd_header};
 use super::{QUARTER, assert_close};
-use crate::support::Sandbox;
+use crate::support::{Sandbox, warnings_of};
 use elastofft::Case;
 
 /// `text` in each encoding, with each line end.
@@ -81,13 +81,13 @@ fn a_table_reads_the_same_however_it_is_laid_out() {
     for table in saved_forms("Poussée\nt (µs);f\n0;0\n100;1,500\n300;-0,25\n") {
         assert_close(&traces(&table), &clean, 1e-12);
     }
-    let warns_of = |words| sandbox.report(&pulsed(&[r#"Table("pulse.csv")"#]))["warnings"].to_string().contains(words);
-    let warns = || warns_of("in seconds");
+    let warnings = |kind| warnings_of(&sandbox.report(&pulsed(&[r#"Table("pulse.csv")"#])), kind);
+    let warns = || !warnings("slow-table").is_empty();
     assert!(!warns());
     sandbox.write("pulse.csv", "0,0\n0.1,1.5\n0.3,-0.25\n");
     assert!(warns());
     sandbox.write("pulse.csv", "t (samples),f\n0,0\n0.0001,1.5\n");
-    assert!(warns_of("`t (samples)`, and are taken as seconds"));
+    assert!(warnings("table-units")[0].contains("`t (samples)`"));
 }
 
 #[test]

@@ -309,7 +309,8 @@ impl Sketch {
         if self.is_single && self.has("Absorbing") {
             // A load that presses along a layer is told to use double precision.
             let simulation = Case::parse(&self.write().text, &[]).and_then(|case| Simulation::new(&case));
-            self.is_single = !simulation.is_ok_and(|own| own.warnings().concat().contains("use double precision"));
+            self.is_single = !simulation
+                .is_ok_and(|own| own.warning_details().iter().any(|warning| warning.kind() == "pressed-layer"));
         }
         let mut still = self.clone();
         still.keep_loads(|| false);
