@@ -1,10 +1,10 @@
 //! Each parser, and valid files for it to start from.
 
-use crate::error::{ErrorKind, Result};
-use crate::formats::image::{self, Choice, Volume};
-use crate::formats::series::{Column, Series};
-use crate::formats::{dyna, field_ii, series, settings};
-use crate::{case, samples};
+use crate::{samples, text};
+use base::error::{ErrorKind, Result};
+use formats::image::{self, Choice, Volume};
+use formats::series::{Column, Series};
+use formats::{dyna, field_ii, series, settings};
 use std::path::PathBuf;
 
 pub struct Target {
@@ -47,14 +47,14 @@ impl Target {
         let (raw, either) = (samples::doubles(&values), [false, true]);
         let (accepts, seeds): (fn(&[u8]) -> bool, _) = match name {
             "formula" => (
-                |bytes| case::read_formula(&String::from_utf8_lossy(bytes)),
+                |bytes| text::read_formula(&String::from_utf8_lossy(bytes)),
                 texts(&[
                     "2 kPa * (1 + 0.5 * sin(pi * x / 10 mm))^-t",
                     "max(x, 1e-3 µs) <= atan2(t, 45°) || −1 g / cm^3 != sqrt(abs(x)) × 2 Pa·s",
                 ]),
             ),
             "case" => (
-                |bytes| accepted(case::read_case(&saved("case.ron", bytes))),
+                |bytes| accepted(text::read_case(&saved("case.ron", bytes))),
                 texts(&[
                     include_str!("../../cases/push-3d.ron"),
                     "(parameters: {\"a\": 1, \"b\": \"c\", \"c\": “a”}, /* é /* */ */ Domain: (x: (to: −1, elements: 0x2)), \

@@ -1,17 +1,12 @@
-//! The part of the product's `case` that reads text: its spelling, keys, parameters and formulas.
+//! Reading a case's text: its spelling, keys, parameters and formulas.
 
-#[path = "../../src/case/schema/mod.rs"]
-mod schema;
-#[path = "../../src/case/syntax/mod.rs"]
-mod syntax;
-
-use crate::error::Result;
-use schema::case::Case;
-use schema::pulses::PulseKind;
-use schema::sources::SourceKind;
+use base::error::Result;
+use case::schema::case::Case;
+use case::schema::pulses::PulseKind;
+use case::schema::sources::SourceKind;
+use case::syntax::formula::{self, Dimension, Names, Variable};
+use case::syntax::{Document, Scope, Uses, overridden};
 use std::path::Path;
-use syntax::formula::{self, Dimension, Names, Variable};
-use syntax::{Document, Scope, Uses, overridden};
 
 /// Parses a formula, and does all that a case may do with it.
 pub fn read_formula(text: &str) -> bool {
