@@ -23,7 +23,7 @@ pub use read::domain::read_grid;
 pub use read::outputs::grid_contents::{GridContents, periods_to_separate};
 pub use read::outputs::grids::{GridRequest, is_grid_name};
 pub use read::outputs::requests::Probe;
-pub use read::walls::wall_entries;
+pub use read::walls::{read_echo, wall_entries};
 pub use schema::outputs::{FrameField, GridFile};
 pub use syntax::formula::{Dimension, constant};
 pub use syntax::settings::Settings;

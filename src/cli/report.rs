@@ -34,6 +34,8 @@ pub(super) fn describe(summary: &Summary) -> String {
             },
         ),
         ("relaxation", Vec::from_iter(summary.relaxation.iter().map(relaxation)).join("\n")),
+        ("viscosity", summary.viscous_cutoff.map_or(String::new(), cutoff)),
+        ("interfaces", pressure_jumps(summary)),
         ("fluid", summary.fluid_viscosity.map_or(String::new(), thickened)),
         ("resolves", resolved(summary)),
         (
@@ -125,14 +127,30 @@ fn thickened(viscosity: f64) -> String {
 }
 
 fn absorbers(summary: &Summary) -> String {
-    match (summary.absorbers.values().next(), &summary.viscous_reason) {
-        (None, _) => String::new(),
-        (Some(kind), Some(reason)) => format!("by the thick {kind} layer, since a matched one may grow: {reason}"),
-        (Some(&"matched"), None) => {
-            "by the thin matched layer, which is stable with these walls and this tissue".into()
-        }
-        (Some(kind), None) => format!("by the thick {kind} layer, with which the run began"),
+    let Some(kind) = summary.absorbers.values().next() else { return String::new() };
+    let depths = summary.layer_depths.values();
+    let depth = match [depths.clone().min(), depths.max()].map(|depth| depth.copied().unwrap_or(0)) {
+        [least, most] if least == most => format!("{least} nodes deep"),
+        [least, most] => format!("{least} to {most} nodes deep"),
+    };
+    match &summary.viscous_reason {
+        Some(reasons) => format!("by a {kind} layer {depth}, since a matched one may grow: {reasons}"),
+        None => format!("by a {kind} layer {depth}"),
     }
+}
+
+fn pressure_jumps(summary: &Summary) -> String {
+    let along = |(faces, axis): (&Vec<f64>, &str)| match faces[..] {
+        [] => None,
+        [_, _, _, _, _, ..] => Some(format!("{} faces along {axis}", faces.len())),
+        _ => Some(format!("{axis} = {}", Vec::from_iter(faces.iter().map(|&face| quantity(face, "m"))).join(", "))),
+    };
+    let planes = Vec::from_iter(summary.pressure_jumps.iter().zip(AXES).filter_map(along));
+    if planes.is_empty() { String::new() } else { format!("the pressure may jump at {}", planes.join(", and at ")) }
+}
+
+fn cutoff(frequency: f64) -> String {
+    format!("levels off above {}, which lengthens the step", quantity(frequency, "Hz"))
 }
 
 /// A mesh is often coarse on purpose along an axis on which the wave varies little, so one figure would mislead.

@@ -3,7 +3,7 @@
 use super::solid::{self, Solid};
 use super::survey::{Action, Survey};
 use super::{echoes, penalty, reach, seams};
-use crate::discretise::Discretised;
+use crate::discretise::{Discretised, nodes_per_wavelength};
 use crate::read::case::Case;
 use base::comm::Comm;
 use base::readable::{AXES, quantity};
@@ -48,15 +48,6 @@ pub struct Assessment {
     /// How each term of each load varies in time, if that is known of all.
     pub histories: Option<Vec<LoadHistory>>,
     pub warnings: Vec<Warning>,
-}
-
-/// The nodes per wavelength that keep the phase speed within about 0.5%.
-fn nodes_per_wavelength(order: usize) -> f64 {
-    match order {
-        2 => 8.0,
-        3 => 6.0,
-        _ => 5.0,
-    }
 }
 
 impl Assessment {

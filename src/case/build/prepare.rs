@@ -6,6 +6,7 @@ use super::penalty;
 use super::solid::{self, Solid};
 use crate::discretise::Discretised;
 use crate::read::case::Case;
+use crate::read::timing::DEFAULT_COURANT;
 use base::comm::Comm;
 use base::error::{Error, Result};
 use base::readable::AXES;
@@ -31,9 +32,17 @@ impl Discretised<'_> {
         let model = Arc::new(comm.all_ok(model.map_err(at_domain))?);
         solid::check(comm, &model).map_err(at_domain)?;
         log::debug!("finding the stable step");
-        let stable = StableStep::of(comm, &model, scheme).map_err(at_domain)?;
+        let stable = StableStep::of(comm, &model, scheme, choices.longest_filter_time).map_err(at_domain)?;
         let steps = case.timing.steps(&stable, choices.step, model.domain.dimension())?;
-        let step = *choices.step.insert(case.timing.step(steps, choices.step));
+        let step = case.timing.step(steps, choices.step);
+        // A τ that was chosen with this step stays, as long as it is stable.
+        let is_stable = |time: &f64| *time >= stable.filter_time_for(step, 1.0).unwrap_or(0.0);
+        let kept = choices.filter_time.filter(|time| choices.step == Some(step) && is_stable(time));
+        let chosen = match case.timing.filter_time.and(choices.longest_filter_time) {
+            Some(given) => (given > step / 4.0 && model.properties.viscosity().is_some()).then_some(given),
+            None => kept.or(stable.filter_time_for(step, DEFAULT_COURANT)),
+        };
+        (choices.step, choices.filter_time) = (Some(step), chosen);
         log::debug!("integrating the loads");
 
         let (forces, drivers, survey) = case.loads(comm, &model, step, steps)?;
@@ -58,6 +67,7 @@ impl Discretised<'_> {
             keeps_stride: *choices.keeps_stride.get_or_insert(needs_stride),
             model: model.clone(),
             scheme,
+            filter_time: choices.filter_time,
             step,
             steps,
             drivers,

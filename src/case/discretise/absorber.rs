@@ -6,7 +6,7 @@ use crate::read::case::Case;
 use base::readable::AXES;
 use base::sem::{Point, indices};
 use engine::elasticity::material::{Material, Medium};
-use engine::elasticity::{Absorber, Domain, Field, Holds, Layers, Wall};
+use engine::elasticity::{Domain, Field, Holds, Layers, Wall};
 use engine::stepping::Scheme;
 use rayon::prelude::*;
 use std::f64::consts::TAU;
@@ -28,47 +28,55 @@ const TUNED_NODES: f64 = 16.0;
 
 /// The layers for a `domain` that has none yet, and why they are viscous if they are.
 pub(super) fn choose(case: &Case, domain: &Domain, medium: &Medium) -> (Layers, Option<String>) {
-    match matched(case, domain, medium) {
-        Ok(layers) => (layers, None),
-        Err(reason) => (viscous_layer::layers(domain, Absorber::Viscous), Some(reason)),
+    let points = wall_points(domain);
+    let tissue = WallTissue::sample(domain, medium, &points);
+    let reasons = obstacles(case, domain, medium, &points, &tissue);
+    match tissue {
+        Ok(walls) if reasons.is_empty() => {
+            (matched_layer::layers(domain, walls.speed(), walls.lags.0, case.echo), None)
+        }
+        _ => (viscous_layer::layers(case, domain, medium), Some(reasons.join("; "))),
     }
 }
 
-/// The matched layers, or why there can be none.
-fn matched(Case { timing, initial, .. }: &Case, domain: &Domain, medium: &Medium) -> Result<Layers, String> {
-    if domain.map.is_some() {
-        return Err("the domain is mapped".into());
-    } else if timing.second_order == Scheme::Conservative {
-        return Err("the penalty is conservative".into());
-    } else if domain.has_slivers() {
-        return Err("the tissue has a layer of fluid".into());
-    } else if domain.faces().any(|(face, wall)| wall == Wall::Absorbing && Holds::reach(domain, medium, face)) {
-        return Err("a held region or a patch reaches into it".into());
-    } else if let Some(axis) = guiding_axis(domain) {
-        return Err(format!("the two {} walls guide waves into it", AXES[axis]));
-    } else if domain.inner.greatest_size()
-        > MOST_SIZE_RATIO[usize::from(domain.order() >= 4)] * domain.inner.least_size()
-    {
-        return Err("the elements' sizes differ too much".into());
+/// Every reason for which a matched layer might grow.
+fn obstacles(
+    Case { timing, initial, .. }: &Case,
+    domain: &Domain,
+    medium: &Medium,
+    points: &[Point],
+    tissue: &Result<WallTissue, &str>,
+) -> Vec<String> {
+    let mut reasons = Vec::new();
+    let mut note = |holds: bool, reason: &str| reasons.extend(holds.then(|| reason.to_owned()));
+    note(domain.map.is_some(), "the domain is mapped");
+    note(timing.second_order == Scheme::Conservative, "the penalty is conservative");
+    note(domain.has_slivers(), "the tissue has a layer of fluid");
+    let is_held = domain.faces().any(|(face, wall)| wall == Wall::Absorbing && Holds::reach(domain, medium, face));
+    note(is_held, "a held region or a patch reaches into it");
+    if let Some(axis) = guiding_axis(domain) {
+        note(true, &format!("the two {} walls guide waves into it", AXES[axis]));
     }
-    let most_contrast = if domain.order() <= HIGHEST_ROBUST_ORDER { MOST_CONTRAST } else { 1.0 + 1e-9 };
-    let points = wall_points(domain);
-    let walls = WallTissue::sample(domain, medium, &points)?;
-    let speed = (walls.moduli.1 / walls.densities.0).sqrt();
-    let varies = |(least, greatest): (f64, f64)| greatest > most_contrast * least;
-    // (η / ρ) τ, and about the greatest eigenvalue of −Δ.
-    let inertia = walls.lags.1 * speed * (retardation_length(&domain.inner) - walls.lags.0 * speed);
-    let sharpest = 2.0 * (domain.order() as f64).powi(4) / domain.inner.least_size().powi(2);
-    if inertia * sharpest > MOST_INERTIA {
-        return Err("it would add too much to the tissue's viscosity".into());
-    } else if varies(walls.moduli) || varies(walls.densities) {
-        return Err("the tissue varies along the walls".into());
-    } else if timing.penalty_scale * walls.densities.1 > WEAKEST_PENALTY * least_density(domain, medium) {
-        return Err("light tissue or the penalty's `scale` weakens the penalty in it".into());
-    } else if initial.iter().flatten().any(|field| reaches(domain, field, &points)) {
-        return Err("the initial state reaches into it".into());
+    let most_ratio = MOST_SIZE_RATIO[usize::from(domain.order() >= 4)];
+    let differ = domain.inner.greatest_size() > most_ratio * domain.inner.least_size();
+    note(differ && !domain.has_slivers(), "the elements' sizes differ too much");
+    match tissue {
+        Err(reason) => note(true, reason),
+        Ok(walls) => {
+            let most_contrast = if domain.order() <= HIGHEST_ROBUST_ORDER { MOST_CONTRAST } else { 1.0 + 1e-9 };
+            let varies = |(least, greatest): (f64, f64)| greatest > most_contrast * least;
+            // (η / ρ) τ, and about the greatest eigenvalue of −Δ.
+            let inertia =
+                walls.lags.1 * walls.speed() * (retardation_length(&domain.inner) - walls.lags.0 * walls.speed());
+            let sharpest = 2.0 * (domain.order() as f64).powi(4) / domain.inner.least_size().powi(2);
+            note(inertia * sharpest > MOST_INERTIA, "it would add too much to the tissue's viscosity");
+            note(varies(walls.moduli) || varies(walls.densities), "the tissue varies along the walls");
+            let is_weak = timing.penalty_scale * walls.densities.1 > WEAKEST_PENALTY * least_density(domain, medium);
+            note(is_weak, "light tissue or the penalty's `scale` weakens the penalty in it");
+        }
     }
-    Ok(matched_layer::layers(domain, speed, walls.lags.0))
+    note(initial.iter().flatten().any(|field| reaches(domain, field, points)), "the initial state reaches into it");
+    reasons
 }
 
 /// An axis whose walls make a channel of the tissue beside an absorbing wall.
@@ -82,15 +90,19 @@ fn guiding_axis(domain: &Domain) -> Option<usize> {
 /// The nodes of the absorbing walls, a hair inside the domain.
 fn wall_points(domain: &Domain) -> Vec<Point> {
     let (nodes, faces) = (domain.inner.nodes(), domain.faces().filter(|&(_, wall)| wall == Wall::Absorbing));
-    let point = |node: [usize; 3]| domain.nearest_inner(std::array::from_fn(|a| nodes[a][node[a]]), 1e-8);
+    let point =
+        |node: [usize; 3]| domain.position(domain.nearest_inner(std::array::from_fn(|a| nodes[a][node[a]]), 1e-8));
     faces.flat_map(|(face, _)| face.nodes(domain.inner.shape())).map(point).collect()
 }
 
 /// The greatest of `value` at the domain's nodes.
 fn greatest(domain: &Domain, value: impl Fn(Point) -> f64 + Sync) -> f64 {
     let ([x, y, z], [nx, ny, nz]) = (domain.inner.nodes(), domain.inner.shape());
-    let of_line =
-        |line: usize| indices([nx, 1, 1]).map(|[i, ..]| value([x[i], y[line % ny], z[line / ny]])).fold(0.0, f64::max);
+    let of_line = |line: usize| {
+        indices([nx, 1, 1])
+            .map(|[i, ..]| value(domain.position([x[i], y[line % ny], z[line / ny]])))
+            .fold(0.0, f64::max)
+    };
     (0..ny * nz).into_par_iter().map(of_line).reduce(|| 0.0, f64::max)
 }
 
@@ -117,8 +129,12 @@ struct WallTissue {
 }
 
 impl WallTissue {
+    fn speed(&self) -> f64 {
+        (self.moduli.1 / self.densities.0).sqrt()
+    }
+
     /// Values that are not allowed are refused later, with their places.
-    fn sample(domain: &Domain, medium: &Medium, points: &[Point]) -> Result<Self, String> {
+    fn sample(domain: &Domain, medium: &Medium, points: &[Point]) -> Result<Self, &'static str> {
         let spacing = domain.inner.least_size() / domain.order() as f64;
         const NONE: (f64, f64) = (f64::INFINITY, 0.0);
         let mut tissue = Self { moduli: NONE, densities: NONE, lags: NONE };
@@ -127,9 +143,9 @@ impl WallTissue {
             let (modulus, density) =
                 (wave_modulus(material, point, TAU / (TUNED_NODES * spacing)), material.density.at(point, 0.0));
             if !material.terms.is_isotropic() {
-                return Err("fibres reach into it".into());
+                return Err("fibres reach into it");
             } else if !(modulus / density).is_normal() || density < 0.0 || modulus < 0.0 {
-                return Err("some of its tissue carries no shear wave".into());
+                return Err("some of its tissue carries no shear wave");
             }
             let lag = material.viscosity().at(point, 0.0) / modulus;
             for (range, value) in

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 /// Every choice that a run makes for its case. A checkpoint stores it, a fit holds it fixed, and `check` prints it.
 ///
-/// The last three choices need the model, and are made when that is built unless they are already here.
+/// The last four choices need the model, and are made when that is built unless they are already here.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Discretisation {
     /// The boundaries of the elements along each axis.
@@ -23,6 +23,10 @@ pub struct Discretisation {
     pub thickening: Option<Thickening>,
     pub model: ModelChoices,
     pub scheme: Scheme,
+    /// The longest τ that the filtered rate of a viscous stress may have; `None` for backward differences.
+    pub longest_filter_time: Option<f64>,
+    /// The τ that goes with the step.
+    pub filter_time: Option<f64>,
     pub passes: Option<Passes>,
     /// It gives way to a `step` in the case, and where it would be unstable.
     pub step: Option<f64>,

@@ -1,5 +1,6 @@
 //! Makes the choices that need no model.
 
+use super::band::Band;
 use super::choices::Discretisation;
 use super::{absorber, fluids, interfaces};
 use crate::read::case::Case;
@@ -11,6 +12,7 @@ use base::warning::Warning;
 use engine::elasticity::material::Slots;
 use engine::elasticity::{Domain, Layers, ModelChoices, Wall};
 use engine::stepping::Scheme;
+use std::cell::OnceCell;
 
 /// A case with its discretisation.
 #[derive(Clone)]
@@ -26,7 +28,10 @@ impl<'a> Discretised<'a> {
     /// With the choices of a new run.
     pub fn new(case: &'a Case) -> Result<Self> {
         let at_domain = |error: Error| error.at(&case.domain_place);
-        let (interfaces, warnings) = interfaces::choose(case).map_err(at_domain)?;
+        let cell = OnceCell::new();
+        let band = || *cell.get_or_init(|| Band::of(case));
+        let (interfaces, warnings) =
+            interfaces::choose(case, |fluid| interfaces::sliver(fluid, band().highest)).map_err(at_domain)?;
         let fitted = case.domain.fitted(&interfaces, &Layers::default()).map_err(at_domain)?;
         let is_lossless = case.timing.scheme == Some(Scheme::FourthOrder);
         let thickening = if is_lossless { None } else { fluids::thickening(&fitted, &case.medium) };
@@ -36,6 +41,7 @@ impl<'a> Discretised<'a> {
             && case.medium.has_uniform_density();
         // The default is the fourth order wherever the whole method then has it.
         let is_fourth_order = is_plain_box && case.timing.allows_fourth_order && thickening.is_none();
+        let is_viscous = case.medium.is_viscous() || thickening.is_some();
         let mut choices = Discretisation {
             faces: case.domain.inner.axes().iter().map(|axis| axis.edges().to_vec()).collect(),
             interfaces,
@@ -52,6 +58,8 @@ impl<'a> Discretised<'a> {
             } else {
                 case.timing.second_order
             }),
+            longest_filter_time: if is_viscous { band().filter_time() } else { None },
+            filter_time: None,
             passes: None,
             step: None,
             keeps_stride: None,
@@ -92,6 +100,9 @@ impl<'a> Discretised<'a> {
         choices.faces.clone_from(&other.faces);
         (choices.interfaces, choices.layers) = (other.interfaces.clone(), other.layers.clone());
         (choices.viscous_reason, choices.step) = (other.viscous_reason.clone(), other.step);
+        if other.longest_filter_time.is_some() {
+            (choices.longest_filter_time, choices.filter_time) = (other.longest_filter_time, other.filter_time);
+        }
         if let Some((own, held)) = choices.thickening.as_mut().zip(other.thickening.as_ref()) {
             own.viscosity = held.viscosity;
         }

@@ -5,11 +5,13 @@
 
 use super::choices::Discretisation;
 use super::choose::Discretised;
-use super::{matched_layer, viscous_layer};
+use super::{fluids, interfaces, matched_layer};
+use crate::read::walls::DEFAULT_ECHO;
 use base::error::Result;
-use engine::elasticity::Absorber;
+use base::warning::Warning;
 use engine::elasticity::material::Slots;
-use engine::stepping::Passes;
+use engine::elasticity::{Absorber, Domain, Layer, Layers};
+use engine::stepping::{Passes, Scheme};
 use serde::{Deserialize, Serialize};
 
 /// What a checkpoint's header says of its discretisation.
@@ -53,12 +55,30 @@ impl Stored {
         self.discretisation.is_none() && self.edition == Edition::First
     }
 
-    /// Gives a case the choices that its run began with, but for the step.
-    pub fn resume<'a>(&self, new: Discretised<'a>) -> Result<Discretised<'a>> {
-        if let Some(choices) = &self.discretisation {
-            return new.with(Discretisation { step: None, ..choices.clone() });
+    /// Gives a case the choices that its run began with.
+    pub fn resume<'a>(&self, mut new: Discretised<'a>, has_later_end: bool) -> Result<Discretised<'a>> {
+        let choices = self.discretisation.clone().map_or_else(|| self.by_earlier_rules(&new), Ok)?;
+        let depths = |layers: &Layers| layers.walls.clone().map(|ends| ends.map(|layer| layer.depths.len()));
+        let is_thinner = depths(&choices.layers)
+            .as_flattened()
+            .iter()
+            .zip(depths(&new.choices.layers).as_flattened())
+            .any(|(own, wanted)| own < wanted);
+        if is_thinner && has_later_end && choices.layers.absorber == new.choices.layers.absorber {
+            let cause = "the absorbing layers were sized for the earlier `end`, and are too thin for this one";
+            new.warnings.push(Warning::new(
+                "thin-layer",
+                cause,
+                "start again, or expect a greater echo late in the run",
+            ));
         }
-        let (case, mut choices) = (new.case, new.choices.clone());
+        new.with(choices)
+    }
+
+    fn by_earlier_rules(&self, new: &Discretised) -> Result<Discretisation> {
+        // Viscosity took backward differences, and a sliver had no stress.
+        let (case, mut choices) = (new.case, Discretisation { longest_filter_time: None, ..new.choices.clone() });
+        choices.interfaces = interfaces::choose(case, interfaces::stress_free_sliver)?.0;
         if self.edition == Edition::First {
             log::warn!(
                 "the first release began this run: it goes on with today's loads and today's mixtures in cut elements, \
@@ -72,12 +92,32 @@ impl Stored {
             (choices.interfaces, choices.passes) = (Vec::new(), Some(Passes::new(1, 1.0)));
         }
         let domain = case.domain.fitted(&choices.interfaces, &Default::default())?;
+        choices.thickening =
+            fluids::thickening(&domain, &case.medium).filter(|_| choices.scheme != Scheme::FourthOrder);
         let layers = match self.absorber {
-            EarlierAbsorber::Matched { speed, lag } => matched_layer::layers(&domain, speed, lag),
-            EarlierAbsorber::Viscous => viscous_layer::layers(&domain, Absorber::Viscous),
-            EarlierAbsorber::ClosedViscous => viscous_layer::layers(&domain, Absorber::ClosedViscous),
+            EarlierAbsorber::Matched { speed, lag } => matched_layer::layers(&domain, speed, lag, DEFAULT_ECHO),
+            EarlierAbsorber::Viscous => thick_layers(&domain, Absorber::Viscous),
+            EarlierAbsorber::ClosedViscous => thick_layers(&domain, Absorber::ClosedViscous),
         };
         choices.viscous_reason.take_if(|_| layers.absorber != choices.layers.absorber);
-        new.with(Discretisation { layers, ..choices })
+        Ok(Discretisation { layers, ..choices })
     }
+}
+
+/// The viscous layers of those releases, which were sized for lossless tissue and an endless run.
+fn thick_layers(domain: &Domain, absorber: Absorber) -> Layers {
+    let (gentle_nodes, fewest_nodes, reach) = if domain.dimension() == 2 { (40, 52, 20.0) } else { (20, 32, 5.0) };
+    let order = domain.order();
+    Layers::new(absorber, &domain.walls, |a, side| {
+        let inside = domain.inner.axes()[a].end_size(side);
+        let (mut layer, mut size, mut depth) = (Layer::default(), inside, 0.0);
+        while layer.depths.len() * order < fewest_nodes || depth < reach * domain.inner.longest_side() {
+            let growth: f64 = if layer.depths.len() * order < gentle_nodes { 1.4 } else { 2.5 };
+            size *= growth.powf(order as f64 / 4.0);
+            depth += size;
+            layer.depths.push(depth);
+            layer.damping.push(1.2 / (order * (order + 1)) as f64 * (size - inside));
+        }
+        layer
+    })
 }

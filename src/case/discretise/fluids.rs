@@ -3,15 +3,14 @@
 //! Such a fluid cannot slide along the solid. The nodes beside it are dragged to and fro, and nothing brings them back,
 //! so the displacement becomes a checkerboard. A boundary layer that is about a node thick smooths that away.
 
+use super::band::element_centres;
 use super::choices::Thickening;
-use base::sem::{Point, indices};
+use base::sem::Point;
 use engine::elasticity::material::{Material, Medium};
 use engine::elasticity::{Domain, Field};
 
 /// η over ρ c × the nodes' spacing, with the solid's speed c. More adds to the error, and less leaves speckle.
 const LEAST_VISCOSITY: f64 = 0.016;
-/// The most elements along each axis at whose centres the materials are judged.
-const MOST_POINTS: usize = 24;
 
 /// The fluids that have less, if there are any.
 pub(super) fn thickening(domain: &Domain, medium: &Medium) -> Option<Thickening> {
@@ -21,14 +20,7 @@ pub(super) fn thickening(domain: &Domain, medium: &Medium) -> Option<Thickening>
         return None;
     }
     let axes = domain.inner.axes();
-    let counts = domain.inner.per_axis(1, |axis| axis.elements().min(MOST_POINTS));
-    let centre = |a: usize, i: usize| {
-        axes.get(a).map_or(0.0, |axis| {
-            let element = (2 * i + 1) * axis.elements() / (2 * counts[a]);
-            axis.edges()[element] + axis.size(element) / 2.0
-        })
-    };
-    let lattice = indices(counts).map(|index| [0, 1, 2].map(|a| centre(a, index[a])));
+    let lattice = element_centres(domain);
     for (a, axis) in axes.iter().enumerate() {
         for (sliver, mut reference) in
             domain.interfaces[a].slivers.iter().flat_map(|sliver| lattice.clone().map(move |point| (sliver, point)))

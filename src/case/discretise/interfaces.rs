@@ -5,16 +5,21 @@ use base::error::Result;
 use base::readable::prefix;
 use base::warning::Warning;
 use engine::elasticity::axis_pairs::{can_do_without_fft, has_no_loose_end, is_cheap_to_make_exact};
-use engine::elasticity::material::jumps;
-use engine::elasticity::{Interface, Layers};
+use engine::elasticity::material::jumps::{self, FluidSide};
+use engine::elasticity::{Interface, Layers, SliverChoice};
 
-/// A sliver's share of the element that it is cut from.
-const SLIVER: f64 = 0.01;
+/// The least and the greatest share of an element that a sliver takes.
+const SLIVER: [f64; 2] = [0.01, 0.5];
+/// A sliver is so many times as thick as the boundary layer, δ = √(2η / ρω).
+const BOUNDARY_LAYERS: f64 = 4.0;
 /// More faces than this are no advice that anyone would take.
 const MOST_ADVISED: usize = 12;
 
 /// A broken pressure, and slivers, wherever the stiffness jumps across a plane of faces.
-pub(super) fn choose(case: &Case) -> Result<(Vec<Vec<Interface>>, Vec<Warning>)> {
+pub(super) fn choose(
+    case: &Case,
+    sliver: impl Fn(FluidSide) -> Option<SliverChoice>,
+) -> Result<(Vec<Vec<Interface>>, Vec<Warning>)> {
     let (domain, medium, has_images) = (&case.domain, &case.medium, !case.voxels.is_empty());
     let (mut fitted, mut interfaces, mut warnings) = (domain.clone(), Vec::new(), Vec::new());
     for (a, given) in case.axes.iter().enumerate() {
@@ -32,8 +37,7 @@ pub(super) fn choose(case: &Case) -> Result<(Vec<Vec<Interface>>, Vec<Warning>)>
             let remedy = format!("give that axis `faces: [{}]`", faces.join(", "));
             warn("cut-elements", format!("a plane interface cuts elements along {name}"), &remedy);
         }
-        let interface =
-            |face| Interface { face, sliver: jumps::fluid_side(domain, medium, a, face).map(|side| (side, SLIVER)) };
+        let interface = |face| Interface { face, sliver: jumps::fluid_side(domain, medium, a, face).and_then(&sliver) };
         let mut found =
             Vec::from_iter(jumps::on_faces(domain, medium, a).into_iter().map(|(face, jump)| (interface(face), jump)));
         let has_fluid = found.iter().any(|(interface, _)| interface.sliver.is_some());
@@ -58,10 +62,34 @@ pub(super) fn choose(case: &Case) -> Result<(Vec<Vec<Interface>>, Vec<Warning>)>
                 warn("continuous-pressure", cause, "add an element");
             }
         }
+        // Two slivers in one element leave a third of it.
+        let cut =
+            |(one, _): &(Interface, f64)| Some((one.face + axis.elements() - 1 + one.sliver?.side) % axis.elements());
+        let cuts = Vec::from_iter(found.iter().map(cut));
+        for (sliver, own) in found.iter_mut().zip(&cuts).filter_map(|((one, _), own)| Some((one.sliver.as_mut()?, own)))
+        {
+            sliver.share = sliver.share.min(1.0 / (1 + cuts.iter().filter(|&other| other == own).count()) as f64);
+        }
         interfaces.push(found.into_iter().map(|(interface, _)| interface).collect());
         fitted = domain.fitted(&interfaces, &Layers::default())?;
     }
     Ok((interfaces, warnings))
+}
+
+/// The sliver of a fluid, for waves up to the angular frequency `omega`.
+pub(super) fn sliver(fluid: FluidSide, omega: f64) -> Option<SliverChoice> {
+    if fluid.relaxes {
+        // In so thin an element, its instant modulus would set the step.
+        return stress_free_sliver(fluid);
+    }
+    let share = (BOUNDARY_LAYERS * (2.0 * fluid.viscosity_by_area / omega).sqrt()).clamp(SLIVER[0], SLIVER[1]);
+    Some(SliverChoice { side: fluid.side, share, has_stress: fluid.viscosity_by_area > 0.0 })
+}
+
+/// The thinnest sliver, if at the frequency c / h the boundary layer is thinner than a tenth of an element.
+pub(super) fn stress_free_sliver(fluid: FluidSide) -> Option<SliverChoice> {
+    let slides = 2.0 * fluid.viscosity_by_length < 0.01 * fluid.shear_speed;
+    slides.then_some(SliverChoice { side: fluid.side, share: SLIVER[0], has_stress: false })
 }
 
 /// A length with the fewest digits that keep it within `precision`.

@@ -1,11 +1,14 @@
 //! The sizes and the constants of a perfectly matched layer.
 
+use crate::read::walls::DEFAULT_ECHO;
 use base::sem::Grid;
 use engine::elasticity::{Absorber, Domain, Layer, Layers, Wall};
 
 /// The nodes across a layer in 2D, where a wave leaves a long tail, and in 3D; and the fewest elements.
 const NODES: [usize; 2] = [16, 12];
 const FEWEST_ELEMENTS: usize = 3;
+/// A smaller `echo` than the default deepens it by this power of their ratio.
+const DEEPENING: f64 = 0.35;
 /// The last element's length over that of the element inside the wall: up to order 4, and above it.
 const GROWTH: [f64; 2] = [9.0, 14.0];
 /// With ξ rising from 0 to 1 across the layer, d = `DAMPING` · P ξ^`POWER` cₛ / h. Above order 4, slow modes grow
@@ -32,8 +35,9 @@ pub(super) fn retardation_length(inner: &Grid) -> f64 {
 }
 
 /// The distance from the domain to the far end of each element of a layer, beyond an element of this `size`.
-fn depths(order: usize, size: f64, dimension: usize) -> Vec<f64> {
-    let count = NODES[dimension - 2].div_ceil(order).max(FEWEST_ELEMENTS);
+fn depths(order: usize, size: f64, dimension: usize, echo: f64) -> Vec<f64> {
+    let usual = NODES[dimension - 2].div_ceil(order).max(FEWEST_ELEMENTS);
+    let count = (usual as f64 * (DEFAULT_ECHO / echo).max(1.0).powf(DEEPENING)).ceil() as usize;
     let sizes = (1..=count).map(|element| size * by_order(GROWTH, order).powf((element as f64 / count as f64).powi(3)));
     let depth = |sum: &mut f64, size: f64| {
         *sum += size;
@@ -55,13 +59,13 @@ fn width(inner: &Grid, walls: &[[Wall; 2]]) -> f64 {
 /// The layers of a domain that has none yet, in tissue of this shear `speed`.
 ///
 /// The tissue's own `lag`, η / μ, counts towards τ. Both in full would act as an explicit mass, which no step makes stable.
-pub(super) fn layers(domain: &Domain, speed: f64, lag: f64) -> Layers {
+pub(super) fn layers(domain: &Domain, speed: f64, lag: f64, echo: f64) -> Layers {
     let (inner, order) = (&domain.inner, domain.order());
     let shift = SHIFT[inner.dimension() - 2] * speed / width(inner, &domain.walls);
     let absorber = Absorber::Matched { shift, retardation: (retardation_length(inner) / speed - lag).max(0.0) };
     Layers::new(absorber, &domain.walls, |a, side| {
         let (axis, size) = (&inner.axes()[a], inner.axes()[a].end_size(side));
-        let depths = depths(order, size, inner.dimension());
+        let depths = depths(order, size, inner.dimension(), echo);
         let at = |node: usize| {
             let share = ((node / order) as f64 + (axis.rule().points[node % order] + 1.0) / 2.0) / depths.len() as f64;
             DAMPING * order as f64 * share.powf(by_order(POWER, order)) * speed / size

@@ -1,6 +1,7 @@
 //! From a case to its [`Discretisation`]: every numerical choice, and the rules that make them.
 
 mod absorber;
+mod band;
 mod choices;
 mod choose;
 mod earlier;
@@ -9,6 +10,7 @@ mod interfaces;
 mod matched_layer;
 mod viscous_layer;
 
+pub(crate) use band::nodes_per_wavelength;
 pub use choices::Discretisation;
 pub use choose::Discretised;
 pub use earlier::Stored;

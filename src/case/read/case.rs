@@ -64,6 +64,8 @@ pub struct Case {
     pub input_bytes: InputBytes,
     pub(crate) warnings: Vec<Warning>,
     has_overrides: bool,
+    /// What absorbing walls aim at.
+    pub(crate) echo: f64,
     pub(crate) axes: Vec<GivenAxis>,
     /// As the case gives it, without slivers or layers.
     #[doc(hidden)]
@@ -229,6 +231,7 @@ impl Case {
             exact: keys.exact.map(|node| fields(Some(node), "exact", Dimension::Length)).transpose()?,
             requests: Requests::read(&scope, keys.output, &domain, timing.end)?,
             domain_place: shape.map.map_or(document.place(keys.domain), |map| document.place(map)),
+            echo: super::walls::read_echo(&scope, keys.walls, domain.has_layers())?,
             axes: shape.axes().into_iter().map(axis).collect::<Result<_>>()?,
             domain,
             medium,

@@ -1,14 +1,22 @@
-//! What the outputs need to know of the loads: along which axes they act, and how they vary in time.
+//! What the outputs and the discretisation need to know of the loads: along which axes they act, and how they vary in time.
 
 use super::case::Case;
-use super::loads::sources::Pattern;
+use super::loads::sources::{Footprint, Pattern};
 use crate::syntax::Formula;
 use base::sem::{Point, peak};
 use engine::elasticity::Face;
-use engine::stepping::Signal;
+use engine::stepping::{Pulse, Signal};
 
 /// Shares of the box's sides at which formulas of time are tried. They lie on no plane of symmetry.
 const TRIAL_POINTS: [Point; 3] = [[0.23, 0.61, 0.44], [0.47, 0.52, 0.58], [0.79, 0.36, 0.71]];
+
+/// A source or a drive.
+pub(crate) struct Excitation {
+    /// Where it acts, if that is known.
+    pub footprint: Option<Footprint>,
+    /// What it does in time, at a few places if that differs between them.
+    pub signals: Vec<Signal>,
+}
 
 impl Case {
     /// Those of the sources, and then of the drives.
@@ -40,30 +48,32 @@ impl Case {
 
     /// The values at these times of each load that acts at any of them.
     fn load_histories(&self, times: &[f64]) -> Vec<Vec<f64>> {
-        let mut histories = Vec::new();
-        let mut add = |value: &dyn Fn(f64) -> f64| {
-            let values: Vec<_> = times.iter().map(|&time| value(time)).collect();
-            if peak(&values).is_normal() && values.iter().all(|value| value.is_finite()) {
-                histories.push(values);
-            }
-        };
+        let signals = self.excitations().flat_map(|load| load.signals);
+        let histories = signals.map(|signal| Vec::from_iter(times.iter().map(|&time| signal.value(time))));
+        histories.filter(|values| peak(values).is_normal() && values.iter().all(|value| value.is_finite())).collect()
+    }
+
+    /// The sources, and then the drives.
+    pub(crate) fn excitations(&self) -> impl Iterator<Item = Excitation> {
         let sources = self.sources.iter().map(|source| match &source.pattern {
-            Pattern::Density(density) => (&source.signal, &density.force[..], density.wall),
-            _ => (&source.signal, &[][..], None),
+            Pattern::Density(density) => (source.footprint, &source.signal, &density.force[..], density.wall),
+            _ => (source.footprint, &source.signal, &[][..], None),
         });
-        let drives = self.drives.iter().map(|drive| (&drive.signal, &drive.displacement[..], drive.face()));
-        for (signal, formulas, face) in sources.chain(drives) {
+        let drives = self.drives.iter().map(|drive| (None, &drive.signal, &drive.displacement[..], drive.face()));
+        sources.chain(drives).map(|(footprint, signal, formulas, face)| {
             let (moving, steady): (Vec<_>, Vec<_>) = formulas.iter().partition(|formula| formula.expr.uses_time());
-            if moving.is_empty() || steady.iter().any(|formula| !formula.field().is_zero()) {
-                add(&|time| signal.value(time));
-            }
-            for field in moving.into_iter().map(Formula::field) {
-                for point in TRIAL_POINTS.map(|shares| self.trial_point(shares, face)) {
-                    add(&|time| signal.value(time) * field.at(point, time));
+            let is_steady = moving.is_empty() || steady.iter().any(|formula| !formula.field().is_zero());
+            let mut signals = Vec::from_iter(is_steady.then(|| signal.clone()));
+            for formula in moving {
+                let at_points =
+                    || TRIAL_POINTS.map(|shares| formula.expr.at_point(self.trial_point(shares, face))).to_vec();
+                let factors = formula.expr.separate().map(|terms| terms.into_iter().map(|(_, time)| time).collect());
+                for time in factors.unwrap_or_else(at_points) {
+                    signals.push(Signal([&signal.0[..], &[Pulse::Formula(formula.with(time).field())]].concat()));
                 }
             }
-        }
-        histories
+            Excitation { footprint, signals }
+        })
     }
 
     /// About when the loads' strength first changes after `time`, judged over spans as long as `window`.

@@ -8,9 +8,10 @@ use base::readable::{self, quantity};
 use engine::elasticity::material::Medium;
 use engine::elasticity::{Domain, Sign, Wall};
 use engine::stepping::{MOST_PASSES, Scheme};
+use std::f64::consts::TAU;
 
 const MOST_STEPS: usize = 1_000_000_000;
-const DEFAULT_COURANT: f64 = 0.9;
+pub(crate) const DEFAULT_COURANT: f64 = 0.9;
 
 /// How a case steps.
 pub struct Timing {
@@ -31,6 +32,8 @@ pub struct Timing {
     pub prefers_fft: bool,
     pub step: Option<(f64, Place)>,
     pub courant: f64,
+    /// The τ of the viscous stress's filtered rate, if the case gives its cut-off.
+    pub filter_time: Option<f64>,
     place: Place,
 }
 
@@ -57,6 +60,7 @@ impl Timing {
         let penalty_scale = read_penalty_scale(scope, scale)?;
         let courant = read_courant(scope, &time)?;
         let step = scope.optional(time.step, "step", Dimension::Time, Sign::Positive)?;
+        let cutoff = scope.optional(time.viscous_cutoff, "viscous_cutoff", Dimension::Frequency, Sign::Positive)?;
         let timing = Self {
             end: scope.number(time.end, "end", Dimension::Time, Sign::Positive)?,
             steady: time.steady.map(|value| read_steady(scope, value)).transpose()?,
@@ -69,6 +73,7 @@ impl Timing {
             prefers_fft: transform == Some(Transform::Fft),
             step: step.zip(time.step.map(|value| document.place(value))),
             courant,
+            filter_time: cutoff.map(|frequency| 1.0 / (TAU * frequency)),
             place: document.place(time.end),
         };
         step.map(|step| timing.count(step)).transpose()?;

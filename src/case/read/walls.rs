@@ -5,7 +5,29 @@ use crate::schema::walls as schema;
 use crate::syntax::formula::Dimension;
 use crate::syntax::{Node, Scope, Uses};
 use base::error::Result;
-use engine::elasticity::{Face, Wall};
+use base::readable::number;
+use engine::elasticity::{Face, Sign, Wall};
+use std::ops::RangeInclusive;
+
+/// The echo that absorbing walls aim at, as a share of the peak, unless a case gives another.
+pub const DEFAULT_ECHO: f64 = 0.01;
+const ECHOES: RangeInclusive<f64> = 1e-6..=0.1;
+
+/// `echo`.
+pub fn read_echo<T>(scope: &Scope, walls: Option<Node<schema::Walls<T>>>, absorbs: bool) -> Result<f64> {
+    let Some(value) = walls.map(|walls| scope.document.read(walls)).transpose()?.and_then(|walls| walls.echo) else {
+        return Ok(DEFAULT_ECHO);
+    };
+    let echo = scope.number(value, "echo", Dimension::Number, Sign::Positive)?;
+    if !absorbs {
+        let cause = "`echo` sizes the absorbing layers of a simulation, but there are none";
+        return Err(scope.document.refuse(value, cause, "remove it, or make a wall `Absorbing`"));
+    } else if !ECHOES.contains(&echo) {
+        let remedy = format!("it is a share of the peak: give {:e} to {}", ECHOES.start(), ECHOES.end());
+        return Err(scope.document.refuse(value, format!("`echo` is {}", number(echo)), remedy));
+    }
+    Ok(echo)
+}
 
 /// The entry that rules each end of each axis: the most specific one.
 pub fn wall_entries<T>(scope: &Scope, walls: Option<Node<schema::Walls<T>>>) -> Result<Vec<[Option<Node<T>>; 2]>> {

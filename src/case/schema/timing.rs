@@ -11,6 +11,7 @@ pub struct Time {
     pub steady: Option<Value>,
     pub step: Option<Value>,
     pub courant: Option<Value>,
+    pub viscous_cutoff: Option<Value>,
     pub order: Option<Value>,
 }
 

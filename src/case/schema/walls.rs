@@ -19,6 +19,7 @@ pub struct Walls<T> {
     pub y_max: Option<Node<T>>,
     pub z_min: Option<Node<T>>,
     pub z_max: Option<Node<T>>,
+    pub echo: Option<Value>,
 }
 
 #[derive(Deserialize)]

@@ -8,7 +8,7 @@ use case::schema::domain::Domain;
 use case::schema::walls::Walls;
 use case::syntax::formula::{Dimension, Variable};
 use case::syntax::{Node, Scope, Uses, Value};
-use case::{read_grid, wall_entries};
+use case::{read_echo, read_grid, wall_entries};
 use engine::elasticity::{Field, Sign};
 use serde::de::DeserializeOwned;
 use solvers::{Boundary, Complex64, EmbeddedMethod, HelmholtzWall, Shape};
@@ -144,6 +144,7 @@ fn read_walls<Written: DeserializeOwned, Wall>(
     kind: impl Fn(Option<Written>) -> Wall,
 ) -> Result<Vec<[Wall; 2]>> {
     let read = |entry: Option<Node<Written>>| entry.map(|node| scope.document.read(node)).transpose().map(&kind);
+    read_echo(scope, walls, false)?;
     wall_entries(scope, walls)?.into_iter().map(|[low, high]| Ok([read(low)?, read(high)?])).collect()
 }
 

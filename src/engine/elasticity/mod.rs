@@ -15,7 +15,7 @@ pub use field::{Field, Sign};
 pub use geometry::compartments::{Compartments, Side};
 pub use geometry::domain::Domain;
 pub use geometry::holds::Holds;
-pub use geometry::interfaces::Interface;
+pub use geometry::interfaces::{Interface, SliverChoice};
 pub use kernels::{Correlation, ElementFilters, NodeFilters, Pass, correlation};
 pub use loads::Load;
 pub use model::{Model, ModelChoices};

@@ -19,6 +19,8 @@ pub struct Setup {
     pub prefers_fft: bool,
     pub step: f64,
     pub steps: usize,
+    /// The τ of the viscous stress's filtered rate, if it has one.
+    pub filter_time: Option<f64>,
     /// Whether yⁿ⁺¹ − yⁿ is summed in a field of its own. Taken as a difference, it gains each level's rounding, which
     /// then acts as a velocity. That adds up in single precision if a wave takes many steps, or nothing restores it.
     pub keeps_stride: bool,
@@ -44,7 +46,7 @@ impl Setup {
 
     /// How the viscous stress takes its strain rate.
     pub fn rate(&self) -> StrainRate {
-        StrainRate::new(self.step)
+        StrainRate::new(self.step, self.filter_time)
     }
 
     /// The (stiffness, mass) pair of each axis of the penalty's operator L.

@@ -148,7 +148,7 @@ impl Checkpoint {
 
     /// The case with the choices that the run began with.
     pub fn resume<'a>(&self, new: Discretised<'a>) -> Result<Discretised<'a>> {
-        let mut run = self.header.stored.resume(new)?;
+        let mut run = self.header.stored.resume(new, self.has_later_end)?;
         run.choices.step = (run.case.timing.step.is_none() && self.has_same_pace).then_some(self.header.step);
         Ok(run)
     }

@@ -40,20 +40,27 @@ impl<'a> RunPlan<'a> {
 
         let of_amplitudes = harmonic::warnings(case, setup.step, assessment.histories.as_deref().unwrap_or_default());
         let (dimension, [low, high]) = (domain.dimension(), domain.extent());
+        let absorbing = || domain.faces().filter(|&(_, wall)| wall == Wall::Absorbing).map(|(face, _)| face);
         let mut summary = Summary {
             status: None,
             version: env!("CARGO_PKG_VERSION"),
             dimension,
             size: (0..dimension).map(|a| high[a] - low[a]).collect(),
             elements: (0..dimension).map(|a| domain.given_elements(a)).collect(),
+            faces: choices.faces.clone(),
+            pressure_jumps: (0..dimension)
+                .map(|a| {
+                    choices.interfaces.get(a).into_iter().flatten().map(|one| choices.faces[a][one.face]).collect()
+                })
+                .collect(),
             order: domain.order(),
             nodes: domain.shown_shape().iter().product(),
             layer_nodes: domain.grid.node_count() - domain.inner.node_count(),
-            absorbers: domain
-                .faces()
-                .filter(|&(_, wall)| wall == Wall::Absorbing)
-                .map(|(face, _)| (face.name(), domain.layers.absorber.name()))
+            absorbers: absorbing().map(|face| (face.name(), domain.layers.absorber.name())).collect(),
+            layer_depths: absorbing()
+                .map(|face| (face.name(), choices.layers.walls[face.axis][face.side].depths.len() * domain.order()))
                 .collect(),
+            viscous_cutoff: setup.filter_time.map(|time| 1.0 / (std::f64::consts::TAU * time)),
             viscous_reason: choices.viscous_reason.clone(),
             shear_speed: assessment.speeds.into(),
             relaxation: case.relaxation.clone(),

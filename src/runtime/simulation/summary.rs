@@ -33,6 +33,10 @@ pub struct Summary {
     pub size: Vec<f64>,
     /// Along each axis.
     pub elements: Vec<usize>,
+    /// The boundaries of the elements along each axis.
+    pub faces: Vec<Vec<f64>>,
+    /// Those at which the pressure may jump.
+    pub pressure_jumps: Vec<Vec<f64>>,
     /// The degree of the elements.
     pub order: usize,
     /// Those of the case's domain.
@@ -41,7 +45,9 @@ pub struct Summary {
     pub layer_nodes: usize,
     /// `matched` or `viscous`: the layer of each absorbing wall.
     pub absorbers: BTreeMap<&'static str, &'static str>,
-    /// Why they do not have the thinner, matched layer.
+    /// The nodes across the layer of each absorbing wall.
+    pub layer_depths: BTreeMap<&'static str, usize>,
+    /// Why they do not have the matched layer.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub viscous_reason: Option<String>,
     /// The least and the greatest, in the solid.
@@ -54,6 +60,8 @@ pub struct Summary {
     /// The viscosity to which a fluid's was raised, because the mesh does not let it slide along the solid.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub fluid_viscosity: Option<f64>,
+    /// 1 / 2πτ: the frequency in Hz above which the viscous stress levels off. `None` if it does not.
+    pub viscous_cutoff: Option<f64>,
     /// What the mesh resolves in every direction.
     pub highest_frequency: f64,
     /// What it resolves along each axis.

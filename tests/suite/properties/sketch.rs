@@ -283,11 +283,13 @@ impl Sketch {
         let form = if drives > 0 || self.held.is_some() { "Predictor" } else { self.scheme.0 };
         let passes = self.passes.filter(|_| form == "Predictor").map_or(String::new(), |n| format!(", passes: {n}"));
         let order = if self.allowed.losses || self.has("Absorbing") { 2 } else { self.scheme.1 };
+        // Like the step, it would else follow from the loads and from an estimate of the highest mode.
+        let cutoff = frame.number(4.0, super::frame::FREQUENCY);
         let step =
             self.steps.map_or(String::new(), |steps| format!(", step: {}", frame.number(END / steps as f64, TIME)));
         let text = format!(
             "(\n    domain: {},\n    walls: ({walls}),\n    images: {{{}}},\n    material: {},\n    regions: [{regions}],\n    \
-             sources: [{sources}],\n    time: (end: {}, order: {order}{step}),\n    penalty: (form: {form}{passes}),\n    \
+             sources: [{sources}],\n    time: (end: {}, order: {order}{step}, viscous_cutoff: {cutoff}),\n    penalty: (form: {form}{passes}),\n    \
              precision: {},\n    output: (probes: (at: {{{probes}}})),\n)",
             self.domain(),
             files.images,

@@ -1,8 +1,8 @@
 //! What one term of a source or of a drive does.
 
-use super::timeline::Timeline;
 use crate::build::terms::{Surroundings, Term};
 use crate::read::loads::sources::Footprint;
+use crate::read::loads::timeline::Timeline;
 use base::error::Place;
 use base::sem::enclosure::TIME;
 use engine::elasticity::Face;

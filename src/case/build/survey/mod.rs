@@ -5,7 +5,6 @@
 mod action;
 mod cuts;
 mod inspection;
-mod timeline;
 
 pub(super) use action::{Action, Subject};
 pub(super) use inspection::Survey;

@@ -3,3 +3,4 @@
 pub mod drives;
 pub mod pulses;
 pub mod sources;
+pub mod timeline;

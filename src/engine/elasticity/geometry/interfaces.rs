@@ -1,7 +1,8 @@
 //! The planes of faces at which the tissue changes.
 //!
 //! Across a jump in μ the pressure jumps by 2 [μ] ε_nn, so it is broken there. A fluid also slides along a solid,
-//! which a continuous displacement can only do within an element. So the fluid gets a very thin one, a *sliver*.
+//! which a continuous displacement can only do within an element. So the fluid gets a thin one, a *sliver*, which
+//! holds its viscous boundary layer.
 
 use base::error::Result;
 use base::sem::Axis;
@@ -11,8 +12,18 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Interface {
     pub face: usize,
-    /// The side that gets a sliver, 0 below the face and 1 above it, and the sliver's share of the element there.
-    pub sliver: Option<(usize, f64)>,
+    pub sliver: Option<SliverChoice>,
+}
+
+/// The sliver that an interface gets.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct SliverChoice {
+    /// 0 below the face, and 1 above it.
+    pub side: usize,
+    /// Its share of the element that it is cut from.
+    pub share: f64,
+    /// Whether it has the fluid's stress, or only its density.
+    pub has_stress: bool,
 }
 
 /// An element in which a fluid slides along a solid.
@@ -21,6 +32,7 @@ pub struct Sliver {
     pub element: usize,
     /// The face that it shares with the rest of the fluid. The user's mesh has no such face.
     pub added_face: usize,
+    pub has_stress: bool,
 }
 
 /// The interfaces along one axis.
@@ -36,18 +48,23 @@ impl Interfaces {
     pub fn fit(axis: &Axis, interfaces: &[Interface]) -> Result<(Axis, Self)> {
         let (old, count) = (axis.edges(), axis.elements());
         let added_edge = |interface: &Interface| match interface.sliver? {
-            (0, share) => {
+            SliverChoice { side: 0, share, has_stress } => {
                 let element = (interface.face + count - 1) % count;
-                Some((old[element + 1] - share * axis.size(element), 1))
+                Some((old[element + 1] - share * axis.size(element), 1, has_stress))
             }
-            (_, share) => Some((old[interface.face] + share * axis.size(interface.face), 0)),
+            SliverChoice { share, has_stress, .. } => {
+                Some((old[interface.face] + share * axis.size(interface.face), 0, has_stress))
+            }
         };
         let added = Vec::from_iter(interfaces.iter().filter_map(added_edge));
         let mut edges = Vec::from_iter(old.iter().copied().chain(added.iter().map(|added| added.0)));
         edges.sort_by(f64::total_cmp);
         let face = |edge: f64| edges.partition_point(|&other| other < edge);
-        let sliver =
-            |&(edge, is_above): &(f64, usize)| Sliver { element: face(edge) + is_above - 1, added_face: face(edge) };
+        let sliver = |&(edge, is_above, has_stress): &(f64, usize, bool)| Sliver {
+            element: face(edge) + is_above - 1,
+            added_face: face(edge),
+            has_stress,
+        };
         let fitted = Self {
             breaks: interfaces.iter().map(|interface| face(old[interface.face])).collect(),
             slivers: added.iter().map(sliver).collect(),
@@ -57,8 +74,11 @@ impl Interfaces {
 
     /// The same interfaces, with `margin` more elements before them.
     pub fn after(&self, margin: usize) -> Self {
-        let moved =
-            |sliver: &Sliver| Sliver { element: sliver.element + margin, added_face: sliver.added_face + margin };
+        let moved = |sliver: &Sliver| Sliver {
+            element: sliver.element + margin,
+            added_face: sliver.added_face + margin,
+            ..*sliver
+        };
         Self {
             breaks: self.breaks.iter().map(|face| face + margin).collect(),
             slivers: self.slivers.iter().map(moved).collect(),
@@ -67,6 +87,11 @@ impl Interfaces {
 
     pub fn is_sliver(&self, element: usize) -> bool {
         self.slivers.iter().any(|sliver| sliver.element == element)
+    }
+
+    /// Whether an element is a sliver that has only its density.
+    pub fn is_stress_free(&self, element: usize) -> bool {
+        self.slivers.iter().any(|sliver| sliver.element == element && !sliver.has_stress)
     }
 
     /// Whether a node is one of those that the slivers add to elements of this order.

@@ -13,8 +13,6 @@ use rayon::prelude::*;
 pub const ON_FACE: f64 = HAIR / 4.0;
 /// A smaller jump, as a share of the modulus, costs a continuous pressure too little to matter.
 const LEAST_JUMP: f64 = 0.01;
-/// A fluid slides along a solid if its boundary layer is thinner than this share of an element.
-const BOUNDARY_LAYER: f64 = 0.1;
 /// The most points that one search takes along one axis. On a larger mesh it skips lines.
 const MOST_POINTS: usize = 1 << 21;
 /// The lines along which cut elements are searched, the points in each element, and the most points on a line.
@@ -198,26 +196,40 @@ pub fn on_faces(domain: &Domain, medium: &Medium, axis: usize) -> Vec<(usize, f6
     faces.clone().filter(|&face| jumps[face] > LEAST_JUMP).map(|face| (face, jumps[face])).collect()
 }
 
-/// The side of a plane of faces that is all fluid, and thin enough to slide along the solid on the other.
-pub fn fluid_side(domain: &Domain, medium: &Medium, axis: usize, face: usize) -> Option<usize> {
+/// A fluid that covers one side of a plane of faces, with a solid on the other. Each figure is the greatest on the plane.
+#[derive(Clone, Copy, Default)]
+pub struct FluidSide {
+    /// 0 below the plane, and 1 above it.
+    pub side: usize,
+    /// Its η / ρ over the length of its element, and over the square of that.
+    pub viscosity_by_length: f64,
+    pub viscosity_by_area: f64,
+    /// Whether it resists quick shear by Prony terms.
+    pub relaxes: bool,
+    /// The solid's.
+    pub shear_speed: f64,
+}
+
+/// The fluid beside a plane of faces, if it has one.
+pub fn fluid_side(domain: &Domain, medium: &Medium, axis: usize, face: usize) -> Option<FluidSide> {
     let points = crossings(domain, axis, &[0.001, 0.25, 0.5, 0.75, 0.999], MOST_POINTS);
-    let slides = |side: &usize| {
-        let (mut solid, mut fluid) = (0.0f64, 0.0f64);
+    [0, 1].into_iter().find_map(|side| {
+        let mut fluid = FluidSide { side, ..FluidSide::default() };
         for &point in &points {
             let line = Line::new(domain, medium, axis, point);
-            let [own, other] = [*side, 1 - side].map(|side| line.sides(face)[side]);
-            let (here, there) = (line.at(own), line.at(other));
-            if !here.is_fluid() {
-                return false;
+            let [own, other] = [side, 1 - side].map(|side| line.sides(face)[side]);
+            let (here, there) = (Some(line.at(own)).filter(Stiffness::is_fluid)?, line.at(other));
+            let (length, viscosity) =
+                (domain.element_lengths(line.reference(own))[axis], here.viscosity / here.density);
+            fluid.viscosity_by_length = fluid.viscosity_by_length.max(viscosity / length);
+            fluid.viscosity_by_area = fluid.viscosity_by_area.max(viscosity / (length * length));
+            fluid.relaxes |= here.moduli[1] > 0.0;
+            if !there.is_fluid() {
+                fluid.shear_speed = fluid.shear_speed.max((there.moduli[1] / there.density).sqrt());
             }
-            // At the frequency c / h, the boundary layer's thickness is √(2 η h / ρ c).
-            let length = domain.element_lengths(line.reference(own))[axis];
-            fluid = fluid.max(2.0 * here.viscosity / (here.density * length * BOUNDARY_LAYER.powi(2)));
-            solid = solid.max(if there.is_fluid() { 0.0 } else { (there.moduli[1] / there.density).sqrt() });
         }
-        fluid < solid
-    };
-    [0, 1].into_iter().find(slides)
+        (fluid.shear_speed > 0.0).then_some(fluid)
+    })
 }
 
 /// The coordinates of the plane interfaces across `axis`, if any of them cuts elements.

@@ -1,7 +1,7 @@
 //! The materials of a domain, as functions of position.
 
 use super::shape::Shape;
-use super::terms::{Kind, Prony, Terms, Viscosity};
+use super::terms::{Kind, Prony, Term, Terms, Viscosity, for_each_term};
 use crate::elasticity::{Field, Sign};
 use base::error::Result;
 use base::sem::Point;
@@ -32,6 +32,17 @@ impl Material {
     /// The terms' inputs at a point, unchecked.
     pub fn inputs_at(&self, point: Point) -> Terms<f64> {
         self.terms.map(|_, field| field.at(point, 0.0))
+    }
+
+    /// The terms' coefficients at a point, unless its inputs there are refused.
+    pub fn coefficients_at(&self, point: Point) -> Option<Terms<f64>> {
+        let (inputs, slots) = (self.inputs_at(point), Vec::from_iter(0..self.relaxation().len()));
+        let mut coefficients = inputs.clone();
+        for_each_term!((number, X) => if !inputs.part(number).is_empty() {
+            let own = &mut coefficients.all_mut()[inputs.range(number)];
+            X::convert(inputs.part(number), *inputs.shear_modulus(), &slots, own).ok()?;
+        });
+        Some(coefficients)
     }
 
     /// G′ at a point, for this angular frequency.

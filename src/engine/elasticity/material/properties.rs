@@ -106,12 +106,12 @@ impl Properties {
         self.laminates.is_none() && self.terms.all().iter().chain([&self.density]).all(|one| one.constant().is_some())
     }
 
-    /// The same tissue with only its density in the slivers, where even water's viscosity would set the step.
+    /// The same tissue with only its density in the slivers that are to have no stress.
     pub fn without_stress_in_slivers(mut self, domain: &Domain, layout: &Layout) -> Self {
-        if !domain.has_slivers() {
+        if domain.interfaces.iter().flat_map(|along| &along.slivers).all(|sliver| sliver.has_stress) {
             return self;
         }
-        let is_sliver = |element: [usize; 3]| (0..3).any(|a| domain.interfaces[a].is_sliver(element[a]));
+        let is_sliver = |element: [usize; 3]| (0..3).any(|a| domain.interfaces[a].is_stress_free(element[a]));
         let kept = Coefficient::by_element(layout, |element| f64::from(!is_sliver(element)));
         self.terms = self.terms.map(|column, coefficient| match column.kind.is_strength() {
             true => coefficient.zip(&kept, |strength, kept| strength * kept),

@@ -1,6 +1,7 @@
 //! The longest stable time step.
 
 mod bounds;
+mod elements;
 mod lanczos;
 mod stable;
 

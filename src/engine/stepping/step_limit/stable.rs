@@ -1,9 +1,11 @@
 //! The longest stable time step, and what sets it.
 //!
-//! The scheme first fails in a mode that changes sign every step. Viscosity stiffens that mode by
-//! 4η / Δt, so the condition is Δt² λmax(Δt) ≤ 4 reach², and Δt² λmax grows at least linearly in Δt.
+//! The scheme first fails in a mode that changes sign every step. Viscosity stiffens that mode by η / τ if its rate is
+//! filtered, and by 4η / Δt with backward differences. So the condition is Δt² λmax(Δt) ≤ 4 reach², in which λmax
+//! falls as Δt grows, but no faster than 1 / Δt.
 
 use super::bounds::Bounds;
+use super::elements::Elements;
 use super::lanczos::{MARGIN, largest_eigenvalue};
 use crate::elasticity::Model;
 use crate::stepping::Scheme;
@@ -15,6 +17,8 @@ use base::sem::Point;
 #[derive(Clone, Copy, Debug)]
 pub struct StableStep {
     pub step: f64,
+    /// The τ of the filtered rate that it is stable with; `None` for backward differences.
+    pub filter_time: Option<f64>,
     /// Whether viscosity, more than stiffness, sets it.
     pub is_viscous: bool,
     /// The centre of the element that sets it; `None` if all are alike.
@@ -22,31 +26,39 @@ pub struct StableStep {
 }
 
 impl StableStep {
-    pub fn of(comm: &Comm, model: &Model, scheme: Scheme) -> Result<Self> {
+    /// For a filtered rate whose τ is at most `longest_time`. It is shorter where that costs next to no steps.
+    pub fn of(comm: &Comm, model: &Model, scheme: Scheme, longest_time: Option<f64>) -> Result<Self> {
         let (domain, properties) = (&model.domain, &model.properties);
-        let (bounds, absorbs) = (Bounds::new(model)?, domain.has_layers());
+        let (bounds, is_viscous) = (Bounds::new(model)?, properties.viscosity().is_some());
+        let is_uniform = properties.is_uniform() && domain.map.is_none();
+        let elements = (is_viscous || !is_uniform).then(|| Elements::new(model));
+        let filter = elements.as_ref().filter(|_| is_viscous).zip(longest_time);
+        let ceiling = filter.map_or(f64::INFINITY, |(elements, time)| elements.free_stiffening(comm).max(1.0 / time));
+        let stiffening = |rate: f64| ceiling.min(4.0 * rate);
         let eigenvalue = |rate: f64| {
-            let rates = [rate, 4.0 * rate];
+            let rates = [rate, stiffening(rate)];
             let bounded = bounds.as_ref().and_then(|bounds| bounds.largest_eigenvalue(comm, rates));
             bounded.unwrap_or_else(|| MARGIN * largest_eigenvalue(comm, model, rates, 5e-3))
         };
-        let is_uniform = properties.is_uniform() && domain.map.is_none();
         let bound = 4.0 * scheme.reach(model.has_loose_surface()).powi(2);
         let elastic = eigenvalue(0.0);
-        let mut step = (bound / elastic).sqrt();
-        let mut is_viscous = false;
-        if (absorbs || properties.viscosity().is_some()) && step.is_normal() {
-            // Model λmax as elastic + viscous / Δt, solve for Δt, and check it.
+        let (mut step, mut stiffest) = ((bound / elastic).sqrt(), elastic);
+        if let Some((elements, _)) = filter.filter(|_| ceiling.is_finite()) {
+            let filtered = step * (elements.stiffest(comm, 0.0).0 / elements.stiffest(comm, ceiling).0).sqrt();
+            step = if stiffening(1.0 / filtered) == ceiling { filtered } else { step };
+        }
+        if (domain.has_layers() || is_viscous) && step.is_normal() {
             for round in 0.. {
-                let stiffest = eigenvalue(1.0 / step);
-                let excess = step * step * stiffest / bound;
+                stiffest = eigenvalue(1.0 / step);
+                let (excess, is_filtered) = (step * step * stiffest / bound, stiffening(1.0 / step) == ceiling);
                 if excess <= 1.02 || round == 3 {
-                    step /= excess.max(1.0);
-                    is_viscous = properties.viscosity().is_some() && stiffest > 2.0 * elastic;
+                    step /= if is_filtered { excess.max(excess.sqrt()) } else { excess.max(1.0) };
                     break;
                 }
+                // Model λmax as a constant, or as elastic + viscous / Δt, and solve for Δt.
                 let viscous = (stiffest - elastic) * step;
-                step = 2.0 * bound / (viscous + (viscous * viscous + 4.0 * elastic * bound).sqrt());
+                let backward = 2.0 * bound / (viscous + (viscous * viscous + 4.0 * elastic * bound).sqrt());
+                step = if is_filtered { step / excess.sqrt() } else { backward };
             }
         }
         if !step.is_normal() {
@@ -54,29 +66,19 @@ impl StableStep {
                 "check the units of the lengths, the moduli and the density, and that the walls leave some node free";
             return Err(Error::input("no time step suits this mesh and material", remedy));
         }
-        Ok(Self { step, is_viscous, element: (!is_uniform).then(|| limiting_element(comm, model, step)) })
+        let rate = 1.0 / step;
+        Ok(Self {
+            step,
+            filter_time: (stiffening(rate) == ceiling).then_some(1.0 / ceiling),
+            is_viscous: is_viscous && stiffest > 2.0 * elastic,
+            element: elements.filter(|_| !is_uniform).map(|elements| elements.stiffest(comm, stiffening(rate)).1),
+        })
     }
-}
 
-/// The centre of the element with the greatest stiffness over mass, judged from its size and material.
-fn limiting_element(comm: &Comm, model: &Model, step: f64) -> Point {
-    let (domain, layout, properties) = (&model.domain, &model.layout, &model.properties);
-    let mut modulus = properties.fastest_modulus();
-    if let Some(viscosity) = properties.viscosity() {
-        modulus = modulus.zip(viscosity, |modulus, viscosity| modulus + 4.0 * viscosity / step);
+    /// The shortest τ for which a `step` is at most this `share` of the stable one. `None` if backward differences are
+    /// as stable, so that a shorter step always tends to the true viscosity.
+    pub fn filter_time_for(&self, step: f64, share: f64) -> Option<f64> {
+        let time = self.filter_time? * (step / (share * self.step)).min(1.0).powi(2);
+        (time > step / 4.0).then_some(time)
     }
-    let speed_squared = modulus.zip(&properties.density, |modulus, density| modulus / density);
-    let edges = domain.inner.per_axis(vec![0.0; 2], |axis| axis.edges().to_vec());
-    let is_held = |element: &[usize; 3]| {
-        model.holds.holds_element([0, 1, 2].map(|a| element[a] + domain.margin[a]), layout.order)
-    };
-    let candidates = model.inner_slab()[0].indices().filter(|element| !is_held(element)).map(|element| {
-        let centre: Point = std::array::from_fn(|a| (edges[a][element[a]] + edges[a][element[a] + 1]) / 2.0);
-        let element = std::array::from_fn(|a| element[a] + domain.margin[a]);
-        let fastest = speed_squared.range_in(layout, element).1;
-        (fastest * domain.element_lengths(centre).iter().map(|length| length.powi(-2)).sum::<f64>(), centre)
-    });
-    let (stiffest, [x, y, z]) = candidates.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
-    let [_, centre @ ..] = comm.all_reduce([stiffest, x, y, z], |a, b| if b[0] >= a[0] { b } else { a });
-    domain.position(centre)
 }

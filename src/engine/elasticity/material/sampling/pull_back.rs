@@ -52,7 +52,7 @@ impl<'a> PullBack<'a> {
     /// The elements that are sampled, and that carry stress.
     pub fn elements(&self) -> Vec<[usize; 3]> {
         let Sampler { domain, layout, .. } = &self.sampler;
-        let counts = |a: usize, e: usize| self.sampler.original(a, e) == e && !domain.interfaces[a].is_sliver(e);
+        let counts = |a: usize, e: usize| self.sampler.original(a, e) == e && !domain.interfaces[a].is_stress_free(e);
         indices(layout.elements).filter(|element| (0..3).all(|a| counts(a, element[a]))).collect()
     }
 

@@ -170,6 +170,16 @@ impl Terms<f64> {
         self.modulus(Complex64::new(0.0, omega)).re
     }
 
+    /// What the other terms add to ρc² of the slowest and of the fastest wave.
+    pub fn anisotropy(&self, dimension: usize) -> [f64; 2] {
+        let mut sum = [0.0; 2];
+        for_each_term!((number, X) => if !self.part(number).is_empty() {
+            let own = X::wave_moduli(self.part(number), dimension);
+            sum = [sum[0] + own[0], sum[1] + own[1]];
+        });
+        sum
+    }
+
     /// The isotropic terms' modulus at infinite frequency, with `stiffening` times their viscosity.
     pub fn instant_modulus(&self, stiffening: f64) -> f64 {
         let strengths = self.columns().filter(|(column, _)| column.is_laminated());

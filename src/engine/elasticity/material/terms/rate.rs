@@ -16,9 +16,18 @@ pub struct StrainRate {
 }
 
 impl StrainRate {
-    /// Backward differences: e′ = (3eⁿ − 4eⁿ⁻¹ + eⁿ⁻²) / 2Δt.
-    pub fn new(step: f64) -> Self {
-        Self { step, decay: 0.0, gain: 1.0, weights: [1.5 / step, -0.5 / step] }
+    /// With a `filter_time` τ, the rate is s (1 + τs) / (1 + τs + τ²s²) by the trapezoidal rule. That is the derivative
+    /// to within (ωτ)² at low frequencies, and e / τ at high ones, so a viscosity η limits the step as a modulus η / τ does.
+    ///
+    /// Without one, it takes backward differences: e′ = (3eⁿ − 4eⁿ⁻¹ + eⁿ⁻²) / 2Δt.
+    pub fn new(step: f64, filter_time: Option<f64>) -> Self {
+        let Some(time) = filter_time else {
+            return Self { step, decay: 0.0, gain: 1.0, weights: [1.5 / step, -0.5 / step] };
+        };
+        let ratio = 2.0 * time / step;
+        let scale = 1.0 + ratio + ratio * ratio;
+        let weights = [1.0 + ratio, 1.0 - ratio].map(|weight| 2.0 * weight / (step * scale));
+        Self { step, decay: 1.0 - 2.0 * ratio / scale, gain: 4.0 / scale, weights }
     }
 
     /// The steps after which it has forgotten a strain.

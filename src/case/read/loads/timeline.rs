@@ -18,7 +18,7 @@ const BURST: f64 = 1.5594;
 type Sample = [f64; 2];
 
 /// What a signal does during a run.
-pub(in crate::build) struct Timeline {
+pub(crate) struct Timeline {
     /// A time before which it is negligible. `None` if it is zero throughout, and later too.
     pub onset: Option<f64>,
     /// The highest frequency that matters, if it oscillates.
