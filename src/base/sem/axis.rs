@@ -49,11 +49,13 @@ impl Axis {
     }
 
     /// The number of elements.
+    #[inline]
     pub fn elements(&self) -> usize {
         self.edges.len() - 1
     }
 
     /// The polynomial order of an element.
+    #[inline]
     pub fn order(&self) -> usize {
         self.rule.points.len() - 1
     }
@@ -86,22 +88,26 @@ impl Axis {
     }
 
     #[doc(hidden)]
+    #[inline]
     pub fn start(&self) -> f64 {
         self.edges[0]
     }
 
     #[doc(hidden)]
+    #[inline]
     pub fn end(&self) -> f64 {
         self.edges[self.elements()]
     }
 
     #[doc(hidden)]
+    #[inline]
     pub fn length(&self) -> f64 {
         self.end() - self.start()
     }
 
     /// The length of one element.
     #[doc(hidden)]
+    #[inline]
     pub fn size(&self, element: usize) -> f64 {
         self.edges[element + 1] - self.edges[element]
     }
@@ -150,6 +156,7 @@ impl Axis {
 
     /// The element nearest to `x`, and x's coordinate on [−1, 1] in it.
     #[doc(hidden)]
+    #[inline]
     pub fn locate(&self, x: f64) -> (usize, f64) {
         let element = self.edges.partition_point(|&edge| edge <= x).clamp(1, self.elements()) - 1;
         (element, (2.0 * (x - self.edges[element]) / self.size(element) - 1.0).clamp(-1.0, 1.0))

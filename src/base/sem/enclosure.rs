@@ -116,10 +116,12 @@ impl Enclosure {
     }
 
     /// The greatest absolute value.
+    #[inline]
     pub fn magnitude(&self) -> f64 {
         self.low.abs().max(self.high.abs())
     }
 
+    #[inline]
     pub fn least_magnitude(&self) -> f64 {
         self.low.max(-self.high).max(0.0)
     }
@@ -128,6 +130,7 @@ impl Enclosure {
         self.high - self.low
     }
 
+    #[inline]
     pub fn is_zero(&self) -> bool {
         self.low == 0.0 && self.high == 0.0
     }

@@ -12,6 +12,7 @@ pub enum Lattice<'a> {
 
 impl Lattice<'_> {
     /// A list of points counts as one row.
+    #[inline]
     pub fn shape(&self) -> [usize; 3] {
         match self {
             Self::Product(axes) => axes.map(<[f64]>::len),
@@ -19,10 +20,12 @@ impl Lattice<'_> {
         }
     }
 
+    #[inline]
     pub fn len(&self) -> usize {
         self.shape().iter().product()
     }
 
+    #[inline]
     pub fn point(&self, number: usize) -> Point {
         match *self {
             Self::Product([x, y, z]) => {

@@ -66,10 +66,12 @@ pub fn dot(a: Point, b: Point) -> f64 {
     a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }
 
+#[inline]
 pub fn norm(a: Point) -> f64 {
     dot(a, a).sqrt()
 }
 
+#[inline]
 pub fn distance(a: Point, b: Point) -> f64 {
     norm(std::array::from_fn(|i| a[i] - b[i]))
 }

@@ -1,7 +1,12 @@
 //! Which instruction sets this processor has.
 
-use super::precision::{Precision, with_precision};
-use fearless_simd::{Fallback, Level};
+use fearless_simd::Level;
+
+/// What every processor of the target has. On x86-64, SSE2 compiles far sooner than arrays do, to the same arithmetic.
+#[cfg(target_arch = "x86_64")]
+pub type Baseline = fearless_simd::Sse2;
+#[cfg(not(target_arch = "x86_64"))]
+pub type Baseline = fearless_simd::Fallback;
 
 /// Proves that the processor has the features that `dispatch!` enables for AVX-512.
 #[cfg(target_arch = "x86_64")]
@@ -34,8 +39,8 @@ pub enum Simd {
     Avx2(fearless_simd::Avx2),
     #[cfg(target_arch = "aarch64")]
     Neon(fearless_simd::Neon),
-    /// Ordinary arithmetic: the twin that the others are tested against.
-    Plain(Fallback),
+    /// Ordinary arithmetic, without fused products: the twin that the others are tested against.
+    Plain(Baseline),
 }
 
 impl Simd {
@@ -54,33 +59,30 @@ impl Simd {
         );
         #[cfg(target_arch = "aarch64")]
         sets.extend(level.as_neon().map(Self::Neon));
+        #[cfg(target_arch = "x86_64")]
+        sets.extend(level.as_sse2().map(Self::Plain));
+        #[cfg(not(target_arch = "x86_64"))]
+        sets.push(Self::Plain(Baseline::new()));
         let _ = level;
-        sets.push(Self::Plain(Fallback::new()));
         sets
     }
 
-    /// The widest instruction set, or the one that `ELASTOFFT_SIMD` names.
-    pub fn detect() -> Self {
+    /// The instruction set that `ELASTOFFT_SIMD` names, or else all that are available.
+    pub fn allowed() -> Vec<Self> {
         let sets = Self::available();
-        let Ok(wanted) = std::env::var("ELASTOFFT_SIMD") else {
-            return sets[0];
-        };
-        sets.iter().copied().find(|set| set.name().eq_ignore_ascii_case(&wanted)).unwrap_or_else(|| {
-            let names: Vec<_> = sets.iter().map(|set| set.name()).collect();
-            static WARNED: std::sync::Once = std::sync::Once::new();
-            WARNED
-                .call_once(|| log::warn!("ignoring ELASTOFFT_SIMD={wanted}: this processor has {}", names.join(", ")));
-            sets[0]
-        })
+        let Ok(wanted) = std::env::var("ELASTOFFT_SIMD") else { return sets };
+        if let Some(&set) = sets.iter().find(|set| set.name().eq_ignore_ascii_case(&wanted)) {
+            return vec![set];
+        }
+        let names: Vec<_> = sets.iter().map(|set| set.name()).collect();
+        static WARNED: std::sync::Once = std::sync::Once::new();
+        WARNED.call_once(|| log::warn!("ignoring ELASTOFFT_SIMD={wanted}: this processor has {}", names.join(", ")));
+        sets
     }
 
-    /// [`Self::detect`] for rows of so many elements. It takes vectors of half the width if one of those holds a row.
-    pub fn for_rows(elements: usize, precision: Precision) -> Self {
-        let holds_a_row = |set: Self| elements <= with_precision!(T = precision, set.lanes::<T>());
-        match Self::available()[..] {
-            [_, narrower, _plain] if holds_a_row(narrower) && std::env::var_os("ELASTOFFT_SIMD").is_none() => narrower,
-            _ => Self::detect(),
-        }
+    /// The widest instruction set that is allowed.
+    pub fn detect() -> Self {
+        Self::allowed()[0]
     }
 
     /// The name in summaries and in `ELASTOFFT_SIMD`.

@@ -37,7 +37,7 @@ pub trait Real:
     type Avx2: Isa<Real = Self, Token = fearless_simd::Avx2>;
     #[cfg(target_arch = "aarch64")]
     type Neon: Isa<Real = Self, Token = fearless_simd::Neon>;
-    type Plain: Isa<Real = Self, Token = fearless_simd::Fallback>;
+    type Plain: Isa<Real = Self, Token = super::detect::Baseline>;
 
     /// The nearest value.
     fn from_f64(value: f64) -> Self;

@@ -1,5 +1,6 @@
 //! AVX2, NEON and plain arithmetic, through `fearless_simd`.
 
+use super::detect::Baseline;
 use super::{Isa, Lanewise};
 use fearless_simd::prelude::{Select, SimdBase, SimdFloat, SimdFrom};
 use fearless_simd::{f32x4, f64x2};
@@ -114,5 +115,5 @@ implement!(fearless_simd::Avx2, f64, fearless_simd::f64x4<fearless_simd::Avx2>, 
 implement!(fearless_simd::Neon, f32, f32x4<fearless_simd::Neon>, 4);
 #[cfg(target_arch = "aarch64")]
 implement!(fearless_simd::Neon, f64, f64x2<fearless_simd::Neon>, 2);
-implement!(fearless_simd::Fallback, f32, f32x4<fearless_simd::Fallback>, 4);
-implement!(fearless_simd::Fallback, f64, f64x2<fearless_simd::Fallback>, 2);
+implement!(Baseline, f32, f32x4<Baseline>, 4);
+implement!(Baseline, f64, f64x2<Baseline>, 2);

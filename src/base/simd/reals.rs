@@ -14,7 +14,7 @@ macro_rules! implement_real {
             type Avx2 = Portable<fearless_simd::Avx2, Self>;
             #[cfg(target_arch = "aarch64")]
             type Neon = Portable<fearless_simd::Neon, Self>;
-            type Plain = Portable<fearless_simd::Fallback, Self>;
+            type Plain = Portable<super::detect::Baseline, Self>;
 
             #[inline(always)]
             fn from_f64(value: f64) -> Self {

@@ -111,7 +111,7 @@ impl<'a> Discretised<'a> {
 
     /// The vector instructions that its steps use.
     pub fn simd(&self) -> Simd {
-        Simd::for_rows(self.domain.grid.axes()[0].elements(), self.case.precision)
+        super::lanes::cheapest(self.domain.grid.axes()[0].elements(), self.case.precision)
     }
 
     /// The layouts of the displacement and of the pressure.

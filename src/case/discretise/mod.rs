@@ -7,6 +7,7 @@ mod choose;
 mod earlier;
 mod fluids;
 mod interfaces;
+mod lanes;
 mod matched_layer;
 mod viscous_layer;
 

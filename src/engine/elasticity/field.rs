@@ -15,6 +15,7 @@ pub enum Sign {
 }
 
 impl Sign {
+    #[inline]
     fn allows(self, value: f64) -> bool {
         value.is_finite()
             && match self {
@@ -70,6 +71,7 @@ impl Field {
         self.constant == Some(0.0)
     }
 
+    #[inline]
     pub fn at(&self, point: Point, time: f64) -> f64 {
         self.constant.unwrap_or_else(|| (self.function)(point, time))
     }

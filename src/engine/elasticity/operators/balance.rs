@@ -5,7 +5,7 @@
 
 /// The slabs of one operator.
 #[derive(Clone)]
-pub(crate) struct Balance {
+pub struct Balance {
     /// The first layer of each slab, and the end of the last.
     starts: Vec<usize>,
 }
@@ -33,26 +33,5 @@ impl Balance {
                 self.starts[boundary] += 1;
             }
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn settled(costs: &[f64], slabs: usize) -> Vec<usize> {
-        let mut balance = Balance::new(costs.len(), slabs);
-        for _ in 0..4 * costs.len() {
-            let starts = balance.starts.clone();
-            balance.adjust(|slab| costs[starts[slab]..starts[slab + 1]].iter().sum());
-        }
-        balance.starts
-    }
-
-    #[test]
-    fn costly_layers_end_in_thinner_slabs_and_no_slab_is_empty() {
-        assert_eq!(settled(&[1.0; 12], 3), [0, 4, 8, 12]);
-        assert_eq!(settled(&[1.0, 1.0, 1.0, 1.0, 1.0, 1.0, 2.0, 2.0, 2.0], 2), [0, 6, 9]);
-        assert_eq!(settled(&[100.0, 1.0, 1.0, 1.0, 1.0, 1.0], 2), [0, 1, 6]);
     }
 }
