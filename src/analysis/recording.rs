@@ -15,6 +15,8 @@ pub(crate) struct Recording {
     pub axes: [Vec<f64>; 3],
     /// The axis of depth: z, or y in a 2D model.
     pub axial: usize,
+    /// Whether x is the radius of a body of revolution.
+    pub is_revolved: bool,
     /// The components of the displacement that were read, indexed [x, y, z, t]. NaN marks a point without data.
     pub motion: [Option<Array4<f64>>; 3],
     /// Amplitudes that came with the motion.

@@ -20,8 +20,11 @@ pub(super) fn describe(summary: &Summary) -> String {
     let passes =
         if summary.penalty_passes > 1 { format!(" in {} passes", summary.penalty_passes) } else { String::new() };
     let force = summary.total_force.iter().map(|force| force * force).sum::<f64>().sqrt();
+    let force_unit = if summary.dimension == 3 || summary.symmetry.is_some() { "N" } else { "N/m" };
+    let symmetry = summary.symmetry.map_or("", |_| "axial: x is the radius, and totals are those of the whole body");
     let rows = [
         ("domain", format!("{size}, in {elements} elements of order {}", summary.order)),
+        ("symmetry", symmetry.into()),
         ("nodes", format!("{}{layers}", count(summary.nodes))),
         ("absorbing", absorbers(summary)),
         ("images", Vec::from_iter(summary.images.iter().map(image)).join("\n")),
@@ -38,10 +41,7 @@ pub(super) fn describe(summary: &Summary) -> String {
         ("interfaces", pressure_jumps(summary)),
         ("fluid", summary.fluid_viscosity.map_or(String::new(), thickened)),
         ("resolves", resolved(summary)),
-        (
-            "total force",
-            if force > 0.0 { quantity(force, if summary.dimension == 3 { "N" } else { "N/m" }) } else { String::new() },
-        ),
+        ("total force", if force > 0.0 { quantity(force, force_unit) } else { String::new() }),
         (
             "steps",
             format!(

@@ -63,6 +63,7 @@ fn grid_arrays(py: Python, grid: GridResults) -> PyResult<Bound<PyDict>> {
         arrays.set_item(name, values.into_pyarray(py))?;
     }
     grid.density.map(|density| arrays.set_item("density", density)).transpose()?;
+    grid.is_axial.then(|| arrays.set_item("axial_symmetry", 1.0)).transpose()?;
     arrays.set_item("harmonic_frequency", grid.frequencies.into_pyarray(py))?;
     for (name, array) in grid.arrays {
         match array {

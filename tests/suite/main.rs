@@ -3,6 +3,7 @@
 mod accuracy;
 mod allocation;
 mod analyse;
+mod axial;
 mod bad_input;
 mod balance;
 mod determinism;

@@ -154,6 +154,7 @@ impl Reader<'_> {
             times,
             axes: [0.0; 3].map(|x| vec![x]),
             axial,
+            is_revolved: axial == 1 && self.scalar("axial_symmetry")? == Some(1.0),
             motion: [const { None }; 3],
             harmonics: Vec::new(),
             density: self.scalar("density")?.filter(|density| density.is_finite() && *density > 0.0),

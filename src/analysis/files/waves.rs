@@ -120,6 +120,7 @@ impl Waves {
             axes: [0, 1, 2].map(axis),
             axial: if shape[2] > 1 { 2 } else { 1 },
             motion: [const { None }; 3],
+            is_revolved: false,
             density: None,
             push: None,
             units: if layout.spacing.is_empty() { "its header's spacing" } else { "a plain spacing in m" },

@@ -91,7 +91,7 @@ impl<'a> Section<'a> {
             push,
             polarity,
             window,
-            spreads: recording.axial == 2 && !options.plane_wave,
+            spreads: (recording.axial == 2 || recording.is_revolved) && !options.plane_wave,
         };
         Ok(if is_piston { Self { polarity: section.strongest_sign(), ..section } } else { section })
     }

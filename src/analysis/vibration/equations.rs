@@ -2,6 +2,9 @@
 //!
 //! Where the tissue is uniform, q = curl u has no pressure in it, and ∇²q = −k² q. Numerov's differences keep that to fourth
 //! order with one neighbour to each side: Σ δₐ² Πᵦ (1 + δᵦ² / 12) q / hₐ² = −k² Π (1 + δₐ² / 12) q, over b ≠ a.
+//!
+//! In a body of revolution, w = √r q obeys ∂²w/∂r² + ∂²w/∂z² − (m² − ¼) w / r² = −k² w. The axial displacement has
+//! m = 0, and the radial one and the curl have m = 1.
 
 use super::filters::filter;
 use crate::analysis::estimate::Estimate;
@@ -47,8 +50,17 @@ impl Equations {
             };
             axes.iter().fold(field.clone(), |field, &a| filter(&field, a, taps(a), UNKNOWN))
         };
-        let sides = |field: Field| {
-            [numerov(&field, None), axes.iter().fold(Field::zeros(shape), |sum, &a| sum + numerov(&field, Some(a)))]
+        let order = f64::from(uses_curl || amplitudes[1].is_none());
+        let times_radius = |field: &Field, power: f64| {
+            Field::from_shape_fn(shape, |index| field[index] * recording.axes[0][index.0].powf(power))
+        };
+        let sides = |mut field: Field| {
+            let mut laplacian = Field::zeros(shape);
+            if recording.is_revolved && axes.contains(&0) {
+                field = times_radius(&field, 0.5);
+                laplacian = numerov(&times_radius(&field, -2.0), None) * (0.25 - order * order);
+            }
+            [numerov(&field, None), axes.iter().fold(laplacian, |sum, &a| sum + numerov(&field, Some(a)))]
         };
         let (mut sides, mut known) = (Vec::from_iter(fields.into_iter().map(sides)), Array3::<f64>::ones(shape));
         for side in sides.as_flattened() {

@@ -38,8 +38,11 @@ impl Drive {
 
     /// Refuses a motion that swells the region itself. The penalty would take that volume from the tissue around it.
     fn check_divergence(&self, model: &Model, number: usize, end: f64) -> Result<()> {
-        let gradient: [[Expr; 3]; 3] =
+        let mut gradient: [[Expr; 3]; 3] =
             self.displacement.each_ref().map(|formula| [0, 1, 2].map(|b| formula.expr.derivative(Variable::Space(b))));
+        if model.domain.is_axial {
+            gradient[2][2] = self.displacement[0].expr.clone() / Expr::Variable(Variable::Space(0));
+        }
         if (0..3).all(|a| gradient[a][a] == Expr::Number(0.0)) {
             return Ok(());
         }
@@ -59,7 +62,8 @@ impl Drive {
         if divergence <= MOST_DIVERGENCE * size {
             return Ok(());
         }
-        let remedy = "give it a displacement without divergence, such as a shift or a turn";
+        let example = if domain.is_axial { "a shift along the axis" } else { "a shift or a turn" };
+        let remedy = format!("give it a displacement without divergence, such as {example}");
         Err(Error::input(format!("the motion of region {number} changes that region's own volume"), remedy)
             .at(&self.place))
     }

@@ -50,6 +50,7 @@ fn obstacles(
     let mut reasons = Vec::new();
     let mut note = |holds: bool, reason: &str| reasons.extend(holds.then(|| reason.to_owned()));
     note(domain.map.is_some(), "the domain is mapped");
+    note(domain.is_axial, "it would have to stretch the radius");
     note(timing.second_order == Scheme::Conservative, "the penalty is conservative");
     note(domain.has_slivers(), "the tissue has a layer of fluid");
     let is_held = domain.faces().any(|(face, wall)| wall == Wall::Absorbing && Holds::reach(domain, medium, face));

@@ -46,8 +46,7 @@ impl Discretisation {
     /// The domain that is computed on, given the case's own.
     pub(super) fn domain(&self, given: &Domain) -> Result<Domain> {
         let axes = self.faces.iter().map(|faces| Axis::with_edges(faces.clone(), given.order()));
-        let meshed = Domain::new(Grid::new(axes.collect::<Result<Vec<_>>>()?)?, given.walls.clone(), given.map.clone());
-        meshed.with_patches(given.patches.clone()).fitted(&self.interfaces, &self.layers)
+        given.with_grid(Grid::new(axes.collect::<Result<Vec<_>>>()?)?).fitted(&self.interfaces, &self.layers)
     }
 
     /// The medium that is computed with, given the case's own.

@@ -91,7 +91,7 @@ impl<'a> Discretised<'a> {
 
     /// With all that `other` chose by the values of its materials, for a case whose own domain was `given`.
     pub fn like(self, other: &Discretisation, given: &Domain) -> Result<Self> {
-        let mesh = |domain: &Domain| (domain.shown_shape(), domain.extent(), domain.walls.clone());
+        let mesh = |domain: &Domain| (domain.shown_shape(), domain.extent(), domain.walls.clone(), domain.is_axial);
         if mesh(given) != mesh(&self.case.domain) {
             let remedy = "give a case that differs only in the values of its materials";
             return Err(Error::input("the case in `like` has another mesh or other walls", remedy));

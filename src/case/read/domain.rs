@@ -11,7 +11,7 @@ use base::error::Result;
 use base::readable;
 use base::sem::map::{Map, Matrix};
 use base::sem::{Axis, Grid, Lattice, Point};
-use engine::elasticity::{Domain, Sign};
+use engine::elasticity::{Domain, Sign, Wall};
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
@@ -48,8 +48,20 @@ impl Map for FormulaMap {
     }
 }
 
-/// The box of a `domain`, whose order must lie in `orders`.
+/// The box of an elliptic problem's `domain`, whose order must lie in `orders`.
 pub fn read_grid(
+    scope: &Scope,
+    domain: &schema::Domain,
+    orders: RangeInclusive<usize>,
+    default_order: usize,
+) -> Result<Grid> {
+    match domain.symmetry {
+        Some(node) => Err(scope.document.refuse(node, "only a simulation can have a `symmetry`", "remove it")),
+        None => read_box(scope, domain, orders, default_order),
+    }
+}
+
+fn read_box(
     scope: &Scope,
     domain: &schema::Domain,
     orders: RangeInclusive<usize>,
@@ -123,6 +135,20 @@ fn axis_through(ends: &[f64], elements: usize, order: usize) -> Result<Axis> {
     Axis::with_edges(edges, order)
 }
 
+/// The body of revolution that a domain is the section of.
+fn revolved(scope: &Scope, keys: &schema::Domain, section: Domain) -> Result<Domain> {
+    if let Some(z) = keys.z {
+        let remedy = "x is the radius and y the axis: remove `z`, or `symmetry`";
+        return Err(scope.document.refuse(z, "a domain with axial symmetry has no z axis", remedy));
+    }
+    let least = section.extent()[0][0];
+    if least < -section.axis_tolerance() {
+        let cause = format!("x is the radius, but it goes down to {}", readable::quantity(least, "m"));
+        return Err(scope.document.refuse(keys.x, cause, "model only the half plane in which x is 0 or more"));
+    }
+    Ok(section.revolved())
+}
+
 pub fn read_domain(
     scope: &Scope,
     domain: &schema::Domain,
@@ -132,8 +158,7 @@ pub fn read_domain(
     if domain.axes().len() < 2 {
         return Err(document.refuse(domain.x, "the domain has only one axis", "add `y`, and for 3D `z`"));
     }
-    let grid = read_grid(scope, domain, 2..=8, 4)?;
-    let (walls, drives) = read_walls(scope, walls)?;
+    let grid = read_box(scope, domain, 2..=8, 4)?;
 
     let identity = [0, 1, 2].map(|a| Expr::Variable(Variable::Space(a)));
     let mut position = identity.clone();
@@ -143,7 +168,13 @@ pub fn read_domain(
         }
     }
     let map = (position != identity).then(|| Arc::new(FormulaMap::new(position)) as Arc<dyn Map>);
-    let whole = Domain::new(grid, walls, map);
+    let mut whole = Domain::new(grid, vec![[Wall::Clamped; 2]; scope.dimension], map);
+    if let Some(symmetry) = domain.symmetry {
+        let schema::Symmetry::Axial = document.read(symmetry)?;
+        whole = revolved(scope, domain, whole)?;
+    }
+    let drives;
+    (whole.walls, drives) = read_walls(scope, walls, &whole)?;
     let patch = |drive: &Drive| match &drive.driven {
         Driven::Wall { face, patch: Some(condition) } => Some((*face, where_holds(condition))),
         _ => None,

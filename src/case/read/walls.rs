@@ -6,7 +6,7 @@ use crate::syntax::formula::Dimension;
 use crate::syntax::{Node, Scope, Uses};
 use base::error::Result;
 use base::readable::number;
-use engine::elasticity::{Face, Sign, Wall};
+use engine::elasticity::{Domain, Face, Sign, Wall};
 use std::ops::RangeInclusive;
 
 /// The echo that absorbing walls aim at, as a share of the peak, unless a case gives another.
@@ -44,14 +44,41 @@ pub fn wall_entries<T>(scope: &Scope, walls: Option<Node<schema::Walls<T>>>) -> 
     Ok(axes[..scope.dimension].iter().map(|&[both, low, high]| [low, high].map(|end| end.or(both).or(w.all))).collect())
 }
 
+/// Refuses the ends of a radius that a body of revolution cannot have.
+fn check_radial_walls(scope: &Scope, ends: [Option<Node<schema::WallKind>>; 2], touches_axis: bool) -> Result<()> {
+    for (side, node) in (0..2).filter_map(|side| Some((side, ends[side]?))) {
+        let (cause, remedy) = match (scope.document.read(node)?, side) {
+            (schema::WallKind::Slip, _) => continue,
+            (_, 0) if touches_axis => ("`x_min` is the axis of symmetry, which is no wall", "remove `x_min`"),
+            (schema::WallKind::Periodic, _) => ("the radius x cannot be periodic", "only `y` can be `Periodic`"),
+            (schema::WallKind::Absorbing, 0) => (
+                "the inner wall of a tube cannot absorb, since its layer would cross the axis",
+                "give `x_min` another kind, or start x at 0",
+            ),
+            _ => continue,
+        };
+        return Err(scope.document.refuse(node, cause, remedy));
+    }
+    Ok(())
+}
+
 /// The two walls of each axis, and the motion of those that are driven.
 pub fn read_walls(
     scope: &Scope,
-    walls: Option<Node<schema::Walls<schema::WallKind>>>,
+    keys: Option<Node<schema::Walls<schema::WallKind>>>,
+    domain: &Domain,
 ) -> Result<(Vec<[Wall; 2]>, Vec<Drive>)> {
     let document = scope.document;
-    let entries = wall_entries(scope, walls)?;
+    let mut entries = wall_entries(scope, keys)?;
     let (mut walls, mut drives) = (vec![[Wall::Clamped; 2]; scope.dimension], Vec::new());
+    if domain.touches_axis {
+        // Only its own key applies to the axis.
+        walls[0][0] = Wall::Slip;
+        entries[0][0] = keys.map(|keys| document.read(keys)).transpose()?.and_then(|keys| keys.x_min);
+    }
+    if domain.is_axial {
+        check_radial_walls(scope, entries[0], domain.touches_axis)?;
+    }
     for face in Face::all(scope.dimension) {
         let Some(node) = entries[face.axis][face.side] else { continue };
         walls[face.axis][face.side] = match document.read(node)? {

@@ -12,6 +12,15 @@ pub struct Domain {
     pub z: Option<Node<Axis>>,
     pub order: Option<Value>,
     pub map: Option<Node<Components>>,
+    pub symmetry: Option<Node<Symmetry>>,
+}
+
+/// What a 2D domain stands for, if not plane strain.
+#[derive(Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub enum Symmetry {
+    /// A body of revolution: x is the radius, and y the axis.
+    Axial,
 }
 
 impl Domain {

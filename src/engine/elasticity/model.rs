@@ -38,6 +38,13 @@ pub struct Model {
     pub(super) metric: Option<Metric>,
 }
 
+fn length_unit(domain: &Domain, precision: Precision) -> f64 {
+    match precision {
+        Precision::Single => domain.inner.axes()[0].size(0).log2().round().exp2(),
+        _ => 1.0,
+    }
+}
+
 impl Model {
     pub fn new(
         comm: &Comm,
@@ -49,7 +56,8 @@ impl Model {
     ) -> Result<Self> {
         axis_pairs::check(&domain)?;
         let [layout, pressure_layout] = domain.layouts(simd, precision, comm.ranks());
-        let metric = domain.map.as_ref().map(|map| Metric::new(&domain, &layout, map.as_ref())).transpose()?;
+        let metric = domain.has_metric().then(|| Metric::new(&domain, &layout, length_unit(&domain, precision)));
+        let metric = metric.transpose()?;
         let holds = comm.all_ok(Holds::new(&domain, medium))?;
         let properties = Properties::new(comm, (&domain, &layout), medium, &choices.slots, choices.keeps_zeros)?;
         let properties = properties.without_stress_in_slivers(&domain, &layout);
@@ -81,10 +89,7 @@ impl Model {
 
     /// The length that is 1 within a step. In SI units, a micrometre mesh would come near the smallest single.
     pub fn length_unit(&self) -> f64 {
-        match self.layout.precision {
-            Precision::Single => self.domain.inner.axes()[0].size(0).log2().round().exp2(),
-            _ => 1.0,
-        }
+        length_unit(&self.domain, self.layout.precision)
     }
 
     pub fn ranks(&self) -> Ranks {
@@ -115,7 +120,8 @@ impl Model {
     }
 
     /// The greatest eigenvalue of L⁺ B M⁻¹ Bᵀ for a pressure that lives near a node.
-    pub fn local_penalty_bound(&self, node: [usize; 3]) -> f64 {
+    pub fn local_penalty_bound(&self, mut node: [usize; 3]) -> f64 {
+        node[0] += usize::from(self.domain.is_on_axis(node));
         let Self { domain, layout, mass, metric, properties, .. } = self;
         let density = properties.density.constant().unwrap_or(f64::NAN);
         self.penalty_fit.eigenvalues(Tensors { domain, layout, mass, metric: metric.as_ref(), density }, node).1
@@ -128,7 +134,7 @@ impl Model {
             || self.domain.interfaces.iter().any(|interfaces| !interfaces.breaks.is_empty())
     }
 
-    /// J F⁻¹ and J at a node of a mapped domain.
+    /// J F⁻¹ and J at a node of a mapped or an axial domain.
     pub fn metric_at(&self, node: [usize; 3]) -> Option<(Matrix, f64)> {
         self.metric.as_ref().map(|metric| metric.at(node))
     }

@@ -132,6 +132,7 @@ impl<T: Real> Integrator<T> {
         for driver in &self.drivers {
             driver.write(&self.model, terms, [0.0, self.steps as f64 * self.step], field);
         }
+        self.space.operators.mass.follow_axis(field);
     }
 
     /// Puts a matched layer at rest.

@@ -1,6 +1,7 @@
 //! The vector updates of a few lines, made while their forces are still in cache.
 //!
-//! M⁻¹ first takes from a force, in place, what curved slip walls forbid.
+//! M⁻¹ first takes from a force, in place, what curved slip walls forbid. Nodes on an axis of symmetry follow the others
+//! afterwards.
 
 use crate::elasticity::{Mass, MassLine, Targets};
 use base::simd::{Isa, Lanewise, MAX_WIDTH, Real, Upcoming, Vector, dispatch};
@@ -20,7 +21,7 @@ pub(super) fn combine<T: Real>(
     dispatch!(T, mass.layout.simd, isa => {
         let (rows, keep) = (Rows::new(isa, mass), isa.splat(keep));
         for (k, line) in lines.enumerate() {
-            mass.follow_curved_walls(line, &mut force[mass.layout.line(k)]);
+            mass.restrict(line, &mut force[mass.layout.line(k)]);
             let on_line = mass.line(line);
             for c in 0..rows.components {
                 let inverse = InverseMass::new(rows, &on_line, c, scale);
@@ -31,6 +32,7 @@ pub(super) fn combine<T: Real>(
             }
         }
     });
+    mass.follow_axis(target);
 }
 
 /// Adds `scale` × M⁻¹ `force` to some lines of a field, and of its stride.
@@ -52,7 +54,7 @@ pub(super) fn divide<T: Real>(mass: &Mass<T>, lines: Range<usize>, scale: f64, f
     dispatch!(T, mass.layout.simd, isa => {
         let rows = Rows::new(isa, mass);
         for (k, line) in lines.enumerate() {
-            mass.follow_curved_walls(line, &mut force[mass.layout.line(k)]);
+            mass.restrict(line, &mut force[mass.layout.line(k)]);
             let on_line = mass.line(line);
             for c in 0..rows.components {
                 let (inverse, force) = (InverseMass::new(rows, &on_line, c, scale), rows.get_mut(force, k, c));
@@ -62,11 +64,12 @@ pub(super) fn divide<T: Real>(mass: &Mass<T>, lines: Range<usize>, scale: f64, f
             }
         }
     });
+    mass.follow_axis(force);
 }
 
 /// On one line, `target` ← `target` − `share` × `along`. Gives the new `target`ᵀ M `target`.
 pub(super) fn orthogonalise<T: Real>(mass: &Mass<T>, line: usize, share: f64, along: &[T], target: &mut [T]) -> f64 {
-    dispatch!(T, mass.layout.simd, isa => {
+    let square = dispatch!(T, mass.layout.simd, isa => {
         let (rows, mass) = (Rows::new(isa, mass), mass.line(line));
         let mut next_line = [Upcoming::at(along, along.len()), Upcoming::at(target, target.len())];
         let mut sum = isa.zero();
@@ -81,7 +84,9 @@ pub(super) fn orthogonalise<T: Real>(mass: &Mass<T>, line: usize, share: f64, al
             }
         }
         mass.across * rows.sum_of_lanes(sum)
-    })
+    });
+    mass.follow_axis(target);
+    square
 }
 
 /// Writes `field` · `force` for each line.
@@ -114,7 +119,7 @@ pub(super) fn advance<T: Real>(
             if let Some(load) = load {
                 load(line, &mut force[mass.layout.line(k)]);
             }
-            mass.follow_curved_walls(line, &mut force[mass.layout.line(k)]);
+            mass.restrict(line, &mut force[mass.layout.line(k)]);
             let (weights, mut kinetic) = (Weights::new(rows, &on_line), isa.zero());
             for c in 0..rows.components {
                 let (inverse, residual) = (InverseMass::new(rows, &on_line, c, -1.0), rows.get(force, k, c));
@@ -140,6 +145,7 @@ pub(super) fn advance<T: Real>(
             sums[2 * k] = on_line.across * rows.sum_of_lanes(kinetic);
         }
     });
+    mass.follow_axis(field);
 }
 
 /// `field` · `force` on line `k` of the two.

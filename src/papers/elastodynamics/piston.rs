@@ -56,6 +56,7 @@ fn analysed_speed(times: &[f64], depths: &[f64], motion: impl Fn(usize, usize) -
         times: times.to_vec(),
         axes: [vec![0.0], vec![0.0], depths.to_vec()],
         axial: 2,
+        is_revolved: false,
         motion: [None, None, Some(along)],
         harmonics: Vec::new(),
         density: None,

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _core
 from ._arrays import numbers, thread_count
 from ._errors import InputError
-from ._result import AXES, data_set
+from ._result import AXES, GRID_SCALARS, data_set
 from ._values import Text, Value
 
 if TYPE_CHECKING:
@@ -122,8 +122,7 @@ def _arrays(grid: Dataset) -> dict[str, Any]:
     arrays = {"y": np.zeros(1), "z": np.zeros(1)} | arrays
     if "frequency" in grid.coords:
         arrays["harmonic_frequency"] = grid["frequency"].values
-    if "density" in grid.attrs:
-        arrays["density"] = grid.attrs["density"]
+    arrays |= {name: grid.attrs[name] for name in GRID_SCALARS if name in grid.attrs}
     for name, array in grid.data_vars.items():
         arrays[str(name)] = _in_order(f"`{name}`", array, ("t", "frequency", *AXES))
     return arrays

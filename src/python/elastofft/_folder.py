@@ -11,7 +11,7 @@ import numpy as np
 from . import _core
 from ._arrays import Floats
 from ._errors import InputError, warn
-from ._result import AXES, Result, energy_set, grid_set, probe_set, spectrum_set
+from ._result import AXES, GRID_SCALARS, Result, energy_set, grid_set, probe_set, spectrum_set
 from ._values import Text
 
 
@@ -96,7 +96,7 @@ def _grid(folder: Path, name: str, keys: str) -> dict[str, Any]:
     for key, (shape, real, imaginary) in (_core.read_mat(mat) if mat.exists() else {}).items():
         if key in ("t", *AXES, "harmonic_frequency"):
             content[key] = real
-        elif key == "density":
+        elif key in GRID_SCALARS:
             content[key] = real[0]
         elif key not in ("arfidata", "axial", "lat"):
             values = real if imaginary is None else real + 1j * imaginary

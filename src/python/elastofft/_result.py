@@ -22,6 +22,7 @@ UNITS = {
     "frequency": "Hz",
     "wave_number": "rad/m",
 }
+GRID_SCALARS = ("density", "axial_symmetry")
 ENERGIES = ("kinetic", "strain", "penalty", "total")
 
 Variables = Mapping[str, tuple[Sequence[str], Any]]
@@ -84,19 +85,18 @@ def grid_set(content: Mapping[str, Any]) -> Dataset:
     """From the arrays of a grid's `.npz` file."""
     coordinates: dict[str, tuple[Sequence[str], Any]] = {name: ([name], content[name]) for name in ("t", *AXES)}
     arrays = {}
-    for name in sorted(content.keys() - {"t", *AXES, "density", "harmonic_frequency"}):
+    for name in sorted(content.keys() - {"t", *AXES, *GRID_SCALARS, "harmonic_frequency"}):
         first = ["frequency" if name.endswith("_harmonic") else "t"][: content[name].ndim - 3]
         arrays[name] = ([*first, *AXES], content[name])
         if name.endswith("_harmonic"):
             coordinates["frequency"] = (first, np.reshape(content["harmonic_frequency"], [-1] * len(first)))
     grid = data_set(arrays, coordinates)
-    if "density" in content:
-        grid.attrs["density"] = float(content["density"])
+    grid.attrs |= {name: float(content[name]) for name in GRID_SCALARS if name in content}
     return grid
 
 
 def _joules(summary: Mapping[str, Any]) -> str:
-    return "J" if summary["dimension"] == 3 else "J/m"
+    return "J" if summary["dimension"] == 3 or "symmetry" in summary else "J/m"
 
 
 def energy_set(summary: Mapping[str, Any], times: Floats, *parts: Floats) -> Dataset:

@@ -49,7 +49,7 @@ class Simulation:
 
     @property
     def energy(self) -> float:
-        """The energy half a step ago, in J (J/m in 2D)."""
+        """The energy half a step ago, in J (J/m in plane strain)."""
         return self._core.state()[4]
 
     @property

@@ -62,6 +62,7 @@ impl GridValues {
             arrays: names.zip(series).chain(still).collect(),
             frequencies: request.contents.frequencies.clone(),
             density: observer.density,
+            is_axial: observer.is_axial,
         }
     }
 }

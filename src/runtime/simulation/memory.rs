@@ -41,7 +41,7 @@ pub fn solver_bytes(run: &Discretised, ranks: Ranks) -> f64 {
     let element_values = layout.pencils() as f64 * layout.pencil_values() as f64;
     let coefficients = element_values * varying_coefficients(&medium, &terms) * with_original;
     let dimension = layout.dimension as f64;
-    let metric = when(domain.map.is_some(), (dimension * dimension + 3.0) / dimension * with_original / number);
+    let metric = when(domain.has_metric(), (dimension * dimension + 3.0) / dimension * with_original / number);
     let vectors = case.extra_fields() as f64 * 8.0 / number + metric;
     // The Poisson solver's own, and on ranks the pressure by columns.
     let pressures = 1.0 + when(ranks.size() > 1, 1.0);

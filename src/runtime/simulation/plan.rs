@@ -45,6 +45,7 @@ impl<'a> RunPlan<'a> {
             status: None,
             version: env!("CARGO_PKG_VERSION"),
             dimension,
+            symmetry: domain.is_axial.then_some("axial"),
             size: (0..dimension).map(|a| high[a] - low[a]).collect(),
             elements: (0..dimension).map(|a| domain.given_elements(a)).collect(),
             faces: choices.faces.clone(),

@@ -60,6 +60,8 @@ pub struct GridResults {
     pub frequencies: Vec<f64>,
     /// The density, if it is uniform.
     pub density: Option<f64>,
+    /// Whether x is the radius of a body of revolution.
+    pub is_axial: bool,
 }
 
 /// An array of a grid, in the grid's `precision`.
@@ -99,7 +101,7 @@ pub struct Spectra {
     pub energy: Array2<f64>,
 }
 
-/// The scheme's energy, in J (J/m in 2D).
+/// The scheme's energy, in J (J/m in plane strain).
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct EnergyHistory {

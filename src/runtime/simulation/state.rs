@@ -178,7 +178,7 @@ impl Simulation {
         Some(self.levels().displacement_at(TimeLevel::Previous, &reader))
     }
 
-    /// The energy half a step ago, in J (J/m in 2D). The conservative form keeps it exactly.
+    /// The energy half a step ago, in J (J/m in plane strain). The conservative form keeps it exactly.
     pub fn energy(&self) -> f64 {
         self.stepper.energy.total()
     }

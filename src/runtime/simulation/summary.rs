@@ -29,6 +29,9 @@ pub struct Summary {
     pub version: &'static str,
     /// 2 or 3.
     pub dimension: usize,
+    /// `axial` for a body of revolution, whose forces and energies are those of the whole body.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub symmetry: Option<&'static str>,
     /// The physical extent along each axis.
     pub size: Vec<f64>,
     /// Along each axis.

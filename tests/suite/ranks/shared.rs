@@ -108,6 +108,13 @@ const ENCLOSED: &str = r#"
         motion: Driven(displacement: (x: "0.3 - y", y: "x"), pulse: Sine(frequency: 2)),
     )],
     time: (end: 0.15),"#;
+/// A body of revolution with a patch on its axis, a traction and a moving force.
+const AXIAL: &str = r#"
+    domain: (symmetry: Axial, x: (to: 1, elements: 4), y: (to: 1, elements: 5), order: 3),
+    walls: (x_max: Free, y_min: Driven(displacement: (y: 0.1), pulse: Sine(frequency: 3), patch: "x < 0.3"), y_max: Absorbing),
+    material: (shear_modulus: "1 + x", density: "1 + y"),
+    sources: [Traction(wall: "x_max", traction: (x: "sin(5 * y * t)", y: "y")), Force(force: (y: "x * y"))],
+    time: (end: 0.15),"#;
 const FROM_FILES: &str = r#"
     domain: (x: (to: 1, elements: 2), y: (to: 1, elements: 2), z: (to: 1, elements: 5), order: 3),
     walls: (x_min: Slip, y_min: Slip, z_min: Driven(displacement: (x: "x"), pulse: Sine(frequency: 2)), z_max: Free),
@@ -127,7 +134,7 @@ fn sandbox(model: &str) -> Sandbox {
         true => (", z: 0.4", "z: (to: 1, step: 0.1),"),
         false => ("", ""),
     };
-    let spectrum = if model == MAPPED { "" } else { "spectrum: (every: 0.025)," };
+    let spectrum = if [MAPPED, AXIAL].contains(&model) { "" } else { "spectrum: (every: 0.025)," };
     let sandbox = Sandbox::with_case(&format!(
         r#"({model}
         output: (

@@ -92,6 +92,9 @@ fn read_spectrum(scope: &Scope, node: Node<schema::Periodic>, domain: &Domain, e
     if domain.map.is_some() {
         let cause = "a mapped domain has no exact Fourier coefficients";
         return Err(scope.document.refuse(node, cause, "remove `spectrum`, or the map"));
+    } else if domain.is_axial {
+        let cause = "the Fourier coefficients of a section are not those of its body of revolution";
+        return Err(scope.document.refuse(node, cause, "remove `spectrum`, or model the body in 3D"));
     }
     Ok(read_interval(scope, scope.document.read(node)?.every, end, MOST_FRAMES)?.unwrap_or(end / DEFAULT_INTERVALS))
 }

@@ -10,8 +10,12 @@ use base::sem::map::{self, Map};
 use base::sem::{Axis, Grid, Point};
 use base::simd::{Precision, Simd};
 use base::storage::Layout;
+use std::f64::consts::TAU;
 use std::ops::Range;
 use std::sync::Arc;
+
+/// A wall lies on the axis of symmetry if its radius is below this share of the domain's size.
+const ON_AXIS: f64 = 1e-9;
 
 /// A 2D or 3D box of elements, with walls and perhaps a map.
 ///
@@ -30,6 +34,10 @@ pub struct Domain {
     pub patches: Vec<(Face, Shape)>,
     /// The map, continued into the layers.
     pub map: Option<Arc<dyn Map>>,
+    /// Whether it is the section of a body of revolution. The physical x is then the radius, and y the axis.
+    pub is_axial: bool,
+    /// Whether `x_min` lies on that axis. It counts as a slip wall.
+    pub touches_axis: bool,
     pub layers: Layers,
     /// Along each axis of `grid`.
     pub interfaces: [Interfaces; 3],
@@ -38,8 +46,43 @@ pub struct Domain {
 
 impl Domain {
     pub fn new(inner: Grid, walls: Vec<[Wall; 2]>, map: Option<Arc<dyn Map>>) -> Self {
-        let (margin, patches, layers, interfaces) = Default::default();
-        Self { grid: inner.clone(), inner, margin, walls, patches, map, layers, interfaces, matched_layer: None }
+        let (margin, patches, is_axial, touches_axis, layers, interfaces, matched_layer) = Default::default();
+        let grid = inner.clone();
+        Self { inner, grid, margin, walls, patches, map, is_axial, touches_axis, layers, interfaces, matched_layer }
+    }
+
+    /// A case's own domain, on other elements of the same box.
+    pub fn with_grid(&self, inner: Grid) -> Self {
+        Self { grid: inner.clone(), inner, ..self.clone() }
+    }
+
+    /// The body that a case's own 2D domain sweeps round the y axis.
+    pub fn revolved(mut self) -> Self {
+        let ([x, y, _], tolerance) = (self.inner.nodes(), self.axis_tolerance());
+        self.touches_axis = y.iter().all(|&y| self.position([x[0], y, 0.0])[0].abs() <= tolerance);
+        Self { is_axial: true, ..self }
+    }
+
+    /// The radius below which a point counts as lying on the axis of symmetry.
+    pub fn axis_tolerance(&self) -> f64 {
+        let [low, high] = self.extent();
+        ON_AXIS * map::distance(low, high)
+    }
+
+    /// Whether a node lies on the axis of symmetry.
+    #[inline]
+    pub fn is_on_axis(&self, node: [usize; 3]) -> bool {
+        self.touches_axis && node[0] == 0
+    }
+
+    /// What turns an area of the section into the body's volume at a physical x: 2πx with axial symmetry, or else 1.
+    pub fn circumference(&self, x: f64) -> f64 {
+        if self.is_axial { TAU * x } else { 1.0 }
+    }
+
+    /// Whether the operators need metric terms.
+    pub fn has_metric(&self) -> bool {
+        self.map.is_some() || self.is_axial
     }
 
     pub fn with_patches(self, patches: Vec<(Face, Shape)>) -> Self {

@@ -44,8 +44,9 @@ impl<'a> Stencils<'a> {
                     [x[i], towards(i, i.saturating_sub(1).max(first)), towards(i, (i + 1).min(last))]
                 }
             };
-            // A layer takes the stencil of its wall.
-            (0..x.len()).map(|i| stencil(i.clamp(first, last))).collect()
+            // A layer takes the stencil of its wall. A node on an axis of symmetry is held if its neighbour is.
+            let lowest = first + usize::from(a == 0 && domain.touches_axis);
+            (0..x.len()).map(|i| stencil(i.clamp(lowest, last))).collect()
         });
         Self { domain, axes }
     }

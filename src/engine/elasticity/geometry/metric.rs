@@ -1,19 +1,28 @@
 //! A map's derivatives at the nodes: A = J F⁻¹ and 1 / J.
+//!
+//! A body of revolution counts as a map whose third coordinate is the angle, so that J = 2πr det F. On the axis, A and
+//! 1 / J are zero: those nodes have no weight.
 
 use crate::elasticity::{Domain, Wall};
 use base::error::{Error, Result};
 use base::readable;
-use base::sem::map::{self, Map, Matrix};
-use base::sem::{Lattice, Point};
+use base::sem::map::{self, Matrix};
+use base::sem::{Lattice, Point, indices};
 use base::simd::{Buffer, Isa, Lanewise, Real, Upcoming, dispatch, with_constant};
 use base::storage::Layout;
 use rayon::prelude::*;
+use std::f64::consts::TAU;
 use std::sync::Arc;
 
 /// These share the parts of a map's formulas that do not depend on y.
 const LINES_AT_ONCE: usize = 8;
+/// The greatest slope with which the mesh's lines may leave the axis of symmetry.
+const MOST_SLOPE_AT_AXIS: f64 = 1e-3;
+const IDENTITY: Matrix = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
 
 /// The metric terms, as a field whose components are A by rows and then 1 / J.
+///
+/// With axial symmetry J / r follows, for the hoop strain. Its r is in the step's unit of length.
 pub struct Metric<T = f64> {
     pub layout: Layout,
     pub values: Arc<Buffer<T>>,
@@ -21,9 +30,12 @@ pub struct Metric<T = f64> {
 
 impl Metric {
     /// Refuses a map that folds, or that does not repeat across periodic walls.
-    pub fn new(domain: &Domain, layout: &Layout, map: &dyn Map) -> Result<Self> {
+    pub fn new(domain: &Domain, layout: &Layout, unit: f64) -> Result<Self> {
+        if domain.is_axial {
+            check_radii(domain)?;
+        }
         let dimension = domain.dimension();
-        let layout = layout.for_field(&domain.grid, dimension * dimension + 1);
+        let layout = layout.for_field(&domain.grid, dimension * dimension + 1 + usize::from(domain.is_axial));
         let (nodes, positions) = (domain.grid.nodes(), layout.positions());
         let reference = |node: [usize; 3]| -> Point { std::array::from_fn(|a| nodes[a][node[a]]) };
         let mut values = layout.zeros();
@@ -35,18 +47,28 @@ impl Metric {
             let rows = Lattice::Product([&along, &heights, &[across[0][2]]]);
             points.resize(rows.len(), [0.0; 3]);
             jacobians.resize(rows.len(), [[0.0; 3]; 3]);
-            map.positions(rows, points);
-            map.jacobians(rows, jacobians);
+            if let Some(map) = &domain.map {
+                map.positions(rows, points);
+                map.jacobians(rows, jacobians);
+            } else {
+                points.iter_mut().zip(rows.points()).for_each(|(position, point)| *position = point);
+                jacobians.fill(IDENTITY);
+            }
             for (j, values) in values.chunks_exact_mut(layout.line_len).enumerate() {
                 for (i, position) in positions.iter().enumerate() {
                     let (adjugate, determinant) = map::adjugate(&jacobians[j * along.len() + i]);
-                    for b in 0..dimension {
-                        for a in 0..dimension {
-                            values[(b * dimension + a) * layout.row_len + position] = adjugate[b][a];
+                    let point = points[j * along.len() + i];
+                    let mut set = |component: usize, value: f64| values[component * layout.row_len + position] = value;
+                    if !domain.is_on_axis([i, 0, 0]) {
+                        let circumference = domain.circumference(point[0]);
+                        for b in 0..dimension {
+                            (0..dimension).for_each(|a| set(b * dimension + a, circumference * adjugate[b][a]));
+                        }
+                        set(dimension * dimension, 1.0 / (circumference * determinant));
+                        if domain.is_axial {
+                            set(dimension * dimension + 1, TAU * determinant * unit);
                         }
                     }
-                    values[dimension * dimension * layout.row_len + position] = 1.0 / determinant;
-                    let point = points[j * along.len() + i];
                     if !(determinant > 0.0 && determinant.is_finite() && map::dot(point, point).is_finite()) {
                         return Some(([along[i], heights[j], across[0][2]], determinant));
                     }
@@ -75,6 +97,7 @@ impl Metric {
             ));
         }
         for (face, _) in domain.faces().filter(|&(face, wall)| wall == Wall::Periodic && face.side == 1) {
+            let Some(map) = &domain.map else { continue };
             for node in face.nodes(layout.shape) {
                 let [here, there] = [node, domain.original(node)].map(|node| map.jacobian(reference(node)));
                 let size: f64 = here.iter().map(|&row| map::norm(row)).sum();
@@ -89,7 +112,7 @@ impl Metric {
         Ok(Self { layout, values: Arc::new(values) })
     }
 
-    /// A and J at a node. In 2D the last row and column of A are zero.
+    /// A and J at a node. In 2D the last row and column of A are zero. On an axis of symmetry, J is infinite.
     #[inline]
     pub fn at(&self, node: [usize; 3]) -> (Matrix, f64) {
         let (index, dimension) = (self.layout.index(node), self.layout.dimension);
@@ -104,7 +127,8 @@ impl Metric {
 
     /// 1 / J on a line, as a row.
     pub fn inverse_volumes(&self, line: usize) -> &[f64] {
-        &self.values[self.layout.line(line)][self.layout.line_len - self.layout.row_len..]
+        let Layout { dimension, row_len, .. } = self.layout;
+        &self.values[self.layout.line(line)][dimension * dimension * row_len..][..row_len]
     }
 
     /// The same terms in the precision of a step.
@@ -113,7 +137,39 @@ impl Metric {
     }
 }
 
+/// Refuses a body of revolution that meets its axis anywhere but along all of `x_min`, or whose mesh leaves it askew.
+fn check_radii(domain: &Domain) -> Result<()> {
+    let Some(map) = &domain.map else { return Ok(()) };
+    let ([x, y, _], tolerance) = (domain.grid.nodes(), domain.axis_tolerance());
+    for node in indices(domain.grid.shape()) {
+        let at = [x[node[0]], y[node[1]], 0.0];
+        let (radius, is_on_axis) = (map.position(at)[0], domain.is_on_axis(node));
+        let is_askew = |f: Matrix| f[1][0].abs() > MOST_SLOPE_AT_AXIS * f[0][0].abs();
+        let seam = || map.position([at[0], y[domain.original(node)[1]], 0.0])[0] - radius;
+        let (cause, remedy) = if if is_on_axis { radius.abs() > tolerance } else { radius <= tolerance } {
+            match domain.inner.contains(at) {
+                true => ("the map meets the axis", "only the whole wall `x_min` may lie on the axis"),
+                false => ("an absorbing layer leaves or crosses the axis", "give that wall another kind"),
+            }
+        } else if is_on_axis && domain.inner.contains(at) && is_askew(map.jacobian(at)) {
+            ("the mesh does not meet the axis at a right angle", "make the map's y an even function of x there")
+        } else if domain.periodic()[1] && seam().abs() > tolerance {
+            ("the radius differs across the periodic walls", "make the map repeat along y, or use other walls")
+        } else {
+            continue;
+        };
+        return Err(Error::input(format!("{cause} at the box's point {}", readable::point(&at[..2])), remedy));
+    }
+    Ok(())
+}
+
 impl<T: Real> Metric<T> {
+    /// Whether it has the hoop strain's term.
+    #[inline(always)]
+    pub fn is_axial(&self) -> bool {
+        self.layout.components > self.layout.dimension.pow(2) + 1
+    }
+
     /// Writes A y for one line of y.
     pub fn pull_back(&self, line: usize, from: &[T], to: &mut [T]) {
         to.copy_from_slice(from);

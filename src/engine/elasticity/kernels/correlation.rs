@@ -3,7 +3,7 @@
 //! Both fields are differentiated as in `stiffness`: along z over the whole element, and then a plane at a time, which
 //! the law takes while it is in the first-level cache. Nothing is summed across elements.
 
-use super::window::{column, gather, window, windows};
+use super::window::{column, gather, gather_radial, window, windows};
 use super::{Ahead, Basis};
 use crate::elasticity::geometry::metric::Metric;
 use crate::elasticity::material::{Channels, Correlated, History, Law, Site, StrainRate};
@@ -38,7 +38,7 @@ pub fn correlation(model: &Model, rate: StrainRate, channels: Channels, threads:
 struct Sums<T> {
     operator: Operator<T>,
     pencils: Vec<PencilSums<T>>,
-    /// Two elements' gradients for each thread.
+    /// For each thread, two radial components and two gradients of an element.
     scratches: Vec<Buffer<T>>,
 }
 
@@ -72,11 +72,11 @@ impl<T: Real> Sums<T> {
             law: Law::stepping(domain, layout, properties, rate),
             filters: filters(domain, layout, rate.step),
         };
-        let gradients = 2 * layout.element_nodes() * layout.dimension.pow(2) * layout.lanes;
+        let scratch = 2 * layout.element_nodes() * (1 + layout.dimension.pow(2)) * layout.lanes;
         Self {
             pencils: (0..layout.pencils()).map(|number| operator.zeros(layout.pencil(number))).collect(),
             scratches: (0..threads.min(layout.len() / VALUES_PER_THREAD).max(1))
-                .map(|_| Buffer::zeros(gradients))
+                .map(|_| Buffer::zeros(scratch))
                 .collect(),
             operator,
         }
@@ -163,6 +163,7 @@ impl<T: Real> Operator<T> {
 
     fn add(&self, pencil: Pencil, history: History, fields: [&[T]; 2], scratch: &mut [T], sums: &mut PencilSums<T>) {
         let (layout, planes) = (&self.layout, self.layout.element_shape()[2]);
+        let (radial, scratch) = scratch.split_at_mut(2 * layout.element_nodes() * layout.lanes);
         let (adjoint, forward) = scratch.split_at_mut(scratch.len() / 2);
         let (plane_len, aheads) = (adjoint.len() / planes, fields.map(|field| Ahead::after(layout, field, pencil)));
         for batch in 0..layout.batches {
@@ -173,6 +174,10 @@ impl<T: Real> Operator<T> {
                         dispatch!(T, layout.simd, isa => self.along_z::<_, N>(isa, pencil, &field[start..], gradients))
                     });
                 }
+            } else if self.metric.as_ref().is_some_and(Metric::is_axial) {
+                (0..2).for_each(|which| {
+                    gather_radial(layout, &fields[which][start..], &mut radial[which * layout.lanes..])
+                });
             }
             let (channels, filters) = (self.channels, self.filters(pencil, batch));
             for plane in 0..planes {
@@ -187,7 +192,7 @@ impl<T: Real> Operator<T> {
                     });
                 }
                 let block = sums.starts[batch * planes + plane]..sums.starts[batch * planes + plane + 1];
-                let correlated = Correlated { channels, filters, plane, adjoint, forward };
+                let correlated = Correlated { channels, filters, plane, adjoint, forward, radial };
                 let site = self.site(pencil, batch, plane, history);
                 self.law.correlate(layout, &site, &correlated, &mut sums.values[block]);
             }

@@ -1,10 +1,11 @@
 //! K y = ∫ σ(y) : ∇v: differentiate, apply the law, and differentiate back.
 //!
 //! The z direction goes first and last, over the whole element. In between, each z plane goes through
-//! x, y and the law while it is in the first-level cache. A 2D element is one such plane.
+//! x, y and the law while it is in the first-level cache. A 2D element is one such plane. With axial
+//! symmetry, the hoop term takes the place of z.
 
 use super::filters::{ElementFilters, PencilFilters};
-use super::window::{Ends, column, gather, scatter, scatter_column, window, windows};
+use super::window::{Ends, column, gather, gather_radial, scatter, scatter_column, window, windows};
 use super::{Ahead, Basis, Task};
 use crate::elasticity::geometry::metric::Metric;
 use crate::elasticity::material::{History, Law, Site};
@@ -65,6 +66,7 @@ impl<T: Real> Stiffness<'_, T> {
         let remembered = self.law.memory_per_node(D) * N * N * I::WIDTH;
         let (memory, states) = memory.split_at_mut(layout.batches * planes * remembered);
         let mut filters = PencilFilters::<I, N>::new(isa, self.layer, states);
+        let is_axial = D == 2 && self.metric.is_some_and(Metric::is_axial);
 
         for batch in 0..layout.batches {
             let (start, first_element) = (batch * (N - 1), batch * I::WIDTH);
@@ -85,6 +87,9 @@ impl<T: Real> Stiffness<'_, T> {
                         }
                     }
                 }
+            }
+            if is_axial {
+                gather_radial(layout, &self.displacement[first_line * layout.line_len + start * I::WIDTH..], depth);
             }
             let damping = basis.damping(first_element, I::WIDTH, pencil);
             let retardation = basis.retardation([batch, pencil.y, pencil.z]);
@@ -136,6 +141,11 @@ impl<T: Real> Stiffness<'_, T> {
                     if D == 2 {
                         for x in 0..N {
                             sums[x] = isa.load(&forces[0][y][x][c]);
+                        }
+                        if is_axial && c == 0 {
+                            for x in 0..N {
+                                sums[x] += isa.load(&depth[0][y][x][0]);
+                            }
                         }
                         scatter(isa, out, 0, ends, &sums);
                         continue;

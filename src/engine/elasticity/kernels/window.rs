@@ -1,6 +1,7 @@
 //! The nodes of one batch of elements within a row: `N` cells, of which the last is shared.
 
-use base::simd::{Isa, Vector};
+use base::simd::{Isa, Real, Vector, dispatch};
+use base::storage::Layout;
 
 /// A pencil's lines within a field, from its first line on.
 #[derive(Clone, Copy)]
@@ -49,6 +50,22 @@ pub(super) fn gather<I: Isa, const N: usize>(isa: I, window: &[I::Cell; N]) -> [
     }
     line[N - 1] = isa.shift_down(line[0], line[N - 1]);
     line
+}
+
+/// Writes the x component of the 2D batch whose first window starts `input` to every second vector of `out`.
+#[inline(never)]
+pub(super) fn gather_radial<T: Real>(layout: &Layout, input: &[T], out: &mut [T]) {
+    let order = layout.order;
+    dispatch!(T, layout.simd, isa => {
+        let (input, out) = (isa.cells(input), isa.cells_mut(out));
+        for y in 0..=order {
+            let (window, out) = (&input[y * layout.line_len / layout.lanes..][..=order], &mut out[2 * y * (order + 1)..]);
+            for x in 0..order {
+                out[2 * x] = isa.cell(isa.load(&window[x]));
+            }
+            out[2 * order] = isa.cell(isa.shift_down(isa.load(&window[0]), isa.load(&window[order])));
+        }
+    });
 }
 
 /// Which ends of its row a batch touches.

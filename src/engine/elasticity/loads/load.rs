@@ -1,12 +1,11 @@
 //! A force density in weak form, ∫ f · v, stored by the rows that it touches.
 
 use super::separable::Product;
-use super::weak::WeakLoad;
+use super::weak::{WeakLoad, circumferences};
 use crate::elasticity::Model;
 use base::comm::Comm;
 use base::sem::{Point, peak};
 use base::simd::{Buffer, Real, Simd, dispatch};
-use base::storage::Layout;
 
 /// A row smaller than this share of the largest is dropped.
 const NEGLIGIBLE: f64 = 1e-17;
@@ -20,7 +19,7 @@ pub struct Load {
     direction: Point,
     lines: Vec<Line>,
     rows: Vec<Buffer>,
-    /// The resultant force on the user's box.
+    /// The resultant force on the user's box, or on the body that it sweeps round an axis of symmetry.
     pub total: Point,
 }
 
@@ -31,23 +30,29 @@ impl Load {
         let least = NEGLIGIBLE * peak(y) * peak(z);
         let scales = (0..layout.lines()).map(|line| layout.node(0, line)).map(|[_, j, k]| y[j] * z[k]);
         let lines = scales.map(|scale| (0, if scale.abs() > least { scale } else { 0.0 })).collect();
-        Self::of_lines(layout, direction, product.total, vec![layout.row(|i| x[i])], lines)
+        let radii = model.domain.grid.axes()[0].nodes();
+        let row = layout.row(|i| x[i] * model.domain.circumference(radii[i]));
+        Self::of_lines(model, direction, product.revolved_total, vec![row], lines)
     }
 
     /// `direction` times a weak load.
     pub fn nodal(comm: &Comm, model: &Model, direction: Point, load: &WeakLoad) -> Self {
         let (layout, least) = (&model.layout, NEGLIGIBLE * comm.all_max(peak(&load.values)));
-        let (mut rows, mut lines) = (Vec::new(), Vec::new());
-        for row in load.values.chunks_exact(layout.shape[0]) {
+        let (mut rows, mut lines, circumferences) = (Vec::new(), Vec::new(), circumferences(model));
+        for (line, row) in load.values.chunks_exact(layout.shape[0]).enumerate() {
+            let circumference = |i: usize| circumferences.as_ref().map_or(1.0, |all| all[line * row.len() + i]);
             let acts = peak(row) > least;
             lines.push((rows.len(), f64::from(acts)));
-            rows.extend(acts.then(|| layout.row(|i| row[i])));
+            rows.extend(acts.then(|| layout.row(|i| row[i] * circumference(i))));
         }
-        Self::of_lines(layout, direction, load.tally.total, rows, lines)
+        let total = if model.domain.is_axial { load.revolved_total } else { load.tally.total };
+        Self::of_lines(model, direction, total, rows, lines)
     }
 
-    fn of_lines(layout: &Layout, direction: Point, total: f64, rows: Vec<Buffer>, lines: Vec<Line>) -> Self {
-        Self { simd: layout.simd, direction, lines, rows, total: direction.map(|force| force * total) }
+    fn of_lines(model: &Model, direction: Point, total: f64, rows: Vec<Buffer>, lines: Vec<Line>) -> Self {
+        // Radial forces cancel round the axis.
+        let total = [0, 1, 2].map(|a| if a == 0 && model.domain.is_axial { 0.0 } else { direction[a] * total });
+        Self { simd: model.layout.simd, direction, lines, rows, total }
     }
 
     /// Subtracts `amplitude` × the load from one line of a field.

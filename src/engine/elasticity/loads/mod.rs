@@ -9,6 +9,9 @@
 //! | `adaptive` | Any other pattern: in the volume or on a wall, fixed or moving |
 //!
 //! Each finds the whole value at every node that a rank holds, so ranks exchange only totals.
+//!
+//! With axial symmetry they integrate over the section, and each node's value is then multiplied by its 2πr. That tests
+//! f with the interpolant of r v, as the divergence does, and keeps the whole body's total.
 
 mod adaptive;
 mod load;

@@ -2,7 +2,7 @@
 
 use super::adaptive::{Projection, Section, Window};
 use super::pattern::Pattern;
-use super::weak::Tally;
+use super::weak::{Tally, circumferences};
 use crate::elasticity::{Face, Model};
 use base::simd::Real;
 use base::storage::Layout;
@@ -19,6 +19,7 @@ pub struct MovingLoad {
     moving: Projection,
     fixed: Projection,
     pub fixed_tally: Tally,
+    circumferences: Option<Vec<f64>>,
 }
 
 impl MovingLoad {
@@ -47,6 +48,7 @@ impl MovingLoad {
             moving: moving.above(floor),
             fixed,
             fixed_tally,
+            circumferences: circumferences(model),
         }
     }
 
@@ -58,16 +60,22 @@ impl MovingLoad {
     /// Subtracts `scale` × the load from one line of a field.
     pub fn subtract_from<T: Real>(&self, line: usize, scale: f64, values: &mut [T]) {
         let node = self.layout.node(0, line);
-        let positions = match self.wall {
-            Some(Face { axis: 0, side }) => &self.positions[side * (self.positions.len() - 1)..][..1],
+        let first = match self.wall {
+            Some(Face { axis: 0, side }) => side * (self.positions.len() - 1),
             Some(face) if !face.has(node, self.layout.shape) => return,
-            _ => &self.positions,
+            _ => 0,
         };
         let (Some(moving), Some(fixed)) = (self.moving.row(node), self.fixed.row(node)) else { return };
         let (row, factor) = if moving.len() > 1 { (moving, fixed[0]) } else { (fixed, moving[0]) };
         let values = &mut values[self.component * self.layout.row_len..];
-        for (&position, load) in positions.iter().zip(row) {
+        let mut subtract = |position: usize, load: f64| {
             values[position] = T::from_f64(values[position].to_f64() - scale * factor * load);
+        };
+        let loads = self.positions[first..].iter().zip(row);
+        match &self.circumferences {
+            Some(all) => (loads.zip(&all[line * self.positions.len() + first..]))
+                .for_each(|((&position, load), circumference)| subtract(position, load * circumference)),
+            None => loads.for_each(|(&position, &load)| subtract(position, load)),
         }
     }
 }

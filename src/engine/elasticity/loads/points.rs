@@ -14,9 +14,12 @@ const FINE_VOXEL: f64 = 0.5;
 /// Σ size × v(point), for points of the user's box. The basis sums to 1, so the total is kept on any mesh.
 pub fn concentrated(model: &Model, forces: impl Iterator<Item = (Point, f64)>) -> WeakLoad {
     let (domain, held) = (&model.domain, held_nodes(model));
-    let mut load = WeakLoad { values: vec![0.0; held.len()], tally: Tally::default() };
+    let mut load = WeakLoad { values: vec![0.0; held.len()], tally: Tally::default(), revolved_total: 0.0 };
     for (point, size) in forces {
         load.tally = load.tally.and(Tally { total: size, magnitude: size.abs(), ..Tally::default() });
+        if domain.is_axial {
+            load.revolved_total += size * domain.circumference(domain.position(point)[0]);
+        }
         let [x, y, z] = [0, 1, 2].map(|a| {
             let basis = domain.inner.axes().get(a).map_or_else(|| vec![(0, 1.0)], |axis| axis.basis_at(point[a]));
             let targets = |node: usize| copies(domain, &held, a, domain.margin[a] * domain.order() + node);

@@ -18,6 +18,8 @@ pub struct Product {
     pub(super) factors: [Vec<f64>; 3],
     /// The integral over the user's box.
     pub total: f64,
+    /// The same with the weight of [`Domain::circumference`].
+    pub(super) revolved_total: f64,
 }
 
 /// Applies `rule` to each element's part of an interval, within the user's box. For each point and each basis function,
@@ -38,9 +40,10 @@ fn each_term(domain: &Domain, a: usize, rule: &Rule, [start, end]: [f64; 2], mut
 /// The load of exp(−Σ (distance / width)²). Along an axis without a width it is constant, in the absorbing layers too.
 pub fn gaussian(model: &Model, centre: Point, widths: [Option<f64>; 3]) -> Product {
     let (domain, nodes, rule) = (&model.domain, Block::of(model.layout.shape), Rule::gauss(model.layout.order + 6));
-    let mut product = Product { factors: [vec![1.0], vec![1.0], vec![1.0]], total: 1.0 };
+    let mut product = Product { factors: [vec![1.0], vec![1.0], vec![1.0]], total: 1.0, revolved_total: 1.0 };
     for (a, axis) in domain.inner.axes().iter().enumerate() {
         let (mut factor, mut total, length) = (vec![0.0; model.layout.shape[a]], 0.0, axis.length());
+        let (mut revolved, girth) = (0.0, |x: f64| if a == 0 { domain.circumference(x) } else { 1.0 });
         let mut add = |node: usize, value: f64| copies(domain, &nodes, a, node).for_each(|copy| factor[copy] += value);
         if let Some(width) = widths[a] {
             let (nearest, periods) = match domain.periodic()[a] && width <= WIDEST_WRAPPED * length {
@@ -54,16 +57,17 @@ pub fn gaussian(model: &Model, centre: Point, widths: [Option<f64>; 3]) -> Produ
                 for interval in (-REACH..REACH).map(|k| [k, k + 1].map(|k| centre + f64::from(k) * width)) {
                     each_term(domain, a, &rule, interval, |x, node, weight| {
                         let value = weight * (-((x - centre) / width).powi(2)).exp();
-                        total += value;
+                        (total, revolved) = (total + value, revolved + value * girth(x));
                         add(node, value);
                     });
                 }
             }
         } else {
             domain.grid.axes()[a].weights().into_iter().enumerate().for_each(|(node, weight)| add(node, weight));
-            total = length;
+            (total, revolved) = (length, length * girth(axis.start() + length / 2.0));
         }
         (product.factors[a], product.total) = (factor, product.total * total);
+        product.revolved_total *= revolved;
     }
     product
 }
@@ -115,5 +119,5 @@ pub fn tabulated(model: &Model, knots: &[Vec<(f64, usize)>; 3], values: &[f64], 
         }
         values = turned;
     }
-    WeakLoad { values, tally }
+    WeakLoad { values, tally, revolved_total: 0.0 }
 }

@@ -51,6 +51,8 @@ pub struct WeakLoad {
     pub(super) values: Vec<f64>,
     /// That of all the ranks.
     pub tally: Tally,
+    /// With axial symmetry, ∫ f over the whole body.
+    pub(super) revolved_total: f64,
 }
 
 impl WeakLoad {
@@ -58,12 +60,20 @@ impl WeakLoad {
     pub fn add(&mut self, other: Self) {
         self.values.iter_mut().zip(other.values).for_each(|(sum, value)| *sum += value);
         self.tally = self.tally.and(other.tally);
+        self.revolved_total += other.revolved_total;
     }
 }
 
 /// The nodes that this rank holds.
 pub(super) fn held_nodes(Model { layout, .. }: &Model) -> Block {
     Block::of(layout.shape).cut(layout.last_axis(), layout.planes())
+}
+
+/// With axial symmetry, 2πr at each node that this rank holds, x fastest.
+pub(super) fn circumferences(model: &Model) -> Option<Vec<f64>> {
+    let (domain, [x, y, _]) = (&model.domain, model.domain.grid.nodes());
+    let at = |[i, j, _]: [usize; 3]| domain.circumference(domain.position([x[i], y[j], 0.0])[0]);
+    domain.is_axial.then(|| held_nodes(model).indices().map(at).collect())
 }
 
 /// Those of `nodes` that take the load of a node of one axis: itself, and its other copy if it is on a periodic wall.

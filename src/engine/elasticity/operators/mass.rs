@@ -1,11 +1,14 @@
 //! The diagonal mass M, and its inverse with the constraints of the walls and the holds.
+//!
+//! Nodes on an axis of symmetry have no mass. They follow the other nodes of their element, y₀ = E y, so that the
+//! inverse there is E M⁻¹ Eᵀ: [`Mass::restrict`] applies Eᵀ, and [`Mass::follow_axis`] applies E.
 
 use crate::elasticity::geometry::metric::Metric;
 use crate::elasticity::material::Coefficient;
 use crate::elasticity::{Domain, Face, Holds, Wall};
 use base::comm::Comm;
-use base::sem::Point;
 use base::sem::map::{self, Matrix};
+use base::sem::{Point, lagrange};
 use base::simd::{Buffer, Real};
 use base::storage::Layout;
 use std::collections::HashMap;
@@ -26,10 +29,12 @@ pub struct Mass<T = f64> {
     across: Vec<f64>,
     /// A row that is 1 at each node that counts in a sum.
     counted: Buffer<T>,
-    /// 1 / (ρ J), a row for each line; 1 in unused lanes.
+    /// 1 / (ρ J), a row for each line; 1 in unused lanes, and on an axis of symmetry.
     inverse_density: Option<Arc<Buffer<T>>>,
     /// For each line, the nodes on curved slip walls with their projections onto the wall.
     curved: Vec<Vec<(usize, Matrix)>>,
+    /// The places in a line of the axial components that a node on the axis follows, with their weights.
+    followed: Vec<(usize, f64)>,
 }
 
 /// The mass on one line.
@@ -65,8 +70,9 @@ impl Mass {
             };
             f64::from(!domain.outer_faces().any(holds))
         };
+        let has_mass = |i: usize| f64::from(!domain.is_on_axis([i, 0, 0]));
         let lines = || (0..layout.lines()).map(|line| layout.node(0, line));
-        let inverse_row = |c: usize| layout.row(|i| moves(0, i, c) / weights[0][i]).to_vec();
+        let inverse_row = |c: usize| layout.row(|i| has_mass(i) * moves(0, i, c) / weights[0][i]).to_vec();
         let inverse_line = |[_, j, k]: [usize; 3]| {
             [0, 1, 2].map(|c| moves(1, j, c) * moves(2, k, c) / (constant * weights[1][j] * weights[2][k]))
         };
@@ -79,12 +85,13 @@ impl Mass {
             patterns: Vec::new(),
             inverse_along: Buffer::from(&(0..layout.components).flat_map(inverse_row).collect::<Vec<_>>()[..]),
             inverse_across: lines().map(inverse_line).collect(),
-            along: layout.row(|i| counts(0, i) * weights[0][i]),
+            along: layout.row(|i| has_mass(i) * counts(0, i) * weights[0][i]),
             across: lines().map(across).collect(),
             counted: layout.row(|i| counts(0, i)),
             inverse_density: varies
                 .then(|| Arc::new(inverse_densities(layout, &density.at_nodes(comm, domain, layout), metric))),
             curved: projections(domain, layout, metric, &curved_faces),
+            followed: if domain.touches_axis { followed(domain, layout) } else { Vec::new() },
         }
     }
 
@@ -137,12 +144,13 @@ impl Mass {
             counted: Buffer::rounded(&self.counted),
             inverse_density: self.inverse_density.as_ref().map(Buffer::shared),
             curved: self.curved.clone(),
+            followed: self.followed.clone(),
         }
     }
 }
 
 impl<T: Real> Mass<T> {
-    /// M⁻¹ on a line is these factors, after [`Self::follow_curved_walls`].
+    /// M⁻¹ on a line is these factors, between [`Self::restrict`] and [`Self::follow_axis`].
     #[inline(always)]
     pub fn line(&self, line: usize) -> MassLine<'_, T> {
         let (row_len, pattern) = (self.layout.row_len, self.patterns.get(line).copied().unwrap_or(0));
@@ -159,9 +167,36 @@ impl<T: Real> Mass<T> {
         }
     }
 
+    /// Takes from one line of a force what curved slip walls forbid, and shares out its part on an axis of symmetry.
+    #[inline(always)]
+    pub fn restrict(&self, line: usize, force: &mut [T]) {
+        if !self.followed.is_empty() {
+            let on_axis = std::mem::replace(&mut force[self.layout.row_len], T::ZERO).to_f64();
+            for &(place, weight) in &self.followed {
+                force[place] += T::from_f64(weight * on_axis);
+            }
+        }
+        self.follow_curved_walls(line, force);
+    }
+
+    /// Gives whole lines of a field their values on an axis of symmetry: y_r = 0 and ∂y_z / ∂r = 0.
+    #[inline(always)]
+    pub fn follow_axis(&self, lines: &mut [T]) {
+        if !self.followed.is_empty() {
+            self.extend_to_axis(lines);
+        }
+    }
+
+    fn extend_to_axis(&self, lines: &mut [T]) {
+        for values in lines.chunks_exact_mut(self.layout.line_len) {
+            let axial = self.followed.iter().map(|&(place, weight)| weight * values[place].to_f64()).sum();
+            (values[0], values[self.layout.row_len]) = (T::ZERO, T::from_f64(axial));
+        }
+    }
+
     /// Removes the components of one line that are normal to a curved slip wall.
     #[inline(always)]
-    pub fn follow_curved_walls(&self, line: usize, values: &mut [T]) {
+    fn follow_curved_walls(&self, line: usize, values: &mut [T]) {
         if let Some(nodes) = self.curved.get(line) {
             self.project(nodes, values);
         }
@@ -186,7 +221,15 @@ impl<T: Real> Mass<T> {
                 }
             }
         }
+        self.follow_axis(field);
     }
+}
+
+/// The combination of the first element's other nodes that makes the slope zero at its first.
+fn followed(domain: &Domain, layout: &Layout) -> Vec<(usize, f64)> {
+    let points = &domain.grid.axes()[0].rule().points;
+    let slopes = lagrange::slopes(points, points);
+    (1..points.len()).map(|i| (layout.row_len + layout.position(i), -slopes[(0, i)] / slopes[(0, 0)])).collect()
 }
 
 /// The 1D weights. Both copies of a periodic node have the weight of the two together.
@@ -217,7 +260,10 @@ fn inverse_densities(layout: &Layout, densities: &[f64], metric: Option<&Metric>
     for (line, densities) in densities.chunks(layout.shape[0]).enumerate() {
         let inverse_volumes = metric.map(|metric| metric.inverse_volumes(line));
         for (&position, density) in positions.iter().zip(densities) {
-            inverses[line * layout.row_len + position] = inverse_volumes.map_or(1.0, |row| row[position]) / density;
+            let inverse_volume = inverse_volumes.map_or(1.0, |row| row[position]);
+            if inverse_volume > 0.0 {
+                inverses[line * layout.row_len + position] = inverse_volume / density;
+            }
         }
     }
     inverses
@@ -238,7 +284,8 @@ fn projections(domain: &Domain, layout: &Layout, metric: Option<&Metric>, faces:
 /// The projection that removes the normals of all the slip walls that meet at a node.
 pub(crate) fn along_slip_walls(domain: &Domain, metric: Option<&Metric>, node: [usize; 3]) -> Matrix {
     let identity: Matrix = std::array::from_fn(|a| std::array::from_fn(|b| f64::from(a == b)));
-    let normals = metric.map_or(identity, |metric| metric.at(node).0);
+    // Every wall meets an axis of symmetry at a right angle.
+    let normals = metric.filter(|_| !domain.is_on_axis(node)).map_or(identity, |metric| metric.at(node).0);
     let mut projection = identity;
     for (face, wall) in domain.outer_faces() {
         if wall.slips() && face.has(node, domain.grid.shape()) {

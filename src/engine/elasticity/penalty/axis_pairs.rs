@@ -23,6 +23,8 @@ fn pressure_nodes(domain: &Domain, a: usize) -> usize {
 pub(crate) fn obstacle_to_fft(domain: &Domain, a: usize) -> Option<&'static str> {
     if domain.walls[a].iter().any(|wall| matches!(wall, Wall::Free | Wall::Absorbing)) {
         Some("a free or absorbing wall")
+    } else if domain.is_axial && a == 0 {
+        Some("the weight of the radius")
     } else if !domain.inner.axes()[a].is_uniform() {
         Some("unequal elements")
     } else {
@@ -30,8 +32,12 @@ pub(crate) fn obstacle_to_fft(domain: &Domain, a: usize) -> Option<&'static str>
     }
 }
 
-/// Refuses an axis that is too long to be diagonalised densely, if it has to be.
+/// Refuses an axis that is too long to be diagonalised densely, if it has to be, and a radius that is too short.
 pub(crate) fn check(domain: &Domain) -> Result<()> {
+    if domain.is_axial && domain.grid.axes()[0].elements() < 3 && has_no_loose_end(domain, 0) {
+        let cause = "the radius has too few elements for a clamped or driven outer wall";
+        return Err(Error::input(cause, "give x at least 3"));
+    }
     for a in (0..domain.dimension()).filter(|&a| !can_do_without_fft(domain, a)) {
         if let Some(obstacle) = obstacle_to_fft(domain, a) {
             let (name, nodes) = (["x", "y", "z"][a], pressure_nodes(domain, a));
@@ -57,7 +63,9 @@ pub fn is_cheap_to_make_exact(domain: &Domain, a: usize) -> bool {
 
 /// Whether an axis leaves no end free to move along its wall. Its exact pair then needs a face that is not broken.
 pub fn has_no_loose_end(domain: &Domain, a: usize) -> bool {
-    domain.walls[a].iter().all(|&wall| wall.holds_all() || wall == Wall::Periodic)
+    // The nodes on an axis of symmetry have no motion of their own.
+    let walls = &domain.walls[a][usize::from(a == 0 && domain.touches_axis)..];
+    walls.iter().all(|&wall| wall.holds_all() || wall == Wall::Periodic)
 }
 
 /// ∫ p′ q′ and ∫ p q, by the pressure's own quadrature.

@@ -23,10 +23,10 @@ pub(super) struct Bounds<'a> {
 }
 
 impl<'a> Bounds<'a> {
-    /// `None` if no sample has the highest mode: a free wall adds a higher one, and fibres or a map move it.
+    /// `None` if no sample has the highest mode: a free wall adds a higher one, and fibres or a metric move it.
     pub fn new(model: &'a Model) -> Result<Option<Self>> {
         let domain = &model.domain;
-        let is_regular = domain.map.is_none() && domain.inner.axes().iter().all(Axis::is_uniform);
+        let is_regular = !domain.has_metric() && domain.inner.axes().iter().all(Axis::is_uniform);
         if !is_regular || domain.has(Wall::Free) || !model.properties.terms.is_isotropic() {
             return Ok(None);
         }

@@ -32,6 +32,8 @@ pub struct GridObserver<'a> {
     pub request: &'a GridRequest,
     /// The density, if it is uniform.
     pub density: Option<f64>,
+    /// Whether x is the radius of a body of revolution.
+    pub is_axial: bool,
     case: &'a Case,
     sampler: GridSampler,
     /// The samples of the stepper's two levels, and the steps that it had taken then.
@@ -51,6 +53,7 @@ impl<'a> GridObserver<'a> {
         Self {
             request,
             density: model.properties.density.constant(),
+            is_axial: model.domain.is_axial,
             case,
             modulus: if request.contents.has_modulus { modulus(case, request, &sampler) } else { Vec::new() },
             sampler,

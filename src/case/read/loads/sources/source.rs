@@ -45,11 +45,11 @@ pub fn read_source(scope: &Scope, domain: &Domain, node: Node<schema::SourceKind
             (Pattern::Density(Density::on_wall(scope, domain, wall, traction)?.into()), pulse)
         }
         _ if scope.dimension < 3 => {
-            return Err(document.refuse(
-                node,
-                "this source needs a 3D domain",
-                "add `z` to `domain`, or use `Gaussian`",
-            ));
+            let remedy = match domain.is_axial {
+                true => "with axial symmetry, use `Gaussian`, or `Force` with an image of the beam's section",
+                false => "add `z` to `domain`, or use `Gaussian`",
+            };
+            return Err(document.refuse(node, "this source needs a 3D domain", remedy));
         }
         schema::SourceKind::Intensity {
             file,

@@ -140,9 +140,29 @@ impl Projection {
 
     /// The tallies of this rank's own elements of the user's box.
     pub(super) fn own_tallies(&self, domain: &Domain) -> impl Iterator<Item = Tally> {
-        let is_own =
-            |index: [usize; 3]| self.slab.contains(&index[domain.dimension() - 1]) && zone_of(domain, index) == INSIDE;
-        self.elements.iter().zip(&self.tallies).filter_map(move |(&index, tally)| tally.filter(|_| is_own(index)))
+        let each = self.elements.iter().zip(&self.tallies);
+        each.filter_map(move |(&index, tally)| tally.filter(|_| self.is_own(domain, index)))
+    }
+
+    fn is_own(&self, domain: &Domain, index: [usize; 3]) -> bool {
+        self.slab.contains(&index[domain.dimension() - 1]) && zone_of(domain, index) == INSIDE
+    }
+
+    /// With axial symmetry, ∫ f over the ring that each of the same elements sweeps. Without it, there are none.
+    pub(super) fn ring_totals(&self, domain: &Domain) -> Vec<f64> {
+        let (shape, nodes) = (self.section.element_shape(domain.order()), domain.grid.nodes());
+        let total = |element: [usize; 3], local: &[f64]| {
+            let place = |a: usize, offset: usize| match self.section.axes[a] {
+                true => nodes[a][element[a] * domain.order() + offset],
+                false => self.section.anchor[a],
+            };
+            let radii = indices(shape).map(|offset| domain.position([0, 1, 2].map(|a| place(a, offset[a])))[0]);
+            radii.zip(local).map(|(radius, value)| domain.circumference(radius) * value).sum()
+        };
+        let parts = self.elements.iter().zip(&self.tallies).zip(self.locals.chunks(shape.iter().product()));
+        let own =
+            parts.filter(|((index, tally), _)| domain.is_axial && tally.is_some() && self.is_own(domain, **index));
+        own.map(|((&index, _), local)| total(index, local)).collect()
     }
 
     pub(super) fn tally(&self, domain: &Domain) -> Tally {

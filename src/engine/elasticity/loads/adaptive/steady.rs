@@ -24,9 +24,10 @@ pub fn integrate(comm: &Comm, model: &Model, pattern: Pattern, wall: Option<Face
             true => projection.integrate(domain, Window::STEADY).over_ranks(comm),
             false => integrate_volume(comm, domain, &mut projection, inside.knots.is_some()),
         };
-        let Some(face) = wall else { return WeakLoad { values: projection.values, tally } };
+        let [revolved_total] = comm.all_sum([projection.ring_totals(domain).iter().sum()]);
+        let Some(face) = wall else { return WeakLoad { values: projection.values, tally, revolved_total } };
         let value = |node| if face.has(node, model.layout.shape) { projection.at(node) } else { 0.0 };
-        WeakLoad { values: held_nodes(model).indices().map(value).collect(), tally }
+        WeakLoad { values: held_nodes(model).indices().map(value).collect(), tally, revolved_total }
     });
     load.tally.check(comm, &inside.field).map(|_| load)
 }
@@ -56,14 +57,19 @@ fn integrate_volume(comm: &Comm, domain: &Domain, projection: &mut Projection, h
 
     fill(projection, true, true);
     let (nodal, coarse) = (projection.locals.clone(), Vec::from_iter(projection.own_tallies(domain)));
+    let coarse_rings = projection.ring_totals(domain);
     fill(projection, true, false);
     let missed = projection.own_tallies(domain).zip(&coarse).map(|(fine, coarse)| (coarse.total - fine.total).abs());
-    let [missed] = comm.all_sum([missed.sum()]);
+    let rings = projection.ring_totals(domain);
+    let missed_in_rings = rings.iter().zip(coarse_rings).map(|(fine, coarse)| (coarse - fine).abs()).sum();
+    let [missed, missed_in_rings, in_rings] =
+        comm.all_sum([missed.sum(), missed_in_rings, rings.iter().map(|ring| ring.abs()).sum()]);
     let coarse = coarse.into_iter().fold(Tally::default(), Tally::and).over_ranks(comm);
     let mut tally = projection.tally(domain).over_ranks(comm);
     // The nodes may place a jump well by chance, but then the load would not follow it continuously.
     let is_broken = acting.iter().any(|&(.., is_broken)| is_broken);
-    let is_nodal = !comm.all_any(missed > TOLERANCE * tally.magnitude || is_broken);
+    let is_nodal =
+        !comm.all_any(missed > TOLERANCE * tally.magnitude || missed_in_rings > TOLERANCE * in_rings || is_broken);
     if is_nodal {
         (projection.locals, tally.total) = (nodal, coarse.total);
     } else if has_voxels {

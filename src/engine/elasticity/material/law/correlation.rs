@@ -9,7 +9,7 @@ use super::coefficients::{Damping, Law, Site};
 use super::metric_walk::MetricWalk;
 use super::retardation::Retardation;
 use crate::elasticity::material::terms::tensor::{
-    Tensor, deviatoric_strain, dot, entries, independent, load_vector, product, turned, whole,
+    Tensor, deviatoric_strain, dot, entries, independent, less_hoop, load_vector, product, turned, whole,
 };
 use crate::elasticity::material::terms::{Sums, Term, for_each_term};
 use base::simd::{Isa, Lanewise, Real, Upcoming, dispatch, with_constant};
@@ -25,6 +25,8 @@ pub struct Correlated<'a, T> {
     /// The gradients of λ and of y, indexed [point][direction][component].
     pub adjoint: &'a [T],
     pub forward: &'a [T],
+    /// With axial symmetry, λ_r and y_r at each point.
+    pub radial: &'a [T],
 }
 
 impl<T: Real> Law<T> {
@@ -103,6 +105,7 @@ impl<T: Real> Law<T> {
                     memory = at.memory;
                     continue;
                 }
+                let hoop = if MAPPED { metric.hoop::<D>(isa) } else { None };
                 let (adjugate, inverse_volume) = if MAPPED { metric.next::<D>(isa) } else { (adjoint, volume) };
                 for b in 0..D {
                     let Some(length) = site.damping[b] else { continue };
@@ -121,6 +124,11 @@ impl<T: Real> Law<T> {
                     adjoint = product::<I, D, true>(&adjugate, &adjoint);
                     at.forward = product::<I, D, true>(&adjugate, &forward);
                     at.weight *= inverse_volume;
+                }
+                if let Some(hoop) = hoop {
+                    let radial = &isa.cells(plane.radial)[2 * point..][..2];
+                    adjoint = less_hoop::<I, D>(adjoint, hoop * isa.load(&radial[0]));
+                    at.forward = less_hoop::<I, D>(at.forward, hoop * isa.load(&radial[1]));
                 }
                 for b in 0..if MAPPED { 0 } else { D } {
                     let Some(table) = plane.filters[b] else { continue };

@@ -8,7 +8,7 @@ use super::retardation::Retardation;
 use super::table::Vectors;
 use crate::elasticity::material::terms::laminate::side_by_side;
 use crate::elasticity::material::terms::tensor::{
-    Tensor, deviatoric_strain, dot, independent, load_vector, product, scaled, whole,
+    Tensor, deviatoric_strain, dot, independent, less_hoop, load_vector, product, scaled, whole,
 };
 use crate::elasticity::material::terms::{COUNT, FluxPoint, History, Term, for_each_term};
 use base::simd::{Isa, Lanewise, Real, Upcoming, dispatch, with_constant};
@@ -17,6 +17,7 @@ use base::storage::Layout;
 impl<T: Real> Law<T> {
     /// Replaces gradients by fluxes. `across` holds the x and y directions of each point, and `depth` z.
     ///
+    /// With axial symmetry, the first component of `depth` brings y_r, and takes the hoop stress's force on it.
     /// `stresses` are those of the last step, within a matched layer.
     pub fn apply(
         &self,
@@ -76,10 +77,14 @@ impl<T: Real> Law<T> {
                 }
             }
             let box_weight = volume * site.weights[point];
+            let hoop = if MAPPED { metric.hoop::<D>(isa) } else { None };
             // On a map, J ∇y = Aᵀ ∇ξ y. The stress is linear, so 1 / J can wait in the weight.
             let (adjugate, inverse_volume) = if MAPPED { metric.next::<D>(isa) } else { (gradient, volume) };
             let weight = if MAPPED { box_weight * inverse_volume } else { box_weight };
-            let physical = if MAPPED { product::<I, D, true>(&adjugate, &gradient) } else { gradient };
+            let mut physical = if MAPPED { product::<I, D, true>(&adjugate, &gradient) } else { gradient };
+            if let Some(hoop) = hoop {
+                physical = less_hoop::<I, D>(physical, hoop * isa.load(&depth[point][0]));
+            }
             let mut flux = if TISSUE {
                 let memory;
                 (memory, strains) = strains.split_at_mut(remembered);
@@ -87,6 +92,9 @@ impl<T: Real> Law<T> {
             } else {
                 scaled::<I, D>(&deviatoric_strain::<I, D>(isa, physical), moduli.at(isa, point) * weight)
             };
+            if let Some(hoop) = hoop {
+                depth[point][0] = isa.cell(-(flux[0][0] + flux[1][1]) * hoop);
+            }
             if MAPPED {
                 flux = product::<I, D, false>(&adjugate, &flux);
             }

@@ -9,6 +9,7 @@ pub(super) struct MetricWalk<'a, I: Isa> {
     cells: &'a [I::Cell],
     row: usize,
     order: usize,
+    components: usize,
     x: usize,
     line: usize,
 }
@@ -16,11 +17,17 @@ pub(super) struct MetricWalk<'a, I: Isa> {
 impl<'a, I: Isa> MetricWalk<'a, I> {
     #[inline(always)]
     pub fn new(isa: I, metric: Option<(&'a [I::Real], &Layout)>) -> Self {
-        let (cells, row, order) = match metric {
-            Some((values, layout)) => (isa.cells(values), layout.row_len / I::WIDTH, layout.order),
-            None => (&[][..], 0, 0),
+        let (cells, row, order, components) = match metric {
+            Some((values, layout)) => (isa.cells(values), layout.row_len / I::WIDTH, layout.order, layout.components),
+            None => (&[][..], 0, 0, 0),
         };
-        Self { cells, row, order, x: 0, line: 0 }
+        Self { cells, row, order, components, x: 0, line: 0 }
+    }
+
+    /// With axial symmetry, J / r at the point that [`Self::next`] will read.
+    #[inline(always)]
+    pub fn hoop<const D: usize>(&self, isa: I) -> Option<Vector<I>> {
+        if D == 2 && self.components > D * D + 1 { Some(self.component(isa, D * D + 1)) } else { None }
     }
 
     /// A and 1 / J.
@@ -34,7 +41,7 @@ impl<'a, I: Isa> MetricWalk<'a, I> {
         }
         let inverse_volume = self.component(isa, D * D);
         (self.x, self.line) =
-            if self.x < self.order { (self.x + 1, self.line) } else { (0, self.line + (D * D + 1) * self.row) };
+            if self.x < self.order { (self.x + 1, self.line) } else { (0, self.line + self.components * self.row) };
         (adjugate, inverse_volume)
     }
 

@@ -85,6 +85,15 @@ pub fn product<I: Isa, const D: usize, const TRANSPOSED: bool>(
     result
 }
 
+/// A 2D gradient less its `hoop` entry times I. That has the same deviator as the 3D one, and no third entry.
+#[inline(always)]
+pub fn less_hoop<I: Isa, const D: usize>(mut gradient: Tensor<I, D>, hoop: Vector<I>) -> Tensor<I, D> {
+    for b in 0..D {
+        gradient[b][b] -= hoop;
+    }
+    gradient
+}
+
 /// 2e = ∇y + ∇yᵀ − ⅔ (div y) I. In plane strain the 3 stays a 3.
 #[inline(always)]
 pub fn deviatoric_strain<I: Isa, const D: usize>(isa: I, gradient: Tensor<I, D>) -> Tensor<I, D> {
