@@ -36,13 +36,13 @@ impl Discretised<'_> {
         let steps = case.timing.steps(&stable, choices.step, model.domain.dimension())?;
         let step = case.timing.step(steps, choices.step);
         // A τ that was chosen with this step stays, as long as it is stable.
-        let is_stable = |time: &f64| *time >= stable.filter_time_for(step, 1.0).unwrap_or(0.0);
+        let is_stable = |time: &f64| *time >= stable.filter_time_for(step, 1.0);
         let kept = choices.filter_time.filter(|time| choices.step == Some(step) && is_stable(time));
-        let chosen = match case.timing.filter_time.and(choices.longest_filter_time) {
-            Some(given) => (given > step / 4.0 && model.properties.viscosity().is_some()).then_some(given),
-            None => kept.or(stable.filter_time_for(step, DEFAULT_COURANT)),
+        let chosen = match case.timing.filter_time.filter(|_| model.properties.viscosity().is_some()) {
+            Some(given) => given.max(stable.filter_time_for(step, 1.0)),
+            None => kept.unwrap_or(stable.filter_time_for(step, DEFAULT_COURANT)),
         };
-        (choices.step, choices.filter_time) = (Some(step), chosen);
+        (choices.step, choices.filter_time) = (Some(step), choices.longest_filter_time.and(Some(chosen)));
         log::debug!("integrating the loads");
 
         let (forces, drivers, survey) = case.loads(comm, &model, step, steps)?;

@@ -23,7 +23,8 @@ pub struct Discretisation {
     pub thickening: Option<Thickening>,
     pub model: ModelChoices,
     pub scheme: Scheme,
-    /// The longest τ that the filtered rate of a viscous stress may have; `None` for backward differences.
+    /// The longest τ that the filtered rate of a viscous stress may have, or zero to leave it to the step.
+    /// `None` for backward differences.
     pub longest_filter_time: Option<f64>,
     /// The τ that goes with the step.
     pub filter_time: Option<f64>,

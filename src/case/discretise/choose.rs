@@ -58,7 +58,7 @@ impl<'a> Discretised<'a> {
             } else {
                 case.timing.second_order
             }),
-            longest_filter_time: if is_viscous { band().filter_time() } else { None },
+            longest_filter_time: Some(is_viscous.then(|| band().filter_time()).flatten().unwrap_or(0.0)),
             filter_time: None,
             passes: None,
             step: None,
@@ -100,7 +100,7 @@ impl<'a> Discretised<'a> {
         choices.faces.clone_from(&other.faces);
         (choices.interfaces, choices.layers) = (other.interfaces.clone(), other.layers.clone());
         (choices.viscous_reason, choices.step) = (other.viscous_reason.clone(), other.step);
-        if other.longest_filter_time.is_some() {
+        if other.longest_filter_time > Some(0.0) {
             (choices.longest_filter_time, choices.filter_time) = (other.longest_filter_time, other.filter_time);
         }
         if let Some((own, held)) = choices.thickening.as_mut().zip(other.thickening.as_ref()) {

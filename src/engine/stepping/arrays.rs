@@ -2,7 +2,7 @@
 //! memory all follow from it.
 
 use super::Scheme;
-use crate::elasticity::material::memory_per_node;
+use crate::elasticity::material::Remembered;
 use crate::elasticity::{Domain, ElementFilters, NodeFilters};
 use base::simd::{Buffer, Real};
 use base::storage::Layout;
@@ -14,8 +14,7 @@ pub struct Needs<'a> {
     /// The layouts of the displacement and of the pressure.
     pub layouts: [&'a Layout; 2],
     pub scheme: Scheme,
-    /// The strains that each node of an element remembers.
-    pub strains: usize,
+    pub remembered: Remembered,
     pub passes: usize,
     pub keeps_stride: bool,
 }
@@ -40,6 +39,9 @@ pub(super) struct Arrays<V> {
     pub current: V,
     /// yⁿ⁺¹ − yⁿ, summed by itself.
     pub stride: V,
+    /// The two states of the rate's filter, where that is on the nodes.
+    pub lag: V,
+    pub trend: V,
     /// The fourth-order scheme's.
     pub acceleration: V,
     /// For each pencil, the law's memory and then the states of a matched layer's filters.
@@ -60,8 +62,8 @@ pub(super) struct PressureArrays<V> {
 
 impl<V> Arrays<V> {
     /// All of them, in the order of a checkpoint.
-    pub fn each(&mut self) -> [(Role, &mut V); 8] {
-        let Self { previous, current, stride, acceleration, of_elements, pressure } = self;
+    pub fn each(&mut self) -> [(Role, &mut V); 10] {
+        let Self { previous, current, stride, lag, trend, acceleration, of_elements, pressure } = self;
         [
             (Role::Field, previous),
             (Role::Field, current),
@@ -69,6 +71,8 @@ impl<V> Arrays<V> {
             (Role::OfElements, of_elements),
             (Role::OfNodes, &mut pressure.of_nodes),
             (Role::Field, stride),
+            (Role::Field, lag),
+            (Role::Field, trend),
             (Role::Scratch, acceleration),
             (Role::Scratch, &mut pressure.earlier),
         ]
@@ -81,13 +85,15 @@ impl Needs<'_> {
         let Self { domain, layouts: [layout, _], scheme, .. } = self;
         let [field, pressure] = self.layouts.map(|layout| layout.lines() as f64 * layout.line_len as f64);
         let when = |condition: bool, length: f64| if condition { length } else { 0.0 };
-        let per_node = memory_per_node(self.strains, domain.has_viscous_layer(), layout.dimension);
+        let per_node = self.remembered.per_node(layout.dimension);
         let of_law = layout.pencils() as f64 * (layout.pencil_values() * per_node) as f64;
         let layer = domain.matched_layer();
         Arrays {
             previous: field,
             current: field,
             stride: when(self.keeps_stride, field),
+            lag: when(self.remembered.has_lag, field),
+            trend: when(self.remembered.has_lag, field),
             acceleration: when(scheme == Scheme::FourthOrder, field),
             of_elements: of_law + layer.map_or(0.0, |layer| ElementFilters::<f64>::count(layer, layout)),
             pressure: PressureArrays {

@@ -2,6 +2,7 @@
 
 use crate::elasticity::material::{History, Law, StrainRate};
 use crate::elasticity::{ElementFilters, Model, NodeFilters, Stress};
+use base::fork;
 use base::sem::indices;
 use base::simd::Real;
 use base::storage::{Layout, Ragged, Slices, starts_of};
@@ -26,12 +27,13 @@ impl<T: Real> Memory<T> {
     }
 
     /// The stress of a step, which moves the elements' `values` on.
-    pub fn stress<'a>(&'a self, history: History, values: &'a mut [T]) -> Stress<'a, T> {
+    pub fn stress<'a>(&'a self, history: History, values: &'a mut [T], lag: &'a [T]) -> Stress<'a, T> {
         Stress {
             law: &self.law,
             filters: self.element_filters.as_ref(),
             history,
             memory: Ragged::new(values, &self.starts),
+            lag,
         }
     }
 
@@ -72,6 +74,25 @@ impl<T: Real> Memory<T> {
         let len = pencils * layout.elements[0] * per_element;
         Slices::of_layers(layout, values, len, Box::new(of_elements))
     }
+}
+
+/// Moves the `rate`'s filter on the nodes past a displacement, on so many `threads`.
+pub(super) fn follow<T: Real>(
+    rate: &StrainRate,
+    layout: &Layout,
+    threads: usize,
+    y: &[T],
+    [lag, trend]: [&mut [T]; 2],
+) {
+    if threads == 1 || lag.is_empty() {
+        return rate.advance_nodes(layout.simd, &y[..lag.len()], lag, trend);
+    }
+    let middle = y.len() / layout.line_len * (threads / 2) / threads * layout.line_len;
+    let (y, lag, trend) = (y.split_at(middle), lag.split_at_mut(middle), trend.split_at_mut(middle));
+    fork::join(
+        || follow(rate, layout, threads / 2, y.0, [lag.0, trend.0]),
+        || follow(rate, layout, threads - threads / 2, y.1, [lag.1, trend.1]),
+    );
 }
 
 /// A matched layer's states at the nodes, indexed [y, axis, component, x].

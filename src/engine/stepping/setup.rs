@@ -1,7 +1,7 @@
 //! What a stepper starts from.
 
 use super::{Driver, Forces, Forcing, Needs, Passes, Scheme};
-use crate::elasticity::material::StrainRate;
+use crate::elasticity::material::{Remembered, StrainRate};
 use crate::elasticity::{Laplacian, Model};
 use base::error::Result;
 use base::simd::Buffer;
@@ -19,7 +19,7 @@ pub struct Setup {
     pub prefers_fft: bool,
     pub step: f64,
     pub steps: usize,
-    /// The τ of the viscous stress's filtered rate, if it has one.
+    /// The τ of the viscous stress's filtered rate; `None` for backward differences.
     pub filter_time: Option<f64>,
     /// Whether yⁿ⁺¹ − yⁿ is summed in a field of its own. Taken as a difference, it gains each level's rounding, which
     /// then acts as a velocity. That adds up in single precision if a wave takes many steps, or nothing restores it.
@@ -33,12 +33,12 @@ impl Setup {
     /// What decides the lengths of the stepper's arrays.
     pub fn needs(&self) -> Needs<'_> {
         let Self { model, scheme, passes, keeps_stride, .. } = self;
-        let (layouts, strains) = ([&model.layout, &model.pressure_layout], model.properties.terms.strains());
+        let (strains, is_viscous) = (model.properties.terms.strains(), model.properties.viscosity().is_some());
         Needs {
             domain: &model.domain,
-            layouts,
+            layouts: [&model.layout, &model.pressure_layout],
             scheme: *scheme,
-            strains,
+            remembered: Remembered::new(&model.domain, strains, is_viscous, self.filter_time.is_some()),
             passes: passes.count(),
             keeps_stride: *keeps_stride,
         }

@@ -8,6 +8,7 @@ use base::readable::{count, quantity};
 use base::simd::Precision;
 use base::storage::Layout;
 use case::{Case, Discretised, FrameField};
+use engine::elasticity::material::Remembered;
 use engine::elasticity::material::terms::{Terms, Viscosity};
 use engine::elasticity::material::{Kind, Medium};
 use engine::stepping::Needs;
@@ -26,11 +27,12 @@ pub fn solver_bytes(run: &Discretised, ranks: Ranks) -> f64 {
     let (medium, layouts) = (choices.medium(&case.medium), run.layouts(ranks));
     let (layout, [vector, pressure]) = (&layouts[0], layouts.each_ref().map(field_bytes));
     let terms = choices.model.slots.blank(&medium);
+    let strains = if medium.is_viscous() { terms.strains() } else { terms.clone().with::<Viscosity>([]).strains() };
     let needs = Needs {
         domain,
         layouts: layouts.each_ref(),
         scheme: choices.scheme,
-        strains: if medium.is_viscous() { terms.strains() } else { terms.clone().with::<Viscosity>([]).strains() },
+        remembered: Remembered::new(domain, strains, medium.is_viscous(), choices.longest_filter_time.is_some()),
         passes: choices.passes.as_ref().map_or(1, |passes| passes.count()),
         keeps_stride: choices.keeps_stride == Some(true),
     };

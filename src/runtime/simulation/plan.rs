@@ -61,7 +61,12 @@ impl<'a> RunPlan<'a> {
             layer_depths: absorbing()
                 .map(|face| (face.name(), choices.layers.walls[face.axis][face.side].depths.len() * domain.order()))
                 .collect(),
-            viscous_cutoff: setup.filter_time.map(|time| 1.0 / (std::f64::consts::TAU * time)),
+            viscous_cutoff: setup
+                .model
+                .properties
+                .viscosity()
+                .and(setup.filter_time)
+                .map(|time| 1.0 / (std::f64::consts::TAU * time)),
             viscous_reason: choices.viscous_reason.clone(),
             shear_speed: assessment.speeds.into(),
             relaxation: case.relaxation.clone(),

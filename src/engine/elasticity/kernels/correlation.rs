@@ -3,20 +3,18 @@
 //! Both fields are differentiated as in `stiffness`: along z over the whole element, and then a plane at a time, which
 //! the law takes while it is in the first-level cache. Nothing is summed across elements.
 
-use super::window::{column, gather, gather_radial, window, windows};
+use super::gradients::Gradients;
+use super::window::gather_radial;
 use super::{Ahead, Basis};
 use crate::elasticity::geometry::metric::Metric;
 use crate::elasticity::material::{Channels, Correlated, History, Law, Site, StrainRate};
 use crate::elasticity::{Domain, Model};
-use base::simd::{Buffer, Isa, Real, Upcoming, dispatch, with_constant, with_precision};
+use base::simd::{Buffer, Real, with_precision};
 use base::storage::{Layout, Pencil, Values, starts_of};
 use rayon::prelude::*;
 
 /// Below this many values a thread costs more to wake than it saves.
 const VALUES_PER_THREAD: usize = 24_000;
-
-/// The gradients on one plane of a batch, indexed [y][x][direction][component].
-type Plane<T, const N: usize, const D: usize> = [[[[T; D]; D]; N]; N];
 
 /// The sums so far, in the precision of a model's steps.
 pub trait Correlation: Send + Sync {
@@ -168,11 +166,10 @@ impl<T: Real> Operator<T> {
         let (plane_len, aheads) = (adjoint.len() / planes, fields.map(|field| Ahead::after(layout, field, pencil)));
         for batch in 0..layout.batches {
             let start = layout.first_line(pencil) * layout.line_len + batch * layout.order * layout.lanes;
+            let gradients = Gradients { layout, basis: &self.basis, pencil, batch };
             if layout.dimension == 3 {
-                for (field, gradients) in fields.into_iter().zip([&mut *adjoint, &mut *forward]) {
-                    with_constant!(N = layout.order + 1, [3, 4, 5, 6, 7, 8, 9], {
-                        dispatch!(T, layout.simd, isa => self.along_z::<_, N>(isa, pencil, &field[start..], gradients))
-                    });
+                for (field, out) in fields.into_iter().zip([&mut *adjoint, &mut *forward]) {
+                    gradients.along_z(&field[start..], out);
                 }
             } else if self.metric.as_ref().is_some_and(Metric::is_axial) {
                 (0..2).for_each(|which| {
@@ -182,14 +179,9 @@ impl<T: Real> Operator<T> {
             let (channels, filters) = (self.channels, self.filters(pencil, batch));
             for plane in 0..planes {
                 let (adjoint, forward) = (&mut adjoint[plane * plane_len..], &mut forward[plane * plane_len..]);
-                for (which, gradients) in [&mut *adjoint, &mut *forward].into_iter().enumerate() {
+                for (which, out) in [&mut *adjoint, &mut *forward].into_iter().enumerate() {
                     let input = &fields[which][start + plane * layout.shape[1] * layout.line_len..];
-                    let upcoming = aheads[which].share(plane, batch);
-                    with_constant!(D = layout.dimension, [2, 3], {
-                        with_constant!(N = layout.order + 1, [3, 4, 5, 6, 7, 8, 9], {
-                            dispatch!(T, layout.simd, isa => self.in_plane::<_, N, D>(isa, pencil, batch, input, upcoming, gradients))
-                        })
-                    });
+                    gradients.in_plane(input, aheads[which].share(plane, batch), out);
                 }
                 let block = sums.starts[batch * planes + plane]..sums.starts[batch * planes + plane + 1];
                 let correlated = Correlated { channels, filters, plane, adjoint, forward, radial };
@@ -198,66 +190,4 @@ impl<T: Real> Operator<T> {
             }
         }
     }
-
-    /// Writes the z derivatives on all planes of the batch whose first window starts `input`.
-    #[inline(always)]
-    fn along_z<I: Isa<Real = T>, const N: usize>(&self, isa: I, pencil: Pencil, input: &[T], gradients: &mut [T]) {
-        let (layout, input, gradients) = (&self.layout, isa.cells(input), &mut planes::<I, N, 3>(isa, gradients)[..N]);
-        let (row, line) = (layout.row_len / I::WIDTH, layout.line_len / I::WIDTH);
-        let along_z =
-            self.basis.derivative.plain.times::<I, N, N, true>(isa.splat(1.0 / self.basis.half_sizes(pencil)[1]));
-        for y in 0..N {
-            for c in 0..3 {
-                let rows = windows::<_, N>(input, y * line + c * row, layout.shape[1] * line);
-                for x in 0..N {
-                    let slopes = along_z.apply(&column(isa, &rows, x));
-                    for z in 0..N {
-                        gradients[z][y][x][2][c] = isa.cell(slopes[z]);
-                    }
-                }
-            }
-        }
-    }
-
-    /// Writes the x and y derivatives on the plane whose first window starts `input`.
-    #[inline(always)]
-    fn in_plane<I: Isa<Real = T>, const N: usize, const D: usize>(
-        &self,
-        isa: I,
-        pencil: Pencil,
-        batch: usize,
-        input: &[T],
-        mut upcoming: Upcoming<T>,
-        gradients: &mut [T],
-    ) {
-        let (basis, input, gradients) = (&self.basis, isa.cells(input), &mut planes::<I, N, D>(isa, gradients)[0]);
-        let (row, line) = (self.layout.row_len / I::WIDTH, self.layout.line_len / I::WIDTH);
-        let along_x =
-            basis.derivative.plain.times::<I, N, N, true>(isa.read(&basis.inverse_half_size[batch * I::WIDTH..]));
-        for y in 0..N {
-            for c in 0..D {
-                upcoming.fetch(N / 2 * I::WIDTH);
-                let slopes = along_x.apply(&gather::<I, N>(isa, window(input, y * line + c * row)));
-                for x in 0..N {
-                    gradients[y][x][0][c] = isa.cell(slopes[x]);
-                }
-            }
-        }
-        let along_y = basis.derivative.plain.times::<I, N, N, true>(isa.splat(1.0 / basis.half_sizes(pencil)[0]));
-        for c in 0..D {
-            let rows = windows::<_, N>(input, c * row, line);
-            for x in 0..N {
-                upcoming.fetch(N / 2 * I::WIDTH);
-                let slopes = along_y.apply(&column(isa, &rows, x));
-                for y in 0..N {
-                    gradients[y][x][1][c] = isa.cell(slopes[y]);
-                }
-            }
-        }
-    }
-}
-
-#[inline(always)]
-fn planes<I: Isa, const N: usize, const D: usize>(isa: I, values: &mut [I::Real]) -> &mut [Plane<I::Cell, N, D>] {
-    isa.cells_mut(values).as_chunks_mut().0.as_chunks_mut().0.as_chunks_mut().0.as_chunks_mut().0
 }

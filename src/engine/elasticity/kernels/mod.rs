@@ -7,6 +7,7 @@ mod correlation;
 mod divergence;
 mod filters;
 mod folded;
+mod gradients;
 mod node_filters;
 mod stiffness;
 mod task;

@@ -5,12 +5,13 @@
 //! symmetry, the hoop term takes the place of z.
 
 use super::filters::{ElementFilters, PencilFilters};
+use super::gradients::Gradients;
 use super::window::{Ends, column, gather, gather_radial, scatter, scatter_column, window, windows};
 use super::{Ahead, Basis, Task};
 use crate::elasticity::geometry::metric::Metric;
-use crate::elasticity::material::{History, Law, Site};
+use crate::elasticity::material::{History, Law, Points, Site};
 use base::simd::{Isa, Real, Upcoming, Vector, dispatch, with_constant};
-use base::storage::Layout;
+use base::storage::{Layout, Pencil};
 
 /// The stiffness of one law, acting on one displacement.
 pub struct Stiffness<'a, T> {
@@ -21,6 +22,8 @@ pub struct Stiffness<'a, T> {
     pub layer: Option<&'a ElementFilters<T>>,
     pub history: History,
     pub displacement: &'a [T],
+    /// What the past takes from the velocity, if the rate is filtered at the nodes.
+    pub lag: &'a [T],
 }
 
 /// Values at an element's nodes, indexed [z][y][x][component].
@@ -53,11 +56,13 @@ impl<T: Real> Stiffness<'_, T> {
     fn kernel<I: Isa<Real = T>, const N: usize, const D: usize>(&self, isa: I, task: Task<T>) {
         let Task { pencil, out, scratch, memory, targets } = task;
         let ahead = Ahead::after(self.layout, self.displacement, pencil);
+        let lag_ahead = Ahead::after(self.layout, self.lag, pencil);
         let (layout, basis) = (self.layout, self.basis);
         let planes = if D == 3 { N } else { 1 };
         let plane_len = N * N * D * I::WIDTH;
         let (across, scratch) = scratch.split_at_mut(2 * plane_len);
-        let (depth, forces) = scratch.split_at_mut(planes * plane_len);
+        let (depth, scratch) = scratch.split_at_mut(planes * plane_len);
+        let (forces, lags) = scratch.split_at_mut(planes * plane_len);
         let (row, line) = (layout.row_len / I::WIDTH, layout.line_len / I::WIDTH);
         let first_line = layout.first_line(pencil);
         let input = &isa.cells(self.displacement)[first_line * line..];
@@ -88,10 +93,8 @@ impl<T: Real> Stiffness<'_, T> {
                     }
                 }
             }
-            if is_axial {
-                gather_radial(layout, &self.displacement[first_line * layout.line_len + start * I::WIDTH..], depth);
-            }
             let damping = basis.damping(first_element, I::WIDTH, pencil);
+            let has_lags = self.begin_batch(pencil, batch, &damping, depth, lags);
             let retardation = basis.retardation([batch, pencil.y, pencil.z]);
             for z in 0..planes {
                 let plane_line = z * layout.shape[1];
@@ -120,7 +123,12 @@ impl<T: Real> Stiffness<'_, T> {
                 };
                 let memory = &mut memory[(batch * planes + z) * remembered..][..remembered];
                 let (depth, stresses) = (&mut depth[z * plane_len..], filters.last_stresses());
-                self.law.apply(layout, &site, across, depth, memory, stresses);
+                let lags = &mut lags[z * D * plane_len..];
+                if has_lags {
+                    let input = &self.lag[(first_line + plane_line) * layout.line_len + start * I::WIDTH..];
+                    Gradients { layout, basis, pencil, batch }.in_plane(input, lag_ahead.share(z, batch), lags);
+                }
+                self.law.apply(layout, &site, Points { across, depth, lags, memory, stresses });
                 let forces = &mut nodal::<I, N, D>(isa, forces)[z];
                 self.forces::<I, N, D>(
                     isa,
@@ -163,6 +171,31 @@ impl<T: Real> Stiffness<'_, T> {
                 }
             }
         }
+    }
+
+    /// Writes the radial components that the hoop strain needs, and the lag's z derivatives. Tells whether the law will
+    /// need its x and y derivatives.
+    #[inline(never)]
+    fn begin_batch(
+        &self,
+        pencil: Pencil,
+        batch: usize,
+        damping: &[Option<&[T]>; 3],
+        depth: &mut [T],
+        lags: &mut [T],
+    ) -> bool {
+        let Self { layout, basis, lag, .. } = *self;
+        let start = layout.first_line(pencil) * layout.line_len + batch * layout.order * layout.lanes;
+        let is_needed = |axis: usize| !lag.is_empty() && (self.law.is_viscous || damping[axis].is_some());
+        if layout.dimension == 3 && is_needed(2) {
+            Gradients { layout, basis, pencil, batch }.along_z(&lag[start..], lags);
+        } else if self.metric.is_some_and(Metric::is_axial) {
+            gather_radial(layout, &self.displacement[start..], depth);
+            if !lag.is_empty() {
+                gather_radial(layout, &lag[start..], &mut depth[layout.lanes..]);
+            }
+        }
+        is_needed(0) || is_needed(1)
     }
 
     /// The x and y derivatives of the plane whose first window starts `input`.

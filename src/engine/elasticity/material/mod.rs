@@ -12,7 +12,7 @@ mod shape;
 pub mod terms;
 
 pub use coefficient::Coefficient;
-pub use law::{Channels, Correlated, Law, Site, memory_per_node};
+pub use law::{Channels, Correlated, Law, Points, Remembered, Site};
 pub use medium::{Material, Medium, Region};
 pub use properties::Properties;
 pub use sampling::{FieldSlope, PullBack, Slots};

@@ -60,12 +60,14 @@ pub struct Stress<'a, T> {
     pub history: History,
     /// For each pencil, the law's memory and then the filters' states.
     pub memory: Ragged<'a, T>,
+    /// What the past takes from the velocity, if the rate is filtered at the nodes.
+    pub lag: &'a [T],
 }
 
 impl<'a, T: Real> Stress<'a, T> {
     /// That of a law without memory.
     pub fn of(law: &'a Law<T>) -> Self {
-        Self { law, filters: None, history: History::Kept, memory: Ragged::default() }
+        Self { law, filters: None, history: History::Kept, memory: Ragged::default(), lag: &[] }
     }
 }
 
@@ -90,7 +92,7 @@ impl<T: Real> Operators<T> {
     pub fn stiffness(
         &self,
         comm: &Comm,
-        Stress { law, filters, history, memory }: Stress<T>,
+        Stress { law, filters, history, memory, lag }: Stress<T>,
         displacement: &[T],
         workspace: &mut Workspace<T>,
         targets: Targets<T>,
@@ -104,6 +106,7 @@ impl<T: Real> Operators<T> {
             layer: filters,
             history,
             displacement,
+            lag,
         };
         let modulus = law.uniform_modulus(&self.layout).filter(|_| self.is_closed_box);
         let operator = |task: Task<T>| match modulus {

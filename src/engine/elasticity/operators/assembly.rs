@@ -117,8 +117,8 @@ impl<T: Real> Worker<T> {
     /// Workers for up to `threads` threads, for fields no larger than `layout`'s.
     pub fn for_threads(layout: &Layout, threads: usize) -> Vec<Self> {
         let lines = |count: usize| Buffer::zeros(count * layout.line_len);
-        // Four elements of values for a kernel, and a pencil for the displacement as a map or a layer changes it.
-        let element = 4 * layout.element_nodes() * layout.components * layout.lanes;
+        // Six elements of values for a kernel, and a pencil for the displacement as a map or a layer changes it.
+        let element = 6 * layout.element_nodes() * layout.components * layout.lanes;
         let worker = |_| Self {
             pencil: lines(layout.pencil_lines()),
             element: Buffer::zeros(element + layout.pencil_lines() * layout.line_len),

@@ -7,8 +7,10 @@ use super::Scheme;
 use crate::elasticity::Targets;
 use crate::elasticity::material::History;
 use crate::stepping::Initial;
+use crate::stepping::arrays::Arrays;
 use crate::stepping::integrator::Integrator;
 use crate::stepping::measures::Space;
+use crate::stepping::memory::follow;
 use base::comm::Comm;
 use base::simd::{Buffer, Real};
 
@@ -55,13 +57,17 @@ impl<T: Real> Integrator<T> {
 
     /// Gives the material the past of a steady motion that arrives at this state. A matched layer has no past.
     fn set_history(&mut self, comm: &Comm, displacement: &[T], stride: &[T]) {
-        let steps = if self.arrays.of_elements.is_empty() { 0 } else { self.rate.steps_remembered() };
+        let Arrays { of_elements, lag, trend, .. } = &mut self.arrays;
+        let steps = if of_elements.is_empty() && lag.is_empty() { 0 } else { self.rate.steps_remembered() };
         let Space { operators, workspace, .. } = &mut self.space;
         for steps_ago in (1..=steps).rev() {
             let mut past = Buffer::from(displacement);
             add(&mut past, -(steps_ago as f64), stride);
-            let stress = self.memory.stress(History::Relaxed, &mut self.arrays.of_elements);
-            operators.stiffness(comm, stress, &past, workspace, Targets::default(), &|_, _, _| ());
+            if !of_elements.is_empty() {
+                let stress = self.memory.stress(History::Relaxed, of_elements, lag);
+                operators.stiffness(comm, stress, &past, workspace, Targets::default(), &|_, _, _| ());
+            }
+            follow(&self.rate, &operators.layout, workspace.threads(), &past, [lag, trend]);
         }
         self.clear_layer();
     }

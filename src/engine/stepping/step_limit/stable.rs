@@ -1,7 +1,7 @@
 //! The longest stable time step, and what sets it.
 //!
 //! The scheme first fails in a mode that changes sign every step. Viscosity stiffens that mode by η / τ if its rate is
-//! filtered, and by 4η / Δt with backward differences. So the condition is Δt² λmax(Δt) ≤ 4 reach², in which λmax
+//! filtered, with τ at least Δt / 2, and by 4η / Δt with backward differences. So the condition is Δt² λmax(Δt) ≤ 4 reach², in which λmax
 //! falls as Δt grows, but no faster than 1 / Δt.
 
 use super::bounds::Bounds;
@@ -13,12 +13,15 @@ use base::comm::Comm;
 use base::error::{Error, Result};
 use base::sem::Point;
 
+/// The least τ, in steps. The filter then errs as little as backward differences of second order.
+const SHORTEST: f64 = 0.5;
+
 /// The limit on the time step.
 #[derive(Clone, Copy, Debug)]
 pub struct StableStep {
     pub step: f64,
-    /// The τ of the filtered rate that it is stable with; `None` for backward differences.
-    pub filter_time: Option<f64>,
+    /// The τ of the filtered rate that it is stable with, or zero if the shortest will do.
+    filter_time: f64,
     /// Whether viscosity, more than stiffness, sets it.
     pub is_viscous: bool,
     /// The centre of the element that sets it; `None` if all are alike.
@@ -27,6 +30,7 @@ pub struct StableStep {
 
 impl StableStep {
     /// For a filtered rate whose τ is at most `longest_time`. It is shorter where that costs next to no steps.
+    /// Without one, it is for backward differences.
     pub fn of(comm: &Comm, model: &Model, scheme: Scheme, longest_time: Option<f64>) -> Result<Self> {
         let (domain, properties) = (&model.domain, &model.properties);
         let (bounds, is_viscous) = (Bounds::new(model)?, properties.viscosity().is_some());
@@ -34,7 +38,7 @@ impl StableStep {
         let elements = (is_viscous || !is_uniform).then(|| Elements::new(model));
         let filter = elements.as_ref().filter(|_| is_viscous).zip(longest_time);
         let ceiling = filter.map_or(f64::INFINITY, |(elements, time)| elements.free_stiffening(comm).max(1.0 / time));
-        let stiffening = |rate: f64| ceiling.min(4.0 * rate);
+        let stiffening = |rate: f64| ceiling.min(if longest_time.is_some() { rate / SHORTEST } else { 4.0 * rate });
         let eigenvalue = |rate: f64| {
             let rates = [rate, stiffening(rate)];
             let bounded = bounds.as_ref().and_then(|bounds| bounds.largest_eigenvalue(comm, rates));
@@ -69,16 +73,15 @@ impl StableStep {
         let rate = 1.0 / step;
         Ok(Self {
             step,
-            filter_time: (stiffening(rate) == ceiling).then_some(1.0 / ceiling),
+            filter_time: if stiffening(rate) == ceiling { 1.0 / ceiling } else { 0.0 },
             is_viscous: is_viscous && stiffest > 2.0 * elastic,
             element: elements.filter(|_| !is_uniform).map(|elements| elements.stiffest(comm, stiffening(rate)).1),
         })
     }
 
-    /// The shortest τ for which a `step` is at most this `share` of the stable one. `None` if backward differences are
-    /// as stable, so that a shorter step always tends to the true viscosity.
-    pub fn filter_time_for(&self, step: f64, share: f64) -> Option<f64> {
-        let time = self.filter_time? * (step / (share * self.step)).min(1.0).powi(2);
-        (time > step / 4.0).then_some(time)
+    /// The shortest τ for which a `step` is at most this `share` of the stable one. It falls with the step, so that a
+    /// shorter step always tends to the true viscosity.
+    pub fn filter_time_for(&self, step: f64, share: f64) -> f64 {
+        (self.filter_time * (step / (share * self.step)).min(1.0).powi(2)).max(SHORTEST * step)
     }
 }

@@ -1,11 +1,10 @@
 //! The coefficients of the stress law, for one time step.
 
+use super::remembered::Remembered;
 use super::table::Table;
 use crate::elasticity::Domain;
 use crate::elasticity::material::properties::{Laminates, total};
-use crate::elasticity::material::terms::{
-    COUNT, DESCRIPTIONS, History, StrainRate, Term, Terms, for_each_term, independent,
-};
+use crate::elasticity::material::terms::{COUNT, DESCRIPTIONS, History, StrainRate, Term, Terms, for_each_term};
 use crate::elasticity::material::{Coefficient, Properties};
 use base::simd::Real;
 use base::storage::Layout;
@@ -45,6 +44,9 @@ pub struct Law<T> {
     pub(super) damping: Option<Damping<T>>,
     /// Whether the damping subtracts the last step's value, or takes it for zero.
     pub(super) remembers: bool,
+    /// Whether the rate is filtered at the nodes, and whether any term needs it.
+    pub(super) has_lag: bool,
+    pub is_viscous: bool,
 }
 
 /// One z plane of a batch of elements.
@@ -68,13 +70,19 @@ impl<T: Real> Law<T> {
     /// The law of the time steps whose viscous stress takes this `rate`.
     pub fn stepping(domain: &Domain, layout: &Layout, properties: &Properties, rate: StrainRate) -> Self {
         let excess = |cut: &Laminates| Lamination::new(layout, cut, cut.excess.iter().map(|(_, part)| part.clone()));
+        let is_viscous = properties.viscosity().is_some();
+        let Remembered { strains, has_lag, .. } =
+            Remembered::new(domain, properties.terms.strains(), is_viscous, rate.is_filtered());
+        let (steps, by_step) = (1.0 / rate.step, if has_lag { rate.step } else { 1.0 });
         Self {
             terms: tables(layout, &properties.terms, rate.step),
-            strains: properties.terms.strains(),
+            strains,
             rate: rate.constants(),
             lamination: properties.laminates.as_ref().map(excess),
-            damping: Damping::new(domain, layout, properties, 1.0 / rate.step, 1.0),
+            damping: Damping::new(domain, layout, properties, steps, by_step),
             remembers: true,
+            has_lag,
+            is_viscous,
         }
     }
 
@@ -83,7 +91,7 @@ impl<T: Real> Law<T> {
     /// A viscosity η then acts as the modulus `stiffening` × η.
     pub fn stiffest(domain: &Domain, layout: &Layout, properties: &Properties, [rate, stiffening]: [f64; 2]) -> Self {
         // Such a strain changes by twice its size. A matched layer's filters need room beside that limit.
-        let change = if domain.matched_layer().is_some() { 2.6 } else { 2.0 };
+        let change = if domain.matched_layer().is_some() { 2.6 } else { (stiffening / rate).min(2.0) };
         let mut terms = Terms::elastic(properties.instant_modulus(stiffening));
         for number in (0..COUNT).filter(|&number| !DESCRIPTIONS[number].is_isotropic) {
             terms = terms.with_part(number, properties.terms.part(number).to_vec());
@@ -99,6 +107,8 @@ impl<T: Real> Law<T> {
             lamination: properties.laminates.as_ref().map(excess),
             damping: (rate > 0.0).then(|| Damping::new(domain, layout, properties, rate, change)).flatten(),
             remembers: false,
+            has_lag: false,
+            is_viscous: false,
         }
     }
 
@@ -111,8 +121,8 @@ impl<T: Real> Law<T> {
 
     /// The values that each node of every element remembers. A matched layer keeps its own.
     pub fn memory_per_node(&self, dimension: usize) -> usize {
-        let has_gradients = self.remembers && matches!(self.damping, Some(Damping::Viscous(_)));
-        memory_per_node(self.strains, has_gradients, dimension)
+        let has_gradients = self.remembers && !self.has_lag && matches!(self.damping, Some(Damping::Viscous(_)));
+        Remembered { strains: self.strains, has_gradients, has_lag: self.has_lag }.per_node(dimension)
     }
 
     /// A plane's number among the laminates' values, if an interface cuts a cell of it.
@@ -129,11 +139,6 @@ impl<T: Real> Law<T> {
             _ => None,
         }
     }
-}
-
-/// The values that each node of every element remembers: so many `strains`, and the gradient for a viscous layer.
-pub fn memory_per_node(strains: usize, has_viscous_layer: bool, dimension: usize) -> usize {
-    strains * independent(dimension) + if has_viscous_layer { dimension * dimension } else { 0 }
 }
 
 fn tables<T: Real>(layout: &Layout, terms: &Terms<Coefficient>, step: f64) -> [Option<Table<T>>; COUNT] {

@@ -11,7 +11,7 @@ use super::retardation::Retardation;
 use crate::elasticity::material::terms::tensor::{
     Tensor, deviatoric_strain, dot, entries, independent, less_hoop, load_vector, product, turned, whole,
 };
-use crate::elasticity::material::terms::{Sums, Term, for_each_term};
+use crate::elasticity::material::terms::{StrainRate, Sums, Term, for_each_term};
 use base::simd::{Isa, Lanewise, Real, Upcoming, dispatch, with_constant};
 use base::storage::Layout;
 
@@ -35,7 +35,7 @@ impl<T: Real> Law<T> {
         let (dimension, sums) = (channels.dimension, channels.count(self.cut(site).is_some()));
         let strains = channels.strains + usize::from(layered > 0);
         let filters = layered * dimension * (1 + sums * (dimension - 1));
-        let gradients = site.damping.iter().flatten().count() * dimension;
+        let gradients = site.damping.iter().flatten().count() * 2 * dimension;
         [sums, strains * independent(dimension) + filters + gradients]
     }
 
@@ -113,12 +113,12 @@ impl<T: Real> Law<T> {
                     if MAPPED {
                         size *= dot::<I, D>(&adjugate[b], &adjugate[b]).sqrt();
                     }
-                    let (last, mut change) = (at.take(D), adjoint[b]);
+                    let (states, mut rate) = (at.take(2 * D).as_chunks_mut().0, adjoint[b]);
                     for a in 0..D {
-                        change[a] -= isa.load(&std::mem::replace(&mut last[a], isa.cell(change[a])));
+                        rate[a] = StrainRate::advance_one(isa, &self.rate, rate[a], &mut states[a]);
                     }
                     let sum = &mut at.sums[channels.of_terms];
-                    *sum = isa.cell(dot::<I, D>(&change, &forward[b]).mul_add(size, isa.load(sum)));
+                    *sum = isa.cell(dot::<I, D>(&rate, &forward[b]).mul_add(size, isa.load(sum)));
                 }
                 if MAPPED {
                     adjoint = product::<I, D, true>(&adjugate, &adjoint);

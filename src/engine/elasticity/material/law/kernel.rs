@@ -1,6 +1,6 @@
 //! From the displacement's gradient to the weighted stress.
 //!
-//! A map wraps every material, and the elastic kernel is compiled without the others.
+//! A map wraps every material, and the commonest materials are compiled without the others.
 
 use super::coefficients::{Damping, Law, Site};
 use super::metric_walk::MetricWalk;
@@ -14,51 +14,65 @@ use crate::elasticity::material::terms::{COUNT, FluxPoint, History, Term, for_ea
 use base::simd::{Isa, Lanewise, Real, Upcoming, dispatch, with_constant};
 use base::storage::Layout;
 
+/// The sets of terms that have kernels of their own, with a bit for each place in the list of terms.
+const ELASTIC: u32 = 0b0001;
+const VISCOUS: u32 = 0b0101;
+const FIBROUS: u32 = 0b1101;
+/// Elastic tissue in a viscous layer.
+const DAMPED: u32 = ELASTIC | 1 << COUNT;
+/// All terms, with memory, laminates and matched layers.
+const ANY: u32 = u32::MAX;
+
+/// The values at the points of one plane of a batch.
+pub struct Points<'a, T> {
+    /// The x and y directions of the displacement's gradient, which the fluxes replace.
+    pub across: &'a mut [T],
+    /// Its z direction. With axial symmetry: y_r, which the hoop stress's force replaces, and the lag's r component.
+    pub depth: &'a mut [T],
+    /// The gradient of the lag, if the rate is filtered at the nodes.
+    pub lags: &'a [T],
+    pub memory: &'a mut [T],
+    /// Those of the last step, within a matched layer.
+    pub stresses: &'a mut [T],
+}
+
 impl<T: Real> Law<T> {
-    /// Replaces gradients by fluxes. `across` holds the x and y directions of each point, and `depth` z.
-    ///
-    /// With axial symmetry, the first component of `depth` brings y_r, and takes the hoop stress's force on it.
-    /// `stresses` are those of the last step, within a matched layer.
-    pub fn apply(
-        &self,
-        layout: &Layout,
-        site: &Site<T>,
-        across: &mut [T],
-        depth: &mut [T],
-        memory: &mut [T],
-        stresses: &mut [T],
-    ) {
+    /// Replaces gradients by fluxes.
+    pub fn apply(&self, layout: &Layout, site: &Site<T>, points: Points<T>) {
         let damped = self.damping.is_some() && (site.retardation.is_some() || site.damping.iter().any(Option::is_some));
-        let tissue = damped || self.cut(site).is_some() || (1..COUNT).any(|term| self.acting(term, site).is_some());
+        let is_simple =
+            self.cut(site).is_none() && site.retardation.is_none() && self.strains == 0 && (self.has_lag || !damped);
+        let acting = (0..COUNT).filter(|&term| self.acting(term, site).is_some()).map(|term| 1 << term).sum();
         macro_rules! kernel {
-            ($mapped:literal, $tissue:literal) => {
+            ($mapped:literal, $terms:ident) => {
                 with_constant!(D = layout.dimension, [2, 3], {
-                    dispatch!(T, layout.simd, isa => self.kernel::<_, D, $mapped, $tissue>(isa, site, across, depth, memory, stresses))
+                    dispatch!(T, layout.simd, isa => self.kernel::<_, D, $mapped, $terms>(isa, site, points))
                 })
             };
         }
-        match (site.metric.is_some(), tissue) {
-            (false, false) => kernel!(false, false),
-            (false, true) => kernel!(false, true),
-            (true, false) => kernel!(true, false),
-            (true, true) => kernel!(true, true),
+        match (site.metric.is_some(), if is_simple { acting } else { ANY }) {
+            (false, ELASTIC) if !damped => kernel!(false, ELASTIC),
+            (false, ELASTIC) => kernel!(false, DAMPED),
+            (false, VISCOUS) => kernel!(false, VISCOUS),
+            (false, FIBROUS) => kernel!(false, FIBROUS),
+            (false, _) => kernel!(false, ANY),
+            (true, ELASTIC) if !damped => kernel!(true, ELASTIC),
+            (true, _) => kernel!(true, ANY),
         }
     }
 
     #[inline(always)]
-    fn kernel<I: Isa<Real = T>, const D: usize, const MAPPED: bool, const TISSUE: bool>(
+    fn kernel<I: Isa<Real = T>, const D: usize, const MAPPED: bool, const TERMS: u32>(
         &self,
         isa: I,
         site: &Site<T>,
-        across: &mut [T],
-        depth: &mut [T],
-        memory: &mut [T],
-        stresses: &mut [T],
+        Points { across, depth, lags, memory, stresses }: Points<T>,
     ) {
         let points = site.weights.len();
         let across = &mut isa.cells_mut(across).as_chunks_mut::<D>().0.as_chunks_mut::<2>().0[..points];
         let depth = &mut isa.cells_mut(depth).as_chunks_mut::<D>().0[..points];
-        let remembered = if TISSUE { self.strains * independent(D) } else { 0 };
+        let lags = isa.cells(lags).as_chunks::<D>().0.as_chunks::<D>().0;
+        let remembered = if TERMS == ANY { self.strains * independent(D) } else { 0 };
         let (mut strains, gradients) = isa.cells_mut(memory).split_at_mut(points * remembered);
         let Some(elastic) = &self.terms[0] else { return };
         let moduli = elastic.on(isa, site.plane);
@@ -69,6 +83,7 @@ impl<T: Real> Law<T> {
             Some(Damping::Viscous(impedance)) => Some(impedance.on(isa, site.plane)),
             _ => None,
         };
+        let (has_lag, now) = (TERMS != ELASTIC && (TERMS != ANY || self.has_lag), isa.broadcast(self.rate[2]));
         for point in 0..points {
             let mut gradient = [[isa.zero(); D]; D];
             for b in 0..D {
@@ -76,21 +91,39 @@ impl<T: Real> Law<T> {
                     gradient[b][a] = isa.load(if b < 2 { &across[point][b][a] } else { &depth[point][a] });
                 }
             }
+            let mut rate = gradient;
+            for b in 0..if has_lag { D } else { 0 } {
+                for a in 0..D {
+                    rate[b][a] = now.mul_sub(gradient[b][a], isa.load(&lags[point][b][a]));
+                }
+            }
             let box_weight = volume * site.weights[point];
             let hoop = if MAPPED { metric.hoop::<D>(isa) } else { None };
             // On a map, J ∇y = Aᵀ ∇ξ y. The stress is linear, so 1 / J can wait in the weight.
             let (adjugate, inverse_volume) = if MAPPED { metric.next::<D>(isa) } else { (gradient, volume) };
             let weight = if MAPPED { box_weight * inverse_volume } else { box_weight };
-            let mut physical = if MAPPED { product::<I, D, true>(&adjugate, &gradient) } else { gradient };
-            if let Some(hoop) = hoop {
-                physical = less_hoop::<I, D>(physical, hoop * isa.load(&depth[point][0]));
+            let mut physical = [gradient, rate];
+            for k in 0..if !MAPPED {
+                0
+            } else if has_lag && self.is_viscous {
+                2
+            } else {
+                1
+            } {
+                physical[k] = product::<I, D, true>(&adjugate, &physical[k]);
+                if let Some(hoop) = hoop {
+                    let radial = isa.load(&depth[point][0]);
+                    let radial = if k == 0 { radial } else { now.mul_sub(radial, isa.load(&depth[point][1])) };
+                    physical[k] = less_hoop::<I, D>(physical[k], hoop * radial);
+                }
             }
-            let mut flux = if TISSUE {
+            let mut flux = if TERMS != ELASTIC {
                 let memory;
                 (memory, strains) = strains.split_at_mut(remembered);
-                scaled::<I, D>(&tissue.flux(isa, point, physical, memory), weight)
+                let rate = if has_lag { Some(physical[1]) } else { None };
+                scaled::<I, D>(&tissue.flux::<D, TERMS>(isa, point, physical[0], rate, memory), weight)
             } else {
-                scaled::<I, D>(&deviatoric_strain::<I, D>(isa, physical), moduli.at(isa, point) * weight)
+                scaled::<I, D>(&deviatoric_strain::<I, D>(isa, physical[0]), moduli.at(isa, point) * weight)
             };
             if let Some(hoop) = hoop {
                 depth[point][0] = isa.cell(-(flux[0][0] + flux[1][1]) * hoop);
@@ -98,7 +131,7 @@ impl<T: Real> Law<T> {
             if MAPPED {
                 flux = product::<I, D, false>(&adjugate, &flux);
             }
-            if let (true, Some(impedance)) = (TISSUE, impedance) {
+            if let (true, Some(impedance)) = (TERMS != ELASTIC, impedance) {
                 for b in 0..D {
                     let Some(length) = site.damping[b] else { continue };
                     let mut viscosity = impedance.at(isa, point) * isa.read(length) * box_weight;
@@ -106,8 +139,8 @@ impl<T: Real> Law<T> {
                         viscosity *= dot::<I, D>(&adjugate[b], &adjugate[b]).sqrt();
                     }
                     for a in 0..D {
-                        let mut change = gradient[b][a];
-                        if self.remembers {
+                        let mut change = rate[b][a];
+                        if !has_lag && self.remembers {
                             let last = &mut gradients[(b * points + point) * D + a];
                             change -= isa.load(&std::mem::replace(last, isa.cell(change)));
                         }
@@ -162,23 +195,35 @@ impl<'a, I: Isa> Tissue<'a, I> {
 
     /// The stress at the next point, whose number is `point`.
     #[inline(always)]
-    fn flux<const D: usize>(
+    fn flux<const D: usize, const TERMS: u32>(
         &mut self,
         isa: I,
         point: usize,
         gradient: Tensor<I, D>,
+        gradient_rate: Option<Tensor<I, D>>,
         memory: &mut [I::Cell],
     ) -> Tensor<I, D> {
         Upcoming::ahead_of(memory).fetch(memory.len());
         let (normal, strengths) = match self.lamination {
-            Some(lamination) => lamination.all_at(point).split_at(3),
-            None => (&[][..], &[][..]),
+            Some(lamination) if TERMS == ANY => lamination.all_at(point).split_at(3),
+            _ => (&[][..], &[][..]),
         };
         let (strain, zeros) = (deviatoric_strain::<I, D>(isa, gradient), [isa.zero(); 5]);
         let (history, rate, flux) = (self.history, self.rate, gradient);
-        let mut at =
-            FluxPoint { isa, history, rate, gradient, strain, stress: zeros, flux, strengths, excess: zeros, memory };
-        for_each_term!((number, X) => if let (true, Some(factors)) = (X::IS_ISOTROPIC, self.terms[number]) {
+        let mut at = FluxPoint {
+            isa,
+            history,
+            rate,
+            gradient,
+            gradient_rate,
+            strain,
+            stress: zeros,
+            flux,
+            strengths,
+            excess: zeros,
+            memory,
+        };
+        for_each_term!((number, X) => if let (true, Some(factors)) = (X::IS_ISOTROPIC && TERMS >> number & 1 == 1, self.terms[number]) {
             X::add_flux(&mut at, factors.all_at(point));
         });
         if !normal.is_empty() {
@@ -187,7 +232,7 @@ impl<'a, I: Isa> Tissue<'a, I> {
                 at.stress[entry] += part[entry];
             }
         }
-        if let Some(retardation) = &mut self.retardation {
+        if let (ANY, Some(retardation)) = (TERMS, &mut self.retardation) {
             let size = independent(D);
             Upcoming::ahead_of(self.stresses).skip(point * size).fetch(size);
             match self.stresses.get_mut(point * size..(point + 1) * size) {
@@ -196,7 +241,7 @@ impl<'a, I: Isa> Tissue<'a, I> {
             }
         }
         at.flux = whole::<I, D>(&at.stress);
-        for_each_term!((number, X) => if let (false, Some(factors)) = (X::IS_ISOTROPIC, self.terms[number]) {
+        for_each_term!((number, X) => if let (true, Some(factors)) = (!X::IS_ISOTROPIC && TERMS >> number & 1 == 1, self.terms[number]) {
             X::add_flux(&mut at, factors.all_at(point));
         });
         at.flux

@@ -5,10 +5,13 @@ mod coefficients;
 mod correlation;
 mod kernel;
 mod metric_walk;
+mod remembered;
 mod retardation;
 mod table;
 
 pub use channels::Channels;
-pub use coefficients::{Law, Site, memory_per_node};
+pub use coefficients::{Law, Site};
 pub(super) use coefficients::{impedance, tuned_frequency};
 pub use correlation::Correlated;
+pub use kernel::Points;
+pub use remembered::Remembered;

@@ -138,7 +138,7 @@ impl<'a> PullBack<'a> {
         }
         if channels.has_impedance {
             let modulus = values.terms.storage_modulus(tuned_frequency(1.0 / self.step));
-            result.push(impedance(modulus, values.density) / self.step);
+            result.push(impedance(modulus, values.density));
         }
         // A laminate that is not there yet grows as the square of a contrast, so it has no slope.
         if let Some(own) = &own.laminate {

@@ -21,6 +21,8 @@ pub struct FluxPoint<'a, I: Isa, const D: usize> {
     /// ∇y, and twice its deviatoric strain.
     pub gradient: Tensor<I, D>,
     pub strain: Tensor<I, D>,
+    /// ∇y′, if the rate is filtered at the nodes.
+    pub gradient_rate: Option<Tensor<I, D>>,
     /// The sum of the isotropic terms.
     pub stress: Deviator<I>,
     /// The whole sum, to which the other terms add. It need not be symmetric.

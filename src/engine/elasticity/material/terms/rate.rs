@@ -1,7 +1,7 @@
 //! The strain rate of a viscous stress, from the strains of the steps so far.
 
 use super::tensor::{Deviator, independent};
-use base::simd::{Isa, Lanewise, Real};
+use base::simd::{Isa, Lanewise, Real, Simd, Vector, dispatch};
 
 /// A recursive filter of second order that stands for ∂ / ∂t.
 ///
@@ -10,6 +10,7 @@ use base::simd::{Isa, Lanewise, Real};
 #[derive(Clone, Copy)]
 pub struct StrainRate {
     pub step: f64,
+    is_filtered: bool,
     decay: f64,
     gain: f64,
     weights: [f64; 2],
@@ -22,12 +23,17 @@ impl StrainRate {
     /// Without one, it takes backward differences: e′ = (3eⁿ − 4eⁿ⁻¹ + eⁿ⁻²) / 2Δt.
     pub fn new(step: f64, filter_time: Option<f64>) -> Self {
         let Some(time) = filter_time else {
-            return Self { step, decay: 0.0, gain: 1.0, weights: [1.5 / step, -0.5 / step] };
+            return Self { step, is_filtered: false, decay: 0.0, gain: 1.0, weights: [1.5 / step, -0.5 / step] };
         };
         let ratio = 2.0 * time / step;
         let scale = 1.0 + ratio + ratio * ratio;
         let weights = [1.0 + ratio, 1.0 - ratio].map(|weight| 2.0 * weight / (step * scale));
-        Self { step, decay: 1.0 - 2.0 * ratio / scale, gain: 4.0 / scale, weights }
+        Self { step, is_filtered: true, decay: 1.0 - 2.0 * ratio / scale, gain: 4.0 / scale, weights }
+    }
+
+    /// Whether it is filtered. Backward differences remain only for runs that began with them.
+    pub fn is_filtered(&self) -> bool {
+        self.is_filtered
     }
 
     /// The steps after which it has forgotten a strain.
@@ -45,19 +51,49 @@ impl StrainRate {
     #[inline(always)]
     pub(super) fn advance<I: Isa, const D: usize>(
         isa: I,
-        &[decay, gain, now, before]: &[I::Real; 4],
+        constants: &[I::Real; 4],
         strain: &Deviator<I>,
         memory: &mut [I::Cell],
     ) -> Deviator<I> {
-        let (memory, mut rate) = (&mut memory[..2 * independent(D)], *strain);
+        let (memory, mut rate) = (&mut memory.as_chunks_mut().0[..independent(D)], *strain);
         for entry in 0..independent(D) {
-            let p = isa.load(&memory[2 * entry]);
-            let q = p - isa.load(&memory[2 * entry + 1]);
-            let next_q = q.scale_add(decay, strain[entry] - p);
-            let next_p = next_q.scale_add(gain, p);
-            (memory[2 * entry], memory[2 * entry + 1]) = (isa.cell(next_p), isa.cell(next_p - next_q));
-            rate[entry] = next_q.scale_add(now, q * before);
+            rate[entry] = Self::advance_one(isa, constants, strain[entry], &mut memory[entry]);
         }
         rate
+    }
+
+    /// The rate of one `value`.
+    #[inline(always)]
+    pub(crate) fn advance_one<I: Isa>(
+        isa: I,
+        &[decay, gain, now, before]: &[I::Real; 4],
+        value: Vector<I>,
+        memory: &mut [I::Cell; 2],
+    ) -> Vector<I> {
+        let p = isa.load(&memory[0]);
+        let q = p - isa.load(&memory[1]);
+        let next_q = q.scale_add(decay, value - p);
+        let next_p = next_q.scale_add(gain, p);
+        *memory = [isa.cell(next_p), isa.cell(next_p - next_q)];
+        next_q.scale_add(now, q * before)
+    }
+
+    /// Moves the same filter on at the nodes, past a `displacement`. It commutes with the gradient.
+    ///
+    /// With the first weight w, the velocity is w y − `lag`, and the `trend` is w q.
+    pub(crate) fn advance_nodes<T: Real>(&self, simd: Simd, displacement: &[T], lag: &mut [T], trend: &mut [T]) {
+        let [now, before] = self.weights;
+        let carried = self.decay + before / now;
+        let [now, past, carried, gain] = [now, -before / now, carried, self.gain - carried].map(T::from_f64);
+        dispatch!(T, simd, isa => {
+            let (displacement, now) = (isa.cells(displacement), isa.broadcast(now));
+            let (lag, trend) = (&mut isa.cells_mut(lag)[..displacement.len()], &mut isa.cells_mut(trend)[..displacement.len()]);
+            for i in 0..displacement.len() {
+                let (old_lag, old_trend) = (isa.load(&lag[i]), isa.load(&trend[i]));
+                let new_trend = old_trend.scale_add(past, now.mul_sub(isa.load(&displacement[i]), old_lag));
+                lag[i] = isa.cell(old_lag + old_trend.scale_add(carried, new_trend * gain));
+                trend[i] = isa.cell(new_trend);
+            }
+        });
     }
 }

@@ -4,7 +4,7 @@ use super::cell::Cell;
 use super::point::FluxPoint;
 use super::rate::StrainRate;
 use super::sums::Sums;
-use super::tensor::{entries, independent};
+use super::tensor::{deviatoric_strain, entries, independent};
 use super::term::{Kind, Term};
 use crate::elasticity::Sign;
 use base::simd::Isa;
@@ -39,8 +39,13 @@ impl Term for Viscosity {
 
     #[inline(always)]
     fn add_flux<I: Isa, const D: usize>(at: &mut FluxPoint<I, D>, factors: &[I::Cell]) {
-        let memory = at.remembered(Self::STRAINS);
-        let rate = StrainRate::advance::<I, D>(at.isa, at.rate, &entries::<I, D>(&at.strain), memory);
+        let rate = match at.gradient_rate {
+            Some(rate) => entries::<I, D>(&deviatoric_strain::<I, D>(at.isa, rate)),
+            None => {
+                let memory = at.remembered(Self::STRAINS);
+                StrainRate::advance::<I, D>(at.isa, at.rate, &entries::<I, D>(&at.strain), memory)
+            }
+        };
         at.add_isotropic(&factors[0], &rate);
     }
 
