@@ -15,8 +15,9 @@ pub(crate) struct ExampleArgs {
 impl ExampleArgs {
     pub fn execute(&self) -> Result<()> {
         let Some(name) = &self.name else {
+            let width = EXAMPLES.iter().map(|(name, _)| name.len() + 2).max().unwrap_or_default();
             let describe = |(name, text): &(&str, &str)| {
-                format!("{name:<19}{}\n", text.lines().next().unwrap_or_default().trim_start_matches("// "))
+                format!("{name:<width$}{}\n", text.lines().next().unwrap_or_default().trim_start_matches("// "))
             };
             return print(&EXAMPLES.iter().map(describe).collect::<String>());
         };
