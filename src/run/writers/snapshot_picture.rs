@@ -80,7 +80,7 @@ fn limit_to_solid(values: &mut Array2<f64>, is_fluid: &Array2<bool>) {
 }
 
 /// Whether an axis is an ultrasound image's depth, which runs downwards: z, or in 2D a y along which a focused beam
-/// pushes. A y that ends at 0 or at the only free surface is a height, and so is a map's.
+/// or a body of revolution's load pushes. A y that ends at 0 or at the only free surface is a height, and so is a map's.
 fn is_depth(case: &Case, axis: usize) -> bool {
     let domain = &case.domain;
     if domain.dimension() == 3 {
@@ -90,7 +90,7 @@ fn is_depth(case: &Case, axis: usize) -> bool {
         domain.inner.axes()[1].end() <= 0.0 || domain.walls[1].map(|wall| wall == Wall::Free) == [false, true];
     axis == 1
         && domain.map.is_none()
-        && case.focus().is_some()
+        && (case.focus().is_some() || domain.is_axial)
         && case.pushed_axes() == [false, true, false]
         && !is_height
 }

@@ -37,6 +37,18 @@ fn a_push_is_drawn_along_itself_with_depth_downwards() {
 }
 
 #[test]
+fn a_piston_on_a_body_of_revolution_is_drawn_at_the_top() {
+    let case = r#"(
+        domain: (symmetry: Axial, x: (to: 1, elements: 4), y: (to: 1, elements: 4)),
+        walls: (y_min: Driven(displacement: (y: "t"), patch: "x < 0.5")),
+        material: (shear_modulus: 1, density: 1), time: (end: 0.3),
+    )"#;
+    let rows = first_panel(case, 3);
+    let red = |row: &usize| rows[*row].iter().filter(|pixel| pixel[0].saturating_sub(pixel[2]) > 60).count();
+    assert!((0..rows.len()).max_by_key(red).unwrap() < rows.len() / 2);
+}
+
+#[test]
 fn every_layer_of_a_flat_domain_is_outlined() {
     let layer = |top: f64| format!(r#"(shape: Where("y < {top}"), material: (shear_modulus: {})),"#, 1.0 + top);
     let case = format!(
