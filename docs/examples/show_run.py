@@ -2,10 +2,12 @@
 
 pvbatch show_run.py output/push-3d --time 0.006 --picture wave.png
 pvbatch show_run.py output/push-3d --state wave.pvsm    # then: paraview --state wave.pvsm
+pvbatch show_run.py output/cornea-axial --revolve 270
 """
 
 import argparse
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -48,6 +50,11 @@ def planes(reader: Any, frame: Frame) -> list[Any]:
     return cuts
 
 
+def revolved(surface: Any, angle: float) -> Any:
+    """The body that the half plane of an axial run sweeps round the y axis. Its vectors are not turned."""
+    return simple.RotationalExtrusion(Input=surface, RotationAxis=[0, 1, 0], Resolution=90, Angle=angle)
+
+
 def colour_scale(view: Any, frame: Frame) -> Any:
     scale = simple.GetColorTransferFunction(ARRAY)
     scale.ApplyPreset("Cool to Warm", True)
@@ -61,18 +68,17 @@ def colour_scale(view: Any, frame: Frame) -> Any:
     return scale
 
 
-def aim(view: Any, bounds: np.ndarray, is_flat: bool) -> None:
-    """Faces a 2D run. In 3D, depth points down, and the eye is on the side of the greatest x and y."""
+def aim(view: Any, bounds: np.ndarray, towards_eye: Sequence[float], up: Sequence[float]) -> None:
     centre = bounds.mean(axis=1)
     view.CameraFocalPoint = centre.tolist()
-    view.CameraPosition = (centre + ([0, 0, 1] if is_flat else [0.6, 1, -0.7])).tolist()
-    view.CameraViewUp = [0, 1, 0] if is_flat else [0, 0, -1]
+    view.CameraPosition = (centre + np.asarray(towards_eye)).tolist()
+    view.CameraViewUp = up
     view.CameraParallelProjection = 1
     view.ResetCamera()
 
 
-def show(reader: Any, time: float | None) -> Any:
-    """Builds the view at the frame nearest `time`, by default the middle one."""
+def show(reader: Any, time: float | None, angle: float | None) -> Any:
+    """Builds the view at the frame nearest `time`, by default the middle one, and revolves it by any `angle`."""
     times = np.atleast_1d(reader.TimestepValues)
     time = float(times[len(times) // 2 if time is None else np.abs(times - time).argmin()])
     first = next((frame for frame in (inspect(reader, t) for t in times) if frame.peak > 0), None)
@@ -80,18 +86,27 @@ def show(reader: Any, time: float | None) -> Any:
         sys.exit("error: nothing moves in any frame")
     now = inspect(reader, time)
     is_flat = bool(np.ptp(now.bounds[2]) == 0)
+    if angle and not is_flat:
+        sys.exit("error: a 3D run cannot be revolved: remove --revolve")
 
     view = simple.GetActiveViewOrCreate("RenderView")
     view.UseColorPaletteForBackground, view.Background, view.OrientationAxesLabelColor = 0, [1, 1, 1], INK
     scale = colour_scale(view, now if now.peak > 0 else first)
-    if not is_flat:
+    if is_flat:
+        # A saved view of a flat grid itself loads with an error.
+        surface = simple.ExtractSurface(Input=reader)
+        parts = [revolved(surface, angle) if angle else surface]
+        # From above, into the open quarter of a body.
+        camera = ([1, 0.8, 0.7] if angle else [0, 0, 1]), [0, 1, 0]
+    else:
+        # Depth points down, and the eye is on the side of the greatest x and y.
+        parts, camera = planes(reader, first), ([0.6, 1, -0.7], [0, 0, -1])
         outline = simple.Show(reader, view)
         outline.Representation, outline.AmbientColor, outline.DiffuseColor = "Outline", INK, INK
-    # A saved view of a flat grid itself loads with an error.
-    for part in [simple.ExtractSurface(Input=reader)] if is_flat else planes(reader, first):
+    for part in parts:
         display = simple.Show(part, view)
         display.Representation, display.ColorArrayName, display.LookupTable = "Surface", ["POINTS", ARRAY], scale
-        display.Ambient, display.Diffuse = (1.0, 0.0) if is_flat else (0.75, 0.3)
+        display.Ambient, display.Diffuse = (1.0, 0.0) if is_flat and not angle else (0.75, 0.3)
     clock = simple.AnnotateTimeFilter(Input=reader, Scale=1e3, Format="t = {time:.4g} ms", registrationName="time")
     label = simple.Show(clock, view)
     label.Color, label.FontSize = INK, 18
@@ -99,7 +114,7 @@ def show(reader: Any, time: float | None) -> Any:
     scene = simple.GetAnimationScene()
     scene.UpdateAnimationUsingDataTimeSteps()
     scene.AnimationTime = time
-    aim(view, now.bounds, is_flat)
+    aim(view, now.bounds, *camera)
     print(
         f"{len(times)} frames from {times[0]:g} s to {times[-1]:g} s; showing {time:g} s, with a peak of {now.peak:g} m"
     )
@@ -110,6 +125,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("run", type=Path, help="a run's folder, or its frames.pvd")
     parser.add_argument("--time", type=float, help="in seconds [default: the middle frame]")
+    parser.add_argument("--revolve", type=float, metavar="DEGREES", help="sweep an axial run round its axis")
     parser.add_argument("--picture", type=Path, help="[default: paraview.png in the run's folder]")
     parser.add_argument("--state", type=Path, help="also save the view, to go on with in ParaView")
     arguments = parser.parse_args()
@@ -117,7 +133,7 @@ def main() -> None:
     if not index.is_file():
         parser.error(f"there is no {index}: give the folder of a run that wrote frames")
 
-    view = show(simple.PVDReader(FileName=str(index.resolve())), arguments.time)
+    view = show(simple.PVDReader(FileName=str(index.resolve())), arguments.time, arguments.revolve)
     view.ViewSize = [800, 640]
     simple.SaveScreenshot(str(arguments.picture or index.with_name("paraview.png")), view)
     if arguments.state:
