@@ -13,6 +13,6 @@ def write_stand_ins(folder):
     (folder / "nodes.dyn").write_text("*NODE\n1,0,0,-1\n*END\n")
     (folder / "PointLoads.dyn").write_text("*LOAD_NODE_POINT\n1,3,1,-100,0\n*END\n")
     (folder / "pulse.csv").write_text("0,1\n1e-4,1\n")
-    labels = np.arange(8, dtype="u1").reshape(2, 2, 2)
-    nibabel.save(nibabel.Nifti1Image(labels, np.diag([-8, -8, 8, 1])), folder / "liver.nii.gz")
+    labels = np.indices((20, 20, 20), dtype="u1")[2] % 4
+    nibabel.save(nibabel.Nifti1Image(labels, np.diag([-6, -6, 6, 1])), folder / "liver.nii.gz")
     np.save(folder / "stiffness.npy", np.full((12, 12, 6), 4.0))

@@ -6,14 +6,16 @@
 | ron    | A case is checked, a problem is solved, and some keys are checked within `BASE`                             |
 | csv    | Like a whole `ron` block, it becomes the next file of its kind that a command names and that does not exist |
 | python | It is run                                                                                                   |
-| text   | If it quotes what the commands above it printed, it must do so truly                                        |
+| text   | The blocks above it must have printed each line, with the same words, and the first number within 2%        |
 
-A case that a page does not give is the example of that name, or else push-3d. These are not run in full:
+A case that a page does not give is the example of that name, or else push-3d. Unless a `text` block
+follows them, these are not run in full:
 
 - A `run` or a `sweep` beyond `MOST_WORK` is parsed, and its case checked.
 - An `analyse` is only parsed if the page has left such a run out, or has run nothing.
 - `reproduce` is only parsed: tests/suite/reproduce.rs runs it.
-- The programs of `NOT_RUN` are skipped. Any other unknown program fails the test.
+
+The programs of `NOT_RUN` are skipped. Any other unknown program fails the test.
 """
 
 import itertools
@@ -72,7 +74,7 @@ class Reader:
 
     def __init__(self, elastofft, folder):
         self.elastofft, self.folder = elastofft, folder
-        self.unsaved, self.printed, self.has_run, self.has_skipped = {}, [], False, False
+        self.unsaved, self.printed, self.put_off, self.has_run = {}, [], [], False
         write_stand_ins(folder)
         shutil.copytree(PROJECT / "cases", folder / "cases")
         (folder / ".bin").mkdir()
@@ -92,7 +94,7 @@ class Reader:
             ]
             text = "\n".join(["(", *absent, text, ")"])
         (self.folder / "block.ron").write_text(text, encoding="utf-8")
-        self.elastofft("solve" if re.match(r"\w+\(", body) else "check", "block.ron")
+        self.run(["solve" if re.match(r"\w+\(", body) else "check", "block.ron"])
 
     def csv(self, text):
         self.unsaved[".csv"] = text
@@ -118,15 +120,18 @@ class Reader:
                 shutil.copy(example if example.exists() else PROJECT / "cases/push-3d.ron", path)
         is_run = arguments[0] in ["run", "sweep"]
         is_slow = arguments[0] == "reproduce" or (is_run and self.work(arguments) > MOST_WORK)
-        if is_slow or (arguments[0] == "analyse" and (self.has_skipped or not self.has_run)):
-            self.has_skipped = True
+        if is_slow or (arguments[0] == "analyse" and (self.put_off or not self.has_run)):
+            self.put_off.append(arguments)
             print("only parsed:", *arguments)
             # The program refuses a wrong flag or value before it comes to this one.
             self.elastofft(*arguments, "--help")
         else:
             self.has_run |= is_run
-            done = self.elastofft(*arguments)
-            self.printed += (done.stdout + done.stderr).splitlines()
+            self.run(arguments)
+
+    def run(self, arguments):
+        done = self.elastofft(*arguments)
+        self.printed += (done.stdout + done.stderr).splitlines()
 
     def work(self, arguments):
         """Judged by the last value of each list. A refined mesh may not fit in memory, so it is scaled up instead."""
@@ -139,16 +144,13 @@ class Reader:
         return (report["nodes"] + report["layer_nodes"]) * report["steps"] * refine ** (report["dimension"] + 1)
 
     def text(self, text):
+        while self.put_off:
+            self.run(self.put_off.pop(0))
         shape = lambda line: re.sub(NUMBER, "#", line)
         first = lambda line: [float(number.replace(",", "")) for number in re.findall(NUMBER, line)[:1]]
-        alike = {line: [own for own in self.printed if shape(own) == shape(line)] for line in text.splitlines()}
-        label = text.split("  ")[0]
-        if any(alike.values()) or any(own.startswith(label) for own in self.printed):
-            for line, candidates in alike.items():
-                assert any(first(own) == pytest.approx(first(line), rel=0.02) for own in candidates), (
-                    line,
-                    self.printed,
-                )
+        for line in text.splitlines():
+            alike = [first(own) for own in self.printed if shape(own) == shape(line)]
+            assert pytest.approx(first(line), rel=0.02) in alike, "\n".join([line, "is not among:", *self.printed])
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(PROJECT)))
@@ -161,6 +163,15 @@ def test_a_page_works_and_its_links_lead_somewhere(elastofft, tmp_path, page):
     for language, text in blocks(page):
         if language not in ["rust", "toml", "json", "math", ""]:
             getattr(reader, language)(text)
+
+
+@pytest.mark.parametrize("quoted", ["shear speed  1.5 m/s", "wave speed   1.41 m/s"])
+def test_a_false_quotation_is_caught(elastofft, tmp_path, quoted):
+    reader = Reader(elastofft, tmp_path)
+    reader.sh("elastofft check push-3d.ron")
+    reader.text("shear speed  1.41 m/s")
+    with pytest.raises(AssertionError, match="is not among"):
+        reader.text(quoted)
 
 
 def test_each_command_has_an_example_in_its_help(elastofft):

@@ -72,12 +72,12 @@ IMPORTS = {module: imports(module) for module in FILES}
 
 
 def test_no_two_files_import_each_other():
-    assert ("stepping", "scheme") in IMPORTS["stepping", "stable"]
+    assert ("stepping", "schemes", "scheme") in IMPORTS["stepping", "step_limit", "stable"]
     assert [(a, b) for a in IMPORTS for b in IMPORTS[a] if a < b and a in IMPORTS[b]] == []
 
 
 def test_a_folder_uses_only_those_above_it():
-    page = (PROJECT / "docs/architecture.md").read_text()
+    page = (PROJECT / "docs/architecture.md").read_text().split("\n## ")[0]
     rows = re.findall(r"^\| (`[a-z]+`(?:, `[a-z]+`)*) \|", page, re.MULTILINE)
     rank = {folder: number for number, row in enumerate(rows) for folder in re.findall(r"\w+", row)}
     assert set(rank) == {module[0] for module in FILES if len(module) > 1}
