@@ -56,7 +56,9 @@ def test_a_mask_is_held_and_a_wall_is_pressed_and_driven():
 
 def test_the_head_is_what_its_script_draws(tmp_path):
     subprocess.run([sys.executable, PROJECT / "cases/head.py"], cwd=tmp_path, check=True)
-    drawn, shipped = (nrrd.read(str(folder / "head.nrrd"))[0] for folder in (tmp_path, PROJECT / "src/case/read/images"))
+    drawn, shipped = (
+        nrrd.read(str(folder / "head.nrrd"))[0] for folder in (tmp_path, PROJECT / "src/case/read/images")
+    )
     assert np.array_equal(drawn, shipped) and set(np.unique(shipped)) == {0, 1, 2}
 
 
