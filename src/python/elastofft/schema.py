@@ -46,12 +46,16 @@ AxisKeys = TypedDict(
 )
 
 
+SymmetryKind = Literal["Axial"]
+
+
 class DomainKeys(TypedDict):
     x: AxisKeys
     y: NotRequired[AxisKeys]
     z: NotRequired[AxisKeys]
     order: NotRequired[Value]
     map: NotRequired[Point]
+    symmetry: NotRequired[SymmetryKind]
 
 
 class Rect(Kind):
@@ -116,6 +120,7 @@ class WallsKeys(TypedDict):
     y_max: NotRequired[WallKind]
     z_min: NotRequired[WallKind]
     z_max: NotRequired[WallKind]
+    echo: NotRequired[Value]
 
 
 SpringpotKeys = TypedDict(
@@ -273,6 +278,7 @@ class TimeKeys(TypedDict):
     steady: NotRequired[Value]
     step: NotRequired[Value]
     courant: NotRequired[Value]
+    viscous_cutoff: NotRequired[Value]
     order: NotRequired[Value]
 
 
