@@ -1,26 +1,10 @@
 //! Bodies of revolution, against exact solutions and against the same bodies in 3D.
 
 use crate::gradient::{voxels, with_image, worst_error};
-use crate::support::{Sandbox, finished, relative_error};
+use crate::support::{Sandbox, difference, finished, project, relative_error, run};
 use elastofft::ndarray::s;
 use elastofft::{Case, Precision, Results, Simulation};
 use std::f64::consts::PI;
-
-fn run(text: &str, overrides: &[(&str, &str)]) -> Results {
-    Simulation::run(&Case::parse(text, overrides).unwrap_or_else(|error| panic!("{error}\n{text}"))).unwrap()
-}
-
-/// The radial and the axial displacement of a probe. In 3D it must lie in the plane y = 0.
-fn trace(results: &Results, probe: usize) -> Vec<f64> {
-    let values = results.probes.displacement.slice(s![.., probe, ..]);
-    [0, results.summary.dimension - 1].into_iter().flat_map(|c| values.column(c).to_vec()).collect()
-}
-
-/// The relative error of the worst probe.
-fn difference(found: &Results, exact: &Results) -> f64 {
-    let errors = (0..found.probes.names.len()).map(|probe| relative_error(&trace(found, probe), &trace(exact, probe)));
-    errors.inspect(|error| println!("{error:.2e}")).max_by(f64::total_cmp).unwrap()
-}
 
 /// Jₙ by Bessel's integral, for which the midpoint rule converges at once.
 fn bessel(n: f64, x: f64) -> f64 {
@@ -78,13 +62,14 @@ fn a_push_follows_its_exact_series() {
 }
 
 /// One case as a body of revolution, and as a quarter between two mirrors. `R2` stands for r², and `Z` for the axis.
-fn twins(elements: [usize; 2], order: usize, more: &str, keys: &str) -> [Results; 2] {
+fn twins(radius: f64, elements: [usize; 2], more: &str, keys: &str) -> [Results; 2] {
     let [radial, axial] = elements;
-    let axes =
-        |names: &str| String::from_iter(names.chars().map(|name| format!("{name}: (to: 6, elements: {radial}), ")));
+    let axes = |names: &str| {
+        String::from_iter(names.chars().map(|name| format!("{name}: (to: {radius}, elements: {radial}), ")))
+    };
     let text = |symmetry: &str, names: &str| {
         format!(
-            "(domain: ({symmetry} {} Z: (to: 4, elements: {axial}, faces: [1]), order: {order}, {more}),
+            "(domain: ({symmetry} {} Z: (to: 4, elements: {axial}, faces: [1]), {more}),
             walls: (all: Slip, Z_min: Free, Z_max: Clamped), {keys})",
             axes(names)
         )
@@ -94,7 +79,7 @@ fn twins(elements: [usize; 2], order: usize, more: &str, keys: &str) -> [Results
     [run(&section, &[]), run(&quarter, &[])]
 }
 
-/// The run ends before the side walls, which differ, can matter.
+/// The run ends before a shear wave returns from the side walls, which differ. The pressure feels them at once.
 const PROBED: &str = r#"
     time: (end: 2.5, step: 0.0125),
     output: (probes: (every: 0.05, at: {"axis": (Z: 1.9), "skin": (x: 1.2, Z: 0.3), "side": (x: 1.5, Z: 1.6)})),"#;
@@ -105,7 +90,7 @@ fn a_lesion_under_a_free_top_is_like_its_3d_twin() {
         material: (shear_modulus: 1, density: 1, viscosity: 0.02, relaxation: [(modulus: 0.3, time: 0.3)]),
         regions: [(shape: Sphere(centre: (Z: 2), radius: 0.7), material: (shear_modulus: 2))],
         sources: [Gaussian(centre: (Z: 1.5), width: (x: 0.8, BELL_Y Z: 0.8), force: (Z: 1), pulse: Rect(duration: 0.4))],"#;
-    let [section, quarter] = twins([10, 8], 4, "", &format!("{keys}{PROBED}"));
+    let [section, quarter] = twins(6.0, [10, 8], "", &format!("{keys}{PROBED}"));
     assert!(difference(&section, &quarter) < 0.01);
     let [whole, part] = [&section, &quarter].map(|results| results.energy.total.to_vec());
     assert!(relative_error(&whole, &Vec::from_iter(part.iter().map(|energy| 4.0 * energy))) < 0.01);
@@ -121,7 +106,7 @@ fn fibres_a_traction_and_a_moving_force_on_a_map_are_like_their_3d_twin() {
             Force(force: (Z: "exp(-R2 - (Z - 1.5 - t)^2)"), pulse: Rect(duration: 0.1)),
         ],"#;
     let map = r#"map: (Z: "Z + 0.05 * (4 - Z) * exp(-R2 / 4)")"#;
-    let [section, quarter] = twins([6, 4], 4, map, &format!("{keys}{PROBED}"));
+    let [section, quarter] = twins(9.0, [7, 4], map, &format!("{keys}{PROBED}"));
     assert!(difference(&section, &quarter) < 0.01);
     assert!((section.summary.total_force[1] / quarter.summary.total_force[2] - 4.0).abs() < 1e-3);
 }
@@ -132,16 +117,26 @@ fn a_solid_on_a_fluid_is_like_its_3d_twin() {
         material: (shear_modulus: 1, density: 1),
         regions: [(shape: Where("Z > 1"), material: (shear_modulus: 0, density: 1.5))],
         sources: [Traction(wall: "Z_min", traction: (Z: "(1 - R2) * exp(-R2)"), pulse: Rect(duration: 0.4))],"#;
-    let [section, quarter] = twins([8, 4], 4, "", &format!("{keys}{PROBED}"));
+    let [section, quarter] = twins(6.0, [8, 4], "", &format!("{keys}{PROBED}"));
     assert!(difference(&section, &quarter) < 0.01);
     assert_eq!(section.summary.penalty_passes, 1, "L follows both the radius and the density");
+}
+
+/// Each is about 4% from a converged run, since the piston's edge is singular.
+#[test]
+fn the_axial_piston_is_like_the_3d_example() {
+    let [section, quarter] = ["transient-axial", "transient"].map(|name| {
+        let text = std::fs::read_to_string(project(&format!("cases/{name}.ron"))).unwrap();
+        run(&text.replace("probes: (", r#"probes: (every: "0.5 ms", "#), &[])
+    });
+    assert!(difference(&section, &quarter) < 0.06);
 }
 
 #[test]
 fn a_tube_breathes_at_its_exact_frequency() {
     // With u = A / r between the radii a and b, ω² = 2 (μ / ρ) (1 / a² − 1 / b²) / ln(b / a).
     let text = r#"(
-        parameters: {"omega": "sqrt(1.5 / log(2))"},
+        parameters: {"omega": "sqrt(1.5 / ln(2))"},
         domain: (symmetry: Axial, x: (from: 1, to: 2, elements: 4), y: (to: 1, elements: 2)),
         walls: (x: Free, y: Periodic),
         material: (shear_modulus: 1, density: 1),
@@ -285,11 +280,11 @@ fn a_stopped_run_resumes() {
     let sandbox = Sandbox::with_case(&VIBRATION.replace("0.2 s", "0.04 s"));
     sandbox.run("run case.ron --out whole --no-frames").succeeded();
     for _ in 0..3 {
-        sandbox.run("run case.ron --out parts --no-frames --wall-time 1us");
+        sandbox.run("run case.ron --out parts --no-frames --resume --wall-time 1us");
         assert_eq!(sandbox.json("parts/summary.json")["status"], "stopped");
     }
-    assert_eq!(sandbox.json("parts/summary.json")["steps_done"], 3);
-    sandbox.run("run case.ron --out parts --no-frames").succeeded();
+    assert_eq!(sandbox.json("parts/summary.json")["steps_done"], 2);
+    sandbox.run("run case.ron --out parts --no-frames --resume").succeeded();
     assert_eq!(sandbox.read("parts/probes.csv"), sandbox.read("whole/probes.csv"));
 }
 
@@ -309,7 +304,11 @@ fn what_cannot_be_revolved_is_refused() {
         (&format!(r#"{X}, map: (x: "x + 0.1 * y")"#), "", "the map meets the axis"),
         (&format!(r#"{X}, map: (x: "x + 1 + 0.1 * y")"#), "walls: (y: Periodic)", "the radius differs"),
         (X, swelling, "changes that region's own volume"),
-        (X, r#"walls: (y_min: Driven(displacement: (y: "t * (x - 0.5)")))"#, "changes the volume of a closed box"),
+        (
+            X,
+            r#"walls: (x: Slip, y_min: Driven(displacement: (y: "t * (x - 0.5)")))"#,
+            "changes the volume of a closed box",
+        ),
     ];
     let refusal = |axes: &str, keys: &str| {
         let text = format!(
@@ -321,7 +320,7 @@ fn what_cannot_be_revolved_is_refused() {
         assert!(refusal(axes, keys).is_some_and(|error| error.contains(words)), "{words}: {:?}", refusal(axes, keys));
     }
     // This motion keeps the volume, by the weight of the radius.
-    for keys in ["walls: (x_min: Slip)", r#"walls: (y_min: Driven(displacement: (y: "t * (x - 2 / 3)")))"#] {
+    for keys in ["walls: (x_min: Slip)", r#"walls: (x: Slip, y_min: Driven(displacement: (y: "t * (x - 2 / 3)")))"#] {
         assert_eq!(refusal(X, keys), None);
     }
 }

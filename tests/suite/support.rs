@@ -1,8 +1,12 @@
 //! Running the program and reading what it writes.
 
-use elastofft::{Case, Simulation};
+use elastofft::ndarray::s;
+use elastofft::{Case, Results, Simulation};
 use std::path::{Path, PathBuf};
 use std::process::Command;
+
+/// The examples with published tissue.
+pub const REAL_TISSUE: [&str; 4] = ["breast-carcinoma", "cornea-niti", "liver-abdominal-wall", "muscle-tilted-fibres"];
 
 /// A file of the project.
 pub fn project(path: &str) -> PathBuf {
@@ -118,4 +122,19 @@ pub fn finished(text: &str, overrides: &[(&str, &str)]) -> Simulation {
         simulation.step().unwrap();
     }
     simulation
+}
+
+/// The results of a case.
+pub fn run(text: &str, overrides: &[(&str, &str)]) -> Results {
+    Simulation::run(&Case::parse(text, overrides).unwrap_or_else(|error| panic!("{error}\n{text}"))).unwrap()
+}
+
+/// The relative error of the worst probe's displacement along the first and the last axis.
+pub fn difference(found: &Results, exact: &Results) -> f64 {
+    let trace = |results: &Results, probe: usize| {
+        let values = results.probes.displacement.slice(s![.., probe, ..]);
+        Vec::from_iter([0, results.summary.dimension - 1].into_iter().flat_map(|c| values.column(c).to_vec()))
+    };
+    let errors = (0..found.probes.names.len()).map(|probe| relative_error(&trace(found, probe), &trace(exact, probe)));
+    errors.inspect(|error| println!("{error:.2e}")).max_by(f64::total_cmp).unwrap()
 }

@@ -51,13 +51,12 @@ pub(super) struct Band {
 
 impl Band {
     pub fn of(case: &Case) -> Self {
-        if let Some(time) = case.timing.filter_time {
-            return Self { highest: AT_HIGHEST / time, steady: 0.0 };
-        }
         let (domain, order) = (&case.domain, case.domain.order());
         let speed = |point: Point| {
             let material = case.medium.material(case.medium.number_at(point).ok()?);
-            let modulus = material.inputs_at(point).instant_modulus(0.0);
+            // Among fibres, a push sends out both the slowest and the fastest wave.
+            let terms = material.coefficients_at(point)?;
+            let modulus = terms.instant_modulus(0.0) + terms.anisotropy(domain.dimension()).iter().sum::<f64>() / 2.0;
             Some((modulus / material.density.at(point, 0.0)).sqrt()).filter(|speed| speed.is_normal())
         };
         let finest = |reference| domain.element_lengths(reference).into_iter().fold(f64::INFINITY, f64::min);

@@ -100,7 +100,7 @@ impl Stored {
             EarlierAbsorber::ClosedViscous => thick_layers(&domain, Absorber::ClosedViscous),
         };
         choices.viscous_reason.take_if(|_| layers.absorber != choices.layers.absorber);
-        Ok(Discretisation { layers, ..choices })
+        Ok(Discretisation { layers: Layers { may_fan_out: false, ..layers }, ..choices })
     }
 }
 

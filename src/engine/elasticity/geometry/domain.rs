@@ -100,7 +100,9 @@ impl Domain {
         let inner = Grid::new(axes)?;
         let grid = layers.around(&inner)?;
         let map = match self.map.clone() {
-            Some(map) if grid != inner => Some(Arc::new(Continued::new(map, &inner, &self.walls)) as Arc<dyn Map>),
+            Some(map) if grid != inner => {
+                Some(Arc::new(Continued::new(map, &inner, &self.walls, layers.may_fan_out)) as Arc<dyn Map>)
+            }
             map => map,
         };
         let matched_layer = match layers.absorber {

@@ -2,57 +2,117 @@
 
 use super::{Face, Wall};
 use base::sem::map::{self, Map, Matrix};
-use base::sem::{Grid, Lattice, Point, indices};
+use base::sem::{Axis, Grid, Lattice, Point, indices};
 use std::sync::Arc;
+
+/// One direction suits a whole wall if its cosine with the map's own is nowhere below this.
+const LEAST_COSINE: f64 = 0.6;
+/// The step of a central difference, as a share of an element.
+const STEP: f64 = 1e-5;
+/// Lines that would meet only after so many lengths of the domain count as parallel.
+const FAR: f64 = 1e3;
 
 /// A map continued into the layers, where the user's formula might fold.
 ///
-/// Each layer leaves its wall along the map's own derivative, and within an element turns to that
-/// derivative's mean over the wall. A mirror plane beside the layer stays a plane.
+/// Each layer leaves its wall along the map's own derivative, and within an element takes up its [`Course`].
 pub struct Continued {
     map: Arc<dyn Map>,
     /// The interval of each axis outside which it is continued.
     limits: [[f64; 2]; 3],
     /// Those of the elements at the two ends of each axis.
     sizes: [[f64; 2]; 3],
-    directions: [[Point; 2]; 3],
+    courses: [[Course; 2]; 3],
+}
+
+/// The derivative across a layer, far from its wall.
+#[derive(Clone, Copy)]
+enum Course {
+    /// The mean over the wall. A mirror plane beside the layer stays a plane.
+    Parallel(Point),
+    /// The direction at each point of the wall, with this length. It serves the outside of a ring or of a wedge.
+    Fan(f64),
+}
+
+impl Course {
+    fn of(map: &dyn Map, inner: &Grid, walls: &[[Wall; 2]], face: Face, may_fan_out: bool) -> Self {
+        let mut edges = inner.per_axis(vec![0.0], |axis| axis.edges().to_vec());
+        edges[face.axis] = vec![edges[face.axis][face.side * (edges[face.axis].len() - 1)]];
+        let shape = edges.each_ref().map(Vec::len);
+        let corners = indices(shape).map(|index| std::array::from_fn(|a| edges[a][index[a]]));
+        let leaving = Vec::from_iter(corners.map(|corner| column(&map.jacobian(corner), face.axis)));
+        let mean = |of: &dyn Fn(Point) -> f64| leaving.iter().map(|&one| of(one) / leaving.len() as f64).sum::<f64>();
+        let (mut direction, mut is_wedge) = ([0, 1, 2].map(|a| mean(&|one| one[a])), false);
+        for b in (0..inner.dimension()).filter(|&b| b != face.axis) {
+            let normal = |side: usize| {
+                let mut point = edges.each_ref().map(|edges| edges[edges.len() / 2]);
+                point[b] = edges[b][side * (shape[b] - 1)];
+                unit(map::adjugate(&map.jacobian(point)).0[b])
+            };
+            let mirrors: Vec<Point> = (0..2).filter(|&side| walls[b][side] == Wall::Slip).map(normal).collect();
+            let Some(&first) = mirrors.first() else { continue };
+            // No direction lies in both mirrors of a wedge.
+            if mirrors.iter().all(|&other| map::dot(first, other) > 1.0 - 1e-9) {
+                direction = std::array::from_fn(|a| direction[a] - map::dot(direction, first) * first[a]);
+            } else {
+                is_wedge = true;
+            }
+        }
+        let suits = |&one: &Point| map::dot(unit(one), direction) > LEAST_COSINE * map::norm(direction);
+        if may_fan_out && (is_wedge || !leaving.iter().all(suits)) && never_meet(map, inner, face) {
+            Self::Fan(mean(&map::norm))
+        } else {
+            Self::Parallel(direction)
+        }
+    }
+}
+
+fn column(matrix: &Matrix, b: usize) -> Point {
+    matrix.map(|row| row[b])
+}
+
+fn unit(vector: Point) -> Point {
+    vector.map(|component| component / map::norm(vector))
+}
+
+/// The derivative of a vector along the box's axis `b`.
+fn slope(vector: impl Fn(Point) -> Point, reference: Point, b: usize, step: f64) -> Point {
+    let [behind, ahead] = [-step, step].map(|step| {
+        let mut moved = reference;
+        moved[b] += step;
+        vector(moved)
+    });
+    std::array::from_fn(|a| (ahead[a] - behind[a]) / (2.0 * step))
+}
+
+/// Whether the straight lines that leave a wall along the map's derivative spread, or stay parallel, at all its nodes.
+fn never_meet(map: &dyn Map, inner: &Grid, face: Face) -> bool {
+    let (nodes, across) = (inner.nodes(), [1, 2].map(|turn| (face.axis + turn) % 3));
+    let direction = |reference| unit(column(&map.jacobian(reference), face.axis).map(|x| [-x, x][face.side]));
+    face.nodes(inner.shape()).all(|node| {
+        let reference = std::array::from_fn(|a| nodes[a][node[a]]);
+        let jacobian = map.jacobian(reference);
+        let (adjugate, determinant) = map::adjugate(&jacobian);
+        let side = |(b, axis): (usize, &Axis)| map::norm(column(&jacobian, b)) * axis.length();
+        let far = FAR * inner.axes().iter().enumerate().map(side).fold(0.0, f64::max);
+        // At the distance d, the lines' cross-section is det(I + d S) times the wall's.
+        let [[a, b], [c, d]] = across.map(|b| {
+            let turning = inner.axes().get(b).map(|axis| slope(direction, reference, b, STEP * axis.least_size()));
+            across.map(|c| turning.map_or(0.0, |turning| far * map::dot(adjugate[c], turning) / determinant))
+        });
+        (a + d) / 2.0 - (((a - d) / 2.0).powi(2) + b * c).max(0.0).sqrt() > -1.0
+    })
 }
 
 impl Continued {
-    pub fn new(map: Arc<dyn Map>, inner: &Grid, walls: &[[Wall; 2]]) -> Self {
+    pub fn new(map: Arc<dyn Map>, inner: &Grid, walls: &[[Wall; 2]], may_fan_out: bool) -> Self {
         let mut limits = [[f64::NEG_INFINITY, f64::INFINITY]; 3];
-        let mut directions = [[[0.0; 3]; 2]; 3];
-        let edges = inner.per_axis(vec![0.0], |axis| axis.edges().to_vec());
+        let mut courses = [[Course::Parallel([0.0; 3]); 2]; 3];
         for face in Face::all(inner.dimension()).filter(|face| walls[face.axis][face.side] == Wall::Absorbing) {
-            let (axis, mut edges) = (&inner.axes()[face.axis], edges.clone());
+            let axis = &inner.axes()[face.axis];
             limits[face.axis][face.side] = [axis.start(), axis.end()][face.side];
-            edges[face.axis] = vec![limits[face.axis][face.side]];
-            let shape = edges.each_ref().map(Vec::len);
-            for index in indices(shape) {
-                let jacobian = map.jacobian(std::array::from_fn(|a| edges[a][index[a]]));
-                for a in 0..3 {
-                    directions[face.axis][face.side][a] +=
-                        jacobian[a][face.axis] / shape.iter().product::<usize>() as f64;
-                }
-            }
-            let direction = &mut directions[face.axis][face.side];
-            for b in (0..inner.dimension()).filter(|&b| b != face.axis) {
-                let normal = |side: usize| {
-                    let mut point = edges.each_ref().map(|edges| edges[edges.len() / 2]);
-                    point[b] = edges[b][side * (shape[b] - 1)];
-                    let normal = map::adjugate(&map.jacobian(point)).0[b];
-                    normal.map(|component| component / map::norm(normal))
-                };
-                let mirrors: Vec<Point> = (0..2).filter(|&side| walls[b][side] == Wall::Slip).map(normal).collect();
-                // No direction lies in both mirrors of a wedge.
-                if let Some(&first) = mirrors.first()
-                    && mirrors.iter().all(|&other| map::dot(first, other) > 1.0 - 1e-9)
-                {
-                    *direction = std::array::from_fn(|a| direction[a] - map::dot(*direction, first) * first[a]);
-                }
-            }
+            courses[face.axis][face.side] = Course::of(map.as_ref(), inner, walls, face, may_fan_out);
         }
-        Self { map, limits, sizes: inner.per_axis([1.0; 2], |axis| [0, 1].map(|side| axis.end_size(side))), directions }
+        Self { map, limits, sizes: inner.per_axis([1.0; 2], |axis| [0, 1].map(|side| axis.end_size(side))), courses }
     }
 
     fn on_wall(&self, reference: Point) -> Point {
@@ -71,9 +131,13 @@ impl Map for Continued {
         for b in (0..3).filter(|&b| reference[b] != on_wall[b]) {
             let depth = reference[b] - on_wall[b];
             let side = usize::from(depth > 0.0);
-            let (mean, size, jacobian) = (self.directions[b][side], self.sizes[b][side], self.map.jacobian(on_wall));
+            let (size, leaving) = (self.sizes[b][side], column(&self.map.jacobian(on_wall), b));
+            let far = match self.courses[b][side] {
+                Course::Parallel(direction) => direction,
+                Course::Fan(length) => unit(leaving).map(|component| length * component),
+            };
             let turning = size * (depth / size).tanh();
-            (0..3).for_each(|a| position[a] += depth * mean[a] + turning * (jacobian[a][b] - mean[a]));
+            (0..3).for_each(|a| position[a] += depth * far[a] + turning * (leaving[a] - far[a]));
         }
         position
     }
@@ -82,17 +146,9 @@ impl Map for Continued {
         if self.on_wall(reference) == reference {
             return self.map.jacobian(reference);
         }
-        let mut jacobian = [[0.0; 3]; 3];
-        for b in 0..3 {
-            let step = 1e-5 * self.sizes[b][0].min(self.sizes[b][1]);
-            let [behind, ahead] = [-step, step].map(|step| {
-                let mut moved = reference;
-                moved[b] += step;
-                self.position(moved)
-            });
-            (0..3).for_each(|a| jacobian[a][b] = (ahead[a] - behind[a]) / (2.0 * step));
-        }
-        jacobian
+        let step = |b: usize| STEP * self.sizes[b][0].min(self.sizes[b][1]);
+        let columns = [0, 1, 2].map(|b| slope(|moved| self.position(moved), reference, b, step(b)));
+        [0, 1, 2].map(|a| column(&columns, a))
     }
 
     fn positions(&self, lattice: Lattice, positions: &mut [Point]) {

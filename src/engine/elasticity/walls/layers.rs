@@ -55,6 +55,8 @@ pub struct Layers {
     pub absorber: Absorber,
     /// At the low and the high end of each axis.
     pub walls: [[Layer; 2]; 3],
+    /// Whether a layer may spread beyond a curved wall. Otherwise it leaves in one direction.
+    pub may_fan_out: bool,
 }
 
 impl Layers {
@@ -62,7 +64,7 @@ impl Layers {
     pub fn new(absorber: Absorber, walls: &[[Wall; 2]], layer: impl Fn(usize, usize) -> Layer) -> Self {
         let absorbs = |axis: usize, side: usize| walls.get(axis).is_some_and(|ends| ends[side] == Wall::Absorbing);
         let of_axis = |axis| [0, 1].map(|side| if absorbs(axis, side) { layer(axis, side) } else { Layer::default() });
-        Self { absorber, walls: [0, 1, 2].map(of_axis) }
+        Self { absorber, walls: [0, 1, 2].map(of_axis), may_fan_out: true }
     }
 
     /// `inner` with these layers around it.

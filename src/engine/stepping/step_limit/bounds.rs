@@ -94,5 +94,5 @@ fn stiffest_sides(layers: &Layers) -> Layers {
         |layer: &Layer| layer.damping.iter().zip(layer.sizes()).map(|(d, size)| d / size.powi(2)).fold(0.0, f64::max);
     let stiffer =
         |[low, high]: &[Layer; 2]| [Layer::default(), if rate(low) > rate(high) { low } else { high }.clone()];
-    Layers { absorber: layers.absorber, walls: layers.walls.each_ref().map(stiffer) }
+    Layers { walls: layers.walls.each_ref().map(stiffer), ..*layers }
 }
