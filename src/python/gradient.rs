@@ -51,6 +51,12 @@ impl PyChoices {
         }
         Ok(Self(like))
     }
+
+    /// With viscous layers that are deep enough for `case` too; `None` if they already are.
+    fn deepened_for(&self, case: &PyCase) -> PyResult<Option<Self>> {
+        let mut like = self.0.clone();
+        Ok(like.choices.deepen_for(&case.0).map_err(raised)?.then_some(Self(like)))
+    }
 }
 
 #[derive(FromPyObject)]

@@ -2,7 +2,7 @@
 
 use super::band::Band;
 use super::choices::Discretisation;
-use super::{absorber, fluids, interfaces};
+use super::{absorber, fluids, interfaces, viscous_layer};
 use crate::read::case::Case;
 use base::comm::Ranks;
 use base::error::{Error, Result};
@@ -42,6 +42,7 @@ impl<'a> Discretised<'a> {
         // The default is the fourth order wherever the whole method then has it.
         let is_fourth_order = is_plain_box && case.timing.allows_fourth_order && thickening.is_none();
         let is_viscous = case.medium.is_viscous() || thickening.is_some();
+        let filter_time = || case.timing.filter_time.or_else(|| band().filter_time());
         let mut choices = Discretisation {
             faces: case.domain.inner.axes().iter().map(|axis| axis.edges().to_vec()).collect(),
             interfaces,
@@ -58,7 +59,7 @@ impl<'a> Discretised<'a> {
             } else {
                 case.timing.second_order
             }),
-            longest_filter_time: Some(is_viscous.then(|| band().filter_time()).flatten().unwrap_or(0.0)),
+            longest_filter_time: Some(is_viscous.then(filter_time).flatten().unwrap_or(0.0)),
             filter_time: None,
             passes: None,
             step: None,
@@ -117,5 +118,22 @@ impl<'a> Discretised<'a> {
     /// The layouts of the displacement and of the pressure.
     pub fn layouts(&self, ranks: Ranks) -> [Layout; 2] {
         self.domain.layouts(self.simd(), self.case.precision, ranks)
+    }
+}
+
+impl Discretisation {
+    /// Deepens each viscous layer that is too thin for a `case` with other materials, and says whether there was one.
+    pub fn deepen_for(&mut self, case: &Case) -> Result<bool> {
+        if self.layers.absorber.is_matched() || !case.domain.has_layers() {
+            return Ok(false);
+        }
+        let domain = case.domain.fitted(&self.interfaces, &Layers::default())?;
+        let (wanted, before) = (viscous_layer::layers(case, &domain, &self.medium(&case.medium)), self.layers.clone());
+        for (own, wanted) in self.layers.walls.as_flattened_mut().iter_mut().zip(wanted.walls.as_flattened()) {
+            if wanted.depths.len() > own.depths.len() {
+                own.clone_from(wanted);
+            }
+        }
+        Ok(self.layers != before)
     }
 }

@@ -4,6 +4,7 @@ import os
 import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -224,15 +225,26 @@ class _Search:
             unknown.level = level
 
     def _choose(self) -> None:
-        """Fits the steps and the layers to the present values."""
-        self.choices = self.runner.each(lambda n: choices_of(self.best.cases[n], self.runner.threads), self.numbers)
+        self.choices = self.runner.each(lambda n: self._choices_of(self.best.cases[n]), self.numbers)
+
+    def _choices_of(self, case: Case) -> _core.Choices:
+        """The step for the case's own values, and a viscous layer for the least loss within the bounds."""
+        choices = choices_of(case, self.runner.threads)
+        for unknown in self.unknowns:
+            for bound in unknown.bounds:
+                # A bound that the case refuses does no harm until a trial reaches it.
+                with suppress(InputError):
+                    extreme = case.set(**{unknown.name: bound if bound.ndim else float(bound)})
+                    if deeper := choices.deepened_for(extreme._core):
+                        choices, case = deeper, extreme
+        return choices
 
     def _choices_for(self, cases: list[Case]) -> list[_core.Choices]:
         """A matched layer is tuned to each trial. Once waves might grow in it, the stage goes on with the viscous one."""
         suited = [held.with_layer_of(case._core) for held, case in zip(self.choices, cases)]
         lost = [n for n in self.numbers if self.choices[n].is_matched and not suited[n].is_matched]
         for n in lost:
-            self.choices[n] = choices_of(cases[n], self.runner.threads)
+            self.choices[n] = self._choices_of(cases[n])
         if lost:
             raise _LayerChanged
         return suited

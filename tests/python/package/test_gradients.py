@@ -123,6 +123,21 @@ def test_each_trial_of_a_fit_has_a_layer_that_suits_it(monkeypatch):
     assert found.history[-1] < 0.01 * found.history[0]
 
 
+def test_a_fit_has_the_viscous_layer_of_its_least_loss(monkeypatch):
+    start = push(walls={"x": "Absorbing", "y": "Slip"}, time={"end": "40 ms"}).set(eta=3)
+    depths, differentiate = [], ef._fit.differentiate
+
+    def watched(*arguments):
+        value, slopes, result = differentiate(*arguments)
+        depths.append(result.summary["layer_depths"]["x_max"])
+        return value, slopes, result
+
+    monkeypatch.setattr(ef._fit, "differentiate", watched)
+    ef.fit(start, {"probes": ef.run(start.set(eta=2)).probes[["uy"]]}, {"eta": (0, 4)}, iterations=1)
+    own, lossless = (ef.check(start.set(eta=eta))["layer_depths"]["x_max"] for eta in (3, 0))
+    assert set(depths) == {lossless} and own < lossless
+
+
 def test_a_matched_layer_follows_a_fit_far_from_its_start():
     start = push(parameters={"G": 4e3, "at": "5 mm"}, material={"shear_modulus": "G"}, walls={"all": "Absorbing"})
     start = start.replace(time={"end": "10 ms", "step": "20 us"})
