@@ -2,10 +2,12 @@
 
 use crate::elasticity::Model;
 use base::comm::Comm;
-use base::sem::Point;
+use base::sem::{Point, indices};
 
 /// A viscosity that raises λmax by this factor costs next to no steps.
 const FREE: f64 = 1.06;
+/// An element's lengths are taken at this share of the way from its centre to its corners.
+const NEAR_CORNER: f64 = 0.99;
 
 /// This rank's elements of the user's box, but for those that are held.
 pub(super) struct Elements<'a> {
@@ -29,7 +31,13 @@ impl<'a> Elements<'a> {
         let judged = model.inner_slab()[0].indices().filter_map(|inner| {
             let centre: Point = std::array::from_fn(|a| (edges[a][inner[a]] + edges[a][inner[a] + 1]) / 2.0);
             let index = std::array::from_fn(|a| inner[a] + domain.margin[a]);
-            let sharpness: f64 = domain.element_lengths(centre).iter().map(|length| length.powi(-2)).sum();
+            let sharpness_at = |point| domain.element_lengths(point).iter().map(|length| length.powi(-2)).sum();
+            // A map may squeeze one corner far more than the centre, as it does beside the axis of a tube.
+            let corners = indices(domain.inner.per_axis(1, |_| 1 + usize::from(domain.map.is_some())));
+            let near = |corner: [usize; 3]| {
+                std::array::from_fn(|a| centre[a] + NEAR_CORNER * (edges[a][inner[a] + corner[a]] - centre[a]))
+            };
+            let sharpness = corners.map(near).map(sharpness_at).fold(0.0, f64::max);
             (!holds.holds_element(index, layout.order)).then(|| Element {
                 centre,
                 elastic: elastic.range_in(layout, index).1 * sharpness,
