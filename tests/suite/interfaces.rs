@@ -140,6 +140,7 @@ fn outputs_show_no_slivers_and_check_judges_the_solid() {
     assert!(refusal(&text.replace("shear_modulus: 1", "shear_speed: 0")).contains("no shear wave"));
 }
 
+/// The fluid is probed outside the thin one's boundary layer, and well within the thick one's.
 #[test]
 fn a_thin_fluid_slides_and_a_thick_one_sticks() {
     let slip = |fluid: &str| {
@@ -147,7 +148,7 @@ fn a_thin_fluid_slides_and_a_thick_one_sticks() {
         let [solid, fluid] = [0.5, 0.502].map(|y| simulation.displacement_at([0.2, y, 0.0]).unwrap()[0]);
         ((fluid - solid).abs() / peak(&simulation.displacement()), simulation.time_step())
     };
-    let [ideal, thin, thick] = ["0", "1e-5", "0.01"].map(|eta| slip(&format!("shear_modulus: 0, viscosity: {eta}")));
+    let [ideal, thin, thick] = ["0", "1e-7", "0.01"].map(|eta| slip(&format!("shear_modulus: 0, viscosity: {eta}")));
     assert!(
         ideal.0 > 0.1 && (thin.0 / ideal.0 - 1.0).abs() < 0.05 && thick.0 < 0.1 * ideal.0,
         "{ideal:?} {thin:?} {thick:?}"

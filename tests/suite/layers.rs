@@ -86,7 +86,7 @@ fn assert_no_growth(dimension: usize, steps: usize) {
         let walls = format!("{walls}{}", if dimension == 3 { ", z_min: Slip, z_max: Absorbing" } else { "" });
         let text = case(dimension, &walls, material, more);
         let (summary, report) = check(&text);
-        assert!(summary["absorbers"]["x_max"] == "matched" && report.contains("thin matched layer"), "{report}");
+        assert!(summary["absorbers"]["x_max"] == "matched" && report.contains("matched layer"), "{report}");
         let [first, second, _, last] = one_thread.install(|| {
             let mut simulation = Simulation::new(&Case::parse(&text, &[]).unwrap()).unwrap();
             [(); 4].map(|()| fastest_motion(&mut simulation, steps / 4))

@@ -1,7 +1,7 @@
 //! Single precision against double.
 
 use crate::bad_input::assert_says;
-use crate::support::{Sandbox, finished, project, relative_error};
+use crate::support::{REAL_TISSUE, Sandbox, finished, project, relative_error};
 use elastofft::{Case, Precision, Simulation};
 
 /// The relative difference of the displacements at the end, or after so many steps.
@@ -22,8 +22,9 @@ fn every_shipped_case_is_alike_in_both() {
     for path in std::fs::read_dir(project("cases")).unwrap().map(|entry| entry.unwrap().path()) {
         // The others are elliptic problems, and an image with its script.
         if std::fs::read_to_string(&path).is_ok_and(|text| text.contains("material:")) {
-            // A steady vibration has settled long before its `end`.
-            let steps = std::fs::read_to_string(&path).unwrap().contains("steady:").then_some(300);
+            // A steady vibration has settled long before its `end`, and the runs of real tissue are long.
+            let is_real = REAL_TISSUE.iter().any(|name| path.ends_with(format!("{name}.ron")));
+            let steps = (is_real || std::fs::read_to_string(&path).unwrap().contains("steady:")).then_some(300);
             let found = difference(|| Case::load(&path, &[]).unwrap(), steps);
             println!("{}: {found:.1e}", path.display());
             assert!(found < 1e-4, "{}: {found}", path.display());

@@ -1,6 +1,6 @@
 //! Regions, materials and walls as a user meets them. `papers::elastodynamics` tests their accuracy.
 
-use crate::support::{Outcome, Sandbox, finished, relative_error};
+use crate::support::{Outcome, REAL_TISSUE, Sandbox, finished, relative_error};
 
 /// A pushed square of 20 mm. `keys` holds its walls, material and time.
 fn square(keys: &str) -> String {
@@ -174,7 +174,9 @@ fn a_turned_problem_has_the_turned_solution() {
 #[test]
 fn the_tissue_examples_are_valid() {
     let sandbox = Sandbox::new();
-    for name in ["mre-inclusion", "liver-lesion", "muscle", "surface-wave", "curved-wall"] {
+    for name in
+        ["mre-inclusion", "liver-lesion", "muscle", "surface-wave", "curved-wall"].into_iter().chain(REAL_TISSUE)
+    {
         sandbox.write("case.ron", sandbox.run(&format!("example {name}")).succeeded().stdout);
         let outcome = sandbox.run("check case.ron").succeeded();
         assert!(!outcome.stdout.contains("too coarse"), "{name}: {}", outcome.stdout);
