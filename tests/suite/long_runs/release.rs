@@ -65,3 +65,8 @@ fn a_sliver_and_backward_differences_in_format_2() {
 fn a_thickened_fluid_in_format_2() {
     assert_resumes("release-2/cyst");
 }
+
+#[test]
+fn a_filtered_rate_and_a_fanned_layer_in_format_3() {
+    assert_resumes("release-3/ball");
+}
