@@ -124,7 +124,7 @@ def test_each_trial_of_a_fit_has_a_layer_that_suits_it(monkeypatch):
 
 
 def test_a_fit_has_the_viscous_layer_of_its_least_loss(monkeypatch):
-    start = push(walls={"x": "Absorbing", "y": "Slip"}, time={"end": "40 ms"}).set(eta=3)
+    start = push(walls={"x": "Absorbing", "y": "Slip", "echo": 0.001}, time={"end": "40 ms"}).set(eta=3)
     depths, differentiate = [], ef._fit.differentiate
 
     def watched(*arguments):
