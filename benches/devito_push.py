@@ -11,30 +11,17 @@ from typing import Any
 
 import devito
 import numpy as np
-import sympy
 from reference import TIMES, Floats, worst_error
 from scipy.interpolate import CubicSpline
+from staggered import compiled, difference, impulses, loop_seconds, mirror, new_field, stencil, update
 
 BOX = (25.0, 10.0, 55.0)
 WIDTHS = (0.9, 1.5, 6.0)
 DEPTH, FORCE, DURATION, MODULUS, END = 30.0, 1.0, 0.167, 2.0, 12.0
 PROBES = (4.0, 8.0, 12.0)
 SNAPSHOTS = 120
-# The single-precision numbers in a cache line.
-LINE = 16
 # The long x axis is the innermost, so that it is the vectorised one.
 STORED_AXES = (1, 2, 0)
-
-devito.configuration["log-level"] = "ERROR"
-devito.configuration["language"] = "C"
-devito.configuration["compiler"].cflags.append("-fopenmp-simd")
-
-
-@cache
-def stencil(order: int) -> list[float]:
-    """The weights of f(k + 1/2) - f(-k - 1/2) in a first derivative."""
-    points = [sympy.Rational(2 * k + 1, 2) for k in range(-order // 2, order // 2)]
-    return [float(weight) for weight in sympy.finite_diff_weights(1, points, 0)[1][-1][order // 2 :]]
 
 
 @cache
@@ -98,40 +85,21 @@ BEST = (
 )
 
 
-def shifted(field: Any, axis: int, index: Any) -> Any:
-    indices = list(field.dimensions)
-    indices[STORED_AXES.index(axis)] = index
-    return field[tuple(indices)]
-
-
 def build(setting: Setting, every: int) -> tuple[Any, dict[str, Any]]:
     """Normal stresses lie at the cells' centres; a field is on the faces along each axis that it names once."""
     grid = devito.Grid(tuple(setting.cells[axis] for axis in STORED_AXES), dtype=np.float32)
     dimensions = [grid.dimensions[STORED_AXES.index(axis)] for axis in range(3)]
-    time, step, reach = grid.time_dim, END / setting.steps, setting.order // 2
+    time, step = grid.time_dim, END / setting.steps
 
     def field(name: str) -> Any:
-        # Rows start on cache lines.
-        halo = ((reach, reach + 1), (reach, reach + 1), (LINE, LINE + -setting.cells[0] % LINE))
-        return devito.Function(name=name, grid=grid, space_order=(setting.order, halo))
-
-    def update(target: Any, value: Any) -> Any:
-        return devito.Eq(target, value, implicit_dims=time)
+        return new_field(name, grid, setting.order)
 
     def slope(f: Any, axis: int, on_faces: bool) -> Any:
         """The step times the derivative."""
-        at, scale = dimensions[axis] + int(on_faces), step * setting.cells[axis] / BOX[axis]
-        weights = enumerate(stencil(setting.order))
-        return sum(scale * w * (shifted(f, axis, at + k) - shifted(f, axis, at - k - 1)) for k, w in weights)
+        return difference(f, dimensions[axis], on_faces, step * setting.cells[axis] / BOX[axis])
 
-    def mirror(f: Any, axis: int, on_faces: bool) -> list[Any]:
-        """Slip walls: odd on the faces, even at the centres."""
-        cells = setting.cells[axis]
-        if on_faces:
-            images = [pair for k in range(1, reach) for pair in ((-k, k), (cells + k, cells - k))]
-        else:
-            images = [pair for k in range(reach) for pair in ((-1 - k, k), (cells + k, cells - 1 - k))]
-        return [update(shifted(f, axis, to), (-1 if on_faces else 1) * shifted(f, axis, of)) for to, of in images]
+    def slip(f: Any, axis: int, on_faces: bool) -> list[Any]:
+        return mirror(f, dimensions[axis], on_faces, odd=on_faces, far_wall=setting.cells[axis])
 
     velocity = [field(f"v{a}") for a in range(3)]
     stress = {(a, b): field(f"s{a}{b}") for a in range(3) for b in range(a, 3)}
@@ -146,14 +114,14 @@ def build(setting: Setting, every: int) -> tuple[Any, dict[str, Any]]:
         change = sum(slope(rows[a][b], b, a != b) for b in range(3)) + (pulse * force if a == 2 else 0)
         equations.append(update(velocity[a], velocity[a] + change))
     equations.append(update(displacement, displacement + step * velocity[2]))
-    equations += [equation for b in range(3) for a in range(3) for equation in mirror(velocity[a], b, a == b)]
+    equations += [equation for b in range(3) for a in range(3) for equation in slip(velocity[a], b, a == b)]
     stretch = [slope(velocity[a], a, True) for a in range(3)]
     for (a, b), s in stress.items():
         shear = MODULUS * (slope(velocity[a], b, False) + slope(velocity[b], a, False))
         equations.append(update(s, s + (setting.lame * sum(stretch) + 2 * MODULUS * stretch[a] if a == b else shear)))
-    equations += [equation for b in range(3) for a in range(3) for equation in mirror(rows[a][b], b, a != b)]
+    equations += [equation for b in range(3) for a in range(3) for equation in slip(rows[a][b], b, a != b)]
     fields = {f.name: f for f in [*velocity, *stress.values(), force, displacement, pulse, saved]}
-    return devito.Operator(equations, opt=("advanced", {"blocklevels": 0})), fields
+    return compiled(equations), fields
 
 
 def run(setting: Setting, repeats: int = 25) -> tuple[float, float]:
@@ -171,10 +139,8 @@ def run(setting: Setting, repeats: int = 25) -> tuple[float, float]:
         for field in fields.values():
             field.data_with_halo[:] = 0
         fields["force"].data[:] = FORCE * np.einsum("j,k,i->jki", y @ modes[1][1], z @ modes[2][1], x @ modes[0][1])
-        edges = np.clip(step * (np.arange(len(fields["pulse"].data) + 1) - 0.5), 0, DURATION)
-        fields["pulse"].data[:] = np.diff(edges)
-        timers = operator.apply(time_m=0, time_M=(setting.steps // every + 1) * every)
-        seconds.append(sum(entry.time for entry in timers.values()))
+        fields["pulse"].data[:] = impulses(DURATION, step, len(fields["pulse"].data))
+        seconds.append(loop_seconds(operator, time_M=(setting.steps // every + 1) * every))
 
     saved = np.array(fields["saved"].data[: setting.steps // every + 2], dtype=float)
     at_y, at_z = np.linalg.pinv(y).sum(0), np.sin(modes[2][0] * DEPTH) @ np.linalg.pinv(z)

@@ -1,7 +1,11 @@
-"""Builds elastofft without target flags, and runs variants of its cases."""
+"""Builds elastofft without target flags, and runs variants of its cases.
+
+ELASTOFFT_PROGRAM names a program that is already built, to be run instead.
+"""
 
 import json
 import os
+import shutil
 import subprocess
 import tempfile
 import time
@@ -15,7 +19,6 @@ from reference import PROJECT, worst_error
 
 Edits = dict[str, str]
 
-FIRST_RELEASE = "19dfef9"
 SECOND_ORDER: Edits = {"order: 4)": "order: 2)"}
 SINGLE: Edits = {"time: (": "precision: Single, time: ("}
 VARYING: Edits = {'shear_modulus: "G"': 'shear_modulus: "G * (1 + 0.2 * sin(x / 5 mm + y / 7 mm + z / 9 mm))"'}
@@ -33,28 +36,26 @@ def mesh(x: int, y: int, z: int) -> Edits:
 
 
 @cache
-def executable(name: str, *arguments: str, project: Path = PROJECT) -> str:
+def executable(name: str, *arguments: str) -> str:
     """Builds, and returns the path of the program of this name."""
     command = ["cargo", "build", "--release", "--message-format=json-render-diagnostics", *arguments]
-    built = subprocess.run(command, cwd=project, stdout=subprocess.PIPE, text=True, check=True).stdout
+    built = subprocess.run(command, cwd=PROJECT, stdout=subprocess.PIPE, text=True, check=True).stdout
     messages = [json.loads(line) for line in built.splitlines()]
     return str(next(m["executable"] for m in messages if m.get("executable") and m["target"]["name"] == name))
 
 
-def program(name: str = "elastofft", project: Path = PROJECT) -> str:
+def program(name: str = "elastofft") -> str:
     """The product, or `kernels`. They are built together, so that they share one build of the library."""
-    return executable(name, "--bin", "elastofft", "--bench", "kernels", project=project)
+    if name == "elastofft" and (given := os.environ.get("ELASTOFFT_PROGRAM")):
+        return located(given)
+    return executable(name, "--bin", "elastofft", "--bench", "kernels")
 
 
-@cache
-def first_release() -> Path:
-    """The sources of the first release, out of the project's history."""
-    folder = PROJECT / "target/first-release"
-    if not (folder / "Cargo.toml").exists():
-        folder.mkdir(parents=True, exist_ok=True)
-        archive = subprocess.check_output(["git", "archive", FIRST_RELEASE], cwd=PROJECT)
-        subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
-    return folder
+def located(program: str) -> str:
+    """The absolute path of a program, since runs start in folders of their own."""
+    if found := shutil.which(program):
+        return os.path.abspath(found)
+    raise SystemExit(f"{program} is not a program: give the path of a built elastofft")
 
 
 def number(program: str, *arguments: object) -> float:
@@ -70,9 +71,14 @@ class Run:
     peak_bytes: int
     traces: Any
 
+    @property
+    def node_steps(self) -> int:
+        """The absorbing layers' nodes count too. A run takes one step beyond its end."""
+        return int((self.summary["nodes"] + self.summary.get("layer_nodes", 0)) * (self.summary["steps"] + 1))
+
     def per_node(self, part: str = "stepping") -> float:
-        """Nanoseconds a node and step. A run takes one step beyond its end."""
-        return float(1e9 * self.summary["seconds"][part] / self.summary["nodes"] / (self.summary["steps"] + 1))
+        """Nanoseconds a node and step."""
+        return float(1e9 * self.summary["seconds"][part] / self.node_steps)
 
     @property
     def computing(self) -> float:
@@ -83,25 +89,26 @@ class Run:
         return worst_error([self.traces[f"x{at}.uz"] for at in (4, 8, 12)])
 
 
-def run(
-    edits: Edits,
-    threads: int = 1,
-    frames: bool = False,
-    launcher: tuple[str, ...] = (),
-    case: str = "push-3d",
-    project: Path = PROJECT,
-    **values: object,
-) -> Run:
-    """Runs a project's case with these replacements in its text, and these values of its parameters."""
-    text = (project / f"cases/{case}.ron").read_text()
+def accepts(program: str, case: str) -> bool:
+    return subprocess.run([program, "check", PROJECT / f"cases/{case}.ron"], capture_output=True).returncode == 0
+
+
+def run(edits: Edits, case: str = "push-3d", **options: Any) -> Run:
+    """Runs a shipped case with these replacements in its text, and the options of `run_text`."""
+    text = (PROJECT / f"cases/{case}.ron").read_text()
     for old, new in edits.items():
         if old not in text:
-            raise ValueError(f"the case no longer has {old}")
+            raise ValueError(f"the case {case} no longer has {old}")
         text = text.replace(old, new)
+    return run_text(text, **options)
+
+
+def run_text(text: str, threads: int = 1, frames: bool = False, launcher: tuple[str, ...] = (), **values: object) -> Run:
+    """Runs a case with these values of its parameters. `launcher` takes the place of our program."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "case.ron").write_text(text)
-        command = [*(launcher or [program(project=project)]), "run", "case.ron", "--quiet", "--out=out"]
+        command = [*(launcher or [program()]), "run", "case.ron", "--quiet", "--out=out"]
         command += [f"--threads={threads}"]
         command += [f"--set={name}={value}" for name, value in values.items()] + ["--no-frames"] * (not frames)
         started = time.perf_counter()
@@ -110,5 +117,6 @@ def run(
         wall = time.perf_counter() - started
         if status != 0:
             raise RuntimeError((folder / "log").read_text())
-        traces = np.genfromtxt(folder / "out/probes.csv", delimiter=",", names=True, deletechars="")
+        probes = folder / "out/probes.csv"
+        traces = np.genfromtxt(probes, delimiter=",", names=True, deletechars="") if probes.exists() else None
         return Run(json.loads((folder / "out/summary.json").read_text()), wall, 1024 * usage.ru_maxrss, traces)

@@ -1,19 +1,26 @@
 """Runs elastofft beside its peers, and prints the ratios as Markdown. Use an otherwise idle machine.
 
 pip install --group bench && python benches/run.py [SECTION ...]
+
+`python benches/run.py against PROGRAM` times the shipped cases against another build of elastofft.
+ELASTOFFT_PROGRAM names a build of ours, to be run instead of a new one. ELASTOFFT_ROUNDS sets the number of rounds.
 """
 
 import argparse
+import itertools
 import math
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache, partial
 from statistics import median
 
+import layered
 import product
 from dct_poisson import nanoseconds_per_unknown
 from product import MAPPED, PRONY, SECOND_ORDER, SINGLE, VARYING, Edits, Run
 from reference import PROJECT
 from rounds import header, ratio, row, turns
+from search import TOLERANCE, Trial
 
 Numbers = dict[str, Callable[[], float]]
 Runs = dict[str, Callable[[], Run]]
@@ -22,7 +29,14 @@ Runs = dict[str, Callable[[], Run]]
 SIZES = {2: (50, 98), 3: (35, 64), 4: (25, 49), 5: (20, 39), 6: (18, 33), 7: (15, 28), 8: (13, 24)}
 # An order, a prime count of elements, and a smooth count beside it.
 PRIMES = ((2, 61, 60), (2, 83, 84), (3, 47, 48), (4, 31, 32), (4, 47, 48), (8, 23, 24))
-DOUBLE: Edits = {"precision: Single": "precision: Double"}
+REAL_CASES = ("liver-abdominal-wall", "muscle-tilted-fibres", "breast-carcinoma", "cornea-niti")
+# What takes the viscosity out of a real case.
+ELASTIC: dict[str, Edits] = {
+    "liver-abdominal-wall": {f'"{value} Pa.s"': '"0 Pa.s"' for value in (1.96, 2, 0.9, 1)},
+    "muscle-tilted-fibres": {'"0.8 Pa.s"': '"0 Pa.s"'},
+}
+# Open walls would give lossless tissue deeper absorbing layers, and so another mesh. The scheme stays the same too.
+CLOSED: Edits = {"all: Absorbing": "all: Slip", "time: (": "time: (order: 2, "}
 ONLY_FFT: Edits = {"time: (": "penalty: (transform: Fft), time: ("}
 FULL_STEP: Edits = {"order: 4)": "order: 4, courant: 1)"}
 
@@ -35,36 +49,57 @@ def ducc0(size: int) -> float:
     return nanoseconds_per_unknown(size, threads=1)
 
 
+def walls(runs: list[Run]) -> list[float]:
+    return [run.wall for run in runs]
+
+
+def side_by_side(task: Callable[[], Run]) -> Run:
+    """The slower of two runs at once."""
+    with ThreadPoolExecutor(2) as pool:
+        return max(pool.map(lambda _: task(), range(2)), key=lambda run: run.wall)
+
+
 def real() -> Iterator[str]:
-    """Whole runs without frames. The first release runs its own case files."""
-    old = product.first_release()
-    yield header("Case", "First release, s", "Double, s", "Speed-up", "Single, s", "Speed-up")
-    for case in ("liver-lesion", "surface-wave", "mre-inclusion"):
-        run = partial(product.run, case=case)
-        work: Runs = {"old": partial(run, {}, project=old), "double": partial(run, DOUBLE), "single": partial(run, {})}
-        before, double, single = ([run.wall for run in runs] for runs in turns(work, 7).values())
-        speed_ups = [ratio(before, double), ratio(before, single)]
-        yield row(f"`{case}`", median(before), median(double), speed_ups[0], median(single), speed_ups[1])
+    """Whole runs without frames."""
+    yield header("Case", "Nodes", "In absorbing layers", "Steps", "Seconds", "ns a node and step")
+    for case, runs in turns({case: partial(product.run, {}, case) for case in REAL_CASES}, 5).items():
+        counts = (f"{runs[0].summary[key]:,}" for key in ("nodes", "layer_nodes", "steps"))
+        yield row(f"`{case}`", *counts, median(walls(runs)), median(run.per_node() for run in runs))
     yield header("Work", "Ratio")
-    liver = partial(product.run, {}, case="liver-lesion")
-    threads: Runs = {"one": liver, "two": partial(liver, threads=2)}
-    costs = ([run.per_node() for run in runs] for runs in turns(threads, 7).values())
-    yield row("`liver-lesion`'s steps on two threads, as a speed-up", ratio(*costs))
-    box = partial(product.run, SECOND_ORDER, refine=4, end="0.8 ms")
-    pair: Runs = {"new": box, "old": partial(box, project=old)}
-    costs = ([run.per_node() for run in runs] for runs in turns(pair, 5).values())
-    yield row("A step of the closed box in double, over the first release's", ratio(*costs))
-    solves: Numbers = {
-        "new": partial(kernels, "hofft", 4, 25),
-        "old": partial(product.number, product.program("kernels", old), "hofft", 4, 25),
-    }
-    yield row("HOFFT on a million unknowns, over the first release's", ratio(*turns(solves, 7).values()))
+    for case, edits in ELASTIC.items():
+        pair: Runs = {
+            "viscous": partial(product.run, CLOSED, case),
+            "elastic": partial(product.run, CLOSED | edits, case),
+        }
+        costs = ([run.per_node() for run in runs] for runs in turns(pair, 7).values())
+        yield row(f"`{case}` in a closed box: a viscous step over an elastic one", ratio(*costs))
+    for case in REAL_CASES[:2]:
+        run = partial(product.run, {}, case)
+        work: Runs = {"one": run, "threads": partial(run, threads=2), "apart": partial(side_by_side, run)}
+        one, threads, apart = map(walls, turns(work, 5).values())
+        each = [seconds / 2 for seconds in apart]
+        yield row(f"`{case}`: the gain of two threads", ratio(one, threads))
+        yield row(f"`{case}`: that gain over the gain of two runs side by side", ratio(each, threads))
+    twins: Runs = {case: partial(product.run, {}, case) for case in ("transient", "transient-axial")}
+    yield row("The time of `transient` over that of `transient-axial`", ratio(*map(walls, turns(twins, 7).values())))
+
+
+def against(other: str, cases: list[str]) -> Iterator[str]:
+    """Whole runs without frames, of these cases or of all that the other program can run."""
+    yield header("Case", "The other program, s", "Ours, s", "Speed-up")
+    for case in cases or sorted(path.stem for path in (PROJECT / "cases").glob("*.ron")):
+        if not product.accepts(other, case):
+            yield row(f"`{case}`", "not accepted", "", "")
+            continue
+        run = partial(product.run, {}, case)
+        theirs, ours = map(walls, turns({"theirs": partial(run, launcher=(other,)), "ours": run}, 5).values())
+        yield row(f"`{case}`", median(theirs), median(ours), ratio(theirs, ours))
 
 
 def lanes() -> Iterator[str]:
     yield header("Precision", "Best count along x", "ns a node", "Worst count", "Worst over best", "Median over best")
     for name, edits in (("Double", SECOND_ORDER), ("Single", SECOND_ORDER | SINGLE)):
-        runs: Runs = {str(n): partial(product.run, edits | product.mesh(n, 8, 8), end="3 ms") for n in range(9, 41)}
+        runs: Runs = {str(n): partial(product.run, edits | product.mesh(n, 8, 24), end="1 ms") for n in range(9, 41)}
         cost = {count: min(run.per_node() for run in tries) for count, tries in turns(runs, 3).items()}
         best, *_, worst = sorted(cost, key=lambda count: cost[count])
         yield row(name, best, cost[best], worst, cost[worst] / cost[best], median(cost.values()) / cost[best])
@@ -171,8 +206,8 @@ def whole() -> Iterator[str]:
     for threads in (1, 2):
         run = partial(product.run, {}, threads=threads, refine=2)
         pair: Runs = {"with": partial(run, frames=True), "without": run}
-        walls = ([run.wall for run in runs] for runs in turns(pair, 11).values())
-        yield row(f"Wall time at `refine=2`, 25 frames over none, `--threads {threads}`", ratio(*walls))
+        times = map(walls, turns(pair, 11).values())
+        yield row(f"Wall time at `refine=2`, 25 frames over none, `--threads {threads}`", ratio(*times))
     flat = {'z: (to: "55 mm", elements: "6 * refine"),': "", 'z: "30 mm"': 'y: "0 mm"', ', z: "6 mm"': ""}
     flat |= {'(z: "1e6 N/m3")': '(y: "1e6 N/m3")'}
     for refine in (1, 2, 4, 8):
@@ -193,7 +228,7 @@ def devito() -> Iterator[str]:
     }
     theirs = {setting: devito_push.run(setting) for setting in devito_push.BEST}
     ours = {name: min(tries, key=lambda run: run.computing) for name, tries in turns(runs, 25).items()}
-    best = min(run.computing for run in ours.values() if run.error <= 0.02)
+    best = min(run.computing for run in ours.values() if run.error <= TOLERANCE)
     yield header("Program", "Setting", "Steps", "Error", "ms", "Over our time to 2%")
     for name, run in ours.items():
         seconds = run.computing
@@ -218,17 +253,39 @@ def devito() -> Iterator[str]:
     figure.savefig(PROJECT / "output/error-against-time.png", dpi=110)
 
 
+def tissue() -> Iterator[str]:
+    """The push in layered, viscous, open tissue, against Devito."""
+    import devito_layered
+
+    work: dict[str, Callable[[], Trial]] = {f"elastofft | {s}": partial(layered.trial, s) for s in layered.BEST}
+    work |= {f"Devito | {s}": partial(devito_layered.trial, s) for s in devito_layered.BEST}
+    fastest = {name: min(trials) for name, trials in turns(work, 25).items()}
+    reached = [t.seconds for name, t in fastest.items() if name.startswith("elastofft") and t.error <= TOLERANCE]
+    if not reached:
+        raise SystemExit("no setting of ours reaches 2% any more: `python benches/layered.py` finds new ones")
+    yield header("Program", "Setting", "Steps", "Error", "ms", "Over our time to 2%")
+    for name, trial in fastest.items():
+        yield row(name, trial.steps, f"{trial.error:.2%}", 1e3 * trial.seconds, trial.seconds / min(reached))
+    yield header("Devito, refined", "Steps", "Difference from our converged answer")
+    for setting in devito_layered.REFINED:
+        yield row(setting, setting.steps, f"{devito_layered.trial(setting).error:.2%}")
+
+
 def main() -> None:
-    functions = (real, lanes, solver, primes, transforms, step, limits, whole, devito)
-    sections = {section.__name__: section for section in functions}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("sections", nargs="*", help=f"any of {', '.join(sections)}; by default all")
-    names = parser.parse_args().sections or list(sections)
-    if unknown := set(names) - set(sections):
-        parser.error(f"there is no section {', '.join(unknown)}")
-    for name in names:
-        for line in sections[name]():
-            print(line, flush=True)
+    functions = (real, tissue, lanes, solver, primes, transforms, step, limits, whole, devito)
+    sections: dict[str, Callable[[], Iterator[str]]] = {section.__name__: section for section in functions}
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    choices = f"any of {', '.join(sections)}, by default all; or against PROGRAM [CASE ...]"
+    parser.add_argument("sections", nargs="*", help=choices)
+    match parser.parse_args().sections or list(sections):
+        case ["against", other, *cases]:
+            tables = [against(product.located(other), cases)]
+        case names if set(names) <= set(sections):
+            tables = [sections[name]() for name in names]
+        case names:
+            parser.error(f"cannot run `{' '.join(names)}`: give {choices}")
+    for line in itertools.chain(*tables):
+        print(line, flush=True)
 
 
 if __name__ == "__main__":
