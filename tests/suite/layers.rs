@@ -1,6 +1,6 @@
 //! The layers of absorbing walls: which one a case gets, and that the matched one never grows.
 
-use crate::support::{Sandbox, finished, relative_error};
+use crate::support::{Sandbox, fastest_motion, finished, relative_error};
 use elastofft::{Case, Simulation};
 
 /// A needle's push, which excites every mode.
@@ -51,7 +51,7 @@ fn the_viscous_layer_takes_over_where_the_matched_one_may_grow() {
         (case(2, "x: Absorbing, y: Clamped", ELASTIC, ""), "the two y walls guide"),
         (case(3, "x_min: Slip, x_max: Absorbing, y: Slip, z_max: Absorbing", ELASTIC, ""), "the two y walls guide"),
         (case(2, "x: Absorbing, y: Slip", ELASTIC, ""), "the two y walls guide"),
-        (case(2, open, ELASTIC, "").replace("to: 1.3", "to: 2.1"), "sizes differ"),
+        (case(2, open, ELASTIC, "").replace("to: 1.3", "to: 4.1"), "sizes differ"),
         (case(2, open, fibres, ""), "fibres"),
         (case(2, open, r#"shear_modulus: "1 + 0.2 * (abs(y - 0.5) < 0.2)""#, ""), "varies along the walls"),
         (case(2, open, ELASTIC, &LESION.replace("0.8", "0.5")), "weakens the penalty"),
@@ -64,19 +64,6 @@ fn the_viscous_layer_takes_over_where_the_matched_one_may_grow() {
         assert_eq!(summary["absorbers"]["x_max"], "viscous");
         assert!(report.contains("viscous layer") && report.contains(reason), "{report}");
     }
-}
-
-/// The greatest change of a displacement in a step, at a few times over the next `steps`.
-fn fastest_motion(simulation: &mut Simulation, steps: usize) -> f64 {
-    let mut fastest = 0.0f64;
-    for step in 0..steps {
-        let before = (step % 97 == 5).then(|| simulation.displacement());
-        simulation.step().unwrap();
-        if let Some(before) = before {
-            fastest = (simulation.displacement() - before).fold(fastest, |fastest, change| fastest.max(change.abs()));
-        }
-    }
-    fastest
 }
 
 fn assert_no_growth(dimension: usize, steps: usize) {

@@ -20,6 +20,7 @@ mod long_runs;
 mod mixing;
 mod moduli;
 mod npz;
+mod open;
 mod operators;
 mod output;
 mod precision;

@@ -5,7 +5,7 @@
 //!
 //! `PROPERTY_SEEDS=0..2000 cargo test --release properties` makes a longer search. A failure prints its seed and cases.
 
-mod dice;
+pub mod dice;
 mod frame;
 mod loads;
 mod sketch;

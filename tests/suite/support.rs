@@ -138,3 +138,16 @@ pub fn difference(found: &Results, exact: &Results) -> f64 {
     let errors = (0..found.probes.names.len()).map(|probe| relative_error(&trace(found, probe), &trace(exact, probe)));
     errors.inspect(|error| println!("{error:.2e}")).max_by(f64::total_cmp).unwrap()
 }
+
+/// The greatest change of a displacement in a step, at a few times over the next `steps`.
+pub fn fastest_motion(simulation: &mut Simulation, steps: usize) -> f64 {
+    let mut fastest = 0.0f64;
+    for step in 0..steps {
+        let before = (step % 97 == 5).then(|| simulation.displacement());
+        simulation.step().unwrap();
+        if let Some(before) = before {
+            fastest = (simulation.displacement() - before).fold(fastest, |fastest, change| fastest.max(change.abs()));
+        }
+    }
+    fastest
+}

@@ -2,20 +2,20 @@
 
 use super::survey::Action;
 use super::terms::Surroundings;
+use crate::discretise::is_channel;
 use base::comm::Comm;
 use base::readable::{number, quantity};
 use base::sem::enclosure::TIME;
 use base::warning::Warning;
 use engine::elasticity::{Domain, Face, Model, Wall};
 
-/// A layer has returned about 3% of a plane wave's constant part after this many longest sides over the shear speed:
-/// the matched one, and the viscous one in 2D and in 3D.
-const MATCHED_CROSSINGS: f64 = 10.0;
-const VISCOUS_CROSSINGS: [f64; 2] = [6.0, 2.5];
+/// A layer has returned up to 3% of a plane wave's constant part after this many longest sides over the shear speed.
+/// That of a channel is sized not to return it within the run.
+const CROSSINGS: f64 = 10.0;
 /// A wave whose mean is below this share of its peak has no constant part to speak of.
 const LEAST_MEAN: f64 = 0.02;
-/// Beyond this ratio of the fastest to the slowest wave at one place, a viscous layer's echo passes 3%.
-const MOST_ANISOTROPY: f64 = 2.5;
+/// Beyond this ratio of the fastest wave to the one that shears across the fibres, a viscous layer's echo may pass 2%.
+const MOST_ANISOTROPY: f64 = 3.0;
 
 fn absorbing(domain: &Domain) -> impl Iterator<Item = Face> {
     domain.faces().filter(|&(_, wall)| wall == Wall::Absorbing).map(|(face, _)| face)
@@ -26,17 +26,19 @@ fn absorbing(domain: &Domain) -> impl Iterator<Item = Face> {
 /// A wave that spreads leaves nothing behind it, and nor does one between clamped walls.
 pub(super) fn late_echo(around: &Surroundings, actions: &[Action], speed: f64) -> Option<Warning> {
     let (domain, end) = (around.domain, around.ranges[TIME][1]);
-    let crossings = domain.matched_layer().map_or(VISCOUS_CROSSINGS[domain.dimension() - 2], |_| MATCHED_CROSSINGS);
-    let return_time = crossings * domain.inner.longest_side() / speed;
+    let return_time = CROSSINGS * domain.inner.longest_side() / speed;
     let is_plane = |action: &Action, face: Face| {
-        let goes_on =
-            |other: Face| action.footprint.is_none_or(|footprint| footprint.core[other.side][other.axis].is_infinite());
+        let goes_on = |other: Face| {
+            domain.map.is_none()
+                && action.subject.wall.is_none_or(|own| own.axis != other.axis)
+                && action.footprint.is_none_or(|footprint| footprint.core[other.side][other.axis].is_infinite())
+        };
         domain.faces().filter(|(other, _)| other.axis != face.axis).all(|(other, wall)| match wall {
             Wall::Absorbing => goes_on(other),
             _ => !wall.holds_all(),
         })
     };
-    let echoes = absorbing(domain).flat_map(|face| {
+    let echoes = absorbing(domain).filter(|&face| !is_channel(domain, face)).flat_map(|face| {
         actions.iter().filter_map(move |action| {
             let time = action.timeline.onset? + return_time;
             (time < end && is_plane(action, face) && has_constant_part(action, end)).then_some((time, face))
@@ -88,8 +90,8 @@ pub(super) fn fibre_echo(
     if model.properties.terms.is_isotropic() {
         return None;
     }
-    let [slowest, fastest] = model.properties.wave_moduli(domain.dimension());
-    let ratios = fastest.zip(&slowest, |fastest, slowest| (fastest / slowest).sqrt());
+    let across = model.properties.instant_modulus(0.0);
+    let ratios = model.properties.fastest_modulus().zip(&across, |fastest, across| (fastest / across).sqrt());
     let is_reached = |face: &Face| {
         let is_near = |action: &Action| {
             let core = action.footprint.map(|footprint| footprint.core[face.side][face.axis]).filter(|x| x.is_finite());
@@ -108,7 +110,7 @@ pub(super) fn fibre_echo(
     let (ratio, face) = absorbing(domain).filter(is_reached).map(ratio_at).max_by(|a, b| a.0.total_cmp(&b.0))?;
     (ratio > MOST_ANISOTROPY).then(|| {
         let (wall, ratio) = (face.name(), number(ratio));
-        let cause = format!("at the absorbing wall `{wall}`, the fibres make one wave {ratio} times as fast as another, so its echo may be well over 3%");
-        Warning::new("fibre-echo", cause, "move the walls away, and compare")
+        let cause = format!("at the absorbing wall `{wall}`, the fibres make one wave {ratio} times as fast as another, so its echo may be several per cent");
+        Warning::new("fibre-echo", cause, "compare with a smaller `echo` in `walls`")
     })
 }

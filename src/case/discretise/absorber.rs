@@ -1,5 +1,6 @@
 //! Which layer the absorbing walls get: the matched one wherever it is known to be stable.
 
+use super::band::slowest_vibration;
 use super::matched_layer::{self, retardation_length};
 use super::viscous_layer;
 use crate::read::case::Case;
@@ -15,8 +16,8 @@ use std::f64::consts::TAU;
 const MOST_CONTRAST: f64 = 1.1;
 /// Above this order, waves may grow with any contrast.
 const HIGHEST_ROBUST_ORDER: usize = 4;
-/// The most that the longest element may be of the shortest: below order 4, and from it on. Modes of the grid grow at 4.
-const MOST_SIZE_RATIO: [f64; 2] = [3.001, 2.001];
+/// The most that the longest element may be of the shortest. The τ that keeps longer ones stable costs too many steps.
+const MOST_SIZE_RATIO: f64 = 4.001;
 /// Viscosity and τ together act as an explicit mass. No step is stable if this measure of it passes about 0.4.
 const MOST_INERTIA: f64 = 0.15;
 /// The most that the penalty's c times the layer's density may be. Some waves grow at 1.9.
@@ -33,7 +34,7 @@ pub(super) fn choose(case: &Case, domain: &Domain, medium: &Medium) -> (Layers, 
     let reasons = obstacles(case, domain, medium, &points, &tissue);
     match tissue {
         Ok(walls) if reasons.is_empty() => {
-            (matched_layer::layers(domain, walls.speed(), walls.lags.0, case.echo), None)
+            (matched_layer::layers(domain, walls.speed(), walls.lags.0, case.echo, slowest_vibration(case)), None)
         }
         _ => (viscous_layer::layers(case, domain, medium), Some(reasons.join("; "))),
     }
@@ -58,8 +59,7 @@ fn obstacles(
     if let Some(axis) = guiding_axis(domain) {
         note(true, &format!("the two {} walls guide waves into it", AXES[axis]));
     }
-    let most_ratio = MOST_SIZE_RATIO[usize::from(domain.order() >= 4)];
-    let differ = domain.inner.greatest_size() > most_ratio * domain.inner.least_size();
+    let differ = domain.inner.greatest_size() > MOST_SIZE_RATIO * domain.inner.least_size();
     note(differ && !domain.has_slivers(), "the elements' sizes differ too much");
     match tissue {
         Err(reason) => note(true, reason),

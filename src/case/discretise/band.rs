@@ -92,6 +92,13 @@ impl Band {
     }
 }
 
+/// The lowest angular frequency at which a load vibrates; infinite if none does.
+pub(super) fn slowest_vibration(case: &Case) -> f64 {
+    let signals = case.excitations().flat_map(|load| load.signals);
+    let frequencies = signals.filter_map(|signal| Timeline::of(&signal, case.timing.end).frequency);
+    TAU * frequencies.fold(f64::INFINITY, f64::min)
+}
+
 fn has(signal: &Signal, is_kind: impl Fn(&Pulse) -> bool) -> bool {
     signal.0.iter().any(is_kind)
 }

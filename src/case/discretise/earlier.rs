@@ -6,7 +6,6 @@
 use super::choices::Discretisation;
 use super::choose::Discretised;
 use super::{fluids, interfaces, matched_layer};
-use crate::read::walls::DEFAULT_ECHO;
 use base::error::Result;
 use base::warning::Warning;
 use engine::elasticity::material::Slots;
@@ -95,7 +94,9 @@ impl Stored {
         choices.thickening =
             fluids::thickening(&domain, &case.medium).filter(|_| choices.scheme != Scheme::FourthOrder);
         let layers = match self.absorber {
-            EarlierAbsorber::Matched { speed, lag } => matched_layer::layers(&domain, speed, lag, DEFAULT_ECHO),
+            EarlierAbsorber::Matched { speed, lag } => {
+                matched_layer::with_constants(&domain, speed, lag, matched_layer::shifts(&domain, speed)[1], 1.0)
+            }
             EarlierAbsorber::Viscous => thick_layers(&domain, Absorber::Viscous),
             EarlierAbsorber::ClosedViscous => thick_layers(&domain, Absorber::ClosedViscous),
         };

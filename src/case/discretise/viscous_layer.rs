@@ -5,140 +5,98 @@
 //! the short ones, and there are none where the run ends first. The added viscosity removes the rest, each before the
 //! elements grow too long to carry it. It only ever takes energy out, so the layer is stable whatever its sizes are.
 
-use super::band::highest_wave_number;
+use super::wall_waves::Waves;
 use crate::read::case::Case;
 use crate::read::walls::DEFAULT_ECHO;
-use base::sem::{Point, indices, map};
 use engine::elasticity::material::Medium;
-use engine::elasticity::material::terms::Terms;
-use engine::elasticity::{Absorber, Domain, Face, Layer, Layers};
-use num_complex::Complex64;
+use engine::elasticity::{Absorber, Domain, Face, Layer, Layers, Wall};
 
-/// An element's echo grows as this power of its length over the wavelength.
-const ECHO_POWER: f64 = 8.0;
-/// The share of the domain's side that a wave has crossed when it meets the wall.
-const APPROACH: f64 = 0.3;
-/// By how much elements of order 4 grow, one after another, where waves are absorbed; and at most, for the pressure.
-const GROWTH: f64 = 0.4;
-const FASTEST_GROWTH: f64 = 8.0;
-/// η / ρcₛ at order 4, over the length that an element has beyond what the tissue's own loss allows.
-const DAMPING: f64 = 0.06;
-/// The layer's depth over the domain's longest side, in 2D and in 3D.
-const DEPTH: [f64; 2] = [13.0, 4.6];
-/// The frequencies at which a tissue's waves are judged: so many, each this factor below the last.
-const FREQUENCIES: i32 = 16;
-const FREQUENCY_RATIO: f64 = 1.4;
-/// The most points along each axis of a wall at which its tissue is judged.
-const MOST_POINTS: usize = 48;
+// These constants were fitted to random cases like those of `tests/suite/open`, at order 4 and the default `echo`.
+
+/// The share of the domain's side that a wave has crossed when it meets the wall. It is twice that from a mirror.
+const APPROACH: f64 = 0.35;
+/// In a channel only loss weakens a wave, so only this share of its path counts.
+const IN_CHANNEL: f64 = 0.7;
+/// Where waves are absorbed, an element grows by this share of its depth. It grows faster beyond so many longest
+/// sides, where a wave that can spread has become weak.
+const GROWTH: f64 = 0.19;
+const FAR: f64 = 6.5;
+/// The wall lies at this depth in that rule, in lengths of the element inside it.
+const FIRST_DEPTH: f64 = 0.4;
+/// Elements grow by exp(this × (depth / reach)²) more, as ever less of a wave returns within the run.
+const BEYOND_REACH: f64 = 2.3;
+/// For the pressure, an element is at most this many times as long as its distance from a point in the domain.
+const FASTEST_GROWTH: f64 = 3.5;
+const NEAREST: f64 = 0.18;
+/// η / ρcₛ, over the length that an element has beyond what the tissue's own loss allows.
+const DAMPING: f64 = 0.08;
+/// Half of that is reached at this depth, in lengths of the element inside the wall.
+const ONSET: f64 = 4.0;
+/// The layer's depth in 2D and in 3D, over the domain's longest side, or over a share of the waves' reach.
+const DEPTH: [f64; 2] = [6.5, 3.2];
+const OF_REACH: f64 = 0.6;
+/// Rows of elements along x fill most vectors if their count is a multiple of this.
+const LANES: usize = 8;
 
 /// The layers of a domain that has none yet.
 pub(super) fn layers(case: &Case, domain: &Domain, medium: &Medium) -> Layers {
-    Layers::new(Absorber::Viscous, &domain.walls, |axis, side| layer(case, domain, medium, Face { axis, side }))
+    let absorbing = domain.faces().filter(|&(_, wall)| wall == Wall::Absorbing);
+    let waves = Vec::from_iter(absorbing.map(|(face, _)| (face, Waves::at_wall(case, domain, medium, face))));
+    let with_echo_along_x = |along_x: f64| {
+        Layers::new(Absorber::Viscous, &domain.walls, |axis, side| {
+            let (face, waves) = waves.iter().find(|own| own.0 == Face { axis, side }).expect("that wall absorbs");
+            layer(case, domain, *face, waves, if axis == 0 { along_x } else { case.echo })
+        })
+    };
+    let inside = domain.inner.axes()[0].elements();
+    let row = |layers: &Layers| inside + layers.walls[0].iter().map(|layer| layer.depths.len()).sum::<usize>();
+    let usual = with_echo_along_x(case.echo);
+    // One element fewer may save every row a vector.
+    let fits = |layers: &Layers| row(layers) + 1 == row(&usual) && row(layers).is_multiple_of(LANES);
+    let mut thinner = [1.2, 1.4, 1.7].into_iter().map(|factor| with_echo_along_x(factor * case.echo));
+    thinner.find(fits).unwrap_or(usual)
 }
 
-/// All lengths are those of the box.
-fn layer(case: &Case, domain: &Domain, medium: &Medium, face: Face) -> Layer {
-    let (axis, order, longest) = (&domain.inner.axes()[face.axis], domain.order() as f64, domain.inner.longest_side());
+/// All lengths are those of the box. Nothing depends on the loads, so that their effects add up.
+fn layer(case: &Case, domain: &Domain, face: Face, waves: &[Waves], echo: f64) -> Layer {
+    let (axis, longest) = (&case.domain.inner.axes()[face.axis], domain.inner.longest_side());
     // A sliver does not count as the element at the wall.
-    let inside = case.domain.inner.axes()[face.axis].end_size(face.side);
-    let waves = Waves::at_wall(domain, medium, face, highest_wave_number(domain.order(), inside), case.timing.end);
-    let strictness = DEFAULT_ECHO / case.echo;
+    let (inside, order) = (axis.end_size(face.side), domain.order() as f64 / 4.0);
+    let is_mirrored = domain.walls[face.axis].contains(&Wall::Slip);
+    let distance = APPROACH * axis.length() * if is_mirrored { 2.0 } else { 1.0 };
+    let strictness = DEFAULT_ECHO / echo;
     let gentleness = strictness.powf(-0.5);
-    let growth = (1.0 + GROWTH * gentleness).powf(order / 4.0) - 1.0;
-    let deepest = DEPTH[domain.dimension() - 2] * longest * strictness.powf(1.0 / domain.dimension() as f64);
-    let deepest = waves.iter().fold(deepest, |deepest, wave| deepest.max(wave.reach));
+    let width = waves.iter().fold(longest, |width, wave| width.max(OF_REACH * wave.reach));
+    let deepest = DEPTH[domain.dimension() - 2] * width * strictness.powf(1.0 / domain.dimension() as f64);
+    let (far, counted) =
+        if is_channel(domain, face) { (f64::INFINITY, IN_CHANNEL) } else { (FAR * longest / gentleness, 1.0) };
+    let softness = waves.iter().map(|wave| wave.softness).reduce(f64::max).unwrap_or(1.0);
+    // It follows the closest nodes' spacing, so that no order's time step suffers from it.
+    let damping = DAMPING * softness * order.powf(-1.8);
 
     let (mut layer, mut depth) = (Layer::default(), 0.0);
     while depth < deepest {
-        let path = 2.0 * depth + APPROACH * axis.length();
-        let carrying = |wave: &Waves| inside * wave.longest_element(path / strictness.powf(0.25)).max(1.0);
-        let graded = growth * (inside + depth);
+        let path = counted * (2.0 * depth + distance) / strictness.powf(0.25);
+        let carrying = |wave: &Waves| inside * wave.longest_element(path).max(1.0);
+        let graded = GROWTH * gentleness * order * (FIRST_DEPTH * inside + depth * (1.0 + depth / far));
         let allowed =
-            |wave: &Waves| (carrying(wave) + graded) * (2.0 * gentleness * (depth / wave.reach).powi(2)).exp();
-        let for_pressure = ((FASTEST_GROWTH * gentleness + 1.0).powf(order / 4.0) - 1.0) * (depth + 0.1 * longest);
-        let size = waves.iter().map(allowed).fold(for_pressure, f64::min).max(inside * (1.0 + growth));
-        let undamped = waves.iter().map(carrying).fold(f64::INFINITY, f64::min);
+            |wave: &Waves| (carrying(wave) + graded) * (BEYOND_REACH * gentleness * (depth / wave.reach).powi(2)).exp();
+        let for_pressure = ((FASTEST_GROWTH * gentleness + 1.0).powf(order) - 1.0) * (depth + NEAREST * longest);
+        // Within two elements of a load, the field is as fine as the mesh.
+        let remoteness = ((depth + distance) / inside - 1.0).clamp(0.0, 1.0);
+        let size = inside + remoteness * (waves.iter().map(allowed).fold(for_pressure, f64::min) - inside).max(0.0);
+        let undamped = waves.iter().map(carrying).fold(size, f64::min);
         depth += size;
         layer.depths.push(depth);
-        // It follows the closest nodes' spacing, so that no order's time step suffers from it.
-        layer.damping.push(
-            DAMPING * gentleness.sqrt() * 20.0 / (order * (order + 1.0))
-                * (size - inside - (undamped - inside)).max(0.0),
-        );
+        layer
+            .damping
+            .push(damping * remoteness * depth / (depth + ONSET * inside / gentleness) * (size - undamped + inside));
     }
     layer
 }
 
-/// The shear waves of one tissue and one polarisation, up to the highest frequency that the mesh carries.
-struct Waves {
-    /// At each frequency: the mesh's greatest wave number over this one, and the attenuation per length.
-    lengths: Vec<[f64; 2]>,
-    /// The depth from which no echo returns within the run.
-    reach: f64,
-}
-
-impl Waves {
-    /// Those of each solid on a wall, whose elements carry wave numbers up to `finest`.
-    fn at_wall(domain: &Domain, medium: &Medium, face: Face, finest: f64, duration: f64) -> Vec<Self> {
-        let mut tissues: Vec<(f64, Terms<f64>)> = Vec::new();
-        for reference in wall_points(domain, face) {
-            let (point, jacobian) =
-                (domain.position(reference), domain.map.as_ref().map(|map| map.jacobian(reference)));
-            let stretch = jacobian.map_or(1.0, |rows| map::norm(rows.map(|row| row[face.axis])));
-            let Some(number) = medium.number_at(point).ok().filter(|&number| !medium.is_held(number)) else { continue };
-            let material = medium.material(number);
-            let (density, Some(terms)) =
-                (material.density.at(point, 0.0) * stretch * stretch, material.coefficients_at(point))
-            else {
-                continue;
-            };
-            let is_known = |(known, own): &(f64, Terms<f64>)| *known == density && own.all() == terms.all();
-            if (terms.instant_modulus(0.0) / density).sqrt().is_normal() && !tissues.iter().rev().take(8).any(is_known)
-            {
-                tissues.push((density, terms));
-            }
-        }
-        let speeds = |(density, terms): &(f64, Terms<f64>)| {
-            terms.anisotropy(domain.dimension()).map(|more| ((terms.instant_modulus(0.0) + more) / density).sqrt())
-        };
-        let highest = finest * tissues.iter().map(|tissue| speeds(tissue)[0]).fold(f64::INFINITY, f64::min);
-        let of_tissue = |tissue @ (density, terms): &(f64, Terms<f64>)| {
-            let viscosity = (terms.instant_modulus(1.0) - terms.instant_modulus(0.0)) / density;
-            [0, 1].map(|wave| {
-                let more = terms.anisotropy(domain.dimension())[wave];
-                let lengths = (0..FREQUENCIES).map(|n| {
-                    let omega = highest * FREQUENCY_RATIO.powi(-n);
-                    let wave_number = omega * (density / (terms.modulus(Complex64::new(0.0, omega)) + more)).sqrt();
-                    [finest / wave_number.norm(), wave_number.im.abs()]
-                });
-                let reach = 0.5 * speeds(tissue)[wave] * duration + 2.0 * (viscosity * duration).sqrt();
-                Self { lengths: lengths.collect(), reach }
-            })
-        };
-        tissues.iter().flat_map(of_tissue).collect()
-    }
-
-    /// The longest element that returns little of any wave after this `path`, over the length of the one at the wall.
-    ///
-    /// An element's echo grows as a high power of its length over the wavelength.
-    fn longest_element(&self, path: f64) -> f64 {
-        let each = self.lengths.iter().map(|[length, attenuation]| length * (attenuation * path / ECHO_POWER).exp());
-        each.fold(f64::INFINITY, f64::min)
-    }
-}
-
-/// Points of the box a hair inside a wall: three for each element, or fewer on a large mesh.
-fn wall_points(domain: &Domain, face: Face) -> impl Iterator<Item = Point> {
-    let along = domain.inner.per_axis(vec![0.0], |axis| {
-        let (all, count) = (3 * axis.elements(), (3 * axis.elements()).min(MOST_POINTS));
-        let at = |n: usize| axis.edges()[n / 3] + axis.size(n / 3) * ((n % 3) as f64 + 0.5) / 3.0;
-        (0..count).map(|i| at((2 * i + 1) * all / (2 * count))).collect()
-    });
-    let mut shape = along.each_ref().map(Vec::len);
-    shape[face.axis] = 1;
-    indices(shape).map(move |index| {
-        let mut point: Point = std::array::from_fn(|a| along[a][index[a]]);
-        point[face.axis] = [f64::MIN, f64::MAX][face.side];
-        domain.nearest_inner(point, 1e-8)
-    })
+/// Whether no wave can spread sideways beyond a wall, since only its own axis absorbs.
+pub(crate) fn is_channel(domain: &Domain, face: Face) -> bool {
+    let is_radius = domain.is_axial && face.axis == 0;
+    !is_radius && domain.faces().all(|(other, wall)| other.axis == face.axis || wall != Wall::Absorbing)
 }

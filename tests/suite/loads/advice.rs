@@ -201,29 +201,25 @@ fn the_echo_of_stiff_fibres_is_warned_of() {
 
 #[test]
 fn a_plane_wave_keeps_its_plateau_until_the_echo_that_is_warned_of() {
-    // Fibres that change nothing still call for the viscous layer.
-    for material in ["shear_speed: 4", "shear_speed: 4, fibres: (direction: (y: 1))"] {
-        let case = |pulse: &str, end: f64| {
-            let source = format!(r#"Gaussian(width: (x: "1 mm"), force: (y: 1e6), pulse: {pulse})"#);
-            let case = gel(
-                &[(10.0, 10), (1.0, 1)],
-                "",
-                "y: Periodic, x_min: Slip, x_max: Absorbing",
-                &source,
-                &format!("end: {end}"),
-            );
-            case.replace("shear_modulus: \"2 kPa\"", material)
-        };
-        let warning = warnings(&case("Rect(duration: 1e-4)", 0.8));
-        assert_says(&warning, &["`x_max` returns the constant part"]);
-        let end = 0.99e-3 * warning.split(' ').nth(2).unwrap().parse::<f64>().unwrap();
-        let early = case("Rect(duration: 1e-4)", end);
-        assert_eq!(warnings(&early), "");
-        // Half of the impulse of the beam and its mirror image, over ρ c: 22.2 µm.
-        let plateau = 1e6 * 1e-3 * std::f64::consts::PI.sqrt() * 1e-4 / (2.0 * 4000.0);
-        assert_near(*trace(&early, [5.0, 0.0, 0.0]).last().unwrap(), plateau, 0.03, material);
-        assert_eq!(warnings(&case("Ricker(frequency: 200)", 0.8)), "");
-    }
+    let case = |sides: &str, pulse: &str, end: f64| {
+        let source = format!(r#"Gaussian(width: (x: "1 mm"), force: (y: 1e6), pulse: {pulse})"#);
+        let walls = format!("{sides}, x_min: Slip, x_max: Absorbing");
+        let case = gel(&[(10.0, 10), (4.0, 2)], "", &walls, &source, &format!("end: {end}"));
+        case.replace("shear_modulus: \"2 kPa\"", "shear_speed: 4")
+    };
+    // Half of the impulse of the beam and its mirror image, over ρ c: 22.2 µm.
+    let plateau = 1e6 * 1e-3 * std::f64::consts::PI.sqrt() * 1e-4 / (2.0 * 4000.0);
+    let assert_keeps_it = |case: &str| {
+        assert_eq!(warnings(case), "");
+        assert_near(*trace(case, [5.0, 0.0, 0.0]).last().unwrap(), plateau, 0.03, case);
+    };
+    // The layer of a channel follows the run's length.
+    assert_keeps_it(&case("y: Periodic", "Rect(duration: 1e-4)", 0.3));
+    let warning = warnings(&case("y: Absorbing", "Rect(duration: 1e-4)", 0.8));
+    assert_says(&warning, &["`x_max` returns the constant part"]);
+    let end = 0.99e-3 * warning.split(' ').nth(2).unwrap().parse::<f64>().unwrap();
+    assert_keeps_it(&case("y: Absorbing", "Rect(duration: 1e-4)", end));
+    assert_eq!(warnings(&case("y: Absorbing", "Ricker(frequency: 200)", 0.8)), "");
 }
 
 #[test]
