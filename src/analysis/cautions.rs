@@ -2,6 +2,7 @@
 
 use super::estimate::Note;
 use super::push::dispersion::Tone;
+use super::push::section::Section;
 use super::recording::{Amplitudes, Recording};
 use super::vibration::divergence::{Arrangement, better_arrangement, differenced_axes};
 use super::vibration::elastogram::Moduli;
@@ -21,6 +22,12 @@ pub(super) fn of_speed(speed: f64, recording: &Recording) -> Option<Note> {
         recording.units
     );
     (speed < slowest || speed > fastest).then(|| text.into())
+}
+
+pub(super) fn of_push(section: &Section) -> Option<Note> {
+    let text = "the tissue first moves at the grid's edge, so the push was taken to be at 0; the attenuation depends on \
+                that, so give the option `push` if it is elsewhere";
+    (section.is_push_assumed && section.spreads).then(|| text.into())
 }
 
 pub(super) fn of_attenuation(tone: &Tone, spreads: bool) -> Option<Note> {

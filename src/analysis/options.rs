@@ -21,6 +21,8 @@ pub(crate) enum Along {
 #[derive(Default)]
 pub(crate) struct Options {
     pub along: Along,
+    /// The source's position along the wave's path.
+    pub push: Option<f64>,
     /// The middle and the thickness of the slab that is averaged.
     pub depth: Option<f64>,
     pub thickness: Option<f64>,

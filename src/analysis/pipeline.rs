@@ -88,6 +88,7 @@ fn track_push<'a>(recording: &'a Recording, options: &Options, results: &mut Res
         results.kelvin_voigt =
             results.keep("Kelvin–Voigt fit", voigt::fit(&curve, results.density, section.middle_distance()));
         results.dispersion = curve;
+        results.note(cautions::of_push(&section));
         results.note(results.quoted_tone().and_then(|tone| cautions::of_attenuation(tone, section.spreads)));
     }
     let speeds = results.keep("map of speed", speed_map::measure(&section));

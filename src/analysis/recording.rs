@@ -24,11 +24,13 @@ pub(crate) struct Recording {
     pub density: Option<f64>,
     /// The push's lateral position and depth, if they came with the motion.
     pub push: Option<[f64; 2]>,
+    /// Where the run that made it had its source, along each axis on which that is known.
+    pub source: [Option<f64>; 3],
     /// The units in which its source was read, for messages: "`lat` in mm and `t` in s".
     pub units: &'static str,
     /// Which points are tissue, if that is given.
     pub mask: Option<Array3<bool>>,
-    /// Whether it is a wave image. Its axes then run along the indices from 0, and a voxel of zeros has no data.
+    /// Whether it is a wave image. Its axes then run along the indices, and a voxel of zeros has no data.
     pub is_image: bool,
     /// Where such an image's header puts it.
     pub geometry: Option<Geometry>,

@@ -42,6 +42,11 @@ pub(crate) const CHOICES: &[Choice] = &[
         takes: Takes::One("WAY", |request, text| way(text).map(|way| request.options.along = way)),
     },
     Choice {
+        name: "push",
+        help: "The push's lateral position, or the piston's depth [default: the grid's, or where the tissue first moves]",
+        takes: Takes::One("LENGTH", |request, text| give(&mut request.options.push, length(text))),
+    },
+    Choice {
         name: "depth",
         help: "The depth at which the wave is followed [default: that of the push]",
         takes: Takes::One("LENGTH", |request, text| give(&mut request.options.depth, length(text))),
@@ -65,7 +70,7 @@ pub(crate) const CHOICES: &[Choice] = &[
         name: "frequency",
         help: "Invert a steady vibration to storage and loss moduli, as MR elastography does: at 60Hz, or at 40Hz,60Hz together",
         takes: Takes::List("FREQUENCY", |request, text| {
-            add(&mut request.options.frequencies, quantities(text, Dimension::Frequency))
+            add(&mut request.options.frequencies, list(text, |entry| positive(entry, Dimension::Frequency)))
         }),
     },
     Choice {
@@ -75,7 +80,7 @@ pub(crate) const CHOICES: &[Choice] = &[
     },
     Choice {
         name: "mask-variable",
-        help: "The mask's array in its .mat file or, without --mask, in that of the waves",
+        help: "The mask's array in its .mat or .npz file or, without --mask, in that of the waves",
         takes: Takes::One("NAME", |request, text| give(&mut request.layout.mask_variable, Ok(text.into()))),
     },
     Choice {
@@ -96,7 +101,7 @@ pub(crate) const CHOICES: &[Choice] = &[
 pub(crate) const WAVE_IMAGE_CHOICES: &[Choice] = &[
     Choice {
         name: "variable",
-        help: "The arrays of a .mat file that hold the waves, such as ux,uy,uz [default: its only complex one]",
+        help: "The arrays of a .mat or .npz file that hold the waves, such as ux,uy,uz [default: its only complex one]",
         takes: Takes::List("NAMES", |request, text| add(&mut request.layout.variables, names(text))),
     },
     Choice {
@@ -108,8 +113,13 @@ pub(crate) const WAVE_IMAGE_CHOICES: &[Choice] = &[
         name: "spacing",
         help: "The voxels' size, such as 2mm or 2mm,2mm,3mm; two sizes make a plane [default: the header's]",
         takes: Takes::List("LENGTHS", |request, text| {
-            add(&mut request.layout.spacing, quantities(text, Dimension::Length))
+            add(&mut request.layout.spacing, list(text, |entry| positive(entry, Dimension::Length)))
         }),
+    },
+    Choice {
+        name: "origin",
+        help: "The first voxel's coordinate along each index, such as -20mm,0mm,35mm [default: 0]",
+        takes: Takes::List("LENGTHS", |request, text| add(&mut request.layout.origin, list(text, length))),
     },
     Choice {
         name: "components",
@@ -156,6 +166,8 @@ impl Request {
             ("a mask chooses what is inverted, but there is no frequency", "give one", Control::Frequency)
         } else if layout.spacing.len() > 3 {
             ("a voxel has at most three sizes", "give one for all axes, or one for each", Control::Spacing)
+        } else if options.push.is_some() && is_steady {
+            ("a push cannot be used with a frequency", "leave one out", Control::Frequency)
         } else if has_repeats(&Vec::from_iter(layout.components.iter().map(|direction| direction.axis))) {
             ("two components lie along one axis", "name each axis once", Control::Components)
         } else {
@@ -194,12 +206,12 @@ fn thickness(text: &str) -> Parsed {
 }
 
 /// The entries of a list with commas. Each needs its unit, or a comma might be a decimal point.
-fn quantities(text: &str, dimension: Dimension) -> Parsed<Vec<f64>> {
+fn list(text: &str, read: fn(&str) -> Parsed) -> Parsed<Vec<f64>> {
     let entries = Vec::from_iter(text.split(','));
     if entries.len() > 1 && entries.iter().any(|entry| entry.trim().parse::<f64>().is_ok()) {
         return Err("write decimals with a point, and give each entry of a list its unit".into());
     }
-    entries.into_iter().map(|entry| positive(entry, dimension)).collect()
+    entries.into_iter().map(read).collect()
 }
 
 fn direction(text: &str) -> Parsed<Direction> {

@@ -21,7 +21,7 @@ pub use discretise::{Discretisation, Discretised, Stored};
 pub use read::case::parameter_names;
 pub use read::domain::read_grid;
 pub use read::outputs::grid_contents::{GridContents, periods_to_separate};
-pub use read::outputs::grids::{GridRequest, is_grid_name};
+pub use read::outputs::grids::{GridRequest, grid_stem, is_grid_name};
 pub use read::outputs::requests::Probe;
 pub use read::walls::{read_echo, wall_entries};
 pub use schema::outputs::{FrameField, GridFile};

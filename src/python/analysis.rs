@@ -5,7 +5,6 @@ use super::threads::detached;
 use super::variables::{Flat, views};
 use crate::analysis::files::mask::Mask;
 use crate::analysis::files::source;
-use crate::analysis::files::variables::Variables;
 use crate::analysis::request::{CHOICES, Request, WAVE_IMAGE_CHOICES};
 use crate::analysis::{Analysis, files};
 use base::error::{Error, Result};
@@ -33,7 +32,7 @@ fn request(keywords: &Keywords) -> Result<Request> {
 }
 
 /// `analysis.json`, what the command prints, the maps' axes, and the maps. If there are `arrays`, the one path
-/// only names them. `mask` holds an array of that name.
+/// only names them. `mask` holds an array of that name, and any coordinates of it.
 #[pyfunction]
 pub(super) fn analyse<'py>(
     py: Python<'py>,
@@ -47,7 +46,7 @@ pub(super) fn analyse<'py>(
     let Request { options, layout } = request(&keywords).map_err(raised)?;
     let (arrays, mask) = (arrays.as_ref().map(views), mask.as_ref().map(views));
     let (json, text, (axes, maps)) = detached(py, threads, || {
-        let mask = mask.map(|arrays| Mask::from_array(arrays.array("mask")?)).transpose()?;
+        let mask = mask.map(|arrays| Mask::from_labelled(&arrays)).transpose()?;
         let recording = match &arrays {
             Some(arrays) => source::read(arrays, &paths[0], &layout, &options.frequencies, mask)?,
             None => source::load(&source::named_by(&paths)?, &layout, &options.frequencies, mask)?,

@@ -3,7 +3,7 @@
 use super::errors::raised;
 use super::threads::detached;
 use base::error::{Error, Result};
-use base::sem::{Point, indices, map};
+use base::sem::{Point, indices};
 use case::syntax::Document;
 use case::syntax::settings::Children;
 use case::{self, Case, Dimension, Image, Sampling};
@@ -96,13 +96,21 @@ impl PyCase {
             .collect()
     }
 
-    /// The values of a parameter or an image with the first index fastest, their shape, and the spacing of each index.
-    fn values(&self, name: &str) -> PyResult<(Vec<f64>, Vec<usize>, Vec<f64>)> {
-        let Some((image, shape)) = self.0.image(name) else {
-            return Ok((vec![self.0.parameter(name).map_err(raised)?], Vec::new(), Vec::new()));
+    /// The shape of a parameter or an image.
+    fn shape(&self, name: &str) -> PyResult<Vec<usize>> {
+        let of_parameter = || self.0.parameter(name).map(|_| Vec::new()).map_err(raised);
+        self.0.image(name).map_or_else(of_parameter, |(_, shape)| Ok(shape.into()))
+    }
+
+    /// Its values with the first index fastest: as formulas see them, and as they were given, with any NaN.
+    fn values<'py>(&self, py: Python<'py>, name: &str) -> PyResult<[Bound<'py, PyArray1<f64>>; 2]> {
+        let values = match self.0.image(name) {
+            Some((image, _)) => {
+                [indices(image.shape).map(|voxel| image.value(voxel)).collect(), image.values.iter().collect()]
+            }
+            None => [self.0.parameter(name).map_err(raised)?; 2].map(|value| vec![value]),
         };
-        let spacing = image.geometry.steps[..shape.len()].iter().map(|&step| map::norm(step)).collect();
-        Ok((indices(image.shape).map(|voxel| image.value(voxel)).collect(), shape.into(), spacing))
+        Ok(values.map(|values: Vec<f64>| values.into_pyarray(py)))
     }
 
     /// Each probe's position.
@@ -116,20 +124,21 @@ pub(super) fn example(name: &str) -> PyResult<&'static str> {
     crate::examples::example(name).map_err(raised)
 }
 
-/// The value of `key`, such as "2 mm", in metres.
+/// The value of a formula such as "2 mm" in SI units. It must be of the kind of `unit`, if that is "m" or "Hz".
 #[pyfunction]
-pub(super) fn length(key: &str, text: &str) -> PyResult<f64> {
-    case::constant(text, Dimension::Length)
-        .map_err(|flaw| Error::input(format!("`{key}` cannot be {text:?}"), flaw))
-        .map_err(raised)
+pub(super) fn quantity(label: &str, text: &str, unit: Option<&str>) -> PyResult<f64> {
+    let dimension = match unit {
+        Some("m") => Dimension::Length,
+        Some("Hz") => Dimension::Frequency,
+        _ => Dimension::Any,
+    };
+    case::constant(text, dimension).map_err(|flaw| raised(Error::input(format!("{label} cannot be {text:?}"), flaw)))
 }
 
-/// The value of a formula with any unit, in SI units.
+/// The stem of a grid's files.
 #[pyfunction]
-pub(super) fn quantity(label: &str, text: &str) -> PyResult<f64> {
-    case::constant(text, Dimension::Any)
-        .map_err(|flaw| Error::input(format!("{label} cannot be {text:?}"), flaw))
-        .map_err(raised)
+pub(super) fn grid_stem(name: &str) -> String {
+    case::grid_stem(name)
 }
 
 /// The keys of a struct or a map, each with the text of its value. Anything else has none.

@@ -35,7 +35,7 @@ mod _core {
     use super::{
         analysis::analyse,
         boxes::{BoxGrid, BoxPlan},
-        case::{PyCase, example, length, parts, quantity},
+        case::{PyCase, example, grid_stem, parts, quantity},
         command,
         embedded::{Polynomial, PyShape},
         errors::require_memory,

@@ -64,6 +64,9 @@ fn grid_arrays(py: Python, grid: GridResults) -> PyResult<Bound<PyDict>> {
     }
     grid.density.map(|density| arrays.set_item("density", density)).transpose()?;
     grid.is_axial.then(|| arrays.set_item("axial_symmetry", 1.0)).transpose()?;
+    for (name, position) in ["push_x", "push_y", "push_z"].into_iter().zip(grid.push) {
+        position.map(|position| arrays.set_item(name, position)).transpose()?;
+    }
     arrays.set_item("harmonic_frequency", grid.frequencies.into_pyarray(py))?;
     for (name, array) in grid.arrays {
         match array {

@@ -289,3 +289,45 @@ def test_field_ii_intensity(tmp_path, check, version, layout):
     exact = 4 * integral * 2 * (0.7 * 4.2 * 100 * np.log(10) / 20) * 500e4 / 1540
     found = check('sources: [Intensity(file: "beam.mat", peak: "500 W/cm2")]')
     np.testing.assert_allclose(found, [0, 0, exact], rtol=1e-10)
+
+
+def write_with_header(path, lines, values):
+    path.write_bytes("\n".join([*lines, ""]).encode() + values.tobytes("F"))
+
+
+NRRD = ["NRRD0004", "type: uint8", "dimension: 3", "sizes: 4 5 4", "encoding: raw"]
+META = ["ObjectType = Image", "NDims = 3", "DimSize = 4 5 4", "ElementType = MET_UCHAR", "ElementSpacing = 1 1.5 2"]
+SPACED = 'spacing: (x: "1 mm", y: "1.5 mm", z: "2 mm")'
+
+
+@pytest.mark.parametrize(
+    ("fields", "keys"),
+    [
+        (["space: LPS", "space origin: (-1,0.5,-3)"], SPACED),
+        (["space: RAS", 'space units: "cm" "cm" "cm"', "space origin: (0.1,-0.05,-0.3)"], SPACED),
+        (["axis mins: -1.5 0.5 -4", "centers: cell node cell"], SPACED),
+        (["spacings: 1 1.5 nan", "axis mins: nan nan -4", "axis maxs: 2.5 6.5 4", "centers: cell node cell"], ""),
+    ],
+)
+def test_any_fields_that_place_a_nrrd_image_are_read(assert_image, tmp_path, fields, keys):
+    write_with_header(tmp_path / "image.nrrd", [*NRRD, *fields, ""], anatomy("u1"))
+    assert_image("image.nrrd", anatomy(), keys=keys)
+
+
+@pytest.mark.parametrize("origin", ["Offset", "ImagePosition", "Offset = 0 0 0\nElementOrigin"])
+def test_a_meta_image_is_scaled_and_placed_by_its_header(assert_image, tmp_path, origin):
+    scaling = ["ElementToIntensityFunctionSlope = 0.5", "ElementToIntensityFunctionOffset = -1"]
+    fields = [*META, f"{origin} = -1 0.5 -3", "ElementDirection = 0 1 0 -1 0 0 0 0 1", *scaling]
+    write_with_header(tmp_path / "image.mha", [*fields, "ElementDataFile = LOCAL"], 2 * anatomy("u1") + 2)
+    assert_image("image.mha", anatomy(), affine((0, 0, 90)))
+
+
+@pytest.mark.parametrize(
+    ("fields", "meant"), [(['sample units: "kPa"'], 1e3), (["old min: -2", "old max: 1022", "sample units: Pa"], 4)]
+)
+def test_values_that_a_header_scales_are_not_taken_for_si_numbers(check, assert_image, tmp_path, fields, meant):
+    write_with_header(tmp_path / "image.nrrd", [*NRRD, *fields, ""], anatomy("u1"))
+    keys = f'images: {{"f": (file: "image.nrrd", {PLACED})}}, sources: [Force(force: (x: "FORMULA"))]'
+    formula = check(keys.replace("FORMULA", "f"), status=2).split('help: write "')[1].split('"')[0]
+    assert check(keys.replace("FORMULA", formula))[0] == pytest.approx(meant * anatomy().sum() * 3e-9)
+    assert_image("image.nrrd", anatomy(), keys=PLACED)

@@ -11,12 +11,14 @@ pub(crate) struct Direction {
 
 #[derive(Default)]
 pub(crate) struct Layout {
-    /// The arrays of a MAT file that hold wave images.
+    /// The arrays of a `.mat` or `.npz` file that hold wave images.
     pub variables: Vec<String>,
     /// The imaginary parts of real images: a variable for each of those, or else a file for each file.
     pub imaginary: Vec<String>,
     /// The voxels' size: one for all axes, or one each.
     pub spacing: Vec<f64>,
+    /// The centre of the first voxel, along each index.
+    pub origin: Vec<f64>,
     pub components: Vec<Direction>,
     /// Whether the images are of Re(A exp(−iωt)).
     pub is_conjugate: bool,
@@ -29,6 +31,6 @@ impl Layout {
     /// Whether it says anything that only wave images need.
     pub(super) fn describes_waves(&self) -> bool {
         let lists = [self.variables.len(), self.imaginary.len(), self.spacing.len(), self.components.len()];
-        self.is_conjugate || lists != [0; 4]
+        self.is_conjugate || !self.origin.is_empty() || lists != [0; 4]
     }
 }

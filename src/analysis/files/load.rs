@@ -1,4 +1,4 @@
-//! Reads a recording from a `.mat` file: a grid's, Duke's `res_sim.mat`, or one from QIBA's Verasonics scripts.
+//! Reads a recording from a grid's file, Duke's `res_sim.mat`, or one from QIBA's Verasonics scripts.
 
 use super::variables::Variables;
 use crate::analysis::recording::{Harmonic, Recording, spacing};
@@ -9,7 +9,7 @@ use ndarray::{Array3, Array4, Axis, ShapeBuilder, Slice};
 use num_complex::Complex64;
 use std::path::Path;
 
-const LAYOUTS: &str = "give a grid's .mat file from `elastofft run`, complex wave images, or a file with `arfidata` and either Duke's `axial` and \
+const LAYOUTS: &str = "give a grid's .mat or .npz file from `elastofft run`, complex wave images, or a file with `arfidata` and either Duke's `axial` and \
     `lat` in mm and `t` in s, or QIBA's `axial` and `lat` in cm and `T` in ms";
 
 /// The frames after a push in which its sound still reverberates. QIBA's own analysis leaves as many out.
@@ -17,7 +17,9 @@ const REVERBERATING_FRAMES: usize = 2;
 
 /// A grid may keep only some of its arrays.
 fn has_component(file: &dyn Variables, axis: &str) -> bool {
-    [format!("u{axis}"), format!("u{axis}_harmonic")].iter().any(|name| file.names().contains(&name.as_str()))
+    [format!("u{axis}"), format!("v{axis}"), format!("u{axis}_harmonic")]
+        .iter()
+        .any(|name| file.names().contains(&name.as_str()))
 }
 
 fn is_grid(file: &dyn Variables) -> bool {
@@ -67,7 +69,7 @@ fn read_qibas(reader: &Reader) -> Result<Recording> {
     let times = reader.equally_spaced("T", &times[skipped..], 1e-3)?;
     let mut recording = reader.still(times, 2, "`lat` and `axial` in cm and `T` in ms")?;
     read_arfidata(&mut recording, reader, 1e-2, skipped)?;
-    recording.push = reader.scalar("push_focus")?.filter(|depth| depth.is_finite()).map(|depth| [0.0, depth]);
+    recording.push = reader.scalar("push_focus")?.map(|depth| [0.0, depth]);
     Ok(recording)
 }
 
@@ -85,6 +87,8 @@ fn read_arfidata(recording: &mut Recording, reader: &Reader, unit: f64, skipped:
 
 fn read_grid(reader: &Reader, axial: usize, is_vibration: bool) -> Result<Recording> {
     let is_still = is_vibration && !["t", "ux", "uy", "uz"].into_iter().any(|name| reader.has(name));
+    // A vibration's components must all be of one kind, and stored amplitudes are better than a velocity's integral.
+    let uses_velocity = !is_vibration || !reader.file.names().iter().any(|name| name.starts_with('u'));
     let times = if is_still { vec![0.0] } else { reader.coordinates("t", 1.0)? };
     let mut recording = reader.still(times, axial, "`x`, `y` and `z` in m and `t` in s")?;
     for (axis, name) in recording.axes.iter_mut().zip(AXES) {
@@ -93,14 +97,30 @@ fn read_grid(reader: &Reader, axial: usize, is_vibration: bool) -> Result<Record
     let [nx, ny, nz] = recording.shape();
     for c in if is_vibration { 0 } else { axial }..=axial {
         let (name, shape) = (format!("u{}", AXES[c]), [recording.times.len(), nx, ny, nz]);
+        let velocity = format!("v{}", AXES[c]);
         if reader.has(&name) {
             recording.motion[c] = Some(ordered(shape, reader.values(&name, &shape, "t, x, y, z")?.0, [1, 2, 3, 0]));
+        } else if reader.has(&velocity) && uses_velocity {
+            let motion = ordered(shape, reader.values(&velocity, &shape, "t, x, y, z")?.0, [1, 2, 3, 0]);
+            recording.motion[c] = Some(integrated(motion, spacing(&recording.times)));
         }
     }
     if is_vibration && let Some(frequencies) = reader.file.find("harmonic_frequency")? {
         recording.harmonics = read_harmonics(reader, &frequencies.real, [nx, ny, nz], axial)?;
     }
     Ok(recording)
+}
+
+/// The displacement since the first sample, from the velocity by the trapezoidal rule.
+fn integrated(mut motion: Array4<f64>, interval: f64) -> Array4<f64> {
+    for trace in motion.lanes_mut(Axis(3)) {
+        let (mut sum, mut last) = (0.0, -trace[0]);
+        for value in trace {
+            (sum, last) = (sum + 0.5 * interval * (last + *value), *value);
+            *value = sum;
+        }
+    }
+    motion
 }
 
 fn read_harmonics(
@@ -157,8 +177,9 @@ impl Reader<'_> {
             is_revolved: axial == 1 && self.scalar("axial_symmetry")? == Some(1.0),
             motion: [const { None }; 3],
             harmonics: Vec::new(),
-            density: self.scalar("density")?.filter(|density| density.is_finite() && *density > 0.0),
+            density: self.scalar("density")?.filter(|density| *density > 0.0),
             push: None,
+            source: [self.scalar("push_x")?, self.scalar("push_y")?, self.scalar("push_z")?],
             units,
             mask: None,
             is_image: false,
@@ -167,7 +188,12 @@ impl Reader<'_> {
     }
 
     fn scalar(&self, name: &str) -> Result<Option<f64>> {
-        Ok(self.file.find(name)?.filter(|array| array.real.len() == 1).map(|array| array.real[0]))
+        Ok(self
+            .file
+            .find(name)?
+            .filter(|array| array.real.len() == 1)
+            .map(|array| array.real[0])
+            .filter(|value| value.is_finite()))
     }
 
     /// A vector of equally spaced values, times `unit`.

@@ -1,13 +1,15 @@
 //! The points of a recording that are tissue: wherever an image is neither 0 nor NaN.
 
 use super::layout::Layout;
-use super::variables::Variables;
-use crate::analysis::recording::Recording;
+use super::variables::{self, Variables};
+use super::voxels::Voxels;
+use crate::analysis::recording::{Recording, nearest, spacing};
 use base::error::{Control, Error, Result};
+use base::readable::AXES;
 use base::sem::{Point, map};
 use formats::binary::describe_shape;
-use formats::image::{self, Choice, Geometry};
-use formats::mat::{Array, MatFile};
+use formats::image::{self, Choice, Geometry, NpzFile};
+use formats::mat::Array;
 use ndarray::{Array3, ShapeBuilder};
 
 /// The least share of a grid that a mask with coordinates must span. With less, it was hardly placed on purpose.
@@ -18,6 +20,8 @@ pub(crate) struct Mask {
     shape: Vec<usize>,
     is_tissue: Vec<bool>,
     geometry: Option<Geometry>,
+    /// The coordinates of a labelled array along x, y and z. An axis may have none.
+    axes: Option<[Vec<f64>; 3]>,
 }
 
 fn refuse(cause: String, remedy: &str) -> Error {
@@ -32,8 +36,16 @@ impl Mask {
         Ok(Self::new(array.shape, array.real.into_iter(), None))
     }
 
+    /// From the array `mask`. If `x`, `y` and `z` are beside it, it has those three indices, and they are its coordinates.
+    #[cfg(feature = "python")]
+    pub fn from_labelled(arrays: &dyn Variables) -> Result<Self> {
+        let axis = |name| arrays.array(name).map(|array| array.real);
+        let axes = if arrays.names().contains(&"x") { Some([axis("x")?, axis("y")?, axis("z")?]) } else { None };
+        Ok(Self { axes, ..Self::from_array(arrays.array("mask")?)? })
+    }
+
     fn new(shape: Vec<usize>, values: impl Iterator<Item = f64>, geometry: Option<Geometry>) -> Self {
-        Self { shape, is_tissue: values.map(|value| value.abs() > 0.0).collect(), geometry }
+        Self { shape, is_tissue: values.map(|value| value.abs() > 0.0).collect(), geometry, axes: None }
     }
 
     /// The one that `layout` names, if any. `beside` has the arrays that came with the motion.
@@ -42,18 +54,28 @@ impl Mask {
             (None, None, _) => return Ok(None),
             (None, Some(name), Some(variables)) => Self::from_array(variables.array(name)?)?,
             (None, Some(name), None) => {
-                return Err(refuse(format!("only a MAT file has a variable such as `{name}`"), "name the mask's file"));
+                return Err(refuse(
+                    format!("only a .mat or .npz file has a variable such as `{name}`"),
+                    "name the mask's file",
+                ));
             }
-            (Some(path), Some(name), _) => Self::from_array(MatFile::open(path)?.array(name)?)?,
+            (Some(path), Some(name), _) => Self::from_array(variables::open(path)?.array(name)?)?,
             (Some(path), None, _) => {
-                let names = MatFile::open(path).and_then(|file| file.image_names()).unwrap_or_default();
+                let names = variables::open(path).and_then(|file| file.image_names()).unwrap_or_default();
                 if names.len() > 1 {
                     let cause = format!("more than one variable of {} could be the mask", path.display());
                     let remedy = format!("name one of: {}", names.join(", "));
                     return Err(Error::input(cause, remedy).controlled_by(&[Control::MaskVariable]));
                 }
+                if let [name] = &names[..]
+                    && NpzFile::recognises(path)
+                {
+                    return Self::from_array(NpzFile::open(path)?.array(name)?).map(Some);
+                }
                 let volume = image::read(path, &Choice::default())?;
-                Self::new(volume.shape, volume.values.iter(), volume.geometry)
+                // A header without a size for its voxels does not place them.
+                let is_sized = |geometry: &Geometry| volume.unknown_unit.is_none() && geometry.steps[0] != [0.0; 3];
+                Self::new(volume.shape, volume.values.iter(), volume.geometry.filter(is_sized))
             }
         };
         Ok(Some(mask))
@@ -61,9 +83,11 @@ impl Mask {
 
     /// A grid takes a mask that has coordinates by them, as a case takes an image. Otherwise it is taken voxel by voxel.
     pub(super) fn apply(self, recording: &mut Recording) -> Result<()> {
-        let mask = match self.geometry.filter(|_| !recording.is_image) {
-            Some(geometry) => self.sampled(&geometry, recording)?,
-            None => self.by_voxel(recording)?,
+        let mask = match (&self.axes, self.geometry, recording.geometry) {
+            (Some(axes), ..) => self.by_coordinates(axes, recording)?,
+            (None, Some(geometry), _) if !recording.is_image => self.sampled(&geometry, recording)?,
+            (None, Some(own), Some(wanted)) => self.reordered(own, wanted, recording)?,
+            _ => self.by_voxel(recording)?,
         };
         if !mask.iter().any(|&is_tissue| is_tissue) {
             let cause = format!("the mask holds no point of {}", recording.name);
@@ -80,15 +104,18 @@ impl Mask {
             let cause = format!("the mask has {own} voxels, but {} has {wanted}", recording.name);
             return Err(refuse(cause, "resample the mask to those voxels"));
         }
-        if let Some((own, wanted)) = self.geometry.zip(recording.geometry) {
-            let corners = base::sem::indices([2; 3]).map(|side| [0, 1, 2].map(|a| (side[a] * (shape[a] - 1)) as f64));
-            let apart = corners.map(|corner| map::distance(own.position(corner), wanted.position(corner)));
-            if apart.fold(0.0, f64::max) > 0.25 * map::norm(wanted.steps[0]) {
-                let cause = format!("the mask's voxels lie elsewhere than those of {}", recording.name);
-                return Err(refuse(cause, "resample the mask to that image, or save it with that image's header"));
-            }
-        }
         Ok(Array3::from_shape_vec(shape.f(), self.is_tissue).expect("a checked shape"))
+    }
+
+    /// For a wave image with a header, whose voxels the mask may store in another order.
+    fn reordered(self, own: Geometry, wanted: Geometry, recording: &Recording) -> Result<Array3<bool>> {
+        let wanted = Voxels::new(&recording.shape(), wanted);
+        let Some(is_tissue) = Voxels::new(&self.shape, own).reordered(&self.is_tissue, &wanted) else {
+            self.by_voxel(recording)?;
+            let cause = format!("the mask's voxels lie elsewhere than those of {}", recording.name);
+            return Err(refuse(cause, "resample the mask to that image, or save it with that image's header"));
+        };
+        Self { shape: wanted.shape.into(), is_tissue, ..self }.by_voxel(recording)
     }
 
     fn sampled(&self, geometry: &Geometry, recording: &Recording) -> Result<Array3<bool>> {
@@ -109,13 +136,47 @@ impl Mask {
             Some(self.is_tissue[(k? * sizes[1] + j?) * sizes[0] + i?])
         };
         let values = Array3::from_shape_fn(recording.shape(), |index| voxel(recording.position(index.into())));
-        if (values.iter().flatten().count() as f64) < LEAST_OVERLAP * values.len() as f64 {
-            let cause = format!("by its header, the mask lies almost wholly outside {}", recording.name);
-            return Err(refuse(
-                cause,
-                "give it the grid's coordinates, or save it in the grid's shape as .npy or .mat",
-            ));
-        }
-        Ok(values.map(|value| value.unwrap_or(false)))
+        overlapping(&values, recording)
     }
+
+    /// A grid's point takes the nearest entry, up to half a step beyond the mask's ends. Each voxel of a wave image needs its own.
+    fn by_coordinates(&self, axes: &[Vec<f64>; 3], recording: &Recording) -> Result<Array3<bool>> {
+        let along = |a: usize| {
+            let (own, wanted, len) = (&axes[a], &recording.axes[a], self.shape[a]);
+            let mismatch = |what: &str| {
+                let cause = format!("along {}, the mask {what} {}", AXES[a], recording.name);
+                Err(refuse(cause, "give it the same coordinates, with their `units` if they are not in m"))
+            };
+            if len == 0 || (own.is_empty() && len != 1 && len != wanted.len()) {
+                return mismatch("has another length than");
+            } else if own.is_empty() || (len == 1 && wanted.len() == 1) {
+                return Ok(Vec::from_iter((0..wanted.len()).map(|i| Some(i % len))));
+            }
+            let [low, high] = [f64::min, f64::max].map(|pick| own.iter().copied().reduce(pick).unwrap_or_default());
+            let (step, own_step) = (spacing(wanted).abs(), (high - low) / (len - 1).max(1) as f64);
+            let half = 0.501 * if len == 1 { step } else { own_step };
+            let entry = |&at: &f64| (low - half..=high + half).contains(&at).then(|| nearest(own, at));
+            let entries = Vec::from_iter(wanted.iter().map(entry));
+            let is_own = |(entry, at): (&Option<usize>, &f64)| entry.is_some_and(|i| (own[i] - at).abs() <= 0.5 * half);
+            if recording.is_image && !entries.iter().zip(wanted).all(is_own) {
+                return mismatch("has its voxels elsewhere than");
+            } else if wanted.len() > 1 && own_step > 2.0 * step * wanted.len() as f64 {
+                return mismatch("has steps that are longer than the whole of");
+            }
+            Ok(entries)
+        };
+        let ([xs, ys, zs], sizes) = ([along(0)?, along(1)?, along(2)?], &self.shape);
+        let entry =
+            |(i, j, k): (usize, usize, usize)| Some(self.is_tissue[(zs[k]? * sizes[1] + ys[j]?) * sizes[0] + xs[i]?]);
+        overlapping(&Array3::from_shape_fn(recording.shape(), entry), recording)
+    }
+}
+
+/// The tissue, from a mask's entry at each point that it reaches.
+fn overlapping(values: &Array3<Option<bool>>, recording: &Recording) -> Result<Array3<bool>> {
+    if (values.iter().flatten().count() as f64) < LEAST_OVERLAP * values.len() as f64 {
+        let cause = format!("by its header or its coordinates, the mask lies almost wholly outside {}", recording.name);
+        return Err(refuse(cause, "give it the grid's coordinates, or save it in the grid's shape as .npy or .mat"));
+    }
+    Ok(values.map(|value| value.unwrap_or(false)))
 }

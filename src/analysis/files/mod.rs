@@ -7,6 +7,7 @@ mod pictures;
 mod save;
 pub(crate) mod source;
 pub(crate) mod variables;
+mod voxels;
 mod waves;
 
 pub(crate) use layout::{Direction, Layout};

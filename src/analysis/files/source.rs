@@ -3,18 +3,17 @@
 use super::layout::Layout;
 use super::load;
 use super::mask::Mask;
-use super::variables::Variables;
+use super::variables::{self, Variables};
 use super::waves::{Waves, complex_names};
 use crate::analysis::recording::Recording;
 use base::error::{Control, Error, Result};
 use formats::image;
-use formats::mat::MatFile;
 use std::path::{Path, PathBuf};
 
-/// Reads one MAT file, or NIfTI files. Without `frequencies`, it reads only what a push needs. A `mask` replaces the layout's.
+/// Reads one `.mat` or `.npz` file, or NIfTI files. Without `frequencies`, it reads only what a push needs. A `mask` replaces the layout's.
 pub(crate) fn load(paths: &[PathBuf], layout: &Layout, frequencies: &[f64], mask: Option<Mask>) -> Result<Recording> {
     match paths {
-        [path] if !image::is_nifti(path) => read(&MatFile::open(path)?, path, layout, frequencies, mask),
+        [path] if !image::is_nifti(path) => read(&*variables::open(path)?, path, layout, frequencies, mask),
         _ => {
             let recording = Waves::from_files(paths, layout)?.into_recording(layout, frequencies)?;
             masked(recording, mask, layout, None)
@@ -33,7 +32,7 @@ pub(crate) fn read(
     let is_record = layout.variables.is_empty() && load::is_record(variables);
     if is_record && layout.describes_waves() {
         let cause = format!("{} is a record with coordinates of its own, and not a wave image", path.display());
-        let remedy = "give no spacing, components, conjugate or imaginary part; or name the wave's arrays";
+        let remedy = "give no spacing, origin, components, conjugate or imaginary part; or name the wave's arrays";
         return Err(Error::input(cause, remedy).controlled_by(&[Control::Variable]));
     }
     let recording = if !is_record && (layout.describes_waves() || !complex_names(variables)?.is_empty()) {
@@ -60,16 +59,16 @@ pub(crate) fn named_by(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
     let ([_], Ok(entries)) = (paths, std::fs::read_dir(&paths[0])) else {
         return Ok(paths.into());
     };
-    let within = entries.flatten().map(|entry| entry.path());
-    let mut files: Vec<_> = within.filter(|path| path.extension().is_some_and(|ending| ending == "mat")).collect();
+    let mut files = Vec::from_iter(entries.flatten().map(|entry| entry.path()));
+    let ends_in = |path: &PathBuf, ending: &str| path.extension().is_some_and(|own| own == ending);
+    let ending = if files.iter().any(|path| ends_in(path, "mat")) { "mat" } else { "npz" };
+    files.retain(|path| ends_in(path, ending));
     files.sort();
     let names: Vec<_> = files.iter().map(|file| file.display().to_string()).collect();
-    let folder = paths[0].display();
-    match files.len() {
-        1 => Ok(files),
-        0 => {
-            Err(Error::input(format!("{folder} holds no .mat file"), "add `grids` to the case's `output`, and run it"))
-        }
-        _ => Err(Error::input(format!("{folder} holds several .mat files"), format!("name one: {}", names.join(", ")))),
-    }
+    let (cause, remedy) = match files.len() {
+        1 => return Ok(files),
+        0 => ("no .mat or .npz file".into(), "add `grids` to the case's `output`, and run it".into()),
+        _ => (format!("several .{ending} files"), format!("name one: {}", names.join(", "))),
+    };
+    Err(Error::input(format!("{} holds {cause}", paths[0].display()), remedy))
 }

@@ -5,11 +5,12 @@
 
 use super::layout::{Direction, Layout};
 use super::variables::Variables;
+use super::voxels::Voxels;
 use crate::analysis::recording::{Amplitudes, Harmonic, Recording};
 use base::error::{Control, Error, Result};
 use base::sem::map;
 use formats::binary::describe_shape;
-use formats::image::{self, Geometry};
+use formats::image::{self, Geometry, NiftiArray};
 use formats::mat::Array;
 use ndarray::{Array3, ShapeBuilder};
 use num_complex::Complex64;
@@ -47,17 +48,27 @@ pub(super) fn complex_names(variables: &dyn Variables) -> Result<Vec<String>> {
 impl Waves {
     pub fn from_files(paths: &[PathBuf], layout: &Layout) -> Result<Self> {
         if !layout.variables.is_empty() {
-            let cause = "variables are taken from one MAT file, and not from NIfTI files";
+            let cause = "variables are taken from one .mat or .npz file, and not from NIfTI files";
             return Err(Error::input(cause, "give only files").controlled_by(&[Control::Variable]));
         }
-        let mut geometry = None;
+        let mut first: Option<(Voxels, bool)> = None;
         let mut read = |path: &Path| {
-            let (array, own) = image::read_nifti_array(path)?;
-            geometry.get_or_insert(own);
+            let NiftiArray { mut array, geometry, is_placed } = image::read_nifti_array(path)?;
+            let own = Voxels::new(&array.shape, geometry);
+            if let Some((wanted, true)) = first.filter(|_| is_placed) {
+                array = on_voxels(array, &own, &wanted).ok_or_else(|| {
+                    let [own, wanted] = [own, wanted].map(|voxels| describe_shape(&voxels.shape));
+                    let (path, first) = (path.display(), paths[0].display());
+                    let cause = format!("the {own} voxels of {path} lie elsewhere than the {wanted} of {first}");
+                    Error::input(cause, "give images of one shape and place, or save them with one header")
+                })?;
+            }
+            first.get_or_insert((own, is_placed));
             Ok((path.display().to_string(), array))
         };
         let real = paths.iter().map(|path| read(path)).collect::<Result<_>>()?;
         let imaginary = layout.imaginary.iter().map(|path| read(Path::new(path))).collect::<Result<_>>()?;
+        let geometry = first.map(|(voxels, _)| voxels.geometry);
         Ok(Self { name: file_name(&paths[0]), images: joined(real, imaginary)?, geometry })
     }
 
@@ -113,7 +124,19 @@ impl Waves {
             }
             Harmonic { frequency, amplitudes }
         };
-        let axis = |a: usize| (0..shape[a]).map(|i| i as f64 * spacing.get(a).unwrap_or(&0.0)).collect();
+        if ![0, spacing.len()].contains(&layout.origin.len()) {
+            let cause = format!(
+                "{} has {} indices of space, but its origin has {}",
+                self.name,
+                spacing.len(),
+                layout.origin.len()
+            );
+            return Err(Error::input(cause, "give a coordinate for each"));
+        }
+        let axis = |a: usize| {
+            let [origin, step] = [&layout.origin, &spacing].map(|lengths| lengths.get(a).copied().unwrap_or(0.0));
+            (0..shape[a]).map(|i| origin + i as f64 * step).collect()
+        };
         Ok(Recording {
             harmonics: frequencies.iter().enumerate().map(harmonic).collect(),
             times: vec![0.0],
@@ -123,6 +146,7 @@ impl Waves {
             is_revolved: false,
             density: None,
             push: None,
+            source: [None; 3],
             units: if layout.spacing.is_empty() { "its header's spacing" } else { "a plain spacing in m" },
             mask: None,
             is_image: true,
@@ -167,11 +191,22 @@ impl Waves {
     }
 }
 
+/// An array on its `own` voxels, in the order of the `wanted` ones if those are the same.
+fn on_voxels(Array { shape, real, imaginary }: Array, own: &Voxels, wanted: &Voxels) -> Option<Array> {
+    let imaginary = imaginary.map(|part| own.reordered(&part, wanted).ok_or(())).transpose().ok()?;
+    let shape = wanted.shape.into_iter().chain(shape.into_iter().skip(3)).collect();
+    Some(Array { shape, real: own.reordered(&real, wanted)?, imaginary })
+}
+
 /// Complex images of one shape, from complex ones or from their two parts.
 fn joined(real: Vec<Named>, imaginary: Vec<Named>) -> Result<Vec<Array>> {
     let refuse = |cause: String, remedy: &str| Error::input(cause, remedy).controlled_by(&[Control::Imaginary]);
     let (first, shape) = (&real[0].0, &real[0].1.shape);
-    if let Some((name, other)) = real.iter().chain(&imaginary).find(|(_, other)| other.shape != *shape) {
+    // Files differ in whether they list the last axes of length 1.
+    let is_alike = |other: &[usize]| {
+        (0..shape.len().max(other.len())).all(|a| other.get(a).unwrap_or(&1) == shape.get(a).unwrap_or(&1))
+    };
+    if let Some((name, other)) = real.iter().chain(&imaginary).find(|(_, other)| !is_alike(&other.shape)) {
         let cause =
             format!("{name} has {} values, but {first} has {}", describe_shape(&other.shape), describe_shape(shape));
         return Err(Error::input(cause, "give images of one shape"));

@@ -30,6 +30,8 @@ pub(crate) struct Section<'a> {
     /// The source's position along the path, and the sign of the velocity's peak that is followed.
     pub push: f64,
     pub polarity: f64,
+    /// Whether the push is outside the grid, and nothing says where.
+    pub is_push_assumed: bool,
     pub window: [f64; 2],
     /// Whether the wave spreads as a cylinder.
     pub spreads: bool,
@@ -47,21 +49,28 @@ impl<'a> Section<'a> {
             return Err(Note::controlled_by(&[Control::Along], reason.into()));
         }
         let motion = motion.view().permuted_axes([3 - along - across, along, across, 3]);
-        let ([layer, i, k], polarity) = match recording.push.filter(|_| !is_piston) {
-            Some([position, depth]) => {
-                let (i, k) = (nearest(positions, position), nearest(offsets, depth));
+        let ([layer, i, k], polarity) = match (options.push, recording.push.filter(|_| !is_piston)) {
+            (given, Some([position, depth])) => {
+                let (i, k) = (nearest(positions, given.unwrap_or(position)), nearest(offsets, depth));
                 ([0, i, k], motion.slice(s![0, i, k, ..]).sum().signum())
             }
-            None => find_push(motion)?,
+            (Some(position), None) => {
+                let i = nearest(positions, position);
+                let ([layer, _, k], polarity) = find_push(motion.slice(s![.., i..=i, .., ..]))?;
+                ([layer, i, k], polarity)
+            }
+            (None, None) => find_push(motion)?,
         };
 
         // A piston is at one end of the depths, or beyond it.
         let i = if is_piston { 2 * i / positions.len() * (positions.len() - 1) } else { i };
 
-        // A grid that starts beside the push sees it at its edge, and the push is then taken to be at 0.
-        let (first, last) = (positions[0], positions[positions.len() - 1]);
-        let is_beside = (i == 0 && first > 0.0) || (i + 1 == positions.len() && last < 0.0);
-        let push = if is_beside { 0.0 } else { positions[i] };
+        // A grid that starts beside the push sees it at its edge. If nothing says where the push is, it is then taken to be at 0.
+        let (first, last, slack) = (positions[0], positions[positions.len() - 1], 1e-3 * spacing(positions));
+        let is_beyond = |at: f64| (i == 0 && at < first - slack) || (i + 1 == positions.len() && at > last + slack);
+        let beyond = Some(recording.source[along].unwrap_or(0.0)).filter(|&at| is_beyond(at));
+        let push = options.push.or(beyond).unwrap_or(positions[i]);
+        let is_beside = is_beyond(push);
         let is_rightwards = match (options.from, options.to) {
             (Some(from), Some(to)) => from + to >= 2.0 * push,
             (Some(edge), None) | (None, Some(edge)) if edge != push => edge > push,
@@ -89,6 +98,7 @@ impl<'a> Section<'a> {
             row,
             thickness: offsets[rows.end - 1] - offsets[rows.start],
             push,
+            is_push_assumed: is_beside && options.push.or(recording.source[along]).is_none(),
             polarity,
             window,
             spreads: (recording.axial == 2 || recording.is_revolved) && !options.plane_wave,

@@ -9,6 +9,7 @@ use super::loads::drives;
 use super::loads::drives::Drive;
 use super::loads::sources;
 use super::loads::sources::Source;
+use super::outputs::grids::GridRequest;
 use super::outputs::requests::Requests;
 use super::timing::Timing;
 use super::tissue::material;
@@ -190,6 +191,26 @@ impl Case {
     #[doc(hidden)]
     pub fn focus(&self) -> Option<base::sem::Point> {
         self.sources.iter().find_map(|source| source.footprint).map(|footprint| footprint.centre)
+    }
+
+    /// Where the waves on a grid start, along each axis on which that is known: at the nearest localised source, or
+    /// else at the nearest wall that is driven or loaded.
+    #[doc(hidden)]
+    pub fn push_near(&self, grid: &GridRequest) -> [Option<f64>; 3] {
+        let gap = |push: &[Option<f64>; 3]| {
+            let beyond =
+                |(at, axis): (&Option<f64>, &Vec<f64>)| at.map(|at| at - at.clamp(axis[0], axis[axis.len() - 1]));
+            push.iter().zip(&grid.axes).filter_map(beyond).fold(0.0, f64::hypot)
+        };
+        let centres = self.sources.iter().filter_map(|source| source.footprint);
+        let centres = centres.map(|at| [0, 1, 2].map(|a| at.core[0][a].is_finite().then_some(at.centre[a])));
+        let walls = self.drives.iter().filter_map(Drive::face).chain(self.sources.iter().filter_map(Source::wall));
+        let walls = walls.filter(|_| self.domain.map.is_none()).map(|face| {
+            let axis = &self.domain.inner.axes()[face.axis];
+            [0, 1, 2].map(|a| (a == face.axis).then_some([axis.start(), axis.end()][face.side]))
+        });
+        let by_gap = |a: &[Option<f64>; 3], b: &[Option<f64>; 3]| gap(a).total_cmp(&gap(b));
+        centres.min_by(by_gap).or(walls.min_by(by_gap)).unwrap_or_default()
     }
 
     fn read(original: &Document, overrides: &[(&str, &str)], memory_images: Given) -> Result<Self> {

@@ -206,6 +206,13 @@ impl<'a> Scope<'a> {
         }
         let is_field = variables.iter().any(|&(_, variable)| variable != Variable::Time);
         check_image_use(self, value, key, &quantity.expr, is_field)?;
+        if let Expr::Image(image) = &quantity.expr
+            && let Some(unscaled) = image.unscaled.as_ref().filter(|_| dimension != Dimension::Number)
+        {
+            let cause =
+                format!("`{key}` is in SI units, but the header of image `{}` says it is {}", image.name, unscaled.how);
+            return Err(self.document.refuse(value, cause, format!("write \"{}\"", unscaled.formula)));
+        }
         let formula = Formula { expr: quantity.expr, key: key.into(), place: Some(self.document.place(value)) };
         if formula.expr.constant().is_some() {
             formula.field().checked([0.0; 3], 0.0, Sign::Any)?;

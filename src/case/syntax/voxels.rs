@@ -23,6 +23,12 @@ pub enum Sampling {
     Linear,
 }
 
+/// How a file stores values that are not the SI numbers they stand for, and the formula that gives those.
+pub struct Unscaled {
+    pub how: String,
+    pub formula: String,
+}
+
 /// Values on a lattice, whose outer voxels reach half a step beyond their centres. Outside, it is zero.
 pub struct Voxels {
     pub name: String,
@@ -31,7 +37,8 @@ pub struct Voxels {
     /// The least and the greatest value, if any is not NaN.
     pub whole_range: Option<[f64; 2]>,
     pub nan_voxels: usize,
-    values: Arc<Numbers>,
+    pub unscaled: Option<Unscaled>,
+    pub values: Arc<Numbers>,
     /// What stands for NaN.
     missing: f64,
     pub geometry: Geometry,
@@ -66,12 +73,17 @@ impl Voxels {
             shape,
             whole_range: (low <= high).then_some([low, high]),
             nan_voxels,
+            unscaled: None,
             values,
             missing,
             geometry,
             inverse,
             nudge,
         })
+    }
+
+    pub fn stored_as(self, unscaled: Option<Unscaled>) -> Self {
+        Self { unscaled, ..self }
     }
 
     pub fn value(&self, [i, j, k]: [usize; 3]) -> f64 {

@@ -8,7 +8,7 @@ use base::error::Result;
 use clap::{Arg, ArgAction, ArgMatches, Command};
 use std::path::PathBuf;
 
-/// Measure wave speed, dispersion and stiffness in a grid's .mat file, in Duke's or QIBA's, or in MR wave images
+/// Measure wave speed, dispersion and stiffness in a grid's file, in Duke's or QIBA's, or in MR wave images
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  elastofft analyse output/qiba-elastic/plane.mat --depth 30mm --from 4mm --to 14mm\n  \
@@ -16,7 +16,7 @@ use std::path::PathBuf;
                         elastofft analyse waves.nii.gz --frequency 40Hz,60Hz --mask brain.nii.gz"
 )]
 pub(crate) struct Analyse {
-    /// The .mat file, a run's folder that holds one, or NIfTI files of complex waves
+    /// The .mat or .npz file, a run's folder that holds one, or NIfTI files of complex waves
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
     #[command(flatten)]
@@ -51,7 +51,7 @@ fn flag(choice: &'static Choice) -> Arg {
         Takes::One(word, set) | Takes::List(word, set) => flag
             .value_name(word)
             .action(if matches!(choice.takes, Takes::List(..)) { ArgAction::Append } else { ArgAction::Set })
-            .allow_hyphen_values(matches!(word, "LENGTH" | "AXES"))
+            .allow_hyphen_values(matches!(word, "LENGTH" | "LENGTHS" | "AXES"))
             // A trial, so that a bad value is reported as those of other flags are.
             .value_parser(move |text: &str| set(&mut Request::default(), text)),
     }

@@ -28,6 +28,6 @@ pub(crate) enum Command {
     Sweep(sweep::SweepArgs),
     Solve(solve::SolveArgs),
     Reproduce(reproduce::Reproduce),
-    Analyse(analyse::Analyse),
+    Analyse(Box<analyse::Analyse>),
     Completions(completions::CompletionsArgs),
 }

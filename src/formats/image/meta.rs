@@ -1,5 +1,5 @@
 //! ITK's MetaImage: `Key = value` lines, with the values after them in `.mha` or in a file of their own for `.mhd`.
-//! It is in LPS coordinates. As in ITK, `AnatomicalOrientation` moves nothing.
+//! It is in LPS coordinates. As in ITK, `AnatomicalOrientation` and `CenterOfRotation` move nothing.
 
 use super::data::{self, header_text, open_header};
 use super::volume::{Geometry, Volume, per_metre};
@@ -13,6 +13,7 @@ use std::str::FromStr;
 
 /// The key that ends the header.
 const DATA_FILE: &str = "ElementDataFile";
+const MOST_AXES: usize = 10;
 
 /// The values by their keys, which are in lower case.
 struct Header(HashMap<String, String>);
@@ -50,6 +51,18 @@ impl Header {
         numbers.filter(|numbers| numbers.len() == len).map(Some).ok_or_else(|| invalid(key, value))
     }
 
+    /// Numbers that may be given for the object or, under other keys, for its voxels. At most one may be unusual.
+    fn placement(&self, [of_object, of_voxels]: [&[&str]; 2], usual: Vec<f64>) -> Parsed<Vec<f64>> {
+        let unusual = |keys| Ok::<_, Flaw>(self.numbers(keys, usual.len())?.filter(|numbers| *numbers != usual));
+        match (unusual(of_object)?, unusual(of_voxels)?) {
+            (Some(first), Some(second)) if first != second => {
+                let [first, second] = [of_object, of_voxels].map(|keys| self.find(keys).unwrap_or_default().0);
+                Err(Flaw::new(format!("its `{first}` and its `{second}` differ"), "keep the one that places the image"))
+            }
+            (first, second) => Ok(first.or(second).unwrap_or(usual)),
+        }
+    }
+
     fn number<T: FromStr>(&self, key: &str) -> Parsed<Option<T>> {
         Ok(self.numbers(&[key], 1)?.and_then(|mut numbers| numbers.pop()))
     }
@@ -81,6 +94,9 @@ pub(super) fn read(path: &Path, index: Option<usize>) -> Parsed<Volume> {
             format!("its `NDims` is {:.40}, but its `DimSize` has {axes} sizes", header.required("NDims")?).into()
         );
     }
+    if axes > MOST_AXES {
+        return Err(format!("it has {axes} axes, and the format allows {MOST_AXES}").into());
+    }
     let mut sizes: Vec<usize> = header.numbers(&["DimSize"], axes)?.unwrap_or_default();
     let mut space_axes: Vec<_> = (0..axes.min(3)).collect();
     // The channels of a voxel lie together.
@@ -92,8 +108,14 @@ pub(super) fn read(path: &Path, index: Option<usize>) -> Parsed<Volume> {
 
     let companion = (!name.eq_ignore_ascii_case("local")).then(|| data::file_beside(path, name)).transpose()?;
     let stream = companion.as_deref().map_or(Ok(attached), Stream::open);
-    let (values, text_bytes) =
+    let (mut values, text_bytes) =
         data::within(companion.as_deref(), stream.and_then(|stream| read_values(&header, stream, len)))?;
+    let slope = header.number("ElementToIntensityFunctionSlope")?;
+    let offset = header.number("ElementToIntensityFunctionOffset")?;
+    if slope.is_some() || offset.is_some() {
+        // As in NIfTI, a slope of 0 is one that was never set.
+        values = values.scaled(slope.filter(|&slope| slope != 0.0).unwrap_or(1.0), offset.unwrap_or(0.0));
+    }
     let volume = Volume::new(values, &sizes, &space_axes, index)?;
     Ok(Volume {
         geometry: Some(geometry),
@@ -131,14 +153,13 @@ fn read_values(header: &Header, mut stream: Stream, len: usize) -> Parsed<(Numbe
 /// The geometry, and its unit if that is no length. Without a spacing, ITK takes 1.
 fn geometry(header: &Header, axes: usize) -> Parsed<(Geometry, Option<String>)> {
     let spacing = header.numbers(&["ElementSpacing", "ElementSize"], axes)?.unwrap_or(vec![1.0; axes]);
-    let origin = header.numbers(&["Origin", "Offset", "Position"], axes)?.unwrap_or_default();
+    let origin = [&["Origin", "Offset", "Position"][..], &["ElementOrigin", "ImagePosition"]];
+    let origin = header.placement(origin, vec![0.0; axes])?;
     // Each row is the direction of one index.
-    let matrix: Option<Vec<f64>> = header.numbers(&["TransformMatrix", "Rotation", "Orientation"], axes * axes)?;
-    let entry = |i: usize, a: usize| match &matrix {
-        _ if i >= axes || a >= axes => 0.0,
-        Some(matrix) => spacing[i] * matrix[i * axes + a],
-        None => spacing[i] * f64::from(i == a),
-    };
+    let identity = Vec::from_iter((0..axes * axes).map(|at| f64::from(at % (axes + 1) == 0)));
+    let matrix =
+        header.placement([&["TransformMatrix", "Rotation", "Orientation"], &["ElementDirection"]], identity)?;
+    let entry = |i: usize, a: usize| if i < axes && a < axes { spacing[i] * matrix[i * axes + a] } else { 0.0 };
     let geometry = Geometry {
         origin: [0, 1, 2].map(|a| origin.get(a).copied().unwrap_or(0.0)),
         steps: [0, 1, 2].map(|i| [0, 1, 2].map(|a| entry(i, a))),

@@ -4,15 +4,20 @@ mod data;
 mod meta;
 mod nifti;
 mod npy;
+#[cfg(feature = "cli")]
+mod npz;
 mod nrrd;
 mod variable;
 mod volume;
 mod write_nifti;
 
+pub use nifti::NiftiArray;
+#[cfg(feature = "cli")]
+pub use npz::NpzFile;
 pub use volume::{Choice, Geometry, Volume};
 pub use write_nifti::write_nifti;
 
-use super::mat::{Array, MatFile};
+use super::mat::MatFile;
 use crate::reading::flaw::{Flaw, Parsed};
 use crate::reading::stream::Stream;
 use crate::reading::text;
@@ -61,12 +66,12 @@ pub fn is_nifti(path: &Path) -> bool {
 }
 
 /// All the values of a NIfTI file, real or complex, and where its voxels are.
-pub fn read_nifti_array(path: &Path) -> Result<(Array, Geometry)> {
+pub fn read_nifti_array(path: &Path) -> Result<NiftiArray> {
     let read = match nifti::header_beside(path) {
         Some(header) => nifti::read_array(&header, Some(path)),
         None => nifti::read_array(path, None),
     };
-    read.map_err(|flaw| flaw.in_file(path, "give NIfTI files or one MAT file, and copy a damaged one again"))
+    read.map_err(|flaw| flaw.in_file(path, "give NIfTI files or one .mat or .npz file, and copy a damaged one again"))
 }
 
 /// Reads a NRRD file that is in memory.

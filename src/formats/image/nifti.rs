@@ -5,7 +5,7 @@ use super::data;
 use super::volume::{Geometry, Volume};
 use crate::mat::Array;
 use crate::reading::binary::{self, Endian, Scalar, widen};
-use crate::reading::flaw::{Flaw, Parsed, room_for};
+use crate::reading::flaw::{Flaw, Parsed};
 use crate::reading::numbers::Numbers;
 use crate::reading::stream::{GZIP, Stream};
 use std::path::{Path, PathBuf};
@@ -153,18 +153,25 @@ fn read_with(path: &Path, data_file: Option<&Path>, index: Option<usize>) -> Par
     Ok(Some(Volume { geometry: Some(geometry), qform, companion, ..volume }))
 }
 
+/// All the values of a file, real or complex.
+pub struct NiftiArray {
+    pub array: Array,
+    pub geometry: Geometry,
+    /// Whether it has an sform or a qform. Without one, the geometry gives only the voxels' size.
+    pub is_placed: bool,
+}
+
 /// Reads all of a file's indices.
-pub(super) fn read_array(path: &Path, data_file: Option<&Path>) -> Parsed<(Array, Geometry)> {
+pub(super) fn read_array(path: &Path, data_file: Option<&Path>) -> Parsed<NiftiArray> {
     let mut stream = unpacked(path)?;
     let header = Header::read(&mut stream)?.ok_or("it is not a NIfTI file")?;
     let (shape, values) = (header.shape()?, read_values(&header, stream, path, data_file)?.0);
-    let part = |first: usize| -> Parsed<_> {
-        let mut part = room_for(values.len() / 2)?;
-        part.extend((first..values.len()).step_by(2).map(|index| values.get(index)));
-        Ok(part)
+    let (real, imaginary) = match number_type(&header)?.1 {
+        true => (values.complex_part(0, 2)?, Some(values.complex_part(1, 2)?)),
+        false => (values.to_vec()?, None),
     };
-    let (real, imaginary) = if number_type(&header)?.1 { (part(0)?, Some(part(1)?)) } else { (values.to_vec()?, None) };
-    Ok((Array { shape, real, imaginary }, geometry(&header).0))
+    let is_placed = header.stored::<2>(header.version.qform_code).iter().any(|&code| code > 0.0);
+    Ok(NiftiArray { array: Array { shape, real, imaginary }, geometry: geometry(&header).0, is_placed })
 }
 
 /// Whether a file starts as a header does, damaged or not. One that is packed can be nothing else that is read.

@@ -2,7 +2,7 @@
 
 use super::volume::Volume;
 use crate::reading::binary::{self, Endian, Scalar};
-use crate::reading::flaw::Parsed;
+use crate::reading::flaw::{Flaw, Parsed};
 use crate::reading::numbers::Numbers;
 use crate::reading::stream::Stream;
 
@@ -11,22 +11,22 @@ const MAGIC: &[u8] = b"\x93NUMPY";
 const LONGEST_HEADER: usize = 10_000;
 
 /// The Python dictionary at the head of a file.
-struct Header<'a> {
-    number_type: &'a str,
+struct Header {
+    number_type: String,
     is_fortran: bool,
     shape: Vec<usize>,
 }
 
-impl<'a> Header<'a> {
+impl Header {
     /// From text such as `{'descr': '<f8', 'fortran_order': False, 'shape': (3, 4), }`.
-    fn parse(text: &'a str) -> Option<Self> {
+    fn parse(text: &str) -> Option<Self> {
         const QUOTES: [char; 2] = ['\'', '"'];
         let value = |key| Some(text.split_once(key)?.1.strip_prefix(QUOTES)?.trim().strip_prefix(':')?.trim());
         let sizes = value("shape")?.strip_prefix('(')?.split_once(')')?.0.split_terminator(',').map(str::trim);
         // Python 2 wrote `3L`.
         let sizes = sizes.filter(|size| !size.is_empty()).map(|size| size.trim_end_matches('L').parse().ok());
         Some(Self {
-            number_type: value("descr")?.strip_prefix(QUOTES)?.split_once(QUOTES)?.0,
+            number_type: value("descr")?.strip_prefix(QUOTES)?.split_once(QUOTES)?.0.into(),
             is_fortran: match value("fortran_order")?.split([',', '}']).next()?.trim() {
                 "True" => true,
                 "False" => false,
@@ -35,15 +35,47 @@ impl<'a> Header<'a> {
             shape: sizes.collect::<Option<_>>()?,
         })
     }
+
+    fn is_complex(&self) -> bool {
+        self.number_type.contains('c')
+    }
 }
 
 pub(super) fn recognises(bytes: &[u8]) -> bool {
     bytes.starts_with(MAGIC)
 }
 
-pub(super) fn read(mut stream: Stream, index: Option<usize>) -> Parsed<Volume> {
-    let major_version = stream.take(MAGIC.len() + 2)?[MAGIC.len()];
-    let field = if major_version == 1 { Scalar::U16 } else { Scalar::U32 };
+pub(super) fn read(stream: Stream, index: Option<usize>) -> Parsed<Volume> {
+    let (header, values) = read_numbers(stream)?;
+    if header.is_complex() {
+        return Err(Flaw::new(
+            format!("its values are complex, of type `{}`", header.number_type),
+            "save each part as an array of its own",
+        ));
+    }
+    Volume::new(values, &header.shape, &[0, 1, 2], index)
+}
+
+/// An array of any shape, real or complex.
+#[cfg(feature = "cli")]
+pub(super) fn read_array(stream: Stream) -> Parsed<crate::mat::Array> {
+    let (header, values) = read_numbers(stream)?;
+    let (real, imaginary) = if header.is_complex() {
+        let (apart, step) = if header.is_fortran { (1, 2) } else { (values.len() / 2, 1) };
+        (values.complex_part(0, step)?, Some(values.complex_part(apart, step)?))
+    } else {
+        (values.to_vec()?, None)
+    };
+    Ok(crate::mat::Array { shape: header.shape, real, imaginary })
+}
+
+/// The first index runs fastest. A complex number's parts are a further index: the first in Fortran's order, or else the last.
+fn read_numbers(mut stream: Stream) -> Parsed<(Header, Numbers)> {
+    let start = stream.take(MAGIC.len() + 2)?;
+    if !recognises(&start) {
+        return Err("its header is damaged".into());
+    }
+    let field = if start[MAGIC.len()] == 1 { Scalar::U16 } else { Scalar::U32 };
     let len = field.read(&stream.take(field.size())?, Endian::Little) as usize;
     stream.expect(len)?;
     let text = String::from_utf8_lossy(&stream.take(len.min(LONGEST_HEADER))?).into_owned();
@@ -52,15 +84,16 @@ pub(super) fn read(mut stream: Stream, index: Option<usize>) -> Parsed<Volume> {
     }
     let header = Header::parse(&text).ok_or("its header is damaged")?;
 
-    let name = header.number_type;
-    let (scalar, endian) = number_type(name).ok_or_else(|| {
+    let name = &header.number_type;
+    let (scalar, endian) = number_type(&name.replace("c8", "f4").replace("c16", "f8")).ok_or_else(|| {
         format!("its values are of type `{name}`, and not booleans, integers, or floats of 32 or 64 bits")
     })?;
+    let sizes = Vec::from_iter(header.shape.iter().copied().chain(header.is_complex().then_some(2)));
     let values = match header.is_fortran {
-        true => Numbers::read(&mut stream, scalar, endian, binary::value_count(&header.shape)?)?,
-        false => Numbers::read_transposed(&mut stream, scalar, endian, &header.shape)?,
+        true => Numbers::read(&mut stream, scalar, endian, binary::value_count(&sizes)?)?,
+        false => Numbers::read_transposed(&mut stream, scalar, endian, &sizes)?,
     };
-    Volume::new(values, &header.shape, &[0, 1, 2], index)
+    Ok((header, values))
 }
 
 /// From a name such as `<f8`.

@@ -21,7 +21,7 @@ pub struct Choice<'a> {
 pub struct Geometry {
     /// The centre of the first voxel.
     pub origin: [f64; 3],
-    /// For each index, the vector from one voxel to the next.
+    /// For each index, the vector from one voxel to the next. It is zero if the file does not give it.
     pub steps: [[f64; 3]; 3],
 }
 
@@ -35,6 +35,12 @@ pub struct Volume {
     pub qform: Option<Geometry>,
     /// The file's unit, if that is no length. The geometry then gives only directions.
     pub unknown_unit: Option<String>,
+    /// Along which axes the origin is the first voxel's outer face, for want of a spacing that would give its centre.
+    pub starts_at_face: [bool; 3],
+    /// The unit of the values, which is not applied to them.
+    pub value_unit: Option<String>,
+    /// The slope and the intercept that would undo a quantisation, which are not applied either.
+    pub quantisation: Option<[f64; 2]>,
     /// The array that was taken from a `.mat` file.
     pub variable: Option<String>,
     /// The other file that was read, if the header is apart from the values.
@@ -75,6 +81,9 @@ impl Volume {
             geometry: None,
             qform: None,
             unknown_unit: None,
+            starts_at_face: [false; 3],
+            value_unit: None,
+            quantisation: None,
             variable: None,
             companion: None,
             peak_bytes,
@@ -112,6 +121,7 @@ pub(super) fn per_metre(unit: &str) -> Option<f64> {
         "" | "?" | "???" | "mm" => Some(1e3),
         "m" => Some(1.0),
         "cm" => Some(1e2),
+        "nm" => Some(1e9),
         "um" | "µm" | "μm" => Some(1e6),
         word => match word.trim_end_matches('s') {
             "meter" | "metre" => Some(1.0),

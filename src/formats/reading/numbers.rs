@@ -87,6 +87,13 @@ impl Numbers {
         Ok(values)
     }
 
+    /// Half of them, from the `first` on and a `step` apart.
+    pub(crate) fn complex_part(&self, first: usize, step: usize) -> Parsed<Vec<f64>> {
+        let mut part = room_for(self.len() / 2)?;
+        part.extend((0..self.len() / 2).map(|index| self.get(first + index * step)));
+        Ok(part)
+    }
+
     /// Keeps those at `index` along one axis of an array of this shape, whose first index runs fastest.
     pub(crate) fn keep_slice(&mut self, shape: &[usize], axis: usize, index: usize) {
         let run = shape[..axis].iter().product::<usize>() * self.scalar.size();

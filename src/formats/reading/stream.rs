@@ -70,6 +70,12 @@ impl Stream {
         self.unpack(ZlibDecoder::new)
     }
 
+    /// The content of the deflate data that follow, which have no header or checksum, as in a zip archive.
+    #[cfg(feature = "cli")]
+    pub fn inflate_bare(self) -> Self {
+        self.unpack(flate2::bufread::DeflateDecoder::new)
+    }
+
     fn unpack<D: Read + 'static>(self, decoder: impl FnOnce(Box<dyn BufRead>) -> D) -> Self {
         let packed = self.remaining();
         let reader = Box::new(BufReader::with_capacity(BUFFER, decoder(self.reader)));

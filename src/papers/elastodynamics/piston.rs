@@ -61,6 +61,7 @@ fn analysed_speed(times: &[f64], depths: &[f64], motion: impl Fn(usize, usize) -
         harmonics: Vec::new(),
         density: None,
         push: None,
+        source: [None; 3],
         units: "SI units",
         mask: None,
         is_image: false,

@@ -11,13 +11,19 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._arrays import numbers, thread_count
+from ._arrays import numbers, texts, thread_count
+from ._data import arrays_of
 from ._errors import InputError
-from ._result import AXES, GRID_SCALARS, data_set
-from ._values import Text, Value
+from ._labels import read
+from ._lattice import along
+from ._result import AXES, GRID_SCALARS, MOTION, UNITS, Result, data_set
+from ._values import Point, Text, Value
+from ._waves import Source, mask_arrays, wave_images
 
 if TYPE_CHECKING:
-    from xarray import Dataset
+    from xarray import DataArray, Dataset
+
+RECORD_DIMS = ("t", "frequency", *AXES)
 
 
 class Analysis(dict[str, Any]):
@@ -32,16 +38,17 @@ class Analysis(dict[str, Any]):
 
 
 def analyse(
-    grid: Dataset | NDArray[Any] | Text | Sequence[Text],
+    grid: Result | Dataset | DataArray | NDArray[Any] | Text | Sequence[Text],
     *,
     along: Literal["lateral", "depth"] = "lateral",
+    push: Value | None = None,
     depth: Value | None = None,
     thickness: Value | None = None,
     from_: Value | None = None,
     to: Value | None = None,
     frequency: Value | Sequence[Value] | None = None,
     mask: ArrayLike | Text | None = None,
-    spacing: Value | Sequence[Value] | None = None,
+    spacing: Value | Point | None = None,
     density: Value | None = None,
     plane_wave: bool = False,
     out: Text | None = None,
@@ -51,9 +58,11 @@ def analyse(
     """Measures a push's wave speed, dispersion and stiffness, or inverts a steady vibration, as the command does.
 
     Args:
-        grid: One of a result's `grids`, or the path of a `.mat` file: a grid's, Duke's or QIBA's. Or complex wave
-            images: an array indexed [x, y, z, component, frequency], a `.mat` file, or NIfTI files.
+        grid: One of a result's `grids`, a run's folder, or a file: a grid's, Duke's or QIBA's. Or complex wave
+            images: an array indexed [x, y, z, component, frequency], a `.mat` or `.npz` file, or NIfTI files. Named
+            dimensions, coordinates, units and masks are read, and the maps have the same coordinates.
         along: "depth" follows a piston's wave down.
+        push: Its lateral position, if the grid does not hold or record it.
         depth: Where the wave is followed. By default, at the push's depth.
         thickness: That of the slab that is averaged across the path.
         from_: Where the window along the path starts.
@@ -68,70 +77,115 @@ def analyse(
         flags: Any other flag of `elastofft analyse`.
     """
     given: dict[str, Any] = {"depth": depth, "thickness": thickness, "from": from_, "to": to, "frequency": frequency}
-    given |= {"along": along, "spacing": spacing, "density": density, "plane_wave": plane_wave, **flags}
+    given |= {"along": along, "push": push, "spacing": spacing, "density": density, "plane_wave": plane_wave}
+    given |= {"mask": mask} | {name: value for name, value in flags.items() if value is not None}
+    paths, source = _source(grid, given)
     masks = None
-    if isinstance(mask, str | os.PathLike):
-        given["mask"] = mask
-    elif mask is not None and frequency is None:
-        raise InputError("a mask chooses what is inverted, but there is no frequency", "give `frequency`")
-    elif mask is not None:
-        masks = _flat({"mask": _in_order("the mask", mask, AXES)})
-    keywords = [(name, _texts(value)) for name, value in given.items() if value is True or _texts(value)]
-    paths, arrays = _source(grid)
+    if given["mask"] is not None and not isinstance(given["mask"], str | os.PathLike):
+        if given["frequency"] is None:
+            raise InputError("a mask chooses what is inverted, but there is no frequency", "give `frequency=`")
+        masks = _flat(mask_arrays(given.pop("mask"), source))
+    listed = {name: texts(f"`{name}`", value) for name, value in given.items()}
+    keywords = [(name, values) for name, values in listed.items() if values or given[name] is True]
+    arrays = _flat(source.arrays) if source.arrays else None
     content, text, axes, maps = _core.analyse(paths, keywords, arrays, masks, out, thread_count(threads))
     analysis = Analysis(json.loads(content))
     dims = [name for name, _ in axes]
     analysis.maps = data_set({name: (dims, values) for name, values in maps}, {a: ([a], values) for a, values in axes})
+    for name in (name for name in dims if name in source.coordinates):
+        analysis.maps = _relabelled(analysis.maps, name, source)
     analysis._text = text
     return analysis
 
 
-def _texts(value: Any) -> list[str]:
-    """Each entry of a list, or the one value. A switch has none."""
-    if value is None or isinstance(value, bool):
-        return []
-    return [str(entry) for entry in np.ravel(np.asarray(value, dtype=object))]
+def _relabelled(maps: Dataset, name: str, source: Source) -> Dataset:
+    """With the caller's own coordinates along one axis, with their name, order and unit."""
+    coordinate = source.coordinates[name]
+    values, unit = coordinate.values.ravel(), coordinate.unit
+    attrs = {"units": unit.name if unit else "m"} if source.scales.get(name, 1) == 1 else {}
+    maps = maps.isel({name: np.argsort(np.argsort(values))})
+    return maps.assign_coords({name: (name, np.ravel(coordinate.given), attrs)}).rename({name: coordinate.name})
 
 
-def _source(grid: Any) -> tuple[list[str], _core.Flat | None]:
-    """The paths of files, or a name for arrays and the arrays."""
+def _source(grid: Any, options: dict[str, Any]) -> tuple[list[str], Source]:
+    """The paths of files, or a name for arrays and the arrays. The options that those settle are changed."""
     files = grid if isinstance(grid, list | tuple) else [grid]
     if files and all(isinstance(file, str | os.PathLike) for file in files):
-        return [os.fspath(file) for file in files], None
+        return [os.fspath(file) for file in files], Source()
+    if isinstance(grid, Result):
+        if len(grid.grids) != 1:
+            raise InputError(f"the result has {len(grid.grids)} grids", "give one, as `result.grids[name]`")
+        (grid,) = grid.grids.values()
+    if not hasattr(grid, "dtype") or (not np.iscomplexobj(grid) and "imaginary" not in options):
+        grid = arrays_of("the grid", grid)
     if hasattr(grid, "data_vars"):
-        return ["the grid"], _flat(_arrays(grid))
-    if not hasattr(grid, "dtype") or not np.iscomplexobj(grid):
+        if options["mask"] is None and options.get("mask_variable") in grid.data_vars:
+            options["mask"] = grid[options.pop("mask_variable")]
+        if "variable" not in options and any(_is_record(name, array) for name, array in grid.data_vars.items()):
+            return ["the grid"], _record(grid)
+        real, imaginary = (_stacked(grid, key, options.pop(key, None)) for key in ("variable", "imaginary"))
+        imaginary = None if imaginary is None else imaginary.drop_vars("component", errors="ignore")
+        return ["the grid"], wave_images(real, imaginary, options)
+    if not hasattr(grid, "dtype"):
         remedy = "give `result.grids[name]`, a file's path, or one complex array of wave images"
         raise InputError(f"the grid is of type {type(grid).__name__}, and holds no complex amplitudes", remedy)
-    return ["the array"], _flat({"waves": _in_order("the array", grid, (*AXES, "component", "frequency"))})
+    return ["the array"], wave_images(grid, options.pop("imaginary", None), options)
 
 
-def _in_order(name: str, array: Any, dims: Sequence[str]) -> Any:
-    """The values of an array. If it names its dimensions, they come in this order."""
-    if not hasattr(array, "dims"):
-        return array
-    order = [dim for dim in dims if dim in array.dims]
-    if len(order) < array.ndim:
-        raise InputError(f"{name} has the dimensions {array.dims}", f"select one grid, over {', '.join(dims)}")
-    return array.transpose(*order).values
+def _is_record(name: object, array: Any) -> bool:
+    """Whether an array of a data set is a grid's, and not a wave image that is named like a displacement."""
+    return bool(MOTION.fullmatch(str(name))) and (str(name).endswith("_harmonic") or array.dtype.kind != "c")
 
 
-def _arrays(grid: Dataset) -> dict[str, Any]:
-    """The arrays of the grid's file. Its axes may be in any order, and a selection may have dropped some."""
-    arrays = {axis: grid[axis].values for axis in ("t", *AXES) if axis in grid.coords}
-    arrays = {"y": np.zeros(1), "z": np.zeros(1)} | arrays
-    if "frequency" in grid.coords:
-        arrays["harmonic_frequency"] = grid["frequency"].values
-    arrays |= {name: grid.attrs[name] for name in GRID_SCALARS if name in grid.attrs}
+def _stacked(grid: Dataset, key: str, given: Any) -> Any:
+    """The wave images among a data set's arrays, as the components of one."""
+    from xarray import concat
+
+    names = [name for text in texts(f"`{key}`", given) for name in text.split(",")]
+    if not names and key == "variable":
+        names = [str(name) for name, array in grid.data_vars.items() if np.iscomplexobj(array)]
+        if not names or (len(names) > 1 and not all(MOTION.fullmatch(name) for name in names)):
+            cause = f"the grid has no `ux`, `uy` or `uz`, and {len(names)} complex images"
+            raise InputError(cause, f"name those of the wave with `variable=`; it has {', '.join(map(str, grid))}")
+    if absent := [name for name in names if name not in grid.data_vars]:
+        raise InputError(f"the grid has no `{absent[0]}`", f"it has {', '.join(map(str, grid))}")
+    if len(names) < 2:
+        return grid[names[0]] if names else None
+    parts = [grid[name].copy(data=numbers(f"`{name}`", grid[name], may_be_complex=True)) for name in names]
+    stacked = concat(parts, "component", combine_attrs="drop").assign_coords(grid[names].coords)
+    return stacked.assign_coords(component=names) if all(map(MOTION.fullmatch, names)) else stacked
+
+
+def _record(grid: Dataset) -> Source:
+    """The arrays of the grid's file. Its axes may be in any order and direction, and a selection may have dropped some."""
+    source = Source({"y": np.zeros(1), "z": np.zeros(1)})
+    source.arrays |= {name: numbers(f"`{name}`", grid.attrs[name]) for name in GRID_SCALARS if name in grid.attrs}
     for name, array in grid.data_vars.items():
-        arrays[str(name)] = _in_order(f"`{name}`", array, ("t", "frequency", *AXES))
-    return arrays
+        if not MOTION.fullmatch(str(name)):
+            continue
+        label = f"`{name}`"
+        values, labels = read(label, array, may_be_complex=True, unit=UNITS[str(name)[:2]])
+        dims = labels.dims(RECORD_DIMS)
+        if not set(dims) <= set(RECORD_DIMS):
+            raise InputError(
+                f"{label} has the dimensions {array.dims}", f"select one grid, over {', '.join(RECORD_DIMS)}"
+            )
+        for dim in RECORD_DIMS:
+            coordinate = along(label, labels, dims, dim) if dim in dims else labels.coordinate(label, dim, dims)
+            if coordinate is not None:
+                order = np.argsort(coordinate.values, axis=None)
+                values = values.take(order, dims.index(dim)) if dim in dims and (np.diff(order) < 0).any() else values
+                source.arrays["harmonic_frequency" if dim == "frequency" else dim] = coordinate.values.ravel()[order]
+                source.coordinates[dim] = coordinate
+        source.arrays[str(name)] = values.transpose([dims.index(dim) for dim in RECORD_DIMS if dim in dims])
+    if "t" in grid.coords and "t" not in source.arrays:
+        source.arrays["t"] = np.sort(numbers("`t`", grid["t"], unit="s"), axis=None)
+    return source
 
 
-def _flat(arrays: dict[str, Any]) -> _core.Flat:
+def _flat(arrays: dict[str, NDArray[Any]]) -> _core.Flat:
     flat: _core.Flat = {}
-    for key, given in arrays.items():
-        values = numbers(f"`{key}`", given, may_be_complex=True)
+    for key, values in arrays.items():
         imaginary = values.imag.ravel("F") if np.iscomplexobj(values) else None
         flat[key] = (list(values.shape), values.real.ravel("F"), imaginary)
     return flat

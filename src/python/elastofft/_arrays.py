@@ -2,6 +2,7 @@
 
 import operator
 import reprlib
+from collections.abc import Mapping, Sequence
 from typing import Any, SupportsIndex
 
 import numpy as np
@@ -9,24 +10,76 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._errors import InputError
+from ._labels import attributes, frame_of, is_labelled, read
+from ._units import NAMED
 
 Floats = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
 
 
-def numbers(name: str, values: ArrayLike, *, may_be_complex: bool = False) -> NDArray[Any]:
-    """An array of doubles, copied only if it must be. Masked entries become NaN."""
-    wanted = "real or complex numbers" if may_be_complex else "real numbers"
-    try:
-        array = np.asarray(values)
-    except ValueError as cause:
-        raise InputError(f"{name} is not an array: {cause}", f"give an array of {wanted}") from None
-    if array.dtype.kind not in "biuf" + "c" * may_be_complex:
-        raise InputError(f"{name} holds values of type {array.dtype}", f"give an array of {wanted}")
-    # A broadcast array may be far larger than what it holds.
-    _core.require_memory(name, 16.0 * array.size)
-    array = np.require(array, complex if array.dtype.kind == "c" else float, "A")
-    return np.where(values.mask, np.nan, array) if isinstance(values, np.ma.MaskedArray) else array
+def numbers(name: str, values: ArrayLike, *, may_be_complex: bool = False, unit: str | None = None) -> NDArray[Any]:
+    """An array of doubles in SI units, copied only if it must be. Masked entries become NaN."""
+    return read(name, values, may_be_complex=may_be_complex, unit=unit)[0]
+
+
+def formula(name: str, value: Any, *, has_any_kind: bool = False) -> Any:
+    """One value as the case format takes it. A quantity is a string with its SI unit, so that its kind is checked.
+
+    The format has no unit for some kinds. Those are refused, unless the value `has_any_kind`.
+    """
+    if not is_labelled(value):
+        return value
+    if np.dtype(getattr(value, "dtype", float)).kind in "USO":
+        return np.asarray(value).item()
+    number, labels = read(name, value)
+    unit = labels.unit
+    if unit is None or not unit.is_binding or not any(unit.powers):
+        return np.asarray(value).item() if unit is None and np.asarray(value) == number else number.item()
+    if unit.si not in NAMED and not has_any_kind:
+        raise InputError(f"{name} is in {unit.name}, which no key is", "check the quantity")
+    return f"{number.item():.15g} {unit.si}" if unit.si in NAMED and np.isfinite(number) else number.item()
+
+
+def entries(given: Any) -> Mapping[Any, Any] | list[Any] | None:
+    """The single values of a list or a vector, each with any unit, and by name if they have names. `None` for one value."""
+    if isinstance(given, Mapping):
+        return given
+    if not is_labelled(given):
+        is_listed = isinstance(given, Sequence) and not isinstance(given, str | bytes)
+        return list(given) if is_listed or (isinstance(given, np.ndarray) and given.ndim) else None
+    if np.ndim(given) == 0:
+        return None
+    frame = frame_of("the list", given)
+    if frame is None:
+        return list(numbers("the list", given) if attributes(given) else given)
+    names = frame.coords[frame.dims[0]].values if frame.dims[0] in frame.coords else None
+    return dict(zip(map(str, names), frame)) if names is not None and names.dtype.kind in "UO" else list(frame)
+
+
+def texts(name: str, value: Any) -> list[str]:
+    """Each entry of a list, or the one value, as the command would get it. A switch has none."""
+    if value is None or isinstance(value, bool):
+        return []
+    listed = entries(value)
+    if listed is None:
+        return [str(formula(name, value))]
+    if isinstance(listed, Mapping):
+        listed = [entry for _, entry in sorted(listed.items())]
+    return [text for entry in listed for text in texts(name, entry)]
+
+
+def measure(name: str, value: Any, unit: str | None = None) -> float:
+    """A number, a quantity or a formula such as "2 mm", in SI units."""
+    if isinstance(value, str):
+        return _core.quantity(name, value, unit)
+    if is_labelled(value) and np.ndim(value) == 0:
+        value = (
+            formula(name, value)
+            if np.dtype(getattr(value, "dtype", float)).kind in "UO"
+            else numbers(name, value, unit=unit)
+        )
+        return measure(name, value, unit)
+    return real(name, value, 'give a number, or a formula such as "2 mm"')
 
 
 def shaped(name: str, values: ArrayLike, shape: tuple[int, ...], *, may_be_complex: bool = False) -> NDArray[Any]:

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _core
 from ._arrays import Complexes, Floats, coefficient, numbers, points, real, shaped, thread_count, whole
 from ._errors import InputError
+from ._lattice import at_nodes
 
 Axis = tuple[float, float, int] | Mapping[str, ArrayLike]
 """`(from, to, elements)`, or `{"edges": coordinates}` for unequal elements."""
@@ -25,7 +26,7 @@ def _axis(axis: Any) -> tuple[float, float, int] | list[float]:
         return edges
     try:
         start, end, elements = axis
-        start, end = float(start), float(end)
+        start, end = (float(side) if isinstance(side, str) else real("an end", side) for side in (start, end))
     except (TypeError, ValueError):
         raise InputError(f"`axes` holds {axis!r}", "give a list with (from, to, elements) for each axis") from None
     return start, end, whole("elements", elements)
@@ -69,7 +70,7 @@ class _Box:
         return self._by_parts(values, lambda part: self._grid.interpolate(part, listed)).reshape(shape)
 
     def _field(self, values: ArrayLike) -> NDArray[Any]:
-        return shaped("`values`", values, self.shape, may_be_complex=True)
+        return at_nodes("`values`", values, self.nodes, may_be_complex=True)
 
     def _by_parts(self, values: ArrayLike, linear: Callable[[Floats], Any]) -> NDArray[Any]:
         return _joined([np.array(linear(part.ravel("F"))) for part in _parts(self._field(values))])

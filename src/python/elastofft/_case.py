@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import os
+import re
+import unicodedata
 import zlib
 from collections.abc import Mapping
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
+from dataclasses import replace
 from difflib import get_close_matches
 from numbers import Real
 from pathlib import Path
@@ -16,8 +19,10 @@ from numpy.typing import ArrayLike
 from typing_extensions import Unpack
 
 from . import _core
+from ._arrays import Floats, formula
 from ._errors import InputError
-from ._image import Image, image_parts, nrrd
+from ._image import PLAIN, Given, Image, new_parts, nrrd, on_voxels
+from ._labels import frame_of, is_labelled
 from ._places import Origin, citing
 from ._ron import Verbatim, spell
 from ._values import Text, Value
@@ -28,20 +33,26 @@ class Case:
     """A simulation, with every key and unit checked. It never changes: `set` and `replace` make new ones.
 
     The keywords are the keys of a case file, with dictionaries for its brackets. A kind with arguments is a class, such
-    as `Sphere`, and one without is a string, such as "Slip". Values are SI numbers or formulas, such as "2 kPa".
+    as `Sphere`, and one without is a string, such as "Slip". Values are SI numbers, quantities, or
+    formulas such as "2 kPa".
 
     Raises:
         InputError: If a key or a value is refused.
     """
 
     def __init__(self, **keys: Unpack[CaseKeys]) -> None:
-        self._core = _from_keys(keys, {})
+        self._core, self._given = _from_keys(keys, {})
+        _check_scaled_once(self._core, self._given)
         self._checksums = _checksums(self._core, {})
         self._origin: Origin = "keys"
 
     @classmethod
-    def _of(cls, core: _core.Case, origin: Origin, earlier: Mapping[str, int] | None = None) -> Case:
+    def _of(
+        cls, core: _core.Case, given: dict[str, Given], origin: Origin, earlier: Mapping[str, int] | None = None
+    ) -> Case:
         case = cls.__new__(cls)
+        _check_scaled_once(core, given)
+        case._given = given
         case._core, case._origin, case._checksums = core, origin, _checksums(core, earlier or {})
         return case
 
@@ -52,20 +63,22 @@ class Case:
     @classmethod
     def load(cls, path: Text, images: Mapping[str, Image] | None = None) -> Case:
         """Reads a case file. Its formulas may also use these `images`."""
-        return cls._of(_core.Case.load(path, _new_images(images or {})), "file")
+        arrays, given = _new_images(images or {})
+        return cls._of(_core.Case.load(path, arrays), given, "file")
 
     @classmethod
     def parse(cls, text: str, images: Mapping[str, Image] | None = None) -> Case:
         """Reads a case's text, whose paths start at the working directory. Its formulas may also use these `images`."""
         if not isinstance(text, str) or text.endswith(".ron"):
             raise InputError(f"{text!r} is not the text of a case", "read a file with `Case.load(path)`")
+        arrays, given = _new_images(images or {})
         with citing("text"):
-            return cls._of(_core.Case.parse(text, _new_images(images or {})), "text")
+            return cls._of(_core.Case.parse(text, arrays), given, "text")
 
     @classmethod
     def example(cls, name: str) -> Case:
         """A built-in case, such as "push-3d". The command `elastofft example` lists them."""
-        return cls._of(_core.Case.parse(_core.example(name), {}), "keys")
+        return cls._of(_core.Case.parse(_core.example(name), {}), {}, "keys")
 
     @property
     def text(self) -> str:
@@ -75,42 +88,71 @@ class Case:
     def set(self, /, **values: Value | Image | ArrayLike) -> Case:
         """This case with other parameters or images.
 
-        A number or a string sets a parameter. An array gives an image new values, and an `Image` takes its place.
+        A number, a quantity or a string sets a parameter. An array gives an image new values, by its coordinates if it
+        has any, and an `Image` takes its place.
         """
-        formulas, arrays = {}, {}
+        formulas, arrays, given = {}, {}, dict(self._given)
         parameters, images = self._core.names()
         for name, value in values.items():
+            earlier = given.get(name, PLAIN)
             if name in parameters:
                 formulas[name] = _formula(name, value)
-            elif name in images:
-                arrays[name] = image_parts(name, value)
-            else:
+            elif name not in images:
                 raise _unknown(name, [*parameters, *images])
+            elif isinstance(value, Image):
+                arrays[name], given[name] = new_parts(value, earlier)
+            elif np.isscalar(value) or value is None:
+                remedy = "give an array of its shape, such as `np.full(shape, 3e3)`, or an `Image`"
+                raise InputError(f"cannot set the image `{name}` to {value!r}", remedy)
+            else:
+                array, arrangement = on_voxels(f"image `{name}`", value, self._core, name, earlier)
+                arrays[name], given[name] = _new_values(array, replace(earlier, arrangement=arrangement))
+        return self._changed(formulas, arrays, given)
+
+    def _with(self, values: Mapping[str, Floats]) -> Case:
+        """`set`, from plain values in the order of the voxels. The images keep their labels."""
+        formulas, arrays, given = {}, {}, dict(self._given)
+        for name, value in values.items():
+            if len(self._core.shape(name)):
+                arrays[name], given[name] = _new_values(value, given.get(name, PLAIN))
+            else:
+                formulas[name] = _formula(name, value)
+        return self._changed(formulas, arrays, given)
+
+    def _changed(self, formulas: dict[str, str], arrays: dict[str, _core.ImageParts], given: dict[str, Given]) -> Case:
         with self._citing():
-            return self._of(self._core.set(formulas, arrays), self._origin, self._checksums)
+            return self._of(self._core.set(formulas, arrays), given, self._origin, self._checksums)
+
+    def _labelled(self, name: str, values: Floats, *, is_slope: bool = False) -> Any:
+        """Values or slopes in the form in which an image was given. Those of a parameter are a number."""
+        return self._given.get(name, PLAIN).labelled(values, is_slope=is_slope) if values.ndim else float(values)
 
     def replace(self, **keys: Unpack[CaseChanges]) -> Case:
         """This case with other values of some top-level keys, each as a whole. `None` removes one."""
-        images = {} if "images" in keys else self._core.images()
-        return self._of(_from_keys(_parts(self.text) | keys, images), "keys", self._checksums)
+        images, kept = ({}, {}) if "images" in keys else (self._core.images(), self._given)
+        core, given = _from_keys(_parts(self.text) | keys, images)
+        return self._of(core, kept | given, "keys", self._checksums)
 
     def save(self, path: Text) -> None:
         """Writes a file that the command runs. Each array goes beside it: `mu` of gel.ron is gel.mu.nrrd."""
         path, text = Path(path), self.text
         if images := self._core.images():
-            keys, placements = _parts(text), self._core.placements()
+            keys, placements, stems = _parts(text), self._core.placements(), _distinct(list(images))
             entries: dict[str, object] = {**_parts(keys.get("images", ""))}
             for name, (values, shape, *_) in images.items():
-                file, (origin, steps, sampling) = path.with_name(f"{path.stem}.{name}.nrrd"), placements[name]
+                file, (origin, steps, sampling) = path.with_name(f"{path.stem}.{stems[name]}.nrrd"), placements[name]
+                kept: dict[str, object] = {k: v for k, v in _parts(str(entries.get(name))).items() if k == "missing"}
+                if (given := self._given.get(name, PLAIN)).missing is not None:
+                    kept["missing"] = given.missing
+                    values = values if given.gaps is None else np.where(given.gaps.ravel("F"), np.nan, values)
                 _write(file, nrrd(values, list(shape), origin, steps))
-                kept = {key: value for key, value in _parts(str(entries.get(name))).items() if key == "missing"}
                 entries[name] = {"file": file.name, "sampling": sampling, **kept}
             text = spell(keys | {"images": entries}, CaseKeys, []) + "\n"
         _write(path, text.encode())
 
     def __reduce__(self) -> tuple[Any, ...]:
         origin = "text" if self._origin == "file" else self._origin
-        return _unpickled, (self.text, self._core.images(), origin, self._checksums)
+        return _unpickled, (self.text, self._core.images(), origin, self._checksums, self._given)
 
     def __repr__(self) -> str:
         arrays = [f"// `{name}` is an array of shape {tuple(shape)}." for name, shape in self._core.shapes().items()]
@@ -123,9 +165,15 @@ def core_of(case: Case) -> _core.Case:
     return case._core
 
 
-def _unpickled(text: str, images: dict[str, _core.ImageParts], origin: Origin, checksums: Mapping[str, int]) -> Case:
+def _unpickled(
+    text: str,
+    images: dict[str, _core.ImageParts],
+    origin: Origin,
+    checksums: Mapping[str, int],
+    given: dict[str, Given] | None = None,
+) -> Case:
     with citing(origin):
-        return Case._of(_core.Case.parse(text, images), origin, checksums)
+        return Case._of(_core.Case.parse(text, images), given or {}, origin, checksums)
 
 
 def _checksums(core: _core.Case, earlier: Mapping[str, int]) -> dict[str, int]:
@@ -137,16 +185,35 @@ def _checksums(core: _core.Case, earlier: Mapping[str, int]) -> dict[str, int]:
     return found
 
 
-def _from_keys(keys: Mapping[str, object], images: dict[str, _core.ImageParts]) -> _core.Case:
+def _check_scaled_once(core: _core.Case, images: Mapping[str, Given]) -> None:
+    """Refuses an image that has been converted from its unit, if a formula such as "mu * 1 kPa" does that again."""
+    for name, given in images.items():
+        if (unit := given.arrangement.labels.unit) is None or unit.factor == 1:
+            continue
+        number = r"\d[\d.]*(?:e[-+]?\d+)?(?: ?[^\W\d][\w/.^]*)?"
+        for product in re.finditer(rf"\b{name} *\* *({number})|(?<![\w.])({number}) *\* *{name}\b", core.text):
+            factor = None
+            with suppress(InputError):
+                factor = _core.quantity("", product[1] or product[2], None)
+            if factor == unit.factor:
+                cause = (
+                    f'image `{name}` is converted from {unit.name} to SI units, and "{product[0]}" would do so again'
+                )
+                raise InputError(cause, "take that factor out of the formula, or give the image plain numbers")
+
+
+def _from_keys(keys: Mapping[str, object], images: dict[str, _core.ImageParts]) -> tuple[_core.Case, dict[str, Given]]:
     given = {key: value for key, value in keys.items() if value is not None}
+    labels: dict[str, Given] = {}
     if isinstance(entries := given.get("images"), Mapping):
         given["images"] = files = {name: entry for name, entry in entries.items() if isinstance(entry, Mapping)}
-        images = images | _new_images({name: image for name, image in entries.items() if name not in files})
+        arrays, labels = _new_images({name: image for name, image in entries.items() if name not in files})
+        images = images | arrays
         if not files:
             del given["images"]
     text = spell(given, CaseKeys, []) + "\n"
     with citing("keys"):
-        return _core.Case.parse(text, images)
+        return _core.Case.parse(text, images), labels
 
 
 def _parts(text: str) -> dict[str, Verbatim]:
@@ -154,12 +221,26 @@ def _parts(text: str) -> dict[str, Verbatim]:
     return {key: Verbatim(value.replace("\n    ", "\n")) for key, value in _core.parts(text)}
 
 
-def _new_images(images: Mapping[str, Any]) -> dict[str, _core.ImageParts]:
+def _new_images(images: Mapping[str, Any]) -> tuple[dict[str, _core.ImageParts], dict[str, Given]]:
+    arrays, given = {}, {}
     for name, image in images.items():
-        if not isinstance(image, Image):
+        if not isinstance(image, Image) and frame_of(f"`images.{name}`", image) is None:
             remedy = 'give an array as `Image(array, spacing)`, and a file as {"file": path}'
             raise InputError(f"`images.{name}` is of type {type(image).__name__}", remedy)
-    return {str(name): image_parts(name, image) for name, image in images.items()}
+        arrays[str(name)], given[str(name)] = new_parts(image if isinstance(image, Image) else Image(image))
+    return arrays, given
+
+
+def _new_values(values: Floats, given: Given) -> tuple[_core.ImageParts, Given]:
+    values, given = given.filled(values)
+    return (values.ravel("F"), values.shape, None, None, None), given
+
+
+def _distinct(names: list[str]) -> dict[str, str]:
+    """A part of a file's name for each image. macOS and Windows take names that differ only in case for the same."""
+    folded = [unicodedata.normalize("NFD", name).upper().casefold() for name in names]
+    repeats = [folded[:number].count(name) for number, name in enumerate(folded)]
+    return {name: f"{name}-{repeat + 1}" if repeat else name for name, repeat in zip(names, repeats)}
 
 
 def _unknown(name: str, known: list[str]) -> InputError:
@@ -171,10 +252,12 @@ def _unknown(name: str, known: list[str]) -> InputError:
 
 def _formula(name: str, value: Any) -> str:
     """A parameter's new value, as text."""
+    if is_labelled(value) and np.ndim(value) == 0:
+        value = formula(f"`{name}`", value, has_any_kind=True)
+    elif getattr(value, "shape", None) == ():
+        value = value.item()
     if isinstance(value, str):
         return value
-    if getattr(value, "shape", None) == ():
-        value = value.item()
     if isinstance(value, Real) and not isinstance(value, bool) and np.isfinite(float(value)):
         return spell(value, None, [name])
     what = repr(value) if value is None or isinstance(value, Real) else f"a value of type {type(value).__name__}"

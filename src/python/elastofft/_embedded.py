@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from . import _core
 from ._arrays import Floats, coefficient, numbers, shaped, whole
 from ._errors import InputError
+from ._lattice import at_nodes
 
 PlaneFunction = float | Callable[[float, float], float]
 
@@ -81,7 +82,7 @@ class Embedded:
         return EmbeddedSolution(self._shape.solve(self._degree, self._is_first, functions))
 
     def _at_nodes(self, values: ArrayLike) -> Callable[[float, float], Any]:
-        field = shaped("`values`", values, tuple(map(len, self.nodes)))
+        field = at_nodes("`values`", values, self.nodes)
         across, along = ((nodes[1:] + nodes[:-1]) / 2 for nodes in self.nodes)
         return lambda x, y: field[across.searchsorted(x), along.searchsorted(y)]
 

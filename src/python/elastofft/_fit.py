@@ -2,20 +2,22 @@
 
 import os
 import threading
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, KeysView, Mapping, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from . import _core
-from ._arrays import Floats, real, thread_count, whole
+from ._arrays import Floats, entries, measure, numbers, thread_count, whole
 from ._case import Case, core_of
 from ._coverage import Coverage
-from ._errors import InputError, warn
+from ._errors import InputError, RunError, warn
 from ._gradient import choices_of, differentiate
+from ._image import PLAIN, on_voxels
 from ._loss import Loss, Outputs
 from ._misfit import Misfit, rising_cutoffs
 from ._progress import Report, reporter
@@ -34,6 +36,8 @@ UNIFORM_ITERATIONS = 4
 LEAST_MISFIT = 1e-6
 # No motion at all has a misfit of 1.
 POOR_MISFIT = 0.5
+# How often a step is halved that has led to values which a case refuses.
+MOST_HALVINGS = 10
 
 
 @dataclass(repr=False)
@@ -41,23 +45,29 @@ class Fit:
     """What `fit` found."""
 
     values: dict[str, Any]
-    """By name: an array of the image's shape, or a number, in SI units."""
+    """By name: a number in SI units, or an array with the shape, the labels and the unit that the image was given in."""
     cases: list[Case]
     """The cases with those values."""
     history: list[float] = field(default_factory=list)
     """Σ |computed − observed|² over Σ |observed|², at the start and after each iteration."""
     is_interrupted: bool = False
+    failure: str | None = None
+    """The error that ended it early, if one did."""
+    _stages_done: int = 0
 
     def __repr__(self) -> str:
         misfits = f", misfit from {self.history[0]:.3g} to {self.history[-1]:.3g}" if self.history else ""
-        lines = [f"Fit: {'interrupted after ' * self.is_interrupted}{len(self.history[1:])} iterations{misfits}"]
+        ending = "interrupted after " if self.is_interrupted else "failed after " if self.failure else ""
+        lines = [f"Fit: {ending}{len(self.history[1:])} iterations{misfits}"]
         for name, value in self.values.items():
-            lines.append(f"  {name}: {value.min():g} to {value.max():g}" if np.ndim(value) else f"  {name}: {value:g}")
+            values = numbers(name, value)
+            least, most = np.nanmin(values), np.nanmax(values)
+            lines.append(f"  {name}: {least:g} to {most:g}" if values.ndim else f"  {name}: {least:g}")
         return "\n".join(lines)
 
 
 def fit(
-    cases: Case | Sequence[Case],
+    cases: Case | Sequence[Case] | Fit,
     observed: Outputs | Sequence[Outputs],
     unknowns: Mapping[str, Any],
     threads: int | None = None,
@@ -69,10 +79,13 @@ def fit(
     frequencies: Value | Iterable[Value] | None = None,
     memory: float | None = None,
 ) -> Fit:
-    """Finds the images and parameters with which the cases match the data, by L-BFGS-B. Ctrl-C returns the best so far.
+    """Finds the images and parameters with which the cases match the data, by L-BFGS-B.
+
+    Ctrl-C returns the best so far. So does an error after the first gradient, with a warning.
 
     Args:
-        cases: One, or one for each push or frequency. The first has the starting values.
+        cases: One, or one for each push or frequency. The first has the starting values. Or an earlier `Fit`,
+            which goes on in the stage that it had reached.
         observed: For each case, what `least_squares` takes. NaN is skipped.
         unknowns: The lower and the upper bound of each image or parameter, by name. An image's may be arrays.
         threads: By default one a core. Cases run side by side.
@@ -87,6 +100,7 @@ def fit(
     Raises:
         InputError: If a case has no gradient by the unknowns, or the data do not belong to its outputs.
     """
+    earlier, cases = (cases, cases.cases) if isinstance(cases, Fit) else (Fit({}, []), cases)
     cases = list(cases) if isinstance(cases, Sequence) else [cases]
     observed = list(observed) if isinstance(observed, Sequence) else [observed]
     for case in cases:
@@ -97,30 +111,55 @@ def fit(
         raise InputError(f"`unknowns` cannot be {unknowns!r}", 'give their bounds, as in {"mu": ("1 kPa", "20 kPa")}')
     variation = (0.0 if smoothing else 0.05) if total_variation is None else total_variation
     weights = _not_negative("smoothing", smoothing), _not_negative("total_variation", variation)
-    if isinstance(frequencies, str) or not isinstance(frequencies, Iterable | None):
-        frequencies = [frequencies]
-    cutoffs = None if frequencies is None else sorted(_not_negative("frequencies", one) for one in frequencies)
+    cutoffs = None if frequencies is None else sorted(_not_negative("frequencies", one) for one in _each(frequencies))
     iterations, threads = whole("iterations", iterations), thread_count(threads)
     sought = [Unknown.of(cases[0], name, bounds) for name, bounds in unknowns.items()]
 
     with reporter(progress, "iteration") as report, _Runner(len(cases), threads, memory) as runner:
-        search = _Search(runner, cases, sought, weights, lambda done: report and report(done, iterations))
+        start = Fit({}, cases, list(earlier.history), _stages_done=earlier._stages_done)
+        search = _Search(runner, start, sought, weights, lambda done: report and report(done, iterations))
         try:
             search.run(observed, cutoffs, iterations)
         except KeyboardInterrupt:
             search.best.is_interrupted = True
-    if not search.best.is_interrupted and (misfit := search.best.history[-1]) > POOR_MISFIT:
+        except Exception as error:
+            if not search.has_started:
+                raise
+            search.best.failure = f"{type(error).__name__}: {error}"
+    best = search.best
+    if best.failure:
+        warn([f"the fit ends after {len(best.history) - 1} iterations, with its best values so far: {best.failure}"])
+    elif not best.is_interrupted and (misfit := best.history[-1]) > POOR_MISFIT:
         remedy = "check the data's units and sign, the case's loads, and the bounds"
         warn([f"the fit ends at a misfit of {misfit:.3g}, so it explains little of the data: {remedy}"])
-    return search.best
+    return best
+
+
+def _each(values: Any) -> Iterable[Any]:
+    """The entries of a list, or the one value."""
+    listed = entries(values)
+    if listed is None:
+        return values if isinstance(values, Iterator | set | frozenset | KeysView) else [values]
+    return listed.values() if isinstance(listed, Mapping) else listed
 
 
 def _not_negative(key: str, value: Value) -> float:
     label = f"`{key}`"
-    number = _core.quantity(label, value) if isinstance(value, str) else real(label, value)
+    number = measure(label, value, "Hz" if key == "frequencies" else None)
     if not 0 <= number < np.inf or (key == "frequencies" and number == 0):
         raise InputError(f"{label} cannot be {value!r}", "give a positive number")
     return number
+
+
+def _voxel_order(first: Case, case: Case, name: str) -> NDArray[np.intp] | None:
+    """For each voxel of a case's image, its number in the first case's, if both were placed by their coordinates."""
+    given, own = (one._given.get(name, PLAIN) for one in (first, case))
+    if case is first or not (given.arrangement.has_coordinates and own.arrangement.has_coordinates):
+        return None
+    shape, frame = first._core.shape(name), given.arrangement.labels.frame
+    assert frame is not None
+    numbered = frame.copy(data=given.arrangement.from_voxels(np.arange(np.prod(shape)).reshape(shape)))
+    return on_voxels(f"the first case's image `{name}`", numbered, case._core, name, own)[0].astype(np.intp)
 
 
 class _Runner(ThreadPoolExecutor):
@@ -170,20 +209,35 @@ class _LayerChanged(Exception):
     """A case has lost its matched layer. Earlier trials cannot be compared with later ones."""
 
 
+class _Refused(Exception):
+    """A case cannot be run with these levels."""
+
+    def __init__(self, levels: list[Floats], error: InputError | RunError) -> None:
+        super().__init__(f"the bounds let the fit try values that a case refuses: {error.cause}; narrow them")
+        self.levels = levels
+
+
 class _Search:
     """The stages of a fit."""
 
     def __init__(
         self,
         runner: _Runner,
-        cases: list[Case],
+        start: Fit,
         unknowns: list[Unknown],
         weights: tuple[float, float],
         report: Callable[[int], object],
     ) -> None:
         self.runner, self.unknowns, self.weights, self.report = runner, unknowns, weights, report
-        self.numbers = range(len(cases))
-        self.best = Fit({}, cases)
+        self.best, self.numbers = start, range(len(start.cases))
+        self.orders = [
+            {one.name: _voxel_order(start.cases[0], case, one.name) for one in unknowns} for case in start.cases
+        ]
+        self.has_started = False
+        """Whether the cases have given a gradient, after which an error is not one of the input."""
+        self.refusal: str | None = None
+        """Why the last step was cut short, if it was."""
+        self.first = max(len(start.history), 1)
         self._adopt([unknown.level for unknown in unknowns])
         self.choices: list[_core.Choices] = []
         self.misfits: list[Misfit] = []
@@ -194,47 +248,56 @@ class _Search:
         results = self.runner.each(lambda n: self.runner.result(self.best.cases[n], self.choices[n]), self.numbers)
         warn(dict.fromkeys(warning for result in results for warning in result.summary["warnings"]))
         self.misfits = [Misfit(result, data) for result, data in zip(results, observed)]
-        self.best.history.append(self._mean_misfit(results))
+        self.best.history = self.best.history or [self._mean_misfit(results)]
         cutoffs = rising_cutoffs(self.misfits) if cutoffs is None else cutoffs
         cutoffs = [cutoff for cutoff in cutoffs if any(misfit.sizes(cutoff) for misfit in self.misfits)]
         if len(self.unknowns) > 1:
             self._weigh(results)
         summary = results[0].summary
         del results
+        stages = [(cutoff, iterations // (4 * len(cutoffs)), False) for cutoff in cutoffs]
         if images := [unknown for unknown in self.unknowns if unknown.level.size > 1]:
             coverage = Coverage(self.best.cases[0], summary)
             for image in images:
                 image.coverage = coverage.of(image.name, image.level.shape)
-            self._stage(min(cutoffs, default=np.inf), min(UNIFORM_ITERATIONS, iterations // 4), is_uniform=True)
-        for cutoff in cutoffs:
-            self._stage(cutoff, iterations // (4 * len(cutoffs)))
-        self._stage(np.inf, iterations - len(self.best.history[1:]))
+            stages.insert(0, (min(cutoffs, default=np.inf), min(UNIFORM_ITERATIONS, iterations // 4), True))
+        for cutoff, count, is_uniform in stages[self.best._stages_done :]:
+            self._stage(cutoff, count, is_uniform=is_uniform)
+            self.best._stages_done += 1
+        self._stage(np.inf, iterations - len(self.best.history[self.first :]))
+        self.best.failure = self.refusal
         self.report(iterations)
 
     def _mean_misfit(self, results: Iterable[Result]) -> float:
         return float(np.mean([misfit.loss(result)[0] for misfit, result in zip(self.misfits, results)]))
 
-    def _values(self, levels: list[Floats]) -> dict[str, Any]:
-        values = {unknown.name: unknown.value_at(level) for unknown, level in zip(self.unknowns, levels)}
-        return {name: value if value.ndim else float(value) for name, value in values.items()}
+    def _values(self, levels: list[Floats]) -> dict[str, Floats]:
+        return {unknown.name: unknown.value_at(level) for unknown, level in zip(self.unknowns, levels)}
+
+    def _case(self, n: int, values: dict[str, Floats], case: Case | None = None) -> Case:
+        """The best of case `n`, or this `case` in its place, with values that are in the order of the first's voxels."""
+        orders = self.orders[n]
+        own = {name: value if orders[name] is None else value.ravel()[orders[name]] for name, value in values.items()}
+        return (case or self.best.cases[n])._with(own)
 
     def _adopt(self, levels: list[Floats]) -> None:
         values = self._values(levels)
-        self.best.values, self.best.cases = values, [case.set(**values) for case in self.best.cases]
+        cases = [self._case(n, values) for n in self.numbers]
+        self.best.values, self.best.cases = {name: cases[0]._labelled(name, values[name]) for name in values}, cases
         for unknown, level in zip(self.unknowns, levels):
             unknown.level = level
 
     def _choose(self) -> None:
-        self.choices = self.runner.each(lambda n: self._choices_of(self.best.cases[n]), self.numbers)
+        self.choices = self.runner.each(lambda n: self._choices_of(n, self.best.cases[n]), self.numbers)
 
-    def _choices_of(self, case: Case) -> _core.Choices:
+    def _choices_of(self, n: int, case: Case) -> _core.Choices:
         """The step for the case's own values, and a viscous layer for the least loss within the bounds."""
         choices = choices_of(case, self.runner.threads)
         for unknown in self.unknowns:
             for bound in unknown.bounds:
                 # A bound that the case refuses does no harm until a trial reaches it.
                 with suppress(InputError):
-                    extreme = case.set(**{unknown.name: bound if bound.ndim else float(bound)})
+                    extreme = self._case(n, {unknown.name: np.where(unknown.is_free, bound, unknown.start)}, case)
                     if deeper := choices.deepened_for(extreme._core):
                         choices, case = deeper, extreme
         return choices
@@ -244,7 +307,7 @@ class _Search:
         suited = [held.with_layer_of(case._core) for held, case in zip(self.choices, cases)]
         lost = [n for n in self.numbers if self.choices[n].is_matched and not suited[n].is_matched]
         for n in lost:
-            self.choices[n] = self._choices_of(cases[n])
+            self.choices[n] = self._choices_of(n, cases[n])
         if lost:
             raise _LayerChanged
         return suited
@@ -254,11 +317,10 @@ class _Search:
         changes = []
         for unknown in self.unknowns:
             has_room = unknown.level_of(unknown.bounds[1]) - unknown.level > PROBE
-            moved = unknown.value_at(unknown.level + np.where(has_room, PROBE, -PROBE))
-            values = {unknown.name: moved if moved.ndim else float(moved)}
+            values = {unknown.name: unknown.value_at(unknown.level + np.where(has_room, PROBE, -PROBE))}
 
-            def change(n: int, values: dict[str, Any] = values) -> float:
-                result = self.runner.result(self.best.cases[n].set(**values), self.choices[n])
+            def change(n: int, values: dict[str, Floats] = values) -> float:
+                result = self.runner.result(self._case(n, values), self.choices[n])
                 return self.misfits[n].loss(result, other=results[n])[0]
 
             changes.append(sum(self.runner.each(change, self.numbers)))
@@ -268,7 +330,7 @@ class _Search:
     def _try(self, levels: list[Floats], cutoff: float) -> _Trial:
         """With an image, the objective is the misfit's logarithm plus the roughness, so it suits any level of noise."""
         values = self._values(levels)
-        cases = self.runner.each(lambda n: self.best.cases[n].set(**values), self.numbers)
+        cases = self.runner.each(lambda n: self._case(n, values), self.numbers)
         choices = self._choices_for(cases)
 
         def of_case(n: int) -> tuple[float, dict[str, Any], float, float]:
@@ -277,6 +339,9 @@ class _Search:
             value, slopes, result = self.runner.gradient(
                 cases[n], lambda own: misfit.loss(own, cutoff), wrt, choices[n]
             )
+            for name, order in self.orders[n].items():
+                if order is not None and name in slopes:
+                    slopes[name] = slopes[name].ravel()[np.argsort(order.ravel())].reshape(values[name].shape)
             return value, slopes, value if np.isinf(cutoff) else misfit.loss(result)[0], result.summary["time_step"]
 
         parts, all_slopes, wholes, steps = zip(*self.runner.each(of_case, self.numbers))
@@ -289,21 +354,45 @@ class _Search:
             cost, cost_slopes = unknown.roughness(level, *self.weights)
             objective += cost
             by_levels.append(np.asarray(factor * unknown.slope_by_level(level, slope) + cost_slopes))
+        self.has_started = True
         return _Trial(levels, objective, by_levels, float(np.mean(wholes)), list(steps))
 
     def _stage(self, cutoff: float, iterations: int, *, is_uniform: bool = False) -> None:
         last = len(self.best.history) + iterations
-        if iterations and len(self.best.history) > 1:
+        if iterations and len(self.best.history) > self.first:
             self._choose()
         # Stiffer tissue may need a shorter step, with which the objective jumps a little and a line search may fail.
         while len(self.best.history) < last:
             vector = Vector(self.unknowns, is_uniform=is_uniform)
             try:
-                trial = self._descend(vector, cutoff, last - len(self.best.history))
+                try:
+                    goes_on = self._keep_steps(self._descend(vector, cutoff, last - len(self.best.history)))
+                except _Refused as refused:
+                    goes_on, self.refusal = self._step_towards(refused.levels, cutoff), str(refused)
             except _LayerChanged:
                 continue
-            if not self._keep_steps(trial):
+            if not goes_on:
                 break
+
+    def _step_towards(self, levels: list[Floats], cutoff: float) -> bool:
+        """Takes as much of the way to refused levels as the cases allow and the objective falls, if any."""
+        present = self._try([unknown.level for unknown in self.unknowns], cutoff)
+        for _ in range(MOST_HALVINGS):
+            levels = [np.asarray((near + far) / 2) for near, far in zip(present.levels, levels)]
+            with suppress(InputError, RunError):
+                if (trial := self._try(levels, cutoff)).objective < present.objective:
+                    break
+        else:
+            return False
+        self._accept(trial)
+        return True
+
+    def _accept(self, trial: _Trial) -> None:
+        self._adopt(trial.levels)
+        self.best.history.append(trial.misfit)
+        self.refusal = None
+        self._keep_steps(trial)
+        self.report(len(self.best.history) - self.first)
 
     def _keep_steps(self, trial: _Trial) -> bool:
         """Holds on to any step that a trial has shortened, and says whether there was one."""
@@ -326,17 +415,13 @@ class _Search:
             nonlocal trial
             try:
                 trial = self._try(vector.levels(point), cutoff) if point.any() else first
-            except InputError as error:
-                cause = f"the bounds let the fit try values that a case refuses: {error.cause}"
-                raise InputError(cause, f"narrow them; {error.remedy}") from None
+            except (InputError, RunError) as error:
+                raise _Refused(vector.levels(point), error) from None
             scale = FIRST_STEP / change
             return scale * (trial.objective - first.objective), scale * vector.slopes(trial.slopes)
 
         def accept(_: Floats) -> None:
-            self._adopt(trial.levels)
-            self._keep_steps(trial)
-            self.best.history.append(trial.misfit)
-            self.report(len(self.best.history) - 1)
+            self._accept(trial)
 
         options = {"maxiter": iterations, "maxcor": 30, "maxls": 8, "ftol": 1e-13, "gtol": 0}
         start = np.zeros(len(vector.bounds))

@@ -88,19 +88,28 @@ def _spectra(folder: Path) -> tuple[Floats, Floats, Floats]:
 
 def _grid(folder: Path, name: str, keys: str) -> dict[str, Any]:
     """The arrays of its `.npz` file, or else of its `.mat` file. Nothing, if the run has not come to write them."""
-    npz, mat = folder / f"{name}.npz", folder / f"{name}.mat"
-    if npz.exists() or not (mat.exists() or (folder / f"{name}.spool").exists()):
-        with np.load(npz) as file:
+    # Earlier versions gave a grid its own name, even if that is a device's.
+    files = [folder / f"{stem}.{ending}" for ending in ("npz", "mat") for stem in (_core.grid_stem(name), name)]
+    path = next((path for path in files if path.exists()), files[0])
+    if not path.exists() and any(file.with_suffix(".spool").exists() for file in files):
+        return {}
+    return read_grid(path, is_single=_part(keys, "precision") == "Single")
+
+
+def read_grid(path: Path, *, is_single: bool = False) -> dict[str, Any]:
+    """The arrays of a grid's `.npz` or `.mat` file."""
+    if path.suffix != ".mat":
+        with np.load(path) as file:
             return dict(file)
     content: dict[str, Any] = {}
-    for key, (shape, real, imaginary) in (_core.read_mat(mat) if mat.exists() else {}).items():
+    for key, (shape, real, imaginary) in _core.read_mat(path).items():
         if key in ("t", *AXES, "harmonic_frequency"):
             content[key] = real
         elif key in GRID_SCALARS:
             content[key] = real[0]
         elif key not in ("arfidata", "axial", "lat"):
             values = real if imaginary is None else real + 1j * imaginary
-            if _part(keys, "precision") == "Single":
+            if is_single:
                 values = values.astype(np.float32 if imaginary is None else np.complex64)
             content[key] = values.reshape(shape, order="F")
     return content

@@ -9,7 +9,8 @@ from . import _core
 from ._arrays import Floats, real, thread_count
 from ._case import Case, core_of
 from ._errors import InputError, warn
-from ._loss import Loss, matched
+from ._labels import is_labelled, read
+from ._loss import Loss, placed_slopes
 from ._progress import Report, reporter
 from ._result import AXES, Result
 from ._run import result_of
@@ -41,7 +42,7 @@ def gradient(
         like: A case with other values in its materials, whose step and layers are used in place of this one's own.
 
     Returns:
-        The value, and by name an array of the image's shape or a number. Both are per SI unit.
+        The value, and by name a number or an array, per SI unit. An array has the shape and the labels of the image.
 
     Raises:
         InputError: If the case, a name or the loss has no gradient.
@@ -52,7 +53,7 @@ def gradient(
     with reporter(progress) as report:
         value, slopes, result = differentiate(case, loss, wrt, threads, report, memory, choices)
     warn(result.summary["warnings"])
-    return value, slopes
+    return value, {name: case._labelled(name, values, is_slope=True) for name, values in slopes.items()}
 
 
 def choices_of(case: Case, threads: int | None) -> _core.Choices:
@@ -71,7 +72,7 @@ def differentiate(
     memory: float | None,
     choices: _core.Choices | None,
 ) -> tuple[float, dict[str, Any], Result]:
-    """`gradient` and its run's result, without warnings."""
+    """`gradient` and its run's result, without labels or warnings."""
     names = list(wrt) if isinstance(wrt, Iterable) and not isinstance(wrt, str) else [wrt]
     if not all(isinstance(name, str) for name in names):
         raise InputError(f"`wrt` cannot be {wrt!r}", "give the names of images and parameters")
@@ -85,10 +86,11 @@ def differentiate(
     if not isinstance(answer, tuple) or len(answer) != 2:
         raise InputError(f"the loss returned a {type(answer).__name__}", "return its value and its slopes")
     value = real("the loss's value", answer[0])
+    unit = read("the loss's value", answer[0])[1].unit if is_labelled(answer[0]) else None
 
     probes: dict[str, Floats] = {}
     grids: dict[str, dict[str, Any]] = {}
-    for output, name, _, values in matched(result, answer[1], 0):
+    for output, name, values in placed_slopes(result, answer[1], unit):
         if output in result.grids:
             grids.setdefault(output, {})[name] = values
         else:
@@ -96,4 +98,4 @@ def differentiate(
             vectors[..., AXES.index(name[1])] = values
     with case._citing():
         slopes = recording.slopes((probes.get("u"), probes.get("v")), grids, threads, report)
-    return value, {name: slopes[name] if slopes[name].ndim else float(slopes[name]) for name in names}, result
+    return value, {name: slopes[name] for name in names}, result

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ._arrays import Floats
 from ._errors import InputError
-from ._loss import Outputs, matched, squared, without_nan
+from ._loss import Observed, Outputs, arrays_in, squared, without_nan
 from ._result import Result
 
 
@@ -19,6 +19,10 @@ class _Array:
     output: str
     name: str
     values: NDArray[Any]
+    """Their mean, where a sample was observed more than once."""
+    weights: NDArray[Any]
+    """The root of how often each was."""
+    scatter: float
     times: Floats | None
     frequencies: Floats | None
 
@@ -52,12 +56,12 @@ class Misfit:
 
     def __init__(self, result: Result, observed: Outputs) -> None:
         self.arrays = []
-        for output, name, own, values in matched(result, observed, np.nan):
+        for given in arrays_in(observed, are_data=True):
+            data = Observed.of(given, own := given.own(result))
             times = own.t.values if "t" in own.dims else None
             frequencies = own.frequency.values if times is None else None
-            self.arrays.append(_Array(output, name, np.where(np.isnan(own.values), np.nan, values), times, frequencies))
-        if any(np.isinf(array.values).any() for array in self.arrays):
-            raise InputError("the observed data have infinite values", "put NaN where data are missing")
+            weights = np.sqrt(data.count, dtype=float) if data.count.max(initial=0) > 1 else data.count > 0
+            self.arrays.append(_Array(given.output, given.name, data.mean, weights, data.scatter, times, frequencies))
         self._sizes: dict[float, dict[tuple[str, bool], float]] = {}
         if not self.sizes(np.inf):
             raise InputError("the observed data of a case are all zero or NaN", "give some of its motion")
@@ -67,7 +71,8 @@ class Misfit:
         if cutoff not in self._sizes:
             sizes = dict.fromkeys(map(_kind, self.arrays), 0.0)
             for array in self.arrays:
-                sizes[_kind(array)] += squared(array.below(cutoff, without_nan(array.values)))
+                sizes[_kind(array)] += squared(array.below(cutoff, array.weights * without_nan(array.values)))
+                sizes[_kind(array)] += array.scatter if np.isinf(cutoff) else 0
             self._sizes[cutoff] = {kind: size for kind, size in sizes.items() if size > 0}
         return self._sizes[cutoff]
 
@@ -78,9 +83,9 @@ class Misfit:
         for array in (array for array in self.arrays if _kind(array) in sizes):
             weight, is_known = 1 / (len(sizes) * sizes[_kind(array)]), ~np.isnan(array.values)
             target = array.values if other is None else array.computed(other)
-            misfit = array.below(cutoff, np.where(is_known, array.computed(result) - target, 0))
-            value += weight * squared(misfit)
-            slopes.setdefault(array.output, {})[array.name] = 2 * weight * is_known * array.below(cutoff, misfit)
+            misfit = array.below(cutoff, array.weights * np.where(is_known, array.computed(result) - target, 0))
+            value += weight * (squared(misfit) + (array.scatter if np.isinf(cutoff) and other is None else 0))
+            slopes.setdefault(array.output, {})[array.name] = 2 * weight * array.weights * array.below(cutoff, misfit)
         return value, slopes
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -22,7 +23,8 @@ UNITS = {
     "frequency": "Hz",
     "wave_number": "rad/m",
 }
-GRID_SCALARS = ("density", "axial_symmetry")
+MOTION = re.compile(r"[uv][xyz](_harmonic)?")
+GRID_SCALARS = ("density", "axial_symmetry", "push_x", "push_y", "push_z")
 ENERGIES = ("kinetic", "strain", "penalty", "total")
 
 Variables = Mapping[str, tuple[Sequence[str], Any]]

@@ -11,7 +11,9 @@ from typing import Any, Literal, Union, get_args, get_origin
 import numpy as np
 from typing_extensions import get_type_hints, is_typeddict
 
+from ._arrays import entries, formula
 from ._errors import InputError
+from ._labels import is_labelled
 from ._values import Kind, PointKeys
 from .schema import ALIASES
 
@@ -76,6 +78,11 @@ def spell(value: object, hint: Any, path: list[str]) -> str:
         return name + _struct(keys, kind, path)
     if isinstance(value, Verbatim):
         return value
+    if is_labelled(value) and np.ndim(value) < 2 and np.size(value) <= 10**6:
+        # An attenuation has a unit of its own in the format, and a parameter may be anything.
+        has_any_kind = path[:1] == ["parameters"] or path[-1:] == ["attenuation"]
+        listed = entries(value)
+        value = formula(f"`{'.'.join(path)}`", value, has_any_kind=has_any_kind) if listed is None else listed
     if isinstance(value, str):
         return value if Literal in choices and WORD.fullmatch(value) else quoted(value)
     if isinstance(value, os.PathLike):
@@ -89,10 +96,12 @@ def spell(value: object, hint: Any, path: list[str]) -> str:
     if isinstance(value, Mapping):
         if Mapping not in choices:
             return _struct(value, choices.get(dict), path)
-        entries = [f"{quoted(str(k))}: {spell(v, choices[Mapping], [*path, str(k)])}" for k, v in value.items()]
-        return _bracketed("{", entries, "}")
-    if hasattr(value, "__array__") and np.ndim(array := np.asarray(value)) < 2 and array.size <= 10**6:
-        return spell(array.tolist(), hint, path)
+        named = [f"{quoted(str(k))}: {spell(v, choices[Mapping], [*path, str(k)])}" for k, v in value.items()]
+        return _bracketed("{", named, "}")
+    if isinstance(value, np.ndarray | np.generic) and value.ndim < 2 and value.size <= 10**6:
+        plain = list(value.flat) if value.dtype.kind == "m" and value.ndim else value.tolist()
+        if not isinstance(plain, np.generic):
+            return spell(plain, hint, path)
     if isinstance(value, Sequence) and not isinstance(value, bytes):
         if choices.get(dict) is PointKeys and len(value) <= 3:
             return _struct(dict(zip("xyz", value)), PointKeys, path)

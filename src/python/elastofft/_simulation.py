@@ -79,7 +79,7 @@ class Simulation:
 
     def displacement_at(self, positions: ArrayLike) -> Floats:
         """The displacement at positions indexed [..., component], with their shape. It is NaN outside the domain."""
-        array = numbers("`positions`", positions)
+        array = numbers("`positions`", positions, unit="m")
         dimension = 2 if array.shape[-1:] == (2,) else 3
         listed, shape = points("`positions`", array, dimension)
         return np.reshape(self._core.displacement_at(listed), (*shape, 3))[..., :dimension]

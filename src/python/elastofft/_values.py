@@ -3,16 +3,22 @@
 import inspect
 import os
 from collections.abc import Sequence
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Protocol
 
-import numpy as np
 from numpy.typing import NDArray
 from typing_extensions import TypedDict, dataclass_transform
 
 from ._errors import InputError
 
-Value = float | str | np.floating[Any] | np.integer[Any]
-"""A number in SI units, or a formula such as "2 kPa" or "G * (1 + x / 30 mm)"."""
+
+class Quantity(Protocol):
+    """A number with a unit, as pint, astropy, unyt and xarray have them."""
+
+    def __float__(self) -> float: ...
+
+
+Value = float | str | Quantity
+"""A number in SI units, a quantity, or a formula such as "2 kPa" or "G * (1 + x / 30 mm)"."""
 Values = Sequence[Value] | NDArray[Any]
 Text = str | os.PathLike[str]
 

@@ -127,7 +127,12 @@ impl Checkpoint {
         case.requests.set_intervals(&header.intervals);
 
         for name in names::growing_files(case) {
-            let (file, mark) = (folder.join(&name), header.files.get(&name));
+            let file = folder.join(&name);
+            let mark = header.files.get(&name).or_else(|| {
+                // Earlier versions gave a grid its own name, even if that is a device's.
+                let earlier = name.strip_prefix('_')?;
+                header.files.get(earlier).inspect(|_| _ = std::fs::rename(folder.join(earlier), &file))
+            });
             let mark = mark.ok_or_else(|| damaged(&path, &format!("it has no length for {name}")))?;
             if !Mark::read(&file, mark.bytes).is_ok_and(|now| now == *mark) {
                 let cause = format!("cannot resume: {} is gone, cut short or rewritten", file.display());

@@ -6,7 +6,7 @@ use super::names::{
     PROBES_PICTURE, SNAPSHOTS, SPECTRUM, SUMMARY, frame_files, grid_files,
 };
 use base::error::{Control, Error, Result};
-use case::{Case, is_grid_name};
+use case::{Case, grid_stem, is_grid_name};
 use serde::Deserialize;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{self, File};
@@ -42,7 +42,10 @@ fn old_inventory(folder: &Path) -> Vec<String> {
         let is_a_run = folder.join(CHECKPOINT).exists() || has_run_summary(folder);
         return fixed().filter(|_| is_a_run).map(String::from).collect();
     };
-    let is_a_grid = |name: &str| GRID_ENDINGS.iter().any(|ending| name.strip_suffix(ending).is_some_and(is_grid_name));
+    let is_stem = |stem: &str| {
+        is_grid_name(stem) || stem.strip_prefix('_').is_some_and(|name| grid_stem(name) == stem && is_grid_name(name))
+    };
+    let is_a_grid = |name: &str| GRID_ENDINGS.iter().any(|ending| name.strip_suffix(ending).is_some_and(is_stem));
     list.lines().filter(|name| is_a_grid(name) || fixed().any(|known| known == *name)).map(String::from).collect()
 }
 

@@ -79,7 +79,7 @@ pub(super) fn grid_files(case: &Case) -> impl Iterator<Item = String> {
             MAT => grid.contents.files.contains(&GridFile::Mat),
             _ => true,
         };
-        GRID_ENDINGS.into_iter().filter(is_written).map(|ending| grid.name.clone() + ending)
+        GRID_ENDINGS.into_iter().filter(is_written).map(|ending| grid.file(ending))
     })
 }
 
@@ -89,5 +89,5 @@ pub(crate) fn growing_files(case: &Case) -> impl Iterator<Item = String> {
     let tables =
         [(ENERGY, true), (PROBES, !requests.probes.is_empty()), (SPECTRUM, requests.spectrum_interval.is_some())];
     let tables = tables.into_iter().filter(|table| table.1).map(|table| table.0.to_owned());
-    tables.chain(requests.grids.iter().map(|grid| grid.name.clone() + SPOOL))
+    tables.chain(requests.grids.iter().map(|grid| grid.file(SPOOL)))
 }

@@ -110,9 +110,11 @@ impl GridFiles<'_> {
         let coordinates = [("t", &self.times)].into_iter().chain(AXES.into_iter().zip(&self.request.axes));
         let density = self.grid.density.as_ref().map(|density| ("density", std::slice::from_ref(density), true));
         let symmetry = self.grid.is_axial.then_some(("axial_symmetry", &[1.0][..], true));
+        let push = ["push_x", "push_y", "push_z"].into_iter().zip(&self.grid.push);
+        let push = push.filter_map(|(name, position)| Some((name, std::slice::from_ref(position.as_ref()?), true)));
         let frequencies = (FREQUENCY, &contents.frequencies[..], !contents.is_by_frequency);
         let vectors = coordinates.map(|(name, values)| (name, &values[..], false));
-        vectors.chain(density).chain(symmetry).chain(self.grid.has_amplitudes().then_some(frequencies))
+        vectors.chain(density).chain(symmetry).chain(push).chain(self.grid.has_amplitudes().then_some(frequencies))
     }
 
     fn shape(&self, array: &StillArray) -> Vec<usize> {

@@ -17,7 +17,7 @@ use std::path::Path;
 
 /// Opens a grid's spool to add to it.
 pub(super) fn open_spool(folder: &Path, request: &GridRequest) -> Result<Spool> {
-    let path = folder.join(request.name.clone() + SPOOL);
+    let path = folder.join(request.file(SPOOL));
     Spool::open(&path, request.contents.series.len(), request.points()).map_err(|cause| Error::writing(&path, cause))
 }
 
@@ -29,7 +29,7 @@ pub(super) fn finish(
     mut spool: Spool,
     has_checkpoint: bool,
 ) -> Result<()> {
-    let name = |ending: &str| grid.request.name.clone() + ending;
+    let name = |ending: &str| grid.request.file(ending);
     let times = spool.times().map_err(|cause| Error::writing(spool.path(), cause))?;
     let contents = GridFiles { case, grid, request: grid.request, times };
     let publish = |ending: &str, write: &mut dyn FnMut(&Path) -> io::Result<()>| {
@@ -80,8 +80,8 @@ pub(crate) fn check_sizes(case: &Case) -> Result<Vec<Warning>> {
         if !wants(request, GridFile::Npz) {
             return Err(Error::input(cause, "use a longer `step` or `every`, or `files: [Npz]`"));
         }
-        let cause = format!("{cause}: only {name}.npz will be written");
-        Ok(Warning::new("large-grid", cause, format!("a longer `step` or `every` gives {name}.mat too")))
+        let cause = format!("{cause}: only {} will be written", request.file(NPZ));
+        Ok(Warning::new("large-grid", cause, format!("a longer `step` or `every` gives {} too", request.file(MAT))))
     };
     too_large.map(judge).collect()
 }

@@ -3,7 +3,7 @@
 use super::backward::{AnyBackward, Backward};
 use super::like::Like;
 use super::loss::Loss;
-use super::unknowns::Unknown;
+use super::unknowns::{Unknown, with_all_terms};
 use crate::simulation::{Results, Simulation};
 use base::error::{Error, Result};
 use base::simd::with_precision;
@@ -42,7 +42,7 @@ impl Recording {
         like: Option<&Like>,
         watch: &mut Watch,
     ) -> Result<(Self, Results)> {
-        let case = case.set(&[], &[])?;
+        let case = with_all_terms(case, wrt)?;
         let mut run = Discretised::new(&case)?.for_gradient()?;
         if let Some(like) = like {
             run = run.like(&like.choices, &like.domain)?;

@@ -32,6 +32,8 @@ const KEYS: [&str; 14] = [
 const STEP: f64 = 1e-5;
 /// The step from a value of zero, in SI units.
 const STEP_FROM_ZERO: f64 = 1e-7;
+/// What stands for a zero at which a material would lack a term.
+const OFF_ZERO: f64 = 1e-12;
 
 /// An image or a parameter.
 pub(super) struct Unknown {
@@ -94,6 +96,24 @@ impl Unknown {
     }
 }
 
+/// A copy of the case, in which the materials have every term that the unknowns may change.
+///
+/// A loss modulus of exactly zero has no relaxation term, and so nothing to differentiate. A parameter that is zero, and
+/// takes a term away by that, is therefore moved off zero by far less than any result shows.
+pub(super) fn with_all_terms(case: &Case, wrt: &[&str]) -> Result<Case> {
+    let mut case = case.set(&[], &[])?;
+    for &name in wrt {
+        let is_zero = case.parameters.get(name) == Some(&0.0);
+        let Some(Ok(moved)) = is_zero.then(|| case.set(&[(name, &format!("{OFF_ZERO:e}"))], &[])) else { continue };
+        let terms = |case: &Case| case.medium.materials().map(|material| material.fields().count()).sum::<usize>();
+        let fluids = |case: &Case| case.medium.materials().filter(|material| material.is_fluid()).count();
+        if terms(&moved) > terms(&case) && fluids(&moved) == fluids(&case) {
+            case = moved;
+        }
+    }
+    Ok(case)
+}
+
 /// Refuses a name that reaches anything but the stress law, or reaches that through a comparison, or not at all.
 fn check_uses(case: &Case, name: &str) -> Result<()> {
     let (mut names, mut followed, mut is_used) = (vec![name], 0, false);
@@ -148,7 +168,7 @@ fn by_parameter(
         };
         (0..=case.medium.regions.len()).map(of_material).collect::<Option<Vec<_>>>()
     };
-    let step = if value == 0.0 { STEP_FROM_ZERO } else { STEP * value.abs() };
+    let step = if value == 0.0 || value == OFF_ZERO { STEP_FROM_ZERO } else { STEP * value.abs() };
     towards(step).or_else(|| towards(-step)).ok_or_else(|| {
         let cause = format!("there is no gradient by `{name}` at {}, where a material changes its kind", number(value));
         Error::input(cause, "start from a value a little above it")

@@ -63,6 +63,7 @@ impl GridValues {
             frequencies: request.contents.frequencies.clone(),
             density: observer.density,
             is_axial: observer.is_axial,
+            push: observer.push,
         }
     }
 }

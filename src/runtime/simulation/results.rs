@@ -62,6 +62,8 @@ pub struct GridResults {
     pub density: Option<f64>,
     /// Whether x is the radius of a body of revolution.
     pub is_axial: bool,
+    /// Where the waves start, along each axis on which that is known.
+    pub push: [Option<f64>; 3],
 }
 
 /// An array of a grid, in the grid's `precision`.

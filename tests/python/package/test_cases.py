@@ -210,7 +210,7 @@ REFUSALS = [
     (lambda: imaged(RAMP).set(mu=RAMP.T), "image `mu`", "[x, y, z]"),
     (lambda: imaged(RAMP + 0j), "complex", "real"),
     (lambda: imaged(np.ones((0, 3))), "image `mu`", "empty"),
-    (lambda: imaged(3.0), "image `mu`", ""),
+    (lambda: imaged(3.0), "the image", "two or three axes"),
     (lambda: imaged([[1, 2], [3]]), "not an array", "real"),
     (lambda: imaged(RAMP, spacing=(1, 0)), "spacing", "each"),
     (lambda: imaged(RAMP, spacing="1 kPa"), "`spacing`", "mm"),

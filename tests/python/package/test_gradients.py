@@ -179,6 +179,8 @@ def test_a_fit_refuses_bad_unknowns(observed, unknowns, words):
         ef.fit(push(), observed, unknowns)
 
 
-def test_bounds_that_reach_a_refused_value_are_blamed():
-    with pytest.raises(ef.InputError, match=r"the bounds let the fit try .* `viscosity` is -"):
-        ef.fit(push(), ef.run(push().set(eta=0)), {"eta": (-1, 1)}, frequencies="100 Hz")
+def test_bounds_that_reach_a_refused_value_are_blamed_and_the_best_is_kept():
+    data = {"probes": ef.run(push().set(eta=0, mu=0.9 * MU)).probes[["uy"]]}
+    with pytest.warns(ef.CaseWarning, match=r"the bounds let the fit try .* `viscosity` is -"):
+        found = ef.fit(push(), data, {"eta": (-1, 1)}, frequencies="100 Hz", iterations=12)
+    assert 0 <= found.values["eta"] < 0.01 and found.history[-1] < found.history[0]

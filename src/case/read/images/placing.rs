@@ -4,8 +4,8 @@ use super::in_memory::Image;
 use super::summary::ImageSummary;
 use crate::read::extent::{describe_bounds, describe_extent};
 use crate::schema::images as schema;
-use crate::syntax::formula::{Dimension, Expr};
-use crate::syntax::voxels::{Sampling, Voxels};
+use crate::syntax::formula::{Dimension, Expr, constant};
+use crate::syntax::voxels::{Sampling, Unscaled, Voxels};
 use crate::syntax::{Components, Entries, InputBytes, Node, Scope, Uses, nearest};
 use base::error::{Error, Place, Result};
 use base::readable::{self, AXES, number};
@@ -13,7 +13,7 @@ use base::sem::{Point, indices, map};
 use base::warning::Warning;
 use engine::elasticity::{Domain, Sign};
 use formats::binary::describe_shape;
-use formats::image::{self, Choice, Geometry};
+use formats::image::{self, Choice, Geometry, Volume};
 use formats::numbers::Numbers;
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -44,6 +44,7 @@ struct Lattice {
     geometry: Geometry,
     sampling: Sampling,
     variable: Option<String>,
+    unscaled: Option<Unscaled>,
 }
 
 /// The `earlier` images from memory, changed by the `later` ones.
@@ -110,6 +111,7 @@ fn read_image(scope: &Scope, name: &str, node: Option<Node<schema::Image>>, give
         geometry: NOWHERE,
         sampling,
         variable: None,
+        unscaled: None,
     };
     let mut file_place = None;
     if let Some((node, keys)) = node.zip(keys).filter(|_| given.is_none_or(|image| image.spacing.is_none())) {
@@ -151,6 +153,7 @@ impl Lattice {
         };
         file.companion.iter().for_each(|path| scope.files.add(path));
         scope.files.count(InputBytes { held: 0, peak: file.peak_bytes });
+        self.unscaled = unscaled(name, &file);
         (self.shape, self.values, self.variable) = (file.shape, Arc::new(file.values), file.variable);
         self.check_axes(name, scope.dimension).map_err(|error| error.at(&document.place(keys.file)))?;
 
@@ -174,7 +177,11 @@ impl Lattice {
             for (a, step) in geometry.steps.iter_mut().enumerate().take(axes) {
                 match (map::norm(*step), spacing[a]) {
                     (_, 0.0) => {}
-                    (0.0, wanted) => step[a] = wanted,
+                    (0.0, wanted) => {
+                        step[a] = wanted;
+                        geometry.origin[a] +=
+                            if origin.is_none() && file.starts_at_face[a] { wanted / 2.0 } else { 0.0 };
+                    }
                     (length, wanted) => *step = step.map(|entry| entry / length * wanted),
                 }
             }
@@ -235,7 +242,7 @@ Warning::new("two-placements", cause, remedy)
         if let Some(origin) = &image.origin {
             self.geometry.origin = lengths(origin, "origin", f64::is_finite)?;
         }
-        (self.values, self.variable) = (image.values.clone(), None);
+        (self.values, self.variable, self.unscaled) = (image.values.clone(), None, None);
         self.sampling = image.sampling.unwrap_or(self.sampling);
         Ok(())
     }
@@ -253,11 +260,24 @@ Warning::new("two-placements", cause, remedy)
             (geometry.origin[2], geometry.steps[0][2], geometry.steps[1][2]) = (0.0, 0.0, 0.0);
             geometry.steps[2] = [0.0, 0.0, thickness];
         }
-        Voxels::new(name, self.sampling, three_axes(&self.shape), self.values, missing, geometry).ok_or_else(|| {
+        let voxels = Voxels::new(name, self.sampling, three_axes(&self.shape), self.values, missing, geometry);
+        voxels.map(|voxels| voxels.stored_as(self.unscaled)).ok_or_else(|| {
             let cause = format!("the header of image `{name}` gives its voxels no volume or no place");
             Error::input(cause, "mend its directions and its origin")
         })
     }
+}
+
+/// What a file's header says its values must be multiplied by, if they are not in SI units as they are.
+fn unscaled(name: &str, file: &Volume) -> Option<Unscaled> {
+    let is_scaled = |unit: &&String| constant(&format!("1 {unit}"), Dimension::Any).is_ok_and(|factor| factor != 1.0);
+    let unit = file.value_unit.as_ref().filter(is_scaled);
+    let times_unit = unit.map_or(String::new(), |unit| format!(" * 1 {unit}"));
+    let (how, formula) = match file.quantisation {
+        Some([slope, intercept]) => ("quantised".into(), format!("({slope:e} * {name} + {intercept:e}){times_unit}")),
+        None => (format!("in {}", unit?), format!("{name}{times_unit}")),
+    };
+    Some(Unscaled { how, formula })
 }
 
 fn check_same_shape(name: &str, new: &[usize], old: &[usize]) -> Result<()> {

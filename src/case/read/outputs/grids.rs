@@ -33,7 +33,20 @@ pub fn is_grid_name(name: &str) -> bool {
         && name.chars().all(|c| c.is_alphanumeric() || "-_. ".contains(c))
 }
 
+/// The stem of a grid's files. Windows keeps some names for devices, whatever follows a dot, so those get a `_` in front.
+pub fn grid_stem(name: &str) -> String {
+    let word = name.split('.').next().unwrap_or_default().trim_end().to_lowercase();
+    let is_port = |port: &str| word.strip_prefix(port).is_some_and(|rest| rest.parse().is_ok_and(char::is_numeric));
+    let is_device = ["con", "prn", "aux", "nul"].contains(&word.as_str()) || is_port("com") || is_port("lpt");
+    format!("{}{name}", if is_device { "_" } else { "" })
+}
+
 impl GridRequest {
+    /// The name of its file with this ending.
+    pub fn file(&self, ending: &str) -> String {
+        grid_stem(&self.name) + ending
+    }
+
     pub fn shape(&self) -> [usize; 3] {
         self.axes.each_ref().map(Vec::len)
     }

@@ -41,6 +41,7 @@ pub(super) fn read_from(open_file: impl Fn() -> Parsed<Stream>, path: &Path, cho
     let (values, text_bytes) = data::within(data_file.as_deref(), read_values(&header, open, len))?;
     let index = segment.as_ref().map(|segment| segment.layer).or(choice.index);
     let mut volume = Volume::new(values, &sizes, &space.axes, index)?;
+    let is_segment = segment.is_some();
     if let Some(segment) = segment {
         volume.values = volume.values.into_mask(|value| segment.has(value));
     }
@@ -48,10 +49,27 @@ pub(super) fn read_from(open_file: impl Fn() -> Parsed<Stream>, path: &Path, cho
     Ok(Volume {
         geometry: space.geometry,
         unknown_unit: space.unknown_unit,
+        starts_at_face: space.starts_at_face,
+        value_unit: header.get("sample units").map(|unit| unit.trim_matches('"').into()).filter(|_| !is_segment),
+        quantisation: quantisation(&header).filter(|_| !is_segment),
         companion: data_file,
         peak_bytes,
         ..volume
     })
+}
+
+/// The slope and the intercept that take the whole range of a type of integers to that from `old min` to `old max`.
+fn quantisation(header: &Header) -> Option<[f64; 2]> {
+    let (low, high): (f64, f64) = (header.number("old min").ok()??, header.number("old max").ok()??);
+    let scalar = number_type(header.get("type")?).ok()?;
+    let levels = 256f64.powi(scalar.size() as i32);
+    let least = match scalar {
+        Scalar::F32 | Scalar::F64 => return None,
+        Scalar::U8 | Scalar::U16 | Scalar::U32 | Scalar::U64 => 0.0,
+        _ => -levels / 2.0,
+    };
+    let slope = (high - low) / levels;
+    slope.is_normal().then_some([slope, low + (0.5 - least) * slope])
 }
 
 /// The values, and the bytes of text that were held to get them. `open` gives the data from their start.

@@ -2,7 +2,7 @@
 
 use super::header::Header;
 use crate::image::volume::{Geometry, per_metre};
-use crate::reading::flaw::Parsed;
+use crate::reading::flaw::{Flaw, Parsed};
 use std::str::FromStr;
 
 /// What a header says of space.
@@ -12,6 +12,8 @@ pub(super) struct Space {
     pub geometry: Option<Geometry>,
     /// A unit that is no length. The geometry takes it for mm.
     pub unknown_unit: Option<String>,
+    /// As a volume's.
+    pub starts_at_face: [bool; 3],
 }
 
 pub(super) fn read(header: &Header, sizes: &[usize]) -> Parsed<Space> {
@@ -38,25 +40,26 @@ pub(super) fn read(header: &Header, sizes: &[usize]) -> Parsed<Space> {
     };
     // The units of x, y and z: `units` has one for each index, and `space units` one for each coordinate.
     let mut units: Vec<String> = header.list("space units")?.unwrap_or_default();
+    let mut starts_at_face = [false; 3];
     let geometry = if let Some(directions) = directions {
         let steps = [0, 1, 2].map(|i| axes.get(i).and_then(|&axis| directions[axis]).unwrap_or_default());
         Some(Geometry { origin: origin.unwrap_or_default(), steps })
-    } else if let Some(spacings) = spacings(header, sizes)? {
-        let mins = per_axis(header, "axis mins", sizes.len())?.unwrap_or(vec![f64::NAN; sizes.len()]);
-        let first = |axis: usize| mins[axis] + if is_node(header, axis) { 0.0 } else { spacings[axis] / 2.0 };
-        let firsts: Vec<_> = (0..sizes.len()).map(first).collect();
+    } else {
+        let [firsts, spacings] = firsts_and_spacings(header, sizes)?;
         if let Some(by_index) = header.list::<String>("units")?.filter(|all| all.iter().any(|unit| !unit.is_empty())) {
             units = axes.iter().map(|&axis| by_index.get(axis).cloned().unwrap_or_default()).collect();
         }
-        Some(Geometry::aligned(origin.unwrap_or(pick(&firsts, 0.0)), pick(&spacings, 0.0)))
-    } else {
-        None
+        for (is_face, &axis) in starts_at_face.iter_mut().zip(&axes) {
+            *is_face = origin.is_none() && !firsts[axis].is_nan() && spacings[axis].is_nan() && !is_node(header, axis);
+        }
+        let is_placed = origin.is_some() || firsts.iter().chain(&spacings).any(|length| !length.is_nan());
+        is_placed.then(|| Geometry::aligned(origin.unwrap_or(pick(&firsts, 0.0)), pick(&spacings, 0.0)))
     };
     units.resize(3, String::new());
     let signs = signs(header)?;
     let divisors = [0, 1, 2].map(|a| signs[a] * per_metre(&units[a]).unwrap_or(1e3));
     let unknown_unit = units.into_iter().find(|unit| geometry.is_some() && per_metre(unit).is_none());
-    Ok(Space { axes, geometry: geometry.map(|geometry| geometry.divided_by(divisors)), unknown_unit })
+    Ok(Space { axes, geometry: geometry.map(|geometry| geometry.divided_by(divisors)), unknown_unit, starts_at_face })
 }
 
 fn per_axis<T: FromStr>(header: &Header, field: &str, axes: usize) -> Parsed<Option<Vec<T>>> {
@@ -74,13 +77,23 @@ fn is_node(header: &Header, axis: usize) -> bool {
         .is_some_and(|centre| centre.eq_ignore_ascii_case("node"))
 }
 
-fn spacings(header: &Header, sizes: &[usize]) -> Parsed<Option<Vec<f64>>> {
-    let [spacings, mins, maxs] =
-        ["spacings", "axis mins", "axis maxs"].map(|field| per_axis::<f64>(header, field, sizes.len()));
-    let from_ends = mins?.zip(maxs?).map(|(mins, maxs)| {
-        (0..sizes.len()).map(|a| (maxs[a] - mins[a]) / (sizes[a] as f64 - f64::from(is_node(header, a)))).collect()
-    });
-    Ok(spacings?.or(from_ends))
+/// The first voxel's centre and the step along each index, from any two of `spacings`, `axis mins` and `axis maxs`.
+/// What the header leaves open is NaN. Without a step, `axis mins` stand for the centres.
+fn firsts_and_spacings(header: &Header, sizes: &[usize]) -> Parsed<[Vec<f64>; 2]> {
+    let given = |field| Ok::<_, Flaw>(per_axis(header, field, sizes.len())?.unwrap_or(vec![f64::NAN; sizes.len()]));
+    let (mut spacings, mut firsts, maxs) = (given("spacings")?, given("axis mins")?, given("axis maxs")?);
+    for (axis, (first, spacing)) in firsts.iter_mut().zip(&mut spacings).enumerate() {
+        let steps = sizes[axis] as f64 - f64::from(is_node(header, axis));
+        if spacing.is_nan() {
+            *spacing = (maxs[axis] - *first) / steps;
+        } else if first.is_nan() {
+            *first = maxs[axis] - steps * *spacing;
+        }
+        if !is_node(header, axis) && !spacing.is_nan() {
+            *first += *spacing / 2.0;
+        }
+    }
+    Ok([firsts, spacings])
 }
 
 /// The signs that turn the header's space into LPS.

@@ -34,6 +34,8 @@ pub struct GridObserver<'a> {
     pub density: Option<f64>,
     /// Whether x is the radius of a body of revolution.
     pub is_axial: bool,
+    /// Where the waves start, along each axis on which that is known.
+    pub push: [Option<f64>; 3],
     case: &'a Case,
     sampler: GridSampler,
     /// The samples of the stepper's two levels, and the steps that it had taken then.
@@ -54,6 +56,7 @@ impl<'a> GridObserver<'a> {
             request,
             density: model.properties.density.constant(),
             is_axial: model.domain.is_axial,
+            push: case.push_near(request),
             case,
             modulus: if request.contents.has_modulus { modulus(case, request, &sampler) } else { Vec::new() },
             sampler,
