@@ -244,6 +244,17 @@ class _Search:
 
     def run(self, observed: list[Outputs], cutoffs: list[float] | None, iterations: int) -> None:
         self.report(0)
+        try:
+            self._run(observed, cutoffs, iterations)
+        except InputError:
+            # A shear modulus of zero makes a fluid, which has no gradient. One a little above has.
+            at_zero = [not one.level.ndim and one.value_at(one.level) == one.bounds[0] == 0 for one in self.unknowns]
+            if self.has_started or not any(at_zero):
+                raise
+            self._adopt([np.asarray(one.level + PROBE * moves) for one, moves in zip(self.unknowns, at_zero)])
+            self._run(observed, cutoffs, iterations)
+
+    def _run(self, observed: list[Outputs], cutoffs: list[float] | None, iterations: int) -> None:
         self._choose()
         results = self.runner.each(lambda n: self.runner.result(self.best.cases[n], self.choices[n]), self.numbers)
         warn(dict.fromkeys(warning for result in results for warning in result.summary["warnings"]))

@@ -359,6 +359,13 @@ def test_a_fit_may_reach_a_bound_of_zero(start, truth):
     assert found.values == pytest.approx({"G": 4000, "L": truth}, abs=15)
 
 
+def test_a_fit_may_start_from_a_fluid():
+    region = {"shape": ef.Box(from_=(8e-3, 4e-3), to=(12e-3, 8e-3)), "material": {"shear_modulus": "G"}}
+    case = gel(parameters={"G": 0}, material={"shear_modulus": "mu"}, regions=[region], output={"grids": {"g": PLANE}})
+    found = ef.fit(case, ef.run(case.set(G=1000)), {"G": (0, "10 kPa")}, iterations=8)
+    assert found.values["G"] == pytest.approx(1000, rel=0.05)
+
+
 @pytest.mark.parametrize("error", [KeyboardInterrupt, MemoryError])
 def test_a_fit_that_is_stopped_goes_on(observed, error):
     def stop(done, _):
