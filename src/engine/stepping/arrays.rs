@@ -42,6 +42,8 @@ pub(super) struct Arrays<V> {
     /// The two states of the rate's filter, where that is on the nodes.
     pub lag: V,
     pub trend: V,
+    /// y + (η / μ) y′, in uniform tissue.
+    pub blend: V,
     /// The fourth-order scheme's.
     pub acceleration: V,
     /// For each pencil, the law's memory and then the states of a matched layer's filters.
@@ -62,8 +64,8 @@ pub(super) struct PressureArrays<V> {
 
 impl<V> Arrays<V> {
     /// All of them, in the order of a checkpoint.
-    pub fn each(&mut self) -> [(Role, &mut V); 10] {
-        let Self { previous, current, stride, lag, trend, acceleration, of_elements, pressure } = self;
+    pub fn each(&mut self) -> [(Role, &mut V); 11] {
+        let Self { previous, current, stride, lag, trend, blend, acceleration, of_elements, pressure } = self;
         [
             (Role::Field, previous),
             (Role::Field, current),
@@ -73,6 +75,7 @@ impl<V> Arrays<V> {
             (Role::Field, stride),
             (Role::Field, lag),
             (Role::Field, trend),
+            (Role::Scratch, blend),
             (Role::Scratch, acceleration),
             (Role::Scratch, &mut pressure.earlier),
         ]
@@ -94,6 +97,7 @@ impl Needs<'_> {
             stride: when(self.keeps_stride, field),
             lag: when(self.remembered.has_lag, field),
             trend: when(self.remembered.has_lag, field),
+            blend: when(self.remembered.is_blended, field),
             acceleration: when(scheme == Scheme::FourthOrder, field),
             of_elements: of_law + layer.map_or(0.0, |layer| ElementFilters::<f64>::count(layer, layout)),
             pressure: PressureArrays {

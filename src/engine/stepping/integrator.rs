@@ -2,12 +2,12 @@
 
 use super::arrays::Arrays;
 use super::measures::{Clock, Energy, Space, timed};
-use super::memory::{Memory, follow};
+use super::memory::Memory;
 use super::projector::Projector;
 use super::update::{self, Loading};
 use super::{Driver, Forcing, Scheme, Setup};
 use crate::elasticity::material::{History, StrainRate};
-use crate::elasticity::{Model, Operators, Targets, Workspace};
+use crate::elasticity::{Model, Operators, Stress, Targets, Workspace};
 use base::comm::Comm;
 use base::error::Result;
 use base::simd::{Buffer, Real};
@@ -43,10 +43,11 @@ impl<T: Real> Integrator<T> {
         let workspace = Workspace::new(&setup.model.layout, threads);
         let (projector, arrays, rate) =
             (Projector::new(&setup, workspace.threads())?, setup.needs().zeros(), setup.rate());
+        let is_blended = setup.needs().remembered.is_blended;
         let Setup { model, scheme, step, steps, forcing, drivers, .. } = setup;
         Ok(Self {
             arrays,
-            memory: Memory::new(&model, rate),
+            memory: Memory::new(&model, rate, is_blended),
             space: Space { operators: Operators::new(&model), workspace, clock: Clock::default() },
             projector,
             scheme,
@@ -78,7 +79,7 @@ impl<T: Real> Integrator<T> {
         self.forcing.prepare(&self.model, n, self.steps);
         let history = if n == 0 && self.has_past { History::Relaxed } else { History::Kept };
         let (force_unit, step, forcing) = (self.unit_to(-2), self.scaled_step, &self.forcing);
-        let Arrays { previous, current, stride, lag, trend, acceleration, of_elements, .. } = &mut self.arrays;
+        let Arrays { previous, current, stride, lag, trend, blend, acceleration, of_elements, .. } = &mut self.arrays;
         let (Space { operators, workspace, clock }, is_loaded) = (&mut self.space, forcing.is_acting());
         let load = |line: usize, force: &mut [T]| forcing.subtract_from(line, 1.0 / force_unit, force);
         let sink = |lines: Range<usize>, force: &mut [T], targets: Targets<T>| {
@@ -86,10 +87,10 @@ impl<T: Real> Integrator<T> {
             update::advance(&operators.mass, lines, step, (force, load), current, targets);
         };
         let targets = Targets { stride, acceleration, sums: &mut self.sums, ..Targets::only(previous) };
-        let stress = self.memory.stress(history, of_elements, lag);
-        timed(&mut clock.stiffness, || operators.stiffness(comm, stress, current, workspace, targets, &sink));
-        let threads = workspace.threads();
-        timed(&mut clock.stiffness, || follow(&self.rate, &operators.layout, threads, current, [lag, trend]));
+        let (on, remembered) =
+            ((&operators.layout, workspace.threads()), [of_elements, lag, trend, blend].map(|all| &mut all[..]));
+        let stiffness = |stress: Stress<T>, y: &[T]| operators.stiffness(comm, stress, y, workspace, targets, &sink);
+        timed(&mut clock.stiffness, || self.memory.step(on, history, current, remembered, stiffness));
         let sum = |which: usize| force_unit * self.sums.iter().skip(which).step_by(2).sum::<f64>() / 2.0;
         Energy { kinetic: sum(0) / (step * step), strain: sum(1), penalty: 0.0 }
     }
@@ -125,8 +126,11 @@ impl<T: Real> Integrator<T> {
         let sink = |lines, force: &mut [T], targets: Targets<T>| {
             update::accumulate(&operators.mass, lines, scale, force, targets)
         };
-        let stress = self.memory.stress(history, &mut self.arrays.of_elements, &self.arrays.lag);
-        timed(&mut clock.stiffness, || operators.stiffness(comm, stress, displacement, workspace, targets, &sink));
+        let Arrays { of_elements, lag, trend, blend, .. } = &mut self.arrays;
+        let (on, remembered) =
+            ((&operators.layout, workspace.threads()), [of_elements, lag, trend, blend].map(|all| &mut all[..]));
+        let stiffness = |stress: Stress<T>, y: &[T]| operators.stiffness(comm, stress, y, workspace, targets, &sink);
+        timed(&mut clock.stiffness, || self.memory.step(on, history, displacement, remembered, stiffness));
     }
 
     /// Writes Σ weight × g(time) on the driven walls and regions.

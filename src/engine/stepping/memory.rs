@@ -1,5 +1,6 @@
 //! What the tissue and a matched layer remember of earlier steps.
 
+use crate::elasticity::material::terms::Viscosity;
 use crate::elasticity::material::{History, Law, StrainRate};
 use crate::elasticity::{ElementFilters, Model, NodeFilters, Stress};
 use base::fork;
@@ -10,30 +11,69 @@ use base::storage::{Layout, Ragged, Slices, starts_of};
 /// The stress law and a matched layer's filters, and where their memory lies.
 pub(super) struct Memory<T> {
     law: Law<T>,
+    rate: StrainRate,
+    /// η / μ, if the law leaves the viscosity to a blend of y and y′.
+    retardation: Option<f64>,
     element_filters: Option<ElementFilters<T>>,
     /// Where each pencil's values start.
     starts: Vec<usize>,
 }
 
 impl<T: Real> Memory<T> {
-    pub fn new(model: &Model, rate: StrainRate) -> Self {
-        let layout = &model.layout;
-        let law = Law::stepping(&model.domain, layout, &model.properties, rate);
+    pub fn new(model: &Model, rate: StrainRate, is_blended: bool) -> Self {
+        let (layout, mut properties) = (&model.layout, model.properties.clone());
+        let retardation = properties.retardation_time().filter(|_| is_blended);
+        if is_blended {
+            properties.terms = properties.terms.with::<Viscosity>([]);
+        }
+        let law = Law::stepping(&model.domain, layout, &properties, rate);
         let element_filters = model.domain.matched_layer().map(|layer| ElementFilters::new(layer, layout, rate.step));
         let of_law = layout.pencil_values() * law.memory_per_node(layout.dimension);
         let of_layer = |pencil| element_filters.as_ref().map_or(0, |filters| filters.pencil_len(layout.pencil(pencil)));
         let starts = starts_of((0..layout.pencils()).map(|pencil| of_law + of_layer(pencil)));
-        Self { law, element_filters, starts }
+        Self { law, rate, retardation, element_filters, starts }
     }
 
     /// The stress of a step, which moves the elements' `values` on.
-    pub fn stress<'a>(&'a self, history: History, values: &'a mut [T], lag: &'a [T]) -> Stress<'a, T> {
+    fn stress<'a>(&'a self, history: History, values: &'a mut [T], lag: &'a [T]) -> Stress<'a, T> {
         Stress {
             law: &self.law,
             filters: self.element_filters.as_ref(),
             history,
             memory: Ragged::new(values, &self.starts),
             lag,
+        }
+    }
+
+    /// Moves the rate's filter on the nodes past a displacement `y`, on so many `threads`, and writes any blend.
+    fn follow(&self, layout: &Layout, threads: usize, y: &[T], fields: [&mut [T]; 3]) {
+        if threads == 1 || fields[0].is_empty() {
+            let y = &y[..fields[0].len()];
+            return self.rate.advance_nodes(layout.simd, self.retardation.unwrap_or(0.0), y, fields);
+        }
+        let middle = y.len() / layout.line_len * (threads / 2) / threads * layout.line_len;
+        let [lag, trend, blend] = fields.map(|field| field.split_at_mut(middle.min(field.len())));
+        fork::join(
+            || self.follow(layout, threads / 2, &y[..middle], [lag.0, trend.0, blend.0]),
+            || self.follow(layout, threads - threads / 2, &y[middle..], [lag.1, trend.1, blend.1]),
+        );
+    }
+
+    /// Lets `stiffness` act on the displacement `y`, and moves all that is remembered on by one step.
+    pub fn step(
+        &self,
+        (layout, threads): (&Layout, usize),
+        history: History,
+        y: &[T],
+        [of_elements, lag, trend, blend]: [&mut [T]; 4],
+        stiffness: impl FnOnce(Stress<T>, &[T]),
+    ) {
+        if self.retardation.is_some() {
+            self.follow(layout, threads, y, [lag, trend, blend]);
+            stiffness(self.stress(history, of_elements, &[]), blend);
+        } else {
+            stiffness(self.stress(history, of_elements, lag), y);
+            self.follow(layout, threads, y, [lag, trend, blend]);
         }
     }
 
@@ -74,25 +114,6 @@ impl<T: Real> Memory<T> {
         let len = pencils * layout.elements[0] * per_element;
         Slices::of_layers(layout, values, len, Box::new(of_elements))
     }
-}
-
-/// Moves the `rate`'s filter on the nodes past a displacement, on so many `threads`.
-pub(super) fn follow<T: Real>(
-    rate: &StrainRate,
-    layout: &Layout,
-    threads: usize,
-    y: &[T],
-    [lag, trend]: [&mut [T]; 2],
-) {
-    if threads == 1 || lag.is_empty() {
-        return rate.advance_nodes(layout.simd, &y[..lag.len()], lag, trend);
-    }
-    let middle = y.len() / layout.line_len * (threads / 2) / threads * layout.line_len;
-    let (y, lag, trend) = (y.split_at(middle), lag.split_at_mut(middle), trend.split_at_mut(middle));
-    fork::join(
-        || follow(rate, layout, threads / 2, y.0, [lag.0, trend.0]),
-        || follow(rate, layout, threads - threads / 2, y.1, [lag.1, trend.1]),
-    );
 }
 
 /// A matched layer's states at the nodes, indexed [y, axis, component, x].

@@ -34,11 +34,16 @@ impl Setup {
     pub fn needs(&self) -> Needs<'_> {
         let Self { model, scheme, passes, keeps_stride, .. } = self;
         let (strains, is_viscous) = (model.properties.terms.strains(), model.properties.viscosity().is_some());
+        let is_filtered = self.filter_time.is_some();
+        let general = Remembered::new(&model.domain, strains, is_viscous, is_filtered);
         Needs {
             domain: &model.domain,
             layouts: [&model.layout, &model.pressure_layout],
             scheme: *scheme,
-            remembered: Remembered::new(&model.domain, strains, is_viscous, self.filter_time.is_some()),
+            remembered: model
+                .properties
+                .retardation_time()
+                .map_or(general, |_| general.in_uniform_tissue(&model.domain, is_filtered)),
             passes: passes.count(),
             keeps_stride: *keeps_stride,
         }

@@ -54,6 +54,12 @@ impl Properties {
         self.terms.of::<Viscosity>().first()
     }
 
+    /// η / μ, if the tissue is one Kelvin–Voigt solid throughout.
+    pub fn retardation_time(&self) -> Option<f64> {
+        let ([modulus, _], Some(viscosity)) = (self.terms.all(), self.viscosity()) else { return None };
+        Some(viscosity.constant()? / modulus.constant()?).filter(|time| time.is_normal() && self.laminates.is_none())
+    }
+
     /// The isotropic terms' modulus at infinite frequency, with `stiffening` times their viscosity.
     pub fn instant_modulus(&self, stiffening: f64) -> Coefficient {
         let strengths = self.terms.columns().filter(|(column, _)| column.is_laminated());

@@ -10,7 +10,6 @@ use crate::stepping::Initial;
 use crate::stepping::arrays::Arrays;
 use crate::stepping::integrator::Integrator;
 use crate::stepping::measures::Space;
-use crate::stepping::memory::follow;
 use base::comm::Comm;
 use base::simd::{Buffer, Real};
 
@@ -57,17 +56,18 @@ impl<T: Real> Integrator<T> {
 
     /// Gives the material the past of a steady motion that arrives at this state. A matched layer has no past.
     fn set_history(&mut self, comm: &Comm, displacement: &[T], stride: &[T]) {
-        let Arrays { of_elements, lag, trend, .. } = &mut self.arrays;
+        let Arrays { of_elements, lag, trend, blend, .. } = &mut self.arrays;
         let steps = if of_elements.is_empty() && lag.is_empty() { 0 } else { self.rate.steps_remembered() };
         let Space { operators, workspace, .. } = &mut self.space;
         for steps_ago in (1..=steps).rev() {
             let mut past = Buffer::from(displacement);
             add(&mut past, -(steps_ago as f64), stride);
-            if !of_elements.is_empty() {
-                let stress = self.memory.stress(History::Relaxed, of_elements, lag);
-                operators.stiffness(comm, stress, &past, workspace, Targets::default(), &|_, _, _| ());
-            }
-            follow(&self.rate, &operators.layout, workspace.threads(), &past, [lag, trend]);
+            let (on, has_elements) = ((&operators.layout, workspace.threads()), !of_elements.is_empty());
+            self.memory.step(on, History::Relaxed, &past, [of_elements, lag, trend, blend], |stress, y| {
+                if has_elements {
+                    operators.stiffness(comm, stress, y, workspace, Targets::default(), &|_, _, _| ());
+                }
+            });
         }
         self.clear_layer();
     }

@@ -122,7 +122,8 @@ impl<T: Real> Law<T> {
     /// The values that each node of every element remembers. A matched layer keeps its own.
     pub fn memory_per_node(&self, dimension: usize) -> usize {
         let has_gradients = self.remembers && !self.has_lag && matches!(self.damping, Some(Damping::Viscous(_)));
-        Remembered { strains: self.strains, has_gradients, has_lag: self.has_lag }.per_node(dimension)
+        Remembered { strains: self.strains, has_gradients, has_lag: self.has_lag, is_blended: false }
+            .per_node(dimension)
     }
 
     /// A plane's number among the laminates' values, if an interface cuts a cell of it.

@@ -80,17 +80,29 @@ impl StrainRate {
 
     /// Moves the same filter on at the nodes, past a `displacement`. It commutes with the gradient.
     ///
-    /// With the first weight w, the velocity is w y − `lag`, and the `trend` is w q.
-    pub(crate) fn advance_nodes<T: Real>(&self, simd: Simd, displacement: &[T], lag: &mut [T], trend: &mut [T]) {
+    /// With the first weight w, the velocity is w y − `lag`, and the `trend` is w q. A `blend` that is not empty
+    /// gets y plus the `retardation` time times the velocity.
+    pub(crate) fn advance_nodes<T: Real>(
+        &self,
+        simd: Simd,
+        retardation: f64,
+        displacement: &[T],
+        [lag, trend, blend]: [&mut [T]; 3],
+    ) {
         let [now, before] = self.weights;
         let carried = self.decay + before / now;
         let [now, past, carried, gain] = [now, -before / now, carried, self.gain - carried].map(T::from_f64);
         dispatch!(T, simd, isa => {
             let (displacement, now) = (isa.cells(displacement), isa.broadcast(now));
             let (lag, trend) = (&mut isa.cells_mut(lag)[..displacement.len()], &mut isa.cells_mut(trend)[..displacement.len()]);
+            let (blend, retardation) = (isa.cells_mut(blend), isa.splat(retardation));
             for i in 0..displacement.len() {
                 let (old_lag, old_trend) = (isa.load(&lag[i]), isa.load(&trend[i]));
-                let new_trend = old_trend.scale_add(past, now.mul_sub(isa.load(&displacement[i]), old_lag));
+                let velocity = now.mul_sub(isa.load(&displacement[i]), old_lag);
+                let new_trend = old_trend.scale_add(past, velocity);
+                if let Some(blend) = blend.get_mut(i) {
+                    *blend = isa.cell(retardation.mul_add(velocity, isa.load(&displacement[i])));
+                }
                 lag[i] = isa.cell(old_lag + old_trend.scale_add(carried, new_trend * gain));
                 trend[i] = isa.cell(new_trend);
             }
