@@ -12,7 +12,7 @@ fn sector(turns: usize, sides: &str, is_large: bool, more: [&str; 2]) -> Results
     let faces = Vec::from_iter(near.chain([6.0, 7.0, 9.0, 13.0, 20.0, 35.0]));
     let (radius, outside) = match is_large {
         true => (format!("to: 70, elements: {}, faces: {faces:?}", faces.len() + 1), "Free"),
-        false => ("to: 2.5, elements: 3".into(), "Absorbing, echo: 0.0005"),
+        false => ("to: 2.5, elements: 3".into(), "Absorbing, echo: 0.01"),
     };
     let [domain, walls] = more;
     let text = format!(

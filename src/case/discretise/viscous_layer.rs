@@ -5,7 +5,7 @@
 //! the short ones, and there are none where the run ends first. The added viscosity removes the rest, each before the
 //! elements grow too long to carry it. It only ever takes energy out, so the layer is stable whatever its sizes are.
 
-use super::wall_waves::Waves;
+use super::wall_waves::{Waves, longest_side};
 use crate::read::case::Case;
 use crate::read::walls::DEFAULT_ECHO;
 use engine::elasticity::material::Medium;
@@ -59,7 +59,7 @@ pub(super) fn layers(case: &Case, domain: &Domain, medium: &Medium) -> Layers {
 
 /// All lengths are those of the box. Nothing depends on the loads, so that their effects add up.
 fn layer(case: &Case, domain: &Domain, face: Face, waves: &[Waves], echo: f64) -> Layer {
-    let (axis, longest) = (&case.domain.inner.axes()[face.axis], domain.inner.longest_side());
+    let (axis, longest) = (&case.domain.inner.axes()[face.axis], longest_side(domain, face));
     // A sliver does not count as the element at the wall.
     let (inside, order) = (axis.end_size(face.side), domain.order() as f64 / 4.0);
     let is_mirrored = domain.walls[face.axis].contains(&Wall::Slip);
@@ -75,7 +75,8 @@ fn layer(case: &Case, domain: &Domain, face: Face, waves: &[Waves], echo: f64) -
     let damping = DAMPING * softness * order.powf(-1.8);
 
     let (mut layer, mut depth) = (Layer::default(), 0.0);
-    while depth < deepest {
+    // A map that is not finite is refused later.
+    while depth < deepest && deepest.is_finite() {
         let path = counted * (2.0 * depth + distance) / strictness.powf(0.25);
         let carrying = |wave: &Waves| inside * wave.longest_element(path).max(1.0);
         let graded = GROWTH * gentleness * order * (FIRST_DEPTH * inside + depth * (1.0 + depth / far));

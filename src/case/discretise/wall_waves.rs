@@ -35,9 +35,7 @@ impl Waves {
         let (finest, duration) = (highest_wave_number(domain.order(), inside), case.timing.end);
         let mut tissues: Vec<(f64, Terms<f64>)> = Vec::new();
         for reference in wall_points(domain, face) {
-            let (point, jacobian) =
-                (domain.position(reference), domain.map.as_ref().map(|map| map.jacobian(reference)));
-            let stretch = jacobian.map_or(1.0, |rows| map::norm(rows.map(|row| row[face.axis])));
+            let (point, stretch) = (domain.position(reference), stretch(domain, face, reference));
             let Some(number) = medium.number_at(point).ok().filter(|&number| !medium.is_held(number)) else { continue };
             let material = medium.material(number);
             let (density, Some(terms)) =
@@ -77,6 +75,19 @@ impl Waves {
         let each = self.lengths.iter().map(|[length, attenuation]| length * (attenuation * path / ECHO_POWER).exp());
         each.fold(f64::INFINITY, f64::min)
     }
+}
+
+/// The domain's longest physical side, as a length of the box beyond a wall. A map's x may be an angle, and its y a length.
+pub(super) fn longest_side(domain: &Domain, face: Face) -> f64 {
+    let [low, high] = domain.extent();
+    let (sum, count) = wall_points(domain, face)
+        .fold((0.0, 0.0), |(sum, count), point| (sum + stretch(domain, face, point), count + 1.0));
+    (0..3).map(|a| high[a] - low[a]).fold(0.0, f64::max) * (count / sum)
+}
+
+/// The physical length of a unit of the box, across a wall.
+fn stretch(domain: &Domain, face: Face, reference: Point) -> f64 {
+    domain.map.as_ref().map_or(1.0, |map| map::norm(map.jacobian(reference).map(|row| row[face.axis])))
 }
 
 /// Points of the box a hair inside a wall: three for each element, or fewer on a large mesh.

@@ -26,10 +26,7 @@ fn no_example_gets_a_false_alarm() {
     for file in std::fs::read_dir(project("cases")).unwrap().map(|entry| entry.unwrap().path()) {
         if std::fs::read_to_string(&file).is_ok_and(|text| text.contains("material:")) {
             let simulation = Simulation::new(&Case::load(&file, &[]).unwrap()).unwrap();
-            // Its echo is real: a longer cornea changes its probes by a tenth and more.
-            let is_true = |kind: &str| file.ends_with("cornea-niti.ron") && kind.ends_with("-echo");
-            let is_quiet = simulation.warning_details().iter().all(|warning| is_true(warning.kind()));
-            assert!(is_quiet, "{}: {:?}", file.display(), simulation.warnings());
+            assert!(simulation.warnings().is_empty(), "{}: {:?}", file.display(), simulation.warnings());
         }
     }
 }
