@@ -106,15 +106,15 @@ class Setting:
     def refined(self, factor: int) -> "Setting":
         """Cells that are smaller, and sound that is faster, by this factor. The sponge moves out with the sound."""
         x, y = self.cells_x * factor, self.cells_y * factor
-        finer = replace(self, cells_x=x, cells_y=y, spacing_x=self.spacing_x / factor, spacing_y=self.spacing_y / factor)
+        finer = replace(
+            self, cells_x=x, cells_y=y, spacing_x=self.spacing_x / factor, spacing_y=self.spacing_y / factor
+        )
         wider = replace(finer, stretch_x=self.stretch_x * factor, stretch_y=self.stretch_y * factor)
         return replace(wider, steps=self.steps * factor**2)
 
 
 # The cheapest that `search` found for 2% at each space order.
-BEST = (
-    Setting(4, False, 1500, 48, 0.6, 40.0, 6.0, 32, 1.5, 20.0, 6.0, 6.0, 1.0),
-)
+BEST = (Setting(4, False, 1500, 48, 0.6, 40.0, 6.0, 32, 1.5, 20.0, 6.0, 6.0, 1.0),)
 
 
 # The coefficients along each axis. A name ends in 1 for the faces, and in 0 for the centres.

@@ -72,9 +72,7 @@ class Setting:
 
 CONVERGED = Setting(6, 14, 16, 2, 32.0, 42.0, 0.25, 1e-4, 3.0, "Double")
 # The cheapest that `search` found for 2% at each order.
-BEST = (
-    Setting(4, 8, 6, 1, 23.0, 32.0, 0.9, 0.01, 1.5),
-)
+BEST = (Setting(4, 8, 6, 1, 23.0, 32.0, 0.9, 0.01, 1.5),)
 
 
 def run(setting: Setting) -> Run:

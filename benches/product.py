@@ -90,7 +90,8 @@ class Run:
 
 
 def accepts(program: str, case: str) -> bool:
-    return subprocess.run([program, "check", PROJECT / f"cases/{case}.ron"], capture_output=True).returncode == 0
+    command = [program, "check", str(PROJECT / f"cases/{case}.ron")]
+    return subprocess.run(command, capture_output=True, check=False).returncode == 0
 
 
 def run(edits: Edits, case: str = "push-3d", **options: Any) -> Run:
@@ -103,7 +104,9 @@ def run(edits: Edits, case: str = "push-3d", **options: Any) -> Run:
     return run_text(text, **options)
 
 
-def run_text(text: str, threads: int = 1, frames: bool = False, launcher: tuple[str, ...] = (), **values: object) -> Run:
+def run_text(
+    text: str, threads: int = 1, frames: bool = False, launcher: tuple[str, ...] = (), **values: object
+) -> Run:
     """Runs a case with these values of its parameters. `launcher` takes the place of our program."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)

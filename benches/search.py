@@ -30,7 +30,9 @@ def cheapest(
 
     def moved(value: Any, within: range | tuple[float, float], spread: float) -> Any:
         if isinstance(within, range):
-            index = within.index(value) + draw.choice((-1, 1)) * max(1, round(abs(draw.gauss(0, spread)) * len(within) / 8))
+            index = within.index(value) + draw.choice((-1, 1)) * max(
+                1, round(abs(draw.gauss(0, spread)) * len(within) / 8)
+            )
             return within[min(max(index, 0), len(within) - 1)]
         low, high = within
         return min(max(float(f"{value * (high / low) ** draw.gauss(0, spread / 2):.3g}"), low), high)

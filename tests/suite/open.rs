@@ -120,3 +120,17 @@ fn the_matched_layer_follows_the_shape_and_the_loads() {
         assert!(echo(&found, &exact) < 0.01 && !warns_of_echo(&found), "{} in {}", echo(&found, &exact), text(""));
     }
 }
+
+/// A round wall's echo converges on the axis, where the piston's own wave is weak.
+#[test]
+fn a_piston_is_the_same_in_a_narrow_body_of_revolution_and_in_a_wide_one() {
+    let text = r#"(
+        parameters: {"width": 1},
+        domain: (symmetry: Axial, x: (to: "36 mm * width", elements: "12 * width"), y: (to: "72 mm", elements: 18)),
+        walls: (all: Absorbing, y_min: Driven(displacement: (y: "1 mm"), pulse: Sine(frequency: 50, cycles: 1), patch: "x < 4.5 mm")),
+        material: (shear_modulus: "2 kPa", viscosity: "1.5 Pa.s"), time: (end: "150 ms", step: "50 us"),
+        output: (probes: (every: "1 ms", at: {"near": (y: "25 mm"), "far": (y: "65 mm")})),
+    )"#;
+    let echo = echo(&run(text, &[]), &run(text, &[("width", "5")]));
+    assert!(echo < 0.02, "{echo}");
+}

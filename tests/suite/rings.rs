@@ -6,13 +6,13 @@ use elastofft::ndarray::s;
 
 /// A sector of so many quarter `turns`, from the radius 1 out to 2.5, or to a far wall. x is the length along the radius 1.
 ///
-/// The small `echo` leaves only the errors of the layer's shape. The last probe has a sixth of the first one's motion.
+/// The last probe has a sixth of the first one's motion.
 fn sector(turns: usize, sides: &str, is_large: bool, more: [&str; 2]) -> Results {
     let near = (3..12).map(|half| f64::from(half) / 2.0);
     let faces = Vec::from_iter(near.chain([6.0, 7.0, 9.0, 13.0, 20.0, 35.0]));
     let (radius, outside) = match is_large {
         true => (format!("to: 70, elements: {}, faces: {faces:?}", faces.len() + 1), "Free"),
-        false => ("to: 2.5, elements: 3".into(), "Absorbing, echo: 0.01"),
+        false => ("to: 2.5, elements: 3".into(), "Absorbing"),
     };
     let [domain, walls] = more;
     let text = format!(

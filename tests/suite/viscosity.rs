@@ -125,3 +125,25 @@ fn a_sliver_holds_the_boundary_layer_of_a_viscous_fluid() {
     assert!(difference(&thick, &with(graded, 0.0212)) < 0.02);
     assert!(difference(&thicker, &thick) < 2e-3 && difference(&blood, &thick) > 0.1);
 }
+
+#[test]
+fn the_cutoff_follows_the_tissue_at_the_load_and_a_low_one_is_warned_of() {
+    let summary = |source: &str, more: &str| {
+        let text = format!(
+            r#"(
+            domain: (x: (to: "8 mm", elements: 8), y: (to: "12 mm", elements: 12)), walls: (all: Slip), {LIVER},
+            regions: [(shape: Where("y < 1 mm"), material: (shear_modulus: "30 kPa"))],
+            sources: [{source}, pulse: Rect(duration: "0.2 ms"))], time: (end: "1 ms", {more}),
+        )"#
+        );
+        run(&text, &[]).summary
+    };
+    let gaussian = r#"Gaussian(centre: (y: "8 mm"), width: (x: "0.6 mm", y: "2 mm"), force: (y: 1e5)"#;
+    let formula = r#"Force(force: (y: "1e5 * exp(-(x / 0.6 mm)^2 - ((y - 8 mm) / 2 mm)^2)")"#;
+    let [first, second] = [gaussian, formula].map(|source| summary(source, "").steps as f64);
+    assert!((second / first - 1.0).abs() < 0.1, "{first} and {second} steps");
+    for (cutoff, is_low) in [("200 Hz", true), ("3 kHz", false)] {
+        let warnings = summary(gaussian, &format!(r#"viscous_cutoff: "{cutoff}""#)).warning_details;
+        assert_eq!(warnings.iter().any(|warning| warning.kind() == "low-cutoff"), is_low, "{cutoff}");
+    }
+}

@@ -2,7 +2,9 @@
 
 use crate::read::case::Case;
 use crate::read::loads::timeline::Timeline;
+use base::readable::quantity;
 use base::sem::{Point, indices};
+use base::warning::Warning;
 use engine::elasticity::Domain;
 use engine::stepping::{Pulse, Signal};
 use std::f64::consts::TAU;
@@ -12,6 +14,10 @@ const GAUSSIAN_BAND: f64 = 3.0;
 /// ωτ at the highest frequency, and at that of a steady vibration. The filter errs by (ωτ)².
 const AT_HIGHEST: f64 = 0.23;
 const AT_STEADY: f64 = 0.04;
+/// A load does not count where it has less than this share of its peak.
+const FAINT: f64 = 1e-3;
+/// With so many times that τ, the results err by a few per cent.
+const TOO_LONG: f64 = 4.0;
 /// The most elements along each axis at whose centres the materials are judged.
 const MOST_POINTS: usize = 24;
 
@@ -70,6 +76,18 @@ impl Band {
                 let width = footprint.widths.into_iter().flatten().reduce(f64::min)?;
                 Some((GAUSSIAN_BAND * speed(footprint.centre)? / width).min(carried(domain.locate(footprint.centre)?)?))
             });
+            // Without a known width, a load holds all that the mesh carries where it acts.
+            let size = |reference| {
+                let parts = load.pattern.iter().map(|field| field.at(domain.position(reference), 0.0).abs());
+                parts.fold(0.0, f64::max)
+            };
+            let of_push = of_push.or_else(|| {
+                let peak = element_centres(domain).map(size).fold(0.0, f64::max);
+                element_centres(domain)
+                    .filter(|&centre| size(centre) > FAINT * peak)
+                    .filter_map(carried)
+                    .reduce(f64::max)
+            });
             for signal in &load.signals {
                 let Timeline { frequency, half_width, .. } = Timeline::of(signal, case.timing.end);
                 let of_pulse = match frequency {
@@ -84,6 +102,14 @@ impl Band {
             }
         }
         Self { highest: if band.highest > 0.0 { band.highest } else { ceiling }, ..band }
+    }
+
+    /// The warning of a `given` τ that is far too long for these frequencies.
+    pub fn low_cutoff(self, given: f64) -> Option<Warning> {
+        let longest = self.filter_time().filter(|longest| given > TOO_LONG * longest)?;
+        let [given, needed] = [given, longest].map(|time| quantity(1.0 / (TAU * time), "Hz"));
+        let cause = format!("a `viscous_cutoff` of {given} makes the viscosity wrong at the loads' own frequencies");
+        Some(Warning::new("low-cutoff", cause, format!("remove it, or raise it towards {needed}")))
     }
 
     /// The longest τ of a filtered rate that leaves these frequencies nearly exact.

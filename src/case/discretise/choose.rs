@@ -30,7 +30,7 @@ impl<'a> Discretised<'a> {
         let at_domain = |error: Error| error.at(&case.domain_place);
         let cell = OnceCell::new();
         let band = || *cell.get_or_init(|| Band::of(case));
-        let (interfaces, warnings) =
+        let (interfaces, mut warnings) =
             interfaces::choose(case, |fluid| interfaces::sliver(fluid, band().highest)).map_err(at_domain)?;
         let fitted = case.domain.fitted(&interfaces, &Layers::default()).map_err(at_domain)?;
         let is_lossless = case.timing.scheme == Some(Scheme::FourthOrder);
@@ -42,6 +42,7 @@ impl<'a> Discretised<'a> {
         // The default is the fourth order wherever the whole method then has it.
         let is_fourth_order = is_plain_box && case.timing.allows_fourth_order && thickening.is_none();
         let is_viscous = case.medium.is_viscous() || thickening.is_some();
+        warnings.extend(case.timing.filter_time.filter(|_| is_viscous).and_then(|given| band().low_cutoff(given)));
         let filter_time = || case.timing.filter_time.or_else(|| band().filter_time());
         let mut choices = Discretisation {
             faces: case.domain.inner.axes().iter().map(|axis| axis.edges().to_vec()).collect(),

@@ -10,10 +10,11 @@ mod interfaces;
 mod lanes;
 mod matched_layer;
 mod viscous_layer;
+mod wall_shape;
 mod wall_waves;
 
 pub(crate) use band::nodes_per_wavelength;
 pub use choices::Discretisation;
 pub use choose::Discretised;
 pub use earlier::Stored;
-pub(crate) use viscous_layer::is_channel;
+pub(crate) use wall_shape::is_channel;

@@ -5,7 +5,8 @@
 //! the short ones, and there are none where the run ends first. The added viscosity removes the rest, each before the
 //! elements grow too long to carry it. It only ever takes energy out, so the layer is stable whatever its sizes are.
 
-use super::wall_waves::{Waves, longest_side};
+use super::wall_shape::{is_channel, longest_side, roundness};
+use super::wall_waves::Waves;
 use crate::read::case::Case;
 use crate::read::walls::DEFAULT_ECHO;
 use engine::elasticity::material::Medium;
@@ -15,7 +16,9 @@ use engine::elasticity::{Absorber, Domain, Face, Layer, Layers, Wall};
 
 /// The share of the domain's side that a wave has crossed when it meets the wall. It is twice that from a mirror.
 const APPROACH: f64 = 0.35;
-/// In a channel only loss weakens a wave, so only this share of its path counts.
+/// A round wall must echo less by this factor, since its echo converges.
+const FOCUSING: f64 = 6.0;
+/// In a channel only loss weakens a wave, so only this share of its path counts. At a round wall, its square does.
 const IN_CHANNEL: f64 = 0.7;
 /// Where waves are absorbed, an element grows by this share of its depth. It grows faster beyond so many longest
 /// sides, where a wave that can spread has become weak.
@@ -64,12 +67,13 @@ fn layer(case: &Case, domain: &Domain, face: Face, waves: &[Waves], echo: f64) -
     let (inside, order) = (axis.end_size(face.side), domain.order() as f64 / 4.0);
     let is_mirrored = domain.walls[face.axis].contains(&Wall::Slip);
     let distance = APPROACH * axis.length() * if is_mirrored { 2.0 } else { 1.0 };
-    let strictness = DEFAULT_ECHO / echo;
+    let roundness = roundness(domain, face);
+    let strictness = DEFAULT_ECHO / echo * FOCUSING.powf(roundness);
     let gentleness = strictness.powf(-0.5);
     let width = waves.iter().fold(longest, |width, wave| width.max(OF_REACH * wave.reach));
     let deepest = DEPTH[domain.dimension() - 2] * width * strictness.powf(1.0 / domain.dimension() as f64);
-    let (far, counted) =
-        if is_channel(domain, face) { (f64::INFINITY, IN_CHANNEL) } else { (FAR * longest / gentleness, 1.0) };
+    let spreading = if is_channel(domain, face) { 0.0 } else { 1.0 - roundness };
+    let (far, counted) = (FAR * longest / (gentleness * spreading), IN_CHANNEL.powf(1.0 - spreading + roundness));
     let softness = waves.iter().map(|wave| wave.softness).reduce(f64::max).unwrap_or(1.0);
     // It follows the closest nodes' spacing, so that no order's time step suffers from it.
     let damping = DAMPING * softness * order.powf(-1.8);
@@ -94,10 +98,4 @@ fn layer(case: &Case, domain: &Domain, face: Face, waves: &[Waves], echo: f64) -
             .push(damping * remoteness * depth / (depth + ONSET * inside / gentleness) * (size - undamped + inside));
     }
     layer
-}
-
-/// Whether no wave can spread sideways beyond a wall, since only its own axis absorbs.
-pub(crate) fn is_channel(domain: &Domain, face: Face) -> bool {
-    let is_radius = domain.is_axial && face.axis == 0;
-    !is_radius && domain.faces().all(|(other, wall)| other.axis == face.axis || wall != Wall::Absorbing)
 }

@@ -1,8 +1,8 @@
 //! The shear waves that meet an absorbing wall: how long they are, how fast they die away, and how far they get.
 
 use super::band::highest_wave_number;
+use super::wall_shape::{stretch, wall_points};
 use crate::read::case::Case;
-use base::sem::{Point, indices, map};
 use engine::elasticity::material::Medium;
 use engine::elasticity::material::terms::Terms;
 use engine::elasticity::{Domain, Face};
@@ -15,8 +15,6 @@ const REACH: f64 = 0.85;
 /// The frequencies at which a tissue's waves are judged: so many, each this factor below the last.
 const FREQUENCIES: i32 = 16;
 const FREQUENCY_RATIO: f64 = 1.4;
-/// The most points along each axis of a wall at which its tissue is judged.
-const MOST_POINTS: usize = 48;
 
 /// The shear waves of one tissue and one polarisation, up to the highest frequency that the mesh carries.
 pub(super) struct Waves {
@@ -35,7 +33,7 @@ impl Waves {
         let (finest, duration) = (highest_wave_number(domain.order(), inside), case.timing.end);
         let mut tissues: Vec<(f64, Terms<f64>)> = Vec::new();
         for reference in wall_points(domain, face) {
-            let (point, stretch) = (domain.position(reference), stretch(domain, face, reference));
+            let (point, stretch) = (domain.position(reference), stretch(domain, face.axis, reference));
             let Some(number) = medium.number_at(point).ok().filter(|&number| !medium.is_held(number)) else { continue };
             let material = medium.material(number);
             let (density, Some(terms)) =
@@ -75,33 +73,4 @@ impl Waves {
         let each = self.lengths.iter().map(|[length, attenuation]| length * (attenuation * path / ECHO_POWER).exp());
         each.fold(f64::INFINITY, f64::min)
     }
-}
-
-/// The domain's longest physical side, as a length of the box beyond a wall. A map's x may be an angle, and its y a length.
-pub(super) fn longest_side(domain: &Domain, face: Face) -> f64 {
-    let [low, high] = domain.extent();
-    let (sum, count) = wall_points(domain, face)
-        .fold((0.0, 0.0), |(sum, count), point| (sum + stretch(domain, face, point), count + 1.0));
-    (0..3).map(|a| high[a] - low[a]).fold(0.0, f64::max) * (count / sum)
-}
-
-/// The physical length of a unit of the box, across a wall.
-fn stretch(domain: &Domain, face: Face, reference: Point) -> f64 {
-    domain.map.as_ref().map_or(1.0, |map| map::norm(map.jacobian(reference).map(|row| row[face.axis])))
-}
-
-/// Points of the box a hair inside a wall: three for each element, or fewer on a large mesh.
-fn wall_points(domain: &Domain, face: Face) -> impl Iterator<Item = Point> {
-    let along = domain.inner.per_axis(vec![0.0], |axis| {
-        let (all, count) = (3 * axis.elements(), (3 * axis.elements()).min(MOST_POINTS));
-        let at = |n: usize| axis.edges()[n / 3] + axis.size(n / 3) * ((n % 3) as f64 + 0.5) / 3.0;
-        (0..count).map(|i| at((2 * i + 1) * all / (2 * count))).collect()
-    });
-    let mut shape = along.each_ref().map(Vec::len);
-    shape[face.axis] = 1;
-    indices(shape).map(move |index| {
-        let mut point: Point = std::array::from_fn(|a| along[a][index[a]]);
-        point[face.axis] = [f64::MIN, f64::MAX][face.side];
-        domain.nearest_inner(point, 1e-8)
-    })
 }

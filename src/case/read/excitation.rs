@@ -4,7 +4,7 @@ use super::case::Case;
 use super::loads::sources::{Footprint, Pattern};
 use crate::syntax::Formula;
 use base::sem::{Point, peak};
-use engine::elasticity::Face;
+use engine::elasticity::{Face, Field};
 use engine::stepping::{Pulse, Signal};
 
 /// Shares of the box's sides at which formulas of time are tried. They lie on no plane of symmetry.
@@ -14,6 +14,8 @@ const TRIAL_POINTS: [Point; 3] = [[0.23, 0.61, 0.44], [0.47, 0.52, 0.58], [0.79,
 pub(crate) struct Excitation {
     /// Where it acts, if that is known.
     pub footprint: Option<Footprint>,
+    /// Its components, if they are formulas of the position alone that act in the volume.
+    pub pattern: Vec<Field>,
     /// What it does in time, at a few places if that differs between them.
     pub signals: Vec<Signal>,
 }
@@ -63,6 +65,8 @@ impl Case {
         sources.chain(drives).map(|(footprint, signal, formulas, face)| {
             let (moving, steady): (Vec<_>, Vec<_>) = formulas.iter().partition(|formula| formula.expr.uses_time());
             let is_steady = moving.is_empty() || steady.iter().any(|formula| !formula.field().is_zero());
+            let is_pattern = moving.is_empty() && face.is_none();
+            let pattern = steady.iter().filter(|_| is_pattern).map(|formula| formula.field()).collect();
             let mut signals = Vec::from_iter(is_steady.then(|| signal.clone()));
             for formula in moving {
                 let at_points =
@@ -72,7 +76,7 @@ impl Case {
                     signals.push(Signal([&signal.0[..], &[Pulse::Formula(formula.with(time).field())]].concat()));
                 }
             }
-            Excitation { footprint, signals }
+            Excitation { footprint, pattern, signals }
         })
     }
 
