@@ -13,10 +13,13 @@ pub use read::images::summary::ImageSummary;
 pub use read::tissue::moduli::{RelaxationFit, RelaxationTerm};
 pub use syntax::voxels::Sampling;
 
-pub use build::advice::LoadHistory;
+pub use build::advice::{LoadHistory, SmallStrain};
 pub use build::fields::sample;
 pub use build::prepare::Prepared;
+pub use build::remarks::Remark;
+pub use build::settling::Settling;
 pub use build::timing::limit;
+pub use build::wall_echo::WallEcho;
 pub use discretise::{Discretisation, Discretised, Stored};
 pub use read::case::parameter_names;
 pub use read::domain::read_grid;

@@ -1,7 +1,7 @@
 //! The report on a case, which `check` prints and with which `run` begins.
 
 use base::readable::{self, AXES, count, number, quantity};
-use case::{ImageSummary, RelaxationFit, RelaxationTerm};
+use case::{ImageSummary, RelaxationFit, RelaxationTerm, WallEcho};
 use formats::binary::describe_shape;
 use runtime::simulation::Summary;
 
@@ -27,6 +27,7 @@ pub(super) fn describe(summary: &Summary) -> String {
         ("symmetry", symmetry.into()),
         ("nodes", format!("{}{layers}", count(summary.nodes))),
         ("absorbing", absorbers(summary)),
+        ("echoes", summary.wall_echo.as_ref().map_or(String::new(), echo)),
         ("images", Vec::from_iter(summary.images.iter().map(image)).join("\n")),
         (
             "shear speed",
@@ -52,7 +53,7 @@ pub(super) fn describe(summary: &Summary) -> String {
                 summary.time_order
             ),
         ),
-        ("steady", summary.steady.map_or(String::new(), steady)),
+        ("steady", summary.steady.zip(summary.steady_from).map_or(String::new(), steady)),
         ("stable step", format!("{}, {}", quantity(summary.stable_step, "s"), summary.step_limit)),
         ("penalty", format!("{}{passes}, c · max ρ = {}", summary.penalty_form, number(summary.penalty_number))),
         ("transforms", Vec::from_iter(summary.transforms.iter().zip(AXES).map(transform)).join(", ")),
@@ -118,8 +119,13 @@ fn transform((&method, axis): (&&str, &str)) -> String {
     format!("{} along {axis}", if method == "fft" { "FFT" } else { method })
 }
 
-fn steady(share: f64) -> String {
-    format!("it ends sooner once the amplitudes change by under {}% in a period", number(100.0 * share))
+fn steady((share, from): (f64, f64)) -> String {
+    let (share, from) = (number(100.0 * share), quantity(from, "s"));
+    format!("it ends sooner once the amplitudes change by under {share}% in a period, but not before {from}")
+}
+
+fn echo(WallEcho { wall, output, time, .. }: &WallEcho) -> String {
+    format!("the wall `{wall}` does not absorb, and its echo can reach {output} from about {}", quantity(*time, "s"))
 }
 
 fn thickened(viscosity: f64) -> String {

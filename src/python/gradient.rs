@@ -3,7 +3,7 @@
 use super::case::PyCase;
 use super::errors::raised;
 use super::run::handed_over;
-use super::threads::{Watch, detached, watched};
+use super::threads::{Watch, watched};
 use case::Discretised;
 use num_complex::Complex64;
 use numpy::{IntoPyArray, PyArrayDyn, PyReadonlyArray3, PyReadonlyArrayDyn};
@@ -22,7 +22,7 @@ pub(super) struct PyChoices(Like);
 impl PyChoices {
     #[new]
     fn new(py: Python, case: &PyCase, threads: Option<i64>) -> PyResult<Self> {
-        detached(py, threads, || Like::of(&case.0).map(Self))
+        watched(py, threads, None, |_| Like::of(&case.0).map(Self))
     }
 
     #[getter]

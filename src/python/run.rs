@@ -1,7 +1,7 @@
 //! Whole runs, in memory or in a folder.
 
 use super::case::PyCase;
-use super::threads::{Watch, detached, watched};
+use super::threads::{Watch, watched};
 use crate::run::{self, RunFolder, Start};
 use base::comm::Comm;
 use numpy::IntoPyArray;
@@ -18,7 +18,7 @@ fn json(summary: &Summary) -> String {
 /// What `check --json` prints.
 #[pyfunction]
 pub(super) fn check(py: Python, case: &PyCase, threads: Option<i64>) -> PyResult<String> {
-    detached(py, threads, || Ok(json(&run::plan(&Comm::default(), &case.0, true)?.summary)))
+    watched(py, threads, None, |_| Ok(json(&run::plan(&Comm::default(), &case.0, true)?.summary)))
 }
 
 /// The summary as JSON, and dictionaries of arrays that own the run's memory.

@@ -18,7 +18,7 @@ pub(super) struct PySimulation {
 impl PySimulation {
     #[new]
     fn new(py: Python, case: &PyCase, threads: Option<i64>) -> PyResult<Self> {
-        Ok(Self { simulation: detached(py, threads, || Simulation::new(&case.0))?, threads })
+        Ok(Self { simulation: watched(py, threads, None, |_| Simulation::new(&case.0))?, threads })
     }
 
     fn step(&mut self, py: Python, count: usize) -> PyResult<()> {

@@ -9,6 +9,7 @@ use pyo3::prelude::*;
 use rayon::ThreadPool;
 use runtime::simulation::thread_pool;
 use std::cell::Cell;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
@@ -20,6 +21,8 @@ const PATIENCE: Duration = Duration::from_millis(10);
 struct Pool {
     /// Always there, until it is dropped.
     workers: Option<ThreadPool>,
+    /// Breaks off a set-up on these workers.
+    must_stop: Arc<AtomicBool>,
     threads: Option<i64>,
     process: u32,
 }
@@ -38,7 +41,7 @@ thread_local! {
 }
 
 /// Lends this thread's pool, which is kept for the next call. By default it has a thread a core.
-fn with_pool<T>(threads: Option<i64>, work: impl FnOnce(&ThreadPool) -> T) -> Result<T> {
+fn with_pool<T>(threads: Option<i64>, work: impl FnOnce(&ThreadPool, &AtomicBool) -> T) -> Result<T> {
     if let Some(threads) = threads.filter(|threads| !(1..=MOST_THREADS).contains(threads)) {
         let error = Error::input(format!("there cannot be {threads} threads"), format!("use 1 to {MOST_THREADS}"));
         return Err(error.controlled_by(&[Control::Threads]));
@@ -47,9 +50,14 @@ fn with_pool<T>(threads: Option<i64>, work: impl FnOnce(&ThreadPool) -> T) -> Re
     let process = std::process::id();
     let pool = match IDLE.take().filter(|pool| (pool.threads, pool.process) == (threads, process)) {
         Some(pool) => pool,
-        None => Pool { workers: Some(thread_pool(threads.unwrap_or(0) as usize)?), threads, process },
+        None => {
+            let (workers, must_stop) = (thread_pool(threads.unwrap_or(0) as usize)?, Arc::new(AtomicBool::new(false)));
+            workers.broadcast(|_| engine::interrupt::follow(must_stop.clone()));
+            Pool { workers: Some(workers), must_stop, threads, process }
+        }
     };
-    let outcome = work(pool.workers.as_ref().expect("a live pool has its workers"));
+    let outcome = work(pool.workers.as_ref().expect("a live pool has its workers"), &pool.must_stop);
+    pool.must_stop.store(false, Relaxed);
     IDLE.set(Some(pool));
     Ok(outcome)
 }
@@ -60,7 +68,7 @@ pub(super) fn detached<T: Send>(
     threads: Option<i64>,
     work: impl FnOnce() -> Result<T> + Send,
 ) -> PyResult<T> {
-    py.detach(|| with_pool(threads, |pool| pool.install(work))?).map_err(raised)
+    py.detach(|| with_pool(threads, |pool, _| pool.install(work))?).map_err(raised)
 }
 
 /// What stepping and its waiting caller tell each other.
@@ -68,14 +76,14 @@ pub(super) fn detached<T: Send>(
 pub(super) struct Watch {
     done: AtomicUsize,
     steps: AtomicUsize,
-    must_stop: AtomicBool,
 }
 
 impl Watch {
+    /// Only a thread of the pool may ask.
     pub fn should_continue(&self, done: usize, steps: usize) -> bool {
         self.steps.store(steps, Relaxed);
         self.done.store(done, Relaxed);
-        !self.must_stop.load(Relaxed)
+        !engine::interrupt::is_requested()
     }
 
     /// Runs Python's signal handlers, and calls `progress` with the steps done and all steps.
@@ -96,7 +104,7 @@ pub(super) fn watched<T: Send>(
     work: impl FnOnce(&Watch) -> Result<T> + Send,
 ) -> PyResult<T> {
     let (watch, mut outcome, mut exception) = (&Watch::default(), None, None);
-    let wait = |pool: &ThreadPool| {
+    let wait = |pool: &ThreadPool, must_stop: &AtomicBool| {
         pool.in_place_scope(|scope| {
             let ((alive, ended), outcome) = (mpsc::channel::<()>(), &mut outcome);
             scope.spawn(move |_| {
@@ -106,7 +114,7 @@ pub(super) fn watched<T: Send>(
             while exception.is_none() && ended.recv_timeout(PATIENCE) == Err(RecvTimeoutError::Timeout) {
                 exception = Python::attach(|py| watch.look(py, progress)).err();
             }
-            watch.must_stop.store(true, Relaxed);
+            must_stop.store(true, Relaxed);
         })
     };
     py.detach(|| with_pool(threads, wait)).map_err(raised)?;

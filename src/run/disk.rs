@@ -8,13 +8,14 @@ use base::readable::quantity;
 use case::Case;
 use case::Discretised;
 use runtime::observe::schedule;
-use runtime::simulation::memory::{BASE_BYTES, frame_bytes, solver_bytes, table_values};
+use runtime::simulation::Estimate;
+use runtime::simulation::memory::{frame_bytes, table_values};
 use std::path::Path;
 
-/// The old checkpoint stands until the new one is whole. Each is at most the solver's arrays and an open frame.
+/// The old checkpoint stands until the new one is whole. Each is at most the stepper's arrays and an open frame.
 fn checkpoint_bytes(run: &Discretised, with_frames: bool) -> f64 {
     let frame = if with_frames { frame_bytes(run.case, run.layouts(Ranks::default()).each_ref()) } else { 0.0 };
-    2.0 * (solver_bytes(run, Ranks::default()) - BASE_BYTES + frame)
+    2.0 * (Estimate::expected(run, Ranks::default(), f64::INFINITY).state() + frame)
 }
 
 /// The bytes that the run's folder will hold.

@@ -5,26 +5,43 @@ use super::{disk, writers};
 use base::comm::Comm;
 use base::error::Result;
 use case::{Case, Discretised};
-use runtime::observe::Extras;
+use runtime::observe::{Extras, schedule, snapshots};
 use runtime::simulation::{RunPlan, memory};
+
+/// Writing a frame takes at least as long as so many steps.
+const BUSY_STEPS: usize = 4;
 
 /// Makes every check that needs no folder.
 pub(crate) fn plan<'a>(comm: &Comm, case: &'a Case, with_frames: bool) -> Result<RunPlan<'a>> {
-    plan_of(comm, comm.all_ok(Discretised::new(case))?, with_frames)
+    plan_of(comm, memory::discretised(comm, case)?, with_frames)
 }
 
 fn plan_of<'a>(comm: &Comm, run: Discretised<'a>, with_frames: bool) -> Result<RunPlan<'a>> {
     let (case, layouts) = (run.case, run.layouts(comm.ranks()));
-    let writer_bytes = |_| {
-        // One frame is being written while the others queue.
-        let frames = if with_frames { 1 + writers::queue_len(case, layouts.each_ref()) } else { 0 };
+    let writer_bytes = |steps: usize| {
+        // The observers count one frame. The next takes more memory only if it begins while that one is being written,
+        // which depends on the disk unless it follows at once.
+        let count = schedule::count(case.requests.frame_interval, case.timing.end);
+        let next = if (1..=BUSY_STEPS * count).contains(&steps) { 1.0 } else { 0.5 };
+        let waiting = (next + writers::queue_len(case, layouts.each_ref()) as f64).min(count as f64 - 1.0);
+        let frames = if with_frames { waiting } else { 0.0 };
         let encoding = if with_frames { writers::frame_encoding_bytes(case, comm.size()) } else { 0.0 };
-        frames as f64 * memory::frame_bytes(case, layouts.each_ref()) + encoding + writers::grids::memory_bytes(case)
+        frames * memory::frame_bytes(case, layouts.each_ref())
+            + encoding
+            + writers::grids::memory_bytes(case)
+            + snapshot_bytes(case)
     };
     let mut plan = RunPlan::new(comm, run, Extras { frames: with_frames, snapshots: true }, writer_bytes)?;
     plan.summary.disk = disk::bytes(&plan.run, plan.summary.steps, with_frames) as u64;
     plan.summary.warn(writers::grids::check_sizes(case)?);
     Ok(plan)
+}
+
+/// The six snapshots and the sample of the next, on about the plane that they will have.
+fn snapshot_bytes(case: &Case) -> f64 {
+    let (shape, dimension) = (case.domain.inner.shape(), case.domain.dimension());
+    let points = shape[0].min(snapshots::SIDE) * shape[dimension - 1].min(snapshots::SIDE);
+    (7 * dimension * points * size_of::<f64>()) as f64
 }
 
 /// Makes every check. What cannot fit with any step is refused before the work of finding the step.
@@ -34,8 +51,7 @@ pub(crate) fn plan_in<'a>(comm: &Comm, case: &'a Case, folder: &RunFolder) -> Re
         Some(checkpoint) => checkpoint.resume(new),
         None => Ok(new),
     };
-    let run = comm.all_ok(Discretised::new(case).and_then(resumed))?;
-    memory::check(comm, &run, memory::solver_bytes(&run, comm.ranks()))?;
+    let run = comm.all_ok(resumed(memory::discretised(comm, case)?))?;
     comm.on_root(|| disk::check(case, disk::bytes(&run, 0, with_frames), &folder.path))?;
     let plan = plan_of(comm, run, with_frames)?;
     let summary = &plan.summary;

@@ -15,9 +15,10 @@ use base::error::{Error, Result};
 use base::simd::Precision;
 use budget::Budget;
 use case::Case;
-use runtime::simulation::{Status, available_memory, memory, thread_pool};
+use runtime::simulation::{Estimate, Status, available_memory, memory, thread_pool};
+use std::collections::HashSet;
 use std::path::Path;
-use std::sync::{Mutex, mpsc};
+use std::sync::{Mutex, PoisonError, mpsc};
 use std::time::{Duration, Instant};
 use table::SweepTable;
 
@@ -45,6 +46,8 @@ pub(crate) struct Sweep<'a> {
     pub is_fresh: bool,
     /// Once this says yes, the runs under way stop with a checkpoint, and no other starts.
     pub must_stop: &'a (dyn Fn() -> bool + Sync),
+    /// The warnings that have been printed. One that many runs share is printed for the first.
+    pub said: Mutex<HashSet<String>>,
 }
 
 impl Sweep<'_> {
@@ -143,7 +146,8 @@ impl Sweep<'_> {
 
     fn simulate(&self, run: &Combination, table: &SweepTable, budget: &Budget) -> Result<Row> {
         let (mut case, folder) = (self.load(run)?, self.folder.join(&run.name));
-        let solver_bytes = memory::solver_bytes(&case::Discretised::new(&case)?, Ranks::default());
+        let expected = Estimate::expected(&memory::discretised(&Comm::default(), &case)?, Ranks::default(), 0.0);
+        let solver_bytes = memory::BASE_BYTES + expected.peak(0.0);
         let _reservation = budget.take(memory::with_inputs(&case, solver_bytes));
         let (before, mark) = (table.row(run), folder.join(OUTDATED));
         if (self.must_stop)() {
@@ -154,7 +158,11 @@ impl Sweep<'_> {
             return if before.status == RowStatus::Finished { Ok(before) } else { results::row(&case, &folder) };
         };
         let plan = run::plan_in(&Comm::default(), &case, &opened)?;
-        let warn = |warnings: &[String]| warnings.iter().for_each(|warning| log::warn!("{}: {warning}", run.name));
+        let warn = |warnings: &[String]| {
+            let mut said = self.said.lock().unwrap_or_else(PoisonError::into_inner);
+            let new = warnings.iter().filter(|&warning| said.insert(warning.clone()));
+            new.for_each(|warning| log::warn!("{}: {warning}", run.name));
+        };
         let warned = plan.summary.warnings.len();
         warn(&plan.summary.warnings);
         if before.status == RowStatus::Finished {

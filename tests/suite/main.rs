@@ -17,6 +17,9 @@ mod layers;
 mod limits;
 mod loads;
 mod long_runs;
+#[cfg(target_os = "linux")]
+mod memory;
+mod messages;
 mod mixing;
 mod moduli;
 mod npz;

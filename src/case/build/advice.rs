@@ -1,8 +1,11 @@
 //! What a case will resolve, and the warnings that spare a useless run.
 
+use super::remarks::{Remark, joined, listed};
+use super::settling::Settling;
 use super::solid::{self, Solid};
 use super::survey::{Action, Survey};
-use super::{echoes, penalty, reach, seams};
+use super::wall_echo::WallEcho;
+use super::{echoes, penalty, plausibility, reach, seams, sheets};
 use crate::discretise::{Discretised, nodes_per_wavelength};
 use crate::read::case::Case;
 use base::comm::Comm;
@@ -10,14 +13,12 @@ use base::readable::{AXES, quantity};
 use base::sem::Point;
 use base::warning::Warning;
 use engine::elasticity::Model;
-use engine::elasticity::material::Coefficient;
 use engine::stepping::{Pulse, Setup, Signal, StableStep};
 
 /// The mean spacing of the nodes that resolves a Gaussian, over its width.
 const SPACING_PER_WIDTH: f64 = 0.6;
-/// A density below this, in kg/m³, was meant in g/cm³ if the waves are faster than tissue's, in m/s, or the domain is
+/// The density of a gas was meant in g/cm³ if the waves are faster than tissue's, in m/s, or the domain is
 /// as small as an organ, in m. Any other such case is taken to have no units.
-const LIGHTEST_MEANT: f64 = 5.0;
 const FASTEST_TISSUE: f64 = 20.0;
 const LARGEST_ORGAN: f64 = 0.25;
 
@@ -34,6 +35,15 @@ impl LoadHistory {
     }
 }
 
+/// What a run needs to see whether its strain stays small.
+#[derive(Clone, Copy)]
+pub struct SmallStrain {
+    /// About the least shear modulus of the solid.
+    pub softest: f64,
+    /// The modulus up to which a node counts as fluid, which may flow as far as it likes.
+    pub fluid_modulus: f64,
+}
+
 /// The figures that `check` reports.
 pub struct Assessment {
     pub stable: StableStep,
@@ -47,6 +57,10 @@ pub struct Assessment {
     pub total_force: Point,
     /// How each term of each load varies in time, if that is known of all.
     pub histories: Option<Vec<LoadHistory>>,
+    pub settling: Settling,
+    pub wall_echo: Option<WallEcho>,
+    /// `None` if the case has no units, or a warning has already said that its numbers are not tissue's.
+    pub small_strain: Option<SmallStrain>,
     pub warnings: Vec<Warning>,
 }
 
@@ -60,8 +74,10 @@ impl Assessment {
         survey: Survey,
     ) -> Self {
         let (case, domain, model, properties) = (run.case, &run.domain, &*setup.model, &setup.model.properties);
-        let speed =
-            |modulus: &Coefficient| modulus.zip(&properties.density, |modulus, density| (modulus / density).sqrt());
+        let front =
+            properties.fastest_modulus().zip(&properties.density, |modulus, density| (modulus / density).sqrt());
+        let (fastest, (lightest, heaviest)) =
+            (comm.all_max(front.range().1), comm.all_range(properties.density.range()));
         let (speeds, longest) = (solid.speeds, &solid.longest);
         let wavelength = |element: &f64| nodes_per_wavelength(domain.order()) * element / domain.order() as f64;
         let mut assessment = Self {
@@ -72,6 +88,9 @@ impl Assessment {
             penalty_number: penalty::number_of(comm, setup),
             total_force: setup.forcing.total(),
             histories: survey.actions.iter().map(LoadHistory::of).collect(),
+            settling: Settling::new(comm, case, model, &survey.around, &survey.actions),
+            wall_echo: WallEcho::first(case, &survey.around, &survey.actions, fastest),
+            small_strain: None,
             warnings: [&case.warnings[..], &run.warnings].concat(),
         };
         let Survey { around, actions, warnings, .. } = survey;
@@ -80,15 +99,27 @@ impl Assessment {
         if case.initial.is_none() {
             assessment.warnings.extend(reach::early_starts(&actions));
         }
-        let front = speed(&properties.fastest_modulus());
-        let reach = comm.all_max(front.range().1) * case.timing.end;
+        let reach = fastest * case.timing.end;
         if assessment.check_units(reach, solid.element()) && case.initial.is_none() {
-            assessment.warnings.extend(reach::unreached_probes(comm, case, model, &around, &actions, &front));
+            assessment.warnings.extend(reach::unreached_outputs(comm, case, model, &around, &actions, &front));
         }
-        assessment.warnings.extend(solid::token_modulus(speeds));
+        drop(front);
+        let token = solid::token_modulus(speeds);
+        if plausibility::has_units(case, heaviest) {
+            let mut doubts = plausibility::materials(case, &properties.present, token.is_some());
+            // With a wrong modulus, any load looks wrong.
+            if doubts.is_empty() {
+                doubts = plausibility::loads(case, &actions, fastest, heaviest);
+            }
+            let small = SmallStrain { softest: lightest * speeds.0.powi(2), fluid_modulus: solid.fluid_modulus };
+            assessment.small_strain = doubts.is_empty().then_some(small);
+            assessment.warnings.extend(doubts);
+        }
+        assessment.warnings.extend(token);
         assessment.warnings.extend(solid.thin_element(domain, stable.step));
         assessment.check_materials(comm, run, model);
         assessment.warnings.extend(seams::cut_regions(&around, &case.medium));
+        assessment.warnings.extend(sheets::leaks(model, &case.medium));
         assessment.check_mesh(case, &actions, longest);
         assessment.warnings.extend(echoes::late_echo(&around, &actions, speeds.1));
         assessment.warnings.extend(echoes::fibre_echo(comm, model, &around, &actions, reach));
@@ -142,13 +173,17 @@ impl Assessment {
                 "check its units, as plain numbers are in m",
             );
         }
-        for region in (1..present.len()).filter(|&region| !present[region]) {
+        let empty = (1..present.len()).filter(|&region| !present[region]).map(|region| {
             let reasons = "it is outside the domain, hidden by a later region, or too small for the mesh";
-            self.warn("empty-region", format!("region {region} covers no node"), reasons);
-        }
+            Remark::new(
+                format!("region {region}"),
+                Warning::new("empty-region", format!("region {region} covers no node"), reasons),
+            )
+        });
+        self.warnings.extend(Remark::merge(empty));
         let [low, high] = case.domain.extent();
         let has_units = self.speeds.0 > FASTEST_TISSUE || (0..3).all(|a| high[a] - low[a] < LARGEST_ORGAN);
-        if comm.all_max(properties.density.range().1) < LIGHTEST_MEANT && has_units {
+        if comm.all_max(properties.density.range().1) < plausibility::LIGHTEST && has_units {
             self.warn("gas-density", "the density is that of a gas", "check its units, as plain numbers are in kg/m3");
         }
         if !self.has_fluid {
@@ -169,33 +204,44 @@ impl Assessment {
 
     fn check_mesh(&mut self, case: &Case, actions: &[Action], longest: &[f64]) {
         let order = case.domain.order();
-        let mut demand = |what: String, spacing: &dyn Fn(usize) -> Option<f64>| {
-            let needs: Vec<_> = (longest.iter().enumerate())
-                .filter_map(|(a, longest)| {
-                    let elements = case.domain.given_elements(a) as f64;
-                    let needed = (elements * longest / (order as f64 * spacing(a)?) - 1e-6).ceil();
-                    (needed > elements).then(|| format!("{needed} elements along {}", AXES[a]))
-                })
-                .collect();
-            if !needs.is_empty() {
-                let cause = format!("the mesh is too coarse for {what}");
-                self.warnings.push(Warning::new("coarse-mesh", cause, format!("use {}", needs.join(" and "))));
-            }
+        // The elements along each axis that give the nodes a spacing, or 0 if there are enough.
+        let needs = |spacing: &dyn Fn(usize) -> Option<f64>| {
+            [0, 1, 2].map(|a| {
+                let Some((longest, spacing)) = longest.get(a).zip(spacing(a)) else { return 0.0 };
+                let elements = case.domain.given_elements(a) as f64;
+                let needed = (elements * longest / (order as f64 * spacing) - 1e-6).ceil();
+                if needed > elements { needed } else { 0.0 }
+            })
         };
+        let (mut narrow, mut short) = (Vec::new(), Vec::new());
         for (subject, terms) in Action::by_subject(actions) {
             let width = |a: usize| terms.iter().filter_map(|term| term.footprint?.widths[a]).reduce(f64::min);
-            demand(format!("the width of {}", subject.name), &|a| Some(SPACING_PER_WIDTH * width(a)?));
+            narrow.push((subject.name.clone(), needs(&|a| Some(SPACING_PER_WIDTH * width(a)?))));
             // A force's wave is as wide as the force, but a wall's is only as wide as its pulse.
             let single = terms.iter().filter(|term| term.timeline.frequency.is_none());
             let half_width = single.filter_map(|term| term.timeline.half_width).reduce(f64::min);
             if let Some((face, half_width)) = subject.wall.zip(half_width) {
                 let spacing = SPACING_PER_WIDTH * self.speeds.0 * half_width;
-                demand(format!("the short pulse of `{}`", face.name()), &|a| (a == face.axis).then_some(spacing));
+                short.push((format!("`{}`", face.name()), needs(&|a| (a == face.axis).then_some(spacing))));
             }
         }
-        if let Some(frequency) = actions.iter().filter_map(|action| action.timeline.frequency).reduce(f64::max) {
-            let spacing = self.speeds.0 / frequency / nodes_per_wavelength(order);
-            demand(format!("waves of {}", quantity(frequency, "Hz")), &|_| Some(spacing));
+        short.sort_by(|a, b| a.0.cmp(&b.0));
+        let frequency = actions.iter().filter_map(|action| action.timeline.frequency).reduce(f64::max);
+        let waves = Vec::from_iter(frequency.map(|frequency| {
+            (quantity(frequency, "Hz"), needs(&|_| Some(self.speeds.0 / frequency / nodes_per_wavelength(order))))
+        }));
+        for (what, demands) in [("the width of", narrow), ("the short pulse of", short), ("waves of", waves)] {
+            let unmet = || demands.iter().filter(|(_, needs)| *needs != [0.0; 3]);
+            let mut names = Vec::from_iter(unmet().map(|(name, _)| name.as_str()));
+            names.dedup();
+            let along = |a: usize| {
+                let most = unmet().map(|(_, needs)| needs[a]).fold(0.0, f64::max);
+                (most > 0.0).then(|| format!("{most} elements along {}", AXES[a]))
+            };
+            if !names.is_empty() {
+                let remedy = format!("use {}", joined((0..3).filter_map(along).collect()));
+                self.warn("coarse-mesh", format!("the mesh is too coarse for {what} {}", listed(&names)), &remedy);
+            }
         }
     }
 }

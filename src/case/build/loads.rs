@@ -6,24 +6,51 @@ use super::terms::{Loading, Surroundings};
 use crate::read::case::Case;
 use crate::read::loads::drives::Driven;
 use base::comm::Comm;
-use base::error::Result;
+use base::error::{Error, Result};
+use base::readable::quantity;
 use engine::elasticity::Model;
+use engine::interrupt;
 use engine::stepping::{Driver, Forces};
+
+/// The loads of a case.
+pub(super) struct Loads<'a> {
+    pub forces: Forces,
+    pub drivers: Vec<Driver>,
+    pub survey: Survey<'a>,
+    /// The memory that they hold on this rank.
+    pub bytes: f64,
+}
 
 impl Case {
     /// Integrates the forces and the prescribed displacements, and then surveys them for advice.
+    /// They are refused once they hold more than the `spare` bytes.
     pub(super) fn loads<'a>(
         &'a self,
         comm: &Comm,
         model: &'a Model,
         step: f64,
         steps: usize,
-    ) -> Result<(Forces, Vec<Driver>, Survey<'a>)> {
+        spare: f64,
+    ) -> Result<Loads<'a>> {
         let (around, starts_at_rest) = (Surroundings::new(&model.domain, self.timing.end), self.starts_at_rest());
         let loading = Loading { comm, model, around, step };
         let (mut forces, mut drivers, mut findings) = (Forces::default(), Vec::new(), Vec::new());
-        for source in &self.sources {
+        let mut bytes = 0;
+        for (source, count) in self.sources.iter().zip(1..) {
+            let (steady, moving) = (forces.steady.len(), forces.moving.len());
             findings.push(source.add_to(loading, &mut forces).map_err(|error| error.at(&source.place))?);
+            bytes += forces.steady[steady..].iter().map(|force| force.load.bytes()).sum::<usize>();
+            bytes += forces.moving[moving..].iter().map(|force| force.load.bytes()).sum::<usize>();
+            interrupt::check()?;
+            if comm.all_any(bytes as f64 > spare) {
+                let cause = format!(
+                    "the loads up to source {count} need more than the {} of memory that is left",
+                    quantity(spare, "B")
+                );
+                return Err(
+                    Error::input(cause, "use fewer elements, or sum the sources that share a pulse").at(&source.place)
+                );
+            }
         }
         for drive in &self.drives {
             let (driver, found) = match &drive.driven {
@@ -33,12 +60,13 @@ impl Case {
                 }
                 Driven::Region(number) => drive.region_driver(loading, *number, starts_at_rest)?,
             };
+            bytes += driver.bytes();
             drivers.push(driver);
             findings.push(found);
         }
         let survey = Survey::of(comm, self, around, step, &findings, &drivers);
         survey.actions.iter().try_for_each(|action| check_defined(&action.signal, self.timing.end, steps))?;
         self.check_volume(comm, model, &drivers, steps)?;
-        Ok((forces, drivers, survey))
+        Ok(Loads { forces, drivers, survey, bytes: bytes as f64 })
     }
 }

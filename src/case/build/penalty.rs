@@ -1,5 +1,6 @@
 //! The passes of the penalty that a case takes, and the warnings of what they leave.
 
+use super::remarks::Remark;
 use crate::read::case::Case;
 use base::comm::Comm;
 use base::readable::number;
@@ -63,6 +64,7 @@ pub(super) fn warnings(comm: &Comm, setup: &Setup, penalty_number: f64) -> Vec<W
         let cause = format!("the penalty's error is {} times its usual size", number(weakness));
         warnings.push(Warning::new("weak-penalty", cause, format!("{remedy}, or {more}shorten the step")));
     }
+    let mut remarks = Vec::new();
     for (face, _) in model.domain.faces().filter(|&(_, wall)| wall == Wall::Free) {
         let is_weak =
             |node| passes.leftover(model.local_penalty_bound(node) / setup.penalty) > 2.0 * LEFTOVER_AT_SURFACES;
@@ -71,11 +73,12 @@ pub(super) fn warnings(comm: &Comm, setup: &Setup, penalty_number: f64) -> Vec<W
             _ if comm.all_any(face.held(&model.layout).any(is_weak)) => "this map, density or penalty `scale`",
             _ => continue,
         };
-        warnings.push(Warning::new(
+        let warning = Warning::new(
             "free-wall-penalty",
             format!("with {cause}, the penalty's error at the free wall `{}` is first order in the step", face.name()),
             format!("{more}compare with a smaller `courant`"),
-        ));
+        );
+        remarks.push(Remark::new(format!("wall `{}`", face.name()), warning));
     }
-    warnings
+    [warnings, Remark::merge(remarks)].concat()
 }

@@ -2,6 +2,7 @@
 
 use super::advice::Assessment;
 use super::fields::sample;
+use super::loads::Loads;
 use super::penalty;
 use super::solid::{self, Solid};
 use crate::discretise::Discretised;
@@ -19,11 +20,14 @@ use std::sync::Arc;
 pub struct Prepared {
     pub setup: Setup,
     pub assessment: Assessment,
+    /// The memory that the loads hold.
+    pub load_bytes: f64,
 }
 
 impl Discretised<'_> {
     /// Builds the operators and the loads, and makes the choices that are still open. This finds the remaining bad input.
-    pub fn prepare(&mut self, comm: &Comm) -> Result<Prepared> {
+    /// The loads may take `spare` bytes.
+    pub fn prepare(&mut self, comm: &Comm, spare: f64) -> Result<Prepared> {
         let (case, simd, choices) = (self.case, self.simd(), &mut self.choices);
         let (scheme, end, medium) = (choices.scheme, case.timing.end, choices.medium(&case.medium));
         let at_domain = |error: Error| error.at(&case.domain_place);
@@ -45,7 +49,7 @@ impl Discretised<'_> {
         (choices.step, choices.filter_time) = (Some(step), choices.longest_filter_time.and(Some(chosen)));
         log::debug!("integrating the loads");
 
-        let (forces, drivers, survey) = case.loads(comm, &model, step, steps)?;
+        let Loads { forces, drivers, survey, bytes: load_bytes } = case.loads(comm, &model, step, steps, spare)?;
         if let Some(exact) = &case.exact {
             sample(&model, exact, end)?;
         }
@@ -75,7 +79,8 @@ impl Discretised<'_> {
         };
         log::debug!("chose {choices:?}");
         let assessment = Assessment::new(comm, self, &setup, stable, &solid, survey);
-        Ok(Prepared { assessment, setup })
+        engine::interrupt::check()?;
+        Ok(Prepared { assessment, setup, load_bytes })
     }
 
     /// Refuses more ranks than slabs.

@@ -1,9 +1,10 @@
-//! Whether the run lasts until the loads begin, and until their waves reach the probes.
+//! Whether the run lasts until the loads begin, and until their waves reach the outputs.
 
+use super::remarks::Remark;
 use super::survey::{Action, Subject};
 use super::terms::Surroundings;
 use crate::read::case::Case;
-use crate::read::outputs::requests::Probe;
+use crate::read::outputs::grids::GridRequest;
 use base::comm::Comm;
 use base::readable::quantity;
 use base::sem::{Point, map};
@@ -31,9 +32,9 @@ pub(super) fn late_starts(actions: &[Action], end: f64) -> Vec<Warning> {
             }
             Some(_) => return None,
         };
-        Some(warning.at(place))
+        Some(Remark::new(name, warning.at(place)))
     };
-    Action::by_subject(actions).filter_map(warning).collect()
+    Remark::merge(Action::by_subject(actions).filter_map(warning))
 }
 
 /// The warnings of pulses that are under way when the run starts.
@@ -41,13 +42,14 @@ pub(super) fn early_starts(actions: &[Action]) -> Vec<Warning> {
     let warning = |(Subject { name, place, .. }, terms): (&Subject, &[Action])| {
         let lead = terms.iter().filter_map(|term| term.timeline.lead).reduce(f64::max)?;
         let cause = format!("the pulse of {name} begins before t = 0, so the start of the run cuts off a part of it");
-        Some(Warning::new("cut-pulse", cause, format!("delay it by {} more", quantity(lead, "s"))).at(place))
+        let warning = Warning::new("cut-pulse", cause, format!("delay it by {} more", quantity(lead, "s")));
+        Some(Remark::new(name, warning.at(place)).ranked(lead))
     };
-    Action::by_subject(actions).filter_map(warning).collect()
+    Remark::merge(Action::by_subject(actions).filter_map(warning))
 }
 
-/// The warnings of probes that no wave reaches, given the fastest wave's `speed` at each node.
-pub(super) fn unreached_probes(
+/// The warnings of probes and grids that no wave reaches, given the fastest wave's `speed` at each node.
+pub(super) fn unreached_outputs(
     comm: &Comm,
     case: &Case,
     model: &Model,
@@ -60,28 +62,81 @@ pub(super) fn unreached_probes(
     if starts.iter().all(|start| start.1 >= end) {
         return Vec::new();
     }
-    let (mut warnings, mut traced) = (Vec::new(), 0);
-    for probe in &case.requests.probes {
-        let paths = || starts.iter().map(|&(action, onset)| (onset, distance(around, action, probe)));
+    let (mut remarks, mut traced) = (Vec::new(), 0);
+    for output in Target::outputs(case) {
+        let paths = || starts.iter().map(|&(action, onset)| (onset, output.way_from(around, action)));
         let first =
             |time: &dyn Fn(f64) -> f64| paths().map(|(onset, way)| onset + time(way)).fold(f64::INFINITY, f64::min);
         let mut arrival = first(&|way| way / fastest);
-        if slowest < fastest && first(&|way| way / slowest) > end && traced < MOST_TRACED {
+        if slowest < fastest && first(&|way| way / slowest) > end && traced < MOST_TRACED && output.reference.is_some()
+        {
             traced += 1;
             let thickness = paths().fold(0.0, |farthest, path| path.1.max(farthest)) / SHELLS as f64;
-            let speeds = shell_speeds(comm, model, around, speed, probe.position, thickness);
+            let speeds = shell_speeds(comm, model, around, speed, output.centre, thickness);
             let crossing =
                 |way: f64, shell: usize| (way - shell as f64 * thickness).clamp(0.0, thickness) / speeds[shell];
             arrival = arrival
                 .max(first(&|way| (0..SHELLS).map(|shell| crossing(way, shell)).filter(|time| time.is_finite()).sum()));
         }
         if arrival > end {
-            let (name, arrival) = (&probe.name, quantity(arrival, "s"));
-            let cause = format!("the run ends before the shear wave reaches probe `{name}`, at about {arrival}");
-            warnings.push(Warning::new("unreached-probe", cause, "use a later `end`"));
+            let (name, time) = (&output.name, quantity(arrival, "s"));
+            let kind = if output.reference.is_some() { "unreached-probe" } else { "unreached-grid" };
+            let cause = format!("the run ends before the shear wave reaches {name}, at about {time}");
+            remarks.push(Remark::new(name, Warning::new(kind, cause, "use a later `end`")).ranked(arrival));
         }
     }
-    warnings
+    Remark::merge(remarks)
+}
+
+/// A point or a box that a wave may reach.
+pub(super) struct Target {
+    pub name: String,
+    pub centre: Point,
+    half_sides: Point,
+    /// For a point, the one of the domain's box that maps to it.
+    reference: Option<Point>,
+}
+
+impl Target {
+    pub fn at(name: String, position: Point, reference: Point) -> Self {
+        Self { name, centre: position, half_sides: [0.0; 3], reference: Some(reference) }
+    }
+
+    pub fn of_grid(grid: &GridRequest) -> Self {
+        let ends = grid.axes.each_ref().map(|along| [along[0], along[along.len() - 1]]);
+        Self {
+            name: format!("grid `{}`", grid.name),
+            centre: ends.map(|[from, to]| (from + to) / 2.0),
+            half_sides: ends.map(|[from, to]| (to - from) / 2.0),
+            reference: None,
+        }
+    }
+
+    /// The probes, and then the grids that record any motion.
+    pub fn outputs(case: &Case) -> impl Iterator<Item = Self> {
+        let probes = case.requests.probes.iter();
+        let probes = probes.map(|probe| Self::at(format!("probe `{}`", probe.name), probe.position, probe.reference));
+        let moves = |grid: &&GridRequest| !grid.contents.series.is_empty() || !grid.contents.frequencies.is_empty();
+        probes.chain(case.requests.grids.iter().filter(moves).map(Self::of_grid))
+    }
+
+    /// The distance to the box between two corners.
+    pub fn gap(&self, around: &Surroundings, [from, to]: [Point; 2]) -> f64 {
+        let moved = |corner: Point, way: f64| [0, 1, 2].map(|a| corner[a] + way * self.half_sides[a]);
+        gap(around, self.centre, [moved(from, -1.0), moved(to, 1.0)])
+    }
+
+    /// The least distance from where a load acts, as far as that is known.
+    pub fn way_from(&self, around: &Surroundings, action: &Action) -> f64 {
+        let domain = around.domain;
+        let reference = self.reference.or(domain.map.is_none().then_some(self.centre));
+        let from_wall = action.subject.wall.zip(reference).map_or(0.0, |(face, mut foot)| {
+            let axis = &domain.inner.axes()[face.axis];
+            foot[face.axis] = [axis.start(), axis.end()][face.side];
+            map::distance(domain.position(foot), self.centre) - self.half_sides[face.axis]
+        });
+        action.footprint.map_or(0.0, |footprint| self.gap(around, footprint.core)).max(from_wall)
+    }
 }
 
 /// The distance from a point to a box, or to the nearest of its periodic copies.
@@ -95,15 +150,6 @@ fn gap(around: &Surroundings, point: Point, [from, to]: [Point; 2]) -> f64 {
         let past = (point[a] - from[a]).rem_euclid(period);
         if width < period { (past - width).min(period - past).max(0.0) } else { 0.0 }
     }))
-}
-
-fn distance(around: &Surroundings, action: &Action, probe: &Probe) -> f64 {
-    let from_wall = action.subject.wall.map_or(0.0, |face| {
-        let (mut foot, axis) = (probe.reference, &around.domain.inner.axes()[face.axis]);
-        foot[face.axis] = [axis.start(), axis.end()][face.side];
-        map::distance(around.domain.position(foot), probe.position)
-    });
-    action.footprint.map_or(0.0, |footprint| gap(around, probe.position, footprint.core)).max(from_wall)
 }
 
 /// The greatest speed in each shell around a point. A wave has to cross every one, so this bounds its time from below.

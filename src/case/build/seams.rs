@@ -1,5 +1,6 @@
 //! Regions that a periodic wall cuts off. Unlike loads, they do not wrap round.
 
+use super::remarks::Remark;
 use super::terms::Surroundings;
 use base::sem::Point;
 use base::warning::Warning;
@@ -12,7 +13,7 @@ const BEYOND: f64 = 1e-3;
 
 /// The warnings of bounded regions that cross a part of a periodic wall, and have no copy at the opposite one.
 pub(super) fn cut_regions(around: &Surroundings, medium: &Medium) -> Vec<Warning> {
-    let (domain, nodes, mut warnings) = (around.domain, around.domain.inner.nodes(), Vec::new());
+    let (domain, nodes, mut remarks) = (around.domain, around.domain.inner.nodes(), Vec::new());
     for (face @ Face { axis, side }, _) in domain.faces().filter(|_| !medium.regions.is_empty()) {
         let Some(period) = around.periods[axis] else { continue };
         let number_at = |node: [usize; 3], periods: f64| {
@@ -31,11 +32,12 @@ pub(super) fn cut_regions(around: &Surroundings, medium: &Medium) -> Vec<Warning
         if wall().all(|node| number_at(node, BEYOND) > 0) {
             continue;
         }
-        warnings.extend(BTreeSet::from_iter(cut).into_iter().map(|number| {
+        remarks.extend(BTreeSet::from_iter(cut).into_iter().map(|number| {
             let cause =
                 format!("the periodic wall `{}` cuts off region {number}, as regions do not wrap round", face.name());
-            Warning::new("cut-region", cause, "add its copy at the opposite wall, or end it at this one")
+            let warning = Warning::new("cut-region", cause, "add its copy at the opposite wall, or end it at this one");
+            Remark::new(format!("region {number}"), warning).on(face.name())
         }));
     }
-    warnings
+    Remark::merge(remarks)
 }

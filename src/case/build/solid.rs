@@ -1,12 +1,13 @@
 //! The waves and the elements of the solid, by which a mesh is judged. A fluid carries no shear wave.
 
+use super::tissues;
 use base::comm::Comm;
 use base::error::{Error, Result};
 use base::readable::{number, quantity};
 use base::sem::Point;
 use base::warning::Warning;
-use engine::elasticity::material::Coefficient;
 use engine::elasticity::{Domain, Model};
+use std::f64::consts::TAU;
 
 /// In m/s, and the ratio of speeds beyond which a slower material is hardly meant as a solid.
 const SLOWEST_TISSUE: f64 = 0.2;
@@ -29,16 +30,32 @@ pub(super) fn check(comm: &Comm, model: &Model) -> Result<()> {
 
 /// The solid of a model, on all the ranks.
 pub(super) struct Solid {
+    /// The least and the greatest speed of a shear wave, with the modulus that outputs show.
     pub speeds: (f64, f64),
     /// The greatest length of an element along each axis.
     pub longest: Vec<f64>,
     pub has_fluid: bool,
+    /// The modulus up to which a node counts as fluid.
+    pub fluid_modulus: f64,
 }
 
 impl Solid {
     pub fn of(comm: &Comm, model: &Model) -> Self {
-        let has_fluid = comm.all_any(model.properties.fastest_modulus().range().0 == 0.0);
-        Self { speeds: speeds(comm, model), longest: longest_elements(comm, model), has_fluid }
+        let (fluid_modulus, omega) = (tissues::fluid_modulus(comm, model), TAU * model.properties.frequency);
+        let (mut slowest, mut fastest, mut has_fluid) = (f64::INFINITY, f64::NEG_INFINITY, false);
+        tissues::each(model, |terms, density| {
+            let shown = if omega > 0.0 { terms.storage_modulus(omega) } else { *terms.shear_modulus() };
+            // Tissue that creeps for ever is judged at short times.
+            let speed = |more: f64| {
+                let moduli = [shown + more, terms.instant_modulus(0.0) + more];
+                moduli.into_iter().find(|&modulus| modulus > fluid_modulus).map(|modulus| (modulus / density).sqrt())
+            };
+            let [slow, fast] = terms.anisotropy(model.layout.dimension).map(speed);
+            (slowest, fastest) = (slow.map_or(slowest, |c| slowest.min(c)), fast.map_or(fastest, |c| fastest.max(c)));
+            has_fluid |= fast.is_none();
+        });
+        let (speeds, has_fluid) = (comm.all_range((slowest, fastest)), comm.all_any(has_fluid));
+        Self { speeds, longest: longest_elements(comm, model, fluid_modulus), has_fluid, fluid_modulus }
     }
 
     /// The least of the `longest` lengths.
@@ -76,39 +93,23 @@ impl Solid {
     }
 }
 
-/// The least and the greatest speed of a shear wave: with the shown modulus, or at short times in tissue that creeps for ever.
-fn speeds(comm: &Comm, model: &Model) -> (f64, f64) {
-    let properties = &model.properties;
-    let speeds = |modulus: Coefficient| {
-        let modulus = match modulus.range().0 > 0.0 {
-            true => modulus,
-            false => modulus.zip(&properties.fastest_modulus(), |slow, fast| if slow > 0.0 { slow } else { fast }),
-        };
-        // A range leaves out what is not a number.
-        let speed = |modulus: f64, density: f64| if modulus > 0.0 { (modulus / density).sqrt() } else { f64::NAN };
-        modulus.zip(&properties.density, speed).range()
-    };
-    let [slowest, fastest] = properties.wave_moduli(model.domain.dimension()).map(speeds);
-    comm.all_range((slowest.0, fastest.1))
-}
-
 /// The warning of a token modulus that stands in for a fluid: far slower than any tissue, and than the rest.
 pub(super) fn token_modulus((slowest, fastest): (f64, f64)) -> Option<Warning> {
     (slowest < SLOWEST_TISSUE && fastest > TOKEN_RATIO * slowest).then(|| {
         let speed = quantity(slowest, "m/s");
         let cause = format!("the softest material has a shear speed of {speed}, whose waves the mesh must resolve");
-        Warning::new("token-modulus", cause, "if it is a fluid, give it `shear_modulus: 0`")
+        Warning::new("token-modulus", cause, "if it is a fluid, give it `shear_modulus: 0`; if not, check its units")
     })
 }
 
 /// The greatest physical length along each axis of an element that holds some solid.
-fn longest_elements(comm: &Comm, model: &Model) -> Vec<f64> {
+fn longest_elements(comm: &Comm, model: &Model, fluid_modulus: f64) -> Vec<f64> {
     let (domain, modulus, mut longest) = (&model.domain, model.properties.fastest_modulus(), [0.0f64; 3]);
     let edges = domain.inner.per_axis(vec![0.0; 2], |axis| axis.edges().to_vec());
-    let is_all_solid = modulus.range().0 > 0.0;
+    let is_all_solid = modulus.range().0 > fluid_modulus;
     for element in model.inner_slab()[0].indices() {
         let index = [0, 1, 2].map(|a| element[a] + domain.margin[a]);
-        if (is_all_solid || modulus.range_in(&model.layout, index).1 > 0.0)
+        if (is_all_solid || modulus.range_in(&model.layout, index).1 > fluid_modulus)
             && !model.holds.holds_element(index, domain.order())
         {
             let centre: Point = std::array::from_fn(|a| (edges[a][element[a]] + edges[a][element[a] + 1]) / 2.0);

@@ -36,7 +36,7 @@ pub(super) fn highest_wave_number(order: usize, length: f64) -> f64 {
 }
 
 /// The centres of a lattice of the box's elements.
-pub(super) fn element_centres(domain: &Domain) -> impl Iterator<Item = Point> + Clone {
+pub(crate) fn element_centres(domain: &Domain) -> impl Iterator<Item = Point> + Clone {
     let (axes, counts) = (domain.inner.axes(), domain.inner.per_axis(1, |axis| axis.elements().min(MOST_POINTS)));
     let centre = move |a: usize, i: usize| {
         axes.get(a).map_or(0.0, |axis| {

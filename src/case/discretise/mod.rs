@@ -13,7 +13,7 @@ mod viscous_layer;
 mod wall_shape;
 mod wall_waves;
 
-pub(crate) use band::nodes_per_wavelength;
+pub(crate) use band::{element_centres, nodes_per_wavelength};
 pub use choices::Discretisation;
 pub use choose::Discretised;
 pub use earlier::Stored;

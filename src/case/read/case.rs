@@ -65,6 +65,8 @@ pub struct Case {
     pub input_bytes: InputBytes,
     pub(crate) warnings: Vec<Warning>,
     has_overrides: bool,
+    /// Whether any value is written with a unit.
+    pub(crate) has_written_units: bool,
     /// What absorbing walls aim at.
     pub(crate) echo: f64,
     pub(crate) axes: Vec<GivenAxis>,
@@ -179,14 +181,6 @@ impl Case {
         self.initial.is_none()
     }
 
-    /// About how many vector fields the initial state and the loads add to the solver's own.
-    #[doc(hidden)]
-    pub fn extra_fields(&self) -> usize {
-        3 * usize::from(self.initial.is_some())
-            + usize::from(self.exact.is_some())
-            + self.sources.iter().filter(|source| source.is_stored(&self.domain)).count()
-    }
-
     /// Where the first localised source is centred.
     #[doc(hidden)]
     pub fn focus(&self) -> Option<base::sem::Point> {
@@ -264,6 +258,7 @@ impl Case {
             images,
             input_bytes: scope.files.bytes(),
             warnings: scope.warnings.take(),
+            has_written_units: scope.has_units.get(),
             has_overrides: document.text != original.text || !memory_images.is_empty(),
             memory_images,
             voxels,

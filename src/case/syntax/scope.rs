@@ -12,7 +12,7 @@ use base::readable::{self, AXES};
 use base::sem::{Lattice, Point};
 use base::warning::Warning;
 use engine::elasticity::{Field, Sign};
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 use std::ops::RangeInclusive;
 use std::rc::Rc;
@@ -85,13 +85,15 @@ pub struct Scope<'a> {
     pub warnings: RefCell<Vec<Warning>>,
     /// The uses of parameters and images so far.
     pub mentions: Rc<RefCell<Vec<Mention>>>,
+    /// Whether any value so far is a number with a unit, other than an angle.
+    pub has_units: Cell<bool>,
 }
 
 impl<'a> Scope<'a> {
     /// A scope in which nothing is defined yet.
     pub(super) fn empty(document: &'a Document, dimension: usize) -> Self {
-        let (parameters, files, warnings, mentions) = Default::default();
-        Self { document, dimension, parameters, files, warnings, mentions }
+        let (parameters, files, warnings, mentions, has_units) = Default::default();
+        Self { document, dimension, parameters, files, warnings, mentions, has_units }
     }
 
     /// This scope with three coordinates.
@@ -138,6 +140,9 @@ impl<'a> Scope<'a> {
                 let parsed = formula::parse_with_uses(&text, Names { variables, parameters: &self.parameters });
                 Ok(parsed.map(|(quantity, uses)| {
                     self.note(value, user, uses);
+                    if quantity.dimension.is_some_and(|dimension| dimension != Dimension::Angle) {
+                        self.has_units.set(true);
+                    }
                     quantity
                 }))
             }

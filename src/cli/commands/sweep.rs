@@ -80,6 +80,7 @@ impl SweepArgs {
             with_frames: !self.no_frames,
             is_fresh: self.fresh,
             must_stop: &|| interrupted.load(Ordering::Relaxed) || is_late(),
+            said: Default::default(),
         };
         let (total, mut done) = (sweep.own(&design.runs).count(), 0);
         let rows = sweep.run(&mut |run, row| {

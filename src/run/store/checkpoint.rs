@@ -34,6 +34,12 @@ struct CheckpointHeader {
     /// Whether the grids' amplitudes are summed over one window only.
     #[serde(default)]
     plain_harmonic_sums: bool,
+    /// Whether the snapshots' plane was chosen with regard to the map.
+    #[serde(default)]
+    flat_snapshots: bool,
+    /// The time since which the grids' amplitudes have been steady.
+    #[serde(default)]
+    steady_since: Option<f64>,
     /// For readers of the file. It is part of `case` too, where a change of it is refused.
     #[serde(default)]
     precision: Precision,
@@ -82,6 +88,8 @@ pub(super) fn save(
         case: identity.clone(),
         stored: Stored::new(choices.clone()),
         plain_harmonic_sums: case.requests.has_plain_harmonic_sums,
+        flat_snapshots: !case.requests.has_box_snapshots,
+        steady_since: observers.steady_since,
         precision: case.precision,
         step: stepper.step,
         taken: stepper.taken,
@@ -124,6 +132,7 @@ impl Checkpoint {
         let has_later_end = identity.extends(&header.case, folder)?;
         let has_same_pace = identity.has_pace_of(&header.case);
         case.requests.has_plain_harmonic_sums = header.plain_harmonic_sums || header.stored.is_of_first_release();
+        case.requests.has_box_snapshots = !header.flat_snapshots;
         case.requests.set_intervals(&header.intervals);
 
         for name in names::growing_files(case) {
@@ -199,7 +208,7 @@ impl Checkpoint {
         }
         exchange(comm, &mut self.file, stepper, observers)?;
         self.file.close()?;
-        stepper.taken = self.header.taken;
+        (stepper.taken, observers.steady_since) = (self.header.taken, self.header.steady_since);
         if self.has_later_end {
             observers.move_end(stepper.taken as f64 * stepper.step);
         }

@@ -16,7 +16,7 @@ use std::thread::{Scope, ScopedJoinHandle};
 
 /// The frames that may wait for the thread. A large one only waits for the one before it.
 pub(crate) fn queue_len(case: &Case, layouts: [&Layout; 2]) -> usize {
-    const QUEUE_BYTES: f64 = 32e6;
+    const QUEUE_BYTES: f64 = 4e6;
     ((QUEUE_BYTES / layouts[0].ranks.size() as f64 / frame_bytes(case, layouts)) as usize).min(4)
 }
 

@@ -16,7 +16,7 @@ pub(super) struct Raster {
 }
 
 impl Raster {
-    pub fn new(domain: &Domain, [across, up, normal]: [usize; 3], level: f64) -> Self {
+    pub fn new(domain: &Domain, [across, up, normal]: [usize; 3], shown: [usize; 2], level: f64) -> Self {
         let axes = [across, up].map(|a| &domain.inner.axes()[a]);
         let basis = |axis: &Axis, i: usize| match axis.node_count() > SIDE {
             true => vec![(i, 1.0)],
@@ -33,7 +33,7 @@ impl Raster {
             (reference[across], reference[up], reference[normal]) = (nodes[0][u], nodes[1][v], level);
             domain.position(reference)
         });
-        let places = [across, up].map(|a| raster.paint(points.map(|point| point[a]).view()));
+        let places = shown.map(|a| raster.paint(points.map(|point| point[a]).view()));
         raster.ranges = places
             .each_ref()
             .map(|place| [place.fold(f64::MAX, |a, &b| a.min(b)), place.fold(f64::MIN, |a, &b| a.max(b))]);

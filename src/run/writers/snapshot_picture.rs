@@ -17,14 +17,14 @@ pub(super) fn draw(folder: &Path, case: &Case, observer: &SnapshotObserver) -> R
     if observer.snapshots.is_empty() {
         return Ok(());
     }
-    let (domain, [across, up, normal]) = (&case.domain, observer.axes);
+    let (domain, [across, up], normal) = (&case.domain, observer.shown, observer.axes[2]);
     let peak_of =
         |c: usize| peak(observer.snapshots.iter().flat_map(|(_, snapshot)| snapshot.index_axis(ndarray::Axis(0), c)));
     // Of the components that the loads push, or else of all, the largest.
     let pushed = case.pushed_axes();
     let rank = |c: usize| (pushed[c] && peak_of(c) > 0.0, peak_of(c));
     let component = (1..domain.dimension()).fold(0, |best, c| if rank(c) > rank(best) { c } else { best });
-    let raster = Raster::new(domain, observer.axes, observer.level);
+    let raster = Raster::new(domain, observer.axes, observer.shown, observer.level);
     let materials = raster.materials(case, observer.axes, observer.level);
     let outlines = outlines(&materials);
     let is_fluid = materials.map(|number| number.is_some_and(|number| case.medium.material(number).is_fluid()));

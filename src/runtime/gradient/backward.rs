@@ -4,7 +4,7 @@ use super::periodic::Periodic;
 use super::stretched::Stretched;
 use super::tape::{Schedule, Sizes, Tape};
 use crate::observe::Transposed;
-use crate::simulation::memory::{self, BASE_BYTES};
+use crate::simulation::memory::{BASE_BYTES, CODE_BYTES, Room};
 use crate::simulation::{RunPlan, available_memory};
 use base::comm::Comm;
 use base::error::{Error, Result};
@@ -19,7 +19,7 @@ use engine::stepping::{NodalForces, Stepper};
 /// By default a gradient takes this many times the memory of its run. Up to ten, the rest is for the loss's arrays.
 const MEMORY_RATIO: f64 = 9.0;
 /// The part of a run's estimate that is for its pictures, which a gradient does not draw.
-const PICTURE_BYTES: f64 = BASE_BYTES / 4.0;
+const PICTURE_BYTES: f64 = BASE_BYTES - CODE_BYTES;
 
 /// Called after each step of any run. It may stop the work with an error.
 pub(super) type Tick<'a> = dyn FnMut() -> Result<()> + 'a;
@@ -59,11 +59,13 @@ impl<T: Real> Backward<T> {
     pub fn new(plan: &RunPlan, channels: Channels, memory: Option<f64>) -> Result<Self> {
         let (setup, run) = (plan.setup(), plan.summary.memory as f64);
         let (levels, field) = (setup.steps + 1, setup.model.layout.len());
+        let (comm, nodes) = (Comm::default(), setup.model.domain.grid.node_count());
+        let room = Room::of(&comm, plan.run.case);
         let correlation = correlation(&setup.model, setup.rate(), channels, rayon::current_num_threads());
         // The first run, and for the adjoint one as much again, the sums and a field of forces.
         let own = 2.0 * run - BASE_BYTES + correlation.bytes() as f64 + 8.0 * field as f64;
-        memory::check(&Comm::default(), &plan.run, own)?;
-        let mut adjoint = Stepper::new(&Comm::default(), setup.at_rest()?, rayon::current_num_threads())?;
+        room.check(nodes, "about", own)?;
+        let mut adjoint = Stepper::new(&comm, setup.at_rest()?, rayon::current_num_threads())?;
         let (steps, past) = if plan.run.case.timing.steady.is_some() {
             let periodic = Periodic::new(plan.run.case, field, setup.step)?;
             (levels + periodic.steps(), Past::Steady(periodic))

@@ -1,8 +1,9 @@
 //! What a run chooses by its material, and a gradient holds fixed.
 
+use crate::simulation::memory;
 use base::comm::Comm;
 use base::error::Result;
-use case::{Case, Discretisation, Discretised};
+use case::{Case, Discretisation};
 use engine::elasticity::Domain;
 
 /// The discretisation of one case, to be passed on to others that differ only in the values of their materials.
@@ -16,8 +17,8 @@ pub struct Like {
 impl Like {
     /// The choices that the gradient of a case would make.
     pub fn of(case: &Case) -> Result<Self> {
-        let mut run = Discretised::new(case)?.for_gradient()?;
-        run.prepare(&Comm::default())?;
+        let mut run = memory::discretised(&Comm::default(), case)?.for_gradient()?;
+        memory::prepared(&Comm::default(), &mut run, |_, _, _| 0.0)?;
         Ok(Self { choices: run.choices, domain: case.domain.clone() })
     }
 }

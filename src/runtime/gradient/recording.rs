@@ -4,10 +4,11 @@ use super::backward::{AnyBackward, Backward};
 use super::like::Like;
 use super::loss::Loss;
 use super::unknowns::{Unknown, with_all_terms};
-use crate::simulation::{Results, Simulation};
+use crate::simulation::{Results, Simulation, memory};
+use base::comm::Comm;
 use base::error::{Error, Result};
 use base::simd::with_precision;
-use case::{Case, Discretisation, Discretised};
+use case::{Case, Discretisation};
 use engine::elasticity::Model;
 use engine::elasticity::material::{Channels, Kind, Material, PullBack};
 use engine::stepping::Stepper;
@@ -43,7 +44,7 @@ impl Recording {
         watch: &mut Watch,
     ) -> Result<(Self, Results)> {
         let case = with_all_terms(case, wrt)?;
-        let mut run = Discretised::new(&case)?.for_gradient()?;
+        let mut run = memory::discretised(&Comm::default(), &case)?.for_gradient()?;
         if let Some(like) = like {
             run = run.like(&like.choices, &like.domain)?;
         }

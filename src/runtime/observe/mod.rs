@@ -8,6 +8,7 @@ mod observers;
 mod outputs;
 mod sink;
 mod space;
+mod strain;
 mod time;
 mod transposed;
 
@@ -19,6 +20,7 @@ pub use outputs::probes::ProbeObserver;
 pub use outputs::{grids, snapshots};
 pub use sink::{Reading, Sink};
 pub use space::nodal::{NodalReader, PointReader};
+pub use strain::StrainWatch;
 pub use time::levels::{Levels, TimeLevel};
 pub use time::schedule;
 pub use transposed::Transposed;

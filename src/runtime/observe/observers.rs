@@ -25,6 +25,8 @@ pub struct Observers<'a> {
     pub snapshots: Option<SnapshotObserver<'a>>,
     pub probes: Option<ProbeObserver>,
     pub grids: Vec<GridObserver<'a>>,
+    /// The time since which the grids' amplitudes have been steady. Only the root knows.
+    pub steady_since: Option<f64>,
     frames: Option<FrameObserver<'a>>,
     spectrum: Option<SpectrumObserver>,
 }
@@ -36,6 +38,7 @@ impl<'a> Observers<'a> {
             snapshots: extras.snapshots.then(|| SnapshotObserver::new(case, model)),
             probes: (!requests.probes.is_empty()).then(|| ProbeObserver::new(case, levels)),
             grids: requests.grids.iter().map(|request| GridObserver::new(case, request, model)).collect(),
+            steady_since: None,
             frames: extras.frames.then(|| FrameObserver::new(case, requests.frame_interval, &requests.frame_fields)),
             spectrum: requests.spectrum_interval.map(|every| SpectrumObserver::new(comm, case, model, every)),
         }
@@ -66,9 +69,15 @@ impl<'a> Observers<'a> {
         sink.end_step(comm)
     }
 
-    /// Whether every grid's amplitudes change by less than this share in a period. If so, they become the results.
-    pub fn end_if_steady(&mut self, comm: &Comm, share: f64) -> bool {
-        let is_steady = comm.all_any(comm.is_root() && self.grids.iter().all(|grid| grid.is_steady(share)));
+    /// Whether every grid's amplitudes change by less than this share in a period, and have done so `until` the time that
+    /// follows from when they began to. If so, they become the results.
+    pub fn end_if_steady(&mut self, comm: &Comm, share: f64, until: impl Fn(f64) -> f64) -> bool {
+        let span = self.grids.iter().try_fold([0.0, f64::INFINITY], |[from, to]: [f64; 2], grid| {
+            grid.steady_span(share).map(|[start, end]| [from.max(start), to.min(end)])
+        });
+        self.steady_since = span.map(|[from, _]| self.steady_since.unwrap_or(from));
+        let has_lasted = span.zip(self.steady_since).is_some_and(|([_, to], since)| to >= until(since));
+        let is_steady = comm.all_any(comm.is_root() && has_lasted);
         self.grids.iter_mut().filter(|_| is_steady).for_each(GridObserver::end_early);
         is_steady
     }
@@ -84,6 +93,7 @@ impl<'a> Observers<'a> {
 
     /// Starts anew, at the time `now`, the outputs that were placed by an earlier `end`.
     pub fn move_end(&mut self, now: f64) {
+        self.steady_since = None;
         self.snapshots.iter_mut().for_each(|snapshots| snapshots.restart(now));
         self.grids.iter_mut().for_each(|grid| grid.restart_harmonic(now));
     }

@@ -2,6 +2,11 @@
 
 use std::path::Path;
 
+/// The share of a process's own limits that is counted on.
+const SAFE_SHARE: f64 = 0.9;
+/// The addresses that the C library reserves for a new thread, such as the one that writes frames.
+const HEAP_BYTES: f64 = 70e6;
+
 /// The memory that this process may still take, where the system says.
 pub fn available_memory() -> Option<f64> {
     available_to(1, 0.0)
@@ -13,8 +18,11 @@ pub fn available_to(processes: usize, taken: f64) -> Option<f64> {
         let text = std::fs::read_to_string(path).ok()?;
         text.lines().find_map(|line| line.strip_prefix(label)?.split_whitespace().next()?.parse::<f64>().ok())
     };
-    let addresses = figure("/proc/self/limits", "Max address space").map(|limit| {
-        (limit + taken - 1024.0 * figure("/proc/self/status", "VmSize:").unwrap_or(0.0)).max(0.0) * processes as f64
+    // Beyond these limits an allocation fails, which ends the process. So a part of them is left for what no estimate has.
+    let limits = [("Max address space", "VmSize:", HEAP_BYTES), ("Max data size", "VmData:", 0.0)];
+    let addresses = limits.into_iter().filter_map(|(limit, used, reserved)| {
+        let left = figure("/proc/self/limits", limit)? - 1024.0 * figure("/proc/self/status", used).unwrap_or(0.0);
+        Some((SAFE_SHARE * (left - reserved) + taken).max(0.0) * processes as f64)
     });
     let groups = std::fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
     let limits = limit_files(&groups).filter_map(|path| figure(&path, ""));

@@ -1,65 +1,47 @@
-//! The memory that one rank of a run will take, worked out before anything is allocated.
+//! The memory that one rank of a run will take, and the refusal of a run that will not fit.
+//!
+//! There are three estimates. The first needs only the case, and comes before any work that grows with the mesh. The
+//! second knows the discretisation, and comes before the model is built. The last counts what that model holds.
 
+use super::estimate::{Estimate, field_bytes};
 use super::machine::available_to;
 use crate::observe::{grids, schedule};
-use base::comm::{Comm, Ranks};
+use base::comm::Comm;
 use base::error::{Error, Result};
-use base::readable::{count, quantity};
-use base::simd::Precision;
+use base::readable::{count, number, quantity};
 use base::storage::Layout;
-use case::{Case, Discretised, FrameField};
-use engine::elasticity::material::Remembered;
-use engine::elasticity::material::terms::{Terms, Viscosity};
-use engine::elasticity::material::{Kind, Medium};
-use engine::stepping::Needs;
+use case::{Case, Discretised, FrameField, Prepared};
 
-/// The program itself, its plans and its pictures.
-pub const BASE_BYTES: f64 = 16e6;
+/// The program's code, and that with its plans and its pictures.
+pub(crate) const CODE_BYTES: f64 = 14e6;
+pub const BASE_BYTES: f64 = 28e6;
+/// The fields of doubles that a spectrum takes besides the velocity.
+const SPECTRUM_FIELDS: f64 = 3.0;
 
-/// The bytes of a field of this layout.
-pub(super) fn field_bytes(layout: &Layout) -> f64 {
-    layout.precision.bytes() as f64 * layout.lines() as f64 * layout.line_len as f64
+/// [`Discretised::new`], unless no discretisation of the case would fit.
+pub fn discretised<'a>(comm: &Comm, case: &'a Case) -> Result<Discretised<'a>> {
+    let room = Room::of(comm, case);
+    let least = BASE_BYTES + Estimate::least(case, comm.ranks(), room.bytes).peak(0.0);
+    room.check(case.domain.grid.node_count(), "at least", least)?;
+    comm.all_ok(Discretised::new(case))
 }
 
-/// The memory of the model and the stepper. Choices that are still open count as the cheapest.
-pub fn solver_bytes(run: &Discretised, ranks: Ranks) -> f64 {
-    let Discretised { case, choices, domain, .. } = run;
-    let (medium, layouts) = (choices.medium(&case.medium), run.layouts(ranks));
-    let (layout, [vector, pressure]) = (&layouts[0], layouts.each_ref().map(field_bytes));
-    let terms = choices.model.slots.blank(&medium);
-    let strains = if medium.is_viscous() { terms.strains() } else { terms.clone().with::<Viscosity>([]).strains() };
-    let needs = Needs {
-        domain,
-        layouts: layouts.each_ref(),
-        scheme: choices.scheme,
-        remembered: Remembered::new(domain, strains, medium.is_viscous(), choices.longest_filter_time.is_some()),
-        passes: choices.passes.as_ref().map_or(1, |passes| passes.count()),
-        keeps_stride: choices.keeps_stride == Some(true),
-    };
-    let when = |condition: bool, amount: f64| if condition { amount } else { 0.0 };
-    // The model's own coefficients are doubles, of which a step in single precision has a copy.
-    let (number, with_original) =
-        (case.precision.bytes() as f64, if case.precision == Precision::Single { 12.0 } else { 8.0 });
-    let element_values = layout.pencils() as f64 * layout.pencil_values() as f64;
-    let coefficients = element_values * varying_coefficients(&medium, &terms) * with_original;
-    let dimension = layout.dimension as f64;
-    let metric = when(domain.has_metric(), (dimension * dimension + 3.0) / dimension * with_original / number);
-    let vectors = case.extra_fields() as f64 * 8.0 / number + metric;
-    // The Poisson solver's own, and on ranks the pressure by columns.
-    let pressures = 1.0 + when(ranks.size() > 1, 1.0);
-    // Each rank numbers the whole grid's regions and compartments, and lists the nodes that it drives.
-    let holds = when(medium.has_held_regions(), domain.grid.node_count() as f64 * (6.0 + 80.0 / ranks.size() as f64));
-    BASE_BYTES + needs.bytes() + vectors * vector + pressures * pressure + coefficients + holds
-}
-
-/// About how many of the coefficients of these `terms`, and the density, have a value at each node.
-fn varying_coefficients(medium: &Medium, terms: &Terms<f64>) -> f64 {
-    let is_there = |kind: Kind| kind != Kind::Viscosity || medium.is_viscous();
-    let of_terms = match medium.regions.is_empty() {
-        true => medium.background.terms.all().iter().filter(|field| field.constant.is_none()).count(),
-        false => terms.columns().filter(|(column, _)| is_there(column.kind)).count(),
-    };
-    of_terms as f64 + if medium.has_uniform_density() { 0.0 } else { 1.5 }
+/// [`Discretised::prepare`], unless the run would not fit with `outputs`, which gives their bytes for a step and a
+/// number of steps. It also returns the last estimate, and the most bytes that follow from that.
+pub fn prepared<'a>(
+    comm: &Comm,
+    run: &mut Discretised<'a>,
+    outputs: impl Fn(&Estimate, f64, usize) -> f64,
+) -> Result<(Prepared, Estimate<'a>, f64)> {
+    let (room, nodes) = (Room::of(comm, run.case), run.domain.grid.node_count());
+    let expected = Estimate::expected(run, comm.ranks(), room.bytes);
+    let least = BASE_BYTES + expected.peak(outputs(&expected, f64::MIN_POSITIVE, 0));
+    room.check(nodes, "about", least)?;
+    let prepared = comm.all_ok(run.prepare(comm, room.bytes - least))?;
+    let counted = Estimate::counted(run.case, &prepared)?;
+    let bytes = BASE_BYTES + counted.peak(outputs(&counted, prepared.setup.step, prepared.setup.steps));
+    room.check(nodes, "about", bytes)?;
+    Ok((prepared, counted, bytes))
 }
 
 /// The memory of one frame while it is summed or written, with the layouts of the displacement and of the pressure.
@@ -70,17 +52,19 @@ pub fn frame_bytes(case: &Case, layouts: [&Layout; 2]) -> f64 {
         + pressure * has(FrameField::Pressure)
 }
 
-/// The memory of the solver and the observers.
-pub(super) fn run_bytes(run: &Discretised, ranks: Ranks, with_frames: bool) -> f64 {
-    let (case, layouts, step) = (run.case, run.layouts(ranks), run.choices.step.unwrap_or(f64::MIN_POSITIVE));
-    // A frame stays open for three states of the stepper. The spectrum has its transforms besides.
-    let open = |every: f64| (3.0 * step / every).ceil();
+/// The memory of the observers, for steps of this length.
+pub(super) fn observer_bytes(case: &Case, estimate: &Estimate, step: f64, with_frames: bool) -> f64 {
+    let (layouts, open) = (estimate.layouts(), |every: f64| schedule::most_open(every, step, case.timing.end));
     let frames = if with_frames { open(case.requests.frame_interval) } else { 0.0 };
-    let spectra = case.requests.spectrum_interval.map_or(0.0, |every| open(every) + 3.5);
+    let (nodes, dimension) = (layouts[0].lines() as f64 * layouts[0].shape[0] as f64, layouts[0].dimension as f64);
+    // The writer keeps the modulus in single precision, and a map's points.
+    let shown = 4.0 * f64::from(estimate.is_varied()) + 24.0 * f64::from(case.domain.map.is_some());
+    // The spectrum has √ρ, √ρ v and its transforms, in double precision.
+    let spectrum = |every: f64| open(every) * field_bytes(layouts[0]) + 8.0 * nodes * (dimension + SPECTRUM_FIELDS);
     let grids: f64 = case.requests.grids.iter().map(|request| grids::observer_bytes(case, request, step)).sum();
-    solver_bytes(run, ranks)
-        + frames * frame_bytes(case, layouts.each_ref())
-        + spectra * field_bytes(&layouts[0])
+    frames * frame_bytes(case, layouts)
+        + f64::from(with_frames) * shown * nodes
+        + case.requests.spectrum_interval.map_or(0.0, spectrum)
         + grids
 }
 
@@ -104,27 +88,44 @@ pub fn with_inputs(case: &Case, bytes: f64) -> f64 {
     (bytes + case.input_bytes.held as f64).max(BASE_BYTES + case.input_bytes.peak as f64)
 }
 
-/// Refuses a run if this machine cannot give `bytes` to each of its ranks, besides the inputs that they have read.
-pub fn check(comm: &Comm, Discretised { case, domain, .. }: &Discretised, bytes: f64) -> Result<()> {
-    let held = case.input_bytes.held as f64;
-    let bytes = (bytes + held) * comm.ranks_on_machine() as f64;
-    comm.all_ok(match available_to(comm.ranks_on_machine(), held) {
-        Some(available) if bytes > available => {
-            let (nodes, [bytes, available]) =
-                (count(domain.grid.node_count()), [bytes, available].map(|size| quantity(size, "B")));
+/// The memory that each rank may take, besides the inputs that it has read.
+pub(crate) struct Room<'a> {
+    comm: &'a Comm,
+    case: &'a Case,
+    bytes: f64,
+}
+
+impl<'a> Room<'a> {
+    pub fn of(comm: &'a Comm, case: &'a Case) -> Self {
+        let (held, ranks) = (case.input_bytes.held as f64, comm.ranks_on_machine());
+        Self {
+            comm,
+            case,
+            bytes: available_to(ranks, held + CODE_BYTES).map_or(f64::INFINITY, |all| all / ranks as f64 - held),
+        }
+    }
+
+    /// Refuses a run of so many `nodes` that needs `about` more `bytes`.
+    pub fn check(&self, nodes: usize, about: &str, bytes: f64) -> Result<()> {
+        let Self { comm, case, .. } = self;
+        let held = case.input_bytes.held as f64;
+        let refusal = || {
+            let [bytes, available] =
+                [bytes, self.bytes].map(|size| match (size + held) * comm.ranks_on_machine() as f64 {
+                    all @ 1e12.. => format!("{} TB", number(all / 1e12)),
+                    all => quantity(all, "B"),
+                });
             let grids = if case.requests.grids.is_empty() { "" } else { " and the `grids`" };
             let inputs =
                 if held > BASE_BYTES { format!(", {} of input files", quantity(held, "B")) } else { String::new() };
             let (here, more) = if comm.size() > 1 { (" on one machine", "more machines, ") } else { ("", "") };
+            let nodes = count(nodes);
             let cause = format!(
-                "{nodes} nodes{inputs}{grids} need about {bytes} of memory{here}, but {available} is available"
+                "{nodes} nodes{inputs}{grids} need {about} {bytes} of memory{here}, but {available} is available"
             );
-            Err(Error::input(
-                cause,
-                format!("use {more}fewer elements, or `Slip` walls as mirror planes to model a part"),
-            )
-            .at(&case.domain_place))
-        }
-        _ => Ok(()),
-    })
+            let remedy = format!("use {more}fewer elements, or `Slip` walls as mirror planes to model a part");
+            Error::input(cause, remedy).at(&case.domain_place)
+        };
+        comm.all_ok(if bytes > self.bytes { Err(refusal()) } else { Ok(()) })
+    }
 }

@@ -1,6 +1,7 @@
 //! A case in memory: its plan, its time loop, and what it observed. Nothing here writes a file.
 
 mod collector;
+mod estimate;
 mod grid_values;
 mod machine;
 pub mod memory;
@@ -12,6 +13,7 @@ mod threads;
 mod time_loop;
 mod to_end;
 
+pub use estimate::Estimate;
 pub use machine::available_memory;
 pub use plan::RunPlan;
 pub use results::{EnergyHistory, GridArray, GridResults, ProbeTraces, Results, Spectra};

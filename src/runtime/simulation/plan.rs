@@ -31,12 +31,10 @@ impl<'a> RunPlan<'a> {
     ) -> Result<Self> {
         let (started, simd, case) = (Instant::now(), run.simd(), run.case);
         check_comm(comm, &run, simd, extras.frames)?;
-        // What cannot fit with any step is refused before the work of finding the step.
-        memory::check(comm, &run, memory::run_bytes(&run, comm.ranks(), extras.frames) + sink_bytes(0))?;
-        let prepared = comm.all_ok(run.prepare(comm))?;
-        let (Prepared { setup, assessment }, Discretised { domain, choices, .. }) = (&prepared, &run);
-        let memory = memory::run_bytes(&run, comm.ranks(), extras.frames) + sink_bytes(setup.steps);
-        memory::check(comm, &run, memory)?;
+        let (prepared, estimate, memory) = memory::prepared(comm, &mut run, |estimate, step, steps| {
+            memory::observer_bytes(case, estimate, step, extras.frames) + sink_bytes(steps)
+        })?;
+        let (Prepared { setup, assessment, .. }, Discretised { domain, choices, .. }) = (&prepared, &run);
 
         let of_amplitudes = harmonic::warnings(case, setup.step, assessment.histories.as_deref().unwrap_or_default());
         let (dimension, [low, high]) = (domain.dimension(), domain.extent());
@@ -78,6 +76,8 @@ impl<'a> RunPlan<'a> {
             images: case.images.clone(),
             end: case.timing.end,
             steady: case.timing.steady.as_ref().map(|steady| steady.0),
+            steady_from: case.timing.steady.as_ref().map(|_| assessment.settling.time(case.timing.end, 0.0)),
+            wall_echo: assessment.wall_echo.clone(),
             steps: setup.steps,
             steps_done: None,
             time_step: setup.step,
@@ -87,7 +87,7 @@ impl<'a> RunPlan<'a> {
             penalty_form: if setup.scheme == Scheme::Conservative { "Conservative" } else { "Predictor" },
             penalty_number: assessment.penalty_number,
             penalty_passes: setup.passes.count(),
-            transforms: setup.transforms()?,
+            transforms: estimate.transforms().to_vec(),
             memory: comm.all_max(memory::with_inputs(case, memory)) as u64,
             disk: 0,
             ranks: comm.size(),

@@ -8,7 +8,7 @@ use base::readable::quantity;
 use base::sem::{Point, map};
 use base::simd::Buffer;
 use base::warning::Warning;
-use case::{Case, Discretised, Prepared, sample};
+use case::{Case, Prepared, sample};
 use engine::elasticity::Field;
 use engine::stepping::Stepper;
 use ndarray::{Array2, Array3, Array4, ShapeBuilder};
@@ -58,13 +58,10 @@ pub struct Simulation {
 impl Simulation {
     /// Builds the operators, chooses the time step, and stands at t = 0.
     pub fn new(case: &Case) -> Result<Self> {
-        let (comm, mut run) = (Comm::default(), Discretised::new(case)?);
-        let earlier_bytes = memory::field_bytes(&run.layouts(comm.ranks())[0]);
-        let check =
-            |run: &Discretised| memory::check(&comm, run, memory::solver_bytes(run, comm.ranks()) + earlier_bytes);
-        check(&run)?;
-        let prepared = run.prepare(&comm)?;
-        check(&run)?;
+        let comm = Comm::default();
+        let mut run = memory::discretised(&comm, case)?;
+        let earlier_bytes = 8.0 * run.layouts(comm.ranks())[0].len() as f64;
+        let (prepared, ..) = memory::prepared(&comm, &mut run, |_, _, _| earlier_bytes)?;
         let mut simulation = Self::before_start(&comm, case, prepared)?;
         simulation.earlier = simulation.stepper.model.layout.zeros();
         simulation.step()?;
@@ -72,7 +69,7 @@ impl Simulation {
     }
 
     /// One step short of t = 0: the pressure of a level is known only when the next one is.
-    pub(super) fn before_start(comm: &Comm, case: &Case, Prepared { setup, assessment }: Prepared) -> Result<Self> {
+    pub(super) fn before_start(comm: &Comm, case: &Case, Prepared { setup, assessment, .. }: Prepared) -> Result<Self> {
         // All the tissue crossing the domain a million times in one step.
         let [low, high] = case.domain.extent();
         let size = map::distance(low, high);

@@ -1,7 +1,7 @@
 //! What `check` reports and `summary.json` holds. Everything is in SI units.
 
 use base::warning::Warning;
-use case::{ImageSummary, RelaxationFit};
+use case::{ImageSummary, RelaxationFit, WallEcho};
 use serde::Serialize;
 use std::collections::BTreeMap;
 
@@ -79,6 +79,12 @@ pub struct Summary {
     /// The `steady_change` below which the run ends sooner.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub steady: Option<f64>,
+    /// The time before which it does not, since a wave may still be on its way.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub steady_from: Option<f64>,
+    /// The first echo of a wall that does not absorb, if it can reach a probe or a grid.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub wall_echo: Option<WallEcho>,
     /// From 0 to `end`.
     pub steps: usize,
     /// How far the run came.

@@ -3,10 +3,10 @@
 use super::plan::RunPlan;
 use super::state::Simulation;
 use super::summary::{Status, Summary, WallTimes};
-use crate::observe::{GridObserver, Observers, Sink};
+use crate::observe::{GridObserver, Observers, Sink, StrainWatch};
 use base::comm::{Comm, Traffic};
 use base::error::{Error, Result};
-use case::Discretisation;
+use case::{Discretisation, Remark, Settling};
 use engine::stepping::Stepper;
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
@@ -23,6 +23,8 @@ pub struct TimeLoop<'a> {
     pub simulation: Simulation,
     pub observers: Observers<'a>,
     pub choices: Discretisation,
+    settling: Settling,
+    strain: Option<StrainWatch>,
     summary: Summary,
     started: Instant,
     setup: Duration,
@@ -33,6 +35,8 @@ pub struct TimeLoop<'a> {
 impl<'a> TimeLoop<'a> {
     /// Stands before the first step.
     pub fn new(comm: &Comm, RunPlan { summary, run, prepared, extras, started }: RunPlan<'a>) -> Result<Self> {
+        let settling = prepared.assessment.settling.clone();
+        let strain = prepared.assessment.small_strain.map(|small| StrainWatch::new(comm, &prepared.setup.model, small));
         let simulation = Simulation::before_start(comm, run.case, prepared)?;
         let setup = started.elapsed();
         let observers = Observers::new(comm, run.case, &simulation.levels(), extras);
@@ -40,6 +44,8 @@ impl<'a> TimeLoop<'a> {
             simulation,
             observers,
             choices: run.choices,
+            settling,
+            strain,
             summary,
             started,
             setup,
@@ -58,7 +64,9 @@ impl<'a> TimeLoop<'a> {
     ) -> Result<Ending> {
         loop {
             comm.all_ok(self.observers.observe(comm, &self.simulation.levels(), sink))?;
-            let ends_early = |share| self.observers.end_if_steady(comm, share);
+            self.strain.iter_mut().for_each(|strain| strain.observe(comm, &self.simulation.levels()));
+            let now = self.simulation.levels().taken as f64 * self.summary.time_step;
+            let ends_early = |share| self.observers.end_if_steady(comm, share, |since| self.settling.time(now, since));
             if self.simulation.is_finished() || self.summary.steady.is_some_and(ends_early) {
                 return Ok(Ending::Finished);
             }
@@ -81,7 +89,18 @@ impl<'a> TimeLoop<'a> {
         let (clock, total) = (simulation.stepper.clock(), started.elapsed());
         let grids = if status == Status::Finished { &self.observers.grids[..] } else { &[] };
         let mut summary = summary.clone();
-        summary.warn(grids.iter().filter_map(|grid| grid.warning(simulation.time())));
+        let of_grid = |grid: &GridObserver| {
+            let until = |since| self.settling.time(simulation.time(), self.observers.steady_since.unwrap_or(since));
+            let warning = grid.warning(simulation.time(), until)?;
+            Some(
+                Remark::new(format!("grid `{}`", grid.request.name), warning)
+                    .ranked(grid.steady_change().unwrap_or(0.0)),
+            )
+        };
+        summary.warn(Remark::merge(grids.iter().filter_map(of_grid)));
+        // A run that has blown up has said so.
+        let strain = self.strain.as_ref().filter(|_| status != Status::Failed);
+        summary.warn(strain.and_then(|strain| strain.warning(summary.dimension)));
         Summary {
             steady_change: grids.iter().filter_map(GridObserver::steady_change).reduce(f64::max),
             status: Some(status),

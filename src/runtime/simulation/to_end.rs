@@ -1,6 +1,7 @@
 //! A whole run in memory.
 
 use super::collector::{self, Collector};
+use super::memory;
 use super::plan::RunPlan;
 use super::results::Results;
 use super::state::Simulation;
@@ -62,7 +63,7 @@ impl Simulation {
             let wish = watch(Progress { steps_done, steps: stepper.steps, time: steps_done as f64 * stepper.step });
             if steps_done == stepper.steps { ControlFlow::Continue(()) } else { wish }
         };
-        Ok(Self::run_plan(Self::plan(Discretised::new(case)?)?, watch)?.0)
+        Ok(Self::run_plan(Self::plan(memory::discretised(&Comm::default(), case)?)?, watch)?.0)
     }
 
     /// The plan of a run whose results stay in memory.

@@ -132,6 +132,10 @@ try:
 except KeyboardInterrupt:
     print(ef.run(small_cases.standing_wave()).summary["status"])
 """
+    assert_goes_on_after_ctrl_c(script)
+
+
+def assert_goes_on_after_ctrl_c(script):
     with subprocess.Popen([sys.executable, "-c", script], cwd=Path(__file__).parent, stdout=subprocess.PIPE) as child:
         try:
             child.stdout.readline()
@@ -139,6 +143,23 @@ except KeyboardInterrupt:
             assert child.communicate(timeout=60)[0].split() == [b"finished"]
         finally:
             child.kill()
+
+
+@pytest.mark.parametrize("call", ["ef.check", "ef.run", "ef.Simulation"])
+def test_ctrl_c_stops_a_set_up_that_would_take_hours(call):
+    script = f"""
+import signal, threading, elastofft as ef, small_cases
+signal.signal(signal.SIGINT, signal.default_int_handler)
+axis = {{"to": 1, "elements": 100}}
+rough = [ef.Force(force={{"y": f"sin({{n}}e3 * x * y) > 0"}}) for n in range(1, 2000)]
+case = small_cases.standing_wave(domain={{"x": axis, "y": axis}}, sources=rough, output=None)
+threading.Timer(0.3, lambda: print(flush=True)).start()
+try:
+    {call}(case)
+except KeyboardInterrupt:
+    print(ef.run(small_cases.standing_wave()).summary["status"])
+"""
+    assert_goes_on_after_ctrl_c(script)
 
 
 def test_one_run_does_not_hold_up_another():

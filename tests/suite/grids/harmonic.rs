@@ -152,3 +152,41 @@ fn motion_that_is_not_steady_is_warned_of() {
         assert!(stderr.contains(&warnings_of(&sandbox.json("out/summary.json"), kind)[0]), "{sources}");
     }
 }
+
+/// The wall moves the whole column along itself at once, and that motion is steady long before the shear wave arrives.
+fn column(loss: f64, grid: &str, end: f64) -> Results {
+    let text = format!(
+        r#"(
+        domain: (x: (to: "20 mm", elements: 1), y: (to: "200 mm", elements: 16)),
+        walls: (x: Periodic, y_min: Driven(displacement: (x: "10 um", y: "10 um"), pulse: Sine(frequency: 30, ramp: "60 ms")), y_max: Free),
+        material: (storage_modulus: 2400, loss_modulus: {loss}, frequency: 30),
+        time: (end: {end}, steady: 1e-3, courant: 0.3),
+        output: (grids: {{"g": (y: "{grid}", harmonic: 30)}}),
+    )"#
+    );
+    Simulation::run(&Case::parse(&text, &[]).unwrap()).unwrap()
+}
+
+#[test]
+fn a_steady_run_waits_for_the_slowest_wave_and_its_echo() {
+    for (grid, y) in [("200 mm", 0.2), ("10 mm", 0.01)] {
+        let results = column(300.0, grid, 4.0);
+        let k = TAU * 30.0 * (1000.0 / Complex64::new(2400.0, 300.0)).sqrt();
+        let exact = -1e-5 * Complex64::I * (k * (0.2 - y)).cos() / (k * 0.2).cos();
+        let found = results.grids["g"].arrays["ux_harmonic"].as_complex().unwrap()[[0, 0, 0]];
+        assert!((found / exact - 1.0).norm() < 0.01, "{found} for {exact}");
+        assert!(results.summary.steps_done.unwrap() < results.summary.steps / 2 && results.summary.warnings.is_empty());
+    }
+}
+
+#[test]
+fn a_steady_run_does_not_wait_for_a_wave_that_loss_removes() {
+    let [lossy, elastic] = [2400.0, 10.0].map(|loss| column(loss, "10 mm", 0.2).summary.steady_from.unwrap());
+    assert!((elastic * 2.4f64.sqrt() / 0.41 - 1.0).abs() < 0.03 && lossy < 0.4 * elastic, "{lossy} and {elastic}");
+}
+
+#[test]
+fn a_run_that_ends_before_the_echo_may_not_be_steady() {
+    let warnings = column(300.0, "0 mm", 0.2).summary.warning_details;
+    assert_eq!(Vec::from_iter(warnings.iter().map(Warning::kind)), ["maybe-not-steady"]);
+}

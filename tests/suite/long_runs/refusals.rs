@@ -141,11 +141,11 @@ fn an_image_counts_in_the_memory_at_the_size_of_its_type() {
     limited(large + 20e6).succeeded();
 }
 
-/// The check does not read the limit on data, so this stands for memory that goes after the check.
+/// A grid's coordinates are listed as the case is read, so this stands for memory that goes after the check.
 #[cfg(target_os = "linux")]
 #[test]
 fn an_allocation_that_fails_is_status_2() {
-    let sandbox = large(600, "");
-    sandbox.write("case.ron", sandbox.read("case.ron").replace("x - 0.5", "1 + x"));
+    let grid = |i| format!(r#""g{i}": (x: (to: 0.9, step: 1e-6)),"#);
+    let sandbox = large(4, &format!("grids: {{{}}}", (0..10).map(grid).collect::<String>()));
     assert_ends(run_limited(&sandbox, "-d 40000", "--no-frames"), 2, &["not enough memory"]);
 }

@@ -62,3 +62,22 @@ fn every_layer_of_a_flat_domain_is_outlined() {
     let lines: Vec<_> = first_panel(&case, 2).iter().map(is_line).collect();
     assert_eq!(lines.windows(2).filter(|pair| *pair == [false, true]).count(), 6);
 }
+
+/// The box's lateral–axial plane is a half cylinder, whose picture would be as wide as the tube and hide its wall.
+#[test]
+fn a_tube_is_drawn_in_the_plane_of_its_axis() {
+    let case = r#"(
+        domain: (
+            x: (to: "pi", elements: 3), y: (from: 0.5, to: 2.5, elements: 2), z: (to: 6, elements: 3),
+            map: (x: "y * sin(x)", y: "y * cos(x)"),
+        ),
+        walls: (all: Slip), material: (shear_modulus: 1, density: 1), time: (end: 0.1),
+        regions: [(shape: Cylinder(centre: (x: 0), axis: (z: 1), radius: 1.5), material: (shear_modulus: 2))],
+        sources: [Gaussian(centre: (y: 1.5), width: (x: 1, y: 1, z: 1), force: (y: 1))],
+    )"#;
+    // The plane x = 0 cuts the region's surface in one line along z.
+    let rows = first_panel(case, 3);
+    let is_line = |column: usize| rows.iter().filter(|row| row[column] == [60; 3]).count() > rows.len() / 2;
+    let lines = Vec::from_iter((0..rows[0].len()).map(is_line));
+    assert_eq!(lines.windows(2).filter(|pair| *pair == [false, true]).count(), 1);
+}

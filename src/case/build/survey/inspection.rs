@@ -2,6 +2,7 @@
 
 use super::action::{Action, Subject};
 use super::cuts::{Cut, cuts_of_outline, cuts_of_path};
+use crate::build::remarks::Remark;
 use crate::build::terms::{Findings, Outline, Surroundings, Term};
 use crate::read::case::Case;
 use crate::read::loads::drives::{Drive, Driven};
@@ -19,6 +20,8 @@ use engine::stepping::{Driver, Signal};
 
 /// Beyond this unresolved share of a load, its total is in doubt.
 const MOST_UNRESOLVED: f64 = 0.01;
+/// The nodes of a driven region at which the size of its motion is tried.
+const TRIED_NODES: usize = 2000;
 
 /// The actions of a case, and the warnings about each by itself.
 pub(in crate::build) struct Survey<'a> {
@@ -37,14 +40,14 @@ impl<'a> Survey<'a> {
         findings: &[Findings],
         drivers: &[Driver],
     ) -> Self {
-        let mut survey = Self { around, actions: Vec::new(), warnings: Vec::new() };
+        let (mut actions, mut remarks) = (Vec::new(), Vec::new());
         let mut inspect = |subject: Subject, found: &Findings, look: &dyn Fn(&mut Inspection)| {
             let (around, is_single) = (around.on(subject.wall), case.precision == Precision::Single);
-            let mut inspection = Inspection { around, is_single, subject, actions: Vec::new(), warnings: Vec::new() };
+            let mut inspection = Inspection { around, is_single, subject, actions: Vec::new(), remarks: Vec::new() };
             look(&mut inspection);
             inspection.finish(found, step);
-            survey.actions.extend(inspection.actions);
-            survey.warnings.extend(inspection.warnings);
+            actions.extend(inspection.actions);
+            remarks.extend(inspection.remarks);
         };
         for ((source, found), number) in case.sources.iter().zip(findings).zip(1..) {
             let (name, place) = (format!("source {number}"), source.place.clone());
@@ -58,11 +61,15 @@ impl<'a> Survey<'a> {
                 Driver::Wall(_) => it.driven_wall(drive, found),
                 Driver::Region(driver) => {
                     let footprint = box_around(comm, driver.positions());
-                    found.terms.iter().for_each(|term| it.add(footprint, term.signal(&drive.signal)));
+                    for term in &found.terms {
+                        let tried = driver.positions().iter().step_by(1 + driver.positions().len() / TRIED_NODES);
+                        let size = tried.map(|point| term.pattern.expr.evaluate(point, 0.0).abs()).fold(0.0, f64::max);
+                        it.add(footprint, Some((term.component, comm.all_max(size))), term.signal(&drive.signal));
+                    }
                 }
             });
         }
-        survey
+        Self { around, actions, warnings: Remark::merge(remarks) }
     }
 }
 
@@ -72,13 +79,13 @@ struct Inspection<'a> {
     is_single: bool,
     subject: Subject,
     actions: Vec<Action>,
-    warnings: Vec<Warning>,
+    remarks: Vec<Remark>,
 }
 
 impl Inspection<'_> {
     fn source(&mut self, source: &Source, found: &Findings) {
         let around = self.around;
-        match &source.pattern {
+        let peak = match &source.pattern {
             Pattern::Density(density) => {
                 let (direction, channel) = (density.constant_force(), around.channel());
                 if let Some(bell) = density.bell.filter(|_| direction != [0.0; 3] || found.terms.is_empty()) {
@@ -86,7 +93,8 @@ impl Inspection<'_> {
                     self.check_pressure(|| channel.is_some_and(|a| direction[a] != 0.0 && bell.widths[a].is_none()));
                     let outline = Outline::of(&around, &shape, &shape, wraps, source.footprint);
                     self.cut(outline.iter().flat_map(|outline| cuts_of_outline(&around, outline)));
-                    self.add(source.footprint, source.signal.clone());
+                    let peak = direction.map(f64::abs).into_iter().enumerate().max_by(|a, b| a.1.total_cmp(&b.1));
+                    self.add(source.footprint, peak, source.signal.clone());
                 }
                 return self.add_terms(found, &source.signal, |term| {
                     channel == Some(term.component) && is_endless(&around, term)
@@ -98,10 +106,11 @@ impl Inspection<'_> {
                     let mass = |interval| beam.between(axis, interval);
                     self.cut(around.cuts(axis, [true; 2], &mass, &mass));
                 }
+                Some((2, beam.peak))
             }
-            Pattern::Points(_) => {}
-        }
-        self.add(source.footprint, source.signal.clone());
+            Pattern::Points(_) => None,
+        };
+        self.add(source.footprint, peak, source.signal.clone());
     }
 
     fn driven_wall(&mut self, drive: &Drive, found: &Findings) {
@@ -112,8 +121,8 @@ impl Inspection<'_> {
         });
     }
 
-    fn add(&mut self, footprint: Option<Footprint>, signal: Signal) {
-        self.actions.push(Action::new(&self.around, &self.subject, footprint, signal));
+    fn add(&mut self, footprint: Option<Footprint>, peak: Option<(usize, f64)>, signal: Signal) {
+        self.actions.push(Action { peak, ..Action::new(&self.around, &self.subject, footprint, signal) });
     }
 
     /// Adds the terms of a formula. `presses` tells whether one pushes tissue along a whole absorbing layer.
@@ -146,21 +155,20 @@ impl Inspection<'_> {
             let cause = "has detail that is too fine to integrate, so its total may be wrong";
             self.warn("unresolved-load", cause, "smooth its formula, or use more elements");
         }
-        for axis in (0..3).filter(|&axis| around.periods[axis].is_some()) {
-            let (length, name) = (around.length(axis), AXES[axis]);
-            let bounded =
-                self.actions.iter().filter_map(|action| action.footprint).filter(|at| at.core[0][axis].is_finite());
-            if bounded
-                .filter_map(|at| at.widths[axis])
-                .any(|width| (0.501 * length..=WIDEST_WRAPPED * length).contains(&width))
-            {
-                let cause = format!("is wider than the periodic domain along {name}, so it overlaps itself");
-                self.warn(
-                    "overlapping-load",
-                    &cause,
-                    &format!("lengthen the domain, or leave out its dependence on {name}"),
-                );
-            }
+        let overlaps = |&axis: &usize| {
+            let (length, footprints) = (around.length(axis), self.actions.iter().filter_map(|action| action.footprint));
+            let mut widths = footprints.filter(|at| at.core[0][axis].is_finite()).filter_map(|at| at.widths[axis]);
+            around.periods[axis].is_some()
+                && widths.any(|width| (0.501 * length..=WIDEST_WRAPPED * length).contains(&width))
+        };
+        let names = Vec::from_iter((0..3).filter(overlaps).map(|axis| AXES[axis])).join(" and ");
+        if !names.is_empty() {
+            let cause = format!("is wider than the periodic domain along {names}, so it overlaps itself");
+            self.warn(
+                "overlapping-load",
+                &cause,
+                &format!("lengthen the domain, or leave out its dependence on {names}"),
+            );
         }
     }
 
@@ -185,20 +193,17 @@ impl Inspection<'_> {
             let cause =
                 format!("the wall `{}` cuts off {}% of {}", face.name(), number(100.0 * share), self.subject.name);
             let remedy = format!("extend the domain to {} = {}{mirror}", AXES[face.axis], quantity(extent, "m"));
-            self.push(Warning::new("cut-load", cause, remedy));
+            self.remarks.push(self.remark(Warning::new("cut-load", cause, remedy)).on(face.name()).ranked(share));
         }
     }
 
     /// `predicate` follows the subject's name.
     fn warn(&mut self, kind: &'static str, predicate: &str, remedy: &str) {
-        self.push(Warning::new(kind, format!("{} {predicate}", self.subject.name), remedy));
+        self.remarks.push(self.remark(Warning::new(kind, format!("{} {predicate}", self.subject.name), remedy)));
     }
 
-    fn push(&mut self, warning: Warning) {
-        let warning = warning.at(&self.subject.place);
-        if !self.warnings.contains(&warning) {
-            self.warnings.push(warning);
-        }
+    fn remark(&self, warning: Warning) -> Remark {
+        Remark::new(&self.subject.name, warning.at(&self.subject.place))
     }
 }
 

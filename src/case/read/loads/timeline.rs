@@ -21,6 +21,8 @@ type Sample = [f64; 2];
 pub(crate) struct Timeline {
     /// A time before which it is negligible. `None` if it is zero throughout, and later too.
     pub onset: Option<f64>,
+    /// Its greatest size during the run.
+    pub peak: f64,
     /// The highest frequency that matters, if it oscillates.
     pub frequency: Option<f64>,
     /// Half the time for which it stays above 1 / e of its peak, if it falls again.
@@ -90,9 +92,16 @@ impl Timeline {
                 .map_or(0.0, |i| crossing(&during[i..], greatest / E));
             Some((crossing(&during[after - 1..], greatest / E) - before) / 2.0)
         });
+        let frequency = known.into_iter().chain(measured).reduce(f64::max);
+        // The samples of a vibration may miss its crest.
+        let cycle = top
+            .map(|top| during[top][0])
+            .zip(frequency)
+            .map(|(t, f)| (-32..32).map(move |n| t + f64::from(n) / (64.0 * f)));
         Self {
             onset: start,
-            frequency: known.into_iter().chain(measured).reduce(f64::max),
+            peak: cycle.into_iter().flatten().map(|t| signal.value(t.clamp(0.0, end)).abs()).fold(greatest, f64::max),
+            frequency,
             half_width,
             lead: lead(signal, end, greatest),
         }

@@ -36,6 +36,8 @@ pub struct Requests {
     /// Whether amplitudes are Fourier sums over the last period alone, with no earlier period and no fit of the loads'
     /// other frequencies. A run must go on so if its checkpoint holds only such sums.
     pub has_plain_harmonic_sums: bool,
+    /// Whether the snapshots' plane is chosen by the box alone, whatever a map makes of it, as in some checkpoints.
+    pub has_box_snapshots: bool,
     /// Whether the case has `checkpoint`, and its `every`, in wall time.
     pub checkpoint: Option<Option<f64>>,
 }
@@ -68,6 +70,7 @@ impl Requests {
             checkpoint: output.checkpoint.map(wall_time).transpose()?,
             grids: GridRequest::read_all(scope, &output.grids, domain, end)?,
             has_plain_harmonic_sums: false,
+            has_box_snapshots: false,
             spectrum_interval: output.spectrum.map(|node| read_spectrum(scope, node, domain, end)).transpose()?,
             probe_interval: read_interval(scope, probes.as_ref().and_then(|probes| probes.every), end, MOST_ROWS)?,
             probe_velocity: probes.as_ref().is_some_and(|probes| probes.velocity),

@@ -242,14 +242,18 @@ impl Domain {
         reference
     }
 
-    /// The least and the greatest physical coordinates, judged from the elements' corners, or at least 17 points an axis.
+    /// The least and the greatest physical coordinates, judged from the elements' corners, or from 17 to 513 points an axis.
     pub fn extent(&self) -> [Point; 2] {
         // A curved wall bulges between the corners of a few long elements.
-        let least_parts = if self.map.is_some() { 16usize } else { 1 };
+        let [least_parts, most_parts] = if self.map.is_some() { [16usize, 512] } else { [1; 2] };
         let edges = self.inner.per_axis(vec![0.0], |axis| {
             let parts = least_parts.div_ceil(axis.elements());
             let edge = |n: usize| axis.edges()[n / parts] + (n % parts) as f64 / parts as f64 * axis.size(n / parts);
-            (0..parts * axis.elements()).map(edge).chain([axis.end()]).collect()
+            (0..parts * axis.elements())
+                .step_by(axis.elements().div_ceil(most_parts))
+                .map(edge)
+                .chain([axis.end()])
+                .collect()
         });
         let shape = edges.each_ref().map(Vec::len);
         let mut extent = [[f64::INFINITY; 3], [f64::NEG_INFINITY; 3]];

@@ -87,7 +87,7 @@ impl Holds {
             let fill = |(i, region): (usize, &mut u16)| {
                 stencils.region(medium, [i, line % shape[1], line / shape[1]]).map(|number| *region = number)
             };
-            regions.iter_mut().enumerate().try_for_each(fill).err()
+            crate::interrupt::check().and_then(|()| regions.iter_mut().enumerate().try_for_each(fill)).err()
         });
         fault.map_or(Ok(()), Err)?;
         let patch = |(face, patch): &(Face, Shape)| {

@@ -4,6 +4,7 @@
 //! 1 / J are zero: those nodes have no weight.
 
 use crate::elasticity::{Domain, Wall};
+use crate::interrupt;
 use base::error::{Error, Result};
 use base::readable;
 use base::sem::map::{self, Matrix};
@@ -77,12 +78,13 @@ impl Metric {
             None
         };
         let planes = values.par_chunks_mut(layout.lines_per_plane() * layout.line_len).enumerate();
-        let fault = planes.find_map_first(|(plane, values)| {
+        let fault = planes.filter(|_| !interrupt::is_requested()).find_map_first(|(plane, values)| {
             let (mut points, mut jacobians) = Default::default();
             values.chunks_mut(LINES_AT_ONCE * layout.line_len).enumerate().find_map(|(part, values)| {
                 fill(plane * layout.lines_per_plane() + part * LINES_AT_ONCE, values, &mut points, &mut jacobians)
             })
         });
+        interrupt::check()?;
         if let Some((at, determinant)) = fault {
             let (place, determinant) = (readable::point(&at[..dimension]), readable::number(determinant));
             let remedy = match domain.inner.contains(at) {

@@ -55,6 +55,11 @@ impl Load {
         Self { simd: model.layout.simd, direction, lines, rows, total }
     }
 
+    /// The memory that it holds.
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.lines[..]) + self.rows.iter().map(|row| size_of_val(&row[..])).sum::<usize>()
+    }
+
     /// Subtracts `amplitude` × the load from one line of a field.
     pub fn subtract_from<T: Real>(&self, line: usize, amplitude: f64, values: &mut [T]) {
         let (row, scale) = self.lines[line];

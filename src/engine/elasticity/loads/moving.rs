@@ -52,6 +52,11 @@ impl MovingLoad {
         }
     }
 
+    /// The memory that it holds.
+    pub fn bytes(&self) -> usize {
+        self.moving.bytes() + self.fixed.bytes() + self.circumferences.as_deref().map_or(0, size_of_val)
+    }
+
     /// Makes the load its integral over `window`.
     pub fn update(&mut self, model: &Model, window: Window) -> Tally {
         self.moving.integrate(&model.domain, window)

@@ -15,6 +15,6 @@ pub use coefficient::Coefficient;
 pub use law::{Channels, Correlated, Law, Points, Remembered, Site};
 pub use medium::{Material, Medium, Region};
 pub use properties::Properties;
-pub use sampling::{FieldSlope, PullBack, Slots};
+pub use sampling::{Census, FieldSlope, PullBack, Slots};
 pub use shape::{Level, Shape};
 pub use terms::{History, Kind, StrainRate, independent};

@@ -49,7 +49,7 @@ impl Shape {
     }
 
     /// Whether it holds all of a box or none of it; `None` if its boundary may cross the box.
-    pub(super) fn covers(&self, corners: [Point; 2]) -> Option<bool> {
+    pub fn covers(&self, corners: [Point; 2]) -> Option<bool> {
         match self {
             Self::Negative(level) => match level.range(corners) {
                 [_, high] if high < 0.0 => Some(true),

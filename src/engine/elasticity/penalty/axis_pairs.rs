@@ -20,7 +20,7 @@ fn pressure_nodes(domain: &Domain, a: usize) -> usize {
 }
 
 /// What leaves an axis without an FFT, whatever the tissue's density is.
-pub(crate) fn obstacle_to_fft(domain: &Domain, a: usize) -> Option<&'static str> {
+pub fn obstacle_to_fft(domain: &Domain, a: usize) -> Option<&'static str> {
     if domain.walls[a].iter().any(|wall| matches!(wall, Wall::Free | Wall::Absorbing)) {
         Some("a free or absorbing wall")
     } else if domain.is_axial && a == 0 {

@@ -20,6 +20,14 @@ impl Driver {
         }
     }
 
+    /// The memory that it holds.
+    pub fn bytes(&self) -> usize {
+        match self {
+            Self::Wall(driver) => driver.bytes(),
+            Self::Region(driver) => driver.bytes(),
+        }
+    }
+
     /// Whether its shape has to be worked out at each time.
     pub fn changes_shape(&self) -> bool {
         match self {

@@ -63,6 +63,12 @@ impl RegionDriver {
         &self.positions
     }
 
+    /// The memory that it holds.
+    pub fn bytes(&self) -> usize {
+        let per_node = size_of::<([usize; 3], usize, Point)>() + self.motions.len() * size_of::<f64>();
+        self.nodes.len() * per_node
+    }
+
     pub(super) fn changes_shape(&self) -> bool {
         self.motions.iter().any(|(motion, _)| motion.moves)
     }

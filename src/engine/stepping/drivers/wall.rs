@@ -92,6 +92,15 @@ impl WallDriver {
         Self { face, nodes, witness, displacement, motions, step, starts_at_rest }
     }
 
+    /// The memory that it holds.
+    pub fn bytes(&self) -> usize {
+        let of_motion = |motion: &WallMotion| match &motion.pattern {
+            WallPattern::Fixed(projection) => projection.bytes(),
+            WallPattern::Moving(projection) => projection.lock().unwrap_or_else(PoisonError::into_inner).bytes(),
+        };
+        size_of_val(&self.nodes[..]) + self.motions.iter().map(of_motion).sum::<usize>()
+    }
+
     pub(super) fn changes_shape(&self) -> bool {
         self.motions.iter().any(|motion| !matches!(motion.pattern, WallPattern::Fixed(_)))
     }

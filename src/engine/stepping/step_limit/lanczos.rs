@@ -2,6 +2,7 @@
 
 use crate::elasticity::material::Law;
 use crate::elasticity::{Model, Operators, Stress, Targets, Workspace};
+use crate::interrupt;
 use crate::stepping::update;
 use base::comm::Comm;
 use base::simd::{Real, with_precision};
@@ -77,7 +78,7 @@ fn iterate<T: Real>(comm: &Comm, model: &Model, rates: [f64; 2], tolerance: f64)
         estimates.push(estimate);
         // The error falls as 1 / k² or faster, so what is left is less than the last half's gain.
         let gain = estimate - estimates[(estimates.len() - 1) / 2];
-        if length <= 1e-10 * estimate || !length.is_finite() {
+        if length <= 1e-10 * estimate || !length.is_finite() || interrupt::is_requested() {
             return estimate;
         } else if estimates.len() >= MOST_ITERATIONS
             || (estimates.len() >= FEWEST_ITERATIONS && gain <= tolerance * estimate)

@@ -65,6 +65,7 @@ impl StableStep {
                 step = if is_filtered { step / excess.sqrt() } else { backward };
             }
         }
+        crate::interrupt::check()?;
         if !step.is_normal() {
             let remedy =
                 "check the units of the lengths, the moduli and the density, and that the walls leave some node free";

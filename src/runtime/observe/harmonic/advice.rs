@@ -3,7 +3,7 @@
 use super::fit::{HarmonicFit, PHASES};
 use base::readable::{number, quantity};
 use base::warning::Warning;
-use case::{Case, LoadHistory};
+use case::{Case, LoadHistory, Remark};
 use engine::stepping::Signal;
 use num_complex::Complex64;
 use std::f64::consts::TAU;
@@ -19,31 +19,32 @@ const PARTS: usize = 8;
 
 /// The warnings of frequencies that loads with these `histories` lack at the end of the run, or will disturb.
 pub fn warnings(case: &Case, step: f64, histories: &[LoadHistory]) -> Vec<Warning> {
-    let (mut warnings, end) = (Vec::new(), case.timing.end);
+    let (mut remarks, end) = (Vec::new(), case.timing.end);
     for request in case.requests.grids.iter().filter(|grid| !grid.contents.frequencies.is_empty()) {
-        let (fit, name) = (HarmonicFit::new(case, &request.contents.frequencies), &request.name);
+        let (fit, name) = (HarmonicFit::new(case, &request.contents.frequencies), format!("grid `{}`", request.name));
+        let mut warn =
+            |kind, cause: String, remedy: &str| remarks.push(Remark::new(&name, Warning::new(kind, cause, remedy)));
         let windows = Vec::from_iter(histories.iter().filter_map(|history| Window::of(history, &fit, end)));
-        let mut aliased = 0.0f64;
+        let (mut aliased, mut absent) = (0.0f64, Vec::new());
         for (index, &frequency) in request.contents.frequencies.iter().enumerate() {
             let shares = Vec::from_iter(windows.iter().map(|window| window.shares(&fit, index, frequency)));
             aliased = shares.iter().map(|shares| shares.aliased).fold(aliased, f64::max);
             if case.starts_at_rest() && !shares.is_empty() && shares.iter().all(|shares| shares.own < LACKING) {
-                warnings.push(Warning::new(
-                    "absent-frequency",
-                    format!(
-                        "no load has the frequency {} of grid `{name}`, so its amplitudes will be about 0",
-                        quantity(frequency, "Hz")
-                    ),
-                    "give `harmonic` that of a pulse, in Hz and not in rad/s",
-                ));
+                absent.push(quantity(frequency, "Hz"));
             }
+        }
+        if !absent.is_empty() {
+            let absent = absent.join(" or ");
+            let cause = format!("no load has the frequency {absent} of {name}, so its amplitudes will be about 0");
+            warn("absent-frequency", cause, "give `harmonic` that of a pulse, in Hz and not in rad/s");
         }
         // The steps hold nothing that is faster than half their rate.
         if aliased > MOST_ALIASED && fit.every > 2.0 * step {
             let (share, above) = (number(100.0 * aliased), quantity(1.0 / (2.0 * step * PHASES), "Hz"));
-            warnings.push(Warning::new("aliasing",
-format!("a load varies faster than grid `{name}` samples it, which may change its amplitudes by up to {share}%"),
-format!("add the load's higher frequencies to `harmonic`, or one above {above}")));
+            let cause = format!(
+                "a load varies faster than {name} samples it, which may change its amplitudes by up to {share}%"
+            );
+            warn("aliasing", cause, &format!("add the load's higher frequencies to `harmonic`, or one above {above}"));
         }
         let nearest = |tone: f64| {
             let gaps = request.contents.frequencies.iter().map(|frequency| (tone - frequency).abs());
@@ -51,12 +52,17 @@ format!("add the load's higher frequencies to `harmonic`, or one above {above}")
         };
         if let Some((tone, gap)) = fit.merged.iter().copied().map(nearest).find(|near| near.1 * end > LEAST_DRIFT) {
             let (tone, gap, end) = (quantity(tone, "Hz"), quantity(gap, "Hz"), quantity(2.0 / gap, "s"));
-            warnings.push(Warning::new("close-frequencies",
-format!("a load has {tone}, which is {gap} from a frequency of grid `{name}`, and the run is too short to tell them apart"),
-format!("give `harmonic` the load's own, or use an `end` of at least {end}")));
+            let cause = format!(
+                "a load has {tone}, which is {gap} from a frequency of {name}, and the run is too short to tell them apart"
+            );
+            warn(
+                "close-frequencies",
+                cause,
+                &format!("give `harmonic` the load's own, or use an `end` of at least {end}"),
+            );
         }
     }
-    warnings
+    Remark::merge(remarks)
 }
 
 /// A load's integrals over the parts of the time around each sample. They miss no short pulse.

@@ -140,9 +140,13 @@ impl<'a> HarmonicSums<'a> {
         }
     }
 
-    /// Whether the latest amplitudes before the run's end have changed by less than this share.
-    pub fn is_steady(&self, share: f64) -> bool {
-        self.latest.as_ref().is_some_and(|latest| latest.change < share)
+    /// The first and the last time of the latest pair of windows before the run's end, if its amplitudes have changed
+    /// by less than this share.
+    pub fn steady_span(&self, share: f64) -> Option<[f64; 2]> {
+        let HarmonicFit { every, period, .. } = self.fit;
+        let start = self.last.start - stride(&self.fit) as f64 * every;
+        let span = [start - period as f64 * every, start + self.duration()];
+        self.latest.as_ref().filter(|latest| latest.change < share).map(|_| span)
     }
 
     /// Makes those the result, as the run ends here.

@@ -123,9 +123,10 @@ impl<'a> GridObserver<'a> {
         self.harmonic.iter_mut().for_each(|harmonic| harmonic.skip_to(now));
     }
 
-    /// Whether the amplitudes that it has, if any, change by less than this share. Only the root knows.
-    pub(in crate::observe) fn is_steady(&self, share: f64) -> bool {
-        self.harmonic.as_ref().is_none_or(|harmonic| harmonic.is_steady(share))
+    /// The latest span of time, if the amplitudes that it has, if any, changed by less than this share in it. Only the
+    /// root knows.
+    pub(in crate::observe) fn steady_span(&self, share: f64) -> Option<[f64; 2]> {
+        self.harmonic.as_ref().map_or(Some([0.0, f64::INFINITY]), |harmonic| harmonic.steady_span(share))
     }
 
     pub(in crate::observe) fn end_early(&mut self) {
@@ -164,8 +165,9 @@ impl<'a> GridObserver<'a> {
         self.harmonic.as_ref()?.change()
     }
 
-    /// Says so if the amplitudes cannot be trusted, in a run that has ended at `time`.
-    pub fn warning(&self, time: f64) -> Option<Warning> {
+    /// Says so if the amplitudes cannot be trusted, in a run that has ended at `time`. `until` gives the time up to which
+    /// they must stay the same, if they have been since a time.
+    pub fn warning(&self, time: f64, until: impl Fn(f64) -> f64) -> Option<Warning> {
         let (name, harmonic) = (&self.request.name, self.harmonic.as_ref().filter(|_| self.has_amplitudes())?);
         if let Some(end) = harmonic.end_for_both().filter(|_| !self.case.requests.has_plain_harmonic_sums) {
             return Some(Warning::new(
@@ -186,7 +188,17 @@ impl<'a> GridObserver<'a> {
             ));
         }
         let wanted = self.case.timing.steady.as_ref().map(|steady| steady.0);
-        let change = harmonic.change().filter(|&change| change > wanted.unwrap_or(STEADY))?;
+        let Some(change) = harmonic.change().filter(|&change| change > wanted.unwrap_or(STEADY)) else {
+            let end = until(time - 2.0 * harmonic.duration());
+            return (wanted.is_some() && time < end).then(|| {
+                let cause = format!("the motion on grid `{name}` may not be steady, as a wave may still be on its way");
+                Warning::new(
+                    "maybe-not-steady",
+                    cause,
+                    format!("use an `end` of at least {}", quantity(end + harmonic.duration(), "s")),
+                )
+            });
+        };
         let short_of =
             wanted.map_or(String::new(), |share| format!(", where `steady` asks for {}%", number(100.0 * share)));
         let change = number(100.0 * change);
@@ -233,8 +245,7 @@ pub fn result_bytes(case: &Case, request: &GridRequest) -> f64 {
 
 /// The memory of a grid's observer with this time step. It does not grow with the run's length.
 pub fn observer_bytes(case: &Case, request: &GridRequest, step: f64) -> f64 {
-    // An output stays open for three states of the stepper.
-    let (contents, open) = (&request.contents, |every: f64| (3.0 * step / every).ceil());
+    let (contents, open) = (&request.contents, |every: f64| schedule::most_open(every, step, case.timing.end));
     let windows = if case.timing.steady.is_some() { 3 } else { 2 };
     let harmonic = match contents.frequencies.len() {
         0 => 0.0,

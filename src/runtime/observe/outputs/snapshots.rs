@@ -8,12 +8,14 @@ use crate::observe::time::levels::{Levels, TimeLevel};
 use crate::observe::time::schedule::{Schedule, Weights};
 use base::comm::Comm;
 use base::error::Result;
-use base::sem::Axis;
+use base::sem::{Axis, Point, indices, map};
 use case::Case;
-use engine::elasticity::Model;
+use engine::elasticity::{Domain, Model};
 use ndarray::Array3;
 
 const COUNT: usize = 6;
+/// A plane counts as flat if its projection has this share of its area.
+const FLAT: f64 = 0.95;
 /// The most values along a side of a snapshot.
 pub const SIDE: usize = 400;
 
@@ -22,6 +24,8 @@ pub struct SnapshotObserver<'a> {
     case: &'a Case,
     /// The horizontal, the vertical and the normal axis.
     pub axes: [usize; 3],
+    /// The physical axes of its picture: the horizontal and the vertical one.
+    pub shown: [usize; 2],
     /// Where the plane cuts the normal axis.
     pub level: f64,
     sampler: GridSampler,
@@ -32,12 +36,11 @@ pub struct SnapshotObserver<'a> {
 }
 
 impl<'a> SnapshotObserver<'a> {
-    /// In 3D the plane is the lateral–axial one, unless the box is flat the other way. It passes
-    /// through the first source, or else the first probe.
+    /// In 3D the plane is the lateral–axial one, unless the box is flat the other way or a map bends that plane. It
+    /// passes through the first source, or else the first probe.
     pub(in crate::observe) fn new(case: &'a Case, model: &Model) -> Self {
         let domain = &case.domain;
-        let length = domain.inner.per_axis(0.0, Axis::length);
-        let axes = match length {
+        let usual = match domain.inner.per_axis(0.0, Axis::length) {
             [x, y, z] if z < y / 2.0 && z <= x => [0, 1, 2],
             [x, y, _] if x < y / 2.0 => [1, 2, 0],
             _ => [0, 2, 1],
@@ -51,12 +54,17 @@ impl<'a> SnapshotObserver<'a> {
         let schedule =
             Schedule::new(last_period(case).unwrap_or(case.timing.end) / COUNT as f64, case.timing.end, false)
                 .after_start();
-        let level = through.unwrap_or(middle)[axes[2]];
+        let through = through.unwrap_or(middle);
+        let (axes, shown) = match domain.map.is_some() && domain.dimension() == 3 && !case.requests.has_box_snapshots {
+            true => flattest(domain, usual, through),
+            false => (usual, [usual[0], usual[1]]),
+        };
+        let level = through[axes[2]];
         let points =
             std::array::from_fn(|a| if a == axes[2] { vec![level] } else { coordinates(&domain.inner.axes()[a]) });
         let (sampler, shape) =
             (GridSampler::of_box(model, &points), [domain.dimension(), points[axes[1]].len(), points[axes[0]].len()]);
-        Self { case, axes, level, sampler, shape, schedule, snapshots: Vec::new() }
+        Self { case, axes, shown, level, sampler, shape, schedule, snapshots: Vec::new() }
     }
 
     pub(in crate::observe) fn observe(&mut self, comm: &Comm, levels: &Levels) {
@@ -97,6 +105,36 @@ impl<'a> SnapshotObserver<'a> {
             Schedule::starting_at(now, (self.case.timing.end - now) / COUNT as f64, COUNT + 1).after_start();
         self.snapshots.clear();
     }
+}
+
+/// The plane of a mapped box through a point that a picture can show, and the physical axes along which it lies.
+///
+/// That is the `usual` one if it is nearly flat, or else the largest that is, or else the flattest.
+fn flattest(domain: &Domain, usual: [usize; 3], through: Point) -> ([usize; 3], [usize; 2]) {
+    const PARTS: usize = 16;
+    let judge = |axes @ [across, up, _]: [usize; 3]| {
+        let position = |corner: [usize; 2]| {
+            let mut reference = through;
+            for (a, part) in [across, up].into_iter().zip(corner) {
+                let axis = &domain.inner.axes()[a];
+                reference[a] = axis.start() + axis.length() * part as f64 / PARTS as f64;
+            }
+            domain.position(reference)
+        };
+        // The area, and its projections along the physical axes, in which folds cancel.
+        let (mut area, mut projected) = (0.0, [0.0; 3]);
+        for [i, j, _] in indices([PARTS, PARTS, 1]) {
+            let [u, v] =
+                [[i + 1, j], [i, j + 1]].map(|next| [0, 1, 2].map(|a| position(next)[a] - position([i, j])[a]));
+            let normal = [(1, 2), (2, 0), (0, 1)].map(|(a, b)| u[a] * v[b] - u[b] * v[a]);
+            (area, projected) = (area + map::norm(normal), [0, 1, 2].map(|a| projected[a] + normal[a]));
+        }
+        let normal = (0..3).max_by(|&a, &b| projected[a].abs().total_cmp(&projected[b].abs())).unwrap_or(0);
+        let flatness = (projected[normal].abs() / area).min(FLAT);
+        ((flatness, axes == usual && flatness == FLAT, area), (axes, [[1, 2], [0, 2], [0, 1]][normal]))
+    };
+    let planes = [[0, 2, 1], [1, 2, 0], [0, 1, 2]].map(judge);
+    planes.into_iter().fold(planes[0], |best, next| if next.0 > best.0 { next } else { best }).1
 }
 
 /// The longest period of the grids' amplitudes, if the run ends once they are steady.

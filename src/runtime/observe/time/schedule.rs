@@ -167,3 +167,8 @@ impl<T> Schedule<T> {
         is_whole.then(|| self.open.pop_front().map(|open| (open.time, open.sum)))?
     }
 }
+
+/// The most outputs that are under way at once. Each stays open for three states of the stepper.
+pub fn most_open(every: f64, step: f64, end: f64) -> f64 {
+    (3.0 * step / every).ceil().min(count(every, end) as f64)
+}

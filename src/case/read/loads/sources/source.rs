@@ -118,9 +118,4 @@ impl Source {
             Pattern::Points(points) => points.0.iter().any(|(_, load)| load.force[axis] != 0.0),
         }
     }
-
-    /// Whether its load may take as much memory as a field.
-    pub fn is_stored(&self, domain: &Domain) -> bool {
-        !matches!(self.pattern, Pattern::Density(_)) || self.footprint.is_none() || domain.map.is_some()
-    }
 }

@@ -6,6 +6,8 @@ use engine::elasticity::material::Shape;
 use engine::elasticity::{Domain, Field, Sign};
 use rayon::prelude::*;
 
+const MOST_NODES: usize = 1 << 22;
+
 /// The part of the domain in a material's own shape, if it has one, and in none of the later regions.
 #[derive(Clone, Copy)]
 pub(in crate::read) struct Territory<'a> {
@@ -20,7 +22,8 @@ impl Territory<'_> {
         if field.constant.is_some() {
             return Ok(Some([field.checked([0.0; 3], 0.0, sign)?; 2]));
         }
-        let ([x, y, z], [_, ny, nz]) = (self.domain.inner.nodes(), self.domain.inner.shape());
+        let [x, y, z] = self.nodes();
+        let (ny, nz) = (y.len(), z.len());
         let widen = |a: Option<[f64; 2]>, b: [f64; 2]| Some(a.map_or(b, |a| [a[0].min(b[0]), a[1].max(b[1])]));
         let of_line = |line: usize| {
             let points = x.iter().map(|&x| self.domain.position([x, y[line % ny], z[line / ny]]));
@@ -29,6 +32,16 @@ impl Territory<'_> {
         };
         let lines: Vec<Result<_>> = (0..ny * nz).into_par_iter().map(of_line).collect();
         Ok(lines.into_iter().collect::<Result<Vec<_>>>()?.into_iter().flatten().fold(None, widen))
+    }
+
+    /// The coordinates of the nodes. A case is read before its memory is checked, so a large mesh gives only some.
+    fn nodes(&self) -> [Vec<f64>; 3] {
+        let mut nodes = self.domain.inner.nodes();
+        while nodes.iter().map(Vec::len).product::<usize>() > MOST_NODES {
+            let Some(longest) = nodes.iter_mut().max_by_key(|along| along.len()) else { break };
+            *longest = longest.iter().step_by(2).chain(longest.last()).copied().collect();
+        }
+        nodes
     }
 
     /// A shape that cannot be evaluated is refused later, with its place.

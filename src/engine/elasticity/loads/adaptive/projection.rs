@@ -71,6 +71,12 @@ impl Projection {
         projection
     }
 
+    /// The memory that it holds.
+    pub fn bytes(&self) -> usize {
+        let numbers = size_of_val(&self.locals[..]) + size_of_val(&self.values[..]);
+        numbers + size_of_val(&self.elements[..]) + size_of_val(&self.tallies[..])
+    }
+
     pub(super) fn set_elements(&mut self, domain: &Domain, elements: Vec<[usize; 3]>) {
         self.locals = vec![0.0; elements.len() * self.section.element_shape(domain.order()).iter().product::<usize>()];
         (self.tallies, self.elements) = (vec![None; elements.len()], elements);

@@ -6,6 +6,7 @@ use crate::elasticity::loads::pattern::{INSIDE, Pattern, zone_of};
 use crate::elasticity::loads::points::of_fine_voxels;
 use crate::elasticity::loads::weak::{Tally, WeakLoad, held_nodes};
 use crate::elasticity::{Domain, Face, Model};
+use crate::interrupt;
 use base::comm::Comm;
 use base::error::Result;
 use rayon::prelude::*;
@@ -29,6 +30,7 @@ pub fn integrate(comm: &Comm, model: &Model, pattern: Pattern, wall: Option<Face
         let value = |node| if face.has(node, model.layout.shape) { projection.at(node) } else { 0.0 };
         WeakLoad { values: held_nodes(model).indices().map(value).collect(), tally, revolved_total }
     });
+    interrupt::check()?;
     load.tally.check(comm, &inside.field).map(|_| load)
 }
 
@@ -52,7 +54,11 @@ fn integrate_volume(comm: &Comm, domain: &Domain, projection: &mut Projection, h
                 element.add(rules, Window::STEADY, local)
             })
         };
-        projection.fill(domain, &|index| (zone_of(domain, index) == INSIDE) == is_inside, &add);
+        projection.fill(
+            domain,
+            &|index| (zone_of(domain, index) == INSIDE) == is_inside && !interrupt::is_requested(),
+            &add,
+        );
     };
 
     fill(projection, true, true);

@@ -1,5 +1,6 @@
 //! From a medium's formulas to coefficients at the nodes, with mixtures where an interface cuts a node's cell.
 
+mod census;
 mod gather;
 mod interface;
 mod laminate;
@@ -11,6 +12,7 @@ mod shares;
 mod slots;
 mod values;
 
+pub use census::Census;
 pub use pull_back::{FieldSlope, PullBack};
 pub(super) use shares::HAIR;
 pub use slots::Slots;

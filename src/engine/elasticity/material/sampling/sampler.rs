@@ -139,6 +139,7 @@ impl<'a> Sampler<'a> {
 
     /// A row for each of the [`Values`], and the laminates. Lanes beyond the last element repeat it.
     pub fn pencil(&self, y: usize, z: usize) -> Result<(Vec<Row>, Vec<CutNode>)> {
+        crate::interrupt::check()?;
         let mut cuts = Vec::new();
         let (layout, len) = (self.layout, self.layout.pencil_values());
         let original = |x: usize| self.original(0, x.min(layout.elements[0] - 1));
