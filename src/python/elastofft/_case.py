@@ -41,8 +41,7 @@ class Case:
     """
 
     def __init__(self, **keys: Unpack[CaseKeys]) -> None:
-        self._core, self._given = _from_keys(keys, {})
-        _check_scaled_once(self._core, self._given)
+        self._core, self._given = _scaled_once(*_from_keys(keys, {}))
         self._checksums = _checksums(self._core, {})
         self._origin: Origin = "keys"
 
@@ -51,9 +50,8 @@ class Case:
         cls, core: _core.Case, given: dict[str, Given], origin: Origin, earlier: Mapping[str, int] | None = None
     ) -> Case:
         case = cls.__new__(cls)
-        _check_scaled_once(core, given)
-        case._given = given
-        case._core, case._origin, case._checksums = core, origin, _checksums(core, earlier or {})
+        case._core, case._given = _scaled_once(core, given)
+        case._origin, case._checksums = origin, _checksums(core, earlier or {})
         return case
 
     def _citing(self) -> AbstractContextManager[None]:
@@ -185,21 +183,29 @@ def _checksums(core: _core.Case, earlier: Mapping[str, int]) -> dict[str, int]:
     return found
 
 
-def _check_scaled_once(core: _core.Case, images: Mapping[str, Given]) -> None:
-    """Refuses an image that has been converted from its unit, if a formula such as "mu * 1 kPa" does that again."""
+def _scaled_once(core: _core.Case, images: dict[str, Given]) -> tuple[_core.Case, dict[str, Given]]:
+    """Gives an image its own numbers back, where a formula such as "mu * 1 kPa" converts them from its unit."""
     for name, given in images.items():
-        if (unit := given.arrangement.labels.unit) is None or unit.factor == 1:
+        unit = given.arrangement.labels.unit
+        if unit is None or unit.factor == 1 or unit.factor not in _factors(name, core.text):
             continue
-        number = r"\d[\d.]*(?:e[-+]?\d+)?(?: ?[^\W\d][\w/.^]*)?"
-        for product in re.finditer(rf"\b{name} *\* *({number})|(?<![\w.])({number}) *\* *{name}\b", core.text):
-            factor = None
-            with suppress(InputError):
-                factor = _core.quantity("", product[1] or product[2], None)
-            if factor == unit.factor:
-                cause = (
-                    f'image `{name}` is converted from {unit.name} to SI units, and "{product[0]}" would do so again'
-                )
-                raise InputError(cause, "take that factor out of the formula, or give the image plain numbers")
+        values, shape, *_ = core.images()[name]
+        own = values / unit.factor
+        if given.gaps is not None and given.missing is not None:
+            own[given.gaps.ravel("F")] = given.missing
+        core = core.set({}, {name: (own, shape, None, None, None)})
+        plain = replace(given.arrangement, labels=replace(given.arrangement.labels, unit=None))
+        images = images | {name: replace(given, arrangement=plain)}
+    return core, images
+
+
+def _factors(name: str, text: str) -> list[float]:
+    """The constants by which formulas multiply a name."""
+    number, factors = r"\d[\d.]*(?:e[-+]?\d+)?(?: ?[^\W\d][\w/.^]*)?", []
+    for product in re.finditer(rf"\b{name} *\* *({number})|(?<![\w.])({number}) *\* *{name}\b", text):
+        with suppress(InputError):
+            factors.append(_core.quantity("", product[1] or product[2], None))
+    return factors
 
 
 def _from_keys(keys: Mapping[str, object], images: dict[str, _core.ImageParts]) -> tuple[_core.Case, dict[str, Given]]:

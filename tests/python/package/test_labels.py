@@ -177,7 +177,6 @@ def test_durations_and_named_components_are_read():
         (lambda: gel().set(mu=MU.assign_coords(x=X + 2e-3)), "x = 0.018"),
         (lambda: gel().set(mu=MU[1:]), "each of the 9 values of x"),
         (lambda: gel(TURNED).set(mu=MU.values * UNITS.mm), "cannot be converted to Pa"),
-        (lambda: gel(material={"shear_modulus": "mu * 1 kPa"}).set(mu=TURNED), "would do so again"),
         (lambda: gel().set(G=np.ma.masked), "cannot set the parameter"),
         (lambda: gel(time={"end": 1 * UNITS.m**2}), "which no key is"),
         (lambda: gel().set(G=100 * UNITS.rad / UNITS.s), "2π"),
@@ -341,6 +340,12 @@ def test_nan_in_a_held_region_is_accepted_and_kept(missing):
 def lossy():
     material = {"storage_modulus": "G", "loss_modulus": "L", "frequency": "200 Hz"}
     return gel(parameters={"G": 3000, "L": 500}, material=material, output={"grids": {"g": PLANE}})
+
+
+def test_a_formula_that_gives_the_unit_gets_the_image_s_own_numbers():
+    case = gel(material={"shear_modulus": "G * mu * 1 kPa"}).set(mu=TURNED)
+    for same in (case, case.set(G=1), case.set(mu=TURNED), case.set(mu=MU.values / 1e3)):
+        np.testing.assert_allclose(modulus(same), MU, rtol=1e-6)
 
 
 def test_a_loss_modulus_of_zero_has_a_gradient():
