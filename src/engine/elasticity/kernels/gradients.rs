@@ -5,6 +5,9 @@ use super::window::{column, gather, window, windows};
 use base::simd::{Isa, Real, Upcoming, dispatch, with_constant};
 use base::storage::{Layout, Pencil};
 
+/// The gradients on one plane in 3D.
+type Plane<T, const N: usize> = [[[[T; 3]; 3]; N]; N];
+
 /// Differentiates on one batch.
 pub(super) struct Gradients<'a, T> {
     pub layout: &'a Layout,
@@ -33,7 +36,7 @@ impl<T: Real> Gradients<'_, T> {
     #[inline(always)]
     fn z_kernel<I: Isa<Real = T>, const N: usize>(&self, isa: I, input: &[T], out: &mut [T]) {
         let (layout, input) = (self.layout, isa.cells(input));
-        let out: &mut [[[[[I::Cell; 3]; 3]; N]; N]] =
+        let out: &mut [Plane<I::Cell, N>] =
             &mut isa.cells_mut(out).as_chunks_mut().0.as_chunks_mut().0.as_chunks_mut().0.as_chunks_mut().0[..N];
         let (row, line) = (layout.row_len / I::WIDTH, layout.line_len / I::WIDTH);
         let per_z = isa.splat(1.0 / self.basis.half_sizes(self.pencil)[1]);
