@@ -114,7 +114,12 @@ class Setting:
 
 
 # The cheapest that `search` found for 2% at each space order.
-BEST = (Setting(4, False, 1500, 48, 0.6, 40.0, 6.0, 32, 1.5, 20.0, 6.0, 6.0, 1.0),)
+BEST = (
+    Setting(2, False, 1200, 40, 0.68, 195.0, 5.22, 16, 2.74, 11.7, 3.96, 1.24, 5.79),
+    Setting(4, False, 910, 24, 1.11, 25.5, 1.98, 12, 2.6, 20.2, 1.5, 2.09, 1.73),
+)
+# These show that the two programs converge to the same answer.
+REFINED = [Setting(4, False, 1500, 48, 0.6, 40.0, 6.0, 32, 1.5, 20.0, 6.0, 6.0, 1.0).refined(by) for by in (1, 2, 4)]
 
 
 # The coefficients along each axis. A name ends in 1 for the faces, and in 0 for the centres.

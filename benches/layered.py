@@ -72,7 +72,10 @@ class Setting:
 
 CONVERGED = Setting(6, 14, 16, 2, 32.0, 42.0, 0.25, 1e-4, 3.0, "Double")
 # The cheapest that `search` found for 2% at each order.
-BEST = (Setting(4, 8, 6, 1, 23.0, 32.0, 0.9, 0.01, 1.5),)
+BEST = (
+    Setting(3, 7, 5, 0, 23.5, 39.8, 1.0, 0.0343, 1.02),
+    Setting(4, 4, 3, 1, 24.0, 37.1, 1.0, 0.0214, 1.48),
+)
 
 
 def run(setting: Setting) -> Run:
@@ -111,7 +114,7 @@ def search() -> None:
         "grading": (1.0, 5.0),
     }
     for start in BEST:
-        print(*cheapest(start, ranges, trial, trials=300), flush=True)
+        print(*map(repr, cheapest(start, ranges, trial, trials=200)), flush=True)
 
 
 if __name__ == "__main__":

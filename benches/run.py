@@ -37,6 +37,7 @@ ELASTIC: dict[str, Edits] = {
 }
 # Open walls would give lossless tissue deeper absorbing layers, and so another mesh. The scheme stays the same too.
 CLOSED: Edits = {"all: Absorbing": "all: Slip", "time: (": "time: (order: 2, "}
+VISCOUS: Edits = {'shear_modulus: "G"': 'shear_modulus: "G", viscosity: "0.5 Pa.s"'}
 ONLY_FFT: Edits = {"time: (": "penalty: (transform: Fft), time: ("}
 FULL_STEP: Edits = {"order: 4)": "order: 4, courant: 1)"}
 
@@ -73,6 +74,11 @@ def real() -> Iterator[str]:
         }
         costs = ([run.per_node() for run in runs] for runs in turns(pair, 7).values())
         yield row(f"`{case}` in a closed box: a viscous step over an elastic one", ratio(*costs))
+    step = partial(product.run, refine=4, end="0.8 ms")
+    for name, edits in (("double", SECOND_ORDER), ("single", SECOND_ORDER | SINGLE)):
+        pair = {"viscous": partial(step, edits | VISCOUS), "elastic": partial(step, edits)}
+        costs = ([run.per_node() for run in runs] for runs in turns(pair, 7).values())
+        yield row(f"`push-3d` at `refine=4`, in {name}: a viscous step over an elastic one", ratio(*costs))
     for case in REAL_CASES[:2]:
         run = partial(product.run, {}, case)
         work: Runs = {"one": run, "threads": partial(run, threads=2), "apart": partial(side_by_side, run)}
