@@ -77,11 +77,16 @@ impl<'a> Estimate<'a> {
         let census = Census::sampled((&domain, layout), medium, slots, if is_tight { pencils } else { 0 });
         let strains = if medium.is_viscous() { terms.strains() } else { terms.with::<Viscosity>([]).strains() };
         let is_filtered = choices.is_none_or(|choices| choices.longest_filter_time.is_some());
+        let general = Remembered::new(&domain, strains, medium.is_viscous(), is_filtered);
+        let is_one_solid = medium.is_viscous()
+            && medium.regions.is_empty()
+            && medium.background.is_constant()
+            && medium.background.terms.all().len() == 2;
         let needs = Needs {
             domain: &domain,
             layouts: layouts.each_ref(),
             scheme: choices.map_or(Scheme::Predictor, |choices| choices.scheme),
-            remembered: Remembered::new(&domain, strains, medium.is_viscous(), is_filtered),
+            remembered: if is_one_solid { general.in_uniform_tissue(&domain, is_filtered) } else { general },
             passes: choices.and_then(|choices| choices.passes.as_ref()).map_or(1, |passes| passes.count()),
             keeps_stride: choices.is_some_and(|choices| choices.keeps_stride == Some(true)),
         };
