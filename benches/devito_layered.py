@@ -45,7 +45,7 @@ class Axis:
         self.positions = (np.cumsum(self.sizes) - self.sizes / 2) / SAMPLES
 
     def points(self, on_faces: bool) -> Floats:
-        return np.arange(self.cells) + 0.5 * (not on_faces)
+        return np.arange(self.cells, dtype=np.float64) + 0.5 * (not on_faces)
 
     def spacings(self, on_faces: bool) -> Floats:
         return np.asarray(np.interp(self.points(on_faces), self.indices, self.sizes))

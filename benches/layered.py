@@ -103,7 +103,7 @@ def trial(setting: Setting) -> Trial:
 
 def search() -> None:
     """Prints the cheapest setting of each order."""
-    ranges = {
+    ranges: dict[str, range | tuple[float, float]] = {
         "elements_x": range(2, 25),
         "elements_y": range(3, 25),
         "fitted": range(3),
