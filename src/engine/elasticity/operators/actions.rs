@@ -108,7 +108,7 @@ impl<T: Real> Operators<T> {
             displacement,
             lag,
         };
-        let modulus = law.uniform_modulus(&self.layout).filter(|_| self.is_closed_box);
+        let modulus = law.uniform_modulus().filter(|_| self.is_closed_box);
         let operator = |task: Task<T>| match modulus {
             Some(modulus) => kernels::uniform_stiffness(&self.layout, &self.basis, modulus, displacement, task),
             None => stiffness.apply(task),

@@ -113,10 +113,10 @@ impl<T: Real> Law<T> {
     }
 
     /// μ, if the stress is 2μe with one μ everywhere.
-    pub fn uniform_modulus(&self, layout: &Layout) -> Option<f64> {
+    pub fn uniform_modulus(&self) -> Option<f64> {
         let [Some(elastic), others @ ..] = &self.terms else { return None };
         let is_elastic = others.iter().all(Option::is_none) && self.damping.is_none() && self.lamination.is_none();
-        elastic.constant(layout.lanes).filter(|_| is_elastic)
+        elastic.constant().filter(|_| is_elastic)
     }
 
     /// The values that each node of every element remembers. A matched layer keeps its own.

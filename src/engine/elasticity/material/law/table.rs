@@ -14,6 +14,7 @@ pub(super) struct Table<T> {
     width: usize,
     /// One entry serves all planes if the coefficients are uniform.
     planes: Vec<Entry>,
+    is_uniform: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -31,6 +32,7 @@ impl<T: Real> Table<T> {
         let (lanes, plane_len) = (layout.lanes, layout.plane_values());
         let count =
             parts.iter().find(|part| part.constant().is_none()).map_or(1, |part| part.stored().len() / plane_len);
+        let is_uniform = parts.iter().all(|part| part.constant().is_some());
         let on_plane = |k: usize, plane: usize| match parts[k].constant() {
             Some(_) => &parts[k].stored()[..lanes],
             None => &parts[k].stored()[plane * plane_len..][..plane_len],
@@ -50,7 +52,7 @@ impl<T: Real> Table<T> {
             planes.push(entry);
         }
         if let ([part], true) = (parts, planes.iter().all(|entry| entry.varies)) {
-            return Self { values: part.rounded(), width: 1, planes };
+            return Self { values: part.rounded(), width: 1, planes, is_uniform };
         }
         let mut values = Buffer::zeros(points * parts.len() * lanes);
         for (plane, entry) in planes.iter().enumerate() {
@@ -62,14 +64,12 @@ impl<T: Real> Table<T> {
                 }
             }
         }
-        Self { values: Arc::new(values), width: parts.len(), planes }
+        Self { values: Arc::new(values), width: parts.len(), planes, is_uniform }
     }
 
-    /// The first coefficient, if the table has the same values everywhere.
-    pub fn constant(&self, lanes: usize) -> Option<f64> {
-        let is_uniform =
-            self.planes.len() == 1 && !self.planes[0].varies && self.values[1..lanes] == self.values[..lanes - 1];
-        is_uniform.then(|| self.values[0].to_f64())
+    /// The first coefficient, if the table has the same values everywhere, on every rank.
+    pub fn constant(&self) -> Option<f64> {
+        self.is_uniform.then(|| self.values[0].to_f64())
     }
 
     #[inline(always)]
