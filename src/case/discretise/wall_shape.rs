@@ -13,26 +13,20 @@ pub(super) fn longest_side(domain: &Domain, face: Face) -> f64 {
     sides.fold(0.0, f64::max)
 }
 
-/// How far a wall curves round the domain, and so sends its echo back to one place: 0 if it is flat, and 1 from a right
-/// angle on.
+/// How far a wall curves round the domain, and so sends its echo back to one place. It is 0 if the wall is flat, and 1
+/// once its radius of curvature is no more than the domain's longest side.
 pub(super) fn roundness(domain: &Domain, face: Face) -> f64 {
-    let outward = |reference: Point| {
-        let flat = std::array::from_fn(|a| f64::from(a == face.axis));
-        let normal = domain.map.as_ref().map_or(flat, |map| map::adjugate(&map.jacobian(reference)).0[face.axis]);
-        (domain.position(reference), normal.map(|part| [-1.0, 1.0][face.side] * part / map::norm(normal)))
+    let inset = 1e-3 * domain.inner.axes()[face.axis].end_size(face.side);
+    let area = |inset: f64| {
+        let at = |mut reference: Point| {
+            reference[face.axis] += [inset, -inset][face.side];
+            let own = domain.map.as_ref().map(|map| map::norm(map::adjugate(&map.jacobian(reference)).0[face.axis]));
+            own.unwrap_or(1.0) * domain.circumference(domain.position(reference)[0])
+        };
+        wall_points(domain, face).map(at).sum::<f64>()
     };
-    let mut points = Vec::from_iter(wall_points(domain, face).map(outward));
-    if domain.is_axial {
-        // The far side of the body.
-        let opposite = |[x, y, z]: Point| [-x, y, z];
-        points.extend(points.clone().into_iter().map(|(position, normal)| (opposite(position), opposite(normal))));
-    }
-    let (start, first) = points[0];
-    let turn = |&(position, normal): &(Point, Point)| {
-        let is_concave = (0..3).map(|a| (position[a] - start[a]) * (normal[a] - first[a])).sum::<f64>() > 0.0;
-        if is_concave { 1.0 - map::dot(first, normal) } else { 0.0 }
-    };
-    points.iter().map(turn).fold(0.0, f64::max).min(1.0)
+    let curvature = (area(0.0) / area(inset)).ln() / inset;
+    (curvature * longest_side(domain, face)).clamp(0.0, 1.0).powi(2)
 }
 
 /// Whether no wave can spread sideways beyond a wall, since only its own axis absorbs.
