@@ -73,8 +73,15 @@ impl Heatmap {
         };
         let (least, per_value) = (scale.range().start, 1.0 / (scale.range().end - scale.range().start));
         let (columns, rows) = (Cover::all(width, self.values.ncols()), Cover::all(height, self.values.nrows()));
-        paint(area, LEFT, (width, height), |x, y| ink((self.value_in(&columns[x], &rows[y]) - least) * per_value))?;
-        paint(area, LEFT + width + 14, (12, height), |_, y| ink((y as f64 + 0.5) / f64::from(height)))?;
+        paint(area, LEFT, (width, height), |y, pixels| {
+            let row = self.row_of_pixels(&rows[y]);
+            for (pixel, column) in pixels.iter_mut().zip(&columns) {
+                *pixel = ink((column.value_of(&row) - least) * per_value);
+            }
+        })?;
+        paint(area, LEFT + width + 14, (12, height), |y, pixels| {
+            pixels.fill(ink((y as f64 + 0.5) / f64::from(height)))
+        })?;
         for (right, down) in [(0, 0), (1, 0), (0, 1)] {
             let pixel = |&(x, y): &(f64, f64)| {
                 let across = (x - self.x.1) / (self.x.2 - self.x.1) * f64::from(width);
@@ -112,14 +119,19 @@ impl Heatmap {
         Ok(())
     }
 
-    /// A pixel's value by bilinear interpolation, or +∞ if an outline crosses it.
-    fn value_in(&self, column: &Cover, row: &Cover) -> f64 {
+    /// The values along a row of pixels, by linear interpolation, or +∞ where an outline crosses it.
+    fn row_of_pixels(&self, row: &Cover) -> Vec<f64> {
         if self.values.is_empty() {
-            return f64::NAN;
-        } else if row.within.clone().any(|j| column.within.clone().any(|i| self.values[(j, i)] == f64::INFINITY)) {
-            return f64::INFINITY;
+            return vec![f64::NAN];
         }
-        row.blend(|j| column.blend(|i| self.values[(j, i)]))
+        let [mut blended, above] = row.around.map(|j| self.values.row(j).to_vec());
+        blended.iter_mut().zip(above).for_each(|(value, above)| *value = row.blend(*value, above));
+        for j in row.within.clone() {
+            for (value, own) in blended.iter_mut().zip(self.values.row(j).to_vec()) {
+                *value = if own == f64::INFINITY { own } else { *value };
+            }
+        }
+        blended
     }
 }
 
@@ -143,16 +155,22 @@ impl Cover {
         (0..pixels).map(of_pixel).collect()
     }
 
-    fn blend(&self, value: impl Fn(usize) -> f64) -> f64 {
-        value(self.around[0]) * (1.0 - self.weight) + value(self.around[1]) * self.weight
+    fn blend(&self, first: f64, second: f64) -> f64 {
+        first * (1.0 - self.weight) + second * self.weight
+    }
+
+    /// The pixel's value among those of its `row`.
+    fn value_of(&self, row: &[f64]) -> f64 {
+        let is_outline = self.within.clone().any(|i| row[i] == f64::INFINITY);
+        if is_outline { f64::INFINITY } else { self.blend(row[self.around[0]], row[self.around[1]]) }
     }
 }
 
-/// Fills a rectangle by `colour(pixels rightwards, pixels upwards)`.
-fn paint(area: &Area, left: u32, (width, height): (u32, u32), colour: impl Fn(usize, usize) -> [u8; 3]) -> Drawn {
+/// Fills a rectangle by `colour(pixels upwards, their row)`.
+fn paint(area: &Area, left: u32, (width, height): (u32, u32), colour: impl Fn(usize, &mut [[u8; 3]])) -> Drawn {
     let mut pixels = vec![0; 3 * (width * height) as usize];
     for (y, row) in pixels.as_chunks_mut().0.rchunks_exact_mut(width as usize).enumerate() {
-        row.iter_mut().enumerate().for_each(|(x, pixel)| *pixel = colour(x, y));
+        colour(y, row);
     }
     let bitmap = BitMapElement::<_>::with_owned_buffer((left as i32, TOP as i32), (width, height), pixels);
     Ok(area.draw(&bitmap.ok_or("a bitmap of the wrong size")?)?)

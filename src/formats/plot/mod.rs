@@ -63,6 +63,8 @@ impl Figure {
         let mut encoder = png::Encoder::new(&mut bytes, width, height);
         encoder.set_color(png::ColorType::Rgb);
         encoder.set_compression(png::Compression::Fast);
+        // Trying every filter on every row would take a third of a small run's time.
+        encoder.set_filter(png::Filter::Up);
         encoder.write_header()?.write_image_data(&pixels)?;
         Ok(bytes)
     }

@@ -38,16 +38,22 @@ impl Raster {
             .each_ref()
             .map(|place| [place.fold(f64::MAX, |a, &b| a.min(b)), place.fold(f64::MIN, |a, &b| a.max(b))]);
         let mut sources = Array2::from_elem((SIDE, SIDE), None);
-        for (v, u) in ndarray::indices((SIDE - 1, SIDE - 1)) {
-            let [columns, rows] = [0, 1].map(|a| {
-                let [from, to] = raster.ranges[a];
-                let pixel = |corner| {
-                    (((places[a][corner] - from) / (to - from) * (SIDE - 1) as f64).round() as usize).min(SIDE - 1)
-                };
-                let corners = [(v, u), (v + 1, u), (v, u + 1), (v + 1, u + 1)].map(pixel);
-                corners.into_iter().fold(usize::MAX, usize::min)..=corners.into_iter().fold(0, usize::max)
-            });
-            rows.for_each(|row| columns.clone().for_each(|column| sources[(row, column)] = Some((v, u))));
+        let [columns, rows] = [0, 1].map(|a| {
+            let [from, to] = raster.ranges[a];
+            let per_length = (SIDE - 1) as f64 / (to - from);
+            Vec::from_iter(places[a].iter().map(|place| (((place - from) * per_length + 0.5) as usize).min(SIDE - 1)))
+        });
+        // The pixels that a cell of the lattice reaches along one axis.
+        let reached = |pixels: &[usize], first: usize| {
+            let (a, b, c, d) = (pixels[first], pixels[first + 1], pixels[first + SIDE], pixels[first + SIDE + 1]);
+            a.min(b).min(c).min(d)..a.max(b).max(c).max(d) + 1
+        };
+        for v in 0..SIDE - 1 {
+            for u in 0..SIDE - 1 {
+                for row in reached(&rows, v * SIDE + u) {
+                    reached(&columns, v * SIDE + u).for_each(|column| sources[(row, column)] = Some((v, u)));
+                }
+            }
         }
         Self { sources: Some(sources), ..raster }
     }

@@ -28,7 +28,9 @@ pub(super) fn draw(folder: &Path, case: &Case, observer: &SnapshotObserver) -> R
     let materials = raster.materials(case, observer.axes, observer.level);
     let outlines = outlines(&materials);
     let is_fluid = materials.map(|number| number.is_some_and(|number| case.medium.material(number).is_fluid()));
-    let is_held = materials.map(|number| number.is_some_and(|number| case.medium.is_held(number)));
+    let has_fluid = is_fluid.iter().any(|&is_fluid| is_fluid);
+    let is_held = |number: &Option<usize>| number.is_some_and(|number| case.medium.is_held(number));
+    let held = Vec::from_iter(materials.indexed_iter().filter(|(_, number)| is_held(number)).map(|(pixel, _)| pixel));
     let [width, height] = raster.ranges.map(|[from, to]| to - from);
     let ((length_prefix, length_unit), (value_prefix, value_unit)) =
         (prefix(width.max(height)), prefix(peak_of(component)));
@@ -36,10 +38,12 @@ pub(super) fn draw(folder: &Path, case: &Case, observer: &SnapshotObserver) -> R
         (format!("{} ({length_prefix}m)", AXES[a]), from / length_unit, to / length_unit)
     };
     let panel = |(time, snapshot): &(f64, Array3<f64>)| {
-        let (mut values, mut y) =
-            (raster.paint(snapshot.index_axis(ndarray::Axis(0), component)) / value_unit, range(up, raster.ranges[1]));
-        values.zip_mut_with(&is_held, |value, &is_held| *value = if is_held { f64::NAN } else { *value });
-        limit_to_solid(&mut values, &is_fluid);
+        let scaled = &snapshot.index_axis(ndarray::Axis(0), component) / value_unit;
+        let (mut values, mut y) = (raster.paint(scaled.view()), range(up, raster.ranges[1]));
+        held.iter().for_each(|&pixel| values[pixel] = f64::NAN);
+        if has_fluid {
+            limit_to_solid(&mut values, &is_fluid);
+        }
         outlines.iter().for_each(|&pixel| values[pixel] = f64::INFINITY);
         if is_depth(case, up) {
             values.invert_axis(ndarray::Axis(0));
