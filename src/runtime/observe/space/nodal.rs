@@ -3,7 +3,8 @@
 use base::comm::Comm;
 use base::sem::quadrature::Rule;
 use base::sem::{Grid, Point, indices, lagrange};
-use base::storage::{Layout, Values};
+use base::simd::Real;
+use base::storage::{Layout, Values, with_values};
 use engine::elasticity::Model;
 use engine::stepping::NodalForces;
 use std::io;
@@ -102,13 +103,18 @@ impl<'a> NodalReader<'a> {
         self.inner[0].iter().map(move |&i| layout.vector_in(field, line + self.positions[i]))
     }
 
-    /// Visits each line of a vector field, rounded to single precision. It is not generic, so that it is compiled here:
-    /// the crate that writes frames is optimised less.
+    /// Visits each line of a vector field, rounded to single precision.
     pub fn single_vectors(&self, field: Values<'a>, visit: &mut dyn FnMut(&[f32]) -> io::Result<()>) -> io::Result<()> {
-        let mut singles = Vec::new();
-        self.lines().try_for_each(|line| {
-            singles.clear();
-            singles.extend(self.vectors(field, line).map(|[x, y, z]| [x as f32, y as f32, z as f32]));
+        let (layout, places) = (&self.model.layout, Vec::from_iter(self.inner[0].iter().map(|&i| self.positions[i])));
+        let mut singles = vec![[0.0; 3]; places.len()];
+        self.lines().try_for_each(|[j, k]| {
+            let start = layout.line_of([0, j, k]) * layout.line_len;
+            for c in 0..layout.components {
+                with_values!(field = field, {
+                    let row = &field[start + c * layout.row_len..];
+                    singles.iter_mut().zip(&places).for_each(|(single, &place)| single[c] = row[place].to_f64() as f32);
+                });
+            }
             visit(singles.as_flattened())
         })
     }
