@@ -1,4 +1,4 @@
-"""Random phantoms as a scanner tracks them, with their true modulus and viscosity, on all cores.
+"""Random phantoms as a scanner tracks them, with their true motion, modulus and viscosity, on all cores.
 
 `python phantoms.py [COUNT]` writes phantoms.nc and phantoms.png.
 """
@@ -44,7 +44,7 @@ case = ef.Case(
                 "y": {"to": "24 mm", "step": "0.5 mm"},
                 "every": "0.5 ms",
                 "scanner": {"frequency": "5.2 MHz", "snr": "30 dB", "seed": "seed"},
-                "arrays": ["uy_tracked", "shear_modulus", "viscosity"],
+                "arrays": ["uy", "uy_tracked", "shear_modulus", "viscosity"],
                 "precision": "Single",
             }
         }

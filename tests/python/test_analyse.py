@@ -283,7 +283,7 @@ def test_a_negative_attenuation_is_explained(analyse):
     assert not any("negative" in note for note in analyse(variables, "--plane-wave")["notes"])
 
 
-def test_a_broad_pulse_in_shared_noise_is_not_called_guided(analyse):
+def test_a_broad_pulse_in_shared_noise_is_covered_and_not_called_guided(analyse):
     """As a scanner sees a viscous liver: the peak is broad, and three neighbours share their jitter."""
     lat, t = np.arange(47) * 0.3, np.arange(94) * 0.15e-3
     wave = (1 + np.tanh((t - 2e-3 - lat[:, None] / 1500) / 1.3e-3)) / np.sqrt(1 + lat[:, None])
@@ -293,6 +293,11 @@ def test_a_broad_pulse_in_shared_noise_is_not_called_guided(analyse):
         jitter = 0.08 * (white[2:] + white[1:-1] + white[:-2]) / np.sqrt(3)
         variables = {"arfidata": (wave + jitter)[None], "axial": 45.0, "lat": lat, "t": t}
         found.append(analyse(variables, "--push", "0", "--plane-wave"))
+    speeds, uncertainties = (
+        np.array([one[key] for one in found]) for key in ("group_speed", "group_speed_uncertainty")
+    )
+    assert np.sum(abs(speeds - 1.5) > uncertainties) <= 1
+    assert np.median(uncertainties) < 4 * np.std(speeds)
     assert not any(one["looks_guided"] for one in found)
 
 

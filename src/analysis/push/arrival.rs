@@ -11,12 +11,15 @@ const LEAST_RATIO: f64 = 5.0;
 /// The least smoothing, in samples.
 const NARROWEST: f64 = 0.6;
 
-/// The standard deviation of white noise in these traces. Fourth differences leave little of a resolved wave, and multiply
-/// the noise's variance by 70.
+/// Values with the variance of a trace's white noise. Fourth differences leave little of a resolved wave, and multiply the
+/// noise's variance by 70.
+pub(super) fn jitter_samples<'a>(trace: &'a ArrayView1<f64>) -> impl Iterator<Item = f64> + 'a {
+    trace.windows(5).into_iter().map(|u| (u[0] - 4.0 * u[1] + 6.0 * u[2] - 4.0 * u[3] + u[4]) / 70f64.sqrt())
+}
+
+/// The standard deviation of white noise in these traces, by a median that a sharp wave or a few dark traces do not move.
 pub(super) fn jitter(traces: &[ArrayView1<f64>]) -> f64 {
-    let difference = |u: ArrayView1<f64>| (u[0] - 4.0 * u[1] + 6.0 * u[2] - 4.0 * u[3] + u[4]).abs();
-    let differences = traces.iter().flat_map(|trace| trace.windows(5)).map(difference);
-    median(differences).unwrap_or(0.0) / (0.6745 * 70f64.sqrt())
+    median(traces.iter().flat_map(jitter_samples).map(f64::abs)).unwrap_or(0.0) / 0.6745
 }
 
 /// A wave's passage.
@@ -32,8 +35,8 @@ pub(crate) struct Picker<'a> {
     times: &'a [f64],
     /// The weight of u(t + j Δt) − u(t − j Δt), from j = 1 on.
     taps: Vec<f64>,
-    /// The standard deviation of the noise in the velocity.
-    noise: f64,
+    /// The standard deviation of the noise in the displacement.
+    jitter: f64,
     /// The Gaussian's standard deviation, in samples.
     width: f64,
 }
@@ -57,23 +60,27 @@ impl<'a> Picker<'a> {
         signal: impl Fn(f64, &[f64]) -> f64,
     ) -> Self {
         let noise = jitter(traces);
-        let with_width = |width: f64| {
-            let bell: Vec<_> = (1..=(3.0 * width).ceil() as usize)
-                .map(|j| j as f64 * (-0.5 * (j as f64 / width).powi(2)).exp())
-                .collect();
-            let ramp: f64 = bell.iter().zip(1..).map(|(tap, j)| 2.0 * tap * f64::from(j) * spacing(times)).sum();
-            let taps: Vec<_> = bell.iter().map(|tap| polarity * tap / ramp).collect();
-            Self { times, noise: noise * taps.iter().map(|tap| 2.0 * tap * tap).sum::<f64>().sqrt(), taps, width }
-        };
         let mut width = NARROWEST;
         loop {
-            let picker = with_width(width);
+            let picker = Self::with_width(times, polarity, noise, width);
             let typical = median(traces.iter().map(|&trace| signal(width, &picker.velocity(trace)))).unwrap_or(0.0);
             width *= 1.3;
-            if typical >= WANTED_RATIO * picker.noise || width > times.len() as f64 / 25.0 {
+            if typical >= WANTED_RATIO * picker.noise() || width > times.len() as f64 / 25.0 {
                 return picker;
             }
         }
+    }
+
+    fn with_width(times: &'a [f64], polarity: f64, jitter: f64, width: f64) -> Self {
+        let bell: Vec<_> =
+            (1..=(3.0 * width).ceil() as usize).map(|j| j as f64 * (-0.5 * (j as f64 / width).powi(2)).exp()).collect();
+        let ramp: f64 = bell.iter().zip(1..).map(|(tap, j)| 2.0 * tap * f64::from(j) * spacing(times)).sum();
+        Self { times, taps: bell.iter().map(|tap| polarity * tap / ramp).collect(), jitter, width }
+    }
+
+    /// The same picker, with another smoothing.
+    pub fn widened(&self, width: f64) -> Self {
+        Self::with_width(self.times, self.taps[0].signum(), self.jitter, width)
     }
 
     /// The smoothed velocity along the push.
@@ -97,8 +104,14 @@ impl<'a> Picker<'a> {
         self.width
     }
 
+    /// The standard deviation of the smoothed velocity of white noise, over that noise's own.
+    pub fn gain(&self) -> f64 {
+        self.taps.iter().map(|tap| 2.0 * tap * tap).sum::<f64>().sqrt()
+    }
+
+    /// The standard deviation of the noise in the velocity.
     pub fn noise(&self) -> f64 {
-        self.noise
+        self.jitter * self.gain()
     }
 
     /// The first strong peak, so not an echo's, if it stands above the noise and is over before the record is.
@@ -112,7 +125,7 @@ impl<'a> Picker<'a> {
         let (top, foot) = (velocity.iter().position(|&value| value >= 0.7 * highest)?, 0.4 * highest);
         let rise = velocity[..top].iter().rposition(|&value| value < foot)? + 1;
         let fall = top + velocity[top..].iter().position(|&value| value < foot)?;
-        if highest <= LEAST_RATIO * self.noise || fall + self.taps.len() / 2 >= velocity.len() {
+        if highest <= LEAST_RATIO * self.noise() || fall + self.taps.len() / 2 >= velocity.len() {
             return None;
         }
         // The peak's centroid, unlike its top, does not jump when dispersion gives it two humps.

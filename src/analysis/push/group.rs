@@ -20,8 +20,9 @@ const NOTED_ANGLE: f64 = 13.0;
 const LARGEST_ANGLE: f64 = 25.0;
 /// The share by which the near field raises the speed of a push's wave, and of a piston's.
 const DIFFRACTION: [f64; 2] = [0.015, 0.03];
-/// The standard errors that cover 95%, since neighbouring arrivals share some of their noise.
+/// The standard errors that cover 95%. Those of arrival times leave out the noise that neighbours share; the Radon sum's do not.
 const COVERAGE: f64 = 3.0;
+const RADON_COVERAGE: f64 = 2.5;
 /// Arrival times that leave more than this share of the speed open are noisy.
 const NOISY: f64 = 0.02;
 
@@ -69,7 +70,7 @@ pub(crate) fn fit<'a>(section: &Section<'a>) -> Estimate<Group<'a>> {
         return picked;
     };
     let angle = angle_of_path(section, &picker, line.slope)?;
-    let (speed, noise) = (1.0 / line.slope, COVERAGE * line.error / line.slope.powi(2));
+    let (speed, noise) = (1.0 / line.slope, RADON_COVERAGE * line.error / line.slope.powi(2));
     let (columns, uncertainty) = ([columns[0], columns[columns.len() - 1]], noise.hypot(bias(section, angle) * speed));
     Ok(Group { picker, line, columns, speed, uncertainty, noise, angle, method: "Radon sum" })
 }

@@ -174,3 +174,26 @@ def test_a_scanner_at_20_db_gives_speeds_within_their_uncertainties():
         error = abs(found["group_speed"] - truth["group_speed"])
         assert found["is_tracked"] and error < 0.05 * truth["group_speed"]
         assert error < found["group_speed_uncertainty"] < 0.1 * truth["group_speed"]
+
+
+def test_the_uncertainty_covers_the_spread_of_a_weak_wave_in_viscous_liver():
+    plane = {"x": {"to": "14 mm", "step": "0.3 mm"}, "z": {"from": "43.2 mm", "to": "46.8 mm", "step": "0.3 mm"}}
+    plane |= {"every": "0.15 ms", "arrays": ["uz"]}
+    push = {"probe": "C5-2v", "frequency": "2.5 MHz", "focus": "45 mm", "f_number": 2, "mechanical_index": 1.6}
+    seeds = {f"seed{n}": plane | {"scanner": {"frequency": "3.5 MHz", "snr": 35, "seed": n}} for n in range(12)}
+    case = ef.Case(
+        domain={"x": {"to": "16 mm"}, "y": {"to": "6 mm"}, "z": {"from": "27 mm", "to": "63 mm"}},
+        walls={"all": "Absorbing", "x_min": "Slip", "y_min": "Slip"},
+        material={"shear_modulus": "2.1 kPa", "viscosity": "0.8 Pa.s", "attenuation": "0.5 dB/cm/MHz"},
+        sources=[ef.Transducer(**push, pulse=ef.Rect(duration="600 us"))],
+        precision="Single",
+        time={"end": "14 ms"},
+        output={"grids": seeds},
+    )
+    grids = ef.run(case).grids
+    truth = ef.analyse(grids["seed0"][["uz"]])["group_speed"]
+    found = [ef.analyse(grid) for grid in grids.values()]
+    errors = np.array([one["group_speed"] for one in found]) - truth
+    uncertainties = np.array([one["group_speed_uncertainty"] for one in found])
+    assert np.sum(abs(errors) > uncertainties) <= 1
+    assert np.median(uncertainties) < 4 * np.sqrt(np.mean(errors**2)) < 0.4 * truth
