@@ -12,6 +12,8 @@ use base::readable::{AXES, number, quantity};
 
 /// Shear speeds in m/s, from well under fat's to a taut tendon's. Units are mistaken by a factor of 10 or more.
 const TISSUE_SPEEDS: [f64; 2] = [0.3, 30.0];
+/// Densities in kg/m³, from an inflated lung's to bone's.
+const TISSUE_DENSITIES: [f64; 2] = [100.0, 2500.0];
 /// A real beam's wave differs from a cylindrical one by this over the distance, in Np/m.
 const SLIGHT_GAIN: f64 = 0.1;
 
@@ -24,6 +26,15 @@ pub(super) fn of_speed(speed: f64, recording: &Recording) -> Option<Note> {
         recording.units
     );
     (speed < slowest || speed > fastest).then(|| text.into())
+}
+
+pub(super) fn of_density(density: f64) -> Option<Note> {
+    let [lightest, heaviest] = TISSUE_DENSITIES;
+    let text = format!(
+        "check the units: every modulus is in proportion to the density, and {} kg/m³ is no tissue's; water has 1000",
+        number(density)
+    );
+    (density < lightest || density > heaviest).then(|| text.into())
 }
 
 pub(super) fn of_push(section: &Section) -> Option<Note> {

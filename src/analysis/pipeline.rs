@@ -62,6 +62,7 @@ impl<'a> Analysis<'a> {
         let typical = own.and_then(|densities| median(densities.iter().copied().filter(|&density| density > 0.0)));
         let mut results = Results::new(options.density.or(recording.density).or(typical).unwrap_or(DEFAULT_DENSITY));
         results.is_tracked = recording.is_tracked;
+        results.note(cautions::of_density(results.density));
         let densities = own.cloned().unwrap_or_else(|| Array3::from_elem(recording.shape(), results.density));
         let (mut push, mut vibration, mut field) = (None, None, None);
         if options.angles {

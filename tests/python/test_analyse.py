@@ -310,3 +310,8 @@ def test_a_recorded_push_stands_against_a_stronger_motion_elsewhere(analyse):
     found = analyse(grid | {"push_x": 0.0, "push_z": 0.013})
     assert (found["window"]["push"], found["window"]["depth"]) == pytest.approx((0, 0.013))
     assert found["group_speed"] == pytest.approx(1.5, rel=0.02)
+
+
+def test_a_density_in_grams_per_millilitre_is_noted(analyse):
+    assert any("1.06 kg/m³ is no tissue's" in note for note in analyse(pulse(), "--density", "1.06")["notes"])
+    assert not any("kg/m³" in note for note in analyse(pulse(), "--density", "1.06g/cm3")["notes"])
