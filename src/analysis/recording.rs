@@ -10,6 +10,7 @@ use num_complex::Complex64;
 pub(crate) type Amplitudes = [Option<Array3<Complex64>>; 3];
 
 /// The arrays that are analysed. Their coordinates and times rise in equal steps.
+#[derive(Default)]
 pub(crate) struct Recording {
     pub name: String,
     pub times: Vec<f64>,

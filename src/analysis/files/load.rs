@@ -184,19 +184,11 @@ impl Reader<'_> {
             axes: [0.0; 3].map(|x| vec![x]),
             axial,
             is_revolved: axial == 1 && self.scalar("axial_symmetry")? == Some(1.0),
-            motion: [const { None }; 3],
-            harmonics: Vec::new(),
             density: self.scalar("density")?.filter(|density| *density > 0.0),
             is_tracked: self.has(&format!("u{}_tracked", AXES[axial])),
-            densities: None,
-            places: None,
-            labels: None,
-            push: None,
             source: [self.scalar("push_x")?, self.scalar("push_y")?, self.scalar("push_z")?],
             units,
-            mask: None,
-            is_image: false,
-            geometry: None,
+            ..Recording::default()
         })
     }
 

@@ -142,20 +142,11 @@ impl Waves {
             times: vec![0.0],
             axes: [0, 1, 2].map(axis),
             axial: if shape[2] > 1 { 2 } else { 1 },
-            motion: [const { None }; 3],
-            is_revolved: false,
-            density: None,
-            is_tracked: false,
-            densities: None,
-            places: None,
-            labels: None,
-            push: None,
-            source: [None; 3],
             units: if layout.spacing.is_empty() { "its header's spacing" } else { "a plain spacing in m" },
-            mask: None,
             is_image: true,
             geometry: self.geometry,
             name: self.name,
+            ..Recording::default()
         })
     }
 

@@ -56,20 +56,9 @@ fn analysed_speed(times: &[f64], depths: &[f64], motion: impl Fn(usize, usize) -
         times: times.to_vec(),
         axes: [vec![0.0], vec![0.0], depths.to_vec()],
         axial: 2,
-        is_revolved: false,
         motion: [None, None, Some(along)],
-        harmonics: Vec::new(),
-        density: None,
-        is_tracked: false,
-        densities: None,
-        places: None,
-        labels: None,
-        push: None,
-        source: [None; 3],
         units: "SI units",
-        mask: None,
-        is_image: false,
-        geometry: None,
+        ..Recording::default()
     };
     let (from, to) = (depths.first().copied(), depths.last().copied());
     let options = Options { along: Along::Depth, from, to, ..Options::default() };

@@ -10,6 +10,7 @@ use crate::observe::{grids, schedule};
 use base::comm::Comm;
 use base::error::{Error, Result};
 use base::readable::{count, number, quantity};
+use base::sem::spectrum::Spectrum;
 use base::storage::Layout;
 use case::{Case, Discretised, FrameField, Prepared};
 
@@ -80,11 +81,7 @@ pub fn table_values(case: &Case, steps: usize) -> f64 {
     let (requests, end) = (&case.requests, case.timing.end);
     let rows = requests.probe_interval.map_or(steps + 1, |every| schedule::count(every, end));
     let columns = requests.probes.len() * requests.probe_columns(case.domain.dimension()).len();
-    // The shells are π / L apart on the longest axis, and reach the corner of the nodes' wave numbers.
-    let axes = case.domain.inner.axes();
-    let longest = case.domain.inner.longest_side();
-    let shells =
-        axes.iter().map(|axis| (axis.node_count() as f64 * longest / axis.length()).powi(2)).sum::<f64>().sqrt();
+    let shells = Spectrum::most_shells(&case.domain.inner);
     let spectra = requests.spectrum_interval.map_or(0, |every| schedule::count(every, end));
     // As a table, a spectrum has three short cells a shell.
     2.5 * shells * spectra as f64 + rows as f64 * columns as f64 + 4.0 * steps as f64

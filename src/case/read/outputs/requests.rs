@@ -11,6 +11,7 @@ use crate::syntax::{Components, Entries, Node, Scope};
 use base::error::Result;
 use base::readable;
 use base::sem::Point;
+use base::sem::spectrum::Spectrum;
 use engine::elasticity::{Domain, Sign};
 
 const MOST_FRAMES: usize = 100_000;
@@ -122,10 +123,8 @@ fn distinct(fields: Vec<FrameField>) -> Vec<FrameField> {
 
 /// The interval of the spectra.
 fn read_spectrum(scope: &Scope, node: Node<schema::Periodic>, domain: &Domain, end: f64) -> Result<f64> {
-    // The shells are π / L apart on the longest side, and reach the nodes' highest wave number.
     const MOST_SHELLS: f64 = 1e7;
-    let (axes, longest) = (domain.inner.axes(), domain.inner.longest_side());
-    if axes.iter().any(|axis| longest / axis.length() * axis.node_count() as f64 > MOST_SHELLS) {
+    if Spectrum::most_shells(&domain.inner) > MOST_SHELLS {
         let cause = "the domain is so slender that its spectrum would have over ten million wave numbers";
         return Err(scope.document.refuse(node, cause, "check the units of the axes, or remove `spectrum`"));
     } else if domain.map.is_some() {

@@ -51,6 +51,13 @@ impl Spectrum {
         Self { transforms, components, plane, planes, shell_width, shells }
     }
 
+    /// A bound on the number of shells, which needs no plan. They are π / L apart on the longest axis, and reach the corner of
+    /// the nodes' wave numbers.
+    pub fn most_shells(grid: &Grid) -> f64 {
+        let reach = grid.axes().iter().map(|axis| axis.node_count() as f64 / axis.length()).fold(0.0, f64::hypot);
+        reach * grid.longest_side()
+    }
+
     /// The plan for fields of which each rank has these `planes`. The ranks' energies then add up to the whole.
     pub fn shared(self, ranks: Ranks, planes: impl Fn(usize) -> Range<usize>) -> Self {
         Self { planes: (0..ranks.size()).map(planes).collect(), ..self }
