@@ -192,21 +192,25 @@ def step() -> Iterator[str]:
 
 def prestress() -> Iterator[str]:
     """Steps under a prestress against plain ones, and the static solves that come before them."""
-    step, plain = partial(product.run, refine=3, end="0.8 ms"), 'shear_modulus: "G"'
+    step, plain = partial(product.run, refine=2, end="4 ms"), 'shear_modulus: "G"'
     uniform = {plain: f'{plain}, stiffening: 2, prestress: (xx: "G / 2")'}
+    askew = {plain: f'{plain}, stiffening: 2, prestress: (xx: "G / 2", yy: "G / 4", xy: "G / 8")'}
     varying = {plain: f'{plain}, stiffening: 2, prestress: (xx: "G / 2 * (1 + 0.2 * sin(y / 7 mm + z / 9 mm))")'}
     plate = 'walls: (x_max: Free, z_max: Driven(displacement: (z: "-0.5 mm"), slip: true))'
     pairs: dict[str, tuple[Edits, Edits]] = {
         "A uniform prestress": (uniform, {}),
         "The same in single precision": (uniform | SINGLE, SINGLE),
+        "One that is askew to the axes": (askew, {}),
+        "That in single precision": (askew | SINGLE, SINGLE),
         "A varying prestress, over a varying modulus": (varying, VARYING),
+        "That too in single precision": (varying | SINGLE, VARYING | SINGLE),
         "A uniform prestress on a map": (uniform | MAPPED, MAPPED),
         "`preload`, over a varying modulus": ({"material: (": f"preload: ({plate}), material: ("}, VARYING),
     }
-    yield header("A second-order step at `refine=3`", "ns a node", "Over a plain step", "More set-up, in steps")
+    yield header("A second-order step at `refine=2`", "ns a node", "Over a plain step", "More set-up, in steps")
     for name, both in pairs.items():
         work: Runs = {str(number): partial(step, SECOND_ORDER | edits) for number, edits in enumerate(both)}
-        ours, theirs = turns(work, 5).values()
+        ours, theirs = turns(work, 3).values()
         cost, other = ([run.per_node() for run in runs] for runs in (ours, theirs))
         setups = [median(run.summary["seconds"]["setup"] for run in runs) for runs in (ours, theirs)]
         more = 1e9 * (setups[0] - setups[1]) / median(cost) / ours[0].summary["nodes"]

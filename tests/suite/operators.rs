@@ -169,12 +169,18 @@ fn the_operators_equal_their_definitions() {
 /// A modulus that is stored at every node takes the general kernel.
 #[test]
 fn a_uniform_closed_box_has_the_general_stiffness() {
-    for (dimension, order, simd, precision) in kernels() {
+    let tissues = [
+        "",
+        "prestress: (xx: 0.9, yy: -0.3, zz: 0.2), stiffening: 2",
+        "prestress: (xx: 0.2, yy: -0.1), landau_a: -9, fibres: (direction: (y: 1), shear_modulus: 3, young_modulus: 20)",
+        "prestress: (xx: 0.9, xy: 0.2)",
+    ];
+    for ((dimension, order, simd, precision), more) in kernels().flat_map(|one| tissues.map(|more| (one, more))) {
         let (z, z_walls) = if dimension == 3 { ("z: (to: 0.7, elements: 2),", "z_min: Slip") } else { ("", "") };
         let [uniform, mut general] = [(); 2].map(|()| {
             let text = format!(
                 r#"(domain: (x: (to: 2, elements: 17), y: (to: 1, elements: 2), {z} order: {order}),
-                    walls: (x_min: Slip, y: Periodic, {z_walls}), material: (shear_modulus: 2), time: (end: 1))"#
+                    walls: (x_min: Slip, y: Periodic, {z_walls}), material: (shear_modulus: 2, {more}), time: (end: 1))"#
             );
             model(&Case::parse(&text, &[]).unwrap(), simd, precision)
         });
@@ -195,7 +201,11 @@ fn a_uniform_closed_box_has_the_general_stiffness() {
             model.mass.constrain(&mut force);
             force
         });
-        let what = format!("{dimension}D, order {order}, {}, {precision:?}", simd.name());
+        let what = format!("{dimension}D, order {order}, {}, {precision:?}, {more}", simd.name());
+        let Model { domain, layout, properties, .. } = &uniform;
+        let is_taken =
+            with_precision!(T = precision, Law::<T>::relaxed(domain, layout, properties).orthotropy.is_some());
+        assert_eq!(is_taken, !more.contains("xy"), "{what}");
         with_precision!(T = precision, assert_close::<T>(&Buffer::rounded(&found), 1.0, &exact, &what));
     }
 }

@@ -12,7 +12,7 @@ mod shape;
 pub mod terms;
 
 pub use coefficient::Coefficient;
-pub use law::{Channels, Correlated, Law, Points, Remembered, Site};
+pub use law::{Channels, Correlated, Law, Orthotropy, Points, Remembered, Site};
 pub use medium::{Material, Medium, NodalStress, Region};
 pub use properties::Properties;
 pub use sampling::{Census, FieldSlope, PullBack, Slots};

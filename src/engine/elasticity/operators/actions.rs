@@ -128,9 +128,9 @@ impl<T: Real> Operators<T> {
             displacement,
             lag,
         };
-        let modulus = law.uniform_modulus().filter(|_| self.is_closed_box);
-        let operator = |task: Task<T>| match modulus {
-            Some(modulus) => kernels::uniform_stiffness(&self.layout, &self.basis, modulus, displacement, task),
+        let uniform = law.orthotropy.as_ref().filter(|_| self.is_closed_box);
+        let operator = |task: Task<T>| match uniform {
+            Some(uniform) => kernels::uniform_stiffness(&self.layout, &self.basis, uniform, displacement, task),
             None => {
                 stiffness.apply(Task { out: &mut *task.out, ..task });
                 self.follower.add_forces(&self.layout, task.pencil, displacement, task.out);

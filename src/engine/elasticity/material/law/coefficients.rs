@@ -1,5 +1,6 @@
 //! The coefficients of the stress law, for one time step.
 
+use super::orthotropy::Orthotropy;
 use super::remembered::Remembered;
 use super::table::Table;
 use crate::elasticity::Domain;
@@ -47,6 +48,8 @@ pub struct Law<T> {
     /// Whether the rate is filtered at the nodes, and whether any term needs it.
     pub(super) has_lag: bool,
     pub is_viscous: bool,
+    /// What allows a cheaper kernel in a closed box.
+    pub orthotropy: Option<Orthotropy>,
 }
 
 /// One z plane of a batch of elements.
@@ -83,7 +86,9 @@ impl<T: Real> Law<T> {
             remembers: true,
             has_lag,
             is_viscous,
+            orthotropy: None,
         }
+        .with_orthotropy(layout)
     }
 
     /// A law without memory that bounds the stress of a strain that changes sign `rate` times a second.
@@ -109,7 +114,9 @@ impl<T: Real> Law<T> {
             remembers: false,
             has_lag: false,
             is_viscous: false,
+            orthotropy: None,
         }
+        .with_orthotropy(layout)
     }
 
     /// The law at long times, when viscosity and relaxation have died away.
@@ -122,11 +129,8 @@ impl<T: Real> Law<T> {
         Self::stiffest(domain, layout, &relaxed, [0.0; 2])
     }
 
-    /// μ, if the stress is 2μe with one μ everywhere.
-    pub fn uniform_modulus(&self) -> Option<f64> {
-        let [Some(elastic), others @ ..] = &self.terms else { return None };
-        let is_elastic = others.iter().all(Option::is_none) && self.damping.is_none() && self.lamination.is_none();
-        elastic.constant().filter(|_| is_elastic)
+    fn with_orthotropy(self, layout: &Layout) -> Self {
+        Self { orthotropy: self.find_orthotropy(layout), ..self }
     }
 
     /// The values that each node of every element remembers. A matched layer keeps its own.
