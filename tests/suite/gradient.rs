@@ -166,6 +166,23 @@ const WARP: &str = r#"domain: (x: (to: 2, elements: 5), y: (to: 1.5, elements: 3
     map: (x: "x + 0.05 * sin(2 * y)", y: "y + 0.06 * sin(2 * x)"))"#;
 
 #[test]
+fn a_preload_has_slopes_by_the_parameters_of_the_moduli() {
+    let fung = r#"material: (shear_modulus: "a * m", density: 1, stiffening: "9 * c", prestress: (zz: "0.1 * b"))"#;
+    let landau = r#"material: (shear_modulus: "a", density: 1, landau_a: -9, viscosity: "0.004 * c",
+        fibres: (direction: (x: 1, y: 2), shear_modulus: "1.5 * b"))"#;
+    let plate = "preload: (walls: (x_max: Free, y_min: Driven(displacement: (y: 0.05))))";
+    let patch = r#"preload: (walls: (y_min: Driven(displacement: (y: 0.03), patch: "x < 0.81", slip: true)))"#;
+    let weight = "preload: (sources: [Force(force: (x: 0.1))])";
+    let variants: [&[&str]; 3] = [
+        &[fung, BALL, plate],
+        &[fung, patch, "walls: (all: Absorbing)"],
+        &[landau, weight, WARP, "walls: (y_max: Free)"],
+    ];
+    let errors = variants.map(|changes| worst_error(&case(2, changes), 2, &["a", "b", "c"]).0);
+    assert!(errors.iter().all(|&error| error <= TOLERANCE), "{errors:?}");
+}
+
+#[test]
 fn a_prestress_has_slopes_by_the_moduli_the_stress_and_the_law() {
     let fung = r#"material: (shear_modulus: "a * m", density: 1, stiffening: "2 * c * m",
         prestress: (xx: "0.5 * b", yy: "0.1 * m", zz: "0.2 * b", xy: "0.15 * b * m"))"#;
@@ -455,5 +472,6 @@ fn a_static_loss_has_its_slopes() {
     let errors = variants.map(error);
     assert!(errors.iter().all(|&error| error <= TOLERANCE), "{errors:?}");
     // The gradient leaves out the lag of a region's springs, as docs/methods/static-solver.md says.
-    assert!(error((2, &[plate, bone], &["a", "m"])) < 0.01);
+    let beside = error((2, &[plate, bone], &["a", "m"]));
+    assert!(beside < 0.005, "{beside}");
 }

@@ -251,6 +251,77 @@ fn a_plate_buckles_at_eulers_load() {
     }
 }
 
+/// Clamped at both ends, it takes four times that stress. The springs that hold those ends must not count as giving way.
+#[test]
+fn a_plate_between_patches_or_held_regions_buckles_as_between_walls() {
+    let walls = "domain: (x: (to: 20, elements: 8), y: (to: 1, elements: 1)), walls: (y: Free)";
+    let patches = walls.replace("y: Free", r#"y: Free, x: Driven(displacement: (x: 0), patch: "y < 2")"#);
+    let regions = r#"domain: (x: (from: -2.5, to: 22.5, elements: 10), y: (to: 1, elements: 1)), walls: (all: Free),
+        regions: [(shape: Where("abs(x - 10) >= 10"), motion: Clamped)]"#;
+    for keys in [walls, &patches, regions] {
+        let text = |share: f64| {
+            format!(
+                r#"({keys}, time: (end: 1),
+                material: (shear_modulus: 1, density: 1, prestress: (xx: "-{share} * 4 * (pi / 20)^2 / 3")))"#
+            )
+        };
+        assert!(!warning_kinds(&text(0.95)).contains(&"unbalanced-prestress"), "{keys}");
+        assert!(refusal(&text(1.05)).contains("buckles"), "{keys}");
+    }
+}
+
+/// Between clamps 4 apart, this plate would bear 0.8. Without end it bears nothing.
+#[test]
+fn a_plate_that_buckles_in_its_absorbing_layers_is_named() {
+    let text = |stress: f64| {
+        format!(
+            r#"(domain: (x: (to: 4, elements: 4), y: (to: 1, elements: 1)), walls: (x: Absorbing, y: Free), time: (end: 60),
+            material: (shear_modulus: 1, density: 1, viscosity: 0.01, prestress: (xx: {stress})),
+            sources: [Force(force: (y: "exp(-4 * (x - 2)^2)"), pulse: Rect(duration: 0.5))])"#
+        )
+    };
+    for (stress, is_unstable) in [(-0.3, true), (-0.005, false), (0.3, false)] {
+        assert_eq!(warning_kinds(&text(stress)).contains(&"buckling-layer"), is_unstable, "{stress}");
+        let mut simulation = Simulation::new(&Case::parse(&text(stress), &[]).unwrap()).unwrap();
+        let steps = simulation.steps() / 3;
+        let [_, middle, last] = [steps; 3].map(|steps| fastest_motion(&mut simulation, steps));
+        assert_eq!(last > middle, is_unstable, "{middle:e}, {last:e} at {stress}");
+    }
+}
+
+/// The cap bears a pressure from outside if its edge is clamped, but the whole eye would not.
+#[test]
+fn a_cornea_under_suction_is_named() {
+    let case = Case::load(project("cases/cornea-pressure.ron"), &[("IOP", "-15 mmHg")]).unwrap();
+    let simulation = Simulation::new(&case).unwrap();
+    assert!(simulation.warning_details().iter().any(|warning| warning.kind() == "buckling-layer"));
+}
+
+#[test]
+fn a_law_without_a_stress_is_named() {
+    let ball =
+        |keys: &str| format!("regions: [(shape: Sphere(centre: (x: 1, y: 0.7), radius: 0.3), material: ({keys}))]");
+    for (material, more, is_idle) in [
+        ("landau_a: -9", ball("shear_modulus: 2"), true),
+        ("", ball("stiffening: 2"), true),
+        ("prestress: (zz: 0.1)", ball("stiffening: 2, prestress: None"), true),
+        ("prestress: (zz: 0.1)", ball("stiffening: 2"), false),
+        ("stiffening: 2", ball("prestress: (zz: 0.1)"), false),
+        ("stiffening: 2, prestress: (zz: 0)", ball(""), false),
+        ("stiffening: 2", "preload: ()".into(), false),
+    ] {
+        let text = pushed(&format!("material: (shear_modulus: 1, density: 1, {material}), {more}"));
+        assert_eq!(warning_kinds(&text).contains(&"unused-law"), is_idle, "{text}");
+    }
+}
+
+#[test]
+fn a_fluid_that_lacks_its_pressure_is_named() {
+    let text = std::fs::read_to_string(project("cases/cornea-pressure.ron")).unwrap().replace(r#"pressure: "IOP""#, "");
+    let warnings = run(&text, &[]).summary.warnings;
+    assert!(warnings.iter().any(|warning| warning.contains("give that fluid its `pressure`")), "{warnings:?}");
+}
+
 /// A neo-Hookean solid has S = b − p I, so a gradient H changes its stress by H b + b Hᵀ, less a pressure.
 #[test]
 fn the_stress_that_is_written_is_the_change_of_the_cauchy_stress() {

@@ -8,6 +8,7 @@ use super::wall_echo::WallEcho;
 use super::{echoes, penalty, plausibility, reach, seams, sheets};
 use crate::discretise::{Demands, Discretised, nodes_per_wavelength};
 use crate::read::case::Case;
+use crate::read::loads::drives::Drive;
 use base::comm::Comm;
 use base::readable::{AXES, quantity};
 use base::sem::Point;
@@ -134,11 +135,11 @@ impl Assessment {
             let cause = "the run ends before the second row of a pulse's table";
             assessment.warn("slow-table", cause, "check that its times are in seconds");
         }
-        if case.sources.is_empty() && case.drives.is_empty() && case.initial.is_none() {
+        if case.sources.is_empty() && case.drives.iter().all(Drive::is_still) && case.initial.is_none() {
             assessment.warn(
                 "no-load",
                 "nothing will move",
-                "the case has no `sources`, no `Driven` wall and no `initial`",
+                "the case has no `sources`, no `Driven` wall that moves, and no `initial`",
             );
         }
         assessment
@@ -176,11 +177,11 @@ impl Assessment {
                 format!("{whose} is given at a frequency, and the static solve takes {modulus} from the fit to that");
             assessment.warn("long-time-modulus", cause, "give it the `shear_modulus` that it has at rest");
         }
-        if case.sources.is_empty() && case.drives.is_empty() && case.domain.pressures.is_empty() {
+        if case.sources.is_empty() && case.drives.iter().all(Drive::is_still) && case.domain.pressures.is_empty() {
             assessment.warn(
                 "no-load",
                 "nothing will move",
-                "the case has no `sources`, and no `Driven` or `Pressurised` wall",
+                "the case has no `sources`, no `Driven` wall that moves, and no `Pressurised` one",
             );
         }
         assessment

@@ -4,6 +4,7 @@ pub(super) mod advice;
 mod echoes;
 pub(super) mod fields;
 mod loads;
+mod patches;
 mod penalty;
 mod plausibility;
 pub(super) mod prepare;

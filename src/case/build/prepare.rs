@@ -7,7 +7,7 @@ use super::penalty;
 use super::solid::{self, Solid};
 use crate::discretise::Discretised;
 use crate::read::case::Case;
-use crate::read::timing::DEFAULT_COURANT;
+use crate::read::timing::{DEFAULT_COURANT, DEFAULT_STOPPING};
 use base::comm::Comm;
 use base::error::{Error, Result};
 use base::readable::AXES;
@@ -33,7 +33,7 @@ impl Discretised<'_> {
         if self.case.is_static() {
             self.check_static()?;
         }
-        let (case, (medium, of_preload)) = (self.case, comm.all_ok(self.loaded_medium())?);
+        let (case, (medium, of_preload)) = (self.case, comm.all_ok(self.loaded_medium(DEFAULT_STOPPING))?);
         let at_domain = |error: Error| error.at(&case.domain_place);
         log::debug!("sampling the tissue, with {} vectors", self.simd().name());
         let model = self.model(comm, &medium, case.precision)?;

@@ -4,7 +4,7 @@ use super::advice::Assessment;
 use super::fields::sample;
 use super::loads::Loads;
 use super::solid::Solid;
-use super::tissues;
+use super::{patches, tissues};
 use crate::discretise::Discretised;
 use crate::read::case::Case;
 use crate::read::loads::drives::Driven;
@@ -48,7 +48,8 @@ impl Discretised<'_> {
         let place = case.sources.first().map(|source| &source.place);
         statics::check_held(comm, &model, &StaticLoads::new(&model, &forcing, &drivers))
             .map_err(|error| error.at(place))?;
-        let assessment = Assessment::of_static(comm, self, (&model, &forcing), &Solid::of(comm, &model), survey);
+        let mut assessment = Assessment::of_static(comm, self, (&model, &forcing), &Solid::of(comm, &model), survey);
+        assessment.warnings.extend(patches::misfits(&model));
         let setup = Setup {
             model: model.clone(),
             scheme,

@@ -64,9 +64,14 @@ impl Case {
                 ),
             };
             let (drive, time) = (&drives[culprit], quantity(end * level as f64 / count as f64, "s"));
-            let (when, remedy) = match steps.is_none() {
-                true => (String::new(), remedy.replace(" or `Absorbing`", "")),
-                false => (format!("at t = {time}, "), remedy.into()),
+            let (when, remedy) = match steps {
+                Some(_) => (format!("at t = {time}, "), remedy.into()),
+                None if self.domain.has_layers() && model.holds.is_empty() => {
+                    let remedy = "`preload` clamps each absorbing wall that it omits: make one `Free` in its `walls`, or \
+                                  press with a `patch`";
+                    (String::new(), remedy.into())
+                }
+                None => (String::new(), remedy.replace(" or `Absorbing`", "")),
             };
             return Err(Error::input(format!("{when}driving {} {effect}", drive.name()), remedy).at(&drive.place));
         }

@@ -295,7 +295,13 @@ impl Case {
                 .transpose()?
                 .as_ref()
                 .map(fields),
-            requests: Requests::read(&scope, keys.output, &domain, timing.end, setting)?,
+            requests: Requests::read(
+                &scope,
+                keys.output,
+                &domain,
+                (!setting.is_static).then_some(timing.end),
+                setting,
+            )?,
             sources,
             domain_place: shape.map.map_or(document.place(keys.domain), |map| document.place(map)),
             echo: super::walls::read_echo(&scope, keys.walls, domain.has_layers())?,

@@ -238,8 +238,14 @@ fn explain(error: ron::Error) -> Error {
     };
     match error {
         ron::Error::NoSuchStructField { expected, found, .. } => {
-            let home = spelling::home_of(&found).map(|home| format!("move it into `{home}`"));
-            Error::input(format!("unknown key `{found}`"), home.unwrap_or_else(|| choose(&found, expected)))
+            let remedy = match spelling::home_of(&found) {
+                Some(home) => format!("move it into `{home}`"),
+                None if spelling::is_compressibility(&found) => {
+                    "remove it: the tissue is incompressible, so Poisson's ratio is 0.5, and E = 3μ".into()
+                }
+                None => choose(&found, expected),
+            };
+            Error::input(format!("unknown key `{found}`"), remedy)
         }
         ron::Error::NoSuchEnumVariant { expected, found, .. } => {
             Error::input(format!("unknown kind `{found}`"), choose(&found, expected))

@@ -24,6 +24,11 @@ pub fn home_of(key: &str) -> Option<&'static str> {
     HOMES.iter().find(|(_, keys)| keys.split(' ').any(|own| own == key)).map(|&(home, _)| home)
 }
 
+/// Whether a key is what other programs call a measure of compressibility.
+pub fn is_compressibility(key: &str) -> bool {
+    key.starts_with("poisson") || ["nu", "bulk_modulus", "lame_lambda"].contains(&key)
+}
+
 const CURLY_QUOTES: [char; 3] = ['“', '”', '„'];
 
 /// Text that RON can read.

@@ -5,13 +5,15 @@
 //!
 //! [`recording`] runs the case and keeps a [`tape`] of it; of a steady run, [`periodic`] keeps only the amplitudes.
 //! [`loss`] turns a loss's derivatives into the loads, [`backward`] sums at every node, and [`unknowns`] carries the sums
-//! through the formulas to the voxels and the parameters. A static case takes one more solve, in [`settled`].
+//! through the formulas to the voxels and the parameters. A static case takes one more solve, in [`settled`], and
+//! a parameter that changes a preload takes two, in [`preloaded`].
 
 mod backward;
 mod like;
 mod loss;
 mod of_case;
 mod periodic;
+mod preloaded;
 mod recording;
 mod settled;
 mod stretched;

@@ -3,8 +3,8 @@
 use super::backward::{AnyBackward, Backward};
 use super::like::Like;
 use super::loss::Loss;
-use super::settled;
 use super::unknowns::{Unknown, with_all_terms};
+use super::{preloaded, settled};
 use crate::observe::Levels;
 use crate::simulation::{Moment, Results, Simulation, State, memory};
 use base::comm::Comm;
@@ -104,16 +104,17 @@ impl Recording {
         };
         drop(slopes);
 
+        let direct = || unknowns.iter().enumerate().filter(|(_, unknown)| !unknown.changes_preload);
         let is_wanted = |(number, material): (usize, &Material)| {
-            (0..material.fields().count()).map(|field| unknowns.iter().any(|one| one.enters(number, field))).collect()
+            (0..material.fields().count()).map(|field| direct().any(|(_, one)| one.enters(number, field))).collect()
         };
         let is_wanted = case.medium.materials().enumerate().map(is_wanted).collect();
-        let pull_back =
-            PullBack::new((&model.domain, &model.layout), (&medium, &choices.model.slots), channels, step, is_wanted);
+        let (mesh, slots) = ((&model.domain, &model.layout), &choices.model.slots);
+        let pull_back = PullBack::new(mesh, (&medium, slots), channels, step, is_wanted);
         let of_element = |&element: &[usize; 3]| {
             let mut terms = Vec::new();
             pull_back.element(element, &*add_sums, |from| {
-                for (number, unknown) in unknowns.iter().enumerate() {
+                for (number, unknown) in direct() {
                     unknown.distribute(&from, |value, slope| terms.push((number, value, slope)));
                 }
             })?;
@@ -123,6 +124,12 @@ impl Recording {
         for elements in pull_back.elements().chunks(ELEMENTS_AT_ONCE) {
             let terms = elements.par_iter().map(of_element).collect::<Result<Vec<_>>>()?;
             terms.iter().flatten().for_each(|&(unknown, value, slope)| sums[unknown][value] += slope);
+        }
+        for (unknown, sum) in unknowns.iter().zip(&mut sums).filter(|(unknown, _)| unknown.changes_preload) {
+            let (media, gap) = preloaded::either_side(&case, &choices, &unknown.name)?;
+            let sides = media.each_ref().map(|medium| PullBack::new(mesh, (medium, slots), channels, step, Vec::new()));
+            let changes = pull_back.elements().into_par_iter().map(|at| pull_back.change(at, &*add_sums, &sides));
+            sum[0] = changes.collect::<Result<Vec<_>>>()?.iter().sum::<f64>() / gap;
         }
         unknowns.iter().zip(sums).map(|(unknown, sums)| Ok((unknown.name.clone(), unknown.shaped(sums)?))).collect()
     }

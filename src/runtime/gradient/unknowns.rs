@@ -46,6 +46,8 @@ pub(super) struct Unknown {
     shape: Vec<usize>,
     /// For each field of each material that depends on it, the derivative by its value at the same point.
     rates: Vec<Vec<Option<Field>>>,
+    /// Whether the stress of a `preload` depends on it. The `rates` leave that out.
+    pub changes_preload: bool,
 }
 
 impl Unknown {
@@ -70,13 +72,13 @@ impl Unknown {
                 *rate = rate.take().map(|rate| unless_raised(rate, viscosities));
             }
         }
-        let this = Self { name: name.into(), image, shape, rates };
-        if case.has_preload() && this.enters_preload(&case.medium) {
+        let mut this = Self { name: name.into(), image, shape, rates, changes_preload: false };
+        this.changes_preload = case.has_preload() && this.enters_preload(&case.medium);
+        if this.changes_preload && this.image.is_some() {
             let cause = format!(
-                "there is no gradient with respect to `{name}`, since it changes the stress that `preload` gives"
+                "there is no gradient with respect to the image `{name}`, since it changes the stress that `preload` gives"
             );
-            let remedy =
-                "state the `prestress` in place of `preload`, or fit only `landau_a`, `stiffening` and the losses";
+            let remedy = "state the `prestress` in place of `preload`, or describe the moduli by parameters";
             return Err(Error::input(cause, remedy));
         }
         Ok(this)
@@ -145,6 +147,11 @@ pub(super) fn with_all_terms(case: &Case, wrt: &[&str]) -> Result<Case> {
     Ok(case)
 }
 
+/// Whether a parameter is zero, or stands for a zero.
+pub(super) fn counts_as_zero(value: f64) -> bool {
+    value == 0.0 || value == OFF_ZERO
+}
+
 /// Whether the adjoint run gives the derivative by a name.
 pub fn has_adjoint(case: &Case, name: &str) -> bool {
     check_uses(case, name).is_ok()
@@ -204,7 +211,7 @@ fn by_parameter(case: &Case, name: &str, value: f64) -> Result<Vec<Vec<Option<Fi
         };
         (0..=case.medium.regions.len()).map(of_material).collect::<Option<Vec<_>>>()
     };
-    let step = if value == 0.0 || value == OFF_ZERO { STEP_FROM_ZERO } else { STEP * value.abs() };
+    let step = if counts_as_zero(value) { STEP_FROM_ZERO } else { STEP * value.abs() };
     towards(step).or_else(|| towards(-step)).ok_or_else(|| {
         let cause = format!(
             "there is no gradient with respect to `{name}` at {}, where a material changes its kind",

@@ -174,11 +174,12 @@ impl<'a> Estimate<'a> {
     /// The bytes of a static solve before the steps. It is in double precision, and every rank solves all of a preload.
     fn first_solve(&self, model: f64) -> f64 {
         let (layouts, domain) = (self.layouts.each_ref(), &self.domain);
-        // It leaves out the absorbing layers.
+        // A preload leaves out the absorbing layers. The test for buckling may take them in.
         let share = domain.inner.node_count() as f64 / domain.grid.node_count() as f64;
         let solver = statics::bytes(domain, layouts, 0.0) + field_bytes(layouts[0]) / self.narrowing();
         let own_model = when(self.case.precision == Precision::Single || domain.has_layers(), model);
-        let buckling = model + share * (own_model + solver + (self.law() + self.workspace()) / self.narrowing());
+        let tested = if domain.has(Wall::Free) || domain.has_slivers() { 1.0 } else { share };
+        let buckling = model + tested * (own_model + solver + (self.law() + self.workspace()) / self.narrowing());
         buckling.max(when(self.case.has_preload(), share * (solver + self.geometry()) * layouts[0].ranks.size() as f64))
     }
 

@@ -1,8 +1,9 @@
 //! `preload`, against the same stress stated by hand.
 
 use super::{pushed, refusal, warning_kinds};
+use crate::gradient::{voxels, with_image};
 use crate::support::{difference, run};
-use elastofft::{Case, Loss, gradient};
+use elastofft::{Loss, gradient};
 
 /// The difference between a case with `preload` and one with the `stress` in place of `STRESS`.
 fn against_stated(keys: &str, preload: &str, stress: &str) -> f64 {
@@ -114,6 +115,7 @@ fn a_preload_that_cannot_be_solved_is_refused() {
         ("", "walls: (x: Absorbing)", "cannot absorb"),
         ("walls: (x: Periodic),", "walls: (x_max: Free)", "opposite periodic"),
         ("", "walls: (y_max: Driven(displacement: (y: -0.01)))", "changes the volume"),
+        ("walls: (all: Absorbing),", "walls: (y_max: Driven(displacement: (y: -0.01)))", "clamps each absorbing wall"),
         ("walls: (all: Free),", "sources: [Force(force: (y: -0.1))]", "nothing holds"),
         ("", "sources: [Force(force: (y: 1), pulse: Rect(duration: 1))]", "has no `pulse`"),
     ] {
@@ -123,12 +125,12 @@ fn a_preload_that_cannot_be_solved_is_refused() {
 }
 
 #[test]
-fn only_what_leaves_the_preload_alone_has_a_gradient() {
+fn an_image_of_the_moduli_and_the_preloads_own_loads_have_no_gradient() {
     let keys = format!(
-        r#"parameters: {{"G": 1, "d": 1}}, walls: (y: Slip), material: (shear_modulus: "G", density: 1), preload: ({PLATE})"#
+        r#"parameters: {{"d": 1}}, walls: (y: Slip), material: (shear_modulus: "m", density: 1), preload: ({PLATE})"#
     );
-    let case = Case::parse(&pushed(&keys.replace("-0.03", r#""-0.03 * d""#)), &[]).unwrap();
-    for (name, words) in [("G", "changes the stress"), ("d", "it enters `displacement")] {
+    let case = with_image(&pushed(&keys.replace("-0.03", r#""-0.03 * d""#)), &voxels(2));
+    for (name, words) in [("m", "changes the stress"), ("d", "it enters `displacement")] {
         let message = gradient(&case, |_| Ok(Loss::default()), &[name]).unwrap_err().to_string();
         assert!(message.contains(words), "{message}");
     }

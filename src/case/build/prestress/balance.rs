@@ -10,8 +10,8 @@ use base::error::Result;
 use base::readable;
 use base::sem::{Point, indices, map};
 use base::warning::Warning;
-use engine::elasticity::material::Medium;
 use engine::elasticity::material::terms::{Prestress, symmetric};
+use engine::elasticity::material::{Material, Medium};
 use engine::elasticity::{Domain, Face, Model, Wall};
 use rayon::prelude::*;
 
@@ -57,8 +57,14 @@ pub(super) fn imbalance(comm: &Comm, model: &Model, medium: &Medium, walls: &[(F
     Ok((share > TOLERANCE).then(|| {
         let (share, at) = ((100.0 * share).round(), readable::point(&domain.position(position)[..domain.dimension()]));
         let cause = format!("the prestress is out of balance by {share}% near {at}");
-        let remedy =
-            "it needs div S = 0, and S n = −P n on each free or pressurised surface; `preload: ()` computes such a stress";
+        let balance = "it needs div S = 0, and S n = −P n on each free or pressurised surface";
+        let remedy = if stresses.is_empty() {
+            "a pressure needs a stress in the solid that bears it: add `preload: ()`, or state the `prestress`".into()
+        } else if medium.materials().any(Material::is_fluid) && !medium.has_fluid_pressure() {
+            format!("if a fluid causes it, as in an eye or an artery, give that fluid its `pressure`; {balance}")
+        } else {
+            format!("{balance}; `preload: ()` computes such a stress")
+        };
         Warning::new("unbalanced-prestress", cause, remedy)
     }))
 }

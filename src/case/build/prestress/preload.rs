@@ -6,8 +6,9 @@
 use super::nodal::{nodal_forces, stress_at};
 use crate::build::loads::integrate;
 use crate::build::terms::{Loading, Surroundings};
-use crate::build::tissues;
-use crate::discretise::Discretised;
+use crate::build::{patches, tissues};
+use crate::discretise::{Discretisation, Discretised};
+use crate::read::case::Case;
 use crate::read::loads::drives::Drive;
 use crate::read::loads::sources::Source;
 use crate::read::preload::Preload;
@@ -24,26 +25,37 @@ use engine::elasticity::material::terms::{Prestress, symmetric};
 use engine::elasticity::material::{Medium, NodalStress};
 use engine::elasticity::{BatchTensors, Domain, Face, Interface, Layers, Model, TensorParts, TensorSource, Wall};
 use engine::interrupt;
-use engine::statics::{self, Equilibrium, StaticLoads, StaticSolver};
+use engine::statics::{self, Equilibrium, StaticLoads, StaticSolver, Stopping};
 use engine::stepping::Forcing;
 use std::sync::Arc;
 
 /// Beyond this strain, a linear solve on a mesh that does not move is in doubt.
 const MOST_STRAIN: f64 = 0.05;
 
+impl Case {
+    /// The medium that is computed with under these `choices`, with any preload solved to a `tolerance`.
+    #[doc(hidden)]
+    pub fn loaded_medium(&self, choices: &Discretisation, tolerance: f64) -> Result<Medium> {
+        let (domain, choices) = (choices.domain(&self.domain)?, choices.clone());
+        let run = Discretised { case: self, choices, domain, warnings: Vec::new() };
+        run.loaded_medium(Stopping { tolerance, ..DEFAULT_STOPPING }).map(|loaded| loaded.0)
+    }
+}
+
 impl Discretised<'_> {
     /// The medium that is computed with, under any preload, and what is doubtful about that.
-    pub(in crate::build) fn loaded_medium(&self) -> Result<(Medium, Option<Warning>)> {
+    pub(in crate::build) fn loaded_medium(&self, stopping: Stopping) -> Result<(Medium, Vec<Warning>)> {
         let mut medium = self.choices.medium(self.case);
-        let Some(preload) = &self.case.preload else { return Ok((medium, None)) };
+        let Some(preload) = &self.case.preload else { return Ok((medium, Vec::new())) };
         log::debug!("solving the preload");
-        let equilibrium = self.settle(preload, &medium).map_err(|error| error.at(&preload.place))?;
+        let equilibrium = self.settle(preload, &medium, stopping).map_err(|error| error.at(&preload.place))?;
         log::debug!("the preload took {} iterations", equilibrium.iterations);
         medium.preload = Some(nodal_stress(&equilibrium));
-        Ok((medium, doubt(&equilibrium).map(|warning| warning.at(&preload.place))))
+        let doubts = doubt(&equilibrium).into_iter().chain(patches::misfits(equilibrium.model()));
+        Ok((medium, doubts.map(|warning| warning.at(&preload.place)).collect()))
     }
 
-    fn settle(&self, preload: &Preload, medium: &Medium) -> Result<Equilibrium> {
+    fn settle(&self, preload: &Preload, medium: &Medium, stopping: Stopping) -> Result<Equilibrium> {
         let (comm, domain) = (&Comm::default(), self.solid_domain(preload, medium)?);
         statics::check_mesh(&domain)?;
         let mut model = Model::new(comm, self.simd(), Precision::Double, domain, medium, &self.choices.model)?;
@@ -59,8 +71,8 @@ impl Discretised<'_> {
         let mut loads = StaticLoads::new(&model, &Forcing::new(forces, self.choices.scheme, 1.0, 0), &drivers);
         statics::check_held(comm, &model, &loads)?;
         loads.force.iter_mut().zip(unbalanced.iter()).for_each(|(load, internal)| *load -= internal);
-        let solved = StaticSolver::new(comm, model)?
-            .solve(comm, &loads, DEFAULT_STOPPING, &mut |_, _| interrupt::check().is_ok());
+        let solved =
+            StaticSolver::new(comm, model)?.solve(comm, &loads, stopping, &mut |_, _| interrupt::check().is_ok());
         interrupt::check()?;
         solved.map_err(|unsolved| match unsolved {
             statics::Unsolved::Stalled { iterations, .. } => Error::failed(

@@ -125,6 +125,9 @@ impl Inspection<'_> {
 
     fn driven_wall(&mut self, drive: &Drive, found: &Findings) {
         let (around, Driven::Wall { face, patch }) = (self.around, &drive.driven) else { return };
+        if drive.is_still() {
+            return;
+        }
         self.add_terms(found, &drive.signal, |term| {
             let is_piston = || around.channel().is_some() && !term.pattern.expr.over(&around.ranges).is_zero();
             term.component == face.axis && (is_piston() || (patch.is_none() && is_endless(&around, term)))

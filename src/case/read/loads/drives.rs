@@ -26,6 +26,11 @@ pub struct Drive {
 }
 
 impl Drive {
+    /// Whether its displacement is plainly zero. Such a wall or patch is a support, whose force is reported.
+    pub fn is_still(&self) -> bool {
+        self.displacement.iter().all(|formula| formula.expr.constant() == Some(0.0))
+    }
+
     pub(crate) fn read(
         scope: &Scope,
         driven: Driven,

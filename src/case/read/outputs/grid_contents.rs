@@ -55,15 +55,16 @@ pub struct GridContents {
 }
 
 impl GridContents {
-    pub(crate) fn read(scope: &Scope, keys: &schema::Grid, end: f64) -> Result<Self> {
-        let (document, dimension, is_static) = (scope.document, scope.dimension, end == 0.0);
+    pub(crate) fn read(scope: &Scope, keys: &schema::Grid, end: Option<f64>) -> Result<Self> {
+        let (document, dimension, is_static) = (scope.document, scope.dimension, end.is_none());
         let axes = &AXES[..dimension];
         let series = ["u", "v"].iter().flat_map(|field| axes.iter().map(move |axis| format!("{field}{axis}")));
         let tensors =
             tensor_arrays(dimension, [true; 2]).into_iter().map(|(name, channel)| (name, 2 * dimension + channel));
         let is_list = |value: Value| Ok(matches!(document.read(value)?.0, ron::Value::Seq(_)));
         let is_by_frequency = keys.harmonic.map_or(Ok(false), is_list)?;
-        let frequencies = keys.harmonic.map(|value| read_frequencies(scope, value, is_by_frequency, end));
+        let frequencies =
+            keys.harmonic.zip(end).map(|(value, end)| read_frequencies(scope, value, is_by_frequency, end));
         let mut contents = Self {
             series: series.zip(0..).filter(|series| !is_static || series.1 < dimension).chain(tensors).collect(),
             has_velocity: keys.velocity,

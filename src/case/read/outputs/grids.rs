@@ -115,7 +115,7 @@ impl GridRequest {
         scope: &Scope,
         entries: &Entries<Node<schema::Grid>>,
         domain: &Domain,
-        end: f64,
+        end: Option<f64>,
         setting: Setting,
     ) -> Result<Vec<Self>> {
         let (document, mut grids) = (scope.document, Vec::<Self>::new());
@@ -139,7 +139,7 @@ impl GridRequest {
         Ok(grids)
     }
 
-    fn read(scope: &Scope, name: String, node: Node<schema::Grid>, domain: &Domain, end: f64) -> Result<Self> {
+    fn read(scope: &Scope, name: String, node: Node<schema::Grid>, domain: &Domain, end: Option<f64>) -> Result<Self> {
         let (document, keys) = (scope.document, scope.document.read(node)?);
         check_has_time(scope, end, "harmonic", keys.harmonic)?;
         check_has_time(scope, end, "velocity", keys.velocity.then_some(node))?;

@@ -8,20 +8,21 @@ use engine::elasticity::Sign;
 
 const DEFAULT_INTERVALS: f64 = 40.0;
 
-/// The interval where a case gives none. A static case ends at 0, so any leaves it one output.
-pub fn default_interval(end: f64) -> f64 {
-    if end > 0.0 { end / DEFAULT_INTERVALS } else { 1.0 }
+/// The interval where a case gives none. A static case has no `end`, and one output at any interval.
+pub fn default_interval(end: Option<f64>) -> f64 {
+    end.map_or(1.0, |end| end / DEFAULT_INTERVALS)
 }
 
 /// Refuses a key that is `given` at a node, if the case is static.
-pub fn check_has_time<T>(scope: &Scope, end: f64, key: &str, given: Option<Node<T>>) -> Result<()> {
-    let Some(node) = given.filter(|_| end == 0.0) else { return Ok(()) };
+pub fn check_has_time<T>(scope: &Scope, end: Option<f64>, key: &str, given: Option<Node<T>>) -> Result<()> {
+    let Some(node) = given.filter(|_| end.is_none()) else { return Ok(()) };
     Err(scope.document.refuse(node, format!("a static case has no time, and so no `{key}`"), "remove it"))
 }
 
 /// An `every`, which may make at most `most` outputs.
-pub fn read_interval(scope: &Scope, value: Option<Value>, end: f64, most: usize) -> Result<Option<f64>> {
+pub fn read_interval(scope: &Scope, value: Option<Value>, end: Option<f64>, most: usize) -> Result<Option<f64>> {
     check_has_time(scope, end, "every", value)?;
+    let Some(end) = end else { return Ok(None) };
     match scope.optional(value, "every", Dimension::Time, Sign::Positive)?.zip(value) {
         Some((every, value)) if end / every > most as f64 => {
             let [every, end] = [every, end].map(|time| readable::quantity(time, "s"));

@@ -69,11 +69,12 @@ impl Requests {
         own.zip(intervals).for_each(|(own, interval)| *own = *interval);
     }
 
+    /// The run ends at `end`. A static case has none.
     pub fn read(
         scope: &Scope,
         node: Option<Node<schema::Output>>,
         domain: &Domain,
-        end: f64,
+        end: Option<f64>,
         setting: Setting,
     ) -> Result<Self> {
         let document = scope.document;
@@ -83,7 +84,7 @@ impl Requests {
         let wall_time = |node: Node<schema::Periodic>| {
             scope.optional(document.read(node)?.every, "every", Dimension::Time, Sign::Positive)
         };
-        let (is_static, probe_velocity) = (end == 0.0, probes.as_ref().is_some_and(|probes| probes.velocity));
+        let (is_static, probe_velocity) = (end.is_none(), probes.as_ref().is_some_and(|probes| probes.velocity));
         let mut fields = vec![FrameField::Displacement, FrameField::Pressure];
         fields.extend([FrameField::Strain, FrameField::Stress].into_iter().filter(|_| is_static));
         let frame_fields = distinct(frames.fields.unwrap_or(fields));
@@ -122,7 +123,7 @@ fn distinct(fields: Vec<FrameField>) -> Vec<FrameField> {
 }
 
 /// The interval of the spectra.
-fn read_spectrum(scope: &Scope, node: Node<schema::Periodic>, domain: &Domain, end: f64) -> Result<f64> {
+fn read_spectrum(scope: &Scope, node: Node<schema::Periodic>, domain: &Domain, end: Option<f64>) -> Result<f64> {
     const MOST_SHELLS: f64 = 1e7;
     if Spectrum::most_shells(&domain.inner) > MOST_SHELLS {
         let cause = "the domain is so slender that its spectrum would have over ten million wave numbers";

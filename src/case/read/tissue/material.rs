@@ -93,6 +93,9 @@ pub fn read_medium(
         };
         Ok(Region { shape, is_held: false, material: read_keys(number + 1, own, Some(&background))?.material() })
     };
+    if !has_preload {
+        super::prestress::check_laws(scope, material, regions)?;
+    }
     let regions = regions.iter().enumerate().map(read_region).collect::<Result<_>>()?;
     let frequency = fits.first().map_or(0.0, |fit| fit.band[0].sqrt() * fit.band[1].sqrt());
     Ok((Medium { background: background.material(), regions, frequency, preload: None }, fits, variants))

@@ -4,6 +4,7 @@ use crate::schema::material::{self as schema, Inheritable};
 use crate::syntax::formula::Dimension;
 use crate::syntax::{Node, Scope, Uses, Value};
 use base::error::Result;
+use base::warning::Warning;
 use engine::elasticity::material::terms::{Acoustoelasticity, Prestress};
 use engine::elasticity::{Field, Sign};
 
@@ -71,6 +72,34 @@ impl PrestressKeys {
     pub fn inputs(&self) -> impl Iterator<Item = Field> {
         self.stress.iter().flat_map(|stress| Prestress::inputs(stress.clone(), self.law.clone(), self.dimension))
     }
+}
+
+/// Warns of each `landau_a` and `stiffening` that meets no stress, in a case without `preload`.
+pub(super) fn check_laws(
+    scope: &Scope,
+    background: Node<schema::Material>,
+    regions: &[Node<schema::Region>],
+) -> Result<()> {
+    let (document, mut materials) = (scope.document, vec![scope.document.read(background)?]);
+    for &region in regions {
+        materials.extend(document.read(region)?.material.map(|node| document.read(node)).transpose()?);
+    }
+    let states = |material: &schema::Material| matches!(material.prestress, Inheritable::Given(_));
+    let law = |material: &schema::Material| {
+        material.landau_a.map(|value| ("landau_a", value)).or(material.stiffening.map(|value| ("stiffening", value)))
+    };
+    for (number, material) in materials.iter().enumerate() {
+        let Some((key, value)) = law(material) else { continue };
+        let inherits = matches!(material.prestress, Inheritable::Omitted) && states(&materials[0]);
+        let lends = number == 0 && materials.iter().any(|other| states(other) && law(other).is_none());
+        if !(states(material) || inherits || lends) {
+            let cause =
+                format!("`{key}` does nothing here: it tells how a prestress changes the moduli, and there is none");
+            let remedy = "add a `prestress` or a `preload`, or remove it; the case's own loads act on linear tissue";
+            scope.warn(Warning::new("unused-law", cause, remedy).at(&document.place(value)));
+        }
+    }
+    Ok(())
 }
 
 fn read_stress(scope: &Scope, node: Node<schema::Prestress>) -> Result<[Field; 6]> {

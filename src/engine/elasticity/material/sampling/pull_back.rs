@@ -29,6 +29,11 @@ pub struct FieldSlope {
     pub slope: f64,
 }
 
+/// What a change of the coefficients does to the loss, whose slopes by them are the `sums`.
+fn work(sums: &[f64], before: &[f64], after: &[f64]) -> f64 {
+    sums.iter().zip(after).zip(before).map(|((sum, after), before)| sum * (after - before)).sum()
+}
+
 /// The sampling of one medium, backwards.
 pub struct PullBack<'a> {
     sampler: Sampler<'a>,
@@ -64,18 +69,45 @@ impl<'a> PullBack<'a> {
         add_sums: impl Fn([usize; 3], usize, &mut [f64]),
         mut visit: impl FnMut(FieldSlope),
     ) -> Result<()> {
+        let blends = self.with_sums(index, add_sums)?;
+        blends.into_iter().try_for_each(|(mut blend, sums)| self.node(&mut blend, &sums, &mut visit))
+    }
+
+    /// By how much the loss changes through that element, to first order, if the medium of `from` turns into that of `to`.
+    /// Their regions must have the shapes of this one's.
+    pub fn change(
+        &self,
+        index: [usize; 3],
+        add_sums: impl Fn([usize; 3], usize, &mut [f64]),
+        [from, to]: &[Self; 2],
+    ) -> Result<f64> {
+        let sides = from.sampler.blends(index)?.into_iter().zip(to.sampler.blends(index)?);
+        let mut change = 0.0;
+        for ((blend, sums), (from, to)) in self.with_sums(index, add_sums)?.into_iter().zip(sides) {
+            let own = blend.mixed();
+            let [before, after] = [from.0, to.0].map(|other| self.coefficients(&other.mixed(), &own));
+            change += work(&sums, &before, &after);
+        }
+        Ok(change)
+    }
+
+    /// Each blend of an element, with the slopes by the channels at the nodes that take it.
+    fn with_sums(
+        &self,
+        index: [usize; 3],
+        add_sums: impl Fn([usize; 3], usize, &mut [f64]),
+    ) -> Result<Vec<(Blend, Vec<f64>)>> {
         let copies = [0, 1, 2].map(|a| {
             Vec::from_iter((0..self.sampler.layout.elements[a]).filter(|&e| self.sampler.original(a, e) == index[a]))
         });
-        let mut sums = vec![0.0; self.channels.count(true)];
-        for (mut blend, nodes) in self.sampler.blends(index)? {
-            sums.fill(0.0);
+        let with_sums = |(blend, nodes): (Blend, Vec<usize>)| {
+            let mut sums = vec![0.0; self.channels.count(true)];
             for copy in indices(copies.each_ref().map(Vec::len)) {
                 nodes.iter().for_each(|&node| add_sums([0, 1, 2].map(|a| copies[a][copy[a]]), node, &mut sums));
             }
-            self.node(&mut blend, &sums, &mut visit)?;
-        }
-        Ok(())
+            (blend, sums)
+        };
+        Ok(self.sampler.blends(index)?.into_iter().map(with_sums).collect())
     }
 
     fn node(&self, blend: &mut Blend, sums: &[f64], visit: &mut impl FnMut(FieldSlope)) -> Result<()> {
@@ -96,9 +128,7 @@ impl<'a> PullBack<'a> {
                 let mut change = |steps: f64| {
                     inputs[field] = value + steps * step;
                     blend.ingredients[number].values.take(given, slots, &inputs, || point)?;
-                    let after = self.coefficients(&blend.mixed(), &mixed);
-                    let terms = sums.iter().zip(after).zip(&before);
-                    Ok(terms.map(|((sum, after), before)| sum * (after - before)).sum::<f64>())
+                    Ok(work(sums, &before, &self.coefficients(&blend.mixed(), &mixed)))
                 };
                 let slope = (4.0 * change(1.0)? - change(2.0)?) / (2.0 * step);
                 inputs[field] = value;
