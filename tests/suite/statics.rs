@@ -45,6 +45,68 @@ fn iterations_hardly_grow_with_the_mesh() {
 }
 
 #[test]
+fn nor_do_they_under_a_patch_or_beside_a_region() {
+    let bead = "regions: [(shape: Sphere(centre: (x: 0.2, y: 0.7), radius: 0.12), motion: Clamped), ";
+    for (old, new) in [("y: -0.01)", r#"y: -0.01), patch: "x <= 0.25""#), ("regions: [", bead)] {
+        let [coarse, fine] =
+            [8, 32].map(|elements| run(&squeezed(elements, 10.0).replace(old, new), &[]).summary.iterations.unwrap());
+        assert!(fine <= 220 && 2 * fine <= 3 * coarse, "{coarse} and {fine} with {new}");
+    }
+}
+
+/// A thin, bonded layer is thousands of times as stiff as its modulus, and so would stretch soft springs.
+#[test]
+fn a_patch_or_a_region_presses_a_thin_layer_as_a_wall_does() {
+    let (moved, layer) = ("Driven(displacement: (y: -0.001)", "to: 0.04, elements: 3");
+    let [wall, patch, region] = [
+        (layer, format!("{moved})"), String::new(), "y_max"),
+        (layer, format!(r#"{moved}, patch: "x < 2")"#), String::new(), "y_max"),
+        (
+            "to: 0.08, elements: 6",
+            "Free".into(),
+            format!(r#"(shape: Where("y >= 0.04"), motion: {moved}))"#),
+            "region 1",
+        ),
+    ]
+    .map(|(y, top, region, name)| {
+        let text = format!(
+            "(domain: (x: (to: 1, elements: 12), y: ({y})), walls: (x_min: Slip, x_max: Free, y_max: {top}), {UNIT},
+            regions: [{region}], static: ())"
+        );
+        force(&run(&text, &[]), name)[1]
+    });
+    assert_near([&patch], &[wall], 1e-5);
+    assert_near([&region], &[wall], 1e-3);
+}
+
+#[test]
+fn a_patch_that_the_nodes_miss_is_named() {
+    let punch = |x: &str, keys: &str| {
+        let text = format!(
+            r#"(domain: (symmetry: Axial, x: (to: 12, {x}), y: (to: 2, elements: 4)), {UNIT}, {})"#,
+            keys.replace("WALLS", r#"walls: (x_max: Free, y_min: Driven(displacement: (y: 0.02), patch: "x <= 1"))"#)
+        );
+        let simulation = Simulation::new(&Case::parse(&text, &[]).unwrap()).unwrap();
+        simulation.warning_details().iter().any(|warning| warning.kind() == "coarse-patch")
+    };
+    for keys in ["WALLS, static: ()", "preload: (WALLS), time: (end: 1)"] {
+        assert!(
+            punch("elements: 17", keys) && !punch("elements: 17, faces: [1]", keys) && !punch("elements: 170", keys)
+        );
+    }
+}
+
+#[test]
+fn a_driven_wall_at_rest_is_a_support() {
+    let kinds = |top: &str| {
+        let walls = format!("walls: (x: Free, y_min: Driven(displacement: (y: 0)), y_max: {top})");
+        let case = Case::parse(&format!("({SQUARE}, {UNIT}, {walls}, static: ())"), &[]).unwrap();
+        Vec::from_iter(Simulation::new(&case).unwrap().warning_details().iter().map(|warning| warning.kind()))
+    };
+    assert_eq!([kinds("Pressurised(pressure: 0.01)"), kinds("Free")], [vec![], vec!["no-load"]]);
+}
+
+#[test]
 fn a_bar_has_the_young_modulus_of_its_material_at_long_times() {
     let bar = "domain: (x: (to: 1, elements: 2), y: (to: 1, elements: 2), z: (to: 2, elements: 3), order: 3),
         walls: (all: Free, z_min: Slip, z_max: Driven(displacement: (z: 0.02), slip: true))";
@@ -142,6 +204,23 @@ fn a_watcher_sees_the_iterations_and_may_stop_them() {
 }
 
 #[test]
+fn the_expected_iterations_cover_the_moves_of_the_anchors() {
+    let bead = "regions: [(shape: Sphere(centre: (x: 0.2, y: 0.7), radius: 0.12), motion: Clamped), ";
+    let patch = squeezed(16, 10.0).replace("y: -0.01)", r#"y: -0.01), patch: "x <= 0.25""#);
+    let breast = std::fs::read_to_string(project("cases/breast-compression.ron")).unwrap();
+    for text in [patch, squeezed(16, 10.0).replace("regions: [", bead), breast] {
+        let mut expected = Vec::new();
+        let results = Simulation::run_with(&Case::parse(&text, &[]).unwrap(), |progress| {
+            expected.push(progress.steps as f64);
+            ControlFlow::Continue(())
+        });
+        let iterations = results.unwrap().summary.iterations.unwrap() as f64;
+        let ratios = Vec::from_iter(expected[20..].iter().map(|expected| expected / iterations));
+        assert!(ratios.iter().all(|ratio| (0.5..2.0).contains(ratio)), "{ratios:.2?}");
+    }
+}
+
+#[test]
 fn what_has_no_equilibrium_is_refused() {
     let pushed = "sources: [Force(force: (x: 1))]";
     for (keys, status, words) in [
@@ -152,6 +231,7 @@ fn what_has_no_equilibrium_is_refused() {
         (&["walls: (y_min: Driven(displacement: (x: 0.1), slip: true))"], 2, "only sideways"),
         (&["walls: (x_max: Absorbing)", pushed], 2, "no waves to absorb"),
         (&[r#"regions: [(shape: Where("y > 0.5"), material: (shear_modulus: 0))]"#], 2, "cannot have a fluid"),
+        (&[r#"regions: [(shape: Where("y > 0.5"), material: (poisson_ratio: 0.49))]"#], 2, "incompressible"),
         (&["precision: Single", pushed], 2, "double precision"),
         (&["time: (end: 1)"], 2, "both `time` and `static`"),
         (&["sources: [Force(force: (x: 1), pulse: Sine(frequency: 1))]"], 2, "no `pulse`"),

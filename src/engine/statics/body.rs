@@ -3,8 +3,9 @@
 use crate::elasticity::material::Law;
 use crate::elasticity::operators::assembly::Sink;
 use crate::elasticity::operators::mass::wrapped_weights;
-use crate::elasticity::{Model, Operators, Stress, Targets, Workspace};
+use crate::elasticity::{Face, Model, Operators, Stress, Targets, Workspace};
 use base::comm::Comm;
+use base::sem::Point;
 use std::sync::Arc;
 
 /// What a solve and its answer share.
@@ -56,5 +57,11 @@ impl Body {
             None => 1.0,
         };
         (0..3).map(|a| self.weights[a][node[a]]).product::<f64>() * ratio
+    }
+
+    /// The physical area of a node's cell across a wall's axis, as a vector along that axis.
+    pub fn area(&self, node: [usize; 3], wall: Face) -> Point {
+        let area: f64 = (0..3).filter(|&a| a != wall.axis).map(|a| self.weights[a][node[a]]).product();
+        self.model.normal(node, wall).map(|entry| entry * area)
     }
 }

@@ -2,12 +2,13 @@
 //!
 //! The search directions are fields u = A y, with A = J F⁻¹. On any map, u has the constraint and the walls of the box,
 //! so one Poisson solve projects it exactly ([`projection`]). An inverse Laplacian preconditions ([`preconditioner`]).
-//! Held nodes hang on stiff [`springs`], and the [`rigid`] motions that nothing resists get a stiffness of their own.
+//! Held nodes hang on [`springs`], and the [`rigid`] motions that nothing resists get a stiffness of their own.
 
 mod body;
 mod equilibrium;
 mod lines;
 mod loads;
+mod network;
 mod preconditioner;
 mod projection;
 mod requirements;

@@ -1,8 +1,8 @@
 //! What a static solve asks of the mesh and of the machine.
 
+use super::network::Network;
 use super::preconditioner::distinct_ends;
 use super::rigid::likely_count;
-use super::springs::Springs;
 use crate::elasticity::Domain;
 use crate::elasticity::axis_pairs::{LONGEST_DENSE, can_do_without_fft, has_no_loose_end};
 use base::error::{Error, Result};
@@ -47,5 +47,5 @@ pub fn bytes(domain: &Domain, [layout, pressure_layout]: [&Layout; 2], held_node
     let kept = scalars / dimension * vector + pressures * pressure + matrices;
     // Planning takes each axis's pair as dense matrices, and is over before the fields are made.
     let planning = 2.0 * sides[2].powi(2) + 7.0 * sides[1].powi(2);
-    8.0 * (kept + planning.max(fields * vector)) + Springs::BYTES as f64 * held_nodes
+    8.0 * (kept + planning.max(fields * vector)) + Network::BYTES as f64 * held_nodes
 }

@@ -1,4 +1,7 @@
 //! The iteration. Each step takes one product with K, two projections and one preconditioner.
+//!
+//! Held nodes lag behind their prescribed displacement, on their springs. Steps of the augmented Lagrangian method move the
+//! springs' anchors on by that lag, so that the springs bear the same force with far less.
 
 use super::body::Body;
 use super::equilibrium::Equilibrium;
@@ -8,7 +11,7 @@ use super::preconditioner::Preconditioner;
 use super::projection::Projection;
 use super::requirements::check_mesh;
 use super::rigid::LooseMotions;
-use super::springs::Springs;
+use super::springs::{Holder, Springs};
 use super::weights::{Weights, is_unknown};
 use crate::elasticity::geometry::metric::Metric;
 use crate::elasticity::{Model, Targets, Workspace};
@@ -19,17 +22,34 @@ use base::simd::Buffer;
 use std::ops::Range;
 use std::sync::Arc;
 
-/// An answer that is a rigid motion has no strain to measure the residual by. It ends at this share of the first one.
+/// An answer without strain leaves nothing to measure the residual by. It ends at this share of the loads.
 const FLOOR: f64 = 1e-13;
+/// Below this share of the loads, a residual that is worked out afresh may be only rounding.
+const ROUNDING: f64 = 1e-11;
 
-/// An error of the solve before the anchors move reaches the answer only through the lag. So it may be this much larger.
-const LOOSER: f64 = 100.0;
+/// A patch's anchors move whenever the residual has fallen to this share.
+const PROGRESS: f64 = 0.1;
+/// If such a move leaves more than that share of the lag's energy, the springs to the ground grow by this factor.
+const STIFFENING: f64 = 8.0;
+
+/// Tissue that can hardly bulge, as in a thin bonded layer, is far stiffer than its modulus, and long waves of the lag then
+/// stretch the springs. Those to the ground are stiffened if the lag starts with more than this share of the tissue's energy.
+const MOST_SLACK: f64 = 0.1;
+const FIRMEST: f64 = 1e7;
+
+/// A region's anchors move this often. More moves would lock the elements that it cuts, whose few free nodes can hardly
+/// keep their volume.
+const REGION_MOVES: i32 = 3;
+/// An error before such a move reaches the answer only through the lag. So it may be this much larger.
+const LOOSER: f64 = 30.0;
 const LOOSEST: f64 = 1e-3;
 
-/// The steps of the augmented Lagrangian method. A patch lags by about 10⁻³ at first, and each step takes that factor.
-fn anchor_moves(tolerance: f64) -> i32 {
-    (-tolerance.log10() / 3.0 - 1.001).ceil().max(0.0) as i32
-}
+/// The residual rises again whenever a patch's anchors move. So the rest of a solve takes about this many times as long as its fall so
+/// far suggests.
+const SETBACKS: f64 = 1.5;
+
+/// Springs that are too soft may themselves let a body buckle. So they grow by this factor, before that is believed.
+const AGAINST_BUCKLING: f64 = 100.0;
 
 /// When the iteration ends.
 #[derive(Clone, Copy)]
@@ -113,7 +133,24 @@ struct Iterate {
     /// y · K y, without the springs.
     energy: f64,
     iterations: usize,
+    /// r · G r of the first residual r, before and after the pressure has taken its part.
+    unbalanced: f64,
+    first: Option<f64>,
+    /// Whether the springs have been stiffened against buckling.
+    is_braced: bool,
 }
+
+/// What is asked of a solve before the regions' anchors next move.
+struct Job<'a, 'b> {
+    comm: &'a Comm,
+    loads: &'a StaticLoads,
+    stopping: Stopping,
+    /// About the share of all the iterations that will then be done.
+    progress: f64,
+    watch: &'a mut Watch<'b>,
+}
+
+type Outcome<T> = std::result::Result<T, Unsolved>;
 
 impl Iterate {
     fn physical_direction<'a>(direction: &'a [f64], motion: &'a [f64]) -> &'a [f64] {
@@ -153,27 +190,97 @@ impl StaticSolver {
         loads: &StaticLoads,
         stopping: Stopping,
         watch: &mut Watch,
-    ) -> std::result::Result<Equilibrium, Unsolved> {
-        let mut iterate = self.start(comm, loads);
-        let moves = if self.springs.is_empty() { 0 } else { anchor_moves(stopping.tolerance) };
-        for left in (0..=moves).rev() {
-            let tolerance = (stopping.tolerance * LOOSER.powi(left)).min(LOOSEST.max(stopping.tolerance));
-            self.converge(comm, &mut iterate, Stopping { tolerance, ..stopping }, watch)?;
-            if left > 0 {
-                // The springs' anchors move on by the lag, so that the springs bear the same force with next to none.
-                self.pull(&mut iterate.load, 1.0, &loads.motion);
-                self.pull(&mut iterate.load, -1.0, &iterate.displacement);
+    ) -> Outcome<Equilibrium> {
+        self.springs.firmness = [1.0; 2];
+        let (mut iterate, job) = (self.start(comm, loads), &mut Job { comm, loads, stopping, progress: 1.0, watch });
+        let moves = if self.springs.has(Holder::Regions) { REGION_MOVES } else { 0 };
+        for done in 0..=moves {
+            let loosened = stopping.tolerance * LOOSER.powi(moves - done);
+            job.stopping.tolerance = loosened.min(LOOSEST.max(stopping.tolerance));
+            job.progress = f64::from(done + 1) / f64::from(moves + 1);
+            self.settle(job, &mut iterate)?;
+            if done < moves {
+                let lag = self.move_anchors(job, &mut iterate, Holder::Regions);
+                // The slack understates the stiffest wave, and only a few moves are left for it.
+                let factor = if done == 0 { self.excess_slack(&iterate, lag).powf(4.0 / 3.0) } else { 1.0 };
+                self.stiffen(job, &mut iterate, Holder::Regions, factor);
             }
         }
         Ok(self.finish(comm, loads, iterate))
     }
 
-    /// Adds `scale` × the springs' force at a `displacement` to a `load`.
-    fn pull(&self, load: &mut [f64], scale: f64, displacement: &[f64]) {
+    /// Solves with the regions' anchors where they are, until a move of the patches' changes nothing.
+    fn settle(&mut self, job: &mut Job, iterate: &mut Iterate) -> Outcome<()> {
+        let tolerance = job.stopping.tolerance;
+        if !self.springs.has(Holder::Patches) {
+            let square = self.restart(job.comm, iterate);
+            return self.converge(job, iterate, square, [tolerance, 0.0]);
+        }
+        let (mut before, mut has_moved) = ([f64::INFINITY; 2], false);
+        loop {
+            let square = self.restart(job.comm, iterate);
+            if has_moved
+                && square <= (tolerance.powi(2) * self.size(iterate)).max(ROUNDING.powi(2) * iterate.unbalanced)
+            {
+                return Ok(());
+            }
+            // The stiffer the springs, the more an error of this solve spoils the move.
+            let firmness = self.springs.firmness[Holder::Patches as usize];
+            self.converge(job, iterate, square, [0.0, PROGRESS / firmness.powf(0.25)])?;
+            let lag = self.move_anchors(job, iterate, Holder::Patches);
+            let is_slow = square > PROGRESS * before[0] && lag > PROGRESS * before[1];
+            let factor = if is_slow {
+                STIFFENING
+            } else if has_moved {
+                1.0
+            } else {
+                self.excess_slack(iterate, lag)
+            };
+            self.stiffen(job, iterate, Holder::Patches, factor);
+            (before, has_moved) = (if factor > 1.0 { [f64::INFINITY; 2] } else { [square, lag] }, true);
+        }
+    }
+
+    /// How many times too great the energy of a `lag` is, or 1.
+    fn excess_slack(&self, iterate: &Iterate, lag: f64) -> f64 {
+        let is_strained = self.size(iterate) > ROUNDING.powi(2) * iterate.unbalanced;
+        if is_strained { (lag / (MOST_SLACK * iterate.energy.abs())).max(1.0) } else { 1.0 }
+    }
+
+    /// What r · G r is compared with.
+    fn size(&self, iterate: &Iterate) -> f64 {
+        self.body.softest * iterate.energy.abs()
+    }
+
+    /// Adds the springs' force at a `displacement` to a `load`, with a weight for each [`Holder`].
+    fn pull(&mut self, comm: &Comm, load: &mut [f64], weights: [f64; 2], displacement: &[f64]) {
         let layout = &self.body.model.layout;
-        each_line(layout, load, &|line, values| {
-            self.springs.add_force(layout, line, scale, &displacement[layout.line(line)], values);
-        });
+        self.springs.stretch(comm, layout, displacement);
+        each_line(layout, load, &|line, values| self.springs.add_force(layout, line, weights, values));
+    }
+
+    /// Moves some anchors on by their nodes' lag, and returns lag · S lag. The restart that must follow costs about
+    /// an iteration, and counts as one.
+    fn move_anchors(&mut self, job: &Job, iterate: &mut Iterate, holder: Holder) -> f64 {
+        let (model, Iterate { load, displacement, residual: force, scratch: lag, iterations, .. }) =
+            (self.body.model.clone(), iterate);
+        lag.copy_from_slice(&job.loads.motion);
+        combine_fields(&model.layout, 1.0, lag, -1.0, displacement);
+        force.fill(0.0);
+        self.pull(job.comm, force, holder.alone(1.0), lag);
+        combine_fields(&model.layout, 1.0, load, 1.0, force);
+        *iterations += 1;
+        total_work(job.comm, &model.mass, force, lag)
+    }
+
+    /// Multiplies the stiffness of some springs to the ground, and keeps the force that they bear without a lag.
+    fn stiffen(&mut self, job: &Job, iterate: &mut Iterate, holder: Holder, factor: f64) {
+        if factor > 1.0 {
+            self.pull(job.comm, &mut iterate.load, holder.alone(-1.0), &job.loads.motion);
+            let firmness = &mut self.springs.firmness[holder as usize];
+            *firmness = (*firmness * factor).min(FIRMEST);
+            self.pull(job.comm, &mut iterate.load, holder.alone(1.0), &job.loads.motion);
+        }
     }
 
     /// Starts from the projection of the walls' motion.
@@ -182,7 +289,7 @@ impl StaticSolver {
         let (layout, zeros) = (&model.layout, || model.layout.zeros::<f64>());
         let mut load = loads.force.clone();
         self.loose.balance(comm, &model, &mut load);
-        self.pull(&mut load, 1.0, &loads.motion);
+        self.pull(comm, &mut load, [1.0; 2], &loads.motion);
         let mut iterate = Iterate {
             load,
             displacement: zeros(),
@@ -192,6 +299,9 @@ impl StaticSolver {
             scratch: loads.motion.clone(),
             energy: 0.0,
             iterations: 0,
+            unbalanced: 0.0,
+            first: None,
+            is_braced: false,
         };
         let unknowns = Diagonal::new(layout, |c, a, i| is_unknown(&model.domain, c, a, i));
         each_line(layout, &mut iterate.scratch, &|line, values| {
@@ -221,6 +331,7 @@ impl StaticSolver {
         let Self { body, springs, loose, foundation, inverse_metric, .. } = self;
         let (model, resistances) = (&*body.model, loose.resistances(comm, &body.model, moved));
         let Model { layout, mass, .. } = model;
+        springs.stretch(comm, layout, moved);
         let sink = |lines: Range<usize>, forces: &mut [f64], targets: Targets<f64>| {
             for (k, line) in lines.enumerate() {
                 let (force, moved) = (&mut forces[layout.line(k)], &moved[layout.line(line)]);
@@ -229,7 +340,7 @@ impl StaticSolver {
                 }
                 let own = line_work(mass, line, force, moved);
                 let mutual = line_work(mass, line, force, &other[layout.line(line)]);
-                springs.add_force(layout, line, 1.0, moved, force);
+                springs.add_force(layout, line, [1.0; 2], force);
                 loose.add_force(model, line, &resistances, force);
                 let total =
                     if springs.is_empty() && loose.is_empty() { own } else { line_work(mass, line, force, moved) };
@@ -249,45 +360,75 @@ impl StaticSolver {
         [*energy, ..] = self.respond(comm, [displacement, displacement], Some(load), residual);
     }
 
-    /// Conjugate gradients from the present displacement.
+    /// Takes from the residual r what a pressure bears, writes G r to the scratch, and returns r · G r.
+    fn precondition(&mut self, comm: &Comm, iterate: &mut Iterate) -> f64 {
+        self.projection.balance(comm, &mut self.workspace, &mut iterate.residual);
+        self.smooth(comm, iterate)
+    }
+
+    fn smooth(&mut self, comm: &Comm, Iterate { residual, scratch, .. }: &mut Iterate) -> f64 {
+        self.preconditioner.apply(comm, residual, scratch);
+        total_work(comm, &self.body.model.mass, residual, scratch)
+    }
+
+    /// [`Self::precondition`] for a fresh residual.
+    fn restart(&mut self, comm: &Comm, iterate: &mut Iterate) -> f64 {
+        self.refresh(comm, iterate);
+        if iterate.first.is_none() {
+            // A pressure may bear all of the load, as of a weight. What the projection leaves is then no measure of it.
+            iterate.unbalanced = self.smooth(comm, iterate);
+        }
+        // One projection would leave the rounding of the pressure's force, which is not balanced.
+        self.projection.balance(comm, &mut self.workspace, &mut iterate.residual);
+        self.precondition(comm, iterate)
+    }
+
+    /// Conjugate gradients after a restart that gave this `square`, until the residual is a `tolerance` of the answer, or a
+    /// `share` of what it was.
     fn converge(
         &mut self,
-        comm: &Comm,
+        job: &mut Job,
         iterate: &mut Iterate,
-        Stopping { tolerance, most_iterations }: Stopping,
-        watch: &mut Watch,
-    ) -> std::result::Result<(), Unsolved> {
-        let (model, begun) = (self.body.model.clone(), iterate.iterations);
-        self.refresh(comm, iterate);
-        // If a pressure bears all of the load, as of a weight, one projection leaves only rounding, which is not balanced.
-        self.projection.balance(comm, &mut self.workspace, &mut iterate.residual);
-        let (mut first, mut least, mut before) = (None, f64::INFINITY, f64::INFINITY);
+        mut square: f64,
+        [tolerance, share]: [f64; 2],
+    ) -> Outcome<()> {
+        let Stopping { tolerance: wanted, most_iterations } = job.stopping;
+        let (floor, mut before) = (FLOOR.powi(2) * iterate.unbalanced, f64::INFINITY);
+        let (first, mut least) = (*iterate.first.get_or_insert(square), square);
+        let enough = floor.max(share * share * square);
         loop {
-            self.projection.balance(comm, &mut self.workspace, &mut iterate.residual);
-            self.preconditioner.apply(comm, &iterate.residual, &mut iterate.scratch);
-            let square = total_work(comm, &model.mass, &iterate.residual, &iterate.scratch);
-            let (first, size) = (*first.get_or_insert(square), self.body.softest * iterate.energy.abs());
-            let (goal, iterations) = ((tolerance.powi(2) * size).max(FLOOR.powi(2) * first), iterate.iterations);
-            if square <= goal {
+            let (size, iterations) = (self.size(iterate), iterate.iterations);
+            if square <= enough.max(tolerance.powi(2) * size) {
                 return Ok(());
             } else if iterations >= most_iterations || !square.is_finite() {
                 return Err(Unsolved::Stalled { iterations, residual: (square / size).sqrt() });
             }
             least = least.min(square);
             // The residual falls at a roughly steady rate.
-            let pace = (iterations - begun).max(1) as f64 / (first / least).ln().max(1.0);
-            let expected = iterations + 1 + (pace * (least / goal).ln()) as usize;
-            if comm.all_any(!watch(iterations, expected.min(most_iterations))) {
+            let pace = iterations.max(1) as f64 / (first / least).ln().max(1.0);
+            let left = pace * (least / floor.max(wanted.powi(2) * size)).ln();
+            let left = left.max(0.0) * if self.springs.has(Holder::Patches) { SETBACKS } else { 1.0 };
+            let expected = ((iterations as f64 + 1.0 + left) / job.progress) as usize;
+            if job.comm.all_any(!(job.watch)(iterations, expected.min(most_iterations))) {
                 return Err(Unsolved::Stopped { iterations });
             }
-            self.turn(comm, iterate, square / before);
-            self.descend(comm, iterate, square)?;
-            before = square;
+            self.turn(job.comm, iterate, square / before);
+            (before, square) = match self.descend(job.comm, iterate, square) {
+                Ok(()) => (square, self.precondition(job.comm, iterate)),
+                Err(buckles) if self.springs.is_empty() || iterate.is_braced => return Err(buckles),
+                Err(_) => {
+                    iterate.is_braced = true;
+                    for holder in [Holder::Patches, Holder::Regions] {
+                        self.stiffen(job, iterate, holder, AGAINST_BUCKLING);
+                    }
+                    (f64::INFINITY, self.restart(job.comm, iterate))
+                }
+            };
         }
     }
 
     /// Goes against the direction to the least energy. `square` is the work of the residual on that direction.
-    fn descend(&mut self, comm: &Comm, iterate: &mut Iterate, square: f64) -> std::result::Result<(), Unsolved> {
+    fn descend(&mut self, comm: &Comm, iterate: &mut Iterate, square: f64) -> Outcome<()> {
         let Iterate { displacement, residual, direction, motion, scratch, energy, iterations, .. } = iterate;
         let moved = Iterate::physical_direction(direction, motion);
         let [own, mutual, curvature] = self.respond(comm, [moved, displacement], None, scratch);

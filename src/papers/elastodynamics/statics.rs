@@ -198,14 +198,14 @@ fn cylinders(report: &mut Report) -> Result<()> {
     Ok(())
 }
 
+const AT_REST: &str = "static: ()";
+const SLOWLY: &str = "time: (end: 24)";
+
 /// The displacement at some points of a viscous block with a stiff disc, which a `wall` or a `region` moves.
 ///
 /// It is solved at rest, or else by the wave solver as the load rises slowly. The two share only K and B.
-fn block(elements: usize, wall: &str, region: &str, is_static: bool) -> Result<Vec<f64>> {
-    let (pulse, timing) = match is_static {
-        true => ("", "static: ()"),
-        false => (r#"pulse: Formula("sin(pi * min(t, 3) / 6)^2")"#, "time: (end: 24)"),
-    };
+fn block(elements: usize, wall: &str, region: &str, timing: &str) -> Result<Vec<f64>> {
+    let pulse = if timing == AT_REST { "" } else { r#"pulse: Formula("sin(pi * min(t, 3) / 6)^2")"# };
     let text = format!(
         r#"(domain: (x: (to: 1, elements: {elements}), y: (to: 1, elements: {elements})), {timing},
         walls: (x_min: Slip, x_max: Free, y_min: {wall}),
@@ -217,30 +217,43 @@ fn block(elements: usize, wall: &str, region: &str, is_static: bool) -> Result<V
     Ok(points.into_iter().flat_map(|point| probe(&simulation, point)).collect())
 }
 
+const MOVED: &str = "motion: Driven(displacement: (x: 0.01), PULSE)";
 const CREEP: &str = "The static answer is the end of a slow, damped run";
 
 fn creep(report: &mut Report) -> Result<()> {
-    for (name, wall) in [
-        ("a plate", "Driven(displacement: (y: 0.01), PULSE)"),
-        ("a patch without friction", r#"Driven(displacement: (y: 0.01), patch: "x <= 0.5", slip: true, PULSE)"#),
+    let (plate, patch) = (
+        "Driven(displacement: (y: 0.01), PULSE)",
+        r#"Driven(displacement: (y: 0.01), patch: "x <= 0.5", slip: true, PULSE)"#,
+    );
+    let cube = format!(r#"(shape: Where("(abs(x - 0.25) <= 0.125) * (abs(y - 0.5) <= 0.125)"), {MOVED})"#);
+    for (name, wall, region) in [
+        ("under a plate", plate, ""),
+        ("under a patch without friction", patch, ""),
+        ("round a moved region that ends on the elements' faces", "Free", &cube),
     ] {
-        let error = relative_error(block(8, wall, "", true)?.into_iter().zip(block(8, wall, "", false)?));
-        claim_within(report, SOURCE, &format!("{CREEP}, under {name}"), error, 0.001);
+        let error = relative_error(block(8, wall, region, AT_REST)?.into_iter().zip(block(8, wall, region, SLOWLY)?));
+        claim_within(report, SOURCE, &format!("{CREEP}, {name}"), error, 0.001);
     }
     Ok(())
 }
 
-/// Neither solver keeps both the volume and the motion exactly in the elements that a region cuts, and each gives way
-/// otherwise. So they must agree at least within the error of the mesh.
+/// The few free nodes of an element that a region cuts can hardly keep its volume, and neither solver makes them. How far
+/// a run gives way depends on its step and its passes, so it has no one end. The solvers must at least agree within the
+/// error of the mesh.
 pub(super) fn moved_region(report: &mut Report) -> Result<()> {
-    let bead =
-        "(shape: Sphere(centre: (x: 0.3, y: 0.6), radius: 0.12), motion: Driven(displacement: (x: 0.01), PULSE))";
-    let at_rest = block(8, "Free", bead, true)?;
-    let from = |other: Vec<f64>| relative_error(at_rest.iter().copied().zip(other));
-    let (error, of_mesh) = (from(block(8, "Free", bead, false)?), from(block(32, "Free", bead, true)?));
-    let result = format!("{}, where the mesh's own error is {}", percent(error), percent(of_mesh));
+    let bead = &format!("(shape: Sphere(centre: (x: 0.3, y: 0.6), radius: 0.12), {MOVED})");
+    let (at_rest, moved) = (block(8, "Free", bead, AT_REST)?, block(8, "Free", bead, SLOWLY)?);
+    let between = |one: &[f64], other: &[f64]| relative_error(one.iter().copied().zip(other.iter().copied()));
+    let (error, of_mesh) = (between(&at_rest, &moved), between(&at_rest, &block(32, "Free", bead, AT_REST)?));
+    let of_passes = between(&block(8, "Free", bead, &format!("{SLOWLY}, penalty: (passes: 1)"))?, &moved);
+    let result = format!(
+        "{}, where the run's own end moves by {} with its passes, and the mesh's error is {}",
+        percent(error),
+        percent(of_passes),
+        percent(of_mesh)
+    );
     let verdict = Verdict::of_observation(error <= 0.001, error < of_mesh / 2.0);
-    report.claim(SOURCE, format!("{CREEP}, round a moved region, within 0.1%"), result, verdict);
+    report.claim(SOURCE, format!("{CREEP}, round a moved region that cuts elements, within 0.1%"), result, verdict);
     Ok(())
 }
 

@@ -439,7 +439,10 @@ fn ranks_agree_on_a_static_case() {
     let loose = r#"domain: (x: (to: 1, elements: 4), y: (to: 1, elements: 6), map: (x: "x + 0.05 * sin(2 * pi * y)")),
         walls: (x: Free, y: Periodic), material: (shear_modulus: "1 + x", density: 1),
         sources: [Force(force: (x: "sin(2 * pi * y)", y: "cos(2 * pi * y)"))]"#;
-    for model in [pressed, loose] {
+    let wrapped = r#"domain: (x: (to: 1, elements: 4), y: (to: 1, elements: 6)), material: (shear_modulus: "1 + x", density: 1),
+        walls: (y: Periodic, x_max: Driven(displacement: (x: -0.01, y: 0.02), patch: "abs(y - 0.5) > 0.16")),
+        regions: [(shape: Where("(abs(x - 0.375) <= 0.125) * (abs(y - 0.6) > 0.2)"), motion: Driven(displacement: (y: -0.01)))]"#;
+    for model in [pressed, loose, wrapped] {
         let sandbox = Sandbox::with_case(&format!(
             r#"({model}, static: (tolerance: 1e-11), output: (probes: (at: {{"a": (x: 0.3, y: 0.9), "b": (x: 0.8, y: 0.5)}})))"#
         ));
