@@ -48,13 +48,13 @@ impl Course {
                 point[b] = edges[b][side * (shape[b] - 1)];
                 unit(map::adjugate(&map.jacobian(point)).0[b])
             };
-            let mirrors: Vec<Point> = (0..2).filter(|&side| walls[b][side].slips()).map(normal).collect();
-            let Some(&first) = mirrors.first() else { continue };
-            // No direction lies in both mirrors of a wedge.
-            if mirrors.iter().all(|&other| map::dot(first, other) > 1.0 - 1e-9) {
-                direction = std::array::from_fn(|a| direction[a] - map::dot(direction, first) * first[a]);
-            } else {
-                is_wedge = true;
+            // No direction lies in both sides of a wedge, and one that leaves a side would put a kink in it.
+            let reflects = walls[b].iter().all(|wall| !matches!(wall, Wall::Absorbing | Wall::Periodic));
+            let is_own_wedge = reflects && map::dot(normal(0), normal(1)) < 1.0 - 1e-9;
+            is_wedge |= is_own_wedge;
+            let mirrors = Vec::from_iter((0..2).filter(|&side| walls[b][side].slips()).map(normal));
+            if let Some(first) = mirrors.first().filter(|_| mirrors.len() == 1 || !is_own_wedge) {
+                direction = std::array::from_fn(|a| direction[a] - map::dot(direction, *first) * first[a]);
             }
         }
         let suits = |&one: &Point| map::dot(unit(one), direction) > LEAST_COSINE * map::norm(direction);
