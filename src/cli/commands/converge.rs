@@ -1,10 +1,10 @@
 //! `elastofft converge`.
 
 use super::options::{CaseFlags, Destination, Threads};
+use crate::cli::process::progress::Meter;
 use crate::cli::process::stdout::print;
 use crate::converge::{self, wanted_error};
 use base::error::{Error, Result};
-use indicatif::{ProgressBar, ProgressStyle};
 use runtime::simulation::Progress;
 use std::path::PathBuf;
 
@@ -42,26 +42,18 @@ impl ConvergeArgs {
             log::set_max_level(log::LevelFilter::Warn);
         }
         let folder = self.destination.folder(&self.case);
-        let bar = if self.quiet { ProgressBar::hidden() } else { ProgressBar::new(1) };
-        let style = ProgressStyle::with_template("{wide_bar} step {pos}/{len}, {eta} left");
-        bar.set_style(style.unwrap_or(ProgressStyle::default_bar()));
-        let mut last = String::new();
-        let mut watch = |purpose: &str, Progress { steps_done, steps, .. }| {
-            if purpose != last {
-                bar.suspend(|| log::info!("running {purpose}"));
-                bar.reset();
-                purpose.clone_into(&mut last);
-            }
-            bar.set_length(steps as u64);
-            bar.set_position(steps_done as u64);
-            true
-        };
-        let outcome = self.threads.install(|| {
-            let case = self.flags.load(&self.case)?;
-            converge::converge(&case, self.to, Some(&folder), &mut watch)
-        });
-        bar.finish_and_clear();
-        let (report, converged) = outcome?;
+        let (report, converged) = self.threads.install(|| {
+            let (case, mut meter) = (self.flags.load(&self.case)?, None);
+            converge::converge(&case, self.to, Some(&folder), &mut |purpose, Progress { steps_done, steps, .. }| {
+                meter.take_if(|(last, _)| last != purpose);
+                let begin = || {
+                    log::info!("running {purpose}");
+                    (purpose.to_owned(), Meter::new(case.is_static(), self.quiet))
+                };
+                meter.get_or_insert_with(begin).1.show(steps_done, steps);
+                true
+            })
+        })?;
         report.warnings.iter().for_each(|warning| log::warn!("{warning}"));
         if !self.quiet {
             let files = if converged.is_some() { "converge.json and converged.ron are" } else { "converge.json is" };

@@ -1,6 +1,7 @@
 //! `elastofft run`.
 
 use super::options::{CaseFlags, Destination, Threads, wall_time};
+use crate::cli::process::progress::Meter;
 use crate::cli::process::signals::catch_signals;
 use crate::cli::process::stdout::print;
 use crate::cli::report::{describe, describe_equilibrium};
@@ -8,14 +9,10 @@ use crate::run::{self, RunFolder, Start};
 use base::comm::Comm;
 use base::error::{Error, Result};
 use base::readable::{self, quantity};
-use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 use runtime::simulation::{Status, Summary};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
-use std::time::{Duration, Instant};
-
-/// Without a terminal, as in a batch job, progress is a line this often.
-const LOG_INTERVAL: Duration = Duration::from_secs(30);
+use std::time::Instant;
 
 /// Simulate a case, and write frames for ParaView, traces and pictures
 #[derive(clap::Args)]
@@ -94,30 +91,13 @@ impl RunArgs {
         log::info!("{}", describe(&plan.summary).trim_end());
         plan.summary.warnings.iter().for_each(|warning| log::warn!("{warning}"));
 
-        let (steps, warned) = (plan.summary.steps, plan.summary.warnings.len());
-        let bar = if self.quiet || !comm.is_root() { ProgressBar::hidden() } else { ProgressBar::new(steps as u64) };
-        let (unit, of) = if case.is_static() { ("iteration", " of about ") } else { ("step", "/") };
-        bar.set_style(
-            ProgressStyle::with_template(&format!("{{wide_bar}} {unit} {{pos}}{of}{{len}}, {{eta}} left"))
-                .unwrap_or(ProgressStyle::default_bar()),
-        );
-        let (mut logged, mut is_first) = (Instant::now(), true);
-        let summary = run::execute(comm, plan, folder, &mut |done, steps| {
-            bar.set_length(steps as u64);
-            bar.set_position(done as u64);
-            // The steps before a checkpoint say nothing of the pace.
-            if std::mem::take(&mut is_first) {
-                bar.reset_eta();
-            }
-            if logged.elapsed() > LOG_INTERVAL && bar.is_hidden() {
-                log::info!("{unit} {done}{of}{steps}, {} left", HumanDuration(bar.eta()));
-                logged = Instant::now();
-            }
+        let warned = plan.summary.warnings.len();
+        let mut meter = Meter::new(case.is_static(), self.quiet || !comm.is_root());
+        let summary = run::execute(comm, plan, folder, &mut move |done, steps| {
+            meter.show(done, steps);
             !interrupted.load(Ordering::Relaxed)
                 && self.wall_time.is_none_or(|most| started.elapsed().as_secs_f64() < most)
-        });
-        bar.finish_and_clear();
-        let summary = summary?;
+        })?;
         summary.warnings[warned..].iter().for_each(|warning| log::warn!("{warning}"));
         Ok(Some(summary))
     }

@@ -2,5 +2,6 @@
 
 pub(super) mod logger;
 pub(super) mod out_of_memory;
+pub(super) mod progress;
 pub(super) mod signals;
 pub(super) mod stdout;
