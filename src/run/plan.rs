@@ -10,10 +10,15 @@ use runtime::simulation::{RunPlan, Summary, memory};
 
 /// Writing a frame takes at least as long as so many steps.
 const BUSY_STEPS: usize = 4;
+/// The bytes of frames and grids that are sampled and written in a second, and the seconds that the still pictures take.
+const BYTES_PER_SECOND: f64 = 4e8;
+const PICTURES: f64 = 0.07;
 
 /// Makes every check that needs no folder, and times a few steps.
 pub(crate) fn check(comm: &Comm, case: &Case) -> Result<Summary> {
-    plan_of(comm, memory::discretised(comm, case)?, true)?.into_timed_summary(comm)
+    let plan = plan_of(comm, memory::discretised(comm, case)?, true)?;
+    let writing = PICTURES + writers::movie::seconds(case) + plan.summary.disk as f64 / BYTES_PER_SECOND;
+    plan.into_timed_summary(comm, writing)
 }
 
 fn plan_of<'a>(comm: &Comm, run: Discretised<'a>, with_frames: bool) -> Result<RunPlan<'a>> {

@@ -20,6 +20,8 @@ const SLOWEST_FALL: f64 = 0.9;
 const LEAST_SHARE: f64 = 0.03;
 /// About the size of one picture in the file.
 const PICTURE_BYTES: f64 = 3e4;
+/// About the time that one takes to draw and to compress.
+const PICTURE_SECONDS: f64 = 0.009;
 
 /// Opens the spool to add to it.
 pub(super) fn open_spool(folder: &Path, movie: &MovieObserver) -> Result<Spool> {
@@ -85,6 +87,11 @@ fn colour_limits(mut peaks: Vec<f64>, is_loop: bool) -> Vec<f64> {
 pub(crate) fn disk_bytes(case: &Case) -> f64 {
     let spooled = |times: MovieTimes| if times.is_loop { 0.0 } else { snapshot_bytes(case) };
     MovieTimes::of(case).map_or(0.0, |times| times.count as f64 * (PICTURE_BYTES + spooled(times)))
+}
+
+/// About the time that drawing it takes.
+pub(crate) fn seconds(case: &Case) -> f64 {
+    MovieTimes::of(case).map_or(0.0, |times| times.count as f64 * PICTURE_SECONDS)
 }
 
 /// The memory of its snapshots, in a run of so many steps.

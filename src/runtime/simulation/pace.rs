@@ -15,9 +15,6 @@ const TIMED_STEPS: [usize; 2] = [3, 40];
 /// A static solve goes on for at least so long and so many iterations, which show how fast it converges.
 const SOLVING_SECONDS: f64 = 0.2;
 const TIMED_ITERATIONS: usize = 12;
-/// The bytes of frames and grids that are sampled and written in a second, and the seconds that the pictures take.
-const BYTES_PER_SECOND: f64 = 4e8;
-const PICTURES: f64 = 0.02;
 
 /// A sink that keeps nothing.
 struct Discard;
@@ -41,10 +38,11 @@ impl Sink for Discard {
 }
 
 impl RunPlan<'_> {
-    /// The summary with `expected_seconds`, for which it takes a few steps on the present threads.
-    pub fn into_timed_summary(self, comm: &Comm) -> Result<Summary> {
+    /// The summary with `expected_seconds`, for which it takes a few steps on the present threads. Writing the
+    /// `outputs` takes so many seconds more.
+    pub fn into_timed_summary(self, comm: &Comm, outputs: f64) -> Result<Summary> {
         let (mut summary, started) = (self.summary.clone(), self.started);
-        let (outputs, mut begun, mut unsolved) = (PICTURES + summary.disk as f64 / BYTES_PER_SECOND, None, None);
+        let (mut begun, mut unsolved) = (None, None);
         let mut watch = |done: usize, expected: usize| {
             let (since, first) = *begun.get_or_insert((Instant::now(), done));
             let spent = since.elapsed().as_secs_f64();
