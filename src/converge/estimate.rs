@@ -23,6 +23,8 @@ const STILL: f64 = 1e-5;
 const TOO_COARSE: f64 = 0.35;
 /// A finer mesh that changes a result so many times as much as a coarser one did has not begun to converge.
 const UNSETTLED: f64 = 4.0;
+/// Where all is smooth, a finer mesh leaves at most this share of what it would leave of a first-order error.
+const OF_FIRST_ORDER: f64 = 0.4;
 
 /// How far the other runs depart from the case's own. In 3D all of them must be affordable.
 struct Departure {
@@ -32,13 +34,14 @@ struct Departure {
     left_by_walls: f64,
     /// The factor by which the viscous cut-off rises.
     cutoff: f64,
-    /// Whether the runs of the step and of the mesh have the deeper layers too, so that no echo counts twice.
-    keeps_layers: bool,
+    /// Whether the step's error is found at the lower order, which is cheap. Otherwise it is found at the case's own, and
+    /// that run and the finer mesh's have the deeper layers too, so that no echo counts twice.
+    is_thrifty: bool,
 }
 
 const DEPARTURES: [Departure; 2] = [
-    Departure { orders: 2, echo: 8.0, left_by_walls: 0.15, cutoff: 2.0, keeps_layers: true },
-    Departure { orders: 1, echo: 3.0, left_by_walls: 0.35, cutoff: 1.4, keeps_layers: false },
+    Departure { orders: 2, echo: 8.0, left_by_walls: 0.15, cutoff: 2.0, is_thrifty: false },
+    Departure { orders: 1, echo: 3.0, left_by_walls: 0.35, cutoff: 1.4, is_thrifty: true },
 ];
 
 /// Is told what a run is for, and how far it has come. It says whether to go on.
@@ -55,6 +58,8 @@ struct Runs {
     finer: Result<Outputs>,
     /// The share of a first-order error that the finer mesh leaves.
     first_order: f64,
+    /// Whether the case can have such an error.
+    is_singular: bool,
     /// With the finer mesh's step.
     slower: Option<Outputs>,
     departure: &'static Departure,
@@ -110,7 +115,7 @@ impl Runs {
             (order > 2).then(|| run(&variant(order - 1, false, Some(&own))?, "a lower order", Some(&own), watch));
         let coarser = coarser.map(unless_refused).transpose()?.and_then(Result::ok);
 
-        let is_deeper = absorbs && departure.keeps_layers;
+        let is_deeper = absorbs && !departure.is_thrifty;
         let higher = Some(order + departure.orders).filter(|&higher| higher <= HIGHEST_ORDER);
         let mut other = variant(higher.unwrap_or(order), is_deeper, None)?;
         if higher.is_none() {
@@ -127,6 +132,7 @@ impl Runs {
         let finer = unless_refused(run(&other, "a finer mesh", Some(&own), watch))?;
         let mut slower = None;
         if is_timed {
+            let order = order - usize::from(departure.is_thrifty && coarser.is_some());
             let mut other = variant(order, is_deeper, finer.as_ref().ok())?;
             if finer.is_err() {
                 other.timing.courant = 0.5 * own.summary.time_step / own.summary.stable_step;
@@ -135,27 +141,33 @@ impl Runs {
             slower = Some(run(&other, "a shorter step", Some(&own), watch)?);
         }
         let first_order = higher.map_or(0.5, |higher| order as f64 / higher as f64);
-        Ok(Self { own, deeper, coarser, finer, first_order, slower, departure })
+        Ok(Self { own, deeper, coarser, finer, first_order, is_singular: case.is_singular(), slower, departure })
     }
 
     /// The error of one quantity, its mean square, and why that error is in doubt.
     fn judge(&self, number: usize) -> (Parts, f64, Option<&'static str>) {
         // A run that was not made stands for no change.
         let deeper = self.deeper.as_ref().unwrap_or(&self.own);
-        let before_step = if self.departure.keeps_layers { deeper } else { &self.own };
-        let slower = self.slower.as_ref().unwrap_or(before_step);
-        let (coarser, finer) = (self.coarser.as_ref().unwrap_or(&self.own), self.finer.as_ref().unwrap_or(slower));
-        let values = in_common(&[&self.own, deeper, before_step, slower, coarser, finer], number);
+        let coarser = self.coarser.as_ref().unwrap_or(&self.own);
+        let [before_step, before_mesh] = if self.departure.is_thrifty { [coarser, &self.own] } else { [deeper; 2] };
+        let (slower, finer) = (self.slower.as_ref().unwrap_or(before_step), self.finer.as_ref().unwrap_or(before_mesh));
+        let values = in_common(&[&self.own, deeper, before_step, slower, coarser, finer, before_mesh], number);
         let difference =
             |one: usize, other: usize| Vec::from_iter(values[one].iter().zip(&values[other]).map(|(a, b)| a - b));
         let norm = |values: &[f64]| values.iter().map(|value| value * value).sum::<f64>().sqrt();
         let size = norm(&values[5]).max(f64::MIN_POSITIVE);
-        let [by_walls, by_step, by_coarser, by_finer] = [(0, 1), (2, 3), (4, 0), (3, 5)].map(|(a, b)| difference(a, b));
+        let [by_walls, by_step, by_coarser, by_both] = [(0, 1), (2, 3), (4, 0), (6, 5)].map(|(a, b)| difference(a, b));
+        // The finer mesh has the shorter step too.
+        let by_finer = Vec::from_iter(by_both.iter().zip(&by_step).map(|(both, step)| both - step));
 
         // A smooth wave gains far more from a finer mesh than a cut element or a corner does.
-        let gain =
-            if self.coarser.is_some() { norm(&by_finer) / norm(&by_coarser).max(f64::MIN_POSITIVE) } else { 0.7 };
-        let left_by_mesh = (gain.powi(self.departure.orders as i32) * 0.8).min(0.9 * self.first_order);
+        let gain = if self.coarser.is_some() && self.finer.is_ok() {
+            norm(&by_finer) / norm(&by_coarser).max(f64::MIN_POSITIVE)
+        } else {
+            0.7
+        };
+        let most = if self.is_singular { 0.9 } else { OF_FIRST_ORDER } * self.first_order;
+        let left_by_mesh = (gain.powi(self.departure.orders as i32) * 0.8).min(most);
         let shortening = (slower.summary.time_step / self.own.summary.time_step).min(0.8);
         let left_by_step = shortening.powi(if self.own.summary.time_order == 4 { 3 } else { 2 });
         let scaled =

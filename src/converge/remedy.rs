@@ -5,7 +5,7 @@ use base::error::Result;
 use case::Case;
 use std::collections::BTreeMap;
 
-/// The shares of the wanted error that the mesh, the step and the walls may have.
+/// The errors that are left to the mesh, the step and the walls stand in this proportion, unless one is less already.
 const SHARES: [f64; 3] = [0.7, 0.5, 0.4];
 /// The least and the greatest factor by which a mesh is refined at once.
 const REFINEMENT: [f64; 2] = [1.15, 2.5];
@@ -22,13 +22,25 @@ fn rounded(value: f64, direction: fn(f64) -> f64) -> f64 {
     format!("{:.1e}", direction(value / unit) * unit).parse().unwrap_or(value)
 }
 
+/// The factor of the `SHARES` at which an output has the `wanted` error. It is infinite if the output has that already.
+fn allowance(parts: &Parts, wanted: f64) -> f64 {
+    let each = [parts.mesh, parts.step.unwrap_or(0.0), parts.walls.unwrap_or(0.0)];
+    let total =
+        |level: f64| each.iter().zip(SHARES).fold(0.0, |sum: f64, (part, share)| sum.hypot(part.min(level * share)));
+    // Parts that cancel now may not cancel then.
+    let limit = wanted * (total(f64::INFINITY) / parts.error).min(1.0);
+    let mut levels = (0..100).map(|n| 3.0 * limit * 0.98f64.powi(n));
+    if parts.error <= wanted { f64::INFINITY } else { levels.find(|&level| total(level) <= limit).unwrap_or(limit) }
+}
+
 impl Remedy {
     pub fn new(case: &Case, report: &Report, wanted: f64) -> Self {
+        let wanted = report.parts.values().map(|parts| allowance(parts, wanted)).fold(f64::INFINITY, f64::min);
         let excess = |part: fn(&Parts) -> Option<f64>, share: f64| {
             report.parts.values().filter_map(part).fold(0.0, f64::max) / (share * wanted)
         };
         let refinement = |parts: &Parts| {
-            let power = if parts.is_first_order { 1.0 } else { case.domain.order() as f64 };
+            let power = if parts.is_first_order { 1.0 } else { case.domain.order() as f64 + 1.0 };
             (parts.mesh / (SHARES[0] * wanted)).powf(1.0 / power)
         };
         let (mut keys, mut refinement) = (BTreeMap::new(), report.parts.values().map(refinement).fold(1.0, f64::max));

@@ -8,8 +8,8 @@ use case::Case;
 
 const MOST_ROUNDS: usize = 6;
 /// An estimate must be within this share of the wanted error, as it is not exact; and a remedy aims at the second.
-const ACCEPTED: f64 = 0.8;
-const AIMED_AT: f64 = 0.65;
+const ACCEPTED: f64 = 0.85;
+const AIMED_AT: f64 = 0.75;
 
 /// The last estimate, and the case that has the `wanted` error if one was found.
 pub(crate) fn reach(case: &Case, wanted: f64, watch: &mut Watch) -> Result<(Report, Option<Case>)> {

@@ -74,6 +74,59 @@ fn a_chosen_mesh_follows_interfaces_loss_and_stiffness() {
     assert!(along_x("--set eta=0 --set G=2kPa") > along_x("--set eta=0 --set G=12kPa"));
 }
 
+/// Lossless tissue keeps the weak, short waves that the mesh's model most easily misses.
+#[test]
+fn a_chosen_mesh_carries_the_waves_of_taps_plates_and_fibres() {
+    let tap = r#"Traction(wall: "y_min", traction: (y: "10 * exp(-(x / 2 mm)^2)"), pulse: Rect(duration: "0.7 ms"))"#;
+    let push = r#"Gaussian(centre: (y: "9 mm"), width: (x: "2 mm", y: "5 mm"), force: (y: 1e5), pulse: Rect(duration: "0.4 ms"))"#;
+    let plate = r#"(shear_modulus: 0), regions: [(shape: Where("y < 2 mm"), material: (shear_modulus: 3000))]"#;
+    let fibres =
+        "(shear_modulus: 3000, fibres: (direction: (x: 1, y: 0.2), shear_modulus: 5000, young_modulus: 55000))";
+    for (top, tissue, source, depth) in [("Free", plate, tap, 0.2), ("Slip", fibres, push, 7.0)] {
+        let text = format!(
+            r#"(domain: (x: (to: "30 mm"), y: (to: "20 mm")), walls: (all: Absorbing, x_min: Slip, y_min: {top}),
+                material: {tissue}, sources: [{source}], time: (end: "20 ms"),
+                output: (probes: (every: "0.1 ms", at: {{"far": (x: "24 mm", y: "{depth} mm")}})))"#
+        );
+        let error = difference(&run(&text, &[]), &run(&with_domain(&text, "refine: 1.7"), &[]));
+        assert!(error < 0.02, "{tissue}: {error}");
+    }
+}
+
+#[test]
+fn a_clamped_side_of_a_sector_goes_straight_on_through_the_absorbing_layer() {
+    let sector = |from: &str, elements: usize| {
+        format!(
+            r#"(domain: (x: (to: "9 mm", elements: 9), y: (from: "{from}", to: "8 mm", elements: {elements}),
+                    map: (x: "(30 mm - y) * sin(x / 30 mm)", y: "30 mm - (30 mm - y) * cos(x / 30 mm)")),
+                walls: (all: Clamped, x_min: Slip, y_min: Absorbing), time: (end: "6.6 ms"),
+                material: (shear_modulus: 1600, fibres: (direction: (x: -0.94, y: 0.35), shear_modulus: 6200, young_modulus: 12300)),
+                sources: [Gaussian(centre: (y: "3 mm"), width: (x: "0.7 mm", y: "0.7 mm"), force: (y: 1e5), pulse: Rect(duration: "0.3 ms"))],
+                output: (probes: (every: "50 us", at: {{"middle": (x: "3.3 mm", y: "2.1 mm")}})))"#
+        )
+    };
+    let error = difference(&run(&sector("0 mm", 8), &[]), &run(&sector("-6 mm", 14), &[]));
+    assert!(error < 0.02, "{error}");
+}
+
+#[test]
+fn a_preloads_source_gets_fine_elements() {
+    let press = r#"preload: (walls: (y_min: Free), sources: [Traction(wall: "y_min", traction: (y: "exp(-((x - 12 mm) / 0.3 mm)^2)"))])"#;
+    let faces = faces(&checked(&SKIN.replace("time: (", &format!("{press}, time: (")), ""), 0);
+    let beneath = faces.windows(2).find(|pair| pair[1] > 0.012).unwrap();
+    assert!(beneath[1] - beneath[0] < 0.6e-3, "{faces:?}");
+}
+
+#[test]
+fn only_a_load_that_jumps_is_called_sharp() {
+    let cornea = std::fs::read_to_string(project("cases/cornea-pressure.ron")).unwrap();
+    assert!(!warns_of(&checked(&cornea.replace(r#"end: "0.9 ms""#, r#"end: "10 ms""#), ""), "sharp-load"));
+    let jolt = r#"(domain: (x: (to: "5 mm"), y: (to: "20 mm")), material: (shear_modulus: 3000), time: (end: "10 ms"),
+        walls: (x: Periodic, y_min: Driven(displacement: (x: 1e-5), pulse: Rect(duration: "3 ms")), y_max: Absorbing),
+        output: (probes: (at: {"deep": (y: "10 mm")})))"#;
+    assert!(warns_of(&checked(jolt, ""), "sharp-load"));
+}
+
 #[test]
 fn a_chosen_mesh_carries_what_resolve_asks_for() {
     for hertz in [600.0, 2000.0] {
@@ -173,16 +226,26 @@ fn converge_blames_the_right_cause() {
     assert!(report(&with_domain(&hopeless, "refine: 0.1"))["advice"].as_str().unwrap().starts_with("No sure figure"));
 }
 
+/// A flat punch, whose edge lies within the second of its given elements.
+const PUNCH: &str = r#"(domain: (symmetry: Axial, x: (to: "60 mm", elements: 17), y: (to: "10 mm", elements: 4)),
+    walls: (x_max: Free, y_min: Driven(displacement: (y: "0.1 mm"), slip: true, patch: "x <= 5 mm")),
+    material: (shear_modulus: "3 kPa"), static: (), output: (probes: (at: {"below": (y: "5 mm")})))"#;
+
 #[test]
-fn converge_finds_a_force_that_is_further_off_than_the_probe() {
-    let sandbox = Sandbox::with_case(
-        r#"(domain: (symmetry: Axial, x: (to: "60 mm", elements: 17), y: (to: "10 mm", elements: 4)),
-            walls: (x_max: Free, y_min: Driven(displacement: (y: "0.1 mm"), slip: true, patch: "x <= 5 mm")),
-            material: (shear_modulus: "3 kPa"), static: (), output: (probes: (at: {"below": (y: "5 mm")})))"#,
-    );
+fn a_static_patch_gets_a_face_at_its_edge_and_converge_judges_its_force() {
+    let force = |text: &str| {
+        let sandbox = Sandbox::with_case(text);
+        sandbox.run("run case.ron --out out --no-frames").succeeded();
+        sandbox.json("out/summary.json")["forces"]["y_min"][1].as_f64().unwrap()
+    };
+    let fine = with_domain(&PUNCH.replace(", elements: 17", "").replace(", elements: 4", ""), "refine: 4");
+    let error = (force(PUNCH) / force(&fine) - 1.0).abs();
+    assert!(faces(&checked(PUNCH, ""), 0).contains(&0.005) && error < 0.04, "{error}");
+
+    let sandbox = Sandbox::with_case(PUNCH);
     sandbox.run("converge case.ron --out out").succeeded();
-    let errors = &sandbox.json("out/converge.json")["outputs"];
-    assert!(errors["y_min (force)"].as_f64().unwrap() > 2.0 * errors["below"].as_f64().unwrap(), "{errors}");
+    let estimate = sandbox.json("out/converge.json")["outputs"]["y_min (force)"].as_f64().unwrap();
+    assert!((0.5..2.0).contains(&(estimate / error)), "{estimate} for {error}");
 }
 
 #[test]

@@ -89,11 +89,10 @@ fn a_patch_that_the_nodes_miss_is_named() {
         let simulation = Simulation::new(&Case::parse(&text, &[]).unwrap()).unwrap();
         simulation.warning_details().iter().any(|warning| warning.kind() == "coarse-patch")
     };
-    for keys in ["WALLS, static: ()", "preload: (WALLS), time: (end: 1)"] {
-        assert!(
-            punch("elements: 17", keys) && !punch("elements: 17, faces: [1]", keys) && !punch("elements: 170", keys)
-        );
-    }
+    let keys = "preload: (WALLS), time: (end: 1)";
+    assert!(punch("elements: 17", keys) && !punch("elements: 17, faces: [1]", keys) && !punch("elements: 170", keys));
+    // A static case adds that face itself.
+    assert!(!punch("elements: 17", "WALLS, static: ()"));
 }
 
 #[test]

@@ -158,9 +158,7 @@ impl Case {
                 }
             }
         }
-        let case = Self { precision, has_overrides: true, ..self };
-        // A chosen mesh fills the lanes of its precision, and must be the one that the text gives.
-        case.mesh.is_chosen().then(|| case.set(&[], &[]).ok()).flatten().unwrap_or(case)
+        Self { precision, has_overrides: true, ..self }
     }
 
     /// The case's text, with the overrides applied and the paths of its files made absolute, so that it runs

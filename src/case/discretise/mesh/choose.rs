@@ -1,7 +1,7 @@
 //! From a case's demands to its faces, at the least cost in nodes and in steps.
 
 use super::demands::Demands;
-use super::features::Plane;
+use super::features::{Geometry, Plane};
 use super::sizes::{Sizes, Stretch, shortest};
 use crate::discretise::choose::{Discretised, takes_fourth_order};
 use crate::read::case::Case;
@@ -9,7 +9,6 @@ use crate::read::domain::refined;
 use base::error::Result;
 use base::readable::{count, number};
 use base::sem::{Axis, Grid};
-use base::simd::Precision;
 use base::warning::Warning;
 use engine::elasticity::Wall;
 use engine::elasticity::axis_pairs::has_no_loose_end;
@@ -20,19 +19,26 @@ const CLOSEST: [f64; 2] = [0.25, 0.7];
 /// A thinner layer gets faces all the same if its stiffness or its compliance is this share of an element's.
 const FELT: f64 = 0.03;
 /// The elements beside a thin layer start from so many times its thickness.
-const BESIDE_LAYERS: f64 = 2.5;
+const BESIDE_LAYERS: f64 = 5.0;
 /// The stable step of the second-order scheme is about this over P² |c / h|. That of the fourth order is longer.
-const STABLE: f64 = 1.9;
+const STABLE: f64 = 2.1;
 const OF_FOURTH_ORDER: f64 = 1.7;
 /// The most by which a few fine elements may shorten the step, and by which a given step may lengthen the elements.
 const MOST_SHORTENING: f64 = 8.0;
 const MOST_LENGTHENING: f64 = 1.6;
+/// So many nodes times steps take no longer than the program's start. A briefer run is made finer, by up to the second factor.
+const BRIEF: f64 = 1.3e6;
+const MOST_MARGIN: f64 = 1.35;
 /// The most nodes in 2D and in 3D, and along one axis.
 const MOST_NODES: [f64; 2] = [4e6, 6e7];
 const MOST_ALONG_AXIS: f64 = 3600.0;
 /// A matched layer needs elements that differ by less than this factor. It is worth so many times the nodes.
 const FOR_MATCHED_LAYER: f64 = 3.0;
 const MATCHED_LAYER_WORTH: f64 = 1.3;
+/// Rows along x are filled to a multiple of so many lanes, whatever the processor and the precision are.
+const LANES: usize = 4;
+/// An edge that is within this share of an element from a face lies on it.
+const ON_FACE: f64 = 0.01;
 /// The share of an output that may be left unresolved without a warning.
 const UNRESOLVED: f64 = 0.03;
 
@@ -116,11 +122,12 @@ impl Case {
     /// With elements of its own choice on the axes that have none.
     pub(crate) fn meshed(mut self) -> Result<Self> {
         if !self.mesh.is_chosen() {
-            return Ok(self);
+            return self.with_patches_on_faces();
         }
         let (demands, dimension) = (Demands::new(&self, true), self.domain.dimension());
         let mut draft = self.first_draft(&demands);
         self.keep_affordable(&mut draft);
+        self.add_margin(&demands, &mut draft)?;
         self.suit_step(&demands, &mut draft)?;
         if demands.unresolved > UNRESOLVED {
             let share = number(100.0 * demands.unresolved);
@@ -146,6 +153,24 @@ impl Case {
         let mut faces = faces(&divisions);
         for (a, given) in self.mesh.axes.iter().enumerate().filter(|(_, given)| given.elements.is_some()) {
             faces[a] = given.faces(self.mesh.refine);
+        }
+        self.set_faces(&faces)?;
+        self.with_patches_on_faces()
+    }
+
+    /// A static patch's force is far off if its edge lies within an element, and there is no step that a face would shorten.
+    fn with_patches_on_faces(mut self) -> Result<Self> {
+        if !self.is_static() || self.domain.patches.is_empty() {
+            return Ok(self);
+        }
+        let mut faces = self.faces();
+        for Plane { axis, at, .. } in Geometry::of_patches(&self).planes {
+            let own = &mut faces[axis];
+            let after = own.partition_point(|&face| face < at).clamp(1, own.len() - 1);
+            let [from, to] = [own[after - 1], own[after]];
+            if (at - from).min(to - at) > ON_FACE * (to - from) {
+                own.insert(after, shortest(at, 1e-12 * (to - from)));
+            }
         }
         self.set_faces(&faces)?;
         Ok(self)
@@ -242,20 +267,41 @@ impl Case {
         rated.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default()
     }
 
-    /// The step follows from the shortest element, and a lossless wave often needs a shorter step than its elements
-    /// give. A few finer ones are then far cheaper than a finer mesh. A given `step` must be stable instead.
-    fn suit_step(&mut self, demands: &Demands, draft: &mut Draft) -> Result<()> {
+    /// About the stable step times the greatest |c / h|, and the longest step that is accurate.
+    fn step_limits(&self, demands: &Demands) -> [f64; 2] {
         let is_fourth_order = takes_fourth_order(self);
         let stable =
             STABLE / (self.domain.order() as f64).powi(2) * if is_fourth_order { OF_FOURTH_ORDER } else { 1.0 };
+        [stable, demands.steps[usize::from(is_fourth_order)]]
+    }
+
+    /// The model of the waves is rough, and most so for a few elements. A run that is too brief to notice gets more of them.
+    fn add_margin(&mut self, demands: &Demands, draft: &mut Draft) -> Result<()> {
+        let is_steered = self.mesh.resolve.is_some() || self.timing.step.is_some();
+        let Some(duration) = self.duration().filter(|_| !is_steered) else { return Ok(()) };
+        self.set_faces(&draft.faces())?;
+        let ([stable, accurate], rate) = (self.step_limits(demands), self.quickest(demands).0);
+        let steps = duration / accurate.min(stable / rate);
+        if steps * (self.domain.inner.node_count() as f64) < BRIEF
+            && let Ok(run) = Discretised::new(self)
+        {
+            let share = steps * run.domain.grid.node_count() as f64 / BRIEF;
+            draft.scale(share.powf(1.0 / (self.domain.dimension() + 1) as f64).clamp(1.0 / MOST_MARGIN, 1.0));
+        }
+        Ok(())
+    }
+
+    /// The step follows from the shortest element, and a lossless wave often needs a shorter step than its elements
+    /// give. A few finer ones are then far cheaper than a finer mesh. A given `step` must be stable instead.
+    fn suit_step(&mut self, demands: &Demands, draft: &mut Draft) -> Result<()> {
+        let [stable, accurate] = self.step_limits(demands);
         self.set_faces(&draft.faces())?;
         let first = self.quickest(demands).0;
         if let Some((step, _)) = &self.timing.step {
-            draft.scale((1.2 * step * first / stable).clamp(1.0, MOST_LENGTHENING));
+            draft.scale((1.33 * step * first / stable).clamp(1.0, MOST_LENGTHENING));
             return Ok(());
         }
-        let wanted = self.timing.courant * stable / demands.steps[usize::from(is_fourth_order)];
-        let wanted = wanted.min(MOST_SHORTENING * first);
+        let wanted = (self.timing.courant * stable / accurate).min(MOST_SHORTENING * first);
         for _ in 0..3 {
             let (rate, parts) = self.quickest(demands);
             let chosen = (0..draft.ends.len()).filter(|&a| draft.ends[a].is_some());
@@ -307,16 +353,14 @@ impl Case {
     }
 
     /// A vector costs the same with empty lanes, so x gets the elements that fill them, unless they shorten the step.
-    /// The lanes are those of 256 bits, so that the mesh is the same on every machine.
     fn fill_lanes(&mut self, along_x: &mut Division, demands: &Demands) -> Result<()> {
-        let lanes = if self.precision == Precision::Single { 8 } else { 4 };
         let row = |case: &Self| Discretised::new(case).map_or(0, |run| run.domain.grid.axes()[0].elements());
         let (mut faces, rate) = (self.faces(), self.quickest(demands).0);
         let (present, mut fuller) = (row(self), Vec::new());
         if along_x.elements() == 1 {
             return Ok(());
         }
-        for _ in present..present.next_multiple_of(lanes) {
+        for _ in present..present.next_multiple_of(LANES) {
             let mut next: Division = fuller.last().unwrap_or(&*along_x).clone();
             next.add_element();
             fuller.push(next);
@@ -324,7 +368,7 @@ impl Case {
         for division in fuller.into_iter().rev() {
             faces[0] = division.faces();
             self.set_faces(&faces)?;
-            if self.quickest(demands).0 < 1.03 * rate && row(self) <= present.next_multiple_of(lanes) {
+            if self.quickest(demands).0 < 1.03 * rate && row(self) <= present.next_multiple_of(LANES) {
                 *along_x = division;
                 break;
             }

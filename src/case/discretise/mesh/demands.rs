@@ -1,7 +1,7 @@
 //! All that a case asks of its mesh.
 
 use super::cells::{Cells, corners, stretches, tangents};
-use super::emitters::{Emitter, emitters};
+use super::emitters::{Emitter, emitters, preloads};
 use super::features::{Geometry, Plane};
 use super::sizes::Sizes;
 use super::spectrum::Spectra;
@@ -19,7 +19,9 @@ const MOST_EMITTERS: usize = 12;
 const ACROSS_LOADS: [f64; 2] = [1.5, 1.0];
 const ACROSS_STATIC_LOADS: f64 = 0.35;
 const ACROSS_PROBED_LOADS: f64 = 0.55;
-const PER_WIDTH: f64 = 0.12;
+const PER_WIDTH: f64 = 0.15;
+/// It is at most this along the radius, for a load on the axis of revolution.
+const ACROSS_AXIAL_LOADS: f64 = 0.65;
 /// At a feature of strength 1, the nodes' spacing is this over the wave number that the outputs feel there.
 const AT_FEATURES: f64 = 0.3;
 /// A feature's own length stands for a wave number of this over it: with waves, and at rest, where strains are wanted.
@@ -70,9 +72,9 @@ impl Demands {
     pub(super) fn new(case: &Case, with_geometry: bool) -> Self {
         let (domain, order, whole) = (&case.domain, case.domain.order() as f64, corners(&case.domain));
         let duration = case.duration();
-        let emitters = emitters(case);
-        let mut geometry = Geometry::of(case, duration.map_or(0.0, |duration| 30.0 / duration));
-        emitters.iter().flat_map(|emitter| &emitter.edges).for_each(|edge| {
+        let (emitters, preloads) = (emitters(case), if with_geometry { preloads(case) } else { Vec::new() });
+        let mut geometry = Geometry::of(case);
+        emitters.iter().chain(&preloads).flat_map(|emitter| &emitter.edges).for_each(|edge| {
             geometry.add_plane(case, &[super::scan::Crossing { ratio: 1.0, ..*edge }]);
         });
         let followed = Vec::from_iter(emitters.iter().step_by(emitters.len().div_ceil(MOST_EMITTERS).max(1)));
@@ -82,6 +84,7 @@ impl Demands {
 
         let spectra = duration.map(|duration| Spectra::of(&followed, duration)).filter(|_| !followed.is_empty());
         let tissues = Tissues::new(case, &cells, spectra.as_ref().map_or(&[], |spectra| &spectra.omegas));
+        sizes.iter_mut().enumerate().for_each(|(a, sizes)| sizes.fluids = tissues.without_solid(a));
         let mut unasked = sizes.clone();
         let of_waves = if case.mesh.resolve.is_some() { &mut unasked } else { &mut sizes };
         let waves = spectra.map(|spectra| Waves::new(case, (&cells, &tissues), &followed, &spectra, of_waves));
@@ -111,7 +114,8 @@ impl Demands {
             Some(_) => [ACROSS_LOADS[1], FEWEST_NODES],
             None => [ACROSS_STATIC_LOADS, FEWEST_STATIC_NODES],
         };
-        for emitter in &emitters {
+        let loads = emitters.iter().map(|emitter| (emitter, across));
+        for (emitter, across) in loads.chain(preloads.iter().map(|preload| (preload, ACROSS_STATIC_LOADS))) {
             let stretches = stretches(domain, emitter.centre);
             let remoteness = |at: Point| {
                 let gap = |a: usize| (emitter.core[0][a] - at[a]).max(at[a] - emitter.core[1][a]) * stretches[a];
@@ -120,8 +124,9 @@ impl Demands {
             let nearest = case.requests.probes.iter().map(|probe| remoteness(probe.reference)).reduce(f64::min);
             let across = nearest.map_or(across, |widths| across.min(ACROSS_PROBED_LOADS + PER_WIDTH * widths));
             for (a, sizes) in sizes.iter_mut().enumerate() {
-                let width = Some(emitter.profiles[a].width).filter(|&width| width > 0.0).unwrap_or(emitter.narrowest());
-                sizes.ask(emitter.core.map(|corner| corner[a]), order * across * width / stretches[a]);
+                let is_on_axis = a == 0 && domain.touches_axis && emitter.core[0][0] == whole[0][0];
+                let across = if is_on_axis { across.min(ACROSS_AXIAL_LOADS) } else { across };
+                sizes.ask(emitter.core.map(|corner| corner[a]), order * across * emitter.width(a) / stretches[a]);
             }
         }
         if with_geometry {
@@ -148,14 +153,22 @@ impl Demands {
     }
 }
 
+impl Case {
+    /// Whether it has an interface that cuts elements, a corner or a load with an edge, where a mesh gains only slowly.
+    #[doc(hidden)]
+    pub fn is_singular(&self) -> bool {
+        let is_sharp = |emitter: &Emitter| emitter.profiles.iter().any(|profile| profile.is_sharp);
+        emitters(self).iter().any(is_sharp) || !Geometry::of(self).features.is_empty()
+    }
+}
+
 /// Where the survey's cells should end: at the planes, round the regions, and ever further from each emitter.
 fn hints(case: &Case, geometry: &Geometry, emitters: &[&Emitter]) -> [Vec<f64>; 3] {
     std::array::from_fn(|a| {
         let planes = geometry.planes.iter().filter(|plane| plane.axis == a).map(|plane| plane.at);
         let around = |widths: f64| {
             emitters.iter().flat_map(move |emitter| {
-                let width = Some(emitter.profiles[a].width).filter(|&width| width > 0.0).unwrap_or(emitter.narrowest());
-                let reach = widths * width / stretches(&case.domain, emitter.centre)[a];
+                let reach = widths * emitter.width(a) / stretches(&case.domain, emitter.centre)[a];
                 let is_close = reach < 0.1 * case.domain.inner.per_axis(0.0, |axis| axis.length())[a];
                 [emitter.core[0][a] - reach, emitter.core[1][a] + reach].into_iter().filter(move |_| is_close)
             })

@@ -3,8 +3,8 @@
 use super::cells::{corners, stretches, tangents};
 use super::scan::{Crossing, Scanner, lines, shrunk};
 use crate::read::case::Case;
-use crate::read::loads::drives::Driven;
-use crate::read::loads::sources::{Footprint, Pattern};
+use crate::read::loads::drives::{Drive, Driven};
+use crate::read::loads::sources::{Footprint, Pattern, Source};
 use crate::syntax::Formula;
 use crate::syntax::formula::Expr;
 use crate::syntax::voxels::bounds;
@@ -73,7 +73,16 @@ struct Patterned<'a> {
 
 /// Those of a case.
 pub(super) fn emitters(case: &Case) -> Vec<Emitter> {
-    let (domain, mut all) = (&case.domain, Vec::new());
+    of_loads(case, &case.domain, (&case.sources, &case.drives), &case.initial_formulas)
+}
+
+/// The loads of its `preload`, which start no waves.
+pub(super) fn preloads(case: &Case) -> Vec<Emitter> {
+    case.preload.iter().flat_map(|own| of_loads(case, &own.domain, (&own.sources, &own.drives), &[])).collect()
+}
+
+fn of_loads(case: &Case, domain: &Domain, loads: (&[Source], &[Drive]), initial: &[[Formula; 3]]) -> Vec<Emitter> {
+    let ((sources, drives), mut all) = (loads, Vec::new());
     let mut add =
         |formulas: &[Formula; 3], factor: Expr, wall, shape, signal: &Signal, action: fn(Signal) -> Action| {
             let whole = formulas.each_ref().map(|formula| formula.expr.clone() * factor.clone());
@@ -86,7 +95,7 @@ pub(super) fn emitters(case: &Case) -> Vec<Emitter> {
             }
         };
     let mut compact = Vec::new();
-    for source in &case.sources {
+    for source in sources {
         let is_constant = |formula: &Formula| formula.expr.constant().is_some();
         match &source.pattern {
             Pattern::Density(density) if source.footprint.is_none() || !density.force.iter().all(is_constant) => {
@@ -100,7 +109,7 @@ pub(super) fn emitters(case: &Case) -> Vec<Emitter> {
             })),
         }
     }
-    for drive in &case.drives {
+    for drive in drives {
         let shape = match drive.driven {
             Driven::Region(number) => Some(&case.medium.regions[number - 1].shape),
             _ => domain.patches.iter().find(|patch| Some(patch.0) == drive.face()).map(|patch| &patch.1),
@@ -108,7 +117,7 @@ pub(super) fn emitters(case: &Case) -> Vec<Emitter> {
         add(&drive.displacement, Expr::Number(1.0), drive.face(), shape, &drive.signal, Action::Motion);
     }
     let actions: [fn(Signal) -> Action; 2] = [|_| Action::InitialDisplacement, |_| Action::InitialVelocity];
-    for (formulas, action) in case.initial_formulas.iter().zip(actions) {
+    for (formulas, action) in initial.iter().zip(actions) {
         let at_start = formulas.each_ref().map(|formula| formula.with(formula.expr.at_time(0.0)));
         add(&at_start, Expr::Number(1.0), None, None, &Signal::default(), action);
     }
@@ -187,6 +196,11 @@ impl Emitter {
             }
         }
         self
+    }
+
+    /// Its physical half-width along an axis. Across a wall it has none, and acts as deep as it is narrow.
+    pub fn width(&self, axis: usize) -> f64 {
+        Some(self.profiles[axis].width).filter(|&width| width > 0.0).unwrap_or(self.narrowest())
     }
 
     /// The least physical half-width that is not zero.

@@ -21,6 +21,8 @@ const MOST_PLANES_OF_IMAGES: usize = 8;
 const RIGID: f64 = 1e6;
 /// The strength of a cut is half the logarithm of the moduli's ratio, up to this.
 const STRONGEST: f64 = 2.0;
+/// A steep slope is seen only at the nodes, whereas a jump is mixed. So it is this much stronger, in 2D and in 3D.
+const OF_SLOPES: [f64; 2] = [4.0, 1.0];
 /// The strength of an edge of a patch or of a held region that lies on faces, and of a corner between walls.
 const ON_FACES: f64 = 1.2;
 const AT_CORNERS: f64 = 1.0;
@@ -76,13 +78,19 @@ fn strength(ratio: f64) -> f64 {
 }
 
 impl Geometry {
-    /// The tissue is judged at the angular frequency `omega`.
-    pub fn of(case: &Case, omega: f64) -> Self {
+    pub fn of(case: &Case) -> Self {
+        let mut geometry = Self::of_patches(case);
+        // The tissue is judged at about five cycles in the run.
+        geometry.add_tissue(case, case.duration().map_or(0.0, |duration| 30.0 / duration));
+        geometry.add_corners(case);
+        geometry
+    }
+
+    /// The edges of the driven patches alone.
+    pub fn of_patches(case: &Case) -> Self {
         let mut geometry = Self::default();
-        geometry.add_tissue(case, omega);
         let of_preload = case.preload.iter().flat_map(|preload| &preload.domain.patches);
         case.domain.patches.iter().chain(of_preload).for_each(|(face, shape)| geometry.add_patch(case, *face, shape));
-        geometry.add_corners(case);
         geometry
     }
 
@@ -146,9 +154,11 @@ impl Geometry {
                 self.features.push(Feature { at: crossing.at, strengths, length: crossing.thickness });
             }
         }
+        let of_slopes = OF_SLOPES[case.domain.dimension() - 2];
+        let strength = |cut: &Crossing| strength(cut.ratio) * if cut.is_slope { of_slopes } else { 1.0 };
         self.features.extend(cuts.iter().map(|cut| Feature {
             at: cut.at,
-            strengths: std::array::from_fn(|a| strength(cut.ratio) * if a == cut.axis { 1.0 } else { 0.5 }),
+            strengths: std::array::from_fn(|a| strength(cut) * if a == cut.axis { 1.0 } else { 0.5 }),
             length: cut.thickness,
         }));
     }

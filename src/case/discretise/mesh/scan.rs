@@ -68,6 +68,7 @@ pub(super) struct Crossing {
     pub ratio: f64,
     /// Whether it is a jump on a plane of the box.
     pub is_plane: bool,
+    pub is_slope: bool,
     /// The physical distance to the next crossing, or to its own mirror image in a wall. It is infinite where the line
     /// grazes the jump.
     pub thickness: f64,
@@ -123,8 +124,8 @@ impl Scanner<'_> {
                 change(&one, &other) > LEAST_JUMP
             })
         };
-        let crossing = |pair: &[(f64, Sample)]| {
-            let (ends, size) = ([pair[0], pair[1]], change(&pair[0].1, &pair[1].1));
+        let crossing = |i: usize| {
+            let (ends, size) = ([samples[i], samples[i + 1]], change(&samples[i].1, &samples[i + 1].1));
             let jump = (size > LEAST_JUMP).then(|| narrowed(ends, ROUGH_HALVINGS)).flatten();
             let is_plane = jump.is_some_and(|ends| beside(ends.map(|end| end.0)));
             let ends = match jump {
@@ -133,15 +134,19 @@ impl Scanner<'_> {
                 None if size > LEAST_SLOPE => ends,
                 None => return None,
             };
-            let (x, ratio) = ((ends[0].0 + ends[1].0) / 2.0, ends[0].1[0] / ends[1].1[0]);
+            // A slope may go on beyond these two points.
+            let wider = [samples[i.saturating_sub(1)], samples[(i + 2).min(samples.len() - 1)]];
+            let ratio = |[one, other]: [(f64, Sample); 2]| (one.1[0] / other.1[0]).max(other.1[0] / one.1[0]).max(1.0);
+            let ratio = if jump.is_some() { ratio(ends) } else { ratio(ends).max(ratio(wider)) };
+            let x = (ends[0].0 + ends[1].0) / 2.0;
             let stretches = stretches(self.domain, on_line(x));
             let aside = (0..3).filter(|&a| a != axis).map(|a| BESIDE * (within[1][a] - within[0][a]) * stretches[a]);
             let reach = 1.5 * aside.fold(0.0, f64::hypot) / stretches[axis];
             let is_head_on = is_plane || (jump.is_some() && beside([x - reach, x + reach]));
             let thickness = if is_head_on { stretches[axis] } else { f64::INFINITY };
-            Some(Crossing { at: on_line(x), axis, ratio: ratio.max(1.0 / ratio).max(1.0), is_plane, thickness })
+            Some(Crossing { at: on_line(x), axis, ratio, is_plane, is_slope: jump.is_none(), thickness })
         };
-        let mut found = Vec::from_iter(samples.windows(2).filter_map(crossing));
+        let mut found = Vec::from_iter((0..samples.len() - 1).filter_map(crossing));
         let places = Vec::from_iter(found.iter().map(|crossing| crossing.at[axis]));
         for (i, (crossing, x)) in found.iter_mut().zip(&places).enumerate() {
             let before = i.checked_sub(1).map_or(2.0 * (x - whole.start()), |i| x - places[i]);

@@ -2,6 +2,8 @@
 
 /// An element may be longer than a nearby one by this share of their distance, or e^this times its neighbour.
 const GROWTH: f64 = 0.5;
+/// A fluid has only a pressure, which is smooth, so there the share is this.
+const IN_FLUIDS: f64 = 1.5;
 /// A stretch gets no further element for so small a part of one.
 const SPARE: f64 = 0.15;
 /// A stretch gets equal elements if its sizes differ by less than this factor, or if that takes no more of them.
@@ -17,12 +19,19 @@ pub(super) struct Sizes {
     /// No size lies outside these two.
     pub limits: [f64; 2],
     period: Option<f64>,
+    /// The intervals in which nothing but fluid lies.
+    pub fluids: Vec<[f64; 2]>,
 }
 
 impl Sizes {
     /// For an axis of this length.
     pub fn new(length: f64, is_periodic: bool) -> Self {
-        Self { demands: Vec::new(), limits: [1e-6 * length, length], period: is_periodic.then_some(length) }
+        Self {
+            demands: Vec::new(),
+            limits: [1e-6 * length, length],
+            period: is_periodic.then_some(length),
+            fluids: Vec::new(),
+        }
     }
 
     /// Asks for elements of at most this size in an interval.
@@ -41,9 +50,10 @@ impl Sizes {
     }
 
     pub fn at(&self, x: f64) -> f64 {
+        let growth = if self.fluids.iter().any(|[from, to]| (*from..=*to).contains(&x)) { IN_FLUIDS } else { GROWTH };
         let size = |&([from, to], size): &([f64; 2], f64)| {
             let gap = (from - x).max(x - to).max(0.0);
-            size + GROWTH * self.period.map_or(gap, |period| gap.min(period - gap - (to - from)).max(0.0))
+            size + growth * self.period.map_or(gap, |period| gap.min(period - gap - (to - from)).max(0.0))
         };
         self.demands.iter().map(size).fold(self.limits[1], f64::min).max(self.limits[0])
     }

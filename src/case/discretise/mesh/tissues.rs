@@ -18,8 +18,16 @@ const COUNTED_LOSS: f64 = 0.85;
 const LEAST_LOSS: f64 = 0.6;
 /// The speed of a wave along a free surface, and along a fluid, over the shear speed.
 const SURFACE_SPEEDS: [f64; 2] = [0.955, 0.84];
-/// A plate's modes ring where they start, so its elements are shorter by this factor.
-const IN_PLATES: f64 = 1.15;
+/// A plate's modes ring where they start, so its elements are shorter across it by this factor.
+const ACROSS_PLATES: f64 = 1.15;
+/// Bending is of fourth order, so polynomials follow it less well. Along a plate they are shorter by 1 plus this.
+const IN_BENDING: f64 = 0.9;
+/// Among fibres they are shorter by this power of the anisotropy.
+const AMONG_FIBRES: f64 = 0.2;
+/// A load also starts faster waves of the same length, whose frequency is higher: by this factor in a plate, and by this
+/// power of the anisotropy among fibres.
+const QUICKER_IN_PLATES: f64 = 1.5;
+const QUICKER_AMONG_FIBRES: f64 = 0.7;
 /// Fibres give a plate boundary layers. It needs this many nodes across it, times the logarithm of their moduli's ratio.
 const ACROSS_FIBRED_PLATES: f64 = 1.6;
 
@@ -29,12 +37,17 @@ pub(super) struct Tissue {
     density: f64,
     /// What fibres add to ρc² of the slowest and of the fastest wave.
     anisotropy: [f64; 2],
+    /// The ratio of those waves' speeds in a plane, where every wave stretches the fibres and its front has cusps. It is 1
+    /// in 3D, where that is true only of a weak wave, and in a plate.
+    pub speed_ratio: f64,
     /// If it is a plate between free surfaces or fluids: its thickness, and the number of those that are fluids.
     plate: Option<(f64, usize)>,
-    /// In each band: the slowest wave's wave number, the attenuation per length, and 1 over the fastest wave's speed.
+    /// In each band: the slowest wave's wave number, the attenuation per length, and 1 over the speed of the first arrival.
     pub wave_numbers: Vec<f64>,
     attenuations: Vec<f64>,
     slownesses: Vec<f64>,
+    /// In each band, the share of the slowest wave that is bending.
+    bending: Vec<f64>,
 }
 
 impl Tissue {
@@ -58,24 +71,33 @@ impl Tissue {
         self.plate.is_some()
     }
 
-    /// The factor by which its elements must be finer than the wavelength alone asks.
-    pub fn caution(&self) -> f64 {
-        if self.is_plate() { IN_PLATES } else { 1.0 }
+    /// The frequency of its quickest wave over that of the slowest one of the same length, as the step feels it.
+    pub fn quickening(&self) -> f64 {
+        if self.is_plate() { QUICKER_IN_PLATES } else { self.speed_ratio.powf(QUICKER_AMONG_FIBRES) }
+    }
+
+    /// The slowest wave's wave number.
+    fn guided(&self, omega: f64) -> f64 {
+        let [slow, fast] = self.anisotropy.map(|more| self.wave_number(omega, more).norm());
+        // A plate's flexural wave has k⁴ = 3 k_s² / d², and a fluid adds the mass of a layer 1 / k thick.
+        self.plate.map_or(slow, |(thickness, fluids)| {
+            let (surface, bending) = (slow / SURFACE_SPEEDS[fluids.min(1)], 3.0 * (fast / thickness).powi(2));
+            let next = |k: f64, _| (surface.powi(4) + bending * (1.0 + fluids as f64 / (k * thickness))).powf(0.25);
+            (0..4).fold(surface, next)
+        })
     }
 
     fn tabulate(&mut self, omegas: &[f64]) {
         for &omega in omegas {
             let [slow, fast] = self.anisotropy.map(|more| self.wave_number(omega, more));
-            // A plate's flexural wave has k⁴ = 3 k_s² / d², and a fluid adds the mass of a layer 1 / k thick.
-            let guided = self.plate.map_or(slow.norm(), |(thickness, fluids)| {
-                let surface = slow.norm() / SURFACE_SPEEDS[fluids.min(1)];
-                let bending = 3.0 * fast.norm_sqr() / thickness.powi(2);
-                let next = |k: f64, _| (surface.powi(4) + bending * (1.0 + fluids as f64 / (k * thickness))).powf(0.25);
-                (0..4).fold(surface, next)
-            });
+            let guided = self.guided(omega);
             self.wave_numbers.push(guided);
-            self.attenuations.push(COUNTED_LOSS * slow.im.abs() * (fast.norm() / slow.norm()).max(LEAST_LOSS));
-            self.slownesses.push(fast.re * fast.re / (fast.norm() * omega));
+            self.bending.push(1.0 - (slow.norm() / SURFACE_SPEEDS[1] / guided).powi(4).min(1.0));
+            let of_fibres = if self.is_plate() { 1.0 } else { (fast.norm() / slow.norm()).max(LEAST_LOSS) };
+            self.attenuations.push(COUNTED_LOSS * slow.im.abs() * of_fibres);
+            // Long flexural waves, which have most of a plate's motion, go at their slow group velocity.
+            let flexural = self.plate.map_or(0.0, |_| (self.guided(1.1 * omega) - guided) / (0.1 * omega));
+            self.slownesses.push((fast.re * fast.re / (fast.norm() * omega)).max(flexural));
         }
     }
 }
@@ -139,8 +161,21 @@ impl<'a> Tissues<'a> {
             let number = terms.and_then(|terms| {
                 let (density, anisotropy) =
                     (material.density.at(points[cell], 0.0), terms.anisotropy(domain.dimension()));
-                let [wave_numbers, attenuations, slownesses] = Default::default();
-                let mut tissue = Tissue { terms, density, anisotropy, plate, wave_numbers, attenuations, slownesses };
+                let [wave_numbers, attenuations, slownesses, bending] = Default::default();
+                let [slow, fast] = anisotropy.map(|more| terms.instant_modulus(0.0) + more);
+                let has_cusps = domain.dimension() == 2 && plate.is_none() && (fast / slow).sqrt().is_normal();
+                let speed_ratio = if has_cusps { (fast / slow).sqrt() } else { 1.0 };
+                let mut tissue = Tissue {
+                    terms,
+                    density,
+                    anisotropy,
+                    speed_ratio,
+                    plate,
+                    wave_numbers,
+                    attenuations,
+                    slownesses,
+                    bending,
+                };
                 let speeds = [tissue.speed(0.0), tissue.fastest_speed(0.0), tissue.fastest_speed(1e3)];
                 speeds.iter().all(|speed| speed.is_normal()).then(|| {
                     *known.entry((key, speeds.map(rounded))).or_insert_with(|| {
@@ -164,6 +199,15 @@ impl<'a> Tissues<'a> {
         self.numbers[cell].map(|number| &self.all[number])
     }
 
+    /// The factor by which a cell's elements must be finer along an axis than the wavelength of a band alone asks.
+    pub fn caution(&self, cell: usize, axis: usize, band: usize) -> f64 {
+        match self.of(cell) {
+            Some(tissue) if tissue.is_plate() && axis == self.normals[cell] => ACROSS_PLATES,
+            Some(tissue) if tissue.is_plate() => 1.0 + IN_BENDING * tissue.bending[band],
+            tissue => tissue.map_or(1.0, |tissue| tissue.speed_ratio.powf(AMONG_FIBRES)),
+        }
+    }
+
     /// If a cell is part of a plate: the axis across it, and the physical distance that its nodes may have there.
     pub fn across_plate(&self, cell: usize) -> Option<(usize, f64)> {
         let tissue = self.of(cell)?;
@@ -173,6 +217,13 @@ impl<'a> Tissues<'a> {
             .plate
             .filter(|_| has_fibres)
             .map(|plate| (self.normals[cell], plate.0 / (ACROSS_FIBRED_PLATES * ratio.ln())))
+    }
+
+    /// The intervals of an axis in whose slabs no cell is solid.
+    pub fn without_solid(&self, axis: usize) -> Vec<[f64; 2]> {
+        let lines = Vec::from_iter(self.cells.lines(axis));
+        let slabs = (0..lines[0].len()).filter(|&i| lines.iter().all(|line| self.numbers[line[i]].is_none()));
+        slabs.map(|i| self.cells.all[lines[0][i]].corners.map(|corner| corner[axis])).collect()
     }
 
     /// The cell of solid that is nearest to a point.

@@ -30,6 +30,8 @@ const FROM_AFAR: f64 = 0.3;
 const NEGLIGIBLE: f64 = 1e-3;
 /// A jump has no highest frequency, so the bands end at this multiple of the one below which 90% of the power lies.
 const WIDEST_BAND: f64 = 16.0;
+/// But they go on at least to the wave number that is this over the load's half-width.
+const OWN_BAND: f64 = 5.0;
 /// A Gaussian of half-width w holds wave numbers up to this over w, and acts up to so many w from its centre.
 const GAUSSIAN_BAND: f64 = 3.0;
 const GAUSSIAN_REACH: f64 = 1.5;
@@ -37,8 +39,12 @@ const GAUSSIAN_REACH: f64 = 1.5;
 const ECHOES: f64 = 0.6;
 /// A surface wave does not spread in depth. Its power is this times (kw)² of a plane wave's, for a load of half-width w.
 const ON_SURFACES: f64 = 0.5;
-/// The share of a load on a plate that starts its thickness modes.
-const TRAPPED: f64 = 0.5;
+/// The shear wave beneath a normal load of half-width w is this over (kw)² of that of a tangential one.
+const DOWNWARDS: f64 = 2.7;
+/// It is no shorter along the wall than the load itself, which holds wave numbers up to this over w.
+const ALONG_WALL: f64 = 4.0;
+/// A wave that the mesh cannot carry is missing, and rings on in the wrong place, so its error has this multiple of its power.
+const MISPLACED: f64 = 2.0;
 /// The share of a wave that a lesion turns to other directions, and that tissue layers turn towards their normal.
 const SCATTERED: f64 = 0.4;
 const REFRACTED: f64 = 0.15;
@@ -162,6 +168,7 @@ impl Waves {
                 })
             });
             let traps = |a: usize| !domain.walls[a].contains(&Wall::Absorbing) && emitter.profiles[a].width.is_finite();
+            let of_fibres = tissues.of(home).map_or(0.0, |tissue| tissue.speed_ratio.ln().min(1.0));
             let radiation = Radiation {
                 case,
                 cells,
@@ -173,7 +180,7 @@ impl Waves {
                 home,
                 origin,
                 // Plane layers vary along one axis, and turn no wave out of its plane.
-                scattered: if domain.map.is_some() { 1.0 } else { SCATTERED * ranked[1].min(1.0) },
+                scattered: if domain.map.is_some() { 1.0 } else { (SCATTERED * ranked[1].min(1.0)).max(of_fibres) },
                 varies: contrasts.map(|contrast| contrast > 0.0),
                 is_reverberant: (0..domain.dimension()).any(traps) || case.medium.has_held_regions(),
             };
@@ -231,11 +238,13 @@ impl Radiation<'_> {
         let power = |(band, survival): (usize, &f64)| {
             let k = self.source().wave_numbers[band];
             let direct: f64 = (0..3).map(|a| profiles[a].spectrum(k * direction[a])).product();
-            // A plate traps the waves that a load on its face sends straight down, which fall off only as 1 / k.
-            let trapped = if self.source().is_plate() && self.emitter.is_normal {
-                TRAPPED / (k * self.emitter.narrowest()).hypot(1.0)
-            } else {
-                0.0
+            // Under a normal load the pressure moves the tissue at any frequency. The shear wave that frees the surface
+            // from that motion's stress falls off only as 1 / k². A plate traps it, which leaves 1 / k.
+            let across = k * self.emitter.narrowest();
+            let trapped = match (self.emitter.is_normal, self.source().is_plate()) {
+                (true, true) => 1.0 / across.hypot(1.0),
+                (true, false) => DOWNWARDS / (DOWNWARDS + across * across),
+                (false, _) => 0.0,
             };
             let turned = match self.scattered > direct {
                 true => self.scattered * profiles.iter().map(|own| own.spectrum(k)).fold(0.0, f64::max),
@@ -267,10 +276,11 @@ impl Radiation<'_> {
             let beam = |k: f64| widths.iter().map(|&w| thinning(k, w)).product::<f64>();
             let guided = || on_surfaces * (k * narrowest).min(2.0).powi(2) / thinning(effective, narrowest);
             match self.emitter.action {
-                // Only a piston's rim sends out shear waves, so they form no beam. A round rim focuses them.
+                // Only a piston's rim sends out shear waves, so they form no beam. The flow round it has no bound, which
+                // turns a kink of the pulse into a cusp of the wave.
                 Action::Motion(_) if self.emitter.is_normal => {
-                    beam(effective.min(1.0 / narrowest))
-                        / (k * narrowest).hypot(1.0).powi(if widths.len() > 1 { 0 } else { 1 })
+                    let cusp = if widths.len() > 1 { 1.0 } else { (k * narrowest).hypot(1.0) };
+                    beam(effective.min(1.0 / narrowest)) * cusp
                 }
                 Action::Motion(_) => beam(effective),
                 // 1 / kG, where G = ρω² / k².
@@ -322,9 +332,12 @@ impl Radiation<'_> {
         };
         let norms = Vec::from_iter(targets.iter().zip(&seen).map(norm));
         let at_home = self.arriving(&to(self.emitter.centre, self.omegas.len()));
+        // A long run's slow drift may have most of the power, and must not hide the waves that are as long as the load.
+        let of_width = self.source().wave_numbers.partition_point(|k| k * self.emitter.narrowest() <= OWN_BAND);
         let widest = |powers: &[f64]| {
             let cap = WIDEST_BAND * self.omegas[bands_until(powers, 0.1) - 1];
-            bands_until(powers, NEGLIGIBLE.powi(2)).min(self.omegas.partition_point(|&omega| omega <= cap))
+            bands_until(powers, NEGLIGIBLE.powi(2))
+                .min(self.omegas.partition_point(|&omega| omega <= cap).max(of_width))
         };
         let bands = seen.iter().map(|own| widest(own)).fold(widest(&at_home), usize::max);
         let tail = |powers: &[f64], norm: f64| (powers[bands..].iter().sum::<f64>() / norm).sqrt();
@@ -337,12 +350,15 @@ impl Radiation<'_> {
         let elsewhere = if targets.is_empty() { 2.0 * tolerance } else { ELSEWHERE.max(tolerance) };
         let faint = FAINT.powi(2) * total(&at_home);
 
+        let quickening = self.source().quickening();
         let mut limit_step = |powers: &[f64], delays: &[f64], norm: f64, tolerance: f64| {
             let phases =
                 Vec::from_iter((0..bands).map(|band| self.omegas[band] * self.travel_time(band, delays[band])));
             for (step, (order, divisor)) in waves.steps.iter_mut().zip([(2, 24.0), (4, 720.0)]) {
                 let error = |step: f64| -> f64 {
-                    let lag = |band: usize| (1.0 + phases[band]) * (self.omegas[band] * step).powi(order) / divisor;
+                    let lag = |band: usize| {
+                        (1.0 + phases[band]) * (self.omegas[band] * quickening * step).powi(order) / divisor
+                    };
                     (0..bands).map(|band| powers[band] * lag(band).powi(2).min(2.0)).sum()
                 };
                 *step = greatest_within(step.min(self.case.timing.end), tolerance.powi(2) * norm, error);
@@ -406,14 +422,20 @@ impl Radiation<'_> {
         let (domain, order, own) = (&self.case.domain, self.case.domain.order() as i32, &self.cells.all[cell]);
         let smooth = self.emitter.profiles.map(|profile| if profile.is_sharp { 0.0 } else { profile.width });
         let (least, whole) = (smooth.into_iter().fold(f64::INFINITY, f64::min), corners(domain));
-        let carried = highest_wave_number(order as usize, tissue.caution());
         for (a, sizes) in sizes.iter_mut().enumerate() {
+            let carried = |band: usize| highest_wave_number(order as usize, self.tissues.caution(cell, a, band));
+            let carried = Vec::from_iter((0..passing.plain.len()).map(carried));
+            let is_along_wall = self.emitter.is_normal && self.emitter.core[1][a] > self.emitter.core[0][a];
+            let highest = if is_along_wall && self.scattered == 0.0 { ALONG_WALL / smooth[a] } else { f64::INFINITY };
             // Along an axis on which the emitter is wide, its waves are long until they turn or are refracted.
             let along = |band: usize| {
                 let (k, sent) = (tissue.wave_numbers[band], self.source().wave_numbers[band]);
+                // The pressure of a normal load reaches softer tissue at once, where Snell's law does not bind it.
+                let direct = if self.emitter.is_normal { GAUSSIAN_BAND / self.emitter.narrowest() } else { 0.0 };
+                let sent = sent.max(k.min(direct));
                 let excess = if smooth[a].is_finite() { smooth[a].powi(2) - least.powi(2) } else { f64::INFINITY };
                 let square = 1.0 / (sent.powi(-2) + excess / GAUSSIAN_BAND.powi(2));
-                (square + if self.varies[a] { (k * k - sent * sent).max(0.0) } else { 0.0 }).sqrt().min(k)
+                (square + if self.varies[a] { (k * k - sent * sent).max(0.0) } else { 0.0 }).sqrt().min(k).min(highest)
             };
             let along = Vec::from_iter((0..passing.plain.len()).map(along));
             // At a wall or an interface, the pressure and the surface waves decay over a wavelength along it.
@@ -427,15 +449,15 @@ impl Radiation<'_> {
             };
             let error = |size: f64| -> f64 {
                 let of_wave = |band: usize, k: f64| {
-                    let coarseness = k * size * own.stretches[a] / carried;
+                    let coarseness = k * size * own.stretches[a] / carried[band];
                     let power = coarseness.powi(order);
                     let lag = DISPERSION * power * power * k;
                     let local = INTERPOLATION * power * coarseness;
                     (passing.by_way[band] * lag * lag + passing.by_nearness[band] * local * local)
-                        .min(passing.plain[band])
+                        .min(MISPLACED * passing.plain[band])
                 };
                 let both = |(band, &k): (usize, &f64)| {
-                    of_wave(band, k).max(turned * turned * of_wave(band, tissue.wave_numbers[band]))
+                    of_wave(band, k).max(turned * turned * of_wave(band, tissue.wave_numbers[band].min(highest)))
                 };
                 along.iter().enumerate().map(both).sum()
             };
