@@ -27,7 +27,9 @@ from rounds import header, ratio, row, turns
 from search import TOLERANCE, Trial, cheapest
 
 CURVED_TOLERANCE = 0.05
-CURVED = ("brain", "breast-carcinoma", "liver-lesion", "mre-inclusion", "transient")
+CURVED = ("brain", "breast-carcinoma", "breast-compression", "liver-lesion", "mre-inclusion", "transient")
+# A run of more nodes times steps than this gets a reference that is less fine, and a coarser mesh for `converge`.
+COSTLY = 5e6
 # The ends of each real case's stretches along each axis, in mm.
 STRETCHES = {
     "liver-abdominal-wall": ((0, 20), (0, 8), (0, 2, 17, 27, 45, 66)),
@@ -47,7 +49,7 @@ BEST: dict[str, tuple[float, ...]] = {
 def shipped(case: str) -> Study:
     """A built-in case without its elements, whose probes are read at times that no mesh changes."""
     text = (PROJECT / f"cases/{case}.ron").read_text()
-    text = re.sub(r', elements: ("[^"]*"|\d+)(, faces: \[[^]]*\])?|, step: "[^"]*steps"', "", text)
+    text = re.sub(r', elements: ("[^"]*"|\d+)(, faces: \[[^]]*\])?|, step: "[^"]*steps"|, refine: 2', "", text)
     if (end := re.search(r'time: \(end: "?([^",)]*)', text)) and not re.search(r"probes: \(\s*every", text):
         text = text.replace("probes: (", f'probes: (every: "({end[1]}) / 200", ')
     return Study(case, text, case in CURVED)
@@ -68,12 +70,29 @@ def error(found: Any, exact: Any) -> float:
     return max(of_probe(name.removesuffix(".ux")) for name in exact.dtype.names if name.endswith(".ux"))
 
 
-def converged(study: Study) -> Any:
-    """The traces with a far finer mesh and step, and far deeper absorbing layers."""
-    is_singular = study.is_curved or "patch" in study.text
-    text = study.text.replace("domain: (", f"domain: (refine: {3 if is_singular else 2.2}, ")
+def worst(found: product.Run, exact: product.Run) -> float:
+    """That of any probe's or grid's displacement, or of any static force."""
+
+    def displacement(arrays: dict[str, Any]) -> Any:
+        return np.nan_to_num([values for name, values in arrays.items() if re.fullmatch("u[xyz](_harmonic)?", name)])
+
+    pairs = [(displacement(found.grids[name]), displacement(arrays)) for name, arrays in exact.grids.items()]
+    pairs += [(found.summary["forces"][name], force) for name, force in exact.summary.get("forces", {}).items()]
+    errors = [float(np.linalg.norm(np.subtract(ours, theirs)) / np.linalg.norm(theirs)) for ours, theirs in pairs]
+    return max(errors + ([] if exact.traces is None else [error(found.traces, exact.traces)]))
+
+
+def refined(text: str, factor: float) -> str:
+    return text.replace("domain: (", f"domain: (refine: {factor}, ")
+
+
+def converged(study: Study, is_costly: bool) -> product.Run:
+    """The run with a far finer mesh and step, and far deeper absorbing layers."""
+    is_singular, is_3d = study.is_curved or "patch" in study.text, re.search(r"\bz: \((from|to)", study.text)
+    text = refined(study.text, 1.4 if is_3d else 1.6 if is_costly else 2.5 if is_singular else 1.8)
     text = text if is_singular else text.replace("time: (", "time: (courant: 0.7, ")
-    return product.run_text(text.replace("walls: (", "walls: (echo: 7e-4, ") if "Absorbing" in text else text).traces
+    text = text.replace("walls: (", f"walls: (echo: {3e-3 if is_3d else 7e-4}, ") if "Absorbing" in text else text
+    return product.run_text(text, grids=True)
 
 
 def report(command: str, text: str) -> dict[str, Any]:
@@ -98,9 +117,12 @@ def judged(studies: list[Study]) -> Iterator[str]:
     yield header("Case", "Elements, steps", "Error", "`converge` at `refine`", "Its estimate over the true error")
     within, ratios = 0, []
     for number, study in enumerate(studies):
-        chosen, exact, refine = product.run_text(study.text), converged(study), (1, 0.6, 0.8)[number % 3]
-        own, coarser = error(chosen.traces, exact), study.text.replace("domain: (", f"domain: (refine: {refine}, ")
-        ratios.append(report("converge", coarser)["error"] / error(product.run_text(coarser).traces, exact))
+        chosen = product.run_text(study.text, grids=True)
+        is_costly = chosen.node_steps > COSTLY
+        exact, refine = converged(study, is_costly), 0.5 if is_costly else (1, 0.6, 0.8)[number % 3]
+        own, coarser = worst(chosen, exact), refined(study.text, refine)
+        true = own if refine == 1 else worst(product.run_text(coarser, grids=True), exact)
+        ratios.append(report("converge", coarser)["error"] / true)
         within += own <= tolerance(study)
         yield row(
             study.name, size(chosen), f"{own:.2%}" + " (too large)" * (own > tolerance(study)), refine, ratios[-1]
@@ -169,15 +191,18 @@ def converge() -> Iterator[str]:
 def expected() -> Iterator[str]:
     """The time that `check` expects, against a whole run with frames."""
     yield header("Case", "Seconds", "Expected over measured")
-    refined = {"liver-abdominal-wall": 1, "muscle-tilted-fibres": 1, "breast-carcinoma": 1.8, "cornea-niti": 1}
-    for case, refine in (refined | {"push-3d": 4, "mre-inclusion": 1.3, "qiba-elastic": 1.5}).items():
-        text = (PROJECT / f"cases/{case}.ron").read_text().replace("domain: (", f"domain: (refine: {refine}, ")
+    factors = {"liver-abdominal-wall": 1, "muscle-tilted-fibres": 1, "breast-carcinoma": 1.8, "cornea-niti": 1}
+    factors |= {"push-3d": 4, "mre-inclusion": 1.3, "qiba-elastic": 1, "l7-4-phantom": 1, "breast-compression": 5}
+    texts = {case: (PROJECT / f"cases/{case}.ron").read_text().replace(", refine: 2", "") for case in factors}
+    named = {f"`{case}`, refined by {factor}": refined(texts[case], factor) for case, factor in factors.items()}
+    named["`push-3d` with a movie"] = texts["push-3d"].replace("output: (", "output: (movie: true, ")
+    for name, text in named.items():
         work = {
             "check": partial(lambda text: float(report("check", text)["expected_seconds"]), text),
             "run": partial(lambda text: product.run_text(text, frames=True).wall, text),
         }
         foretold, measured = turns(work, 3).values()
-        yield row(f"`{case}`, refined by {refine}", median(measured), ratio(foretold, measured))
+        yield row(name, median(measured), ratio(foretold, measured))
 
 
 def main() -> None:
@@ -186,7 +211,7 @@ def main() -> None:
             lines = judged([draw(seed) for seed in range(int(first), int(last))])
         case ["shipped", *cases]:
             texts = {path.stem: path.read_text() for path in sorted((PROJECT / "cases").glob("*.ron"))}
-            lines = judged([shipped(case) for case in cases or [case for case in texts if "probes:" in texts[case]]])
+            lines = judged([shipped(case) for case in cases or [case for case in texts if "output:" in texts[case]]])
         case ["search", case, trials] if case in BEST:
             lines = search(case, int(trials))
         case _:

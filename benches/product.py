@@ -70,6 +70,8 @@ class Run:
     wall: float
     peak_bytes: int
     traces: Any
+    # The arrays of each grid, if they were asked for.
+    grids: dict[str, dict[str, Any]]
 
     @property
     def node_steps(self) -> int:
@@ -105,7 +107,12 @@ def run(edits: Edits, case: str = "push-3d", **options: Any) -> Run:
 
 
 def run_text(
-    text: str, threads: int = 1, frames: bool = False, launcher: tuple[str, ...] = (), **values: object
+    text: str,
+    threads: int = 1,
+    frames: bool = False,
+    launcher: tuple[str, ...] = (),
+    grids: bool = False,
+    **values: object,
 ) -> Run:
     """Runs a case with these values of its parameters. `launcher` takes the place of our program."""
     with tempfile.TemporaryDirectory() as name:
@@ -122,4 +129,5 @@ def run_text(
             raise RuntimeError((folder / "log").read_text())
         probes = folder / "out/probes.csv"
         traces = np.genfromtxt(probes, delimiter=",", names=True, deletechars="") if probes.exists() else None
-        return Run(json.loads((folder / "out/summary.json").read_text()), wall, 1024 * usage.ru_maxrss, traces)
+        arrays = {path.stem: dict(np.load(path)) for path in folder.glob("out/*.npz") if grids}
+        return Run(json.loads((folder / "out/summary.json").read_text()), wall, 1024 * usage.ru_maxrss, traces, arrays)
