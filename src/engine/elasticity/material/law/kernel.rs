@@ -18,6 +18,7 @@ use base::storage::Layout;
 const ELASTIC: u32 = 0b0001;
 const VISCOUS: u32 = 0b0101;
 const FIBROUS: u32 = 0b1101;
+/// One kernel serves prestressed tissue with and without viscosity.
 const STRESSED: u32 = VISCOUS | PRESTRESS;
 const STRESSED_ELASTIC: u32 = ELASTIC | PRESTRESS;
 /// Elastic tissue in a viscous layer.
@@ -66,7 +67,6 @@ impl<T: Real> Law<T> {
             (false, ELASTIC) => kernel!(false, DAMPED),
             (false, VISCOUS) => kernel!(false, VISCOUS),
             (false, FIBROUS) => kernel!(false, FIBROUS),
-            (false, STRESSED_ELASTIC) if !damped => kernel!(false, STRESSED_ELASTIC),
             (false, STRESSED | STRESSED_ELASTIC) => kernel!(false, STRESSED),
             (false, _) if is_stressed => kernel!(false, ALL),
             (false, _) => kernel!(false, ANY),
@@ -98,8 +98,7 @@ impl<T: Real> Law<T> {
             Some(Damping::Viscous(impedance)) => Some(impedance.on(isa, site.plane)),
             _ => None,
         };
-        let is_lossy = TERMS != ELASTIC && TERMS != STRESSED_ELASTIC;
-        let has_lag = if is_general(TERMS) || TERMS == STRESSED { self.has_lag } else { is_lossy };
+        let has_lag = if is_general(TERMS) || TERMS == STRESSED { self.has_lag } else { TERMS != ELASTIC };
         let now = isa.broadcast(self.rate[2]);
         for point in 0..points {
             let mut gradient = [[isa.zero(); D]; D];
@@ -156,7 +155,7 @@ impl<T: Real> Law<T> {
             if MAPPED {
                 flux = product::<I, D, false>(&adjugate, &flux);
             }
-            if let (true, Some(impedance)) = (is_lossy, impedance) {
+            if let (true, Some(impedance)) = (TERMS != ELASTIC, impedance) {
                 for b in 0..D {
                     let Some(length) = site.damping[b] else { continue };
                     let mut viscosity = impedance.at(isa, point) * isa.read(length) * box_weight;
