@@ -1,12 +1,12 @@
 //! The coefficients of the stress law, for one time step.
 
-use super::orthotropy::Orthotropy;
 use super::remembered::Remembered;
 use super::table::Table;
 use crate::elasticity::Domain;
 use crate::elasticity::material::properties::{Laminates, total};
 use crate::elasticity::material::terms::{COUNT, DESCRIPTIONS, History, StrainRate, Term, Terms, for_each_term};
 use crate::elasticity::material::{Coefficient, Properties};
+use base::sem::map::Matrix;
 use base::simd::Real;
 use base::storage::Layout;
 
@@ -31,6 +31,17 @@ pub(super) enum Damping<T> {
     Viscous(Table<T>),
     /// The stress τ σ′. This is 1 over the time in which the stress changes.
     Matched(f64),
+}
+
+/// A law that is the same everywhere, and has the box's mirror planes.
+///
+/// In a closed box, y · K y / `modulus` is the integral of Σ `shear`ₐᵦ (∂ᵦ yₐ)² for a ≠ b, and Σ `stretch`ₐᵦ ∂ₐ yₐ ∂ᵦ yᵦ.
+#[derive(Clone, Copy)]
+pub struct Orthotropy {
+    pub modulus: f64,
+    pub shear: Matrix,
+    /// `None` in isotropic tissue, where it is I + 1/3.
+    pub stretch: Option<Matrix>,
 }
 
 /// The stress as a function of the strain, and of its past.

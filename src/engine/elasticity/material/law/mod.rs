@@ -11,9 +11,8 @@ mod retardation;
 mod table;
 
 pub use channels::Channels;
-pub use coefficients::{Law, Site};
+pub use coefficients::{Law, Orthotropy, Site};
 pub(super) use coefficients::{impedance, tuned_frequency};
 pub use correlation::Correlated;
 pub use kernel::Points;
-pub use orthotropy::Orthotropy;
 pub use remembered::Remembered;

@@ -1,6 +1,6 @@
-//! A law that is the same everywhere, and has the box's mirror planes.
+//! Finds the constants of a law that is the same everywhere, and has the box's mirror planes.
 
-use super::coefficients::{Law, Site};
+use super::coefficients::{Law, Orthotropy, Site};
 use super::kernel::Points;
 use crate::elasticity::material::terms::History;
 use base::sem::indices;
@@ -8,17 +8,8 @@ use base::sem::map::Matrix;
 use base::simd::{Buffer, Real};
 use base::storage::Layout;
 
-/// Its energy in a closed box, in units of the `modulus`: Σ shear[a][b] (∂ᵦ yₐ)² for a ≠ b, and Σ stretch[a][b] ∂ₐ yₐ ∂ᵦ yᵦ.
-#[derive(Clone, Copy)]
-pub struct Orthotropy {
-    pub modulus: f64,
-    pub shear: Matrix,
-    /// `None` in isotropic tissue, where it is I + 1/3.
-    pub stretch: Option<Matrix>,
-}
-
 impl<T: Real> Law<T> {
-    /// That of a lossless law, if its fibres and the axes of its prestress lie along the box's axes.
+    /// Those of a lossless law, if its fibres and the axes of its prestress lie along the box's axes.
     pub(super) fn find_orthotropy(&self, layout: &Layout) -> Option<Orthotropy> {
         let [Some(elastic), others @ ..] = &self.terms else { return None };
         let is_uniform = others.iter().flatten().all(|table| table.constant().is_some());
