@@ -52,6 +52,9 @@ fn report(text: &str) -> serde_json::Value {
 fn a_material_that_no_tissue_has_is_warned_of_at_its_key() {
     let background = |material: &str| square("all: Slip", material, PUSH, "");
     let fibres = "shear_modulus: 2000, fibres: (direction: (x: 1), shear_modulus: 8)";
+    let lesion = format!("regions: [(shape: {DISC}, material: (shear_speed: 3))]");
+    let lesion_in = |material: &str| square("all: Slip", material, PUSH, &lesion);
+    assert!(!kinds(&before_run(&lesion_in("shear_speed: 1540, density: 1900"))).contains(&"implausible-modulus"));
     for (text, kind, key) in [
         (background("shear_modulus: 8"), "modulus", "material.shear_modulus"),
         (background(r#"young_modulus: "25 * (1 + 10 * x)""#), "modulus", "material.young_modulus"),
@@ -59,6 +62,8 @@ fn a_material_that_no_tissue_has_is_warned_of_at_its_key() {
         (background("shear_speed: 1540"), "modulus", "material.shear_speed"),
         (background(fibres), "modulus", "material.fibres.shear_modulus"),
         (with_region(DISC, "material: (shear_modulus: 8)"), "modulus", "regions[0].material.shear_modulus"),
+        (with_region(DISC, "material: (shear_speed: 1540)"), "modulus", "regions[0].material.shear_speed"),
+        (lesion_in("shear_speed: 1540"), "modulus", "material.shear_speed"),
         (background("shear_modulus: 2000, viscosity: 500"), "viscosity", "material.viscosity"),
         (background(r#"shear_modulus: 2000, density: "1000 g/cm3""#), "density", "material.density"),
     ] {
@@ -155,6 +160,40 @@ fn a_held_sheet_that_leaks_is_warned_of() {
     for shape in [r#"Where("abs(x - 0.2 * y - 27 mm) < 1.5 mm")"#, DISC, needle] {
         assert_eq!(warned(shape), [""; 0], "{shape}");
     }
+}
+
+#[test]
+fn a_held_sheet_has_no_gaps_however_thin_it_is() {
+    let probes = r#"output: (probes: (at: {"a": (x: "35 mm", y: "20 mm"), "b": (x: "36 mm", y: "12 mm")}))"#;
+    let behind = |regions: &str| {
+        let text = gel("all: Slip", PUSH, &format!("regions: [{regions}], {probes}"));
+        crate::support::run(&text, &[]).probes.displacement.pow2().sum().sqrt()
+    };
+    // The last lies between two planes of nodes.
+    for sheet in ["abs(x - 0.2 * y - 27 mm) < 0.25 mm", "abs(x - 0.2 * y - 27 mm) < 1 um", "abs(x - 29.2 mm) < 1 um"] {
+        let share = behind(&format!(r#"(shape: Where("{sheet}"), motion: Clamped)"#)) / behind("");
+        // One node lets up to a quarter through, and a sheet that no node felt let everything through.
+        assert!(share < 0.25, "{sheet}: {share}");
+    }
+}
+
+#[test]
+fn a_pulse_or_a_beam_in_the_wrong_unit_is_warned_of() {
+    let pulsed =
+        |pulse: &str| kinds(&before_run(&gel("all: Slip", &PUSH.replace(r#"Rect(duration: "0.5 ms")"#, pulse), "")));
+    for pulse in ["Rect(duration: 100)", "Rect(duration: 1e-4, count: 3, period: 5)", "Sine(frequency: 1, ramp: 0)"] {
+        assert_eq!(pulsed(pulse), ["long-pulse"], "{pulse}");
+    }
+    assert_eq!(pulsed(r#"Rect(duration: "100 ms")"#), [""; 0]);
+    let is_weak = |scale: &str| {
+        let beam = format!(
+            r#"Transducer(probe: "L7-4", frequency: "5 MHz", focus: "20 mm", f_number: 3, attenuation: "0.5 dB/cm/MHz",
+                shift: (x: "20 mm"), {scale})"#
+        );
+        kinds(&before_run(&gel("all: Slip", &beam, ""))).contains(&"weak-beam")
+    };
+    assert!(is_weak("peak: 1000") && is_weak("pressure: 3"));
+    assert!(!is_weak(r#"peak: "100 W/cm2""#) && !is_weak(r#"pressure: "1 MPa""#));
 }
 
 #[test]

@@ -142,3 +142,28 @@ fn the_memory_estimate_counts_the_stride_and_the_sum_of_the_passes() {
         assert!((1.0..1.2).contains(&(added / field)), "{added} for {field}");
     }
 }
+
+#[test]
+fn an_abrupt_piston_in_a_channel_takes_double_precision() {
+    let case = |motion: &str| {
+        format!(
+            r#"(domain: (x: (to: "20 mm", elements: 4), y: (to: "20 mm", elements: 4)), material: (shear_modulus: 2000),
+                walls: (all: Slip, y_max: Absorbing, y_min: Driven({motion})), time: (end: "10 ms", step: "20 us"), precision: Single,
+                output: (probes: (at: {{"a": (x: "7 mm", y: "9 mm")}})))"#
+        )
+    };
+    let (piston, tap) =
+        (r#"displacement: (y: "1 um * (x < 8 mm)")"#, r#"pulse: Rect(start: "1 ms", duration: "30 us")"#);
+    for (motion, precision) in [
+        (format!("{piston}, {tap}"), "double"),
+        (format!("{piston}, pulse: Sine(frequency: 100)"), "single"),
+        (format!("{}, {tap}", piston.replace("y:", "x:")), "single"),
+    ] {
+        let found = crate::support::run(&case(&motion), &[]);
+        let is_said = found.summary.warning_details.iter().any(|warning| warning.kind() == "abrupt-motion");
+        assert_eq!((found.summary.precision, is_said), (precision, precision == "double"), "{motion}");
+        let error =
+            crate::support::difference(&found, &crate::support::run(&case(&motion).replace("Single", "Double"), &[]));
+        assert!(error < 2e-4, "{motion}: {error}");
+    }
+}

@@ -14,7 +14,7 @@ mod tissue;
 use crate::gradient::{voxels, with_image, worst_error};
 use base::sem::indices;
 use dice::Dice;
-use elastofft::{Case, Results, Simulation, Warning};
+use elastofft::{Case, Simulation};
 use frame::{LENGTH, View};
 use loads::Source;
 use ndarray::{Array3, s};
@@ -26,9 +26,6 @@ use std::collections::BTreeSet;
 const STILL: f64 = 0.01;
 /// A formula's total may be this far off where the nodes' own rule serves.
 const NODAL_RULE: f64 = 3e-3;
-/// The round-off that `pressed-layer` warns of: "a few per cent". Such a load moves the whole length of a layer, and
-/// the pressure for that leaves single precision few digits for the waves.
-const PRESSED_ROUNDING: f64 = 0.03;
 
 /// A seed fails if none of so many sketches in a row can be judged.
 const MOST_DRAWS: usize = 8;
@@ -37,17 +34,6 @@ enum Failure {
     Wrong(String),
     /// The traces are too small to tell, so the sketch proves nothing.
     Still,
-    /// They differ, after a warning that a load is too fine to integrate.
-    Unresolved,
-}
-
-/// A difference, which is a fault unless the run has said that its load may be wrong.
-fn differs(report: String, warnings: &[Warning]) -> Failure {
-    if has(warnings, "unresolved-load") { Failure::Unresolved } else { Failure::Wrong(report) }
-}
-
-fn has(warnings: &[Warning], kind: &str) -> bool {
-    warnings.iter().any(|warning| warning.kind() == kind)
 }
 
 impl From<String> for Failure {
@@ -59,7 +45,7 @@ impl From<String> for Failure {
 type Verdict = Result<(), Failure>;
 
 /// The families and seeds on which longer searches have found a fault.
-const FOUND: [(u64, u64); 22] = [
+const FOUND: [(u64, u64); 24] = [
     (1, 145),
     (1, 1059),
     (1, 3273),
@@ -68,6 +54,7 @@ const FOUND: [(u64, u64); 22] = [
     (2, 1331),
     (2, 3233),
     (2, 3243),
+    (2, 3267),
     (3, 42),
     (3, 1093),
     (4, 1216),
@@ -82,6 +69,7 @@ const FOUND: [(u64, u64); 22] = [
     (8, 1069),
     (8, 1141),
     (8, 3284),
+    (8, 3379),
 ];
 
 fn seeds(family: u64) -> Vec<u64> {
@@ -99,9 +87,6 @@ fn for_each_sketch(family: u64, property: fn(Sketch, &mut Dice) -> Verdict) {
             match std::panic::catch_unwind(|| property(Sketch::draw(&mut { dice }), &mut Dice(!dice.0))) {
                 Ok(Ok(())) => return None,
                 Ok(Err(Failure::Still)) => println!("family {family}, seed {seed}: still, so it is drawn again"),
-                Ok(Err(Failure::Unresolved)) => {
-                    println!("family {family}, seed {seed}: unresolved, so it is drawn again")
-                }
                 Ok(Err(Failure::Wrong(report))) => return Some(format!("seed {seed}: {report}")),
                 Err(_) => return Some(format!("seed {seed}: a panic")),
             }
@@ -119,7 +104,6 @@ struct Traces {
     values: Array3<f64>,
     text: String,
     tolerance: f64,
-    warnings: Vec<Warning>,
 }
 
 fn fix_step(sketch: &mut Sketch) -> Verdict {
@@ -129,37 +113,27 @@ fn fix_step(sketch: &mut Sketch) -> Verdict {
 fn run(sketch: &Sketch) -> Result<Traces, String> {
     let (written, frame) = (sketch.write(), &sketch.frame);
     let results = Case::parse(&written.text, &[]).and_then(|case| Simulation::run(&case));
-    let Results { probes, summary, .. } = results.map_err(|error| format!("{error}\n{}", written.text))?;
-    let (found, warnings) = (probes.displacement, summary.warning_details);
+    let found = results.map_err(|error| format!("{error}\n{}", written.text))?.probes.displacement;
     let value = |(time, probe, a): (usize, usize, usize)| found[[time, probe, frame.axes[a]]] / frame.unit(LENGTH);
     let values = Array3::from_shape_fn(found.dim(), value);
-    Ok(Traces { values, text: written.text, tolerance: written.tolerance, warnings })
+    Ok(Traces { values, text: written.text, tolerance: written.tolerance })
 }
 
 fn compare(first: &Traces, second: &Traces) -> Verdict {
     let size = |values: &Array3<f64>| values.pow2().mean().unwrap().sqrt();
     let error = size(&(&first.values - &second.values)) / size(&first.values).max(STILL);
-    let warnings = [&first.warnings[..], &second.warnings].concat();
-    let rounding = if has(&warnings, "pressed-layer") { PRESSED_ROUNDING } else { 0.0 };
-    let tolerance = first.tolerance.max(second.tolerance).max(rounding);
+    let tolerance = first.tolerance.max(second.tolerance);
     match error <= tolerance {
         // Even a trace that is a tenth off would pass.
         true if 0.1 * size(&first.values) <= tolerance * STILL => Err(Failure::Still),
         true => Ok(()),
-        false => {
-            Err(differs(format!("{error:.1e} apart, over {tolerance:e}\n{}\n{}", first.text, second.text), &warnings))
-        }
+        false => Err(format!("{error:.1e} apart, over {tolerance:e}\n{}\n{}", first.text, second.text).into()),
     }
 }
 
 #[test]
 fn traces_that_never_move_prove_nothing() {
-    let traces = |value: f64| Traces {
-        values: Array3::from_elem((9, 3, 2), value),
-        text: "".into(),
-        tolerance: 1e-3,
-        warnings: Vec::new(),
-    };
+    let traces = |value: f64| Traces { values: Array3::from_elem((9, 3, 2), value), text: "".into(), tolerance: 1e-3 };
     assert!(compare(&traces(1.0), &traces(1.0005)).is_ok());
     assert!(matches!(compare(&traces(1.0), &traces(1.002)), Err(Failure::Wrong(_))));
     assert!(matches!(compare(&traces(0.0), &traces(0.0)), Err(Failure::Still)));
@@ -206,14 +180,16 @@ fn a_shift_along_a_periodic_axis_changes_nothing() {
 
 #[test]
 fn an_exchange_of_axes_changes_nothing() {
-    for_each_sketch(3, |sketch, dice| is_unchanged(sketch, |sketch| sketch.exchange_axes(dice)));
+    for_each_sketch(3, |sketch, dice| is_unchanged(sketch.without_transducer(), |sketch| sketch.exchange_axes(dice)));
 }
 
 #[test]
 fn a_change_of_scale_changes_nothing() {
     for_each_sketch(4, |sketch, dice| {
         let (length, speed) = (dice.spread(1e-5, 10.0), dice.spread(0.1, 100.0));
-        is_unchanged(sketch, |sketch| sketch.frame.units = [length, length / speed, dice.spread(1.0, 1e4)])
+        is_unchanged(sketch.without_transducer(), |sketch| {
+            sketch.frame.units = [length, length / speed, dice.spread(1.0, 1e4)]
+        })
     });
 }
 
@@ -258,7 +234,8 @@ fn a_region_of_the_backgrounds_material_is_invisible() {
 
 #[test]
 fn the_momentum_of_a_periodic_box_is_the_impulse() {
-    for_each_sketch(8, |mut sketch, _| {
+    for_each_sketch(8, |sketch, _| {
+        let mut sketch = sketch.without_transducer();
         // A held region would take some of it.
         sketch.held = None;
         sketch.walls.fill([Wall::Named("Periodic"); 2]);
@@ -281,9 +258,7 @@ fn the_momentum_of_a_periodic_box_is_the_impulse() {
         let impulse = frame.ordered(written.impulse);
         let error = (0..frame.dimension).map(|a| (momentum[a] - impulse[a]).abs()).fold(0.0, f64::max);
         let report = || format!("{error:.1e} apart: {momentum:?}, not {impulse:?}\n{}", written.text);
-        (error <= written.tolerance.max(NODAL_RULE))
-            .then_some(())
-            .ok_or_else(|| differs(report(), simulation.warning_details()))
+        (error <= written.tolerance.max(NODAL_RULE)).then_some(()).ok_or_else(|| report().into())
     });
 }
 

@@ -115,19 +115,43 @@ fn the_stress_in_a_sliver() {
     assert_jump(&[time, &relaxing], [0.0, 0.1], has_stress, 1e-3);
 }
 
-/// This jump is about 20%, since the fluid can no longer slide.
+const WATER: &str = "material: (shear_modulus: 0, viscosity: 0.001)";
+
 #[test]
-fn a_fluid_that_leaves_its_plane_of_faces_is_warned_of() {
-    let moved = gel(&[r#"regions: [(shape: Where("y > p"), material: (shear_modulus: 0, viscosity: 0.001))]"#]);
-    let warns = |p: f64| {
-        let simulation = Simulation::new(&with(&moved, p)).unwrap();
-        let has = |kind: &str| simulation.warning_details().iter().any(|warning| warning.kind() == kind);
-        let is_warned = has("cut-elements") && has("bonded-fluid");
-        assert_ne!(is_warned, simulation.levels().model.domain.has_slivers(), "at {p}");
-        is_warned
-    };
-    let warned = Vec::from_iter((3..14).map(|power| warns(0.018 + 0.1f64.powi(power))));
-    assert!(warned[0] && !warned[10]);
+fn the_face_that_follows_a_fluid() {
+    let moved = format!(r#"regions: [(shape: Where("y > p"), {WATER})]"#);
+    let slivers = |choices: &Discretisation| choices.interfaces[1].iter().filter(|one| one.sliver.is_some()).count();
+    let [on_face, beside] = [0.018, 0.018 + 1e-8].map(|p| with(&gel(&[&moved]), p));
+    assert_eq!(slivers(&Discretised::new(&beside).unwrap().choices), 1);
+    assert!(difference(&Simulation::run(&on_face).unwrap(), &Simulation::run(&beside).unwrap()) < 1e-4);
+    let face = |choices: &Discretisation| choices.interfaces[1][0].face;
+    assert_jump(&[&moved], [0.018, 0.0205], face, MESH_ERROR);
+    // A film that is thinner than an element takes two faces.
+    let film = format!(r#"regions: [(shape: Where("abs(y - p) < 1 mm"), {WATER})]"#);
+    assert_jump(&[&film], [0.0171, 0.0195], face, MESH_ERROR);
+    let listed = r#"domain: (x: (to: "30 mm", elements: 10), y: (to: "30 mm", elements: 20, faces: ["p"]))"#;
+    let (own, finer) = (run(&gel(&[&moved]), 0.019), run(&gel(&[&moved, listed]), 0.019));
+    assert!(difference(&own, &finer) < MESH_ERROR && own.summary.warnings.is_empty(), "{:?}", own.summary.warnings);
+}
+
+/// Moved faces might make that step unstable.
+#[test]
+fn a_case_that_sets_its_step_keeps_its_faces_and_is_warned() {
+    let text =
+        gel(&[&format!(r#"regions: [(shape: Where("y > p"), {WATER})]"#), r#"time: (end: "36 ms", step: "0.2 ms")"#]);
+    let simulation = Simulation::new(&with(&text, 0.0181)).unwrap();
+    let kinds = Vec::from_iter(simulation.warning_details().iter().map(|warning| warning.kind()));
+    assert_eq!(kinds, ["cut-elements", "bonded-fluid"]);
+}
+
+/// Over these radii its edge enters the cells of a dozen nodes.
+#[test]
+fn a_cyst_is_smooth_in_its_radius() {
+    let cyst = gel(&[&disc("shear_modulus: 0, viscosity: 0.001").replace(r#"radius: "5 mm""#, r#"radius: "p""#)]);
+    let runs = Vec::from_iter((495..=517).map(|radius| run(&cyst, 1e-5 * f64::from(radius))));
+    let change = runs.windows(2).map(|pair| difference(&pair[0], &pair[1])).fold(0.0, f64::max);
+    println!("a cyst's radius: {change:.1e}");
+    assert!(0.0 < change && change < 0.015, "{change}");
 }
 
 #[test]

@@ -20,10 +20,6 @@ use engine::stepping::{Forcing, Pulse, Setup, Signal, StableStep};
 const SPACING_PER_WIDTH: f64 = 0.6;
 /// Elements that are so many times as long as a chosen mesh's leave an error of several per cent.
 const TOO_LONG: f64 = 1.35;
-/// The density of a gas was meant in g/cm³ if the waves are faster than tissue's, in m/s, or the domain is
-/// as small as an organ, in m. Any other such case is taken to have no units.
-const FASTEST_TISSUE: f64 = 20.0;
-const LARGEST_ORGAN: f64 = 0.25;
 
 /// How one term of a load varies in time.
 pub struct LoadHistory {
@@ -104,24 +100,20 @@ impl Assessment {
             assessment.warnings.extend(reach::early_starts(&actions));
         }
         let reach = fastest * case.timing.end;
-        if assessment.check_units(reach, solid.element()) && case.initial.is_none() {
+        let is_long_enough = assessment.check_units(reach, solid.element());
+        if is_long_enough && case.initial.is_none() {
             assessment.warnings.extend(reach::unreached_outputs(comm, case, model, &around, &actions, &front));
         }
         drop(front);
         let token = solid::token_modulus(speeds);
-        if plausibility::has_units(case, heaviest) {
-            let mut doubts = plausibility::materials(case, &properties.present, token.is_some());
-            // With a wrong modulus, any load looks wrong.
-            if doubts.is_empty() {
-                doubts = plausibility::loads(case, &actions, fastest, heaviest);
-            }
-            let small = SmallStrain { softest: lightest * speeds.0.powi(2), fluid_modulus: solid.fluid_modulus };
-            assessment.small_strain = doubts.is_empty().then_some(small);
-            assessment.warnings.extend(doubts);
-        }
+        let of_loads = || {
+            let long = plausibility::long_pulses(&actions, case.timing.end).into_iter().filter(|_| is_long_enough);
+            long.chain(plausibility::loads(case, &actions, fastest, heaviest)).collect()
+        };
+        assessment.check_plausibility(case, model, solid, (lightest, heaviest), token.is_some(), of_loads);
         assessment.warnings.extend(token);
         assessment.warnings.extend(solid.thin_element(domain, stable.step));
-        assessment.check_materials(comm, run, model);
+        assessment.check_materials(run, model);
         assessment.warnings.extend(seams::cut_regions(&around, &case.medium));
         assessment.warnings.extend(sheets::leaks(model, &case.medium));
         assessment.check_mesh(case, &actions, longest);
@@ -153,20 +145,15 @@ impl Assessment {
         solid: &Solid,
         Survey { around, actions, warnings, .. }: Survey,
     ) -> Self {
-        let (case, (lightest, heaviest)) = (run.case, comm.all_range(model.properties.density.range()));
+        let (case, densities) = (run.case, comm.all_range(model.properties.density.range()));
         let mut assessment = Self {
             speeds: solid.speeds,
             total_force: forcing.total(),
             warnings: [&case.warnings[..], &run.warnings, &warnings].concat(),
             ..Self::default()
         };
-        if plausibility::has_units(case, heaviest) {
-            let doubts = plausibility::materials(case, &model.properties.present, false);
-            let small = SmallStrain { softest: lightest * solid.speeds.0.powi(2), fluid_modulus: solid.fluid_modulus };
-            assessment.small_strain = doubts.is_empty().then_some(small);
-            assessment.warnings.extend(doubts);
-        }
-        assessment.check_materials(comm, run, model);
+        assessment.check_plausibility(case, model, solid, densities, false, Vec::new);
+        assessment.check_materials(run, model);
         assessment.warnings.extend(seams::cut_regions(&around, &case.medium));
         assessment.check_mesh(case, &actions, &solid.longest);
         assessment.check_patches(model);
@@ -185,6 +172,26 @@ impl Assessment {
             );
         }
         assessment
+    }
+
+    /// Warns of materials that no tissue has, or else `of_loads`: with a wrong modulus, any load looks wrong.
+    fn check_plausibility(
+        &mut self,
+        case: &Case,
+        model: &Model,
+        solid: &Solid,
+        (lightest, heaviest): (f64, f64),
+        spares_soft: bool,
+        of_loads: impl FnOnce() -> Vec<Warning>,
+    ) {
+        let mut doubts =
+            plausibility::materials(case, &model.properties.present, (heaviest, solid.speeds.0), spares_soft);
+        if doubts.is_empty() && plausibility::has_units(case, heaviest) {
+            doubts = of_loads();
+            let small = SmallStrain { softest: lightest * solid.speeds.0.powi(2), fluid_modulus: solid.fluid_modulus };
+            self.small_strain = doubts.is_empty().then_some(small);
+        }
+        self.warnings.extend(doubts);
     }
 
     fn check_patches(&mut self, model: &Model) {
@@ -210,7 +217,7 @@ impl Assessment {
         reach >= element
     }
 
-    fn check_materials(&mut self, comm: &Comm, run: &Discretised, model: &Model) {
+    fn check_materials(&mut self, run: &Discretised, model: &Model) {
         let (case, properties) = (run.case, &model.properties);
         let is_present = |number: usize| match case.medium.is_held(number) {
             true => model.holds.has_region(number),
@@ -232,11 +239,6 @@ impl Assessment {
             )
         });
         self.warnings.extend(Remark::merge(empty));
-        let [low, high] = case.domain.extent();
-        let has_units = self.speeds.0 > FASTEST_TISSUE || (0..3).all(|a| high[a] - low[a] < LARGEST_ORGAN);
-        if comm.all_max(properties.density.range().1) < plausibility::LIGHTEST && has_units {
-            self.warn("gas-density", "the density is that of a gas", "check its units, as plain numbers are in kg/m3");
-        }
         if !self.has_fluid {
             return;
         }

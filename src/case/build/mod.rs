@@ -13,6 +13,7 @@ mod pulses;
 mod reach;
 mod regions;
 pub(super) mod remarks;
+mod rounding;
 mod seams;
 pub(super) mod settling;
 mod sheets;

@@ -11,14 +11,25 @@ use base::sem::{Point, map};
 use base::warning::Warning;
 use engine::elasticity::Field;
 use engine::elasticity::material::{Kind, Material};
+use engine::stepping::Pulse;
 use std::f64::consts::TAU;
+use std::ops::RangeInclusive;
 
 /// A density below this, in kg/m³, is a gas's, or has no unit.
-pub(super) const LIGHTEST: f64 = 5.0;
+const LIGHTEST: f64 = 5.0;
 /// Nothing is denser than this.
 const HEAVIEST: f64 = 25e3;
 /// A domain that is shorter than this, in m, has units even if none is written.
 const LARGEST_BODY: f64 = 0.5;
+/// The density of a gas was meant in g/cm³ if the waves are faster than tissue's, in m/s, or the domain is as small as an
+/// organ, in m. Any other such case has no units.
+const FASTEST_TISSUE: f64 = 20.0;
+const LARGEST_ORGAN: f64 = 0.25;
+/// The speeds of sound in soft tissue, in m/s. Bone and plastics, whose shear waves may be as fast, are denser than this.
+const SOUND_SPEEDS: RangeInclusive<f64> = 1440.0..=1650.0;
+const DENSEST_SOFT: f64 = 1150.0;
+/// A pulse that takes so many times as long as the run is hardly meant.
+const LONGEST_PULSE: f64 = 30.0;
 /// In Pa: the softest tissue, the stiffest soft one, and the stiffest material of any kind.
 const SOFTEST: f64 = 100.0;
 const STIFFEST_SOFT: f64 = 50e6;
@@ -62,9 +73,19 @@ impl Peaks<'_> {
     }
 }
 
-/// The warnings of the materials that are `present`. With `spares_soft`, another warning has spoken of a soft one.
-pub(super) fn materials(case: &Case, present: &[bool], spares_soft: bool) -> Vec<Warning> {
-    let medium = &case.medium;
+/// The warnings of the materials that are `present`, given the greatest density and the least speed of them all. With
+/// `spares_soft`, another warning has spoken of a soft one.
+pub(super) fn materials(
+    case: &Case,
+    present: &[bool],
+    (heaviest, slowest): (f64, f64),
+    spares_soft: bool,
+) -> Vec<Warning> {
+    let (medium, [low, high], is_judged) = (&case.medium, case.domain.extent(), has_units(case, heaviest));
+    let is_organ = slowest > FASTEST_TISSUE || (0..3).all(|a| high[a] - low[a] < LARGEST_ORGAN);
+    if !(is_judged || (heaviest < LIGHTEST && is_organ)) {
+        return Vec::new();
+    }
     let mut points = Vec::from_iter(medium.materials().map(|_| Vec::new()));
     if !medium.materials().all(Material::is_constant) {
         for point in element_centres(&case.domain).map(|centre| case.domain.position(centre)) {
@@ -79,6 +100,28 @@ pub(super) fn materials(case: &Case, present: &[bool], spares_soft: bool) -> Vec
     let softest = all.iter().map(Peaks::modulus).filter(|&modulus| modulus > 0.0).fold(f64::INFINITY, f64::min);
     for one in &all {
         let (Material { density, terms, .. }, modulus) = (one.material, one.modulus());
+        let density_is = |what: &str| format!("a density of {} kg/m3, which is {what}", number(one.of(density)));
+        if modulus > 0.0 && (f64::MIN_POSITIVE..LIGHTEST).contains(&one.of(density)) {
+            remarks.push(one.remark("gas-density", density, density_is("that of a gas"), "kg/m3"));
+        } else if one.of(density) > HEAVIEST {
+            remarks.push(one.remark("implausible-density", density, density_is("more than any metal's"), "kg/m3"));
+        }
+        // The modulus may follow from that density and a speed.
+        if !is_judged {
+            continue;
+        }
+        let speed = (modulus / one.of(density)).sqrt();
+        if SOUND_SPEEDS.contains(&speed) && (LIGHTEST..DENSEST_SOFT).contains(&one.of(density)) {
+            let cause = format!(
+                "{} has a shear speed of {}, which is tissue's speed of sound",
+                one.name,
+                quantity(speed, "m/s")
+            );
+            let remedy = "give it that of shear waves, about 1 to 10 m/s; if it is bone, give it its density";
+            let warning = Warning::new("implausible-modulus", cause, remedy).at(&terms.shear_modulus().place);
+            remarks.push(Remark::new(&one.name, warning).on("sound"));
+            continue;
+        }
         let of_fibres = terms.columns().filter(|(column, _)| column.kind == Kind::Modulus && !column.term.is_isotropic);
         let of_fibres = of_fibres.map(|(_, field)| ("along its fibres a", field, one.of(field)));
         for (which, field, value) in [("a shear", terms.shear_modulus(), modulus)].into_iter().chain(of_fibres) {
@@ -99,15 +142,27 @@ pub(super) fn materials(case: &Case, present: &[bool], spares_soft: bool) -> Vec
                 format!("a viscosity of {}, with which it creeps and carries no wave", quantity(viscosity, "Pa.s"));
             remarks.push(one.remark("implausible-viscosity", one.material.viscosity(), what, "Pa.s"));
         }
-        if modulus > 0.0 && (f64::MIN_POSITIVE..LIGHTEST).contains(&one.of(density)) {
-            let what = format!("a density of {} kg/m3, which is that of a gas", number(one.of(density)));
-            remarks.push(one.remark("gas-density", density, what, "kg/m3"));
-        } else if one.of(density) > HEAVIEST {
-            let what = format!("a density of {} kg/m3, which is more than any metal's", number(one.of(density)));
-            remarks.push(one.remark("implausible-density", density, what, "kg/m3"));
-        }
     }
     Remark::merge(remarks)
+}
+
+/// The warnings of pulses that begin within the run, but take far longer than it.
+pub(super) fn long_pulses(actions: &[Action], end: f64) -> Vec<Warning> {
+    let remark = |action: &Action| {
+        let time_of = |pulse: &Pulse| match *pulse {
+            Pulse::Rect { duration, count: 1, .. } => Some(("lasts", duration, "s")),
+            Pulse::Rect { period, .. } => Some(("has a period of", period, "s")),
+            Pulse::Sine { frequency, .. } => Some(("has a period of", 1.0 / frequency, "Hz")),
+            _ => None,
+        };
+        let (verb, time, unit) = action.signal.0.iter().filter_map(time_of).find(|own| own.1 > LONGEST_PULSE * end)?;
+        let (Subject { name, place, .. }, [time, length]) = (&action.subject, [time, end].map(|t| quantity(t, "s")));
+        let cause = format!("the pulse of {name} {verb} {time}, in a run of {length}");
+        let remedy = format!("check its units, as plain numbers are in {unit}; a constant load needs no pulse");
+        let warning = Warning::new("long-pulse", cause, remedy).at(place);
+        action.timeline.onset.is_some_and(|onset| onset < end).then(|| Remark::new(name, warning))
+    };
+    Remark::merge(Action::by_subject(actions).filter_map(|(_, terms)| terms.iter().find_map(remark)))
 }
 
 /// The warnings of loads that would strain even tissue of this `speed` and `density`, the case's stiffest, beyond reason.

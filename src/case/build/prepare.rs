@@ -3,8 +3,8 @@
 use super::advice::Assessment;
 use super::fields::sample;
 use super::loads::Loads;
-use super::penalty;
 use super::solid::{self, Solid};
+use super::{penalty, rounding};
 use crate::discretise::Discretised;
 use crate::read::case::Case;
 use crate::read::timing::{DEFAULT_COURANT, DEFAULT_STOPPING};
@@ -36,7 +36,7 @@ impl Discretised<'_> {
         let (case, (medium, of_preload)) = (self.case, comm.all_ok(self.loaded_medium(DEFAULT_STOPPING))?);
         let at_domain = |error: Error| error.at(&case.domain_place);
         log::debug!("sampling the tissue, with {} vectors", self.simd().name());
-        let model = self.model(comm, &medium, case.precision)?;
+        let model = self.model(comm, &medium, self.precision())?;
         if case.is_static() {
             let imbalance = self.judge(comm, &medium, &model)?;
             let (setup, mut assessment, load_bytes) = self.prepare_static(comm, model, spare)?;
@@ -73,7 +73,17 @@ impl Discretised<'_> {
         };
 
         let solid = Solid::of(comm, &model);
-        let needs_stride = case.precision == Precision::Single && solid.is_slow_for(step, model.domain.order());
+        let is_single = case.precision == Precision::Single;
+        let too_abrupt =
+            is_single.then(|| rounding::too_abrupt(&survey.actions, solid.speeds.0, step, steps)).flatten();
+        let precision =
+            *choices.precision.get_or_insert(if too_abrupt.is_some() { Precision::Double } else { case.precision });
+        if precision != model.layout.precision {
+            drop((forces, drivers, survey, initial));
+            drop(model);
+            return self.prepare(comm, spare);
+        }
+        let needs_stride = precision == Precision::Single && solid.is_slow_for(step, model.domain.order());
         let setup = Setup {
             forcing: Forcing::new(forces, scheme, step, steps),
             penalty: case.timing.penalty_scale * model.penalty_fit.bound,
@@ -90,7 +100,7 @@ impl Discretised<'_> {
         };
         log::debug!("chose {choices:?}");
         let mut assessment = Assessment::new(comm, self, &setup, stable, &solid, survey);
-        assessment.warnings.extend(doubts);
+        assessment.warnings.extend(doubts.chain(too_abrupt.filter(|_| precision != case.precision)));
         engine::interrupt::check()?;
         Ok(Prepared { assessment, setup, load_bytes, preload: medium.preload })
     }

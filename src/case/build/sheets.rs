@@ -1,7 +1,6 @@
 //! Warns of a region with prescribed motion that divides the tissue, but is too thin for the mesh to block waves.
 //!
-//! A sheet that is one node thick lets 5 to 25% of a wave through, and one with gaps between its nodes more. With two
-//! nodes, about 1% is left.
+//! A sheet that is one node thick lets 5 to 25% of a wave through. With two nodes, about 1% is left.
 
 use super::remarks::Remark;
 use base::readable::{point, quantity};
@@ -13,9 +12,6 @@ use engine::elasticity::material::Medium;
 
 /// The most places of each region that are looked at closely.
 const MOST_TRIED: usize = 12;
-/// How often the way between two nodes is halved in search of a held region, and the most parts that are followed.
-const HALVINGS: usize = 24;
-const MOST_PARTS: usize = 8;
 
 /// A held node, and an axis along which both its neighbours are free.
 type Place = ([usize; 3], usize);
@@ -25,7 +21,7 @@ pub(super) fn leaks(model: &Model, medium: &Medium) -> Vec<Warning> {
     if !medium.has_held_regions() {
         return Vec::new();
     }
-    let mesh = Mesh { model, medium, coordinates: model.domain.grid.nodes(), inner: model.domain.inner_nodes() };
+    let mesh = Mesh { model, coordinates: model.domain.grid.nodes(), inner: model.domain.inner_nodes() };
     let mut places = vec![Vec::<Place>::new(); medium.regions.len() + 1];
     for node in Block(mesh.inner.clone()).indices() {
         let Some(region) = model.holds.region_at(node) else { continue };
@@ -50,7 +46,6 @@ pub(super) fn leaks(model: &Model, medium: &Medium) -> Vec<Warning> {
 
 struct Mesh<'a> {
     model: &'a Model,
-    medium: &'a Medium,
     coordinates: [Vec<f64>; 3],
     inner: [std::ops::Range<usize>; 3],
 }
@@ -86,36 +81,13 @@ impl Mesh<'_> {
                 let Some(number) = number(next).filter(|&number| !is_seen[number] && self.is_free(next)) else {
                     continue;
                 };
-                if !self.is_barred([from, next].map(|end| self.position(end))) {
-                    if next == goal {
-                        return false;
-                    }
-                    is_seen[number] = true;
-                    front.push_back(next);
+                if next == goal {
+                    return false;
                 }
+                is_seen[number] = true;
+                front.push_back(next);
             }
         }
         true
-    }
-
-    /// Whether a held region lies between two points of the tissue.
-    fn is_barred(&self, ends: [Point; 2]) -> bool {
-        let may_cross = |[from, to]: &[Point; 2]| {
-            let corners = [f64::min, f64::max].map(|pick| [0, 1, 2].map(|a| pick(from[a], to[a])));
-            self.medium.regions.iter().any(|region| region.shape.covers(corners).is_none())
-        };
-        let middle = |[from, to]: &[Point; 2]| [0, 1, 2].map(|a| (from[a] + to[a]) / 2.0);
-        let is_held = |part| self.medium.number_at(middle(&part)).is_ok_and(|number| self.medium.is_held(number));
-        let mut parts = vec![ends];
-        for _ in 0..HALVINGS {
-            parts.retain(may_cross);
-            if parts.iter().copied().any(is_held) {
-                return true;
-            } else if parts.is_empty() || parts.len() >= MOST_PARTS {
-                break;
-            }
-            parts = parts.iter().flat_map(|part| [[part[0], middle(part)], [middle(part), part[1]]]).collect();
-        }
-        false
     }
 }

@@ -20,7 +20,7 @@ pub(super) fn laminate_modulus(model: &Model) -> f64 {
 }
 
 /// Visits the coefficients and the density at this rank's nodes, with their element unless all are alike. One that
-/// repeats the node before it in its element is left out.
+/// repeats the node before it in its element is left out, and so is one that the edge of a fluid has softened.
 pub(super) fn each(model: &Model, mut visit: impl FnMut(&Terms<f64>, f64, Option<[usize; 3]>)) {
     let Model { layout, properties, .. } = model;
     let (mut terms, mut density) = (properties.terms.map(|_, one| one.constant().unwrap_or(f64::NAN)), f64::NAN);
@@ -28,14 +28,18 @@ pub(super) fn each(model: &Model, mut visit: impl FnMut(&Terms<f64>, f64, Option
     if let Some(density) = properties.density.constant().filter(|_| varying.is_empty()) {
         return visit(&terms, density, None);
     }
+    let soft_edges = properties.laminates.as_ref().map_or(&[][..], |laminates| &laminates.soft_edges);
     for element in layout.slab().indices() {
-        for node in 0..layout.element_nodes() {
+        let is_tissue = |&node: &usize| {
+            soft_edges.is_empty() || soft_edges.binary_search(&layout.element_place(element, node)).is_err()
+        };
+        for (number, node) in (0..layout.element_nodes()).filter(is_tissue).enumerate() {
             let renew = |old: &mut f64, new: f64| std::mem::replace(old, new) != new;
             let mut is_new = renew(&mut density, properties.density.at(layout, element, node));
             for &(column, values) in &varying {
                 is_new |= renew(&mut terms.all_mut()[column], values.at(layout, element, node));
             }
-            if is_new || node == 0 {
+            if is_new || number == 0 {
                 visit(&terms, density, Some(element));
             }
         }

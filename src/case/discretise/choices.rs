@@ -4,6 +4,7 @@ use super::fluids::Thickening;
 use crate::read::case::Case;
 use base::error::Result;
 use base::sem::{Axis, Grid};
+use base::simd::Precision;
 use engine::elasticity::material::Medium;
 use engine::elasticity::{Domain, Interface, Layers, ModelChoices};
 use engine::stepping::{Passes, Scheme};
@@ -11,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 /// Every choice that a run makes for its case. A checkpoint stores it, a fit holds it fixed, and `check` prints it.
 ///
-/// The last four choices need the model, and are made when that is built unless they are already here.
+/// The last five choices need the model, and are made when that is built unless they are already here.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Discretisation {
     /// The boundaries of the elements along each axis.
@@ -29,6 +30,9 @@ pub struct Discretisation {
     /// Whether the boundary of a fluid that an image gives is mixed too.
     #[serde(default)]
     pub outlines_fluids: bool,
+    /// Whether a cell loses its shear stiffness gradually as the edge of a fluid enters it.
+    #[serde(default)]
+    pub ramps_edges: bool,
     pub model: ModelChoices,
     pub scheme: Scheme,
     /// The longest τ that the filtered rate of a viscous stress may have, or zero to leave it to the step.
@@ -41,6 +45,9 @@ pub struct Discretisation {
     pub step: Option<f64>,
     /// Whether single precision sums a step's change in a field of its own.
     pub keeps_stride: Option<bool>,
+    /// The case's own, unless a prescribed displacement is too abrupt for single precision.
+    #[serde(default)]
+    pub precision: Option<Precision>,
 }
 
 impl Discretisation {
@@ -52,7 +59,7 @@ impl Discretisation {
 
     /// The medium that is computed with.
     pub fn medium(&self, case: &Case) -> Medium {
-        let mut medium = case.medium.clone();
+        let mut medium = Medium { ramps_edges: self.ramps_edges, ..case.medium.clone() };
         for (number, (material, variants)) in medium.materials_mut().zip(&case.variants).enumerate() {
             material.zones.extend(variants.fluid_outline.clone().filter(|_| self.outlines_fluids));
             if !self.is_pointwise {

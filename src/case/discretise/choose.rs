@@ -7,7 +7,7 @@ use super::{absorber, interfaces, viscous_layer};
 use crate::read::case::Case;
 use base::comm::Ranks;
 use base::error::{Error, Result};
-use base::simd::Simd;
+use base::simd::{Precision, Simd};
 use base::storage::Layout;
 use base::warning::Warning;
 use engine::elasticity::material::Slots;
@@ -58,10 +58,12 @@ impl<'a> Discretised<'a> {
             thickening,
             is_pointwise: true,
             outlines_fluids: fluids.exist(),
+            ramps_edges: true,
             model: ModelChoices {
                 slots: Slots::new(&case.domain, &case.medium),
                 keeps_zeros: false,
                 weighs_penalty: true,
+                closes_sheets: true,
             },
             scheme: case.timing.scheme.unwrap_or(if is_fourth_order {
                 Scheme::FourthOrder
@@ -73,6 +75,7 @@ impl<'a> Discretised<'a> {
             passes: None,
             step: None,
             keeps_stride: None,
+            precision: None,
         };
         if fitted.has_layers() {
             (choices.layers, choices.viscous_reason) = absorber::choose(case, &fitted, &choices.medium(case));
@@ -117,14 +120,19 @@ impl<'a> Discretised<'a> {
         self.with(choices)
     }
 
+    /// That of its steps.
+    pub fn precision(&self) -> Precision {
+        self.choices.precision.unwrap_or(self.case.precision)
+    }
+
     /// The vector instructions that its steps use.
     pub fn simd(&self) -> Simd {
-        super::lanes::cheapest(self.domain.grid.axes()[0].elements(), self.case.precision)
+        super::lanes::cheapest(self.domain.grid.axes()[0].elements(), self.precision())
     }
 
     /// The layouts of the displacement and of the pressure.
     pub fn layouts(&self, ranks: Ranks) -> [Layout; 2] {
-        self.domain.layouts(self.simd(), self.case.precision, ranks)
+        self.domain.layouts(self.simd(), self.precision(), ranks)
     }
 }
 

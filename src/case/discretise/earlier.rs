@@ -8,6 +8,7 @@ use super::choices::Discretisation;
 use super::choose::Discretised;
 use super::fluids::{LEAST_VISCOSITY, Thickening};
 use super::{interfaces, matched_layer};
+use crate::read::case::Case;
 use base::error::Result;
 use base::sem::Point;
 use base::warning::Warning;
@@ -58,14 +59,17 @@ impl Stored {
         self.discretisation.is_none() && self.edition == Edition::First
     }
 
-    /// The boundaries of the elements, from format 3 on.
-    pub fn faces(&self) -> Option<&[Vec<f64>]> {
-        self.discretisation.as_ref().map(|choices| &choices.faces[..])
+    /// The boundaries of the elements. Before format 3, they were just where the `case` put them.
+    pub fn faces(&self, case: &Case) -> Vec<Vec<f64>> {
+        let given = || case.mesh.axes.iter().map(|axis| axis.faces(case.mesh.refine)).collect();
+        self.discretisation.as_ref().map_or_else(given, |choices| choices.faces.clone())
     }
 
     /// Gives a case the choices that its run began with.
     pub fn resume<'a>(&self, mut new: Discretised<'a>, has_later_end: bool) -> Result<Discretised<'a>> {
-        let choices = self.discretisation.clone().map_or_else(|| self.by_earlier_rules(&new), Ok)?;
+        let mut choices = self.discretisation.clone().map_or_else(|| self.by_earlier_rules(&new), Ok)?;
+        // Earlier releases always kept the case's precision.
+        choices.precision.get_or_insert(new.case.precision);
         let depths = |layers: &Layers| layers.walls.clone().map(|ends| ends.map(|layer| layer.depths.len()));
         let is_thinner = depths(&choices.layers)
             .as_flattened()
@@ -88,6 +92,7 @@ impl Stored {
         let (case, mut choices) = (new.case, Discretisation { longest_filter_time: None, ..new.choices.clone() });
         choices.interfaces = interfaces::choose(case, stress_free_sliver)?.0;
         (choices.is_pointwise, choices.outlines_fluids) = (false, false);
+        (choices.ramps_edges, choices.model.closes_sheets) = (false, false);
         choices.model.slots = Slots::new(&case.domain, &choices.medium(case));
         if self.edition == Edition::First {
             log::warn!(

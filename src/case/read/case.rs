@@ -332,7 +332,7 @@ impl Case {
         if case.is_static() {
             case.check_static(&case.document, &keys)?;
         }
-        case.meshed()
+        case.meshed()?.following_fluids()
     }
 }
 

@@ -26,6 +26,9 @@ pub struct ModelChoices {
     pub keeps_zeros: bool,
     /// Whether the penalty's operator may follow the density or the map along an axis.
     pub weighs_penalty: bool,
+    /// Whether a held region that passes between two nodes takes the nearer.
+    #[serde(default)]
+    pub closes_sheets: bool,
 }
 
 /// A domain and its tissue at the nodes, in SI units and double precision. `Operators` act with it.
@@ -62,7 +65,7 @@ impl Model {
         let [layout, pressure_layout] = domain.layouts(simd, precision, comm.ranks());
         let metric = domain.has_metric().then(|| Metric::new(&domain, &layout, length_unit(&domain, precision)));
         let metric = metric.transpose()?;
-        let holds = comm.all_ok(Holds::new(&domain, medium))?;
+        let holds = comm.all_ok(Holds::new(&domain, medium, choices.closes_sheets))?;
         let properties = Properties::new(comm, (&domain, &layout), medium, &choices.slots, choices.keeps_zeros)?;
         let properties = properties.without_stress_in_slivers(&domain, &layout);
         Ok(Self::assemble(comm, domain, [layout, pressure_layout], metric, properties, holds, choices.weighs_penalty))

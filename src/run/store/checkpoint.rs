@@ -90,7 +90,7 @@ pub(super) fn save(
         plain_harmonic_sums: case.requests.has_plain_harmonic_sums,
         flat_snapshots: !case.requests.has_box_snapshots,
         steady_since: observers.steady_since,
-        precision: case.precision,
+        precision: stepper.model.layout.precision,
         step: stepper.step,
         taken: stepper.taken,
         intervals: case.requests.intervals(),
@@ -134,7 +134,7 @@ impl Checkpoint {
         case.requests.has_plain_harmonic_sums = header.plain_harmonic_sums || header.stored.is_of_first_release();
         case.requests.has_box_snapshots = !header.flat_snapshots;
         case.requests.set_intervals(&header.intervals);
-        header.stored.faces().map(|faces| case.hold_mesh(faces)).transpose()?;
+        case.hold_mesh(&header.stored.faces(case))?;
 
         for name in names::growing_files(case) {
             let file = folder.join(&name);

@@ -60,7 +60,9 @@ impl Recording {
         let (choices, medium) = (plan.run.choices.clone(), plan.medium());
         let mut backward: Option<Box<dyn AnyBackward>> = match unknowns.is_empty() || case.is_static() {
             true => None,
-            false => Some(with_precision!(T = case.precision, Box::new(Backward::<T>::new(&plan, channels, memory)?))),
+            false => {
+                Some(with_precision!(T = plan.run.precision(), Box::new(Backward::<T>::new(&plan, channels, memory)?)))
+            }
         };
         let steps = backward.as_ref().map_or(plan.summary.steps + 1, |backward| backward.steps());
         let mut goes_on = true;

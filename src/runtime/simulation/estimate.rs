@@ -177,7 +177,7 @@ impl<'a> Estimate<'a> {
         // A preload leaves out the absorbing layers. The test for buckling may take them in.
         let share = domain.inner.node_count() as f64 / domain.grid.node_count() as f64;
         let solver = statics::bytes(domain, layouts, 0.0) + field_bytes(layouts[0]) / self.narrowing();
-        let own_model = when(self.case.precision == Precision::Single || domain.has_layers(), model);
+        let own_model = when(self.layouts[0].precision == Precision::Single || domain.has_layers(), model);
         let tested = if domain.has(Wall::Free) || domain.has_slivers() { 1.0 } else { share };
         let buckling = model + tested * (own_model + solver + (self.law() + self.workspace()) / self.narrowing());
         buckling.max(when(self.case.has_preload(), share * (solver + self.geometry()) * layouts[0].ranks.size() as f64))
@@ -194,7 +194,7 @@ impl<'a> Estimate<'a> {
 
     /// A number of a step, over a double.
     fn narrowing(&self) -> f64 {
-        self.case.precision.bytes() as f64 / 8.0
+        self.layouts[0].precision.bytes() as f64 / 8.0
     }
 
     /// The coefficients that have a value at each node.
@@ -225,7 +225,7 @@ impl<'a> Estimate<'a> {
 
     /// What a step in single precision has a copy of.
     fn copies(&self) -> f64 {
-        when(self.case.precision == Precision::Single, self.geometry() / 2.0)
+        when(self.layouts[0].precision == Precision::Single, self.geometry() / 2.0)
     }
 
     /// The tables of the stress law.

@@ -32,8 +32,8 @@ impl<'a> RunPlan<'a> {
         extras: Extras,
         sink_bytes: impl Fn(usize) -> f64,
     ) -> Result<Self> {
-        let (started, simd, case) = (Instant::now(), run.simd(), run.case);
-        check_comm(comm, &run, simd, extras.frames)?;
+        let (started, case) = (Instant::now(), run.case);
+        check_comm(comm, &run, run.simd(), extras.frames)?;
         let (prepared, estimate, memory) = memory::prepared(comm, &mut run, |estimate, step, steps| {
             memory::observer_bytes(case, estimate, step, extras.frames) + sink_bytes(steps)
         })?;
@@ -101,8 +101,8 @@ impl<'a> RunPlan<'a> {
             expected_seconds: None,
             ranks: comm.size(),
             threads: rayon::current_num_threads(),
-            precision: case.precision.name(),
-            simd: simd.name(),
+            precision: run.precision().name(),
+            simd: run.simd().name(),
             warnings: Vec::new(),
             warning_details: Vec::new(),
             error: None,

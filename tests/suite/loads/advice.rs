@@ -142,35 +142,6 @@ fn a_short_squeeze_of_a_closed_box_is_refused() {
 }
 
 #[test]
-fn an_endless_piston_is_warned_of_in_single_precision() {
-    let is_warned = |displacement: &str, precision: &str| {
-        let walls = format!(
-            "all: Absorbing, x_min: Slip, y_min: Driven(displacement: ({displacement}), pulse: Sine(frequency: 50))"
-        );
-        let case = square(&walls, "", "15 ms").replace("time:", &format!("precision: {precision}, time:"));
-        kinds(&case).contains(&"pressed-layer")
-    };
-    assert!(is_warned("y: 1e-6", "Single"));
-    assert!(!is_warned("y: 1e-6", "Double") && !is_warned("x: 1e-6", "Single"));
-    assert!(!is_warned(r#"y: "1 um * (x < 4 mm)""#, "Single"));
-}
-
-#[test]
-fn pressing_along_a_channel_is_warned_of_in_single_precision() {
-    let is_warned = |walls: &str, source: &str| {
-        let case = square(&format!("all: Slip, y_max: Absorbing, {walls}"), source, "15 ms");
-        kinds(&case.replace("time:", "precision: Single, time:")).contains(&"pressed-layer")
-    };
-    let piston = |axis: &str| {
-        format!(r#"y_min: Driven(displacement: ({axis}: "1 um * (x < 4 mm)"), pulse: Sine(frequency: 50))"#)
-    };
-    let beam = r#"Gaussian(width: (x: "2 mm"), force: (y: 1))"#;
-    assert!(is_warned(&piston("y"), "") && is_warned("", beam) && is_warned("", r#"Force(force: (y: "x"))"#));
-    assert!(!is_warned(&piston("x"), "") && !is_warned("x_max: Absorbing", beam));
-    assert!(!is_warned("", r#"Force(force: (x: "x", y: "y < 9 mm"))"#));
-}
-
-#[test]
 fn the_slowest_wave_in_fibres_sets_the_mesh() {
     let walls =
         r#"y: Periodic, x_max: Slip, x_min: Driven(displacement: (y: "1 um"), pulse: Ricker(frequency: "2 kHz"))"#;

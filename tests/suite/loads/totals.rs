@@ -52,6 +52,26 @@ fn a_thin_force_keeps_its_total() {
 }
 
 #[test]
+fn thin_features_that_cross_keep_their_total_on_a_map() {
+    let warp = r#"map: (x: "x + 1 mm * sin(pi * x / 20 mm) * cos(pi * y / 10 mm)", y: "y + 1 mm * cos(pi * x / 10 mm)",
+        z: "z + 1 mm * cos(pi * y / 10 mm)")"#;
+    // This turns the axes by 40° about z.
+    let turned = r#"map: (x: "0.766 * x - 0.643 * y + 8 mm", y: "0.643 * x + 0.766 * y - 4 mm")"#;
+    let bell = |axis: &str| format!("exp(-(({axis} - 9.9 mm) / 30 um)^2)");
+    let (hat, width) = ("max(0, 1 - abs(y - 9.5 mm) / 50 um)", 3e-5 * PI.sqrt());
+    for map in [warp, turned] {
+        for (formula, exact) in [
+            (format!("(abs(x - 9 mm) < 4 mm) * {hat} * (abs(z - 9.9 mm) < 30 um)"), 8e-3 * 5e-5 * 6e-5),
+            (format!("(abs(x - 9.9 mm) < 40 um) * {} * {}", bell("y"), bell("z")), 8e-5 * width * width),
+        ] {
+            let case = gel(&[(20.0, 2); 3], map, "", &force(&formula), "end: 1e-3");
+            assert_near(total_force(&case), exact, 1e-4, &formula);
+            assert!(!kinds(&case).contains(&"unresolved-load"), "{formula}");
+        }
+    }
+}
+
+#[test]
 fn a_fine_image_keeps_its_total_on_a_map() {
     let warp = r#"map: (x: "x + 1 mm * sin(pi * x / 20 mm) * sin(pi * y / 10 mm)")"#;
     let image =

@@ -192,6 +192,19 @@ pub fn held_regions(mut dice: Dice, frame: &Frame, files: &mut Files, moves: boo
     format!("\n        (shape: Where(\"{}\"), motion: {motion}),", balls.join(" || "))
 }
 
+/// In the sketch's own units, which are metres, since ultrasound has its range of frequencies.
+fn transducer(dice: &mut Dice, frame: &Frame, middle: f64, pulse: Factor) -> Load {
+    let (elements, focus, steering) = (4 + dice.below(8), dice.between(0.4, 1.5), dice.between(-0.2, 0.2));
+    // The force is 2 α I / c with α = 0.3 Np/m, over an area of about a tenth.
+    let (steering, peak) = (if frame.is_symmetric() { 0.0 } else { steering }, 10.0 / pulse.gross * 1540.0 / 0.6);
+    let text = format!(
+        "Transducer(probe: Array(elements: {elements}, pitch: 0.04, height: 0.2), frequency: 2e4, focus: {focus}, \
+         steering: {steering}, attenuation: 1.5e-5, peak: {peak}, shift: (x: {middle}), pulse: {})",
+        pulse.text
+    );
+    Load { text, impulse: [f64::NAN; 3], tolerance: ROUNDING }
+}
+
 /// A kind of source.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Source {
@@ -200,6 +213,8 @@ pub enum Source {
     Image,
     Points,
     Beam,
+    /// An array on the low wall of the second axis, in 2D. Its impulse is not known.
+    Transducer,
     /// A force at this point, in this direction.
     Needle(Point, Point),
 }
@@ -219,6 +234,7 @@ impl Source {
             (centre[0], direction[0]) = (0.0, 0.0);
         }
         match self {
+            Self::Transducer => return transducer(&mut dice, frame, centre[0], pulse),
             Self::Needle(at, along) => (centre, direction, widths, endless) = (at, along, [1e-6; 3], usize::MAX),
             Self::Beam => direction = [0.0, 0.0, 1.0],
             // An image that misses the domain is refused.

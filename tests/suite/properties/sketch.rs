@@ -109,6 +109,7 @@ impl Sketch {
                 fibres: !is_plain && dice.chance(0.4),
                 fields: dice.chance(if is_plain { 0.2 } else { 0.5 }),
                 densities: dice.chance(0.5),
+                prestress: false,
                 unknowns: false,
             },
             background: dice.fork(),
@@ -157,7 +158,21 @@ impl Sketch {
             // On a coarse mesh it may shut off one end.
             sketch.walls[1] = [Wall::Named("Free"), Wall::Pressed(dice.fork(), true)];
         }
+        // A stress that no wall bears may buckle, and a curved mirror cannot bear one. Both are refused.
+        let has_fluid = sketch.cyst.is_some() || sketch.layer.is_some_and(|layer| layer.is_fluid);
+        let has_patch = sketch.walls.as_flattened().iter().any(|wall| matches!(wall, Wall::Patch(..)));
+        sketch.allowed.prestress =
+            !(is_plain || has_fluid || has_patch || sketch.has("Free") || warp.is_some()) && dice.chance(0.6);
+        if dimension == 2 && sketch.frame.axes[0] == 0 && dice.chance(0.25) {
+            sketch.sources.push((Source::Transducer, dice.fork()));
+        }
         sketch
+    }
+
+    /// For a property that needs other axes or units, or a known impulse.
+    pub fn without_transducer(mut self) -> Self {
+        self.sources.retain(|source| source.0 != Source::Transducer);
+        self
     }
 
     /// Gives the axes other names. A beam pushes along z, which then keeps its own.

@@ -8,6 +8,7 @@ use super::frame::{DENSITY, Dimension, FREQUENCY, Frame, LENGTH, MODULUS, Point,
 pub struct Allowed {
     pub losses: bool,
     pub fibres: bool,
+    pub prestress: bool,
     /// Whether a value may be a field.
     pub fields: bool,
     /// Whether the density may be other than 1.
@@ -49,6 +50,15 @@ pub fn material(mut dice: Dice, frame: &Frame, allowed: Allowed) -> String {
             format!("springpot: (modulus: {modulus}, viscosity: {viscosity}, power: {power}, from: {from}, to: {to}), ")
         }
         _ => format!("shear_modulus: {modulus}, viscosity: {viscosity}, relaxation: [{terms}], "),
+    };
+    // A tension along each axis, which is uniform in its material.
+    let mut tensions = Dice(forms.0.rotate_left(17));
+    text += &if allowed.prestress && tensions.chance(0.7) {
+        let mut entry =
+            |a: usize| format!("{0}{0}: {1}, ", frame.name(a), frame.number(tensions.between(0.0, 0.3), MODULUS));
+        format!("prestress: ({}), ", (0..frame.dimension).map(&mut entry).collect::<String>())
+    } else {
+        "prestress: None, ".into()
     };
     if allowed.fibres && dice.chance(0.7) {
         let bend = if allowed.fields { format!("0.3 * {}", frame.ripple(&mut dice)) } else { "0".into() };

@@ -66,7 +66,7 @@ impl Discretised<'_> {
             log::debug!("the mesh does not allow the test for buckling");
             return Ok(false);
         }
-        let model = match self.case.precision == Precision::Double && !self.domain.has_layers() {
+        let model = match self.precision() == Precision::Double && !self.domain.has_layers() {
             true => own.clone(),
             false => Self { domain, choices, ..self.clone() }.model(comm, medium, Precision::Double)?,
         };

@@ -8,6 +8,7 @@ use crate::syntax::Formula;
 use crate::syntax::formula::{Expr, Factors};
 use base::error::Result;
 use base::readable;
+use base::sem::Point;
 use base::sem::enclosure::TIME;
 use engine::elasticity::Load;
 use engine::elasticity::loads::{self, MovingLoad, Tally, WeakLoad, Window};
@@ -28,30 +29,29 @@ impl Density {
         let whole = |formula: &Formula| formula.with(formula.expr.clone() * shape.clone());
         let terms =
             Vec::from_iter(self.varying_force().flat_map(|(c, force)| Term::outlined(&around, c, &whole(force), None)));
+        let (moving, mut fixed): (Vec<_>, Vec<_>) = with_directions(&terms).into_iter().partition(|one| one.0.moves());
+        for (term, direction) in moving {
+            let load = moving_load(loading, term, direction, &mut findings)?;
+            forces.moving.push(MovingForce { load, signal: term.signal(pulse) });
+        }
         let mut inside = 0.0;
-        for terms in terms.chunk_by(|a, b| a.component == b.component) {
-            // Terms with one function of time share a load.
-            let mut sums: Vec<(&Term, WeakLoad)> = Vec::new();
-            for term in terms {
-                if term.moves() {
-                    let load = moving_load(loading, term, &mut findings)?;
-                    forces.moving.push(MovingForce { load, signal: term.signal(pulse) });
-                    continue;
-                }
-                let load = fixed_load(loading, &term.pattern, term.wraps, &mut findings)?;
-                match sums.iter_mut().find(|known| known.0.time == term.time) {
-                    Some((_, sum)) => sum.add(load),
-                    None => sums.push((term, load)),
-                }
+        while !fixed.is_empty() {
+            let (first, direction) = fixed.remove(0);
+            let mut integrate = |term: &Term| {
+                let peak = term.peak().filter(|peak| peak.is_finite()).unwrap_or(0.0);
+                fixed_load(loading, &term.pattern, term.wraps, peak, &mut findings)
+            };
+            let mut sum = integrate(first)?;
+            // Terms with one direction and one function of time share a load.
+            for (term, _) in fixed.extract_if(.., |other| other.1 == direction && other.0.time == first.time) {
+                sum.add(integrate(term)?);
             }
-            for (term, sum) in sums {
-                inside += sum.tally.magnitude;
-                let mut load = Load::nodal(comm, model, [0, 1, 2].map(|a| f64::from(a == term.component)), &sum);
-                // A constant factor may lie in either part of the term, so its total is that at the peak in time.
-                let peak = Timeline::of(&term.signal(&Signal(Vec::new())), around.ranges[TIME][1]).peak;
-                load.total = load.total.map(|total| peak * total);
-                forces.steady.push(SteadyForce { load, signal: term.signal(pulse) });
-            }
+            inside += sum.tally.magnitude * direction.iter().map(|along| along.abs()).sum::<f64>();
+            let mut load = Load::nodal(comm, model, direction, &sum);
+            // A constant factor may lie in either part of the term, so its total is that at the peak in time.
+            let peak = Timeline::of(&first.signal(&Signal(Vec::new())), around.ranges[TIME][1]).peak;
+            load.total = load.total.map(|total| peak * total);
+            forces.steady.push(SteadyForce { load, signal: first.signal(pulse) });
         }
         for term in terms.iter().filter(|term| !term.moves() && self.wall.is_none() && term.wraps == [false; 3]) {
             check_imaged(&model.domain, &term.pattern.expr, inside)?;
@@ -68,7 +68,7 @@ impl Density {
             (Load::separable(model, direction, &product), product.total)
         } else {
             let load =
-                fixed_load(loading, &self.force[0].with(bell.expr()), around.wraps(&[bell.expr()])[0], findings)?;
+                fixed_load(loading, &self.force[0].with(bell.expr()), around.wraps(&[bell.expr()])[0], 1.0, findings)?;
             (Load::nodal(comm, model, direction, &load), load.tally.total)
         };
         let (axes, root_pi) = (0..model.domain.dimension(), std::f64::consts::PI.sqrt());
@@ -77,6 +77,19 @@ impl Density {
         check_inside(&model.domain, inside, most.product(), || format!("at {}", readable::point(&bell.centre[axes])))?;
         Ok(load)
     }
+}
+
+/// The terms that need an integration of their own, each with a direction that stands for its multiples in other components.
+fn with_directions(terms: &[Term]) -> Vec<(&Term, Point)> {
+    let mut distinct: Vec<(&Term, Point)> = Vec::new();
+    for term in terms {
+        let mut open = distinct.iter_mut().filter(|(_, direction)| direction[term.component] == 0.0);
+        match open.find_map(|(known, direction)| Some((known.ratio_of(term)?, direction))) {
+            Some((ratio, direction)) => direction[term.component] = ratio,
+            None => distinct.push((term, [0, 1, 2].map(|a| f64::from(a == term.component)))),
+        }
+    }
+    distinct
 }
 
 /// Refuses a source whose terms all lie outside the domain.
@@ -88,17 +101,24 @@ fn check_outlines(terms: &[Term], around: &Surroundings) -> Result<()> {
     check_inside(around.domain, best.inside, 1.0, whereabouts)
 }
 
-fn fixed_load(loading: Loading, formula: &Formula, wraps: [bool; 3], findings: &mut Findings) -> Result<WeakLoad> {
+fn fixed_load(
+    loading: Loading,
+    formula: &Formula,
+    wraps: [bool; 3],
+    peak: f64,
+    findings: &mut Findings,
+) -> Result<WeakLoad> {
     let Loading { comm, model, around, .. } = loading;
     let mut pattern = around.pattern(formula, [true; 3], wraps);
     pattern.inside.knots = knots(&formula.expr).filter(|_| around.wall.is_none());
-    loads::integrate(comm, model, pattern, around.wall).inspect(|load| findings.note(load.tally))
+    loads::integrate(comm, model, pattern, around.wall, peak).inspect(|load| findings.note(load.tally))
 }
 
 /// The load of a term that moves. It is tried at its peak, and at the start.
 fn moving_load(
     Loading { comm, model, around, step }: Loading,
     term: &Term,
+    direction: Point,
     findings: &mut Findings,
 ) -> Result<MovingLoad> {
     // On a map, no factor belongs to one axis of the box.
@@ -108,7 +128,7 @@ fn moving_load(
     let floor = term.negligible(&moving);
     let patterns = [(moving, axes), (fixed, axes.map(|moves| !moves))]
         .map(|(factor, axes)| around.pattern(&term.pattern.with(factor), axes, term.wraps));
-    let mut load = MovingLoad::new(model, term.component, around.wall, axes, patterns, floor);
+    let mut load = MovingLoad::new(model, direction, around.wall, axes, patterns, floor);
 
     let (fixed, strongest) = (load.fixed_tally, term.outline.as_ref().map_or(end / 2.0, |outline| outline.time()));
     let mut over = |stretches: &[[f64; 2]]| load.update(model, Window { stretches, ..Window::STEADY });

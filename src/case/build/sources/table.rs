@@ -27,7 +27,7 @@ impl ForceTable {
         let gaps = planes.iter().flat_map(|planes| planes.windows(2).map(|pair| pair[1] - pair[0]));
         let knots = Knots { spacing: gaps.fold(f64::INFINITY, f64::min), planes: Some(planes) };
         let inside = Copies { field: self.into_field(), offsets, knots: Some(knots) };
-        loads::integrate(comm, model, Pattern { inside, layers: Vec::new() }, None)
+        loads::integrate(comm, model, Pattern { inside, layers: Vec::new() }, None, 0.0)
     }
 
     fn into_field(self) -> Field {

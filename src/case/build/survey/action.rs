@@ -29,6 +29,8 @@ pub(in crate::build) struct Action {
     pub is_uniform: bool,
     /// The component and the greatest size of its pattern, if they are known.
     pub peak: Option<(usize, f64)>,
+    /// The length of tissue that a prescribed displacement has to push along.
+    pub pushed_length: f64,
     pub signal: Signal,
     /// The signal times what a pattern that moves does at its peak, unless that is not known.
     pub history: Option<Signal>,
@@ -39,7 +41,16 @@ impl Action {
     /// A fixed pattern times a signal.
     pub(super) fn new(around: &Surroundings, subject: &Subject, footprint: Option<Footprint>, signal: Signal) -> Self {
         let (timeline, history) = (Timeline::of(&signal, around.ranges[TIME][1]), Some(signal.clone()));
-        Self { subject: subject.clone(), footprint, is_uniform: false, peak: None, signal, history, timeline }
+        Self {
+            subject: subject.clone(),
+            footprint,
+            is_uniform: false,
+            peak: None,
+            pushed_length: 0.0,
+            signal,
+            history,
+            timeline,
+        }
     }
 
     /// A term of a formula. One that moves is judged by what happens at its peak.
@@ -47,9 +58,7 @@ impl Action {
         let footprint = term.outline.as_ref().map(|outline| outline.footprint);
         let mut action = Self::new(around, subject, footprint, term.signal(pulse));
         action.is_uniform = !term.pattern.expr.uses_space();
-        action.peak = term.outline.as_ref().map(|outline| {
-            (term.component, term.pattern.expr.evaluate(&outline.footprint.centre, outline.time()).abs())
-        });
+        action.peak = term.peak().map(|size| (term.component, size));
         if term.moves() {
             let at_peak =
                 footprint.map(|at| Pulse::Formula(term.pattern.with(term.pattern.expr.at_point(at.centre)).field()));

@@ -12,7 +12,6 @@ use base::comm::Comm;
 use base::readable::{AXES, number, quantity};
 use base::sem::Point;
 use base::sem::enclosure::TIME;
-use base::simd::Precision;
 use base::warning::Warning;
 use engine::elasticity::Wall;
 use engine::elasticity::loads::WIDEST_WRAPPED;
@@ -42,8 +41,8 @@ impl<'a> Survey<'a> {
     ) -> Self {
         let (mut actions, mut remarks) = (Vec::new(), Vec::new());
         let mut inspect = |subject: Subject, found: &Findings, look: &dyn Fn(&mut Inspection)| {
-            let (around, is_single) = (around.on(subject.wall), case.precision == Precision::Single);
-            let mut inspection = Inspection { around, is_single, subject, actions: Vec::new(), remarks: Vec::new() };
+            let mut inspection =
+                Inspection { around: around.on(subject.wall), subject, actions: Vec::new(), remarks: Vec::new() };
             look(&mut inspection);
             inspection.finish(found, step);
             actions.extend(inspection.actions);
@@ -66,6 +65,7 @@ impl<'a> Survey<'a> {
                         let size = tried.map(|point| term.pattern.expr.evaluate(point, 0.0).abs()).fold(0.0, f64::max);
                         it.add(footprint, Some((term.component, comm.all_max(size))), term.signal(&drive.signal));
                     }
+                    it.actions.iter_mut().for_each(|action| action.pushed_length = around.diagonal());
                 }
             });
         }
@@ -76,7 +76,6 @@ impl<'a> Survey<'a> {
 /// The survey of one source or drive.
 struct Inspection<'a> {
     around: Surroundings<'a>,
-    is_single: bool,
     subject: Subject,
     actions: Vec<Action>,
     remarks: Vec<Remark>,
@@ -87,18 +86,15 @@ impl Inspection<'_> {
         let around = self.around;
         let peak = match &source.pattern {
             Pattern::Density(density) => {
-                let (direction, channel) = (density.constant_force(), around.channel());
+                let direction = density.constant_force();
                 if let Some(bell) = density.bell.filter(|_| direction != [0.0; 3] || found.terms.is_empty()) {
                     let (shape, wraps) = (bell.expr(), around.periods.map(|period| period.is_some()));
-                    self.check_pressure(|| channel.is_some_and(|a| direction[a] != 0.0 && bell.widths[a].is_none()));
                     let outline = Outline::of(&around, &shape, &shape, wraps, source.footprint);
                     self.cut(outline.iter().flat_map(|outline| cuts_of_outline(&around, outline)));
                     let peak = direction.map(f64::abs).into_iter().enumerate().max_by(|a, b| a.1.total_cmp(&b.1));
                     self.add(source.footprint, peak, source.signal.clone());
                 }
-                return self.add_terms(found, &source.signal, |term| {
-                    channel == Some(term.component) && is_endless(&around, term)
-                });
+                return self.add_terms(found, &source.signal);
             }
             Pattern::Beam(beam) => {
                 self.check_copies(around.offsets_of_box(beam.extent()).1);
@@ -128,18 +124,23 @@ impl Inspection<'_> {
         if drive.is_still() {
             return;
         }
-        self.add_terms(found, &drive.signal, |term| {
-            let is_piston = || around.channel().is_some() && !term.pattern.expr.over(&around.ranges).is_zero();
-            term.component == face.axis && (is_piston() || (patch.is_none() && is_endless(&around, term)))
-        });
+        self.add_terms(found, &drive.signal);
+        let layers = around.domain.layers.walls.as_flattened().iter();
+        let depth = layers.filter_map(|layer| layer.depths.last().copied()).fold(0.0, f64::max);
+        let presses = |term: &Term| term.component == face.axis || around.is_curved;
+        for (action, term) in self.actions.iter_mut().zip(&found.terms).filter(|(_, term)| presses(term)) {
+            // A piston in a channel, or one without an end, moves the whole of an absorbing layer.
+            let fills_layer = around.channel().is_some() || (patch.is_none() && is_endless(&around, term));
+            action.pushed_length = around.diagonal() + f64::from(fills_layer) * depth;
+        }
     }
 
     fn add(&mut self, footprint: Option<Footprint>, peak: Option<(usize, f64)>, signal: Signal) {
         self.actions.push(Action { peak, ..Action::new(&self.around, &self.subject, footprint, signal) });
     }
 
-    /// Adds the terms of a formula. `presses` tells whether one pushes tissue along a whole absorbing layer.
-    fn add_terms(&mut self, Findings { terms, .. }: &Findings, pulse: &Signal, presses: impl Fn(&Term) -> bool) {
+    /// Adds the terms of a formula.
+    fn add_terms(&mut self, Findings { terms, .. }: &Findings, pulse: &Signal) {
         let around = self.around;
         for term in terms {
             let action = Action::of_term(&around, &self.subject, term, pulse);
@@ -150,7 +151,6 @@ impl Inspection<'_> {
                     self.cut(cuts_of_path(&around, &term.pattern.expr, outline.footprint.centre, &action.signal));
                 }
             }
-            self.check_pressure(|| presses(term));
             self.actions.push(action);
         }
         if !terms.is_empty() && terms.iter().all(|term| term.is_zero(&around)) {
@@ -189,13 +189,6 @@ impl Inspection<'_> {
         if !is_complete {
             let cause = "may reach over many periods of the domain, and its far copies are left out";
             self.warn("dropped-copies", cause, "if it does, lengthen the domain, or give the load a periodic formula");
-        }
-    }
-
-    fn check_pressure(&mut self, presses: impl Fn() -> bool) {
-        if self.is_single && presses() {
-            let cause = "presses along the whole of an absorbing layer, which may take more pressure than single precision can hold";
-            self.warn("pressed-layer", cause, "use double precision");
         }
     }
 

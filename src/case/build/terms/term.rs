@@ -58,6 +58,18 @@ impl Term {
         self.pattern.expr.uses_time()
     }
 
+    /// The factor by which `other` is a multiple of it, if it is one.
+    pub fn ratio_of(&self, other: &Self) -> Option<f64> {
+        let [own, others] = [self, other].map(|term| term.pattern.expr.without_constant());
+        let is_alike = own.1 == others.1 && self.time == other.time && self.wraps == other.wraps;
+        Some(others.0 / own.0).filter(|ratio| is_alike && ratio.is_finite())
+    }
+
+    /// The size of its pattern where it is strongest, if that is known.
+    pub fn peak(&self) -> Option<f64> {
+        self.outline.as_ref().map(|outline| self.pattern.expr.evaluate(&outline.footprint.centre, outline.time()).abs())
+    }
+
     /// Whether its bounds show it to be zero throughout the domain and the run.
     pub fn is_zero(&self, around: &Surroundings) -> bool {
         self.wraps == [false; 3] && self.pattern.expr.over(&around.ranges).is_zero()

@@ -41,12 +41,15 @@ impl Case {
         self.mesh.refine
     }
 
-    /// Takes the `faces` of an earlier run or of a like case, along the chosen axes that have the same ends.
+    /// Takes the `faces` of an earlier run or of a like case, along the axes that have the same ends. An axis with its
+    /// own `elements` must have as many.
     #[doc(hidden)]
     pub fn hold_mesh(&mut self, held: &[Vec<f64>]) -> Result<()> {
         let mut faces = self.faces();
         for ((own, held), given) in faces.iter_mut().zip(held).zip(&self.mesh.axes) {
-            if given.elements.is_none() && (own.first(), own.last()) == (held.first(), held.last()) {
+            if (given.elements.is_none() || own.len() == held.len())
+                && (own.first(), own.last()) == (held.first(), held.last())
+            {
                 own.clone_from(held);
             }
         }

@@ -9,6 +9,7 @@ mod choose;
 mod demands;
 mod emitters;
 mod features;
+mod fluid_planes;
 mod keys;
 mod scan;
 mod sizes;

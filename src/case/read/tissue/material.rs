@@ -98,7 +98,11 @@ pub fn read_medium(
     }
     let regions = regions.iter().enumerate().map(read_region).collect::<Result<_>>()?;
     let frequency = fits.first().map_or(0.0, |fit| fit.band[0].sqrt() * fit.band[1].sqrt());
-    Ok((Medium { background: background.material(), regions, frequency, preload: None }, fits, variants))
+    Ok((
+        Medium { background: background.material(), regions, frequency, preload: None, ramps_edges: true },
+        fits,
+        variants,
+    ))
 }
 
 impl Keys {

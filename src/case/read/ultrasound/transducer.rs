@@ -99,7 +99,12 @@ impl Transducer {
         let (reach, varies) = (beam.reach(), attenuation.field.constant.is_none());
         let [lateral, elevation] = beam.envelope(reach);
         for a in (0..scope.dimension).filter(|&a| varies || domain.periodic()[a]) {
-            let own = placement.axes()[a];
+            let (own, period) = (placement.axes()[a], domain.inner.axes()[a].length());
+            if domain.periodic()[a] {
+                // It must not matter which of the periods the domain shows.
+                [corners[0][own], corners[1][own]] =
+                    if own == 2 { [0.0, period] } else { [-period / 2.0, period / 2.0] };
+            }
             let [from, to] = [lateral, elevation, [beam.rear(), reach]][own];
             (corners[0][own], corners[1][own]) = (corners[0][own].min(from), corners[1][own].max(to));
         }

@@ -81,6 +81,25 @@ impl ApertureKeys {
     }
 }
 
+/// Warns if the `value` that scales a beam gives it an `intensity` that moves no tissue.
+fn check_strength(scope: &Scope, value: Value, intensity: f64, unit: &str) {
+    /// In W/m². A push has about a hundred times as much, or more.
+    const WEAKEST: f64 = 1.1e4;
+    if intensity < WEAKEST {
+        let cause =
+            format!("a beam has an intensity of {} W/cm2, which is far too weak for a push", number(intensity / 1e4));
+        let remedy = format!("check its units, as plain numbers are in {unit}");
+        scope.warn(Warning::new("weak-beam", cause, remedy).at(&scope.document.place(value)));
+    }
+}
+
+/// The intensity that a beam's `peak` gives.
+pub fn read_peak(scope: &Scope, value: Value) -> Result<f64> {
+    scope
+        .number(value, "peak", Dimension::Intensity, Sign::Positive)
+        .inspect(|&peak| check_strength(scope, value, peak, "W/m2"))
+}
+
 /// What a beam is scaled to.
 pub(super) enum Scale {
     /// The greatest pressure on its axis, in the tissue.
@@ -94,9 +113,13 @@ impl Scale {
         let read = |value, key, dimension| scope.number(value, key, dimension, Sign::Positive);
         match keys {
             [Some(peak), None, None] => {
-                Ok(Self::Pressure((2.0 * DENSITY * sound_speed * read(peak, "peak", Dimension::Intensity)?).sqrt()))
+                Ok(Self::Pressure((2.0 * DENSITY * sound_speed * read_peak(scope, peak)?).sqrt()))
             }
-            [None, Some(pressure), None] => read(pressure, "pressure", Dimension::Pressure).map(Self::Pressure),
+            [None, Some(value), None] => {
+                let pressure = read(value, "pressure", Dimension::Pressure)?;
+                check_strength(scope, value, pressure.powi(2) / (2.0 * DENSITY * sound_speed), "Pa");
+                Ok(Self::Pressure(pressure))
+            }
             [None, None, Some(index)] => read(index, "mechanical_index", Dimension::Number).map(Self::MechanicalIndex),
             [None, None, None] => {
                 let remedy = "add one of `peak: \"500 W/cm2\"`, `pressure: \"3 MPa\"` and `mechanical_index: 1.5`";

@@ -61,6 +61,22 @@ impl Expr {
         }
     }
 
+    /// The numbers among the factors of a product, and the product of the others.
+    pub fn without_constant(&self) -> (f64, Expr) {
+        match self {
+            Self::Number(value) => (*value, Number(1.0)),
+            Self::Unary(Unary::Negate, argument) => {
+                let (constant, rest) = argument.without_constant();
+                (-constant, rest)
+            }
+            Self::Binary(operator @ (Binary::Multiply | Binary::Divide), sides) => {
+                let [left, right] = sides.each_ref().map(Self::without_constant);
+                (operator.apply(left.0, right.0), operator.of(left.1, right.1))
+            }
+            _ => (1.0, self.clone()),
+        }
+    }
+
     /// The same function, with exp, sin and cos of (space + time) written as products of the two.
     pub fn untangled(&self) -> Expr {
         match self {

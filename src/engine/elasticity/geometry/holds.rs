@@ -1,7 +1,8 @@
 //! The *held* nodes, whose displacement is prescribed by a region's `motion` or a wall's `patch`. Forces cannot move them.
 //!
 //! Their boundary is a staircase. A shape also takes the nodes just outside it, so that the staircase acts as its surface
-//! does. Every rank has the whole grid's, since a compartment of tissue may span them all.
+//! does. Where it passes between two nodes that would both be free, it takes the nearer, so a thin sheet has no gaps.
+//! Every rank has the whole grid's, since a compartment of tissue may span them all.
 
 use crate::elasticity::material::{Medium, Shape};
 use crate::elasticity::{Domain, Face};
@@ -14,6 +15,9 @@ use rayon::prelude::*;
 const REACH: f64 = 0.2;
 /// A node on a wall is tried this share of an element inside it.
 const HAIR: f64 = 1e-8;
+/// How often the way between two points is halved in search of a held region, and the most parts that are followed.
+const HALVINGS: usize = 24;
+const MOST_PARTS: usize = 8;
 
 /// The held nodes of a grid. An absorbing layer repeats its wall.
 #[derive(Default)]
@@ -27,10 +31,18 @@ pub struct Holds {
     sliding: Vec<Face>,
 }
 
-/// For each node of each axis: its coordinate, and those towards its two neighbours.
+/// The way from a node to its neighbour along an axis, in the coordinate of the box.
+#[derive(Clone, Copy)]
+struct Way {
+    from: f64,
+    to: f64,
+    neighbour: usize,
+}
+
+/// For each node of each axis: its coordinate, and the ways to its two neighbours.
 struct Stencils<'a> {
     domain: &'a Domain,
-    axes: [Vec<[f64; 3]>; 3],
+    axes: [Vec<(f64, [Way; 2])>; 3],
 }
 
 impl<'a> Stencils<'a> {
@@ -39,11 +51,11 @@ impl<'a> Stencils<'a> {
         let axes = [0, 1, 2].map(|a| {
             let (x, first, last) = (&nodes[a], inner[a].start, inner[a].end - 1);
             let stencil = |i: usize| {
-                let towards = |from: usize, to: usize| x[from] + REACH * (x[to] - x[from]);
+                let way = |from: usize, neighbour: usize| Way { from: x[from], to: x[neighbour], neighbour };
                 if domain.periodic()[a] && (i == first || i == last) {
-                    [x[first], towards(last, last - 1), towards(first, first + 1)]
+                    (x[first], [way(last, last - 1), way(first, first + 1)])
                 } else {
-                    [x[i], towards(i, i.saturating_sub(1).max(first)), towards(i, (i + 1).min(last))]
+                    (x[i], [way(i, i.saturating_sub(1).max(first)), way(i, (i + 1).min(last))])
                 }
             };
             // A layer takes the stencil of its wall. A node on an axis of symmetry is held if its neighbour is.
@@ -53,13 +65,43 @@ impl<'a> Stencils<'a> {
         Self { domain, axes }
     }
 
+    /// The physical position at a `share` of the way from a node to its neighbour on one side.
+    fn towards(&self, node: [usize; 3], (axis, side): (usize, usize), share: f64) -> Point {
+        let (mut reference, way) = ([0, 1, 2].map(|a| self.axes[a][node[a]].0), self.axes[axis][node[axis]].1[side]);
+        reference[axis] = way.from + share * (way.to - way.from);
+        self.domain.position(self.domain.nearest_inner(reference, HAIR))
+    }
+
     /// A node's physical position, and then those around it along `axes`.
     fn points(&self, node: [usize; 3], axes: impl Iterator<Item = usize>) -> impl Iterator<Item = Point> {
-        let moves = [(0, 0)].into_iter().chain(axes.flat_map(|axis| [(axis, 1), (axis, 2)]));
-        moves.map(move |(axis, which)| {
-            let reference = [0, 1, 2].map(|a| self.axes[a][node[a]][if a == axis { which } else { 0 }]);
-            self.domain.position(self.domain.nearest_inner(reference, HAIR))
-        })
+        let around = axes.flat_map(|axis| [(axis, 0), (axis, 1)]).map(move |side| self.towards(node, side, REACH));
+        [self.towards(node, (0, 1), 0.0)].into_iter().chain(around)
+    }
+
+    /// [`Self::region`], or else the latest that passes on the node's half of the way to a free neighbour.
+    fn region_or_sheet(&self, medium: &Medium, node: [usize; 3]) -> Result<u16> {
+        let (mut latest, sides) =
+            (self.region(medium, node)?, (0..2 * self.domain.dimension()).map(|n| (n / 2, n % 2)));
+        if latest > 0 {
+            return Ok(latest);
+        }
+        // The two ends of a periodic axis are tried apart.
+        let is_seam = sides.clone().any(|(a, side)| self.axes[a][node[a]].1[side].from != self.axes[a][node[a]].0);
+        if !is_seam && !may_hold(medium, bounds(sides.clone().map(|side| self.towards(node, side, 0.5)))) {
+            return Ok(0);
+        }
+        for (axis, side) in sides {
+            let Some(number) = held_between(medium, [0.0, 0.5].map(|share| self.towards(node, (axis, side), share)))
+            else {
+                continue;
+            };
+            let mut neighbour = node;
+            neighbour[axis] = self.axes[axis][node[axis]].1[side].neighbour;
+            if self.region(medium, neighbour)? == 0 {
+                latest = latest.max(number as u16);
+            }
+        }
+        Ok(latest)
     }
 
     /// The held region at a node, or else the latest around it, or 0.
@@ -81,13 +123,46 @@ impl<'a> Stencils<'a> {
     }
 }
 
+/// The corners of the box round some points.
+fn bounds(points: impl IntoIterator<Item = Point>) -> [Point; 2] {
+    let widen = |[low, high]: [Point; 2], point: Point| {
+        [[0, 1, 2].map(|a| low[a].min(point[a])), [0, 1, 2].map(|a| high[a].max(point[a]))]
+    };
+    points.into_iter().fold([[f64::INFINITY; 3], [f64::NEG_INFINITY; 3]], widen)
+}
+
+/// Whether a held region may show in a box, as far as the bounds of the shapes tell.
+fn may_hold(medium: &Medium, corners: [Point; 2]) -> bool {
+    let mut uppermost = medium.regions.iter().rev().map(|region| (region.is_held, region.shape.covers(corners)));
+    let decides = |&(is_held, covers): &(bool, Option<bool>)| covers == Some(true) || (is_held && covers.is_none());
+    uppermost.find(decides).is_some_and(|(is_held, _)| is_held)
+}
+
+/// The number of a held region that lies between two points, however thin it is.
+fn held_between(medium: &Medium, ends: [Point; 2]) -> Option<usize> {
+    let middle = |[from, to]: [Point; 2]| [0, 1, 2].map(|a| (from[a] + to[a]) / 2.0);
+    let held_at = |&part: &[Point; 2]| medium.number_at(middle(part)).ok().filter(|&number| medium.is_held(number));
+    let mut parts = vec![ends];
+    for _ in 0..HALVINGS {
+        parts.retain(|&part| may_hold(medium, bounds(part)));
+        let found = parts.iter().filter_map(held_at).max();
+        if found.is_some() || parts.is_empty() || parts.len() >= MOST_PARTS {
+            return found;
+        }
+        parts = parts.iter().flat_map(|&part| [[part[0], middle(part)], [middle(part), part[1]]]).collect();
+    }
+    None
+}
+
 impl Holds {
-    pub fn new(domain: &Domain, medium: &Medium) -> Result<Self> {
+    /// Unless it `closes_sheets`, a region holds no node for passing between two.
+    pub fn new(domain: &Domain, medium: &Medium, closes_sheets: bool) -> Result<Self> {
         let (stencils, shape) = (Stencils::new(domain), domain.grid.shape());
         let mut regions = vec![0; if medium.has_held_regions() { shape.iter().product() } else { 0 }];
+        let region_at = if closes_sheets { Stencils::region_or_sheet } else { Stencils::region };
         let fault = regions.par_chunks_mut(shape[0]).enumerate().find_map_first(|(line, regions)| {
             let fill = |(i, region): (usize, &mut u16)| {
-                stencils.region(medium, [i, line % shape[1], line / shape[1]]).map(|number| *region = number)
+                region_at(&stencils, medium, [i, line % shape[1], line / shape[1]]).map(|number| *region = number)
             };
             crate::interrupt::check().and_then(|()| regions.iter_mut().enumerate().try_for_each(fill)).err()
         });
@@ -108,7 +183,7 @@ impl Holds {
                 face.has(node, shape) && stencils.is_in_patch(*face, patch, node).unwrap_or(false)
             };
             domain.patches.iter().any(in_patch)
-                || (medium.has_held_regions() && stencils.region(medium, node).is_ok_and(|number| number > 0))
+                || (medium.has_held_regions() && stencils.region_or_sheet(medium, node).is_ok_and(|number| number > 0))
         })
     }
 

@@ -4,17 +4,18 @@ use super::adaptive::{Projection, Section, Window};
 use super::pattern::Pattern;
 use super::weak::{Tally, circumferences};
 use crate::elasticity::{Face, Model};
+use base::sem::Point;
 use base::simd::Real;
 use base::storage::Layout;
 
-/// A function of time and of some axes, times a fixed function of the others, along one component.
+/// A function of time and of some axes, times a fixed function of the others, in one direction.
 ///
 /// Only the first is integrated in each step, and only where it acts. For a push that moves along one axis, that is
 /// a few elements of a line.
 pub struct MovingLoad {
     layout: Layout,
     positions: Vec<usize>,
-    component: usize,
+    direction: Point,
     wall: Option<Face>,
     moving: Projection,
     fixed: Projection,
@@ -27,7 +28,7 @@ impl MovingLoad {
     /// force is per area.
     pub fn new(
         model: &Model,
-        component: usize,
+        direction: Point,
         wall: Option<Face>,
         axes: [bool; 3],
         [moving, fixed]: [Pattern; 2],
@@ -43,7 +44,7 @@ impl MovingLoad {
         Self {
             layout: model.layout.clone(),
             positions: model.layout.positions(),
-            component,
+            direction,
             wall,
             moving: moving.above(floor),
             fixed,
@@ -72,15 +73,18 @@ impl MovingLoad {
         };
         let (Some(moving), Some(fixed)) = (self.moving.row(node), self.fixed.row(node)) else { return };
         let (row, factor) = if moving.len() > 1 { (moving, fixed[0]) } else { (fixed, moving[0]) };
-        let values = &mut values[self.component * self.layout.row_len..];
-        let mut subtract = |position: usize, load: f64| {
-            values[position] = T::from_f64(values[position].to_f64() - scale * factor * load);
-        };
-        let loads = self.positions[first..].iter().zip(row);
-        match &self.circumferences {
-            Some(all) => (loads.zip(&all[line * self.positions.len() + first..]))
-                .for_each(|((&position, load), circumference)| subtract(position, load * circumference)),
-            None => loads.for_each(|(&position, &load)| subtract(position, load)),
+        for (values, along) in
+            values.chunks_exact_mut(self.layout.row_len).zip(self.direction).filter(|row| row.1 != 0.0)
+        {
+            let mut subtract = |position: usize, load: f64| {
+                values[position] = T::from_f64(values[position].to_f64() - scale * along * factor * load);
+            };
+            let loads = self.positions[first..].iter().zip(row);
+            match &self.circumferences {
+                Some(all) => (loads.zip(&all[line * self.positions.len() + first..]))
+                    .for_each(|((&position, load), circumference)| subtract(position, load * circumference)),
+                None => loads.for_each(|(&position, &load)| subtract(position, load)),
+            }
         }
     }
 }

@@ -94,6 +94,8 @@ pub struct Medium {
     pub frequency: f64,
     /// What a static solve adds to the prestress of every material that has that term.
     pub preload: Option<NodalStress>,
+    /// Whether a cell loses its shear stiffness gradually as the edge of a fluid enters it.
+    pub ramps_edges: bool,
 }
 
 impl Medium {

@@ -32,6 +32,8 @@ pub struct Laminates {
     pub stiffest: [f64; 2],
     /// Whether any of them is in an absorbing layer.
     pub reach_layers: bool,
+    /// The increasing places of those that the edge of a fluid has softened. Their moduli are those of no tissue.
+    pub soft_edges: Vec<usize>,
 }
 
 /// The sum of some strengths, in which a viscosity counts `stiffening` times.

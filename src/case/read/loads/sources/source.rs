@@ -8,7 +8,7 @@ use super::scaling::Scaling;
 use crate::read::loads::pulses::read_signal;
 use crate::read::ultrasound::tissue::AcousticTissue;
 use crate::read::ultrasound::transducer::{Transducer, TransducerKeys};
-use crate::read::ultrasound::transmit::ApertureKeys;
+use crate::read::ultrasound::transmit::{ApertureKeys, read_peak};
 use crate::schema::sources as schema;
 use crate::syntax::formula::Dimension;
 use crate::syntax::{InputBytes, Node, Scope, Value};
@@ -92,7 +92,7 @@ pub fn read_source(
             mirror,
             pulse,
         } => {
-            let peak = scope.number(peak, "peak", Dimension::Intensity, Sign::Positive)?;
+            let peak = read_peak(scope, peak)?;
             let intensity = scope.files.beam(document, file)?;
             let constant = |value, key: &str, dimension, stored: Option<f64>| {
                 let given = scope.optional(value, key, dimension, Sign::Positive)?;

@@ -1,21 +1,27 @@
 //! ∫ f v over one element, or over its section along some axes, and perhaps over a time.
 
+use super::chart::{Chart, Located, MOST_MAPPED, Tangent, corners};
 use crate::elasticity::loads::pattern::{Copies, Knots, Pattern, zone_of};
 use crate::elasticity::loads::weak::Tally;
 use crate::elasticity::{Domain, Face};
 use base::sem::enclosure::{Enclosure, Ranges, TIME};
 use base::sem::quadrature::Rule;
-use base::sem::subdivision::{Effort, Subdivision};
+use base::sem::subdivision::{Effort, Subdivision, with_interval};
 use base::sem::{Axis, Lattice, Point, indices, lagrange, map};
 
 /// The most nodes along an element, and the most points of a rule.
 const MOST_NODES: usize = Axis::MAX_ORDER + 1;
 const MOST_POINTS: usize = MOST_NODES + 1;
-/// The most points that are mapped at once.
-const MOST_MAPPED: usize = 216;
 /// The most samples in an element: if it is cut at the planes between voxels, and if it is cut evenly.
 const MOST_ALIGNED: f64 = 1e7;
 const MOST_EVEN: usize = 70_000;
+/// A function is thin along an axis on which it is this steep, as a Gaussian of about a fifteenth of the element is.
+const THIN: f64 = 100.0;
+/// The most work in a chart, whose pieces cost more. A function that needs more is not thin, but oscillates.
+const MOST_CHARTED: usize = 200_000;
+/// The cells that cover a flat and a bent face of an element in a piece of its chart, and the least error in its place.
+const FACE_CELLS: [f64; 2] = [1.0, 4.0];
+const FACE_PRECISION: f64 = 1e-4;
 
 /// The rules for the pieces of an element.
 pub(super) struct Quadrature {
@@ -161,7 +167,7 @@ impl<'a> Element<'a> {
     }
 
     fn bounds_of_copies(&self, times: [f64; 2]) -> impl Iterator<Item = (Point, Enclosure)> {
-        let coordinates = self.coordinates(&[self.cell[0], self.cell[1], self.cell[2], times]);
+        let coordinates = self.coordinates(&with_interval(self.cell, TIME, times));
         self.copies.offsets.iter().map(move |&offset| (offset, self.enclose(coordinates, offset)))
     }
 
@@ -193,23 +199,118 @@ impl<'a> Element<'a> {
                     tally = tally.and(self.add_voxels(knots, rules, offset, local));
                     continue;
                 }
+                let rule = |piece: &Ranges, measure: f64| {
+                    let mut times = Points::new(&rules.time, piece[TIME]);
+                    (0..times.count).for_each(|i| times.weights[i] *= measure * (window.weight)(times.at[i]));
+                    ([0, 1, 2].map(|a| Points::new(&rules.space, piece[a])), times)
+                };
+                let is_charted = self.each_charted(rules, times, offset, &mut |chart, piece, measure| {
+                    let (points, times) = rule(piece, measure);
+                    self.add_charted((chart, piece), &points, &times, offset, local, &mut tally);
+                });
+                if is_charted {
+                    continue;
+                }
                 let subdivision = Subdivision {
                     enclose: &|cell| self.enclose(self.coordinates(cell), offset),
                     visit: &mut |piece, measure| {
-                        let mut times = Points::new(&rules.time, piece[TIME]);
-                        (0..times.count).for_each(|i| times.weights[i] *= measure * (window.weight)(times.at[i]));
-                        let points = [0, 1, 2].map(|a| Points::new(&rules.space, piece[a]));
+                        let (points, times) = rule(piece, measure);
                         self.add_piece(&points, &times, offset, local, &mut tally);
                     },
                     effort: rules.effort,
                     floor: rules.floor,
                     across: Some(&rules.across),
                 };
-                let unresolved = subdivision.run(&[self.cell[0], self.cell[1], self.cell[2], times]);
+                let unresolved = subdivision.run(&with_interval(self.cell, TIME, times));
                 doubt += unresolved * (window.weight)((times[0] + times[1]) / 2.0).abs();
             }
         }
         Tally { doubt, ..tally }
+    }
+
+    /// The chart of a mapped element of the user's box, if a copy is thin along two physical axes, or along one and in
+    /// time. A shape with a curved outline gains nothing from it, nor does one that is wide along two of those axes.
+    fn chart(&self, floor: f64, times: [f64; 2], offset: Point) -> Option<Chart<'a>> {
+        let is_volume = self.limits[..self.domain.dimension()].iter().all(|limits| limits[0].is_infinite());
+        let (map, cell) = (self.domain.map.as_deref().filter(|_| is_volume)?, with_interval(self.cell, TIME, times));
+        let extent = self.coordinates(&cell).map(|coordinate| [coordinate.low, coordinate.high]);
+        let over = |ranges: &Ranges| self.enclose(Enclosure::coordinates(ranges), offset);
+        let (whole, instant) = (over(&extent).detail, with_interval(extent, TIME, [(times[0] + times[1]) / 2.0; 2]));
+        let thin = [0, 1, 2, TIME].map(|a| whole.planes[a] || whole.creases[a] > 0.0 || whole.steepness[a] > THIN);
+        let is_wide = |&a: &usize| {
+            let edge = |eighths: u8| extent[a][0] + (extent[a][1] - extent[a][0]) * f64::from(eighths) / 8.0;
+            (0..8).filter(|&n| over(&with_interval(extent, a, [edge(n), edge(n + 1)])).magnitude() > floor).count() > 4
+        };
+        let is_suited = thin.iter().filter(|&&is_thin| is_thin).count() > 1
+            && over(&instant).detail.creases == [0.0; 4]
+            && (0..3).filter(|&a| thin[a]).filter(is_wide).count() < 2;
+        is_suited.then(|| Chart::new(map, cell, [thin[0], thin[1], thin[2]], &extent))?
+    }
+
+    /// Visits the pieces of a copy in its [`Self::chart`], each cut to the element. Returns false if no chart resolves it.
+    fn each_charted(
+        &self,
+        rules: &Quadrature,
+        times: [f64; 2],
+        offset: Point,
+        visit: &mut dyn FnMut(&Chart, &Ranges, f64),
+    ) -> bool {
+        let Some(chart) = self.chart(rules.floor, times, offset) else { return false };
+        let each_piece = |visit: &mut dyn FnMut(&Ranges, f64)| {
+            let enclose = &|cell: &Ranges| self.enclose(chart.coordinates(cell), offset);
+            let effort = Effort { bend: Effort::BRISK_LINE.bend, work: MOST_CHARTED, ..rules.effort };
+            Subdivision { enclose, visit, effort, floor: rules.floor, across: Some(&rules.space) }.run(&chart.cover)
+        };
+        if each_piece(&mut |_, _| ()) > 0.0 {
+            return false;
+        }
+        each_piece(&mut |piece, measure| {
+            let inside = Subdivision {
+                enclose: &|cell| chart.indicator(cell),
+                visit: &mut |part, width| visit(&chart, &with_interval(*part, TIME, piece[TIME]), measure * width),
+                effort: Effort {
+                    creased_cells: FACE_CELLS,
+                    precision: rules.effort.precision.max(FACE_PRECISION),
+                    ..rules.effort
+                },
+                floor: 0.0,
+                across: Some(&rules.across),
+            };
+            inside.run(&with_interval(*piece, TIME, [0.0; 2]));
+        });
+        true
+    }
+
+    /// As [`Self::add_piece`], for a piece of a chart. Its points form no lattice in the box.
+    fn add_charted(
+        &self,
+        (chart, piece): (&Chart, &Ranges),
+        points: &[Points; 3],
+        times: &Points,
+        offset: Point,
+        local: &mut [f64],
+        tally: &mut Tally,
+    ) {
+        let ([x, y, z], [nx, ny, _]) = (points, self.section.element_shape(self.domain.order()));
+        let mut weights =
+            indices([x.count, y.count, z.count]).map(|[i, j, k]| x.weights[i] * y.weights[j] * z.weights[k]);
+        let lattice = Lattice::Product(points.each_ref().map(Points::coordinates));
+        lattice.each_part(&|part| part.len() <= MOST_MAPPED, &mut vec![(); lattice.len()], &mut |part, _| {
+            let found = &mut [Located::default(); MOST_MAPPED][..part.len()];
+            chart.locate(piece, part, found);
+            let (positions, values) =
+                (&mut [[0.0; 3]; MOST_MAPPED][..part.len()], &mut [0.0; MOST_MAPPED][..part.len()]);
+            (0..part.len()).for_each(|i| positions[i] = [0, 1, 2].map(|a| found[i].position[a] + offset[a]));
+            self.add_times(Lattice::Points(positions), times, values, tally);
+            for (found, value) in found.iter().zip(values) {
+                let load = weights.next().unwrap_or(0.0) * found.stretch * *value;
+                (tally.total, tally.magnitude) = (tally.total + load, tally.magnitude + load.abs());
+                let [along_x, along_y, along_z] = [0, 1, 2].map(|a| self.basis(a, found.reference[a]));
+                for (plane, factor) in local.chunks_exact_mut(nx * ny).zip(along_z) {
+                    add_product(&along_y.map(|value| load * factor * value), &along_x[..nx], plane);
+                }
+            }
+        });
     }
 
     /// Adds one copy of a fixed function of voxels: on the pieces between its planes if it can, and else on even ones.
@@ -315,22 +416,12 @@ impl<'a> Element<'a> {
         });
         let lattice = Lattice::Product([0, 1, 2].map(|a| &inner[a][..points[a].count]));
         let fits = |part: Lattice| part.len() <= MOST_MAPPED;
-        let mut integrate = |positions: Lattice, values: &mut [f64]| {
-            let samples = &mut [0.0; MOST_MAPPED][..values.len()];
-            for (&time, weight) in times.coordinates().iter().zip(times.weights) {
-                self.copies.field.on(positions, time, samples);
-                values.iter_mut().zip(&*samples).for_each(|(value, sample)| *value += weight * sample);
-            }
-            if let Some(bad) = values.iter().position(|value| !value.is_finite()) {
-                tally.undefined.get_or_insert(positions.point(bad));
-            }
-        };
         lattice.each_part(&fits, values, &mut |part, values| {
-            let Some(map) = map else { return integrate(part, values) };
+            let Some(map) = map else { return self.add_times(part, times, values, tally) };
             let positions = &mut [[0.0; 3]; MOST_MAPPED][..values.len()];
             map.positions(part, positions);
             positions.iter_mut().for_each(|position| *position = [0, 1, 2].map(|a| position[a] + offset[a]));
-            integrate(Lattice::Points(positions), values);
+            self.add_times(Lattice::Points(positions), times, values, tally);
         });
         if let Some(map) =
             map.filter(|_| self.section.normal.is_some() || self.section.axes == Section::whole(self.domain).axes)
@@ -356,6 +447,18 @@ impl<'a> Element<'a> {
         }
     }
 
+    /// Adds to `values` the integral over the `times` at some physical `positions`.
+    fn add_times(&self, positions: Lattice, times: &Points, values: &mut [f64], tally: &mut Tally) {
+        let samples = &mut [0.0; MOST_MAPPED][..values.len()];
+        for (&time, weight) in times.coordinates().iter().zip(times.weights) {
+            self.copies.field.on(positions, time, samples);
+            values.iter_mut().zip(&*samples).for_each(|(value, sample)| *value += weight * sample);
+        }
+        if let Some(bad) = values.iter().position(|value| !value.is_finite()) {
+            tally.undefined.get_or_insert(positions.point(bad));
+        }
+    }
+
     /// The enclosure of one copy, given those of the `coordinates`.
     fn enclose(&self, mut coordinates: [Enclosure; 4], offset: Point) -> Enclosure {
         for (coordinate, offset) in coordinates.iter_mut().zip(offset) {
@@ -368,34 +471,10 @@ impl<'a> Element<'a> {
     fn coordinates(&self, cell: &Ranges) -> [Enclosure; 4] {
         let mut cell = *cell;
         (0..3).for_each(|a| cell[a] = cell[a].map(|x| x.clamp(self.limits[a][0], self.limits[a][1])));
-        let mut coordinates = Enclosure::coordinates(&cell);
-        let Some(map) = &self.domain.map else { return coordinates };
-        let (centre, lengths) = ([0, 1, 2].map(|a| (cell[a][0] + cell[a][1]) / 2.0), cell.map(|[a, b]| b - a));
-        let (position, jacobian) = (map.position(centre), map.jacobian(centre));
-        let corners = Lattice::Product([0, 1, 2].map(|a| &cell[a][..1 + usize::from(lengths[a] > 0.0)]));
-        let mapped = &mut [[0.0; 3]; 8][..corners.len()];
-        map.positions(corners, mapped);
-        // The map's tangent, widened by twice what it misses at the corners.
-        let mut bend = [0.0f64; 3];
-        for (corner, mapped) in corners.points().zip(mapped) {
-            let way = [0, 1, 2].map(|b| corner[b] - centre[b]);
-            (0..3).for_each(|a| bend[a] = bend[a].max((mapped[a] - position[a] - map::dot(jacobian[a], way)).abs()));
-        }
-        // The bend is put down to the axes that have been halved least, so that halving them removes it.
-        let sides = [0, 1, 2].map(|b| self.cell[b][1] - self.cell[b][0]);
-        let shares = [0, 1, 2].map(|b| (lengths[b] / sides[b]).max(0.0));
-        let longest = shares.into_iter().fold(0.0, f64::max);
-        // In a very thin cell, rounding would pass for a bend and hide a plane.
-        let rounding = 16.0 * f64::EPSILON * (map::norm(position) + map::norm(sides));
-        for a in 0..3 {
-            let slope = |b: usize| jacobian[a][b].abs() * lengths[b];
-            let half = (0..3).map(slope).sum::<f64>() / 2.0 + 2.0 * bend[a];
-            let is_bent = longest > 0.0 && bend[a] > 1e-9 * half + rounding;
-            let bent = |b: usize| if is_bent { bend[a] * (shares[b] / longest).powi(2) } else { 0.0 };
-            let change = std::array::from_fn(|b| if b == TIME { 0.0 } else { slope(b) + bent(b) });
-            coordinates[a] = Enclosure { change, ..Enclosure::between(position[a] - half, position[a] + half) };
-        }
-        coordinates
+        let Some(map) = self.domain.map.as_deref() else { return Enclosure::coordinates(&cell) };
+        let mapped = &mut [[0.0; 3]; 8][..corners(&cell).len()];
+        map.positions(corners(&cell), mapped);
+        Tangent::of(map, &cell).enclose(&self.cell, &cell, mapped)
     }
 }
 

@@ -1,5 +1,6 @@
 //! Adaptive quadrature: each element is divided until Gauss rules resolve the pattern.
 
+mod chart;
 mod element;
 mod projection;
 mod steady;

@@ -11,16 +11,19 @@ use base::comm::Comm;
 use base::error::Result;
 use rayon::prelude::*;
 
-/// Elements are left out where a load is below this share of a size that it has throughout some element.
+/// A load is left out where it is below this share of its peak, or of a size that it has throughout some element.
 const NEGLIGIBLE: f64 = 1e-12;
 /// The rule for voxels is refined until an element's load changes by less than this share of the whole ∫ |f|.
 const VOXEL_TOLERANCE: f64 = 1e-5;
 
 /// ∫ f v over the volume, or over the physical area of a `wall`. Refuses an f that is not finite.
-pub fn integrate(comm: &Comm, model: &Model, pattern: Pattern, wall: Option<Face>) -> Result<WeakLoad> {
+///
+/// `peak` is a size that f has somewhere, or 0. Without it, a thin load's tails would take most of the work.
+pub fn integrate(comm: &Comm, model: &Model, pattern: Pattern, wall: Option<Face>, peak: f64) -> Result<WeakLoad> {
     let (domain, inside) = (&model.domain, pattern.inside.clone());
     let load = of_fine_voxels(model, &inside).unwrap_or_else(|| {
-        let mut projection = Projection::thorough(model, pattern, Section::of_force(domain, wall));
+        let mut projection =
+            Projection::thorough(model, pattern, Section::of_force(domain, wall)).above(NEGLIGIBLE * peak);
         let tally = match wall.is_some() || inside.planes_on(domain).is_some() {
             true => projection.integrate(domain, Window::STEADY).over_ranks(comm),
             false => integrate_volume(comm, domain, &mut projection, inside.knots.is_some()),
@@ -42,7 +45,7 @@ fn integrate_volume(comm: &Comm, domain: &Domain, projection: &mut Projection, h
     };
     let mut acting: Vec<_> = projection.elements.par_iter().map(bounds).collect();
     let sure = acting.iter().map(|&(_, least, ..)| least).filter(|size| size.is_finite()).fold(0.0, f64::max);
-    projection.rules.floor = NEGLIGIBLE * comm.all_max(sure);
+    projection.rules.floor = projection.rules.floor.max(NEGLIGIBLE * comm.all_max(sure));
     acting.retain(|&(_, _, greatest, _)| greatest > projection.rules.floor);
     projection.set_elements(domain, acting.iter().map(|&(index, ..)| index).collect());
     let fill = |projection: &mut Projection, is_inside: bool, is_nodal: bool| {

@@ -15,6 +15,8 @@ pub(super) struct Laminate {
     pub excess: Vec<f64>,
     /// The arithmetic means of the instant modulus and of the viscosity.
     pub stiffest: [f64; 2],
+    /// Whether it is on its way to becoming a fluid.
+    pub is_soft_edge: bool,
 }
 
 /// A laminate at node number `node` of the element `x` of its pencil.
@@ -36,6 +38,7 @@ impl Laminates {
         let plane_len = layout.plane_values();
         let (mut places, mut stored) = (vec![None; layout.element_values() / plane_len], 0);
         let (mut cells, mut stiffest, mut reach_layers) = (Vec::new(), [0.0f64; 2], false);
+        let mut soft_edges = Vec::new();
         for (number, cuts) in pencils.iter().enumerate() {
             let pencil = layout.pencil(number);
             for CutNode { x, node, laminate } in cuts.iter().filter(|cut| cut.x < layout.elements[0]) {
@@ -45,10 +48,12 @@ impl Laminates {
                     stored - 1
                 });
                 cells.push((place as usize * plane_len + at % plane_len, laminate));
+                soft_edges.extend(laminate.is_soft_edge.then_some(at));
                 stiffest = [0, 1].map(|k| stiffest[k].max(laminate.stiffest[k]));
                 reach_layers |= is_beyond([*x, pencil.y, pencil.z]);
             }
         }
+        soft_edges.sort_unstable();
         let gather = |value: &dyn Fn(&Laminate) -> f64| {
             let mut values = Buffer::zeros(stored.max(1) as usize * plane_len);
             cells.iter().for_each(|&(place, laminate)| values[place] = value(laminate));
@@ -56,6 +61,7 @@ impl Laminates {
         };
         comm.all_any(stored > 0).then(|| Self {
             places,
+            soft_edges,
             normal: [0, 1, 2].map(|a| gather(&|laminate| laminate.normal[a])),
             excess: kinds.iter().enumerate().map(|(k, &kind)| (kind, gather(&|one| one.excess[k]))).collect(),
             stiffest: stiffest.map(|value| comm.all_max(value)),

@@ -19,9 +19,11 @@ pub(super) struct Ingredient {
 /// The mixture in a cell.
 ///
 /// From the ingredients' moduli, `length` gives the element's length across the interfaces, and `interfaces` the
-/// cell's structure tensor. So a boundary between two equal materials counts in neither.
+/// cell's structure tensor. So a boundary between two equal materials counts in neither. Each strength goes the
+/// share `firmness` of the way from its harmonic mean to its arithmetic one.
 pub(super) fn mix(
     ingredients: &[Ingredient],
+    firmness: f64,
     length: impl Fn(&[f64]) -> f64,
     interfaces: impl Fn(&[f64]) -> Matrix,
 ) -> Values {
@@ -41,13 +43,23 @@ pub(super) fn mix(
         cell.columns = shape.range(number);
         X::mix(&mut cell);
     });
+    let strengths = shape.columns().enumerate().filter(|(_, (column, _))| column.is_laminated() && firmness > 0.0);
+    for ((place, _), [harmonic, arithmetic]) in strengths.zip(&mut cell.means) {
+        *harmonic += firmness * (*arithmetic - *harmonic);
+        cell.mixed[place] = *harmonic;
+    }
     let kinds = shape.columns().filter(|(column, _)| column.is_laminated()).map(|(column, _)| column.kind);
-    mixed.laminate = laminate(kinds.zip(cell.means), rate, interfaces(&cell.moduli));
+    mixed.laminate = laminate(kinds.zip(cell.means), rate, interfaces(&cell.moduli), firmness > 0.0);
     mixed
 }
 
 /// What the arithmetic means of the strengths add to the harmonic ones. It fades as interfaces cross.
-fn laminate(means: impl Iterator<Item = (Kind, [f64; 2])>, rate: f64, structure: Matrix) -> Option<Laminate> {
+fn laminate(
+    means: impl Iterator<Item = (Kind, [f64; 2])>,
+    rate: f64,
+    structure: Matrix,
+    is_soft_edge: bool,
+) -> Option<Laminate> {
     if !trace(&structure).is_normal() {
         return None;
     }
@@ -60,7 +72,7 @@ fn laminate(means: impl Iterator<Item = (Kind, [f64; 2])>, rate: f64, structure:
         stiffest[usize::from(is_viscous)] += harmonic + part;
         size += part.abs() * if is_viscous { rate } else { 1.0 };
     }
-    (size > NEGLIGIBLE * stiffest[0]).then_some(Laminate { normal, excess, stiffest })
+    (size > NEGLIGIBLE * stiffest[0] || is_soft_edge).then_some(Laminate { normal, excess, stiffest, is_soft_edge })
 }
 
 /// G(s) for a real s.

@@ -11,6 +11,7 @@ mod pull_back;
 mod sampler;
 mod shares;
 mod slots;
+mod soft_edge;
 mod values;
 mod zones;
 

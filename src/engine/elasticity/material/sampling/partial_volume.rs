@@ -118,6 +118,12 @@ impl Cell {
         DIVISIONS.pow(self.dimension as u32)
     }
 
+    /// About the middle of a part.
+    pub fn centre_of(&self, part: usize) -> Point {
+        let (first, vertices) = (first_vertex(part), self.vertices.lattice());
+        between(vertices.point(first), vertices.point(first + STRIDES[..self.dimension].iter().sum::<usize>()), 0.5)
+    }
+
     /// What `shape` holds of each part, x fastest.
     pub fn portions(&self, shape: &Shape) -> Result<Vec<Portion>> {
         match (shape.covers(self.bounds), shape) {
@@ -170,7 +176,7 @@ impl Cell {
         // A level that jumps tells only its sign. A corner then takes its distance along an edge to the nearest jump.
         let mut jumps = vec![[None; 3]; if level.is_continuous() { 0 } else { levels.len() }];
         let mut portion = |part: usize| {
-            let first: usize = (0..3).map(|a| part / DIVISIONS.pow(a as u32) % DIVISIONS * STRIDES[a]).sum();
+            let first = first_vertex(part);
             let mut at_corners = [0.0; 8];
             if jumps.is_empty() {
                 (0..corners).for_each(|corner| at_corners[corner] = levels[first + offsets[corner]]);
@@ -195,6 +201,10 @@ impl Cell {
         };
         (0..self.parts()).map(&mut portion).collect()
     }
+}
+
+fn first_vertex(part: usize) -> usize {
+    (0..3).map(|a| part / DIVISIONS.pow(a as u32) % DIVISIONS * STRIDES[a]).sum()
 }
 
 fn between(from: Point, to: Point, share: f64) -> Point {

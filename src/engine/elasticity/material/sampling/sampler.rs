@@ -12,6 +12,7 @@ use super::mixture::{Ingredient, mix};
 use super::partial_volume::{Cell, DIVISIONS, Portion};
 use super::shares::{Candidates, Element};
 use super::slots::Slots;
+use super::soft_edge;
 use super::values::Values;
 use super::zones::Piece;
 use crate::elasticity::Domain;
@@ -50,12 +51,20 @@ pub(super) struct Blend {
     lengths: Vec<f64>,
     /// Those of the cell's own coordinates.
     gradients: Matrix,
+    /// Whether the edge of a body of fluid only just reaches it.
+    is_at_edge: bool,
 }
 
 impl Blend {
     fn pure(values: Values) -> Self {
         let (portions, lengths, gradients) = Default::default();
-        Self { ingredients: vec![Ingredient { fraction: 1.0, values }], portions, lengths, gradients }
+        Self {
+            ingredients: vec![Ingredient { fraction: 1.0, values }],
+            portions,
+            lengths,
+            gradients,
+            is_at_edge: false,
+        }
     }
 
     /// Equal shares of several, with no interface between them.
@@ -64,13 +73,14 @@ impl Blend {
             |one: &Ingredient| Ingredient { fraction: one.fraction / blends.len() as f64, values: one.values.clone() };
         let ingredients = Vec::from_iter(blends.iter().flat_map(|blend| &blend.ingredients).map(share));
         let portions = vec![vec![Portion::ALL; DIVISIONS.pow(lengths.len() as u32)]; ingredients.len()];
-        Self { ingredients, portions, lengths: lengths.into(), gradients: Matrix::default() }
+        Self { ingredients, portions, lengths: lengths.into(), gradients: Matrix::default(), is_at_edge: false }
     }
 
     pub fn mixed(&self) -> Values {
         let with = |moduli: &[f64]| Vec::from_iter(moduli.iter().copied().zip(self.portions.iter().map(Vec::as_slice)));
         let interfaces = |moduli: &[f64]| structure_tensor(&with(moduli), self.gradients, self.lengths.len());
-        mix(&self.ingredients, |moduli| length_across(&with(moduli), &self.lengths), interfaces)
+        let firmness = if self.is_at_edge { soft_edge::firmness(&self.ingredients) } else { 0.0 };
+        mix(&self.ingredients, firmness, |moduli| length_across(&with(moduli), &self.lengths), interfaces)
     }
 }
 
@@ -307,7 +317,16 @@ impl<'a> Sampler<'a> {
         }
         let total: f64 = ingredients.iter().map(|one| one.fraction).sum();
         ingredients.iter_mut().for_each(|one| one.fraction /= total);
-        Ok(Some(Blend { ingredients, portions, lengths: lengths.into(), gradients: element.cell_gradients(spans) }))
+        // A fluid that is thinner than half the nodes' spacing is a film.
+        let depth = lengths.iter().copied().fold(f64::INFINITY, f64::min) / (2 * self.layout.order) as f64;
+        let (medium, gradients) = (self.medium, element.cell_gradients(spans));
+        let modulus_at = |point: Point| match medium.number_at(point) {
+            Ok(number) if !medium.is_held(number) => medium.material(number).inputs_at(point).instant_modulus(0.0),
+            _ => f64::NAN,
+        };
+        let is_at_edge =
+            medium.ramps_edges && soft_edge::is_at_edge(&ingredients, &portions, (&cell, gradients), depth, modulus_at);
+        Ok(Some(Blend { ingredients, portions, lengths: lengths.into(), gradients, is_at_edge }))
     }
 
     /// One material alone, unless it stands for a held region.
