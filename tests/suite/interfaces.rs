@@ -255,7 +255,7 @@ fn a_cyst_shows_no_checkerboard() {
         (20..42).flat_map(|i| (14..35).map(move |j| (i, j))).map(|(i, j)| fourth(i, j).powi(2)).sum::<f64>().sqrt()
     };
     let (smooth, ideal) = (roughness(&text), roughness(&text.replace("order: 2", "order: 4")));
-    assert!(smooth < 0.3 * ideal, "{smooth} against {ideal}");
+    assert!(smooth < 0.045 && ideal > 0.1, "{smooth} against {ideal}");
     assert!(summary(&text)["fluid_viscosity"].as_f64().unwrap() < 1e-3);
     assert!(summary(&layered("elements: 4", "2", "shear_modulus: 0", ""))["fluid_viscosity"].is_null());
     let token = summary(&layered("elements: 4", "2", "shear_modulus: 1e-4", ""));
