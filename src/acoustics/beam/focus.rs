@@ -62,6 +62,8 @@ pub struct Focus {
     pub core: [Point; 2],
     /// The scale on which |p|² falls to 1 / e along x, y and z.
     pub widths: [f64; 3],
+    /// That of its ripples along y. Short of a lens's focus, they are finer than the beam.
+    pub ripple: f64,
 }
 
 /// Values along a line, of which one is at the focus.
@@ -133,8 +135,9 @@ impl Focus {
         });
         let s = s.max((1.5 * finest[0].min(finest[1]).powi(2) / wavelength).min(distance / 4.0));
         let widths = [x, y, (s * cos).min(x * cos / sin.abs()).max(wavelength / 4.0)];
+        let ripple = (0.8 * wavelength * distance / sizes[1]).max(0.4 * y).min(y);
         let [x, y, s] = half.map(|[from, to]| to - from);
         let (depth, size) = (distances[peak] * cos, [x * cos, y, s]);
-        Self { pressure, depth, centre, size, zone: corners(half), core: corners(core), widths }
+        Self { pressure, depth, centre, size, zone: corners(half), core: corners(core), widths, ripple }
     }
 }

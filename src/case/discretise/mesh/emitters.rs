@@ -102,7 +102,10 @@ fn of_loads(case: &Case, domain: &Domain, loads: (&[Source], &[Drive]), initial:
                 let bell = density.bell.map_or(Expr::Number(1.0), |bell| bell.expr());
                 add(&density.force, bell, density.wall, None, &source.signal, Action::Force);
             }
-            _ => compact.extend(source.footprint.map(|footprint| {
+            _ => compact.extend(source.footprint.map(|mut footprint| {
+                if let Some(transducer) = source.transducer().filter(|_| domain.dimension() == 3) {
+                    footprint.widths[1] = Some(transducer.focus.ripple);
+                }
                 let direction = [0, 1, 2].map(|a| f64::from(source.acts_along(a)));
                 Emitter::of(domain, &footprint, Action::Force(source.signal.clone()))
                     .cut_by_walls(domain, None, direction)
