@@ -45,7 +45,7 @@ impl From<String> for Failure {
 type Verdict = Result<(), Failure>;
 
 /// The families and seeds on which longer searches have found a fault.
-const FOUND: [(u64, u64); 24] = [
+const FOUND: [(u64, u64); 25] = [
     (1, 145),
     (1, 1059),
     (1, 3273),
@@ -62,6 +62,7 @@ const FOUND: [(u64, u64); 24] = [
     (5, 106),
     (5, 1242),
     (5, 1273),
+    (5, 3449),
     (6, 63),
     (6, 148),
     (6, 1043),

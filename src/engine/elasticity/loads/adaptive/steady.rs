@@ -13,8 +13,9 @@ use rayon::prelude::*;
 
 /// A load is left out where it is below this share of its peak, or of a size that it has throughout some element.
 const NEGLIGIBLE: f64 = 1e-12;
-/// The rule for voxels is refined until an element's load changes by less than this share of the whole ∫ |f|.
-const VOXEL_TOLERANCE: f64 = 1e-5;
+/// The rule for voxels is refined until an element's load changes by less than this share of the greatest ∫ |f| in any
+/// element. Unlike the whole ∫ |f|, that is the same in a model and in its mirrored half.
+const VOXEL_TOLERANCE: f64 = 3e-5;
 
 /// ∫ f v over the volume, or over the physical area of a `wall`. Refuses an f that is not finite.
 ///
@@ -82,7 +83,8 @@ fn integrate_volume(comm: &Comm, domain: &Domain, projection: &mut Projection, h
     if is_nodal {
         (projection.locals, tally.total) = (nodal, coarse.total);
     } else if has_voxels {
-        projection.rules.voxel_tolerance = VOXEL_TOLERANCE * tally.magnitude;
+        let greatest = projection.own_tallies(domain).map(|tally| tally.magnitude).fold(0.0, f64::max);
+        projection.rules.voxel_tolerance = VOXEL_TOLERANCE * comm.all_max(greatest);
         fill(projection, true, false);
         tally = projection.tally(domain).over_ranks(comm);
     }
