@@ -92,6 +92,18 @@ fn shaken(amplitude: f64) -> String {
 }
 
 #[test]
+fn an_absurd_static_motion_is_warned_of_before_the_solve() {
+    let pressed = |depth: &str| {
+        format!(
+            r#"(domain: (x: (to: "40 mm", elements: 4), y: (to: "40 mm", elements: 4)), material: (shear_modulus: "7 kPa"),
+                walls: (x: Free, y_min: Driven(displacement: (y: {depth})), y_max: Clamped), static: ())"#
+        )
+    };
+    assert_eq!(kinds(&before_run(&pressed("0.4"))), ["implausible-motion"]);
+    assert!(before_run(&pressed("4e-4")).is_empty());
+}
+
+#[test]
 fn an_absurd_load_is_warned_of_before_the_run_and_not_again() {
     let held = "motion: Driven(displacement: (x: 20), pulse: Sine(frequency: 100))";
     let puff = r#"Traction(wall: "y_max", traction: (y: "1 MPa * exp(-((x - 20 mm) / 4 mm)^2)"))"#;

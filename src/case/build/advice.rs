@@ -152,7 +152,8 @@ impl Assessment {
             warnings: [&case.warnings[..], &run.warnings, &warnings].concat(),
             ..Self::default()
         };
-        assessment.check_plausibility(case, model, solid, densities, false, Vec::new);
+        let of_loads = || plausibility::loads(case, &actions, solid.speeds.1, densities.1);
+        assessment.check_plausibility(case, model, solid, densities, false, of_loads);
         assessment.check_materials(run, model);
         assessment.warnings.extend(seams::cut_regions(&around, &case.medium));
         assessment.check_mesh(case, &actions, &solid.longest);

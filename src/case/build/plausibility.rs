@@ -173,7 +173,7 @@ pub(super) fn loads(case: &Case, actions: &[Action], speed: f64, density: f64) -
         let (component, size) = action.peak.map(|(component, size)| (component, size * timeline.peak))?;
         // The distance that a wave goes while the load rises.
         let rise = timeline.frequency.map(|frequency| 1.0 / (TAU * frequency)).or(timeline.half_width);
-        let length = speed * rise.unwrap_or(case.timing.end);
+        let length = if case.is_static() { f64::INFINITY } else { speed * rise.unwrap_or(case.timing.end) };
         if *is_motion {
             let excess = (size / length / ABSURD_STRAIN).max(size / map::distance(low, high));
             let cause = format!("{name} reaches {}, which is far from a small motion", quantity(size, "m"));

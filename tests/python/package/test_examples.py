@@ -26,7 +26,7 @@ def test_the_lesion_is_found(tmp_path):
 def test_phantoms_hold_their_waves_and_labels_alone(tmp_path):
     figures(tmp_path, "phantoms", "6")
     data = xr.load_dataset(tmp_path / "phantoms.nc")
-    assert dict(data.dtypes) == dict.fromkeys(["shear_modulus", "viscosity", "uy_tracked"], "float32")
+    assert dict(data.dtypes) == dict.fromkeys(["shear_modulus", "viscosity", "uy", "uy_tracked"], "float32")
     assert data.uy_tracked.shape == (6, 25, 49, 49) and 0.199 < data.viscosity.min() < data.viscosity.max() < 1.001
     # At t = 0 nothing has moved, so this is the jitter of 30 dB.
     assert data.uy_tracked.isel(t=0).std() == pytest.approx(0.36e-6, rel=0.15)
