@@ -155,16 +155,18 @@ fn a_body_of_revolution_is_a_wedge_of_the_whole() {
 
 #[test]
 fn a_taut_sheet_that_cuts_a_fluids_elements_does_not_grow() {
-    for law in ["stiffening: 2", "landau_a: -12"] {
+    // A case that sets its step keeps its mesh, which would otherwise follow the fluid.
+    for (law, step) in [("stiffening: 2", 0.0347), ("landau_a: -12", 0.029)] {
         let text = format!(
             r#"(domain: (x: (to: 2, elements: 4), y: (to: 1.5, elements: 4)), walls: (x: Periodic),
             material: (shear_modulus: 0, density: 1),
             regions: [(shape: Where("abs(y - 0.7) < 0.23"), material: (shear_modulus: 1, prestress: (xx: 0.4), {law}))],
             sources: [Gaussian(centre: (x: 0.8, y: 0.8), width: (x: 0.1, y: 0.1), force: (x: 1, y: 2), pulse: Ricker(frequency: 2, delay: 0.6))],
-            time: (end: 500))"#
+            time: (end: 500, step: {step}))"#
         );
         let mut simulation = Simulation::new(&Case::parse(&text, &[]).unwrap()).unwrap();
         let kinds = Vec::from_iter(simulation.warning_details().iter().map(|warning| warning.kind()));
+        assert!(kinds.contains(&"bonded-fluid"), "{kinds:?}");
         assert!(!kinds.contains(&"token-modulus") && !kinds.contains(&"unbalanced-prestress"), "{kinds:?}");
         let [first, last] = [500, 3000].map(|steps| fastest_motion(&mut simulation, steps));
         assert!(last < first, "{first:e}, {last:e}: {law}");
