@@ -190,6 +190,24 @@ fn a_held_sheet_has_no_gaps_however_thin_it_is() {
 }
 
 #[test]
+fn an_interval_a_patch_or_a_cyst_in_the_wrong_unit_is_named() {
+    for output in ["frames: (EVERY)", r#"grids: {"line": (x: (from: 0, to: 0.04, step: 0.01), y: 0.02, EVERY)}"#] {
+        let with = |every| gel("all: Slip", PUSH, &format!("output: ({})", output.replace("EVERY", every)));
+        assert_eq!(kinds(&before_run(&with("every: 0.1"))), ["long-interval"]);
+        assert_eq!(kinds(&before_run(&with(r#"every: "20 ms""#))), [""; 0]);
+    }
+    let is_whole = |patch: &str| {
+        let tap = r#"displacement: (y: "10 um"), pulse: Sine(frequency: 100)"#;
+        let walls = format!(r#"all: Free, y_min: Clamped, y_max: Driven({tap}, patch: "{patch}")"#);
+        kinds(&before_run(&gel(&walls, "", ""))).contains(&"whole-patch")
+    };
+    assert!(is_whole("x < 12") && !is_whole("x < 12 mm") && !is_whole("x < 36 mm"));
+    let flooded = with_region(&DISC.replace(r#""5 mm""#, "5"), "material: (shear_modulus: 0)");
+    let error = Simulation::new(&Case::parse(&flooded, &[]).unwrap()).err().expect("it is refused").to_string();
+    assert!(error.contains("region 1 is a fluid") && error.contains("units of its shape"), "{error}");
+}
+
+#[test]
 fn a_pulse_or_a_beam_in_the_wrong_unit_is_warned_of() {
     let pulsed =
         |pulse: &str| kinds(&before_run(&gel("all: Slip", &PUSH.replace(r#"Rect(duration: "0.5 ms")"#, pulse), "")));

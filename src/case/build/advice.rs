@@ -196,9 +196,14 @@ impl Assessment {
     }
 
     fn check_patches(&mut self, model: &Model) {
-        for (face, _) in model.domain.patches.iter().filter(|(face, _)| !model.holds.has_patch(*face)) {
-            let cause = format!("the patch of `{}` covers no node", face.name());
-            self.warn("empty-patch", cause, "it is off the wall, or too small for the mesh");
+        for &(face, _) in &model.domain.patches {
+            if !model.holds.has_patch(face) {
+                let cause = format!("the patch of `{}` covers no node", face.name());
+                self.warn("empty-patch", cause, "it is off the wall, or too small for the mesh");
+            } else if face.nodes(model.layout.shape).all(|node| model.holds.is_in_patch(face, node)) {
+                let cause = format!("the patch of `{}` covers the whole wall", face.name());
+                self.warn("whole-patch", cause, "check its units, as plain numbers are in m, or leave `patch` out");
+            }
         }
     }
 

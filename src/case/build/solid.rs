@@ -24,6 +24,11 @@ pub(super) fn check(comm: &Comm, model: &Model) -> Result<()> {
     if comm.all_max(model.properties.fastest_modulus().range().1).max(tissues::laminate_modulus(model)) > 0.0 {
         return Ok(());
     }
+    let present = &model.properties.present;
+    if let [only @ (1..)] = Vec::from_iter((0..present.len()).filter(|&number| present[number]))[..] {
+        let cause = format!("region {only} is a fluid and hides all other tissue, so there is no shear wave");
+        return Err(Error::input(cause, "check the units of its shape, as plain numbers are in m"));
+    }
     let remedy =
         "give a solid a positive `shear_modulus`, in a region that lies within the domain and fills some elements";
     Err(Error::input("the shear modulus is 0 at every node, so there is no shear wave", remedy))

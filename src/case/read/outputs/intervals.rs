@@ -4,6 +4,7 @@ use crate::syntax::formula::Dimension;
 use crate::syntax::{Node, Scope, Value};
 use base::error::Result;
 use base::readable;
+use base::warning::Warning;
 use engine::elasticity::Sign;
 
 const DEFAULT_INTERVALS: f64 = 40.0;
@@ -28,6 +29,13 @@ pub fn read_interval(scope: &Scope, value: Option<Value>, end: Option<f64>, most
             let [every, end] = [every, end].map(|time| readable::quantity(time, "s"));
             let cause = format!("every {every} until {end} makes more than {} outputs", readable::count(most));
             Err(scope.document.refuse(value, cause, "use a longer interval"))
+        }
+        Some((every, value)) if every > (1.0 + 1e-9) * end => {
+            let [interval, end] = [every, end].map(|time| readable::quantity(time, "s"));
+            let cause = format!("an output's `every` of {interval} is longer than the run of {end}");
+            let warning = Warning::new("long-interval", cause, "check its units, as plain numbers are in s");
+            scope.warn(warning.at(&scope.document.place(value)));
+            Ok(Some(every))
         }
         every => Ok(every.map(|every| every.0)),
     }
