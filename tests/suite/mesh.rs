@@ -62,6 +62,20 @@ fn chosen_meshes_reach_the_exact_push_and_the_finer_real_cases() {
 }
 
 #[test]
+fn a_chosen_radius_sends_no_ripples_back_to_the_axis() {
+    let piston = |x: &str, y: &str| {
+        let text = format!(
+            r#"(domain: (symmetry: Axial, x: (to: "24 mm"{x}), y: (to: "30 mm"{y})), precision: Single,
+                material: (shear_modulus: 2000, viscosity: 0.01), time: (end: "45 ms"),
+                walls: (all: Absorbing, y_min: Driven(displacement: (y: "0.1 mm"), pulse: Sine(frequency: 50, cycles: 1), patch: "x < 4.5 mm")),
+                output: (probes: (every: "0.25 ms", at: {{"a": (y: "25 mm")}})))"#
+        );
+        run(&text, &[])
+    };
+    assert!(difference(&piston("", ""), &piston(", elements: 32", ", elements: 24")) < 0.02);
+}
+
+#[test]
 fn a_chosen_mesh_follows_interfaces_loss_and_stiffness() {
     let summary = checked(SKIN, "");
     assert!(faces(&summary, 1).iter().any(|face| (face - 1.7e-3).abs() < 1e-15));

@@ -13,6 +13,7 @@ use crate::discretise::band::highest_wave_number;
 use crate::read::case::Case;
 use base::sem::{Point, indices, map};
 use engine::elasticity::{Face, Wall};
+use std::f64::consts::TAU;
 
 /// The relative error that is aimed at in the probes and grids, from one axis in 2D and in 3D, and from the step; and
 /// that elsewhere.
@@ -140,6 +141,8 @@ struct Passing {
     by_way: Vec<f64>,
     /// Times the share that the output feels of an error of interpolation.
     by_nearness: Vec<f64>,
+    /// From 1 if an output lies on the axis of revolution, to 0 if all are far from it.
+    focusing: f64,
 }
 
 impl Waves {
@@ -372,13 +375,18 @@ impl Radiation<'_> {
         };
         let reached = Vec::from_iter((0..targets.len()).map(reached));
 
+        let on_axis = |target: &Target| {
+            1.0 / (1.0 + (self.case.domain.position(target.at)[0] / self.emitter.narrowest()).powi(2))
+        };
+        let focusing = targets.iter().filter(|_| self.case.domain.touches_axis).map(on_axis).fold(0.0, f64::max);
+
         let points = targets.iter().map(|target| target.at).chain([self.emitter.centre]).map(|at| (at, [at; 2]));
         for (at, span) in self.cells.all.iter().map(|cell| (cell.centre, cell.corners)).chain(points) {
             let (cell, path) = (self.cells.at(at), to(at, bands));
             let (sent, way) = (self.sent(&path), map::norm(path.offset));
             let slowness = |band: usize| self.source().wave_numbers[band] / self.omegas[band];
             let [plain, by_way, by_nearness] = [(); 3].map(|()| vec![0.0; bands]);
-            let mut passing = Passing { plain, by_way, by_nearness };
+            let mut passing = Passing { plain, by_way, by_nearness, focusing };
             let mut add = |powers: &[f64], delays: &[f64], scale: f64, nearness: f64| {
                 for band in 0..bands {
                     let power = scale * powers[band];
@@ -400,9 +408,9 @@ impl Radiation<'_> {
                     sent[band] * onward.survivals[band] * in_time * reached[t][band]
                 };
                 let powers = Vec::from_iter((0..bands).map(power));
-                // A detour spreads the wave further.
+                // A detour spreads the wave further, unless it comes to a focus.
                 let direct = map::norm(paths[t].offset) + self.emitter.narrowest().min(way + map::norm(onward.offset));
-                let detour = (direct / (way + map::norm(onward.offset))).min(1.0);
+                let detour = (direct / (way + map::norm(onward.offset))).min(1.0).max(focusing);
                 let is_near = (0..3).all(|a| target.span[0][a] <= span[1][a] && span[0][a] <= target.span[1][a]);
                 let scale = detour.powi(self.case.domain.dimension() as i32) / total(&powers).max(1.0);
                 add(&powers, &paths[t].delays, scale, if is_near { 1.0 } else { FROM_AFAR });
@@ -447,14 +455,16 @@ impl Radiation<'_> {
                 true => 1.0,
                 false => self.scattered.max(if self.varies[a] { REFRACTED } else { 0.0 }),
             };
+            // A wave that longer elements turn back at the radius r comes to a focus on the axis, with 2πkr times the power.
+            let radius = if a == 0 { passing.focusing * domain.position(own.centre)[0] } else { 0.0 };
             let error = |size: f64| -> f64 {
                 let of_wave = |band: usize, k: f64| {
                     let coarseness = k * size * own.stretches[a] / carried[band];
                     let power = coarseness.powi(order);
                     let lag = DISPERSION * power * power * k;
                     let local = INTERPOLATION * power * coarseness;
-                    (passing.by_way[band] * lag * lag + passing.by_nearness[band] * local * local)
-                        .min(MISPLACED * passing.plain[band])
+                    let square = passing.by_way[band] * lag * lag + passing.by_nearness[band] * local * local;
+                    square.min(MISPLACED * passing.plain[band]) * (TAU * k * radius).hypot(1.0)
                 };
                 let both = |(band, &k): (usize, &f64)| {
                     of_wave(band, k).max(turned * turned * of_wave(band, tissue.wave_numbers[band].min(highest)))
