@@ -45,7 +45,7 @@ impl From<String> for Failure {
 type Verdict = Result<(), Failure>;
 
 /// The families and seeds on which longer searches have found a fault.
-const FOUND: [(u64, u64); 25] = [
+const FOUND: [(u64, u64); 26] = [
     (1, 145),
     (1, 1059),
     (1, 3273),
@@ -55,6 +55,7 @@ const FOUND: [(u64, u64); 25] = [
     (2, 3233),
     (2, 3243),
     (2, 3267),
+    (2, 3562),
     (3, 42),
     (3, 1093),
     (4, 1216),
