@@ -76,6 +76,13 @@ pub fn distance(a: Point, b: Point) -> f64 {
     norm(std::array::from_fn(|i| a[i] - b[i]))
 }
 
+/// The least and the greatest coordinates of some points.
+pub fn bounds(points: impl IntoIterator<Item = Point>) -> [Point; 2] {
+    points.into_iter().fold([[f64::INFINITY; 3], [f64::NEG_INFINITY; 3]], |[low, high], point| {
+        [std::array::from_fn(|a| low[a].min(point[a])), std::array::from_fn(|a| high[a].max(point[a]))]
+    })
+}
+
 #[inline]
 fn cross(a: Point, b: Point) -> Point {
     [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]

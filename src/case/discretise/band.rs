@@ -47,16 +47,6 @@ pub(crate) fn element_centres(domain: &Domain) -> impl Iterator<Item = Point> + 
     indices(counts).map(move |index| [0, 1, 2].map(|a| centre(a, index[a])))
 }
 
-/// A point, moved into the box along the periodic axes. On a map, it stays where it is.
-fn periodic_copy(domain: &Domain, mut point: Point) -> Point {
-    for (a, axis) in domain.inner.axes().iter().enumerate() {
-        if domain.periodic()[a] && domain.map.is_none() {
-            point[a] = axis.start() + (point[a] - axis.start()).rem_euclid(axis.length());
-        }
-    }
-    point
-}
-
 /// Angular frequencies.
 #[derive(Clone, Copy)]
 pub(super) struct Band {
@@ -84,7 +74,7 @@ impl Band {
         for load in case.excitations() {
             let of_push = load.footprint.and_then(|footprint| {
                 let width = footprint.widths.into_iter().flatten().reduce(f64::min)?;
-                let centre = periodic_copy(domain, footprint.centre);
+                let centre = domain.periodic_copy(footprint.centre);
                 Some((GAUSSIAN_BAND * speed(centre)? / width).min(carried(domain.locate(centre)?)?))
             });
             // Without a known width, a load holds all that the mesh carries where it acts.

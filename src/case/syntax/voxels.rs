@@ -1,6 +1,6 @@
 //! An image as a function of position.
 
-use base::sem::map::{self, Matrix};
+use base::sem::map::{self, Matrix, bounds};
 use base::sem::{Point, indices};
 use formats::image::Geometry;
 use formats::numbers::Numbers;
@@ -208,11 +208,4 @@ pub fn trilinear([x, y, z]: [(usize, f64); 3], value: impl Fn([usize; 3]) -> f64
         if share == 0.0 { first } else { first + share * (value(index + 1) - first) }
     }
     along(z, |k| along(y, |j| along(x, |i| value([i, j, k]))))
-}
-
-/// The least and the greatest coordinates of some points.
-pub fn bounds(points: impl Iterator<Item = Point>) -> [Point; 2] {
-    points.fold([[f64::INFINITY; 3], [f64::NEG_INFINITY; 3]], |[low, high], point| {
-        [std::array::from_fn(|a| low[a].min(point[a])), std::array::from_fn(|a| high[a].max(point[a]))]
-    })
 }

@@ -108,8 +108,7 @@ impl<'a> Held<'a> {
                 let width = if dimension == 2.0 && !model.domain.is_axial { measure } else { measure.sqrt() };
                 return [1.0, 1.0 / width].map(|factor| ON_PATCHES * modulus * factor);
             }
-            let [low, high] = model.domain.extent();
-            let radius = (dimension * measure / surface).min(map::distance(low, high));
+            let radius = (dimension * measure / surface).min(model.domain.diagonal());
             [1.0, GROUNDING / (radius * radius)].map(|factor| IN_REGIONS * modulus * factor)
         };
         this.factors = totals.into_iter().map(factors).collect();

@@ -66,7 +66,7 @@ fn panel(case: &Case, axes: [usize; 3], through: Point, loads: &[(Point, [Point;
     };
     // A map may turn the plane, so the physical axis along which it is thinnest is left out.
     let points = indices([edges[0].len(), edges[1].len(), 1]).map(|[i, j, _]| position(edges[0][i], edges[1][j]));
-    let [low, high] = case::syntax::voxels::bounds(points);
+    let [low, high] = base::sem::map::bounds(points);
     let hidden = (0..3).fold(normal, |best, a| if high[a] - low[a] < high[best] - low[best] { a } else { best });
     let shown = [[1, 2], [0, 2], [0, 1]][hidden];
     let raster = Raster::new(domain, axes, shown, through[normal]);

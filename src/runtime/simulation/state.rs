@@ -103,8 +103,7 @@ impl Simulation {
         watch: &mut Watch,
     ) -> Result<Self> {
         // All the tissue crossing the domain a million times in one step.
-        let [low, high] = case.domain.extent();
-        let size = map::distance(low, high);
+        let size = case.domain.diagonal();
         let mass = comm.all_max(setup.model.properties.density.range().1) * size.powi(case.domain.dimension() as i32);
         let absurd_energy = mass * (1e6 * size / setup.step).powi(2);
         let state = match case.timing.statics {

@@ -5,7 +5,6 @@ use crate::build::tissues;
 use crate::discretise::{Discretisation, Discretised};
 use base::comm::Comm;
 use base::error::{Error, Result};
-use base::sem::map;
 use base::simd::Precision;
 use base::warning::Warning;
 use engine::elasticity::axis_pairs::has_no_loose_end;
@@ -24,8 +23,7 @@ const NEGLIGIBLE: f64 = 0.01;
 impl Discretised<'_> {
     /// Refuses a state that buckles within the walls, and warns of one that does so with its absorbing layers.
     pub(super) fn check_buckling(&self, comm: &Comm, medium: &Medium, model: &Arc<Model>) -> Result<Option<Warning>> {
-        let [low, high] = model.domain.extent();
-        let slack = SLACK * greatest_stress(comm, model) / map::distance(low, high).powi(2);
+        let slack = SLACK * greatest_stress(comm, model) / model.domain.diagonal().powi(2);
         if self.buckles(comm, (medium, model), Layers::default(), slack)? {
             return Err(Error::input(
                 "the tissue buckles under its prestress: some deformation releases energy, so it would grow without bound",

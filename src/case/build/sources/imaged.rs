@@ -3,8 +3,8 @@
 use crate::read::extent::describe_bounds;
 use crate::read::loads::sources::check_inside;
 use crate::syntax::formula::{Binary, Expr, Unary};
-use crate::syntax::voxels::bounds;
 use base::error::Result;
+use base::sem::map::bounds;
 use engine::elasticity::Domain;
 use engine::elasticity::loads::Knots;
 

@@ -7,11 +7,11 @@ use crate::build::terms::{Findings, Outline, Surroundings, Term};
 use crate::read::case::Case;
 use crate::read::loads::drives::{Drive, Driven};
 use crate::read::loads::sources::{Footprint, Pattern, Source};
-use crate::syntax::voxels::bounds;
 use base::comm::Comm;
 use base::readable::{AXES, number, quantity};
 use base::sem::Point;
 use base::sem::enclosure::TIME;
+use base::sem::map::bounds;
 use base::warning::Warning;
 use engine::elasticity::Wall;
 use engine::elasticity::loads::WIDEST_WRAPPED;
@@ -65,7 +65,7 @@ impl<'a> Survey<'a> {
                         let size = tried.map(|point| term.pattern.expr.evaluate(point, 0.0).abs()).fold(0.0, f64::max);
                         it.add(footprint, Some((term.component, comm.all_max(size))), term.signal(&drive.signal));
                     }
-                    it.actions.iter_mut().for_each(|action| action.pushed_length = around.diagonal());
+                    it.actions.iter_mut().for_each(|action| action.pushed_length = around.domain.diagonal());
                 }
             });
         }
@@ -131,7 +131,7 @@ impl Inspection<'_> {
         for (action, term) in self.actions.iter_mut().zip(&found.terms).filter(|(_, term)| presses(term)) {
             // A piston in a channel, or one without an end, moves the whole of an absorbing layer.
             let fills_layer = around.channel().is_some() || (patch.is_none() && is_endless(&around, term));
-            action.pushed_length = around.diagonal() + f64::from(fills_layer) * depth;
+            action.pushed_length = around.domain.diagonal() + f64::from(fills_layer) * depth;
         }
     }
 

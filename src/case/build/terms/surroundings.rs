@@ -72,11 +72,6 @@ impl<'a> Surroundings<'a> {
         self.ranges[axis][1] - self.ranges[axis][0]
     }
 
-    pub fn diagonal(&self) -> f64 {
-        let [low, high] = self.domain.extent();
-        map::distance(low, high)
-    }
-
     /// The ranges, with all the periods in which copies are looked for.
     fn tiled(&self) -> Ranges {
         let mut ranges = self.ranges;

@@ -7,7 +7,7 @@ use crate::read::loads::drives::{Drive, Driven};
 use crate::read::loads::sources::{Footprint, Pattern, Source};
 use crate::syntax::Formula;
 use crate::syntax::formula::Expr;
-use crate::syntax::voxels::bounds;
+use base::sem::map::bounds;
 use base::sem::{Point, map};
 use engine::elasticity::material::Shape;
 use engine::elasticity::{Domain, Face, Wall};

@@ -1,7 +1,7 @@
 //! Where a tissue, a patch or a load lies in the box, and where it jumps, found along lines.
 
 use super::cells::stretches;
-use crate::syntax::voxels::bounds;
+use base::sem::map::bounds;
 use base::sem::{Point, indices};
 use engine::elasticity::Domain;
 

@@ -68,7 +68,7 @@ fn targets(case: &Case, emitter: &Emitter) -> Vec<Target> {
     let mut probes = Vec::from_iter(requests.probes.iter().map(|probe| probe.reference));
     probes.sort_by(|a, b| distance(a).total_cmp(&distance(b)));
     // Of many, the nearest, the farthest and some between stand for all.
-    let (count, around) = (probes.len().min(MOST_PROBES), crate::syntax::voxels::bounds(probes.iter().copied()));
+    let (count, around) = (probes.len().min(MOST_PROBES), map::bounds(probes.iter().copied()));
     let mut all = Vec::from_iter((0..count).map(|output| {
         let at = probes[output * (probes.len() - 1) / (count - 1).max(1)];
         let span = if count < probes.len() { around } else { [at; 2] };

@@ -84,8 +84,13 @@ impl Domain {
 
     /// The radius below which a point counts as lying on the axis of symmetry.
     pub fn axis_tolerance(&self) -> f64 {
+        ON_AXIS * self.diagonal()
+    }
+
+    /// The length of the diagonal of its [`Self::extent`].
+    pub fn diagonal(&self) -> f64 {
         let [low, high] = self.extent();
-        ON_AXIS * map::distance(low, high)
+        map::distance(low, high)
     }
 
     /// Whether a node lies on the axis of symmetry.
@@ -256,6 +261,16 @@ impl Domain {
             Some(map) => map.inverse(&self.inner, point),
             None => self.inner.contains(point).then_some(point),
         }
+    }
+
+    /// A point, moved into the box along the periodic axes. On a map, it stays where it is.
+    pub fn periodic_copy(&self, mut point: Point) -> Point {
+        for (a, axis) in self.inner.axes().iter().enumerate() {
+            if self.periodic()[a] && self.map.is_none() {
+                point[a] = axis.start() + (point[a] - axis.start()).rem_euclid(axis.length());
+            }
+        }
+        point
     }
 
     /// The point of `inner` nearest to a point of the box, moved `inset` of an element off its walls.

@@ -7,6 +7,7 @@
 use crate::elasticity::material::{Medium, Shape};
 use crate::elasticity::{Domain, Face};
 use base::error::Result;
+use base::sem::map::bounds;
 use base::sem::{Point, indices};
 use rayon::prelude::*;
 
@@ -121,14 +122,6 @@ impl<'a> Stencils<'a> {
         let along = (0..self.domain.dimension()).filter(|&a| a != face.axis);
         self.points(node, along).try_fold(false, |any, point| Ok(any || patch.contains(point)?))
     }
-}
-
-/// The corners of the box round some points.
-fn bounds(points: impl IntoIterator<Item = Point>) -> [Point; 2] {
-    let widen = |[low, high]: [Point; 2], point: Point| {
-        [[0, 1, 2].map(|a| low[a].min(point[a])), [0, 1, 2].map(|a| high[a].max(point[a]))]
-    };
-    points.into_iter().fold([[f64::INFINITY; 3], [f64::NEG_INFINITY; 3]], widen)
 }
 
 /// Whether a held region may show in a box, as far as the bounds of the shapes tell.

@@ -1,8 +1,8 @@
 //! Where a source acts, for advice and for pictures.
 
 use crate::read::ultrasound::transducer::Transducer;
-use crate::syntax::voxels::bounds;
 use base::sem::Point;
+use base::sem::map::bounds;
 use std::f64::consts::E;
 
 /// The strong part of a source.

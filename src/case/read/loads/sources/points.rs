@@ -3,9 +3,9 @@
 use super::footprint::Footprint;
 use super::inside::check_inside;
 use crate::read::extent::describe_bounds;
-use crate::syntax::voxels::bounds;
 use base::error::{Error, Result};
 use base::readable::{count, number};
+use base::sem::map::bounds;
 use base::sem::{Point, map};
 use engine::elasticity::{Domain, Face, Wall};
 use formats::dyna::{Deck, PointLoad};
@@ -56,10 +56,7 @@ impl Points {
             Some((domain.locate(if is_near { snapped } else { load.position })?, *load))
         };
         let wrap = |load: &PointLoad| {
-            let (mut load, [low, high]) = (*load, extent);
-            for a in (0..3).filter(|&a| domain.periodic()[a] && domain.map.is_none()) {
-                load.position[a] = low[a] + (load.position[a] - low[a]).rem_euclid(high[a] - low[a]);
-            }
+            let load = PointLoad { position: domain.periodic_copy(load.position), ..*load };
             locate(&load).filter(|_| domain.map.is_none())
         };
         let (mut inside, outside): (Vec<_>, Vec<_>) =
